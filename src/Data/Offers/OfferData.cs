@@ -1,0 +1,41 @@
+namespace Counteroffer.Data.Offers;
+
+/// <summary>
+/// Checked offers, buyer by buyer, as prices: lower is better. Buyer i's initial offers are entries
+/// <c>Starts[i]</c> to <c>Starts[i + 1] − 1</c> of <see cref="Firms"/> and <see cref="Prices"/>, in firm order.
+/// </summary>
+internal sealed record OfferData
+{
+    /// <summary>In <see cref="Asked"/> and <see cref="Accepted"/>: no firm.</summary>
+    public const int None = -1;
+
+    public required IReadOnlyList<string> BuyerIds { get; init; }
+
+    public required IReadOnlyList<string> FirmNames { get; init; }
+
+    public required int[] Starts { get; init; }
+
+    /// <summary>For each initial offer, its firm's index in <see cref="FirmNames"/>.</summary>
+    public required int[] Firms { get; init; }
+
+    public required double[] Prices { get; init; }
+
+    /// <summary>For each buyer, the position among his own offers of the firm that he asked.</summary>
+    public required int[] Asked { get; init; }
+
+    /// <summary>For each buyer, the asked firm's answer, never above its initial price; NaN if he asked none.</summary>
+    public required double[] ExternalPrices { get; init; }
+
+    /// <summary>For each buyer, the position among his own offers of the firm that he chose; null if choices are not recorded.</summary>
+    public required int[]? Accepted { get; init; }
+
+    public int Buyers => Starts.Length - 1;
+
+    public ReadOnlySpan<int> FirmsOf(int buyer) => Firms.AsSpan(Starts[buyer]..Starts[buyer + 1]);
+
+    public ReadOnlySpan<double> PricesOf(int buyer) => Prices.AsSpan(Starts[buyer]..Starts[buyer + 1]);
+
+    /// <summary>How far the asked firm lowered its price; zero if it refused or none was asked.</summary>
+    public double ImprovementOf(int buyer) =>
+        Asked[buyer] == None ? 0 : Prices[Starts[buyer] + Asked[buyer]] - ExternalPrices[buyer];
+}

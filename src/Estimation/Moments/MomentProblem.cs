@@ -1,0 +1,45 @@
+namespace Counteroffer.Estimation.Moments;
+
+/// <summary>The sample moments at one parameter vector.</summary>
+/// <param name="Errors">Data minus model, averaged over units: zero in expectation at the truth.</param>
+/// <param name="WarmStart">Whatever lets the model solve faster at a nearby point. Never changed once returned.</param>
+public sealed record MomentValues(double[] Errors, object? WarmStart = null);
+
+/// <summary>Takes one unit's contribution to the moments. The span is valid only during the call.</summary>
+public delegate void ContributionSink(int unit, ReadOnlySpan<double> contribution);
+
+/// <summary>
+/// A model and its data, as the estimator sees them. Every method must be safe to call from
+/// several threads, and its result must depend on its arguments alone.
+/// </summary>
+public abstract class MomentProblem
+{
+    /// <summary>The parameters, in the order of every parameter vector, fixed ones included.</summary>
+    public abstract IReadOnlyList<Parameter> Parameters { get; }
+
+    /// <summary>The moments' names, in the order of every moment vector.</summary>
+    public abstract IReadOnlyList<string> MomentNames { get; }
+
+    /// <summary>The number of independent units in the data, such as buyers.</summary>
+    public abstract int Units { get; }
+
+    /// <summary>The data's side of each moment, where the moments split into data and model.</summary>
+    public virtual IReadOnlyList<double>? DataMoments => null;
+
+    /// <summary>The mean moment errors, or null where the model cannot be solved.</summary>
+    /// <param name="parameters">The point to evaluate.</param>
+    /// <param name="near">An earlier result at a nearby point, to start the solver from.</param>
+    public abstract MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near);
+
+    /// <summary>Hands over each unit's data minus model, in order, without resampling weights.</summary>
+    /// <param name="parameters">A point at which <see cref="Evaluate"/> succeeded.</param>
+    /// <param name="values">What it returned there.</param>
+    /// <param name="sink">Called once for each unit.</param>
+    public abstract void Contributions(ReadOnlySpan<double> parameters, MomentValues values, ContributionSink sink);
+
+    /// <summary>The same problem with unit i counted <paramref name="counts"/>[i] times in <see cref="Evaluate"/>.</summary>
+    public abstract MomentProblem Resample(int[] counts);
+
+    /// <summary>The same problem on independent simulation draws, or null if it simulates nothing.</summary>
+    public virtual MomentProblem? Redraw(ulong seed) => null;
+}

@@ -1,0 +1,34 @@
+using MathNet.Numerics.Distributions;
+
+namespace Counteroffer.Model.Numerics;
+
+/// <summary>
+/// SplitMix64 (Steele, Lea and Flood, 2014). Stored results depend on this stream, and
+/// <see cref="Random"/> does not promise to keep its own from one .NET version to the next.
+/// </summary>
+internal sealed class SeededRandom(ulong seed)
+{
+    private const ulong Increment = 0x9E3779B97F4A7C15;
+    private ulong state = Mix(seed);
+
+    /// <summary>The seed of an independent stream that depends only on <paramref name="seed"/> and <paramref name="index"/>.</summary>
+    public static ulong Derive(ulong seed, long index) => Mix(Mix(seed + Increment) ^ Mix((ulong)index * Increment + 1));
+
+    /// <summary>A bijection in which every input bit moves every output bit.</summary>
+    public static ulong Mix(ulong x)
+    {
+        x = (x ^ (x >> 30)) * 0xBF58476D1CE4E5B9;
+        x = (x ^ (x >> 27)) * 0x94D049BB133111EB;
+        return x ^ (x >> 31);
+    }
+
+    public ulong NextBits() => Mix(state += Increment);
+
+    /// <summary>Uniform on the open interval (0, 1).</summary>
+    public double NextUniform() => ((NextBits() >> 12) + 0.5) / (1UL << 52);
+
+    /// <summary>Uniform on 0 to <paramref name="count"/> − 1.</summary>
+    public int NextIndex(int count) => (int)Math.BigMul(NextBits(), (ulong)count, out _);
+
+    public double NextNormal() => Normal.InvCDF(0, 1, NextUniform());
+}
