@@ -1,0 +1,54 @@
+using Counteroffer.Model.Numerics;
+
+namespace Counteroffer.Model.Costs;
+
+/// <summary>
+/// A firm's private cost. Every family is indexed by the cost's own mean and standard deviation,
+/// and is read through the normal score z: the cost at z is the quantile Φ(z).
+/// </summary>
+internal abstract record CostDistribution(double Mean, double Sd)
+{
+    public virtual double Lowest => double.NegativeInfinity;
+
+    public virtual double Highest => double.PositiveInfinity;
+
+    public double AtScore(double score)
+    {
+        Span<double> cost = stackalloc double[1];
+        AtScores([score], cost);
+        return cost[0];
+    }
+
+    public abstract void AtScores(ReadOnlySpan<double> scores, Span<double> costs);
+
+    public abstract double ScoreOf(double cost);
+}
+
+internal sealed record NormalCost(double Mean, double Sd) : CostDistribution(Mean, Sd)
+{
+    public override void AtScores(ReadOnlySpan<double> scores, Span<double> costs)
+    {
+        for (var i = 0; i < scores.Length; i++)
+        {
+            costs[i] = Mean + (Sd * scores[i]);
+        }
+    }
+
+    public override double ScoreOf(double cost) => (cost - Mean) / Sd;
+}
+
+internal sealed record LognormalCost(double Mean, double Sd) : CostDistribution(Mean, Sd)
+{
+    public override double Lowest => 0;
+
+    private double LogVariance => Math.Log(1 + (Sd * Sd / (Mean * Mean)));
+
+    public override void AtScores(ReadOnlySpan<double> scores, Span<double> costs)
+    {
+        new NormalCost(Math.Log(Mean) - (LogVariance / 2), Math.Sqrt(LogVariance)).AtScores(scores, costs);
+        Kernels.Exp(costs[..scores.Length], costs);
+    }
+
+    public override double ScoreOf(double cost) =>
+        cost > 0 ? (Math.Log(cost / Mean) + (LogVariance / 2)) / Math.Sqrt(LogVariance) : double.NegativeInfinity;
+}

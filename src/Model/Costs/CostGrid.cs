@@ -1,0 +1,92 @@
+using System.Runtime.CompilerServices;
+using MathNet.Numerics.Distributions;
+
+namespace Counteroffer.Model.Costs;
+
+/// <summary>
+/// The costs at which a firm's price is solved, with weights that integrate over them. Nodes are evenly
+/// spaced in whatever the price is smooth in: the cost itself for a table, else the normal score.
+/// A position counts nodes from zero.
+/// </summary>
+internal sealed class CostGrid
+{
+    /// <summary>The nodes reach this many standard normal scores each way.</summary>
+    public const double Reach = 4.5;
+
+    private readonly bool evenInCost;
+
+    /// <param name="distribution">The firm's costs.</param>
+    /// <param name="nodes">How many nodes, five or more.</param>
+    /// <param name="correlated">Whether beliefs about rivals, and so prices, depend on the score as well.</param>
+    public CostGrid(CostDistribution distribution, int nodes, bool correlated)
+    {
+        Distribution = distribution;
+        evenInCost = distribution is TabulatedCost && !correlated;
+        (Costs, Scores) = (new double[nodes], new double[nodes]);
+        for (var i = 0; i < nodes; i++)
+        {
+            Costs[i] = CostAt(i);
+            Scores[i] = evenInCost ? Math.Clamp(distribution.ScoreOf(Costs[i]), -Reach, Reach) : ScoreAt(i);
+        }
+
+        var weights = evenInCost ? TableWeights((TabulatedCost)distribution) : [.. Scores.Select(score => Normal.PDF(0, 1, score))];
+        var total = weights.Sum();
+        Weights = [.. weights.Select(weight => weight / total)];
+    }
+
+    public CostDistribution Distribution { get; }
+
+    public double[] Costs { get; }
+
+    public double[] Scores { get; }
+
+    public double[] Weights { get; }
+
+    public int Last => Costs.Length - 1;
+
+    public double CostAt(double position) => evenInCost
+        ? Distribution.Lowest + ((Distribution.Highest - Distribution.Lowest) * position / Last)
+        : Distribution.AtScore(ScoreAt(position));
+
+    public double PositionOf(double cost) => PositionOf(cost, evenInCost ? 0 : Distribution.ScoreOf(cost));
+
+    /// <summary>The position of a cost whose score is already known.</summary>
+    public double PositionOf(double cost, double score) => evenInCost
+        ? (cost - Costs[0]) / (Costs[Last] - Costs[0]) * Last
+        : (score + Reach) * Last / (2 * Reach);
+
+    /// <summary>The cost and the position of each score. <paramref name="positions"/> may be the span of scores.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Locate(ReadOnlySpan<double> scores, Span<double> costs, Span<double> positions)
+    {
+        Distribution.AtScores(scores, costs);
+        var from = evenInCost ? costs[..scores.Length] : scores;
+        var (origin, end) = evenInCost ? (Costs[0], Costs[Last]) : (-Reach, Reach);
+        var perUnit = Last / (end - origin);
+        for (var i = 0; i < from.Length; i++)
+        {
+            positions[i] = (from[i] - origin) * perUnit;
+        }
+    }
+
+    private double ScoreAt(double position) => ((2 * position / Last) - 1) * Reach;
+
+    // The mean of each node's cubic Lagrange polynomial, so that kinks in the table cost no accuracy.
+    private double[] TableWeights(TabulatedCost table)
+    {
+        var weights = new double[Costs.Length];
+        var samples = 64 * Last;
+        for (var s = 0; s < samples; s++)
+        {
+            var position = PositionOf(table.AtProbability((s + 0.5) / samples), 0);
+            var first = Math.Clamp((int)position - 1, 0, Last - 3);
+            var t = position - first;
+            weights[first] -= (t - 1) * (t - 2) * (t - 3) / 6;
+            weights[first + 1] += t * (t - 2) * (t - 3) / 2;
+            weights[first + 2] -= t * (t - 1) * (t - 3) / 2;
+            weights[first + 3] += t * (t - 1) * (t - 2) / 6;
+        }
+
+        return weights;
+    }
+}

@@ -1,0 +1,50 @@
+using System.Runtime.CompilerServices;
+
+namespace Counteroffer.Model.Numerics;
+
+/// <summary>
+/// Cubic Hermite interpolation of values at 0, 1, 2, …, with five-point slopes. It is accurate to order four
+/// like a spline, but local, so a sharp bend does not ring; and it needs neither a search nor an allocation.
+/// </summary>
+internal static class EvenCubic
+{
+    /// <summary>
+    /// Writes each cell's four coefficients, lowest power first. Cell i starts at <c>i × stride</c>.
+    /// There must be at least five values.
+    /// </summary>
+    public static void Fit(ReadOnlySpan<double> values, Span<double> coefficients, int stride = 4)
+    {
+        var left = Slope(values, 0);
+        for (var i = 0; i + 1 < values.Length; i++)
+        {
+            var right = Slope(values, i + 1);
+            var rise = values[i + 1] - values[i];
+            var cell = coefficients.Slice(i * stride, 4);
+            cell[0] = values[i];
+            cell[1] = left;
+            cell[2] = (3 * rise) - (2 * left) - right;
+            cell[3] = left + right - (2 * rise);
+            left = right;
+        }
+    }
+
+    /// <summary>The value at a position between the first and the last point.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double At(ReadOnlySpan<double> coefficients, double position)
+    {
+        var index = Math.Min(double.ConvertToIntegerNative<int>(position), (coefficients.Length >> 2) - 1);
+        var cell = coefficients.Slice(4 * index, 4);
+        var t = position - index;
+        return cell[0] + (t * (cell[1] + (t * (cell[2] + (t * cell[3])))));
+    }
+
+    private static double Slope(ReadOnlySpan<double> v, int i)
+    {
+        var last = v.Length - 1;
+        return i == 0 ? ((-11 * v[0]) + (18 * v[1]) - (9 * v[2]) + (2 * v[3])) / 6
+            : i == 1 ? ((-2 * v[0]) - (3 * v[1]) + (6 * v[2]) - v[3]) / 6
+            : i == last ? ((11 * v[i]) - (18 * v[i - 1]) + (9 * v[i - 2]) - (2 * v[i - 3])) / 6
+            : i == last - 1 ? ((2 * v[i + 1]) + (3 * v[i]) - (6 * v[i - 1]) + v[i - 2]) / 6
+            : (v[i - 2] - (8 * v[i - 1]) + (8 * v[i + 1]) - v[i + 2]) / 12;
+    }
+}

@@ -1,0 +1,27 @@
+namespace Counteroffer.Model.Offers;
+
+/// <summary>The firms that some buyers face.</summary>
+/// <param name="Types">Each firm's index in <see cref="OfferGame.Firms"/>, ascending; a type may repeat.</param>
+/// <param name="Share">The share of buyers who face them.</param>
+internal sealed record Lineup(int[] Types, double Share)
+{
+    public const int MaxFirms = 100;
+
+    public int Size => Types.Length;
+
+    public static Lineup Of(IEnumerable<int> countByType) =>
+        new([.. countByType.SelectMany((count, type) => Enumerable.Repeat(type, count))], 1);
+}
+
+/// <summary>Who competes for whom.</summary>
+/// <param name="Lineups">The lineups that occur. Their shares add up to one.</param>
+/// <param name="RivalsKnown">Whether a firm sees the lineup before it prices, or knows only how often each occurs.</param>
+internal sealed record Market(IReadOnlyList<Lineup> Lineups, bool RivalsKnown = true)
+{
+    public static Market Of(params int[] countByType) => new([Lineup.Of(countByType)]);
+
+    /// <summary>The groups of lineups that firms cannot tell apart. Each group has one equilibrium.</summary>
+    public IReadOnlyList<IReadOnlyList<Lineup>> Pools => RivalsKnown ? [.. Lineups.Select(lineup => new[] { lineup })] : [Lineups];
+
+    public int PoolOf(int lineup) => RivalsKnown ? lineup : 0;
+}

@@ -1,0 +1,60 @@
+using System.Runtime.CompilerServices;
+using Counteroffer.Model.Costs;
+using Counteroffer.Model.Numerics;
+using MathNet.Numerics.RootFinding;
+
+namespace Counteroffer.Model.Offers;
+
+/// <summary>
+/// A firm's initial price as a function of its cost. What is stored and interpolated is the log excess
+/// markup <c>y = ln(αm − 1)</c>: it has no units, is nearly linear where the firm is uncompetitive,
+/// and keeps its relative accuracy there, where whether the firm revises turns on it.
+/// </summary>
+internal sealed class PricingRule
+{
+    private readonly double[] coefficients;
+    private readonly double lowSlope;
+    private readonly double highSlope;
+
+    public PricingRule(CostGrid grid, double alpha, ReadOnlySpan<double> logExcess)
+    {
+        (Grid, Alpha, LogExcess) = (grid, alpha, logExcess.ToArray());
+        coefficients = new double[4 * grid.Last];
+        EvenCubic.Fit(logExcess, coefficients);
+        (lowSlope, highSlope) = (logExcess[0] - logExcess[1], logExcess[^1] - logExcess[^2]);
+    }
+
+    public CostGrid Grid { get; }
+
+    /// <summary>The α in the definition of the excess markup.</summary>
+    public double Alpha { get; }
+
+    /// <summary>The log excess markup at each node.</summary>
+    public double[] LogExcess { get; }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double LogExcessAt(double position) =>
+        position >= 0 && position <= Grid.Last ? EvenCubic.At(coefficients, position) : Extrapolate(position);
+
+    public double MarkupAt(double position) => (1 + Math.Exp(LogExcessAt(position))) / Alpha;
+
+    public double PriceAt(double position) => Grid.CostAt(position) + MarkupAt(position);
+
+    public double Markup(double cost) => MarkupAt(Grid.PositionOf(cost));
+
+    public double Price(double cost) => cost + Markup(cost);
+
+    /// <summary>The cost at which the firm sets this price, or null if no cost on the grid does.</summary>
+    public double? CostOf(double price) =>
+        price >= PriceAt(0) && price <= PriceAt(Grid.Last)
+        && Brent.TryFindRoot(position => (PriceAt(position) - price) * Alpha, 0, Grid.Last, 1e-10, 200, out var root)
+            ? Grid.CostAt(root)
+            : null;
+
+    // Beyond the nodes a falling excess decays exponentially, and a rising one grows linearly.
+    private double Extrapolate(double position)
+    {
+        var (edge, change) = position < 0 ? (LogExcess[0], -position * lowSlope) : (LogExcess[^1], (position - Grid.Last) * highSlope);
+        return edge + (change > 0 ? Math.Log(1 + change) : change);
+    }
+}

@@ -1,0 +1,160 @@
+using System.Runtime.CompilerServices;
+using Counteroffer.Model.Costs;
+using Counteroffer.Model.Numerics;
+
+namespace Counteroffer.Model.Offers.Solver;
+
+/// <summary>How one kind of buyer values offers. Appeals are exp(δ − αp), rescaled so that a typical one is near 1.</summary>
+internal sealed class Taste
+{
+    // Appeals further than this from typical win always or never, and their ratios can still be squared.
+    private const double Limit = 120;
+    private readonly double[] levels;
+
+    public Taste(OfferGame game, double alpha, IReadOnlyList<FirmType> firms, bool hasLoneFirm)
+    {
+        (Alpha, Ratio) = (alpha, alpha / game.HighestAlpha);
+        var typical = firms.Max(firm => firm.Delta - (alpha * firm.Cost.Mean));
+
+        // A lone firm prices up to near the outside option, however attractive it is at cost.
+        var shift = !game.OutsideOption ? typical : hasLoneFirm ? 0 : Math.Max(typical, 0);
+        levels = [.. firms.Select(firm => firm.Delta - shift)];
+        Outside = game.OutsideOption ? Math.Exp(-Math.Min(shift, Limit)) : 0;
+    }
+
+    public double Alpha { get; }
+
+    /// <summary>This α over the one in the pricing rules' excess markup.</summary>
+    public double Ratio { get; }
+
+    public double Outside { get; }
+
+    /// <summary>αm − 1 for this α, without cancellation when it is the rules' own.</summary>
+    public double Excess(double ruleExcess) => Ratio - 1 + (Ratio * ruleExcess);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double LogAppeal(int type, double cost, double ruleExcess) =>
+        double.MinNative(Limit, double.MaxNative(-Limit, levels[type] - (Alpha * cost) - (Ratio * (1 + ruleExcess))));
+}
+
+/// <summary>The appeal of each type's offers, on the grid and on the draws, under the current pricing rules.</summary>
+internal sealed class Appeals
+{
+    private readonly DrawPlan plan;
+    private readonly ArraySegment<double> costs;
+    private readonly ArraySegment<double> positions;
+    private readonly double[] nodeWeights;
+    private double placedAt = double.NaN;
+
+    public Appeals(OfferGame game, RivalSums layout, Resolution resolution, Scratch scratch)
+    {
+        (Game, plan) = (game, layout.Plan);
+        FirmType[] firms = [.. layout.Types.Select(type => game.Firms[type])];
+        Grids = [.. firms.Select(firm => new CostGrid(firm.Cost, resolution.Nodes, resolution.Factors > 1))];
+        var hasLoneFirm = layout.Singles.Any(sum => sum.EmptyWeight > 0);
+        (Plain, Asker) = (new Taste(game, game.Alpha, firms, hasLoneFirm), new Taste(game, game.AskerAlpha, firms, hasLoneFirm));
+        (costs, positions) = (scratch.Take(firms.Length * plan.Draws), scratch.Take(firms.Length * plan.Draws));
+        nodeWeights = new double[resolution.Nodes];
+    }
+
+    public OfferGame Game { get; }
+
+    /// <summary>The share of buyers whose request matters: under a ban, only a shopper's does.</summary>
+    public double Lambda => Game.Ban && Game.Shoppers is null ? 0 : Game.Lambda;
+
+    public CostGrid[] Grids { get; }
+
+    public Taste Plain { get; }
+
+    public Taste Asker { get; }
+
+    public PricingRule[] Rules { get; set; } = [];
+
+    /// <summary>Writes each type's appeal in every stratum of its own score, type after type.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Tabulate(double commonScore, Taste taste, Span<double> table)
+    {
+        Place(commonScore);
+        for (var type = 0; type < Rules.Length; type++)
+        {
+            var rule = Rules[type];
+            var row = table.Slice(type * plan.Draws, plan.Draws);
+            var cost = costs.AsSpan(type * plan.Draws, row.Length);
+            var position = positions.AsSpan(type * plan.Draws, row.Length);
+            for (var i = 0; i < row.Length; i++)
+            {
+                row[i] = rule.LogExcessAt(position[i]);
+            }
+
+            Kernels.Exp(row, row);
+            for (var i = 0; i < row.Length; i++)
+            {
+                row[i] = taste.LogAppeal(type, cost[i], row[i]);
+            }
+
+            Kernels.Exp(row, row);
+        }
+    }
+
+    /// <summary>The least and the most that a type's offers on the grid appeal to a buyer who asks another firm.</summary>
+    public (double Weakest, double Strongest) AskerRange(int type)
+    {
+        var rule = Rules[type];
+        var first = Math.Exp(Asker.LogAppeal(type, rule.Grid.Costs[0], Math.Exp(rule.LogExcess[0])));
+        var last = Math.Exp(Asker.LogAppeal(type, rule.Grid.Costs[^1], Math.Exp(rule.LogExcess[^1])));
+        return (Math.Min(first, last), Math.Max(first, last));
+    }
+
+    /// <summary>The probability of each of a type's nodes, given the common score. Valid until the next call.</summary>
+    public ReadOnlySpan<double> NodeWeights(int type, double commonScore)
+    {
+        var grid = Grids[type];
+        if (Game.CostCorrelation == 0)
+        {
+            return grid.Weights;
+        }
+
+        NormalWeights(grid.Scores, Game.ScoreLoadings.Common * commonScore, Game.ScoreLoadings.Own, nodeWeights);
+        return nodeWeights;
+    }
+
+    /// <summary>A normal distribution's weights on evenly spaced points.</summary>
+    public static void NormalWeights(ReadOnlySpan<double> points, double mean, double sd, Span<double> weights)
+    {
+        var total = 0.0;
+        for (var i = 0; i < points.Length; i++)
+        {
+            var z = (points[i] - mean) / sd;
+            total += weights[i] = Math.Exp(-z * z / 2);
+        }
+
+        foreach (ref var weight in weights)
+        {
+            weight /= total;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Place(double commonScore)
+    {
+        if (commonScore == placedAt)
+        {
+            return;
+        }
+
+        placedAt = commonScore;
+        var (common, own) = Game.ScoreLoadings;
+        var scores = plan.Scores;
+        for (var type = 0; type < Grids.Length; type++)
+        {
+            var cost = costs.AsSpan(type * plan.Draws, scores.Length);
+            var position = positions.AsSpan(type * plan.Draws, scores.Length);
+            for (var i = 0; i < scores.Length; i++)
+            {
+                position[i] = (common * commonScore) + (own * scores[i]);
+            }
+
+            Grids[type].Locate(position, cost, position);
+        }
+    }
+}

@@ -1,0 +1,103 @@
+using Counteroffer.Model.Costs;
+using MathNet.Numerics.RootFinding;
+
+namespace Counteroffer.Model.Offers.Solver;
+
+/// <summary>
+/// Solves games in one market on fixed draws and grids, so that solutions are smooth in the parameters.
+/// It keeps no state between calls, and any number of threads may share it.
+/// </summary>
+internal sealed class EquilibriumSolver
+{
+    private readonly IReadOnlyList<IReadOnlyList<Lineup>> pools;
+    private readonly RivalSums[] layouts;
+
+    /// <param name="market">Who competes.</param>
+    /// <param name="resolution">For each pool of the market.</param>
+    /// <param name="seed">Picks the draws.</param>
+    public EquilibriumSolver(Market market, IReadOnlyList<Resolution> resolution, ulong seed)
+    {
+        (Market, Resolutions, pools) = (market, resolution, market.Pools);
+        layouts = [.. pools.Select((pool, i) => new RivalSums(pool, resolution[i].Draws, seed))];
+    }
+
+    public Market Market { get; }
+
+    public IReadOnlyList<Resolution> Resolutions { get; }
+
+    /// <summary>A solver at the usual resolution for games like this one.</summary>
+    public static EquilibriumSolver For(OfferGame game, Market market, ulong seed) =>
+        new(market, [.. market.Pools.Select(pool => Resolution.For(game, pool))], seed);
+
+    /// <param name="game">The game to solve.</param>
+    /// <param name="near">An equilibrium of the same market to start from, at any resolution.</param>
+    /// <param name="persist">Whether to try slow methods, and the other pools, after quick ones fail.</param>
+    public Equilibrium Solve(OfferGame game, Equilibrium? near = null, bool persist = true)
+    {
+        var solved = new PoolEquilibrium[pools.Count];
+        for (var pool = 0; pool < solved.Length; pool++)
+        {
+            solved[pool] = pool > 0 && !persist && !solved[pool - 1].Converged ? solved[pool - 1] : SolvePool(game, pool, near?.Pools[pool], persist);
+        }
+
+        return new Equilibrium(game, Market, solved);
+    }
+
+    public PoolEquilibrium SolvePool(OfferGame game, int pool, PoolEquilibrium? near, bool persist)
+    {
+        if (!game.OutsideOption && pools[pool].Any(lineup => lineup.Size == 1))
+        {
+            throw new ArgumentException("A lone firm without an outside option has no best price.", nameof(game));
+        }
+
+        if (game.CostCorrelation != 0 && Resolutions[pool].Factors == 1)
+        {
+            throw new ArgumentException("This solver was set up for independent costs.", nameof(game));
+        }
+
+        var types = layouts[pool].Types;
+        using var conditions = new FirstOrderConditions(game, layouts[pool], Resolutions[pool]);
+        var search = new FixedPoint(conditions);
+        var converged = near is { Converged: true } && search.Solve(
+            Unknowns(near, types, conditions.Grids), near.Memory?.Gains.Length == conditions.Count ? near.Memory : null, persist);
+        converged = converged || search.Solve(FirstGuess.For(game, pools[pool], types, conditions.Grids), null, persist);
+        var rules = new PricingRule?[game.Firms.Count];
+        for (var i = 0; i < types.Length; i++)
+        {
+            rules[types[i]] = conditions.Rules[i];
+        }
+
+        return new PoolEquilibrium(rules, converged, search.Residual, conditions.Evaluations) { Memory = search.Memory };
+    }
+
+    /// <summary>
+    /// A firm's price at any cost, or NaN if none was found. Beyond the grid it is solved afresh as the
+    /// best reply to the equilibrium, since extrapolation would only look right.
+    /// </summary>
+    public double Price(Equilibrium equilibrium, int pool, int type, double cost)
+    {
+        var rule = equilibrium.Pools[pool].Rules[type] ?? throw new ArgumentException("That type of firm is not in the pool.", nameof(type));
+        var position = rule.Grid.PositionOf(cost);
+        if (position >= 0 && position <= rule.Grid.Last)
+        {
+            return rule.Price(cost);
+        }
+
+        var types = layouts[pool].Types;
+        using var conditions = new FirstOrderConditions(equilibrium.Game, layouts[pool], Resolutions[pool]);
+        conditions.Evaluate(Unknowns(equilibrium.Pools[pool], types, conditions.Grids), new double[conditions.Count]);
+        var (local, score) = (Array.IndexOf(types, type), Math.Clamp(rule.Grid.Distribution.ScoreOf(cost), -CostGrid.Reach, CostGrid.Reach));
+        var edge = rule.LogExcess[position < 0 ? 0 : ^1];
+        var highest = Math.Log(2 + (2 * Math.Exp(edge)) + (2 * rule.Alpha * Math.Max(0, rule.Grid.Costs[0] - cost)));
+        return Bisection.TryFindRoot(y => conditions.Residual(local, cost, score, y), -300, highest, 1e-9, 200, out var root)
+            ? cost + ((1 + Math.Exp(root)) / rule.Alpha)
+            : double.NaN;
+    }
+
+    private static double[] Unknowns(PoolEquilibrium from, int[] types, CostGrid[] grids) =>
+    [
+        .. types.SelectMany((type, i) => from.Rules[type] is { } rule && rule.Grid.Last != grids[i].Last
+            ? Enumerable.Range(0, grids[i].Costs.Length).Select(node => rule.LogExcessAt((double)node * rule.Grid.Last / grids[i].Last))
+            : from.Rules[type]?.LogExcess ?? throw new ArgumentException("The start is from another market.", nameof(from))),
+    ];
+}

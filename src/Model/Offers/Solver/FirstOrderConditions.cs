@@ -1,0 +1,99 @@
+using System.Runtime.CompilerServices;
+using Counteroffer.Model.Costs;
+using Counteroffer.Model.Numerics;
+
+namespace Counteroffer.Model.Offers.Solver;
+
+/// <summary>
+/// The first-stage conditions of one game in one pool of lineups. The unknowns are the log excess
+/// markups at every node, type after type. Each residual is ln(gain/loss) from raising the price a little,
+/// arranged so that neither side is a difference and its slope in the firm's own unknown is near −1.
+/// </summary>
+internal sealed class FirstOrderConditions : IDisposable
+{
+    private const double CommonScoreReach = 5.5;
+    private readonly Scratch scratch = new();
+    private readonly Appeals appeals;
+    private readonly double[] commonScores;
+    private readonly double[] beliefs;
+    private readonly Competition[] competition;
+    private readonly ArraySegment<double> table;
+    private readonly ArraySegment<double> sums;
+    private readonly int nodes;
+
+    public FirstOrderConditions(OfferGame game, RivalSums layout, Resolution resolution)
+    {
+        nodes = resolution.Nodes;
+        appeals = new Appeals(game, layout, resolution, scratch);
+        var factors = resolution.Factors;
+        commonScores = [.. Enumerable.Range(0, factors).Select(i => factors == 1 ? 0 : CommonScoreReach * ((2.0 * i / (factors - 1)) - 1))];
+        beliefs = [.. commonScores.Select(_ => 1.0)];
+        competition = [.. commonScores.Select(_ => new Competition(layout, appeals, resolution.Bins))];
+        (table, sums) = (scratch.Take(layout.Types.Length * layout.Plan.Draws), scratch.Take(layout.Length));
+    }
+
+    public CostGrid[] Grids => appeals.Grids;
+
+    public int Count => Grids.Length * nodes;
+
+    /// <summary>The rules of the last call to <see cref="Evaluate"/>.</summary>
+    public PricingRule[] Rules => appeals.Rules;
+
+    public int Evaluations { get; private set; }
+
+    /// <summary>Sets every firm's rule and writes the residuals. Returns the largest in size, or infinity if any is undefined.</summary>
+    public double Evaluate(double[] unknowns, Span<double> residuals)
+    {
+        Evaluations++;
+        appeals.Rules = [.. Grids.Select((grid, type) => new PricingRule(grid, appeals.Game.HighestAlpha, unknowns.AsSpan(type * nodes, nodes)))];
+        for (var i = 0; i < competition.Length; i++)
+        {
+            competition[i].Update(commonScores[i], table, sums);
+        }
+
+        var largest = 0.0;
+        for (var i = 0; i < unknowns.Length; i++)
+        {
+            residuals[i] = Residual(i, unknowns[i]);
+            largest = Math.Max(largest, Math.Abs(residuals[i]));
+        }
+
+        return double.IsNaN(largest) ? double.PositiveInfinity : largest;
+    }
+
+    /// <summary>One node's residual at a trial markup, against the rules of the last call to <see cref="Evaluate"/>.</summary>
+    public double Residual(int unknown, double logExcess)
+    {
+        var (type, node) = Math.DivRem(unknown, nodes);
+        return Residual(type, Grids[type].Costs[node], Grids[type].Scores[node], logExcess);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Residual(int type, double cost, double score, double logExcess)
+    {
+        var (excess, lambda, plain, asker) = (Math.Exp(logExcess), appeals.Lambda, appeals.Plain, appeals.Asker);
+        if (competition.Length > 1)
+        {
+            var (common, own) = appeals.Game.ScoreLoadings;
+            Appeals.NormalWeights(commonScores, common * score, own, beliefs);
+        }
+
+        DemandSums without = default, with = default;
+        for (var i = 0; i < competition.Length; i++)
+        {
+            if (beliefs[i] > 1e-15)
+            {
+                without.Add(beliefs[i] * (1 - lambda), competition[i].WithoutRequest(type, plain.LogAppeal(type, cost, excess)));
+                with.Add(beliefs[i] * lambda, lambda > 0 ? competition[i].WithRequest(type, asker.LogAppeal(type, cost, excess), asker.Excess(excess)) : default);
+            }
+        }
+
+        // With αm = r(1 + u) for each kind of buyer, D − αm D(1 − D) = (1 − r) D + r(1 + u) D² − r u D.
+        var gain = ((1 - plain.Ratio) * without.Demand) + ((1 - asker.Ratio) * with.Demand)
+            + ((1 + excess) * ((plain.Ratio * without.Squared) + (asker.Ratio * with.Squared)));
+        var loss = (plain.Ratio * without.Demand) + (asker.Ratio * with.Demand);
+        return Math.Log(gain / loss) - logExcess;
+    }
+
+    public void Dispose() => scratch.Dispose();
+}

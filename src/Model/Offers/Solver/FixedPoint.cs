@@ -1,0 +1,159 @@
+using Counteroffer.Model.Numerics;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Counteroffer.Model.Offers.Solver;
+
+/// <summary>What a finished search learnt about the conditions near its solution. It speeds up the next one nearby.</summary>
+internal sealed record SearchMemory(double[] Gains, IReadOnlyList<Secant> Secants);
+
+/// <summary>
+/// Drives the first-order conditions to zero. A step moves every node towards its best reply. Steps are
+/// accelerated; where that fails they are damped; and where that fails too, Newton's method is tried.
+/// </summary>
+internal sealed class FixedPoint(FirstOrderConditions conditions)
+{
+    public const double Tolerance = 1e-11;
+    private const int Depth = 12;
+    private const int MostNewtonUnknowns = 400;
+    private readonly double[] residuals = new double[conditions.Count];
+    private double[] gains = [];
+
+    public double[] Point { get; private set; } = [];
+
+    /// <summary>The largest residual at <see cref="Point"/>.</summary>
+    public double Residual { get; private set; }
+
+    public SearchMemory? Memory { get; private set; }
+
+    /// <param name="start">Where to begin.</param>
+    /// <param name="memory">From a solution near <paramref name="start"/>, on the same grid.</param>
+    /// <param name="persist">Whether to go on to the slow methods.</param>
+    public bool Solve(double[] start, SearchMemory? memory, bool persist)
+    {
+        MoveTo(start);
+        if (Accelerate(memory))
+        {
+            return true;
+        }
+
+        // Each round damps harder, from the start, and then tries to finish quickly from where that led.
+        var damped = start;
+        foreach (var (damping, steps) in persist ? [(0.5, 30), (0.25, 100), (0.1, 300)] : new[] { (0.5, 15) })
+        {
+            MoveTo(double.IsFinite(conditions.Evaluate(damped, residuals)) ? damped : start);
+            Damp(damping, steps);
+            damped = Point;
+            if (Accelerate(null) || (persist && Newton()))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private bool Accelerate(SearchMemory? memory)
+    {
+        gains = memory?.Gains ?? OwnGains();
+        var anderson = new Anderson(Depth, memory?.Secants ?? []);
+        var (step, move) = (new double[Point.Length], new double[Point.Length]);
+        var (best, bestResidual, atRefresh, sinceBest) = (Point, Residual, Residual, 0);
+        for (var iteration = 0; iteration < 80 && Residual > Tolerance && double.IsFinite(Residual) && sinceBest < 12; iteration++)
+        {
+            // Far from the solution, old slopes and secants mislead.
+            if (iteration > 0 && atRefresh > 0.5 && (Residual < atRefresh / 8 || sinceBest % 4 == 3))
+            {
+                (gains, atRefresh) = (OwnGains(), Residual);
+                anderson.Forget();
+            }
+
+            for (var i = 0; i < step.Length; i++)
+            {
+                step[i] = gains[i] * residuals[i];
+            }
+
+            anderson.Accelerate(Point, step, move);
+            MoveTo(Advance(move, 1));
+            (best, bestResidual, sinceBest) = Residual < bestResidual ? (Point, Residual, 0) : (best, bestResidual, sinceBest + 1);
+        }
+
+        Memory = new SearchMemory(gains, anderson.Secants);
+        if (best != Point)
+        {
+            MoveTo(best);
+        }
+
+        return Residual <= Tolerance;
+    }
+
+    private void Damp(double damping, int steps)
+    {
+        for (var iteration = 0; iteration < steps && Residual > 1e-4 && double.IsFinite(Residual); iteration++)
+        {
+            MoveTo(Advance([.. OwnGains().Select((gain, i) => gain * residuals[i])], damping));
+        }
+    }
+
+    private bool Newton()
+    {
+        var size = Point.Length;
+        for (var iteration = 0; iteration < 12 && size <= MostNewtonUnknowns && Residual > Tolerance && double.IsFinite(Residual); iteration++)
+        {
+            const double Nudge = 1e-7;
+            var (from, here) = (Point, Vector<double>.Build.DenseOfArray(residuals));
+            var jacobian = Matrix<double>.Build.Dense(size, size);
+            for (var column = 0; column < size; column++)
+            {
+                var nudged = (double[])from.Clone();
+                nudged[column] += Nudge;
+                conditions.Evaluate(nudged, residuals);
+                jacobian.SetColumn(column, [.. residuals.Select((residual, i) => (residual - here[i]) / Nudge)]);
+            }
+
+            var move = jacobian.LU().Solve(-here).ToArray();
+            var fraction = 1.0;
+            do
+            {
+                Point = from;
+                MoveTo(Advance(move, fraction));
+                fraction /= 2;
+            }
+            while (fraction > 0.01 && !(Math.Sqrt(residuals.Sum(residual => residual * residual)) < here.L2Norm()));
+
+            if (fraction <= 0.01)
+            {
+                return false;
+            }
+        }
+
+        return Residual <= Tolerance;
+    }
+
+    // One over each residual's slope in its own unknown, which makes a step a Newton step to the best reply.
+    private double[] OwnGains()
+    {
+        const double Nudge = 1e-6;
+        return [.. Point.Select((y, i) => 1 / Math.Max((residuals[i] - conditions.Residual(i, y + Nudge)) / Nudge, 0.5))];
+    }
+
+    // No price moves by more than about two units of utility at once; beyond that no local slope holds.
+    private double[] Advance(double[] move, double fraction)
+    {
+        var next = new double[Point.Length];
+        for (var i = 0; i < next.Length; i++)
+        {
+            var change = double.IsNaN(move[i]) ? 0 : fraction * move[i];
+            if (Math.Abs(change) > 1e-3)
+            {
+                var room = Math.Log(1 + (2 * Math.Exp(-Point[i])));
+                change = Math.Clamp(change, -Math.Max(room, 1e-3), Math.Max(room, 1e-3));
+            }
+
+            next[i] = Math.Clamp(Point[i] + change, -300, 12);
+        }
+
+        return next;
+    }
+
+    private void MoveTo(double[] point) => (Point, Residual) = (point, conditions.Evaluate(point, residuals));
+}

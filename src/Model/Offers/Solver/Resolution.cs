@@ -1,0 +1,34 @@
+using System.Numerics;
+
+namespace Counteroffer.Model.Offers.Solver;
+
+/// <summary>How finely the solver works. Held fixed, it makes the solution smooth in the parameters.</summary>
+/// <param name="Draws">Draws of the rivals' costs, a power of two.</param>
+/// <param name="Nodes">Own costs at which each firm's price is solved.</param>
+/// <param name="Bins">Points onto which each sum of rivals' appeal is condensed, a multiple of eight.</param>
+/// <param name="Factors">Values of the score common to all firms; one where costs are independent.</param>
+internal sealed record Resolution(int Draws, int Nodes, int Bins, int Factors = 1)
+{
+    /// <summary>Enough for markups to about 1e-4 in ordinary markets.</summary>
+    public static Resolution For(OfferGame game, IReadOnlyList<Lineup> lineups)
+    {
+        var spread = game.HighestAlpha * game.Firms.Max(firm => firm.Cost.Sd);
+        var (draws, nodes, bins) = (spread > 2 ? 16384 : 4096, game.Shoppers is null ? 25 : 49, spread > 2 ? 64 : 40);
+
+        // With one rival, nothing but that rival's cost smooths its decision to revise, and prices bend sharply.
+        if (lineups.Where(lineup => lineup.Size == 2).Sum(lineup => lineup.Share) > 0.25)
+        {
+            (nodes, bins) = (97, 128);
+        }
+
+        return new Resolution(draws, nodes, bins, game.CostCorrelation > 0 ? FactorsFor(game.CostCorrelation) : 1);
+    }
+
+    /// <summary>A firm's belief about the common score has standard deviation √(1 − ρ), which the points must resolve.</summary>
+    public static int FactorsFor(double correlation) => 1 + (2 * (int)Math.Ceiling(6.5 / Math.Sqrt(1 - correlation)));
+
+    /// <summary>Four times the draws and half the spacing of every grid.</summary>
+    public Resolution Finer() => new(4 * Draws, (2 * Nodes) - 1, 2 * Bins, (2 * Factors) - 1);
+
+    public Resolution WithDraws(int draws) => this with { Draws = (int)BitOperations.RoundUpToPowerOf2((uint)draws) };
+}
