@@ -26,6 +26,9 @@ public abstract class MomentProblem
     /// <summary>The data's side of each moment, where the moments split into data and model.</summary>
     public virtual IReadOnlyList<double>? DataMoments => null;
 
+    /// <summary>Each unit's cluster, where units are independent only across clusters. Any integers serve as labels.</summary>
+    public virtual int[]? Clusters => null;
+
     /// <summary>The mean moment errors, or null where the model cannot be solved.</summary>
     /// <param name="parameters">The point to evaluate.</param>
     /// <param name="near">An earlier result at a nearby point, to start the solver from.</param>

@@ -1,0 +1,89 @@
+namespace Counteroffer.Estimation.Moments;
+
+/// <summary>One parameter's estimate.</summary>
+/// <param name="Name">Its name.</param>
+/// <param name="Estimate">Its value.</param>
+/// <param name="Se">Null if it is fixed, on a bound or not identified, or if the search ended short of a minimum.</param>
+/// <param name="IsFixed">Whether it was held at its start value.</param>
+/// <param name="AtBound">Whether the estimate rests on a bound.</param>
+public sealed record ParameterEstimate(string Name, double Estimate, double? Se, bool IsFixed, bool AtBound)
+{
+    /// <summary>The share of its variance that is simulation error.</summary>
+    public double? SimulationShare { get; init; }
+}
+
+/// <summary>The test of the overidentifying restrictions, chi-squared if the model is right.</summary>
+public sealed record JTest(double Statistic, int Df, double PValue);
+
+/// <summary>How one moment is fitted.</summary>
+/// <param name="Name">Its name.</param>
+/// <param name="Data">The data's side, where the problem splits its moments.</param>
+/// <param name="Model">The model's side, where the problem splits its moments and could be solved.</param>
+/// <param name="Se">The sampling error of the moment, given the parameters.</param>
+/// <param name="T">Data minus model over its standard error after fitting. Null for a moment that is constant or fitted exactly.</param>
+public sealed record MomentFit(string Name, double? Data, double? Model, double? Se, double? T);
+
+/// <summary>Where one start led, under the final weight.</summary>
+/// <param name="Objective">Null if the model could not be solved at this start.</param>
+/// <param name="Converged">Whether this search passed the convergence check.</param>
+/// <param name="ReachedBest">Whether it ended within a tenth of a standard error of the estimate.</param>
+/// <param name="Values">Where it ended.</param>
+public sealed record StartResult(double? Objective, bool Converged, bool ReachedBest, double[] Values);
+
+/// <summary>The result of <see cref="MomentEstimator"/>. What could not be computed is null.</summary>
+public sealed record MomentEstimate
+{
+    /// <summary>Whether the estimate was checked to be an isolated stationary point of the objective, within the bounds.</summary>
+    public required bool Converged { get; init; }
+
+    /// <summary>Why the search stopped, as a sentence.</summary>
+    public required string Status { get; init; }
+
+    public required IReadOnlyList<ParameterEstimate> Parameters { get; init; }
+
+    /// <summary>The estimates as a parameter vector, fixed parameters included.</summary>
+    public double[] Values => [.. Parameters.Select(p => p.Estimate)];
+
+    /// <summary>The covariance of <see cref="Values"/>, with NaN for each parameter that has no standard error.</summary>
+    public double[,]? Covariance { get; init; }
+
+    /// <summary>Null without overidentifying restrictions, or short of a minimum.</summary>
+    public JTest? J { get; init; }
+
+    public required IReadOnlyList<MomentFit> Moments { get; init; }
+
+    public required IReadOnlyList<string> Warnings { get; init; }
+
+    /// <summary>g′Wg, for g the <see cref="Errors"/> and W the <see cref="Weight"/>.</summary>
+    public double? Objective { get; init; }
+
+    /// <summary>How often the model was solved.</summary>
+    public int Evaluations { get; init; }
+
+    /// <summary>One entry for each start.</summary>
+    public IReadOnlyList<StartResult> Starts { get; init; } = [];
+
+    /// <summary>Whether every start at which the model could be solved led to the estimate.</summary>
+    public bool StartsAgree => Starts.All(start => start.Objective is null || start.ReachedBest);
+
+    /// <summary>Data minus model at the estimate.</summary>
+    public double[]? Errors { get; init; }
+
+    /// <summary>The derivatives of <see cref="Errors"/>, moments by parameters, with zeros for fixed parameters.</summary>
+    public double[,]? Jacobian { get; init; }
+
+    /// <summary>The last step's weight matrix.</summary>
+    public double[,]? Weight { get; init; }
+
+    /// <summary>The sampling covariance of <see cref="Errors"/>, which falls with the number of units.</summary>
+    public double[,]? MomentCovariance { get; init; }
+
+    /// <summary>The covariance of <see cref="Errors"/> over fresh simulation draws.</summary>
+    public double[,]? SimulationCovariance { get; init; }
+
+    /// <summary>The estimate under the first weight.</summary>
+    public double[]? FirstStepValues { get; init; }
+
+    /// <summary>What bootstrap replicates start from. Null unless the estimate converged.</summary>
+    internal Bootstrap.BootstrapAnchor? Anchor { get; init; }
+}

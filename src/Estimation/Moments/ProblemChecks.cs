@@ -1,0 +1,61 @@
+using Counteroffer.Data;
+using Counteroffer.Estimation.Inference;
+using Counteroffer.Estimation.Optimizers;
+using Counteroffer.Model.Numerics;
+
+namespace Counteroffer.Estimation.Moments;
+
+/// <summary>Refuses, before any search, a problem that cannot be estimated.</summary>
+internal static class ProblemChecks
+{
+    public static void RequireShape(MomentProblem problem, SearchSpace space)
+    {
+        var moments = problem.MomentNames.Count;
+        if (moments < Math.Max(space.Free.Length, 1))
+        {
+            throw new InputException($"There are {moments} moments for {space.Free.Length} free parameters. Add moments or fix parameters.");
+        }
+
+        if (problem.Clusters is { } labels && labels.Length != problem.Units)
+        {
+            throw new InputException($"There are {labels.Length} cluster labels for {problem.Units} units. Give each unit one.");
+        }
+
+        var (groups, kind) = problem.Clusters is { } clusters ? (clusters.Distinct().Count(), "clusters") : (problem.Units, "observations");
+        if (groups <= moments)
+        {
+            throw new InputException($"{groups} {kind} are too few to estimate the covariance of {moments} moments. Use more data or fewer moments.");
+        }
+    }
+
+    /// <summary>The parameters in an exactly flat direction of the moments. Empty if the model cannot be solved at its start values.</summary>
+    public static IReadOnlyList<string> Unidentified(MomentProblem problem, EstimationOptions? options = null, CancellationToken cancellation = default)
+    {
+        var search = new MomentSearch(problem, new SearchSpace(problem.Parameters), options ?? new(), cancellation);
+        return search.Solve(search.Space.Start, null) is { } at ? Unidentified(search, new Position(at, search.Covariance(at))).Names : [];
+    }
+
+    /// <summary>Also gives the derivatives at the start, for the search to use.</summary>
+    public static (IReadOnlyList<string> Names, ErrorSlopes? Slopes) Unidentified(MomentSearch search, Position start)
+    {
+        // Every moment counts here, whatever weight it gets later.
+        var (space, root) = (search.Space, Dense.Identity(start.Covariance.Rows()));
+        var (yardstick, all) = (new Yardstick(root, start.Covariance, space.Box), Dense.Indices(space.Box.Count));
+        var objective = search.Objective(root, yardstick, MomentSearch.Tolerance);
+        var flat = search.Flat(objective, start.At, root, yardstick, all)?.Involved ?? [];
+        var slopes = objective.Known;
+
+        // A start can be unlucky, such as a rate of zero that switches other parameters off.
+        var confirmed = 0;
+        for (var attempt = 0; flat.Length > 0 && confirmed < 2 && attempt < 6; attempt++)
+        {
+            var x = space.Perturb(start.At.X, 0.5 / (1 + attempt), SeededRandom.Derive(0, attempt));
+            if (search.Solve(x, start.At.State) is { } other && search.Flat(objective, other, root, yardstick, all) is { } there)
+            {
+                flat = there.Involved.Length == 0 ? [] : confirmed++ == 0 ? there.Involved : [.. flat.Union(there.Involved).Order()];
+            }
+        }
+
+        return (confirmed == 0 ? [] : [.. flat.Select(space.Name)], slopes);
+    }
+}

@@ -1,0 +1,74 @@
+namespace Counteroffer.Estimation.Optimizers;
+
+/// <summary>The derivatives of the unweighted errors at a point. They stay good when the weight changes.</summary>
+internal sealed record ErrorSlopes(double[] X, double[,] Values, bool IsCentral);
+
+/// <summary>
+/// The objective |A·e(x)|², for errors e and the root A of a weight. It serves one search at a time:
+/// it keeps the last Jacobian, and uses forward differences until they are no longer good enough.
+/// </summary>
+/// <param name="errors">The errors and a warm start at a point, given an earlier warm start. Null on failure.</param>
+/// <param name="root">A.</param>
+/// <param name="box">The bounds.</param>
+/// <param name="remaining">From a point, its residuals and their Jacobian, the way left to go: at most 1 means done.</param>
+/// <param name="threads">How many columns of the Jacobian to compute at once.</param>
+internal sealed class LeastSquares(
+    Func<double[], object?, (double[] Errors, object? State)?> errors,
+    double[,] root,
+    Box box,
+    Func<double[], double[], double[,], double> remaining,
+    int threads = 1) : Objective(box)
+{
+    /// <summary>Whether only central differences may end the search.</summary>
+    public bool EndsOnCentral { get; init; } = true;
+
+    public bool UsesCentral { get; private set; }
+
+    /// <summary>The derivatives last computed, or handed over from a search under another weight.</summary>
+    public ErrorSlopes? Known { get; set; }
+
+    public override Trial? Evaluate(double[] x, Trial? near) =>
+        errors(x, near?.State) is var (outputs, state) && outputs.All(double.IsFinite)
+        && Reweigh(new Trial(x, 0, outputs, state)) is var trial && double.IsFinite(trial.Value) ? trial : null;
+
+    /// <summary>A trial made under another weight, valued under this one.</summary>
+    public Trial Reweigh(Trial trial)
+    {
+        var residuals = Residuals(trial);
+        return trial with { Value = residuals.Dot(residuals) };
+    }
+
+    public double[] Residuals(Trial at) => root.Times(at.Outputs);
+
+    public ErrorSlopes? Slopes(Trial at)
+    {
+        if (Known is null || !Known.X.SequenceEqual(at.X) || (UsesCentral && !Known.IsCentral))
+        {
+            var values = UsesCentral ? FiniteDifferences.Central(this, at, threads) : FiniteDifferences.Forward(this, at, threads);
+            Known = values is null ? null : new ErrorSlopes(at.X, values, UsesCentral);
+        }
+
+        return Known;
+    }
+
+    /// <summary>The Jacobian of the residuals.</summary>
+    public double[,]? Jacobian(Trial at) => Slopes(at) is { } slopes ? root.Times(slopes.Values) : null;
+
+    public override double[]? Gradient(Trial at) => Jacobian(at)?.Transposed().Times([.. Residuals(at).Select(r => 2 * r)]);
+
+    public override double[,]? Hessian(Trial at) => Jacobian(at)?.Gram() is { } half ? half.Plus(half) : null;
+
+    public override bool? IsMinimum(Trial at)
+    {
+        if (Jacobian(at) is not { } jacobian || !(Remaining(at, jacobian) <= 1))
+        {
+            return false;
+        }
+
+        return Known!.IsCentral || !EndsOnCentral || (Sharpen() && IsMinimum(at) == true);
+    }
+
+    public double Remaining(Trial at, double[,] jacobian) => remaining(at.X, Residuals(at), jacobian);
+
+    public override bool Sharpen() => !UsesCentral && (UsesCentral = true);
+}

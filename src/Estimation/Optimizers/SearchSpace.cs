@@ -1,0 +1,87 @@
+using Counteroffer.Data;
+using Counteroffer.Model.Numerics;
+
+namespace Counteroffer.Estimation.Optimizers;
+
+/// <summary>The free parameters in scaled coordinates, with the start values at the origin.</summary>
+internal sealed class SearchSpace
+{
+    public SearchSpace(IReadOnlyList<Parameter> parameters)
+    {
+        foreach (var parameter in parameters)
+        {
+            if (Fault(parameter) is { } fault)
+            {
+                throw new InputException($"Parameter {parameter.Name}: {fault}");
+            }
+        }
+
+        Parameters = parameters;
+        Free = [.. Dense.Indices(parameters.Count).Where(i => !parameters[i].IsFixed)];
+        Box = new Box(ToSearch([.. parameters.Select(p => p.Lower)]), ToSearch([.. parameters.Select(p => p.Upper)]))
+        {
+            InLogs = [.. Free.Select(i => parameters[i].InLogs)],
+        };
+    }
+
+    public IReadOnlyList<Parameter> Parameters { get; }
+
+    /// <summary>For each coordinate, its place among the parameters.</summary>
+    public int[] Free { get; }
+
+    public Box Box { get; }
+
+    public double[] Start => new double[Free.Length];
+
+    public string Name(int coordinate) => Parameters[Free[coordinate]].Name;
+
+    public double[] ToSearch(IReadOnlyList<double> values) => Dense.Vector(Free.Length, k =>
+    {
+        var (p, value) = (Parameters[Free[k]], values[Free[k]]);
+        return p.InLogs ? Math.Log(Math.Max(value, 0) / p.Start) : (value - p.Start) / Scale(p);
+    });
+
+    /// <summary>Every parameter, fixed ones included. A coordinate on a bound gives that bound exactly.</summary>
+    public double[] ToParameters(double[] x)
+    {
+        double[] values = [.. Parameters.Select(p => p.Start)];
+        for (var k = 0; k < x.Length; k++)
+        {
+            var p = Parameters[Free[k]];
+            values[Free[k]] = x[k] <= Box.Lower[k] ? p.Lower
+                : x[k] >= Box.Upper[k] ? p.Upper
+                : Math.Clamp(p.InLogs ? p.Start * Math.Exp(x[k]) : p.Start + Scale(p) * x[k], p.Lower, p.Upper);
+        }
+
+        return values;
+    }
+
+    /// <summary>The derivative of each free parameter by its coordinate.</summary>
+    public double[] Slopes(double[] x) =>
+        Dense.Vector(x.Length, k => Parameters[Free[k]] is var p && p.InLogs ? p.Start * Math.Exp(x[k]) : Scale(p));
+
+    /// <summary>A random point strictly inside the bounds, within <paramref name="reach"/> of <paramref name="x"/> in each coordinate.</summary>
+    public double[] Perturb(double[] x, double reach, ulong seed)
+    {
+        var random = new SeededRandom(seed);
+        return Dense.Vector(x.Length, k =>
+        {
+            var (low, high) = (Math.Max(Box.Lower[k], x[k] - reach), Math.Min(Box.Upper[k], x[k] + reach));
+            return low + (high - low) * random.NextUniform();
+        });
+    }
+
+    private static double Scale(Parameter p) => p.Scale ?? (p.Start == 0 ? 1 : Math.Abs(p.Start));
+
+    private static string? Fault(Parameter p) => p switch
+    {
+        _ when !double.IsFinite(p.Start) => "its start value is not a finite number. Give one.",
+        _ when !(p.Lower <= p.Start && p.Start <= p.Upper) =>
+            FormattableString.Invariant($"its value {p.Start} is outside its bounds, {p.Lower} to {p.Upper}. Move it inside them."),
+        { IsFixed: true } => null,
+        _ when p.Lower == p.Upper => "its bounds are equal. Widen them, or fix the parameter.",
+        { InLogs: true, Start: <= 0 } => "it is searched in logs, so give it a positive start value.",
+        { Scale: { } scale } when !(scale > 0 && double.IsFinite(scale)) => "its scale must be a positive number.",
+        _ => null,
+    };
+}
