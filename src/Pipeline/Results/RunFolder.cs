@@ -1,0 +1,115 @@
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using Counteroffer.Data;
+
+namespace Counteroffer.Pipeline.Results;
+
+/// <summary>The folder that holds a run's results. Every file is written whole or not at all. Names include their extension.</summary>
+internal sealed class RunFolder
+{
+    private const int Version = 1;
+    private const string ManifestName = "manifest.json";
+    private const int ProbeBytes = 1 << 16;
+
+    private RunFolder(string location) => Location = location;
+
+    public string Location { get; }
+
+    /// <summary>Creates the folder and tries writing to it, so that a run fails before its work and not after.</summary>
+    public static RunFolder Open(string path)
+    {
+        var folder = new RunFolder(path);
+        try
+        {
+            Directory.CreateDirectory(path);
+            using var probe = File.Create(folder.PathOf($".{Guid.NewGuid():N}.tmp"), 1, FileOptions.DeleteOnClose);
+            probe.Write(new byte[ProbeBytes]);
+            probe.Flush(flushToDisk: true);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new InputException(
+                $"Results cannot be written to the folder {path}: {error.Message}\nCheck its permissions and free space, or choose another with --out.",
+                error);
+        }
+
+        // Refuses the folder of a newer version before anything in it is replaced.
+        _ = folder.ReadJson(ManifestName);
+        return folder;
+    }
+
+    public string PathOf(string name) => Path.Combine(Location, name);
+
+    public void WriteText(string name, string text) => WholeFile.Write(PathOf(name), file => file.Write(Encoding.UTF8.GetBytes(text)));
+
+    public void WriteTable(Table table) => WriteText(table.FileName, TableCsv.Of(table));
+
+    /// <summary>Writes <c>version</c>, then the fingerprint as <c>inputs</c>, then the record's own fields.</summary>
+    public void WriteResult<T>(string name, T result, string? fingerprint = null)
+        where T : class
+    {
+        var json = JsonSerializer.SerializeToNode(result, ResultJson.Options)!.AsObject();
+        json.Insert(0, "version", Version);
+        if (fingerprint is not null)
+        {
+            json.Insert(1, "inputs", fingerprint);
+        }
+
+        WriteText(name, json.ToJsonString(ResultJson.Options) + "\n");
+    }
+
+    /// <summary>The stored result, whatever it was computed from; null if it is absent or damaged.</summary>
+    public T? TryRead<T>(string name)
+        where T : class => ReadJson(name) is { } json ? Convert<T>(json) : null;
+
+    /// <summary>The stored result if it was computed from the same inputs, else null.</summary>
+    public T? TryReuse<T>(string name, string fingerprint)
+        where T : class => ReadJson(name) is { } json && JsonNode.DeepEquals(json["inputs"], fingerprint) ? Convert<T>(json) : null;
+
+    /// <summary>Updates manifest.json with the stages just computed, and keeps what earlier commands recorded of the others.</summary>
+    public void WriteManifest(JsonObject settings, ulong seed, string? dataHash, IReadOnlyDictionary<string, double> seconds) =>
+        WriteResult(ManifestName, Manifest.After(TryRead<Manifest>(ManifestName), new RunInputs(Tool.Version, seed, dataHash, settings), seconds));
+
+    private static T? Convert<T>(JsonObject json)
+        where T : class
+    {
+        try
+        {
+            return json.Deserialize<T>(ResultJson.Options);
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
+    }
+
+    private JsonObject? ReadJson(string name)
+    {
+        var path = PathOf(name);
+        JsonObject? json;
+        try
+        {
+            json = File.Exists(path)
+                ? JsonNode.Parse(File.ReadAllText(path), documentOptions: new() { AllowDuplicateProperties = false }) as JsonObject
+                : null;
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw InputFile.Unreadable(path, error);
+        }
+
+        if (json?["version"] is not JsonValue field || !field.TryGetValue(out int version))
+        {
+            return null;
+        }
+
+        return version <= Version ? json : throw new InputException(
+            $"{path} has version {version}, but Counteroffer {Tool.Version} reads only version {Version}.\n"
+            + "Update Counteroffer, or choose another folder with --out.");
+    }
+}

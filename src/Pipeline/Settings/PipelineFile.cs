@@ -1,0 +1,59 @@
+using System.Text.Json.Nodes;
+using Counteroffer.Data;
+
+namespace Counteroffer.Pipeline.Settings;
+
+/// <summary>A pipeline with its top-level settings read. The stages read the rest from <see cref="Root"/>.</summary>
+internal sealed class PipelineFile
+{
+    private const int Version = 1;
+    private const int LargestFile = 1 << 24;
+
+    private readonly string folder;
+
+    private PipelineFile(SettingsBlock root, string folder)
+    {
+        Root = root;
+        this.folder = folder;
+
+        // First, because a newer file may mean something else by any other key.
+        if (root.Integer("version", Version, min: 1) is > Version and var version)
+        {
+            throw root.Error("version", $"is {version}, but Counteroffer {Tool.Version} reads only version {Version}. Update Counteroffer.");
+        }
+
+        // For editors only.
+        _ = root.Has("$schema");
+        Seed = (ulong)root.LongInteger("seed", 1, min: 0);
+        Output = Resolve(root.Text("output", "out"));
+    }
+
+    public SettingsBlock Root { get; }
+
+    public ulong Seed { get; }
+
+    /// <summary>The run folder, already resolved.</summary>
+    public string Output { get; }
+
+    /// <summary>Reads a .json file. Any other path stands for <c>{ "data": { "path": PATH } }</c> in the current directory.</summary>
+    public static PipelineFile Load(string path)
+    {
+        using var file = InputFile.Open(path);
+        if (!path.EndsWith(".json", StringComparison.OrdinalIgnoreCase))
+        {
+            var defaults = new JsonObject { ["data"] = new JsonObject { ["path"] = path } };
+            return new PipelineFile(SettingsBlock.Parse(defaults.ToJsonString(), $"the default pipeline for {path}"), "");
+        }
+
+        if (file.Length > LargestFile)
+        {
+            throw new InputException($"{path} is too large to be a pipeline. If it holds data, save them as CSV.");
+        }
+
+        using var text = new StreamReader(file);
+        return new PipelineFile(SettingsBlock.Parse(text.ReadToEnd(), path), Path.GetDirectoryName(path) ?? "");
+    }
+
+    /// <summary>Where a path written in the pipeline leads: it is relative to the file.</summary>
+    public string Resolve(string path) => Path.Combine(folder, path);
+}

@@ -1,0 +1,118 @@
+using System.Text;
+using System.Text.Json;
+using Counteroffer.Data;
+
+namespace Counteroffer.Pipeline.Settings;
+
+/// <summary>Parses JSON into <see cref="Setting"/>s. <see cref="JsonDocument"/> would forget the lines.</summary>
+internal sealed class SettingsParser
+{
+    private readonly byte[] json;
+    private readonly string file;
+    private int counted;
+    private int line = 1;
+
+    private SettingsParser(string json, string file) => (this.json, this.file) = (Encoding.UTF8.GetBytes(json), file);
+
+    public static Setting Parse(string json, string file)
+    {
+        json = json.TrimStart('\uFEFF');
+        return string.IsNullOrWhiteSpace(json)
+            ? throw new InputException($"{file} is empty. A pipeline looks like {{ \"data\": {{ \"path\": \"offers.csv\" }} }}.")
+            : new SettingsParser(json, file).ReadAll();
+    }
+
+    private Setting ReadAll()
+    {
+        var reader = new Utf8JsonReader(json, new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+        try
+        {
+            reader.Read();
+            var root = ReadValue(ref reader, "", LineOf(in reader));
+
+            // Throws if anything but comments follows.
+            reader.Read();
+            return root;
+        }
+        catch (JsonException error)
+        {
+            throw new InputException(
+                $"{file}, line {error.LineNumber + 1}: this is not valid JSON. {error.Message.Split(" LineNumber:")[0]}\n"
+                + "Look for a missing comma, quote or bracket here or just before. In a path, write / in place of \\.",
+                error);
+        }
+    }
+
+    private Setting ReadValue(ref Utf8JsonReader reader, string path, int start)
+    {
+        var setting = new Setting(file, start, path, KindOf(reader.TokenType));
+        return setting.Kind switch
+        {
+            JsonValueKind.Object => setting with { Children = ReadMembers(ref reader, setting) },
+            JsonValueKind.Array => setting with { Children = ReadItems(ref reader, path) },
+            JsonValueKind.String => setting with { Text = ReadText(in reader) },
+            _ => setting with { Text = Encoding.UTF8.GetString(reader.ValueSpan) },
+        };
+    }
+
+    private List<Setting> ReadMembers(ref Utf8JsonReader reader, Setting block)
+    {
+        var members = new List<Setting>();
+        while (reader.Read() && reader.TokenType != JsonTokenType.EndObject)
+        {
+            var (key, start) = (ReadText(in reader), LineOf(in reader));
+            reader.Read();
+            var member = ReadValue(ref reader, block.PathOf(key), start) with { Key = key };
+            if (members.Find(other => other.Key == key) is { } first)
+            {
+                throw member.Error($"is given twice, here and on line {first.Line}. Keep one.");
+            }
+
+            members.Add(member);
+        }
+
+        return members;
+    }
+
+    private List<Setting> ReadItems(ref Utf8JsonReader reader, string path)
+    {
+        var items = new List<Setting>();
+        while (reader.Read() && reader.TokenType != JsonTokenType.EndArray)
+        {
+            items.Add(ReadValue(ref reader, $"{path}[{items.Count}]", LineOf(in reader)));
+        }
+
+        return items;
+    }
+
+    private string ReadText(in Utf8JsonReader reader)
+    {
+        try
+        {
+            return reader.GetString()!;
+        }
+        catch (InvalidOperationException error)
+        {
+            throw new InputException($"{file}, line {LineOf(in reader)}: a \\u escape is half of a character. Type the character itself.", error);
+        }
+    }
+
+    private int LineOf(in Utf8JsonReader reader)
+    {
+        var position = (int)reader.TokenStartIndex;
+        line += json.AsSpan(counted..position).Count((byte)'\n');
+        counted = position;
+        return line;
+    }
+
+    private static JsonValueKind KindOf(JsonTokenType token) => token switch
+    {
+        JsonTokenType.StartObject => JsonValueKind.Object,
+        JsonTokenType.StartArray => JsonValueKind.Array,
+        JsonTokenType.String => JsonValueKind.String,
+        JsonTokenType.Number => JsonValueKind.Number,
+        JsonTokenType.True => JsonValueKind.True,
+        JsonTokenType.False => JsonValueKind.False,
+        _ => JsonValueKind.Null,
+    };
+}
