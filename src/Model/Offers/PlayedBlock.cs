@@ -11,7 +11,7 @@ namespace Counteroffer.Model.Offers;
 internal sealed class PlayedBlock : IDisposable
 {
     /// <summary>Small enough for all spans to stay in the processor's cache.</summary>
-    private const int MostBuyers = 128;
+    public const int MostBuyers = 128;
     private readonly Scratch scratch = new();
     private readonly ArraySegment<double> space;
     private readonly Equilibrium pricing;

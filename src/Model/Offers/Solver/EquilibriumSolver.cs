@@ -1,4 +1,5 @@
 using Counteroffer.Model.Costs;
+using Counteroffer.Model.Numerics;
 using MathNet.Numerics.RootFinding;
 
 namespace Counteroffer.Model.Offers.Solver;
@@ -18,7 +19,7 @@ internal sealed class EquilibriumSolver
     public EquilibriumSolver(Market market, IReadOnlyList<Resolution> resolution, ulong seed)
     {
         (Market, Resolutions, pools) = (market, resolution, market.Pools);
-        layouts = [.. pools.Select((pool, i) => new RivalSums(pool, resolution[i].Draws, seed))];
+        layouts = [.. pools.Select((pool, i) => new RivalSums(pool, resolution[i].Draws, SeededRandom.Derive(seed, resolution[i].Draws)))];
     }
 
     public Market Market { get; }

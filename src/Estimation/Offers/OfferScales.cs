@@ -1,0 +1,102 @@
+using System.Numerics.Tensors;
+using Counteroffer.Data;
+using Counteroffer.Data.Offers;
+using MathNet.Numerics.Statistics;
+
+namespace Counteroffer.Estimation.Offers;
+
+/// <summary>
+/// The origin, units and quantiles at which data and model are compared. They come from the data once
+/// and then stay fixed, which frees the moments from the units of price.
+/// </summary>
+internal sealed class OfferScales
+{
+    /// <summary>The width of the logistic kernel for prices, in standard deviations.</summary>
+    public const double Bandwidth = 0.3;
+
+    public static readonly double[] InitialLevels = [0.1, 0.5, 0.9];
+    public static readonly double[] ExternalLevels = [0.25, 0.75];
+    public static readonly double[] ImprovementLevels = [0.2, 0.55, 0.85];
+
+    // Any point will do as a place to compare, so quantiles need not see every offer.
+    private const int MostForQuantiles = 40_000;
+
+    public OfferScales(OfferSample sample)
+    {
+        var (data, withinBuyer) = (sample.Data, sample.Specification.BuyerEffect);
+        Centre = sample.Buyers.Average(buyer => TensorPrimitives.Average(data.PricesOf(buyer)));
+        var every = 1 + (data.Prices.Length / MostForQuantiles);
+        var (initial, external, improvements) = (new List<double>(), new List<double>(), new List<double>());
+        var (squares, withinSquares) = (0.0, 0.0);
+        foreach (var buyer in sample.Buyers)
+        {
+            var prices = data.PricesOf(buyer);
+            var mean = TensorPrimitives.Average(prices);
+            var origin = withinBuyer ? mean : Centre;
+            foreach (var price in prices)
+            {
+                squares += (price - origin) * (price - origin) / prices.Length;
+                withinSquares += (price - mean) * (price - mean) / prices.Length;
+                if (buyer % every == 0)
+                {
+                    initial.Add(price - origin);
+                }
+            }
+
+            if (data.Asked[buyer] != OfferData.None)
+            {
+                external.Add(data.ExternalPrices[buyer] - origin);
+                improvements.Add(data.ImprovementOf(buyer));
+            }
+        }
+
+        (Spread, WithinSpread) = (Math.Sqrt(squares / sample.Buyers.Length), Math.Sqrt(withinSquares / sample.Buyers.Length));
+        if (!(Spread > 1e-12 * Math.Abs(Centre)))
+        {
+            throw new InputException(
+                $"The initial offers are all the same{(withinBuyer ? " for each buyer" : "")}, and the model learns from how they differ. Check the offer column.");
+        }
+
+        Requests = improvements.Count;
+        improvements.RemoveAll(improvement => improvement <= 0);
+        Improved = improvements.Count;
+        TypicalImprovement = Improved > 0 ? improvements.Average() : Spread / 20;
+        Initial = [.. Quantiles(initial, InitialLevels, 0).Select(quantile => quantile / Spread)];
+        External = [.. Quantiles(external, ExternalLevels, 0).Select(quantile => quantile / Spread)];
+        Improvement = Quantiles(improvements, ImprovementLevels, TypicalImprovement);
+
+        // Rounding can tie the quantiles, and tied ones would give the same moment twice.
+        Improvement[0] = Math.Min(Improvement[0], Improvement[1] / 1.5);
+        Improvement[2] = Math.Max(Improvement[2], Improvement[1] * 1.5);
+    }
+
+    /// <summary>The mean initial price.</summary>
+    public double Centre { get; }
+
+    /// <summary>The standard deviation of initial prices; about each buyer's own mean if there are buyer effects.</summary>
+    public double Spread { get; }
+
+    public double WithinSpread { get; }
+
+    public int Requests { get; }
+
+    public int Improved { get; }
+
+    /// <summary>The mean of the positive improvements.</summary>
+    public double TypicalImprovement { get; }
+
+    /// <summary>Quantiles of standardised initial prices.</summary>
+    public double[] Initial { get; }
+
+    /// <summary>Quantiles of standardised external prices.</summary>
+    public double[] External { get; }
+
+    /// <summary>Quantiles of the positive improvements, in units of price.</summary>
+    public double[] Improvement { get; }
+
+    private static double[] Quantiles(List<double> values, double[] levels, double ifEmpty)
+    {
+        double[] all = [.. values];
+        return [.. levels.Select(level => all.Length == 0 ? ifEmpty : ArrayStatistics.QuantileInplace(all, level))];
+    }
+}

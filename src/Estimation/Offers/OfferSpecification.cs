@@ -1,0 +1,51 @@
+using Counteroffer.Model.Offers;
+
+namespace Counteroffer.Estimation.Offers;
+
+/// <summary>Which firms have one value of a parameter between them.</summary>
+internal enum Sharing
+{
+    Common,
+    Group,
+    Firm,
+}
+
+/// <summary>What to estimate from offers.</summary>
+internal sealed record OfferSpecification
+{
+    /// <summary>The groups and their cost families, and whether there are shoppers or an outside option. A NaN is to be started from the data.</summary>
+    public required OfferGame Template { get; init; }
+
+    /// <summary>For each firm in the data, its group in the template.</summary>
+    public required IReadOnlyList<int> GroupOfFirm { get; init; }
+
+    public Sharing Delta { get; init; } = Sharing.Group;
+
+    public Sharing CostMean { get; init; } = Sharing.Group;
+
+    public Sharing CostSd { get; init; } = Sharing.Group;
+
+    public bool RivalsKnown { get; init; } = true;
+
+    /// <summary>Whether the costs' correlation is a parameter.</summary>
+    public bool Correlated { get; init; }
+
+    /// <summary>Whether each buyer shifts all his firms' costs by an unknown amount.</summary>
+    public bool BuyerEffect { get; init; }
+
+    /// <summary>Whether requests that lowered no price went unrecorded.</summary>
+    public bool ImprovedOnly { get; init; }
+
+    /// <summary>Parameters held at the template's value: a full name such as <c>delta[A]</c>, or <c>delta</c> for all of that kind.</summary>
+    public IReadOnlyList<string> Fixed { get; init; } = [];
+
+    /// <summary>Start values by name, which take the place of the template's.</summary>
+    public IReadOnlyDictionary<string, double> Start { get; init; } = new Dictionary<string, double>();
+
+    public IReadOnlyDictionary<string, (double Lower, double Upper)> Bounds { get; init; } = new Dictionary<string, (double, double)>();
+
+    /// <summary>Simulated buyers behind the model's moments, and draws of rivals in the solver.</summary>
+    public int? Draws { get; init; }
+
+    public bool ByFirm => Delta == Sharing.Firm || CostMean == Sharing.Firm || CostSd == Sharing.Firm;
+}

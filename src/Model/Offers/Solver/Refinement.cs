@@ -1,0 +1,65 @@
+using Counteroffer.Model.Costs;
+
+namespace Counteroffer.Model.Offers.Solver;
+
+/// <summary>An equilibrium solved twice, on independent draws.</summary>
+/// <param name="MarkupError">The largest relative gap between the two. It is about the coarse one's error, and so above the fine one's.</param>
+internal sealed record Refinement(EquilibriumSolver Solver, Equilibrium Equilibrium, EquilibriumSolver CoarseSolver, Equilibrium Coarse, double MarkupError)
+{
+    public const double DefaultAccuracy = 2e-4;
+
+    /// <summary>Markups are compared for all but the cheapest and dearest 0.6% of costs.</summary>
+    public const double ComparedScores = 2.5;
+
+    private const int MostRounds = 3;
+
+    /// <summary>Refines each pool until two resolutions agree to <paramref name="accuracy"/>, or the next would cost too much.</summary>
+    public static Refinement Solve(
+        OfferGame game, Market market, ulong seed, double accuracy = DefaultAccuracy, Equilibrium? near = null, CancellationToken cancellation = default)
+    {
+        var pools = market.Pools;
+        var resolutions = pools.Select(pool => Resolution.For(game, pool)).ToArray();
+        var (coarseResolutions, first) = (resolutions.ToArray(), new EquilibriumSolver(market, [.. resolutions], seed));
+        var (solver, solved) = (first, first.Solve(game, near).Pools.ToArray());
+        var (coarse, errors) = (solved.ToArray(), pools.Select(_ => double.PositiveInfinity).ToArray());
+        for (var round = 0; round < MostRounds; round++)
+        {
+            // A pool that fails on a coarse grid gets one more try on a finer one.
+            var rough = Enumerable.Range(0, pools.Count)
+                .Where(i => round == 0 || (solved[i].Converged && errors[i] > accuracy && IsAffordable(resolutions[i].Finer(), pools[i]))).ToArray();
+            if (rough.Length == 0)
+            {
+                break;
+            }
+
+            foreach (var i in rough)
+            {
+                (coarseResolutions[i], resolutions[i]) = (resolutions[i], resolutions[i].Finer());
+            }
+
+            solver = new EquilibriumSolver(market, [.. resolutions], seed);
+            foreach (var i in rough)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                (coarse[i], solved[i]) = (solved[i], solver.SolvePool(game, i, solved[i], persist: round == 0));
+                errors[i] = coarse[i].Converged && solved[i].Converged ? Gap(coarse[i], solved[i]) : double.PositiveInfinity;
+            }
+        }
+
+        var coarseSolver = coarseResolutions.SequenceEqual(first.Resolutions) ? first : new EquilibriumSolver(market, coarseResolutions, seed);
+        return new Refinement(solver, new Equilibrium(game, market, solved), coarseSolver, new Equilibrium(game, market, coarse), errors.Max());
+    }
+
+    /// <summary>The largest relative difference between two solutions' markups.</summary>
+    public static double Gap(PoolEquilibrium one, PoolEquilibrium other) =>
+        one.Rules.Zip(other.Rules).Max(pair => pair is ({ } a, { } b) ? Costs(a.Grid.Distribution).Max(cost => Math.Abs((a.Markup(cost) / b.Markup(cost)) - 1)) : 0);
+
+    private static IEnumerable<double> Costs(CostDistribution costs) => Enumerable.Range(-25, 51).Select(i => costs.AtScore(ComparedScores * i / 25));
+
+    // The count of sums and table entries in one iteration; the limit is about a fifth of a second of them.
+    private static bool IsAffordable(Resolution resolution, IReadOnlyList<Lineup> pool)
+    {
+        double types = pool.SelectMany(lineup => lineup.Types).Distinct().Count();
+        return resolution.Factors * types * (types + 3) * ((resolution.Draws / 2.0) + (resolution.Nodes * resolution.Bins)) < 1e7;
+    }
+}
