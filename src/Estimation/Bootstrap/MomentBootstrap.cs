@@ -84,9 +84,9 @@ internal sealed class MomentBootstrap(MomentProblem problem, EstimationOptions o
             return Verdict(Step(search, at, FirstRoot(), anchor.Final));
         }
 
-        // Iterated weights forget the first step, and a fixed covariance never depends on it.
+        // Iterated weights take the first step too: under a wrong model it decides which fixed point they reach.
         var iterate = options.Weighting == Weighting.Iterated && !anchor.CovarianceIsFixed;
-        var weighAt = iterate || anchor.CovarianceIsFixed ? at : Step(search, Solve(anchor.First.Values, at), FirstRoot(), anchor.First).Best;
+        var weighAt = anchor.CovarianceIsFixed ? at : Step(search, Solve(anchor.First.Values, at), FirstRoot(), anchor.First).Best;
         for (var update = 0; update < MomentEstimator.MaxWeightUpdates; update++)
         {
             var result = Step(search, at, search.NextRoot(search.Covariance(weighAt)), anchor.Final, approach: update == 0);
@@ -108,7 +108,9 @@ internal sealed class MomentBootstrap(MomentProblem problem, EstimationOptions o
 
         // Large residuals magnify the error of forward differences. They get central ones, and no looser a tolerance.
         var misfit = yardstick.Misfit(root.Times(at.Outputs));
-        var objective = search.Objective(root, yardstick, Math.Max(Tolerance / misfit, MomentSearch.Tolerance), endsOnCentral: misfit > 3);
+        // Iterated weights can creep, so there a small step is no sign of being close.
+        var tolerance = options.Weighting == Weighting.Iterated ? MomentSearch.Tolerance / 5 : Math.Max(Tolerance / misfit, MomentSearch.Tolerance);
+        var objective = search.Objective(root, yardstick, tolerance, endsOnCentral: misfit > 3);
         at = objective.Reweigh(at);
         if (approach && original.Jacobian is { } rows)
         {

@@ -3,7 +3,7 @@ namespace Counteroffer.Estimation.Optimizers;
 /// <summary>
 /// Levenberg-Marquardt in a trust region with bounds. Gauss-Newton leaves out Σ rᵢ∇²rᵢ and so crawls
 /// when residuals are large. As in NL2SOL (Dennis, Gay and Welsch, 1981), a secant estimate of that
-/// term is added whenever it predicts better. A Jacobian costs an evaluation for each parameter, so
+/// term is added when progress slows, unless it predicts worse. A Jacobian costs an evaluation for each parameter, so
 /// single evaluations are spent freely to get more out of each one.
 /// </summary>
 internal sealed class LevenbergMarquardt
@@ -156,23 +156,26 @@ internal sealed class LevenbergMarquardt
         return best;
     }
 
+    /// <summary>A symmetric rank-one update, which can learn the negative curvature that the trust region then handles.</summary>
     private void UpdateSecant(Trial before, double[,] jacobianBefore, Trial at, double[,] jacobian)
     {
-        var (step, residuals) = (at.X.Minus(before.X), objective.Residuals(at));
-        var target = jacobian.Plus(jacobianBefore, -1).Transposed().Times(residuals);
+        // While the objective falls fast, Gauss-Newton is doing well and old curvature misleads.
+        useSecant = at.Value >= 0.8 * before.Value;
+        if (!useSecant)
+        {
+            Array.Clear(secant);
+            return;
+        }
 
         // The term is proportional to the residuals, so it shrinks with them.
+        var (step, residuals) = (at.X.Minus(before.X), objective.Residuals(at));
         var shrink = Math.Min(1, Math.Abs(residuals.Dot(objective.Residuals(before))) / Math.Max(before.Value, double.Epsilon));
         secant = secant.Plus(secant, shrink - 1);
-        var miss = target.Minus(secant.Times(step));
-        useSecant = Math.Abs(miss.Dot(step)) < Math.Abs(target.Dot(step)) || at.Value > 0.8 * before.Value;
-
-        var change = target.Plus(jacobian.Transposed().Times(jacobian.Times(step)));
-        var (curvature, along) = (change.Dot(step), miss.Dot(step));
-        if (curvature > 0)
+        var miss = jacobian.Plus(jacobianBefore, -1).Transposed().Times(residuals).Minus(secant.Times(step));
+        var along = miss.Dot(step);
+        if (Math.Abs(along) > 1e-4 * miss.Norm() * step.Norm())
         {
-            secant = Dense.Matrix(step.Length, step.Length, (i, j) =>
-                secant[i, j] + (miss[i] * change[j] + change[i] * miss[j] - along * change[i] * change[j] / curvature) / curvature);
+            secant = Dense.Matrix(step.Length, step.Length, (i, j) => secant[i, j] + miss[i] * miss[j] / along);
         }
     }
 

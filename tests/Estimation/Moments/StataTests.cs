@@ -52,8 +52,9 @@ public sealed class StataTests
             Assert.Equal(1, estimate.Parameters[k].Se!.Value / expected.GetProperty("se")[k].GetDouble(), 1e-6);
         }
 
-        // After one step Stata's J is N times the objective, which is not chi-squared.
-        var j = weighting == Weighting.OneStep ? rows.Length * estimate.Objective!.Value : estimate.J!.Statistic;
+        // After one step Stata reports Sargan's statistic, which assumes a constant error variance. Ours does not.
+        var variance = x.Select((row, i) => Math.Pow(y[i][0] - row.Zip(estimate.Values, (v, b) => v * b).Sum(), 2)).Average();
+        var j = weighting == Weighting.OneStep ? rows.Length * estimate.Objective!.Value / variance : estimate.J!.Statistic;
         Assert.Equal(1, j / expected.GetProperty("J").GetDouble(), 1e-6);
         Assert.Equal(2, estimate.J!.Df);
     }
