@@ -1,0 +1,70 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using System.Globalization;
+using Counteroffer.Pipeline;
+
+namespace Counteroffer.Cli;
+
+/// <summary>The commands and their arguments. A new stage is one more line in the table.</summary>
+internal static class Commands
+{
+    private const int MostThreads = 4096;
+
+    private static readonly (string Name, string Description)[] Stages =
+    [
+        ("run", "Do every stage that the pipeline configures."),
+        ("solve", "Compute the model's equilibrium."),
+        ("simulate", "Draw synthetic data from the model."),
+        ("estimate", "Estimate the model's parameters, with standard errors."),
+        ("bootstrap", "Resample the data and estimate again, for confidence intervals."),
+        ("counterfactual", "Solve the model again under each scenario."),
+    ];
+
+    public static RootCommand Build(Func<RunRequest, int> run)
+    {
+        var root = new RootCommand("Solve and estimate models of markets where buyers collect offers.");
+        foreach (var (name, description) in Stages)
+        {
+            root.Subcommands.Add(Stage(name, description, run));
+        }
+
+        return root;
+    }
+
+    private static Command Stage(string name, string description, Func<RunRequest, int> run)
+    {
+        var path = new Argument<string>("PIPELINE") { Description = "A pipeline (.json), or a data file to use with all defaults.", CustomParser = ParsePath };
+        var output = new Option<string?>("--out") { Description = "The folder for results, in place of the pipeline's.", HelpName = "DIR", CustomParser = ParsePath };
+        var threads = new Option<int?>("--threads") { Description = "Threads to use (default: all cores). Results do not depend on it.", HelpName = "N", CustomParser = ParseThreads };
+        var command = new Command(name, description) { path, output, threads };
+        command.SetAction(parsed => run(new RunRequest(name, parsed.GetRequiredValue(path), parsed.GetValue(output), parsed.GetValue(threads))));
+        return command;
+    }
+
+    private static string ParsePath(ArgumentResult result)
+    {
+        var path = result.Tokens[0].Value;
+        if (string.IsNullOrWhiteSpace(path))
+        {
+            result.AddError($"{result.Argument.Name} is empty, but must be a path.");
+        }
+        else if (path.StartsWith('-'))
+        {
+            // Otherwise a mistyped option would be taken for the path.
+            result.AddError($"'{path}' is not a known option. If it is a path, write ./{path}.");
+        }
+
+        return path;
+    }
+
+    private static int? ParseThreads(ArgumentResult result)
+    {
+        var text = result.Tokens[0].Value;
+        if (!int.TryParse(text, CultureInfo.InvariantCulture, out var threads) || threads is < 1 or > MostThreads)
+        {
+            result.AddError($"--threads is '{text}', but must be a whole number from 1 to {MostThreads}.");
+        }
+
+        return threads;
+    }
+}

@@ -1,0 +1,115 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+using Counteroffer.Data;
+using Counteroffer.Pipeline.Results;
+
+namespace Counteroffer.Pipeline.Tests;
+
+public sealed class ResultsTests : IDisposable
+{
+    private readonly TempFolder temp = new();
+
+    public void Dispose() => temp.Dispose();
+
+    [Theory]
+    [InlineData(50.12345, 0.634, "50.12")]
+    [InlineData(0.02, 0.00012, "0.02000")]
+    [InlineData(12345.678, 250.0, "12346")]
+    [InlineData(-0.0001, 0.5, "0.00")]
+    [InlineData(1.23456e-12, 2e-14, "1.235e-12")]
+    [InlineData(1.23456789, double.NaN, "1.23457")]
+    [InlineData(0.5, null, "0.5")]
+    [InlineData(12345678.9, null, "12345679")]
+    [InlineData(3.2e-11, null, "3.2e-11")]
+    [InlineData(double.NaN, null, "n/a")]
+    public void TheStandardErrorDecidesTheDigits(double value, double? se, string shown) => Assert.Equal(shown, Cell.Number(value, se).Shown);
+
+    [Fact]
+    public void CsvKeepsEveryDigitAndRunsNoFormula()
+    {
+        CultureInfo.CurrentCulture = new CultureInfo("") { NumberFormat = { NumberDecimalSeparator = "," } };
+        RunFolder.Open(temp.Root).WriteTable(new Table(
+            "t.csv", "T", ["firm", "@n", "x"], [["=1+1", -3, Cell.Number(0.1 + 0.2, 1)], ["a,\"b\"", Cell.Missing, -1.5], ["-2+3", 0, double.NaN]]));
+
+        Assert.Equal("firm,'@n,x\n'=1+1,-3,0.30000000000000004\n\"a,\"\"b\"\"\",,-1.5\n'-2+3,0,\n", File.ReadAllText(temp.PathOf("t.csv")));
+        Assert.Single(Directory.GetFiles(temp.Root));
+    }
+
+    [Fact]
+    public void AResultIsReusedOnlyWithTheSameInputs()
+    {
+        var folder = RunFolder.Open(temp.PathOf("new/out"));
+        folder.WriteResult("r.json", new Result(0.1 + 0.2, double.PositiveInfinity, null), "abc");
+
+        Assert.Equal(
+            """{"version":1,"inputs":"abc","costMean":0.30000000000000004,"se":null,"pValue":null}""",
+            JsonNode.Parse(File.ReadAllText(folder.PathOf("r.json")))!.ToJsonString());
+        Assert.Equal(new Result(0.1 + 0.2, double.NaN, null), folder.TryReuse<Result>("r.json", "abc"));
+        Assert.Null(folder.TryReuse<Result>("r.json", "abd"));
+        Assert.Null(folder.TryReuse<Result>("absent.json", "abc"));
+    }
+
+    [Theory]
+    [InlineData("""{"version":1,"inputs":"abc","costMean":1""")]
+    [InlineData("""{"version":1,"inputs":"abc","costMean":1}""")]
+    [InlineData("""{"version":1,"inputs":"abc","costMean":"1","se":1,"pValue":1}""")]
+    [InlineData("""{"version":1,"version":1}""")]
+    [InlineData("[]")]
+    public void ADamagedResultIsNotReused(string json)
+    {
+        temp.Write("r.json", json);
+        Assert.Null(RunFolder.Open(temp.Root).TryReuse<Result>("r.json", "abc"));
+    }
+
+    [Fact]
+    public void TheFolderOfANewerVersionIsRefused()
+    {
+        temp.Write("manifest.json", """{"version":2}""");
+        Assert.Contains("has version 2", Assert.Throws<InputException>(() => RunFolder.Open(temp.Root)).Message);
+    }
+
+    [Fact]
+    public void AFailedWriteIsOneMessageAndLeavesNoDraft()
+    {
+        Directory.CreateDirectory(temp.PathOf("taken"));
+        Assert.Contains("taken cannot be written", Assert.Throws<InputException>(() => RunFolder.Open(temp.Root).WriteText("taken", "x")).Message);
+        Assert.Empty(Directory.GetFiles(temp.Root));
+        Assert.Contains("--out", Assert.Throws<InputException>(() => RunFolder.Open(temp.Write("file", ""))).Message);
+    }
+
+    [Fact]
+    public void AFingerprintFollowsValuesAndNotTheOrderOfKeys()
+    {
+        var print = Fingerprint.Of(JsonNode.Parse("""{"a":1,"b":[{"c":2,"d":3}]}"""), 7UL);
+
+        Assert.Equal(print, Fingerprint.Of(JsonNode.Parse("""{"b":[{"d":3,"c":2}],"a":1}"""), 7UL));
+        Assert.NotEqual(print, Fingerprint.Of(JsonNode.Parse("""{"a":1,"b":[{"c":2,"d":4}]}"""), 7UL));
+        Assert.NotEqual(print, Fingerprint.Of(JsonNode.Parse("""{"a":1,"b":[{"c":2,"d":3}]}"""), 8UL));
+    }
+
+    [Fact]
+    public void TheDataHashIsSha256() =>
+        Assert.Equal("ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad", InputFile.Hash(temp.Write("abc", "abc")));
+
+    [Fact]
+    public void TheManifestMergesCommandsAndSaysWhichResultsAreOlder()
+    {
+        var folder = RunFolder.Open(temp.Root);
+        Manifest After(string stage, string? hash)
+        {
+            folder.WriteManifest(new JsonObject { ["alpha"] = 0.5 }, 1, hash, new Dictionary<string, double> { [stage] = 2 });
+            return folder.TryRead<Manifest>("manifest.json")!;
+        }
+
+        After("estimate", "old");
+        var merged = After("solve", null);
+        Assert.Equal(["estimate", "solve"], merged.Timings.Keys);
+        Assert.Equal("old", merged.DataHash);
+        Assert.Empty(merged.EarlierInputs);
+
+        Assert.Equal("old", After("bootstrap", "new").EarlierInputs["estimate"].DataHash);
+        Assert.DoesNotContain("estimate", After("estimate", "new").EarlierInputs.Keys);
+    }
+
+    private sealed record Result(double CostMean, double Se, double? PValue);
+}
