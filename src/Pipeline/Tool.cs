@@ -1,7 +1,10 @@
+using System.Reflection;
+
 namespace Counteroffer.Pipeline;
 
 /// <summary>This build of Counteroffer.</summary>
 internal static class Tool
 {
-    public static string Version { get; } = typeof(Tool).Assembly.GetName().Version!.ToString(3);
+    /// <summary>Includes the commit, so that results stored by other code are not reused.</summary>
+    public static string Version { get; } = typeof(Tool).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
 }
