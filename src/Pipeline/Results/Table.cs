@@ -18,6 +18,9 @@ internal sealed class Table
 
     public string FileName { get; }
 
+    /// <summary>False for a table that is too long or too detailed for the console.</summary>
+    public bool IsShown { get; init; } = true;
+
     public string Title { get; }
 
     public IReadOnlyList<string> Columns { get; }

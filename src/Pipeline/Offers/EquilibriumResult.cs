@@ -1,0 +1,40 @@
+using Counteroffer.Model.Offers;
+using Counteroffer.Pipeline.Results;
+using Counteroffer.Pipeline.Stages;
+using static System.FormattableString;
+
+namespace Counteroffer.Pipeline.Offers;
+
+/// <summary>A firm's initial offer at one cost.</summary>
+/// <param name="Lineup">The firms that it knows it faces; null if there is only one equilibrium.</param>
+internal sealed record PricingPoint(string Firm, double Cost, double Price, double Markup, string? Lineup);
+
+/// <summary>equilibrium.json for the offer game.</summary>
+internal sealed record EquilibriumResult(
+    bool Converged,
+    double Residual,
+    int Iterations,
+    IReadOnlyList<PricingPoint> Pricing,
+    IReadOnlyDictionary<string, double>? Outcomes,
+    IReadOnlyList<string> Warnings) : IStageResult
+{
+    public static string Label(OfferGame game, Lineup lineup) =>
+        string.Join(" + ", lineup.Types.CountBy(type => type).Select(count => Invariant($"{count.Value} {game.Firms[count.Key].Name}")));
+
+    public IEnumerable<Table> Tables()
+    {
+        var lineups = Pricing.Any(point => point.Lineup is not null) ? 0 : 1;
+        yield return new Table(
+            "equilibrium-pricing.csv",
+            Converged ? "Initial offers" : "Initial offers where the solver stopped (not an equilibrium)",
+            [.. ((string[])["lineup", "firm", "cost", "price", "markup"]).Skip(lineups)],
+            Pricing.Select(point => new Cell[] { point.Lineup, point.Firm, point.Cost, point.Price, point.Markup }[lineups..]))
+        { IsShown = Pricing.Count <= 60 };
+        yield return new Table("equilibrium-outcomes.csv", "Outcomes per buyer", ["outcome", "value"], Outcomes?.Select(pair => new Cell[] { pair.Key, pair.Value }) ?? [])
+        {
+            IsShown = Outcomes is not null,
+        };
+    }
+
+    public IEnumerable<string> Summary() => Converged ? [Invariant($"Solved in {Iterations} iterations, with residual {Residual:0.0e0}.")] : [];
+}

@@ -1,0 +1,69 @@
+using Counteroffer.Data.Offers;
+using Counteroffer.Estimation.Moments;
+using Counteroffer.Estimation.Offers;
+using Counteroffer.Model.Numerics;
+using Counteroffer.Pipeline.Settings;
+using Counteroffer.Pipeline.Stages;
+
+namespace Counteroffer.Pipeline.Offers;
+
+/// <summary>The offer game: <c>"kind": "external-offers"</c>.</summary>
+internal sealed class OfferStudy : Study
+{
+    private readonly GameSettings model;
+    private readonly SpecificationSettings specification;
+    private readonly OfferSolving solving;
+    private readonly OfferCounterfactuals counterfactuals;
+    private readonly (int Buyers, bool Choices, string File) simulation;
+    private OfferProblem? problem;
+
+    public OfferStudy(PipelineFile file)
+    {
+        var (root, simulate) = (file.Root, file.Root.Block("simulate"));
+        model = new GameSettings(root.Block("model"));
+        specification = new SpecificationSettings(root, model);
+        solving = new OfferSolving(root.Block("solve"));
+        counterfactuals = new OfferCounterfactuals(root.Block("counterfactual"));
+        simulation = (simulate.Integer("buyers", 2000, 1, 20_000_000), simulate.Flag("choices", true), simulate.Text("file", "offers.csv"));
+    }
+
+    public override IStageResult Solve(Stage stage)
+    {
+        var (game, market) = model.Complete();
+        return stage.Obtain(() => solving.Solve(stage, game, market).Result);
+    }
+
+    public override IStageResult Simulate(Stage stage) => stage.Obtain(() =>
+    {
+        var (game, market) = model.Complete();
+        var (result, equilibrium) = solving.Solve(stage, game, market);
+        return !result.Converged ? SimulationResult.Failed(stage, result.Warnings) : SimulationResult.Write(stage, simulation.File, simulation.Buyers, path =>
+        {
+            stage.Progress("drawing buyers");
+            var (data, types) = SyntheticOffers.Draw(equilibrium, simulation.Buyers, simulation.Choices, SeededRandom.Derive(stage.Seed, 3), stage.Cancellation);
+            string[] names = [.. types.CountBy(type => type).SelectMany(count => model.MembersOf(count.Key, count.Value))];
+            OfferWriter.Write(path, data with { FirmNames = names }, stage.Cancellation);
+        });
+    });
+
+    public override MomentProblem Problem(Stage stage) => Offers(stage);
+
+    public override EstimateReview Review(Stage stage, MomentEstimate estimate) => new(Offers(stage).Map.Normalisations, []);
+
+    public override IStageResult Counterfactual(Stage stage, double[]? estimate) => stage.Obtain(() =>
+    {
+        var (game, market) = estimate is null ? model.Complete() : (Offers(stage).Map.Game(estimate), Offers(stage).Sample.Market);
+        return counterfactuals.Compute(stage, game, market, solving.Accuracy);
+    });
+
+    private OfferProblem Offers(Stage stage)
+    {
+        if (problem is null)
+        {
+            var data = OfferReader.Read(stage.Run.DataPath, rows => stage.Progress($"{rows} rows read"), stage.Cancellation);
+            problem = OfferProblem.Create(data, specification.For(data), stage.Seed);
+        }
+
+        return problem;
+    }
+}

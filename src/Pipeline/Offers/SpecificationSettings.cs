@@ -1,0 +1,54 @@
+using Counteroffer.Data.Offers;
+using Counteroffer.Estimation.Offers;
+using Counteroffer.Pipeline.Settings;
+using Counteroffer.Pipeline.Stages;
+
+namespace Counteroffer.Pipeline.Offers;
+
+/// <summary>What a pipeline says to estimate from offers, before the data are known.</summary>
+internal sealed class SpecificationSettings
+{
+    private readonly GameSettings game;
+    private readonly SettingsBlock model;
+    private readonly OfferSpecification partial;
+
+    public SpecificationSettings(SettingsBlock root, GameSettings game)
+    {
+        (this.game, model) = (game, root.Block("model"));
+        var estimate = root.Block("estimate");
+        var (vary, parameters) = (estimate.Block("vary"), ParameterSettings.Read(estimate, RangeOf));
+        partial = new OfferSpecification
+        {
+            Template = game.Template,
+            GroupOfFirm = [],
+            RivalsKnown = game.RivalsKnown,
+            Correlated = game.Correlated,
+            Delta = SharingOf("delta"),
+            CostMean = SharingOf("costMean"),
+            CostSd = SharingOf("costSd"),
+            Fixed = parameters.Fixed,
+            Start = parameters.Start,
+            Bounds = parameters.Bounds,
+            Draws = estimate.OptionalInteger("draws", 256, 1 << 20),
+        };
+
+        Sharing SharingOf(string kind) => vary.Choice(kind, "group", ("common", Sharing.Common), ("group", Sharing.Group), ("firm", Sharing.Firm));
+    }
+
+    public static NumberRange? RangeOf(string parameter) => parameter.Split('[')[0] switch
+    {
+        "alpha" or "shopperAlpha" or "costSd" => NumberRange.Positive,
+        "lambda" => NumberRange.Share,
+        "askedFirmBonus" => NumberRange.Between(-30, 30),
+        "costCorrelation" => NumberRange.Between(0, 0.95),
+        _ => null,
+    };
+
+    public OfferSpecification For(OfferData data) => game.Template.Ban
+        ? throw model.Error("ban", "cannot be estimated, since data come from a market that allows external offers. Put the ban under \"counterfactual\".")
+        : partial with
+        {
+            Template = game.Template with { OutsideOption = game.OutsideOption ?? data.Accepted?.Contains(OfferData.None) ?? false },
+            GroupOfFirm = game.GroupsOf(data.FirmNames),
+        };
+}

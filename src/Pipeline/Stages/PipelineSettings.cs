@@ -1,0 +1,51 @@
+using Counteroffer.Estimation.Moments;
+using Counteroffer.Pipeline.Settings;
+
+namespace Counteroffer.Pipeline.Stages;
+
+internal sealed record BootstrapSettings(int Replicates, double Level);
+
+/// <summary>A whole pipeline, read and checked before any work starts.</summary>
+internal sealed class PipelineSettings
+{
+    public PipelineSettings(PipelineFile file)
+    {
+        File = file;
+        var root = file.Root;
+        DataPath = root.Has("data") ? file.Resolve(root.Block("data").Text("path")) : null;
+        Study = Studies.Read(file);
+        var (estimate, defaults) = (root.Block("estimate"), new EstimationOptions());
+        Estimation = new EstimationOptions
+        {
+            Optimizer = estimate.Choice(
+                "optimizer", "levenberg-marquardt", ("levenberg-marquardt", Optimizer.LevenbergMarquardt), ("bfgs", Optimizer.Bfgs), ("nelder-mead", Optimizer.NelderMead)),
+            Weighting = estimate.Choice(
+                "weighting", "two-step", ("two-step", Weighting.TwoStep), ("identity", Weighting.Identity), ("diagonal", Weighting.Diagonal), ("iterated", Weighting.Iterated)),
+            Starts = estimate.Integer("starts", defaults.Starts, 1, 10_000),
+            MaxIterations = estimate.Integer("maxIterations", defaults.MaxIterations, 1),
+            SimulationReplicates = estimate.Integer("simulationReplicates", defaults.SimulationReplicates, 2, 10_000),
+            Seed = file.Seed,
+        };
+        var bootstrap = root.Block("bootstrap");
+        Bootstrap = new BootstrapSettings(bootstrap.Integer("replicates", 200, 2, 1_000_000), bootstrap.Number("level", 0.95, NumberRange.StrictlyBetween(0, 1)));
+        root.RejectUnknownKeys();
+    }
+
+    public PipelineFile File { get; }
+
+    public string? DataPath { get; }
+
+    public Study Study { get; }
+
+    public EstimationOptions Estimation { get; }
+
+    public BootstrapSettings Bootstrap { get; }
+
+    /// <summary>The stages of <c>run</c>, in order. Data alone call for an estimate, and a model alone for its solution.</summary>
+    public IEnumerable<string> ConfiguredStages()
+    {
+        var hasData = DataPath is not null;
+        return ((string[])["solve", "simulate", "estimate", "bootstrap", "counterfactual"])
+            .Where(stage => File.Root.Has(stage) || (stage == "solve" && !hasData) || (stage == "estimate" && hasData));
+    }
+}

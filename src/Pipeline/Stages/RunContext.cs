@@ -1,0 +1,40 @@
+using System.Diagnostics;
+using Counteroffer.Data;
+using Counteroffer.Pipeline.Results;
+using Counteroffer.Pipeline.Settings;
+
+namespace Counteroffer.Pipeline.Stages;
+
+/// <summary>What the stages of one command share.</summary>
+internal sealed class RunContext(PipelineFile file, RunFolder folder, string? dataPath, int threads, IRunObserver observer, CancellationToken cancellation)
+{
+    private readonly Dictionary<string, double> seconds = [];
+    private string? dataHash;
+
+    public PipelineFile File => file;
+
+    public RunFolder Folder => folder;
+
+    public int Threads => threads;
+
+    public IRunObserver Observer => observer;
+
+    public CancellationToken Cancellation => cancellation;
+
+    public bool HasData => dataPath is not null;
+
+    public string DataPath => dataPath ?? throw file.Root.Error(
+        "data", "is missing, and this command needs data. Add \"data\": { \"path\": \"offers.csv\" }, or give a data file in place of the pipeline.");
+
+    public string DataHash => dataHash ??= InputFile.Hash(DataPath);
+
+    public T Timed<T>(string stage, Func<T> work)
+    {
+        var start = Stopwatch.GetTimestamp();
+        var result = work();
+        seconds[stage] = Stopwatch.GetElapsedTime(start).TotalSeconds;
+        return result;
+    }
+
+    public void WriteManifest() => folder.WriteManifest(file.Root.Resolved, file.Seed, dataHash, seconds);
+}

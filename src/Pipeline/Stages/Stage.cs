@@ -1,0 +1,42 @@
+namespace Counteroffer.Pipeline.Stages;
+
+/// <summary>One stage of a run, as the code that computes it sees it.</summary>
+/// <param name="Name">Its command.</param>
+/// <param name="FileName">Its result file.</param>
+/// <param name="Inputs">The fingerprint of all that it depends on.</param>
+/// <param name="MayReuse">Whether a stored result from the same inputs will do.</param>
+/// <param name="Run">What all stages share.</param>
+internal sealed record Stage(string Name, string FileName, string Inputs, bool MayReuse, RunContext Run)
+{
+    public ulong Seed => Run.File.Seed;
+
+    public CancellationToken Cancellation => Run.Cancellation;
+
+    public void Progress(string message, long done = 0, long total = 0)
+    {
+        Cancellation.ThrowIfCancellationRequested();
+        Run.Observer.Progress(Name, message, done, total);
+    }
+
+    /// <summary>The stored result if it will do; otherwise computes and stores one.</summary>
+    public T Obtain<T>(Func<T> compute)
+        where T : class, IStageResult
+    {
+        var stored = MayReuse ? Run.Folder.TryReuse<T>(FileName, Inputs) : null;
+        Progress(stored is null ? "starting" : $"reusing {Run.Folder.PathOf(FileName)}");
+        var result = stored ?? Run.Timed(Name, compute);
+        foreach (var table in result.Tables())
+        {
+            Run.Folder.WriteTable(table);
+        }
+
+        // Last, so that a result that can be reused has all its other files.
+        if (stored is null)
+        {
+            Run.Folder.WriteResult(FileName, result, Inputs);
+            Run.WriteManifest();
+        }
+
+        return result;
+    }
+}

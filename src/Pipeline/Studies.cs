@@ -1,0 +1,16 @@
+using Counteroffer.Pipeline.Offers;
+using Counteroffer.Pipeline.Settings;
+using Counteroffer.Pipeline.Stages;
+
+namespace Counteroffer.Pipeline;
+
+/// <summary>The kinds of model. A new one is registered here and nowhere else.</summary>
+internal static class Studies
+{
+    private static readonly (string Kind, Func<PipelineFile, Study> Read)[] Kinds =
+    [
+        ("external-offers", file => new OfferStudy(file)),
+    ];
+
+    public static Study Read(PipelineFile file) => file.Root.Block("model").Choice("kind", Kinds[0].Kind, Kinds)(file);
+}
