@@ -65,20 +65,17 @@ internal static class DataStatistics
             return;
         }
 
-        var improvement = data.ImprovementOf(buyer);
-        for (var q = 0; q < 3; q++)
-        {
-            into[(int)Statistic.ImprovedLow + q] = kernel.Observed(q + 1, improvement);
-        }
-
-        var (request, improved) = (kernel.Observed(0, improvement), into[(int)Statistic.ImprovedMiddle]);
+        Span<double> measures = stackalloc double[ImprovementKernel.Count];
+        kernel.Observed([data.ImprovementOf(buyer)], measures);
+        var (request, improved) = (measures[0], measures[2]);
         var (external, wins) = (level + ((data.ExternalPrices[buyer] - mean) / scales.Spread), chosen == asked ? 1 : 0);
         into[(int)Statistic.Request] = request;
-        into[(int)Statistic.Improvement] = improvement / scales.TypicalImprovement;
+        into[(int)Statistic.Improvement] = measures[3];
+        into[(int)Statistic.ImprovedLow] = measures[1];
+        into[(int)Statistic.ImprovedMiddle] = improved;
         into[(int)Statistic.ImprovedByOwnPrice] = improved * (prices[asked] - mean) / scales.Spread;
         into[(int)Statistic.ImprovedByBuyerMean] = improved * level;
         into[(int)Statistic.ImprovedByBuyerSpread] = improved * within / (1 + within);
-        into[(int)Statistic.ExternalMean] = request * external;
         into[(int)Statistic.ExternalBelowLow] = request * Below(external, scales.External[0]);
         into[(int)Statistic.ExternalBelowHigh] = request * Below(external, scales.External[1]);
         into[(int)Statistic.ChosenPriceIfAsked] = request * chosenPrice;

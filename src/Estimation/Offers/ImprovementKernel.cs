@@ -4,56 +4,53 @@ using Counteroffer.Model.Numerics;
 namespace Counteroffer.Estimation.Offers;
 
 /// <summary>
-/// Smooth indicators of an improvement Δ, the same for data and model: that the request counts, and that Δ exceeds each
-/// of three quantiles b. <c>Δ²/(Δ² + b²)</c> is a logistic kernel in ln Δ; it is flat at zero, so a refusal makes no kink.
+/// Four smooth measures of an improvement Δ, the same for data and model: that the request counts, that Δ exceeds each of two
+/// quantiles b, and its size. <c>Δ²/(Δ² + b²)</c> is a logistic kernel in ln Δ. It is flat at zero, so a refusal makes no kink.
 /// </summary>
 internal sealed class ImprovementKernel
 {
     public const int Count = 4;
-    private readonly double[] squares;
-    private readonly bool everyRequestCounts;
+    private readonly (double Least, double Low, double Middle) squares;
+    private readonly double perTypical;
+    private readonly double refusalCounts;
 
     public ImprovementKernel(OfferScales scales, bool improvedOnly)
     {
         // Where refusals leave no record, a request counts once it is clearly an improvement.
-        squares = [.. new[] { scales.Improvement[0] / 4 }.Concat(scales.Improvement).Select(quantile => quantile * quantile)];
-        everyRequestCounts = !improvedOnly;
+        var (low, middle) = (scales.Improvement[0], scales.Improvement[1]);
+        squares = (low * low / 16, low * low, middle * middle);
+        (perTypical, refusalCounts) = (1 / scales.TypicalImprovement, improvedOnly ? 0 : 1);
     }
 
-    /// <summary>Indicator 0 is the request; 1 to 3 are the quantiles.</summary>
-    public double Observed(int indicator, double improvement) =>
-        indicator == 0 && everyRequestCounts ? 1 : improvement * improvement / ((improvement * improvement) + squares[indicator]);
-
-    /// <summary>Each indicator's expectation for the model's improvements, indicator after indicator.</summary>
-    public void Expected(ReadOnlySpan<double> improvements, Span<double> indicators)
+    /// <summary>The measures of improvements as recorded, measure after measure.</summary>
+    public void Observed(ReadOnlySpan<double> improvements, Span<double> measures)
     {
-        for (var i = 0; i < Count; i++)
-        {
-            var target = indicators.Slice(i * improvements.Length, improvements.Length);
-            if (i == 0 && everyRequestCounts)
-            {
-                target.Fill(1);
-                continue;
-            }
-
-            var kernel = new Exceeds(improvements, squares[i], target);
-            Kernels.Run(ref kernel, improvements.Length);
-        }
+        var kernel = new Measure(this, improvements, measures[..(Count * improvements.Length)]);
+        Kernels.Run(ref kernel, improvements.Length);
     }
 
-    private readonly ref struct Exceeds(ReadOnlySpan<double> improvements, double square, Span<double> target) : IKernel
+    /// <summary>The expected measures of the model's improvements, measure after measure.</summary>
+    public void Expected(ReadOnlySpan<double> improvements, Span<double> measures) => Observed(improvements, measures);
+
+    private readonly ref struct Measure(ImprovementKernel owner, ReadOnlySpan<double> improvements, Span<double> measures) : IKernel
     {
         private readonly ReadOnlySpan<double> improvements = improvements;
-        private readonly Span<double> target = target;
+        private readonly Span<double> measures = measures;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Run<T>(int start, int end)
             where T : struct, ILanes<T>
         {
+            var (n, (least, low, middle)) = (improvements.Length, owner.squares);
             for (var i = start; i < end; i += T.Count)
             {
                 var x = Kernels.Load<T>(improvements, i);
-                Kernels.Store(x * x / ((x * x) + square), target, i);
+                var square = x * x;
+                var isAny = square / (square + least);
+                Kernels.Store(T.Max(isAny, owner.refusalCounts), measures, i);
+                Kernels.Store(square / (square + low), measures, n + i);
+                Kernels.Store(square / (square + middle), measures, (2 * n) + i);
+                Kernels.Store(x * isAny * owner.perTypical, measures, (3 * n) + i);
             }
         }
     }

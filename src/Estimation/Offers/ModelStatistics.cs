@@ -93,7 +93,7 @@ internal sealed class ModelStatistics(OfferScales scales, ImprovementKernel kern
             ReadOnlySpan<double> appeals = block.AskerAppeals[firstOffer..], rivals = block.RivalAppeals[firstOffer..], answers = block.AnswerAppeals[firstOffer..];
             ReadOnlySpan<double> outside = block.AskerOutside, buyer = space;
             T sum = 0, square = 0, within = 0, below0 = 0, below1 = 0, below2 = 0, share = 0, shareByPrice = 0, shareByLevel = 0;
-            T requests = 0, cut = 0, low = 0, middle = 0, high = 0, byOwn = 0, byLevel = 0, bySpread = 0, external = 0, externalLow = 0, externalHigh = 0;
+            T requests = 0, cut = 0, low = 0, middle = 0, byOwn = 0, byLevel = 0, bySpread = 0, externalLow = 0, externalHigh = 0;
             T chosenIfAsked = 0, wins = 0, improvedWins = 0, boughtIfAsked = 0;
             var askedChance = lambda / block.Types.Length;
             for (var r = start; r < end; r += T.Count)
@@ -118,17 +118,14 @@ internal sealed class ModelStatistics(OfferScales scales, ImprovementKernel kern
                 shareByLevel += chosen * level;
 
                 var (request, improved, improvement) = (Kernels.Load<T>(buyer, (4 * n) + r), Kernels.Load<T>(buyer, (6 * n) + r), Kernels.Load<T>(cuts, r));
-                var answerPrice = price - (improvement * perSpread);
-                power = Power(answerPrice);
+                power = Power(price - (improvement * perSpread));
                 requests += request;
-                cut += improvement;
+                cut += Kernels.Load<T>(buyer, (7 * n) + r);
                 low += Kernels.Load<T>(buyer, (5 * n) + r);
                 middle += improved;
-                high += Kernels.Load<T>(buyer, (7 * n) + r);
                 byOwn += improved * relative;
                 byLevel += improved * level;
                 bySpread += improved * Kernels.Load<T>(buyer, n + r);
-                external += request * answerPrice;
                 externalLow += request / ((power * shifts[3]) + 1);
                 externalHigh += request / ((power * shifts[4]) + 1);
                 chosenIfAsked += request * (Kernels.Load<T>(buyer, (2 * n) + r) + ((answer - appeal) * relative)) * perTotal;
@@ -139,7 +136,7 @@ internal sealed class ModelStatistics(OfferScales scales, ImprovementKernel kern
 
             var (each, asked, type) = (weight / block.Types.Length, weight * askedChance, block.Types[firm]);
             Add(Statistic.InitialMean, each, [sum, square, within, below0, below1, below2]);
-            Add(Statistic.Request, asked, [requests, cut * (1 / scales.TypicalImprovement), low, middle, high, byOwn, byLevel, bySpread, external, externalLow, externalHigh]);
+            Add(Statistic.Request, asked, [requests, cut, low, middle, byOwn, byLevel, bySpread, externalLow, externalHigh]);
             Add(Statistic.ChosenPrice, weight, [shareByPrice]);
             Add(Statistic.ChosenPriceIfAsked, asked, [chosenIfAsked, wins, improvedWins]);
             Add(Statistic.Purchase, weight, [share, shareByLevel, boughtIfAsked * askedChance]);

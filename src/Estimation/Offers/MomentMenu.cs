@@ -16,11 +16,9 @@ internal enum Statistic
     Improvement,
     ImprovedLow,
     ImprovedMiddle,
-    ImprovedHigh,
     ImprovedByOwnPrice,
     ImprovedByBuyerMean,
     ImprovedByBuyerSpread,
-    ExternalMean,
     ExternalBelowLow,
     ExternalBelowHigh,
     ChosenPrice,
@@ -43,7 +41,10 @@ internal enum FirmStatistic
     Improved,
 }
 
-/// <summary>Which statistics are matched, given what the data hold and what the model lets differ.</summary>
+/// <summary>
+/// Which statistics are matched, given what the data hold and what the model lets differ. More quantiles
+/// would add little precision, and each skewed moment biases an efficient weight in small samples.
+/// </summary>
 internal sealed class MomentMenu
 {
     private const int Pooled = (int)Statistic.ImprovedBySize + 1;
@@ -75,15 +76,14 @@ internal sealed class MomentMenu
 
         Add(requests, Statistic.Request, specification.ImprovedOnly ? "request rate (improved only)" : "request rate");
         Add(requests, Statistic.Improvement, "improvement: mean");
-        for (var i = 0; i < 3; i++)
+        for (var i = 0; i < 2; i++)
         {
             Add(requests, Statistic.ImprovedLow + i, $"improvement: largest {100 - (OfferScales.ImprovementLevels[i] * 100):0}%");
         }
 
         Add(requests && rivals, Statistic.ImprovedByOwnPrice, "improvement by asked firm's price");
         Add(requests && levels, Statistic.ImprovedByBuyerMean, "improvement by buyer's mean price");
-        Add(requests && rivals, Statistic.ImprovedByBuyerSpread, "improvement by spread of offers");
-        Add(requests, Statistic.ExternalMean, "external offers: mean");
+        Add(requests && rivals && !levels, Statistic.ImprovedByBuyerSpread, "improvement by spread of offers");
         for (var i = 0; i < 2; i++)
         {
             Add(requests, Statistic.ExternalBelowLow + i, $"external offers: best {OfferScales.ExternalLevels[i] * 100:0}%");

@@ -16,7 +16,7 @@ internal sealed class OfferScales
 
     public static readonly double[] InitialLevels = [0.1, 0.5, 0.9];
     public static readonly double[] ExternalLevels = [0.25, 0.75];
-    public static readonly double[] ImprovementLevels = [0.2, 0.55, 0.85];
+    public static readonly double[] ImprovementLevels = [0.2, 0.6];
 
     // Any point will do as a place to compare, so quantiles need not see every offer.
     private const int MostForQuantiles = 40_000;
@@ -67,7 +67,6 @@ internal sealed class OfferScales
 
         // Rounding can tie the quantiles, and tied ones would give the same moment twice.
         Improvement[0] = Math.Min(Improvement[0], Improvement[1] / 1.5);
-        Improvement[2] = Math.Max(Improvement[2], Improvement[1] * 1.5);
     }
 
     /// <summary>The mean initial price.</summary>

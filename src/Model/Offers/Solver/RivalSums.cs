@@ -128,7 +128,7 @@ internal sealed class RivalSums
                     Sum(before.Slice(target.Low * n, n), after[((target.Low + 1) * n)..], sums[(target.Sum.Offset + target.Start + done)..]);
                 }
 
-                if (withPairs)
+                if (withPairs && pairTargets[l].Count > 0)
                 {
                     AddPairs(pairTargets[l], own, before, after, space.Slice(space.Length - Chunk, n), sums[done..]);
                 }

@@ -1,0 +1,39 @@
+using System.Text.Json.Nodes;
+using Counteroffer.Pipeline.Settings;
+using Counteroffer.Pipeline.Stages;
+
+namespace Counteroffer.Pipeline.Tests;
+
+public sealed class SchemaTests
+{
+    // Between them, these open every block and take every branch that asks for keys of its own.
+    private static readonly string[] Pipelines =
+    [
+        """
+        { "data": { "path": "x.csv" },
+          "model": { "shoppers": {}, "lineups": [{ "firms": { "A": 1 } }],
+                     "firms": [{ "cost": { "distribution": "uniform" } }, { "cost": { "distribution": "quantiles", "values": [0, 1] } }] },
+          "estimate": { "start": { "alpha": 1 }, "fixed": { "lambda": 1 }, "bounds": { "alpha": [1, 2] } } }
+        """,
+    ];
+
+    [Fact]
+    public void TheSchemaHasExactlyTheKeysThatAreRead()
+    {
+        using var folder = new TempFolder();
+        var read = Pipelines.SelectMany(text => new PipelineSettings(PipelineFile.Load(folder.Write("p.json", text))).File.Root.AskedPaths());
+        var schema = JsonNode.Parse(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "pipeline.schema.json")))!;
+
+        var (known, described) = (read.ToHashSet(), Paths(schema, "").ToHashSet());
+        Assert.Equal("", string.Join(", ", known.Except(described)));
+        Assert.Equal("", string.Join(", ", described.Except(known)));
+    }
+
+    private static IEnumerable<string> Paths(JsonNode schema, string prefix)
+    {
+        var children = (schema["properties"]?.AsObject() ?? []).Append(new("*", schema["additionalProperties"] as JsonObject)).Where(child => child.Value is not null);
+        return children.SelectMany(child => Paths(child.Value!, $"{prefix}{child.Key}.")
+            .Concat(child.Value!["items"] is { } items ? Paths(items, $"{prefix}{child.Key}[].") : [])
+            .Prepend(prefix + child.Key));
+    }
+}
