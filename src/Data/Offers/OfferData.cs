@@ -29,6 +29,15 @@ internal sealed record OfferData
     /// <summary>For each buyer, the position among his own offers of the firm that he chose; null if choices are not recorded.</summary>
     public required int[]? Accepted { get; init; }
 
+    /// <summary>How the user's offers became prices.</summary>
+    public PriceScale Scale { get; init; } = new(HigherIsBetter: false, InLogs: false);
+
+    /// <summary>For each buyer, the step to which his offers were rounded, in units of price; null if offers are not rounded.</summary>
+    public double[]? Ticks { get; init; }
+
+    /// <summary>For each buyer, what controls took out of all his prices; null without controls.</summary>
+    public double[]? Shifts { get; init; }
+
     public int Buyers => Starts.Length - 1;
 
     public ReadOnlySpan<int> FirmsOf(int buyer) => Firms.AsSpan(Starts[buyer]..Starts[buyer + 1]);

@@ -26,12 +26,7 @@ internal static class SyntheticOffers
         {
             cancellation.ThrowIfCancellationRequested();
             var random = new SeededRandom(SeededRandom.Derive(seed, i));
-            var lineup = 0;
-            for (var left = random.NextUniform() - lineups[0].Share; left > 0 && lineup + 1 < lineups.Count;)
-            {
-                left -= lineups[++lineup].Share;
-            }
-
+            var lineup = Lineup.Draw(lineups, random);
             var buyer = BuyerSimulator.Draw(equilibrium, lineup, random);
             firms.AddRange(firmsOf[lineup]);
             prices.AddRange(buyer.Prices);

@@ -1,3 +1,5 @@
+using Counteroffer.Model.Numerics;
+
 namespace Counteroffer.Model.Offers;
 
 /// <summary>The firms that some buyers face.</summary>
@@ -11,6 +13,29 @@ internal sealed record Lineup(int[] Types, double Share)
 
     public static Lineup Of(IEnumerable<int> countByType) =>
         new([.. countByType.SelectMany((count, type) => Enumerable.Repeat(type, count))], 1);
+
+    /// <summary>The lineups that a firm of this type may be in, with its beliefs as their shares.</summary>
+    public static IEnumerable<Lineup> SeenBy(int type, IEnumerable<Lineup> lineups)
+    {
+        Lineup[] seen = [.. lineups.Where(lineup => lineup.Types.Contains(type)).Select(lineup => lineup with { Share = lineup.Share * lineup.Types.AsSpan().Count(type) })];
+        var total = seen.Sum(lineup => lineup.Share);
+        return seen.Select(lineup => lineup with { Share = lineup.Share / total });
+    }
+
+    /// <summary>The index of a lineup drawn by its share.</summary>
+    public static int Draw(IReadOnlyList<Lineup> lineups, SeededRandom random)
+    {
+        var index = 0;
+        for (var left = random.NextUniform() - lineups[0].Share; left > 0 && index + 1 < lineups.Count;)
+        {
+            left -= lineups[++index].Share;
+        }
+
+        return index;
+    }
+
+    /// <summary>The rivals of one firm of this type.</summary>
+    public Lineup Without(int type) => this with { Types = [.. Types.Where((_, position) => position != Array.IndexOf(Types, type))] };
 }
 
 /// <summary>Who competes for whom.</summary>

@@ -134,12 +134,7 @@ internal sealed class PlayedBlock : IDisposable
                 game.Firms[Types[j]].Cost.AtScores(score, cost);
             }
 
-            foreach (ref var position in excess)
-            {
-                position = rule.LogExcessAt(position);
-            }
-
-            Kernels.Exp(excess, excess);
+            rule.Excesses(excess, excess);
             var (unit, alpha, ratio) = (1 / rule.Alpha, game.AskerAlpha, game.AskerAlpha / rule.Alpha);
             for (var r = 0; r < price.Length; r++)
             {

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using Counteroffer.Model.Costs;
 using Counteroffer.Model.Numerics;
-using MathNet.Numerics.RootFinding;
 
 namespace Counteroffer.Model.Offers;
 
@@ -44,12 +43,31 @@ internal sealed class PricingRule
 
     public double Price(double cost) => cost + Markup(cost);
 
-    /// <summary>The cost at which the firm sets this price, or null if no cost on the grid does.</summary>
-    public double? CostOf(double price) =>
-        price >= PriceAt(0) && price <= PriceAt(Grid.Last)
-        && Brent.TryFindRoot(position => (PriceAt(position) - price) * Alpha, 0, Grid.Last, 1e-10, 200, out var root)
-            ? Grid.CostAt(root)
-            : null;
+    /// <summary>The cost and the price at each score. <paramref name="prices"/> may be the span of scores.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Offers(ReadOnlySpan<double> scores, Span<double> costs, Span<double> prices)
+    {
+        Grid.Locate(scores, costs, prices);
+        Excesses(prices, prices);
+        for (var i = 0; i < prices.Length; i++)
+        {
+            prices[i] = costs[i] + ((1 + prices[i]) / Alpha);
+        }
+    }
+
+    /// <summary>αm − 1 at each position. The two may be the same span.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Excesses(ReadOnlySpan<double> positions, Span<double> excesses)
+    {
+        for (var i = 0; i < excesses.Length; i++)
+        {
+            excesses[i] = LogExcessAt(positions[i]);
+        }
+
+        Kernels.Exp(excesses, excesses);
+    }
+
+    public bool Covers(double cost) => cost >= Grid.Costs[0] && cost <= Grid.Costs[^1];
 
     // Beyond the nodes a falling excess decays exponentially, and a rising one grows linearly.
     private double Extrapolate(double position)

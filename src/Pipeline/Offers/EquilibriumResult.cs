@@ -1,4 +1,5 @@
 using Counteroffer.Model.Offers;
+using Counteroffer.Model.Offers.Checks;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
 using static System.FormattableString;
@@ -16,6 +17,7 @@ internal sealed record EquilibriumResult(
     int Iterations,
     IReadOnlyList<PricingPoint> Pricing,
     IReadOnlyDictionary<string, double>? Outcomes,
+    Certificate? Certificate,
     IReadOnlyList<string> Warnings) : IStageResult
 {
     public static string Label(OfferGame game, Lineup lineup) =>
@@ -36,5 +38,6 @@ internal sealed record EquilibriumResult(
         };
     }
 
-    public IEnumerable<string> Summary() => Converged ? [Invariant($"Solved in {Iterations} iterations, with residual {Residual:0.0e0}.")] : [];
+    public IEnumerable<string> Summary() =>
+        Converged && Certificate is not null ? [Invariant($"Solved, with residual {Residual:0.0e0}."), CertificateText.Summary(Certificate)] : [];
 }

@@ -10,6 +10,7 @@ namespace Counteroffer.Pipeline.Offers;
 /// <summary>The offer game: <c>"kind": "external-offers"</c>.</summary>
 internal sealed class OfferStudy : Study
 {
+    private const int ManyEquilibria = 40;
     private readonly GameSettings model;
     private readonly SpecificationSettings specification;
     private readonly OfferSolving solving;
@@ -48,7 +49,7 @@ internal sealed class OfferStudy : Study
 
     public override MomentProblem Problem(Stage stage) => Offers(stage);
 
-    public override EstimateReview Review(Stage stage, MomentEstimate estimate) => new(Offers(stage).Map.Normalisations, []);
+    public override EstimateReview Review(Stage stage, MomentEstimate estimate) => OfferReview.Of(stage, Offers(stage), estimate);
 
     public override IStageResult Counterfactual(Stage stage, double[]? estimate) => stage.Obtain(() =>
     {
@@ -62,6 +63,10 @@ internal sealed class OfferStudy : Study
         {
             var data = OfferReader.Read(stage.Run.DataPath, rows => stage.Progress($"{rows} rows read"), stage.Cancellation);
             problem = OfferProblem.Create(data, specification.For(data), stage.Seed);
+            if (problem.Sample.Market.Pools.Count is > ManyEquilibria and var count)
+            {
+                stage.Run.Observer.Warn($"Buyers face {count} different sets of firms, and each needs its own equilibrium. \"rivals\": \"unknown\" under \"model\" needs only one.");
+            }
         }
 
         return problem;

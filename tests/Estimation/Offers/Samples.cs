@@ -11,7 +11,7 @@ internal static class Samples
     public static OfferGame FourFirms { get; } = new() { Alpha = 3, Lambda = 0.5, Firms = [new FirmType("A", 0, new NormalCost(2, 0.4))] };
 
     /// <summary>Data from a game, and the specification that has its form but none of its numbers.</summary>
-    public static (OfferData Data, OfferSpecification Specification) Draw(OfferGame game, Market market, int buyers, bool choices = true, ulong seed = 7)
+    public static (OfferData Data, OfferSpecification Specification) Draw(OfferGame game, Market market, int buyers, bool choices = true, ulong seed = 1)
     {
         var equilibrium = Refinement.Solve(game, market, 1, accuracy: 1).Equilibrium;
         Assert.True(equilibrium.Converged);

@@ -108,5 +108,5 @@ public sealed class DirectPlayTests
         }
     }
 
-    private static double Maximise(Func<double, double> f, double low, double high, int steps) => GoldenSection.Maximise(f, low, high, (high - low) * Math.Pow(0.62, steps)).At;
+    private static double Maximise(Func<double, double> f, double low, double high, int steps) => BracketedSearch.Maximise(f, low, high, (high - low) * Math.Pow(0.62, steps)).At;
 }

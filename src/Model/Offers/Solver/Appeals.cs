@@ -81,12 +81,7 @@ internal sealed class Appeals
             var row = table.Slice(type * plan.Draws, plan.Draws);
             var cost = costs.AsSpan(type * plan.Draws, row.Length);
             var position = positions.AsSpan(type * plan.Draws, row.Length);
-            for (var i = 0; i < row.Length; i++)
-            {
-                row[i] = rule.LogExcessAt(position[i]);
-            }
-
-            Kernels.Exp(row, row);
+            rule.Excesses(position, row);
             for (var i = 0; i < row.Length; i++)
             {
                 row[i] = taste.LogAppeal(type, cost[i], row[i]);

@@ -60,15 +60,18 @@ internal sealed class EquilibriumSolver
         using var conditions = new FirstOrderConditions(game, layouts[pool], Resolutions[pool]);
         var search = new FixedPoint(conditions);
         var converged = near is { Converged: true } && search.Solve(
-            Unknowns(near, types, conditions.Grids), near.Memory?.Gains.Length == conditions.Count ? near.Memory : null, persist);
+            Unknowns(near.Rules, types, conditions.Grids), near.Memory?.Gains.Length == conditions.Count ? near.Memory : null, persist);
         converged = converged || search.Solve(FirstGuess.For(game, pools[pool], types, conditions.Grids), null, persist);
-        var rules = new PricingRule?[game.Firms.Count];
-        for (var i = 0; i < types.Length; i++)
-        {
-            rules[types[i]] = conditions.Rules[i];
-        }
+        return Result(game, types, conditions, search, converged);
+    }
 
-        return new PoolEquilibrium(rules, converged, search.Residual, conditions.Evaluations) { Memory = search.Memory };
+    /// <summary>Searches from the given rules alone, by the quick methods.</summary>
+    public PoolEquilibrium SolveFrom(OfferGame game, int pool, IReadOnlyList<PricingRule?> start)
+    {
+        var types = layouts[pool].Types;
+        using var conditions = new FirstOrderConditions(game, layouts[pool], Resolutions[pool]);
+        var search = new FixedPoint(conditions);
+        return Result(game, types, conditions, search, search.Solve(Unknowns(start, types, conditions.Grids), null, persist: false));
     }
 
     /// <summary>
@@ -78,27 +81,37 @@ internal sealed class EquilibriumSolver
     public double Price(Equilibrium equilibrium, int pool, int type, double cost)
     {
         var rule = equilibrium.Pools[pool].Rules[type] ?? throw new ArgumentException("That type of firm is not in the pool.", nameof(type));
-        var position = rule.Grid.PositionOf(cost);
-        if (position >= 0 && position <= rule.Grid.Last)
+        if (rule.Covers(cost))
         {
             return rule.Price(cost);
         }
 
         var types = layouts[pool].Types;
         using var conditions = new FirstOrderConditions(equilibrium.Game, layouts[pool], Resolutions[pool]);
-        conditions.Evaluate(Unknowns(equilibrium.Pools[pool], types, conditions.Grids), new double[conditions.Count]);
+        conditions.Evaluate(Unknowns(equilibrium.Pools[pool].Rules, types, conditions.Grids), new double[conditions.Count]);
         var (local, score) = (Array.IndexOf(types, type), Math.Clamp(rule.Grid.Distribution.ScoreOf(cost), -CostGrid.Reach, CostGrid.Reach));
-        var edge = rule.LogExcess[position < 0 ? 0 : ^1];
+        var edge = rule.LogExcess[cost < rule.Grid.Costs[0] ? 0 : ^1];
         var highest = Math.Log(2 + (2 * Math.Exp(edge)) + (2 * rule.Alpha * Math.Max(0, rule.Grid.Costs[0] - cost)));
         return Bisection.TryFindRoot(y => conditions.Residual(local, cost, score, y), -300, highest, 1e-9, 200, out var root)
             ? cost + ((1 + Math.Exp(root)) / rule.Alpha)
             : double.NaN;
     }
 
-    private static double[] Unknowns(PoolEquilibrium from, int[] types, CostGrid[] grids) =>
+    private static PoolEquilibrium Result(OfferGame game, int[] types, FirstOrderConditions conditions, FixedPoint search, bool converged)
+    {
+        var rules = new PricingRule?[game.Firms.Count];
+        for (var i = 0; i < types.Length; i++)
+        {
+            rules[types[i]] = conditions.Rules[i];
+        }
+
+        return new PoolEquilibrium(rules, converged, search.Residual, conditions.Evaluations) { Memory = search.Memory };
+    }
+
+    private static double[] Unknowns(IReadOnlyList<PricingRule?> from, int[] types, CostGrid[] grids) =>
     [
-        .. types.SelectMany((type, i) => from.Rules[type] is { } rule && rule.Grid.Last != grids[i].Last
+        .. types.SelectMany((type, i) => from[type] is { } rule && rule.Grid.Last != grids[i].Last
             ? Enumerable.Range(0, grids[i].Costs.Length).Select(node => rule.LogExcessAt((double)node * rule.Grid.Last / grids[i].Last))
-            : from.Rules[type]?.LogExcess ?? throw new ArgumentException("The start is from another market.", nameof(from))),
+            : from[type]?.LogExcess ?? throw new ArgumentException("The start is from another market.", nameof(from))),
     ];
 }

@@ -39,17 +39,12 @@ internal static class FirstGuess
 
     private static double[] ExpectedRivals(IReadOnlyList<Lineup> lineups, int type, int[] types)
     {
-        var (counts, total) = (new double[types.Length], 0.0);
-        foreach (var lineup in lineups.Where(lineup => lineup.Types.Contains(type)))
+        var counts = new double[types.Length];
+        foreach (var rivals in Lineup.SeenBy(type, lineups).Select(lineup => lineup.Without(type)))
         {
-            total += lineup.Share;
-            var own = Array.IndexOf(lineup.Types, type);
-            for (var position = 0; position < lineup.Size; position++)
-            {
-                counts[Array.BinarySearch(types, lineup.Types[position])] += position == own ? 0 : lineup.Share;
-            }
+            Array.ForEach(rivals.Types, rival => counts[Array.BinarySearch(types, rival)] += rivals.Share);
         }
 
-        return [.. counts.Select(count => count / total)];
+        return counts;
     }
 }

@@ -1,0 +1,81 @@
+using Counteroffer.Model.Numerics;
+
+namespace Counteroffer.Model.Offers.Checks;
+
+/// <summary>A firm's best initial price against the equilibrium, where it differs from its own.</summary>
+/// <param name="Gain">The extra profit, as a share of the firm's profit at that cost or of its mean profit, whichever is larger.</param>
+internal sealed record Deviation(double Gain, string Firm, double Cost, double Markup, double BetterMarkup);
+
+/// <summary>Looks over all initial prices for one that beats the equilibrium's.</summary>
+internal static class DeviationSearch
+{
+    /// <summary>A gain up to this is numerical error. Profit is flat at its peak, so it allows a markup about 1% off.</summary>
+    public const double Tolerance = 1e-4;
+
+    private const int Draws = 1024;
+    private const int MostDraws = 1 << 18;
+    private const int GridPoints = 20;
+
+    public static Deviation Largest(Equilibrium equilibrium, ulong seed, CancellationToken cancellation = default) =>
+        equilibrium.Market.Pools.Select((pool, i) => Largest(equilibrium.Game, pool, equilibrium.Pools[i], seed, cancellation)).MaxBy(found => found.Gain)!;
+
+    public static Deviation Largest(OfferGame game, IReadOnlyList<Lineup> pool, PoolEquilibrium equilibrium, ulong seed, CancellationToken cancellation = default) =>
+        Enumerable.Range(0, game.Firms.Count).Where(type => equilibrium.Rules[type] is not null)
+            .Select(type => ForType(game, pool, equilibrium, type, seed, cancellation)).MaxBy(found => found.Gain)!;
+
+    private static Deviation ForType(OfferGame game, IReadOnlyList<Lineup> pool, PoolEquilibrium equilibrium, int type, ulong seed, CancellationToken cancellation)
+    {
+        // Two kinds of buyer can give profit two peaks over a narrow range of costs, so shoppers get a finer grid.
+        var steps = game.Shoppers is null ? 4 : 12;
+        double[] scores = [.. Enumerable.Range(-steps, (2 * steps) + 1).Select(step => 2.5 * step / steps)];
+        var (rule, firm) = (equilibrium.Rules[type]!, game.Firms[type]);
+        var found = new (double Profit, double Gain, double Markup, double Better)[scores.Length];
+        var (suspects, meanProfit) = (Enumerable.Range(0, scores.Length).ToArray(), 0.0);
+        double Share(int i) => found[i].Gain / Math.Max(found[i].Profit, meanProfit);
+
+        // Sampling error makes every price look a little improvable. A gain that is real survives more draws.
+        for (var draws = Draws; suspects.Length > 0 && draws <= MostDraws; draws *= 16)
+        {
+            var play = new DirectPlay(game, pool, equilibrium, type, draws, SeededRandom.Derive(seed, -draws));
+            foreach (var i in suspects)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                var markup = rule.MarkupAt(rule.Grid.PositionOf(firm.Cost.AtScore(scores[i]), scores[i]));
+                play.SetCost(scores[i], markup);
+                var (better, best) = BestMarkup(play, game, markup);
+                var profit = play.Profit(markup);
+                found[i] = (profit, Math.Max(best - profit, 0), markup, better);
+            }
+
+            meanProfit = scores.Select((z, i) => Math.Exp(-z * z / 2) * found[i].Profit).Sum() / scores.Sum(z => Math.Exp(-z * z / 2));
+            suspects = [.. suspects.Where(i => !(Share(i) <= Tolerance / 4)).OrderByDescending(Share).Take(draws > Draws ? 3 : scores.Length)];
+        }
+
+        var worst = Enumerable.Range(0, scores.Length).MaxBy(i => double.IsNaN(Share(i)) ? double.PositiveInfinity : Share(i));
+        return new Deviation(double.IsNaN(Share(worst)) ? double.PositiveInfinity : Share(worst), firm.Name, firm.Cost.AtScore(scores[worst]), found[worst].Markup, found[worst].Better);
+    }
+
+    // Below 1/α profit only rises. The grid is extended upwards for as long as profit still rises at its end.
+    private static (double At, double Value) BestMarkup(DirectPlay play, OfferGame game, double markup)
+    {
+        var (lowest, highest) = (0.9 / game.HighestAlpha, (3 * markup) + (3 / Math.Min(game.Alpha, game.AskerAlpha)) + (4 * game.Firms.Max(firm => firm.Cost.Sd)));
+        var ratio = Math.Pow(highest / lowest, 1.0 / GridPoints);
+        var grid = Enumerable.Range(0, GridPoints + 1).Select(i => lowest * Math.Pow(ratio, i)).Append(markup).Order().Select(m => (At: m, Value: play.Profit(m))).ToList();
+        while (grid[^1].Value > grid[^2].Value * (1 + 1e-9) && grid.Count < 3 * GridPoints)
+        {
+            grid.Add((grid[^1].At * ratio, play.Profit(grid[^1].At * ratio)));
+        }
+
+        var best = grid.MaxBy(point => point.Value);
+        for (var i = 1; i + 1 < grid.Count; i++)
+        {
+            if (grid[i].Value >= grid[i - 1].Value && grid[i].Value > grid[i + 1].Value && grid[i].Value > 0.5 * best.Value)
+            {
+                var peak = BracketedSearch.Maximise(play.Profit, grid[i - 1].At, grid[i + 1].At, 2e-3 * grid[i].At);
+                best = peak.Value > best.Value ? peak : best;
+            }
+        }
+
+        return best;
+    }
+}

@@ -1,0 +1,72 @@
+using System.Text.Json;
+using Counteroffer.Estimation.Moments;
+using Counteroffer.Estimation.Offers;
+using Counteroffer.Model.Numerics;
+using Counteroffer.Model.Offers;
+using Counteroffer.Model.Offers.Checks;
+using Counteroffer.Model.Offers.Solver;
+using Counteroffer.Pipeline.Results;
+using Counteroffer.Pipeline.Stages;
+using static System.FormattableString;
+
+namespace Counteroffer.Pipeline.Offers;
+
+/// <summary>What follows a search over the offer game: the certificate, implied costs, and what the reader must be told.</summary>
+internal static class OfferReview
+{
+    public static EstimateReview Of(Stage stage, OfferProblem problem, MomentEstimate estimate)
+    {
+        var (notes, warnings) = (problem.Map.Normalisations.ToList(), SetAside(problem.Sample).ToList());
+        var costFile = stage.Run.Folder.PathOf(ImpliedCostFile.Name);
+        File.Delete(costFile);
+        if (!estimate.Converged)
+        {
+            return new EstimateReview(notes, warnings);
+        }
+
+        stage.Progress("checking the equilibrium at the estimate");
+        var (game, market, seed) = (problem.Map.Game(estimate.Values), problem.Sample.Market, SeededRandom.Derive(stage.Seed, 4));
+        var used = problem.Solver.Solve(game);
+        var fine = new EquilibriumSolver(market, [.. problem.Solver.Resolutions.Select(resolution => resolution.Finer())], seed).Solve(game, used);
+        if (!used.Converged || !fine.Converged)
+        {
+            return new EstimateReview(notes, warnings) { Failure = "The search converged, but its equilibrium was not found again from a cold start and on finer grids." };
+        }
+
+        var certificate = Certificate.Of(fine, used.Pools.Zip(fine.Pools, Refinement.Gap).Max(), seed, stage.Cancellation);
+        var failure = CertificateText.Deviation(certificate);
+        warnings.AddRange(CertificateText.Multiplicity(certificate));
+        if (certificate.MarkupError > Certificate.LargestMarkupError)
+        {
+            warnings.Add(Invariant($"At the estimate the solver's markups err by up to {100 * certificate.MarkupError:G2}%. Raise \"draws\" under \"estimate\"."));
+        }
+
+        if (failure is null)
+        {
+            notes.Add(CertificateText.Summary(certificate));
+            stage.Progress("writing implied costs");
+            var (offers, outside) = ImpliedCostFile.Write(costFile, problem.Sample, fine, stage.Cancellation);
+            var sentence = $"{outside} of {offers} initial offers lie outside the model's range. They are flagged in {ImpliedCostFile.Name}.";
+            (outside > offers / 1000 ? warnings : notes).AddRange(outside > 0 ? [sentence] : []);
+        }
+
+        return new EstimateReview(notes, warnings)
+        {
+            Failure = failure is null ? null : $"The search converged, but the estimate cannot stand. {failure}",
+            Certificate = JsonSerializer.SerializeToNode(certificate, ResultJson.Options),
+        };
+    }
+
+    private static IEnumerable<string> SetAside(OfferSample sample)
+    {
+        if (sample.LoneFirmBuyers > 0)
+        {
+            yield return $"{sample.LoneFirmBuyers} buyers with an offer from one firm only are set aside: without an outside option a lone firm has no best price.";
+        }
+
+        if (sample.NonBuyers > 0)
+        {
+            yield return $"{sample.NonBuyers} buyers who accepted nothing are set aside, because the model has no outside option.";
+        }
+    }
+}
