@@ -62,6 +62,9 @@ public sealed record EstimationOptions
     /// <summary>The most threads to use. No result depends on it.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
 
+    /// <summary>Where the first search begins, in place of the parameters' start values. The first weight is taken there too.</summary>
+    internal double[]? From { get; init; }
+
     internal void Check()
     {
         var fault = this switch

@@ -13,6 +13,7 @@ internal sealed class ImprovementKernel
     private readonly (double Least, double Low, double Middle) squares;
     private readonly double perTypical;
     private readonly double refusalCounts;
+    private readonly RoundedMeasures? rounded;
 
     public ImprovementKernel(OfferScales scales, bool improvedOnly)
     {
@@ -20,6 +21,9 @@ internal sealed class ImprovementKernel
         var (low, middle) = (scales.Improvement[0], scales.Improvement[1]);
         squares = (low * low / 16, low * low, middle * middle);
         (perTypical, refusalCounts) = (1 / scales.TypicalImprovement, improvedOnly ? 0 : 1);
+
+        // Rounding to a small part of even the small improvements changes no measure.
+        rounded = scales.Ticks.Length > 0 && scales.Ticks[^1] > low / 20 ? new RoundedMeasures(this, scales.Ticks, 1e4 * Math.Max(middle, scales.Ticks[^1])) : null;
     }
 
     /// <summary>The measures of improvements as recorded, measure after measure.</summary>
@@ -30,7 +34,17 @@ internal sealed class ImprovementKernel
     }
 
     /// <summary>The expected measures of the model's improvements, measure after measure.</summary>
-    public void Expected(ReadOnlySpan<double> improvements, Span<double> measures) => Observed(improvements, measures);
+    public void Expected(ReadOnlySpan<double> improvements, Span<double> measures)
+    {
+        if (rounded is null)
+        {
+            Observed(improvements, measures);
+        }
+        else
+        {
+            rounded.Of(improvements, measures);
+        }
+    }
 
     private readonly ref struct Measure(ImprovementKernel owner, ReadOnlySpan<double> improvements, Span<double> measures) : IKernel
     {

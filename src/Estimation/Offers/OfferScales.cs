@@ -65,6 +65,10 @@ internal sealed class OfferScales
         External = [.. Quantiles(external, ExternalLevels, 0).Select(quantile => quantile / Spread)];
         Improvement = Quantiles(improvements, ImprovementLevels, TypicalImprovement);
 
+        Ticks = data.Ticks is { } ticks
+            ? Quantiles([.. sample.Buyers.Where(buyer => buyer % every == 0).Select(buyer => ticks[buyer])], [.. Enumerable.Range(0, 32).Select(i => (i + 0.5) / 32)], ticks[0])
+            : [];
+
         // Rounding can tie the quantiles, and tied ones would give the same moment twice.
         Improvement[0] = Math.Min(Improvement[0], Improvement[1] / 1.5);
     }
@@ -92,6 +96,9 @@ internal sealed class OfferScales
 
     /// <summary>Quantiles of the positive improvements, in units of price.</summary>
     public double[] Improvement { get; }
+
+    /// <summary>Evenly spaced quantiles of the buyers' rounding steps; none if offers are not rounded.</summary>
+    public double[] Ticks { get; }
 
     private static double[] Quantiles(List<double> values, double[] levels, double ifEmpty)
     {

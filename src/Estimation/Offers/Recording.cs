@@ -1,0 +1,40 @@
+using Counteroffer.Data.Offers;
+using Counteroffer.Model.Numerics;
+
+namespace Counteroffer.Estimation.Offers;
+
+/// <summary>What a registry does to the game's prices before anyone sees them.</summary>
+/// <param name="Scale">How prices are written as offers.</param>
+/// <param name="BuyerEffectSd">The spread of a normal shift of all of a buyer's prices.</param>
+/// <param name="Rounding">The step to which offers are rounded, or zero.</param>
+/// <param name="ImprovedOnly">Whether a request that changed no recorded offer leaves no record.</param>
+internal sealed record Recording(PriceScale Scale, double BuyerEffectSd = 0, double Rounding = 0, bool ImprovedOnly = false)
+{
+    public OfferData Apply(OfferData data, ulong seed)
+    {
+        var (prices, external, asked) = ((double[])data.Prices.Clone(), (double[])data.ExternalPrices.Clone(), (int[])data.Asked.Clone());
+        var (ticks, random) = (Rounding > 0 ? new double[data.Buyers] : null, new SeededRandom(seed));
+        for (var buyer = 0; buyer < data.Buyers; buyer++)
+        {
+            var (effect, first) = (BuyerEffectSd * random.NextNormal(), data.Starts[buyer]);
+            for (var offer = first; offer < data.Starts[buyer + 1]; offer++)
+            {
+                prices[offer] = Round(prices[offer] + effect);
+            }
+
+            external[buyer] = Round(external[buyer] + effect);
+            if (ImprovedOnly && asked[buyer] != OfferData.None && external[buyer] >= prices[first + asked[buyer]])
+            {
+                (asked[buyer], external[buyer]) = (OfferData.None, double.NaN);
+            }
+
+            ticks?[buyer] = Scale.InLogs ? Rounding / Scale.ToOffer(prices[first]) : Rounding;
+        }
+
+        return data with { Prices = prices, ExternalPrices = external, Asked = asked, Ticks = ticks, Scale = Scale };
+    }
+
+    // An offer in logs cannot be rounded to nothing.
+    private double Round(double price) =>
+        Rounding > 0 ? Scale.ToPrice(Rounding * Math.Max(Math.Round(Scale.ToOffer(price) / Rounding), Scale.InLogs ? 1 : double.NegativeInfinity)) : price;
+}

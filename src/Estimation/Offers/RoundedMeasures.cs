@@ -1,0 +1,77 @@
+using System.Runtime.CompilerServices;
+using Counteroffer.Model.Numerics;
+
+namespace Counteroffer.Estimation.Offers;
+
+/// <summary>
+/// The measures of <see cref="ImprovementKernel"/> to expect once both offers are rounded. The initial offer falls anywhere
+/// within a step, so an improvement of 2.3 steps is recorded as 2 seven times in ten and as 3 otherwise, and a small one often as none.
+/// </summary>
+internal sealed class RoundedMeasures
+{
+    private const int Points = 384;
+    private const int Count = ImprovementKernel.Count;
+    private readonly double[] coefficients = new double[4 * Count * (Points - 1)];
+    private readonly double offset;
+    private readonly double origin;
+    private readonly double perStep;
+
+    /// <param name="kernel">The measures of a recorded improvement.</param>
+    /// <param name="ticks">Equally likely rounding steps, ascending.</param>
+    /// <param name="largest">An improvement beyond which the measures have all but reached their limits.</param>
+    public RoundedMeasures(ImprovementKernel kernel, double[] ticks, double largest)
+    {
+        // The table is even in ln(Δ + ε). Below ε, a small part of any step, it is flattened so that a refusal makes no kink.
+        offset = ticks[ticks.Length / 4] / 40;
+        (origin, perStep) = (Math.Log(offset), (Points - 1) / Math.Log(1 + (largest / offset)));
+        var (table, measures) = (new double[Count * Points], new double[2 * Count]);
+        for (var i = 0; i < Points; i++)
+        {
+            var improvement = offset * (Math.Exp(i / perStep) - 1);
+            var flattened = Math.Pow(improvement, 3) / ((improvement * improvement) + (offset * offset));
+            foreach (var tick in ticks)
+            {
+                var whole = Math.Floor(flattened / tick);
+                kernel.Observed([whole * tick, (whole + 1) * tick], measures);
+                for (var k = 0; k < Count; k++)
+                {
+                    table[(k * Points) + i] += double.Lerp(measures[2 * k], measures[(2 * k) + 1], (flattened / tick) - whole) / ticks.Length;
+                }
+            }
+
+            // The last measure grows with the improvement, so its ratio is what levels off.
+            table[((Count - 1) * Points) + i] /= improvement + offset;
+        }
+
+        for (var k = 0; k < Count; k++)
+        {
+            EvenCubic.Fit(table.AsSpan(k * Points, Points), coefficients.AsSpan(4 * k), 4 * Count);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Of(ReadOnlySpan<double> improvements, Span<double> measures)
+    {
+        var n = improvements.Length;
+        for (var i = 0; i < n; i++)
+        {
+            measures[i] = improvements[i] + offset;
+        }
+
+        Kernels.Log(measures[..n], measures);
+        for (var i = 0; i < n; i++)
+        {
+            var position = (measures[i] - origin) * perStep;
+            position = position > 0 ? Math.Min(position, Points - 1.000001) : 0;
+            var index = double.ConvertToIntegerNative<int>(position);
+            var t = position - index;
+            var c = coefficients.AsSpan(4 * Count * index, 4 * Count);
+            for (var k = 0; k < Count; k++)
+            {
+                measures[(k * n) + i] = c[4 * k] + (t * (c[(4 * k) + 1] + (t * (c[(4 * k) + 2] + (t * c[(4 * k) + 3])))));
+            }
+
+            measures[((Count - 1) * n) + i] *= improvements[i] + offset;
+        }
+    }
+}
