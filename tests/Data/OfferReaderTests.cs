@@ -68,13 +68,10 @@ public sealed class OfferReaderTests : IDisposable
     [InlineData(Header + "1,A,1,,0\n1,B,1\n", ", line 3: the row has 3 fields, but the header has 5")]
     [InlineData(Header + "1,A,1,5,,0\n", ", line 2: the row has 6 fields")]
     [InlineData(Header + "1,A,1,,0\n1,\"B,1,,0\n2,A,1,,0\n", ", line 3: this is not valid CSV")]
-    [InlineData(Header + "1,A,1,,0\n\n2,A,1,,0\n1,A,2,,0\n", ", line 5: buyer 1 has a second row for firm A; the first is on line 2")]
-    [InlineData(Header + "1,A,1,1,1\n1,A,1,1,1\n", ", line 3: buyer 1 has a second row for firm A")]
     [InlineData(Header + "31,A,13.28,13.39,0\n", ", line 2: buyer 31's external offer (13.39) is above the initial one (13.28)")]
-    [InlineData(Header + "1,A,1,1,0\n1,B,1,1,0\n", ", line 3: buyer 1 has an external offer from B here, and another from A on line 2")]
     [InlineData(Header + "1,A,1,,1\n1,B,1,,1\n", ", line 3: buyer 1 accepted an offer from B here, and another from A on line 2")]
     [InlineData(Header + "1,A,1,,2\n", ", line 2: accepted is \"2\"")]
-    [InlineData(Header + "1,A,1,,\n2,A,1,,0\n", ", line 2: accepted is missing here, but is 0 on line 3")]
+    [InlineData(Header + "1,A,1,,\n2,A,1,,0\n", ", line 2: accepted is missing here, but says no on line 3")]
     public void ErrorsNameThePlace(string csv, string start, string remedy = "")
     {
         var message = Assert.Throws<InputException>(() => Read(csv)).Message;

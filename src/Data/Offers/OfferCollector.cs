@@ -1,153 +1,111 @@
+using System.Runtime.InteropServices;
 using Counteroffer.Data.Tables;
-using static System.FormattableString;
 
 namespace Counteroffer.Data.Offers;
 
-/// <summary>Gathers a table's offers in any order, checks them against the rules of the game, and groups them by buyer.</summary>
-internal sealed class OfferCollector(TableReader table)
+/// <summary>Gathers a table's rows in any order and groups them by buyer.</summary>
+internal sealed class OfferCollector(TableReader table, OfferRowParser parser, OfferLayout layout, RowLedger ledger)
 {
-    private const int None = OfferData.None;
+    private readonly ChunkedList<OfferRow> rows = new();
 
-    private readonly NameIndex buyerIds = new();
-    private readonly NameIndex firmNames = new();
+    public int Rows => rows.Count;
 
-    // For each row. Lines are kept as distances from the row's index, which fit in half the space.
-    private readonly ChunkedList<int> buyers = new();
-    private readonly ChunkedList<int> firms = new();
-    private readonly ChunkedList<double> prices = new();
-    private readonly ChunkedList<int> lineOffsets = new();
-
-    private readonly ChunkedList<BuyerRecord> perBuyer = new();
-
-    public int Rows => buyers.Count;
-
-    public int Buyer(ReadOnlySpan<char> id)
-    {
-        var buyer = buyerIds.NumberOf(id);
-        if (buyer == perBuyer.Count)
-        {
-            perBuyer.Add(new BuyerRecord(Offers: 0, AskedRow: None, AcceptedRow: None, ExternalPrice: double.NaN));
-        }
-
-        return buyer;
-    }
-
-    public int Firm(ReadOnlySpan<char> name) => firmNames.NumberOf(name);
-
-    /// <summary>Adds the table's current row. <paramref name="external"/> is null if the firm was not asked.</summary>
-    public void Add(int buyer, int firm, double initial, double? external, bool accepted)
-    {
-        var row = Rows;
-        buyers.Add(buyer);
-        firms.Add(firm);
-        prices.Add(initial);
-        lineOffsets.Add(checked((int)(table.Line - row)));
-
-        ref var record = ref perBuyer[buyer];
-        record.Offers++;
-        if (external > initial)
-        {
-            throw table.Error(
-                Invariant($"buyer {buyerIds[buyer]}'s external offer ({external}) is above the initial one ({initial}).\n")
-                + "Offers must be prices, so that lower is better. Where a firm refused, repeat its initial offer.");
-        }
-
-        if (external is { } price)
-        {
-            RejectSecond(record.AskedRow, row, "has an external offer", "A buyer asks one firm: leave the other external offer empty.");
-            (record.AskedRow, record.ExternalPrice) = (row, price);
-        }
-
-        if (accepted)
-        {
-            RejectSecond(record.AcceptedRow, row, "accepted an offer", "A buyer accepts at most one: mark the other 0.");
-            record.AcceptedRow = row;
-        }
-    }
+    public void Add(OfferRow row) => rows.Add(row);
 
     /// <summary>Buyers and firms come in the natural order of their names, so the order of the rows changes no result.</summary>
-    public OfferData Build(bool hasChoices)
+    /// <returns>The offers, and the number under which the parser knows each of their buyers.</returns>
+    public (OfferData Data, List<int> Buyers) Build(double step, CancellationToken cancellation)
     {
-        var (ids, buyerPlaces) = buyerIds.Sorted();
-        var (names, firmPlaces) = firmNames.Sorted();
-        var starts = new int[ids.Length + 1];
-        for (var buyer = 0; buyer < ids.Length; buyer++)
-        {
-            starts[buyerPlaces[buyer] + 1] = perBuyer[buyer].Offers;
-        }
-
+        var (ids, buyerPlaces) = parser.Buyers.Sorted();
+        var (names, firmPlaces) = parser.Firms.Sorted();
+        var (order, ends) = ByBuyer(buyerPlaces);
+        var rules = new BuyerRules(table, parser, firmPlaces, ledger);
+        var (firms, prices, offers) = (new int[Rows], new double[Rows], 0);
+        List<int> buyers = [], starts = [0], asked = [], accepted = [];
+        List<double> externalPrices = [], ticks = [];
+        List<OfferRow> own = [];
         for (var place = 0; place < ids.Length; place++)
         {
-            starts[place + 1] += starts[place];
-        }
-
-        // A counting sort by buyer; rows[k] is the row that becomes entry k.
-        var next = starts[..^1];
-        var rows = new int[Rows];
-        var sortedFirms = new int[Rows];
-        for (var row = 0; row < Rows; row++)
-        {
-            var entry = next[buyerPlaces[buyers[row]]]++;
-            (rows[entry], sortedFirms[entry]) = (row, firmPlaces[firms[row]]);
-        }
-
-        var data = new OfferData
-        {
-            BuyerIds = ids,
-            FirmNames = names,
-            Starts = starts,
-            Firms = sortedFirms,
-            Prices = new double[Rows],
-            Asked = new int[ids.Length],
-            ExternalPrices = new double[ids.Length],
-            Accepted = hasChoices ? new int[ids.Length] : null,
-        };
-        for (var place = 0; place < ids.Length; place++)
-        {
-            Fill(data, place, rows.AsSpan(starts[place]..starts[place + 1]));
-        }
-
-        return data;
-    }
-
-    private void Fill(OfferData data, int place, Span<int> rows)
-    {
-        var start = data.Starts[place];
-        var ownFirms = data.Firms.AsSpan(start, rows.Length);
-        ownFirms.Sort(rows);
-        for (var k = 0; k < rows.Length; k++)
-        {
-            if (k > 0 && ownFirms[k] == ownFirms[k - 1])
+            cancellation.ThrowIfCancellationRequested();
+            own.Clear();
+            for (var k = place == 0 ? 0 : ends[place - 1]; k < ends[place]; k++)
             {
-                throw Duplicate(Math.Min(rows[k - 1], rows[k]), Math.Max(rows[k - 1], rows[k]));
+                own.Add(rows[order[k]]);
             }
 
-            data.Prices[start + k] = prices[rows[k]];
+            rules.Apply(CollectionsMarshal.AsSpan(own));
+            if (rules.Initials.Count == 0)
+            {
+                continue;
+            }
+
+            foreach (var row in rules.Initials)
+            {
+                (firms[offers], prices[offers]) = (firmPlaces[row.Firm], row.Initial);
+                offers++;
+            }
+
+            buyers.Add(own[0].Buyer);
+            starts.Add(offers);
+            asked.Add(rules.Asked);
+            accepted.Add(rules.Accepted);
+            externalPrices.Add(rules.ExternalPrice);
+            ticks.Add(step > 0 ? Tick(step, rules.Initials) : 0);
         }
 
-        // No row has the index None, so the search then gives -1, which is None.
-        var record = perBuyer[buyers[rows[0]]];
-        data.Asked[place] = rows.IndexOf(record.AskedRow);
-        data.ExternalPrices[place] = record.ExternalPrice;
-        data.Accepted?[place] = rows.IndexOf(record.AcceptedRow);
-    }
-
-    private void RejectSecond(int first, int row, string what, string remedy)
-    {
-        if (first != None)
+        rules.CheckDirection(layout.Scale);
+        Array.Resize(ref firms, offers);
+        Array.Resize(ref prices, offers);
+        return (new OfferData
         {
-            throw firms[first] == firms[row] ? Duplicate(first, row) : table.Error(
-                $"buyer {buyerIds[buyers[row]]} {what} from {firmNames[firms[row]]} here, "
-                + $"and another from {firmNames[firms[first]]} on line {LineOf(first)}.\n{remedy}");
-        }
+            BuyerIds = [.. buyers.Select(buyer => parser.Buyers[buyer])],
+            FirmNames = KeepPresent(names, firms),
+            Starts = [.. starts],
+            Firms = firms,
+            Prices = prices,
+            Asked = [.. asked],
+            ExternalPrices = [.. externalPrices],
+            Accepted = parser.Choices is { HasValues: true } ? [.. accepted] : null,
+            Scale = layout.Scale,
+            Ticks = step > 0 ? [.. ticks] : null,
+        }, buyers);
     }
 
-    private InputException Duplicate(int first, int row) => table.Error(
-        LineOf(row),
-        $"buyer {buyerIds[buyers[row]]} has a second row for firm {firmNames[firms[row]]}; the first is on line {LineOf(first)}.\n"
-        + "Keep one row for each buyer and firm, with the initial and the external offer side by side.");
+    // It was the offer net of commission that was rounded.
+    private double Tick(double step, IReadOnlyList<OfferRow> initials) =>
+        step / initials.Average(row => row.NetShare * (layout.Scale.InLogs ? layout.Scale.ToOffer(row.Initial) : 1));
 
-    private long LineOf(int row) => (long)row + lineOffsets[row];
+    // A counting sort: the rows in buyer order, and where each buyer's end.
+    private (int[] Order, int[] Ends) ByBuyer(int[] places)
+    {
+        var (order, next) = (new int[Rows], new int[places.Length + 1]);
+        for (var row = 0; row < Rows; row++)
+        {
+            next[places[rows[row].Buyer] + 1]++;
+        }
 
-    private record struct BuyerRecord(int Offers, int AskedRow, int AcceptedRow, double ExternalPrice);
+        for (var place = 0; place < places.Length; place++)
+        {
+            next[place + 1] += next[place];
+        }
+
+        for (var row = 0; row < Rows; row++)
+        {
+            order[next[places[rows[row].Buyer]]++] = row;
+        }
+
+        return (order, next);
+    }
+
+    // A firm all of whose rows were set aside is not in the market. The others are numbered again.
+    private static string[] KeepPresent(string[] names, int[] firms)
+    {
+        int[] present = [.. firms.Distinct().Order()];
+        for (var k = 0; present.Length < names.Length && k < firms.Length; k++)
+        {
+            firms[k] = Array.BinarySearch(present, firms[k]);
+        }
+
+        return [.. present.Select(firm => names[firm])];
+    }
 }

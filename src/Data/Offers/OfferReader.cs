@@ -1,47 +1,81 @@
 using Counteroffer.Data.Tables;
+using static System.FormattableString;
 
 namespace Counteroffer.Data.Offers;
 
-/// <summary>Reads the plain layout. Columns and rows may come in any order, and other columns are ignored.</summary>
+/// <summary>Reads offers in one pass, holding only the rows kept. Columns and rows may come in any order, and other columns are ignored.</summary>
 internal static class OfferReader
 {
     private const int RowsBetweenReports = 1 << 16;
 
-    /// <summary><paramref name="progress"/> is told now and then how many rows have been read.</summary>
+    /// <summary>Reads the plain layout. <paramref name="progress"/> is told now and then how many rows have been read.</summary>
     public static OfferData Read(string path, Action<long>? progress = null, CancellationToken cancellation = default)
     {
         using var table = TableReader.Open(path);
         return Read(table, progress, cancellation);
     }
 
-    public static OfferData Read(TableReader table, Action<long>? progress = null, CancellationToken cancellation = default)
+    public static OfferData Read(TableReader table, Action<long>? progress = null, CancellationToken cancellation = default) =>
+        Read(table, OfferLayout.Plain, progress, cancellation).Data;
+
+    public static OfferReading Read(TableReader table, OfferLayout layout, Action<long>? progress = null, CancellationToken cancellation = default)
     {
-        var buyer = table.Column(OfferColumns.Buyer);
-        var firm = table.Column(OfferColumns.Firm);
-        var initial = table.Column(OfferColumns.Initial);
-        var external = table.Column(OfferColumns.External);
-        var choices = ChoiceColumn.Find(table);
-        var offers = new OfferCollector(table);
+        var (parser, filter, ledger) = (new OfferRowParser(table, layout), new RowFilter(table, layout.Where), new RowLedger());
+        BuyerControl[] controls = [.. layout.Controls.Select(name => new BuyerControl(table, table.Column(name), layout.Categorical.Contains(name)))];
+        var offers = new OfferCollector(table, parser, layout, ledger);
         while (table.Next())
         {
-            offers.Add(
-                offers.Buyer(Id(table, buyer)),
-                offers.Firm(Id(table, firm)),
-                table.Number(initial),
-                table.IsMissing(external) ? null : table.Number(external),
-                choices?.Read() ?? false);
-            if (offers.Rows % RowsBetweenReports == 0)
+            if (++ledger.Read % RowsBetweenReports == 0)
             {
                 cancellation.ThrowIfCancellationRequested();
-                progress?.Invoke(offers.Rows);
+                progress?.Invoke(ledger.Read);
+            }
+
+            if (!filter.Keeps())
+            {
+                ledger.RemovedByWhere++;
+                ledger.AcceptedRemovedByWhere += parser.Choices?.Peek() ?? false ? 1 : 0;
+                continue;
+            }
+
+            var row = parser.Read();
+            offers.Add(row);
+            foreach (var control in controls)
+            {
+                control.Read(row.Buyer, parser.Buyers[row.Buyer]);
             }
         }
 
-        return offers.Rows > 0
-            ? offers.Build(hasChoices: choices?.HasValues ?? false)
-            : throw new InputException($"{table.Source} has column names but no offers. Add a row for each buyer and firm.");
+        if (offers.Rows == 0)
+        {
+            throw ledger.Read > 0 ? filter.NothingKept() : new InputException($"{table.Source} has column names but no offers. Add a row for each buyer and firm.");
+        }
+
+        var step = layout.Rounding ?? parser.Rounding.Step;
+        var (data, buyers) = offers.Build(step, cancellation);
+        RejectUnusable(table, layout, ledger, offers.Rows);
+        ControlEffect[] effects = [];
+        if (controls.Length > 0)
+        {
+            (data, effects) = ControlRegression.Remove(data, buyers, [.. controls.SelectMany(control => control.Terms(buyers))], cancellation);
+        }
+
+        return new OfferReading(data, layout, ledger, step, effects);
     }
 
-    private static ReadOnlySpan<char> Id(TableReader table, int column) =>
-        table.Text(column) is { IsEmpty: false } id ? id : throw table.Error($"{table.Header[column]} is empty.\nFill it in on every row.");
+    // A few such rows are a registry's noise. Most of them mean that the layout is wrong.
+    private static void RejectUnusable(TableReader table, OfferLayout layout, RowLedger ledger, int kept)
+    {
+        (Irregularity Reason, string Fault, string Remedy)[] faults =
+        [
+            (Irregularity.MissingOffer, $"{layout.Columns.Offer} is empty", "Check \"columns\" under \"data\"."),
+            (Irregularity.OfferNotPositive, "an offer is zero or less", "It has no logarithm: set \"scale\": \"level\" under \"data\", and leave absent offers empty."),
+            (Irregularity.ExternalWithoutInitial, "an external offer has no initial one", "Check \"columns\" and \"where\" under \"data\"."),
+        ];
+        var (fault, (rows, line)) = faults.Select(fault => (fault, Tally: ledger.Tally(fault.Reason, setAside: true))).MaxBy(found => found.Tally.Rows);
+        if (2 * rows > kept || ledger.Used == 0)
+        {
+            throw table.Error(line, Invariant($"{fault.Fault}, as on {rows} of {kept} rows.\n{fault.Remedy}"));
+        }
+    }
 }

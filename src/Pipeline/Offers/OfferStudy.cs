@@ -1,4 +1,3 @@
-using Counteroffer.Data.Offers;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Numerics;
@@ -11,6 +10,7 @@ namespace Counteroffer.Pipeline.Offers;
 internal sealed class OfferStudy : Study
 {
     private const int ManyEquilibria = 40;
+    private readonly OfferDataSettings source;
     private readonly GameSettings model;
     private readonly SpecificationSettings specification;
     private readonly OfferSolving solving;
@@ -21,8 +21,9 @@ internal sealed class OfferStudy : Study
     public OfferStudy(PipelineFile file)
     {
         var (root, simulate) = (file.Root, file.Root.Block("simulate"));
+        source = new OfferDataSettings(root);
         model = new GameSettings(root.Block("model"));
-        specification = new SpecificationSettings(root, model);
+        specification = new SpecificationSettings(root, model, source.Layout);
         solving = new OfferSolving(root.Block("solve"));
         counterfactuals = new OfferCounterfactuals(root.Block("counterfactual"));
         simulation = (simulate.Integer("buyers", 2000, 1, 20_000_000), simulate.Flag("choices", true), simulate.Text("file", "offers.csv"));
@@ -43,13 +44,17 @@ internal sealed class OfferStudy : Study
             stage.Progress("drawing buyers");
             var (data, types) = SyntheticOffers.Draw(equilibrium, simulation.Buyers, simulation.Choices, SeededRandom.Derive(stage.Seed, 3), stage.Cancellation);
             string[] names = [.. types.CountBy(type => type).SelectMany(count => model.MembersOf(count.Key, count.Value))];
-            OfferWriter.Write(path, data with { FirmNames = names }, stage.Cancellation);
+            source.Write(stage, path, data with { FirmNames = names });
         });
     });
 
     public override MomentProblem Problem(Stage stage) => Offers(stage);
 
-    public override EstimateReview Review(Stage stage, MomentEstimate estimate) => OfferReview.Of(stage, Offers(stage), estimate);
+    public override EstimateReview Review(Stage stage, MomentEstimate estimate)
+    {
+        var review = OfferReview.Of(stage, Offers(stage), estimate);
+        return review with { Warnings = [.. source.Warnings(stage), .. review.Warnings] };
+    }
 
     public override IStageResult Counterfactual(Stage stage, double[]? estimate) => stage.Obtain(() =>
     {
@@ -61,7 +66,7 @@ internal sealed class OfferStudy : Study
     {
         if (problem is null)
         {
-            var data = OfferReader.Read(stage.Run.DataPath, rows => stage.Progress($"{rows} rows read"), stage.Cancellation);
+            var data = source.Read(stage).Data;
             problem = OfferProblem.Create(data, specification.For(data), stage.Seed);
             if (problem.Sample.Market.Pools.Count is > ManyEquilibria and var count)
             {

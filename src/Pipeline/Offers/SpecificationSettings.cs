@@ -12,7 +12,7 @@ internal sealed class SpecificationSettings
     private readonly SettingsBlock model;
     private readonly OfferSpecification partial;
 
-    public SpecificationSettings(SettingsBlock root, GameSettings game)
+    public SpecificationSettings(SettingsBlock root, GameSettings game, OfferLayout layout)
     {
         (this.game, model) = (game, root.Block("model"));
         var estimate = root.Block("estimate");
@@ -23,6 +23,8 @@ internal sealed class SpecificationSettings
             GroupOfFirm = [],
             RivalsKnown = game.RivalsKnown,
             Correlated = game.Correlated,
+            BuyerEffect = layout.BuyerEffect,
+            ImprovedOnly = layout.Recorded == RecordedRequests.ImprovedOnly,
             Delta = SharingOf("delta"),
             CostMean = SharingOf("costMean"),
             CostSd = SharingOf("costSd"),

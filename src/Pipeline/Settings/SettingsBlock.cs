@@ -87,6 +87,16 @@ internal sealed class SettingsBlock
     /// <summary>A list of texts; empty if the key is absent.</summary>
     public string[] Texts(string key) => RecordList<string>(key, [.. (Find(key)?.AsList() ?? []).Select(item => item.AsText())], value => value);
 
+    /// <summary>One value or a list of them, each a text, number or flag, as it was written.</summary>
+    public string[] Values(string key)
+    {
+        var items = KindOf(key) == JsonValueKind.Array ? Items(key)! : [Find(key) ?? throw Error(key, "needs a value, or a list of values.")];
+        return RecordList<string>(
+            key,
+            [.. items.Select(item => item.Kind is JsonValueKind.Object or JsonValueKind.Array or JsonValueKind.Null ? throw item.MustBe("a text or a number") : item.Text)],
+            value => value);
+    }
+
     /// <summary>The block under the key; if it is absent, an empty one, whose getters give their fallbacks.</summary>
     public SettingsBlock Block(string key)
     {

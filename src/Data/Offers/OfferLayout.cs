@@ -1,0 +1,37 @@
+namespace Counteroffer.Data.Offers;
+
+/// <summary>Keeps the rows whose column has one of the values.</summary>
+internal sealed record RowCondition(string Column, IReadOnlyList<string> Values);
+
+/// <summary>Which requests for an external offer leave a trace in the data.</summary>
+internal enum RecordedRequests
+{
+    All,
+    ImprovedOnly,
+}
+
+/// <summary>How a file records offers: what a pipeline says under "data".</summary>
+internal sealed record OfferLayout
+{
+    public static OfferLayout Plain { get; } = new();
+
+    public OfferColumns Columns { get; init; } = new();
+
+    public IReadOnlyList<RowCondition> Where { get; init; } = [];
+
+    public PriceScale Scale { get; init; } = new(HigherIsBetter: false, InLogs: false);
+
+    public bool BuyerEffect { get; init; }
+
+    /// <summary>Null if the user did not say: all are assumed, with a warning if the data suggest otherwise.</summary>
+    public RecordedRequests? Recorded { get; init; }
+
+    /// <summary>Columns that describe the buyer, whose effect is taken out of his prices.</summary>
+    public IReadOnlyList<string> Controls { get; init; } = [];
+
+    /// <summary>The controls whose numbers are codes, not quantities.</summary>
+    public IReadOnlyList<string> Categorical { get; init; } = [];
+
+    /// <summary>The step to which offers are rounded, as recorded; 0 for none, null to detect it.</summary>
+    public double? Rounding { get; init; }
+}

@@ -1,0 +1,52 @@
+using Counteroffer.Data.Tables;
+
+namespace Counteroffer.Data.Offers;
+
+/// <summary>Why a row is not taken just as it stands.</summary>
+internal enum Irregularity : byte
+{
+    OtherRound,
+    OtherExternalOffer,
+    Duplicate,
+    ConflictingDuplicate,
+    ExternalWithoutInitial,
+    MissingOffer,
+    OfferNotPositive,
+    AcceptedOfferUnusable,
+    WorseExternalOffer,
+    BlankCommission,
+}
+
+/// <param name="SetAside">False if the row is used all the same.</param>
+internal readonly record struct IrregularRow(long Line, string Buyer, string Firm, Irregularity Reason, bool SetAside);
+
+/// <summary>Accounts for every row: those read are used, removed by "where", or set aside for one reason.</summary>
+internal sealed class RowLedger
+{
+    private readonly ChunkedList<IrregularRow> irregular = new();
+    private readonly Dictionary<(Irregularity, bool), (long Rows, long FirstLine)> tallies = [];
+
+    public long Read { get; set; }
+
+    public long Used { get; set; }
+
+    public long RemovedByWhere { get; set; }
+
+    /// <summary>How many of the rows that "where" removed were accepted offers.</summary>
+    public long AcceptedRemovedByWhere { get; set; }
+
+    /// <summary>Buyers who accepted an initial offer although its firm had also made an external one.</summary>
+    public int AcceptedInitialDespiteExternal { get; set; }
+
+    public void Add(IrregularRow row)
+    {
+        irregular.Add(row);
+        var (rows, first) = tallies.GetValueOrDefault((row.Reason, row.SetAside), (0, long.MaxValue));
+        tallies[(row.Reason, row.SetAside)] = (rows + 1, Math.Min(first, row.Line));
+    }
+
+    public (long Rows, long FirstLine) Tally(Irregularity reason, bool setAside) => tallies.GetValueOrDefault((reason, setAside));
+
+    /// <summary>In the file's order.</summary>
+    public IEnumerable<IrregularRow> Irregular() => Enumerable.Range(0, irregular.Count).OrderBy(i => irregular[i].Line).Select(i => irregular[i]);
+}

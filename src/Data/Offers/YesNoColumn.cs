@@ -1,0 +1,60 @@
+using Counteroffer.Data.Tables;
+
+namespace Counteroffer.Data.Offers;
+
+/// <summary>A column that marks some offers. The others say no throughout, or are empty throughout.</summary>
+/// <param name="marked">What a yes stands on, as in "the accepted offer".</param>
+internal sealed class YesNoColumn(TableReader table, int column, string marked)
+{
+    private long? firstBlank;
+    private long? firstNo;
+
+    /// <summary>False while the column has been empty.</summary>
+    public bool HasValues { get; private set; }
+
+    /// <summary>Whether the current row says yes, without checking it: for rows that are not used.</summary>
+    public bool Peek() => CellValues.YesOrNo(table.Text(column)) ?? CellValues.Number(table.Text(column)) == 1;
+
+    /// <summary>The column of choices; null if none is named and the file has none.</summary>
+    public static YesNoColumn? Choices(TableReader table, string? name)
+    {
+        if ((name is null ? table.FindColumn(OfferColumns.DefaultAccepted) : table.Column(name)) is >= 0 and var column)
+        {
+            return new YesNoColumn(table, column, "the accepted offer");
+        }
+
+        // Ignoring a misspelt column would quietly estimate without the choices.
+        return Spelling.Twin(OfferColumns.DefaultAccepted, table.Header) is { } twin
+            ? throw table.Error(
+                $"the column {Quoted.Text(twin)} looks like a misspelling of \"{OfferColumns.DefaultAccepted}\".\n"
+                + "Name it as \"accepted\" under \"columns\", or give it a clearly different name if it does not hold the buyers' choices.")
+            : null;
+    }
+
+    public bool Read()
+    {
+        var yes = false;
+        if (table.IsMissing(column))
+        {
+            firstBlank ??= table.Line;
+        }
+        else
+        {
+            HasValues = true;
+            yes = CellValues.YesOrNo(table, column) ?? throw table.Error(
+                $"{table.Header[column]} is {Quoted.Text(table.Text(column))}.\nWrite 1 on {marked} and 0 on the others, or yes/no, Y/N, S/N or true/false.");
+            if (!yes)
+            {
+                firstNo ??= table.Line;
+            }
+        }
+
+        // Beside a no, a blank may mean unknown, which must not pass for no.
+        return firstBlank is { } blank && firstNo is { } no
+            ? throw table.Error(
+                blank,
+                $"{table.Header[column]} is missing here, but says no on line {no}.\n"
+                + "Write yes or no on every row. If it is unknown for some buyers, remove those buyers.")
+            : yes;
+    }
+}

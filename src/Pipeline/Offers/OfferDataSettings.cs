@@ -1,0 +1,104 @@
+using Counteroffer.Data;
+using Counteroffer.Data.Offers;
+using Counteroffer.Data.Tables;
+using Counteroffer.Estimation.Offers;
+using Counteroffer.Model.Numerics;
+using Counteroffer.Pipeline.Settings;
+using Counteroffer.Pipeline.Stages;
+
+namespace Counteroffer.Pipeline.Offers;
+
+/// <summary>The "data" block of an offer study, and the offers that it leads to.</summary>
+internal sealed class OfferDataSettings
+{
+    private OfferReading? reading;
+
+    public OfferDataSettings(SettingsBlock root)
+    {
+        if (root.OptionalBlock("data") is not { } data)
+        {
+            return;
+        }
+
+        var where = data.Block("where");
+        Layout = new OfferLayout
+        {
+            Columns = ReadColumns(data.Block("columns")),
+            Where = [.. where.Keys().Select(column => new RowCondition(column, where.Values(column)))],
+            Scale = new PriceScale(data.Flag("higherIsBetter", false), data.Choice("scale", "level", ("level", false), ("log", true))),
+            BuyerEffect = data.Flag("buyerEffect", false),
+            Recorded = data.Has("recorded") ? data.Choice("recorded", null, ("all-requests", RecordedRequests.All), ("improved-only", RecordedRequests.ImprovedOnly)) : null,
+            Controls = data.Texts("controls"),
+            Categorical = data.Texts("categorical"),
+            Rounding = data.OptionalNumber("rounding", NumberRange.NotNegative),
+        };
+        if (Layout.BuyerEffect && Layout.Controls.Count > 0)
+        {
+            throw data.Error("controls", "add nothing to \"buyerEffect\", which already takes out all that a buyer's offers share. Remove one of the two.");
+        }
+
+        if (Layout.Categorical.Except(Layout.Controls).FirstOrDefault() is { } stray)
+        {
+            throw data.Error("categorical", $"lists {Quoted.Text(stray)}, which is not among the \"controls\". Add it there.");
+        }
+    }
+
+    public OfferLayout Layout { get; } = OfferLayout.Plain;
+
+    /// <summary>Reads the file, once for all stages, and lists its irregular rows in the run folder.</summary>
+    public OfferReading Read(Stage stage)
+    {
+        if (reading is null)
+        {
+            using var table = TableReader.Open(stage.Run.DataPath);
+            reading = OfferReader.Read(table, Layout, rows => stage.Progress($"{rows} rows read"), stage.Cancellation);
+            IrregularRowsFile.Write(stage.Run.Folder, reading.Rows);
+        }
+
+        return reading;
+    }
+
+    public IEnumerable<string> Warnings(Stage stage) => Read(stage).Warnings(IrregularRowsFile.Name);
+
+    /// <summary>Writes simulated offers so that this block reads them.</summary>
+    public void Write(Stage stage, string path, OfferData data)
+    {
+        if (stage.Run.HasData)
+        {
+            var recording = new Recording(Layout.Scale, Rounding: Layout.Rounding ?? 0, ImprovedOnly: Layout.Recorded == RecordedRequests.ImprovedOnly);
+            OfferWriter.Write(path, recording.Apply(data, SeededRandom.Derive(stage.Seed, 4)), Layout, stage.Cancellation);
+        }
+        else
+        {
+            OfferWriter.Write(path, data, stage.Cancellation);
+        }
+    }
+
+    private static OfferColumns ReadColumns(SettingsBlock block)
+    {
+        var (plain, perOffer) = (new OfferColumns(), block.Has("offer") | block.Has("isExternal"));
+        if (((string[])["initialOffer", "externalOffer"]).FirstOrDefault(key => block.Has(key) && perOffer) is { } mixed)
+        {
+            throw block.Error(mixed, "is for one row per buyer and firm, but \"offer\" and \"isExternal\" are for one row per offer. Keep one pair.");
+        }
+
+        Dictionary<string, string> roles = new(StringComparer.OrdinalIgnoreCase);
+        return new OfferColumns
+        {
+            Buyer = Name("buyer", plain.Buyer),
+            Firm = Name("firm", plain.Firm),
+            Offer = perOffer ? Name("offer", "offer") : Name("initialOffer", plain.Offer),
+            ExternalOffer = perOffer ? plain.ExternalOffer : Name("externalOffer", plain.ExternalOffer),
+            IsExternal = perOffer ? Name("isExternal", "is_external") : null,
+            Accepted = Optional("accepted"),
+            Round = Optional("round"),
+            CommissionPercent = Optional("commissionPercent"),
+        };
+
+        string? Optional(string key) => block.Has(key) ? Name(key, null) : null;
+
+        string Name(string key, string? fallback) => block.Text(key, fallback) is var name && roles.TryAdd(name, key)
+            ? name
+            : throw block.Error(key, $"is {Quoted.Text(name)}, which is already the column for \"{roles[name]}\". Give each its own.");
+    }
+}
