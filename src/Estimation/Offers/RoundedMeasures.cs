@@ -45,7 +45,7 @@ internal sealed class RoundedMeasures
 
         for (var k = 0; k < Count; k++)
         {
-            EvenCubic.Fit(table.AsSpan(k * Points, Points), coefficients.AsSpan(4 * k), 4 * Count);
+            EvenCubic.Fit(table.AsSpan(k * Points, Points), coefficients.AsSpan(k), Count);
         }
     }
 
@@ -68,7 +68,7 @@ internal sealed class RoundedMeasures
             var c = coefficients.AsSpan(4 * Count * index, 4 * Count);
             for (var k = 0; k < Count; k++)
             {
-                measures[(k * n) + i] = c[4 * k] + (t * (c[(4 * k) + 1] + (t * (c[(4 * k) + 2] + (t * c[(4 * k) + 3])))));
+                measures[(k * n) + i] = c[k] + (t * (c[Count + k] + (t * (c[(2 * Count) + k] + (t * c[(3 * Count) + k])))));
             }
 
             measures[((Count - 1) * n) + i] *= improvements[i] + offset;

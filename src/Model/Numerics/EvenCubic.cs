@@ -9,21 +9,22 @@ namespace Counteroffer.Model.Numerics;
 internal static class EvenCubic
 {
     /// <summary>
-    /// Writes each cell's four coefficients, lowest power first. Cell i starts at <c>i × stride</c>.
+    /// Writes each cell's four coefficients, lowest power first. They lie <paramref name="stride"/> apart, so that several functions can be interleaved.
     /// There must be at least five values.
     /// </summary>
-    public static void Fit(ReadOnlySpan<double> values, Span<double> coefficients, int stride = 4)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Fit(ReadOnlySpan<double> values, Span<double> coefficients, int stride = 1)
     {
         var left = Slope(values, 0);
         for (var i = 0; i + 1 < values.Length; i++)
         {
             var right = Slope(values, i + 1);
             var rise = values[i + 1] - values[i];
-            var cell = coefficients.Slice(i * stride, 4);
+            var cell = coefficients[(4 * i * stride)..];
             cell[0] = values[i];
-            cell[1] = left;
-            cell[2] = (3 * rise) - (2 * left) - right;
-            cell[3] = left + right - (2 * rise);
+            cell[stride] = left;
+            cell[2 * stride] = (3 * rise) - (2 * left) - right;
+            cell[3 * stride] = left + right - (2 * rise);
             left = right;
         }
     }
@@ -38,6 +39,7 @@ internal static class EvenCubic
         return cell[0] + (t * (cell[1] + (t * (cell[2] + (t * cell[3])))));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Slope(ReadOnlySpan<double> v, int i)
     {
         var last = v.Length - 1;

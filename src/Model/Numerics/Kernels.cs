@@ -88,7 +88,7 @@ internal static class Kernels
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static T Of<T>(T x)
-            where T : struct, ILanes<T> => T.Exp(T.Max(-700, x));
+            where T : struct, ILanes<T> => T.Exp(T.Min(709, T.Max(-700, x)));
     }
 
     private readonly struct Logarithm : IFormula

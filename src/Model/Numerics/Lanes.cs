@@ -26,8 +26,13 @@ internal interface ILanes<T>
 
     static abstract T Min(T a, T b);
 
+    /// <summary>a·b + c, fused where the processor can.</summary>
+    static abstract T MultiplyAdd(T a, T b, T c);
+
+    /// <summary>For x from −708 to 709.</summary>
     static abstract T Exp(T x);
 
+    /// <summary>For a positive, normal x.</summary>
     static abstract T Log(T x);
 
     static abstract T IfLess(T a, T b, T yes, T no);
@@ -37,8 +42,16 @@ internal interface ILanes<T>
     double Sum();
 }
 
+/// <summary>Lanes whose bits can be worked on, which is all that <see cref="Elementary"/> needs.</summary>
+internal interface IBitLanes<T>
+    where T : struct, IBitLanes<T>
+{
+    /// <summary><c>((bits + add) &lt;&lt; left &gt;&gt;&gt; right) + then</c>, on each lane's 64 bits.</summary>
+    static abstract T Bits(T x, long add, int left, int right, long then);
+}
+
 /// <summary>512 bits, which <see cref="Vector{T}"/> does not use even where the processor has them.</summary>
-internal readonly struct WideLanes(Vector512<double> value) : ILanes<WideLanes>
+internal readonly struct WideLanes(Vector512<double> value) : ILanes<WideLanes>, IBitLanes<WideLanes>
 {
     private readonly Vector512<double> value = value;
 
@@ -69,10 +82,17 @@ internal readonly struct WideLanes(Vector512<double> value) : ILanes<WideLanes>
     public static WideLanes Min(WideLanes a, WideLanes b) => new(Vector512.MinNative(a.value, b.value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static WideLanes Exp(WideLanes x) => new(Vector512.Exp(x.value));
+    public static WideLanes MultiplyAdd(WideLanes a, WideLanes b, WideLanes c) => new(Vector512.MultiplyAddEstimate(a.value, b.value, c.value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static WideLanes Log(WideLanes x) => new(Vector512.Log(x.value));
+    public static WideLanes Bits(WideLanes x, long add, int left, int right, long then) =>
+        new((((x.value.AsInt64() + Vector512.Create(add)) << left >>> right) + Vector512.Create(then)).AsDouble());
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static WideLanes Exp(WideLanes x) => Elementary.Exp(x);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static WideLanes Log(WideLanes x) => Elementary.Log(x);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static WideLanes IfLess(WideLanes a, WideLanes b, WideLanes yes, WideLanes no) => new(Vector512.ConditionalSelect(Vector512.LessThan(a.value, b.value), yes.value, no.value));
@@ -85,7 +105,7 @@ internal readonly struct WideLanes(Vector512<double> value) : ILanes<WideLanes>
 }
 
 /// <summary>256 or 128 bits, whichever the processor has.</summary>
-internal readonly struct NativeLanes(Vector<double> value) : ILanes<NativeLanes>
+internal readonly struct NativeLanes(Vector<double> value) : ILanes<NativeLanes>, IBitLanes<NativeLanes>
 {
     private readonly Vector<double> value = value;
 
@@ -116,10 +136,17 @@ internal readonly struct NativeLanes(Vector<double> value) : ILanes<NativeLanes>
     public static NativeLanes Min(NativeLanes a, NativeLanes b) => new(Vector.MinNative(a.value, b.value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static NativeLanes Exp(NativeLanes x) => new(Vector.Exp(x.value));
+    public static NativeLanes MultiplyAdd(NativeLanes a, NativeLanes b, NativeLanes c) => new(Vector.MultiplyAddEstimate(a.value, b.value, c.value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static NativeLanes Log(NativeLanes x) => new(Vector.Log(x.value));
+    public static NativeLanes Bits(NativeLanes x, long add, int left, int right, long then) =>
+        new(Vector.AsVectorDouble(((Vector.AsVectorInt64(x.value) + Vector.Create(add)) << left >>> right) + Vector.Create(then)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static NativeLanes Exp(NativeLanes x) => Elementary.Exp(x);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static NativeLanes Log(NativeLanes x) => Elementary.Log(x);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static NativeLanes IfLess(NativeLanes a, NativeLanes b, NativeLanes yes, NativeLanes no) => new(Vector.ConditionalSelect(Vector.LessThan(a.value, b.value), yes.value, no.value));
@@ -161,6 +188,9 @@ internal readonly struct OneLane(double value) : ILanes<OneLane>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static OneLane Min(OneLane a, OneLane b) => a.value < b.value ? a : b;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static OneLane MultiplyAdd(OneLane a, OneLane b, OneLane c) => new(double.MultiplyAddEstimate(a.value, b.value, c.value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static OneLane Exp(OneLane x) => new(Math.Exp(x.value));

@@ -1,5 +1,6 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace Counteroffer.Model.Numerics;
 
@@ -23,11 +24,13 @@ internal sealed class LogHistogram(int size)
     public double Step { get; private set; }
 
     /// <summary>Empties the histogram and lays its points over the range of <paramref name="logs"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Cover(ReadOnlySpan<double> logs)
     {
-        var lowest = TensorPrimitives.Min(logs);
-        Step = Math.Max(TensorPrimitives.Max(logs) - lowest, 1e-9) / (size - 5);
-        Start = lowest - (2 * Step);
+        var range = new Range(logs);
+        Kernels.Run(ref range, logs.Length);
+        Step = Math.Max(range.Highest - range.Lowest, 1e-9) / (size - 5);
+        Start = range.Lowest - (2 * Step);
         for (var i = 0; i < size; i++)
         {
             Points[i] = Start + (i * Step);
@@ -38,31 +41,30 @@ internal sealed class LogHistogram(int size)
     }
 
     /// <summary>Adds draws, given as logarithms within the covered range, of one weight each.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(ReadOnlySpan<double> logs, double weight)
     {
-        var (start, perStep, last) = (Start, 1 / Step, size - 4);
-        var sums = powerSums.AsSpan();
+        var (start, perStep, last) = (Start, 1 / Step, (uint)size - 4);
+        ref var sums = ref MemoryMarshal.GetArrayDataReference(powerSums);
         foreach (var log in logs)
         {
+            // The unsigned minimum keeps any position, even a NaN, inside the array.
             var position = (log - start) * perStep;
-            var cell = Math.Min(Math.Max(double.ConvertToIntegerNative<int>(position), 2), last);
-            var t = position - cell;
-            var sum = sums.Slice(4 * cell, 4);
-            var first = weight * t;
-            sum[0] += weight;
-            sum[1] += first;
-            sum[2] += first * t;
-            sum[3] += first * (t * t);
+            var cell = Math.Min((uint)double.ConvertToIntegerNative<int>(position), last);
+            var t = position - (int)cell;
+            var low = Vector128.Create(weight, weight * t);
+            (Vector128.LoadUnsafe(ref sums, 4 * cell) + low).StoreUnsafe(ref sums, 4 * cell);
+            (Vector128.LoadUnsafe(ref sums, (4 * cell) + 2) + (low * (t * t))).StoreUnsafe(ref sums, (4 * cell) + 2);
         }
     }
 
     /// <summary>Sets <see cref="Weights"/> from all draws added.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Finish()
     {
         var weights = Weights;
         Array.Clear(weights);
-        for (var cell = 2; cell <= size - 4; cell++)
+        for (var cell = 1; cell <= size - 4; cell++)
         {
             var (s0, s1, s2, s3) = (powerSums[4 * cell], powerSums[(4 * cell) + 1], powerSums[(4 * cell) + 2], powerSums[(4 * cell) + 3]);
             weights[cell - 1] += (s0 - (3 * s1) + (3 * s2) - s3) / 6;
@@ -77,6 +79,32 @@ internal sealed class LogHistogram(int size)
             var here = weights[i];
             weights[i] = ((8 * here) - before - (i + 1 < size ? weights[i + 1] : 0)) / 6;
             before = here;
+        }
+    }
+
+    private ref struct Range(ReadOnlySpan<double> values) : IKernel
+    {
+        public double Lowest = double.PositiveInfinity;
+        public double Highest = double.NegativeInfinity;
+        private readonly ReadOnlySpan<double> values = values;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Run<T>(int start, int end)
+            where T : struct, ILanes<T>
+        {
+            T low = Lowest, high = Highest;
+            for (var i = start; i < end; i += T.Count)
+            {
+                (low, high) = (T.Min(low, Kernels.Load<T>(values, i)), T.Max(high, Kernels.Load<T>(values, i)));
+            }
+
+            Span<double> lanes = stackalloc double[2 * T.Count];
+            Kernels.Store(low, lanes, 0);
+            Kernels.Store(high, lanes, T.Count);
+            for (var i = 0; i < T.Count; i++)
+            {
+                (Lowest, Highest) = (Math.Min(Lowest, lanes[i]), Math.Max(Highest, lanes[T.Count + i]));
+            }
         }
     }
 }

@@ -18,6 +18,19 @@ public sealed class NumericsTests
             iter: 500);
 
     [Fact]
+    public void VectorExpAndLogMatchTheScalarOnes() => Gen.Double[-700, 700].Select(Gen.Double[-1, 1], Gen.Bool, (wide, near, far) => far ? wide : near).Array[8].Sample(
+        x =>
+        {
+            var (powers, logs) = (new double[8], new double[8]);
+            Kernels.Exp(x, powers);
+            Kernels.Log(powers, logs);
+            Assert.All(x.Zip(powers), pair => Assert.Equal(1, pair.Second / Math.Exp(pair.First), 1e-15));
+            Assert.All(powers.Zip(logs), pair => Assert.Equal(Math.Log(pair.First), pair.Second, 1e-15 * Math.Abs(pair.Second)));
+        },
+        seed: "0000000000001",
+        iter: 2000);
+
+    [Fact]
     public void OmegaOfZeroIsTheOmegaConstant() => Assert.Equal(0.5671432904097838, WrightOmega.Of(0), 1e-15);
 
     [Theory]

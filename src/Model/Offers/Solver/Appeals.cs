@@ -4,39 +4,6 @@ using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Model.Offers.Solver;
 
-/// <summary>How one kind of buyer values offers. Appeals are exp(δ − αp), rescaled so that a typical one is near 1.</summary>
-internal sealed class Taste
-{
-    // Appeals further than this from typical win always or never, and their ratios can still be squared.
-    private const double Limit = 120;
-    private readonly double[] levels;
-
-    public Taste(OfferGame game, double alpha, IReadOnlyList<FirmType> firms, bool hasLoneFirm)
-    {
-        (Alpha, Ratio) = (alpha, alpha / game.HighestAlpha);
-        var typical = firms.Max(firm => firm.Delta - (alpha * firm.Cost.Mean));
-
-        // A lone firm prices up to near the outside option, however attractive it is at cost.
-        var shift = !game.OutsideOption ? typical : hasLoneFirm ? 0 : Math.Max(typical, 0);
-        levels = [.. firms.Select(firm => firm.Delta - shift)];
-        Outside = game.OutsideOption ? Math.Exp(-Math.Min(shift, Limit)) : 0;
-    }
-
-    public double Alpha { get; }
-
-    /// <summary>This α over the one in the pricing rules' excess markup.</summary>
-    public double Ratio { get; }
-
-    public double Outside { get; }
-
-    /// <summary>αm − 1 for this α, without cancellation when it is the rules' own.</summary>
-    public double Excess(double ruleExcess) => Ratio - 1 + (Ratio * ruleExcess);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double LogAppeal(int type, double cost, double ruleExcess) =>
-        double.MinNative(Limit, double.MaxNative(-Limit, levels[type] - (Alpha * cost) - (Ratio * (1 + ruleExcess))));
-}
-
 /// <summary>The appeal of each type's offers, on the grid and on the draws, under the current pricing rules.</summary>
 internal sealed class Appeals
 {
@@ -82,12 +49,7 @@ internal sealed class Appeals
             var cost = costs.AsSpan(type * plan.Draws, row.Length);
             var position = positions.AsSpan(type * plan.Draws, row.Length);
             rule.Excesses(position, row);
-            for (var i = 0; i < row.Length; i++)
-            {
-                row[i] = taste.LogAppeal(type, cost[i], row[i]);
-            }
-
-            Kernels.Exp(row, row);
+            taste.Appeals(type, cost, row);
         }
     }
 

@@ -74,6 +74,7 @@ internal sealed class Competition
     }
 
     /// <summary>Demand from a buyer who asks no one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (double, double) WithoutRequest(int type, double logAppeal)
     {
         var (sum, appeal) = (layout.Singles[type], Math.Exp(logAppeal));
@@ -83,6 +84,7 @@ internal sealed class Competition
     }
 
     /// <summary>Demand from a buyer who asks, counted where the firm's initial price still binds.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (double, double) WithRequest(int type, double logAppeal, double excess)
     {
         // Asked itself, the firm keeps its price while A is below e/(αm − 1).
@@ -133,6 +135,7 @@ internal sealed class Competition
         return kernel.Sums;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Condense(RivalSum[] sums, LogHistogram[] histograms, ReadOnlySpan<double> logs, bool ifAsked)
     {
         for (var i = 0; i < sums.Length; i++)

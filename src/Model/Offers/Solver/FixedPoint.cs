@@ -54,6 +54,8 @@ internal sealed class FixedPoint(FirstOrderConditions conditions)
 
     private bool Accelerate(SearchMemory? memory)
     {
+        // What was learnt at another point holds only close to it.
+        memory = Residual < 0.01 ? memory : null;
         gains = memory?.Gains ?? OwnGains();
         var anderson = new Anderson(Depth, memory?.Secants ?? []);
         var (step, move) = (new double[Point.Length], new double[Point.Length]);

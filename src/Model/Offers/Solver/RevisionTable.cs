@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Model.Offers.Solver;
@@ -60,8 +62,8 @@ internal sealed class RevisionTable(int size)
 
     public void Finish()
     {
-        EvenCubic.Fit(left, coefficients, 8);
-        EvenCubic.Fit(leftSquared, coefficients.AsSpan(4), 8);
+        EvenCubic.Fit(left, coefficients, stride: 2);
+        EvenCubic.Fit(leftSquared, coefficients.AsSpan(1), stride: 2);
     }
 
     /// <summary>
@@ -75,19 +77,23 @@ internal sealed class RevisionTable(int size)
         var shares = space.Slice(besides.Length, besides.Length);
         var locate = new Locate(this, appeal, besides, positions, shares);
         Kernels.Run(ref locate, besides.Length);
-        var (demand, squared) = (0.0, 0.0);
-        var table = coefficients.AsSpan();
+
+        // Both functions at once. Locate keeps every position inside the table.
+        var sums = Vector128<double>.Zero;
+        ref var table = ref MemoryMarshal.GetArrayDataReference(coefficients);
+        weights = weights[..positions.Length];
         for (var i = 0; i < positions.Length; i++)
         {
             var index = double.ConvertToIntegerNative<int>(positions[i]);
-            var t = positions[i] - index;
-            var c = table.Slice(8 * index, 8);
+            var (t, cell) = (Vector128.Create(positions[i] - index), (nuint)(8 * index));
+            var value = Vector128.MultiplyAddEstimate(Vector128.LoadUnsafe(ref table, cell + 6), t, Vector128.LoadUnsafe(ref table, cell + 4));
+            value = Vector128.MultiplyAddEstimate(value, t, Vector128.LoadUnsafe(ref table, cell + 2));
+            value = Vector128.MultiplyAddEstimate(value, t, Vector128.LoadUnsafe(ref table, cell));
             var weighted = weights[i] * shares[i];
-            demand += weighted * (c[0] + (t * (c[1] + (t * (c[2] + (t * c[3]))))));
-            squared += weighted * shares[i] * (c[4] + (t * (c[5] + (t * (c[6] + (t * c[7]))))));
+            sums += value * Vector128.Create(weighted, weighted * shares[i]);
         }
 
-        return (demand, squared);
+        return (sums[0], sums[1]);
     }
 
     private readonly struct Accumulate(RevisionTable table, double weight, double appeal, double threshold) : IKernel

@@ -1,5 +1,6 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Model.Offers.Solver;
 
@@ -32,14 +33,16 @@ internal sealed class RivalSum(int first, int second)
 internal sealed class RivalSums
 {
     private readonly IReadOnlyList<Lineup> lineups;
+    private readonly int[][] localTypes;
     private readonly List<Target>[] singleTargets;
     private readonly List<Target>[] pairTargets;
 
     public RivalSums(IReadOnlyList<Lineup> lineups, int draws, ulong seed)
     {
         this.lineups = lineups;
-        Plan = new DrawPlan(lineups, draws, 2, seed);
+        Plan = new DrawPlan(lineups, draws, 4, seed);
         Types = [.. lineups.SelectMany(lineup => lineup.Types).Distinct().Order()];
+        localTypes = [.. lineups.Select(lineup => Array.ConvertAll(lineup.Types, type => Array.BinarySearch(Types, type)))];
         OneSize = lineups.All(lineup => lineup.Size == lineups[0].Size);
         singleTargets = [.. lineups.Select(_ => new List<Target>())];
         pairTargets = [.. lineups.Select(_ => new List<Target>())];
@@ -90,77 +93,12 @@ internal sealed class RivalSums
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(ReadOnlySpan<double> appeals, double outside, bool withPairs, Span<double> sums)
     {
-        // Running sums from both ends, never a total less one firm: one firm can be all but 1e-20 of the total.
-        const int Chunk = 64;
-        var largest = lineups.Max(lineup => lineup.Size);
-        Span<double> space = stackalloc double[((3 * largest) + 3) * Chunk];
-        var own = space[..(largest * Chunk)];
-        var before = space.Slice(largest * Chunk, (largest + 1) * Chunk);
-        var after = space.Slice(((2 * largest) + 1) * Chunk, (largest + 1) * Chunk);
-        for (var l = 0; l < lineups.Count; l++)
+        var kernel = new AddKernel(this, appeals[..(Types.Length * Plan.Draws)], outside, withPairs, sums[..(withPairs ? Length : SinglesLength)]);
+        for (kernel.Lineup = 0; kernel.Lineup < lineups.Count; kernel.Lineup++)
         {
-            var types = lineups[l].Types;
-            for (var done = 0; done < Plan.CountOf(l); done += Chunk)
-            {
-                var n = Math.Min(Chunk, Plan.CountOf(l) - done);
-                before[..n].Fill(outside);
-                after.Slice(types.Length * n, n).Clear();
-                for (var p = 0; p < types.Length; p++)
-                {
-                    var table = appeals.Slice(Array.BinarySearch(Types, types[p]) * Plan.Draws, Plan.Draws);
-                    var strata = Plan.OwnStrata(l, p).Slice(done, n);
-                    var row = own.Slice(p * n, n);
-                    for (var r = 0; r < row.Length; r++)
-                    {
-                        row[r] = table[strata[r]];
-                    }
-
-                    Sum(before.Slice(p * n, n), row, before[((p + 1) * n)..]);
-                }
-
-                for (var p = types.Length - 1; p > 0; p--)
-                {
-                    Sum(after.Slice((p + 1) * n, n), own[(p * n)..], after[(p * n)..]);
-                }
-
-                foreach (var target in singleTargets[l])
-                {
-                    Sum(before.Slice(target.Low * n, n), after[((target.Low + 1) * n)..], sums[(target.Sum.Offset + target.Start + done)..]);
-                }
-
-                if (withPairs && pairTargets[l].Count > 0)
-                {
-                    AddPairs(pairTargets[l], own, before, after, space.Slice(space.Length - Chunk, n), sums[done..]);
-                }
-            }
+            Kernels.Run(ref kernel, Plan.CountOf(kernel.Lineup));
         }
     }
-
-    // Targets are ordered by their first position and then their second, so one running sum serves each first.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void AddPairs(List<Target> targets, Span<double> own, Span<double> before, Span<double> after, Span<double> running, Span<double> sums)
-    {
-        var (n, low, next) = (running.Length, -1, 0);
-        foreach (var target in targets)
-        {
-            if (target.Low != low)
-            {
-                (low, next) = (target.Low, target.Low + 1);
-                before.Slice(low * n, n).CopyTo(running);
-            }
-
-            for (; next < target.High; next++)
-            {
-                Sum(running, own[(next * n)..], running);
-            }
-
-            Sum(running, after[((target.High + 1) * n)..], sums[(target.Sum.Offset + target.Start)..]);
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Sum(ReadOnlySpan<double> a, ReadOnlySpan<double> b, Span<double> result) =>
-        TensorPrimitives.Add(a, b[..a.Length], result[..a.Length]);
 
     // Firms of one type are exchangeable, so the last of each type stands for them all.
     private void Lay(int l, Dictionary<(int, int), RivalSum> sums)
@@ -200,5 +138,69 @@ internal sealed class RivalSums
         }
     }
 
-    private sealed record Target(RivalSum Sum, int Start, int Low, int High);
+    private readonly record struct Target(RivalSum Sum, int Start, int Low, int High);
+
+    // Running sums from both ends, never a total less one firm: one firm can be all but 1e-20 of the total.
+    private ref struct AddKernel(RivalSums layout, ReadOnlySpan<double> appeals, double outside, bool withPairs, Span<double> sums) : IKernel
+    {
+        public int Lineup;
+        private const int Chunk = 32;
+        private readonly ReadOnlySpan<double> appeals = appeals;
+        private readonly Span<double> sums = sums;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public readonly void Run<T>(int start, int end)
+            where T : struct, ILanes<T>
+        {
+            var (types, plan, width) = (layout.localTypes[Lineup], layout.Plan, T.Count);
+            Span<double> own = stackalloc double[types.Length * Chunk], before = stackalloc double[types.Length * width], after = stackalloc double[types.Length * width];
+            var singles = CollectionsMarshal.AsSpan(layout.singleTargets[Lineup]);
+            var pairs = withPairs ? CollectionsMarshal.AsSpan(layout.pairTargets[Lineup]) : [];
+            for (var r = start; r < end; r += width)
+            {
+                var column = (r - start) % Chunk;
+                for (var p = 0; column == 0 && p < types.Length; p++)
+                {
+                    var table = appeals.Slice(types[p] * plan.Draws, plan.Draws);
+                    var strata = plan.OwnStrata(Lineup, p).Slice(r, Math.Min(Chunk, end - r));
+                    var row = own.Slice(p * Chunk, strata.Length);
+                    for (var i = 0; i < strata.Length; i++)
+                    {
+                        row[i] = table[strata[i]];
+                    }
+                }
+
+                T forward = outside, backward = 0;
+                for (int p = 0, q = types.Length - 1; q >= 0; p++, q--)
+                {
+                    Kernels.Store(forward, before, p * width);
+                    Kernels.Store(backward, after, q * width);
+                    forward += Kernels.Load<T>(own, (p * Chunk) + column);
+                    backward += Kernels.Load<T>(own, (q * Chunk) + column);
+                }
+
+                foreach (ref readonly var target in singles)
+                {
+                    Kernels.Store(Kernels.Load<T>(before, target.Low * width) + Kernels.Load<T>(after, target.Low * width), sums, target.Sum.Offset + target.Start + r);
+                }
+
+                // Pairs are ordered by their first position and then their second, so one running sum serves each first.
+                var (low, next) = (-1, 0);
+                foreach (ref readonly var target in pairs)
+                {
+                    if (target.Low != low)
+                    {
+                        (low, next, forward) = (target.Low, target.Low + 1, Kernels.Load<T>(before, target.Low * width));
+                    }
+
+                    for (; next < target.High; next++)
+                    {
+                        forward += Kernels.Load<T>(own, (next * Chunk) + column);
+                    }
+
+                    Kernels.Store(forward + Kernels.Load<T>(after, target.High * width), sums, target.Sum.Offset + target.Start + r);
+                }
+            }
+        }
+    }
 }
