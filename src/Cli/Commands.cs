@@ -15,6 +15,7 @@ internal static class Commands
         ("run", "Do every stage that the pipeline configures."),
         ("solve", "Compute the model's equilibrium."),
         ("simulate", "Draw synthetic data from the model."),
+        ("describe", "Summarise the data, and account for every row."),
         ("estimate", "Estimate the model's parameters, with standard errors."),
         ("bootstrap", "Resample the data and estimate again, for confidence intervals."),
         ("counterfactual", "Solve the model again under each scenario."),
@@ -28,7 +29,17 @@ internal static class Commands
             root.Subcommands.Add(Stage(name, description, run));
         }
 
+        root.Subcommands.Add(Init(run));
         return root;
+    }
+
+    private static Command Init(Func<RunRequest, int> run)
+    {
+        var data = new Argument<string?>("DATA") { Description = "A file of offers. Without one, a sample study is written.", Arity = ArgumentArity.ZeroOrOne, CustomParser = ParsePath };
+        var output = new Option<string?>("--out") { Description = "A folder or a .json file (default: pipeline.json here).", HelpName = "PATH", CustomParser = ParsePath };
+        var command = new Command("init", "Write a pipeline to start from, guessing how the data record offers.") { data, output };
+        command.SetAction(parsed => run(new RunRequest("init", parsed.GetValue(data), parsed.GetValue(output))));
+        return command;
     }
 
     private static Command Stage(string name, string description, Func<RunRequest, int> run)

@@ -4,7 +4,7 @@ namespace Counteroffer.Data;
 internal static class WholeFile
 {
     /// <summary>Creates the folder if need be. <paramref name="write"/> must leave the stream open.</summary>
-    public static void Write(string path, Action<Stream> write)
+    public static void Write(string path, Action<Stream> write, bool overwrite = true)
     {
         string? draft = null;
         try
@@ -20,7 +20,7 @@ internal static class WholeFile
                 file.Flush(flushToDisk: true);
             }
 
-            File.Move(draft, path, overwrite: true);
+            File.Move(draft, path, overwrite);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

@@ -18,12 +18,16 @@ internal static class OfferReader
     public static OfferData Read(TableReader table, Action<long>? progress = null, CancellationToken cancellation = default) =>
         Read(table, OfferLayout.Plain, progress, cancellation).Data;
 
-    public static OfferReading Read(TableReader table, OfferLayout layout, Action<long>? progress = null, CancellationToken cancellation = default)
+    public static OfferReading Read(TableReader table, OfferLayout layout, Action<long>? progress = null, CancellationToken cancellation = default) =>
+        Read(table, layout, long.MaxValue, progress, cancellation);
+
+    /// <summary>Reads no more than the first <paramref name="mostRows"/> rows.</summary>
+    public static OfferReading Read(TableReader table, OfferLayout layout, long mostRows, Action<long>? progress, CancellationToken cancellation)
     {
         var (parser, filter, ledger) = (new OfferRowParser(table, layout), new RowFilter(table, layout.Where), new RowLedger());
         BuyerControl[] controls = [.. layout.Controls.Select(name => new BuyerControl(table, table.Column(name), layout.Categorical.Contains(name)))];
         var offers = new OfferCollector(table, parser, layout, ledger);
-        while (table.Next())
+        while (ledger.Read < mostRows && table.Next())
         {
             if (++ledger.Read % RowsBetweenReports == 0)
             {

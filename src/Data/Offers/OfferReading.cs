@@ -23,6 +23,13 @@ internal sealed record OfferReading(OfferData Data, OfferLayout Layout, RowLedge
         (Irregularity.BlankCommission, false, "Blank commissions, taken as 0"),
     ];
 
+    public int Requests => Data.Asked.Count(asked => asked != OfferData.None);
+
+    /// <summary>Whether so few requests brought nothing that refusals seem to leave no record.</summary>
+    public bool LacksRefusals => Refusals < FewRefusals * Requests;
+
+    private int Refusals => Requests - Enumerable.Range(0, Data.Buyers).Count(buyer => Data.ImprovementOf(buyer) > 0);
+
     /// <summary>What must be known before a number from these data is used.</summary>
     /// <param name="list">The name of the file that lists the irregular rows.</param>
     public IEnumerable<string> Warnings(string list)
@@ -36,11 +43,9 @@ internal sealed record OfferReading(OfferData Data, OfferLayout Layout, RowLedge
             }
         }
 
-        var requests = Data.Asked.Count(asked => asked != OfferData.None);
-        var refused = requests - Enumerable.Range(0, Data.Buyers).Count(buyer => Data.ImprovementOf(buyer) > 0);
-        if (Layout.Recorded is null && refused < FewRefusals * requests)
+        if (Layout.Recorded is null && LacksRefusals)
         {
-            yield return Invariant($"{(refused == 0 ? "None" : Invariant($"Only {refused}"))} of the {requests} recorded requests ended without an improvement. ")
+            yield return Invariant($"{(Refusals == 0 ? "None" : Invariant($"Only {Refusals}"))} of the {Requests} recorded requests ended without an improvement. ")
                 + "If refused requests leave no record, set \"recorded\": \"improved-only\" under \"data\", or the estimates will be biased. "
                 + "If all are recorded, set it to \"all-requests\".";
         }

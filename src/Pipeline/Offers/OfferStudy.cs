@@ -48,6 +48,8 @@ internal sealed class OfferStudy : Study
         });
     });
 
+    public override IStageResult Describe(Stage stage) => stage.Obtain(() => DescribeResult.Of(source.Read(stage)));
+
     public override MomentProblem Problem(Stage stage) => Offers(stage);
 
     public override EstimateReview Review(Stage stage, MomentEstimate estimate)

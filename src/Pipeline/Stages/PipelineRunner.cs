@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Counteroffer.Estimation.Moments;
+using Counteroffer.Pipeline.Init;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Settings;
 
@@ -11,6 +12,7 @@ internal sealed class PipelineRunner
     private readonly RunRequest request;
     private readonly PipelineSettings settings;
     private readonly RunContext run;
+    private readonly HashSet<string> warned = [];
     private EstimateResult? estimate;
     private MomentProblem? problem;
     private bool converged = true;
@@ -18,7 +20,7 @@ internal sealed class PipelineRunner
     private PipelineRunner(RunRequest request, IRunObserver observer, CancellationToken cancellation)
     {
         this.request = request;
-        settings = new PipelineSettings(PipelineFile.Load(request.Path));
+        settings = new PipelineSettings(PipelineFile.Load(request.Path ?? throw new ArgumentException("Only init needs no file.", nameof(request))));
         var folder = RunFolder.Open(request.Output ?? settings.File.Output);
         run = new RunContext(settings.File, folder, settings.DataPath, request.Threads ?? Environment.ProcessorCount, observer, cancellation);
     }
@@ -30,6 +32,12 @@ internal sealed class PipelineRunner
     public static RunOutcome Run(RunRequest request, IRunObserver observer, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
+        if (request.Command == "init")
+        {
+            InitCommand.Run(request.Path, request.Output, observer, cancellation);
+            return new RunOutcome(true);
+        }
+
         var runner = new PipelineRunner(request, observer, cancellation);
         foreach (var command in request.Command == "run" ? runner.settings.ConfiguredStages() : [request.Command])
         {
@@ -49,6 +57,9 @@ internal sealed class PipelineRunner
                 break;
             case "simulate":
                 Show(Study.Simulate(StageOf("simulate", "simulate.json", Inputs("model", "solve", "simulate")) with { MayReuse = false }));
+                break;
+            case "describe":
+                Show(Study.Describe(StageOf("describe", "describe.json", Fingerprint.Of(run.DataHash, DataSettings())) with { MayReuse = false }));
                 break;
             case "estimate":
                 Estimate();
@@ -118,11 +129,13 @@ internal sealed class PipelineRunner
     }
 
     // The data's bytes count, and not where they are kept.
-    private string EstimateInputs()
+    private string EstimateInputs() => Fingerprint.Of(run.DataHash, DataSettings(), Inputs("model", "estimate"));
+
+    private JsonObject? DataSettings()
     {
         var data = settings.File.Root.Resolved["data"] as JsonObject;
         data?.Remove("path");
-        return Fingerprint.Of(run.DataHash, data, Inputs("model", "estimate"));
+        return data;
     }
 
     private void Show(IStageResult result, bool inFull = true)
@@ -138,7 +151,8 @@ internal sealed class PipelineRunner
             run.Observer.Say(sentence);
         }
 
-        foreach (var warning in result.Warnings)
+        // Each result keeps the warnings about its data, but one command gives them once.
+        foreach (var warning in result.Warnings.Where(warned.Add))
         {
             run.Observer.Warn(warning);
         }

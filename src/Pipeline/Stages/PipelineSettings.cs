@@ -41,11 +41,17 @@ internal sealed class PipelineSettings
 
     public BootstrapSettings Bootstrap { get; }
 
-    /// <summary>The stages of <c>run</c>, in order. Data alone call for an estimate, and a model alone for its solution.</summary>
+    /// <summary>The stages of <c>run</c>, in order. Data alone call for a description and an estimate, and a model alone for its solution.</summary>
     public IEnumerable<string> ConfiguredStages()
     {
         var hasData = DataPath is not null;
-        return ((string[])["solve", "simulate", "estimate", "bootstrap", "counterfactual"])
-            .Where(stage => File.Root.Has(stage) || (stage == "solve" && !hasData) || (stage == "estimate" && hasData));
+        return ((string[])["solve", "simulate", "describe", "estimate", "bootstrap", "counterfactual"])
+            .Where(stage => stage switch
+            {
+                "solve" => !hasData || File.Root.Has(stage),
+                "describe" => hasData,
+                "estimate" => hasData || File.Root.Has(stage),
+                _ => File.Root.Has(stage),
+            });
     }
 }

@@ -25,6 +25,9 @@ internal abstract class Study
 
     public abstract IStageResult Simulate(Stage stage);
 
+    /// <summary>Reads the data and gives their main facts, with an account of every row.</summary>
+    public abstract IStageResult Describe(Stage stage);
+
     /// <summary>Reads the data and sets them against the model.</summary>
     public abstract MomentProblem Problem(Stage stage);
 
