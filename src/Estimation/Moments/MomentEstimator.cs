@@ -110,12 +110,13 @@ public static class MomentEstimator
                 continue;
             }
 
-            progress?.Report($"Step {step}{(starts.Length > 1 ? $", start {k + 1} of {starts.Length}" : "")}: {search.Evaluations} solves so far");
+            var name = $"Step {step}{(starts.Length > 1 ? $", start {k + 1} of {starts.Length}" : "")}";
+            void Watch(Trial at) => progress?.Report(FormattableString.Invariant($"{name}: objective {at.Value:G7} after {search.Evaluations} solves")+" "+string.Join(" ",search.Space.ToParameters(at.X).Where((_,i)=>i<4||i>17&&i<23||i>34).Select(x=>$"{x:G4}")));
 
             // Starts that met in the last step need only one search from here on.
             var twin = step == 1 ? -1 : Array.FindIndex(starts, 0, k, other =>
                 other is not null && search.Space.Box.Length(other.At.X, start.At.X.Minus(other.At.X)) < 0.01 && search.Separation(other, start.At.X, root) < 0.02);
-            fits[k] = twin >= 0 ? fits[twin] : search.Minimize(start, root);
+            fits[k] = twin >= 0 ? fits[twin] : search.Minimize(start, root, Watch);
         }
 
         return fits;

@@ -34,6 +34,12 @@ public abstract class MomentProblem
     /// <param name="near">An earlier result at a nearby point, to start the solver from.</param>
     public abstract MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near);
 
+    /// <summary>
+    /// Evaluates a point a finite difference away from <paramref name="centre"/>. Only the change in the errors is used,
+    /// so a nested solver may stop once that has five digits.
+    /// </summary>
+    public virtual MomentValues? Probe(ReadOnlySpan<double> parameters, MomentValues centre) => Evaluate(parameters, centre);
+
     /// <summary>Hands over each unit's data minus model, in order, without resampling weights.</summary>
     /// <param name="parameters">A point at which <see cref="Evaluate"/> succeeded.</param>
     /// <param name="values">What it returned there.</param>

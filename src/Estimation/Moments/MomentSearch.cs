@@ -41,11 +41,11 @@ internal sealed class MomentSearch(MomentProblem problem, SearchSpace space, Est
     public int[]? Counts { get; init; }
 
     /// <summary>Solves this problem, or a redrawn copy of it. Null on failure.</summary>
-    public Trial? Solve(double[] x, object? near, MomentProblem? copy = null)
+    public Trial? Solve(double[] x, object? near, MomentProblem? copy = null, bool isProbe = false)
     {
         cancellation.ThrowIfCancellationRequested();
         Interlocked.Increment(ref evaluations);
-        var values = (copy ?? problem).Evaluate(space.ToParameters(x), (MomentValues?)near);
+        var values = isProbe ? problem.Probe(space.ToParameters(x), (MomentValues)near!) : (copy ?? problem).Evaluate(space.ToParameters(x), (MomentValues?)near);
         if (values is not null && values.Errors.Length != problem.MomentNames.Count)
         {
             throw new InputException($"The problem names {problem.MomentNames.Count} moments but returned {values.Errors.Length}. Give each moment one name.");
@@ -91,16 +91,17 @@ internal sealed class MomentSearch(MomentProblem problem, SearchSpace space, Est
         options.Threads)
     {
         EndsOnCentral = endsOnCentral,
+        ProbeErrors = (x, centre) => Solve(x, centre, isProbe: true)?.Outputs,
     };
 
-    public Fit Minimize(Position from, double[,] root)
+    public Fit Minimize(Position from, double[,] root, Action<Trial> watch)
     {
         var budget = options.MaxIterations;
         for (var round = 0; ; round++)
         {
             // The search aims well inside the check, so that the optimizers agree with room to spare.
             var objective = Objective(root, new Yardstick(root, from.Covariance, space.Box), Tolerance / 10);
-            objective.Known = from.Slopes;
+            (objective.Known, objective.Watch) = (from.Slopes, watch);
             var start = objective.Reweigh(from.At);
             var result = options.Optimizer switch
             {

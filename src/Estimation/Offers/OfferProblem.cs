@@ -59,23 +59,11 @@ internal sealed class OfferProblem : MomentProblem
         return new OfferProblem(observed, observed.Weigh(null), [.. resolutions], specification.Draws ?? DefaultDraws, seed);
     }
 
-    public override MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near)
-    {
-        var equilibrium = Solver.Solve(Map.Game(parameters), (near?.WarmStart as Solved)?.Equilibrium, persist: false);
-        if (!equilibrium.Converged)
-        {
-            return null;
-        }
+    public override MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near) =>
+        Compare(Solver.Solve(Map.Game(parameters), (near?.WarmStart as Solved)?.Equilibrium, persist: false));
 
-        var byLineup = observed.Model.Of(equilibrium, simulator.Value.Plan);
-        var errors = (double[])weighted.Moments.Clone();
-        for (var lineup = 0; lineup < byLineup.Length; lineup++)
-        {
-            TensorPrimitives.MultiplyAdd(byLineup[lineup], -weighted.Shares[lineup], errors, errors);
-        }
-
-        return errors.All(double.IsFinite) ? new MomentValues(errors, new Solved(equilibrium, byLineup)) : null;
-    }
+    public override MomentValues? Probe(ReadOnlySpan<double> parameters, MomentValues centre) =>
+        Compare(Solver.Probe(Map.Game(parameters), ((Solved)centre.WarmStart!).Equilibrium));
 
     // Each buyer is set against the model for his own lineup: differences between lineups are not sampling noise.
     public override void Contributions(ReadOnlySpan<double> parameters, MomentValues values, ContributionSink sink)
@@ -92,6 +80,23 @@ internal sealed class OfferProblem : MomentProblem
     public override MomentProblem Resample(int[] counts) => new OfferProblem(observed, observed.Weigh(counts), resolutions, draws, 0, this);
 
     public override MomentProblem Redraw(ulong seed) => new OfferProblem(observed, weighted, resolutions, draws, seed);
+
+    private MomentValues? Compare(Equilibrium equilibrium)
+    {
+        if (!equilibrium.Converged)
+        {
+            return null;
+        }
+
+        var byLineup = observed.Model.Of(equilibrium, simulator.Value.Plan);
+        var errors = (double[])weighted.Moments.Clone();
+        for (var lineup = 0; lineup < byLineup.Length; lineup++)
+        {
+            TensorPrimitives.MultiplyAdd(byLineup[lineup], -weighted.Shares[lineup], errors, errors);
+        }
+
+        return errors.All(double.IsFinite) ? new MomentValues(errors, new Solved(equilibrium, byLineup)) : null;
+    }
 
     private sealed record Solved(Equilibrium Equilibrium, double[][] ByLineup);
 

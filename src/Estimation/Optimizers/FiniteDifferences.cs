@@ -42,7 +42,7 @@ internal static class FiniteDifferences
     {
         double[] x = [.. at.X];
         x[i] += h;
-        return x[i] == at.X[i] || x[i] < objective.Box.Lower[i] || x[i] > objective.Box.Upper[i] ? null : objective.Evaluate(x, at);
+        return x[i] == at.X[i] || x[i] < objective.Box.Lower[i] || x[i] > objective.Box.Upper[i] ? null : objective.Probe(x, at);
     }
 
     private static double[,]? Assemble(Trial at, int threads, Func<int, double[]?> column)

@@ -22,6 +22,12 @@ internal sealed class LeastSquares(
     /// <summary>Whether only central differences may end the search.</summary>
     public bool EndsOnCentral { get; init; } = true;
 
+    /// <summary>Told of each point at which derivatives are taken, which is once an iteration.</summary>
+    public Action<Trial>? Watch { get; set; }
+
+    /// <summary>A cheaper way to the errors at a point right beside a solved one, if there is one.</summary>
+    public Func<double[], object?, double[]?>? ProbeErrors { get; init; }
+
     public bool UsesCentral { get; private set; }
 
     /// <summary>The derivatives last computed, or handed over from a search under another weight.</summary>
@@ -30,6 +36,9 @@ internal sealed class LeastSquares(
     public override Trial? Evaluate(double[] x, Trial? near) =>
         errors(x, near?.State) is var (outputs, state) && outputs.All(double.IsFinite)
         && Reweigh(new Trial(x, 0, outputs, state)) is var trial && double.IsFinite(trial.Value) ? trial : null;
+
+    public override Trial? Probe(double[] x, Trial centre) =>
+        ProbeErrors is null ? Evaluate(x, centre) : ProbeErrors(x, centre.State) is { } outputs ? new Trial(x, double.NaN, outputs) : null;
 
     /// <summary>A trial made under another weight, valued under this one.</summary>
     public Trial Reweigh(Trial trial)
@@ -44,6 +53,7 @@ internal sealed class LeastSquares(
     {
         if (Known is null || !Known.X.SequenceEqual(at.X) || (UsesCentral && !Known.IsCentral))
         {
+            Watch?.Invoke(at);
             var values = UsesCentral ? FiniteDifferences.Central(this, at, threads) : FiniteDifferences.Forward(this, at, threads);
             Known = values is null ? null : new ErrorSlopes(at.X, values, UsesCentral);
         }

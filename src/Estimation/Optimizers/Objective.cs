@@ -30,6 +30,9 @@ internal abstract class Objective(Box box)
     /// <summary>Null where the function fails or is not finite.</summary>
     public abstract Trial? Evaluate(double[] x, Trial? near);
 
+    /// <summary>An evaluation for a finite difference, of which only the outputs are used.</summary>
+    public virtual Trial? Probe(double[] x, Trial centre) => Evaluate(x, centre);
+
     /// <summary>Null where it cannot be computed.</summary>
     public abstract double[]? Gradient(Trial at);
 

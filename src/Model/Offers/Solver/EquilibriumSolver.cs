@@ -44,7 +44,14 @@ internal sealed class EquilibriumSolver
         return new Equilibrium(game, Market, solved);
     }
 
-    public PoolEquilibrium SolvePool(OfferGame game, int pool, PoolEquilibrium? near, bool persist)
+    /// <summary>
+    /// Solves a game so near <paramref name="centre"/>'s that only the difference between the two is wanted, to about five digits.
+    /// The result is no start for further solves.
+    /// </summary>
+    public Equilibrium Probe(OfferGame game, Equilibrium centre) =>
+        new(game, Market, [.. centre.Pools.Select((near, pool) => SolvePool(game, pool, near, persist: false, reduction: 1e-4))]);
+
+    public PoolEquilibrium SolvePool(OfferGame game, int pool, PoolEquilibrium? near, bool persist, double reduction = 0)
     {
         if (!game.OutsideOption && pools[pool].Any(lineup => lineup.Size == 1))
         {
@@ -58,9 +65,9 @@ internal sealed class EquilibriumSolver
 
         var types = layouts[pool].Types;
         using var conditions = new FirstOrderConditions(game, layouts[pool], Resolutions[pool]);
-        var search = new FixedPoint(conditions);
+        var search = new FixedPoint(conditions) { Reduction = reduction };
         var converged = near is { Converged: true } && search.Solve(
-            Unknowns(near.Rules, types, conditions.Grids), near.Memory?.Gains.Length == conditions.Count ? near.Memory : null, persist);
+            Unknowns(near.Rules, types, conditions.Grids), near.Memory?.Slopes.Count == conditions.Count ? near.Memory : null, persist);
         converged = converged || search.Solve(FirstGuess.For(game, pools[pool], types, conditions.Grids), null, persist);
         return Result(game, types, conditions, search, converged);
     }
@@ -92,7 +99,7 @@ internal sealed class EquilibriumSolver
         var (local, score) = (Array.IndexOf(types, type), Math.Clamp(rule.Grid.Distribution.ScoreOf(cost), -CostGrid.Reach, CostGrid.Reach));
         var edge = rule.LogExcess[cost < rule.Grid.Costs[0] ? 0 : ^1];
         var highest = Math.Log(2 + (2 * Math.Exp(edge)) + (2 * rule.Alpha * Math.Max(0, rule.Grid.Costs[0] - cost)));
-        return Bisection.TryFindRoot(y => conditions.Residual(local, cost, score, y), -300, highest, 1e-9, 200, out var root)
+        return Bisection.TryFindRoot(y => conditions.Condition(local, cost, score, y).Residual, -300, highest, 1e-9, 200, out var root)
             ? cost + ((1 + Math.Exp(root)) / rule.Alpha)
             : double.NaN;
     }

@@ -19,6 +19,8 @@ internal sealed class FirstOrderConditions : IDisposable
     private readonly Competition[] competition;
     private readonly ArraySegment<double> table;
     private readonly ArraySegment<double> sums;
+    private readonly double[] stakes;
+    private readonly double[] logMarkups;
     private readonly int nodes;
 
     public FirstOrderConditions(OfferGame game, RivalSums layout, Resolution resolution)
@@ -29,6 +31,7 @@ internal sealed class FirstOrderConditions : IDisposable
         commonScores = [.. Enumerable.Range(0, factors).Select(i => factors == 1 ? 0 : CommonScoreReach * ((2.0 * i / (factors - 1)) - 1))];
         beliefs = [.. commonScores.Select(_ => 1.0)];
         competition = [.. commonScores.Select(_ => new Competition(layout, appeals, resolution.Bins))];
+        (stakes, logMarkups) = (new double[Count], new double[Count]);
         (table, sums) = (scratch.Take(layout.Types.Length * layout.Plan.Draws), scratch.Take(layout.Length));
     }
 
@@ -41,20 +44,30 @@ internal sealed class FirstOrderConditions : IDisposable
 
     public int Evaluations { get; private set; }
 
+    public void SetRules(double[] unknowns) =>
+        appeals.Rules = [.. Grids.Select((grid, type) => new PricingRule(grid, appeals.Game.HighestAlpha, unknowns.AsSpan(type * nodes, nodes)))];
+
     /// <summary>Sets every firm's rule and writes the residuals. Returns the largest in size, or infinity if any is undefined.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Evaluate(double[] unknowns, Span<double> residuals)
     {
         Evaluations++;
-        appeals.Rules = [.. Grids.Select((grid, type) => new PricingRule(grid, appeals.Game.HighestAlpha, unknowns.AsSpan(type * nodes, nodes)))];
+        SetRules(unknowns);
         for (var i = 0; i < competition.Length; i++)
         {
             competition[i].Update(commonScores[i], table, sums);
         }
 
+        for (var i = 0; i < unknowns.Length; i++)
+        {
+            var (type, node) = Math.DivRem(i, nodes);
+            (residuals[i], stakes[i], logMarkups[i]) = Condition(type, Grids[type].Costs[node], Grids[type].Scores[node], unknowns[i]);
+        }
+
         var largest = 0.0;
         for (var i = 0; i < unknowns.Length; i++)
         {
-            residuals[i] = Residual(i, unknowns[i]);
+            residuals[i] += Pull(i, stakes[i], logMarkups[i]);
             largest = Math.Max(largest, Math.Abs(residuals[i]));
         }
 
@@ -65,11 +78,18 @@ internal sealed class FirstOrderConditions : IDisposable
     public double Residual(int unknown, double logExcess)
     {
         var (type, node) = Math.DivRem(unknown, nodes);
-        return Residual(type, Grids[type].Costs[node], Grids[type].Scores[node], logExcess);
+        var (residual, stake, logMarkup) = Condition(type, Grids[type].Costs[node], Grids[type].Scores[node], logExcess);
+        return residual + Pull(unknown, stake, logMarkup);
     }
 
+    /// <summary>How much a node's residual rises with the unknown of the node below it, and of the one above.</summary>
+    public (double Below, double Above) NeighbourSlopes(int i) => (
+        i % nodes > 0 ? JumpDamping.Stiffness(logMarkups[i] - logMarkups[i - 1], stakes[i], stakes[i - 1]) * (1 - Math.Exp(-logMarkups[i - 1])) : 0,
+        i % nodes < nodes - 1 ? JumpDamping.Stiffness(logMarkups[i + 1] - logMarkups[i], stakes[i], stakes[i + 1]) * (1 - Math.Exp(-logMarkups[i + 1])) : 0);
+
+    /// <summary>The residual at any cost, with the profit that a unit of it stands for and ln(αm).</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Residual(int type, double cost, double score, double logExcess)
+    public (double Residual, double Stake, double LogMarkup) Condition(int type, double cost, double score, double logExcess)
     {
         var (excess, lambda, plain, asker) = (Math.Exp(logExcess), appeals.Lambda, appeals.Plain, appeals.Asker);
         if (competition.Length > 1)
@@ -92,8 +112,12 @@ internal sealed class FirstOrderConditions : IDisposable
         var gain = ((1 - plain.Ratio) * without.Demand) + ((1 - asker.Ratio) * with.Demand)
             + ((1 + excess) * ((plain.Ratio * without.Squared) + (asker.Ratio * with.Squared)));
         var loss = (plain.Ratio * without.Demand) + (asker.Ratio * with.Demand);
-        return Math.Log(gain / loss) - logExcess;
+        return (Math.Log(gain / loss) - logExcess, (1 + excess) * Math.Sqrt(Math.Abs(gain)) * Math.Sqrt(Math.Abs(loss) * excess), Math.Log(1 + excess));
     }
 
     public void Dispose() => scratch.Dispose();
+
+    private double Pull(int i, double stake, double logMarkup) =>
+        (i % nodes < nodes - 1 ? JumpDamping.Pull(logMarkups[i + 1] - logMarkup, stake, stakes[i + 1]) : 0)
+        - (i % nodes > 0 ? JumpDamping.Pull(logMarkup - logMarkups[i - 1], stake, stakes[i - 1]) : 0);
 }

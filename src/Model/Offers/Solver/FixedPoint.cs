@@ -4,7 +4,7 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Counteroffer.Model.Offers.Solver;
 
 /// <summary>What a finished search learnt about the conditions near its solution. It speeds up the next one nearby.</summary>
-internal sealed record SearchMemory(double[] Gains, IReadOnlyList<Secant> Secants);
+internal sealed record SearchMemory(OwnSlopes Slopes, IReadOnlyList<Secant> Secants);
 
 /// <summary>
 /// Drives the first-order conditions to zero. A step moves every node towards its best reply. Steps are
@@ -13,10 +13,11 @@ internal sealed record SearchMemory(double[] Gains, IReadOnlyList<Secant> Secant
 internal sealed class FixedPoint(FirstOrderConditions conditions)
 {
     public const double Tolerance = 1e-11;
-    private const int Depth = 12;
     private const int MostNewtonUnknowns = 400;
     private readonly double[] residuals = new double[conditions.Count];
-    private double[] gains = [];
+
+    /// <summary>From a start very near the solution, cutting the residual by this factor is enough. Zero asks for the full tolerance.</summary>
+    public double Reduction { get; init; }
 
     public double[] Point { get; private set; } = [];
 
@@ -55,31 +56,34 @@ internal sealed class FixedPoint(FirstOrderConditions conditions)
     private bool Accelerate(SearchMemory? memory)
     {
         // What was learnt at another point holds only close to it.
-        memory = Residual < 0.01 ? memory : null;
-        gains = memory?.Gains ?? OwnGains();
-        var anderson = new Anderson(Depth, memory?.Secants ?? []);
-        var (step, move) = (new double[Point.Length], new double[Point.Length]);
+        memory = Residual < 0.003 ? memory : null;
+        var slopes = memory?.Slopes ?? new OwnSlopes(conditions, Point, residuals);
+        var anderson = new Anderson(Math.Min(12 + (2 * conditions.Grids.Length), 40), memory?.Secants ?? []);
+        var move = new double[Point.Length];
         var (best, bestResidual, atRefresh, sinceBest) = (Point, Residual, Residual, 0);
+        var enough = Math.Max(Residual < 0.003 ? Reduction * Residual : 0, Tolerance);
         for (var iteration = 0; iteration < 80 && Residual > Tolerance && double.IsFinite(Residual) && sinceBest < 12; iteration++)
         {
             // Far from the solution, old slopes and secants mislead.
-            if (iteration > 0 && atRefresh > 0.5 && (Residual < atRefresh / 8 || sinceBest % 4 == 3))
+            if (iteration > 0 && atRefresh > 0.1 && (Residual < atRefresh / 8 || sinceBest % 4 == 3))
             {
-                (gains, atRefresh) = (OwnGains(), Residual);
+                (slopes, atRefresh) = (new OwnSlopes(conditions, Point, residuals), Residual);
                 anderson.Forget();
             }
 
-            for (var i = 0; i < step.Length; i++)
+            anderson.Accelerate(Point, slopes.Step(residuals), move);
+            if (Residual < enough)
             {
-                step[i] = gains[i] * residuals[i];
+                // The last step is worth taking, but not checking.
+                conditions.SetRules(Point = Advance(move, 1));
+                return true;
             }
 
-            anderson.Accelerate(Point, step, move);
             MoveTo(Advance(move, 1));
             (best, bestResidual, sinceBest) = Residual < bestResidual ? (Point, Residual, 0) : (best, bestResidual, sinceBest + 1);
         }
 
-        Memory = new SearchMemory(gains, anderson.Secants);
+        Memory = new SearchMemory(slopes, anderson.Secants);
         if (best != Point)
         {
             MoveTo(best);
@@ -92,7 +96,7 @@ internal sealed class FixedPoint(FirstOrderConditions conditions)
     {
         for (var iteration = 0; iteration < steps && Residual > 1e-4 && double.IsFinite(Residual); iteration++)
         {
-            MoveTo(Advance([.. OwnGains().Select((gain, i) => gain * residuals[i])], damping));
+            MoveTo(Advance(new OwnSlopes(conditions, Point, residuals).Step(residuals), damping));
         }
     }
 
@@ -129,13 +133,6 @@ internal sealed class FixedPoint(FirstOrderConditions conditions)
         }
 
         return Residual <= Tolerance;
-    }
-
-    // One over each residual's slope in its own unknown, which makes a step a Newton step to the best reply.
-    private double[] OwnGains()
-    {
-        const double Nudge = 1e-6;
-        return [.. Point.Select((y, i) => 1 / Math.Max((residuals[i] - conditions.Residual(i, y + Nudge)) / Nudge, 0.5))];
     }
 
     // No price moves by more than about two units of utility at once; beyond that no local slope holds.

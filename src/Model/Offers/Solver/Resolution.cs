@@ -30,5 +30,7 @@ internal sealed record Resolution(int Draws, int Nodes, int Bins, int Factors = 
     /// <summary>Four times the draws and half the spacing of every grid.</summary>
     public Resolution Finer() => new(4 * Draws, (2 * Nodes) - 1, 2 * Bins, (2 * Factors) - 1);
 
-    public Resolution WithDraws(int draws) => this with { Draws = (int)BitOperations.RoundUpToPowerOf2((uint)draws) };
+    /// <summary>Under 2,048 draws, sampling error swamps that of the grids, which are then coarser too.</summary>
+    public Resolution WithDraws(int draws) =>
+        (draws < 2048 && Nodes < 97 ? this with { Nodes = Math.Min(Nodes, 33), Bins = 32 } : this) with { Draws = (int)BitOperations.RoundUpToPowerOf2((uint)draws) };
 }
