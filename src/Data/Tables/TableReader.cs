@@ -11,14 +11,20 @@ internal abstract class TableReader(string source) : IDisposable
     /// <summary>Where the current row starts; before the first row, where the header does.</summary>
     public abstract long Line { get; }
 
+    /// <summary>The title and empty rows passed over so far.</summary>
+    public virtual long SkippedRows => 0;
+
     /// <summary>Opens a file with the reader for its format.</summary>
-    public static TableReader Open(string path) => CsvTableReader.FromFile(path);
+    public static TableReader Open(string path, TableOptions? options = null) => CsvTableReader.FromFile(path);
 
     /// <summary>Moves to the next row, which has a field for every column; false at the end.</summary>
     public abstract bool Next();
 
     /// <summary>The field without surrounding spaces. It is valid until the next call on this reader.</summary>
     public abstract ReadOnlySpan<char> Text(int column);
+
+    /// <summary>The raw code of a value-labelled Stata cell, whose <see cref="Text"/> is the label; otherwise the text.</summary>
+    public virtual ReadOnlySpan<char> Code(int column) => Text(column);
 
     /// <summary>Whether the field is empty, or missing as R ("NA") and Stata (".") write it.</summary>
     public virtual bool IsMissing(int column) => Text(column) is "" or "NA" or ".";
