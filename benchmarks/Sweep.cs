@@ -30,7 +30,7 @@ internal static class Sweep
         var verdict = certificate switch
         {
             null => "not converged",
-            { Certified: false } => certificate.LargestGain > DeviationSearch.Tolerance ? "a deviation pays" : "too inexact",
+            { Certified: false } => certificate.MarkupError <= Certificate.LargestMarkupError ? "a deviation pays" : "too inexact",
             _ when DeviationSearch.Largest(solved.Equilibrium, 3).Gain > 2 * DeviationSearch.Tolerance => "WRONG",
             _ => "certified",
         };

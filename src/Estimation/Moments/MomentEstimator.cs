@@ -111,7 +111,7 @@ public static class MomentEstimator
             }
 
             var name = $"Step {step}{(starts.Length > 1 ? $", start {k + 1} of {starts.Length}" : "")}";
-            void Watch(Trial at) => progress?.Report(FormattableString.Invariant($"{name}: objective {at.Value:G7} after {search.Evaluations} solves")+" "+string.Join(" ",search.Space.ToParameters(at.X).Where((_,i)=>i<4||i>17&&i<23||i>34).Select(x=>$"{x:G4}")));
+            void Watch(Trial at) => progress?.Report(FormattableString.Invariant($"{name}: objective {at.Value:G7} after {search.Evaluations} solves"));
 
             // Starts that met in the last step need only one search from here on.
             var twin = step == 1 ? -1 : Array.FindIndex(starts, 0, k, other =>

@@ -39,6 +39,12 @@ internal sealed class OfferSample
                 continue;
             }
 
+            if (firms.Length < specification.LeastFirms)
+            {
+                FewFirmBuyers++;
+                continue;
+            }
+
             for (var j = 0; j < firms.Length; j++)
             {
                 key[j] = checked((char)TypeOfFirm[firms[j]]);
@@ -58,7 +64,7 @@ internal sealed class OfferSample
 
         if (kept.Count == 0)
         {
-            throw new InputException(
+            throw new InputException(FewFirmBuyers > 0 ? $"No buyer has offers from {specification.LeastFirms} firms. Lower \"minFirms\" under \"estimate\"." :
                 $"No buyer is left to estimate from: {LoneFirmBuyers} had one firm only and {NonBuyers} bought nothing, and the model has no outside option. "
                 + "Check the buyer column, or set \"outsideOption\": true under \"model\".");
         }
@@ -102,6 +108,9 @@ internal sealed class OfferSample
 
     /// <summary>Set aside: without an outside option, everyone buys.</summary>
     public int NonBuyers { get; }
+
+    /// <summary>Set aside at the user's wish.</summary>
+    public int FewFirmBuyers { get; }
 
     public bool HasChoices => Data.Accepted is not null;
 

@@ -36,6 +36,9 @@ internal sealed record OfferSpecification
     /// <summary>Whether requests that lowered no price went unrecorded.</summary>
     public bool ImprovedOnly { get; init; }
 
+    /// <summary>Buyers with offers from fewer firms are set aside.</summary>
+    public int LeastFirms { get; init; } = 1;
+
     /// <summary>Parameters held at the template's value: a full name such as <c>delta[A]</c>, or <c>delta</c> for all of that kind.</summary>
     public IReadOnlyList<string> Fixed { get; init; } = [];
 

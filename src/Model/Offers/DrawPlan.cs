@@ -39,11 +39,12 @@ internal sealed class DrawPlan
     private (int Start, int Count)[] Allot(IReadOnlyList<Lineup> lineups, int leastEach)
     {
         // A rare firm's price needs as many draws as a common one's, so its lineups get more than their share.
+        // So do small lineups, where a firm's demand is both larger and less certain.
         var presence = lineups.SelectMany(lineup => lineup.Types.Distinct().Select(type => (type, lineup.Share)))
             .GroupBy(pair => pair.type).ToDictionary(group => group.Key, group => group.Sum(pair => pair.Share));
         var counts = Enumerable.Repeat(leastEach, lineups.Count).ToArray();
         var neediest = new PriorityQueue<int, double>(
-            lineups.Select((lineup, i) => (i, -lineup.Types.Distinct().Average(type => lineup.Share / presence[type]))));
+            lineups.Select((lineup, i) => (i, -lineup.Types.Distinct().Average(type => lineup.Share / presence[type]) / (lineup.Size * lineup.Size))));
         var left = Draws - (leastEach * lineups.Count);
         while (neediest.TryDequeue(out var i, out var need))
         {

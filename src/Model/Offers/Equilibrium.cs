@@ -8,6 +8,8 @@ namespace Counteroffer.Model.Offers;
 internal sealed record PoolEquilibrium(IReadOnlyList<PricingRule?> Rules, bool Converged, double Residual, int Iterations)
 {
     public SearchMemory? Memory { get; init; }
+
+    public bool HasJump => Rules.Any(rule => rule?.Ramps().Any() == true);
 }
 
 /// <summary>Every firm's initial price in every lineup. Nothing in it is a result unless <see cref="Converged"/>.</summary>

@@ -67,6 +67,29 @@ internal sealed class PricingRule
         Kernels.Exp(excesses, excesses);
     }
 
+    /// <summary>The runs of nodes over which a jump in price is spread.</summary>
+    public IEnumerable<(int First, int Last)> Ramps()
+    {
+        bool IsSteep(int node) => node < Grid.Last && Math.Log(MarkupAt(node + 1) / MarkupAt(node)) > Solver.JumpDamping.Steep;
+
+        for (var node = 0; node < Grid.Last; node++)
+        {
+            var first = node;
+            while (IsSteep(node))
+            {
+                node++;
+            }
+
+            if (node > first)
+            {
+                yield return (first, node);
+            }
+        }
+    }
+
+    /// <summary>Whether a ramp, or the interpolation's ringing beside it, bends the price at this position.</summary>
+    public bool IsNearJump(double position) => Ramps().Any(ramp => position > ramp.First - 1 && position < ramp.Last + 1);
+
     public bool Covers(double cost) => cost >= Grid.Costs[0] && cost <= Grid.Costs[^1];
 
     // Beyond the nodes a falling excess decays exponentially, and a rising one grows linearly.

@@ -14,12 +14,30 @@ internal static class CertificateText
     }
 
     /// <summary>Why the prices are not an equilibrium, or null if no deviation pays.</summary>
-    public static string? Deviation(Certificate certificate) => certificate.BestDeviation is { Gain: > DeviationSearch.Tolerance } found
-        ? Invariant($"The prices meet the first-order conditions but are not an equilibrium: at cost {found.Cost:G4}, firm {found.Firm} gains {100 * found.Gain:G2}% of profit ")
-            + Invariant($"with a markup of {found.BetterMarkup:G3} in place of {found.Markup:G3}. The equilibrium may have a jump in prices, which the solver cannot represent.")
-        : null;
+    /// <param name="certificate">The evidence.</param>
+    /// <param name="allowance">How many times the usual tolerances to allow.</param>
+    public static string? Deviation(Certificate certificate, double allowance = 1) => certificate.BestDeviation switch
+    {
+        var found when found.Gain > allowance * DeviationSearch.Tolerance =>
+            Invariant($"The prices meet the solver's conditions, but at cost {found.Cost:G4} firm {found.Firm} gains {100 * found.Gain:G2}% of profit ")
+            + Invariant($"with a markup of {found.BetterMarkup:G3} in place of {found.Markup:G3}."),
+        var found when found.JumpLoss > Math.Sqrt(allowance) * DeviationSearch.JumpTolerance =>
+            Invariant($"Prices jump with cost, and the solver's ramp in place of the jump loses a firm {100 * found.JumpLoss:G2}% of its profit. The equilibrium may be in mixed strategies."),
+        _ => null,
+    };
 
-    public static IEnumerable<string> Multiplicity(Certificate certificate) => certificate.OtherStarts is { Different: > 0 } starts
-        ? [Invariant($"The game has more than one equilibrium: other starting points reach markups that differ by up to {100 * starts.LargestMarkupGap:G2}%.")]
-        : [];
+    /// <summary>What a reader should know of an equilibrium that stands.</summary>
+    public static IEnumerable<string> Cautions(Certificate certificate)
+    {
+        if (certificate.OtherStarts is { Different: > 0 } starts)
+        {
+            yield return Invariant($"The game has more than one equilibrium: other starting points reach markups that differ by up to {100 * starts.LargestMarkupGap:G2}%.");
+        }
+
+        if (certificate.BestDeviation.JumpLoss > 0)
+        {
+            yield return "A firm's price jumps or rises steeply with its cost. The solver spreads that over a few nodes, where prices are approximate: "
+                + Invariant($"it loses a firm at most {certificate.BestDeviation.JumpLoss:0e0} of its profit.");
+        }
+    }
 }

@@ -34,8 +34,13 @@ internal static class OfferReview
         }
 
         var certificate = Certificate.Of(fine, used.Pools.Zip(fine.Pools, Refinement.Gap).Max(), seed, stage.Cancellation);
-        var failure = CertificateText.Deviation(certificate);
-        warnings.AddRange(CertificateText.Multiplicity(certificate));
+        var failure = CertificateText.Deviation(certificate, allowance: 100);
+        warnings.AddRange(CertificateText.Cautions(certificate));
+        if (failure is null && CertificateText.Deviation(certificate) is { } slight)
+        {
+            warnings.Add($"The equilibrium at the estimate is approximate, and not certified. {slight}");
+        }
+
         if (certificate.MarkupError > Certificate.LargestMarkupError)
         {
             warnings.Add(Invariant($"At the estimate the solver's markups err by up to {100 * certificate.MarkupError:G2}%. Raise \"draws\" under \"estimate\"."));
@@ -62,6 +67,11 @@ internal static class OfferReview
         if (sample.LoneFirmBuyers > 0)
         {
             yield return $"{sample.LoneFirmBuyers} buyers with an offer from one firm only are set aside: without an outside option a lone firm has no best price.";
+        }
+
+        if (sample.FewFirmBuyers > 0)
+        {
+            yield return $"{sample.FewFirmBuyers} buyers with offers from fewer than {sample.Specification.LeastFirms} firms are set aside, as \"minFirms\" asks.";
         }
 
         if (sample.NonBuyers > 0)

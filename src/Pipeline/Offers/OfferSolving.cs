@@ -66,7 +66,7 @@ internal sealed class OfferSolving(SettingsBlock solve)
                 : "The solution could not be confirmed on a second set of grids and draws.";
         }
 
-        foreach (var warning in CertificateText.Multiplicity(certificate))
+        foreach (var warning in CertificateText.Cautions(certificate))
         {
             yield return warning;
         }

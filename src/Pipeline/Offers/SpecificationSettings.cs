@@ -31,6 +31,7 @@ internal sealed class SpecificationSettings
             Fixed = parameters.Fixed,
             Start = parameters.Start,
             Bounds = parameters.Bounds,
+            LeastFirms = estimate.Integer("minFirms", 1, 1),
             Draws = estimate.OptionalInteger("draws", 256, 1 << 20),
         };
 

@@ -18,7 +18,7 @@ internal sealed record Certificate(Deviation BestDeviation, double MarkupError, 
 
     public double LargestGain => BestDeviation.Gain;
 
-    public bool Certified => LargestGain <= DeviationSearch.Tolerance && MarkupError <= LargestMarkupError;
+    public bool Certified => LargestGain <= DeviationSearch.Tolerance && BestDeviation.JumpLoss <= DeviationSearch.JumpTolerance && MarkupError <= LargestMarkupError;
 
     /// <param name="equilibrium">A solution that converged.</param>
     /// <param name="markupError">Its distance from a solution on other draws and grids.</param>

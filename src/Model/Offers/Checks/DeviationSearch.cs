@@ -4,7 +4,11 @@ namespace Counteroffer.Model.Offers.Checks;
 
 /// <summary>A firm's best initial price against the equilibrium, where it differs from its own.</summary>
 /// <param name="Gain">The extra profit, as a share of the firm's profit at that cost or of its mean profit, whichever is larger.</param>
-internal sealed record Deviation(double Gain, string Firm, double Cost, double Markup, double BetterMarkup);
+internal sealed record Deviation(double Gain, string Firm, double Cost, double Markup, double BetterMarkup)
+{
+    /// <summary>The largest share of its mean profit that any firm gives up at the costs over which a jump in its price is spread.</summary>
+    public double JumpLoss { get; init; }
+}
 
 /// <summary>Looks over all initial prices for one that beats the equilibrium's.</summary>
 internal static class DeviationSearch
@@ -12,47 +16,61 @@ internal static class DeviationSearch
     /// <summary>A gain up to this is numerical error. Profit is flat at its peak, so it allows a markup about 1% off.</summary>
     public const double Tolerance = 1e-4;
 
+    /// <summary>The most that may be lost where the solver has a ramp for a jump.</summary>
+    public const double JumpTolerance = 1e-3;
+
     private const int Draws = 1024;
-    private const int MostDraws = 1 << 18;
+    private const int MostDraws = 1 << 17;
     private const int GridPoints = 20;
 
     public static Deviation Largest(Equilibrium equilibrium, ulong seed, CancellationToken cancellation = default) =>
-        equilibrium.Market.Pools.Select((pool, i) => Largest(equilibrium.Game, pool, equilibrium.Pools[i], seed, cancellation)).MaxBy(found => found.Gain)!;
+        Worst([.. equilibrium.Market.Pools.Select((pool, i) => Largest(equilibrium.Game, pool, equilibrium.Pools[i], seed, cancellation))]);
 
     public static Deviation Largest(OfferGame game, IReadOnlyList<Lineup> pool, PoolEquilibrium equilibrium, ulong seed, CancellationToken cancellation = default) =>
-        Enumerable.Range(0, game.Firms.Count).Where(type => equilibrium.Rules[type] is not null)
-            .Select(type => ForType(game, pool, equilibrium, type, seed, cancellation)).MaxBy(found => found.Gain)!;
+        Worst([.. Enumerable.Range(0, game.Firms.Count).Where(type => equilibrium.Rules[type] is not null).Select(type => ForType(game, pool, equilibrium, type, seed, cancellation))]);
+
+    private static Deviation Worst(Deviation[] found) => found.MaxBy(one => one.Gain)! with { JumpLoss = found.Max(one => one.JumpLoss) };
 
     private static Deviation ForType(OfferGame game, IReadOnlyList<Lineup> pool, PoolEquilibrium equilibrium, int type, ulong seed, CancellationToken cancellation)
     {
         // Two kinds of buyer can give profit two peaks over a narrow range of costs, so shoppers get a finer grid.
         var steps = game.Shoppers is null ? 4 : 12;
-        double[] scores = [.. Enumerable.Range(-steps, (2 * steps) + 1).Select(step => 2.5 * step / steps)];
         var (rule, firm) = (equilibrium.Rules[type]!, game.Firms[type]);
+        double Position(double score) => rule.Grid.PositionOf(firm.Cost.AtScore(score), score);
+        double[] even = [.. Enumerable.Range(-steps, (2 * steps) + 1).Select(step => 2.5 * step / steps)];
+
+        // A misplaced jump shows just beside its ramp.
+        var edges = rule.Ramps().SelectMany(ramp => new[] { ramp.First - 2, ramp.Last + 2 }).Select(node => rule.Grid.Scores[Math.Clamp(node, 0, rule.Grid.Last)]);
+        double[] scores = [.. even, .. edges.Where(score => Math.Abs(score) <= 2.5)];
+        int[] judged = [.. Enumerable.Range(0, scores.Length).Where(i => !rule.IsNearJump(Position(scores[i])))];
         var found = new (double Profit, double Gain, double Markup, double Better)[scores.Length];
         var (suspects, meanProfit) = (Enumerable.Range(0, scores.Length).ToArray(), 0.0);
         double Share(int i) => found[i].Gain / Math.Max(found[i].Profit, meanProfit);
 
-        // Sampling error makes every price look a little improvable. A gain that is real survives more draws.
-        for (var draws = Draws; suspects.Length > 0 && draws <= MostDraws; draws *= 16)
+        (double Profit, double Gain, double Markup, double Better) Try(DirectPlay play, double score)
         {
-            var play = new DirectPlay(game, pool, equilibrium, type, draws, SeededRandom.Derive(seed, -draws));
-            foreach (var i in suspects)
-            {
-                cancellation.ThrowIfCancellationRequested();
-                var markup = rule.MarkupAt(rule.Grid.PositionOf(firm.Cost.AtScore(scores[i]), scores[i]));
-                play.SetCost(scores[i], markup);
-                var (better, best) = BestMarkup(play, game, markup);
-                var profit = play.Profit(markup);
-                found[i] = (profit, Math.Max(best - profit, 0), markup, better);
-            }
-
-            meanProfit = scores.Select((z, i) => Math.Exp(-z * z / 2) * found[i].Profit).Sum() / scores.Sum(z => Math.Exp(-z * z / 2));
-            suspects = [.. suspects.Where(i => !(Share(i) <= Tolerance / 4)).OrderByDescending(Share).Take(draws > Draws ? 3 : scores.Length)];
+            cancellation.ThrowIfCancellationRequested();
+            var markup = rule.MarkupAt(Position(score));
+            play.SetCost(score, markup);
+            var ((better, best), profit) = (BestMarkup(play, game, markup), play.Profit(markup));
+            return (profit, double.IsNaN(best - profit) ? double.PositiveInfinity : Math.Max(best - profit, 0), markup, better);
         }
 
-        var worst = Enumerable.Range(0, scores.Length).MaxBy(i => double.IsNaN(Share(i)) ? double.PositiveInfinity : Share(i));
-        return new Deviation(double.IsNaN(Share(worst)) ? double.PositiveInfinity : Share(worst), firm.Name, firm.Cost.AtScore(scores[worst]), found[worst].Markup, found[worst].Better);
+        // Sampling error makes every price look a little improvable. A gain that is real survives more draws.
+        var jumpLoss = 0.0;
+        for (var draws = Draws; suspects.Length > 0 && draws <= MostDraws; draws = draws == Draws ? 16 * Draws : 8 * draws)
+        {
+            var play = new DirectPlay(game, pool, equilibrium, type, draws, SeededRandom.Derive(seed, -draws));
+            Array.ForEach(suspects, i => found[i] = Try(play, scores[i]));
+            meanProfit = even.Select((z, i) => Math.Exp(-z * z / 2) * found[i].Profit).Sum() / even.Sum(z => Math.Exp(-z * z / 2));
+            jumpLoss = draws > 16 * Draws ? jumpLoss : Enumerable.Range(0, rule.Grid.Last + 1).Where(node => rule.IsNearJump(node))
+                .Sum(node => rule.Grid.Weights[node] * Try(play, rule.Grid.Scores[node]).Gain) / meanProfit;
+            suspects = [.. judged.Where(i => Share(i) > Tolerance / 4).OrderByDescending(Share).Where((i, rank) => draws == Draws || (rank < 6 && Share(i) > Tolerance))];
+        }
+
+        var worst = judged.Length > 0 ? judged.MaxBy(Share) : Enumerable.Range(0, scores.Length).MaxBy(Share);
+        var gain = double.IsNaN(Share(worst)) ? double.PositiveInfinity : Share(worst);
+        return new Deviation(gain, firm.Name, firm.Cost.AtScore(scores[worst]), found[worst].Markup, found[worst].Better) { JumpLoss = jumpLoss };
     }
 
     // Below 1/α profit only rises. The grid is extended upwards for as long as profit still rises at its end.

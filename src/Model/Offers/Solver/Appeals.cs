@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Counteroffer.Model.Costs;
 using Counteroffer.Model.Numerics;
@@ -11,6 +12,7 @@ internal sealed class Appeals
     private readonly ArraySegment<double> costs;
     private readonly ArraySegment<double> positions;
     private readonly double[] nodeWeights;
+    private readonly (double, double)[] askerRanges;
     private double placedAt = double.NaN;
 
     public Appeals(OfferGame game, RivalSums layout, Resolution resolution, Scratch scratch)
@@ -21,7 +23,7 @@ internal sealed class Appeals
         var hasLoneFirm = layout.Singles.Any(sum => sum.EmptyWeight > 0);
         (Plain, Asker) = (new Taste(game, game.Alpha, firms, hasLoneFirm), new Taste(game, game.AskerAlpha, firms, hasLoneFirm));
         (costs, positions) = (scratch.Take(firms.Length * plan.Draws), scratch.Take(firms.Length * plan.Draws));
-        nodeWeights = new double[resolution.Nodes];
+        (nodeWeights, askerRanges) = (new double[resolution.Nodes], new (double, double)[firms.Length]);
     }
 
     public OfferGame Game { get; }
@@ -35,7 +37,7 @@ internal sealed class Appeals
 
     public Taste Asker { get; }
 
-    public PricingRule[] Rules { get; set; } = [];
+    public PricingRule[] Rules { get; private set; } = [];
 
     /// <summary>Writes each type's appeal in every stratum of its own score, type after type.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -54,12 +56,19 @@ internal sealed class Appeals
     }
 
     /// <summary>The least and the most that a type's offers on the grid appeal to a buyer who asks another firm.</summary>
-    public (double Weakest, double Strongest) AskerRange(int type)
+    public (double Weakest, double Strongest) AskerRange(int type) => askerRanges[type];
+
+    public void SetRules(ReadOnlySpan<double> logExcesses)
     {
-        var rule = Rules[type];
-        var first = Math.Exp(Asker.LogAppeal(type, rule.Grid.Costs[0], Math.Exp(rule.LogExcess[0])));
-        var last = Math.Exp(Asker.LogAppeal(type, rule.Grid.Costs[^1], Math.Exp(rule.LogExcess[^1])));
-        return (Math.Min(first, last), Math.Max(first, last));
+        var row = nodeWeights.AsSpan();
+        Rules = new PricingRule[Grids.Length];
+        for (var type = 0; type < Grids.Length; type++)
+        {
+            Rules[type] = new PricingRule(Grids[type], Game.HighestAlpha, logExcesses.Slice(type * row.Length, row.Length));
+            Kernels.Exp(Rules[type].LogExcess, row);
+            Asker.Appeals(type, Grids[type].Costs, row);
+            askerRanges[type] = (TensorPrimitives.Min<double>(row), TensorPrimitives.Max<double>(row));
+        }
     }
 
     /// <summary>The probability of each of a type's nodes, given the common score. Valid until the next call.</summary>

@@ -21,6 +21,8 @@ internal sealed class FirstOrderConditions : IDisposable
     private readonly ArraySegment<double> sums;
     private readonly double[] stakes;
     private readonly double[] logMarkups;
+    private readonly double[] unseenDemand;
+    private readonly double unseenShare;
     private readonly int nodes;
 
     public FirstOrderConditions(OfferGame game, RivalSums layout, Resolution resolution)
@@ -32,6 +34,7 @@ internal sealed class FirstOrderConditions : IDisposable
         beliefs = [.. commonScores.Select(_ => 1.0)];
         competition = [.. commonScores.Select(_ => new Competition(layout, appeals, resolution.Bins))];
         (stakes, logMarkups) = (new double[Count], new double[Count]);
+        (unseenDemand, unseenShare) = (new double[Grids.Length], layout.OneLineup ? 0 : 0.3 / layout.Plan.Draws);
         (table, sums) = (scratch.Take(layout.Types.Length * layout.Plan.Draws), scratch.Take(layout.Length));
     }
 
@@ -44,8 +47,7 @@ internal sealed class FirstOrderConditions : IDisposable
 
     public int Evaluations { get; private set; }
 
-    public void SetRules(double[] unknowns) =>
-        appeals.Rules = [.. Grids.Select((grid, type) => new PricingRule(grid, appeals.Game.HighestAlpha, unknowns.AsSpan(type * nodes, nodes)))];
+    public void SetRules(double[] unknowns) => appeals.SetRules(unknowns);
 
     /// <summary>Sets every firm's rule and writes the residuals. Returns the largest in size, or infinity if any is undefined.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -56,6 +58,12 @@ internal sealed class FirstOrderConditions : IDisposable
         for (var i = 0; i < competition.Length; i++)
         {
             competition[i].Update(commonScores[i], table, sums);
+        }
+
+        for (var type = 0; type < Grids.Length && unseenShare > 0; type++)
+        {
+            var (without, with) = Demands(type, Grids[type].Costs[nodes / 2], Grids[type].Scores[nodes / 2], Math.Exp(unknowns[(type * nodes) + (nodes / 2)]));
+            unseenDemand[type] = unseenShare * Math.Abs(without.Demand + with.Demand);
         }
 
         for (var i = 0; i < unknowns.Length; i++)
@@ -91,7 +99,27 @@ internal sealed class FirstOrderConditions : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (double Residual, double Stake, double LogMarkup) Condition(int type, double cost, double score, double logExcess)
     {
-        var (excess, lambda, plain, asker) = (Math.Exp(logExcess), appeals.Lambda, appeals.Plain, appeals.Asker);
+        var (excess, plain, asker) = (Math.Exp(logExcess), appeals.Plain.Ratio, appeals.Asker.Ratio);
+        var (without, with) = Demands(type, cost, score, excess);
+
+        // With αm = r(1 + u) for each kind of buyer, D − αm D(1 − D) = (1 − r) D + r(1 + u) D² − r u D.
+        var gain = ((1 - plain) * without.Demand) + ((1 - asker) * with.Demand) + ((1 + excess) * ((plain * without.Squared) + (asker * with.Squared)));
+        var loss = excess * ((plain * without.Demand) + (asker * with.Demand));
+
+        // Among unknown rivals, a firm that all but never wins would price for the one draw in which it does.
+        // A demand too small
+        // for the draws to see holds it near 1/α instead. That vanishes with more draws, and as αm falls to one.
+        var above = Math.Max(0, (Math.Min(plain, asker) * (1 + excess)) - 1);
+        loss += unseenDemand[type] * above * above * above / (1 + (above * above));
+        return (Math.Log(gain / loss), (1 + excess) * Math.Sqrt(gain) * Math.Sqrt(loss), Math.Log(1 + excess));
+    }
+
+    public void Dispose() => scratch.Dispose();
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (DemandSums WithoutRequest, DemandSums WithRequest) Demands(int type, double cost, double score, double excess)
+    {
+        var (lambda, plain, asker) = (appeals.Lambda, appeals.Plain, appeals.Asker);
         if (competition.Length > 1)
         {
             var (common, own) = appeals.Game.ScoreLoadings;
@@ -108,14 +136,8 @@ internal sealed class FirstOrderConditions : IDisposable
             }
         }
 
-        // With αm = r(1 + u) for each kind of buyer, D − αm D(1 − D) = (1 − r) D + r(1 + u) D² − r u D.
-        var gain = ((1 - plain.Ratio) * without.Demand) + ((1 - asker.Ratio) * with.Demand)
-            + ((1 + excess) * ((plain.Ratio * without.Squared) + (asker.Ratio * with.Squared)));
-        var loss = (plain.Ratio * without.Demand) + (asker.Ratio * with.Demand);
-        return (Math.Log(gain / loss) - logExcess, (1 + excess) * Math.Sqrt(Math.Abs(gain)) * Math.Sqrt(Math.Abs(loss) * excess), Math.Log(1 + excess));
+        return (without, with);
     }
-
-    public void Dispose() => scratch.Dispose();
 
     private double Pull(int i, double stake, double logMarkup) =>
         (i % nodes < nodes - 1 ? JumpDamping.Pull(logMarkups[i + 1] - logMarkup, stake, stakes[i + 1]) : 0)

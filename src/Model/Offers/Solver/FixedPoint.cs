@@ -79,7 +79,7 @@ internal sealed class FixedPoint(FirstOrderConditions conditions)
                 return true;
             }
 
-            MoveTo(Advance(move, 1));
+            Step(move, 3 * bestResidual);
             (best, bestResidual, sinceBest) = Residual < bestResidual ? (Point, Residual, 0) : (best, bestResidual, sinceBest + 1);
         }
 
@@ -96,7 +96,7 @@ internal sealed class FixedPoint(FirstOrderConditions conditions)
     {
         for (var iteration = 0; iteration < steps && Residual > 1e-4 && double.IsFinite(Residual); iteration++)
         {
-            MoveTo(Advance(new OwnSlopes(conditions, Point, residuals).Step(residuals), damping));
+            Step([.. new OwnSlopes(conditions, Point, residuals).Step(residuals).Select(change => damping * change)], 2 * Residual);
         }
     }
 
@@ -135,7 +135,20 @@ internal sealed class FixedPoint(FirstOrderConditions conditions)
         return Residual <= Tolerance;
     }
 
-    // No price moves by more than about two units of utility at once; beyond that no local slope holds.
+    // Shortens a move that overshoots, a few times at most.
+    private void Step(double[] move, double worstResidual)
+    {
+        var (from, fraction) = (Point, 1.0);
+        do
+        {
+            Point = from;
+            MoveTo(Advance(move, fraction));
+            fraction /= 3;
+        }
+        while (Residual > Math.Max(worstResidual, 0.01) && fraction > 0.02);
+    }
+
+    // No price moves by more than about one unit of utility at once; beyond that no local slope holds.
     private double[] Advance(double[] move, double fraction)
     {
         var next = new double[Point.Length];
@@ -144,7 +157,7 @@ internal sealed class FixedPoint(FirstOrderConditions conditions)
             var change = double.IsNaN(move[i]) ? 0 : fraction * move[i];
             if (Math.Abs(change) > 1e-3)
             {
-                var room = Math.Log(1 + (2 * Math.Exp(-Point[i])));
+                var room = Math.Log(1 + Math.Exp(-Point[i]));
                 change = Math.Clamp(change, -Math.Max(room, 1e-3), Math.Max(room, 1e-3));
             }
 

@@ -1,5 +1,3 @@
-using Counteroffer.Model.Costs;
-
 namespace Counteroffer.Model.Offers.Solver;
 
 /// <summary>An equilibrium solved twice, on independent draws.</summary>
@@ -13,7 +11,7 @@ internal sealed record Refinement(EquilibriumSolver Solver, Equilibrium Equilibr
 
     private const int MostRounds = 3;
 
-    /// <summary>Refines each pool until two resolutions agree to <paramref name="accuracy"/>, or the next would cost too much.</summary>
+    /// <summary>Refines each pool until two resolutions agree to <paramref name="accuracy"/>, or the next would cost too much. A jump is always refined, to narrow it.</summary>
     public static Refinement Solve(
         OfferGame game, Market market, ulong seed, double accuracy = DefaultAccuracy, Equilibrium? near = null, CancellationToken cancellation = default)
     {
@@ -26,7 +24,7 @@ internal sealed record Refinement(EquilibriumSolver Solver, Equilibrium Equilibr
         {
             // A pool that fails on a coarse grid gets one more try on a finer one.
             var rough = Enumerable.Range(0, pools.Count)
-                .Where(i => round == 0 || (solved[i].Converged && errors[i] > accuracy && IsAffordable(resolutions[i].Finer(), pools[i]))).ToArray();
+                .Where(i => round == 0 || (solved[i].Converged && (errors[i] > accuracy || solved[i].HasJump) && IsAffordable(resolutions[i].Finer(), pools[i]))).ToArray();
             if (rough.Length == 0)
             {
                 break;
@@ -50,11 +48,16 @@ internal sealed record Refinement(EquilibriumSolver Solver, Equilibrium Equilibr
         return new Refinement(solver, new Equilibrium(game, market, solved), coarseSolver, new Equilibrium(game, market, coarse), errors.Max());
     }
 
-    /// <summary>The largest relative difference between two solutions' markups.</summary>
-    public static double Gap(PoolEquilibrium one, PoolEquilibrium other) =>
-        one.Rules.Zip(other.Rules).Max(pair => pair is ({ } a, { } b) ? Costs(a.Grid.Distribution).Max(cost => Math.Abs((a.Markup(cost) / b.Markup(cost)) - 1)) : 0);
+    /// <summary>The largest relative difference between two solutions' markups, away from jumps.</summary>
+    public static double Gap(PoolEquilibrium one, PoolEquilibrium other) => one.Rules.Zip(other.Rules).Max(pair => pair is ({ } a, { } b) ? Gap(a, b) : 0);
 
-    private static IEnumerable<double> Costs(CostDistribution costs) => Enumerable.Range(-25, 51).Select(i => costs.AtScore(ComparedScores * i / 25));
+    private static double Gap(PricingRule a, PricingRule b)
+    {
+        var jumps = new[] { a, b }.Where(rule => rule.Ramps().Any()).ToArray();
+        return Enumerable.Range(-25, 51).Select(i => a.Grid.Distribution.AtScore(ComparedScores * i / 25))
+            .Where(cost => !jumps.Any(rule => rule.IsNearJump(rule.Grid.PositionOf(cost))))
+            .Select(cost => Math.Abs((a.Markup(cost) / b.Markup(cost)) - 1)).DefaultIfEmpty(double.PositiveInfinity).Max();
+    }
 
     // The count of sums and table entries in one iteration; the limit is about a fifth of a second of them.
     private static bool IsAffordable(Resolution resolution, IReadOnlyList<Lineup> pool)

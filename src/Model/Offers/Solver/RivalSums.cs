@@ -72,6 +72,8 @@ internal sealed class RivalSums
 
     public bool OneSize { get; }
 
+    public bool OneLineup => lineups.Count == 1;
+
     /// <summary>For each type, the sum of its rivals.</summary>
     public RivalSum[] Singles { get; }
 
