@@ -47,8 +47,9 @@ internal static class Commands
         var path = new Argument<string>("PIPELINE") { Description = "A pipeline (.json), or a data file to use with all defaults.", CustomParser = ParsePath };
         var output = new Option<string?>("--out") { Description = "The folder for results, in place of the pipeline's.", HelpName = "DIR", CustomParser = ParsePath };
         var threads = new Option<int?>("--threads") { Description = "Threads to use (default: all cores). Results do not depend on it.", HelpName = "N", CustomParser = ParseThreads };
-        var command = new Command(name, description) { path, output, threads };
-        command.SetAction(parsed => run(new RunRequest(name, parsed.GetRequiredValue(path), parsed.GetValue(output), parsed.GetValue(threads))));
+        var data = new Option<string?>("--data") { Description = "The data file, in place of the pipeline's.", HelpName = "FILE", CustomParser = ParsePath };
+        var command = new Command(name, description) { path, output, data, threads };
+        command.SetAction(parsed => run(new RunRequest(name, parsed.GetRequiredValue(path), parsed.GetValue(output), parsed.GetValue(threads)) { Data = parsed.GetValue(data) }));
         return command;
     }
 

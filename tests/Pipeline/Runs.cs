@@ -19,8 +19,8 @@ internal sealed class Runs : IRunObserver, IDisposable
     /// <summary>Runs a command on a pipeline given as text. True if it converged.</summary>
     public bool Run(string command, string pipeline, int? threads = null) => RunFile(command, Folder.Write("pipeline.json", pipeline), threads);
 
-    public bool RunFile(string command, string path, int? threads = null) =>
-        PipelineRunner.Run(new RunRequest(command, path, Folder.PathOf("out"), threads), this, CancellationToken.None).Converged;
+    public bool RunFile(string command, string path, int? threads = null, string? data = null) =>
+        PipelineRunner.Run(new RunRequest(command, path, Folder.PathOf("out"), threads) { Data = data }, this, CancellationToken.None).Converged;
 
     public string Text(string name) => File.ReadAllText(Folder.PathOf(Path.Combine("out", name)));
 

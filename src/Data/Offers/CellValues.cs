@@ -21,7 +21,7 @@ internal static class CellValues
     /// <summary>The cell as a number, or null. Only the table knows what a comma in it means.</summary>
     public static decimal? Number(TableReader table, int column)
     {
-        var text = table.Text(column);
+        var text = table.Code(column);
         var punctuated = text.Length < 28 && text.Contains(',') && text.ContainsAnyInRange('0', '9') && !text.ContainsAnyExcept(NumberSigns);
         return punctuated ? (decimal)table.Number(column) : Number(text);
     }

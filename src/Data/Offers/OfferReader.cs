@@ -55,6 +55,7 @@ internal static class OfferReader
             throw ledger.Read > 0 ? filter.NothingKept() : new InputException($"{table.Source} has column names but no offers. Add a row for each buyer and firm.");
         }
 
+        ledger.Skipped = table.SkippedRows;
         var step = layout.Rounding ?? parser.Rounding.Step;
         var (data, buyers) = offers.Build(step, cancellation);
         RejectUnusable(table, layout, ledger, offers.Rows);

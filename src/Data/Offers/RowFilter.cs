@@ -49,7 +49,8 @@ internal sealed class RowFilter(TableReader table, IReadOnlyList<RowCondition> c
                 seen.Add(table.Text(column));
             }
 
-            var passes = texts.Contains(table.Text(column)) || (numbers.Count > 0 && CellValues.Number(table, column) is { } number && numbers.Contains(number));
+            var passes = texts.Contains(table.Text(column)) || texts.Contains(table.Code(column))
+                || (numbers.Count > 0 && CellValues.Number(table, column) is { } number && numbers.Contains(number));
             EverPassed |= passes;
             return passes;
         }

@@ -28,6 +28,9 @@ internal sealed class RowLedger
 
     public long Read { get; set; }
 
+    /// <summary>Title and empty rows, which are not among those read.</summary>
+    public long Skipped { get; set; }
+
     public long Used { get; set; }
 
     public long RemovedByWhere { get; set; }

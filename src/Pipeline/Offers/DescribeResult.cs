@@ -9,12 +9,12 @@ namespace Counteroffer.Pipeline.Offers;
 /// <summary>Rows read are those used plus those set aside.</summary>
 /// <param name="SetAside">By reason.</param>
 /// <param name="UsedButIrregular">By reason. These are among the rows used.</param>
-internal sealed record RowAccount(long Read, long Used, IReadOnlyDictionary<string, long> SetAside, IReadOnlyDictionary<string, long> UsedButIrregular)
+internal sealed record RowAccount(long Read, long Used, long TitleAndEmpty, IReadOnlyDictionary<string, long> SetAside, IReadOnlyDictionary<string, long> UsedButIrregular)
 {
     public static RowAccount Of(RowLedger rows)
     {
         var setAside = Counts(setAside: true).Prepend(new("where", rows.RemovedByWhere));
-        return new(rows.Read, rows.Used, setAside.Where(count => count.Value > 0).ToDictionary(), Counts(setAside: false).Where(count => count.Value > 0).ToDictionary());
+        return new(rows.Read, rows.Used, rows.Skipped, setAside.Where(count => count.Value > 0).ToDictionary(), Counts(setAside: false).Where(count => count.Value > 0).ToDictionary());
 
         IEnumerable<KeyValuePair<string, long>> Counts(bool setAside) =>
             Enum.GetValues<Irregularity>().Select(reason => KeyValuePair.Create(IrregularRowsFile.NameOf(reason), rows.Tally(reason, setAside).Rows));
@@ -162,6 +162,7 @@ internal sealed record DescribeResult : IStageResult
             Controls.Select(effect => new Cell[] { effect.Name, Cell.Number(effect.Coefficient, effect.Se), Cell.StandardError(effect.Se) }))
         { IsShown = Controls.Count > 0 };
         yield return new Table("describe-rows.csv", "Rows", ["rows", "reason", "count"], [
+            .. Rows.TitleAndEmpty > 0 ? [["passed over", "title or empty", Rows.TitleAndEmpty]] : Array.Empty<Cell[]>(),
             ["read", "", Rows.Read],
             ["used", "", Rows.Used],
             .. Rows.SetAside.Select(count => new Cell[] { "set aside", count.Key, count.Value }),

@@ -6,7 +6,7 @@ using Counteroffer.Model.Offers;
 
 namespace Counteroffer.Pipeline.Offers;
 
-/// <summary>implied-costs.csv: one row for each initial offer in the estimation sample.</summary>
+/// <summary>implied-costs.csv: one row for each initial offer in the estimation sample. The cost is the offer at which the firm would break even.</summary>
 internal static class ImpliedCostFile
 {
     public const string Name = "implied-costs.csv";
@@ -26,10 +26,11 @@ internal static class ImpliedCostFile
             {
                 cancellation.ThrowIfCancellationRequested();
                 (buyer, id) = row.Buyer == buyer ? (buyer, id) : (row.Buyer, CsvText.Field(data.BuyerIds[row.Buyer]) + ",");
-                var price = data.Prices[row.Offer];
+                var price = data.Prices[row.Offer] + (data.Shifts?[buyer] ?? 0);
+                var (offer, cost) = (data.Scale.ToOffer(price), data.Scale.ToOffer(price - row.Markup));
                 _ = row.Range == OfferRange.Inside
-                    ? numbers.TryWrite(CultureInfo.InvariantCulture, $",{price},{price - row.Markup},{row.Markup},\n", out var length)
-                    : numbers.TryWrite(CultureInfo.InvariantCulture, $",{price},,,{(row.Range == OfferRange.TooGood ? "better" : "worse")} than any in the model\n", out length);
+                    ? numbers.TryWrite(CultureInfo.InvariantCulture, $",{offer:G12},{cost:G12},{row.Markup:G8},\n", out var length)
+                    : numbers.TryWrite(CultureInfo.InvariantCulture, $",{offer:G12},,,{(row.Range == OfferRange.TooGood ? "better" : "worse")} than any in the model\n", out length);
                 text.Write(id);
                 text.Write(firms[data.Firms[row.Offer]]);
                 text.Write(numbers[..length]);

@@ -11,6 +11,7 @@ namespace Counteroffer.Pipeline.Offers;
 /// <summary>The "data" block of an offer study, and the offers that it leads to.</summary>
 internal sealed class OfferDataSettings
 {
+    private readonly TableOptions file = new();
     private OfferReading? reading;
 
     public OfferDataSettings(SettingsBlock root)
@@ -20,6 +21,7 @@ internal sealed class OfferDataSettings
             return;
         }
 
+        file = TableSettings.Read(data);
         var where = data.Block("where");
         Layout = new OfferLayout
         {
@@ -50,7 +52,7 @@ internal sealed class OfferDataSettings
     {
         if (reading is null)
         {
-            using var table = TableReader.Open(stage.Run.DataPath);
+            using var table = TableReader.Open(stage.Run.DataPath, file);
             reading = OfferReader.Read(table, Layout, rows => stage.Progress($"{rows} rows read"), stage.Cancellation);
             IrregularRowsFile.Write(stage.Run.Folder, reading.Rows);
         }
@@ -61,16 +63,17 @@ internal sealed class OfferDataSettings
     public IEnumerable<string> Warnings(Stage stage) => Read(stage).Warnings(IrregularRowsFile.Name);
 
     /// <summary>Writes simulated offers so that this block reads them.</summary>
-    public void Write(Stage stage, string path, OfferData data)
+    public void Write(Stage stage, string path, OfferData data, double buyerEffectSd)
     {
+        var recording = new Recording(Layout.Scale, buyerEffectSd, Layout.Rounding ?? 0, Layout.Recorded == RecordedRequests.ImprovedOnly);
+        var recorded = recording.Apply(data, SeededRandom.Derive(stage.Seed, 5));
         if (stage.Run.HasData)
         {
-            var recording = new Recording(Layout.Scale, Rounding: Layout.Rounding ?? 0, ImprovedOnly: Layout.Recorded == RecordedRequests.ImprovedOnly);
-            OfferWriter.Write(path, recording.Apply(data, SeededRandom.Derive(stage.Seed, 4)), Layout, stage.Cancellation);
+            OfferWriter.Write(path, recorded, Layout, file.Separator ?? ',', stage.Cancellation);
         }
         else
         {
-            OfferWriter.Write(path, data, stage.Cancellation);
+            OfferWriter.Write(path, recorded, stage.Cancellation);
         }
     }
 

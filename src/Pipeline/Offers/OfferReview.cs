@@ -17,6 +17,12 @@ internal static class OfferReview
     public static EstimateReview Of(Stage stage, OfferProblem problem, MomentEstimate estimate)
     {
         var (notes, warnings) = (problem.Map.Normalisations.ToList(), SetAside(problem.Sample).ToList());
+        if (problem.Sample.Data.Scale is { IsPlain: false } scale)
+        {
+            var price = (scale.HigherIsBetter ? "minus " : "") + (scale.InLogs ? "the log of " : "");
+            notes.Add($"Parameters are in units of price, which is {price}the offer{(scale.HigherIsBetter ? ": a firm with a lower cost can offer more" : "")}.");
+        }
+
         var costFile = stage.Run.Folder.PathOf(ImpliedCostFile.Name);
         File.Delete(costFile);
         if (!estimate.Converged)

@@ -15,7 +15,7 @@ internal sealed class OfferStudy : Study
     private readonly SpecificationSettings specification;
     private readonly OfferSolving solving;
     private readonly OfferCounterfactuals counterfactuals;
-    private readonly (int Buyers, bool Choices, string File) simulation;
+    private readonly (int Buyers, bool Choices, string File, double BuyerEffectSd) simulation;
     private OfferProblem? problem;
 
     public OfferStudy(PipelineFile file)
@@ -26,7 +26,8 @@ internal sealed class OfferStudy : Study
         specification = new SpecificationSettings(root, model, source.Layout);
         solving = new OfferSolving(root.Block("solve"));
         counterfactuals = new OfferCounterfactuals(root.Block("counterfactual"));
-        simulation = (simulate.Integer("buyers", 2000, 1, 20_000_000), simulate.Flag("choices", true), simulate.Text("file", "offers.csv"));
+        simulation = (simulate.Integer("buyers", 2000, 1, 20_000_000), simulate.Flag("choices", true), simulate.Text("file", "offers.csv"),
+            simulate.Number("buyerEffectSd", 0, NumberRange.NotNegative));
     }
 
     public override IStageResult Solve(Stage stage)
@@ -44,7 +45,7 @@ internal sealed class OfferStudy : Study
             stage.Progress("drawing buyers");
             var (data, types) = SyntheticOffers.Draw(equilibrium, simulation.Buyers, simulation.Choices, SeededRandom.Derive(stage.Seed, 3), stage.Cancellation);
             string[] names = [.. types.CountBy(type => type).SelectMany(count => model.MembersOf(count.Key, count.Value))];
-            source.Write(stage, path, data with { FirmNames = names });
+            source.Write(stage, path, data with { FirmNames = names }, simulation.BuyerEffectSd);
         });
     });
 
@@ -57,6 +58,9 @@ internal sealed class OfferStudy : Study
         var review = OfferReview.Of(stage, Offers(stage), estimate);
         return review with { Warnings = [.. source.Warnings(stage), .. review.Warnings] };
     }
+
+    public override IEnumerable<string> Implausibilities(Stage stage, double[] parameters) =>
+        Offers(stage).Solver.Solve(Offers(stage).Map.Game(parameters)) is { Converged: true } equilibrium ? Plausibility.Warnings(Offers(stage), equilibrium) : [];
 
     public override IStageResult Counterfactual(Stage stage, double[]? estimate) => stage.Obtain(() =>
     {

@@ -19,6 +19,7 @@ internal sealed record EstimateResult(
     IReadOnlyList<string> Warnings,
     IReadOnlyList<string> Notes,
     JsonNode? Certificate,
+    WeightingComparison? OtherWeighting,
     double? Objective,
     int Evaluations,
     IReadOnlyList<StartResult> Starts,
@@ -28,10 +29,21 @@ internal sealed record EstimateResult(
     /// <summary>The level at which the J test is said to reject the model.</summary>
     public const double RejectionLevel = 0.001;
 
-    public static EstimateResult Compute(Stage stage, Study study, MomentProblem problem, EstimationOptions options)
+    /// <param name="stage">The running stage.</param>
+    /// <param name="study">The model.</param>
+    /// <param name="problem">The model set against the data.</param>
+    /// <param name="options">How to search.</param>
+    /// <param name="compare">Whether to estimate under a second weighting too; null to do so if the model is rejected.</param>
+    public static EstimateResult Compute(Stage stage, Study study, MomentProblem problem, EstimationOptions options, bool? compare)
     {
-        var estimate = MomentEstimator.Estimate(problem, options, new StageProgress(stage), stage.Cancellation);
+        var estimate = MomentEstimator.Estimate(problem, options, stage.Reporter(), stage.Cancellation);
         var review = study.Review(stage, estimate);
+        var comparison = estimate.Converged && (compare ?? estimate.J?.PValue < RejectionLevel) ? WeightingComparison.Compute(stage, study, problem, options, estimate) : null;
+        string?[] warnings =
+        [
+            review.Failure, .. estimate.Warnings, .. estimate.Converged ? study.Implausibilities(stage, estimate.Values) : [], .. review.Warnings,
+            comparison?.Disagreement(estimate.Parameters), .. comparison?.Warnings ?? [],
+        ];
         var size = estimate.Parameters.Count;
         return new EstimateResult(
             estimate.Converged && review.Failure is null,
@@ -41,9 +53,10 @@ internal sealed record EstimateResult(
             estimate.Parameters,
             estimate.J,
             estimate.Moments,
-            [.. review.Failure is null ? [] : new[] { review.Failure }, .. estimate.Warnings, .. review.Warnings],
+            [.. warnings.OfType<string>()],
             review.Notes,
             review.Certificate,
+            comparison,
             estimate.Objective,
             estimate.Evaluations,
             estimate.Starts,
@@ -60,6 +73,11 @@ internal sealed record EstimateResult(
             Converged ? "Estimates" : "Where the search stopped (not converged: these are not estimates)",
             ["parameter", "estimate", "se", "note"],
             Parameters.Select(p => new Cell[] { p.Name, Cell.Number(p.Estimate, p.Se), Cell.StandardError(p.Se), p.IsFixed ? "fixed" : p.AtBound ? "at bound" : "" }));
+        if (OtherWeighting is not null)
+        {
+            yield return OtherWeighting.Beside(this);
+        }
+
         yield return new Table(
             "estimate-moments.csv",
             "Moment fit (standardised units)",
@@ -75,14 +93,16 @@ internal sealed record EstimateResult(
             yield return Invariant($"{verdict}: J = {j.Statistic:0.0} on {j.Df} degrees of freedom, p {(j.PValue < 1e-4 ? "< 0.0001" : Invariant($"= {j.PValue:0.####}"))}.");
         }
 
+        if (J?.PValue < RejectionLevel)
+        {
+            var missed = Moments.Where(m => Math.Abs(m.Data - m.Model ?? 0) > 4 * m.Se).OrderByDescending(m => Math.Abs((m.Data - m.Model) / m.Se ?? 0)).ToArray();
+            yield return missed.Length == 0 ? "No single moment is far off; it is their combinations that the model misses."
+                : $"It misses {missed.Length} of {Moments.Count} moments by more than four standard errors, the worst being {string.Join("; ", missed.Take(5).Select(m => m.Name))}.";
+        }
+
         foreach (var note in Notes)
         {
             yield return note;
         }
-    }
-
-    private sealed class StageProgress(Stage stage) : IProgress<string>
-    {
-        public void Report(string value) => stage.Progress(value);
     }
 }

@@ -22,7 +22,7 @@ internal sealed class PipelineRunner
         this.request = request;
         settings = new PipelineSettings(PipelineFile.Load(request.Path ?? throw new ArgumentException("Only init needs no file.", nameof(request))));
         var folder = RunFolder.Open(request.Output ?? settings.File.Output);
-        run = new RunContext(settings.File, folder, settings.DataPath, request.Threads ?? Environment.ProcessorCount, observer, cancellation);
+        run = new RunContext(settings.File, folder, request.Data ?? settings.DataPath, request.Threads ?? Environment.ProcessorCount, observer, cancellation);
     }
 
     private Study Study => settings.Study;
@@ -39,7 +39,7 @@ internal sealed class PipelineRunner
         }
 
         var runner = new PipelineRunner(request, observer, cancellation);
-        foreach (var command in request.Command == "run" ? runner.settings.ConfiguredStages() : [request.Command])
+        foreach (var command in request.Command == "run" ? runner.settings.ConfiguredStages(runner.run.HasData) : [request.Command])
         {
             runner.Do(command);
         }
@@ -80,7 +80,7 @@ internal sealed class PipelineRunner
         if (estimate is null)
         {
             var stage = StageOf("estimate", "estimate.json", EstimateInputs());
-            estimate = stage.Obtain(() => EstimateResult.Compute(stage, Study, Problem(stage), Options));
+            estimate = stage.Obtain(() => EstimateResult.Compute(stage, Study, Problem(stage), Options, settings.CompareWeightings));
             Show(estimate, inFull: request.Command is "run" or "estimate");
         }
 

@@ -26,6 +26,7 @@ internal sealed class PipelineSettings
             SimulationReplicates = estimate.Integer("simulationReplicates", defaults.SimulationReplicates, 2, 10_000),
             Seed = file.Seed,
         };
+        CompareWeightings = estimate.OptionalFlag("compareWeightings");
         var bootstrap = root.Block("bootstrap");
         Bootstrap = new BootstrapSettings(bootstrap.Integer("replicates", 200, 2, 1_000_000), bootstrap.Number("level", 0.95, NumberRange.StrictlyBetween(0, 1)));
         root.RejectUnknownKeys();
@@ -39,12 +40,13 @@ internal sealed class PipelineSettings
 
     public EstimationOptions Estimation { get; }
 
+    public bool? CompareWeightings { get; }
+
     public BootstrapSettings Bootstrap { get; }
 
     /// <summary>The stages of <c>run</c>, in order. Data alone call for a description and an estimate, and a model alone for its solution.</summary>
-    public IEnumerable<string> ConfiguredStages()
+    public IEnumerable<string> ConfiguredStages(bool hasData)
     {
-        var hasData = DataPath is not null;
         return ((string[])["solve", "simulate", "describe", "estimate", "bootstrap", "counterfactual"])
             .Where(stage => stage switch
             {

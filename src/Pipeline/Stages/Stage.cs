@@ -18,6 +18,8 @@ internal sealed record Stage(string Name, string FileName, string Inputs, bool M
         Run.Observer.Progress(Name, message, done, total);
     }
 
+    public IProgress<string> Reporter(string prefix = "") => new Messages(message => Progress(prefix + message));
+
     /// <summary>The stored result if it will do; otherwise computes and stores one.</summary>
     public T Obtain<T>(Func<T> compute)
         where T : class, IStageResult
@@ -38,5 +40,11 @@ internal sealed record Stage(string Name, string FileName, string Inputs, bool M
         }
 
         return result;
+    }
+
+    // Unlike Progress<T>, it reports on the caller's thread, and so in order.
+    private sealed class Messages(Action<string> report) : IProgress<string>
+    {
+        public void Report(string value) => report(value);
     }
 }

@@ -33,6 +33,9 @@ internal abstract class Study
 
     public abstract EstimateReview Review(Stage stage, MomentEstimate estimate);
 
+    /// <summary>What is hard to believe about the model at these parameters, in words.</summary>
+    public virtual IEnumerable<string> Implausibilities(Stage stage, double[] parameters) => [];
+
     /// <param name="stage">The running stage.</param>
     /// <param name="estimate">The estimated parameters, or null to start from the pipeline's model.</param>
     public abstract IStageResult Counterfactual(Stage stage, double[]? estimate);

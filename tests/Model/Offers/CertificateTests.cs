@@ -47,10 +47,30 @@ public sealed class CertificateTests
     }
 
     [Fact]
-    public void ASecondPeakInProfitIsNeverCertified()
+    public void WherePricesJumpTheJumpIsWhereProfitsTwoPeaksAreLevel()
     {
-        // A few captive buyers and many keen shoppers: cheap firms court the shoppers, dear ones give them up, and prices jump.
-        var solved = Refinement.Solve(Games.Equal(1, 0.93, 0.05) with { Shoppers = new Shoppers(40, 0) }, Market.Of(4), 1, accuracy: 1);
+        // A few captive buyers and many keen shoppers: cheap firms court the shoppers, and dear ones give them up.
+        var game = Games.Equal(1, 0.7, 0.5) with { Shoppers = new Shoppers(10, 0) };
+        var equilibrium = Games.Refined(game, Market.Of(4));
+        var rule = equilibrium.Rule(0, 0);
+        var (first, last) = Assert.Single(rule.Ramps());
+        var play = new DirectPlay(game, equilibrium.Market.Lineups, equilibrium.Pools[0], 0, 16384, 5);
+        double HighPeakLead(int node)
+        {
+            play.SetCost(rule.Grid.Scores[node], rule.MarkupAt(node));
+            return play.Profit(rule.MarkupAt(last + 1)) - play.Profit(rule.MarkupAt(first - 1));
+        }
+
+        Assert.True(rule.MarkupAt(last) > 1.5 * rule.MarkupAt(first));
+        Assert.True(HighPeakLead(first - 1) < 0 && HighPeakLead(last + 1) > 0);
+        Assert.InRange(DeviationSearch.Largest(equilibrium, 2).JumpLoss, 1e-9, DeviationSearch.JumpTolerance);
+    }
+
+    [Fact]
+    public void AnEquilibriumInMixedStrategiesIsNotCertified()
+    {
+        // With nearly certain costs the same market has no equilibrium in pure strategies.
+        var solved = Refinement.Solve(Games.Equal(1, 0.7, 0.001) with { Shoppers = new Shoppers(40, 0) }, Market.Of(4), 1, accuracy: 1);
 
         Assert.False(solved.Equilibrium.Converged && Certificate.Of(solved.Equilibrium, solved.MarkupError, 2).Certified);
     }

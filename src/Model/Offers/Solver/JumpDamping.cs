@@ -9,14 +9,14 @@ namespace Counteroffer.Model.Offers.Solver;
 internal static class JumpDamping
 {
     /// <summary>The rise in log markup from one node to the next at which pulling starts.</summary>
-    public const double Steep = 0.2;
+    public const double Steep = 0.15;
 
     /// <summary>The pull on a node's residual from the neighbour above it in cost; the opposite for one below.</summary>
     /// <param name="rise">The dearer node's log markup less the cheaper one's.</param>
     /// <param name="ownStake">The profit that a unit of this node's residual stands for.</param>
     /// <param name="otherStake">The same for the neighbour.</param>
     public static double Pull(double rise, double ownStake, double otherStake) =>
-        rise > Steep ? Math.Pow(rise - Steep, 3) * 2 * otherStake / (ownStake + otherStake) : 0;
+        rise > Steep ? 5 * Math.Pow(rise - Steep, 3) * 2 * otherStake / (ownStake + otherStake) : 0;
 
     /// <summary>The slope of <see cref="Pull"/> in the rise.</summary>
     public static double Stiffness(double rise, double ownStake, double otherStake) => rise > Steep ? 3 * Pull(rise, ownStake, otherStake) / (rise - Steep) : 0;
