@@ -7,6 +7,8 @@ namespace Counteroffer.Pipeline.Settings;
 /// <summary>Parses JSON into <see cref="Setting"/>s. <see cref="JsonDocument"/> would forget the lines.</summary>
 internal sealed class SettingsParser
 {
+    private const int DeepestNesting = 32;
+
     private readonly byte[] json;
     private readonly string file;
     private int counted;
@@ -45,6 +47,11 @@ internal sealed class SettingsParser
 
     private Setting ReadValue(ref Utf8JsonReader reader, string path, int start)
     {
+        if (reader.CurrentDepth > DeepestNesting)
+        {
+            throw new InputException($"{file}, line {start}: blocks and lists are nested deeper than the limit of {DeepestNesting}. Look for brackets that are not closed.");
+        }
+
         var setting = new Setting(file, start, path, KindOf(reader.TokenType));
         return setting.Kind switch
         {

@@ -1,3 +1,4 @@
+using Counteroffer.Data;
 using Counteroffer.Data.Tables;
 
 namespace Counteroffer.Pipeline.Settings;
@@ -7,10 +8,18 @@ internal static class TableSettings
 {
     public static TableOptions Read(SettingsBlock data) => new()
     {
-        Encoding = data.OptionalText("encoding"),
+        Encoding = Encoding(data),
         Separator = data.Has("separator") ? data.Choice("separator", null, (",", ','), (";", ';'), ("tab", '\t'), ("|", '|')) : null,
         DecimalMark = data.Has("decimal") ? data.Choice("decimal", null, (".", '.'), (",", ',')) : null,
         Sheet = data.OptionalText("sheet"),
-        HeaderRow = data.OptionalInteger("headerRow", min: 1),
+        HeaderRow = data.OptionalInteger("headerRow", min: 1, max: TableLimits.HeaderRow),
     };
+
+    private static string? Encoding(SettingsBlock data)
+    {
+        var name = data.OptionalText("encoding");
+        return name is null || Encodings.Find(name) is not null
+            ? name
+            : throw data.Error("encoding", $"is {Quoted.Text(name)}, which is not a known encoding. Use a name such as \"windows-1252\" or \"utf-8\".");
+    }
 }

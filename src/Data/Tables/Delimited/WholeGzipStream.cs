@@ -1,6 +1,6 @@
 using System.IO.Compression;
 
-namespace Counteroffer.Data.Tables;
+namespace Counteroffer.Data.Tables.Delimited;
 
 /// <summary>
 /// Decompresses a gzip file, and throws <see cref="InvalidDataException"/> if it is cut short, where <see cref="GZipStream"/>

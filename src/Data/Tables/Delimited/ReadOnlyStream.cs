@@ -1,4 +1,4 @@
-namespace Counteroffer.Data.Tables;
+namespace Counteroffer.Data.Tables.Delimited;
 
 /// <summary>A stream that is read once, from start to end.</summary>
 internal abstract class ReadOnlyStream : Stream

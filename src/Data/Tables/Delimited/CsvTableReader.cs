@@ -1,0 +1,180 @@
+using System.Buffers;
+using System.Text;
+using System.Text.Unicode;
+using CsvHelper;
+using static System.FormattableString;
+
+namespace Counteroffer.Data.Tables.Delimited;
+
+/// <summary>Delimited text with a header, read with no allocation for a field.</summary>
+internal sealed class CsvTableReader : TableReader
+{
+    private static readonly SearchValues<byte> PlainNumber = SearchValues.Create("0123456789+-.eE"u8);
+
+    private readonly CsvReader csv;
+    private readonly CsvShape shape;
+    private readonly string[] header;
+    private readonly int headerFields;
+    private readonly DecimalMarks marks;
+    private char[] text = new char[256];
+    private long skipped;
+
+    private CsvTableReader(Stream fromHeader, CsvShape shape, string path, TableOptions options)
+        : base(path)
+    {
+        (this.shape, skipped) = (shape, shape.HeaderLine - 1);
+        csv = CsvReader.Create(fromHeader, Syntax(shape.Separator), leaveOpen: false);
+        var cells = ReadRow() ? CsvShape.Cells(csv, path) : [];
+        (header, headerFields) = (HeaderSearch.Names(cells), cells.Length);
+        if (header.Any(name => name.Length > TableLimits.FieldLength))
+        {
+            throw Error(TableLimits.TooLong("a column's name"));
+        }
+
+        // Where commas part the fields, 1.234 is what every program writes for a fraction.
+        marks = new DecimalMarks(this, options.DecimalMark, () => Open(path, options), pointIsDecimal: shape.Separator == ',');
+    }
+
+    public override IReadOnlyList<string> Header => header;
+
+    public override long Line => csv.LineNumber + shape.HeaderLine - 1;
+
+    public override long SkippedRows => skipped;
+
+    protected override string HeaderRemedy => " If these are not the names, set \"headerRow\" or \"separator\" under \"data\".";
+
+    public static CsvReaderOptions Syntax(char separator) => new()
+    {
+        Separator = separator,
+        TrackLineNumbers = true,
+        TrimWhitespace = true,
+
+        // The header and empty lines are read as rows, so that they are numbered and counted too.
+        HasHeader = false,
+        SkipEmptyLines = false,
+
+        // By default an unclosed quote swallows the rest of the file without a word.
+        MalformedData = CsvMalformedDataHandling.Throw,
+        MaxRecordSize = TableLimits.RowBytes,
+    };
+
+    public static TableReader Open(Stream file, string path, TableOptions options)
+    {
+        try
+        {
+            var text = Utf8Source.Open(file, Encodings.Of(options));
+            var sample = CsvShape.Sample(text, options);
+            if (sample.AsSpan(0, Math.Min(sample.Length, 256)).Contains((byte)0) || sample.AsSpan().StartsWith("<stata_dta>"u8))
+            {
+                throw new InputException($"{path} is not a text file (it holds NUL characters), nor xlsx, Parquet or Stata. Save it as one of these. Only text may be gzipped.");
+            }
+
+            var shape = CsvShape.Find(sample, path, options);
+            return new CsvTableReader(Utf8Source.Resume(sample.AsMemory(shape.HeaderOffset), text), shape, path, options);
+        }
+        catch (Exception error) when (Explain(path, error) is { } explained)
+        {
+            throw explained;
+        }
+    }
+
+    public override bool Next()
+    {
+        for (; ReadRow(); skipped++)
+        {
+            if (IsEmptyFrom(0))
+            {
+                continue;
+            }
+
+            // An unquoted decimal comma shifts the fields after it, so even an empty field too many is refused.
+            var fits = csv.FieldCount == shape.RowFields && (shape.RowFields <= headerFields || IsEmptyFrom(headerFields));
+            return fits ? true : throw Error(
+                $"the row has {csv.FieldCount} fields, but the {(csv.FieldCount == headerFields ? $"first rows have {shape.RowFields}" : $"header has {headerFields}")}.\n"
+                + "Give every row all its fields, empty if need be. Quote text and numbers that hold the separator, and remove notes below the table.");
+        }
+
+        return false;
+    }
+
+    // Replacing bytes that are not UTF-8 would merge names that differ only in an accent.
+    public override ReadOnlySpan<char> Text(int column) =>
+        !TryDecode(column, out var field) ? throw Error(Encodings.NotUtf8(header[column], csv.GetSpan(column)))
+        : field.Length > TableLimits.FieldLength ? throw Error(TableLimits.TooLong(header[column]))
+        : field;
+
+    public override bool IsMissing(int column) => csv.GetSpan(column) switch
+    {
+        [] => true,
+        [>= (byte)'0' and <= (byte)'9', ..] => false,
+        _ => base.IsMissing(column),
+    };
+
+    public override void Dispose() => csv.Dispose();
+
+    internal override ReadOnlySpan<char> Typed(int column) => TryDecode(column, out var field) ? field : [];
+
+    protected override bool TryNumber(int column, out double value)
+    {
+        // CsvHelper's parser is the faster one, but it would take "1,5" for 15.
+        var bytes = csv.GetSpan(column);
+        var plain = !bytes.ContainsAnyExcept(PlainNumber) && (marks.IsPoint(column) || !bytes.Contains((byte)'.'));
+        return (plain && csv.TryParse(column, out value)) || marks.TryRead(column, out value);
+    }
+
+    private static InputException? Explain(string path, Exception error) => error switch
+    {
+        InvalidDataException => new($"{path} is a gzip file that is damaged or cut short. Copy or compress it again.", error),
+        DecoderFallbackException => new($"{path} has bytes that are not text in its encoding. {Encodings.Remedy}", error),
+        IOException => InputFile.Unreadable(path, error),
+        _ => null,
+    };
+
+    private bool TryDecode(int column, out ReadOnlySpan<char> field)
+    {
+        var bytes = csv.GetSpan(column);
+        if (bytes.Length > text.Length)
+        {
+            text = new char[2 * bytes.Length];
+        }
+
+        var status = Utf8.ToUtf16(bytes, text, out _, out var length, replaceInvalidSequences: false);
+        var trimmed = text.AsSpan(0, length).Trim();
+
+        // Spaces inside quotes are meant.
+        field = CsvText.Unguarded(!trimmed.IsEmpty && trimmed.Length < length && csv.GetRawSpan(column).Contains((byte)'"') ? text.AsSpan(0, length) : trimmed);
+        return status == OperationStatus.Done;
+    }
+
+    private bool IsEmptyFrom(int first)
+    {
+        for (var column = first; column < csv.FieldCount; column++)
+        {
+            if (!csv.GetSpan(column).IsEmpty)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private bool ReadRow()
+    {
+        try
+        {
+            return csv.Read();
+        }
+        catch (CsvFormatException error)
+        {
+            throw Error(
+                Math.Max(1, error.LineNumber) + shape.HeaderLine - 1,
+                Invariant($"this is not valid CSV: a quote is out of place, or the row is longer than the limit of {TableLimits.RowBytes >> 20} MB.\n")
+                + "Put quotes around the whole field and double those inside it. Save a file of another format as CSV.");
+        }
+        catch (Exception error) when (Explain(Source, error) is { } explained)
+        {
+            throw explained;
+        }
+    }
+}

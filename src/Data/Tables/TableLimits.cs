@@ -1,0 +1,30 @@
+using static System.FormattableString;
+
+namespace Counteroffer.Data.Tables;
+
+/// <summary>Sizes far above real use, beyond which a file is taken to be damaged or of another kind.</summary>
+internal static class TableLimits
+{
+    /// <summary>As many as the largest Stata holds.</summary>
+    public const int Columns = 120_000;
+
+    public const int FieldLength = 1_000_000;
+
+    public const int RowBytes = 1 << 24;
+
+    public const int HeaderRow = 10_000;
+
+    /// <summary>A Parquet row group's column is held whole.</summary>
+    public const int RowGroupRows = 1 << 27;
+
+    public static void CheckColumns(string source, long columns)
+    {
+        if (columns > Columns)
+        {
+            throw new InputException(Invariant($"{source} has {columns:N0} columns, and the limit is {Columns:N0}. Save only those that you need."));
+        }
+    }
+
+    public static string TooLong(string what) =>
+        Invariant($"{what} is longer than the limit of {FieldLength:N0} characters.\nShorten it, or look for a quote that is not closed.");
+}
