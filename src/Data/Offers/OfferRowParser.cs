@@ -65,16 +65,16 @@ internal sealed class OfferRowParser
     }
 
     private ReadOnlySpan<char> Id(int column) =>
-        table.Text(column) is { IsEmpty: false } id ? id : throw table.Error($"{table.Header[column]} is empty.\nFill it in on every row.");
+        table.Id(column) is { IsEmpty: false } id ? id : throw table.Error($"{table.Header[column]} is empty.\nFill it in on every row.");
 
     private double Offer(int column)
     {
-        var value = table.IsMissing(column) ? double.NaN : table.Number(column);
+        var value = table.IsMissing(column) ? double.NaN : table.Amount(column);
         Rounding.Add(value);
         return value;
     }
 
-    private double Commission() => table.Number(commission) is var percent && percent is >= 0 and < 100
+    private double Commission() => table.Amount(commission) is var percent && percent is >= 0 and < 100
         ? percent
         : throw table.Error(Invariant($"{table.Header[commission]} is {percent}.\nA commission is a percentage, at least 0 and below 100."));
 

@@ -57,6 +57,19 @@ public sealed class FormatTests : TableFileTests
     }
 
     [Fact]
+    public void OffersInStataFloatsReadAsEnteredAndMergedBuyersAreRefused()
+    {
+        Assert.Equal([26.7], Read(1f).Prices);
+        Assert.Contains("lost its last digits", Refusal(() => Read(20_000_001f)));
+
+        OfferData Read(float buyer)
+        {
+            using var table = Open(new(Offers.Header[..4], [[buyer, "A", 26.7f, null]]), "dta118");
+            return OfferReader.Read(table);
+        }
+    }
+
+    [Fact]
     public void ParquetHasDecimalsFlagsAndDates() => Assert.Equal(
         "p|yes|day / 26.7|1|2020-03-31", Shown(Open(new(["p", "yes", "day"], [[26.70m, true, new DateTime(2020, 3, 31, 0, 0, 0, DateTimeKind.Utc)]]), "parquet")));
 
