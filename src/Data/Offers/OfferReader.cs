@@ -65,7 +65,7 @@ internal static class OfferReader
             (data, effects) = ControlRegression.Remove(data, buyers, [.. controls.SelectMany(control => control.Terms(buyers))], cancellation);
         }
 
-        return new OfferReading(data, layout, ledger, step, effects);
+        return new OfferReading(data, layout, ledger, step, effects) { LargestCommission = parser.LargestCommission };
     }
 
     // A few such rows are a registry's noise. Most of them mean that the layout is wrong.

@@ -23,6 +23,9 @@ internal sealed record OfferReading(OfferData Data, OfferLayout Layout, RowLedge
         (Irregularity.BlankCommission, false, "Blank commissions, taken as 0"),
     ];
 
+    /// <summary>In percent.</summary>
+    public double LargestCommission { get; init; }
+
     public int Requests => Data.Asked.Count(asked => asked != OfferData.None);
 
     /// <summary>Whether so few requests brought nothing that refusals seem to leave no record.</summary>
@@ -41,6 +44,12 @@ internal sealed record OfferReading(OfferData Data, OfferLayout Layout, RowLedge
                 var remedy = reason == Irregularity.ConflictingDuplicate ? " If they are other rounds or products, name a \"round\" column or add \"where\"." : "";
                 yield return Invariant($"{text}: {rows}, first on line {line} (see {list}).{remedy}");
             }
+        }
+
+        if (LargestCommission is > 0 and < 0.1)
+        {
+            yield return Invariant($"The largest commission is {LargestCommission:G2}, which is read as a percentage. ")
+                + "If the column holds fractions, as a spreadsheet's percent cells do, multiply it by 100.";
         }
 
         if (Layout.Recorded is null && LacksRefusals)

@@ -37,6 +37,8 @@ internal sealed class OfferRowParser
 
     public RoundingDetector Rounding { get; } = new();
 
+    public double LargestCommission { get; private set; }
+
     public bool IsLater(int first, int second) => first != second && rounds[first] > rounds[second];
 
     public OfferRow Read()
@@ -50,6 +52,7 @@ internal sealed class OfferRowParser
 
         var blank = commission >= 0 && table.IsMissing(commission);
         var netShare = commission < 0 || blank ? 1 : 1 - (Commission() / 100);
+        LargestCommission = Math.Max(LargestCommission, 100 * (1 - netShare));
         Irregularity? flaw = blank ? Irregularity.BlankCommission : null;
         if (double.IsNaN(first) && double.IsNaN(second))
         {

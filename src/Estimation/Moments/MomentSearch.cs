@@ -101,7 +101,7 @@ internal sealed class MomentSearch(MomentProblem problem, SearchSpace space, Est
         {
             // The search aims well inside the check, so that the optimizers agree with room to spare.
             var objective = Objective(root, new Yardstick(root, from.Covariance, space.Box), Tolerance / 10);
-            (objective.Known, objective.Watch) = (from.Slopes, watch);
+            (objective.Known, objective.Watch, objective.Slack) = (from.Slopes, watch, 7);
             var start = objective.Reweigh(from.At);
             var result = options.Optimizer switch
             {

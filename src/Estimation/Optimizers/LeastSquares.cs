@@ -19,6 +19,8 @@ internal sealed class LeastSquares(
     Func<double[], double[], double[,], double> remaining,
     int threads = 1) : Objective(box)
 {
+    private double lastRemaining = double.PositiveInfinity;
+
     /// <summary>Whether only central differences may end the search.</summary>
     public bool EndsOnCentral { get; init; } = true;
 
@@ -27,6 +29,9 @@ internal sealed class LeastSquares(
 
     /// <summary>A cheaper way to the errors at a point right beside a solved one, if there is one.</summary>
     public Func<double[], object?, double[]?>? ProbeErrors { get; init; }
+
+    /// <summary>How many times the tolerance will do once the search has stopped closing in.</summary>
+    public double Slack { get; set; } = 1;
 
     public bool UsesCentral { get; private set; }
 
@@ -70,7 +75,10 @@ internal sealed class LeastSquares(
 
     public override bool? IsMinimum(Trial at)
     {
-        if (Jacobian(at) is not { } jacobian || !(Remaining(at, jacobian) <= 1))
+        var remains = Jacobian(at) is { } jacobian ? Remaining(at, jacobian) : double.PositiveInfinity;
+        var isNear = remains <= 1 || (remains <= Slack && remains > lastRemaining / 3);
+        lastRemaining = remains;
+        if (!isNear)
         {
             return false;
         }

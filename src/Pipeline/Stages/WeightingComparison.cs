@@ -12,7 +12,10 @@ internal sealed record WeightingComparison(Weighting Weighting, bool Converged, 
     {
         var weighting = options.Weighting is Weighting.TwoStep or Weighting.Iterated ? Weighting.Diagonal : Weighting.TwoStep;
         var progress = stage.Reporter($"{NameOf(weighting)} weights, ");
-        var other = MomentEstimator.Estimate(problem, options with { Weighting = weighting, Starts = 1, From = main.FirstStepValues }, progress, stage.Cancellation);
+
+        // From there, the first weight is already the diagonal one.
+        var search = options with { Weighting = weighting == Weighting.Diagonal ? Weighting.OneStep : weighting, Starts = 1, From = main.FirstStepValues };
+        var other = MomentEstimator.Estimate(problem, search, progress, stage.Cancellation);
         var warnings = other.Converged ? study.Implausibilities(stage, other.Values) : [other.Status];
         return new WeightingComparison(weighting, other.Converged, other.Parameters, [.. warnings.Select(warning => $"Under {NameOf(weighting)} weights: {warning}")]);
     }

@@ -49,9 +49,10 @@ public sealed class CertificateTests
     [Fact]
     public void WherePricesJumpTheJumpIsWhereProfitsTwoPeaksAreLevel()
     {
-        // A few captive buyers and many keen shoppers: cheap firms court the shoppers, and dear ones give them up.
-        var game = Games.Equal(1, 0.7, 0.5) with { Shoppers = new Shoppers(10, 0) };
-        var equilibrium = Games.Refined(game, Market.Of(4));
+        // A mostly meets a strong rival, and now and then a weak one. At a high cost it gives up on the first case.
+        var cost = new NormalCost(1, 0.8);
+        var game = new OfferGame { Alpha = 1, Lambda = 0.2, Firms = [new("A", 0, cost), new("strong", 1, cost), new("weak", -8, cost)] };
+        var equilibrium = Games.Refined(game, new Market([new([0, 1, 1], 0.98), new([0, 2, 2], 0.02)], RivalsKnown: false));
         var rule = equilibrium.Rule(0, 0);
         var (first, last) = Assert.Single(rule.Ramps());
         var play = new DirectPlay(game, equilibrium.Market.Lineups, equilibrium.Pools[0], 0, 16384, 5);

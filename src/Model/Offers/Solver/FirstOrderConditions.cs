@@ -23,11 +23,12 @@ internal sealed class FirstOrderConditions : IDisposable
     private readonly double[] logMarkups;
     private readonly double[] unseenDemand;
     private readonly double unseenShare;
+    private readonly JumpDamping damping;
     private readonly int nodes;
 
     public FirstOrderConditions(OfferGame game, RivalSums layout, Resolution resolution)
     {
-        nodes = resolution.Nodes;
+        (nodes, damping) = (resolution.Nodes, new JumpDamping(resolution.Nodes));
         appeals = new Appeals(game, layout, resolution, scratch);
         var factors = resolution.Factors;
         commonScores = [.. Enumerable.Range(0, factors).Select(i => factors == 1 ? 0 : CommonScoreReach * ((2.0 * i / (factors - 1)) - 1))];
@@ -92,8 +93,8 @@ internal sealed class FirstOrderConditions : IDisposable
 
     /// <summary>How much a node's residual rises with the unknown of the node below it, and of the one above.</summary>
     public (double Below, double Above) NeighbourSlopes(int i) => (
-        i % nodes > 0 ? JumpDamping.Stiffness(logMarkups[i] - logMarkups[i - 1], stakes[i], stakes[i - 1]) * (1 - Math.Exp(-logMarkups[i - 1])) : 0,
-        i % nodes < nodes - 1 ? JumpDamping.Stiffness(logMarkups[i + 1] - logMarkups[i], stakes[i], stakes[i + 1]) * (1 - Math.Exp(-logMarkups[i + 1])) : 0);
+        i % nodes > 0 ? damping.Stiffness(logMarkups[i] - logMarkups[i - 1], stakes[i], stakes[i - 1]) * (1 - Math.Exp(-logMarkups[i - 1])) : 0,
+        i % nodes < nodes - 1 ? damping.Stiffness(logMarkups[i + 1] - logMarkups[i], stakes[i], stakes[i + 1]) * (1 - Math.Exp(-logMarkups[i + 1])) : 0);
 
     /// <summary>The residual at any cost, with the profit that a unit of it stands for and ln(αm).</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -140,6 +141,6 @@ internal sealed class FirstOrderConditions : IDisposable
     }
 
     private double Pull(int i, double stake, double logMarkup) =>
-        (i % nodes < nodes - 1 ? JumpDamping.Pull(logMarkups[i + 1] - logMarkup, stake, stakes[i + 1]) : 0)
-        - (i % nodes > 0 ? JumpDamping.Pull(logMarkup - logMarkups[i - 1], stake, stakes[i - 1]) : 0);
+        (i % nodes < nodes - 1 ? damping.Pull(logMarkups[i + 1] - logMarkup, stake, stakes[i + 1]) : 0)
+        - (i % nodes > 0 ? damping.Pull(logMarkup - logMarkups[i - 1], stake, stakes[i - 1]) : 0);
 }

@@ -39,7 +39,7 @@ internal sealed record Refinement(EquilibriumSolver Solver, Equilibrium Equilibr
             foreach (var i in rough)
             {
                 cancellation.ThrowIfCancellationRequested();
-                (coarse[i], solved[i]) = (solved[i], solver.SolvePool(game, i, solved[i], persist: round == 0));
+                (coarse[i], solved[i]) = (solved[i], solver.SolvePool(game, i, solved[i], persist: round == 0 || solved[i].HasJump));
                 errors[i] = coarse[i].Converged && solved[i].Converged ? Gap(coarse[i], solved[i]) : double.PositiveInfinity;
             }
         }
