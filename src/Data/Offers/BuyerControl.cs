@@ -8,7 +8,7 @@ namespace Counteroffer.Data.Offers;
 internal sealed record ControlTerm(string Name, Func<int, double> Value);
 
 /// <summary>One column that describes buyers. It is numeric if every value is a number, unless declared categorical.</summary>
-internal sealed class BuyerControl(TableReader table, int column, bool categorical)
+internal sealed class BuyerControl(TableReader table, int column, bool categorical, string key = "controls")
 {
     private const int MostCategories = 200;
 
@@ -23,7 +23,7 @@ internal sealed class BuyerControl(TableReader table, int column, bool categoric
     {
         if (table.IsMissing(column))
         {
-            throw table.Error($"the control {Name} is missing.\nFill it in, remove the buyer, or take it out of \"controls\".");
+            throw table.Error($"{Name} is missing.\nFill it in, remove the buyer, or take it out of \"{key}\".");
         }
 
         var value = values.NumberOf(table.Text(column));
@@ -42,8 +42,15 @@ internal sealed class BuyerControl(TableReader table, int column, bool categoric
         {
             throw table.Error(
                 Invariant($"buyer {id}'s {Name} is {Quoted.Text(values[value])} here, but {Quoted.Text(values[first])} on line {line}.\n")
-                + "A control must be the same on all of a buyer's rows. Correct it, or take it out of \"controls\".");
+                + $"It must be the same on all of a buyer's rows. Correct it, or take it out of \"{key}\".");
         }
+    }
+
+    /// <summary>For each of these buyers, a number that stands for his value. They count up in order of appearance.</summary>
+    public int[] Groups(IEnumerable<int> used)
+    {
+        var groups = new Dictionary<int, int>();
+        return [.. used.Select(buyer => buyers[buyer].Value).Select(value => groups.TryAdd(value, groups.Count) ? groups.Count - 1 : groups[value])];
     }
 
     /// <summary>The regressors for these buyers.</summary>

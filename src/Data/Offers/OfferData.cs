@@ -38,6 +38,9 @@ internal sealed record OfferData
     /// <summary>For each buyer, what controls took out of all his prices; null without controls.</summary>
     public double[]? Shifts { get; init; }
 
+    /// <summary>For each buyer, the number of his cluster; null if buyers are independent.</summary>
+    public int[]? Clusters { get; init; }
+
     public int Buyers => Starts.Length - 1;
 
     public ReadOnlySpan<int> FirmsOf(int buyer) => Firms.AsSpan(Starts[buyer]..Starts[buyer + 1]);

@@ -32,6 +32,9 @@ internal sealed record OfferLayout
     /// <summary>The controls whose numbers are codes, not quantities.</summary>
     public IReadOnlyList<string> Categorical { get; init; } = [];
 
+    /// <summary>The column that groups buyers who are not independent of each other.</summary>
+    public string? Cluster { get; init; }
+
     /// <summary>The step to which offers are rounded, as recorded; 0 for none, null to detect it.</summary>
     public double? Rounding { get; init; }
 }

@@ -26,6 +26,7 @@ internal static class OfferReader
     {
         var (parser, filter, ledger) = (new OfferRowParser(table, layout), new RowFilter(table, layout.Where), new RowLedger());
         BuyerControl[] controls = [.. layout.Controls.Select(name => new BuyerControl(table, table.Column(name), layout.Categorical.Contains(name)))];
+        var cluster = layout.Cluster is { } column ? new BuyerControl(table, table.Column(column), categorical: true, "cluster") : null;
         var offers = new OfferCollector(table, parser, layout, ledger);
         while (ledger.Read < mostRows && table.Next())
         {
@@ -44,6 +45,7 @@ internal static class OfferReader
 
             var row = parser.Read();
             offers.Add(row);
+            cluster?.Read(row.Buyer, parser.Buyers[row.Buyer]);
             foreach (var control in controls)
             {
                 control.Read(row.Buyer, parser.Buyers[row.Buyer]);
@@ -65,7 +67,7 @@ internal static class OfferReader
             (data, effects) = ControlRegression.Remove(data, buyers, [.. controls.SelectMany(control => control.Terms(buyers))], cancellation);
         }
 
-        return new OfferReading(data, layout, ledger, step, effects);
+        return new OfferReading(data with { Clusters = cluster?.Groups(buyers) }, layout, ledger, step, effects);
     }
 
     // A few such rows are a registry's noise. Most of them mean that the layout is wrong.

@@ -16,7 +16,13 @@ internal sealed record AnchorStep(double[] Values, double[][]? Jacobian);
 /// <param name="CovarianceIsFixed">Whether that covariance is the same at all parameters, so that a first step is needless.</param>
 internal sealed record BootstrapAnchor(double[] Origin, AnchorStep First, AnchorStep Final, double[][] Covariance, bool CovarianceIsFixed)
 {
-    public static BootstrapAnchor Of(SearchSpace space, EstimationSteps steps)
+    /// <summary>The errors at the estimate, net of simulation error. The J test recentres on them.</summary>
+    public double[]? Centre { get; init; }
+
+    /// <summary>The errors' covariance over simulation draws; null if nothing is simulated.</summary>
+    public double[][]? Simulation { get; init; }
+
+    public static BootstrapAnchor Of(SearchSpace space, EstimationSteps steps, double[] centre, double[,]? simulation)
     {
         AnchorStep Step(Position end)
         {
@@ -29,7 +35,11 @@ internal sealed record BootstrapAnchor(double[] Origin, AnchorStep First, Anchor
         var (a, b, moments) = (origin.Covariance, final.Covariance, Dense.Indices(final.Covariance.Rows()));
         var isFixed = origin.At.X.Minus(final.At.X).All(d => Math.Abs(d) > 1e-5)
             && moments.All(i => moments.All(j => Math.Abs(a[i, j] - b[i, j]) <= 1e-11 * Math.Sqrt(b[i, i]) * Math.Sqrt(b[j, j])));
-        return new(space.ToParameters(origin.At.X), Step(steps.First.End), Step(final), Rows(b), isFixed);
+        return new(space.ToParameters(origin.At.X), Step(steps.First.End), Step(final), Rows(b), isFixed)
+        {
+            Centre = centre,
+            Simulation = simulation is null ? null : Rows(simulation),
+        };
     }
 
     private static double[][] Rows(double[,] a) => [.. Dense.Indices(a.Rows()).Select(i => Dense.Vector(a.Columns(), j => a[i, j]))];

@@ -6,13 +6,6 @@ using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Estimation.Bootstrap;
 
-/// <summary>One re-estimate on resampled data and fresh draws.</summary>
-/// <param name="Index">Its number, which with the seed decides everything random in it.</param>
-/// <param name="Values">Its estimate, or null if it failed.</param>
-/// <param name="Failure">Why it failed, or null.</param>
-/// <param name="Evaluations">How often the model was solved.</param>
-internal sealed record BootstrapReplicate(int Index, double[]? Values, string? Failure, int Evaluations);
-
 /// <summary>
 /// Resamples units, or clusters, and repeats the estimation. The original fit only shortens the way: every
 /// replicate ends on a Jacobian of its own, and by Levenberg-Marquardt, since the optimizers share their minimum.
@@ -27,19 +20,11 @@ internal sealed class MomentBootstrap(MomentProblem problem, EstimationOptions o
     private const double Tolerance = 0.02;
 
     private readonly SearchSpace space = new(problem.Parameters);
-    private readonly double[,] covariance = Dense.Matrix(anchor.Covariance.Length, anchor.Covariance.Length, (i, j) => anchor.Covariance[i][j]);
-
-    /// <summary>The given replicates, in parallel. <paramref name="finished"/> is called from the worker threads.</summary>
-    public BootstrapReplicate[] Run(IReadOnlyList<int> indices, Action<BootstrapReplicate>? finished = null, CancellationToken cancellation = default) =>
-        Workers.Map(indices.Count, options.Threads, k =>
-        {
-            var replicate = Replicate(indices[k], cancellation);
-            finished?.Invoke(replicate);
-            return replicate;
-        });
+    private readonly double[,] covariance = Square(anchor.Covariance);
+    private readonly double[,]? simulation = anchor.Simulation is { } rows ? Square(rows) : null;
 
     /// <summary>One replicate, on the calling thread.</summary>
-    public BootstrapReplicate Replicate(int index, CancellationToken cancellation = default)
+    public Replicate Run(int index, CancellationToken cancellation = default)
     {
         MomentSearch? search = null;
         try
@@ -48,8 +33,10 @@ internal sealed class MomentBootstrap(MomentProblem problem, EstimationOptions o
             var resampled = problem.Resample(counts);
             var redrawn = resampled.Redraw(SeededRandom.Derive(SeededRandom.Derive(seed, index), 1)) ?? resampled;
             search = new MomentSearch(redrawn, space, options with { Threads = 1 }, cancellation) { Counts = counts };
-            var (at, failure) = Refit(search);
-            return new(index, at is null ? null : space.ToParameters(at.X), failure, search.Evaluations);
+            var (end, sampling) = Refit(search);
+            return Failure(end.Result) is { } failure
+                ? new(index, null, failure, search.Evaluations)
+                : new(index, space.ToParameters(end.Result.Best.X), null, search.Evaluations) { J = RecentredJ(end, sampling) };
         }
         catch (InputException refusal)
         {
@@ -72,7 +59,7 @@ internal sealed class MomentBootstrap(MomentProblem problem, EstimationOptions o
         return groups is null ? counts : [.. groups.Select(group => counts[group])];
     }
 
-    private (Trial? At, string? Failure) Refit(MomentSearch search)
+    private (StepEnd End, double[,] Covariance) Refit(MomentSearch search)
     {
         Trial Solve(double[] values, Trial? near) => search.Solve(space.Box.Move(space.Start, space.ToSearch(values)), near?.State)
             ?? throw new InputException("The model could not be solved at the original fit's values.");
@@ -81,27 +68,30 @@ internal sealed class MomentBootstrap(MomentProblem problem, EstimationOptions o
         var at = Solve(anchor.Final.Values, null);
         if (options.Weighting is Weighting.Identity or Weighting.OneStep)
         {
-            return Verdict(Step(search, at, FirstRoot(), anchor.Final));
+            var only = Step(search, at, FirstRoot(), anchor.Final);
+            return (only, search.Covariance(only.Result.Best));
         }
 
         // Iterated weights take the first step too: under a wrong model it decides which fixed point they reach.
         var iterate = options.Weighting == Weighting.Iterated && !anchor.CovarianceIsFixed;
-        var weighAt = anchor.CovarianceIsFixed ? at : Step(search, Solve(anchor.First.Values, at), FirstRoot(), anchor.First).Best;
+        var weighAt = anchor.CovarianceIsFixed ? at : Step(search, Solve(anchor.First.Values, at), FirstRoot(), anchor.First).Result.Best;
         for (var update = 0; update < MomentEstimator.MaxWeightUpdates; update++)
         {
-            var result = Step(search, at, search.NextRoot(search.Covariance(weighAt)), anchor.Final, approach: update == 0);
+            var sampling = search.Covariance(weighAt);
+            var end = Step(search, at, search.NextRoot(sampling), anchor.Final, approach: update == 0);
+            var result = end.Result;
             if (!iterate || result.Stop != SearchStop.ToleranceMet || (update > 0 && result.Iterations == 0))
             {
-                return Verdict(result);
+                return (end, sampling);
             }
 
             at = weighAt = result.Best;
         }
 
-        return (null, "The estimate kept moving as the weight was updated.");
+        throw new InputException("The estimate kept moving as the weight was updated.");
     }
 
-    private SearchResult Step(MomentSearch search, Trial at, double[,] root, AnchorStep original, bool approach = true)
+    private StepEnd Step(MomentSearch search, Trial at, double[,] root, AnchorStep original, bool approach = true)
     {
         search.RequireEnough(root.Rows());
         var yardstick = new Yardstick(root, covariance, space.Box);
@@ -123,14 +113,29 @@ internal sealed class MomentBootstrap(MomentProblem problem, EstimationOptions o
         // A parameter that no longer moves any moment has merely kept its original value.
         var isFlat = result.Stop == SearchStop.ToleranceMet && objective.Jacobian(result.Best) is { } jacobian
             && Dense.Indices(at.X.Length).Any(c => !space.Box.OnBound(result.Best.X, c) && jacobian.Column(c).Norm() == 0);
-        return isFlat ? result with { Stop = SearchStop.Stalled } : result;
+        return new StepEnd(isFlat ? result with { Stop = SearchStop.Stalled } : result, objective.Known?.Values);
     }
 
-    private static (Trial? At, string? Failure) Verdict(SearchResult result) => result.Stop switch
+    // Hall and Horowitz (1996): the resampled world obeys the model only once the original errors are taken out. The move
+    // that this causes in the estimate is a standard error at most, so it is made along the Jacobian, without another search.
+    private double? RecentredJ(StepEnd end, double[,] sampling)
     {
-        SearchStop.ToleranceMet => (result.Best, null),
-        SearchStop.IterationLimit => (null, "The search reached its iteration limit."),
-        SearchStop.NoDerivatives => (null, "The model could not be solved on either side of the last point."),
-        _ => (null, "The search stalled, or the objective is flat in a parameter."),
+        var at = end.Result.Best;
+        int[] inside = [.. Dense.Indices(at.X.Length).Where(c => !space.Box.OnBound(at.X, c))];
+        return anchor.Centre is { } centre && end.Slopes is { } slopes
+            ? Sandwich.Test(at.Outputs.Minus(centre), slopes.KeepColumns(inside), sampling, simulation)?.Statistic
+            : null;
+    }
+
+    private static double[,] Square(double[][] rows) => Dense.Matrix(rows.Length, rows.Length, (i, j) => rows[i][j]);
+
+    private static string? Failure(SearchResult result) => result.Stop switch
+    {
+        SearchStop.ToleranceMet => null,
+        SearchStop.IterationLimit => "The search reached its iteration limit.",
+        SearchStop.NoDerivatives => "The model could not be solved on either side of the last point.",
+        _ => "The search stalled, or the objective is flat in a parameter.",
     };
+
+    private sealed record StepEnd(SearchResult Result, double[,]? Slopes);
 }

@@ -1,3 +1,4 @@
+using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Inference;
 using Counteroffer.Estimation.Optimizers;
 using Counteroffer.Model.Numerics;
@@ -33,7 +34,7 @@ internal static class EstimateReport
         int[] bound = [.. space.Free.Where((_, c) => space.Box.OnBound(at.X, c))];
         int[] fitted = [.. space.Free.Except(bound).Except(fit.Flat.Redundant.Select(c => space.Free[c]))];
         int[] identified = [.. fitted.Except(fit.Flat.Involved.Select(c => space.Free[c]))];
-        var (simulation, redraws) = fit.IsStationary ? SimulationError(search, at) : (null, null);
+        var (simulation, centre, redraws) = fit.IsStationary ? SimulationError(search, at) : (null, null, null);
         var total = simulation is null ? sampling : sampling.Plus(simulation);
         double[,]? covariance = null, simulated = null;
         double[]? fittedVariances = null;
@@ -79,16 +80,20 @@ internal static class EstimateReport
             SimulationCovariance = simulation,
             FirstStepValues = space.ToParameters(steps.First.End.At.X),
         };
-        return estimate with { Warnings = [.. EstimateWarnings.Of(estimate, search, steps, redraws)] };
+        return estimate with
+        {
+            Warnings = [.. EstimateWarnings.Of(estimate, search, steps, redraws)],
+            Anchor = estimate.Converged ? BootstrapAnchor.Of(space, steps, centre ?? at.Outputs, simulation) : null,
+        };
     }
 
-    /// <summary>The errors' covariance over fresh draws and how many could be solved, or nulls if nothing is simulated.</summary>
-    private static (double[,]? Covariance, int? Solved) SimulationError(MomentSearch search, Trial at)
+    /// <summary>The errors' covariance and mean over fresh draws, and how many could be solved, or nulls if nothing is simulated.</summary>
+    private static (double[,]? Covariance, double[]? Mean, int? Solved) SimulationError(MomentSearch search, Trial at)
     {
         var (options, seed) = (search.Options, SeededRandom.Derive(search.Options.Seed, -2));
         if (search.Problem.Redraw(SeededRandom.Derive(seed, 0)) is not { } first)
         {
-            return (null, null);
+            return (null, null, null);
         }
 
         double[][] draws = [.. Workers.Map(options.SimulationReplicates, options.Threads, r =>
@@ -98,10 +103,10 @@ internal static class EstimateReport
         }).OfType<double[]>()];
         if (draws.Length < 2)
         {
-            return (null, draws.Length);
+            return (null, null, draws.Length);
         }
 
         var mean = Dense.Vector(at.Outputs.Length, k => draws.Average(errors => errors[k]));
-        return (Dense.Matrix(draws.Length, mean.Length, (r, k) => (draws[r][k] - mean[k]) / Math.Sqrt(draws.Length - 1)).Gram(), draws.Length);
+        return (Dense.Matrix(draws.Length, mean.Length, (r, k) => (draws[r][k] - mean[k]) / Math.Sqrt(draws.Length - 1)).Gram(), mean, draws.Length);
     }
 }

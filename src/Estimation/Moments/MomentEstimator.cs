@@ -1,5 +1,4 @@
 using Counteroffer.Data;
-using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Inference;
 using Counteroffer.Estimation.Optimizers;
 using Counteroffer.Model.Numerics;
@@ -42,8 +41,7 @@ public static class MomentEstimator
 
         var steps = Run(search, starts, progress);
         progress?.Report("Computing standard errors");
-        var estimate = EstimateReport.Of(search, steps);
-        return estimate.Converged ? estimate with { Anchor = BootstrapAnchor.Of(space, steps) } : estimate;
+        return EstimateReport.Of(search, steps);
     }
 
     private static Position?[] Starts(MomentSearch search)

@@ -42,6 +42,8 @@ internal sealed class OfferProblem : MomentProblem
 
     public override int Units => observed.Rows.Length;
 
+    public override int[]? Clusters => Sample.Clusters;
+
     public override IReadOnlyList<double> DataMoments => weighted.Moments;
 
     public static OfferProblem Create(OfferData data, OfferSpecification specification, ulong seed)

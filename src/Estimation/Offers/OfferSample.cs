@@ -78,6 +78,7 @@ internal sealed class OfferSample
         }
 
         Buyers = [.. kept];
+        Clusters = data.Clusters is { } clusters ? [.. kept.Select(buyer => clusters[buyer])] : null;
         LineupOf = [.. lineupOf.Select(lineup => rank[lineup])];
         Market = new Market([.. sorted.Select(pair => new Lineup([.. pair.Key.Select(type => (int)type)], (double)counts[pair.Value] / kept.Count))], specification.RivalsKnown);
         PresentTypes = [.. Market.Lineups.SelectMany(lineup => lineup.Types).Distinct().Order()];
@@ -100,6 +101,9 @@ internal sealed class OfferSample
 
     /// <summary>Each unit's lineup in <see cref="Market"/>.</summary>
     public int[] LineupOf { get; }
+
+    /// <summary>Each unit's cluster, or null.</summary>
+    public int[]? Clusters { get; }
 
     public Market Market { get; }
 

@@ -32,6 +32,7 @@ internal sealed class OfferDataSettings
             Recorded = data.Has("recorded") ? data.Choice("recorded", null, ("all-requests", RecordedRequests.All), ("improved-only", RecordedRequests.ImprovedOnly)) : null,
             Controls = data.Texts("controls"),
             Categorical = data.Texts("categorical"),
+            Cluster = data.OptionalText("cluster"),
             Rounding = data.OptionalNumber("rounding", NumberRange.NotNegative),
         };
         if (Layout.BuyerEffect && Layout.Controls.Count > 0)
@@ -62,11 +63,12 @@ internal sealed class OfferDataSettings
 
     public IEnumerable<string> Warnings(Stage stage) => Read(stage).Warnings(IrregularRowsFile.Name);
 
+    public Recording Recording(double buyerEffectSd) => new(Layout.Scale, buyerEffectSd, Layout.Rounding ?? 0, Layout.Recorded == RecordedRequests.ImprovedOnly);
+
     /// <summary>Writes simulated offers so that this block reads them.</summary>
     public void Write(Stage stage, string path, OfferData data, double buyerEffectSd)
     {
-        var recording = new Recording(Layout.Scale, buyerEffectSd, Layout.Rounding ?? 0, Layout.Recorded == RecordedRequests.ImprovedOnly);
-        var recorded = recording.Apply(data, SeededRandom.Derive(stage.Seed, 5));
+        var recorded = Recording(buyerEffectSd).Apply(data, SeededRandom.Derive(stage.Seed, 5));
         if (stage.Run.HasData)
         {
             OfferWriter.Write(path, recorded, Layout, file.Separator ?? ',', stage.Cancellation);

@@ -1,6 +1,8 @@
+using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Numerics;
+using Counteroffer.Model.Offers.Solver;
 using Counteroffer.Pipeline.Settings;
 using Counteroffer.Pipeline.Stages;
 
@@ -52,6 +54,15 @@ internal sealed class OfferStudy : Study
     public override IStageResult Describe(Stage stage) => stage.Obtain(() => DescribeResult.Of(source.Read(stage)));
 
     public override MomentProblem Problem(Stage stage) => Offers(stage);
+
+    public override Experiment? Experiment(Stage stage, double[]? estimate)
+    {
+        var (game, market) = estimate is null ? model.Complete() : (Offers(stage).Map.Game(estimate), Offers(stage).Sample.Market);
+        var solved = Refinement.Solve(game, market, stage.Seed, solving.Accuracy, cancellation: stage.Cancellation).Equilibrium;
+        return !solved.Converged ? null
+            : estimate is not null ? OfferExperiments.FromEstimate(Offers(stage), estimate, solved)
+            : OfferExperiments.FromModel(solved, specification.Partial, simulation.Buyers, simulation.Choices, source.Recording(simulation.BuyerEffectSd));
+    }
 
     public override EstimateReview Review(Stage stage, MomentEstimate estimate)
     {

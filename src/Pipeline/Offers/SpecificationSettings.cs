@@ -10,14 +10,13 @@ internal sealed class SpecificationSettings
 {
     private readonly GameSettings game;
     private readonly SettingsBlock model;
-    private readonly OfferSpecification partial;
 
     public SpecificationSettings(SettingsBlock root, GameSettings game, OfferLayout layout)
     {
         (this.game, model) = (game, root.Block("model"));
         var estimate = root.Block("estimate");
         var (vary, parameters) = (estimate.Block("vary"), ParameterSettings.Read(estimate, RangeOf));
-        partial = new OfferSpecification
+        Partial = new OfferSpecification
         {
             Template = game.Template,
             GroupOfFirm = [],
@@ -38,6 +37,9 @@ internal sealed class SpecificationSettings
         Sharing SharingOf(string kind) => vary.Choice(kind, "group", ("common", Sharing.Common), ("group", Sharing.Group), ("firm", Sharing.Firm));
     }
 
+    /// <summary>All but what depends on the data: the firms' groups, and whether there is an outside option.</summary>
+    public OfferSpecification Partial { get; }
+
     public static NumberRange? RangeOf(string parameter) => parameter.Split('[')[0] switch
     {
         "alpha" or "shopperAlpha" or "costSd" => NumberRange.Positive,
@@ -49,7 +51,7 @@ internal sealed class SpecificationSettings
 
     public OfferSpecification For(OfferData data) => game.Template.Ban
         ? throw model.Error("ban", "cannot be estimated, since data come from a market that allows external offers. Put the ban under \"counterfactual\".")
-        : partial with
+        : Partial with
         {
             Template = game.Template with { OutsideOption = game.OutsideOption ?? data.Accepted?.Contains(OfferData.None) ?? false },
             GroupOfFirm = game.GroupsOf(data.FirmNames),

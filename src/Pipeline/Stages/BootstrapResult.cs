@@ -1,5 +1,5 @@
 using Counteroffer.Estimation.Bootstrap;
-using Counteroffer.Estimation.Moments;
+using Counteroffer.Estimation.Optimizers;
 using Counteroffer.Pipeline.Results;
 using static System.FormattableString;
 
@@ -9,14 +9,22 @@ namespace Counteroffer.Pipeline.Stages;
 internal sealed record BootstrapResult(
     bool Converged, int Replicates, int Failed, double Level, IReadOnlyList<BootstrapParameter> Parameters, IReadOnlyList<string> Warnings) : IStageResult
 {
-    public static BootstrapResult Compute(Stage stage, MomentProblem problem, EstimationOptions options, EstimateResult estimate, BootstrapSettings settings)
+    public static void Run(StudyRun run)
     {
-        var done = 0;
-        var replicates = new MomentBootstrap(problem, options, estimate.Restart!, stage.Seed).Run(
-            [.. Enumerable.Range(0, settings.Replicates)], _ => stage.Progress("replicates", Interlocked.Increment(ref done), settings.Replicates), stage.Cancellation);
-        var summary = BootstrapSummary.Of(problem.Parameters, replicates, settings.Level);
-        string[] warnings = summary.Failed == 0 ? [] : [$"{summary.Failed} of {summary.Replicates} replicates failed and are left out."];
-        return new BootstrapResult(summary.Replicates - summary.Failed >= 2, summary.Replicates, summary.Failed, summary.Level, summary.Parameters, warnings);
+        if (run.ConvergedEstimate("bootstrap") is not { } fit)
+        {
+            return;
+        }
+
+        var (stage, settings) = (run.StageOf("bootstrap", "bootstrap.json", Fingerprint.Of(run.EstimateInputs(), run.Inputs("bootstrap"))), run.Settings.Bootstrap);
+        run.Show(stage.Obtain(() =>
+        {
+            var replicates = Workers.Map(settings.Replicates, run.Context.Threads, run.Study.Resampler(stage, run.Options, fit));
+            var summary = BootstrapSummary.Of(run.Study.Problem(stage).Parameters, fit.Values(), fit.J?.Statistic, replicates, settings.Level);
+            var failed = replicates.Count(replicate => replicate.Values is null);
+            string[] warnings = failed == 0 ? [] : [$"{failed} of {replicates.Length} replicates failed and are left out."];
+            return new BootstrapResult(replicates.Length - failed >= 2, replicates.Length, failed, settings.Level, summary.Parameters, warnings);
+        }));
     }
 
     public IEnumerable<Table> Tables() =>

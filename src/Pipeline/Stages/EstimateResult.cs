@@ -31,11 +31,11 @@ internal sealed record EstimateResult(
 
     /// <param name="stage">The running stage.</param>
     /// <param name="study">The model.</param>
-    /// <param name="problem">The model set against the data.</param>
     /// <param name="options">How to search.</param>
     /// <param name="compare">Whether to estimate under a second weighting too; null to do so if the model is rejected.</param>
-    public static EstimateResult Compute(Stage stage, Study study, MomentProblem problem, EstimationOptions options, bool? compare)
+    public static EstimateResult Compute(Stage stage, Study study, EstimationOptions options, bool? compare)
     {
+        var problem = study.Problem(stage);
         var estimate = MomentEstimator.Estimate(problem, options, stage.Reporter(), stage.Cancellation);
         var review = study.Review(stage, estimate);
         var comparison = estimate.Converged && (compare ?? estimate.J?.PValue < RejectionLevel) ? WeightingComparison.Compute(stage, study, problem, options, estimate) : null;

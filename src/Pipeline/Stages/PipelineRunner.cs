@@ -1,33 +1,21 @@
-using System.Text.Json.Nodes;
-using Counteroffer.Estimation.Moments;
 using Counteroffer.Pipeline.Init;
 using Counteroffer.Pipeline.Results;
-using Counteroffer.Pipeline.Settings;
 
 namespace Counteroffer.Pipeline.Stages;
 
-/// <summary>Carries out one command: which stages run, in what order, and what each depends on.</summary>
-internal sealed class PipelineRunner
+/// <summary>Carries out one command: which stages run, and in what order.</summary>
+internal static class PipelineRunner
 {
-    private readonly RunRequest request;
-    private readonly PipelineSettings settings;
-    private readonly RunContext run;
-    private readonly HashSet<string> warned = [];
-    private EstimateResult? estimate;
-    private MomentProblem? problem;
-    private bool converged = true;
-
-    private PipelineRunner(RunRequest request, IRunObserver observer, CancellationToken cancellation)
-    {
-        this.request = request;
-        settings = new PipelineSettings(PipelineFile.Load(request.Path ?? throw new ArgumentException("Only init needs no file.", nameof(request))));
-        var folder = RunFolder.Open(request.Output ?? settings.File.Output);
-        run = new RunContext(settings.File, folder, request.Data ?? settings.DataPath, request.Threads ?? Environment.ProcessorCount, observer, cancellation);
-    }
-
-    private Study Study => settings.Study;
-
-    private EstimationOptions Options => settings.Estimation with { Threads = run.Threads };
+    // In the order of `run`.
+    private static readonly (string Name, Action<StudyRun> Do)[] Stages =
+    [
+        ("solve", run => run.Show(run.Study.Solve(run.StageOf("solve", "equilibrium.json", run.Inputs("model", "solve"))))),
+        ("simulate", run => run.Show(run.Study.Simulate(run.StageOf("simulate", "simulate.json", run.Inputs("model", "solve", "simulate")) with { MayReuse = false }))),
+        ("describe", run => run.Show(run.Study.Describe(run.StageOf("describe", "describe.json", run.DataInputs()) with { MayReuse = false }))),
+        ("estimate", run => run.Estimate()),
+        ("bootstrap", BootstrapResult.Run),
+        ("counterfactual", Counterfactual),
+    ];
 
     public static RunOutcome Run(RunRequest request, IRunObserver observer, CancellationToken cancellation)
     {
@@ -38,123 +26,32 @@ internal sealed class PipelineRunner
             return new RunOutcome(true);
         }
 
-        var runner = new PipelineRunner(request, observer, cancellation);
-        foreach (var command in request.Command == "run" ? runner.settings.ConfiguredStages(runner.run.HasData) : [request.Command])
+        var run = new StudyRun(request, observer, cancellation);
+        foreach (var stage in Stages.Where(stage => stage.Name == request.Command || (request.Command == "run" && IsConfigured(run, stage.Name))))
         {
-            runner.Do(command);
+            stage.Do(run);
         }
 
-        observer.Say($"Results are in {runner.run.Folder.Location}.");
-        return new RunOutcome(runner.converged);
+        observer.Say($"Results are in {run.Context.Folder.Location}.");
+        return new RunOutcome(run.Converged);
     }
 
-    private void Do(string command)
+    // Data alone call for a description and an estimate, and a model alone for its solution.
+    private static bool IsConfigured(StudyRun run, string stage) => stage switch
     {
-        switch (command)
-        {
-            case "solve":
-                Show(Study.Solve(StageOf("solve", "equilibrium.json", Inputs("model", "solve"))));
-                break;
-            case "simulate":
-                Show(Study.Simulate(StageOf("simulate", "simulate.json", Inputs("model", "solve", "simulate")) with { MayReuse = false }));
-                break;
-            case "describe":
-                Show(Study.Describe(StageOf("describe", "describe.json", Fingerprint.Of(run.DataHash, DataSettings())) with { MayReuse = false }));
-                break;
-            case "estimate":
-                Estimate();
-                break;
-            case "bootstrap":
-                Bootstrap();
-                break;
-            case "counterfactual":
-                Counterfactual();
-                break;
-            default:
-                throw new ArgumentException($"There is no stage called {command}.", nameof(command));
-        }
-    }
+        "describe" => run.Context.HasData,
+        "estimate" when run.Context.HasData => true,
+        "solve" when !run.Context.HasData => true,
+        _ => run.Settings.File.Root.Has(stage),
+    };
 
-    private EstimateResult Estimate()
+    private static void Counterfactual(StudyRun run)
     {
-        if (estimate is null)
+        var fit = run.Context.HasData ? run.ConvergedEstimate("counterfactual") : null;
+        if (fit is not null || !run.Context.HasData)
         {
-            var stage = StageOf("estimate", "estimate.json", EstimateInputs());
-            estimate = stage.Obtain(() => EstimateResult.Compute(stage, Study, Problem(stage), Options, settings.CompareWeightings));
-            Show(estimate, inFull: request.Command is "run" or "estimate");
-        }
-
-        return estimate;
-    }
-
-    private void Bootstrap()
-    {
-        if (ConvergedEstimate("bootstrap") is { } fit)
-        {
-            var stage = StageOf("bootstrap", "bootstrap.json", Fingerprint.Of(EstimateInputs(), Inputs("bootstrap")));
-            Show(stage.Obtain(() => BootstrapResult.Compute(stage, Problem(stage), Options, fit, settings.Bootstrap)));
-        }
-    }
-
-    private void Counterfactual()
-    {
-        var fit = run.HasData ? ConvergedEstimate("counterfactual") : null;
-        if (fit is not null || !run.HasData)
-        {
-            var stage = StageOf("counterfactual", "counterfactual.json", Fingerprint.Of(fit is null ? null : EstimateInputs(), Inputs("model", "solve", "counterfactual")));
-            Show(Study.Counterfactual(stage, fit?.Values()));
-        }
-    }
-
-    private EstimateResult? ConvergedEstimate(string neededBy)
-    {
-        if (Estimate() is { Converged: true } fit)
-        {
-            return fit;
-        }
-
-        run.Observer.Warn($"The {neededBy} stage was not run, because the estimate that it starts from did not converge.");
-        return null;
-    }
-
-    private MomentProblem Problem(Stage stage) => problem ??= Study.Problem(stage);
-
-    // A stage that was asked for by name is always computed again.
-    private Stage StageOf(string name, string file, string inputs) => new(name, file, inputs, MayReuse: name != request.Command, run);
-
-    private string Inputs(params string[] blocks)
-    {
-        var resolved = settings.File.Root.Resolved;
-        return Fingerprint.Of([settings.File.Seed, .. blocks.Select(block => resolved[block])]);
-    }
-
-    // The data's bytes count, and not where they are kept.
-    private string EstimateInputs() => Fingerprint.Of(run.DataHash, DataSettings(), Inputs("model", "estimate"));
-
-    private JsonObject? DataSettings()
-    {
-        var data = settings.File.Root.Resolved["data"] as JsonObject;
-        data?.Remove("path");
-        return data;
-    }
-
-    private void Show(IStageResult result, bool inFull = true)
-    {
-        converged &= result.Converged;
-        foreach (var table in result.Tables().Where(table => inFull && table.IsShown))
-        {
-            run.Observer.Show(table);
-        }
-
-        foreach (var sentence in inFull ? result.Summary() : [])
-        {
-            run.Observer.Say(sentence);
-        }
-
-        // Each result keeps the warnings about its data, but one command gives them once.
-        foreach (var warning in result.Warnings.Where(warned.Add))
-        {
-            run.Observer.Warn(warning);
+            var inputs = Fingerprint.Of(fit is null ? null : run.EstimateInputs(), run.Inputs("model", "solve", "counterfactual"));
+            run.Show(run.Study.Counterfactual(run.StageOf("counterfactual", "counterfactual.json", inputs), fit?.Values()));
         }
     }
 }

@@ -43,17 +43,4 @@ internal sealed class PipelineSettings
     public bool? CompareWeightings { get; }
 
     public BootstrapSettings Bootstrap { get; }
-
-    /// <summary>The stages of <c>run</c>, in order. Data alone call for a description and an estimate, and a model alone for its solution.</summary>
-    public IEnumerable<string> ConfiguredStages(bool hasData)
-    {
-        return ((string[])["solve", "simulate", "describe", "estimate", "bootstrap", "counterfactual"])
-            .Where(stage => stage switch
-            {
-                "solve" => !hasData || File.Root.Has(stage),
-                "describe" => hasData,
-                "estimate" => hasData || File.Root.Has(stage),
-                _ => File.Root.Has(stage),
-            });
-    }
 }

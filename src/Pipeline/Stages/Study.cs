@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Moments;
 
 namespace Counteroffer.Pipeline.Stages;
@@ -28,8 +29,20 @@ internal abstract class Study
     /// <summary>Reads the data and gives their main facts, with an account of every row.</summary>
     public abstract IStageResult Describe(Stage stage);
 
-    /// <summary>Reads the data and sets them against the model.</summary>
+    /// <summary>Reads the data and sets them against the model, the first time that it is asked.</summary>
     public abstract MomentProblem Problem(Stage stage);
+
+    /// <summary>Replicates of the resampling bootstrap, by index. The function is safe to call from several threads.</summary>
+    public virtual Func<int, Replicate> Resampler(Stage stage, EstimationOptions options, EstimateResult estimate)
+    {
+        var bootstrap = new MomentBootstrap(Problem(stage), options, estimate.Restart!, stage.Seed);
+        return index => bootstrap.Run(index, stage.Cancellation);
+    }
+
+    /// <summary>A world where the model is right, or null if it has no solution at those parameters.</summary>
+    /// <param name="stage">The running stage.</param>
+    /// <param name="estimate">The truth, for samples like the data; or null for the pipeline's model, and samples as <c>simulate</c> makes them.</param>
+    public abstract Experiment? Experiment(Stage stage, double[]? estimate);
 
     public abstract EstimateReview Review(Stage stage, MomentEstimate estimate);
 

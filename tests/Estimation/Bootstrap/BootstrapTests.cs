@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Moments;
+using Counteroffer.Estimation.Optimizers;
 using Counteroffer.Estimation.Tests.Moments;
 using MathNet.Numerics.Statistics;
 
@@ -20,10 +21,11 @@ public sealed class BootstrapTests
             copies > 1 ? [.. Enumerable.Range(0, 200 * copies).Select(i => -(i % 200))] : null);
         var estimate = MomentEstimator.Estimate(problem);
 
-        var summary = BootstrapSummary.Of(problem.Parameters, Run(problem, 1000));
+        var replicates = Run(problem, 1000);
+        var summary = BootstrapSummary.Of(problem.Parameters, estimate.Values, null, replicates);
 
         Assert.Equal(MeanSe, estimate.Parameters[0].Se!.Value, 1e-9);
-        Assert.Equal((1000, 0), (summary.Replicates, summary.Failed));
+        Assert.Equal(1000, replicates.Count(replicate => replicate.Values is not null));
         Assert.Equal(MeanSe, summary.Parameters[0].Se!.Value, 0.07 * MeanSe);
         Assert.Equal(estimate.Values[0] - 1.96 * MeanSe, summary.Parameters[0].Lower!.Value, 0.26 * MeanSe);
         Assert.Equal(estimate.Values[0] + 1.96 * MeanSe, summary.Parameters[0].Upper!.Value, 0.26 * MeanSe);
@@ -34,7 +36,7 @@ public sealed class BootstrapTests
     {
         var problem = new ToyProblem([new("mean", 1)], Rows, (p, seed) => [p[0] + 0.1 * ToyProblem.Sample(1, seed, r => [r.NextNormal()])[0][0]]) { Draws = 1 };
 
-        Assert.Equal(1, BootstrapSummary.Of(problem.Parameters, Run(problem, 1000)).Parameters[0].Se!.Value / double.Hypot(MeanSe, 0.1), 0.07);
+        Assert.Equal(1, BootstrapSummary.Of(problem.Parameters, [3], null, Run(problem, 1000)).Parameters[0].Se!.Value / double.Hypot(MeanSe, 0.1), 0.07);
     }
 
     [Theory]
@@ -54,7 +56,7 @@ public sealed class BootstrapTests
         var options = new EstimationOptions { Weighting = weighting };
         var bootstrap = new MomentBootstrap(Regression(rows), options, MomentEstimator.Estimate(Regression(rows), options).Anchor!, 1);
 
-        foreach (var replicate in bootstrap.Run([0, 1, 2, 3, 4]))
+        foreach (var replicate in Enumerable.Range(0, 5).Select(index => bootstrap.Run(index)))
         {
             var full = MomentEstimator.Estimate(Regression([.. rows.Zip(bootstrap.Counts(replicate.Index), Enumerable.Repeat).SelectMany(copies => copies)]), options);
             Assert.All(full.Parameters.Zip(replicate.Values!), pair => Assert.Equal(pair.First.Estimate, pair.Second, 0.04 * pair.First.Se!.Value));
@@ -68,10 +70,11 @@ public sealed class BootstrapTests
         var anchor = MomentEstimator.Estimate(problem).Anchor!;
         var stored = JsonSerializer.Deserialize<BootstrapAnchor>(JsonSerializer.Serialize(anchor))!;
 
-        var together = new MomentBootstrap(problem, new() { Threads = 4 }, anchor, 7).Run([0, 1, 2, 3]);
+        var bootstrap = new MomentBootstrap(problem, new() { Threads = 4 }, anchor, 7);
+        var together = Workers.Map(4, 4, index => bootstrap.Run(index));
 
         Assert.NotNull(together[2].Values);
-        Assert.Equal(together[2].Values, new MomentBootstrap(problem, new() { Threads = 1 }, stored, 7).Replicate(2).Values);
+        Assert.Equal(together[2].Values, new MomentBootstrap(problem, new() { Threads = 1 }, stored, 7).Run(2).Values);
         Assert.NotEqual(together[2].Values, together[3].Values);
     }
 
@@ -81,8 +84,8 @@ public sealed class BootstrapTests
         var problem = ToyProblem.Entangled(4, 15, 0, 2);
         var anchor = MomentEstimator.Estimate(problem).Anchor!;
 
-        var quick = new MomentBootstrap(problem, new(), anchor, 1).Replicate(0);
-        var full = new MomentBootstrap(problem, new(), anchor with { CovarianceIsFixed = false }, 1).Replicate(0);
+        var quick = new MomentBootstrap(problem, new(), anchor, 1).Run(0);
+        var full = new MomentBootstrap(problem, new(), anchor with { CovarianceIsFixed = false }, 1).Run(0);
 
         Assert.True(quick.Evaluations < full.Evaluations);
         Assert.All(quick.Values!.Zip(full.Values!), pair => Assert.Equal(pair.First, pair.Second, 1e-5));
@@ -96,10 +99,56 @@ public sealed class BootstrapTests
 
         var replicates = Run(problem, 100);
 
-        Assert.InRange(BootstrapSummary.Of(problem.Parameters, replicates).Failed, 5, 27);
+        Assert.InRange(replicates.Count(replicate => replicate.Values is null), 5, 27);
         Assert.All(replicates, r => Assert.Equal(r.Values is null, r.Failure is not null));
     }
 
-    private static BootstrapReplicate[] Run(MomentProblem problem, int count) =>
-        new MomentBootstrap(problem, new(), MomentEstimator.Estimate(problem).Anchor!, 1).Run([.. Enumerable.Range(0, count)]);
+    [Theory]
+    [InlineData(0)]
+    [InlineData(3)]
+    public void TheRecentredJIsChiSquaredWhetherOrNotTheModelIsRight(double gap)
+    {
+        // Three measurements of one mean, of which the last may be off.
+        var rows = ToyProblem.Sample(400, 8, r => [r.NextNormal(), r.NextNormal(), gap + r.NextNormal()]);
+        var problem = new UnitMomentProblem([new("mean", 1)], ["a", "b", "c"], 400, (p, i, m) => (m[0], m[1], m[2]) = (rows[i][0] - p[0], rows[i][1] - p[0], rows[i][2] - p[0]));
+        var (estimate, replicates) = (MomentEstimator.Estimate(problem), Run(problem, 600));
+
+        Assert.Equal(2, replicates.Average(replicate => replicate.J!.Value), 0.25);
+        Assert.Equal(estimate.J!.PValue, BootstrapSummary.Of(problem.Parameters, estimate.Values, estimate.J.Statistic, replicates).JPValue!.Value, 0.06);
+    }
+
+    [Fact]
+    public void IntervalsHaveTheirClosedFormsOnLognormalDraws()
+    {
+        // With draws exp(0.2 + z) about an estimate of 1, the bias correction is z₀ = −0.2.
+        Replicate[] replicates = [.. Enumerable.Range(1, 9999).Select(i => new Replicate(i, [Math.Exp(0.2 + MathNet.Numerics.Distributions.Normal.InvCDF(0, 1, i / 1e4))], null, 0))];
+        var found = BootstrapSummary.Of([new("x", 1)], [1], null, replicates).Parameters[0];
+        const double Z = 1.959964;
+
+        Assert.Equal(Math.Exp(0.2 - Z), found.Lower!.Value, 1e-4);
+        Assert.Equal(2 - Math.Exp(0.2 + Z), found.Basic!.Lower, 1e-4);
+        Assert.Equal(Math.Exp(-0.2 + Z), found.BiasCorrected!.Upper, 0.01);
+    }
+
+    [Fact]
+    public void AMonteCarloStudyOfAMeanFindsItsKnownRecord()
+    {
+        var experiment = Experiment.Of([new("mean", 3)], 200, seed =>
+        {
+            var rows = ToyProblem.Sample(200, seed, r => [3 + r.NextNormal(), 3 + r.NextNormal()]);
+            return new UnitMomentProblem([new("mean", 3)], ["a", "b"], 200, (p, i, m) => (m[0], m[1]) = (rows[i][0] - p[0], rows[i][1] - p[0]));
+        });
+
+        var summary = MonteCarloSummary.Of(experiment.Truth, Enumerable.Range(0, 600).Select(index => experiment.Run(index, 1, new())));
+
+        Assert.Equal(0.05, summary.Parameters[0].Rmse, 0.005);
+        Assert.Equal(0.95, summary.Parameters[0].Coverage, 0.03);
+        Assert.Equal(0.05, summary.JRejectionRate!.Value, 0.03);
+    }
+
+    private static Replicate[] Run(MomentProblem problem, int count)
+    {
+        var bootstrap = new MomentBootstrap(problem, new(), MomentEstimator.Estimate(problem).Anchor!, 1);
+        return Workers.Map(count, 2, index => bootstrap.Run(index));
+    }
 }

@@ -55,6 +55,23 @@ public sealed class RecoveryTests
     }
 
     [Fact]
+    public void AReplayedSampleKeepsEachBuyersFirmsAndGivesBackTheTruth()
+    {
+        // Firms are named against the order of their types, so a lineup's order is not the data's.
+        var market = new Market([new([0, 1, 2], 0.5), new([0, 1, 1, 2], 0.5)], RivalsKnown: false);
+        var (data, specification) = Samples.Draw(Unequal, market, 3000);
+        var reversed = Unequal with { Firms = [.. Unequal.Firms.Reverse()] };
+        specification = specification with { Template = reversed, GroupOfFirm = [.. specification.GroupOfFirm.Select(group => 2 - group)], Draws = 1024, ImprovedOnly = true };
+        var problem = OfferProblem.Create(data with { Ticks = [.. data.Asked.Select(_ => 0.01)] }, specification, 1);
+        var (truth, equilibrium) = (problem.Parameters.Select(p => p.Start).ToArray(), problem.Solver.Solve(reversed));
+
+        var replicate = OfferExperiments.FromEstimate(problem, truth, equilibrium).Run(0, 1, new() { SimulationReplicates = 4 });
+
+        Assert.Equal(data.Firms, OfferExperiments.Replay(problem.Sample, equilibrium, 2).Firms);
+        Assert.All(truth.Index(), p => Assert.Equal(p.Item, replicate.Values![p.Index], 3.5 * (replicate.StandardErrors![p.Index] ?? 0)));
+    }
+
+    [Fact]
     public void ParametersAreSharedAndNormalisedAsAsked()
     {
         var (data, specification) = Samples.Draw(Unequal, Market.Of(1, 2, 1), 300);

@@ -1,0 +1,18 @@
+namespace Counteroffer.Estimation.Bootstrap;
+
+/// <summary>One re-estimate on resampled or simulated data.</summary>
+/// <param name="Index">Its number, which with the seed decides everything random in it.</param>
+/// <param name="Values">Its estimate, or null if it failed.</param>
+/// <param name="Failure">Why it failed, or null.</param>
+/// <param name="Evaluations">How often the model was solved.</param>
+internal sealed record Replicate(int Index, double[]? Values, string? Failure, int Evaluations)
+{
+    /// <summary>Its J statistic in a world where the model is right.</summary>
+    public double? J { get; init; }
+
+    /// <summary>The asymptotic p-value of <see cref="J"/>, where the replicate is a whole estimation.</summary>
+    public double? PValue { get; init; }
+
+    /// <summary>Its own standard errors, where the replicate is a whole estimation; null for a parameter that has none.</summary>
+    public double?[]? StandardErrors { get; init; }
+}

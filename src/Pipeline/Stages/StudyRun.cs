@@ -1,0 +1,100 @@
+using System.Text.Json.Nodes;
+using Counteroffer.Estimation.Moments;
+using Counteroffer.Pipeline.Results;
+using Counteroffer.Pipeline.Settings;
+
+namespace Counteroffer.Pipeline.Stages;
+
+/// <summary>One command's work on one pipeline: what each stage depends on, and what has been computed and shown so far.</summary>
+internal sealed class StudyRun
+{
+    private readonly HashSet<string> warned = [];
+    private EstimateResult? estimate;
+
+    public StudyRun(RunRequest request, IRunObserver observer, CancellationToken cancellation)
+    {
+        Request = request;
+        Settings = new PipelineSettings(PipelineFile.Load(request.Path ?? throw new ArgumentException("Only init needs no file.", nameof(request))));
+        var folder = RunFolder.Open(request.Output ?? Settings.File.Output);
+        Context = new RunContext(Settings.File, folder, request.Data ?? Settings.DataPath, request.Threads ?? Environment.ProcessorCount, observer, cancellation);
+    }
+
+    public RunRequest Request { get; }
+
+    public PipelineSettings Settings { get; }
+
+    public RunContext Context { get; }
+
+    public Study Study => Settings.Study;
+
+    public EstimationOptions Options => Settings.Estimation with { Threads = Context.Threads };
+
+    /// <summary>Whether every result shown so far converged.</summary>
+    public bool Converged { get; private set; } = true;
+
+    public EstimateResult Estimate()
+    {
+        if (estimate is null)
+        {
+            var stage = StageOf("estimate", "estimate.json", EstimateInputs());
+            estimate = stage.Obtain(() => EstimateResult.Compute(stage, Study, Options, Settings.CompareWeightings));
+            Show(estimate);
+        }
+
+        return estimate;
+    }
+
+    /// <summary>The estimate, or null with a warning if nothing can be built on it.</summary>
+    public EstimateResult? ConvergedEstimate(string neededBy)
+    {
+        if (Estimate() is { Converged: true } fit)
+        {
+            return fit;
+        }
+
+        Context.Observer.Warn($"The {neededBy} stage was not run, because the estimate that it starts from did not converge.");
+        return null;
+    }
+
+    /// <summary>A stage that was asked for by name is always computed again.</summary>
+    public Stage StageOf(string name, string file, string inputs) => new(name, file, inputs, MayReuse: name != Request.Command, Context);
+
+    /// <summary>The fingerprint of the seed and some blocks of the pipeline.</summary>
+    public string Inputs(params string[] blocks)
+    {
+        var resolved = Settings.File.Root.Resolved;
+        return Fingerprint.Of([Settings.File.Seed, .. blocks.Select(block => resolved[block])]);
+    }
+
+    /// <summary>The data's bytes count, and not where they are kept.</summary>
+    public string DataInputs()
+    {
+        var data = Settings.File.Root.Resolved["data"] as JsonObject;
+        data?.Remove("path");
+        return Fingerprint.Of(Context.DataHash, data);
+    }
+
+    public string EstimateInputs() => Fingerprint.Of(DataInputs(), Inputs("model", "estimate"));
+
+    /// <summary>Shows a result. Of an estimate that another command merely needs, only the warnings.</summary>
+    public void Show(IStageResult result)
+    {
+        Converged &= result.Converged;
+        var inFull = result is not EstimateResult || Request.Command is "run" or "estimate";
+        foreach (var table in result.Tables().Where(table => inFull && table.IsShown))
+        {
+            Context.Observer.Show(table);
+        }
+
+        foreach (var sentence in inFull ? result.Summary() : [])
+        {
+            Context.Observer.Say(sentence);
+        }
+
+        // Each result keeps the warnings about its data, but one command gives them once.
+        foreach (var warning in result.Warnings.Where(warned.Add))
+        {
+            Context.Observer.Warn(warning);
+        }
+    }
+}
