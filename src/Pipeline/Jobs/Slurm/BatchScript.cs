@@ -36,7 +36,7 @@ internal sealed record BatchScript(string Name, IReadOnlyList<string> Options, I
         ? $"#SBATCH {name}=\"{value.Replace(@"\", @"\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal)}\""
         : $"#SBATCH {option}";
 
-    private static bool IsPlain(string text) => text.Length > 0 && text.All(c => char.IsAsciiLetterOrDigit(c) || "/._-:,".Contains(c, StringComparison.Ordinal));
+    private static bool IsPlain(string text) => text.Length > 0 && text.All(c => char.IsAsciiLetterOrDigit(c) || "/._-:,%".Contains(c, StringComparison.Ordinal));
 
     private static bool IsAsciiControl(char c) => char.IsAscii(c) && char.IsControl(c);
 }

@@ -2,7 +2,7 @@ using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Jobs.Slurm;
 
-/// <summary>The scripts of one submission. They are submitted from the run folder, to which the names of the logs are relative.</summary>
+/// <summary>The scripts of one submission. Every path in them is absolute.</summary>
 internal sealed class SlurmScripts(RunRequest request, string folder, SlurmSettings settings, Launcher launcher)
 {
     public const string LogFolder = "slurm-logs";
@@ -17,17 +17,30 @@ internal sealed class SlurmScripts(RunRequest request, string folder, SlurmSetti
             .Select(run => run.Count() == 1 ? Invariant($"{run.First()}") : Invariant($"{run.First()}-{run.Last()}")));
 
     public BatchScript Array(IReadOnlyList<int> shards) => Script(
-        "shards", [$"--array={Ranges(shards)}", $"--output={LogFolder}/{request.Command}-%A_%a.log"], Invariant($"--shard \"$SLURM_ARRAY_TASK_ID/{settings.Tasks}\""));
+        "shards",
+        [$"--array={Ranges(shards)}"],
+        Log("%A_%a", "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"),
+        Invariant($"--shard \"$SLURM_ARRAY_TASK_ID/{settings.Tasks}\""));
 
-    public BatchScript Merge() => Script("merge", [$"--output={LogFolder}/{request.Command}-merge-%j.log"], "--merge");
+    public BatchScript Merge() => Script("merge", [], Log("merge-%j", "merge-$SLURM_JOB_ID"), "--merge");
 
     private static string[] Given(string option, string? value) => value is null ? [] : [$"--{option}={value}"];
 
-    private BatchScript Script(string part, string[] own, string flags)
+    // Slurm reads the whole path of a log as a pattern, where %% is a percent sign and a backslash turns all patterns off.
+    // If the path cannot be written so, the script opens the log, which then lacks Slurm's own notes, as of a time limit.
+    private (string Output, string[] Lines) Log(string pattern, string variables)
+    {
+        var stem = Path.Combine(Path.GetFullPath(folder), LogFolder, request.Command);
+        return stem.Any(c => c == '\\' || char.IsControl(c))
+            ? ("/dev/null", [$"exec >{BatchScript.Word(stem)}\"-{variables}.log\" 2>&1"])
+            : ($"{stem.Replace("%", "%%", StringComparison.Ordinal)}-{pattern}.log", []);
+    }
+
+    private BatchScript Script(string part, string[] own, (string Output, string[] Lines) log, string flags)
     {
         string[] options =
         [
-            $"--job-name={request.Command}-{part}", .. own, "--ntasks=1", Invariant($"--cpus-per-task={settings.Cpus}"),
+            $"--job-name={request.Command}-{part}", .. own, $"--output={log.Output}", "--ntasks=1", Invariant($"--cpus-per-task={settings.Cpus}"),
             .. Given("partition", settings.Partition), .. Given("time", settings.Time), .. Given("mem", settings.Memory), .. Given("account", settings.Account),
             .. settings.Options,
         ];
@@ -39,6 +52,6 @@ internal sealed class SlurmScripts(RunRequest request, string folder, SlurmSetti
         return new BatchScript(
             $"{request.Command}-{part}.sbatch",
             options,
-            [.. runtime, Invariant($"exec {string.Join(' ', command.Select(BatchScript.Word))} {flags} --threads {settings.Cpus}")]);
+            [.. log.Lines, .. runtime, Invariant($"exec {string.Join(' ', command.Select(BatchScript.Word))} {flags} --threads {settings.Cpus}")]);
     }
 }
