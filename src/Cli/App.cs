@@ -73,7 +73,7 @@ internal sealed class App(TextWriter output, TextWriter error)
             outcome = Runner(request, observer, cancellation);
         }
 
-        return outcome.Converged ? ExitCode.Done : Fail(ExitCode.NotConverged, "Did not converge. The results so far are written, and marked as such.");
+        return outcome.Converged ? ExitCode.Done : Fail(ExitCode.NotConverged, outcome.Unfinished ?? "Did not converge. The results so far are written, and marked as such.");
     }
 
     private int Report(Exception failure, bool interrupted)
@@ -87,7 +87,7 @@ internal sealed class App(TextWriter output, TextWriter error)
 
         return causes.OfType<InputException>().FirstOrDefault() is { } input
             ? Fail(ExitCode.BadInput, $"error: {input.Message}")
-            : Fail(ExitCode.Interrupted, "Interrupted. The stages that finished are saved.");
+            : Fail(ExitCode.Interrupted, "Interrupted. The stages and replicates that finished are saved.");
     }
 
     private int Fail(int code, string message)

@@ -18,6 +18,7 @@ internal static class Commands
         ("describe", "Summarise the data, and account for every row."),
         ("estimate", "Estimate the model's parameters, with standard errors."),
         ("bootstrap", "Resample the data and estimate again, for confidence intervals."),
+        ("montecarlo", "Simulate and estimate many times, for the estimator's bias and coverage."),
         ("counterfactual", "Solve the model again under each scenario."),
     ];
 
@@ -49,7 +50,9 @@ internal static class Commands
         var threads = new Option<int?>("--threads") { Description = "Threads to use (default: all cores). Results do not depend on it.", HelpName = "N", CustomParser = ParseThreads };
         var data = new Option<string?>("--data") { Description = "The data file, in place of the pipeline's.", HelpName = "FILE", CustomParser = ParsePath };
         var command = new Command(name, description) { path, output, data, threads };
-        command.SetAction(parsed => run(new RunRequest(name, parsed.GetRequiredValue(path), parsed.GetValue(output), parsed.GetValue(threads)) { Data = parsed.GetValue(data) }));
+        var job = new JobOptions(command);
+        command.SetAction(parsed => run(job.Apply(
+            parsed, new RunRequest(name, parsed.GetRequiredValue(path), parsed.GetValue(output), parsed.GetValue(threads)) { Data = parsed.GetValue(data) })));
         return command;
     }
 

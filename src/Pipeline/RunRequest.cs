@@ -1,3 +1,5 @@
+using Counteroffer.Pipeline.Jobs;
+
 namespace Counteroffer.Pipeline;
 
 /// <summary>What the user asked for.</summary>
@@ -9,4 +11,19 @@ internal sealed record RunRequest(string Command, string? Path, string? Output =
 {
     /// <summary>The data file, in place of the pipeline's own.</summary>
     public string? Data { get; init; }
+
+    /// <summary>The only part of a job to run.</summary>
+    public Shard? Shard { get; init; }
+
+    /// <summary>Whether to summarise a job's saved replicates without running any.</summary>
+    public bool Merge { get; init; }
+
+    /// <summary>Whether to hand a job's missing replicates to Slurm.</summary>
+    public bool Slurm { get; init; }
+
+    /// <summary>With <see cref="Slurm"/>: whether only to show the scripts.</summary>
+    public bool DryRun { get; init; }
+
+    /// <summary>Whether to discard a job's saved replicates first.</summary>
+    public bool Restart { get; init; }
 }

@@ -21,6 +21,8 @@ internal static class ResultJson
         Converters = { new FiniteOrNull(), new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower) },
     };
 
+    public static JsonSerializerOptions OneLine { get; } = new(Options) { WriteIndented = false };
+
     /// <summary>JSON has no NaN or infinity: both are written as null, which reads back as NaN.</summary>
     private sealed class FiniteOrNull : JsonConverter<double>
     {

@@ -45,6 +45,22 @@ internal sealed class RunFolder
 
     public void WriteTable(Table table) => WriteText(table.FileName, TableCsv.Of(table));
 
+    /// <summary>Removes results that no longer hold, if they are there.</summary>
+    public void Delete(params string[] names)
+    {
+        foreach (var path in names.Select(PathOf))
+        {
+            try
+            {
+                File.Delete(path);
+            }
+            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+            {
+                throw new InputException($"{path} is out of date and cannot be removed: {error.Message}\nRemove it, or choose another folder with --out.", error);
+            }
+        }
+    }
+
     /// <summary>Writes <c>version</c>, then the fingerprint as <c>inputs</c>, then the record's own fields.</summary>
     public void WriteResult<T>(string name, T result, string? fingerprint = null)
         where T : class

@@ -15,6 +15,8 @@ internal sealed class SettingsBlock
     private readonly Dictionary<string, SettingsBlock> blocks = [];
     private readonly Dictionary<string, SettingsBlock[]> lists = [];
     private readonly JsonObject resolved = [];
+    private readonly Dictionary<string, JsonNode?> fallbacks = [];
+    private bool presenceMatters;
     private bool freeForm;
 
     private SettingsBlock(Setting self) => this.self = self.Kind == JsonValueKind.Object ? self : throw self.MustBe("a block in { }");
@@ -39,7 +41,11 @@ internal sealed class SettingsBlock
 
     public double Number(string key, NumberRange? range = null) => OptionalNumber(key, range) ?? throw Missing(key);
 
-    public double Number(string key, double fallback, NumberRange? range = null) => OptionalNumber(key, range) ?? Record(key, fallback, fallback);
+    public double Number(string key, double fallback, NumberRange? range = null)
+    {
+        fallbacks[key] = double.IsFinite(fallback) ? fallback : null;
+        return OptionalNumber(key, range) ?? Record(key, fallback, fallback);
+    }
 
     public double? OptionalNumber(string key, NumberRange? range = null) => Find(key)?.AsNumber(range) is { } value ? Record(key, value, value) : null;
 
@@ -49,21 +55,31 @@ internal sealed class SettingsBlock
 
     public long LongInteger(string key, long? fallback = null, long min = long.MinValue, long max = long.MaxValue)
     {
+        fallbacks[key] = fallback;
         var value = Find(key)?.AsInteger(min, max) ?? fallback ?? throw Missing(key);
         return Record(key, value, value);
     }
 
-    public bool Flag(string key, bool fallback) => OptionalFlag(key) ?? Record(key, fallback, fallback);
+    public bool Flag(string key, bool fallback)
+    {
+        fallbacks[key] = fallback;
+        return OptionalFlag(key) ?? Record(key, fallback, fallback);
+    }
 
     public bool? OptionalFlag(string key) => Find(key)?.AsFlag() is { } value ? Record(key, value, value) : null;
 
-    public string Text(string key, string? fallback = null) => OptionalText(key) ?? Record(key, fallback ?? throw Missing(key), fallback);
+    public string Text(string key, string? fallback = null)
+    {
+        fallbacks[key] = fallback;
+        return OptionalText(key) ?? Record(key, fallback ?? throw Missing(key), fallback);
+    }
 
     public string? OptionalText(string key) => Find(key)?.AsText() is { } value ? Record(key, value, value) : null;
 
     /// <summary>The value of the option that the key names. <paramref name="fallback"/> is a name, or null to require the key.</summary>
     public T Choice<T>(string key, string? fallback, params (string Name, T Value)[] options)
     {
+        fallbacks[key] = fallback;
         var setting = Find(key);
         var name = setting is null ? fallback ?? throw Missing(key) : setting.Text;
         var index = Array.FindIndex(options, option => option.Name == name);
@@ -77,15 +93,22 @@ internal sealed class SettingsBlock
             ?? (Exception)new ArgumentException($"The fallback is not one of {names}.", nameof(fallback));
     }
 
-    public double[] Numbers(string key, double[]? fallback = null, NumberRange? range = null) =>
-        OptionalNumbers(key, range) ?? RecordList(key, fallback ?? throw Missing(key), value => value);
+    public double[] Numbers(string key, double[]? fallback = null, NumberRange? range = null)
+    {
+        fallbacks[key] = fallback is null ? null : new JsonArray([.. fallback.Select(value => (JsonNode)value)]);
+        return OptionalNumbers(key, range) ?? RecordList(key, fallback ?? throw Missing(key), value => value);
+    }
 
     /// <summary>A list of at least one number.</summary>
     public double[]? OptionalNumbers(string key, NumberRange? range = null) =>
         Items(key) is { } items ? RecordList(key, [.. items.Select(item => item.AsNumber(range))], value => value) : null;
 
     /// <summary>A list of texts; empty if the key is absent.</summary>
-    public string[] Texts(string key) => RecordList<string>(key, [.. (Find(key)?.AsList() ?? []).Select(item => item.AsText())], value => value);
+    public string[] Texts(string key)
+    {
+        fallbacks[key] = new JsonArray();
+        return RecordList<string>(key, [.. (Find(key)?.AsList() ?? []).Select(item => item.AsText())], value => value);
+    }
 
     /// <summary>One value or a list of them, each a text, number or flag, as it was written.</summary>
     public string[] Values(string key)
@@ -109,7 +132,12 @@ internal sealed class SettingsBlock
         return block;
     }
 
-    public SettingsBlock? OptionalBlock(string key) => Has(key) ? Block(key) : null;
+    public SettingsBlock? OptionalBlock(string key)
+    {
+        var block = Has(key) ? Block(key) : null;
+        block?.presenceMatters = true;
+        return block;
+    }
 
     /// <summary>A list of at least one block; empty only if the key is absent.</summary>
     public IReadOnlyList<SettingsBlock> Blocks(string key)
@@ -120,7 +148,7 @@ internal sealed class SettingsBlock
         }
 
         return Items(key) is { } items
-            ? lists[key] = RecordList<SettingsBlock>(key, [.. items.Select(item => new SettingsBlock(item))], block => block.resolved)
+            ? lists[key] = RecordList<SettingsBlock>(key, [.. items.Select(item => new SettingsBlock(item) { presenceMatters = true })], block => block.resolved)
             : [];
     }
 
@@ -151,6 +179,18 @@ internal sealed class SettingsBlock
 
     /// <summary>Every key asked for, sorted, as "model.firms[].cost.sd". The keys of a free-form map are "*".</summary>
     public IReadOnlyList<string> AskedPaths() => [.. asked.SelectMany(PathsUnder).Distinct().Order(StringComparer.Ordinal)];
+
+    /// <summary>
+    /// Every value read, as "model.firms[0].count", and whether it equals its default, written out or not.
+    /// A block that means something by being there, even empty, is listed as { }.
+    /// </summary>
+    public IEnumerable<(string Path, JsonNode? Value, bool IsDefault)> Leaves()
+    {
+        var values = resolved.Where(member => !blocks.ContainsKey(member.Key) && !lists.ContainsKey(member.Key))
+            .Select(member => (self.PathOf(member.Key), member.Value?.DeepClone(), JsonNode.DeepEquals(member.Value, fallbacks.GetValueOrDefault(member.Key))));
+        var inside = blocks.Values.Concat(lists.Values.SelectMany(list => list)).SelectMany(block => block.Leaves());
+        return (presenceMatters ? values.Prepend((self.Path, new JsonObject(), false)) : values).Concat(inside);
+    }
 
     private IEnumerable<string> PathsUnder(string key)
     {

@@ -1,4 +1,5 @@
 using Counteroffer.Pipeline.Init;
+using Counteroffer.Pipeline.Jobs;
 using Counteroffer.Pipeline.Results;
 
 namespace Counteroffer.Pipeline.Stages;
@@ -13,7 +14,8 @@ internal static class PipelineRunner
         ("simulate", run => run.Show(run.Study.Simulate(run.StageOf("simulate", "simulate.json", run.Inputs("model", "solve", "simulate")) with { MayReuse = false }))),
         ("describe", run => run.Show(run.Study.Describe(run.StageOf("describe", "describe.json", run.DataInputs()) with { MayReuse = false }))),
         ("estimate", run => run.Estimate()),
-        ("bootstrap", BootstrapResult.Run),
+        ("bootstrap", BootstrapStage.Run),
+        ("montecarlo", MonteCarloStage.Run),
         ("counterfactual", Counterfactual),
     ];
 
@@ -32,8 +34,12 @@ internal static class PipelineRunner
             stage.Do(run);
         }
 
-        observer.Say($"Results are in {run.Context.Folder.Location}.");
-        return new RunOutcome(run.Converged);
+        if (run.Unfinished is null && request.Shard is null && !request.Slurm)
+        {
+            observer.Say($"Results are in {run.Context.Folder.Location}.");
+        }
+
+        return new RunOutcome(run.Converged) { Unfinished = run.Unfinished };
     }
 
     // Data alone call for a description and an estimate, and a model alone for its solution.

@@ -1,9 +1,8 @@
 using Counteroffer.Estimation.Moments;
+using Counteroffer.Pipeline.Jobs;
 using Counteroffer.Pipeline.Settings;
 
 namespace Counteroffer.Pipeline.Stages;
-
-internal sealed record BootstrapSettings(int Replicates, double Level);
 
 /// <summary>A whole pipeline, read and checked before any work starts.</summary>
 internal sealed class PipelineSettings
@@ -27,8 +26,8 @@ internal sealed class PipelineSettings
             Seed = file.Seed,
         };
         CompareWeightings = estimate.OptionalFlag("compareWeightings");
-        var bootstrap = root.Block("bootstrap");
-        Bootstrap = new BootstrapSettings(bootstrap.Integer("replicates", 200, 2, 1_000_000), bootstrap.Number("level", 0.95, NumberRange.StrictlyBetween(0, 1)));
+        Bootstrap = BootstrapSettings.Read(root.Block("bootstrap"));
+        MonteCarlo = MonteCarloSettings.Read(root.Block("montecarlo"));
         root.RejectUnknownKeys();
     }
 
@@ -43,4 +42,6 @@ internal sealed class PipelineSettings
     public bool? CompareWeightings { get; }
 
     public BootstrapSettings Bootstrap { get; }
+
+    public MonteCarloSettings MonteCarlo { get; }
 }

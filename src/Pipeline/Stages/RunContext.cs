@@ -32,7 +32,7 @@ internal sealed class RunContext(PipelineFile file, RunFolder folder, string? da
     {
         var start = Stopwatch.GetTimestamp();
         var result = work();
-        seconds[stage] = Stopwatch.GetElapsedTime(start).TotalSeconds;
+        seconds[stage] = seconds.GetValueOrDefault(stage) + Stopwatch.GetElapsedTime(start).TotalSeconds;
         return result;
     }
 

@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Counteroffer.Estimation.Moments;
+using Counteroffer.Pipeline.Jobs;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Settings;
 
@@ -9,6 +10,7 @@ namespace Counteroffer.Pipeline.Stages;
 internal sealed class StudyRun
 {
     private readonly HashSet<string> warned = [];
+    private readonly Dictionary<string, object?> obtained = [];
     private EstimateResult? estimate;
 
     public StudyRun(RunRequest request, IRunObserver observer, CancellationToken cancellation)
@@ -31,6 +33,15 @@ internal sealed class StudyRun
 
     /// <summary>Whether every result shown so far converged.</summary>
     public bool Converged { get; private set; } = true;
+
+    /// <summary>Why some stage has no result at all, or null.</summary>
+    public string? Unfinished { get; private set; }
+
+    public void LeaveUnfinished(string reason) => (Converged, Unfinished) = (false, Unfinished is null ? reason : $"{Unfinished}\n{reason}");
+
+    /// <summary>What a stage gave the first time that this command needed it.</summary>
+    public T? Once<T>(string stage, Func<T?> obtain)
+        where T : class => (T?)(obtained.TryGetValue(stage, out var known) ? known : obtained[stage] = obtain());
 
     public EstimateResult Estimate()
     {
@@ -76,11 +87,16 @@ internal sealed class StudyRun
 
     public string EstimateInputs() => Fingerprint.Of(DataInputs(), Inputs("model", "estimate"));
 
-    /// <summary>Shows a result. Of an estimate that another command merely needs, only the warnings.</summary>
+    /// <summary>Shows a result. Of an estimate or a bootstrap that another command merely needs, only the warnings.</summary>
     public void Show(IStageResult result)
     {
         Converged &= result.Converged;
-        var inFull = result is not EstimateResult || Request.Command is "run" or "estimate";
+        var inFull = result switch
+        {
+            EstimateResult => Request.Command is "run" or "estimate",
+            BootstrapResult => Request.Command is "run" or "bootstrap",
+            _ => true,
+        };
         foreach (var table in result.Tables().Where(table => inFull && table.IsShown))
         {
             Context.Observer.Show(table);
