@@ -27,7 +27,7 @@ internal static class SlurmSubmission
             }
 
             run.Observer.Say(array is null
-                ? "Nothing was submitted. No replicate is missing, so only the merge would be."
+                ? "Nothing was submitted. No replicate is missing, so only the merge is left."
                 : "Nothing was submitted. The merge would wait for the array, with --dependency=afterany.");
             return;
         }
