@@ -10,7 +10,7 @@ internal sealed record BuyerOutcomes(double PurchaseRate, double Spending, doubl
 }
 
 /// <summary>One type's results per buyer in the whole market, all its firms together.</summary>
-internal sealed record FirmOutcomes(double Share, double Profit, double MeanInitialPrice, double MeanInitialMarkup);
+internal sealed record FirmOutcomes(double Share, double Profit, double Offers, double MeanInitialMarkup);
 
 /// <summary>What happens when a game is played. Each buyer counts once, however many offers he gets.</summary>
 /// <param name="ShareImproved">The share of requests that lower the price.</param>
@@ -45,7 +45,7 @@ internal sealed record Outcomes(
     {
         // Prices are summed as distances from here, so that their variance keeps its digits.
         private readonly double origin = game.Firms[0].Cost.Mean;
-        private readonly (double Share, double Profit, double Offers, double Price, double Markup)[] firms = new (double, double, double, double, double)[game.Firms.Count];
+        private readonly (double Share, double Profit, double Offers, double Markup)[] firms = new (double, double, double, double)[game.Firms.Count];
         private (double Bought, double Paid, double Profit, double Value) plain;
         private (double Bought, double Paid, double Profit, double Value) asking;
         private (double Price, double Square, double Markup, double Improved, double Improvement) offers;
@@ -87,7 +87,6 @@ internal sealed record Outcomes(
                     firm.Share += ((1 - lambda) * unasked) + (lambda * (ifAsked + ifOther));
                     firm.Profit += ((1 - lambda) * unasked * markup) + (lambda * askedProfit);
                     firm.Offers += weight;
-                    firm.Price += weight * price;
                     firm.Markup += weight * markup;
                 }
             }
@@ -107,7 +106,7 @@ internal sealed record Outcomes(
                 all,
                 without,
                 with,
-                [.. firms.Select(firm => new FirmOutcomes(firm.Share, firm.Profit, firm.Price / firm.Offers, firm.Markup / firm.Offers))]);
+                [.. firms.Select(firm => new FirmOutcomes(firm.Share, firm.Profit, firm.Offers, firm.Markup / firm.Offers))]);
 
             double Mix(Func<BuyerOutcomes, double> of) => of(without) + (game.Lambda * (of(with) - of(without)));
         }

@@ -6,6 +6,9 @@ namespace Counteroffer.Pipeline.Offers;
 /// <summary>A certificate in words.</summary>
 internal static class CertificateText
 {
+    /// <summary>The allowance within which an estimate or a scenario stands, with a warning.</summary>
+    public const double Approximate = 100;
+
     public static string Summary(Certificate certificate)
     {
         var starts = certificate.OtherStarts;
@@ -14,9 +17,9 @@ internal static class CertificateText
     }
 
     /// <summary>Why the prices are not an equilibrium, or null if no deviation pays.</summary>
-    /// <param name="certificate">The evidence.</param>
+    /// <param name="best">The best deviation found.</param>
     /// <param name="allowance">How many times the usual tolerances to allow.</param>
-    public static string? Deviation(Certificate certificate, double allowance = 1) => certificate.BestDeviation switch
+    public static string? Deviation(Deviation best, double allowance = 1) => best switch
     {
         var found when found.Gain > allowance * DeviationSearch.Tolerance =>
             Invariant($"The prices meet the solver's conditions, but at cost {found.Cost:G4} firm {found.Firm} gains {100 * found.Gain:G2}% of profit ")

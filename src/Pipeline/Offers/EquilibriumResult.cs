@@ -32,10 +32,10 @@ internal sealed record EquilibriumResult(
             [.. ((string[])["lineup", "firm", "cost", "price", "markup"]).Skip(lineups)],
             Pricing.Select(point => new Cell[] { point.Lineup, point.Firm, point.Cost, point.Price, point.Markup }[lineups..]))
         { IsShown = Pricing.Count <= 60 };
-        yield return new Table("equilibrium-outcomes.csv", "Outcomes per buyer", ["outcome", "value"], Outcomes?.Select(pair => new Cell[] { pair.Key, pair.Value }) ?? [])
-        {
-            IsShown = Outcomes is not null,
-        };
+        yield return new Table("equilibrium-outcomes.csv", "Outcomes per buyer", ["outcome", "value"], Rows(inDetail: false)) { IsShown = Outcomes is not null };
+        yield return new Table("equilibrium-details.csv", "Outcomes by kind of buyer and by firm", ["outcome", "value"], Rows(inDetail: true)) { IsShown = false };
+
+        IEnumerable<Cell[]> Rows(bool inDetail) => Outcomes?.Where(pair => pair.Key.Contains('[') == inDetail).Select(pair => new Cell[] { pair.Key, pair.Value }) ?? [];
     }
 
     public IEnumerable<string> Summary() =>

@@ -40,9 +40,9 @@ internal static class OfferReview
         }
 
         var certificate = Certificate.Of(fine, used.Pools.Zip(fine.Pools, Refinement.Gap).Max(), seed, stage.Cancellation);
-        var failure = CertificateText.Deviation(certificate, allowance: 100);
+        var failure = CertificateText.Deviation(certificate.BestDeviation, CertificateText.Approximate);
         warnings.AddRange(CertificateText.Cautions(certificate));
-        if (failure is null && CertificateText.Deviation(certificate) is { } slight)
+        if (failure is null && CertificateText.Deviation(certificate.BestDeviation) is { } slight)
         {
             warnings.Add($"The equilibrium at the estimate is approximate, and not certified. {slight}");
         }

@@ -30,7 +30,7 @@ internal sealed class OfferSolving(SettingsBlock solve)
         stage.Progress("checking the equilibrium");
         var certificate = equilibrium.Converged ? Certificate.Of(equilibrium, error, SeededRandom.Derive(stage.Seed, 4), stage.Cancellation) : null;
         var converged = certificate is not null && (certificate.Certified || reference is not null);
-        var outcomes = converged ? OutcomeFields.Of(Outcomes.Of(equilibrium, OutcomeFields.Plan(market, stage.Seed))) : null;
+        var outcomes = converged ? new OfferOutcomes(game, new(false, false)).Of(Outcomes.Of(equilibrium, OfferOutcomes.Plan(market, stage.Seed))) : null;
         PricingPoint[] pricing = [.. Pricing(equilibrium, reference is null ? fast.Solver : null)];
         return (new EquilibriumResult(converged, equilibrium.Residual, equilibrium.Iterations, pricing, outcomes, certificate, [.. Warnings(equilibrium, certificate, pricing)]), equilibrium);
     }
@@ -53,7 +53,7 @@ internal sealed class OfferSolving(SettingsBlock solve)
             yield break;
         }
 
-        if (CertificateText.Deviation(certificate) is { } deviation)
+        if (CertificateText.Deviation(certificate.BestDeviation) is { } deviation)
         {
             yield return reference is null ? deviation : Invariant($"A deviation gains {certificate.LargestGain:0e0} of profit. Raise \"draws\" or \"nodes\" under \"solve\".");
         }

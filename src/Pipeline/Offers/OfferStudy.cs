@@ -2,7 +2,10 @@ using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Numerics;
+using Counteroffer.Model.Offers;
 using Counteroffer.Model.Offers.Solver;
+using Counteroffer.Pipeline.Counterfactuals;
+using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Settings;
 using Counteroffer.Pipeline.Stages;
 
@@ -16,7 +19,7 @@ internal sealed class OfferStudy : Study
     private readonly GameSettings model;
     private readonly SpecificationSettings specification;
     private readonly OfferSolving solving;
-    private readonly OfferCounterfactuals counterfactuals;
+    private readonly OfferScenarioSettings counterfactuals;
     private readonly (int Buyers, bool Choices, string File, double BuyerEffectSd) simulation;
     private OfferProblem? problem;
 
@@ -27,7 +30,7 @@ internal sealed class OfferStudy : Study
         model = new GameSettings(root.Block("model"));
         specification = new SpecificationSettings(root, model, source.Layout);
         solving = new OfferSolving(root.Block("solve"));
-        counterfactuals = new OfferCounterfactuals(root.Block("counterfactual"));
+        counterfactuals = new OfferScenarioSettings(root.Block("counterfactual"));
         simulation = (simulate.Integer("buyers", 2000, 1, 20_000_000), simulate.Flag("choices", true), simulate.Text("file", "offers.csv"),
             simulate.Number("buyerEffectSd", 0, NumberRange.NotNegative));
     }
@@ -57,7 +60,7 @@ internal sealed class OfferStudy : Study
 
     public override Experiment? Experiment(Stage stage, double[]? estimate)
     {
-        var (game, market) = estimate is null ? model.Complete() : (Offers(stage).Map.Game(estimate), Offers(stage).Sample.Market);
+        var (game, market) = Baseline(stage, estimate);
         var solved = Refinement.Solve(game, market, stage.Seed, solving.Accuracy, cancellation: stage.Cancellation).Equilibrium;
         return !solved.Converged ? null
             : estimate is not null ? OfferExperiments.FromEstimate(Offers(stage), estimate, solved)
@@ -73,11 +76,21 @@ internal sealed class OfferStudy : Study
     public override IEnumerable<string> Implausibilities(Stage stage, double[] parameters) =>
         Offers(stage).Solver.Solve(Offers(stage).Map.Game(parameters)) is { Converged: true } equilibrium ? Plausibility.Warnings(Offers(stage), equilibrium) : [];
 
-    public override IStageResult Counterfactual(Stage stage, double[]? estimate) => stage.Obtain(() =>
+    public override ScenarioSet Scenarios(Stage stage, double[]? estimate) =>
+        new OfferScenarios(stage, counterfactuals, Baseline(stage, estimate), source.Layout.Scale, estimate is null ? null : Offers(stage));
+
+    public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate) => Offers(stage).Solver.Solve(Offers(stage).Map.Game(estimate)) is { Converged: true } equilibrium
+        ? OfferCharts.Fit(Offers(stage).Sample, equilibrium, SeededRandom.Derive(stage.Seed, 6))
+        : [];
+
+    public override IEnumerable<Chart> ModelCharts(Stage stage, double[]? estimate)
     {
-        var (game, market) = estimate is null ? model.Complete() : (Offers(stage).Map.Game(estimate), Offers(stage).Sample.Market);
-        return counterfactuals.Compute(stage, game, market, solving.Accuracy);
-    });
+        var (game, market) = Baseline(stage, estimate);
+        return OfferCharts.Pricing(game, market, source.Layout.Scale, pricesHaveLevel: estimate is null || !source.Layout.BuyerEffect, stage.Seed);
+    }
+
+    private (OfferGame Game, Market Market) Baseline(Stage stage, double[]? estimate) =>
+        estimate is null ? model.Complete() : (Offers(stage).Map.Game(estimate), Offers(stage).Sample.Market);
 
     private OfferProblem Offers(Stage stage)
     {

@@ -1,6 +1,9 @@
 using System.Text.Json.Nodes;
+using Counteroffer.Estimation;
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Moments;
+using Counteroffer.Pipeline.Counterfactuals;
+using Counteroffer.Pipeline.Results;
 
 namespace Counteroffer.Pipeline.Stages;
 
@@ -32,6 +35,9 @@ internal abstract class Study
     /// <summary>Reads the data and sets them against the model, the first time that it is asked.</summary>
     public abstract MomentProblem Problem(Stage stage);
 
+    /// <summary>The parameters that are estimated, with their bounds.</summary>
+    public virtual IReadOnlyList<Parameter> Parameters(Stage stage) => Problem(stage).Parameters;
+
     /// <summary>Replicates of the resampling bootstrap, by index. The function is safe to call from several threads.</summary>
     public virtual Func<int, Replicate> Resampler(Stage stage, EstimationOptions options, EstimateResult estimate)
     {
@@ -51,5 +57,11 @@ internal abstract class Study
 
     /// <param name="stage">The running stage.</param>
     /// <param name="estimate">The estimated parameters, or null to start from the pipeline's model.</param>
-    public abstract IStageResult Counterfactual(Stage stage, double[]? estimate);
+    public abstract ScenarioSet Scenarios(Stage stage, double[]? estimate);
+
+    /// <summary>The data against the estimated model.</summary>
+    public abstract IEnumerable<Chart> FitCharts(Stage stage, double[] estimate);
+
+    /// <summary>How the model behaves, at the estimate or else at the pipeline's values.</summary>
+    public abstract IEnumerable<Chart> ModelCharts(Stage stage, double[]? estimate);
 }

@@ -11,6 +11,9 @@ internal sealed record Refinement(EquilibriumSolver Solver, Equilibrium Equilibr
 
     private const int MostRounds = 3;
 
+    // About a fifth of a second an iteration.
+    private const double MostWork = 1e7;
+
     /// <summary>Refines each pool until two resolutions agree to <paramref name="accuracy"/>, or the next would cost too much. A jump is always refined, to narrow it.</summary>
     public static Refinement Solve(
         OfferGame game, Market market, ulong seed, double accuracy = DefaultAccuracy, Equilibrium? near = null, CancellationToken cancellation = default)
@@ -24,7 +27,7 @@ internal sealed record Refinement(EquilibriumSolver Solver, Equilibrium Equilibr
         {
             // A pool that fails on a coarse grid gets one more try on a finer one.
             var rough = Enumerable.Range(0, pools.Count)
-                .Where(i => round == 0 || (solved[i].Converged && (errors[i] > accuracy || solved[i].HasJump) && IsAffordable(resolutions[i].Finer(), pools[i]))).ToArray();
+                .Where(i => round == 0 || (solved[i].Converged && (errors[i] > accuracy || solved[i].HasJump) && resolutions[i].Finer().Work(pools[i]) < MostWork)).ToArray();
             if (rough.Length == 0)
             {
                 break;
@@ -57,12 +60,5 @@ internal sealed record Refinement(EquilibriumSolver Solver, Equilibrium Equilibr
         return Enumerable.Range(-25, 51).Select(i => a.Grid.Distribution.AtScore(ComparedScores * i / 25))
             .Where(cost => !jumps.Any(rule => rule.IsNearJump(rule.Grid.PositionOf(cost))))
             .Select(cost => Math.Abs((a.Markup(cost) / b.Markup(cost)) - 1)).DefaultIfEmpty(double.PositiveInfinity).Max();
-    }
-
-    // The count of sums and table entries in one iteration; the limit is about a fifth of a second of them.
-    private static bool IsAffordable(Resolution resolution, IReadOnlyList<Lineup> pool)
-    {
-        double types = pool.SelectMany(lineup => lineup.Types).Distinct().Count();
-        return resolution.Factors * types * (types + 3) * ((resolution.Draws / 2.0) + (resolution.Nodes * resolution.Bins)) < 1e7;
     }
 }

@@ -27,6 +27,17 @@ internal sealed record Resolution(int Draws, int Nodes, int Bins, int Factors = 
     /// <summary>A firm's belief about the common score has standard deviation √(1 − ρ), which the points must resolve.</summary>
     public static int FactorsFor(double correlation) => 1 + (2 * (int)Math.Ceiling(6.5 / Math.Sqrt(1 - correlation)));
 
+    /// <summary>As fine as each of two.</summary>
+    public static Resolution Finest(Resolution a, Resolution b) =>
+        new(Math.Max(a.Draws, b.Draws), Math.Max(a.Nodes, b.Nodes), Math.Max(a.Bins, b.Bins), Math.Max(a.Factors, b.Factors));
+
+    /// <summary>Roughly how many sums and table entries one iteration takes.</summary>
+    public double Work(IReadOnlyList<Lineup> pool)
+    {
+        double types = pool.SelectMany(lineup => lineup.Types).Distinct().Count();
+        return Factors * types * (types + 3) * ((Draws / 2.0) + (Nodes * Bins));
+    }
+
     /// <summary>Four times the draws and half the spacing of every grid.</summary>
     public Resolution Finer() => new(4 * Draws, (2 * Nodes) - 1, 2 * Bins, (2 * Factors) - 1);
 
