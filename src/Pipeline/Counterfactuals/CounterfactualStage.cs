@@ -1,5 +1,6 @@
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Optimizers;
+using Counteroffer.Pipeline.Jobs;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
 
@@ -17,7 +18,9 @@ internal static class CounterfactualStage
     }
 
     /// <summary>Null if the estimate that it would start from did not converge.</summary>
-    public static CounterfactualResult? Obtain(StudyRun run)
+    public static CounterfactualResult? Obtain(StudyRun run) => run.Once("counterfactual", () => Obtain(run, run.Settings.Bootstrap.Job.Level));
+
+    private static CounterfactualResult? Obtain(StudyRun run, double level)
     {
         var fit = run.Context.HasData ? run.ConvergedEstimate("counterfactual") : null;
         if (fit is null && run.Context.HasData)
@@ -25,7 +28,7 @@ internal static class CounterfactualStage
             return null;
         }
 
-        var (replicates, level) = (fit is null ? null : SavedDraws(run), run.Settings.Bootstrap.Level);
+        var replicates = fit is null ? null : BootstrapStage.SavedDraws(run);
         var draws = replicates is null ? null : Fingerprint.Of(run.Inputs("bootstrap"), replicates.Count);
         var inputs = Fingerprint.Of(fit is null ? null : run.EstimateInputs(), draws, level, run.Inputs("model", "solve", "counterfactual"));
         var stage = run.StageOf("counterfactual", "counterfactual.json", inputs);
@@ -45,12 +48,12 @@ internal static class CounterfactualStage
         ScenarioResult[] scenarios = [.. set.Scenarios.Select((_, s) => Compare(set, s, final, checks, intervals))];
         string?[] warnings =
         [
-            fit?.IsRejected == true ? "The data reject the model, so these counterfactuals describe the model and not the market. Their intervals do not allow for that." : null,
+            fit?.J?.PValue < EstimateResult.RejectionLevel ? "The data reject the model, so these counterfactuals describe the model and not the market. Their intervals do not allow for that." : null,
             .. final.Select((values, i) => values.Warning is null ? null : $"{(i == 0 ? "Baseline" : $"Scenario \"{set.Scenarios[i - 1].Name}\"")}: {values.Warning}"),
             .. intervals?.Warnings ?? [],
         ];
         return new CounterfactualResult(
-            final.All(values => values.Outcomes is not null), fit?.IsRejected ?? false, intervals?.Method, level, baseline, scenarios, set.Outcomes, [.. set.Notes], [.. warnings.OfType<string>()])
+            final.All(values => values.Outcomes is not null), fit?.J?.PValue < EstimateResult.RejectionLevel, intervals?.Method, level, baseline, scenarios, set.Outcomes, [.. set.Notes], [.. warnings.OfType<string>()])
         {
             Grid = set.Grid is var (name, value) ? new GridAxis(name, value) : null,
         };

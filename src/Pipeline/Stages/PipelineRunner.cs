@@ -1,6 +1,6 @@
+using Counteroffer.Pipeline.Counterfactuals;
 using Counteroffer.Pipeline.Init;
 using Counteroffer.Pipeline.Jobs;
-using Counteroffer.Pipeline.Results;
 
 namespace Counteroffer.Pipeline.Stages;
 
@@ -16,7 +16,7 @@ internal static class PipelineRunner
         ("estimate", run => run.Estimate()),
         ("bootstrap", BootstrapStage.Run),
         ("montecarlo", MonteCarloStage.Run),
-        ("counterfactual", Counterfactual),
+        ("counterfactual", CounterfactualStage.Run),
     ];
 
     public static RunOutcome Run(RunRequest request, IRunObserver observer, CancellationToken cancellation)
@@ -50,14 +50,4 @@ internal static class PipelineRunner
         "solve" when !run.Context.HasData => true,
         _ => run.Settings.File.Root.Has(stage),
     };
-
-    private static void Counterfactual(StudyRun run)
-    {
-        var fit = run.Context.HasData ? run.ConvergedEstimate("counterfactual") : null;
-        if (fit is not null || !run.Context.HasData)
-        {
-            var inputs = Fingerprint.Of(fit is null ? null : run.EstimateInputs(), run.Inputs("model", "solve", "counterfactual"));
-            run.Show(run.Study.Counterfactual(run.StageOf("counterfactual", "counterfactual.json", inputs), fit?.Values()));
-        }
-    }
 }
