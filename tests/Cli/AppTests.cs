@@ -11,6 +11,7 @@ public sealed class AppTests
     [InlineData("simulate")]
     [InlineData("estimate")]
     [InlineData("bootstrap")]
+    [InlineData("montecarlo")]
     [InlineData("counterfactual")]
     public void EachCommandPassesOnItsArguments(string command)
     {
@@ -33,6 +34,13 @@ public sealed class AppTests
     [InlineData("--threads", "run", "p.json", "--threads")]
     [InlineData("--out", "run", "p.json", "--out")]
     [InlineData("--out", "run", "p.json", "--out", "a", "--out", "b")]
+    [InlineData("--shard is '0/3'", "bootstrap", "p.json", "--shard", "0/3")]
+    [InlineData("--shard is '4/3'", "montecarlo", "p.json", "--shard", "4/3")]
+    [InlineData("only one of", "bootstrap", "p.json", "--shard", "1/3", "--merge")]
+    [InlineData("Add --slurm", "bootstrap", "p.json", "--dry-run")]
+    [InlineData("each shard would discard", "bootstrap", "p.json", "--shard", "1/3", "--restart")]
+    [InlineData("nothing to merge", "bootstrap", "p.json", "--merge", "--restart")]
+    [InlineData("--merge", "estimate", "p.json", "--merge")]
     public void BadArgumentsAreBadInput(string expected, params string[] args)
     {
         var (code, output, error) = Run(args, _ => Assert.Fail("Nothing may run."));

@@ -28,10 +28,18 @@ internal static class BootstrapStage
         var job = new Job(run, Name, settings.Job, JobIdentity.Of(run, readsData: true, ("bootstrap.method", method), settings.IsParametric ? ["solve"] : []));
         var finished = compute ? job.Run(() => run.ConvergedEstimate(Name) is { } fit ? JobStart.Of(fit) : null, Prepare)
             : run.Estimate() is { Converged: true } estimate ? job.Find(JobStart.Of(estimate)) : null;
-        var isClustered = run.Settings.File.Root.Resolved["data"]?["cluster"] is not null;
-        return finished is null ? null : new Outcome(
-            job.Publish(finished, () => BootstrapResult.Of(finished, method, settings.Job.Level, ignoresClusters: settings.IsParametric && isClustered)),
-            [.. finished.Replicates.Select(replicate => replicate.Values).OfType<double[]>()]);
+        if (finished is null)
+        {
+            return null;
+        }
+
+        // A bootstrap that was merely found leaves bootstrap.json as its own command wrote it.
+        var result = compute ? job.Publish(finished, Summarise) : Summarise();
+        run.Show(result);
+        return new Outcome(result, [.. finished.Replicates.Select(replicate => replicate.Values).OfType<double[]>()]);
+
+        BootstrapResult Summarise() =>
+            BootstrapResult.Of(finished, method, settings.Job.Level, ignoresClusters: settings.IsParametric && run.Settings.File.Root.Resolved["data"]?["cluster"] is not null);
 
         Func<int, Replicate>? Prepare(JobStart start) => settings.IsParametric
             ? MonteCarloStage.Samples(run, run.Study.Experiment(job.Stage, start.Values()))

@@ -109,7 +109,7 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
         }
     }
 
-    /// <summary>Writes the job's result and the table of its replicates, and shows the result.</summary>
+    /// <summary>Writes the job's result and the table of its replicates.</summary>
     public T Publish<T>(FinishedJob finished, Func<T> summarise)
         where T : class, IStageResult
     {
@@ -120,7 +120,6 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
             return summarise();
         });
         run.Context.Folder.Delete(MissingFile);
-        run.Show(result);
         return result;
     }
 

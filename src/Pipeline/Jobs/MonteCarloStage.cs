@@ -20,7 +20,7 @@ internal static class MonteCarloStage
             : job.Run(() => model.Value is { } world ? JobStart.Of(world) : job.Unsolved<JobStart>(), _ => Samples(run, model.Value));
         if (finished is not null)
         {
-            job.Publish(finished, () => MonteCarloResult.Of(finished, from, settings.Job.Level));
+            run.Show(job.Publish(finished, () => MonteCarloResult.Of(finished, from, settings.Job.Level)));
         }
     }
 

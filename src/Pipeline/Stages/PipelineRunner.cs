@@ -47,6 +47,9 @@ internal static class PipelineRunner
     {
         "describe" => run.Context.HasData,
         "estimate" when run.Context.HasData => true,
+
+        // Without data, that block says how a Monte Carlo study estimates.
+        "estimate" when run.Settings.File.Root.Has("montecarlo") => false,
         "solve" when !run.Context.HasData => true,
         _ => run.Settings.File.Root.Has(stage),
     };
