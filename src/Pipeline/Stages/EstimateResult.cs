@@ -1,12 +1,14 @@
 using System.Text.Json.Nodes;
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Moments;
+using Counteroffer.Estimation.Optimizers;
 using Counteroffer.Pipeline.Results;
 using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Stages;
 
 /// <summary>estimate.json.</summary>
+/// <param name="Weight">The last step's weight matrix.</param>
 /// <param name="Restart">What bootstrap replicates start from.</param>
 internal sealed record EstimateResult(
     bool Converged,
@@ -24,6 +26,7 @@ internal sealed record EstimateResult(
     int Evaluations,
     IReadOnlyList<StartResult> Starts,
     double[][]? Covariance,
+    double[][]? Weight,
     BootstrapAnchor? Restart) : IStageResult
 {
     /// <summary>The level at which the J test is said to reject the model.</summary>
@@ -61,6 +64,7 @@ internal sealed record EstimateResult(
             estimate.Evaluations,
             estimate.Starts,
             estimate.Covariance is { } v ? [.. Enumerable.Range(0, size).Select(i => Enumerable.Range(0, size).Select(k => v[i, k]).ToArray())] : null,
+            estimate.Weight is { } w ? [.. Dense.Indices(w.Rows()).Select(k => w.Column(k))] : null,
             estimate.Anchor);
     }
 

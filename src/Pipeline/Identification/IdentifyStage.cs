@@ -1,0 +1,79 @@
+using Counteroffer.Estimation.Identification;
+using Counteroffer.Estimation.Optimizers;
+using Counteroffer.Model.Numerics;
+using Counteroffer.Pipeline.Results;
+using Counteroffer.Pipeline.Stages;
+
+namespace Counteroffer.Pipeline.Identification;
+
+/// <summary>The <c>identify</c> command.</summary>
+internal static class IdentifyStage
+{
+    private const int ScanStream = -7;
+
+    public static void Run(StudyRun run, IdentifySettings settings)
+    {
+        if (Obtain(run, settings) is { } result)
+        {
+            run.Show(result);
+        }
+    }
+
+    /// <summary>The result, stored or computed, without showing it. Null if the estimate did not converge.</summary>
+    public static IdentifyResult? Obtain(StudyRun run, IdentifySettings settings)
+    {
+        if (run.ConvergedEstimate("identify") is not { } estimate)
+        {
+            return null;
+        }
+
+        var stage = run.StageOf("identify", "identify.json", Fingerprint.Of(run.EstimateInputs(), settings.Block.Resolved));
+        return stage.Obtain(() =>
+        {
+            var weight = Dense.Matrix(estimate.Moments.Count, estimate.Moments.Count, (k, l) => estimate.Weight![k][l]);
+            var fit = FittedProblem.Of(run.Study.Problem(stage), estimate.Parameters, estimate.Restart!, weight);
+            return Compute(fit, settings, stage.Seed, run.Context.Threads, stage.Progress, stage.Cancellation);
+        });
+    }
+
+    public static IdentifyResult Compute(FittedProblem fit, IdentifySettings settings, ulong seed, int threads, Action<string, long, long> progress, CancellationToken cancellation)
+    {
+        Action Counter(string message, int total)
+        {
+            var (gate, done) = (new Lock(), 0);
+            return () =>
+            {
+                cancellation.ThrowIfCancellationRequested();
+                lock (gate)
+                {
+                    progress(message, ++done, total);
+                }
+            };
+        }
+
+        var (conditioning, interior) = (Conditioning.Of(fit), fit.Interior);
+        var (profiled, box) = (settings.Profiled(fit, conditioning), settings.ScanBox(fit));
+        if (settings.ScanPoints > 0 && box.Length > Sobol.MaxDimensions)
+        {
+            throw settings.Block.Error("scanPoints", $"must be 0 with more than {Sobol.MaxDimensions} free parameters.");
+        }
+
+        var sensitivity = Sensitivity.Of([.. interior.Select(i => fit.Estimates[i].Name)], fit.Jacobian.KeepColumns(interior), fit.Root, fit.Covariance, threads);
+        var centre = fit.Solve(fit.Values, null);
+        var profiles = centre is null ? []
+            : new Profiler(fit, centre, cancellation).Run(profiled, settings.ProfilePoints, settings.ProfileWidth, threads, Counter("profiles", 2 * profiled.Length));
+        var scan = centre is null || settings.ScanPoints == 0 || box.Length == 0 ? null
+            : GlobalScan.Of(fit, centre, box, settings.ScanPoints, settings.ScanBins, SeededRandom.Derive(seed, ScanStream), threads, Counter("scan", settings.ScanPoints));
+        var result = new IdentifyResult(
+            centre is not null,
+            centre is null ? null : fit.Objective(centre.Errors),
+            fit.Estimates,
+            [.. fit.Problem.MomentNames.Select((name, k) => new TargetMoment(name, fit.Problem.DataMoments?[k] ?? 0, Math.Sqrt(fit.Covariance[k, k])))],
+            sensitivity,
+            conditioning,
+            profiles,
+            scan,
+            []);
+        return result with { Warnings = [.. IdentifyWords.Warnings(result, fit.RealFall(result.Objective ?? 0))] };
+    }
+}
