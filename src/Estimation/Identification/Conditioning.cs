@@ -14,10 +14,13 @@ internal sealed record ParameterStrength(string Name, double Inflation, double R
     // Belsley, Kuh and Welsch's (1980) mark of serious collinearity, applied to each parameter.
     public const double InflationLimit = 30;
 
-    public const double RelativeSeLimit = 0.5;
+    private const double RelativeSeLimit = 0.5;
+
+    // Enough data overcome collinearity, so it counts only where the standard error is sizeable too.
+    private const double CollinearSeLimit = 0.2;
 
     /// <summary>Above 1 for a weakly identified parameter.</summary>
-    public double Weakness => Math.Max(Inflation / InflationLimit, RelativeSe / RelativeSeLimit);
+    public double Weakness => Math.Max(Math.Min(Inflation / InflationLimit, RelativeSe / CollinearSeLimit), RelativeSe / RelativeSeLimit);
 
     public bool IsWeak => Weakness > 1;
 }

@@ -19,7 +19,7 @@ public sealed class SensitivityTests
         var folder = Folders.Reference("gmm");
         double[][] rows = [.. File.ReadLines(Path.Combine(folder, "probit.csv")).Skip(1).Select(line => line.Split(',').Skip(1).Select(x => double.Parse(x, CultureInfo.InvariantCulture)).ToArray())];
         (int I, int J)[] pairs = [(1, 1), (1, 2), (1, 3), (2, 2), (2, 3), (3, 3)];
-        double Index(double[] row) => (row[1] + row[2] + row[3]) / Math.Sqrt(3);
+        double Index(double[] row) => 0.57735 * (row[1] + row[2] + row[3]);
         double Product(double[] row, int k) => row[pairs[k].I] * row[pairs[k].J];
         var units = Dense.Matrix(rows.Length, 6, (n, k) => (rows[n][0] - Normal.CDF(0, 1, Index(rows[n]))) * Product(rows[n], k));
         var means = Dense.Vector(6, k => units.Column(k).Average());
