@@ -70,6 +70,7 @@ internal sealed record CounterfactualResult(
             yield return new Table(Invariant($"counterfactual-{index + 1}.csv"), $"Changes under {scenario.Name}{Caveat}", ["outcome", .. Details], Labels.Select(outcome => (Cell[])[outcome.Label, .. Detail(scenario, outcome.Key)]))
             {
                 IsShown = false,
+                InReport = scenario.IsHeadline ? ReportPlace.Open : ReportPlace.Folded,
             };
         }
 
@@ -79,7 +80,7 @@ internal sealed record CounterfactualResult(
             ["scenario", "outcome", "baseline", "level", .. Details],
             Scenarios.SelectMany(scenario => Labels.Select(outcome => (Cell[])[
                 scenario.Name, outcome.Key, Cell.Number(Baseline.Outcomes?[outcome.Key]), Cell.Number(scenario.Outcomes?[outcome.Key]), .. Detail(scenario, outcome.Key)])))
-        { IsShown = false };
+        { IsShown = false, InReport = ReportPlace.FileOnly };
     }
 
     public IEnumerable<string> Summary() => Headlines().Concat(Notes).Concat(Intervals switch

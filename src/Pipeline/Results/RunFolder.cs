@@ -43,12 +43,16 @@ internal sealed class RunFolder
 
     public void WriteText(string name, string text) => WholeFile.Write(PathOf(name), file => file.Write(Encoding.UTF8.GetBytes(text)));
 
-    public void WriteTable(Table table) => WriteText(table.FileName, TableCsv.Of(table));
+    public void WriteTable(Table table)
+    {
+        WriteText(table.FileName, TableCsv.Of(table));
+        WriteText(Path.ChangeExtension(table.FileName, ".tex"), TableLatex.Of(table));
+    }
 
-    /// <summary>Removes results that no longer hold, if they are there.</summary>
+    /// <summary>Removes results that no longer hold, if they are there. A table's LaTeX goes with its CSV.</summary>
     public void Delete(params string[] names)
     {
-        foreach (var path in names.Select(PathOf))
+        foreach (var path in names.Concat(names.Where(name => Path.GetExtension(name) == ".csv").Select(name => Path.ChangeExtension(name, ".tex"))).Select(PathOf))
         {
             try
             {

@@ -32,6 +32,8 @@ internal sealed record EstimateResult(
     /// <summary>The level at which the J test is said to reject the model.</summary>
     public const double RejectionLevel = 0.001;
 
+    public const string MomentsFile = "estimate-moments.csv";
+
     /// <param name="stage">The running stage.</param>
     /// <param name="study">The model.</param>
     /// <param name="options">How to search.</param>
@@ -83,7 +85,7 @@ internal sealed record EstimateResult(
         }
 
         yield return new Table(
-            "estimate-moments.csv",
+            MomentsFile,
             "Moment fit (standardised units)",
             ["moment", "data", "model", "se", "t"],
             Moments.Select(m => new Cell[] { m.Name, Cell.Number(m.Data, m.Se), Cell.Number(m.Model, m.Se), Cell.StandardError(m.Se), Cell.Number(m.T, 1) }));

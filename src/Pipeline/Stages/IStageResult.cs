@@ -11,6 +11,9 @@ internal interface IStageResult
 
     IEnumerable<Table> Tables();
 
+    /// <summary>What the report draws of it.</summary>
+    IEnumerable<Chart> Charts() => [];
+
     /// <summary>The result in a few plain sentences.</summary>
     IEnumerable<string> Summary();
 }
