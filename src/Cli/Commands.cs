@@ -19,6 +19,7 @@ internal static class Commands
         ("estimate", "Estimate the model's parameters, with standard errors."),
         ("bootstrap", "Resample the data and estimate again, for confidence intervals."),
         ("montecarlo", "Simulate and estimate many times, for the estimator's bias and coverage."),
+        ("identify", "Show which moments drive which parameter, and how firmly."),
         ("counterfactual", "Solve the model again under each scenario."),
     ];
 

@@ -1,3 +1,4 @@
+using Counteroffer.Pipeline.Identification;
 using Counteroffer.Pipeline.Init;
 using Counteroffer.Pipeline.Jobs;
 using Counteroffer.Pipeline.Results;
@@ -16,6 +17,7 @@ internal static class PipelineRunner
         ("estimate", run => run.Estimate()),
         ("bootstrap", BootstrapStage.Run),
         ("montecarlo", MonteCarloStage.Run),
+        ("identify", run => IdentifyStage.Run(run, run.Settings.Identify)),
         ("counterfactual", Counterfactual),
     ];
 

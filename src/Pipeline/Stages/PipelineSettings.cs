@@ -1,4 +1,5 @@
 using Counteroffer.Estimation.Moments;
+using Counteroffer.Pipeline.Identification;
 using Counteroffer.Pipeline.Jobs;
 using Counteroffer.Pipeline.Settings;
 
@@ -28,6 +29,7 @@ internal sealed class PipelineSettings
         CompareWeightings = estimate.OptionalFlag("compareWeightings");
         Bootstrap = BootstrapSettings.Read(root.Block("bootstrap"));
         MonteCarlo = MonteCarloSettings.Read(root.Block("montecarlo"));
+        Identify = IdentifySettings.Read(root.Block("identify"));
         root.RejectUnknownKeys();
     }
 
@@ -38,6 +40,8 @@ internal sealed class PipelineSettings
     public Study Study { get; }
 
     public EstimationOptions Estimation { get; }
+
+    public IdentifySettings Identify { get; }
 
     public bool? CompareWeightings { get; }
 
