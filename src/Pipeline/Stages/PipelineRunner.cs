@@ -1,4 +1,5 @@
 using Counteroffer.Pipeline.Counterfactuals;
+using Counteroffer.Pipeline.Identification;
 using Counteroffer.Pipeline.Init;
 using Counteroffer.Pipeline.Jobs;
 
@@ -16,6 +17,7 @@ internal static class PipelineRunner
         ("estimate", run => run.Estimate()),
         ("bootstrap", BootstrapStage.Run),
         ("montecarlo", MonteCarloStage.Run),
+        ("identify", run => IdentifyStage.Run(run, run.Settings.Identify)),
         ("counterfactual", CounterfactualStage.Run),
     ];
 
@@ -47,6 +49,9 @@ internal static class PipelineRunner
     {
         "describe" => run.Context.HasData,
         "estimate" when run.Context.HasData => true,
+
+        // Without data, that block says how a Monte Carlo study estimates.
+        "estimate" when run.Settings.File.Root.Has("montecarlo") => false,
         "solve" when !run.Context.HasData => true,
         _ => run.Settings.File.Root.Has(stage),
     };
