@@ -10,7 +10,8 @@ public sealed class SchemaTests
     private static readonly string[] Pipelines =
     [
         """
-        { "data": { "path": "x.csv", "where": { "product": 1 } }, "solve": { "method": "reference" }, "counterfactual": { "scenarios": [{ "name": "x", "firms": [{}] }] },
+        { "data": { "path": "x.csv", "where": { "product": 1 } }, "solve": { "method": "reference" }, "identify": { "box": { "alpha": [1, 2] } },
+          "counterfactual": { "scenarios": [{ "name": "x", "firms": [{}] }] },
           "model": { "shoppers": {}, "lineups": [{ "firms": { "A": 1 } }],
                      "firms": [{ "cost": { "distribution": "uniform" } }, { "cost": { "distribution": "quantiles", "values": [0, 1] } }] },
           "estimate": { "start": { "alpha": 1 }, "fixed": { "lambda": 1 }, "bounds": { "alpha": [1, 2] } } }

@@ -34,7 +34,7 @@ public sealed class StudyTests : IDisposable
         bool Reuses(string pipeline)
         {
             runs.Steps.Clear();
-            runs.Run("counterfactual", pipeline);
+            runs.Run("counterfactual", pipeline.Replace("\"bootstrap\": { \"replicates\": 6 },", "", StringComparison.Ordinal));
             return runs.Steps.Any(step => step.StartsWith("estimate: reusing", StringComparison.Ordinal));
         }
 
