@@ -1,4 +1,5 @@
 using Counteroffer.Pipeline.Counterfactuals;
+using Counteroffer.Pipeline.Identification;
 using Counteroffer.Pipeline.Init;
 using Counteroffer.Pipeline.Jobs;
 
@@ -16,6 +17,7 @@ internal static class PipelineRunner
         ("estimate", run => run.Estimate()),
         ("bootstrap", BootstrapStage.Run),
         ("montecarlo", MonteCarloStage.Run),
+        ("identify", run => IdentifyStage.Run(run, run.Settings.Identify)),
         ("counterfactual", CounterfactualStage.Run),
     ];
 
