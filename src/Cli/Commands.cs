@@ -21,6 +21,7 @@ internal static class Commands
         ("montecarlo", "Simulate and estimate many times, for the estimator's bias and coverage."),
         ("identify", "Show which moments drive which parameter, and how firmly."),
         ("counterfactual", "Solve the model again under each scenario."),
+        ("report", "Write report.html, computing what is not yet in the run folder."),
     ];
 
     public static RootCommand Build(Func<RunRequest, int> run)

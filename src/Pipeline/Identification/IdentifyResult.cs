@@ -24,6 +24,8 @@ internal sealed record IdentifyResult(
 
     public IEnumerable<string> Summary() => IdentifyWords.Summary(this);
 
+    public IEnumerable<Chart> Charts() => IdentifyCharts.Of(this);
+
     // Every file is written even when it has no rows, so that none is left over from other settings.
     public IEnumerable<Table> Tables()
     {
@@ -80,7 +82,7 @@ internal sealed record IdentifyResult(
         { IsShown = axes.Count > 0 };
     }
 
-    private static Table Long(string file, string title, string[] columns, IEnumerable<Cell[]> rows) => new(file, title, columns, rows) { IsShown = false };
+    private static Table Long(string file, string title, string[] columns, IEnumerable<Cell[]> rows) => new(file, title, columns, rows) { IsShown = false, InReport = ReportPlace.FileOnly };
 
     private static Cell Loss(double? loss) => loss is null ? Cell.Text(Lost) : Cell.Number(loss);
 

@@ -10,6 +10,7 @@ namespace Counteroffer.Pipeline.Identification;
 internal static class IdentifyStage
 {
     private const int ScanStream = -7;
+    private const string FileName = "identify.json";
 
     public static void Run(StudyRun run, IdentifySettings settings)
     {
@@ -17,6 +18,20 @@ internal static class IdentifyStage
         {
             run.Show(result);
         }
+    }
+
+    /// <summary>Everything if the pipeline asks for it or it is stored; otherwise only sensitivity, which is cheap.</summary>
+    public static IdentifyResult? ForReport(StudyRun run)
+    {
+        var settings = run.Settings.Identify;
+        var inFull = run.Settings.File.Root.Has("identify") || run.Context.Folder.TryReuse<IdentifyResult>(FileName, Inputs(run, settings)) is not null;
+        var result = run.Shown.OfType<IdentifyResult>().FirstOrDefault() ?? Obtain(run, inFull ? settings : settings with { ProfilePoints = 0, ScanPoints = 0 });
+        if (result is not null)
+        {
+            run.Show(result, warningsOnly: true);
+        }
+
+        return result;
     }
 
     /// <summary>The result, stored or computed, without showing it. Null if the estimate did not converge.</summary>
@@ -27,7 +42,7 @@ internal static class IdentifyStage
             return null;
         }
 
-        var stage = run.StageOf("identify", "identify.json", Fingerprint.Of(run.EstimateInputs(), settings.Block.Resolved));
+        var stage = run.StageOf("identify", FileName, Inputs(run, settings));
         return stage.Obtain(() =>
         {
             var weight = Dense.Matrix(estimate.Moments.Count, estimate.Moments.Count, (k, l) => estimate.Weight![k][l]);
@@ -76,4 +91,8 @@ internal static class IdentifyStage
             []);
         return result with { Warnings = [.. IdentifyWords.Warnings(result, fit.RealFall(result.Objective ?? 0))] };
     }
+
+    // The counts stand apart from the block, because a report may set them to zero.
+    private static string Inputs(StudyRun run, IdentifySettings settings) =>
+        Fingerprint.Of(run.EstimateInputs(), settings.Block.Resolved, settings.ProfilePoints, settings.ScanPoints);
 }

@@ -2,6 +2,7 @@ using Counteroffer.Pipeline.Counterfactuals;
 using Counteroffer.Pipeline.Identification;
 using Counteroffer.Pipeline.Init;
 using Counteroffer.Pipeline.Jobs;
+using Counteroffer.Pipeline.Report;
 
 namespace Counteroffer.Pipeline.Stages;
 
@@ -11,14 +12,15 @@ internal static class PipelineRunner
     // In the order of `run`.
     private static readonly (string Name, Action<StudyRun> Do)[] Stages =
     [
-        ("solve", run => run.Show(run.Study.Solve(run.StageOf("solve", "equilibrium.json", run.Inputs("model", "solve"))))),
+        ("solve", run => run.Solve()),
         ("simulate", run => run.Show(run.Study.Simulate(run.StageOf("simulate", "simulate.json", run.Inputs("model", "solve", "simulate")) with { MayReuse = false }))),
-        ("describe", run => run.Show(run.Study.Describe(run.StageOf("describe", "describe.json", run.DataInputs()) with { MayReuse = false }))),
+        ("describe", run => run.Describe()),
         ("estimate", run => run.Estimate()),
         ("bootstrap", BootstrapStage.Run),
         ("montecarlo", MonteCarloStage.Run),
         ("identify", run => IdentifyStage.Run(run, run.Settings.Identify)),
         ("counterfactual", CounterfactualStage.Run),
+        ("report", ReportStage.Run),
     ];
 
     public static RunOutcome Run(RunRequest request, IRunObserver observer, CancellationToken cancellation)
@@ -47,6 +49,7 @@ internal static class PipelineRunner
     // Data alone call for a description and an estimate, and a model alone for its solution.
     private static bool IsConfigured(StudyRun run, string stage) => stage switch
     {
+        "report" => true,
         "describe" => run.Context.HasData,
         "estimate" when run.Context.HasData => true,
 

@@ -11,6 +11,7 @@ internal sealed class StudyRun
 {
     private readonly HashSet<string> warned = [];
     private readonly Dictionary<string, object?> obtained = [];
+    private readonly List<IStageResult> shown = [];
     private EstimateResult? estimate;
 
     public StudyRun(RunRequest request, IRunObserver observer, CancellationToken cancellation)
@@ -34,6 +35,9 @@ internal sealed class StudyRun
     /// <summary>Whether every result shown so far converged.</summary>
     public bool Converged { get; private set; } = true;
 
+    /// <summary>The results of this command so far, in order.</summary>
+    public IReadOnlyList<IStageResult> Shown => shown;
+
     /// <summary>Why some stage has no result at all, or null.</summary>
     public string? Unfinished { get; private set; }
 
@@ -42,6 +46,10 @@ internal sealed class StudyRun
     /// <summary>What a stage gave the first time that this command needed it.</summary>
     public T? Once<T>(string stage, Func<T?> obtain)
         where T : class => (T?)(obtained.TryGetValue(stage, out var known) ? known : obtained[stage] = obtain());
+
+    public IStageResult Solve() => ShownOnce("solve", () => Study.Solve(StageOf("solve", "equilibrium.json", Inputs("model", "solve"))));
+
+    public IStageResult Describe() => ShownOnce("describe", () => Study.Describe(StageOf("describe", "describe.json", DataInputs()) with { MayReuse = false }));
 
     public EstimateResult Estimate()
     {
@@ -87,15 +95,21 @@ internal sealed class StudyRun
 
     public string EstimateInputs() => Fingerprint.Of(DataInputs(), Inputs("model", "estimate"));
 
-    /// <summary>Shows a result. Of an estimate or a bootstrap that another command merely needs, only the warnings.</summary>
-    public void Show(IStageResult result)
+    /// <summary>Shows a result, once. Of one that the command merely needs, only the warnings.</summary>
+    public void Show(IStageResult result, bool warningsOnly = false)
     {
+        if (shown.Contains(result, ReferenceEqualityComparer.Instance))
+        {
+            return;
+        }
+
+        shown.Add(result);
         Converged &= result.Converged;
-        var inFull = result switch
+        var inFull = !warningsOnly && result switch
         {
             EstimateResult => Request.Command is "run" or "estimate",
             BootstrapResult => Request.Command is "run" or "bootstrap",
-            _ => true,
+            _ => Request.Command != "report",
         };
         foreach (var table in result.Tables().Where(table => inFull && table.IsShown))
         {
@@ -112,5 +126,12 @@ internal sealed class StudyRun
         {
             Context.Observer.Warn(warning);
         }
+    }
+
+    private IStageResult ShownOnce(string stage, Func<IStageResult> obtain)
+    {
+        var result = Once(stage, obtain)!;
+        Show(result);
+        return result;
     }
 }
