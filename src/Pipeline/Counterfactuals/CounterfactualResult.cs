@@ -112,10 +112,10 @@ internal sealed record CounterfactualResult(
                 Intervals is null ? total : total with { Lower = Line(scenario => scenario.Interval?[key]?.Lower), Upper = Line(scenario => scenario.Interval?[key]?.Upper) },
                 .. along.Any(scenario => scenario.Direct is not null) ? [new Series("Before firms respond", SeriesKind.DashedLine, x, Line(scenario => scenario.Direct?[key]))] : (Series[])[],
             ];
-            yield return new Chart($"counterfactual-{key}", $"Change in {outcome.Label}", Grid!.Name, outcome.InLogs ? "Change from baseline (%)" : "Change from baseline", series)
+            yield return new Chart($"counterfactual-{key}", $"Change in {outcome.Label}{Caveat}", Grid!.Name, outcome.InLogs ? "Change from baseline (%)" : "Change from baseline", series)
             {
                 Marks = [new Mark("baseline", Grid.Baseline)],
-                Caption = (Intervals is null ? "" : Invariant($"The band is the {100 * Level:0.#}% interval.")) + (ModelRejected ? " The data reject this model." : ""),
+                Caption = Intervals is null ? null : Invariant($"The band is the {100 * Level:0.#}% interval."),
             };
         }
     }

@@ -134,15 +134,15 @@ internal sealed record DescribeResult : IStageResult
             ["Firms", Firms],
             ["Initial offers", InitialOffers],
             ["Different sets of firms", SetsOfFirms],
-            ["Share of buyers with an external offer", RequestRate],
-            ["Share of these with no improvement", ShareUnimproved],
-            ["Correlation of improvement and initial advantage", ImprovementCorrelation],
-            ["Mean rank of the asked firm (1 is best)", AskedRank],
-            ["The same if firms were asked at random", AskedRankAtRandom],
-            ["Share of requests where the asked firm wins", AskedFirmWins],
-            ["Share of buyers who bought", PurchaseRate],
-            ["Mean rank of the chosen firm", ChosenRank],
-            ["Share of purchases from the best initial offer's firm", ShareChoosingBest]]);
+            ["Share of buyers with an external offer", Brief(RequestRate)],
+            ["Share of these with no improvement", Brief(ShareUnimproved)],
+            ["Correlation of improvement and initial advantage", Brief(ImprovementCorrelation)],
+            ["Mean rank of the asked firm (1 is best)", Brief(AskedRank)],
+            ["The same if firms were asked at random", Brief(AskedRankAtRandom)],
+            ["Share of requests where the asked firm wins", Brief(AskedFirmWins)],
+            ["Share of buyers who bought", Brief(PurchaseRate)],
+            ["Mean rank of the chosen firm", Brief(ChosenRank)],
+            ["Share of purchases from the best initial offer's firm", Brief(ShareChoosingBest)]]);
         yield return new Table("describe-distributions.csv", "Distributions", ["quantity", "mean", "sd", "min", "p10", "p25", "median", "p75", "p90", "max"], [
             Row("Firms per buyer", FirmsPerBuyer),
             Row("Initial offer", Offers),
@@ -153,7 +153,7 @@ internal sealed record DescribeResult : IStageResult
             "describe-firms.csv",
             $"Firms: advantage{unit} is over the mean of the same buyer's initial offers",
             ["firm", "offers", "presence", "advantage", "shareAsked", "shareChosen"],
-            ByFirm.Select(firm => new Cell[] { firm.Firm, firm.Offers, firm.Presence, firm.Advantage, firm.ShareAsked, firm.ShareChosen }))
+            ByFirm.Select(firm => new Cell[] { firm.Firm, firm.Offers, Brief(firm.Presence), Cell.Number(firm.Advantage, WithinBuyerSd.Mean / 10), Brief(firm.ShareAsked), Brief(firm.ShareChosen) }))
         { IsShown = ByFirm.Count <= 40 };
         yield return new Table(
             "describe-controls.csv",
@@ -168,7 +168,9 @@ internal sealed record DescribeResult : IStageResult
             .. Rows.SetAside.Select(count => new Cell[] { "set aside", count.Key, count.Value }),
             .. Rows.UsedButIrregular.Select(count => new Cell[] { "among those used", count.Key, count.Value })]);
 
-        static Cell[] Row(string name, Distribution d) => [name, d.Mean, d.Sd, d.Min, d.P10, d.P25, d.Median, d.P75, d.P90, d.Max];
+        // Shares and ranks are shown to three decimals, and quantities to the third digit of their spread.
+        static Cell Brief(double? value) => Cell.Number(value, 0.05);
+        static Cell[] Row(string name, Distribution d) => [name, .. new[] { d.Mean, d.Sd, d.Min, d.P10, d.P25, d.Median, d.P75, d.P90, d.Max }.Select(value => Cell.Number(value, d.Sd / 10))];
     }
 
     public IEnumerable<string> Summary()

@@ -61,7 +61,7 @@ internal static class ChartSvg
 
         // Where lines of one style differ only in colour, a few markers tell them apart in grey.
         var needsMarkers = chart.Series.Where(series => series.Kind is SeriesKind.Line or SeriesKind.DashedLine).CountBy(series => series.Kind).Any(kind => kind.Value > 1);
-        foreach (var (place, series) in chart.Series.Where(series => series.Kind != SeriesKind.Bars).Index().Concat(bars.Index()).OrderBy(pair => pair.Item.Kind != SeriesKind.Bars))
+        foreach (var (place, series) in chart.Series.Where(series => series.Kind != SeriesKind.Bars).Index().Concat(bars.Index()).OrderBy(pair => Layer(pair.Item)))
         {
             var number = series.Colour ?? place;
             var (colour, marker) = (Colours[number % Colours.Length], Markers[number % Markers.Length]);
@@ -105,6 +105,8 @@ internal static class ChartSvg
         return model;
     }
 
+    private static int Layer(Series series) => series.Kind switch { SeriesKind.Bars => 0, SeriesKind.Points => 2, _ => 1 };
+
     private static double HalfBar(Series series) => series.X.Count > 1 ? (series.X[1] - series.X[0]) / 2 : 0.5;
 
     private static RectangleBarSeries Bars(Series series)
@@ -123,7 +125,7 @@ internal static class ChartSvg
         var line = new LineSeries
         {
             Color = colour,
-            StrokeThickness = 2,
+            StrokeThickness = series.Kind == SeriesKind.Points ? 0 : 2,
             LineStyle = series.Kind switch { SeriesKind.Points => LineStyle.None, SeriesKind.DashedLine => LineStyle.Dash, _ => LineStyle.Solid },
             Dashes = series.Kind == SeriesKind.DashedLine ? [3, 2] : null,
             MarkerType = marker,

@@ -13,16 +13,18 @@ internal static class EstimateCharts
 
     public static IEnumerable<Chart> Moments(EstimateResult fit)
     {
-        var all = fit.Moments.Select((m, place) => (m.Name, Place: place, Gap: (m.Data - m.Model) / m.Se ?? double.NaN)).Where(m => double.IsFinite(m.Gap)).ToArray();
+        // The table's t where there is one. It allows for the parameters having been fitted to these moments.
+        var hasT = fit.Moments.Any(m => m.T is not null);
+        var all = fit.Moments.Select((m, place) => (m.Name, Place: place, Gap: (hasT ? m.T : (m.Data - m.Model) / m.Se) ?? double.NaN)).Where(m => double.IsFinite(m.Gap)).ToArray();
         var shown = all.OrderByDescending(m => Math.Abs(m.Gap)).Take(MostMoments).OrderBy(m => m.Place).ToArray();
         if (shown.Length > 0)
         {
             var points = new Series("", SeriesKind.Points, [.. shown.Select(m => m.Gap)], [.. shown.Select((_, row) => (double)row)]);
-            yield return new Chart("moment-fit", fit.Converged ? "Data less model, by moment" : "Data less model, where the search stopped", "Standard errors", "", [points])
+            yield return new Chart("moment-fit", fit.Converged ? "Data less model, by moment" : "Data less model, where the search stopped", hasT ? "t statistic" : "Standard errors", "", [points])
             {
                 Rows = [.. shown.Select(m => m.Name)],
                 Marks = [new Mark("", -2), new Mark("", 2)],
-                Caption = "The dashed lines are at two standard errors." + (shown.Length < all.Length ? $" These are the {shown.Length} worst of {all.Length} moments." : ""),
+                Caption = "The dashed lines are at ±2." + (shown.Length < all.Length ? $" These are the {shown.Length} worst of {all.Length} moments." : ""),
             };
         }
     }

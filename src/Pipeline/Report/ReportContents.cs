@@ -3,6 +3,7 @@ using Counteroffer.Pipeline.Identification;
 using Counteroffer.Pipeline.Jobs;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
+using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Report;
 
@@ -58,7 +59,7 @@ internal static class ReportContents
             Section.Of("counterfactuals", "Counterfactuals", counterfactual),
         ];
         var verdict = fit.J is null ? "There is no test of the model's fit." : fit.Summary().First();
-        return ([], [.. data.Sentences.Take(1), .. Estimates(fit), verdict, .. counterfactual?.Headlines() ?? []], sections);
+        return ([], [.. data.Sentences.Take(1), .. Estimates(fit), verdict, .. Headlines(counterfactual)], sections);
     }
 
     private static (List<string> Failures, List<string> Opening, List<Section> Sections) FromModel(StudyRun run, Stage stage)
@@ -74,7 +75,7 @@ internal static class ReportContents
         var counterfactual = Counterfactual(run);
         stage.Progress("drawing charts");
         model = model with { Charts = [.. model.Charts, .. run.Study.ModelCharts(stage, null)] };
-        return ([], [Given, .. model.Sentences.Take(1), .. counterfactual?.Headlines() ?? []], [model, Section.Of("counterfactuals", "Counterfactuals", counterfactual)]);
+        return ([], [Given, .. model.Sentences.Take(1), .. Headlines(counterfactual)], [model, Section.Of("counterfactuals", "Counterfactuals", counterfactual)]);
     }
 
     private static CounterfactualResult? Counterfactual(StudyRun run)
@@ -87,6 +88,9 @@ internal static class ReportContents
 
         return result;
     }
+
+    private static IEnumerable<string> Headlines(CounterfactualResult? result) =>
+        result?.Headlines().Select((sentence, place) => place > 0 || result.Intervals is null ? sentence : Invariant($"{sentence} Ranges are {100 * result.Level:0.#}% intervals.")) ?? [];
 
     private static IEnumerable<string> Estimates(EstimateResult fit)
     {

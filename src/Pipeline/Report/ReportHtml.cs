@@ -7,7 +7,8 @@ namespace Counteroffer.Pipeline.Report;
 internal static class ReportHtml
 {
     private const int MostRows = 200;
-    private const int WidestUnbroken = 24;
+    private const int ManyColumns = 7;
+    private const int WidestUnbroken = 20;
 
     /// <param name="page">What to say.</param>
     /// <param name="drawings">Each chart's SVG, by its file's name.</param>
@@ -68,7 +69,7 @@ internal static class ReportHtml
             Index: i, Class: table.IsNumeric(i) ? " class=\"n\"" : table.Rows.Any(row => row[i].Shown.Length > WidestUnbroken) ? " class=\"long\"" : "")).ToArray();
         var head = string.Concat(columns.Select(column => $"<th scope=\"col\"{column.Class}>{Text(table.Columns[column.Index])}</th>"));
         var body = string.Concat(table.Rows.Select(row => $"<tr>{string.Concat(columns.Select(column => $"<td{column.Class}>{Entry(row[column.Index])}</td>"))}</tr>\n"));
-        var content = $"<div class=\"scroll\" tabindex=\"0\"><table>\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody>\n</table></div>\n<p class=\"file\">{Text(table.FileName)}</p>\n";
+        var content = $"<div class=\"scroll\" tabindex=\"0\"><table{(columns.Length > ManyColumns ? " class=\"wide\"" : "")}>\n<thead><tr>{head}</tr></thead>\n<tbody>\n{body}</tbody>\n</table></div>\n<p class=\"file\">{Text(table.FileName)}</p>\n";
         return Headed(table.Title, content, table.InReport == ReportPlace.Folded);
     }
 

@@ -75,8 +75,8 @@ internal sealed class SvgCanvas(string name) : ClippingRenderContext
 
     public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight)
     {
-        var lines = (text ?? "").Split('\n');
-        return new OxySize(fontSize * lines.Max(line => line.Sum(Width)), fontSize * LineHeight * lines.Length);
+        var lines = (text ?? "").Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        return new OxySize(fontSize * lines.Select(line => line.Sum(Width)).DefaultIfEmpty().Max(), fontSize * LineHeight * lines.Length);
     }
 
     protected override void SetClip(OxyRect clippingRectangle)
