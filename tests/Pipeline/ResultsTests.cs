@@ -32,7 +32,7 @@ public sealed class ResultsTests : IDisposable
             "t.csv", "T", ["firm", "@n", "x"], [["=1+1", -3, Cell.Number(0.1 + 0.2, 1)], ["a,\"b\"", Cell.Missing, -1.5], ["-2+3", 0, double.NaN]]));
 
         Assert.Equal("firm,'@n,x\n'=1+1,-3,0.30000000000000004\n\"a,\"\"b\"\"\",,-1.5\n'-2+3,0,\n", File.ReadAllText(temp.PathOf("t.csv")));
-        Assert.Single(Directory.GetFiles(temp.Root));
+        Assert.Equal(["t.csv", "t.tex"], Directory.GetFiles(temp.Root).Select(Path.GetFileName).Order());
     }
 
     [Fact]

@@ -71,7 +71,7 @@ internal static class OfferCharts
         double Without(int type, double cost) => banned.Rule(0, type).Markup(cost);
         var places = Enumerable.Range(0, Math.Min(types.Length, MostFirms)).ToArray();
         Series[] both = [.. places.SelectMany(place => new[] { Curve(place, "With external offers", SeriesKind.Line, With), Curve(place, "Without", SeriesKind.DashedLine, Without) })];
-        yield return new Chart("pricing", "Initial markups", axis, $"Markup{unit}", both) { Caption = $"Solid with external offers, dashed under a ban.{who}" };
+        yield return new Chart("pricing", "Initial markups", axis, $"Markup{unit}", both) { Caption = $"Solid with external offers, dashed under a ban; the two may be too close to tell apart.{who}" };
         Series[] gaps = [.. places.Select(place => Curve(place, "Difference", SeriesKind.Line, (type, cost) => With(type, cost) - Without(type, cost)))];
         yield return new Chart("pricing-difference", "What external offers add to initial markups", axis, $"With less without{unit}", gaps)
         {

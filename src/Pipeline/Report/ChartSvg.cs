@@ -66,7 +66,7 @@ internal static class ChartSvg
             var number = series.Colour ?? place;
             var (colour, marker) = (Colours[number % Colours.Length], Markers[number % Markers.Length]);
             AddIntervals(model, series, colour, isAcross: rows is not null);
-            var drawn = series.Kind == SeriesKind.Bars ? Bars(series) : (OxyPlot.Series.Series)Line(series, colour, needsMarkers || series.Kind == SeriesKind.Points ? marker : MarkerType.None);
+            var drawn = series.Kind == SeriesKind.Bars ? Bars(series) : (OxyPlot.Series.Series)Line(series, colour, (needsMarkers && series.Name.Length > 0) || series.Kind == SeriesKind.Points ? marker : MarkerType.None);
             drawn.Title = series.Name.Length == 0 ? null : SvgCanvas.Literal(series.Name, 0.6 * Width, SmallFontSize);
             model.Series.Add(drawn);
         }

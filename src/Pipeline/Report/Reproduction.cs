@@ -18,7 +18,7 @@ internal static class Reproduction
         var data = context.HasData ? $"\ndata     {Path.GetFileName(context.DataPath)}\nSHA-256  {context.DataHash}" : "";
         return new Section("reproduce", "How to reproduce this run")
         {
-            Sentences = ["The same version, pipeline, data and seed give the same numbers. Each chart and table names its file in the run folder, and each CSV file has a LaTeX twin ending in .tex."],
+            Sentences = ["The same version, pipeline, data and seed give the same numbers. Each chart and table names its file in the run folder, where each table is also a .tex file."],
             Listings =
             [
                 ("Command, without the files' folders", command, false),
