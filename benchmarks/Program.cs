@@ -1,10 +1,29 @@
 using System.Globalization;
+using BenchmarkDotNet.Columns;
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Engines;
+using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Loggers;
+using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using Counteroffer.Benchmarks;
+using Perfolizer.Horology;
 
 if (args is ["sweep", ..])
 {
     return Sweep.Run(args.Length > 1 ? int.Parse(args[1], CultureInfo.InvariantCulture) : 500);
 }
 
-Console.Error.WriteLine("Usage: sweep [MARKETS]");
-return 2;
+// In process, so that the two sides of every ratio share one run. Work that takes seconds is timed a few times, whole.
+var job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance);
+var quick = job.WithWarmupCount(3).WithIterationCount(7).WithIterationTime(TimeInterval.FromMilliseconds(150));
+var slow = job.WithStrategy(RunStrategy.Monitoring).WithWarmupCount(1).WithIterationCount(3);
+var reports = typeof(Ratios).Assembly.GetExportedTypes()
+    .Where(suite => args.Length == 0 || args.Any(name => suite.Name.Contains(name, StringComparison.OrdinalIgnoreCase)))
+    .SelectMany(suite => BenchmarkRunner.Run(
+        suite,
+        ManualConfig.CreateEmpty().AddJob(suite.IsDefined(typeof(SlowAttribute), false) ? slow : quick)
+            .AddColumnProvider(DefaultColumnProviders.Instance).AddLogger(ConsoleLogger.Default).WithOptions(ConfigOptions.DisableLogFile)).Reports)
+    .ToArray();
+Ratios.Print(reports);
+return reports.Length > 0 && reports.All(report => report.Success) ? 0 : 1;

@@ -36,7 +36,7 @@ internal sealed class MomentBootstrap(MomentProblem problem, EstimationOptions o
             var (end, sampling) = Refit(search);
             return Failure(end.Result) is { } failure
                 ? new(index, null, failure, search.Evaluations)
-                : new(index, space.ToParameters(end.Result.Best.X), null, search.Evaluations) { J = RecentredJ(end, sampling) };
+                : new(index, space.ToParameters(end.X), null, search.Evaluations) { J = RecentredJ(end, sampling) };
         }
         catch (InputException refusal)
         {
@@ -96,10 +96,13 @@ internal sealed class MomentBootstrap(MomentProblem problem, EstimationOptions o
         search.RequireEnough(root.Rows());
         var yardstick = new Yardstick(root, covariance, space.Box);
 
-        // Large residuals magnify the error of forward differences. They get central ones, and no looser a tolerance.
+        // Large residuals magnify the error of forward differences. They get central ones, and no looser a tolerance. With
+        // small ones a Gauss-Newton step leaves a tenth of the way at most, so the last step needs no evaluation to confirm it.
         var misfit = yardstick.Misfit(root.Times(at.Outputs));
+        var fitsWell = misfit < 2 && options.Weighting == Weighting.TwoStep;
+
         // Iterated weights can creep, so there a small step is no sign of being close.
-        var tolerance = options.Weighting == Weighting.Iterated ? MomentSearch.Tolerance / 5 : Math.Max(Tolerance / misfit, MomentSearch.Tolerance);
+        var tolerance = options.Weighting == Weighting.Iterated ? MomentSearch.Tolerance / 5 : Math.Max((fitsWell ? 10 : 1) * Tolerance / misfit, MomentSearch.Tolerance);
         var objective = search.Objective(root, yardstick, tolerance, endsOnCentral: misfit > 3);
         at = objective.Reweigh(at);
         if (approach && original.Jacobian is { } rows)
@@ -113,7 +116,11 @@ internal sealed class MomentBootstrap(MomentProblem problem, EstimationOptions o
         // A parameter that no longer moves any moment has merely kept its original value.
         var isFlat = result.Stop == SearchStop.ToleranceMet && objective.Jacobian(result.Best) is { } jacobian
             && Dense.Indices(at.X.Length).Any(c => !space.Box.OnBound(result.Best.X, c) && jacobian.Column(c).Norm() == 0);
-        return new StepEnd(isFlat ? result with { Stop = SearchStop.Stalled } : result, objective.Known?.Values);
+        var slopes = objective.Known?.Values;
+        var step = fitsWell && slopes is not null && root.Times(slopes) is var weighted
+            ? QuadraticModel.Step(weighted.Gram(), weighted.Transposed().Times(objective.Residuals(result.Best)), space.Box, result.Best.X)
+            : null;
+        return new StepEnd(isFlat ? result with { Stop = SearchStop.Stalled } : result, step is null ? result.Best.X : space.Box.Move(result.Best.X, step), slopes);
     }
 
     // Hall and Horowitz (1996): the resampled world obeys the model only once the original errors are taken out. The move
@@ -137,5 +144,5 @@ internal sealed class MomentBootstrap(MomentProblem problem, EstimationOptions o
         _ => "The search stalled, or the objective is flat in a parameter.",
     };
 
-    private sealed record StepEnd(SearchResult Result, double[,]? Slopes);
+    private sealed record StepEnd(SearchResult Result, double[] X, double[,]? Slopes);
 }

@@ -8,6 +8,8 @@ namespace Counteroffer.Estimation.Moments;
 /// <summary>Turns the end of a search into standard errors, tests and the fit of each moment.</summary>
 internal static class EstimateReport
 {
+    private const int ManyRedraws = 256;
+
     public static MomentEstimate Unsolved(MomentSearch search)
     {
         const string Status = "The estimate did not converge: the model could not be solved at the start values. Give others, or ask for more starts.";
@@ -34,7 +36,15 @@ internal static class EstimateReport
         int[] bound = [.. space.Free.Where((_, c) => space.Box.OnBound(at.X, c))];
         int[] fitted = [.. space.Free.Except(bound).Except(fit.Flat.Redundant.Select(c => space.Free[c]))];
         int[] identified = [.. fitted.Except(fit.Flat.Involved.Select(c => space.Free[c]))];
-        var (simulation, centre, redraws) = fit.IsStationary ? SimulationError(search, at) : (null, null, null);
+        var (simulation, centre, redraws) = fit.IsStationary ? SimulationError(search, at, search.Options.SimulationReplicates) : (null, null, null);
+
+        // Simulation error that rivals sampling error must be well measured, or J rejects a right model. No more is spent on a plainly wrong one.
+        if (simulation is not null && redraws < ManyRedraws && EstimateWarnings.SimulationIsLarge(sampling, simulation)
+            && Sandwich.Test(at.Outputs, jacobian!.KeepColumns(fitted), sampling, simulation) is { PValue: < 0.1 } first && first.Statistic < 30 * first.Df)
+        {
+            (simulation, centre, redraws) = SimulationError(search, at, ManyRedraws);
+        }
+
         var total = simulation is null ? sampling : sampling.Plus(simulation);
         double[,]? covariance = null, simulated = null;
         double[]? fittedVariances = null;
@@ -88,7 +98,7 @@ internal static class EstimateReport
     }
 
     /// <summary>The errors' covariance and mean over fresh draws, and how many could be solved, or nulls if nothing is simulated.</summary>
-    private static (double[,]? Covariance, double[]? Mean, int? Solved) SimulationError(MomentSearch search, Trial at)
+    private static (double[,]? Covariance, double[]? Mean, int? Solved) SimulationError(MomentSearch search, Trial at, int replicates)
     {
         var (options, seed) = (search.Options, SeededRandom.Derive(search.Options.Seed, -2));
         if (search.Problem.Redraw(SeededRandom.Derive(seed, 0)) is not { } first)
@@ -96,7 +106,7 @@ internal static class EstimateReport
             return (null, null, null);
         }
 
-        double[][] draws = [.. Workers.Map(options.SimulationReplicates, options.Threads, r =>
+        double[][] draws = [.. Workers.Map(replicates, options.Threads, r =>
         {
             var copy = r == 0 ? first : search.Problem.Redraw(SeededRandom.Derive(seed, r));
             return (search.Solve(at.X, at.State, copy) ?? search.Solve(at.X, null, copy))?.Outputs;

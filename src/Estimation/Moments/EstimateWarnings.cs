@@ -53,6 +53,8 @@ internal static class EstimateWarnings
         }
     }
 
+    public static bool SimulationIsLarge(double[,] sampling, double[,] simulation) => WeightRoots.Efficient(sampling).Sandwich(simulation).Diagonal().Average() > 1 / 3.0;
+
     private static string? Failure(MomentSearch search, Fit fit)
     {
         var flat = $"the objective is flat in {List(fit.Flat.Involved.Select(search.Space.Name))}, "
@@ -106,8 +108,7 @@ internal static class EstimateWarnings
                 + $"{List(noisy.Select(p => Invariant($"{p.Name} ({100 * p.SimulationShare:0}%)")))}. More draws would shrink the standard errors.";
         }
 
-        if (estimate is { J: { } j, SimulationCovariance: { } simulation } && redraws < 4 * j.Df
-            && WeightRoots.Efficient(estimate.MomentCovariance!).Sandwich(simulation).Diagonal().Average() > 1 / 3.0)
+        if (estimate is { J: { } j, SimulationCovariance: { } simulation } && redraws < 4 * j.Df && SimulationIsLarge(estimate.MomentCovariance!, simulation))
         {
             yield return $"Simulation error in the moments is large and measured from only {redraws} replicates, so J rejects too often. Use more draws or more replicates.";
         }

@@ -26,13 +26,7 @@ internal abstract record CostDistribution(double Mean, double Sd)
 
 internal sealed record NormalCost(double Mean, double Sd) : CostDistribution(Mean, Sd)
 {
-    public override void AtScores(ReadOnlySpan<double> scores, Span<double> costs)
-    {
-        for (var i = 0; i < scores.Length; i++)
-        {
-            costs[i] = Mean + (Sd * scores[i]);
-        }
-    }
+    public override void AtScores(ReadOnlySpan<double> scores, Span<double> costs) => Kernels.Affine(scores, Sd, Mean, costs);
 
     public override double ScoreOf(double cost) => (cost - Mean) / Sd;
 }

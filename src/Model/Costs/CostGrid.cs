@@ -1,4 +1,4 @@
-using System.Runtime.CompilerServices;
+using Counteroffer.Model.Numerics;
 using MathNet.Numerics.Distributions;
 
 namespace Counteroffer.Model.Costs;
@@ -56,17 +56,13 @@ internal sealed class CostGrid
         : (score + Reach) * Last / (2 * Reach);
 
     /// <summary>The cost and the position of each score. <paramref name="positions"/> may be the span of scores.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Locate(ReadOnlySpan<double> scores, Span<double> costs, Span<double> positions)
     {
         Distribution.AtScores(scores, costs);
         var from = evenInCost ? costs[..scores.Length] : scores;
         var (origin, end) = evenInCost ? (Costs[0], Costs[Last]) : (-Reach, Reach);
         var perUnit = Last / (end - origin);
-        for (var i = 0; i < from.Length; i++)
-        {
-            positions[i] = (from[i] - origin) * perUnit;
-        }
+        Kernels.Affine(from, perUnit, -origin * perUnit, positions);
     }
 
     private double ScoreAt(double position) => ((2 * position / Last) - 1) * Reach;

@@ -57,6 +57,13 @@ internal static class Kernels
 
     public static void Log(ReadOnlySpan<double> source, Span<double> target) => Map<Logarithm>(source, target);
 
+    /// <summary><c>target[i] = slope × source[i] + intercept</c>.</summary>
+    public static void Affine(ReadOnlySpan<double> source, double slope, double intercept, Span<double> target)
+    {
+        var kernel = new AffineKernel(source, slope, intercept, target[..source.Length]);
+        Run(ref kernel, source.Length);
+    }
+
     // Unchecked: a kernel slices its spans to length once, when it is made.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Load<T>(ReadOnlySpan<double> source, int index)
@@ -79,6 +86,22 @@ internal static class Kernels
             for (var i = start; i < end; i += T.Count)
             {
                 Store(TFormula.Of(Load<T>(source, i)), target, i);
+            }
+        }
+    }
+
+    private readonly ref struct AffineKernel(ReadOnlySpan<double> source, double slope, double intercept, Span<double> target) : IKernel
+    {
+        private readonly ReadOnlySpan<double> source = source;
+        private readonly Span<double> target = target;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Run<T>(int start, int end)
+            where T : struct, ILanes<T>
+        {
+            for (var i = start; i < end; i += T.Count)
+            {
+                Store(T.MultiplyAdd(Load<T>(source, i), slope, intercept), target, i);
             }
         }
     }

@@ -7,18 +7,48 @@ internal readonly struct WrightOmega : IFormula
 {
     public static double Of(double x) => Of<OneLane>(x).Sum();
 
-    public static void Of(ReadOnlySpan<double> x, Span<double> result) => Kernels.Map<WrightOmega>(x, result);
+    /// <summary>The two may be the same span.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Of(ReadOnlySpan<double> x, Span<double> result)
+    {
+        // Three short loops let the processor overlap many elements; one long chain would leave it waiting.
+        const int Chunk = 256;
+        Span<double> space = stackalloc double[2 * Chunk];
+        for (var done = 0; done < x.Length; done += Chunk)
+        {
+            var n = Math.Min(Chunk, x.Length - done);
+            var kernel = new Passes(x.Slice(done, n), space[..n], space.Slice(Chunk, n), result.Slice(done, n));
+            Kernels.Run(ref kernel, n);
+        }
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Of<T>(T x)
         where T : struct, ILanes<T>
     {
-        // ln(1 + e^x) is within 40% everywhere, and each step has order four. Below −33, ω is e^x to the last digits.
-        var power = T.Exp(T.Min(40, T.Max(-700, x)));
-        var inRange = T.Max(-33, x);
-        var w = T.Max(T.Log(T.Max(power, 4e-15) + 1), inRange);
-        return T.IfLess(x, -33, power, Refine(Refine(w, inRange), inRange));
+        var power = Power(x);
+        return Finish(x, power, Guess(x, power));
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Power<T>(T x)
+        where T : struct, ILanes<T> => T.Exp(T.Min(40, T.Max(-700, x)));
+
+    // ln(1 + e^x) times a fitted polynomial is within 0.2% everywhere, so one step of order four leaves 2e-13.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Guess<T>(T x, T power)
+        where T : struct, ILanes<T>
+    {
+        var softplus = T.Max(T.Log(power + 1), x);
+        var t = softplus / (softplus + 5);
+        var factor = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(t, 8.6765, -27.5092), t, 34.64013), t, -22.67096);
+        factor = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(factor, t, 9.20955), t, -2.34592), t, 1);
+        return T.IfLess(x, -20, power, softplus * factor);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Finish<T>(T x, T power, T guess)
+        where T : struct, ILanes<T> => T.IfLess(x, -40, power, Refine(guess, x));
 
     // Fritsch, Shafer and Crowley (1973).
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -29,5 +59,33 @@ internal readonly struct WrightOmega : IFormula
         var next = w + 1;
         var q = next * (next + (error * (2.0 / 3)));
         return w + (w * error * (q - (error * 0.5)) / (next * (q - error)));
+    }
+
+    private readonly ref struct Passes(ReadOnlySpan<double> x, Span<double> powers, Span<double> guesses, Span<double> result) : IKernel
+    {
+        private readonly ReadOnlySpan<double> x = x;
+        private readonly Span<double> powers = powers;
+        private readonly Span<double> guesses = guesses;
+        private readonly Span<double> result = result;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Run<T>(int start, int end)
+            where T : struct, ILanes<T>
+        {
+            for (var i = start; i < end; i += T.Count)
+            {
+                Kernels.Store(Power(Kernels.Load<T>(x, i)), powers, i);
+            }
+
+            for (var i = start; i < end; i += T.Count)
+            {
+                Kernels.Store(Guess(Kernels.Load<T>(x, i), Kernels.Load<T>(powers, i)), guesses, i);
+            }
+
+            for (var i = start; i < end; i += T.Count)
+            {
+                Kernels.Store(Finish(Kernels.Load<T>(x, i), Kernels.Load<T>(powers, i), Kernels.Load<T>(guesses, i)), result, i);
+            }
+        }
     }
 }

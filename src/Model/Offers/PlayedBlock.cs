@@ -160,25 +160,36 @@ internal sealed class PlayedBlock : IDisposable
         Kernels.Run(ref rivals, Buyers);
 
         // The best reply has odds w, with w + ln w = ln e + τ + (αm − 1) − ln A, and appeal wA.
-        var odds = Improvements;
-        var utilities = Utilities;
-        var excesses = Excesses;
-        var others = RivalAppeals;
-        var appeals = AskerAppeals;
-        var answers = AnswerAppeals;
-        Kernels.Log(others, odds);
-        var (bonus, favour, unit) = (game.AskedFirmBonus, Math.Exp(game.AskedFirmBonus), game.Ban ? 0 : 1 / game.AskerAlpha);
-        for (var i = 0; i < odds.Length; i++)
-        {
-            odds[i] = utilities[i] + bonus + excesses[i] - odds[i];
-        }
+        var reply = new Reply(this);
+        Kernels.Run(ref reply, Prices.Length);
+        WrightOmega.Of(Improvements, Improvements);
+        reply.HasOdds = true;
+        Kernels.Run(ref reply, Prices.Length);
+    }
 
-        WrightOmega.Of(odds, odds);
-        var mayRevise = game.Ban ? 0 : 1;
-        for (var i = 0; i < odds.Length; i++)
+    private struct Reply(PlayedBlock block) : IKernel
+    {
+        public bool HasOdds;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public readonly void Run<T>(int start, int end)
+            where T : struct, ILanes<T>
         {
-            answers[i] = double.MaxNative(favour * appeals[i], mayRevise * odds[i] * others[i]);
-            odds[i] = double.MaxNative(excesses[i] - odds[i], 0) * unit;
+            Span<double> odds = block.Improvements, answers = block.AnswerAppeals;
+            ReadOnlySpan<double> utilities = block.Utilities, excesses = block.Excesses, others = block.RivalAppeals, appeals = block.AskerAppeals;
+            var (bonus, mayRevise) = (block.game.AskedFirmBonus, block.game.Ban ? 0 : 1);
+            var (favour, unit) = (Math.Exp(bonus), mayRevise / block.game.AskerAlpha);
+            for (var i = start; i < end && !HasOdds; i += T.Count)
+            {
+                Kernels.Store(Kernels.Load<T>(utilities, i) + bonus + Kernels.Load<T>(excesses, i) - T.Log(Kernels.Load<T>(others, i)), odds, i);
+            }
+
+            for (var i = start; i < end && HasOdds; i += T.Count)
+            {
+                var w = Kernels.Load<T>(odds, i);
+                Kernels.Store(T.Max(Kernels.Load<T>(appeals, i) * favour, w * Kernels.Load<T>(others, i) * mayRevise), answers, i);
+                Kernels.Store(T.Max(Kernels.Load<T>(excesses, i) - w, 0) * unit, odds, i);
+            }
         }
     }
 

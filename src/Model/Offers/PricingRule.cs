@@ -59,9 +59,12 @@ internal sealed class PricingRule
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Excesses(ReadOnlySpan<double> positions, Span<double> excesses)
     {
-        for (var i = 0; i < excesses.Length; i++)
+        ReadOnlySpan<double> cells = coefficients;
+        double last = Grid.Last;
+        positions = positions[..excesses.Length];
+        for (var i = 0; i < positions.Length; i++)
         {
-            excesses[i] = LogExcessAt(positions[i]);
+            excesses[i] = positions[i] >= 0 && positions[i] < last ? EvenCubic.At(cells, positions[i]) : LogExcessAt(positions[i]);
         }
 
         Kernels.Exp(excesses, excesses);

@@ -96,6 +96,11 @@ internal sealed class OfferStudy : Study
     {
         if (problem is null)
         {
+            if (stage.Run.Threads > 1)
+            {
+                Rehearsal.Start();
+            }
+
             var data = source.Read(stage).Data;
             problem = OfferProblem.Create(data, specification.For(data), stage.Seed);
             if (problem.Sample.Market.Pools.Count is > ManyEquilibria and var count)

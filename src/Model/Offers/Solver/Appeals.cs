@@ -115,11 +115,7 @@ internal sealed class Appeals
         {
             var cost = costs.AsSpan(type * plan.Draws, scores.Length);
             var position = positions.AsSpan(type * plan.Draws, scores.Length);
-            for (var i = 0; i < scores.Length; i++)
-            {
-                position[i] = (common * commonScore) + (own * scores[i]);
-            }
-
+            Kernels.Affine(scores, own, common * commonScore, position);
             Grids[type].Locate(position, cost, position);
         }
     }

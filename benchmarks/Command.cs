@@ -1,0 +1,52 @@
+using System.Diagnostics;
+using Counteroffer.Cli;
+
+namespace Counteroffer.Benchmarks;
+
+/// <summary>Runs the command as a user would, into a folder that is removed when the benchmarks end.</summary>
+internal static class Command
+{
+    public static string Scratch { get; } = MakeScratch();
+
+    /// <summary>Runs it as a process of its own, and returns that process's peak memory in bytes.</summary>
+    public static long Run(string stage, string path)
+    {
+        var start = new ProcessStartInfo("dotnet", [typeof(App).Assembly.Location, stage, path, "--out", Path.Combine(Scratch, "out")])
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        using var process = Process.Start(start)!;
+        var (_, errors, peak) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync(), 0L);
+        while (!process.WaitForExit(100))
+        {
+            try
+            {
+                process.Refresh();
+                peak = Math.Max(peak, process.PeakWorkingSet64);
+            }
+            catch (InvalidOperationException)
+            {
+                // It ended between the two questions.
+            }
+        }
+
+        return process.ExitCode == 0 ? peak : throw new InvalidOperationException(errors.Result);
+    }
+
+    public static void RunInProcess(string stage, string path, int threads)
+    {
+        using var errors = new StringWriter();
+        if (new App(TextWriter.Null, errors).Run([stage, path, "--out", Path.Combine(Scratch, "out"), "--threads", $"{threads}"]) != 0)
+        {
+            throw new InvalidOperationException(errors.ToString());
+        }
+    }
+
+    private static string MakeScratch()
+    {
+        var folder = Directory.CreateTempSubdirectory("counteroffer-");
+        AppDomain.CurrentDomain.ProcessExit += (_, _) => folder.Delete(recursive: true);
+        return folder.FullName;
+    }
+}

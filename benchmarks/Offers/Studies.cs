@@ -1,0 +1,65 @@
+using BenchmarkDotNet.Attributes;
+using Counteroffer.Data.Offers;
+using Counteroffer.Estimation.Bootstrap;
+using Counteroffer.Estimation.Moments;
+using Counteroffer.Estimation.Optimizers;
+using Counteroffer.Model.Offers;
+using Counteroffer.Model.Offers.Reference;
+
+namespace Counteroffer.Benchmarks.Offers;
+
+/// <summary>Whole solves, estimates and bootstraps of the eight-firm market.</summary>
+[Slow]
+public class Studies
+{
+    private const int Replicates = 100;
+    private static readonly string File = Markets.EightFirmFile(Command.Scratch);
+    private static readonly EstimationOptions OneThread = new() { Threads = 1 };
+    private static readonly Lazy<string> Large = new(() => Write(100_000));
+    private static readonly Lazy<string> Huge = new(() => Write(1_000_000));
+    private static readonly Lazy<MomentBootstrap> Bootstrap = new(() =>
+        Markets.Problem(OfferReader.Read(File)) is var problem ? new MomentBootstrap(problem, OneThread, MomentEstimator.Estimate(problem).Anchor!, 1) : null!);
+
+    private readonly Market market = Market.Of(8);
+
+    [Benchmark]
+    [Against(nameof(Evaluations.ColdSolve))]
+    [Against(nameof(EstimateCommand))]
+    public object ReferenceSolve() => new ReferenceSolver(Markets.EightFirms, market.Lineups, new ReferenceSettings(), 1).Solve();
+
+    [Benchmark]
+    public void EstimateCommand() => Command.Run("estimate", File);
+
+    /// <summary>The same command, less starting the runtime and compiling.</summary>
+    [Benchmark]
+    [Against(nameof(BootstrapOnOneThread), Replicates)]
+    public void EstimateInProcess() => Command.RunInProcess("estimate", File, threads: 1);
+
+    /// <summary>Without reading the file, the certificate or the results' files.</summary>
+    [Benchmark]
+    [Against(nameof(BootstrapOnOneThread), Replicates)]
+    public object SearchAlone() => MomentEstimator.Estimate(Markets.Problem(Data.Value), OneThread);
+
+    [Benchmark]
+    [Against(nameof(BootstrapOnTwoThreads))]
+    public object BootstrapOnOneThread() => Workers.Map(Replicates, 1, index => Bootstrap.Value.Run(index));
+
+    [Benchmark]
+    public object BootstrapOnTwoThreads() => Workers.Map(Replicates, 2, index => Bootstrap.Value.Run(index));
+
+    [Benchmark]
+    public void EstimateHundredThousand() => Command.Run("estimate", Large.Value);
+
+    [Benchmark]
+    [Against(nameof(EstimateHundredThousand))]
+    public void EstimateMillion() => Console.WriteLine($"Peak memory: {Command.Run("estimate", Huge.Value) >> 20} MB");
+
+    private static Lazy<OfferData> Data { get; } = new(() => OfferReader.Read(File));
+
+    private static string Write(int buyers)
+    {
+        var path = Path.Combine(Command.Scratch, $"{buyers}.csv");
+        OfferWriter.Write(path, Markets.Buyers(buyers));
+        return path;
+    }
+}
