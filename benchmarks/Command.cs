@@ -6,19 +6,22 @@ namespace Counteroffer.Benchmarks;
 /// <summary>Runs the command as a user would, into a folder that is removed when the benchmarks end.</summary>
 internal static class Command
 {
+    // As built for users, and so precompiled. The benchmarks run from the checkout's root.
+    private static readonly string Tool = Path.GetFullPath("src/Cli/bin/Release/net10.0/counteroffer.dll");
+
     public static string Scratch { get; } = MakeScratch();
 
     /// <summary>Runs it as a process of its own, and returns that process's peak memory in bytes.</summary>
     public static long Run(string stage, string path)
     {
-        var start = new ProcessStartInfo("dotnet", [typeof(App).Assembly.Location, stage, path, "--out", Path.Combine(Scratch, "out")])
+        var start = new ProcessStartInfo("dotnet", [Tool, stage, path, "--out", Path.Combine(Scratch, "out")])
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
         using var process = Process.Start(start)!;
         var (_, errors, peak) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync(), 0L);
-        while (!process.WaitForExit(100))
+        while (!process.WaitForExit(200))
         {
             try
             {

@@ -12,11 +12,9 @@ namespace Counteroffer.Benchmarks.Offers;
 [Slow]
 public class Studies
 {
-    private const int Replicates = 100;
+    private const int Replicates = 120;
     private static readonly string File = Markets.EightFirmFile(Command.Scratch);
     private static readonly EstimationOptions OneThread = new() { Threads = 1 };
-    private static readonly Lazy<string> Large = new(() => Write(100_000));
-    private static readonly Lazy<string> Huge = new(() => Write(1_000_000));
     private static readonly Lazy<MomentBootstrap> Bootstrap = new(() =>
         Markets.Problem(OfferReader.Read(File)) is var problem ? new MomentBootstrap(problem, OneThread, MomentEstimator.Estimate(problem).Anchor!, 1) : null!);
 
@@ -47,19 +45,5 @@ public class Studies
     [Benchmark]
     public object BootstrapOnTwoThreads() => Workers.Map(Replicates, 2, index => Bootstrap.Value.Run(index));
 
-    [Benchmark]
-    public void EstimateHundredThousand() => Command.Run("estimate", Large.Value);
-
-    [Benchmark]
-    [Against(nameof(EstimateHundredThousand))]
-    public void EstimateMillion() => Console.WriteLine($"Peak memory: {Command.Run("estimate", Huge.Value) >> 20} MB");
-
     private static Lazy<OfferData> Data { get; } = new(() => OfferReader.Read(File));
-
-    private static string Write(int buyers)
-    {
-        var path = Path.Combine(Command.Scratch, $"{buyers}.csv");
-        OfferWriter.Write(path, Markets.Buyers(buyers));
-        return path;
-    }
 }

@@ -1,0 +1,26 @@
+using BenchmarkDotNet.Attributes;
+using Counteroffer.Data.Offers;
+
+namespace Counteroffer.Benchmarks.Offers;
+
+/// <summary>The whole command on many buyers of the eight-firm market.</summary>
+[Slow]
+public class Scale
+{
+    private static readonly Lazy<string> Large = new(() => Write(100_000));
+    private static readonly Lazy<string> Huge = new(() => Write(1_000_000));
+
+    [Benchmark]
+    public void EstimateHundredThousand() => Command.Run("estimate", Large.Value);
+
+    [Benchmark]
+    [Against(nameof(EstimateHundredThousand))]
+    public void EstimateMillion() => Console.WriteLine($"Peak memory: {Command.Run("estimate", Huge.Value) >> 20} MB");
+
+    private static string Write(int buyers)
+    {
+        var path = Path.Combine(Command.Scratch, $"{buyers}.csv");
+        OfferWriter.Write(path, Markets.Buyers(buyers));
+        return path;
+    }
+}
