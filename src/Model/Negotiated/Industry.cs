@@ -1,0 +1,81 @@
+using System.Numerics.Tensors;
+
+namespace Counteroffer.Model.Negotiated;
+
+/// <param name="Seller">Its index in <see cref="Industry.Sellers"/>.</param>
+/// <param name="X">With <paramref name="Y"/>, where it is made.</param>
+/// <param name="Traits">Its value of each trait for which tastes are random.</param>
+internal sealed record Product(string Name, int Seller, double X, double Y, double[] Traits);
+
+/// <param name="Size">What bargaining skill grows with, such as the log of its number of transactions.</param>
+internal sealed record Seller(string Name, double Size);
+
+/// <summary>One purchase to be made.</summary>
+/// <param name="Market">The index of the market in which buyers of the outside good are counted.</param>
+internal sealed record Project(int Market, double Quantity, double X, double Y, double BuyerSize);
+
+/// <summary>A regressor: something of the project's, times something of the product's, times a function of the distance between them.</summary>
+/// <param name="DistancePower">0, 1 or 2.</param>
+/// <param name="OnlyNear">Whether it is zero beyond <see cref="Industry.NearRadius"/>.</param>
+internal sealed record Term(string Name, double[] ByProject, double[] ByProduct, int DistancePower = 0, bool OnlyNear = false);
+
+/// <summary>Who could sell what to whom: everything observed before any choice is made.</summary>
+internal sealed record Industry
+{
+    public required IReadOnlyList<Product> Products { get; init; }
+
+    public required IReadOnlyList<Seller> Sellers { get; init; }
+
+    public required IReadOnlyList<Project> Projects { get; init; }
+
+    /// <summary>The names of <see cref="Product.Traits"/>.</summary>
+    public required IReadOnlyList<string> Traits { get; init; }
+
+    /// <summary>What adds to a product's value in a project, besides its mean utility.</summary>
+    public required IReadOnlyList<Term> Tastes { get; init; }
+
+    /// <summary>What makes up the transport cost, which the buyer pays.</summary>
+    public required IReadOnlyList<Term> Transport { get; init; }
+
+    /// <summary>What makes up the seller's unit cost, a constant included.</summary>
+    public required IReadOnlyList<Term> Costs { get; init; }
+
+    public double NearRadius { get; init; }
+
+    public void Distances(int project, Span<double> distances)
+    {
+        var (x, y) = (Projects[project].X, Projects[project].Y);
+        for (var j = 0; j < distances.Length; j++)
+        {
+            var (east, north) = (Products[j].X - x, Products[j].Y - y);
+            distances[j] = Math.Sqrt((east * east) + (north * north));
+        }
+    }
+
+    public double Value(Term term, int project, int product, double distance) => term.OnlyNear && distance > NearRadius
+        ? 0
+        : term.ByProject[project] * term.ByProduct[product] * (term.DistancePower == 0 ? 1 : term.DistancePower == 1 ? distance : distance * distance);
+
+    /// <summary>Adds <paramref name="sign"/> × Σ coefficient × term to each product's entry.</summary>
+    public void Add(IReadOnlyList<Term> terms, ReadOnlySpan<double> coefficients, double sign, int project, ReadOnlySpan<double> distances, Span<double> sums)
+    {
+        for (var k = 0; k < terms.Count; k++)
+        {
+            var term = terms[k];
+            if (term is { DistancePower: 0, OnlyNear: false })
+            {
+                if (term.ByProject[project] != 0)
+                {
+                    TensorPrimitives.MultiplyAdd(term.ByProduct, sign * coefficients[k] * term.ByProject[project], sums, sums);
+                }
+
+                continue;
+            }
+
+            for (var j = 0; j < sums.Length; j++)
+            {
+                sums[j] += sign * coefficients[k] * Value(term, project, j, distances[j]);
+            }
+        }
+    }
+}
