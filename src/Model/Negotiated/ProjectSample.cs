@@ -1,0 +1,59 @@
+using System.Numerics.Tensors;
+
+namespace Counteroffer.Model.Negotiated;
+
+/// <summary>A project with one draw of its tastes and its cost shock. Only the logit shocks are left to chance.</summary>
+/// <param name="Weight">The share of all projects that it stands for.</param>
+/// <param name="Costs">Each product's unit cost before <paramref name="CostShock"/>.</param>
+/// <param name="Values">What each product is worth to the buyer, net of transport.</param>
+internal sealed record DrawnProject(Project Project, double Weight, double[] Costs, double CostShock, double[] Values)
+{
+    public double Volume => Weight * Project.Quantity;
+}
+
+/// <summary>A quasi-random sample of a population. Which projects it holds does not depend on the parameters, so sums over it are smooth in them.</summary>
+internal sealed record ProjectSample(Industry Industry, Primitives Primitives, IReadOnlyList<DrawnProject> Projects)
+{
+    /// <summary>Draws <paramref name="count"/> projects, a power of two, with replacement.</summary>
+    public static ProjectSample Draw(Population population, int count, ulong seed)
+    {
+        var (industry, primitives, weights) = population;
+        var draws = new TypeDraws(primitives.TraitSds.Length, count, seed);
+
+        // Large projects are drawn more often, because profit and surplus are sums over units.
+        var typical = industry.Projects.Average(project => project.Quantity);
+        double[] chances = [.. industry.Projects.Select(project => typical + project.Quantity)];
+        var picks = Pick(chances, draws.Places);
+        var total = picks.Sum(i => weights[i] / chances[i]);
+        var (products, drawn) = (industry.Products.Count, new DrawnProject[count]);
+        var (known, distances) = (new Dictionary<int, (double[] Costs, double[] Surpluses)>(), new double[products]);
+        for (var r = 0; r < count; r++)
+        {
+            var i = picks[r];
+            if (!known.TryGetValue(i, out var means))
+            {
+                means = known[i] = (new double[products], new double[products]);
+                primitives.Means(industry, i, distances, means.Costs, means.Surpluses);
+            }
+
+            var values = new double[products];
+            TensorPrimitives.Add<double>(means.Surpluses, means.Costs, values);
+            draws.AddTastes(industry, primitives, r, values);
+            drawn[r] = new DrawnProject(industry.Projects[i], weights[i] / chances[i] / total, means.Costs, draws.CostShock(primitives, r), values);
+        }
+
+        return new ProjectSample(industry, primitives, drawn);
+    }
+
+    /// <summary>For each place in (0, 1), the index on which it falls when the chances are laid end to end.</summary>
+    public static int[] Pick(double[] chances, double[] places)
+    {
+        var sum = 0.0;
+        var ends = Array.ConvertAll(chances, chance => sum += chance);
+        return Array.ConvertAll(places, place =>
+        {
+            var found = Array.BinarySearch(ends, place * sum);
+            return Math.Min(found < 0 ? ~found : found, ends.Length - 1);
+        });
+    }
+}

@@ -1,0 +1,53 @@
+using Counteroffer.Model.Negotiated;
+using Counteroffer.Pipeline.Counterfactuals;
+using static System.FormattableString;
+
+namespace Counteroffer.Pipeline.Negotiated;
+
+/// <summary>The outcomes of negotiated and of uniform prices, by name.</summary>
+internal static class NegotiatedOutcomes
+{
+    public static IReadOnlyList<OutcomeInfo> Totals { get; } =
+    [
+        new("meanPrice", "mean price") { IsHeadline = true },
+        new("meanMarkup", "mean markup"),
+        new("margin", "profit over revenue"),
+        new("insideShare", "share of projects that buy"),
+        new("buyerSurplus", "buyer surplus") { IsHeadline = true },
+        new("profit", "profit") { IsHeadline = true },
+        new("welfare", "welfare"),
+    ];
+
+    public static IEnumerable<OutcomeInfo> BySeller(Industry industry) => industry.Sellers.SelectMany(seller => (OutcomeInfo[])
+    [
+        new($"profit[{seller.Name}]", $"profit on the products of {seller.Name}") { IsMain = false },
+        new($"share[{seller.Name}]", $"share of the products of {seller.Name}") { IsMain = false },
+    ]);
+
+    public static Dictionary<string, double> Of(Industry industry, Trade trade)
+    {
+        var outcomes = new Dictionary<string, double>
+        {
+            ["meanPrice"] = trade.Revenue / trade.Units,
+            ["meanMarkup"] = trade.Profit / trade.Units,
+            ["margin"] = trade.Revenue > 0 ? trade.Profit / trade.Revenue : double.NaN,
+            ["insideShare"] = trade.Shares.Sum(),
+            ["buyerSurplus"] = trade.BuyerSurplus,
+            ["profit"] = trade.Profit,
+            ["welfare"] = trade.BuyerSurplus + trade.Profit,
+        };
+        foreach (var (f, seller) in industry.Sellers.Index())
+        {
+            outcomes[$"profit[{seller.Name}]"] = trade.OfSeller(trade.Profits, f);
+            outcomes[$"share[{seller.Name}]"] = trade.OfSeller(trade.Shares, f);
+        }
+
+        return outcomes;
+    }
+
+    /// <summary>Why the prices are no equilibrium; null if nothing says so.</summary>
+    public static string? Objection(UniformPrices prices, ProjectSample sample, Ownership ownership, bool tryDeviations = true) =>
+        !prices.Converged ? Invariant($"uniform prices did not converge (residual {prices.Residual:0.0e0} after {prices.Iterations} iterations).")
+        : tryDeviations && prices.InvitesDeviation(sample, ownership) ? "the uniform prices found meet the first-order conditions, but a seller would gain by a larger change, so they are no equilibrium."
+        : null;
+}

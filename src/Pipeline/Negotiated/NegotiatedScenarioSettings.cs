@@ -1,0 +1,32 @@
+using Counteroffer.Pipeline.Settings;
+
+namespace Counteroffer.Pipeline.Negotiated;
+
+/// <summary>The <c>counterfactual</c> block for negotiated prices. Without named scenarios: uniform prices, and a merger of the two largest sellers.</summary>
+internal sealed class NegotiatedScenarioSettings
+{
+    public const string UniformName = "uniform prices";
+    public const string MergerName = "largest merger";
+    public const string UniformMergerName = "largest merger, uniform prices";
+
+    public NegotiatedScenarioSettings(SettingsBlock counterfactual)
+    {
+        var blocks = counterfactual.Blocks("scenarios");
+        Uniform = counterfactual.Flag("uniform", blocks.Count == 0);
+        LargestMerger = counterfactual.Flag("largestMerger", blocks.Count == 0);
+        if (!Uniform && !LargestMerger && blocks.Count == 0)
+        {
+            throw counterfactual.Error("scenarios", "is missing, and both \"uniform\" and \"largestMerger\" are false. Ask for at least one scenario.");
+        }
+
+        HashSet<string?> taken = ["baseline", Uniform ? UniformName : null, LargestMerger ? MergerName : null, Uniform && LargestMerger ? UniformMergerName : null];
+        Named = [.. blocks.Select(block => taken.Add(block.Text("name")) ? NegotiatedScenario.Read(block) : throw block.Error("name", "is used twice. Give each scenario its own."))];
+    }
+
+    public bool Uniform { get; }
+
+    /// <summary>Whether to merge the two sellers that win most projects: under negotiation, and with <see cref="Uniform"/> under uniform prices too.</summary>
+    public bool LargestMerger { get; }
+
+    public IReadOnlyList<NegotiatedScenario> Named { get; }
+}
