@@ -34,7 +34,7 @@ internal readonly struct WrightOmega : IFormula
     private static T Power<T>(T x)
         where T : struct, ILanes<T> => T.Exp(T.Min(40, T.Max(-700, x)));
 
-    // ln(1 + e^x) times a fitted polynomial is within 0.2% everywhere, so one step of order four leaves 2e-13.
+    // ln(1 + e^x) times a fitted polynomial is within 0.2% everywhere, so one step of order six reaches the last digits.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T Guess<T>(T x, T power)
         where T : struct, ILanes<T>
@@ -50,15 +50,17 @@ internal readonly struct WrightOmega : IFormula
     private static T Finish<T>(T x, T power, T guess)
         where T : struct, ILanes<T> => T.IfLess(x, -40, power, Refine(guess, x));
 
-    // Fritsch, Shafer and Crowley (1973).
+    // The answer is w(1 + d), where ln(1 + d) + wd equals the error. This is that equation's series for d, in y = error/(1 + w).
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T Refine<T>(T w, T x)
         where T : struct, ILanes<T>
     {
-        var error = x - w - T.Log(w);
-        var next = w + 1;
-        var q = next * (next + (error * (2.0 / 3)));
-        return w + (w * error * (q - (error * 0.5)) / (next * (q - error)));
+        var p = 1.0 / (w + 1);
+        var y = (x - w - T.Log(w)) * p;
+        var fifth = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(p, 7.0 / 8, -7.0 / 4), p, 13.0 / 12), p, -1.0 / 5);
+        var fourth = T.MultiplyAdd(T.MultiplyAdd(p, 5.0 / 8, -5.0 / 6), p, 1.0 / 4);
+        var series = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(fifth, y, fourth), y, T.MultiplyAdd(p, 0.5, -1.0 / 3)), y, 0.5);
+        return T.MultiplyAdd(w, T.MultiplyAdd(p * y * y, series, y), w);
     }
 
     private readonly ref struct Passes(ReadOnlySpan<double> x, Span<double> powers, Span<double> guesses, Span<double> result) : IKernel

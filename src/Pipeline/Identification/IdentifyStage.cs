@@ -14,6 +14,11 @@ internal static class IdentifyStage
 
     public static void Run(StudyRun run, IdentifySettings settings)
     {
+        if (run.Study is LikelihoodStudy)
+        {
+            throw run.Settings.File.Root.Error("identify", "shows which moments drive an estimate, and this model is estimated by maximum likelihood. Leave it out.");
+        }
+
         if (Obtain(run, settings) is { } result)
         {
             run.Show(result);
@@ -37,7 +42,7 @@ internal static class IdentifyStage
     /// <summary>The result, stored or computed, without showing it. Null if the estimate did not converge.</summary>
     public static IdentifyResult? Obtain(StudyRun run, IdentifySettings settings)
     {
-        if (run.ConvergedEstimate("identify") is not { } estimate)
+        if (run.Study is LikelihoodStudy || run.ConvergedEstimate("identify") is not { } estimate)
         {
             return null;
         }
@@ -46,7 +51,7 @@ internal static class IdentifyStage
         return stage.Obtain(() =>
         {
             var weight = Dense.Matrix(estimate.Moments.Count, estimate.Moments.Count, (k, l) => estimate.Weight![k][l]);
-            var fit = FittedProblem.Of(run.Study.Problem(stage), estimate.Parameters, estimate.Restart!, weight);
+            var fit = FittedProblem.Of(run.Study.Problem(stage)!, estimate.Parameters, estimate.Restart!, weight);
             return Compute(fit, settings, stage.Seed, run.Context.Threads, stage.Progress, stage.Cancellation);
         });
     }

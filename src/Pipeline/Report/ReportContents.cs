@@ -38,7 +38,7 @@ internal static class ReportContents
         if (!fit.Converged)
         {
             string[] failure = ["The estimate did not converge, so there are no estimates, intervals or counterfactuals. The report shows the data and where the search stopped.", fit.Status];
-            return ([.. failure], [.. data.Sentences.Take(1)], [data, estimates, moments]);
+            return ([.. failure], [.. data.Sentences.Take(1)], fit.Moments.Count > 0 ? [data, estimates, moments] : [data, estimates]);
         }
 
         var bootstrap = BootstrapStage.SavedResult(run);
@@ -58,7 +58,8 @@ internal static class ReportContents
             Section.Of("identification", "Identification", identification),
             Section.Of("counterfactuals", "Counterfactuals", counterfactual),
         ];
-        var verdict = fit.J is null ? "There is no test of the model's fit." : fit.Summary().First();
+        sections.RemoveAll(section => fit.Moments.Count == 0 && section.Id is "moments" or "identification");
+        var verdict = fit.J is null && fit.Moments.Count > 0 ? "There is no test of the model's fit." : fit.Summary().First();
         return ([], [.. data.Sentences.Take(1), .. Estimates(fit), verdict, .. Headlines(counterfactual)], sections);
     }
 

@@ -40,10 +40,11 @@ internal sealed record EstimateResult(
     /// <param name="compare">Whether to estimate under a second weighting too; null to do so if the model is rejected.</param>
     public static EstimateResult Compute(Stage stage, Study study, EstimationOptions options, bool? compare)
     {
-        var problem = study.Problem(stage);
-        var estimate = MomentEstimator.Estimate(problem, options, stage.Reporter(), stage.Cancellation);
+        var (estimate, observations) = study.Estimate(stage, options);
         var review = study.Review(stage, estimate);
-        var comparison = estimate.Converged && (compare ?? estimate.J?.PValue < RejectionLevel) ? WeightingComparison.Compute(stage, study, problem, options, estimate) : null;
+        var comparison = estimate.Converged && (compare ?? estimate.J?.PValue < RejectionLevel) && study.Problem(stage) is { } problem
+            ? WeightingComparison.Compute(stage, study, problem, options, estimate)
+            : null;
         string?[] warnings =
         [
             review.Failure, .. estimate.Warnings, .. estimate.Converged ? study.Implausibilities(stage, estimate.Values) : [], .. review.Warnings,
@@ -53,7 +54,7 @@ internal sealed record EstimateResult(
         return new EstimateResult(
             estimate.Converged && review.Failure is null,
             review.Failure ?? estimate.Status,
-            problem.Units,
+            observations,
             options.Weighting,
             estimate.Parameters,
             estimate.J,
@@ -84,6 +85,11 @@ internal sealed record EstimateResult(
             yield return OtherWeighting.Beside(this);
         }
 
+        if (Moments.Count == 0)
+        {
+            yield break;
+        }
+
         yield return new Table(
             MomentsFile,
             "Moment fit (standardised units)",
@@ -93,6 +99,11 @@ internal sealed record EstimateResult(
 
     public IEnumerable<string> Summary()
     {
+        if (Converged && Moments.Count == 0)
+        {
+            yield return Invariant($"Maximum likelihood on {Observations} observations. The log-likelihood is {-Objective:F2}.");
+        }
+
         if (J is { } j)
         {
             var verdict = j.PValue < RejectionLevel ? "The data reject this model" : j.PValue < 0.05 ? "The data reject this model at 5%, though not at 0.1%" : "The data do not reject this model";

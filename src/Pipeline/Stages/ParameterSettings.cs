@@ -1,4 +1,6 @@
 using System.Text.Json;
+using Counteroffer.Data;
+using Counteroffer.Estimation;
 using Counteroffer.Pipeline.Settings;
 
 namespace Counteroffer.Pipeline.Stages;
@@ -28,5 +30,35 @@ internal sealed record ParameterSettings(
         return new ParameterSettings(held, values, bounds.Keys().ToDictionary(name => name, name => bounds.Numbers(name) is [var lower, var upper] && lower < upper
             ? (lower, upper)
             : throw bounds.Error(name, "must be a lower and a higher number, as in [0, 1].")));
+    }
+
+    /// <summary>A parameter with the user's start, bounds and fixed value. A name without brackets stands for all of its kind.</summary>
+    public Parameter Apply(Parameter parameter)
+    {
+        var (name, kind) = (parameter.Name, parameter.Name.Split('[')[0]);
+        var isGiven = Start.TryGetValue(name, out var start) || Start.TryGetValue(kind, out start);
+        if (Fixed.Contains(name) || Fixed.Contains(kind))
+        {
+            return isGiven ? new Parameter(name, start) { IsFixed = true }
+                : throw new InputException($"estimate.fixed names {name}, which has no value. Write it as {{ \"{name}\": VALUE }}.");
+        }
+
+        if (Bounds.TryGetValue(name, out var bounds) || Bounds.TryGetValue(kind, out bounds))
+        {
+            parameter = parameter with { Lower = Math.Max(bounds.Lower, parameter.Lower), Upper = Math.Min(bounds.Upper, parameter.Upper) };
+        }
+
+        return parameter.Lower < parameter.Upper
+            ? parameter with { Start = Math.Clamp(isGiven ? start : parameter.Start, parameter.Lower, parameter.Upper) }
+            : throw new InputException($"estimate.bounds leaves {name} no room within the values that the model allows. Widen them.");
+    }
+
+    /// <summary>Refuses a name that is no parameter's, nor a kind of them.</summary>
+    public void CheckNames(IReadOnlyList<Parameter> parameters)
+    {
+        if (Fixed.Concat(Start.Keys).Concat(Bounds.Keys).FirstOrDefault(name => !parameters.Any(p => p.Name == name || p.Name.Split('[')[0] == name)) is { } stray)
+        {
+            throw new InputException($"\"estimate\" names {Quoted.Text(stray)}, which is not a parameter here. They are: {string.Join(", ", parameters.Select(p => p.Name))}.");
+        }
     }
 }

@@ -26,7 +26,10 @@ internal sealed class RunContext(PipelineFile file, RunFolder folder, string? da
     public string DataPath => dataPath ?? throw file.Root.Error(
         "data", "is missing, and this command needs data. Add \"data\": { \"path\": \"offers.csv\" }, or give a data file in place of the pipeline.");
 
-    public string DataHash => dataHash ??= InputFile.Hash(DataPath);
+    /// <summary>Further data files, whose hashes follow the main one's.</summary>
+    public IEnumerable<string> OtherFiles { get; init; } = [];
+
+    public string DataHash => dataHash ??= string.Join('+', OtherFiles.Prepend(DataPath).Select(InputFile.Hash));
 
     public T Timed<T>(string stage, Func<T> work)
     {

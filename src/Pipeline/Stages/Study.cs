@@ -25,6 +25,9 @@ internal sealed record EstimateReview(IReadOnlyList<string> Notes, IReadOnlyList
 /// </summary>
 internal abstract class Study
 {
+    /// <summary>The paths of data files besides the main one. Their bytes count among a stage's inputs too.</summary>
+    public virtual IEnumerable<string> OtherFiles => [];
+
     public abstract IStageResult Solve(Stage stage);
 
     public abstract IStageResult Simulate(Stage stage);
@@ -32,16 +35,20 @@ internal abstract class Study
     /// <summary>Reads the data and gives their main facts, with an account of every row.</summary>
     public abstract IStageResult Describe(Stage stage);
 
-    /// <summary>Reads the data and sets them against the model, the first time that it is asked.</summary>
-    public abstract MomentProblem Problem(Stage stage);
+    /// <summary>Reads the data and sets them against the model, the first time that it is asked. Null only in a <see cref="LikelihoodStudy"/>.</summary>
+    public abstract MomentProblem? Problem(Stage stage);
+
+    /// <summary>The estimate, and how many observations it rests on.</summary>
+    public virtual (MomentEstimate Estimate, int Observations) Estimate(Stage stage, EstimationOptions options) =>
+        (MomentEstimator.Estimate(Problem(stage)!, options, stage.Reporter(), stage.Cancellation), Problem(stage)!.Units);
 
     /// <summary>The parameters that are estimated, with their bounds.</summary>
-    public virtual IReadOnlyList<Parameter> Parameters(Stage stage) => Problem(stage).Parameters;
+    public virtual IReadOnlyList<Parameter> Parameters(Stage stage) => Problem(stage)!.Parameters;
 
     /// <summary>Replicates of the resampling bootstrap, by index. The function is safe to call from several threads.</summary>
     public virtual Func<int, Replicate> Resampler(Stage stage, EstimationOptions options, EstimateResult estimate)
     {
-        var bootstrap = new MomentBootstrap(Problem(stage), options, estimate.Restart!, stage.Seed);
+        var bootstrap = new MomentBootstrap(Problem(stage)!, options, estimate.Restart!, stage.Seed);
         return index => bootstrap.Run(index, stage.Cancellation);
     }
 

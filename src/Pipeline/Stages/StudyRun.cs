@@ -19,7 +19,10 @@ internal sealed class StudyRun
         Request = request;
         Settings = new PipelineSettings(PipelineFile.Load(request.Path ?? throw new ArgumentException("Only init needs no file.", nameof(request))));
         var folder = RunFolder.Open(request.Output ?? Settings.File.Output);
-        Context = new RunContext(Settings.File, folder, request.Data ?? Settings.DataPath, request.Threads ?? Environment.ProcessorCount, observer, cancellation);
+        Context = new RunContext(Settings.File, folder, request.Data ?? Settings.DataPath, request.Threads ?? Environment.ProcessorCount, observer, cancellation)
+        {
+            OtherFiles = Study.OtherFiles,
+        };
     }
 
     public RunRequest Request { get; }

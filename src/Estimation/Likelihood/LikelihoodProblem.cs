@@ -1,0 +1,55 @@
+using Counteroffer.Estimation.Optimizers;
+
+namespace Counteroffer.Estimation.Likelihood;
+
+/// <summary>The likelihood at one point.</summary>
+/// <param name="Values">Every parameter, with the derived ones filled in.</param>
+/// <param name="State">Whatever the problem needs for derivatives there, or to solve faster nearby.</param>
+internal sealed record LikelihoodPoint(double LogLikelihood, double[] Values, object? State = null);
+
+/// <summary>The curvature of the log-likelihood at a point.</summary>
+/// <param name="Matrix">The information, over all parameters; only the entries of searched ones are used.</param>
+/// <param name="Covariance">Every parameter's covariance, given which searched ones are free to move.</param>
+internal sealed record Information(double[,] Matrix, Func<int[], double[,]> Covariance)
+{
+    /// <summary>For a likelihood with nothing derived: the covariance is the inverse information.</summary>
+    public static Information Plain(double[,] matrix) => new(matrix, free => Inverse(matrix, free));
+
+    /// <summary>The inverse of the block of <paramref name="free"/>, in its place among zeros.</summary>
+    public static double[,] Inverse(double[,] matrix, int[] free)
+    {
+        var factor = matrix.Block(free).Cholesky() ?? throw new ArgumentException("The information is singular.", nameof(matrix));
+        var inverse = new double[matrix.Rows(), matrix.Rows()];
+        foreach (var (c, column) in free.Index())
+        {
+            foreach (var (r, value) in factor.SolveFactored(Dense.Vector(free.Length, k => k == c ? 1 : 0)).Index())
+            {
+                inverse[free[r], column] = value;
+            }
+        }
+
+        return inverse;
+    }
+}
+
+/// <summary>A model and its data, as maximum likelihood sees them. No result may depend on the number of threads.</summary>
+internal abstract class LikelihoodProblem
+{
+    public abstract IReadOnlyList<Parameter> Parameters { get; }
+
+    public abstract int Units { get; }
+
+    /// <summary>Whether a parameter is not searched, but follows from a first step or from the others.</summary>
+    public virtual bool IsDerived(int parameter) => false;
+
+    /// <summary>Null where the likelihood cannot be computed or is zero.</summary>
+    public abstract LikelihoodPoint? Evaluate(double[] values, LikelihoodPoint? near, int threads);
+
+    /// <summary>The slope in each searched parameter, with the derived ones following.</summary>
+    public abstract double[] Gradient(LikelihoodPoint point, int threads);
+
+    public abstract Information Information(LikelihoodPoint point, int threads);
+
+    /// <summary>The same problem on units drawn with replacement, and on fresh simulation draws.</summary>
+    public abstract LikelihoodProblem Resample(ulong seed);
+}

@@ -1,0 +1,23 @@
+using Counteroffer.Estimation;
+using Counteroffer.Estimation.Bootstrap;
+using Counteroffer.Estimation.Likelihood;
+using Counteroffer.Estimation.Moments;
+
+namespace Counteroffer.Pipeline.Stages;
+
+/// <summary>A model that is estimated by maximum likelihood, and so has no moments.</summary>
+internal abstract class LikelihoodStudy : Study
+{
+    public override MomentProblem? Problem(Stage stage) => null;
+
+    public override IReadOnlyList<Parameter> Parameters(Stage stage) => Likelihood(stage).Parameters;
+
+    public override (MomentEstimate Estimate, int Observations) Estimate(Stage stage, EstimationOptions options) =>
+        (LikelihoodEstimator.Estimate(Likelihood(stage), options, stage.Reporter(), stage.Cancellation), Likelihood(stage).Units);
+
+    public override Func<int, Replicate> Resampler(Stage stage, EstimationOptions options, EstimateResult estimate) =>
+        LikelihoodEstimator.Resampler(Likelihood(stage), options, estimate.Values(), stage.Seed, stage.Cancellation);
+
+    /// <summary>Reads the data and sets them against the model, the first time that it is asked.</summary>
+    protected abstract LikelihoodProblem Likelihood(Stage stage);
+}
