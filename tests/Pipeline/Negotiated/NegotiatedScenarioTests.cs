@@ -1,0 +1,64 @@
+using Counteroffer.Data;
+using Counteroffer.Model.Negotiated;
+using Counteroffer.Pipeline.Counterfactuals;
+using Counteroffer.Pipeline.Negotiated;
+using Counteroffer.Pipeline.Settings;
+using Counteroffer.Pipeline.Stages;
+
+namespace Counteroffer.Pipeline.Tests.Negotiated;
+
+public sealed class NegotiatedScenarioTests
+{
+    private static readonly Population Market = new(
+        new Industry
+        {
+            Products = [new("a1", 0, 0, 0, []), new("a2", 0, 1, 0, []), new("b1", 1, 0, 1, []), new("c1", 2, 1, 1, [])],
+            Sellers = [new("A", 2), new("B", 0), new("C", 1)],
+            Projects = [new(0, 1, 0.1, 0.2, 0), new(0, 3, 0.9, 0.6, 1)],
+            Traits = [],
+            Tastes = [],
+            Transport = [new("distance", [1, 1], [1, 1, 1, 1], DistancePower: 1)],
+            Costs = [new("constant", [1, 1], [1, 1, 1, 1])],
+        },
+        new Primitives { Bargain = new(Protocol.OutsideOption, 4, 0.6), MeanUtilities = [2.4, 2.4, 2, 2.4], Tastes = [], Transport = [0.5], Costs = [2], TraitSds = [], CostSd = 0.1 },
+        [1, 2]);
+
+    [Fact]
+    public void ByDefaultTheLargestSellersMergeUnderBothWaysOfPricing()
+    {
+        var set = Set("{}");
+        var values = set.Evaluate(null, Precision.Quick).Select(scenario => scenario.Outcomes!).ToArray();
+        Assert.Contains("The largest merger is of A and C.", set.Notes);
+        Assert.All(set.Outcomes, outcome => Assert.All(values, scenario => Assert.True(double.IsFinite(scenario[outcome.Key]))));
+        Assert.Equal(values[0]["welfare"], values[2]["welfare"], 1e-12);
+        Assert.Equal(values[3]["meanPrice"] - values[1]["meanPrice"], values[3]["meanPriceAtSamePricing"]);
+        Assert.True(values[3]["welfareAtSamePricing"] < 0);
+    }
+
+    [Fact]
+    public void NamedScenariosChangeOwnersAndCosts()
+    {
+        var values = Set("""
+            { "scenarios": [{ "name": "split", "demerge": "A" }, { "name": "sale", "divest": ["a2"] }, { "name": "saving", "merge": ["B", "C"], "efficiency": 0.05 }] }
+            """).Evaluate(null, Precision.Quick).Select(scenario => scenario.Outcomes!).ToArray();
+        Assert.True(values[1]["profit[A]"] < values[0]["profit[A]"]);
+        Assert.Equal(values[1]["profit[A]"], values[2]["profit[A]"], 1e-12);
+        Assert.True(values[3]["welfare"] > values[0]["welfare"] && values[3]["share[A]"] < values[0]["share[A]"]);
+    }
+
+    [Theory]
+    [InlineData("\"merge\": [\"A\", \"D\"]", "not a seller")]
+    [InlineData("\"merge\": [\"A\", \"A\"]", "two different")]
+    [InlineData("\"divest\": \"A\"", "not a product")]
+    [InlineData("\"demerge\": \"A\", \"efficiency\": 0.1", "none merge")]
+    [InlineData("\"pricing\": \"negotiated\"", "changes nothing")]
+    public void ScenariosThatMakeNoSenseAreRefused(string keys, string message) =>
+        Assert.Contains(message, Assert.Throws<InputException>(() => Set($$"""{ "scenarios": [{ "name": "x", {{keys}} }] }""")).Message, StringComparison.Ordinal);
+
+    private static NegotiatedScenarios Set(string json)
+    {
+        using var runs = new Runs();
+        var context = new RunContext(PipelineFile.Load(runs.Folder.Write("pipeline.json", "{}")), null!, null, 1, runs, CancellationToken.None);
+        return new NegotiatedScenarios(new Stage("counterfactual", "", "", false, context), new NegotiatedScenarioSettings(SettingsBlock.Parse(json, "pipeline.json")), _ => Market);
+    }
+}
