@@ -1,3 +1,4 @@
+using Counteroffer.Pipeline.Negotiated;
 using Counteroffer.Pipeline.Offers;
 using Counteroffer.Pipeline.Settings;
 using Counteroffer.Pipeline.Stages;
@@ -10,6 +11,7 @@ internal static class Studies
     private static readonly (string Kind, Func<PipelineFile, Study> Read)[] Kinds =
     [
         ("external-offers", file => new OfferStudy(file)),
+        ("negotiated-prices", file => new NegotiatedStudy(file)),
     ];
 
     public static Study Read(PipelineFile file) => file.Root.Block("model").Choice("kind", Kinds[0].Kind, Kinds)(file);

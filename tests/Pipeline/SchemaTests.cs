@@ -16,6 +16,10 @@ public sealed class SchemaTests
                      "firms": [{ "cost": { "distribution": "uniform" } }, { "cost": { "distribution": "quantiles", "values": [0, 1] } }] },
           "estimate": { "start": { "alpha": 1 }, "fixed": { "lambda": 1 }, "bounds": { "alpha": [1, 2] } } }
         """,
+        """
+        { "data": { "path": "x.csv", "products": "j.csv", "markets": "m.csv" },
+          "model": { "kind": "negotiated-prices", "tastes": { "near": 1 }, "transport": { "distance": 1 }, "costs": { "gas": 1 }, "random": { "red": 1 } } }
+        """,
     ];
 
     [Fact]

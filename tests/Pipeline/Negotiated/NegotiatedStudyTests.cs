@@ -1,0 +1,83 @@
+using System.Globalization;
+using Counteroffer.Data;
+
+namespace Counteroffer.Pipeline.Tests.Negotiated;
+
+public sealed class NegotiatedStudyTests
+{
+    private const string Synthetic = """
+        { "data": { "path": "out/purchases.csv", "products": "out/products.csv", "markets": "out/markets.csv" }, "simulate": {}, "estimate": { "draws": 40 },
+          "model": { "kind": "negotiated-prices", "industry": { "products": 6, "sellers": 3, "plants": 3, "markets": 6, "projects": 1500 },
+                     "tastes": { "north*red": 0.1 }, "transport": { "distance": 0.15 }, "costs": { "constant": 0.75, "gas": 0.9, "plant": 0.04 },
+                     "inverseScale": 5, "nesting": 0.6, "costSd": 0.07, "skillBySize": 0.25, "meanUtility": 1.15 } }
+        """;
+
+    private static readonly (string Name, string Text)[] Files =
+    [
+        ("p.csv", "buyer,market,product,price,quantity,x,y,transport_cost,north\nb,m,A,1.5,2,3,4,,1\nc,m,B,2.5,7,0,1,0.1,0\n"),
+        ("j.csv", "product,seller,x,y,red\nA,S,0,0,1\nB,T,0,0,0\nC,T,1,1,0\n"),
+        ("m.csv", "market,outside\nm,5\nn,9\n"),
+        ("run.json", """{ "data": { "path": "p.csv", "products": "j.csv", "markets": "m.csv" }, "model": { "kind": "negotiated-prices", "tastes": ["north*red"] } }"""),
+    ];
+
+    [Fact]
+    public void SimulatedPurchasesGiveBackTheirParameters()
+    {
+        using var runs = new Runs();
+        Assert.True(runs.Run("run", Synthetic));
+
+        var estimate = runs.Result("estimate.json");
+        var truth = runs.Text("true-parameters.csv").Split('\n', StringSplitOptions.RemoveEmptyEntries)[1..].Select(line => line.Split(',')).ToArray();
+        Assert.Equal(truth.Length, estimate.Items("parameters").Count());
+        Assert.All(truth, row =>
+        {
+            var found = estimate.Named("parameters", row[0]);
+            Assert.InRange((found.Number("estimate") - double.Parse(row[1], CultureInfo.InvariantCulture)) / found.Number("se"), -3.5, 3.5);
+        });
+        Assert.InRange(estimate["certificate"]!["takeItOrLeaveIt"].Number("pValue"), 0, 0.01);
+    }
+
+    [Fact]
+    public void SimulateReplacesOnlyItsOwnFiles()
+    {
+        using var runs = new Runs();
+        Assert.True(runs.Run("simulate", Synthetic) && runs.Run("simulate", Synthetic));
+        File.WriteAllText(runs.Folder.PathOf("out/markets.csv"), "mine");
+
+        Assert.Contains("left alone", Assert.Throws<InputException>(() => runs.Run("simulate", Synthetic)).Message, StringComparison.Ordinal);
+        Assert.Equal("mine", runs.Text("markets.csv"));
+    }
+
+    [Fact]
+    public void DescribeAccountsForEveryRow()
+    {
+        using var runs = new Runs();
+        Array.ForEach(Files, file => runs.Folder.Write(file.Name, file.Text));
+        Assert.True(runs.RunFile("describe", runs.Folder.PathOf("run.json")));
+
+        var facts = runs.Result("describe.json");
+        Assert.Equal([(2.0, 0.0), (3, 1), (2, 1)], facts.Items("rows").Select(row => (row.Number("read"), row.Number("setAside"))));
+        Assert.Equal(3, facts.Named("variables", "distance").Number("mean"));
+        Assert.Equal(2, runs.Warnings.Count);
+    }
+
+    [Theory]
+    [InlineData("c,m,B", "c,m,Z", "p.csv, line 3: product \"Z\" is not in")]
+    [InlineData("2.5,7", "2.5,0", "p.csv, line 3: quantity is 0")]
+    [InlineData("2.5,7", ",7", "p.csv, line 3: price is blank")]
+    [InlineData("0.1,0", "far,0", "p.csv, line 3: transport_cost is \"far\"")]
+    [InlineData("0.1,0", "0.1,o", "p.csv, line 3: north is \"o\"")]
+    [InlineData("C,T", "A,T", "j.csv, line 4: product \"A\" is listed twice")]
+    [InlineData("n,9", "n,0.5", "m.csv, line 3: outside is 0.5")]
+    [InlineData("north*red", "north*rde", "\"rde\" is no column")]
+    [InlineData("north*red", "red", "mean utilities absorb it")]
+    [InlineData("north*red", "near", "needs a radius")]
+    [InlineData("north*red", "price", "is an outcome")]
+    public void BadInputIsRefusedWithItsPlace(string good, string bad, string message)
+    {
+        using var runs = new Runs();
+        Array.ForEach(Files, file => runs.Folder.Write(file.Name, file.Text.Replace(good, bad, StringComparison.Ordinal)));
+
+        Assert.Contains(message, Assert.Throws<InputException>(() => runs.RunFile("estimate", runs.Folder.PathOf("run.json"))).Message, StringComparison.Ordinal);
+    }
+}
