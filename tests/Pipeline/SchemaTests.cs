@@ -17,7 +17,7 @@ public sealed class SchemaTests
           "estimate": { "start": { "alpha": 1 }, "fixed": { "lambda": 1 }, "bounds": { "alpha": [1, 2] } } }
         """,
         """
-        { "data": { "path": "x.csv", "products": "j.csv", "markets": "m.csv" },
+        { "data": { "path": "x.csv", "products": "j.csv", "markets": "m.csv" }, "counterfactual": { "scenarios": [{ "name": "x", "merge": ["A", "B"], "efficiency": 0.1 }] },
           "model": { "kind": "negotiated-prices", "tastes": { "near": 1 }, "transport": { "distance": 1 }, "costs": { "gas": 1 }, "random": { "red": 1 } } }
         """,
     ];

@@ -42,9 +42,7 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
         parameters = ParameterSettings.Read(root.Block("estimate"), _ => null);
         counterfactuals = new NegotiatedScenarioSettings(root.Block("counterfactual"));
 
-        // Empty as they are, these blocks ask `run` for their stages.
-        root.Block("simulate");
-        root.Block("solve");
+        root.Block("simulate"); // It has no keys, but asks `run` for its stage.
     }
 
     public override IEnumerable<string> OtherFiles => files is { } paths ? [paths.Products, paths.Markets] : [];

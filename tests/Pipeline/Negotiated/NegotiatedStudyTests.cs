@@ -9,7 +9,7 @@ public sealed class NegotiatedStudyTests
         { "data": { "path": "out/purchases.csv", "products": "out/products.csv", "markets": "out/markets.csv" }, "simulate": {}, "estimate": { "draws": 40 },
           "model": { "kind": "negotiated-prices", "industry": { "products": 6, "sellers": 3, "plants": 3, "markets": 6, "projects": 1500 },
                      "tastes": { "north*red": 0.1 }, "transport": { "distance": 0.15 }, "costs": { "constant": 0.75, "gas": 0.9, "plant": 0.04 },
-                     "inverseScale": 5, "nesting": 0.6, "costSd": 0.07, "skillBySize": 0.25, "meanUtility": 1.15 } }
+                     "inverseScale": 5, "nesting": 0.6, "costSd": 0.07, "skillLevel": -1, "skillBySize": 0.25, "meanUtility": 1.15 } }
         """;
 
     private static readonly (string Name, string Text)[] Files =
