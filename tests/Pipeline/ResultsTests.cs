@@ -22,6 +22,7 @@ public sealed class ResultsTests : IDisposable
     [InlineData(12345678.9, null, "12345679")]
     [InlineData(3.2e-11, null, "3.2e-11")]
     [InlineData(double.NaN, null, "n/a")]
+    [InlineData(0.999999999999993, 3e-15, "1")]
     public void TheStandardErrorDecidesTheDigits(double value, double? se, string shown) => Assert.Equal(shown, Cell.Number(value, se).Shown);
 
     [Fact]

@@ -39,7 +39,7 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
 
         model = new NegotiatedModelSettings(root.Block("model"));
         draws = root.Block("estimate").Integer("draws", 100, 2, 100_000);
-        parameters = ParameterSettings.Read(root.Block("estimate"), _ => null);
+        parameters = ParameterSettings.Read(root.Block("estimate"), RangeOf);
         counterfactuals = new NegotiatedScenarioSettings(root.Block("counterfactual"));
 
         root.Block("simulate"); // It has no keys, but asks `run` for its stage.
@@ -129,6 +129,14 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
     public override IEnumerable<Chart> ModelCharts(Stage stage, double[]? estimate) => ((IStageResult)NegotiatedSolution.Compute(stage, PopulationAt(stage, estimate))).Charts();
 
     protected override LikelihoodProblem Likelihood(Stage stage) => Fitted(stage);
+
+    private static NumberRange? RangeOf(string name) => name.Split('[')[0] switch
+    {
+        "inverseScale" or "costSd" => NumberRange.Positive,
+        "nesting" => new NumberRange(x => x is > 0 and <= 1, "above 0 and at most 1"),
+        "random" => NumberRange.NotNegative,
+        _ => null,
+    };
 
     private SimulatedPurchases Draw(Industry industry, Primitives primitives, int markets, ulong seed, CancellationToken cancellation)
     {

@@ -61,7 +61,8 @@ internal readonly record struct Cell
             return Exact;
         }
 
-        if (!(standardError > 0 && double.IsFinite(standardError)))
+        // An error as small as rounding leaves is none.
+        if (!(standardError > 1e-12 * Math.Abs(value) && double.IsFinite(standardError)))
         {
             return Math.Abs(value) switch
             {
