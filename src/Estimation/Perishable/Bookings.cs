@@ -1,0 +1,18 @@
+namespace Counteroffer.Estimation.Perishable;
+
+/// <summary>One market on one day. The arrays are by good.</summary>
+/// <param name="Day">From 0, the first day of sale.</param>
+/// <param name="Searches">How many of the arriving buyers were seen.</param>
+/// <param name="Prices">NaN for a good that is not on sale.</param>
+/// <param name="Stocks">What could be sold that day; bookings are censored at it.</param>
+internal sealed record MarketDay(int Day, int Searches, double[] Prices, int[] Stocks, int[] Booked);
+
+/// <summary>Searches, prices and bookings, by market (such as a departure date) and then day.</summary>
+internal sealed record Bookings(IReadOnlyList<string> Goods, int Days, IReadOnlyList<IReadOnlyList<MarketDay>> Markets);
+
+/// <summary>The shape of demand that is estimated.</summary>
+/// <param name="ArrivalDegree">Of the polynomial in time for the log arrival rate.</param>
+/// <param name="AlphaDays">How many days in a row share one price sensitivity.</param>
+/// <param name="IsNested">False for plain logit.</param>
+/// <param name="ArrivalsPerSearch">Scales searches up for the buyers who are not seen.</param>
+internal sealed record DemandShape(int ArrivalDegree, int AlphaDays, bool IsNested, double ArrivalsPerSearch);
