@@ -1,0 +1,26 @@
+using System.Numerics.Tensors;
+
+namespace Counteroffer.Model.Perishable;
+
+/// <summary>The game in discrete time, with at most one sale a step. It is the speed baseline, and its limit is what <see cref="DynamicSolver"/> finds.</summary>
+internal static class BackwardInduction
+{
+    /// <summary>Null if a stage game could not be solved.</summary>
+    public static SeasonOutcomes? Solve(Season season, int stepsPerPeriod)
+    {
+        var flow = new ValueFlow(season, Regime.Competition);
+        var values = flow.AtDeadline();
+        var rates = new double[values.Length];
+        foreach (var period in season.Periods.Reverse().SelectMany(period => Enumerable.Repeat(period, stepsPerPeriod)))
+        {
+            if (flow.Rates(period, values, rates) is not null)
+            {
+                return null;
+            }
+
+            TensorPrimitives.MultiplyAdd(rates, period.Length / stepsPerPeriod, values, values);
+        }
+
+        return flow.Outcomes(values);
+    }
+}

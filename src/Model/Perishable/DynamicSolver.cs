@@ -1,0 +1,116 @@
+using System.Numerics.Tensors;
+
+namespace Counteroffer.Model.Perishable;
+
+/// <summary>Integrates every state's values back from the deadline, by Dormand and Prince's adaptive fifth-order method.</summary>
+internal static class DynamicSolver
+{
+    // How many times in a season every game is searched for a second equilibrium.
+    private const int Probes = 10;
+
+    // The last row gives the solution, and the rates there start the next step.
+    private static readonly double[][] Weights =
+    [
+        [1.0 / 5],
+        [3.0 / 40, 9.0 / 40],
+        [44.0 / 45, -56.0 / 15, 32.0 / 9],
+        [19372.0 / 6561, -25360.0 / 2187, 64448.0 / 6561, -212.0 / 729],
+        [9017.0 / 3168, -355.0 / 33, 46732.0 / 5247, 49.0 / 176, -5103.0 / 18656],
+        [35.0 / 384, 0, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84],
+    ];
+
+    private static readonly double[] ErrorWeights = [71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40];
+
+    /// <summary>The memory that a solve needs.</summary>
+    public static double Bytes(Season season) => sizeof(double) * Inventories.Size(season)
+        * ((10.0 * ValueFlow.WidthFor(season)) + ((season.Periods.Count + 1.0) * (season.Goods.Count + season.Firms.Count + 1)));
+
+    /// <param name="season">What is sold, and to whom.</param>
+    /// <param name="regime">Who sets prices.</param>
+    /// <param name="tolerance">For one step's error in a value, as a share of that value plus its unit (1/α for money).</param>
+    /// <param name="threads">They do not change the result.</param>
+    /// <param name="cancellation">Stops the solve.</param>
+    public static DynamicSolution Solve(Season season, Regime regime, double tolerance = 1e-7, int threads = 1, CancellationToken cancellation = default)
+    {
+        var flow = new ValueFlow(season, regime, threads, cancellation);
+        var values = flow.AtDeadline();
+        var (next, errors, snapshots) = (new double[values.Length], new double[values.Length], new Snapshot[season.Periods.Count]);
+        double[][] rates = [.. ErrorWeights.Select(_ => new double[values.Length])];
+        var (steps, worst, length) = (0, 0.0, 0.1 / season.Periods[^1].Arrivals);
+        for (var p = snapshots.Length - 1; p >= 0; p--)
+        {
+            var (period, left) = (season.Periods[p], season.Periods[p].Length);
+            var prices = new double[flow.States.Count * season.Goods.Count];
+            if (flow.Rates(period, values, rates[0]) is { } broken)
+            {
+                return Broken(p, left, broken, "the stage game has no regular equilibrium near the one that holds just after");
+            }
+
+            while (left > 0)
+            {
+                // Equal steps to the period's start, so that the last is no sliver.
+                var h = left / Math.Max(1, Math.Ceiling(left / length));
+                int? failed = null;
+                for (var s = 0; s < Weights.Length && failed is null; s++)
+                {
+                    values.CopyTo(next, 0);
+                    Accumulate(next, rates, Weights[s], h);
+                    failed = flow.Rates(period, next, rates[s + 1], s == Weights.Length - 1 ? prices : null);
+                }
+
+                Array.Clear(errors);
+                Accumulate(errors, rates, ErrorWeights, h);
+                var (error, where) = failed is { } state ? (double.PositiveInfinity, state) : Largest(errors, next, season.Goods.Count, 1 / period.Alpha);
+                length = h * Math.Clamp(0.9 * Math.Pow(tolerance / error, 0.2), 0.2, 4);
+                if (error <= tolerance)
+                {
+                    (values, next, rates[0], rates[^1]) = (next, values, rates[^1], rates[0]);
+                    (left, steps, worst) = (left - h, steps + 1, Math.Max(worst, error));
+                }
+                else if (!(h * period.Arrivals > 1e-7))
+                {
+                    return Broken(p, left, where, "the stage game loses uniqueness: its equilibrium folds, and prices would have to jump");
+                }
+            }
+
+            if (p % ((snapshots.Length + Probes - 1) / Probes) == 0 && flow.Rates(period, values, rates[1], probe: true) is { } twofold)
+            {
+                return Broken(p, 0, twofold, "the stage game has more than one equilibrium");
+            }
+
+            snapshots[p] = new Snapshot(prices, flow.ByFirm(values));
+        }
+
+        return new DynamicSolution(season, flow.States, snapshots, flow.Outcomes(values), null, steps, worst);
+
+        DynamicSolution Broken(int period, double after, int state, string reason) =>
+            new(season, flow.States, [], null, new Breakdown(season.Start(period) + after, flow.States.Stocks(state), reason), steps, worst);
+    }
+
+    private static void Accumulate(double[] sum, double[][] rates, double[] weights, double length)
+    {
+        for (var k = 0; k < weights.Length; k++)
+        {
+            TensorPrimitives.MultiplyAdd(rates[k], length * weights[k], sum, sum);
+        }
+    }
+
+    private static (double Error, int State) Largest(double[] errors, double[] values, int goods, double money)
+    {
+        var (largest, where, width) = (0.0, 0, (4 * goods) + 1);
+        for (var (i, column) = (0, 0); i < errors.Length; i++, column = column + 1 < width ? column + 1 : 0)
+        {
+            var scale = Math.Abs(values[i]) + (column < goods || column == width - 1 ? money : 1);
+            if (!(Math.Abs(errors[i]) <= largest * scale))
+            {
+                (largest, where) = (Math.Abs(errors[i]) / scale, i / width);
+                if (double.IsNaN(largest))
+                {
+                    return (double.PositiveInfinity, where);
+                }
+            }
+        }
+
+        return (largest, where);
+    }
+}
