@@ -1,5 +1,6 @@
 using Counteroffer.Pipeline.Negotiated;
 using Counteroffer.Pipeline.Offers;
+using Counteroffer.Pipeline.Perishable;
 using Counteroffer.Pipeline.Settings;
 using Counteroffer.Pipeline.Stages;
 
@@ -12,6 +13,7 @@ internal static class Studies
     [
         ("external-offers", file => new OfferStudy(file)),
         ("negotiated-prices", file => new NegotiatedStudy(file)),
+        ("perishable-goods", file => new PerishableStudy(file)),
     ];
 
     public static Study Read(PipelineFile file) => file.Root.Block("model").Choice("kind", Kinds[0].Kind, Kinds)(file);

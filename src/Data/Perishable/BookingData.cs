@@ -1,0 +1,55 @@
+namespace Counteroffer.Data.Perishable;
+
+/// <summary>One product in one market on one day.</summary>
+/// <param name="Market">Its place in the order of first appearance.</param>
+/// <param name="Product">Its place in <see cref="BookingData.Products"/>.</param>
+/// <param name="Price">NaN if it is sold out.</param>
+/// <param name="Stock">At the start of the day.</param>
+/// <param name="Searches">The market's on that day.</param>
+internal readonly record struct BookingRow(int Market, int Day, int Product, double Price, int Stock, int Bookings, int Searches);
+
+/// <summary>Every row of a file of bookings, sorted by market, day and product.</summary>
+internal sealed record BookingData(string Source, IReadOnlyList<(string Name, string Firm)> Products, int Markets, IReadOnlyList<BookingRow> Rows)
+{
+    public int Days { get; } = Rows.Max(row => row.Day) + 1;
+
+    /// <summary>The median over markets (the higher of two) of a product's stock on the first day that each lists it.</summary>
+    public int Capacity(int product)
+    {
+        int[] stocks = [.. Rows.Where(row => row.Product == product).DistinctBy(row => row.Market).Select(row => row.Stock).Order()];
+        return stocks[stocks.Length / 2];
+    }
+
+    /// <summary>By how much a product's stock fell beyond its bookings, for each pair of consecutive days. A rise is negative.</summary>
+    public IEnumerable<int> OtherChanges(int product)
+    {
+        BookingRow[] rows = [.. Rows.Where(row => row.Product == product)];
+        return rows.Zip(rows.Skip(1))
+            .Where(pair => pair.First.Market == pair.Second.Market && pair.First.Day + 1 == pair.Second.Day)
+            .Select(pair => pair.First.Stock - pair.First.Bookings - pair.Second.Stock);
+    }
+
+    public IEnumerable<string> Warnings()
+    {
+        var marketDays = Rows.DistinctBy(row => (row.Market, row.Day)).LongCount();
+        if (((long)Markets * Days) - marketDays is > 0 and var unseen)
+        {
+            yield return $"{unseen} market-days from day 0 to day {Days - 1} have no row. They count as not observed, so keep the rows of days without searches or bookings.";
+        }
+
+        if ((marketDays * Products.Count) - Rows.Count is > 0 and var unlisted)
+        {
+            yield return $"In {unlisted} cases a product has no row on a day when its market has one. It counts as not on sale then.";
+        }
+
+        if (Rows.Count(row => row.Price <= 0) is > 0 and var free)
+        {
+            yield return $"{free} prices are zero or negative, and are used as they stand. Check that they are not codes for a missing price.";
+        }
+
+        if (Enumerable.Range(0, Products.Count).SelectMany(OtherChanges).Count(change => change < 0) is > 0 and var rises)
+        {
+            yield return $"Units return to stock on {rises} product-days. The estimate takes stocks as recorded, but the solved model has no cancellations.";
+        }
+    }
+}
