@@ -67,7 +67,7 @@ internal static class DynamicSolver
                     (values, next, rates[0], rates[^1]) = (next, values, rates[^1], rates[0]);
                     (left, steps, worst) = (left - h, steps + 1, Math.Max(worst, error));
                 }
-                else if (!(h * period.Arrivals > 1e-7))
+                else if (!(h * (period.Arrivals + season.Goods.Sum(good => good.OutsideRate)) > 1e-7))
                 {
                     return Broken(p, left, where, "the stage game loses uniqueness: its equilibrium folds, and prices would have to jump");
                 }

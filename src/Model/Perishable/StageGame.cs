@@ -7,6 +7,7 @@ namespace Counteroffer.Model.Perishable;
 internal sealed class StageGame(Season season, int[] sellerOf, int sellers)
 {
     private const int MaxIterations = 300;
+    private const double Negligible = -200;
 
     // Newton's error after a step this small, in logit units, is about its square.
     private const double LastStep = 1e-4;
@@ -30,11 +31,18 @@ internal sealed class StageGame(Season season, int[] sellerOf, int sellers)
     /// <summary>Sets prices, shares and surplus from the sellers' markups, and returns the chance of any sale.</summary>
     public double Post(ReadOnlySpan<double> markups, double alpha)
     {
-        var (prices, shares, inside) = (Prices, Shares, 0.0);
+        var (prices, shares, inside, best) = (Prices, Shares, 0.0, double.NegativeInfinity);
         for (var j = 0; j < prices.Length; j++)
         {
             prices[j] = OnSale[j] ? Scarcity[(sellerOf[j] * prices.Length) + j] + markups[sellerOf[j]] : 0;
             shares[j] = OnSale[j] ? utilities[j] - (alpha * prices[j]) : double.NegativeInfinity;
+            best = shares[j] > best ? shares[j] : best;
+        }
+
+        // Nobody buys either way, but the shares of what is bought must not underflow.
+        for (var j = 0; best < Negligible && j < shares.Length; j++)
+        {
+            shares[j] += OnSale[j] ? Negligible - best : 0;
         }
 
         Surplus = NestedDemand.Shares(shares, season.Nesting, shares) / alpha;
@@ -49,7 +57,7 @@ internal sealed class StageGame(Season season, int[] sellerOf, int sellers)
     /// <summary>Moves the markups to an equilibrium. False if none is near, or if the Jacobian there has changed sign, as it does past a fold.</summary>
     public bool Solve(Span<double> markups, double alpha)
     {
-        var slope = alpha / spread;
+        var (slope, reach, before) = (alpha / spread, 1.0, 0.0);
         for (var iteration = 0; iteration < MaxIterations; iteration++)
         {
             var inside = Post(markups, alpha);
@@ -59,15 +67,19 @@ internal sealed class StageGame(Season season, int[] sellerOf, int sellers)
             }
 
             Linearise(markups, alpha, inside);
-            var (determinant, size) = (Eliminate(), 0.0);
+            var (determinant, largest) = (Eliminate(), 0.0);
             foreach (var move in step)
             {
-                size = Math.Max(size, slope * Math.Abs(move));
+                largest = Math.Abs(move) <= Math.Abs(largest) ? largest : move;
             }
+
+            // Steps may lengthen while they keep their direction, and shorten when they turn back.
+            var size = slope * Math.Abs(largest);
+            (reach, before) = (largest * before > 0 ? 1.4 * reach : largest * before < 0 ? 0.5 * Math.Min(reach, slope * Math.Abs(before)) : reach, largest);
 
             for (var f = 0; f < sellers; f++)
             {
-                markups[f] += size > 1 ? step[f] / size : step[f];
+                markups[f] += size > Math.Max(reach, LastStep) ? step[f] * reach / size : step[f];
             }
 
             if (size < LastStep)

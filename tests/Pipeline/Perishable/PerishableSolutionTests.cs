@@ -1,0 +1,26 @@
+using Counteroffer.Data;
+using Counteroffer.Model.Perishable;
+using Counteroffer.Pipeline.Perishable;
+
+namespace Counteroffer.Pipeline.Tests.Perishable;
+
+public sealed class PerishableSolutionTests
+{
+    [Fact]
+    public void AStateSpaceThatWillNotFitIsRefusedWithItsSize()
+    {
+        var season = new Season(["A"], [.. "abcde".Select(name => new Good($"{name}", 0, 199, 1))], [new(1, 1, 1)], 0);
+        Assert.Contains("320,000,000,000 inventory states", Assert.Throws<InputException>(() => SeasonSize.Check(season)).Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void TheTrapNeedsScarcity()
+    {
+        static PerishableSolution With(double arrivals) => PerishableSolution.Of(DynamicSolver.Solve(
+            new Season(["A", "B"], [new("a", 0, 2, 1), new("b", 1, 2, 1)], [new(1, arrivals, 1), new(1, arrivals, 0.2)], 0.5), Regime.Competition));
+        Assert.All(With(0.01).Trap, count => Assert.Equal(0, count.States));
+        var scarce = With(4);
+        Assert.Contains(scarce.Charts(), chart => chart.Name == "equilibrium-trap");
+        Assert.Equal(scarce.Pricing.Where(row => row is { Time: 0, InTrap: true }).DistinctBy(row => string.Join(' ', row.Inventories)).Count(), scarce.Trap[0].States);
+    }
+}
