@@ -26,7 +26,11 @@ internal sealed class UniformPricing
     public static SeasonOutcomes At(Season season, params double[] prices) => new UniformPricing(season, default).Outcomes(prices);
 
     /// <summary>Stops when no firm would move a log price by more than the tolerance, and none gains from a grid of larger moves.</summary>
-    public static UniformSolution Solve(Season season, double tolerance = 1e-7, CancellationToken cancellation = default) => new UniformPricing(season, cancellation).Search(tolerance);
+    public static UniformSolution Solve(Season season, double tolerance = 1e-7, CancellationToken cancellation = default) => new UniformPricing(season, cancellation).Search(tolerance, null);
+
+    /// <summary>Follows an equilibrium to a season with slightly different demand, without trying large moves again.</summary>
+    public static UniformSolution Follow(Season season, UniformSolution near, double tolerance, CancellationToken cancellation = default) =>
+        new UniformPricing(season, cancellation).Search(tolerance, near.Outcomes is null ? null : near.Prices);
 
     private static double[] Moved(double[] prices, int[] own, Func<int, double> change)
     {
@@ -39,7 +43,7 @@ internal sealed class UniformPricing
         return moved;
     }
 
-    private UniformSolution Search(double tolerance)
+    private UniformSolution Search(double tolerance, IReadOnlyList<double>? near)
     {
         var buyers = season.Periods.Sum(period => period.Length * period.Arrivals);
         if (buyers == 0)
@@ -48,7 +52,7 @@ internal sealed class UniformPricing
         }
 
         var alpha = season.Periods.Sum(period => period.Length * period.Arrivals * period.Alpha) / buyers;
-        double[] prices = [.. season.Goods.Select(good => good.Capacity > 0 ? (1 + Math.Max(good.Utility, 0)) / alpha : double.PositiveInfinity)];
+        double[] prices = [.. near ?? season.Goods.Select(good => good.Capacity > 0 ? (1 + Math.Max(good.Utility, 0)) / alpha : double.PositiveInfinity)];
         int[][] firms = [.. Enumerable.Range(0, prices.Length).Where(j => season.Goods[j].Capacity > 0).GroupBy(j => season.Goods[j].Firm, (_, own) => own.ToArray())];
         for (int round = 0, restarts = 0; round < MostRounds; round++)
         {
@@ -69,7 +73,7 @@ internal sealed class UniformPricing
                 continue;
             }
 
-            if (firms.Select(own => Deviation(prices, own)).FirstOrDefault(found => found is not null) is not { } better)
+            if (near is not null || firms.Select(own => Deviation(prices, own)).FirstOrDefault(found => found is not null) is not { } better)
             {
                 return new UniformSolution(prices, Outcomes(prices), null);
             }

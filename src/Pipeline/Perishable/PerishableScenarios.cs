@@ -12,11 +12,13 @@ internal sealed class PerishableScenarios : ScenarioSet
     private readonly PerishableScenarioSettings settings;
     private readonly Func<double[]?, Season> seasonAt;
     private readonly Season baseline;
+    private readonly Lazy<UniformSolution> uniform;
 
     public PerishableScenarios(Stage stage, PerishableScenarioSettings settings, Func<double[]?, Season> seasonAt)
     {
         (this.stage, this.settings, this.seasonAt, baseline) = (stage, settings, seasonAt, seasonAt(null));
         SeasonSize.Check(baseline);
+        uniform = new(() => UniformPricing.Solve(baseline, Tolerance(Precision.Final), stage.Cancellation));
         Scenarios = [.. settings.Regimes.Select(regime => new ScenarioInfo(regime) { IsHeadline = true })];
         Outcomes =
         [
@@ -44,7 +46,7 @@ internal sealed class PerishableScenarios : ScenarioSet
     public override IReadOnlyList<ScenarioValues> Evaluate(double[]? parameters, Precision precision)
     {
         var season = parameters is null ? baseline : seasonAt(parameters);
-        var tolerance = precision switch { Precision.Final => 1e-7, Precision.FirstCheck => 1e-5, _ => 1e-6 };
+        var tolerance = Tolerance(precision);
         return [Dynamic(Regime.Competition), .. settings.Regimes.Select(Solve)];
 
         ScenarioValues Solve(string regime) => regime switch
@@ -65,7 +67,9 @@ internal sealed class PerishableScenarios : ScenarioSet
 
         ScenarioValues Uniform()
         {
-            var solution = UniformPricing.Solve(season, tolerance, stage.Cancellation);
+            var solution = precision == Precision.Quick ? UniformPricing.Follow(season, uniform.Value, tolerance, stage.Cancellation)
+                : precision == Precision.Final && parameters is null ? uniform.Value
+                : UniformPricing.Solve(season, tolerance, stage.Cancellation);
             return Values(season, solution.Outcomes, solution.Failure);
         }
 
@@ -73,6 +77,8 @@ internal sealed class PerishableScenarios : ScenarioSet
             ? Values(season, null, Invariant($"there are {size:N0} combinations of inventories and fares, and the limit is {FareHeuristic.MostStates:N0}. Use fewer fares, goods or units."))
             : Values(season, new FareHeuristic(season, settings.Fares, belief, stage.Cancellation).Outcomes(), null);
     }
+
+    private static double Tolerance(Precision precision) => precision switch { Precision.Final => 1e-7, Precision.SecondCheck => 1e-6, _ => 1e-5 };
 
     private static ScenarioValues Values(Season season, SeasonOutcomes? outcomes, string? failure)
     {
