@@ -40,7 +40,7 @@ internal sealed class PerishableScenarios : ScenarioSet
     {
         "The baseline is dynamic price competition. Figures are expectations for one season that starts with full stocks.",
         baseline.Goods.Any(good => good.OutsideRate > 0) ? "Outside bookings count in the load factor and in sell-outs, but not in prices, revenue or surplus." : null,
-        settings.Regimes.Any(PerishableScenarioSettings.NeedsFares) ? "The heuristics keep to the fare menu and change fares only between periods, so their changes include the effect of both limits." : null,
+        settings.Regimes.Any(PerishableScenarioSettings.NeedsFares) ? "The heuristics keep to the fare menu and change fares only between periods, so their changes include the effect of both limits. They move in small jumps with the parameters, which makes their delta-method intervals rough: prefer the bootstrap." : null,
     }.OfType<string>();
 
     public override IReadOnlyList<ScenarioValues> Evaluate(double[]? parameters, Precision precision)
