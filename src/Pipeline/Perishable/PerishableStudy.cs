@@ -51,6 +51,8 @@ internal sealed class PerishableStudy : LikelihoodStudy
             _ => null,
         });
         counterfactuals = new PerishableScenarioSettings(root.Block("counterfactual"));
+
+        root.Block("solve"); // It has no keys, but asks `run` for its stage.
     }
 
     public override IStageResult Solve(Stage stage) => stage.Obtain(() => PerishableSolution.Compute(stage, Solvable(model.Season())));

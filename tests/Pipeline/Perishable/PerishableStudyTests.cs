@@ -10,7 +10,7 @@ public sealed class PerishableStudyTests
 {
     // A period is half a unit of time and half of the buyers are seen, so that a slip in either scale shows.
     private const string Synthetic = """
-        { "data": { "path": "out/bookings.csv" }, "simulate": { "markets": 400 }, "estimate": { "arrivalDegree": 1, "alphaDays": 4, "arrivalsPerSearch": 2 },
+        { "data": { "path": "out/bookings.csv" }, "solve": {}, "simulate": { "markets": 400 }, "estimate": { "arrivalDegree": 1, "alphaDays": 4, "arrivalsPerSearch": 2 },
           "bootstrap": { "method": "parametric", "replicates": 2 }, "montecarlo": { "from": "model", "replicates": 2 },
           "model": { "kind": "perishable-goods", "horizon": 4, "periods": 8, "arrivals": { "logPolynomial": [1.5, 0.5] }, "alpha": [1.2, 0.8], "nesting": 0.3,
                      "products": [{ "name": "A", "firm": "F", "capacity": 5, "delta": 1.2, "outsideRate": 0.1 }, { "name": "B", "firm": "G", "capacity": 4, "delta": 1 }] } }
