@@ -110,7 +110,7 @@ internal sealed class PerishableStudy : LikelihoodStudy
         return new EstimateReview(
             [
                 "Prices are taken as exogenous given the day and the stocks. If firms price on demand that the data do not show, such as a busy date, the price sensitivity is biased, usually towards zero.",
-                Invariant($"All markets share one demand, and each search stands for {arrivalsPerSearch} arriving buyers. That number is assumed, not estimated."),
+                Invariant($"All markets share one demand, and arrivals are {arrivalsPerSearch} × searches. That ratio is assumed, not estimated."),
                 $"The season that is solved at the estimate has {table.Days} days and starts from {string.Join(", ", stocks)}.",
             ],
             warnings);
