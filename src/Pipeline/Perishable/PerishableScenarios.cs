@@ -17,7 +17,7 @@ internal sealed class PerishableScenarios : ScenarioSet
     public PerishableScenarios(Stage stage, PerishableScenarioSettings settings, Func<double[]?, Season> seasonAt)
     {
         (this.stage, this.settings, this.seasonAt, baseline) = (stage, settings, seasonAt, seasonAt(null));
-        SeasonSize.Check(baseline);
+        SeasonLimits.Check(baseline);
         uniform = new(() => UniformPricing.Solve(baseline, Tolerance(Precision.Final), stage.Cancellation));
         Scenarios = [.. settings.Regimes.Select(regime => new ScenarioInfo(regime) { IsHeadline = true })];
         Outcomes =

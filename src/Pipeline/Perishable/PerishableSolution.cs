@@ -50,7 +50,7 @@ internal sealed record PerishableSolution(
 
     public static PerishableSolution Compute(Stage stage, Season season)
     {
-        SeasonSize.Check(season);
+        SeasonLimits.Check(season);
         stage.Progress(Invariant($"{Inventories.Size(season):N0} inventory states"));
         return Of(DynamicSolver.Solve(season, Regime.Competition, threads: stage.Run.Threads, cancellation: stage.Cancellation));
     }

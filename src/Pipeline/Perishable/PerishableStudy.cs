@@ -19,6 +19,7 @@ namespace Counteroffer.Pipeline.Perishable;
 internal sealed class PerishableStudy : LikelihoodStudy
 {
     private const int AlphaRuns = 5;
+    private const int FewMarkets = 30;
 
     private readonly SettingsBlock root;
     private readonly TableOptions tableOptions;
@@ -101,7 +102,12 @@ internal sealed class PerishableStudy : LikelihoodStudy
             }
         }
 
-        if (TooLarge(template) is { } refusal)
+        if (Fitted(stage).Units < FewMarkets)
+        {
+            warnings.Add($"There are only {Fitted(stage).Units} markets. With fewer than {FewMarkets}, standard errors tend to be too small.");
+        }
+
+        if (Unsolvable(estimate.Converged ? SeasonAt(stage, estimate.Values) : template) is { } refusal)
         {
             warnings.Add($"Demand is estimated, but the equilibrium cannot be solved or drawn. {refusal}");
         }
@@ -122,22 +128,22 @@ internal sealed class PerishableStudy : LikelihoodStudy
         BookingCharts.Fit(Read(stage).Bookings, Simulator(SeasonAt(stage, estimate), SeededRandom.Derive(stage.Seed, 6), stage.Cancellation));
 
     public override IEnumerable<Chart> ModelCharts(Stage stage, double[]? estimate) =>
-        SeasonAt(stage, estimate) is var season && TooLarge(season) is null ? ((IStageResult)PerishableSolution.Compute(stage, season)).Charts() : [];
+        SeasonAt(stage, estimate) is var season && Unsolvable(season) is null ? ((IStageResult)PerishableSolution.Compute(stage, season)).Charts() : [];
 
     protected override LikelihoodProblem Likelihood(Stage stage) => Fitted(stage);
 
     private static Season Solvable(Season season)
     {
-        SeasonSize.Check(season);
+        SeasonLimits.Check(season);
         return season;
     }
 
-    // An estimate of demand stands, and gets its report, even where the game is too large to solve.
-    private static string? TooLarge(Season season)
+    // An estimate of demand stands, and gets its report, even where the game cannot be solved.
+    private static string? Unsolvable(Season season)
     {
         try
         {
-            SeasonSize.Check(season);
+            SeasonLimits.Check(season);
             return null;
         }
         catch (InputException refusal)

@@ -10,8 +10,12 @@ public sealed class PerishableSolutionTests
     public void AStateSpaceThatWillNotFitIsRefusedWithItsSize()
     {
         var season = new Season(["A"], [.. "abcde".Select(name => new Good($"{name}", 0, 199, 1))], [new(1, 1, 1)], 0);
-        Assert.Contains("320,000,000,000 inventory states", Assert.Throws<InputException>(() => SeasonSize.Check(season)).Message, StringComparison.Ordinal);
+        Assert.Contains("320,000,000,000 inventory states", Assert.Throws<InputException>(() => SeasonLimits.Check(season)).Message, StringComparison.Ordinal);
     }
+
+    [Fact]
+    public void DemandMustFallWithPrice() => Assert.Contains(
+        "in period 1", Assert.Throws<InputException>(() => SeasonLimits.Check(new(["A"], [new("a", 0, 1, 1)], [new(1, 1, 1), new(1, 1, 0)], 0))).Message, StringComparison.Ordinal);
 
     [Fact]
     public void TheTrapNeedsScarcity()

@@ -4,11 +4,16 @@ using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Perishable;
 
-internal static class SeasonSize
+internal static class SeasonLimits
 {
-    /// <summary>Refuses a season whose states would take more than half of the machine's memory, or more than an array holds.</summary>
+    /// <summary>Refuses a season without finite prices, or whose states would take more than half of the machine's memory or more than an array holds.</summary>
     public static void Check(Season season)
     {
+        if (season.Periods.Index().FirstOrDefault(period => !(period.Item.Alpha > 0)) is { Item: not null } flat)
+        {
+            throw new InputException($"Demand does not fall with price in period {flat.Index}, so no price is too high. Raise estimate.alphaDays, or give alpha positive bounds.");
+        }
+
         var (states, bytes, room) = (Inventories.Size(season), DynamicSolver.Bytes(season), GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2.0);
         if (bytes > room || states * ValueFlow.WidthFor(season) > Array.MaxLength)
         {
