@@ -68,8 +68,8 @@ public sealed class LikelihoodTests
     public void StandardErrorsAllowForTheFirstStepAndTheInversionAsTheBootstrapDoes()
     {
         // Transport costs are noisy enough here for the first step to matter to the scale of tastes.
-        var (data, _) = Draw(Protocol.TakeItOrLeaveIt, 700, 4, transportNoise: 0.3);
-        var problem = new NegotiatedLikelihood(data, Protocol.TakeItOrLeaveIt, 8, 1, p => p.Name == "random[red]" ? new(p.Name, 0.1) { IsFixed = true } : p);
+        var (data, _) = Draw(Protocol.TakeItOrLeaveIt, 1500, 4, transportNoise: 0.3);
+        var problem = new NegotiatedLikelihood(data, Protocol.TakeItOrLeaveIt, 20, 1, p => p.Name == "random[red]" ? new(p.Name, 0.1) { IsFixed = true } : p);
         var estimate = LikelihoodEstimator.Estimate(problem, new());
 
         var replicates = Workers.Map(80, 2, LikelihoodEstimator.Resampler(problem, new(), estimate.Values, 1, default));
