@@ -7,17 +7,18 @@ namespace Counteroffer.Benchmarks.Perishable;
 [Slow]
 public class Seasons
 {
-    private const int StepsPerDay = 150;
-    private static readonly Lazy<double> Exact = new(() => DynamicSolver.Solve(Duopoly(100), Regime.Competition, 1e-9, Environment.ProcessorCount).Outcomes!.Revenues[0]);
+    private const int StepsPerDay = 500;
+    private const double Tolerance = 1e-5;
+    private static readonly Lazy<double> Exact = new(() => DynamicSolver.Solve(Duopoly(100), Regime.Competition, 1e-7, Environment.ProcessorCount).Outcomes!.Revenues[0]);
     private double revenue;
 
     [Benchmark]
-    public double FiftySeats() => DynamicSolver.Solve(Duopoly(50), Regime.Competition).Outcomes!.Revenues[0];
+    public double FiftySeats() => DynamicSolver.Solve(Duopoly(50), Regime.Competition, Tolerance).Outcomes!.Revenues[0];
 
     /// <summary>3.92 times the states.</summary>
     [Benchmark]
     [Against(nameof(FiftySeats))]
-    public double HundredSeats() => revenue = DynamicSolver.Solve(Duopoly(100), Regime.Competition).Outcomes!.Revenues[0];
+    public double HundredSeats() => revenue = DynamicSolver.Solve(Duopoly(100), Regime.Competition, Tolerance).Outcomes!.Revenues[0];
 
     /// <summary>Still less accurate, so the ratio at equal accuracy is larger.</summary>
     [Benchmark]

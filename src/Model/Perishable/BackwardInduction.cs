@@ -8,7 +8,7 @@ internal static class BackwardInduction
     /// <summary>Null if a stage game could not be solved.</summary>
     public static SeasonOutcomes? Solve(Season season, int stepsPerPeriod)
     {
-        var flow = new ValueFlow(season, Regime.Competition);
+        var flow = new ValueFlow(season, Regime.Competition, 1e-5);
         var values = flow.AtDeadline();
         var rates = new double[values.Length];
         foreach (var period in season.Periods.Reverse().SelectMany(period => Enumerable.Repeat(period, stepsPerPeriod)))

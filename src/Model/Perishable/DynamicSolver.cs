@@ -32,7 +32,7 @@ internal static class DynamicSolver
     /// <param name="cancellation">Stops the solve.</param>
     public static DynamicSolution Solve(Season season, Regime regime, double tolerance = 1e-7, int threads = 1, CancellationToken cancellation = default)
     {
-        var flow = new ValueFlow(season, regime, threads, cancellation);
+        var flow = new ValueFlow(season, regime, tolerance, threads, cancellation);
         var values = flow.AtDeadline();
         var (next, errors, snapshots) = (new double[values.Length], new double[values.Length], new Snapshot[season.Periods.Count]);
         double[][] rates = [.. ErrorWeights.Select(_ => new double[values.Length])];

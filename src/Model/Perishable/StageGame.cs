@@ -4,13 +4,13 @@ namespace Counteroffer.Model.Perishable;
 /// The pricing game of one state and instant. Under nested logit demand a seller adds one markup to all its own scarcity effects,
 /// so there is one unknown for each seller. An instance holds its workings, and serves one thread.
 /// </summary>
-internal sealed class StageGame(Season season, int[] sellerOf, int sellers)
+internal sealed class StageGame(Season season, int[] sellerOf, int sellers, double tolerance = 1e-7)
 {
     private const int MaxIterations = 300;
     private const double Negligible = -200;
 
     // Newton's error after a step this small, in logit units, is about its square.
-    private const double LastStep = 1e-4;
+    private readonly double lastStep = Math.Sqrt(tolerance / 10);
 
     private readonly double[] utilities = [.. season.Goods.Select(good => good.Utility)];
     private readonly double[] jacobian = new double[sellers * sellers], step = new double[sellers], held = new double[sellers], trial = new double[sellers];
@@ -79,10 +79,10 @@ internal sealed class StageGame(Season season, int[] sellerOf, int sellers)
 
             for (var f = 0; f < sellers; f++)
             {
-                markups[f] += size > Math.Max(reach, LastStep) ? step[f] * reach / size : step[f];
+                markups[f] += size > Math.Max(reach, lastStep) ? step[f] * reach / size : step[f];
             }
 
-            if (size < LastStep)
+            if (size < lastStep)
             {
                 Follow(alpha, inside);
                 return determinant > 0;

@@ -13,10 +13,11 @@ internal sealed class ValueFlow
     private readonly int[] sellerOf, strides, capacities;
     private readonly double[] outsideRates, markups;
     private readonly int goods, sellers;
+    private readonly double tolerance;
 
-    public ValueFlow(Season season, Regime regime, int threads = 1, CancellationToken cancellation = default)
+    public ValueFlow(Season season, Regime regime, double tolerance, int threads = 1, CancellationToken cancellation = default)
     {
-        (this.season, this.regime, goods, States) = (season, regime, season.Goods.Count, new Inventories(season));
+        (this.season, this.regime, this.tolerance, goods, States) = (season, regime, tolerance, season.Goods.Count, new Inventories(season));
         parallel = new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation };
         sellers = regime == Regime.Competition ? season.Firms.Count : 1;
         sellerOf = [.. season.Goods.Select(good => sellers > 1 ? good.Firm : 0)];
@@ -94,7 +95,7 @@ internal sealed class ValueFlow
 
     private int? Rates(int first, int end, Period period, double[] values, double[] rates, double[]? prices, bool probe)
     {
-        var (game, stocks, width) = (new StageGame(season, sellerOf, sellers), States.Stocks(first), Width);
+        var (game, stocks, width) = (new StageGame(season, sellerOf, sellers, tolerance), States.Stocks(first), Width);
         for (var state = first; state < end; state++, Advance(stocks))
         {
             SetScarcity(game, stocks, values, state * width, width);

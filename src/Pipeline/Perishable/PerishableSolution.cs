@@ -52,7 +52,7 @@ internal sealed record PerishableSolution(
     {
         SeasonLimits.Check(season);
         stage.Progress(Invariant($"{Inventories.Size(season):N0} inventory states"));
-        return Of(DynamicSolver.Solve(season, Regime.Competition, threads: stage.Run.Threads, cancellation: stage.Cancellation));
+        return Of(DynamicSolver.Solve(season, Regime.Competition, SeasonLimits.Tolerance(season), stage.Run.Threads, stage.Cancellation));
     }
 
     public static PerishableSolution Of(DynamicSolution solution)

@@ -168,7 +168,8 @@ internal sealed class PerishableStudy : LikelihoodStudy
         pilot.Units,
         (options, cancellation) => LikelihoodEstimator.Estimate(LikelihoodOf(draw(options.Seed, cancellation)), options, null, cancellation));
 
-    private DynamicSolution Equilibrium(Stage stage) => DynamicSolver.Solve(Solvable(model.Season()), Regime.Competition, 1e-7, stage.Run.Threads, stage.Cancellation);
+    private DynamicSolution Equilibrium(Stage stage) =>
+        DynamicSolver.Solve(Solvable(model.Season()), Regime.Competition, SeasonLimits.Tolerance(model.Season()), stage.Run.Threads, stage.Cancellation);
 
     private BookingSimulator Simulator(Season season, ulong seed, CancellationToken cancellation) => new(season, arrivalsPerSearch, SeededRandom.Derive(seed, 3), cancellation);
 
