@@ -5,6 +5,9 @@ namespace Counteroffer.Data.Negotiated;
 /// <summary>The three tables of the negotiated-prices model.</summary>
 internal sealed record PurchaseData(Frame Purchases, Frame Products, Frame Markets)
 {
+    private static readonly FrameReader Reader = new(
+        ["buyer", "market", "product", "seller", "plant"], ["price", "quantity", "x", "y", "outside", "transport_cost", "buyer_size", "seller_size"]);
+
     /// <summary>Products that nobody bought: their mean utility would be minus infinity.</summary>
     public IReadOnlyList<string> UnboughtProducts { get; init; } = [];
 
@@ -22,10 +25,10 @@ internal sealed record PurchaseData(Frame Purchases, Frame Products, Frame Marke
         using var marketTable = TableReader.Open(marketsPath, plain);
         using var table = TableReader.Open(purchasesPath, options);
         var (productNames, marketNames) = (new HashSet<string>(), new HashSet<string>());
-        var products = FrameReader.Read(productTable, ["product", "seller", "x", "y"], () => Enter(productTable, "product", productNames), cancellation);
-        var markets = FrameReader.Read(marketTable, ["market", "outside"], CheckMarket, cancellation);
+        var products = Reader.Read(productTable, ["product", "seller", "x", "y"], () => Enter(productTable, "product", productNames), cancellation);
+        var markets = Reader.Read(marketTable, ["market", "outside"], CheckMarket, cancellation);
         var (product, market, quantity) = (table.Column("product"), table.Column("market"), table.Column("quantity"));
-        var purchases = FrameReader.Read(table, ["buyer", "market", "product", "price", "quantity", "x", "y"], CheckPurchase, cancellation);
+        var purchases = Reader.Read(table, ["buyer", "market", "product", "price", "quantity", "x", "y"], CheckPurchase, cancellation);
         return purchases.Find("transport_cost")?.Fault is { } fault ? throw new InputException(fault) : new PurchaseData(purchases, products, markets).WithoutUnused();
 
         void CheckMarket()

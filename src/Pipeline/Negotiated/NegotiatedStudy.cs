@@ -59,7 +59,10 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
         var map = new NegotiatedParameters(industry, model.Protocol);
         var truth = new Frame("", map.Names.Count, [new("name", null, [.. map.Names]), new("value", map.Vector(primitives))]);
         return SimulatedFiles.Write(
-            stage, purchases.Count, ("purchases.csv", purchases.Csv()), ("products.csv", invented.Products.Csv()), ("markets.csv", markets.Csv()), ("true-parameters.csv", truth.Csv()));
+            stage,
+            purchases.Count,
+            $"Simulated {purchases.Count} purchases in a synthetic industry into purchases.csv, with its products, markets and true parameters beside it.",
+            ("purchases.csv", purchases.Csv()), ("products.csv", invented.Products.Csv()), ("markets.csv", markets.Csv()), ("true-parameters.csv", truth.Csv()));
     });
 
     public override IStageResult Describe(Stage stage) => stage.Obtain(() => PurchaseFacts.Of(Tables(stage)));

@@ -1,19 +1,11 @@
 using Counteroffer.Data.Negotiated;
+using Counteroffer.Data.Tables;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
-using MathNet.Numerics.Statistics;
 
 namespace Counteroffer.Pipeline.Negotiated;
 
 internal sealed record FileAccount(string Name, int Read, int Used, int SetAside);
-
-internal sealed record VariableFacts(string Name, int Count, double? Mean, double? Sd, double? Min, double? Median, double? Max)
-{
-    /// <summary>Of the values that are not NaN.</summary>
-    public static VariableFacts Of(string name, IEnumerable<double> values) => values.Where(double.IsFinite).ToArray() is { Length: > 0 } known
-        ? new(name, known.Length, known.Mean(), known.Length > 1 ? known.StandardDeviation() : null, known.Min(), known.Median(), known.Max())
-        : new(name, 0, null, null, null, null, null);
-}
 
 internal sealed record SellerFacts(string Name, int Products, int Purchases, double Share, double MeanPrice);
 

@@ -1,4 +1,5 @@
 using Counteroffer.Data.Negotiated;
+using Counteroffer.Data.Tables;
 using Counteroffer.Model.Numerics;
 using Counteroffer.Pipeline.Settings;
 

@@ -1,5 +1,4 @@
 using Counteroffer.Data.Perishable;
-using Counteroffer.Pipeline.Negotiated;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
 

@@ -1,20 +1,18 @@
-using Counteroffer.Data.Negotiated;
+using Counteroffer.Data.Tables;
 using Counteroffer.Estimation.Perishable;
 using Counteroffer.Model.Perishable;
-using Counteroffer.Pipeline.Negotiated;
-using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
 
 namespace Counteroffer.Pipeline.Perishable;
 
-/// <summary>simulate.json, with the fields of <see cref="SimulatedFiles"/>.</summary>
-internal sealed record SimulatedBookings(bool Converged, string File, IReadOnlyDictionary<string, string>? Hashes, int Observations, IReadOnlyList<string> Warnings) : IStageResult
+/// <summary>The files that <c>simulate</c> writes.</summary>
+internal static class SimulatedBookings
 {
     /// <param name="stage">The running stage.</param>
     /// <param name="season">The truth, in days.</param>
     /// <param name="sample">What was drawn from it.</param>
     /// <param name="map">The parameters that <c>estimate</c> would look for.</param>
-    public static SimulatedBookings Write(Stage stage, Season season, Bookings sample, DemandParameters map)
+    public static SimulatedFiles Write(Stage stage, Season season, Bookings sample, DemandParameters map)
     {
         var rows = sample.Markets.SelectMany((days, market) => days.SelectMany(day => season.Goods.Select((good, j) => (Market: market + 1, Day: day, Good: good, J: j)))).ToArray();
         var bookings = new Frame("", rows.Length,
@@ -37,12 +35,9 @@ internal sealed record SimulatedBookings(bool Converged, string File, IReadOnlyD
             .. season.Periods.Select((period, day) => ($"arrivalRate[{day}]", period.Arrivals)),
         ];
         var truth = new Frame("", values.Length, [new("name", null, [.. values.Select(row => row.Name)]), new("value", [.. values.Select(row => row.Value)])]);
-        var files = SimulatedFiles.Write(stage, sample.Markets.Count, ("bookings.csv", bookings.Csv()), ("true-parameters.csv", truth.Csv()));
+        var summary = $"Simulated {sample.Markets.Count} synthetic markets into bookings.csv, with their true parameters beside it.";
+        var files = SimulatedFiles.Write(stage, sample.Markets.Count, summary, ("bookings.csv", bookings.Csv()), ("true-parameters.csv", truth.Csv()));
         string[] warnings = vector is null ? ["The model's demand is not of the shape that \"estimate\" asks for, so true-parameters.csv lists it day by day."] : [];
-        return new SimulatedBookings(true, files.File, files.Hashes, files.Observations, warnings);
+        return files with { Warnings = warnings };
     }
-
-    public IEnumerable<Table> Tables() => [];
-
-    public IEnumerable<string> Summary() => [$"Simulated {Observations} synthetic markets into {File}, with their true parameters beside it."];
 }

@@ -1,22 +1,20 @@
-using Counteroffer.Data.Tables;
-
-namespace Counteroffer.Data.Negotiated;
+namespace Counteroffer.Data.Tables;
 
 /// <summary>Reads every column of a table, and tells numbers from labels.</summary>
-internal static class FrameReader
+/// <param name="labelColumns">Columns that hold names, even if those look like numbers.</param>
+/// <param name="numberColumns">Columns that must hold numbers. Any other is judged by its cells.</param>
+internal sealed class FrameReader(string[] labelColumns, string[] numberColumns)
 {
-    private static readonly string[] LabelColumns = ["buyer", "market", "product", "seller", "plant"];
-    private static readonly string[] NumberColumns = ["price", "quantity", "x", "y", "outside", "transport_cost", "buyer_size", "seller_size"];
-
     /// <param name="table">The table, before its first row.</param>
     /// <param name="required">Columns that must be there, without a blank.</param>
     /// <param name="check">Refuses the current row if it must.</param>
     /// <param name="cancellation">Stops the reading.</param>
-    public static Frame Read(TableReader table, string[] required, Action check, CancellationToken cancellation)
+    public Frame Read(TableReader table, string[] required, Action check, CancellationToken cancellation)
     {
         var needed = required.Select(table.Column).ToArray();
-        var known = LabelColumns.Concat(NumberColumns).Where(name => table.FindColumn(name) >= 0).ToDictionary(table.FindColumn);
-        Cells[] columns = [.. table.Header.Select((name, index) => new Cells(table, index, known.GetValueOrDefault(index, name)))];
+        var known = labelColumns.Concat(numberColumns).Where(name => table.FindColumn(name) >= 0).ToDictionary(table.FindColumn);
+        Cells[] columns = [.. table.Header.Select((name, index) => known.GetValueOrDefault(index, name))
+            .Select((name, index) => new Cells(table, index, name, labelColumns.Contains(name), numberColumns.Contains(name)))];
         var count = 0;
         for (; table.Next(); count++)
         {
@@ -29,12 +27,11 @@ internal static class FrameReader
         return count == 0 ? throw table.Error(0, "there are no rows under the header.\nCheck that this is the right file.") : new Frame(table.Source, count, [.. columns.Select(column => column.Finish())]);
     }
 
-    private sealed class Cells(TableReader table, int index, string name)
+    private sealed class Cells(TableReader table, int index, string name, bool isLabel, bool mustBeNumber)
     {
         private readonly List<double> numbers = [];
         private readonly List<string> labels = [];
-        private readonly bool isLabel = LabelColumns.Contains(name);
-        private bool isNumber = NumberColumns.Contains(name);
+        private bool isNumber = mustBeNumber;
         private string? blank;
         private string? fault = table.Header.Count(other => other.Equals(name, StringComparison.OrdinalIgnoreCase)) > 1
             ? table.Error($"more than one column is named {Quoted.Text(name)}.\nRename or remove all but one.").Message

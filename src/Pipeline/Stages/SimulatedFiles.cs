@@ -1,16 +1,17 @@
 using Counteroffer.Data;
 using Counteroffer.Pipeline.Results;
-using Counteroffer.Pipeline.Stages;
 
-namespace Counteroffer.Pipeline.Negotiated;
+namespace Counteroffer.Pipeline.Stages;
 
 /// <summary>simulate.json, where the data are several files.</summary>
-/// <param name="File">The purchases' name in the run folder.</param>
+/// <param name="File">The main file's name in the run folder.</param>
 /// <param name="Hashes">Each file's SHA-256, by which a later run knows that it may replace it.</param>
 internal sealed record SimulatedFiles(bool Converged, string File, IReadOnlyDictionary<string, string>? Hashes, int Observations, IReadOnlyList<string> Warnings) : IStageResult
 {
+    private string Sentence { get; init; } = "";
+
     /// <summary>Writes all the files, or none if one would replace a file that <c>simulate</c> did not make.</summary>
-    public static SimulatedFiles Write(Stage stage, int observations, params (string Name, string Text)[] files)
+    public static SimulatedFiles Write(Stage stage, int observations, string summary, params (string Name, string Text)[] files)
     {
         var folder = stage.Run.Folder;
         var hashes = new Dictionary<string, string>(folder.TryRead<SimulatedFiles>(stage.FileName)?.Hashes ?? new Dictionary<string, string>());
@@ -28,10 +29,10 @@ internal sealed record SimulatedFiles(bool Converged, string File, IReadOnlyDict
             hashes[name] = InputFile.Hash(folder.PathOf(name));
         }
 
-        return new SimulatedFiles(true, files[0].Name, hashes, observations, []);
+        return new SimulatedFiles(true, files[0].Name, hashes, observations, []) { Sentence = summary };
     }
 
     public IEnumerable<Table> Tables() => [];
 
-    public IEnumerable<string> Summary() => [$"Simulated {Observations} purchases in a synthetic industry into {File}, with its products, markets and true parameters beside it."];
+    public IEnumerable<string> Summary() => [Sentence];
 }

@@ -1,7 +1,6 @@
 using System.Globalization;
-using Counteroffer.Data.Tables;
 
-namespace Counteroffer.Data.Negotiated;
+namespace Counteroffer.Data.Tables;
 
 /// <summary>A column of numbers (NaN where blank) or of labels. A fault in it matters only once the column is used.</summary>
 internal sealed record FrameColumn(string Name, double[]? Numbers, string[]? Labels = null)
