@@ -9,7 +9,7 @@ internal static class BackwardInduction
     public static SeasonOutcomes? Solve(Season season, int stepsPerPeriod)
     {
         var flow = new ValueFlow(season, Regime.Competition, 1e-5);
-        var values = flow.AtDeadline();
+        var values = flow.Table.AtDeadline();
         var rates = new double[values.Length];
         foreach (var period in season.Periods.Reverse().SelectMany(period => Enumerable.Repeat(period, stepsPerPeriod)))
         {
@@ -21,6 +21,6 @@ internal static class BackwardInduction
             TensorPrimitives.MultiplyAdd(rates, period.Length / stepsPerPeriod, values, values);
         }
 
-        return flow.Outcomes(values);
+        return flow.Table.Outcomes(values);
     }
 }

@@ -22,8 +22,8 @@ internal static class DynamicSolver
     private static readonly double[] ErrorWeights = [71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40];
 
     /// <summary>The memory that a solve needs.</summary>
-    public static double Bytes(Season season) => sizeof(double) * Inventories.Size(season)
-        * ((10.0 * ValueFlow.WidthFor(season)) + ((season.Periods.Count + 1.0) * (season.Goods.Count + season.Firms.Count + 1)));
+    public static double Bytes(Season season) => sizeof(double)
+        * ((10 * ValueTable.Size(season)) + (Inventories.Size(season) * (season.Periods.Count + 3) * (season.Goods.Count + season.Firms.Count + 1)));
 
     /// <param name="season">What is sold, and to whom.</param>
     /// <param name="regime">Who sets prices.</param>
@@ -33,14 +33,15 @@ internal static class DynamicSolver
     public static DynamicSolution Solve(Season season, Regime regime, double tolerance = 1e-7, int threads = 1, CancellationToken cancellation = default)
     {
         var flow = new ValueFlow(season, regime, tolerance, threads, cancellation);
-        var values = flow.AtDeadline();
-        var (next, errors, snapshots) = (new double[values.Length], new double[values.Length], new Snapshot[season.Periods.Count]);
+        var table = flow.Table;
+        var values = table.AtDeadline();
+        var (next, snapshots) = (new double[values.Length], new Snapshot[season.Periods.Count]);
         double[][] rates = [.. ErrorWeights.Select(_ => new double[values.Length])];
         var (steps, worst, length) = (0, 0.0, 0.1 / season.Periods[^1].Arrivals);
         for (var p = snapshots.Length - 1; p >= 0; p--)
         {
             var (period, left) = (season.Periods[p], season.Periods[p].Length);
-            var prices = new double[flow.States.Count * season.Goods.Count];
+            var prices = new double[table.States.Count * season.Goods.Count];
             if (flow.Rates(period, values, rates[0]) is { } broken)
             {
                 return Broken(p, left, broken, "the stage game has no regular equilibrium near the one that holds just after");
@@ -53,14 +54,11 @@ internal static class DynamicSolver
                 int? failed = null;
                 for (var s = 0; s < Weights.Length && failed is null; s++)
                 {
-                    values.CopyTo(next, 0);
-                    Accumulate(next, rates, Weights[s], h);
-                    failed = flow.Rates(period, next, rates[s + 1], s == Weights.Length - 1 ? prices : null);
+                    Advance(flow, values, rates, Weights[s], h, next);
+                    failed = flow.Rates(period, next, rates[s + 1], s == Weights.Length - 1 && h == left ? prices : null);
                 }
 
-                Array.Clear(errors);
-                Accumulate(errors, rates, ErrorWeights, h);
-                var (error, where) = failed is { } state ? (double.PositiveInfinity, state) : Largest(errors, next, season.Goods.Count, 1 / period.Alpha);
+                var (error, where) = failed is { } state ? (double.PositiveInfinity, state) : LargestError(flow, next, rates, h, 1 / period.Alpha);
                 length = h * Math.Clamp(0.9 * Math.Pow(tolerance / error, 0.2), 0.2, 4);
                 if (error <= tolerance)
                 {
@@ -78,39 +76,57 @@ internal static class DynamicSolver
                 return Broken(p, 0, twofold, "the stage game has more than one equilibrium");
             }
 
-            snapshots[p] = new Snapshot(prices, flow.ByFirm(values));
+            snapshots[p] = new Snapshot(prices, table.ByFirm(values));
         }
 
-        return new DynamicSolution(season, flow.States, snapshots, flow.Outcomes(values), null, steps, worst);
+        return new DynamicSolution(season, table.States, snapshots, table.Outcomes(values), null, steps, worst);
 
         DynamicSolution Broken(int period, double after, int state, string reason) =>
-            new(season, flow.States, [], null, new Breakdown(season.Start(period) + after, flow.States.Stocks(state), reason), steps, worst);
+            new(season, table.States, [], null, new Breakdown(season.Start(period) + after, table.States.Stocks(state), reason), steps, worst);
     }
 
-    private static void Accumulate(double[] sum, double[][] rates, double[] weights, double length)
+    // A block's column at a time, so that the sum stays in the cache.
+    private static void Advance(ValueFlow flow, double[] values, double[][] rates, double[] weights, double h, double[] next) => flow.ForBlocks((_, first, length) =>
     {
-        for (var k = 0; k < weights.Length; k++)
+        for (var column = 0; column < flow.Table.Columns; column++)
         {
-            TensorPrimitives.MultiplyAdd(rates[k], length * weights[k], sum, sum);
+            var start = flow.Table.Start(column) + first;
+            Combine(values.AsSpan(start, length), rates, start, weights, h, next.AsSpan(start, length));
         }
-    }
 
-    private static (double Error, int State) Largest(double[] errors, double[] values, int goods, double money)
+        return true;
+    });
+
+    private static (double Error, int State) LargestError(ValueFlow flow, double[] values, double[][] rates, double h, double money) => flow.ForBlocks((_, first, length) =>
     {
-        var (largest, where, width) = (0.0, 0, (4 * goods) + 1);
-        for (var (i, column) = (0, 0); i < errors.Length; i++, column = column + 1 < width ? column + 1 : 0)
+        Span<double> errors = stackalloc double[length], scales = stackalloc double[length];
+        var largest = (Error: 0.0, State: first);
+        for (var column = 0; column < flow.Table.Columns; column++)
         {
-            var scale = Math.Abs(values[i]) + (column < goods || column == width - 1 ? money : 1);
-            if (!(Math.Abs(errors[i]) <= largest * scale))
+            var start = flow.Table.Start(column) + first;
+            errors.Clear();
+            Combine(errors, rates, start, ErrorWeights, h, errors);
+            TensorPrimitives.Abs(values.AsSpan(start, length), scales);
+            TensorPrimitives.Add(scales, flow.Table.IsMoney(column) ? money : 1, scales);
+            TensorPrimitives.Divide(errors, scales, errors);
+            if (!(Math.Abs(TensorPrimitives.MaxMagnitude<double>(errors)) <= largest.Error))
             {
-                (largest, where) = (Math.Abs(errors[i]) / scale, i / width);
-                if (double.IsNaN(largest))
-                {
-                    return (double.PositiveInfinity, where);
-                }
+                var worst = TensorPrimitives.IndexOfMaxMagnitude<double>(errors);
+                largest = (double.IsNaN(errors[worst]) ? double.PositiveInfinity : Math.Abs(errors[worst]), first + worst);
             }
         }
 
-        return (largest, where);
+        return largest;
+    }).Max();
+
+    private static void Combine(ReadOnlySpan<double> from, double[][] rates, int start, double[] weights, double h, Span<double> sum)
+    {
+        for (var k = 0; k < weights.Length; k++)
+        {
+            if (weights[k] != 0)
+            {
+                TensorPrimitives.MultiplyAddEstimate(rates[k].AsSpan(start, sum.Length), h * weights[k], k == 0 ? from : sum, sum);
+            }
+        }
     }
 }

@@ -146,11 +146,12 @@ public sealed class DynamicSolverTests
     [InlineData(-1.5, false)]
     public void SeveralEquilibriaAreFound(double effect, bool several)
     {
-        var game = new StageGame(new Season(["A", "B"], [new("a", 0, 1, 1), new("b", 1, 1, 1)], [], 0), [0, 1], 2);
-        (game.OnSale[0], game.OnSale[1], game.Scarcity[1], game.Scarcity[2]) = (true, true, effect, effect);
-        double[] markups = [1, 1];
-        Assert.Equal(several, !game.Solve(markups, 1) || game.HasAnother(markups, 1));
-        Assert.Equal(several, game.HasAnother(markups, 1));
+        var games = new StageGames(new Season(["A", "B"], [new("a", 0, 1, 1), new("b", 1, 1, 1)], [], 0), [0, 1], 2);
+        const int Game = 5;
+        (games.OnSale.Numbers(0)[Game], games.OnSale.Numbers(1)[Game], games.Markups.Numbers(0)[Game], games.Markups.Numbers(1)[Game]) = (1, 1, 1, 1);
+        (games.Scarcity.Numbers(1)[Game], games.Scarcity.Numbers(2)[Game]) = (effect, effect);
+        Assert.True(games.Solve(1) < 0 || several);
+        Assert.Equal(several ? Game : -1, games.FindAnother(1));
     }
 
     [Fact]
