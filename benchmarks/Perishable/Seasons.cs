@@ -7,27 +7,39 @@ namespace Counteroffer.Benchmarks.Perishable;
 [Slow]
 public class Seasons
 {
-    private const int StepsPerDay = 500;
-    private const double Tolerance = 1e-5;
-    private static readonly Lazy<double> Exact = new(() => DynamicSolver.Solve(Duopoly(100), Regime.Competition, 1e-7, Environment.ProcessorCount).Outcomes!.Revenues[0]);
+    private const int StepsPerDay = 300;
+    private static readonly Lazy<double> Exact = new(() => DynamicSolver.Solve(Duopoly(100, 90), Regime.Competition, 1e-9, Environment.ProcessorCount).Outcomes!.Revenues[0]);
     private double revenue;
 
     [Benchmark]
-    public double FiftySeats() => DynamicSolver.Solve(Duopoly(50), Regime.Competition, Tolerance).Outcomes!.Revenues[0];
+    public double FiftySeats() => Solve(50, 90);
 
-    /// <summary>3.92 times the states.</summary>
+    /// <summary>3.92 times the states, and sharper changes of price, which take more steps.</summary>
     [Benchmark]
     [Against(nameof(FiftySeats))]
-    public double HundredSeats() => revenue = DynamicSolver.Solve(Duopoly(100), Regime.Competition, Tolerance).Outcomes!.Revenues[0];
+    public double HundredSeats() => Solve(100, 90);
+
+    [Benchmark]
+    public double HundredSeatsForAMonth() => Solve(100, 30);
+
+    /// <summary>3.96 times the states, in the same steps.</summary>
+    [Benchmark]
+    [Against(nameof(HundredSeatsForAMonth))]
+    public double TwoHundredSeatsForAMonth() => Solve(200, 30);
+
+    [Benchmark]
+    public double HundredSeatsRoughly() => Solve(100, 90, tolerance: 1e-3);
 
     /// <summary>Still less accurate, so the ratio at equal accuracy is larger.</summary>
     [Benchmark]
-    [Against(nameof(HundredSeats))]
-    public double HundredSeatsInDiscreteTime() => revenue = BackwardInduction.Solve(Duopoly(100), StepsPerDay)!.Revenues[0];
+    [Against(nameof(HundredSeatsRoughly))]
+    public double HundredSeatsInDiscreteTime() => revenue = BackwardInduction.Solve(Duopoly(100, 90), StepsPerDay)!.Revenues[0];
 
-    [GlobalCleanup(Targets = [nameof(HundredSeats), nameof(HundredSeatsInDiscreteTime)])]
+    [GlobalCleanup(Targets = [nameof(HundredSeats), nameof(HundredSeatsRoughly), nameof(HundredSeatsInDiscreteTime)])]
     public void ReportAccuracy() => Console.WriteLine($"Relative error of the first firm's value: {Math.Abs((revenue / Exact.Value) - 1):0.0e0}");
 
-    private static Season Duopoly(int seats) =>
-        new(["A", "B"], [new("a", 0, seats, 1.5), new("b", 1, seats, 1.2)], [.. Enumerable.Range(0, 90).Select(day => new Period(1, 2 + (day / 30.0), 1.2 - (day / 225.0)))], 0.3);
+    private static Season Duopoly(int seats, int days) => new(
+        ["A", "B"], [new("a", 0, seats, 1.5), new("b", 1, seats, 1.2)], [.. Enumerable.Range(90 - days, days).Select(day => new Period(1, 2 + (day / 30.0), 1.2 - (day / 225.0)))], 0.3);
+
+    private double Solve(int seats, int days, double tolerance = 1e-7) => revenue = DynamicSolver.Solve(Duopoly(seats, days), Regime.Competition, tolerance).Outcomes!.Revenues[0];
 }

@@ -27,7 +27,7 @@ internal static class DynamicSolver
 
     /// <param name="season">What is sold, and to whom.</param>
     /// <param name="regime">Who sets prices.</param>
-    /// <param name="tolerance">For one step's error in a value, as a share of that value plus its unit (1/α for money).</param>
+    /// <param name="tolerance">For one step's error in a value, as a share of that value plus its unit (1/α for money, the capacity for units).</param>
     /// <param name="threads">They do not change the result.</param>
     /// <param name="cancellation">Stops the solve.</param>
     public static DynamicSolution Solve(Season season, Regime regime, double tolerance = 1e-7, int threads = 1, CancellationToken cancellation = default)
@@ -107,7 +107,7 @@ internal static class DynamicSolver
             errors.Clear();
             Combine(errors, rates, start, ErrorWeights, h, errors);
             TensorPrimitives.Abs(values.AsSpan(start, length), scales);
-            TensorPrimitives.Add(scales, flow.Table.IsMoney(column) ? money : 1, scales);
+            TensorPrimitives.Add(scales, flow.Table.Unit(column, money), scales);
             TensorPrimitives.Divide(errors, scales, errors);
             if (!(Math.Abs(TensorPrimitives.MaxMagnitude<double>(errors)) <= largest.Error))
             {

@@ -34,7 +34,13 @@ internal sealed class ValueTable
 
     public int Start(int column) => margin + (column * Height);
 
-    public bool IsMoney(int column) => column < goods || column == Columns - 1;
+    /// <summary>What an error in a column is measured against: money's unit, the good's capacity, or certainty.</summary>
+    public double Unit(int column, double money) => (column / goods) switch
+    {
+        1 or 2 => Math.Max(1, season.Goods[column % goods].Capacity),
+        3 => 1,
+        _ => money,
+    };
 
     public double[] AtDeadline()
     {
