@@ -18,7 +18,7 @@ internal static class SeasonLimits
         }
 
         var (states, bytes, room) = (Inventories.Size(season), DynamicSolver.Bytes(season), GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2.0);
-        if (bytes > room || states * ValueFlow.WidthFor(season) > Array.MaxLength)
+        if (bytes > room || ValueTable.Size(season) > Array.MaxLength)
         {
             throw new InputException(
                 Invariant($"The capacities give {states:N0} inventory states, which over {season.Periods.Count} periods need {bytes / 1e9:N1} GB and will not fit (the limit here is {room / 1e9:N1} GB). ")
