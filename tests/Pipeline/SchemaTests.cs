@@ -20,7 +20,7 @@ public sealed class SchemaTests
         { "data": { "path": "x.csv", "products": "j.csv", "markets": "m.csv" }, "counterfactual": { "scenarios": [{ "name": "x", "merge": ["A", "B"], "efficiency": 0.1 }] },
           "model": { "kind": "negotiated-prices", "tastes": { "near": 1 }, "transport": { "distance": 1 }, "costs": { "gas": 1 }, "random": { "red": 1 } } }
         """,
-        """{ "model": { "kind": "perishable-goods", "products": [{ "name": "A" }], "arrivals": { "logPolynomial": [1] } } }""",
+        """{ "model": { "kind": "perishable-goods", "products": [{ "name": "A" }], "arrivals": { "logPolynomial": [1] } }, "counterfactual": { "fares": [{ "fare": 1 }] } }""",
     ];
 
     [Fact]

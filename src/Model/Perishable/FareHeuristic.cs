@@ -3,10 +3,10 @@ namespace Counteroffer.Model.Perishable;
 /// <summary>What a firm takes its rivals' fares to be for the rest of the season.</summary>
 internal enum FareBelief
 {
-    /// <summary>Those posted in the last period: the lowest at first, and none for a good that was sold out by its start.</summary>
+    /// <summary>Those posted in the last period: the lowest at first, and none for a good that was sold out by its start. A fare that expires gives way to the next one up.</summary>
     Lagged,
 
-    /// <summary>The lowest on the menu, always.</summary>
+    /// <summary>The lowest on each period's menu.</summary>
     Deterministic,
 }
 
@@ -22,22 +22,29 @@ internal sealed class FareHeuristic
 
     private readonly Season season;
     private readonly double[] menu;
+    private readonly int[][] offered;
     private readonly FareBelief belief;
     private readonly CancellationToken cancellation;
     private readonly SalesChain market;
     private readonly int[] places;
     private readonly Seller[] sellers;
 
-    public FareHeuristic(Season season, IEnumerable<double> fares, FareBelief belief, CancellationToken cancellation = default)
+    public FareHeuristic(Season season, IReadOnlyList<Fare> fares, FareBelief belief, CancellationToken cancellation = default)
     {
         (this.season, this.belief, this.cancellation, market) = (season, belief, cancellation, new SalesChain(season));
-        menu = [.. fares.Distinct().Order(), double.PositiveInfinity];
+        menu = [.. fares.Select(fare => fare.Price).Distinct().Order(), double.PositiveInfinity];
+        offered = [.. season.Periods.Select((_, period) => fares.Where(fare => period < fare.Until).Select(fare => Array.IndexOf(menu, fare.Price)).Distinct().Order().ToArray())];
+        if (offered[^1].Length == 0)
+        {
+            throw new ArgumentException("No fare lasts to the deadline.", nameof(fares));
+        }
+
         places = [.. season.Goods.Select((_, j) => checked((int)Math.Pow(menu.Length, j)))];
         sellers = [.. Enumerable.Range(0, places.Length).GroupBy(j => season.Goods[j].Firm, (_, own) => new Seller([.. own], new SalesChain(season, own), []))];
     }
 
     /// <summary>How many pairs of inventories and posted fares there could be.</summary>
-    public static double Size(Season season, IEnumerable<double> fares) => Inventories.Size(season) * Math.Pow(fares.Distinct().Count() + 1, season.Goods.Count);
+    public static double Size(Season season, IReadOnlyList<Fare> fares) => Inventories.Size(season) * Math.Pow(fares.DistinctBy(fare => fare.Price).Count() + 1, season.Goods.Count);
 
     /// <summary>The fares posted in a period, +∞ where sold out, after those of the period before (null in the first).</summary>
     public double[] Fares(int period, int[] stocks, double[]? last) =>
@@ -102,19 +109,24 @@ internal sealed class FareHeuristic
         return seller.Plans.TryGetValue(rivals, out var plan) ? plan : seller.Plans[rivals] = Plan(seller, rivals);
     });
 
-    /// <summary>By period and own stocks, a firm's digits of the posting, if rivals keep to theirs.</summary>
+    /// <summary>What a fare has become by a period: the lowest still offered that is no lower, or failing that the highest. None stays none.</summary>
+    private int Successor(int digit, int period) => digit == menu.Length - 1 ? digit : offered[period].FirstOrDefault(fare => fare >= digit, offered[period][^1]);
+
+    /// <summary>By period and own stocks, a firm's digits of the posting, if rivals keep to theirs while those last.</summary>
     private int[][] Plan(Seller seller, int rivals)
     {
         var states = seller.Chain.States;
-        var options = seller.Goods.Aggregate((int[])[0], (some, j) => [.. some.SelectMany(option => Enumerable.Range(0, menu.Length - 1).Select(fare => option + (fare * places[j])))]);
         var (plan, later) = (new int[season.Periods.Count][], new double[states.Count]);
         for (var period = plan.Length - 1; period >= 0; period--)
         {
             var (best, chosen) = (new double[states.Count], plan[period] = new int[states.Count]);
+            var options = seller.Goods.Aggregate((int[])[0], (some, j) => [.. some.SelectMany(option => offered[period].Select(fare => option + (fare * places[j])))]);
+            var expected = Enumerable.Range(0, places.Length).Except(seller.Goods).Sum(j => Successor(Digit(rivals, j), period) * places[j]);
+            Array.Fill(chosen, options[0]);
             foreach (var option in options)
             {
                 cancellation.ThrowIfCancellationRequested();
-                var values = seller.Chain.Values(period, Prices(rivals + option), later);
+                var values = seller.Chain.Values(period, Prices(expected + option), later);
                 for (var state = 0; state < values.Length; state++)
                 {
                     // A tie goes to the lower fare, whatever the rounding.

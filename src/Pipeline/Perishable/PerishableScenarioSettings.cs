@@ -1,4 +1,5 @@
 using Counteroffer.Data;
+using Counteroffer.Model.Perishable;
 using Counteroffer.Pipeline.Settings;
 
 namespace Counteroffer.Pipeline.Perishable;
@@ -16,7 +17,13 @@ internal sealed class PerishableScenarioSettings
 
     public PerishableScenarioSettings(SettingsBlock counterfactual)
     {
-        Fares = counterfactual.OptionalNumbers("fares", NumberRange.Positive) ?? [];
+        Fares = counterfactual.NumbersOrBlocks(
+            "fares", NumberRange.Positive, price => new Fare(price), fare => new Fare(fare.Number("fare", NumberRange.Positive), fare.OptionalInteger("until", 1, 10_000) ?? Fare.Deadline));
+        if (Fares.Count > 0 && Fares.All(fare => fare.Until != Fare.Deadline))
+        {
+            throw counterfactual.Error("fares", "has only fares that expire, but one must last to the deadline. Give at least one without \"until\".");
+        }
+
         Regimes = counterfactual.Has("regimes") ? counterfactual.Values("regimes") : [.. Known.Where(regime => Fares.Count > 0 || !NeedsFares(regime))];
         foreach (var regime in Regimes)
         {
@@ -34,7 +41,7 @@ internal sealed class PerishableScenarioSettings
     public IReadOnlyList<string> Regimes { get; }
 
     /// <summary>The menu of the two heuristics; empty if there is none.</summary>
-    public IReadOnlyList<double> Fares { get; }
+    public IReadOnlyList<Fare> Fares { get; }
 
     public static bool NeedsFares(string regime) => regime is Lagged or Deterministic;
 }

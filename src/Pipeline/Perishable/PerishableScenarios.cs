@@ -10,13 +10,14 @@ internal sealed class PerishableScenarios : ScenarioSet
 {
     private readonly Stage stage;
     private readonly PerishableScenarioSettings settings;
+    private readonly double finalTolerance;
     private readonly Func<double[]?, Season> seasonAt;
     private readonly Season baseline;
     private readonly Lazy<UniformSolution> uniform;
 
-    public PerishableScenarios(Stage stage, PerishableScenarioSettings settings, Func<double[]?, Season> seasonAt)
+    public PerishableScenarios(Stage stage, PerishableScenarioSettings settings, double tolerance, Func<double[]?, Season> seasonAt)
     {
-        (this.stage, this.settings, this.seasonAt, baseline) = (stage, settings, seasonAt, seasonAt(null));
+        (this.stage, this.settings, finalTolerance, this.seasonAt, baseline) = (stage, settings, tolerance, seasonAt, seasonAt(null));
         SeasonLimits.Check(baseline);
         uniform = new(() => UniformPricing.Solve(baseline, Tolerance(Precision.Final), stage.Cancellation));
         Scenarios = [.. settings.Regimes.Select(regime => new ScenarioInfo(regime) { IsHeadline = true })];
@@ -78,8 +79,6 @@ internal sealed class PerishableScenarios : ScenarioSet
             : Values(season, new FareHeuristic(season, settings.Fares, belief, stage.Cancellation).Outcomes(), null);
     }
 
-    private static double Tolerance(Precision precision) => precision switch { Precision.Final => 1e-7, Precision.SecondCheck => 1e-6, _ => 1e-5 };
-
     private static ScenarioValues Values(Season season, SeasonOutcomes? outcomes, string? failure)
     {
         if (outcomes is null || !(outcomes.Sales.Sum() > 0))
@@ -103,4 +102,13 @@ internal sealed class PerishableScenarios : ScenarioSet
 
         return new ScenarioValues(values);
     }
+
+    // The checks stay coarser than the final figures, or they would show no error. Intervals rest on small differences, which a loose step would drown.
+    private double Tolerance(Precision precision) => precision switch
+    {
+        Precision.Final => finalTolerance,
+        Precision.SecondCheck => Math.Min(10 * finalTolerance, 3e-3),
+        Precision.FirstCheck => Math.Min(100 * finalTolerance, 1e-2),
+        _ => Math.Min(100 * finalTolerance, 1e-4),
+    };
 }

@@ -48,11 +48,11 @@ internal sealed record PerishableSolution(
 {
     private const int MostStates = 12_000;
 
-    public static PerishableSolution Compute(Stage stage, Season season)
+    public static PerishableSolution Compute(Stage stage, Season season, double tolerance)
     {
         SeasonLimits.Check(season);
         stage.Progress(Invariant($"{Inventories.Size(season):N0} inventory states"));
-        return Of(DynamicSolver.Solve(season, Regime.Competition, SeasonLimits.Tolerance(season), stage.Run.Threads, stage.Cancellation));
+        return Of(DynamicSolver.Solve(season, Regime.Competition, tolerance, stage.Run.Threads, stage.Cancellation));
     }
 
     public static PerishableSolution Of(DynamicSolution solution)

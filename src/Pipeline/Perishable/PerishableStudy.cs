@@ -26,6 +26,7 @@ internal sealed class PerishableStudy : LikelihoodStudy
     private readonly PerishableModelSettings model;
     private readonly ParameterSettings parameters;
     private readonly PerishableScenarioSettings counterfactuals;
+    private readonly double tolerance;
     private readonly int markets;
     private readonly int arrivalDegree;
     private readonly int? alphaDays;
@@ -52,11 +53,10 @@ internal sealed class PerishableStudy : LikelihoodStudy
             _ => null,
         });
         counterfactuals = new PerishableScenarioSettings(root.Block("counterfactual"));
-
-        root.Block("solve"); // It has no keys, but asks `run` for its stage.
+        tolerance = root.Block("solve").Number("tolerance", 1e-7, new(value => value is >= 1e-10 and <= 1e-3, "between 1e-10 and 1e-3"));
     }
 
-    public override IStageResult Solve(Stage stage) => stage.Obtain(() => PerishableSolution.Compute(stage, Solvable(model.Season())));
+    public override IStageResult Solve(Stage stage) => stage.Obtain(() => PerishableSolution.Compute(stage, model.Season(), tolerance));
 
     public override IStageResult Simulate(Stage stage) => stage.Obtain(() =>
     {
@@ -122,13 +122,13 @@ internal sealed class PerishableStudy : LikelihoodStudy
             warnings);
     }
 
-    public override ScenarioSet Scenarios(Stage stage, double[]? estimate) => new PerishableScenarios(stage, counterfactuals, values => Solvable(SeasonAt(stage, values ?? estimate)));
+    public override ScenarioSet Scenarios(Stage stage, double[]? estimate) => new PerishableScenarios(stage, counterfactuals, tolerance, values => Solvable(SeasonAt(stage, values ?? estimate)));
 
     public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate) =>
         BookingCharts.Fit(Read(stage).Bookings, Simulator(SeasonAt(stage, estimate), SeededRandom.Derive(stage.Seed, 6), stage.Cancellation));
 
     public override IEnumerable<Chart> ModelCharts(Stage stage, double[]? estimate) =>
-        SeasonAt(stage, estimate) is var season && Unsolvable(season) is null ? ((IStageResult)PerishableSolution.Compute(stage, season)).Charts() : [];
+        SeasonAt(stage, estimate) is var season && Unsolvable(season) is null ? ((IStageResult)PerishableSolution.Compute(stage, season, tolerance)).Charts() : [];
 
     protected override LikelihoodProblem Likelihood(Stage stage) => Fitted(stage);
 
@@ -169,7 +169,7 @@ internal sealed class PerishableStudy : LikelihoodStudy
         (options, cancellation) => LikelihoodEstimator.Estimate(LikelihoodOf(draw(options.Seed, cancellation)), options, null, cancellation));
 
     private DynamicSolution Equilibrium(Stage stage) =>
-        DynamicSolver.Solve(Solvable(model.Season()), Regime.Competition, SeasonLimits.Tolerance(model.Season()), stage.Run.Threads, stage.Cancellation);
+        DynamicSolver.Solve(Solvable(model.Season()), Regime.Competition, tolerance, stage.Run.Threads, stage.Cancellation);
 
     private BookingSimulator Simulator(Season season, ulong seed, CancellationToken cancellation) => new(season, arrivalsPerSearch, SeededRandom.Derive(seed, 3), cancellation);
 

@@ -6,9 +6,6 @@ namespace Counteroffer.Pipeline.Perishable;
 
 internal static class SeasonLimits
 {
-    /// <summary>The error allowed in a step. The looser one takes less than half the time, which only a large season needs.</summary>
-    public static double Tolerance(Season season) => Inventories.Size(season) > 5000 ? 1e-5 : 1e-7;
-
     /// <summary>Refuses a season without finite prices, or whose states would take more than half of the machine's memory or more than an array holds.</summary>
     public static void Check(Season season)
     {

@@ -14,6 +14,7 @@ internal sealed class SettingsBlock
     private readonly List<string> asked = [];
     private readonly Dictionary<string, SettingsBlock> blocks = [];
     private readonly Dictionary<string, SettingsBlock[]> lists = [];
+    private readonly Dictionary<string, SettingsBlock[]> mixedLists = [];
     private readonly JsonObject resolved = [];
     private readonly Dictionary<string, JsonNode?> fallbacks = [];
     private bool presenceMatters;
@@ -152,6 +153,20 @@ internal sealed class SettingsBlock
             : [];
     }
 
+    /// <summary>A list whose entries are each a number or a block; empty only if the key is absent.</summary>
+    public T[] NumbersOrBlocks<T>(string key, NumberRange? range, Func<double, T> ofNumber, Func<SettingsBlock, T> ofBlock)
+    {
+        if (Items(key) is not { } items)
+        {
+            return [];
+        }
+
+        SettingsBlock?[] opened = [.. items.Select(item => item.Kind == JsonValueKind.Object ? new SettingsBlock(item) : null)];
+        mixedLists[key] = [.. opened.OfType<SettingsBlock>()];
+        T[] values = [.. items.Zip(opened, (item, block) => block is null ? ofNumber(item.AsNumber(range)) : ofBlock(block))];
+        return Record(key, values, new JsonArray([.. items.Zip(opened, (item, block) => block?.resolved ?? (JsonNode)item.AsNumber(range))]));
+    }
+
     /// <summary>"FILE, line N: PATH " and then the message, which so starts with a verb: "is 3, but ...".</summary>
     public InputException Error(string key, string message) => (Member(key) ?? Absent(key)).Error(message);
 
@@ -171,7 +186,7 @@ internal sealed class SettingsBlock
                 : "is not a known key. Remove it.");
         }
 
-        foreach (var block in blocks.Values.Concat(lists.Values.SelectMany(list => list)))
+        foreach (var block in blocks.Values.Concat(lists.Values.Concat(mixedLists.Values).SelectMany(list => list)))
         {
             block.RejectUnknownKeys();
         }
@@ -196,7 +211,7 @@ internal sealed class SettingsBlock
     {
         var name = freeForm ? "*" : key;
         var inBlock = blocks.GetValueOrDefault(key)?.AskedPaths().Select(path => $"{name}.{path}");
-        var inList = lists.GetValueOrDefault(key)?.SelectMany(block => block.AskedPaths()).Select(path => $"{name}[].{path}");
+        var inList = (lists.GetValueOrDefault(key) ?? mixedLists.GetValueOrDefault(key))?.SelectMany(block => block.AskedPaths()).Select(path => $"{name}[].{path}");
         return (inBlock ?? inList ?? []).Prepend(name);
     }
 

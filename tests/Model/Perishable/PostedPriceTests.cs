@@ -7,7 +7,7 @@ namespace Counteroffer.Model.Tests.Perishable;
 /// <summary>Uniform prices and the fare heuristics.</summary>
 public sealed class PostedPriceTests
 {
-    private static readonly double[] Menu = [1, 1.6, 2.3, 3.2];
+    private static readonly Fare[] Menu = [new(1, 1), new(1.6, 3), new(2.3), new(3.2)];
 
     private static readonly Season Mixed = new(
         ["A", "B"], [new("a", 0, 3, 1.2, 0.3), new("b", 1, 4, 1), new("c", 0, 2, 0.4)], [new(1, 5, 1.2), new(0.5, 0, 1), new(1.5, 4, 0.9), new(1, 6, 0.7)], 0.3);
@@ -56,20 +56,26 @@ public sealed class PostedPriceTests
     }
 
     [Theory]
-    [InlineData(true)]
-    [InlineData(false)]
-    public void AFirmWithOneUnitPostsTheBestFareForItsBelief(bool lagged)
+    [InlineData(true, false)]
+    [InlineData(false, false)]
+    [InlineData(true, true)]
+    [InlineData(false, true)]
+    public void AFirmWithOneUnitPostsTheBestFareForItsBelief(bool lagged, bool expiring)
     {
         double[] menu = [.. Enumerable.Range(0, 30).Select(k => 0.5 + (0.15 * k))];
         var season = new Season(["A", "B"], [new("a", 0, 1, 1, 0.2), new("b", 1, 2, 2)], [new(1, 4, 1.1), new(2, 3, 0.9), new(1, 5, 0.8)], 0);
-        var heuristic = new FareHeuristic(season, menu.Reverse(), lagged ? FareBelief.Lagged : FareBelief.Deterministic);
+
+        // The floor rises twice, and the top of the menu goes too.
+        double[][] menus = expiring ? [menu, menu[6..], menu[15..26]] : [menu, menu, menu];
+        var heuristic = new FareHeuristic(season, [.. menu.Reverse().Select(fare => new Fare(fare, menus.Count(open => open.Contains(fare))))], lagged ? FareBelief.Lagged : FareBelief.Deterministic);
         foreach (var last in menu.Append(double.PositiveInfinity))
         {
-            var (rival, later) = (lagged ? last : menu[0], 0.0);
+            var later = 0.0;
             for (var period = 2; period >= 0; period--)
             {
                 var (length, arrivals, alpha) = season.Periods[period];
-                (later, var best) = menu.Max(fare =>
+                var rival = !lagged ? menus[period][0] : double.IsFinite(last) ? Math.Clamp(last, menus[period][0], menus[period][^1]) : last;
+                (later, var best) = menus[period].Max(fare =>
                 {
                     var rate = arrivals * Math.Exp(1 - (alpha * fare)) / (1 + Math.Exp(1 - (alpha * fare)) + Math.Exp(2 - (alpha * rival)));
                     var kept = Math.Exp(-(rate + 0.2) * length);
@@ -81,10 +87,14 @@ public sealed class PostedPriceTests
     }
 
     [Fact]
+    public void AnExpiredFareIsNotPostedEvenWhenNobodyComes() =>
+        Assert.Equal([1.6, 1.6, 1.6], new FareHeuristic(Mixed with { Periods = [new(1, 5, 1), new(1, 0, 1)], Goods = [.. Mixed.Goods.Select(good => good with { OutsideRate = 0 })] }, Menu, FareBelief.Lagged).Fares(1, [1, 1, 1], [1, 1, 1]));
+
+    [Fact]
     public void WithFineFaresAndPeriodsALoneFirmNearlyEarnsTheOptimum()
     {
         var season = new Season(["A"], [new("a", 0, 3, 1), new("b", 0, 2, 0.5, 0.4)], [.. Enumerable.Repeat(new Period(0.025, 10, 1), 40)], 0.3);
-        var earned = new FareHeuristic(season, Enumerable.Range(0, 14).Select(k => 1.2 + (0.2 * k)), FareBelief.Lagged).Outcomes().Revenues.Sum();
+        var earned = new FareHeuristic(season, [.. Enumerable.Range(0, 14).Select(k => new Fare(1.2 + (0.2 * k)))], FareBelief.Lagged).Outcomes().Revenues.Sum();
         Assert.InRange(earned / DynamicSolver.Solve(season, Regime.SingleFirm).Outcomes!.Revenues.Sum(), 0.995, 1);
     }
 

@@ -54,6 +54,9 @@ public sealed class PerishableScenarioTests
     [InlineData("""{ "regimes": ["lagged"] }""", "Add \"fares\"")]
     [InlineData("""{ "regimes": [] }""", "empty list")]
     [InlineData("""{ "fares": [1, 0] }""", "above 0")]
+    [InlineData("""{ "fares": [{ "fare": 1, "until": 3 }] }""", "last to the deadline")]
+    [InlineData("""{ "fares": [{ "fare": 1, "until": 0 }, 2] }""", "fares[0].until is 0")]
+    [InlineData("""{ "fares": [2, { "until": 3 }] }""", "fares[1].fare is missing")]
     public void SettingsThatMakeNoSenseAreRefused(string json, string message) =>
         Assert.Contains(message, Assert.Throws<InputException>(() => Set(json)).Message, StringComparison.Ordinal);
 
@@ -64,6 +67,7 @@ public sealed class PerishableScenarioTests
         return new PerishableScenarios(
             new Stage("counterfactual", "", "", false, context),
             new PerishableScenarioSettings(SettingsBlock.Parse(json, "pipeline.json")),
+            1e-7,
             parameters => new Season(["A", "B"], [new("a", 0, 2, 1), new("b", 1, 3, 1)], [new(1, 10, parameters?[0] ?? 1)], 0));
     }
 }

@@ -19,6 +19,86 @@ public sealed class PerishableStudyTests
     private const string Rows = "market,day,product,firm,price,stock,bookings,searches\nm,0,A,F,2,5,1,7\nm,0,B,G,3,2,2,7\nm,1,A,F,4,3,1,9\nm,1,B,G,,0,0,9\nn,0,A,F,6,8,2,4\n";
     private const string OnRows = """{ "data": { "path": "b.csv" }, "model": { "kind": "perishable-goods", "alpha": [1, 2], "products": [{ "name": "A" }] } }""";
 
+    // Late buyers pay so much that each firm wants the other to sell out first.
+    private const string NotUnique = """
+        { "model": { "kind": "perishable-goods", "horizon": 2, "periods": 2, "arrivals": [10, 2], "alpha": [10, 0.1], "nesting": 0.8,
+                     "products": [{ "name": "A", "firm": "F", "capacity": 1, "delta": 1 }, { "name": "B", "firm": "G", "capacity": 1, "delta": 1 }] } }
+        """;
+
+    private const string Small = """
+        { "solve": { "tolerance": 1e-3 }, "counterfactual": { "fares": [{ "fare": 1, "until": 1 }, 2.5] },
+          "model": { "kind": "perishable-goods", "horizon": 1, "periods": 2, "arrivals": 10, "alpha": 1,
+                     "products": [{ "name": "A", "firm": "F", "capacity": 2, "delta": 1 }, { "name": "B", "firm": "G", "capacity": 3, "delta": 1 }] } }
+        """;
+
+    [Fact]
+    public void AGameThatLosesUniquenessIsNotSimulated()
+    {
+        using var runs = new Runs();
+        var message = Assert.Throws<InputException>(() => runs.Run("simulate", NotUnique)).Message;
+
+        Assert.Contains("no equilibrium to simulate", message, StringComparison.Ordinal);
+        Assert.Contains("inventories (1, 1)", message, StringComparison.Ordinal);
+        Assert.ThrowsAny<IOException>(() => runs.Text("bookings.csv"));
+    }
+
+    [Fact]
+    public void AGameThatLosesUniquenessDoesNotConvergeAndSaysWhere()
+    {
+        using var runs = new Runs();
+        Assert.False(runs.Run("solve", NotUnique));
+
+        var result = runs.Result("equilibrium.json");
+        Assert.False((bool)result["converged"]!);
+        Assert.Null(result["outcomes"]);
+        Assert.Equal([1, 1], result["breakdown"]!["stocks"]!.AsArray().Select(stock => (int)stock!));
+        Assert.InRange(result["breakdown"]!.Number("time"), 0, 1);
+        Assert.Contains(runs.Warnings, warning => warning.Contains("inventories (1, 1)", StringComparison.Ordinal));
+    }
+
+    [Fact]
+    public void ASeasonTooLargeToSolveKeepsItsEstimate()
+    {
+        using var runs = new Runs();
+        Assert.True(runs.Run("simulate", Synthetic));
+        Assert.True(runs.Run("run", """
+            { "data": { "path": "out/bookings.csv" }, "estimate": { "arrivalDegree": 1, "alphaDays": 4, "arrivalsPerSearch": 2 },
+              "model": { "kind": "perishable-goods", "products": [{ "name": "A", "capacity": 99999 }, { "name": "B", "capacity": 99999 }] } }
+            """));
+
+        Assert.Equal(7, runs.Result("estimate.json").Items("parameters").Count(found => found.Number("se") > 0));
+        Assert.Contains(runs.Warnings, warning => warning.Contains("Demand is estimated", StringComparison.Ordinal) && warning.Contains("10,000,000,000 inventory states", StringComparison.Ordinal));
+        Assert.Contains("Bookings by day", runs.Text("report.html"), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void TheToleranceReachesTheSolutionAndTheCounterfactuals()
+    {
+        using var runs = new Runs();
+        (double Steps, double Revenue) With(string tolerance)
+        {
+            var pipeline = Small.Replace("1e-3", tolerance, StringComparison.Ordinal);
+            Assert.True(runs.Run("solve", pipeline) && runs.Run("counterfactual", pipeline));
+            var solved = runs.Result("equilibrium.json");
+            Assert.InRange(solved.Number("residual"), 0, Number(tolerance));
+            Assert.Equal(solved["outcomes"]!.Number("revenue"), runs.Result("counterfactual.json")["baseline"]!["outcomes"]!.Number("revenue"), 1e-12);
+            return (solved.Number("steps"), solved["outcomes"]!.Number("revenue"));
+        }
+
+        var (loose, tight) = (With("1e-3"), With("1e-10"));
+        Assert.True(tight.Steps > 2 * loose.Steps);
+        Assert.Equal(3.138134 + 4.016259, tight.Revenue, 1e-6);
+    }
+
+    [Theory]
+    [InlineData("1e-3", "0.01", "solve.tolerance is 0.01, but must be between 1e-10 and 1e-3")]
+    [InlineData("until", "untill", "fares[0].untill is not a known key")]
+    public void BadSettingsAreRefused(string good, string bad, string message)
+    {
+        using var runs = new Runs();
+        Assert.Contains(message, Assert.Throws<InputException>(() => runs.Run("solve", Small.Replace(good, bad, StringComparison.Ordinal))).Message, StringComparison.Ordinal);
+    }
+
     [Fact]
     public void SimulatedBookingsGiveBackTheirParameters()
     {
