@@ -13,18 +13,18 @@ internal static class BookingCharts
         var observed = data.Markets.SelectMany(market => market).ToLookup(day => day.Day);
         var simulated = Enumerable.Range(0, 1 + (SimulatedMarkets / data.Markets.Count)).SelectMany(_ => simulator.Like(data).Markets).SelectMany(market => market).ToLookup(day => day.Day);
         double[] days = [.. observed.Select(day => day.Key).Order()];
-        Series[] Pair(string name, int colour, Func<MarketDay, double> count) =>
+        Series[] Pair(Func<MarketDay, double> count) =>
         [
-            new($"{name}, data", SeriesKind.Points, days, [.. days.Select(day => observed[(int)day].Average(count))]) { Colour = colour },
-            new($"{name}, model", SeriesKind.Line, days, [.. days.Select(day => simulated[(int)day].Average(count))]) { Colour = colour },
+            new("Data", SeriesKind.Points, days, [.. days.Select(day => observed[(int)day].Average(count))]),
+            new("Model", SeriesKind.Line, days, [.. days.Select(day => simulated[(int)day].Average(count))]),
         ];
         return
         [
-            new("fit-searches", "Searches by day", "Day", "Searches per market", Pair("Searches", 0, day => day.Searches)) { Caption = "The model's line is simulated." },
-            new("fit-bookings", "Bookings by day", "Day", "Bookings per market", [.. data.Goods.SelectMany((good, j) => Pair(good, j, day => day.Booked[j]))])
+            new("fit-searches", "Searches by day", "Day", "Searches per market", Pair(day => day.Searches)) { Caption = "The model's line is simulated." },
+            .. data.Goods.Select((good, j) => new Chart($"fit-bookings-{j + 1}", $"Bookings by day: {good}", "Day", "Bookings per market", Pair(day => day.Booked[j]))
             {
-                Caption = "The model's lines are simulated at the observed prices and stocks.",
-            },
+                Caption = "The model's line is simulated at the observed prices and stocks.",
+            }),
         ];
     }
 }

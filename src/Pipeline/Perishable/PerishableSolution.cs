@@ -109,25 +109,39 @@ internal sealed record PerishableSolution(
             yield break;
         }
 
-        yield return new Chart("equilibrium-prices", "Prices while nothing is sold", "Time", "Price", [.. Lines("", SeriesKind.Line, row => row.Price)]);
+        yield return new Chart("equilibrium-prices", "Prices while nothing is sold", "Time", "Price", [.. Lines("", SeriesKind.Line, row => row.Price)]) { Caption = "At the start of each period, with full stocks." };
         yield return new Chart(
             "equilibrium-scarcity",
             "Scarcity effects while nothing is sold",
             "Time",
             "Later revenue lost by a sale",
             [.. Lines(", own", SeriesKind.Line, row => row.OwnScarcity), .. Lines(", competitors", SeriesKind.DashedLine, row => row.CompetitorScarcity)]);
-        var trapped = Pricing.Where(row => row is { Time: 0, InTrap: true }).ToArray();
-        if (Products.Count == 2 && trapped.Length > 0)
+        yield return new Chart(
+            "equilibrium-trap-share", "States in the Bertrand scarcity trap", "Time", "% of states", [new("", SeriesKind.Line, [.. Trap.Select(row => row.Time)], [.. Trap.Select(row => 100.0 * row.States / States)])])
         {
-            Series[] points = [.. trapped.GroupBy(row => row.Product).Select(rows => new Series(rows.Key, SeriesKind.Points, [.. rows.Select(row => (double)row.Inventories[0])], [.. rows.Select(row => (double)row.Inventories[1])]))];
-            yield return new Chart("equilibrium-trap", "The Bertrand scarcity trap at time 0", $"Stock of {Products[0].Product}", $"Stock of {Products[1].Product}", points)
-            {
-                Caption = "A point marks a product that sells for less than the welfare that its sale forgoes.",
-            };
+            Caption = "Every inventory state counts the same, however unlikely.",
+        };
+        if (Products.Count == 2 && Pricing.Any(row => row.InTrap))
+        {
+            yield return TrapMap();
         }
 
         IEnumerable<Series> Lines(string suffix, SeriesKind kind, Func<StatePrice, double> of) =>
             FullStocks.GroupBy(row => row.Product).Select((rows, j) => new Series(rows.Key + suffix, kind, [.. rows.Select(row => row.Time)], [.. rows.Select(of)]) { Colour = j });
+    }
+
+    // At the listed time that splits the states most evenly, since a map of one colour shows no border.
+    private Chart TrapMap()
+    {
+        var rows = Pricing.GroupBy(row => row.Time).Where(at => at.Any(row => row.InTrap)).MinBy(at => Math.Abs(at.Average(row => row.InTrap ? 1.0 : 0) - 0.5))!;
+        var states = rows.GroupBy(row => (X: (double)row.Inventories[0], Y: (double)row.Inventories[1]))
+            .ToLookup(state => state.Where(row => row.InTrap).Sum(row => row.Product == Products[0].Product ? 1 : 2), state => state.Key);
+        (int Code, string Name)[] kinds = [(1, $"Only {Products[0].Product}"), (2, $"Only {Products[1].Product}"), (3, "Both"), (0, "Neither")];
+        Series[] points = [.. kinds.Select((kind, colour) => new Series(kind.Name, SeriesKind.Points, [.. states[kind.Code].Select(at => at.X)], [.. states[kind.Code].Select(at => at.Y)]) { Colour = colour })];
+        return new Chart("equilibrium-trap", Invariant($"The Bertrand scarcity trap at time {rows.Key:G6}"), $"Stock of {Products[0].Product}", $"Stock of {Products[1].Product}", [.. points.Where(series => series.X.Count > 0)])
+        {
+            Caption = "Which products sell for less than the welfare that their sale forgoes.",
+        };
     }
 
     private static Table PriceTable(string file, string title, IEnumerable<StatePrice> rows, bool isShown) => new(

@@ -24,7 +24,11 @@ public sealed class PerishableSolutionTests
             new Season(["A", "B"], [new("a", 0, 2, 1), new("b", 1, 2, 1)], [new(1, arrivals, 1), new(1, arrivals, 0.2)], 0.5), Regime.Competition));
         Assert.All(With(0.01).Trap, count => Assert.Equal(0, count.States));
         var scarce = With(4);
-        Assert.Contains(scarce.Charts(), chart => chart.Name == "equilibrium-trap");
+
+        // Each state with something to sell is drawn once, so that no point hides another.
+        var map = Assert.Single(scarce.Charts(), chart => chart.Name == "equilibrium-trap").Series;
+        Assert.Equal(Enumerable.Range(1, 8), map.SelectMany(series => series.X.Zip(series.Y, (x, y) => (int)((3 * x) + y))).Order());
+        Assert.Equal(scarce.Trap[0].States, map.Where(series => series.Name != "Neither").Sum(series => series.X.Count));
         Assert.Equal(scarce.Pricing.Where(row => row is { Time: 0, InTrap: true }).DistinctBy(row => string.Join(' ', row.Inventories)).Count(), scarce.Trap[0].States);
     }
 }
