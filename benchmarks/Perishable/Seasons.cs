@@ -7,7 +7,7 @@ namespace Counteroffer.Benchmarks.Perishable;
 [Slow]
 public class Seasons
 {
-    private const int StepsPerDay = 300;
+    private const int StepsPerDay = 250;
     private static readonly Lazy<double> Exact = new(() => DynamicSolver.Solve(Duopoly(100, 90), Regime.Competition, 1e-9, Environment.ProcessorCount).Outcomes!.Revenues[0]);
     private double revenue;
 
@@ -28,7 +28,7 @@ public class Seasons
     public double TwoHundredSeatsForAMonth() => Solve(200, 30);
 
     [Benchmark]
-    public double HundredSeatsRoughly() => Solve(100, 90, tolerance: 1e-3);
+    public double HundredSeatsRoughly() => Solve(100, 90, tolerance: 1e-4);
 
     /// <summary>Still less accurate, so the ratio at equal accuracy is larger.</summary>
     [Benchmark]

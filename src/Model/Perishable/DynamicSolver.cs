@@ -5,6 +5,8 @@ namespace Counteroffer.Model.Perishable;
 /// <summary>Integrates every state's values back from the deadline, by Dormand and Prince's adaptive fifth-order method.</summary>
 internal static class DynamicSolver
 {
+    private const double Tight = 1e-7;
+
     // How many times in a season every game is searched for a second equilibrium.
     private const int Probes = 10;
 
@@ -30,7 +32,14 @@ internal static class DynamicSolver
     /// <param name="tolerance">For one step's error in a value, as a share of that value plus its unit (1/α for money, the capacity for units).</param>
     /// <param name="threads">They do not change the result.</param>
     /// <param name="cancellation">Stops the solve.</param>
-    public static DynamicSolution Solve(Season season, Regime regime, double tolerance = 1e-7, int threads = 1, CancellationToken cancellation = default)
+    public static DynamicSolution Solve(Season season, Regime regime, double tolerance = Tight, int threads = 1, CancellationToken cancellation = default)
+    {
+        // Rough steps can put a game past a fold that the true values never reach, so only tight ones may report it.
+        var solution = Integrate(season, regime, tolerance, threads, cancellation);
+        return solution.Breakdown is not null && tolerance > Tight ? Integrate(season, regime, Tight, threads, cancellation) : solution;
+    }
+
+    private static DynamicSolution Integrate(Season season, Regime regime, double tolerance, int threads, CancellationToken cancellation)
     {
         var flow = new ValueFlow(season, regime, tolerance, threads, cancellation);
         var table = flow.Table;

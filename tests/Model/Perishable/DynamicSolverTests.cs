@@ -166,6 +166,14 @@ public sealed class DynamicSolverTests
     }
 
     [Fact]
+    public void RoughStepsReportNoFoldThatIsNotThere()
+    {
+        var season = new Season(["A", "B"], [new("a", 0, 30, 1.5), new("b", 1, 30, 1.2)], [.. Enumerable.Range(83, 7).Select(day => new Period(1, 2 + (day / 30.0), 1.2 - (day / 225.0)))], 0.3);
+        var exact = DynamicSolver.Solve(season, Regime.Competition).Outcomes!.Revenues[0];
+        Assert.Equal(1, DynamicSolver.Solve(season, Regime.Competition, 1e-3).Outcomes!.Revenues[0] / exact, 1e-3);
+    }
+
+    [Fact]
     public void APriceThatNobodyPaysIsStillRight()
     {
         var solution = DynamicSolver.Solve(new Season(["A"], [new("a", 0, 1, 1)], [new(1, 1, 100), new(1, 5, 0.01)], 0.5), Regime.Competition);
