@@ -1,6 +1,7 @@
 using Counteroffer.Pipeline.Negotiated;
 using Counteroffer.Pipeline.Offers;
 using Counteroffer.Pipeline.Perishable;
+using Counteroffer.Pipeline.Procurement;
 using Counteroffer.Pipeline.Settings;
 using Counteroffer.Pipeline.Stages;
 
@@ -14,6 +15,7 @@ internal static class Studies
         ("external-offers", file => new OfferStudy(file)),
         ("negotiated-prices", file => new NegotiatedStudy(file)),
         ("perishable-goods", file => new PerishableStudy(file)),
+        ("procurement", file => new ProcurementStudy(file)),
     ];
 
     public static Study Read(PipelineFile file) => file.Root.Block("model").Choice("kind", Kinds[0].Kind, Kinds)(file);

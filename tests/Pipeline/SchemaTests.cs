@@ -21,6 +21,9 @@ public sealed class SchemaTests
           "model": { "kind": "negotiated-prices", "tastes": { "near": 1 }, "transport": { "distance": 1 }, "costs": { "gas": 1 }, "random": { "red": 1 } } }
         """,
         """{ "model": { "kind": "perishable-goods", "products": [{ "name": "A" }], "arrivals": { "logPolynomial": [1] } }, "counterfactual": { "fares": [{ "fare": 1 }] } }""",
+        """
+        { "model": { "kind": "procurement", "outcomes": [{ "name": "x", "costChange": 0, "highCostChance": 1, "lowCostChance": 1 }] }, "counterfactual": { "scenarios": [{ "name": "x" }] } }
+        """,
     ];
 
     [Fact]

@@ -20,19 +20,19 @@ internal static class BookingReader
         while (table.Next())
         {
             cancellation.ThrowIfCancellationRequested();
-            var (marketName, name, owner) = (Label(table, market), Label(table, product), Label(table, firm));
+            var (marketName, name, owner) = (table.Label(market), table.Label(product), table.Label(firm));
             markets.TryAdd(marketName, markets.Count);
             if (places.TryAdd(name, places.Count))
             {
                 products.Add(products.Count < MostProducts ? (name, owner) : throw table.Error($"there are more than {MostProducts} products.\nGive a product the same name in every market."));
             }
 
-            var left = Count(table, stock, LargestCount);
+            var left = table.Count(stock, 0, LargestCount);
             var posted = !table.IsMissing(price) ? table.Amount(price)
                 : left == 0 ? double.NaN
                 : throw table.Error("price is blank, but there is stock.\nFill it in, or remove the row if the product was not on sale.");
             var row = new BookingRow(
-                markets[marketName], Count(table, day, LastDay), places[name], left > 0 ? posted : double.NaN, left, Count(table, bookings, LargestCount), Count(table, searches, LargestCount));
+                markets[marketName], table.Count(day, 0, LastDay), places[name], left > 0 ? posted : double.NaN, left, table.Count(bookings, 0, LargestCount), table.Count(searches, 0, LargestCount));
             searched.TryAdd((row.Market, row.Day), row.Searches);
             var fault = products[row.Product].Firm != owner
                 ? $"product {Quoted.Text(name)} belongs to {Quoted.Text(owner)} here and to {Quoted.Text(products[row.Product].Firm)} above.\nGive each firm's products names of their own."
@@ -46,16 +46,8 @@ internal static class BookingReader
             rows.Add(fault is null ? row : throw table.Error(fault));
         }
 
-        return rows.Count == 0 ? throw table.Error(0, "there are no rows under the header.\nCheck that this is the right file.")
+        return rows.Count == 0 ? throw table.NoRows()
             : rows.Min(row => row.Day) is > 0 and var first ? throw table.Error(0, $"the earliest day is {first}.\nNumber the days upwards from 0, the first day of sale.")
             : new BookingData(table.Source, products, markets.Count, [.. rows.OrderBy(row => (row.Market, row.Day, row.Product))]);
     }
-
-    private static string Label(TableReader table, int column) =>
-        table.Text(column).IsEmpty ? throw table.Error($"{table.Header[column]} is blank.\nFill it in, or remove the row.") : table.Id(column).ToString();
-
-    private static int Count(TableReader table, int column, int largest) =>
-        (table.IsMissing(column) ? double.NaN : table.Number(column)) is var value && value >= 0 && value <= largest && double.IsInteger(value)
-            ? (int)value
-            : throw table.Error($"{table.Header[column]} is {(table.IsMissing(column) ? "blank" : table.Text(column))}.\nWrite a whole number from 0 to {largest}.");
 }

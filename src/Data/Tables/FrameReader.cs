@@ -24,7 +24,7 @@ internal sealed class FrameReader(string[] labelColumns, string[] numberColumns)
             check();
         }
 
-        return count == 0 ? throw table.Error(0, "there are no rows under the header.\nCheck that this is the right file.") : new Frame(table.Source, count, [.. columns.Select(column => column.Finish())]);
+        return count == 0 ? throw table.NoRows() : new Frame(table.Source, count, [.. columns.Select(column => column.Finish())]);
     }
 
     private sealed class Cells(TableReader table, int index, string name, bool isLabel, bool mustBeNumber)

@@ -56,6 +56,15 @@ internal abstract class TableReader(string source) : IDisposable
     /// <summary>The field as the number that was entered: 26.7 where <see cref="Number"/> gives single precision's 26.700000762939453.</summary>
     public virtual double Amount(int column) => Number(column);
 
+    /// <summary>The field as a name, which must not be blank.</summary>
+    public string Label(int column) => Text(column).IsEmpty ? throw Error($"{Header[column]} is blank.\nFill it in, or remove the row.") : Id(column).ToString();
+
+    /// <summary>The field as a whole number in a range.</summary>
+    public int Count(int column, int least, int most) =>
+        (IsMissing(column) ? double.NaN : Number(column)) is var value && value >= least && value <= most && double.IsInteger(value)
+            ? (int)value
+            : throw Error($"{Header[column]} is {(IsMissing(column) ? "blank" : Text(column))}.\nWrite a whole number from {least} to {most}.");
+
     /// <summary>The index of the column with this name, in any case and with spaces for underscores; -1 if there is none.</summary>
     public int FindColumn(string name)
     {
@@ -76,6 +85,8 @@ internal abstract class TableReader(string source) : IDisposable
     public InputException Error(string message) => Error(Line, message);
 
     public InputException Error(long line, string message) => new(line > 0 ? $"{Source}, {LineName} {line}: {message}" : $"{Source}: {message}");
+
+    public InputException NoRows() => Error(0, "there are no rows under the header.\nCheck that this is the right file.");
 
     public abstract void Dispose();
 

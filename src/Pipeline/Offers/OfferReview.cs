@@ -23,6 +23,7 @@ internal static class OfferReview
             notes.Add($"Parameters are in units of price, which is {price}the offer{(scale.HigherIsBetter ? ": a firm with a lower cost can offer more" : "")}.");
         }
 
+        notes.Add("The moments are of prices that are standardised by the data's mean and standard deviation.");
         var costFile = stage.Run.Folder.PathOf(ImpliedCostFile.Name);
         File.Delete(costFile);
         if (!estimate.Converged)

@@ -41,7 +41,7 @@ internal sealed record BookingFacts(
     public IEnumerable<Table> Tables() =>
     [
         new("describe-rows.csv", "Rows", ["read", "on_sale", "last_units", "sold_out"], [[Rows.Read, Rows.OnSale, Rows.LastUnits, Rows.SoldOut]]),
-        new("describe-variables.csv", "Variables", ["variable", "count", "mean", "sd", "min", "median", "max"], Variables.Select(row => new Cell[] { row.Name, row.Count, row.Mean, row.Sd, row.Min, row.Median, row.Max })),
+        VariableFacts.Table(Variables),
         new(
             "describe-products.csv",
             "Products",

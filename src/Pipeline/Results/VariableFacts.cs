@@ -9,4 +9,7 @@ internal sealed record VariableFacts(string Name, int Count, double? Mean, doubl
     public static VariableFacts Of(string name, IEnumerable<double> values) => values.Where(double.IsFinite).ToArray() is { Length: > 0 } known
         ? new(name, known.Length, known.Mean(), known.Length > 1 ? known.StandardDeviation() : null, known.Min(), known.Median(), known.Max())
         : new(name, 0, null, null, null, null, null);
+
+    public static Table Table(IEnumerable<VariableFacts> rows) => new(
+        "describe-variables.csv", "Variables", ["variable", "count", "mean", "sd", "min", "median", "max"], rows.Select(row => new Cell[] { row.Name, row.Count, row.Mean, row.Sd, row.Min, row.Median, row.Max }));
 }

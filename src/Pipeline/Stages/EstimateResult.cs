@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Optimizers;
@@ -34,6 +35,9 @@ internal sealed record EstimateResult(
 
     public const string MomentsFile = "estimate-moments.csv";
 
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<FitRow>? Fit { get; init; }
+
     /// <param name="stage">The running stage.</param>
     /// <param name="study">The model.</param>
     /// <param name="options">How to search.</param>
@@ -68,7 +72,8 @@ internal sealed record EstimateResult(
             estimate.Starts,
             estimate.Covariance is { } v ? [.. Enumerable.Range(0, size).Select(i => Enumerable.Range(0, size).Select(k => v[i, k]).ToArray())] : null,
             estimate.Weight is { } w ? [.. Dense.Indices(w.Rows()).Select(k => w.Column(k))] : null,
-            estimate.Anchor);
+            estimate.Anchor)
+        { Fit = review.Fit };
     }
 
     public double[] Values() => [.. Parameters.Select(parameter => parameter.Estimate)];
@@ -85,6 +90,11 @@ internal sealed record EstimateResult(
             yield return OtherWeighting.Beside(this);
         }
 
+        if (Fit is not null)
+        {
+            yield return FitRow.Table(Fit);
+        }
+
         if (Moments.Count == 0)
         {
             yield break;
@@ -92,7 +102,7 @@ internal sealed record EstimateResult(
 
         yield return new Table(
             MomentsFile,
-            "Moment fit (standardised units)",
+            "Moment fit",
             ["moment", "data", "model", "se", "t"],
             Moments.Select(m => new Cell[] { m.Name, Cell.Number(m.Data, m.Se), Cell.Number(m.Model, m.Se), Cell.StandardError(m.Se), Cell.Number(m.T, 1) }));
     }

@@ -17,6 +17,9 @@ internal sealed record EstimateReview(IReadOnlyList<string> Notes, IReadOnlyList
 
     /// <summary>The evidence that the model was solved correctly at the estimate.</summary>
     public JsonNode? Certificate { get; init; }
+
+    /// <summary>The data against the model in figures that a reader knows, whether or not they were matched.</summary>
+    public IReadOnlyList<FitRow>? Fit { get; init; }
 }
 
 /// <summary>

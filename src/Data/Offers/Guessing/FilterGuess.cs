@@ -1,3 +1,5 @@
+using Counteroffer.Data.Tables;
+
 namespace Counteroffer.Data.Offers.Guessing;
 
 /// <summary>A leftover column with few values, on which the user may want to filter.</summary>

@@ -1,8 +1,7 @@
 using System.Buffers;
 using System.Globalization;
-using Counteroffer.Data.Tables;
 
-namespace Counteroffer.Data.Offers;
+namespace Counteroffer.Data.Tables;
 
 /// <summary>Reads cells that may hold a number, a word or a code.</summary>
 internal static class CellValues

@@ -1,0 +1,107 @@
+using System.Numerics.Tensors;
+using Counteroffer.Estimation.Optimizers;
+using Counteroffer.Model.Numerics;
+
+namespace Counteroffer.Estimation.Moments;
+
+/// <summary>Moments that are smooth functions of sums over units, such as conditional means, correlations and regression slopes.</summary>
+internal abstract class Statistics
+{
+    public abstract IReadOnlyList<string> Names { get; }
+
+    public abstract int Units { get; }
+
+    /// <summary>How many sums there are.</summary>
+    public abstract int Terms { get; }
+
+    /// <summary>Fills in what one unit adds to each sum.</summary>
+    public abstract void Write(int unit, Span<double> terms);
+
+    /// <summary>The statistics, from the means of the terms.</summary>
+    public abstract double[] Of(double[] means);
+
+    /// <summary>The least standard deviation of a unit's part in a statistic. One without noise would get no weight, though it says most.</summary>
+    public virtual double Floor(int statistic) => 0;
+
+    /// <summary>The means of the terms, with unit i counted <paramref name="counts"/>[i] times.</summary>
+    public double[] Means(int[]? counts = null)
+    {
+        var (sums, terms, total) = (new double[Terms], new double[Terms], 0.0);
+        for (var unit = 0; unit < Units; unit++)
+        {
+            if ((counts?[unit] ?? 1) is > 0 and var count)
+            {
+                Write(unit, terms);
+                TensorPrimitives.MultiplyAdd(terms, count, sums, sums);
+                total += count;
+            }
+        }
+
+        TensorPrimitives.Divide(sums, total, sums);
+        return sums;
+    }
+}
+
+/// <summary>A model's own values of some <see cref="Statistics"/>, with what solves it faster nearby. Null where it cannot be solved.</summary>
+internal delegate (double[] Values, object? WarmStart)? ModelStatistic(double[] parameters, object? near);
+
+/// <summary>Sets a model's statistics against the data's. A unit contributes its influence on them, by the delta method.</summary>
+internal sealed class StatisticProblem : MomentProblem
+{
+    private readonly Statistics statistics;
+    private readonly ModelStatistic model;
+    private readonly double[] means, data;
+
+    public StatisticProblem(IReadOnlyList<Parameter> parameters, Statistics statistics, ModelStatistic model, int[]? counts = null)
+    {
+        (Parameters, this.statistics, this.model, means) = (parameters, statistics, model, statistics.Means(counts));
+        data = statistics.Of(means);
+    }
+
+    public override IReadOnlyList<Parameter> Parameters { get; }
+
+    public override IReadOnlyList<string> MomentNames => statistics.Names;
+
+    public override int Units => statistics.Units;
+
+    public override IReadOnlyList<double> DataMoments => data;
+
+    public override MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near) =>
+        model(parameters.ToArray(), near?.WarmStart) is var (values, warmStart) && values.All(double.IsFinite) ? new MomentValues(data.Minus(values), warmStart) : null;
+
+    public override void Contributions(ReadOnlySpan<double> parameters, MomentValues values, ContributionSink sink)
+    {
+        var (slopes, floors) = (Slopes(), Dense.Vector(data.Length, statistics.Floor));
+        var (terms, row) = (new double[means.Length], new double[data.Length]);
+        for (var unit = 0; unit < Units; unit++)
+        {
+            statistics.Write(unit, terms);
+            TensorPrimitives.Subtract(terms, means, terms);
+            for (var k = 0; k < row.Length; k++)
+            {
+                var sign = floors[k] == 0 ? 0 : (2.0 * (SeededRandom.Derive((ulong)k, unit) & 1)) - 1;
+                row[k] = values.Errors[k] + TensorPrimitives.Dot<double>(slopes[k], terms) + (sign * floors[k]);
+            }
+
+            sink(unit, row);
+        }
+    }
+
+    public override MomentProblem Resample(int[] counts) => new StatisticProblem(Parameters, statistics, model, counts);
+
+    // By statistic and then term. A term that averages zero is moved by its typical size.
+    private double[][] Slopes()
+    {
+        var (terms, sizes) = (new double[means.Length], new double[means.Length]);
+        for (var unit = 0; unit < Units; unit++)
+        {
+            statistics.Write(unit, terms);
+            TensorPrimitives.Abs(terms, terms);
+            TensorPrimitives.Add(sizes, terms, sizes);
+        }
+
+        double[] At(int term, double step) => statistics.Of([.. means.Select((mean, t) => t == term ? mean + step : mean)]);
+        double[][] byTerm = [.. sizes.Select((size, t) => 1e-6 * size / Units is > 0 and var step ? [.. At(t, step).Minus(At(t, -step)).Select(change => change / (2 * step))] : new double[data.Length])];
+        return [.. data.Select((_, k) => byTerm.Select(slopes => slopes[k]).ToArray())];
+    }
+}

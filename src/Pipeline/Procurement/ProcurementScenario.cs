@@ -1,0 +1,60 @@
+using Counteroffer.Model.Procurement;
+using Counteroffer.Pipeline.Settings;
+
+namespace Counteroffer.Pipeline.Procurement;
+
+/// <summary>A change to the market or its rules.</summary>
+internal sealed record ProcurementScenario(string Name)
+{
+    // The lecture's Table 6.
+    private static readonly ProcurementScenario[] Usual =
+    [
+        new("even seller mix") { LowCostShare = 0.5 },
+        new("cost gap doubled") { CostGapFactor = 2 },
+        new("fixed prices only") { Rules = new(Contracting.FixedPrice) },
+        new("search cost halved") { SearchCostFactor = 0.5 },
+        new("solicitation cost halved") { SolicitationCostFactor = 0.5 },
+        new("mandate") { Rules = new(IsMandatory: true) },
+        new("mandate, two bids") { Rules = new(IsMandatory: true, LeastIntensity: 1) },
+    ];
+
+    /// <summary>One share for every project.</summary>
+    public double? LowCostShare { get; init; }
+
+    /// <summary>Multiplies c₀ − c₁, by moving γ₀.</summary>
+    public double CostGapFactor { get; init; } = 1;
+
+    public double SearchCostFactor { get; init; } = 1;
+
+    public double SolicitationCostFactor { get; init; } = 1;
+
+    public Rules Rules { get; init; } = new();
+
+    /// <summary>The <c>counterfactual</c> block's scenarios, or else the usual ones.</summary>
+    public static IReadOnlyList<ProcurementScenario> Read(SettingsBlock counterfactual)
+    {
+        HashSet<string> taken = ["baseline"];
+        ProcurementScenario[] named = [.. counterfactual.Blocks("scenarios").Select(block => new ProcurementScenario(
+            taken.Add(block.Text("name")) ? block.Text("name") : throw block.Error("name", "is used twice. Give each scenario its own."))
+        {
+            LowCostShare = block.OptionalNumber("lowCostShare", ProcurementModelSettings.RangeOf("lowCostShare")),
+            CostGapFactor = block.Number("costGapFactor", 1, NumberRange.Positive),
+            SearchCostFactor = block.Number("searchCostFactor", 1, NumberRange.Positive),
+            SolicitationCostFactor = block.Number("solicitationCostFactor", 1, NumberRange.NotNegative),
+            Rules = new(
+                block.Choice("contracts", "menu", ("menu", Contracting.Menu), ("fixed-price", Contracting.FixedPrice), ("full-information", Contracting.FullInformation)),
+                block.Flag("mandate", false),
+                block.Number("minimumSearch", 0, NumberRange.Between(0, 1000))),
+        })];
+        return named.Length > 0 ? named : Usual;
+    }
+
+    public Purchasing Apply(Purchasing market) => new(
+        market.Project with { CostGap = market.Project.CostGap + ((CostGapFactor - 1) * (market.Project.HighExpectedCost - market.Project.LowExpectedCost)) },
+        LowCostShare ?? market.MedianShare,
+        LowCostShare is null ? market.ShareSpread : 0,
+        SearchCostFactor * market.SearchCost,
+        SolicitationCostFactor * market.SolicitationCost,
+        SolicitationCostFactor * market.SolicitationCostSd)
+    { Rules = Rules };
+}
