@@ -17,6 +17,11 @@ internal sealed record ContractData(string Source, IReadOnlyList<string> Outcome
             yield return $"{rivalled} contracts had several bids without a solicitation, which the model rules out. They count as unsolicited, and their bids only in the fit table.";
         }
 
+        foreach (var twins in Outcomes.GroupBy(name => name, StringComparer.OrdinalIgnoreCase).Where(group => group.Count() > 1))
+        {
+            yield return $"{string.Join(" and ", twins.Select(name => Quoted.Text(name)))} count as different outcomes. If they are one, spell them alike.";
+        }
+
         if (Rows.Count(row => row.BasePrice <= 0) is > 0 and var free)
         {
             yield return $"{free} base prices are zero or negative, and are used as they stand. Check that they are not codes for a missing price.";

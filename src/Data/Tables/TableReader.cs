@@ -56,8 +56,10 @@ internal abstract class TableReader(string source) : IDisposable
     /// <summary>The field as the number that was entered: 26.7 where <see cref="Number"/> gives single precision's 26.700000762939453.</summary>
     public virtual double Amount(int column) => Number(column);
 
-    /// <summary>The field as a name, which must not be blank.</summary>
-    public string Label(int column) => Text(column).IsEmpty ? throw Error($"{Header[column]} is blank.\nFill it in, or remove the row.") : Id(column).ToString();
+    /// <summary>The field as a name, which must not be blank. Spaces that look alike count alike.</summary>
+    public string Label(int column) => Text(column).IsEmpty
+        ? throw Error($"{Header[column]} is blank.\nFill it in, or remove the row.")
+        : string.Join(' ', Id(column).ToString().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
 
     /// <summary>The field as a whole number in a range.</summary>
     public int Count(int column, int least, int most) =>

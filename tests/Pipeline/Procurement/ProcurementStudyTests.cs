@@ -77,6 +77,17 @@ public sealed class ProcurementStudyTests
         Assert.Contains("1 contracts had several bids without a solicitation", Assert.Single(runs.Warnings), StringComparison.Ordinal);
     }
 
+    [Fact]
+    public void OutcomesThatLookAlikeAreMergedOrNamed()
+    {
+        using var runs = new Runs();
+        runs.Folder.Write("c.csv", Rows + "1,1,fixed,9,on time,0\n1,1,fixed,9,on\u00a0time,0\n1,1,fixed,9,Late,0\n");
+        Assert.True(runs.Run("describe", OnRows));
+
+        Assert.Equal(2, runs.Result("describe.json").Named("outcomes", "on time").Number("fixedPrice"));
+        Assert.Contains(runs.Warnings, warning => warning.StartsWith("\"late\" and \"Late\" count as different", StringComparison.Ordinal));
+    }
+
     [Theory]
     [InlineData("no,2", "maybe,2", "line 3: solicited is \"maybe\"")]
     [InlineData("no,2", ",2", "line 3: solicited is")]
