@@ -1,3 +1,4 @@
+using Counteroffer.Pipeline.CustomerCapital;
 using Counteroffer.Pipeline.Negotiated;
 using Counteroffer.Pipeline.Offers;
 using Counteroffer.Pipeline.Perishable;
@@ -16,6 +17,7 @@ internal static class Studies
         ("negotiated-prices", file => new NegotiatedStudy(file)),
         ("perishable-goods", file => new PerishableStudy(file)),
         ("procurement", file => new ProcurementStudy(file)),
+        ("customer-capital", file => new CustomerCapitalStudy(file)),
     ];
 
     public static Study Read(PipelineFile file) => file.Root.Block("model").Choice("kind", Kinds[0].Kind, Kinds)(file);

@@ -21,6 +21,9 @@ internal sealed record ScanAxis(string Name, double Lower, double Upper, IReadOn
 {
     /// <summary>The moment that responds most; null if none does.</summary>
     public string? Strongest => Moments.Where(curve => curve.Response > 0).MaxBy(curve => curve.Response)?.Name;
+
+    /// <summary>The moment that is meant to identify the parameter, if one is.</summary>
+    public string? Paired { get; init; }
 }
 
 /// <summary>A point with every parameter, and the objective there under the estimate's weight.</summary>

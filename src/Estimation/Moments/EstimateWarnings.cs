@@ -7,6 +7,9 @@ namespace Counteroffer.Estimation.Moments;
 /// <summary>What a reader must know before using an estimate, in plain sentences.</summary>
 internal static class EstimateWarnings
 {
+    /// <summary>How the warning about the J test begins.</summary>
+    public const string Rejection = "The J test rejects the model";
+
     public static string Status(MomentSearch search, EstimationSteps steps) =>
         Failure(search, steps.Best) is { } failure ? $"The estimate did not converge: {failure}."
         : !steps.Settled ? "The estimate did not converge: it kept moving as the weight was updated. Use two-step weighting."
@@ -48,7 +51,7 @@ internal static class EstimateWarnings
         if (estimate.J is { PValue: < 0.001 } j)
         {
             var worst = estimate.Moments.Where(m => m.T is not null).OrderByDescending(m => Math.Abs(m.T!.Value)).Take(3);
-            yield return Invariant($"The J test rejects the model at 0.1% (J = {j.Statistic:0.0}, {j.Df} degrees of freedom), and the standard errors assume that it is right. ")
+            yield return Invariant($"{Rejection} at 0.1% (J = {j.Statistic:0.0}, {j.Df} degrees of freedom), and the standard errors assume that it is right. ")
                 + $"The worst-fitting moments are {List(worst.Select(m => Invariant($"{m.Name} (t = {m.T:0.0})")))}.";
         }
     }

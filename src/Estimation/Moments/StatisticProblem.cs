@@ -42,9 +42,6 @@ internal abstract class Statistics
     }
 }
 
-/// <summary>A model's own values of some <see cref="Statistics"/>, with what solves it faster nearby. Null where it cannot be solved.</summary>
-internal delegate (double[] Values, object? WarmStart)? ModelStatistic(double[] parameters, object? near);
-
 /// <summary>Sets a model's statistics against the data's. A unit contributes its influence on them, by the delta method.</summary>
 internal sealed class StatisticProblem : MomentProblem
 {
@@ -66,8 +63,7 @@ internal sealed class StatisticProblem : MomentProblem
 
     public override IReadOnlyList<double> DataMoments => data;
 
-    public override MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near) =>
-        model(parameters.ToArray(), near?.WarmStart) is var (values, warmStart) && values.All(double.IsFinite) ? new MomentValues(data.Minus(values), warmStart) : null;
+    public override MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near) => model.Errors(data, parameters, near);
 
     public override void Contributions(ReadOnlySpan<double> parameters, MomentValues values, ContributionSink sink)
     {

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
@@ -52,6 +53,9 @@ internal sealed record CounterfactualResult(
 
     public GridAxis? Grid { get; init; }
 
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<ImpulseResponse>? Responses { get; init; }
+
     private string Caveat => ModelRejected ? " (the data reject this model)" : "";
 
     public IEnumerable<Table> Tables()
@@ -81,6 +85,10 @@ internal sealed record CounterfactualResult(
             Scenarios.SelectMany(scenario => Labels.Select(outcome => (Cell[])[
                 scenario.Name, outcome.Key, Cell.Number(Baseline.Outcomes?[outcome.Key]), Cell.Number(scenario.Outcomes?[outcome.Key]), .. Detail(scenario, outcome.Key)])))
         { IsShown = false, InReport = ReportPlace.FileOnly };
+        foreach (var table in Responses is null ? [] : ImpulseResponse.Tables(Responses, Labels, Caveat))
+        {
+            yield return table;
+        }
     }
 
     public IEnumerable<string> Summary() => Headlines().Concat(Notes).Concat(Intervals switch
@@ -98,8 +106,10 @@ internal sealed record CounterfactualResult(
         where effects.Length > 0
         select $"Under \"{scenario.Name}\"{Caveat}: {string.Join("; ", effects)}.";
 
-    /// <summary>Each headline outcome's change along the grid.</summary>
-    public IEnumerable<Chart> Charts()
+    public IEnumerable<Chart> Charts() => GridCharts().Concat(ImpulseResponse.Charts(Responses ?? [], Labels, Caveat));
+
+    // Each headline outcome's change along the grid.
+    private IEnumerable<Chart> GridCharts()
     {
         var along = Scenarios.Where(scenario => scenario is { GridValue: not null, Change: not null }).OrderBy(scenario => scenario.GridValue).ToArray();
         foreach (var outcome in Labels.Where(outcome => outcome.IsHeadline && Grid is not null && along.Count(scenario => double.IsFinite(scenario.Change![outcome.Key])) > 1))

@@ -46,15 +46,19 @@ internal static class CounterfactualStage
             : ChangeIntervals.FromCovariance(stage, set, study.Parameters(stage), fit, level);
         var baseline = new ScenarioResult("baseline", final[0].Lambda, final[0].Outcomes is not null, Levels(set, final[0]));
         ScenarioResult[] scenarios = [.. set.Scenarios.Select((_, s) => Compare(set, s, final, checks, intervals))];
+        var responses = set.Responses();
         string?[] warnings =
         [
             fit?.J?.PValue < EstimateResult.RejectionLevel ? "The data reject the model, so these counterfactuals describe the model and not the market. Their intervals do not allow for that." : null,
             .. final.Select((values, i) => values.Warning is null ? null : $"{(i == 0 ? "Baseline" : $"Scenario \"{set.Scenarios[i - 1].Name}\"")}: {values.Warning}"),
             .. intervals?.Warnings ?? [],
+            .. responses?.Select(response => response.Failure is null ? null : $"Shock \"{response.Name}\": {response.Failure}") ?? [],
         ];
         return new CounterfactualResult(
-            final.All(values => values.Outcomes is not null), fit?.J?.PValue < EstimateResult.RejectionLevel, intervals?.Method, level, baseline, scenarios, set.Outcomes, [.. set.Notes], [.. warnings.OfType<string>()])
+            final.All(values => values.Outcomes is not null) && responses?.All(response => response.Failure is null) != false,
+            fit?.J?.PValue < EstimateResult.RejectionLevel, intervals?.Method, level, baseline, scenarios, set.Outcomes, [.. set.Notes], [.. warnings.OfType<string>()])
         {
+            Responses = responses,
             Grid = set.Grid is var (name, value) ? new GridAxis(name, value) : null,
         };
     }

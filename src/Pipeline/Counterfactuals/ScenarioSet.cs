@@ -75,6 +75,9 @@ internal abstract class ScenarioSet
     /// <summary>What must be said beside the figures.</summary>
     public virtual IEnumerable<string> Notes => [];
 
+    /// <summary>The paths after passing shocks, at the set's own parameters, in a model with dynamics.</summary>
+    public virtual IReadOnlyList<ImpulseResponse>? Responses() => null;
+
     /// <summary>The baseline and then each scenario, on common draws. Safe to call from several threads.</summary>
     /// <param name="parameters">Other values of the estimated parameters, or null for the set's own.</param>
     /// <param name="precision">What the figures are for.</param>

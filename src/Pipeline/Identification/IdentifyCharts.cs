@@ -3,7 +3,7 @@ using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Identification;
 
-/// <summary>Each profile, and each parameter's most responsive moment across the scan.</summary>
+/// <summary>Each profile, and each parameter's paired or most responsive moment across the scan.</summary>
 internal static class IdentifyCharts
 {
     private const int MostScans = 8;
@@ -32,12 +32,12 @@ internal static class IdentifyCharts
             };
         }
 
-        var axes = result.Scan?.Parameters.Where(axis => axis.Strongest is not null).ToArray() ?? [];
+        var axes = result.Scan?.Parameters.Where(axis => (axis.Paired ?? axis.Strongest) is not null).ToArray() ?? [];
         foreach (var (place, axis) in axes.Take(MostScans).Index())
         {
-            var (moment, curve) = axis.Moments.Index().First(pair => pair.Item.Name == axis.Strongest);
+            var (moment, curve) = axis.Moments.Index().First(pair => pair.Item.Name == (axis.Paired ?? axis.Strongest));
             var median = new Series("", SeriesKind.Line, [.. axis.Bins.Select(bin => (bin.Lower + bin.Upper) / 2)], curve.Median) { Lower = curve.LowerQuartile, Upper = curve.UpperQuartile };
-            yield return new Chart(Invariant($"identify-scan-{place + 1}"), $"The moment that responds most to {axis.Name}", axis.Name, curve.Name, [median])
+            yield return new Chart(Invariant($"identify-scan-{place + 1}"), $"The moment {(axis.Paired is null ? "that responds most to" : "paired with")} {axis.Name}", axis.Name, curve.Name, [median])
             {
                 Marks = [new Mark("data", result.Moments[moment].Data, IsVertical: false), new Mark("estimate", result.Parameters.First(p => p.Name == axis.Name).Estimate)],
                 Caption = place > 0 ? null : "Median and quartiles while all other parameters vary. A steep, narrow band pins the parameter down."

@@ -14,9 +14,11 @@ internal sealed record IdentifySettings(
     private const int FewParameters = 8;
     private const int Weakest = 3;
 
+    private Dictionary<string, string> GivenPairs { get; init; } = [];
+
     public static IdentifySettings Read(SettingsBlock block)
     {
-        var (box, points, bins) = (block.Block("box"), block.Integer("scanPoints", 256, 0, 1 << 20), block.Integer("scanBins", 8, 2, 100));
+        var (box, pairs, points, bins) = (block.Block("box"), block.Block("pairs"), block.Integer("scanPoints", 256, 0, 1 << 20), block.Integer("scanBins", 8, 2, 100));
         if (points > 0 && (!BitOperations.IsPow2(points) || points < 4 * bins))
         {
             throw block.Error("scanPoints", $"is {points}, but must be a power of two with at least four points for each of {bins} bins, such as 1024, or 0 for no scan.");
@@ -31,7 +33,22 @@ internal sealed record IdentifySettings(
             bins,
             box.Keys().ToDictionary(name => name, name => box.Numbers(name) is [var lower, var upper] && lower < upper
                 ? (lower, upper)
-                : throw box.Error(name, "must be a lower and a higher number, as in [0, 1].")));
+                : throw box.Error(name, "must be a lower and a higher number, as in [0, 1].")))
+        { GivenPairs = pairs.Keys().ToDictionary(name => name, name => pairs.Text(name)) };
+    }
+
+    /// <summary>The moment to draw against each parameter: the user's, or else the model's if it was matched.</summary>
+    public Dictionary<string, string> Pairs(FittedProblem fit, IReadOnlyDictionary<string, string> usual)
+    {
+        var (moments, block) = (fit.Problem.MomentNames, Block.Block("pairs"));
+        var pairs = usual.Where(pair => moments.Contains(pair.Value)).ToDictionary();
+        foreach (var (name, moment) in GivenPairs)
+        {
+            pairs[name] = FreePlace(fit, name) is null ? throw block.Error(name, NotFree(fit))
+                : moments.Contains(moment) ? moment : throw block.Error(name, $"is not a moment. Choose among {string.Join("; ", moments)}.");
+        }
+
+        return pairs;
     }
 
     /// <summary>The places of the parameters to profile.</summary>

@@ -52,7 +52,9 @@ internal static class IdentifyStage
         {
             var weight = Dense.Matrix(estimate.Moments.Count, estimate.Moments.Count, (k, l) => estimate.Weight![k][l]);
             var fit = FittedProblem.Of(run.Study.Problem(stage)!, estimate.Parameters, estimate.Restart!, weight);
-            return Compute(fit, settings, stage.Seed, run.Context.Threads, stage.Progress, stage.Cancellation);
+            var pairs = settings.Pairs(fit, run.Study.PairedMoments);
+            var result = Compute(fit, settings, stage.Seed, run.Context.Threads, stage.Progress, stage.Cancellation);
+            return result.Scan is not { } scan ? result : result with { Scan = scan with { Parameters = [.. scan.Parameters.Select(axis => axis with { Paired = pairs.GetValueOrDefault(axis.Name) })] } };
         });
     }
 

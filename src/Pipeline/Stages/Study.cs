@@ -31,6 +31,9 @@ internal abstract class Study
     /// <summary>The paths of data files besides the main one. Their bytes count among a stage's inputs too.</summary>
     public virtual IEnumerable<string> OtherFiles => [];
 
+    /// <summary>For some parameters, the moment that <c>identify</c> draws against each.</summary>
+    public virtual IReadOnlyDictionary<string, string> PairedMoments => new Dictionary<string, string>();
+
     public abstract IStageResult Solve(Stage stage);
 
     public abstract IStageResult Simulate(Stage stage);

@@ -1,0 +1,34 @@
+using Counteroffer.Estimation.Optimizers;
+
+namespace Counteroffer.Estimation.Moments;
+
+/// <summary>A moment's value from elsewhere, such as a paper's table.</summary>
+internal sealed record Target(string Name, double Value, double Se);
+
+/// <summary>Sets a model's statistics against targets whose errors are independent.</summary>
+internal sealed class TargetProblem(IReadOnlyList<Parameter> parameters, IReadOnlyList<Target> targets, ModelStatistic model) : MomentProblem
+{
+    private readonly double[] data = [.. targets.Select(target => target.Value)];
+
+    public override IReadOnlyList<Parameter> Parameters => parameters;
+
+    public override IReadOnlyList<string> MomentNames { get; } = [.. targets.Select(target => target.Name)];
+
+    /// <summary>Two made-up units for each target, one on either side, whose covariance is exactly the targets'.</summary>
+    public override int Units => 2 * targets.Count;
+
+    public override IReadOnlyList<double> DataMoments => data;
+
+    public override MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near) => model.Errors(data, parameters, near);
+
+    public override void Contributions(ReadOnlySpan<double> parameters, MomentValues values, ContributionSink sink)
+    {
+        for (var unit = 0; unit < Units; unit++)
+        {
+            var (moved, reach) = (unit / 2, (unit % 2 == 0 ? Units : -Units) * targets[unit / 2].Se / Math.Sqrt(2));
+            sink(unit, Dense.Vector(data.Length, k => values.Errors[k] + (k == moved ? reach : 0)));
+        }
+    }
+
+    public override MomentProblem Resample(int[] counts) => throw new NotSupportedException("Targets have no observations to resample.");
+}
