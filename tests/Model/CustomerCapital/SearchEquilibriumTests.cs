@@ -69,6 +69,23 @@ public sealed class SearchEquilibriumTests
     }
 
     [Fact]
+    public void NoOtherPromiseGainsTheSellerMore()
+    {
+        var solved = PolicyIteration.Solve(Small with { MatchingElasticity = 0.7 })!;
+        var (inactive, width) = (solved.InactiveValues(), solved.States.Width);
+        var (joint, promises) = (solved.JointSurplus(inactive), solved.Promises(inactive));
+        int[] searching = [.. Enumerable.Range(0, solved.States.Count).Where(i => solved.Growth[i] > 0)];
+
+        Assert.True(searching.Length > 2 * width);
+        Assert.All(searching, i =>
+        {
+            // Buyers are indifferent where θ^(γ − 1)(x − U) = c + rU.
+            double Gain(double promise) => Math.Pow((promise - inactive[0]) / (0.5 + (0.05 * inactive[0])), 0.7 / 0.3) * (joint[i + width] - joint[i] - promise);
+            Assert.Equal(BracketedSearch.Maximise(Gain, inactive[0], joint[i + width] - joint[i], 1e-8).At, promises[i + width], 1e-6);
+        });
+    }
+
+    [Fact]
     public void EachCheckSeesAWrongSolution()
     {
         var solved = PolicyIteration.Solve(Small)!;
