@@ -1,4 +1,6 @@
 using Counteroffer.Pipeline.Jobs;
+using Counteroffer.Pipeline.Settings;
+using Microsoft.Data.Analysis;
 
 namespace Counteroffer.Pipeline;
 
@@ -11,6 +13,12 @@ internal sealed record RunRequest(string Command, string? Path, string? Output =
 {
     /// <summary>The data file, in place of the pipeline's own.</summary>
     public string? Data { get; init; }
+
+    /// <summary>The data, in place of any file.</summary>
+    public DataFrame? Frame { get; init; }
+
+    /// <summary>The pipeline itself. <see cref="Path"/> is then only what messages call it.</summary>
+    public string? Text { get; init; }
 
     /// <summary>The only part of a job to run.</summary>
     public Shard? Shard { get; init; }
@@ -26,4 +34,7 @@ internal sealed record RunRequest(string Command, string? Path, string? Output =
 
     /// <summary>Whether to discard a job's saved replicates first.</summary>
     public bool Restart { get; init; }
+
+    public PipelineFile Pipeline() =>
+        Path is null ? throw new InvalidOperationException("Only init needs no pipeline.") : Text is null ? PipelineFile.Load(Path) : PipelineFile.Parse(Text, Path);
 }

@@ -37,16 +37,8 @@ public sealed class SchemaTests
         var read = Pipelines.SelectMany(text => new PipelineSettings(PipelineFile.Load(folder.Write("p.json", text))).File.Root.AskedPaths());
         var schema = JsonNode.Parse(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "pipeline.schema.json")))!;
 
-        var (known, described) = (read.ToHashSet(), Paths(schema, "").ToHashSet());
+        var (known, described) = (read.ToHashSet(), SchemaKeys.Of(schema).ToHashSet());
         Assert.Equal("", string.Join(", ", known.Except(described)));
         Assert.Equal("", string.Join(", ", described.Except(known)));
-    }
-
-    private static IEnumerable<string> Paths(JsonNode schema, string prefix)
-    {
-        var children = (schema["properties"]?.AsObject() ?? []).Append(new("*", schema["additionalProperties"] as JsonObject)).Where(child => child.Value is not null);
-        return children.SelectMany(child => Paths(child.Value!, $"{prefix}{child.Key}.")
-            .Concat(child.Value!["items"] is { } items ? Paths(items, $"{prefix}{child.Key}[].") : [])
-            .Prepend(prefix + child.Key));
     }
 }

@@ -3,6 +3,17 @@ namespace Counteroffer.Tests;
 /// <summary>A folder of a test's own, removed afterwards.</summary>
 internal sealed class TempFolder : IDisposable
 {
+    /// <param name="copyOf">A folder whose files it starts with.</param>
+    public TempFolder(string? copyOf = null)
+    {
+        foreach (var file in copyOf is null ? [] : Directory.GetFiles(copyOf, "*", SearchOption.AllDirectories))
+        {
+            var copy = PathOf(Path.GetRelativePath(copyOf!, file));
+            Directory.CreateDirectory(Path.GetDirectoryName(copy)!);
+            File.Copy(file, copy);
+        }
+    }
+
     public string Root { get; } = Directory.CreateTempSubdirectory("counteroffer-").FullName;
 
     public string PathOf(string name) => Path.Combine(Root, name);

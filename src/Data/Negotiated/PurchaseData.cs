@@ -18,12 +18,11 @@ internal sealed record PurchaseData(Frame Purchases, Frame Products, Frame Marke
     public long OutsideSetAside { get; init; }
 
     /// <summary>The sheet and the header's row in <paramref name="options"/> are those of the purchases alone.</summary>
-    public static PurchaseData Read(string purchasesPath, string productsPath, string marketsPath, TableOptions options, CancellationToken cancellation = default)
+    public static PurchaseData Read(TableReader table, string productsPath, string marketsPath, TableOptions options, CancellationToken cancellation = default)
     {
         var plain = options with { Sheet = null, HeaderRow = null };
         using var productTable = TableReader.Open(productsPath, plain);
         using var marketTable = TableReader.Open(marketsPath, plain);
-        using var table = TableReader.Open(purchasesPath, options);
         var (productNames, marketNames) = (new HashSet<string>(), new HashSet<string>());
         var products = Reader.Read(productTable, ["product", "seller", "x", "y"], () => Enter(productTable, "product", productNames), cancellation);
         var markets = Reader.Read(marketTable, ["market", "outside"], CheckMarket, cancellation);

@@ -9,9 +9,8 @@ internal static class BookingReader
     private const int MostProducts = 200;
     private const int LargestCount = 1_000_000_000;
 
-    public static BookingData Read(string path, TableOptions options, CancellationToken cancellation = default)
+    public static BookingData Read(TableReader table, CancellationToken cancellation = default)
     {
-        using var table = TableReader.Open(path, options);
         var (market, day, product, firm) = (table.Column("market"), table.Column("day"), table.Column("product"), table.Column("firm"));
         var (price, stock, bookings, searches) = (table.Column("price"), table.Column("stock"), table.Column("bookings"), table.Column("searches"));
         var (markets, places) = (new Dictionary<string, int>(), new Dictionary<string, int>());

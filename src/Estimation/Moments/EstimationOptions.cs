@@ -37,8 +37,10 @@ public enum Weighting
 /// <summary>The settings of <see cref="MomentEstimator"/>.</summary>
 public sealed record EstimationOptions
 {
+    /// <summary>Levenberg-Marquardt by default.</summary>
     public Optimizer Optimizer { get; init; }
 
+    /// <summary>Two-step by default.</summary>
     public Weighting Weighting { get; init; }
 
     /// <summary>The first step's weight matrix. The default is the inverse of each moment's variance at the start values.</summary>

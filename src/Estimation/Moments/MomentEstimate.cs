@@ -13,6 +13,9 @@ public sealed record ParameterEstimate(string Name, double Estimate, double? Se,
 }
 
 /// <summary>The test of the overidentifying restrictions, chi-squared if the model is right.</summary>
+/// <param name="Statistic">Hansen's J.</param>
+/// <param name="Df">Its degrees of freedom.</param>
+/// <param name="PValue">The chance of a larger J if the model is right.</param>
 public sealed record JTest(double Statistic, int Df, double PValue);
 
 /// <summary>How one moment is fitted.</summary>
@@ -28,61 +31,68 @@ public sealed record MomentFit(string Name, double? Data, double? Model, double?
 /// <param name="Converged">Whether this search passed the convergence check.</param>
 /// <param name="ReachedBest">Whether it ended within a tenth of a standard error of the estimate.</param>
 /// <param name="Values">Where it ended.</param>
-public sealed record StartResult(double? Objective, bool Converged, bool ReachedBest, double[] Values);
+internal sealed record StartResult(double? Objective, bool Converged, bool ReachedBest, double[] Values);
 
 /// <summary>The result of <see cref="MomentEstimator"/>. What could not be computed is null.</summary>
 public sealed record MomentEstimate
 {
+    internal MomentEstimate()
+    {
+    }
+
     /// <summary>Whether the estimate was checked to be an isolated stationary point of the objective, within the bounds.</summary>
-    public required bool Converged { get; init; }
+    public bool Converged { get; internal init; }
 
     /// <summary>Why the search stopped, as a sentence.</summary>
-    public required string Status { get; init; }
+    public string Status { get; internal init; } = "";
 
-    public required IReadOnlyList<ParameterEstimate> Parameters { get; init; }
+    /// <summary>In the order of the problem, fixed ones included.</summary>
+    public IReadOnlyList<ParameterEstimate> Parameters { get; internal init; } = [];
 
     /// <summary>The estimates as a parameter vector, fixed parameters included.</summary>
     public double[] Values => [.. Parameters.Select(p => p.Estimate)];
 
     /// <summary>The covariance of <see cref="Values"/>, with NaN for each parameter that has no standard error.</summary>
-    public double[,]? Covariance { get; init; }
+    public double[,]? Covariance { get; internal init; }
 
     /// <summary>Null without overidentifying restrictions, or short of a minimum.</summary>
-    public JTest? J { get; init; }
+    public JTest? J { get; internal init; }
 
-    public required IReadOnlyList<MomentFit> Moments { get; init; }
+    /// <summary>How each moment is fitted.</summary>
+    public IReadOnlyList<MomentFit> Moments { get; internal init; } = [];
 
-    public required IReadOnlyList<string> Warnings { get; init; }
+    /// <summary>What must be known before the estimate is used.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
-    /// <summary>g′Wg, for g the <see cref="Errors"/> and W the <see cref="Weight"/>.</summary>
-    public double? Objective { get; init; }
+    /// <summary>g′Wg, for g the mean errors of the moments and W the last weight matrix.</summary>
+    public double? Objective { get; internal init; }
 
     /// <summary>How often the model was solved.</summary>
-    public int Evaluations { get; init; }
+    public int Evaluations { get; internal init; }
 
     /// <summary>One entry for each start.</summary>
-    public IReadOnlyList<StartResult> Starts { get; init; } = [];
+    internal IReadOnlyList<StartResult> Starts { get; init; } = [];
 
     /// <summary>Whether every start at which the model could be solved led to the estimate.</summary>
-    public bool StartsAgree => Starts.All(start => start.Objective is null || start.ReachedBest);
+    internal bool StartsAgree => Starts.All(start => start.Objective is null || start.ReachedBest);
 
     /// <summary>Data minus model at the estimate.</summary>
-    public double[]? Errors { get; init; }
+    internal double[]? Errors { get; init; }
 
     /// <summary>The derivatives of <see cref="Errors"/>, moments by parameters, with zeros for fixed parameters.</summary>
-    public double[,]? Jacobian { get; init; }
+    internal double[,]? Jacobian { get; init; }
 
     /// <summary>The last step's weight matrix.</summary>
-    public double[,]? Weight { get; init; }
+    internal double[,]? Weight { get; init; }
 
     /// <summary>The sampling covariance of <see cref="Errors"/>, which falls with the number of units.</summary>
-    public double[,]? MomentCovariance { get; init; }
+    internal double[,]? MomentCovariance { get; init; }
 
     /// <summary>The covariance of <see cref="Errors"/> over fresh simulation draws.</summary>
-    public double[,]? SimulationCovariance { get; init; }
+    internal double[,]? SimulationCovariance { get; init; }
 
     /// <summary>The estimate under the first weight.</summary>
-    public double[]? FirstStepValues { get; init; }
+    internal double[]? FirstStepValues { get; init; }
 
     /// <summary>What bootstrap replicates start from. Null unless the estimate converged.</summary>
     internal Bootstrap.BootstrapAnchor? Anchor { get; init; }

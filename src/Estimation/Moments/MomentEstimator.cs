@@ -1,5 +1,4 @@
 using Counteroffer.Data;
-using Counteroffer.Estimation.Inference;
 using Counteroffer.Estimation.Optimizers;
 using Counteroffer.Model.Numerics;
 
@@ -21,6 +20,11 @@ public static class MomentEstimator
     internal const int MaxWeightUpdates = 100;
 
     /// <summary>Estimates the parameters. A search that fails is a result, with <see cref="MomentEstimate.Converged"/> false.</summary>
+    /// <param name="problem">The model and its data.</param>
+    /// <param name="options">How to search and weight; null for the defaults.</param>
+    /// <param name="progress">Told of each step of the search.</param>
+    /// <param name="cancellation">Stops the work before the next evaluation.</param>
+    /// <exception cref="OperationCanceledException">The work was stopped.</exception>
     /// <exception cref="InputException">The settings are not valid, or the moments cannot identify the parameters.</exception>
     public static MomentEstimate Estimate(
         MomentProblem problem, EstimationOptions? options = null, IProgress<string>? progress = null, CancellationToken cancellation = default)

@@ -29,6 +29,4 @@ internal sealed class TargetProblem(IReadOnlyList<Parameter> parameters, IReadOn
             sink(unit, Dense.Vector(data.Length, k => values.Errors[k] + (k == moved ? reach : 0)));
         }
     }
-
-    public override MomentProblem Resample(int[] counts) => throw new NotSupportedException("Targets have no observations to resample.");
 }

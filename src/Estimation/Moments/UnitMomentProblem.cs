@@ -16,16 +16,21 @@ public sealed class UnitMomentProblem(
 {
     private readonly UnitMoments function = moments ?? throw new ArgumentNullException(nameof(moments));
 
+    /// <inheritdoc/>
     public override IReadOnlyList<Parameter> Parameters { get; } = [.. parameters];
 
+    /// <inheritdoc/>
     public override IReadOnlyList<string> MomentNames { get; } = [.. momentNames];
 
+    /// <inheritdoc/>
     public override int Units => units;
 
+    /// <inheritdoc/>
     public override int[]? Clusters => clusters;
 
     private int[]? Counts { get; init; }
 
+    /// <inheritdoc/>
     public override MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near)
     {
         var (sum, row, total) = (new double[MomentNames.Count], new double[MomentNames.Count], 0.0);
@@ -44,6 +49,7 @@ public sealed class UnitMomentProblem(
         return sum.All(double.IsFinite) ? new MomentValues(sum) : null;
     }
 
+    /// <inheritdoc/>
     public override void Contributions(ReadOnlySpan<double> parameters, MomentValues values, ContributionSink sink)
     {
         var row = new double[MomentNames.Count];
@@ -55,5 +61,5 @@ public sealed class UnitMomentProblem(
         }
     }
 
-    public override MomentProblem Resample(int[] counts) => new UnitMomentProblem(Parameters, MomentNames, units, function, clusters) { Counts = counts };
+    internal override MomentProblem Resample(int[] counts) => new UnitMomentProblem(Parameters, MomentNames, units, function, clusters) { Counts = counts };
 }

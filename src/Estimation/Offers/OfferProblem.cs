@@ -64,7 +64,7 @@ internal sealed class OfferProblem : MomentProblem
     public override MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near) =>
         Compare(Solver.Solve(Map.Game(parameters), (near?.WarmStart as Solved)?.Equilibrium, persist: false));
 
-    public override MomentValues? Probe(ReadOnlySpan<double> parameters, MomentValues centre) =>
+    internal override MomentValues? Probe(ReadOnlySpan<double> parameters, MomentValues centre) =>
         Compare(Solver.Probe(Map.Game(parameters), ((Solved)centre.WarmStart!).Equilibrium));
 
     // Each buyer is set against the model for his own lineup: differences between lineups are not sampling noise.
@@ -79,7 +79,7 @@ internal sealed class OfferProblem : MomentProblem
         }
     }
 
-    public override MomentProblem Resample(int[] counts) => new OfferProblem(observed, observed.Weigh(counts), resolutions, draws, 0, this);
+    internal override MomentProblem Resample(int[] counts) => new OfferProblem(observed, observed.Weigh(counts), resolutions, draws, 0, this);
 
     public override MomentProblem Redraw(ulong seed) => new OfferProblem(observed, weighted, resolutions, draws, seed);
 

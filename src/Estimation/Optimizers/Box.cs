@@ -8,9 +8,6 @@ internal sealed record Box(double[] Lower, double[] Upper)
 
     public int Count => Lower.Length;
 
-    public static Box Unbounded(int count) =>
-        new(Dense.Vector(count, _ => double.NegativeInfinity), Dense.Vector(count, _ => double.PositiveInfinity));
-
     /// <summary>A large step from <paramref name="x"/>. It grows far from the origin, so a poor scale costs few iterations.</summary>
     public double Size(double[] x, int i) => InLogs?[i] == true ? 1 : Math.Max(1, Math.Abs(x[i]));
 

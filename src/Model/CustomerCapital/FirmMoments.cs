@@ -2,28 +2,11 @@ using System.Numerics.Tensors;
 
 namespace Counteroffer.Model.CustomerCapital;
 
-/// <summary>A firm on one date of a panel.</summary>
-internal readonly record struct FirmState(double Size, double Price, double Markup);
-
-/// <summary>How the moments are measured.</summary>
-/// <param name="Period">The years between a panel's dates.</param>
-/// <param name="MarkupOverAverageCost">Otherwise it is over marginal cost.</param>
-/// <param name="InLevels">Whether prices and sales are taken relative to their means, which allows negative ones, and not in logs.</param>
-internal sealed record Measurement(double Period = 1, bool MarkupOverAverageCost = false, bool InLevels = false)
-{
-    /// <summary>A firm's price and sales as the moments use them. <paramref name="unit"/>, a typical price, only keeps digits in the variances.</summary>
-    public (double Price, double Sales) Of(FirmState firm, double unit) =>
-        InLevels ? (firm.Price / unit, firm.Size * firm.Price / unit) : (Math.Log(firm.Price / unit), Math.Log(firm.Size * firm.Price / unit));
-}
-
 /// <summary>The calibration's moments, as functions of sums that a panel and the model both supply. Every firm counts alike.</summary>
 internal static class FirmMoments
 {
     /// <summary>The only moment that depends on the unit of money.</summary>
     public const string MeanPrice = "meanPrice";
-
-    // The events that one seller may have in a period, beyond which following it takes too long.
-    private const double MostEvents = 20_000;
 
     /// <summary>Sums over firms and dates, then over those after the first date, then over a firm's pairs of successive dates.</summary>
     internal enum Sum
@@ -82,7 +65,7 @@ internal static class FirmMoments
         var unit = population.States.Economy.Utility;
         double[] Table(Func<FirmState, double> of) => [.. firms.Select((firm, i) => i < width ? 0 : of(firm))];
         var (prices, sales) = (Table(firm => measurement.Of(firm, unit).Price), Table(firm => measurement.Of(firm, unit).Sales));
-        if (!prices.All(double.IsFinite) || Ahead(population.Conduct, measurement.Period, [Table(_ => 1), prices, [.. prices.Select(x => x * x)], sales, [.. sales.Select(x => x * x)]]) is not [var stays, var price, var price2, var sale, var sale2])
+        if (!prices.All(double.IsFinite) || Forecast.Ahead(population.Conduct, measurement.Period, [Table(_ => 1), prices, [.. prices.Select(x => x * x)], sales, [.. sales.Select(x => x * x)]]) is not [var stays, var price, var price2, var sale, var sale2])
         {
             return null;
         }
@@ -104,59 +87,5 @@ internal static class FirmMoments
     {
         var part = sums.Slice((int)first, terms.Length);
         TensorPrimitives.MultiplyAdd(terms, weight, part, part);
-    }
-
-    // Each table's expectation a period ahead, with 0 for a firm that has left, by uniformisation: a Poisson mixture of steps of one jump chain.
-    private static double[][]? Ahead(SearchEquilibrium conduct, double period, double[][] tables)
-    {
-        var (economy, width, count) = (conduct.Economy, conduct.States.Width, tables[0].Length);
-
-        // The chain's diagonals, by how far a jump moves in a table.
-        var moves = new Dictionary<int, double[]> { [0] = new double[count] };
-        void Move(int from, int offset, double rate)
-        {
-            (moves.TryGetValue(offset, out var rates) ? rates : moves[offset] = new double[count])[from] = rate;
-            moves[0][from] -= rate;
-        }
-
-        for (var i = width; i < count; i++)
-        {
-            moves[0][i] -= economy.ExitRate;
-            Move(i, -width, i / width * economy.SeparationRate);
-            Move(i, width, i + width < count ? conduct.Growth[i] : 0);
-        }
-
-        for (var row = width; row < count; row += width)
-        {
-            Array.ForEach(conduct.States.Jumps, jump => Move(row + jump.From, jump.To - jump.From, jump.Rate));
-        }
-
-        var pace = -moves[0].Min();
-        if (!(pace * period < MostEvents))
-        {
-            return null;
-        }
-
-        var steps = (int)((pace * period) + (9 * Math.Sqrt(pace * period)) + 20);
-        double[] chances = [.. Enumerable.Range(0, steps + 1).Select(k => MathNet.Numerics.Distributions.Poisson.PMF(pace * period, k))];
-        TensorPrimitives.Divide(chances, chances.Sum(), chances);
-        return [.. tables.Select(table =>
-        {
-            var (now, drift, mixture) = (table.ToArray(), new double[count], new double[count]);
-            foreach (var chance in chances)
-            {
-                TensorPrimitives.MultiplyAdd(now, chance, mixture, mixture);
-                Array.Clear(drift);
-                foreach (var (offset, rates) in moves)
-                {
-                    var (first, length) = (Math.Max(0, -offset), count - Math.Abs(offset));
-                    TensorPrimitives.MultiplyAdd(rates.AsSpan(first, length), now.AsSpan(first + offset, length), drift.AsSpan(first, length), drift.AsSpan(first, length));
-                }
-
-                TensorPrimitives.MultiplyAdd(drift, 1 / pace, now, now);
-            }
-
-            return mixture;
-        })];
     }
 }

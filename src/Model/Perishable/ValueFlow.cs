@@ -1,4 +1,3 @@
-using Counteroffer.Model.Numerics;
 using static Counteroffer.Model.Numerics.LaneRows;
 using Lanes = Counteroffer.Model.Numerics.NativeLanes;
 

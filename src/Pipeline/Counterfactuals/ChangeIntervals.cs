@@ -1,4 +1,5 @@
 using Counteroffer.Estimation.Bootstrap;
+using Counteroffer.Estimation.Inference;
 using Counteroffer.Estimation.Optimizers;
 using Counteroffer.Pipeline.Stages;
 using MathNet.Numerics.Distributions;
@@ -32,22 +33,10 @@ internal sealed record ChangeIntervals(string Method, Func<int, string, Interval
 
     public static ChangeIntervals FromCovariance(Stage stage, ScenarioSet set, IReadOnlyList<Estimation.Parameter> bounds, EstimateResult estimate, double level)
     {
-        // Steps of a tenth of a standard error are small beside the curvature, and large beside the steps of a counted share.
-        var values = estimate.Values();
-        var steps = estimate.Parameters.Index().Where(p => p.Item.Se is not null).Select(p => (
-            p.Index,
-            Low: Math.Max(bounds[p.Index].Lower, values[p.Index] - (p.Item.Se!.Value / 10)),
-            High: Math.Min(bounds[p.Index].Upper, values[p.Index] + (p.Item.Se!.Value / 10)))).ToArray();
-        var solved = Evaluate(stage, set, [.. steps.SelectMany(step => new[] { step.Low, step.High }.Select(to => values.Select((x, i) => i == step.Index ? to : x).ToArray()))]);
-        var z = Normal.InvCDF(0, 1, (1 + level) / 2);
+        var delta = new DeltaMethod(estimate.Parameters, bounds, (i, k) => estimate.Covariance![i][k]);
+        var (solved, z) = (Evaluate(stage, set, delta.Points), Normal.InvCDF(0, 1, (1 + level) / 2));
+        Interval? Offsets(int scenario, string key) => delta.StandardError(point => Change(solved[point], scenario, key)) is var se && double.IsFinite(se) ? new Interval(-z * se, z * se) : null;
         return new ChangeIntervals("delta", Offsets, []);
-
-        Interval? Offsets(int scenario, string key)
-        {
-            var slopes = steps.Select((step, k) => (step.Index, Slope: (Change(solved[(2 * k) + 1], scenario, key) - Change(solved[2 * k], scenario, key)) / (step.High - step.Low))).ToArray();
-            var variance = slopes.Sum(a => slopes.Sum(b => a.Slope * b.Slope * estimate.Covariance![a.Index][b.Index]));
-            return double.IsFinite(variance) ? new Interval(-z * Math.Sqrt(Math.Max(variance, 0)), z * Math.Sqrt(Math.Max(variance, 0))) : null;
-        }
     }
 
     /// <summary>A scenario's outcome less the baseline's, or NaN.</summary>

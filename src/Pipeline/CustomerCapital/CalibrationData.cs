@@ -28,9 +28,8 @@ internal sealed record CalibrationData(string Source, FirmPanel? Panel, IReadOnl
 
     private IEnumerable<string> Available => Panel is null ? Targets.Select(target => target.Name) : FirmMoments.Names.Where(name => name != "averageMarkup" || Panel.HasMarkups);
 
-    public static CalibrationData Read(string path, TableOptions options, Measurement measurement, IReadOnlyList<string> chosen, CancellationToken cancellation)
+    public static CalibrationData Read(TableReader table, Measurement measurement, IReadOnlyList<string> chosen, CancellationToken cancellation)
     {
-        using var table = TableReader.Open(path, options);
         var data = TargetRow.AreIn(table)
             ? new CalibrationData(table.Source, null, TargetRow.Read(table, FirmMoments.Names), measurement, chosen)
             : new(table.Source, FirmPanel.Read(table, measurement.InLevels, cancellation), [], measurement, chosen);

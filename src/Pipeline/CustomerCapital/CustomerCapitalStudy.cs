@@ -19,7 +19,6 @@ namespace Counteroffer.Pipeline.CustomerCapital;
 /// <summary>Firm dynamics and pricing under customer capital: <c>"kind": "customer-capital"</c>.</summary>
 internal sealed class CustomerCapitalStudy : Study
 {
-    private readonly TableOptions tableOptions;
     private readonly EconomySettings model;
     private readonly ParameterSettings parameters;
     private readonly EconomyChanges changes;
@@ -33,7 +32,6 @@ internal sealed class CustomerCapitalStudy : Study
     public CustomerCapitalStudy(PipelineFile file)
     {
         var (root, estimate, simulate) = (file.Root, file.Root.Block("estimate"), file.Root.Block("simulate"));
-        tableOptions = root.Has("data") ? TableSettings.Read(root.Block("data")) : new();
         model = EconomySettings.Read(root.Block("model"));
         byValueIteration = root.Block("solve").Choice("method", "fast", ("fast", false), ("reference", true));
         (firms, periods) = (simulate.Integer("firms", 5000, 10, 1_000_000), simulate.Integer("periods", 5, 2, 100));
@@ -75,7 +73,7 @@ internal sealed class CustomerCapitalStudy : Study
             new("price", [.. rows.Select(seen => seen.row.Price)]),
             new("markup", [.. rows.Select(seen => seen.row.Markup)]),
         ]);
-        var files = SimulatedFiles.Write(stage, rows.Length, $"Simulated {rows.Length} rows of a synthetic panel into firms.csv.", ("firms.csv", frame.Csv()));
+        var files = SimulationResult.Write(stage, rows.Length, $"Simulated {rows.Length} rows of a synthetic panel into firms.csv.", ("firms.csv", frame.Csv()));
         string?[] warnings = [EconomyOutcomes.GridWarning(population), EconomyOutcomes.PriceWarning(population)];
         return files with { Warnings = [.. warnings.OfType<string>()] };
     });
@@ -182,5 +180,5 @@ internal sealed class CustomerCapitalStudy : Study
         Sizes = model.Sizes ?? (int)Math.Clamp(Read(stage).Reach, model.Economy.Sizes, Math.Clamp(EconomySettings.MostSizesFor(model.Economy), model.Economy.Sizes, 1000)),
     };
 
-    private CalibrationData Read(Stage stage) => data ??= CalibrationData.Read(stage.Run.DataPath, tableOptions, model.Measurement, moments, stage.Cancellation);
+    private CalibrationData Read(Stage stage) => data ??= stage.Run.Read(table => CalibrationData.Read(table, model.Measurement, moments, stage.Cancellation));
 }

@@ -13,12 +13,11 @@ internal sealed record EconomyChanges(IReadOnlyList<(string Name, Dictionary<str
     public static EconomyChanges Read(SettingsBlock counterfactual)
     {
         HashSet<string> scenarioNames = ["baseline"], shockNames = [];
-        static string Unique(SettingsBlock block, HashSet<string> taken, string name) => taken.Add(name) ? name : throw block.Error("name", "is used twice. Give each its own.");
-        (string, Dictionary<string, double>)[] scenarios = [.. counterfactual.Blocks("scenarios").Select(block => (Unique(block, scenarioNames, block.Text("name")), Factors(block.Block("factors"))))];
+        (string, Dictionary<string, double>)[] scenarios = [.. counterfactual.Blocks("scenarios").Select(block => (block.UniqueName(scenarioNames), Factors(block.Block("factors"))))];
         (string, Impulse)[] shocks = [.. counterfactual.Blocks("shocks").Select(block =>
         {
             var impulse = new Impulse(EconomySettings.Target(block), block.Number("size", NumberRange.Between(-0.5, 0.5)), block.Number("reversion", Reversion, NumberRange.Between(0, 100)));
-            return (Unique(block, shockNames, block.Text("name", NameOf(impulse))), impulse);
+            return (block.UniqueName(shockNames, NameOf(impulse)), impulse);
         })];
         return new EconomyChanges(
             counterfactual.Has("scenarios") ? scenarios

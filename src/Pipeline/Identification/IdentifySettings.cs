@@ -31,9 +31,7 @@ internal sealed record IdentifySettings(
             block.Texts("profile"),
             points,
             bins,
-            box.Keys().ToDictionary(name => name, name => box.Numbers(name) is [var lower, var upper] && lower < upper
-                ? (lower, upper)
-                : throw box.Error(name, "must be a lower and a higher number, as in [0, 1].")))
+            box.Ranges())
         { GivenPairs = pairs.Keys().ToDictionary(name => name, name => pairs.Text(name)) };
     }
 

@@ -8,9 +8,9 @@ namespace Counteroffer.Pipeline.Negotiated;
 /// <param name="Restructure">The ownership in an industry; null if it is the actual one.</param>
 internal sealed record NegotiatedScenario(string Name, bool IsUniform, Func<Industry, Ownership>? Restructure = null)
 {
-    public static NegotiatedScenario Read(SettingsBlock block)
+    public static NegotiatedScenario Read(SettingsBlock block, string name)
     {
-        var (name, isUniform) = (block.Text("name"), block.Choice("pricing", "negotiated", ("negotiated", false), ("uniform", true)));
+        var isUniform = block.Choice("pricing", "negotiated", ("negotiated", false), ("uniform", true));
         string[] Names(string key) => block.Has(key) ? block.Values(key) : [];
         var (merge, demerge, divest) = (Names("merge"), Names("demerge"), Names("divest"));
         var (efficiency, size) = (block.OptionalNumber("efficiency", NumberRange.Share), block.OptionalNumber("size"));

@@ -19,8 +19,9 @@ internal sealed class NegotiatedScenarioSettings
             throw counterfactual.Error("scenarios", "is missing, and both \"uniform\" and \"largestMerger\" are false. Ask for at least one scenario.");
         }
 
-        HashSet<string?> taken = ["baseline", Uniform ? UniformName : null, LargestMerger ? MergerName : null, Uniform && LargestMerger ? UniformMergerName : null];
-        Named = [.. blocks.Select(block => taken.Add(block.Text("name")) ? NegotiatedScenario.Read(block) : throw block.Error("name", "is used twice. Give each scenario its own."))];
+        string?[] usual = ["baseline", Uniform ? UniformName : null, LargestMerger ? MergerName : null, Uniform && LargestMerger ? UniformMergerName : null];
+        var taken = usual.OfType<string>().ToHashSet();
+        Named = [.. blocks.Select(block => NegotiatedScenario.Read(block, block.UniqueName(taken)))];
     }
 
     public bool Uniform { get; }

@@ -19,7 +19,7 @@ namespace Counteroffer.Pipeline.Negotiated;
 internal sealed class NegotiatedStudy : LikelihoodStudy
 {
     private readonly SettingsBlock root;
-    private readonly (string Products, string Markets, TableOptions Options)? files;
+    private readonly (string Products, string Markets)? files;
     private readonly NegotiatedModelSettings model;
     private readonly ParameterSettings parameters;
     private readonly NegotiatedScenarioSettings counterfactuals;
@@ -34,7 +34,7 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
         if (root.Has("data"))
         {
             var data = root.Block("data");
-            files = (file.Resolve(data.Text("products")), file.Resolve(data.Text("markets")), TableSettings.Read(data));
+            files = (file.Resolve(data.Text("products")), file.Resolve(data.Text("markets")));
         }
 
         model = new NegotiatedModelSettings(root.Block("model"));
@@ -58,7 +58,7 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
         var markets = invented.Markets.With(new FrameColumn("outside", [.. sample.OutsideCounts.Select(count => (double)count)]));
         var map = new NegotiatedParameters(industry, model.Protocol);
         var truth = new Frame("", map.Names.Count, [new("name", null, [.. map.Names]), new("value", map.Vector(primitives))]);
-        return SimulatedFiles.Write(
+        return SimulationResult.Write(
             stage,
             purchases.Count,
             $"Simulated {purchases.Count} purchases in a synthetic industry into purchases.csv, with its products, markets and true parameters beside it.",
@@ -159,7 +159,7 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
     }
 
     private PurchaseData Tables(Stage stage) => tables ??= files is { } paths
-        ? PurchaseData.Read(stage.Run.DataPath, paths.Products, paths.Markets, paths.Options, stage.Cancellation)
+        ? stage.Run.Read(table => PurchaseData.Read(table, paths.Products, paths.Markets, stage.Run.TableOptions, stage.Cancellation))
         : throw root.Error("data", "is missing. Add \"data\": { \"path\": \"purchases.csv\", \"products\": \"products.csv\", \"markets\": \"markets.csv\" }.");
 
     private Transactions Purchases(Stage stage) => transactions ??= model.TransactionsOf(Tables(stage));

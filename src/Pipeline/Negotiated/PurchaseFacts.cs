@@ -38,7 +38,7 @@ internal sealed record PurchaseFacts(
     public IEnumerable<Table> Tables() =>
     [
         new("describe-rows.csv", "Rows", ["file", "read", "used", "set_aside"], Rows.Select(row => new Cell[] { row.Name, row.Read, row.Used, row.SetAside })),
-        new("describe-purchases.csv", "Purchases", ["variable", "count", "mean", "sd", "min", "median", "max"], Variables.Select(row => new Cell[] { row.Name, row.Count, row.Mean, row.Sd, row.Min, row.Median, row.Max })),
+        VariableFacts.Table(Variables),
         new("describe-sellers.csv", "Sellers", ["seller", "products", "purchases", "share", "mean_price"], Sellers.Select(row => new Cell[] { row.Name, row.Products, row.Purchases, row.Share, row.MeanPrice })),
     ];
 

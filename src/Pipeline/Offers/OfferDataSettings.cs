@@ -1,6 +1,5 @@
 using Counteroffer.Data;
 using Counteroffer.Data.Offers;
-using Counteroffer.Data.Tables;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Numerics;
 using Counteroffer.Pipeline.Settings;
@@ -11,7 +10,6 @@ namespace Counteroffer.Pipeline.Offers;
 /// <summary>The "data" block of an offer study, and the offers that it leads to.</summary>
 internal sealed class OfferDataSettings
 {
-    private readonly TableOptions file = new();
     private OfferReading? reading;
 
     public OfferDataSettings(SettingsBlock root)
@@ -21,7 +19,6 @@ internal sealed class OfferDataSettings
             return;
         }
 
-        file = TableSettings.Read(data);
         var where = data.Block("where");
         Layout = new OfferLayout
         {
@@ -53,8 +50,7 @@ internal sealed class OfferDataSettings
     {
         if (reading is null)
         {
-            using var table = TableReader.Open(stage.Run.DataPath, file);
-            reading = OfferReader.Read(table, Layout, rows => stage.Progress($"{rows} rows read"), stage.Cancellation);
+            reading = stage.Run.Read(table => OfferReader.Read(table, Layout, rows => stage.Progress($"{rows} rows read"), stage.Cancellation));
             IrregularRowsFile.Write(stage.Run.Folder, reading.Rows);
         }
 
@@ -71,7 +67,7 @@ internal sealed class OfferDataSettings
         var recorded = Recording(buyerEffectSd).Apply(data, SeededRandom.Derive(stage.Seed, 5));
         if (stage.Run.HasData)
         {
-            OfferWriter.Write(path, recorded, Layout, file.Separator ?? ',', stage.Cancellation);
+            OfferWriter.Write(path, recorded, Layout, stage.Run.TableOptions.Separator ?? ',', stage.Cancellation);
         }
         else
         {

@@ -2,7 +2,6 @@ using System.Text.Json;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Numerics;
-using Counteroffer.Model.Offers;
 using Counteroffer.Model.Offers.Checks;
 using Counteroffer.Model.Offers.Solver;
 using Counteroffer.Pipeline.Results;

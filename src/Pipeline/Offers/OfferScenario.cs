@@ -22,10 +22,10 @@ internal sealed record OfferScenario(string Name)
 
     private IReadOnlyList<FirmChange> Firms { get; init; } = [];
 
-    public static OfferScenario Read(SettingsBlock block)
+    public static OfferScenario Read(SettingsBlock block, string name)
     {
         var shoppers = block.Block("shoppers");
-        return new OfferScenario(block.Text("name"))
+        return new OfferScenario(name)
         {
             Block = block,
             Lambda = block.OptionalNumber("lambda", NumberRange.Share),

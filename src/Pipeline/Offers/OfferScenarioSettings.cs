@@ -13,13 +13,8 @@ internal sealed class OfferScenarioSettings
         var lambdas = block.OptionalNumbers("lambda", NumberRange.Share) ?? (named.Count == 0 && block.OptionalFlag("ban") != true ? block.Numbers("lambda", [0, 0.25, 0.5, 0.75, 1]) : []);
         Grid = [.. lambdas.Distinct().Select(lambda => new OfferScenario(Invariant($"lambda = {lambda}")) { Lambda = lambda })];
         var others = block.Flag("ban", isEmpty) ? new List<OfferScenario> { new("ban") { Ban = true } } : [];
-        foreach (var settings in named)
-        {
-            var scenario = OfferScenario.Read(settings);
-            others.Add(Grid.Concat(others).Any(other => other.Name == scenario.Name) ? throw settings.Error("name", "is used twice. Give each scenario its own.") : scenario);
-        }
-
-        Others = others;
+        HashSet<string> taken = ["baseline", .. Grid.Concat(others).Select(scenario => scenario.Name)];
+        Others = [.. others, .. named.Select(settings => OfferScenario.Read(settings, settings.UniqueName(taken)))];
     }
 
     public IReadOnlyList<OfferScenario> Grid { get; }

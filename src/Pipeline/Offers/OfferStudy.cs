@@ -45,12 +45,13 @@ internal sealed class OfferStudy : Study
     {
         var (game, market) = model.Complete();
         var (result, equilibrium) = solving.Solve(stage, game, market);
-        return !result.Converged ? SimulationResult.Failed(stage, result.Warnings) : SimulationResult.Write(stage, simulation.File, simulation.Buyers, path =>
+        var summary = $"Simulated {simulation.Buyers} buyers into {simulation.File}.";
+        return !result.Converged ? SimulationResult.Failed(stage, result.Warnings) : SimulationResult.Write(stage, simulation.Buyers, summary, [simulation.File], () =>
         {
             stage.Progress("drawing buyers");
             var (data, types) = SyntheticOffers.Draw(equilibrium, simulation.Buyers, simulation.Choices, SeededRandom.Derive(stage.Seed, 3), stage.Cancellation);
             string[] names = [.. types.CountBy(type => type).SelectMany(count => model.MembersOf(count.Key, count.Value))];
-            source.Write(stage, path, data with { FirmNames = names }, simulation.BuyerEffectSd);
+            source.Write(stage, stage.Run.Folder.PathOf(simulation.File), data with { FirmNames = names }, simulation.BuyerEffectSd);
         });
     });
 

@@ -1,6 +1,5 @@
 using Counteroffer.Data;
 using Counteroffer.Data.Perishable;
-using Counteroffer.Data.Tables;
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Likelihood;
 using Counteroffer.Estimation.Moments;
@@ -22,7 +21,6 @@ internal sealed class PerishableStudy : LikelihoodStudy
     private const int FewMarkets = 30;
 
     private readonly SettingsBlock root;
-    private readonly TableOptions tableOptions;
     private readonly PerishableModelSettings model;
     private readonly ParameterSettings parameters;
     private readonly PerishableScenarioSettings counterfactuals;
@@ -38,7 +36,6 @@ internal sealed class PerishableStudy : LikelihoodStudy
     public PerishableStudy(PipelineFile file)
     {
         root = file.Root;
-        tableOptions = root.Has("data") ? TableSettings.Read(root.Block("data")) : new();
         model = new PerishableModelSettings(root.Block("model"));
         markets = root.Block("simulate").Integer("markets", 200, 1, 100_000);
         var estimate = root.Block("estimate");
@@ -182,7 +179,7 @@ internal sealed class PerishableStudy : LikelihoodStudy
     {
         if (sample is null)
         {
-            var table = BookingReader.Read(stage.Run.DataPath, tableOptions, stage.Cancellation);
+            var table = stage.Run.Read(rows => BookingReader.Read(rows, stage.Cancellation));
             var days = table.Rows.GroupBy(row => row.Market).Select(market => market.GroupBy(row => row.Day).Select(rows => DayOf(rows, table.Products.Count)).ToArray());
             sample = new Sample(table, new Bookings([.. table.Products.Select(product => product.Name)], table.Days, [.. days]), model.Template(table));
         }

@@ -12,7 +12,7 @@ internal static class SimulatedBookings
     /// <param name="season">The truth, in days.</param>
     /// <param name="sample">What was drawn from it.</param>
     /// <param name="map">The parameters that <c>estimate</c> would look for.</param>
-    public static SimulatedFiles Write(Stage stage, Season season, Bookings sample, DemandParameters map)
+    public static SimulationResult Write(Stage stage, Season season, Bookings sample, DemandParameters map)
     {
         var rows = sample.Markets.SelectMany((days, market) => days.SelectMany(day => season.Goods.Select((good, j) => (Market: market + 1, Day: day, Good: good, J: j)))).ToArray();
         var bookings = new Frame("", rows.Length,
@@ -36,7 +36,7 @@ internal static class SimulatedBookings
         ];
         var truth = new Frame("", values.Length, [new("name", null, [.. values.Select(row => row.Name)]), new("value", [.. values.Select(row => row.Value)])]);
         var summary = $"Simulated {sample.Markets.Count} synthetic markets into bookings.csv, with their true parameters beside it.";
-        var files = SimulatedFiles.Write(stage, sample.Markets.Count, summary, ("bookings.csv", bookings.Csv()), ("true-parameters.csv", truth.Csv()));
+        var files = SimulationResult.Write(stage, sample.Markets.Count, summary, ("bookings.csv", bookings.Csv()), ("true-parameters.csv", truth.Csv()));
         string[] warnings = vector is null ? ["The model's demand is not of the shape that \"estimate\" asks for, so true-parameters.csv lists it day by day."] : [];
         return files with { Warnings = warnings };
     }

@@ -1,4 +1,3 @@
-using Counteroffer.Data;
 using Counteroffer.Model.Procurement;
 using Counteroffer.Pipeline.Settings;
 using static System.FormattableString;
@@ -21,7 +20,7 @@ internal sealed class ProcurementModelSettings
         LowestMargin = model.Number("lowestMargin", double.NegativeInfinity, RangeOf("lowestMargin"));
         var (names, chance) = (new HashSet<string>(), new NumberRange(x => x is > 0 and <= 1, "above 0 and at most 1, since both types can have every outcome"));
         outcomes = [.. model.Blocks("outcomes").Select(block => new ProjectOutcome(
-            block.Text("name") is var name && names.Add(name) ? name : throw block.Error("name", $"is {Quoted.Text(name)}, as another outcome's is. Give each a name of its own."),
+            block.UniqueName(names),
             block.Number("costChange"),
             block.Number("highCostChance", chance),
             block.Number("lowCostChance", chance)))];

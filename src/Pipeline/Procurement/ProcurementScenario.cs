@@ -34,8 +34,7 @@ internal sealed record ProcurementScenario(string Name)
     public static IReadOnlyList<ProcurementScenario> Read(SettingsBlock counterfactual)
     {
         HashSet<string> taken = ["baseline"];
-        ProcurementScenario[] named = [.. counterfactual.Blocks("scenarios").Select(block => new ProcurementScenario(
-            taken.Add(block.Text("name")) ? block.Text("name") : throw block.Error("name", "is used twice. Give each scenario its own."))
+        ProcurementScenario[] named = [.. counterfactual.Blocks("scenarios").Select(block => new ProcurementScenario(block.UniqueName(taken))
         {
             LowCostShare = block.OptionalNumber("lowCostShare", ProcurementModelSettings.RangeOf("lowCostShare")),
             CostGapFactor = block.Number("costGapFactor", 1, NumberRange.Positive),

@@ -20,7 +20,6 @@ internal sealed class ProcurementStudy : Study
 {
     private const int ChartContracts = 100_000;
 
-    private readonly TableOptions tableOptions;
     private readonly ProcurementModelSettings model;
     private readonly ParameterSettings parameters;
     private readonly IReadOnlyList<ProcurementScenario> scenarios;
@@ -33,7 +32,6 @@ internal sealed class ProcurementStudy : Study
     public ProcurementStudy(PipelineFile file)
     {
         var root = file.Root;
-        tableOptions = root.Has("data") ? TableSettings.Read(root.Block("data")) : new();
         model = new ProcurementModelSettings(root.Block("model"));
         var simulate = root.Block("simulate");
         contracts = simulate.Integer("contracts", 10_000, 1, 10_000_000);
@@ -59,7 +57,7 @@ internal sealed class ProcurementStudy : Study
             new("outcome", null, [.. awards.Select(award => market.Project.Outcomes[award.Outcome].Name)]),
             new("adjustment", [.. awards.Select(award => award.Adjustment)]),
         ]);
-        return SimulatedFiles.Write(stage, contracts, $"Simulated {contracts} synthetic contracts into contracts.csv.", ("contracts.csv", rows.Csv()));
+        return SimulationResult.Write(stage, contracts, $"Simulated {contracts} synthetic contracts into contracts.csv.", ("contracts.csv", rows.Csv()));
     });
 
     public override IStageResult Describe(Stage stage) => stage.Obtain(() => ContractFacts.Of(Read(stage)));
@@ -152,7 +150,7 @@ internal sealed class ProcurementStudy : Study
 
     private Purchasing? MarketAt(Stage stage, double[]? values) => values is null ? model.Market() : PurchasingParameters.Market(Sample(stage).Outcomes, values);
 
-    private ContractData Read(Stage stage) => data ??= ContractReader.Read(stage.Run.DataPath, tableOptions, stage.Cancellation);
+    private ContractData Read(Stage stage) => data ??= stage.Run.Read(table => ContractReader.Read(table, stage.Cancellation));
 
     private ContractStatistics Sample(Stage stage) => sample ??= Checked(
         [.. Read(stage).Rows.Select(row => new Award(row.IsSolicited, row.Bids, row.IsFixedPrice, row.Outcome, row.BasePrice, row.Adjustment))], Read(stage).Outcomes, Read(stage).Source);

@@ -14,8 +14,9 @@ internal static class Reproduction
     public static Section Of(StudyRun run)
     {
         var (request, context) = (run.Request, run.Context);
-        var command = $"counteroffer {request.Command} {Word(request.Path!)}" + (request.Data is null ? "" : $" --data {Word(request.Data)}");
-        var data = context.HasData ? $"\ndata     {Path.GetFileName(context.DataPath)}\nSHA-256  {context.DataHash}" : "";
+        var command = request.Frame is not null ? $"new Analysis(data, pipeline).Run(\"{request.Command}\")"
+            : $"counteroffer {request.Command} {Word(request.Path!)}" + (request.Data is null ? "" : $" --data {Word(request.Data)}");
+        var data = context.HasData ? $"\ndata     {context.Data.Name}\nSHA-256  {context.DataHash}" : "";
         return new Section("reproduce", "How to reproduce this run")
         {
             Sentences = ["The same version, pipeline, data and seed give the same numbers. Each chart and table names its file in the run folder, where each table is also a .tex file."],

@@ -35,6 +35,9 @@ internal sealed class PipelineFile
     /// <summary>The run folder, already resolved.</summary>
     public string Output { get; }
 
+    /// <summary>A pipeline whose paths are relative to the current directory.</summary>
+    public static PipelineFile Parse(string text, string name) => new(SettingsBlock.Parse(text, name), "");
+
     /// <summary>Reads a .json file. Any other path stands for <c>{ "data": { "path": PATH } }</c> in the current directory.</summary>
     public static PipelineFile Load(string path)
     {
@@ -42,7 +45,7 @@ internal sealed class PipelineFile
         if (!path.EndsWith(".json", StringComparison.OrdinalIgnoreCase))
         {
             var defaults = new JsonObject { ["data"] = new JsonObject { ["path"] = path } };
-            return new PipelineFile(SettingsBlock.Parse(defaults.ToJsonString(), $"the default pipeline for {path}"), "");
+            return Parse(defaults.ToJsonString(), $"the default pipeline for {path}");
         }
 
         if (file.Length > LargestFile)

@@ -75,6 +75,14 @@ internal sealed class SettingsBlock
         return OptionalText(key) ?? Record(key, fallback ?? throw Missing(key), fallback);
     }
 
+    /// <summary>The block's <c>name</c>, which joins those that are taken.</summary>
+    public string UniqueName(ISet<string> taken, string? fallback = null) =>
+        Text("name", fallback) is var name && taken.Add(name) ? name : throw Error("name", $"is {Quoted.Text(name)}, which is used twice. Give each its own.");
+
+    /// <summary>A map whose values are each a lower and a higher number.</summary>
+    public Dictionary<string, (double Lower, double Upper)> Ranges() => Keys().ToDictionary(
+        key => key, key => Numbers(key) is [var lower, var upper] && lower < upper ? (lower, upper) : throw Error(key, "must be a lower and a higher number, as in [0, 1]."));
+
     public string? OptionalText(string key) => Find(key)?.AsText() is { } value ? Record(key, value, value) : null;
 
     /// <summary>The value of the option that the key names. <paramref name="fallback"/> is a name, or null to require the key.</summary>

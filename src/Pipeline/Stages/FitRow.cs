@@ -1,4 +1,5 @@
 using Counteroffer.Estimation;
+using Counteroffer.Estimation.Inference;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Optimizers;
 using Counteroffer.Pipeline.Results;
@@ -11,24 +12,19 @@ internal sealed record FitRow(string Name, double Data, double Model, double Low
 {
     private const double Z = 1.959963984540054;
 
-    /// <summary>The intervals are by the delta method. A parameter without a standard error counts as known.</summary>
+    /// <summary>The intervals are by the delta method.</summary>
     /// <param name="data">Each figure's name and value.</param>
     /// <param name="model">The figures at some parameters, or null where there is no solution.</param>
     /// <param name="parameters">For their bounds.</param>
     /// <param name="estimate">A converged estimate.</param>
     public static FitRow[] Of(IReadOnlyList<(string Name, double Value)> data, Func<double[], double[]?> model, IReadOnlyList<Parameter> parameters, MomentEstimate estimate)
     {
-        var values = estimate.Values;
-        double[] At(int place, double value) => model([.. values.Select((x, i) => i == place ? value : x)]) ?? Dense.Vector(data.Count, _ => double.NaN);
-        var slopes = estimate.Parameters.Index().Where(p => p.Item.Se is not null).Select(p =>
+        double[] At(double[] values) => model(values) ?? Dense.Vector(data.Count, _ => double.NaN);
+        var delta = new DeltaMethod(estimate.Parameters, parameters, (i, k) => estimate.Covariance![i, k]);
+        double[][] nearby = [.. delta.Points.Select(At)];
+        return [.. At(estimate.Values).Select((value, k) =>
         {
-            var step = Math.Min(p.Item.Se!.Value / 100, p.Item.Estimate == 0 ? double.MaxValue : Math.Abs(p.Item.Estimate) / 2);
-            var (low, high) = (Math.Max(parameters[p.Index].Lower, values[p.Index] - step), Math.Min(parameters[p.Index].Upper, values[p.Index] + step));
-            return (p.Index, By: At(p.Index, high).Minus(At(p.Index, low)).Select(change => change / (high - low)).ToArray());
-        }).ToArray();
-        return [.. At(-1, 0).Select((value, k) =>
-        {
-            var reach = Z * Math.Sqrt(Math.Max(0, slopes.Sum(a => slopes.Sum(b => a.By[k] * b.By[k] * estimate.Covariance![a.Index, b.Index]))));
+            var reach = Z * delta.StandardError(point => nearby[point][k]);
             return new FitRow(data[k].Name, data[k].Value, value, value - reach, value + reach);
         })];
     }

@@ -27,9 +27,7 @@ internal sealed record ParameterSettings(
             held = estimate.Texts("fixed");
         }
 
-        return new ParameterSettings(held, values, bounds.Keys().ToDictionary(name => name, name => bounds.Numbers(name) is [var lower, var upper] && lower < upper
-            ? (lower, upper)
-            : throw bounds.Error(name, "must be a lower and a higher number, as in [0, 1].")));
+        return new ParameterSettings(held, values, bounds.Ranges());
     }
 
     /// <summary>A parameter with the user's start, bounds and fixed value. A name without brackets stands for all of its kind.</summary>

@@ -23,6 +23,9 @@ internal static class PipelineRunner
         ("report", ReportStage.Run),
     ];
 
+    /// <summary>The commands that take a pipeline.</summary>
+    public static IEnumerable<string> Commands => Stages.Select(stage => stage.Name).Prepend("run");
+
     public static RunOutcome Run(RunRequest request, IRunObserver observer, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
@@ -33,17 +36,21 @@ internal static class PipelineRunner
         }
 
         var run = new StudyRun(request, observer, cancellation);
-        foreach (var stage in Stages.Where(stage => stage.Name == request.Command || (request.Command == "run" && IsConfigured(run, stage.Name))))
-        {
-            stage.Do(run);
-        }
-
+        RunStages(run);
         if (run.Unfinished is null && request.Shard is null && !request.Slurm)
         {
             observer.Say($"Results are in {run.Context.Folder.Location}.");
         }
 
         return new RunOutcome(run.Converged) { Unfinished = run.Unfinished };
+    }
+
+    public static void RunStages(StudyRun run)
+    {
+        foreach (var stage in Stages.Where(stage => stage.Name == run.Request.Command || (run.Request.Command == "run" && IsConfigured(run, stage.Name))))
+        {
+            stage.Do(run);
+        }
     }
 
     // Data alone call for a description and an estimate, and a model alone for its solution.

@@ -1,3 +1,4 @@
+using Counteroffer.Data.Tables;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Pipeline.Identification;
 using Counteroffer.Pipeline.Jobs;
@@ -8,11 +9,18 @@ namespace Counteroffer.Pipeline.Stages;
 /// <summary>A whole pipeline, read and checked before any work starts.</summary>
 internal sealed class PipelineSettings
 {
-    public PipelineSettings(PipelineFile file)
+    /// <param name="file">The pipeline.</param>
+    /// <param name="hasOtherData">Whether the data come from elsewhere, so that it need not say where they are.</param>
+    public PipelineSettings(PipelineFile file, bool hasOtherData = false)
     {
         File = file;
         var root = file.Root;
-        DataPath = root.Has("data") ? file.Resolve(root.Block("data").Text("path")) : null;
+        if (root.Has("data"))
+        {
+            var data = root.Block("data");
+            (DataPath, TableOptions) = (hasOtherData && !data.Has("path") ? null : file.Resolve(data.Text("path")), TableSettings.Read(data));
+        }
+
         Study = Studies.Read(file);
         var (estimate, defaults) = (root.Block("estimate"), new EstimationOptions());
         Estimation = new EstimationOptions
@@ -36,6 +44,8 @@ internal sealed class PipelineSettings
     public PipelineFile File { get; }
 
     public string? DataPath { get; }
+
+    public TableOptions TableOptions { get; } = new();
 
     public Study Study { get; }
 

@@ -1,12 +1,13 @@
 using System.Diagnostics;
 using Counteroffer.Data;
+using Counteroffer.Data.Tables;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Settings;
 
 namespace Counteroffer.Pipeline.Stages;
 
 /// <summary>What the stages of one command share.</summary>
-internal sealed class RunContext(PipelineFile file, RunFolder folder, string? dataPath, int threads, IRunObserver observer, CancellationToken cancellation)
+internal sealed class RunContext(PipelineFile file, RunFolder folder, DataSource? data, int threads, IRunObserver observer, CancellationToken cancellation)
 {
     private readonly Dictionary<string, double> seconds = [];
     private string? dataHash;
@@ -21,15 +22,24 @@ internal sealed class RunContext(PipelineFile file, RunFolder folder, string? da
 
     public CancellationToken Cancellation => cancellation;
 
-    public bool HasData => dataPath is not null;
+    public bool HasData => data is not null;
 
-    public string DataPath => dataPath ?? throw file.Root.Error(
+    public DataSource Data => data ?? throw file.Root.Error(
         "data", "is missing, and this command needs data. Add \"data\": { \"path\": \"offers.csv\" }, or give a data file in place of the pipeline.");
+
+    public TableOptions TableOptions { get; init; } = new();
 
     /// <summary>Further data files, whose hashes follow the main one's.</summary>
     public IEnumerable<string> OtherFiles { get; init; } = [];
 
-    public string DataHash => dataHash ??= string.Join('+', OtherFiles.Prepend(DataPath).Select(InputFile.Hash));
+    public string DataHash => dataHash ??= string.Join('+', OtherFiles.Select(InputFile.Hash).Prepend(Data.Hash()));
+
+    /// <summary>Opens the main table for one pass.</summary>
+    public T Read<T>(Func<TableReader, T> read)
+    {
+        using var table = Data.Open(TableOptions);
+        return read(table);
+    }
 
     public T Timed<T>(string stage, Func<T> work)
     {

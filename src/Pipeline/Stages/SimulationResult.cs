@@ -4,28 +4,35 @@ using Counteroffer.Pipeline.Results;
 namespace Counteroffer.Pipeline.Stages;
 
 /// <summary>simulate.json.</summary>
-/// <param name="File">The data's name in the run folder; null if none could be made.</param>
-/// <param name="Hash">The file's SHA-256, by which a later run knows that it may replace it.</param>
-internal sealed record SimulationResult(bool Converged, string? File, string? Hash, int Observations, IReadOnlyList<string> Warnings) : IStageResult
+/// <param name="File">The main file's name in the run folder; null if no data could be made.</param>
+/// <param name="Hashes">The SHA-256 of each file that was ever simulated here, by which a later run knows that it may replace it.</param>
+internal sealed record SimulationResult(bool Converged, string? File, IReadOnlyDictionary<string, string> Hashes, int Observations, IReadOnlyList<string> Warnings) : IStageResult
 {
-    /// <summary>Writes simulated data into the run folder, but never over a file that <c>simulate</c> did not make.</summary>
-    public static SimulationResult Write(Stage stage, string name, int observations, Action<string> write)
+    private string? Sentence { get; init; }
+
+    public static SimulationResult Write(Stage stage, int observations, string summary, params (string Name, string Text)[] files) =>
+        Write(stage, observations, summary, [.. files.Select(file => file.Name)], () => Array.ForEach(files, file => stage.Run.Folder.WriteText(file.Name, file.Text)));
+
+    /// <summary>Has all the named files written, or none if one would replace a file that <c>simulate</c> did not make.</summary>
+    public static SimulationResult Write(Stage stage, int observations, string summary, string[] names, Action write)
     {
-        var path = stage.Run.Folder.PathOf(name);
-        if (System.IO.File.Exists(path) && stage.Run.Folder.TryRead<SimulationResult>(stage.FileName)?.Hash != InputFile.Hash(path))
+        var (folder, hashes) = (stage.Run.Folder, Earlier(stage));
+        if (names.FirstOrDefault(name => System.IO.File.Exists(folder.PathOf(name)) && hashes.GetValueOrDefault(name) != InputFile.Hash(folder.PathOf(name))) is { } foreign)
         {
-            throw new InputException($"{path} exists and is not the last simulation's, so it is left alone. Move it, or set another \"file\" under \"simulate\".");
+            throw new InputException($"{folder.PathOf(foreign)} exists and is not the last simulation's, so it is left alone. Move it, or choose another folder with --out.");
         }
 
-        write(path);
-        return new SimulationResult(true, name, InputFile.Hash(path), observations, []);
+        write();
+        Array.ForEach(names, name => hashes[name] = InputFile.Hash(folder.PathOf(name)));
+        return new SimulationResult(true, names[0], hashes, observations, []) { Sentence = summary };
     }
 
-    /// <summary>No data were made. An earlier simulation's file stays replaceable.</summary>
-    public static SimulationResult Failed(Stage stage, IReadOnlyList<string> reasons) =>
-        new(false, null, stage.Run.Folder.TryRead<SimulationResult>(stage.FileName)?.Hash, 0, [.. reasons, "No data were simulated."]);
+    /// <summary>No data were made. An earlier simulation's files stay replaceable.</summary>
+    public static SimulationResult Failed(Stage stage, IReadOnlyList<string> reasons) => new(false, null, Earlier(stage), 0, [.. reasons, "No data were simulated."]);
 
     public IEnumerable<Table> Tables() => [];
 
-    public IEnumerable<string> Summary() => File is null ? [] : [$"Simulated {Observations} observations into {File}."];
+    public IEnumerable<string> Summary() => Sentence is null ? [] : [Sentence];
+
+    private static Dictionary<string, string> Earlier(Stage stage) => stage.Run.Folder.TryRead<SimulationResult>(stage.FileName)?.Hashes.ToDictionary() ?? [];
 }

@@ -1,8 +1,8 @@
 using System.Text.Json.Nodes;
+using Counteroffer.Data.Tables;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Pipeline.Jobs;
 using Counteroffer.Pipeline.Results;
-using Counteroffer.Pipeline.Settings;
 
 namespace Counteroffer.Pipeline.Stages;
 
@@ -17,11 +17,13 @@ internal sealed class StudyRun
     public StudyRun(RunRequest request, IRunObserver observer, CancellationToken cancellation)
     {
         Request = request;
-        Settings = new PipelineSettings(PipelineFile.Load(request.Path ?? throw new ArgumentException("Only init needs no file.", nameof(request))));
+        Settings = new PipelineSettings(request.Pipeline(), hasOtherData: request.Frame is not null || request.Data is not null);
+        var data = request.Frame is not null ? DataSource.Of(request.Frame) : (request.Data ?? Settings.DataPath) is { } path ? DataSource.Of(path) : null;
         var folder = RunFolder.Open(request.Output ?? Settings.File.Output);
-        Context = new RunContext(Settings.File, folder, request.Data ?? Settings.DataPath, request.Threads ?? Environment.ProcessorCount, observer, cancellation)
+        Context = new RunContext(Settings.File, folder, data, request.Threads ?? Environment.ProcessorCount, observer, cancellation)
         {
             OtherFiles = Study.OtherFiles,
+            TableOptions = Settings.TableOptions,
         };
     }
 

@@ -82,7 +82,7 @@ internal sealed class ToyProblem(Parameter[] parameters, double[][] rows, Func<d
         }
     }
 
-    public override MomentProblem Resample(int[] counts) => new ToyProblem(parameters, rows, model) { Draws = Draws, Counts = counts };
+    internal override MomentProblem Resample(int[] counts) => new ToyProblem(parameters, rows, model) { Draws = Draws, Counts = counts };
 
     public override MomentProblem? Redraw(ulong seed) => Draws is null ? null : new ToyProblem(parameters, rows, model) { Draws = seed, Counts = Counts };
 }

@@ -12,7 +12,7 @@ public sealed class OptimizerTests
     [MemberData(nameof(All))]
     public void FindsRosenbrocksMinimum(Optimizer optimizer)
     {
-        var result = Minimize(optimizer, Rosenbrock, Box.Unbounded(2), [-1.2, 1]);
+        var result = Minimize(optimizer, Rosenbrock, Unbounded(2), [-1.2, 1]);
 
         Assert.Equal(SearchStop.ToleranceMet, result.Stop);
         Assert.All(result.Best.X, x => Assert.Equal(1, x, 1e-5));
@@ -39,7 +39,7 @@ public sealed class OptimizerTests
             return x[0] > 1.000001 ? [double.NaN] : [Math.Exp(3 * x[0]) - Math.Exp(3)];
         }
 
-        Assert.Equal(1, Minimize(optimizer, Errors, Box.Unbounded(1), [-0.5]).Best.X[0], 1e-6);
+        Assert.Equal(1, Minimize(optimizer, Errors, Unbounded(1), [-0.5]).Best.X[0], 1e-6);
         Assert.NotEqual(0, failures);
     }
 
@@ -47,7 +47,7 @@ public sealed class OptimizerTests
     [MemberData(nameof(All))]
     public void KeepsTheBestPointAtTheIterationLimit(Optimizer optimizer)
     {
-        var result = Minimize(optimizer, Rosenbrock, Box.Unbounded(2), [-1.2, 1], maxIterations: 2);
+        var result = Minimize(optimizer, Rosenbrock, Unbounded(2), [-1.2, 1], maxIterations: 2);
 
         Assert.Equal(SearchStop.IterationLimit, result.Stop);
         Assert.InRange(result.Best.Value, 1e-3, 20);
@@ -61,7 +61,7 @@ public sealed class OptimizerTests
         static double[] Errors(double[] x) => [.. Enumerable.Range(1, 20).Select(i => i / 5.0)
             .Select(t => Math.Pow(x[0] + t * x[1] - Math.Exp(t), 2) + Math.Pow(x[2] + x[3] * Math.Sin(t) - Math.Cos(t), 2))];
 
-        var result = Minimize(Optimizer.LevenbergMarquardt, Errors, Box.Unbounded(4), [25, 5, -5, -1], tolerance: 1e-3);
+        var result = Minimize(Optimizer.LevenbergMarquardt, Errors, Unbounded(4), [25, 5, -5, -1], tolerance: 1e-3);
 
         Assert.Equal(SearchStop.ToleranceMet, result.Stop);
         Assert.Equal(85822.2, result.Best.Value, 0.01);
@@ -78,7 +78,7 @@ public sealed class OptimizerTests
             return x.Select((v, i) => curvature[i] * (Math.Exp(v) - 2 * v)).Sum();
         }
 
-        var objective = new ScalarObjective(Value, Box.Unbounded(90), x => Dense.Vector(90, i => curvature[i] * (Math.Exp(x[i]) - 2)));
+        var objective = new ScalarObjective(Value, Unbounded(90), x => Dense.Vector(90, i => curvature[i] * (Math.Exp(x[i]) - 2)));
         var result = Bfgs.Minimize(objective, objective.Evaluate(new double[90], null)!, 100, Dense.Diagonal(curvature));
 
         Assert.All(result.Best.X, x => Assert.Equal(Math.Log(2), x, 1e-6));
@@ -100,6 +100,8 @@ public sealed class OptimizerTests
             Assert.All(Dense.Indices(6), i => Assert.Equal(step[i], Math.Clamp(step[i] - slope[i], box.Lower[i], box.Upper[i]), 1e-9));
         }
     }
+
+    private static Box Unbounded(int count) => new(Dense.Vector(count, _ => double.NegativeInfinity), Dense.Vector(count, _ => double.PositiveInfinity));
 
     private static double[] Rosenbrock(double[] x) => [10 * (x[1] - x[0] * x[0]), 1 - x[0]];
 

@@ -1,6 +1,7 @@
 using System.Globalization;
 using Counteroffer.Data;
 using Counteroffer.Data.Perishable;
+using Counteroffer.Data.Tables;
 using Counteroffer.Pipeline.Perishable;
 using Counteroffer.Pipeline.Settings;
 
@@ -147,7 +148,8 @@ public sealed class PerishableStudyTests
     {
         using var folder = new TempFolder();
         var model = new PerishableModelSettings(SettingsBlock.Parse("""{ "horizon": 1, "products": [{ "name": "B", "firm": "F", "capacity": 9, "outsideRate": 3 }] }""", "p.json"));
-        var season = model.Template(BookingReader.Read(folder.Write("b.csv", Rows), new()));
+        using var table = TableReader.Open(folder.Write("b.csv", Rows));
+        var season = model.Template(BookingReader.Read(table));
 
         Assert.Equal([(0, 8, 0.0), (0, 9, 1.5)], season.Goods.Select(good => (good.Firm, good.Capacity, good.OutsideRate)));
     }

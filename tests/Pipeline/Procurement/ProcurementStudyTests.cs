@@ -112,7 +112,7 @@ public sealed class ProcurementStudyTests
     [InlineData("\"costChange\": 0,", "\"costChange\": 30,", "the low-cost type is the dearer in all")]
     [InlineData("\"liquidity\": 1,", "", "model.liquidity")]
     [InlineData("\"lowCostShare\": 0.4", "\"lowCostShare\": 1", "model.lowCostShare is 1")]
-    [InlineData("\"name\": \"c\"", "\"name\": \"a\"", "as another outcome's is")]
+    [InlineData("\"name\": \"c\"", "\"name\": \"a\"", "which is used twice")]
     public void BadModelsAreRefused(string good, string bad, string message)
     {
         using var runs = new Runs();

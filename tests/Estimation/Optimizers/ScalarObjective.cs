@@ -1,4 +1,6 @@
-namespace Counteroffer.Estimation.Optimizers;
+using Counteroffer.Estimation.Optimizers;
+
+namespace Counteroffer.Estimation.Tests.Optimizers;
 
 /// <summary>A plain function, which fails by returning a value that is not finite.</summary>
 /// <param name="function">The function to minimize.</param>

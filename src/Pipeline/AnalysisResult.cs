@@ -1,0 +1,37 @@
+using Counteroffer.Estimation.Moments;
+using Counteroffer.Pipeline.Results;
+using Counteroffer.Pipeline.Stages;
+using Microsoft.Data.Analysis;
+
+namespace Counteroffer.Pipeline;
+
+/// <summary>What a command gave, with the stages that it needed.</summary>
+public sealed class AnalysisResult
+{
+    internal AnalysisResult(StudyRun run, IEnumerable<string> warnings)
+    {
+        var estimate = run.Shown.OfType<EstimateResult>().FirstOrDefault();
+        (Converged, Parameters, J) = (run.Converged, estimate?.Parameters ?? [], estimate?.J);
+        Warnings = [.. warnings, .. run.Unfinished?.Split('\n') ?? []];
+        Summary = [.. run.Shown.SelectMany(result => result.Summary())];
+        Tables = run.Shown.SelectMany(result => result.Tables()).DistinctBy(table => table.FileName).ToDictionary(table => Path.GetFileNameWithoutExtension(table.FileName), TableFrame.Of);
+    }
+
+    /// <summary>Whether every stage converged. If not, its numbers show only where the work stopped.</summary>
+    public bool Converged { get; }
+
+    /// <summary>What must be known before the numbers are used, rows that were set aside included.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>The results in plain sentences.</summary>
+    public IReadOnlyList<string> Summary { get; }
+
+    /// <summary>The estimates; empty if the command needed none.</summary>
+    public IReadOnlyList<ParameterEstimate> Parameters { get; }
+
+    /// <summary>The test of the model's fit, where there is one.</summary>
+    public JTest? J { get; }
+
+    /// <summary>Each result's tables, under their files' names without the extension, such as "estimate-parameters".</summary>
+    public IReadOnlyDictionary<string, DataFrame> Tables { get; }
+}
