@@ -26,7 +26,13 @@ internal static class Commands
 
     public static RootCommand Build(Func<RunRequest, int> run)
     {
-        var root = new RootCommand("Solve and estimate models of markets where buyers collect offers.");
+        var root = new RootCommand("""
+            Solve and estimate models of markets where buyers collect offers.
+
+            To try it:     counteroffer init, then counteroffer run pipeline.json
+            On your data:  counteroffer init offers.csv, check pipeline.json, then run it
+            Exit codes:    0 done, 2 bad input, 3 did not converge, 130 interrupted, 1 a bug
+            """);
         foreach (var (name, description) in Stages)
         {
             root.Subcommands.Add(Stage(name, description, run));
@@ -40,7 +46,7 @@ internal static class Commands
     {
         var data = new Argument<string?>("DATA") { Description = "A file of offers. Without one, a sample study is written.", Arity = ArgumentArity.ZeroOrOne, CustomParser = ParsePath };
         var output = new Option<string?>("--out") { Description = "A folder or a .json file (default: pipeline.json here).", HelpName = "PATH", CustomParser = ParsePath };
-        var command = new Command("init", "Write a pipeline to start from, guessing how the data record offers.") { data, output };
+        var command = new Command("init", "Write a pipeline for your data, or without DATA a sample study.") { data, output };
         command.SetAction(parsed => run(new RunRequest("init", parsed.GetValue(data), parsed.GetValue(output))));
         return command;
     }

@@ -1,3 +1,4 @@
+using Counteroffer.Data;
 using Counteroffer.Pipeline.Jobs;
 using Counteroffer.Pipeline.Settings;
 using Microsoft.Data.Analysis;
@@ -36,5 +37,9 @@ internal sealed record RunRequest(string Command, string? Path, string? Output =
     public bool Restart { get; init; }
 
     public PipelineFile Pipeline() =>
-        Path is null ? throw new InvalidOperationException("Only init needs no pipeline.") : Text is null ? PipelineFile.Load(Path) : PipelineFile.Parse(Text, Path);
+        Path is null ? throw new InvalidOperationException("Only init needs no pipeline.")
+        : Text is not null ? PipelineFile.Parse(Text, Path)
+        : Command is "solve" or "simulate" && !PipelineFile.IsPipeline(Path)
+        ? throw new InputException($"{Command} needs a pipeline (.json) with a \"model\" block, and {Path} is not one. `counteroffer init` writes an example.")
+        : PipelineFile.Load(Path);
 }

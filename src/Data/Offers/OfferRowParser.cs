@@ -20,7 +20,8 @@ internal sealed class OfferRowParser
     {
         (this.table, scale) = (table, layout.Scale);
         var columns = layout.Columns;
-        (buyer, firm, offer) = (table.Column(columns.Buyer), table.Column(columns.Firm), table.Column(columns.Offer));
+        const string Hint = "\nFor a file with other names or another layout, `counteroffer init FILE` writes a pipeline that reads it.";
+        (buyer, firm, offer) = (table.Column(columns.Buyer, Hint), table.Column(columns.Firm, Hint), table.Column(columns.Offer, Hint));
         external = Optional(columns.IsExternal is null ? columns.ExternalOffer : null);
         isExternal = columns.IsExternal is null ? null : new YesNoColumn(table, table.Column(columns.IsExternal), "external offers");
         (round, commission) = (Optional(columns.Round), Optional(columns.CommissionPercent));

@@ -82,7 +82,10 @@ internal abstract class TableReader(string source) : IDisposable
             [.. Enumerable.Range(0, Header.Count).Where(i => form(Header[i]).Equals(form(name), StringComparison.OrdinalIgnoreCase))];
     }
 
-    public int Column(string name) => FindColumn(name) is >= 0 and var index ? index : throw NoColumn(name);
+    /// <summary>The same, or an error that ends with the <paramref name="hint"/>.</summary>
+    public int Column(string name, string hint) => FindColumn(name) is >= 0 and var index ? index : throw NoColumn(name, hint);
+
+    public int Column(string name) => Column(name, "");
 
     public InputException Error(string message) => Error(Line, message);
 
@@ -111,7 +114,7 @@ internal abstract class TableReader(string source) : IDisposable
 
     private static string Loose(string name) => string.Join('_', name.Replace('_', ' ').Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
 
-    private InputException NoColumn(string name)
+    private InputException NoColumn(string name, string hint)
     {
         const int Listed = 30;
         var columns = string.Join(", ", Header.Take(Listed).Select(column => Quoted.Text(column))) + (Header.Count > Listed ? ", ..." : "");
@@ -121,7 +124,7 @@ internal abstract class TableReader(string source) : IDisposable
             remedy += $" Some names are not UTF-8 text. {Encodings.Remedy}";
         }
 
-        return Error($"there is no column {Quoted.Text(name)}. The columns are {columns}.\n{remedy}{HeaderRemedy}");
+        return Error($"there is no column {Quoted.Text(name)}. The columns are {columns}.\n{remedy}{HeaderRemedy}{hint}");
     }
 
     private InputException NotANumber(int column, bool parsed)

@@ -10,6 +10,9 @@ internal static class EstimateWarnings
     /// <summary>How the warning about the J test begins.</summary>
     public const string Rejection = "The J test rejects the model";
 
+    // A rule of thumb.
+    private const int UnitsPerMoment = 10;
+
     public static string Status(MomentSearch search, EstimationSteps steps) =>
         Failure(search, steps.Best) is { } failure ? $"The estimate did not converge: {failure}."
         : !steps.Settled ? "The estimate did not converge: it kept moving as the weight was updated. Use two-step weighting."
@@ -25,6 +28,11 @@ internal static class EstimateWarnings
         if (!ReferenceEquals(steps.First, steps.Best) && !steps.First.IsStationary && steps.Best.IsStationary)
         {
             yield return $"The first step did not converge, so the weight depends on where it stopped: {Failure(search, steps.First)}.";
+        }
+
+        if (search.Problem is not TargetProblem && ProblemChecks.IndependentUnits(search.Problem) is var (units, kind) && units < UnitsPerMoment * estimate.Moments.Count)
+        {
+            yield return $"There are only {units} {kind} for {estimate.Moments.Count} moments. With so few, standard errors tend to be too small and the J test rejects right models.";
         }
 
         foreach (var p in estimate.Parameters.Where(p => p.AtBound))

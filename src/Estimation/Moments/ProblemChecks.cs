@@ -21,12 +21,15 @@ internal static class ProblemChecks
             throw new InputException($"There are {labels.Length} cluster labels for {problem.Units} units. Give each unit one.");
         }
 
-        var (groups, kind) = problem.Clusters is { } clusters ? (clusters.Distinct().Count(), "clusters") : (problem.Units, "observations");
+        var (groups, kind) = IndependentUnits(problem);
         if (groups <= moments)
         {
-            throw new InputException($"{groups} {kind} are too few to estimate the covariance of {moments} moments. Use more data or fewer moments.");
+            throw new InputException($"The covariance of {moments} moments takes at least {moments + 1} {kind}, and the data have too few: {groups}. Use more data.");
         }
     }
+
+    public static (int Count, string Kind) IndependentUnits(MomentProblem problem) =>
+        problem.Clusters is { } clusters ? (clusters.Distinct().Count(), "clusters") : (problem.Units, "observations");
 
     /// <summary>The parameters in an exactly flat direction of the moments. Empty if the model cannot be solved at its start values.</summary>
     public static IReadOnlyList<string> Unidentified(MomentProblem problem, EstimationOptions? options = null, CancellationToken cancellation = default)

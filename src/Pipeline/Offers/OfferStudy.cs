@@ -1,3 +1,4 @@
+using Counteroffer.Data;
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Offers;
@@ -103,6 +104,11 @@ internal sealed class OfferStudy : Study
             }
 
             var data = source.Read(stage).Data;
+            if (data.Buyers == 1)
+            {
+                throw new InputException($"{stage.Run.Data.Name} has only one buyer, and an estimate needs hundreds. Check that the buyer column tells buyers apart, or use more data.");
+            }
+
             problem = OfferProblem.Create(data, specification.For(data), stage.Seed);
             if (problem.Sample.Market.Pools.Count is > ManyEquilibria and var count)
             {

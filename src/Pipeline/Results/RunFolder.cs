@@ -29,8 +29,10 @@ internal sealed class RunFolder
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
+            // The system's own words would name the probe, which the user has never heard of.
+            var reason = error is UnauthorizedAccessException ? "permission is denied." : error.Message;
             throw new InputException(
-                $"Results cannot be written to the folder {path}: {error.Message}\nCheck its permissions and free space, or choose another with --out.",
+                $"Results cannot be written to the folder {path}: {reason}\nCheck its permissions and free space, or choose another with --out.",
                 error);
         }
 

@@ -35,6 +35,8 @@ internal sealed class PipelineFile
     /// <summary>The run folder, already resolved.</summary>
     public string Output { get; }
 
+    public static bool IsPipeline(string path) => path.EndsWith(".json", StringComparison.OrdinalIgnoreCase);
+
     /// <summary>A pipeline whose paths are relative to the current directory.</summary>
     public static PipelineFile Parse(string text, string name) => new(SettingsBlock.Parse(text, name), "");
 
@@ -42,7 +44,7 @@ internal sealed class PipelineFile
     public static PipelineFile Load(string path)
     {
         using var file = InputFile.Open(path);
-        if (!path.EndsWith(".json", StringComparison.OrdinalIgnoreCase))
+        if (!IsPipeline(path))
         {
             var defaults = new JsonObject { ["data"] = new JsonObject { ["path"] = path } };
             return Parse(defaults.ToJsonString(), $"the default pipeline for {path}");
