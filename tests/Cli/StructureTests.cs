@@ -25,8 +25,7 @@ public sealed class StructureTests
     {
         Assert.Empty(Users(["Model"], "System.IO"));
         Assert.NotEmpty(Users(["Data"], "System.IO"));
-        Assert.Empty(Users(Layers[..^1], "System.Console", "Spectre"));
-        Assert.NotEmpty(Users(["Cli"], "System.Console"));
+        Assert.Equal(["Cli"], Layers.Where(layer => Of(layer).GetReferencedAssemblies().Any(name => name.Name is "System.Console" or "Spectre.Console")));
     }
 
     [Fact]
