@@ -31,10 +31,18 @@ internal sealed class StatisticProblem : MomentProblem
     {
         var (slopes, floors) = (Slopes(), Dense.Vector(data.Length, statistics.Floor));
         var (terms, row) = (new double[means.Length], new double[data.Length]);
+
+        // No statistic uses a term that the data lack, but its NaN would survive a slope of zero.
+        int[] lacking = [.. Dense.Indices(means.Length).Where(term => double.IsNaN(means[term]))];
         for (var unit = 0; unit < Units; unit++)
         {
             statistics.Write(unit, terms);
             TensorPrimitives.Subtract(terms, means, terms);
+            foreach (var term in lacking)
+            {
+                terms[term] = 0;
+            }
+
             for (var k = 0; k < row.Length; k++)
             {
                 var sign = floors[k] == 0 ? 0 : (2.0 * (SeededRandom.Derive((ulong)k, unit) & 1)) - 1;

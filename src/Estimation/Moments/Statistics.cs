@@ -12,7 +12,7 @@ internal abstract class Statistics
     /// <summary>How many sums there are.</summary>
     public abstract int Terms { get; }
 
-    /// <summary>Fills in what one unit adds to each sum.</summary>
+    /// <summary>Fills in what one unit adds to each sum. A term that the data lack is NaN, and no statistic may use it.</summary>
     public abstract void Write(int unit, Span<double> terms);
 
     /// <summary>The statistics, from the means of the terms.</summary>

@@ -55,6 +55,18 @@ public sealed class PanelTests
     }
 
     [Fact]
+    public void APanelWithoutMarkupsGivesTheOtherMomentsTheSameCovariance()
+    {
+        var (measurement, names) = (new Measurement(), FirmMoments.Names.Where(name => name != "averageMarkup").ToArray());
+        var full = PanelStatistics.Simulate(Population.Stationary(PolicyIteration.Solve(Economy)!), measurement, 300, 3, 1);
+        var bare = full with { Firms = [.. full.Firms.Select(rows => rows.Select(row => row with { Markup = double.NaN }).ToArray())] };
+        double[,] Covariance(FirmPanel panel) => SamplingCovariance.Of(
+            new StatisticProblem([], new PanelStatistics(panel, measurement, names), (_, _) => null), [], new MomentValues(new double[names.Length]), centred: true);
+
+        Assert.Equal(Covariance(full), Covariance(bare));
+    }
+
+    [Fact]
     public void TheSobolSearchFindsTheLowerOfTwoMinimaAndNamesAnEqualOne()
     {
         SobolSearch Search(double tiltSe) => SobolSearch.Run(
