@@ -15,10 +15,10 @@ internal static class FirmLives
     public static IEnumerable<(int Firm, int Date, int Place)> Panel(Population population, int firms, int dates, double period, ulong seed, double runUp = 0)
     {
         var (states, growth, economy, width, random) = (population.States, population.Conduct.Growth, population.States.Economy, population.States.Width, new SeededRandom(seed));
-        var (incumbents, entrants) = (Cumulative(population.Sellers.Skip(width)), Cumulative(states.Entrants.Select((chance, z) => chance * growth[z])));
-        var shocks = states.Productivity.Rates.Select(Cumulative).ToArray();
-        int Pick(double[] cumulative) => Array.BinarySearch(cumulative, random.NextUniform() * cumulative[^1]) is var found && found < 0 ? ~found : found;
-        double Wait(double rate) => -Math.Log(random.NextUniform()) / rate;
+        var (incumbents, entrants) = (new Lottery(population.Sellers.Skip(width)), new Lottery(states.Entrants.Select((chance, z) => chance * growth[z])));
+        var shocks = states.Productivity.Rates.Select(rates => new Lottery(rates)).ToArray();
+        int Pick(Lottery lottery) => lottery.At(random.NextUniform());
+        double Wait(double rate) => random.NextExponential() / rate;
 
         // Both kinds of firm come in Poisson numbers, so that firms are independent.
         List<(double Time, int Place)> births = [];
@@ -39,21 +39,15 @@ internal static class FirmLives
             for (var date = Math.Max(0, (int)Math.Ceiling(time / period)); place >= width && date < dates;)
             {
                 var (loss, shock) = (place / width * economy.SeparationRate, shocks[place % width]);
-                var rate = growth[place] + loss + economy.ExitRate + shock[^1];
+                var rate = growth[place] + loss + economy.ExitRate + shock.Total;
                 for (time += Wait(rate); date < dates && date * period < time; date++)
                 {
                     yield return (firm, date, place);
                 }
 
                 var draw = rate * random.NextUniform();
-                place = draw < growth[place] ? place + width : draw < growth[place] + loss ? place - width : draw < rate - shock[^1] ? 0 : place - (place % width) + Pick(shock);
+                place = draw < growth[place] ? place + width : draw < growth[place] + loss ? place - width : draw < rate - shock.Total ? 0 : place - (place % width) + Pick(shock);
             }
         }
-    }
-
-    private static double[] Cumulative(IEnumerable<double> weights)
-    {
-        var sum = 0.0;
-        return [.. weights.Select(weight => sum += weight)];
     }
 }

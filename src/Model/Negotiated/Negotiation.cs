@@ -20,11 +20,11 @@ internal static class Negotiation
         var tastes = Array.ConvertAll(primitives.TraitSds, sd => sd * random.NextNormal());
         var costShock = primitives.CostSd * random.NextNormal();
         var nest = NestShock(bargain.Nesting, random);
-        var outside = Gumbel(random) / bargain.InverseScale;
+        var outside = random.NextGumbel() / bargain.InverseScale;
         var best = 0;
         for (var j = 0; j < products.Count; j++)
         {
-            surpluses[j] += ((nest + (bargain.Nesting * Gumbel(random))) / bargain.InverseScale) - costShock;
+            surpluses[j] += ((nest + (bargain.Nesting * random.NextGumbel())) / bargain.InverseScale) - costShock;
             for (var k = 0; k < tastes.Length; k++)
             {
                 surpluses[j] += tastes[k] * products[j].Traits[k];
@@ -51,12 +51,10 @@ internal static class Negotiation
         return new Purchase(best, costs[best] + costShock + markup, costs[best] + costShock);
     }
 
-    private static double Gumbel(SeededRandom random) => -Math.Log(-Math.Log(random.NextUniform()));
-
     // σ ln S for a positive stable S of index σ (Kanter, 1975). Added to σ times independent Gumbels, it gives nested logit shocks.
     private static double NestShock(double nesting, SeededRandom random)
     {
-        var (angle, gumbel) = (Math.PI * random.NextUniform(), Gumbel(random));
+        var (angle, gumbel) = (Math.PI * random.NextUniform(), random.NextGumbel());
         return nesting >= 1
             ? 0
             : (nesting * Math.Log(Math.Sin(nesting * angle))) - Math.Log(Math.Sin(angle)) + ((1 - nesting) * (Math.Log(Math.Sin((1 - nesting) * angle)) + gumbel));

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Model.Negotiated;
 
@@ -46,14 +47,5 @@ internal sealed record ProjectSample(Industry Industry, Primitives Primitives, I
     }
 
     /// <summary>For each place in (0, 1), the index on which it falls when the chances are laid end to end.</summary>
-    public static int[] Pick(double[] chances, double[] places)
-    {
-        var sum = 0.0;
-        var ends = Array.ConvertAll(chances, chance => sum += chance);
-        return Array.ConvertAll(places, place =>
-        {
-            var found = Array.BinarySearch(ends, place * sum);
-            return Math.Min(found < 0 ? ~found : found, ends.Length - 1);
-        });
-    }
+    public static int[] Pick(double[] chances, double[] places) => Array.ConvertAll(places, new Lottery(chances).At);
 }

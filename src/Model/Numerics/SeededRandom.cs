@@ -30,5 +30,23 @@ internal sealed class SeededRandom(ulong seed)
     /// <summary>Uniform on 0 to <paramref name="count"/> − 1.</summary>
     public int NextIndex(int count) => (int)Math.BigMul(NextBits(), (ulong)count, out _);
 
+    /// <summary>An item's index, by chances that add up to one. The last takes whatever rounding leaves.</summary>
+    public int NextIndex<T>(IReadOnlyList<T> items, Func<T, double> chance)
+    {
+        var (index, left) = (0, NextUniform());
+        while (index < items.Count - 1 && (left -= chance(items[index])) > 0)
+        {
+            index++;
+        }
+
+        return index;
+    }
+
     public double NextNormal() => Normal.InvCDF(0, 1, NextUniform());
+
+    /// <summary>The wait for an event whose rate is one.</summary>
+    public double NextExponential() => -Math.Log(NextUniform());
+
+    /// <summary>A logit taste shock.</summary>
+    public double NextGumbel() => -Math.Log(NextExponential());
 }

@@ -33,7 +33,7 @@ internal static class BuyerSimulator
             utilities[asked] = firm.Delta + game.AskedFirmBonus - (alpha * external);
         }
 
-        var chosen = utilities.Select((utility, j) => (Value: utility - Math.Log(-Math.Log(random.NextUniform())), j)).Max().j;
+        var chosen = utilities.Select((utility, j) => (Value: utility + random.NextGumbel(), j)).Max().j;
         return new SimulatedBuyer(costs, prices, asks ? asked : -1, external, chosen < types.Length ? chosen : -1);
     }
 }

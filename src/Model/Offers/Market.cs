@@ -23,16 +23,7 @@ internal sealed record Lineup(int[] Types, double Share)
     }
 
     /// <summary>The index of a lineup drawn by its share.</summary>
-    public static int Draw(IReadOnlyList<Lineup> lineups, SeededRandom random)
-    {
-        var index = 0;
-        for (var left = random.NextUniform() - lineups[0].Share; left > 0 && index + 1 < lineups.Count;)
-        {
-            left -= lineups[++index].Share;
-        }
-
-        return index;
-    }
+    public static int Draw(IReadOnlyList<Lineup> lineups, SeededRandom random) => random.NextIndex(lineups, lineup => lineup.Share);
 
     /// <summary>The rivals of one firm of this type.</summary>
     public Lineup Without(int type) => this with { Types = [.. Types.Where((_, position) => position != Array.IndexOf(Types, type))] };

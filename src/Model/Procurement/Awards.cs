@@ -77,17 +77,12 @@ internal static class Awards
             var (menu, intensity, benefit, _, _) = market.Decide(screening, market.ShareAt(random.NextNormal()));
             var isSolicited = market.SolicitationCost + (market.SolicitationCostSd * random.NextNormal()) <= benefit || market.Rules.IsMandatory;
             var (bids, isLow) = (0, false);
-            for (var time = 0.0; bids == 0 || (isSolicited && time < intensity); time -= Math.Log(random.NextUniform()))
+            for (var time = 0.0; bids == 0 || (isSolicited && time < intensity); time += random.NextExponential())
             {
                 (bids, isLow) = (bids + 1, random.NextUniform() < menu.Share || isLow);
             }
 
-            var (s, draw) = (0, random.NextUniform());
-            while (s < outcomes.Count - 1 && (draw -= isLow ? outcomes[s].LowCostChance : outcomes[s].HighCostChance) > 0)
-            {
-                s++;
-            }
-
+            var s = random.NextIndex(outcomes, outcome => isLow ? outcome.LowCostChance : outcome.HighCostChance);
             var (basePrice, margin) = isLow ? (menu.FixedBasePrice(bids), 0) : (menu.OtherBasePrice, menu.Margins[s]);
             awards[i] = new Award(isSolicited, bids, isLow, s, basePrice + (costSd * random.NextNormal()), outcomes[s].CostChange + margin + (changeSd * random.NextNormal()));
         }
