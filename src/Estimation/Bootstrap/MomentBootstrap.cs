@@ -61,7 +61,7 @@ internal sealed class MomentBootstrap(MomentProblem problem, EstimationOptions o
 
     private (StepEnd End, double[,] Covariance) Refit(MomentSearch search)
     {
-        Trial Solve(double[] values, Trial? near) => search.Solve(space.Box.Move(space.Start, space.ToSearch(values)), near?.State)
+        Trial Solve(double[] values, Trial? near) => search.Solve(space.Nearest(values), near?.State)
             ?? throw new InputException("The model could not be solved at the original fit's values.");
         double[,] FirstRoot() => search.FirstRoot(() => search.Covariance(Solve(anchor.Origin, null)));
 

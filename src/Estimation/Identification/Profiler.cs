@@ -57,7 +57,7 @@ internal sealed class Profiler(FittedProblem fit, MomentValues centre, Cancellat
         {
             var space = new SearchSpace([.. fit.Problem.Parameters.Select((p, k) => k == i ? p with { IsFixed = true, Start = value } : p)]);
             var search = new MomentSearch(fit.Problem, space, new EstimationOptions { Threads = 1 }, cancellation);
-            Trial? Solve(double[] at, MomentValues? from) => search.Solve(space.Box.Move(space.Start, space.ToSearch(at)), from);
+            Trial? Solve(double[] at, MomentValues? from) => search.Solve(space.Nearest(at), from);
 
             double[] guess = [.. last.Plus(tangent, value - last[i]).Select((predicted, k) => Inside(k, predicted, last[k]))];
             if ((Solve(guess, near) ?? Solve(last, near) ?? Solve(last, null)) is not { } start)

@@ -15,7 +15,7 @@ internal static class LikelihoodEstimator
     {
         var search = new LikelihoodSearch(problem, options, progress, cancellation);
         var (space, seed) = (search.Space, SeededRandom.Derive(options.Seed, -1));
-        var first = options.From is { } from ? space.Box.Move(space.Start, space.ToSearch(from)) : space.Start;
+        var first = options.From is { } from ? space.Nearest(from) : space.Start;
         var ends = Enumerable.Range(0, options.Starts).Select(k => search.From(k == 0 ? first : space.Perturb(first, 0.3, SeededRandom.Derive(seed, k)), refuseFlat: k == 0)).ToArray();
         var best = ends.OfType<LikelihoodEnd>().MinBy(end => end.At.Value - (end.Converged ? 1e-4 : 0));
         var status = best is null ? "The estimate did not converge: the likelihood is zero at the start values. Give others."

@@ -77,7 +77,7 @@ internal sealed class LikelihoodSearch(LikelihoodProblem problem, SearchSpace sp
 
     /// <summary>A search to about 0.02 standard errors, on a curvature from elsewhere. Null if it fails.</summary>
     public double[]? Quickly(double[] start, double[,]? information) =>
-        information is not null && Evaluate(Box.Move(Space.Start, Space.ToSearch(start)), null) is { } at
+        information is not null && Evaluate(Space.Nearest(start), null) is { } at
         && Bfgs.Minimize(this, at, options.MaxIterations, Scaled(information, at), tolerance: 2e-4) is { Stop: SearchStop.ToleranceMet } result
             ? ((LikelihoodPoint)result.Best.State!).Values
             : null;

@@ -53,7 +53,7 @@ public static class MomentEstimator
         var (space, seed) = (search.Space, SeededRandom.Derive(search.Options.Seed, -1));
         return Workers.Map(search.Options.Starts, search.Options.Threads, k =>
         {
-            var points = k == 0 ? [search.Options.From is { } from ? space.Box.Move(space.Start, space.ToSearch(from)) : space.Start] : Enumerable.Range(0, 5).Select(attempt => space.Perturb(space.Start, 1, SeededRandom.Derive(seed, 5L * k + attempt)));
+            var points = k == 0 ? [search.Options.From is { } from ? space.Nearest(from) : space.Start] : Enumerable.Range(0, 5).Select(attempt => space.Perturb(space.Start, 1, SeededRandom.Derive(seed, 5L * k + attempt)));
             return points.Select(x => search.Solve(x, null)).FirstOrDefault(trial => trial is not null) is { } at ? new Position(at, search.Covariance(at)) : null;
         });
     }

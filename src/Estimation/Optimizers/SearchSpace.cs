@@ -41,6 +41,9 @@ internal sealed class SearchSpace
         return p.InLogs ? Math.Log(Math.Max(value, 0) / p.Start) : (value - p.Start) / Scale(p);
     });
 
+    /// <summary>The point within the bounds that is nearest to these parameters.</summary>
+    public double[] Nearest(IReadOnlyList<double> values) => Box.Move(Start, ToSearch(values));
+
     /// <summary>Every parameter, fixed ones included. A coordinate on a bound gives that bound exactly.</summary>
     public double[] ToParameters(double[] x)
     {
