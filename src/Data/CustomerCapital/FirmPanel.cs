@@ -8,7 +8,7 @@ internal readonly record struct FirmRow(int Period, double Customers, double Pri
 
 /// <summary>Every row of a panel of firms.</summary>
 /// <param name="Firms">Each one's rows, in order of time.</param>
-internal sealed record FirmPanel(string Source, IReadOnlyList<FirmRow[]> Firms)
+internal sealed record FirmPanel(IReadOnlyList<FirmRow[]> Firms)
 {
     private const int LatestPeriod = 1_000_000;
 
@@ -39,7 +39,7 @@ internal sealed record FirmPanel(string Source, IReadOnlyList<FirmRow[]> Firms)
 
         // In the order of their names, so that the order of the rows decides nothing.
         var panel = firms.Count == 0 ? throw table.NoRows()
-            : new FirmPanel(table.Source, [.. firms.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => pair.Value.OrderBy(row => row.Period).ToArray())]);
+            : new FirmPanel([.. firms.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => pair.Value.OrderBy(row => row.Period).ToArray())]);
         return Enumerable.Range(panel.FirstPeriod, panel.Periods).Except(panel.Rows.Select(row => row.Period)).Take(1).ToArray() is [var empty]
             ? throw table.Error(0, $"no row has period {empty}.\nNumber the dates with consecutive whole numbers, and give the years between them as \"period\" under \"model\".")
             : panel;

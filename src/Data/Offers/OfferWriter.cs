@@ -49,8 +49,6 @@ internal sealed class OfferWriter
     /// Offers on the layout's scale, with 12 digits at most so that rounded ones stay short. What the data lack is constant:
     /// the first value of each "where", round 1, and 0 for commissions and controls.
     /// </summary>
-    public static void Write(string path, OfferData data, OfferLayout layout, CancellationToken cancellation = default) => Write(path, data, layout, ',', cancellation);
-
     public static void Write(string path, OfferData data, OfferLayout layout, char separator, CancellationToken cancellation = default) =>
         new OfferWriter(data, layout, "G12", separator).Save(path, cancellation);
 

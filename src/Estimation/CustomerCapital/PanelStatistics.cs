@@ -17,7 +17,6 @@ internal sealed class PanelStatistics(FirmPanel panel, Measurement measurement, 
 
     /// <summary>A stationary economy's panel, as a file of it would be read.</summary>
     public static FirmPanel Simulate(Population population, Measurement measurement, int firms, int dates, ulong seed) => new(
-        "The sample",
         [.. FirmLives.Panel(population, firms, dates, measurement.Period, seed).GroupBy(
             seen => seen.Firm,
             seen => new FirmRow(seen.Date, population.Size(seen.Place), population.Prices[seen.Place], population.Markup(seen.Place, measurement.MarkupOverAverageCost)),

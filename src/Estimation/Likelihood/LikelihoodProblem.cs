@@ -12,9 +12,6 @@ internal sealed record LikelihoodPoint(double LogLikelihood, double[] Values, ob
 /// <param name="Covariance">Every parameter's covariance, given which searched ones are free to move.</param>
 internal sealed record Information(double[,] Matrix, Func<int[], double[,]> Covariance)
 {
-    /// <summary>For a likelihood with nothing derived: the covariance is the inverse information.</summary>
-    public static Information Plain(double[,] matrix) => new(matrix, free => Inverse(matrix, free));
-
     /// <summary>The inverse of the block of <paramref name="free"/>, in its place among zeros.</summary>
     public static double[,] Inverse(double[,] matrix, int[] free)
     {

@@ -84,7 +84,6 @@ internal static class EstimateReport
                 ? new StartResult(null, false, false, [])
                 : new StartResult(start.End.At.Value, start.Converged, search.Separation(fit.End, start.End.At.X, steps.Root) < 0.1, space.ToParameters(start.End.At.X)))],
             Errors = at.Outputs,
-            Jacobian = jacobian,
             Weight = steps.Root.Gram(),
             MomentCovariance = sampling,
             SimulationCovariance = simulation,

@@ -79,9 +79,6 @@ public sealed record MomentEstimate
     /// <summary>Data minus model at the estimate.</summary>
     internal double[]? Errors { get; init; }
 
-    /// <summary>The derivatives of <see cref="Errors"/>, moments by parameters, with zeros for fixed parameters.</summary>
-    internal double[,]? Jacobian { get; init; }
-
     /// <summary>The last step's weight matrix.</summary>
     internal double[,]? Weight { get; init; }
 

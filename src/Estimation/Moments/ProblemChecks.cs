@@ -31,14 +31,7 @@ internal static class ProblemChecks
     public static (int Count, string Kind) IndependentUnits(MomentProblem problem) =>
         problem.Clusters is { } clusters ? (clusters.Distinct().Count(), "clusters") : (problem.Units, "observations");
 
-    /// <summary>The parameters in an exactly flat direction of the moments. Empty if the model cannot be solved at its start values.</summary>
-    public static IReadOnlyList<string> Unidentified(MomentProblem problem, EstimationOptions? options = null, CancellationToken cancellation = default)
-    {
-        var search = new MomentSearch(problem, new SearchSpace(problem.Parameters), options ?? new(), cancellation);
-        return search.Solve(search.Space.Start, null) is { } at ? Unidentified(search, new Position(at, search.Covariance(at))).Names : [];
-    }
-
-    /// <summary>Also gives the derivatives at the start, for the search to use.</summary>
+    /// <summary>The parameters in an exactly flat direction of the moments, and the derivatives at the start for the search to use.</summary>
     public static (IReadOnlyList<string> Names, ErrorSlopes? Slopes) Unidentified(MomentSearch search, Position start)
     {
         // Every moment counts here, whatever weight it gets later.

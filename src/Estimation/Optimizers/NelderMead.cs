@@ -9,13 +9,14 @@ internal static class NelderMead
     private const double LongestEdge = 0.25;
     private const double ShortestEdge = 1e-5;
 
+    // Where the objective has no test of its own, a restart that gains less than this has found nothing.
+    private const double LeastGain = 1e-12;
+
     /// <summary>Searches from <paramref name="start"/>.</summary>
     /// <param name="objective">What to minimize.</param>
     /// <param name="start">An evaluated point inside the bounds.</param>
     /// <param name="maxIterations">The limit on work. An iteration is five moves for each vertex.</param>
-    /// <param name="initialHessian">Shapes the simplex, where the objective offers no curvature.</param>
-    /// <param name="tolerance">Where the objective has no test of its own, stop when a restart gains less than this.</param>
-    public static SearchResult Minimize(Objective objective, Trial start, int maxIterations, double[,]? initialHessian = null, double tolerance = 1e-12)
+    public static SearchResult Minimize(Objective objective, Trial start, int maxIterations)
     {
         var (box, at, moves, idle) = (objective.Box, start, 0L, 0);
         var perIteration = 5L * (box.Count + 1);
@@ -35,11 +36,11 @@ internal static class NelderMead
                 return Result(idle >= 4 ? SearchStop.Stalled : SearchStop.IterationLimit);
             }
 
-            var hessian = rise > 0 ? objective.Hessian(at) ?? initialHessian : null;
+            var hessian = rise > 0 ? objective.Hessian(at) : null;
             var simplex = Edges(box, at.X, hessian, hessian is null ? edge : LongestEdge, rise).Select(d => Corner(objective, at, d)).Prepend(new(at.X, at)).ToArray();
             var (best, used) = Descend(objective, simplex, Math.Min(maxIterations * perIteration - moves, (12 + box.Count) * perIteration));
             var gain = at.Value - best.Value;
-            idle = gain > (verdict is null ? tolerance : 0) + 1e-3 * Objective.Noise(at) ? 0 : idle + 1;
+            idle = gain > (verdict is null ? LeastGain : 0) + 1e-3 * Objective.Noise(at) ? 0 : idle + 1;
             edge = Math.Clamp(0.1 * box.Length(at.X, best.X.Minus(at.X)), ShortestEdge, LongestEdge);
             rise = Math.Max(Math.Min(0.01 * gain, 0.1 * Math.Abs(best.Value)), 100 * Objective.Noise(best) * Math.Pow(10, idle));
             (at, moves) = (best, moves + Math.Max(used, 1));

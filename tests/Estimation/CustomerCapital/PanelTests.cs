@@ -27,7 +27,7 @@ public sealed class PanelTests
             Assert.Equal(expected, counts.GetValueOrDefault(place), 2 + (4 * Math.Sqrt(expected)));
         });
 
-        var panel = new FirmPanel("", [.. seen.GroupBy(
+        var panel = new FirmPanel([.. seen.GroupBy(
             row => row.Firm, row => new FirmRow(row.Date, population.Size(row.Place), population.Prices[row.Place], population.Markup(row.Place, inLevels)), (_, rows) => rows.ToArray())]);
         var problem = new StatisticProblem(EconomyParameters.Of(Economy), new PanelStatistics(panel, measurement, FirmMoments.Names), EconomyParameters.Moments(Economy, measurement, FirmMoments.Names));
         double[] truth = [.. problem.Parameters.Select(parameter => parameter.Start)];
@@ -41,7 +41,7 @@ public sealed class PanelTests
     {
         // The second firm skips a period, and the last two enter.
         FirmRow[][] firms = [[new(3, 1, 2, 1), new(4, 2, 3, 2), new(5, 4, 3.5, 1)], [new(3, 5, 1, 3), new(5, 2, 4, 1)], [new(4, 1, 2.5, 1), new(5, 3, 2, 1)], [new(5, 1, 1, 2)]];
-        var statistics = new PanelStatistics(new FirmPanel("", firms), new(), FirmMoments.Names);
+        var statistics = new PanelStatistics(new FirmPanel(firms), new(), FirmMoments.Names);
         var rows = firms.SelectMany(history => history).ToArray();
         var (prices, sales) = (rows.Select(row => Math.Log(row.Price)).ToArray(), rows.Select(row => Math.Log(row.Price * row.Customers)).ToArray());
         int[] first = [0, 1, 5];

@@ -94,7 +94,7 @@ public sealed class InferenceTests
         // On the scale of the moments' standard errors the diagonal weight is the identity.
         var build = Matrix<double>.Build;
         var scale = build.DenseOfArray(estimate.Weight!).PointwiseSqrt();
-        var (g, errors) = (scale * build.DenseOfArray(estimate.Jacobian!), scale * Vector<double>.Build.Dense(estimate.Errors!));
+        var (g, errors) = (scale * build.DenseOfRowArrays(estimate.Anchor!.Final.Jacobian!), scale * Vector<double>.Build.Dense(estimate.Errors!));
         var maker = build.DenseIdentity(4) - g * g.PseudoInverse();
         var evd = (maker * scale * build.DenseOfArray(estimate.MomentCovariance!) * scale * maker).Svd();
         Assert.Equal(Enumerable.Range(0, 2).Sum(k => Math.Pow(evd.U.Column(k) * errors, 2) / evd.S[k]), estimate.J!.Statistic, 1e-3);

@@ -98,11 +98,17 @@ public sealed class MomentEstimatorTests
     {
         Parameter[] parameters = [new("a", 1), new("b", 2), new("c", 0)];
         ToyProblem Problem(Func<double[], double[]> model) => new(parameters, Ones, (p, _) => model(p));
+        static IReadOnlyList<string> Unidentified(ToyProblem problem)
+        {
+            var search = new MomentSearch(problem, new SearchSpace(problem.Parameters), new(), default);
+            var start = search.Solve(search.Space.Start, null)!;
+            return ProblemChecks.Unidentified(search, new Position(start, search.Covariance(start))).Names;
+        }
 
-        Assert.Equal(["a", "b"], ProblemChecks.Unidentified(Problem(p => [p[0] * p[1], Math.Exp(p[0] * p[1] + p[2]), p[2]])));
-        Assert.Equal(["c"], ProblemChecks.Unidentified(Problem(p => [p[0], p[1], p[0] + 1e-11 * Math.Sin(1e9 * p[2])])));
-        Assert.Empty(ProblemChecks.Unidentified(Problem(p => [p[0], p[1] * p[2], p[2]])));
-        Assert.Empty(ProblemChecks.Unidentified(Problem(p => [p[0] + p[1], p[0] + 1.00001 * p[1], p[2]])));
+        Assert.Equal(["a", "b"], Unidentified(Problem(p => [p[0] * p[1], Math.Exp(p[0] * p[1] + p[2]), p[2]])));
+        Assert.Equal(["c"], Unidentified(Problem(p => [p[0], p[1], p[0] + 1e-11 * Math.Sin(1e9 * p[2])])));
+        Assert.Empty(Unidentified(Problem(p => [p[0], p[1] * p[2], p[2]])));
+        Assert.Empty(Unidentified(Problem(p => [p[0] + p[1], p[0] + 1.00001 * p[1], p[2]])));
         Assert.Contains("identify b:", Assert.Throws<InputException>(() => MomentEstimator.Estimate(Problem(p => [p[0], p[0], p[2]]))).Message, StringComparison.Ordinal);
     }
 

@@ -1,8 +1,8 @@
 namespace Counteroffer.Model.Offers.Solver;
 
-/// <summary>An equilibrium solved twice, on independent draws.</summary>
+/// <summary>The finer of two solutions on independent draws.</summary>
 /// <param name="MarkupError">The largest relative gap between the two. It is about the coarse one's error, and so above the fine one's.</param>
-internal sealed record Refinement(EquilibriumSolver Solver, Equilibrium Equilibrium, EquilibriumSolver CoarseSolver, Equilibrium Coarse, double MarkupError)
+internal sealed record Refinement(EquilibriumSolver Solver, Equilibrium Equilibrium, double MarkupError)
 {
     public const double DefaultAccuracy = 2e-4;
 
@@ -15,14 +15,13 @@ internal sealed record Refinement(EquilibriumSolver Solver, Equilibrium Equilibr
     private const double MostWork = 1e7;
 
     /// <summary>Refines each pool until two resolutions agree to <paramref name="accuracy"/>, or the next would cost too much. A jump is always refined, to narrow it.</summary>
-    public static Refinement Solve(
-        OfferGame game, Market market, ulong seed, double accuracy = DefaultAccuracy, Equilibrium? near = null, CancellationToken cancellation = default)
+    public static Refinement Solve(OfferGame game, Market market, ulong seed, double accuracy = DefaultAccuracy, CancellationToken cancellation = default)
     {
         var pools = market.Pools;
         var resolutions = pools.Select(pool => Resolution.For(game, pool)).ToArray();
-        var (coarseResolutions, first) = (resolutions.ToArray(), new EquilibriumSolver(market, [.. resolutions], seed));
-        var (solver, solved) = (first, first.Solve(game, near).Pools.ToArray());
-        var (coarse, errors) = (solved.ToArray(), pools.Select(_ => double.PositiveInfinity).ToArray());
+        var solver = new EquilibriumSolver(market, [.. resolutions], seed);
+        var solved = solver.Solve(game).Pools.ToArray();
+        var errors = pools.Select(_ => double.PositiveInfinity).ToArray();
         for (var round = 0; round < MostRounds; round++)
         {
             // A pool that fails on a coarse grid gets one more try on a finer one.
@@ -35,20 +34,20 @@ internal sealed record Refinement(EquilibriumSolver Solver, Equilibrium Equilibr
 
             foreach (var i in rough)
             {
-                (coarseResolutions[i], resolutions[i]) = (resolutions[i], resolutions[i].Finer());
+                resolutions[i] = resolutions[i].Finer();
             }
 
             solver = new EquilibriumSolver(market, [.. resolutions], seed);
             foreach (var i in rough)
             {
                 cancellation.ThrowIfCancellationRequested();
-                (coarse[i], solved[i]) = (solved[i], solver.SolvePool(game, i, solved[i], persist: round == 0 || solved[i].HasJump));
-                errors[i] = coarse[i].Converged && solved[i].Converged ? Gap(coarse[i], solved[i]) : double.PositiveInfinity;
+                var coarse = solved[i];
+                solved[i] = solver.SolvePool(game, i, coarse, persist: round == 0 || coarse.HasJump);
+                errors[i] = coarse.Converged && solved[i].Converged ? Gap(coarse, solved[i]) : double.PositiveInfinity;
             }
         }
 
-        var coarseSolver = coarseResolutions.SequenceEqual(first.Resolutions) ? first : new EquilibriumSolver(market, coarseResolutions, seed);
-        return new Refinement(solver, new Equilibrium(game, market, solved), coarseSolver, new Equilibrium(game, market, coarse), errors.Max());
+        return new Refinement(solver, new Equilibrium(game, market, solved), errors.Max());
     }
 
     /// <summary>The largest relative difference between two solutions' markups, away from jumps.</summary>
