@@ -156,8 +156,7 @@ internal sealed class CustomerCapitalStudy : Study
     public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate) =>
         Read(stage).Panel is { } panel && Stationary(At(stage, estimate)) is { } population ? FirmCharts.Fit(panel, population) : [];
 
-    // Without an estimate the report has these from `solve`.
-    public override IEnumerable<Chart> ModelCharts(Stage stage, double[]? estimate) => estimate is null ? [] : EconomySolution.Of(PolicyIteration.Solve(At(stage, estimate)), model.Measurement).Charts();
+    public override IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate) => EconomySolution.Of(PolicyIteration.Solve(At(stage, estimate)), model.Measurement).Charts();
 
     private static Population? Stationary(Economy economy) => PolicyIteration.Solve(economy) is { } solved ? Population.Stationary(solved.In(economy.Risk.Usual)) : null;
 

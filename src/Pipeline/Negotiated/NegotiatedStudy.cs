@@ -129,7 +129,7 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
     public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate) =>
         PurchaseCharts.Fit(Purchases(stage), PopulationAt(stage, estimate), SeededRandom.Derive(stage.Seed, 6), stage.Cancellation);
 
-    public override IEnumerable<Chart> ModelCharts(Stage stage, double[]? estimate) => ((IStageResult)NegotiatedSolution.Compute(stage, PopulationAt(stage, estimate))).Charts();
+    public override IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate) => NegotiatedSolution.Compute(stage, PopulationAt(stage, estimate)).Charts();
 
     protected override LikelihoodProblem Likelihood(Stage stage) => Fitted(stage);
 

@@ -85,7 +85,11 @@ internal sealed class OfferStudy : Study
         ? OfferCharts.Fit(Offers(stage).Sample, equilibrium, SeededRandom.Derive(stage.Seed, 6))
         : [];
 
-    public override IEnumerable<Chart> ModelCharts(Stage stage, double[]? estimate)
+    public override IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate) => PricingCharts(stage, estimate);
+
+    public override IEnumerable<Chart> FurtherCharts(Stage stage) => PricingCharts(stage, null);
+
+    private IEnumerable<Chart> PricingCharts(Stage stage, double[]? estimate)
     {
         var (game, market) = Baseline(stage, estimate);
         return OfferCharts.Pricing(game, market, source.Layout.Scale, pricesHaveLevel: estimate is null || !source.Layout.BuyerEffect, stage.Seed);

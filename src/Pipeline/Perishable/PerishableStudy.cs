@@ -124,8 +124,8 @@ internal sealed class PerishableStudy : LikelihoodStudy
     public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate) =>
         BookingCharts.Fit(Read(stage).Bookings, Simulator(SeasonAt(stage, estimate), SeededRandom.Derive(stage.Seed, 6), stage.Cancellation));
 
-    public override IEnumerable<Chart> ModelCharts(Stage stage, double[]? estimate) =>
-        SeasonAt(stage, estimate) is var season && Unsolvable(season) is null ? ((IStageResult)PerishableSolution.Compute(stage, season, tolerance)).Charts() : [];
+    public override IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate) =>
+        SeasonAt(stage, estimate) is var season && Unsolvable(season) is null ? PerishableSolution.Compute(stage, season, tolerance).Charts() : [];
 
     protected override LikelihoodProblem Likelihood(Stage stage) => Fitted(stage);
 

@@ -106,8 +106,7 @@ internal sealed class ProcurementStudy : Study
     public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate) =>
         ContractCharts.Fit(Sample(stage).Awards, Awards.Draw(MarketAt(stage, estimate)!, ChartContracts, SeededRandom.Derive(stage.Seed, 6)), Sample(stage).Outcomes);
 
-    // Without an estimate the report has these from `solve`.
-    public override IEnumerable<Chart> ModelCharts(Stage stage, double[]? estimate) => estimate is null ? [] : ProcurementSolution.Of(MarketAt(stage, estimate)!).Charts();
+    public override IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate) => ProcurementSolution.Of(MarketAt(stage, estimate)!).Charts();
 
     // The spreads that make samples like the data: what the model leaves of the variance of base prices, and of cost changes.
     private static (double Cost, double Change) Noise(Award[] awards, Purchasing market, ulong seed)

@@ -75,7 +75,7 @@ internal static class ReportContents
 
         var counterfactual = Counterfactual(run);
         stage.Progress("drawing charts");
-        model = model with { Charts = [.. model.Charts, .. run.Study.ModelCharts(stage, null)] };
+        model = model with { Charts = [.. model.Charts, .. run.Study.FurtherCharts(stage)] };
         return ([], [Given, .. model.Sentences.Take(1), .. Headlines(counterfactual)], [model, Section.Of("counterfactuals", "Counterfactuals", counterfactual)]);
     }
 

@@ -75,6 +75,9 @@ internal abstract class Study
     /// <summary>The data against the estimated model.</summary>
     public abstract IEnumerable<Chart> FitCharts(Stage stage, double[] estimate);
 
-    /// <summary>How the model behaves, at the estimate or else at the pipeline's values.</summary>
-    public abstract IEnumerable<Chart> ModelCharts(Stage stage, double[]? estimate);
+    /// <summary>How the model behaves at the estimate.</summary>
+    public abstract IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate);
+
+    /// <summary>How it behaves at the pipeline's values, beyond what the result of <see cref="Solve"/> draws.</summary>
+    public virtual IEnumerable<Chart> FurtherCharts(Stage stage) => [];
 }

@@ -21,6 +21,14 @@ public sealed class NegotiatedStudyTests
     ];
 
     [Fact]
+    public void AReportWithoutDataDrawsEachChartOnce()
+    {
+        using var runs = new Runs();
+        Assert.True(runs.Run("run", $"{{ {Synthetic[Synthetic.IndexOf("\"model\"", StringComparison.Ordinal)..]}"));
+        Assert.Equal(1, runs.Text("report.html").AsSpan().Count("equilibrium-markups.svg"));
+    }
+
+    [Fact]
     public void SimulatedPurchasesGiveBackTheirParameters()
     {
         using var runs = new Runs();

@@ -7,6 +7,16 @@ namespace Counteroffer.Pipeline.Tests.Perishable;
 public sealed class PerishableSolutionTests
 {
     [Fact]
+    public void AReportWithoutDataDrawsEachChartOnce()
+    {
+        using var runs = new Runs();
+        Assert.True(runs.Run("run", """
+            { "model": { "kind": "perishable-goods", "products": [{ "name": "a", "firm": "A", "capacity": 2, "delta": 1 }], "horizon": 2, "periods": 2, "arrivals": 1, "alpha": 1 } }
+            """));
+        Assert.Equal(1, runs.Text("report.html").AsSpan().Count("equilibrium-prices.svg"));
+    }
+
+    [Fact]
     public void AStateSpaceThatWillNotFitIsRefusedWithItsSize()
     {
         var season = new Season(["A"], [.. "abcde".Select(name => new Good($"{name}", 0, 199, 1))], [new(1, 1, 1)], 0);
