@@ -79,11 +79,12 @@ public sealed class ResultsTests : IDisposable
     }
 
     [Fact]
-    public void AFingerprintFollowsValuesAndNotTheOrderOfKeys()
+    public void AFingerprintFollowsValuesAndTheirOrder()
     {
         var print = Fingerprint.Of(JsonNode.Parse("""{"a":1,"b":[{"c":2,"d":3}]}"""), 7UL);
 
-        Assert.Equal(print, Fingerprint.Of(JsonNode.Parse("""{"b":[{"d":3,"c":2}],"a":1}"""), 7UL));
+        Assert.Equal(print, Fingerprint.Of(JsonNode.Parse("""{ "a": 1, "b": [{ "c": 2, "d": 3 }] }"""), 7UL));
+        Assert.NotEqual(print, Fingerprint.Of(JsonNode.Parse("""{"b":[{"d":3,"c":2}],"a":1}"""), 7UL));
         Assert.NotEqual(print, Fingerprint.Of(JsonNode.Parse("""{"a":1,"b":[{"c":2,"d":4}]}"""), 7UL));
         Assert.NotEqual(print, Fingerprint.Of(JsonNode.Parse("""{"a":1,"b":[{"c":2,"d":3}]}"""), 8UL));
     }

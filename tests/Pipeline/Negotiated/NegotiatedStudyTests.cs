@@ -1,5 +1,6 @@
 using System.Globalization;
 using Counteroffer.Data;
+using Counteroffer.Pipeline.Stages;
 
 namespace Counteroffer.Pipeline.Tests.Negotiated;
 
@@ -19,6 +20,17 @@ public sealed class NegotiatedStudyTests
         ("m.csv", "market,outside\nm,5\nn,9\n"),
         ("run.json", """{ "data": { "path": "p.csv", "products": "j.csv", "markets": "m.csv" }, "model": { "kind": "negotiated-prices", "tastes": ["north*red"] } }"""),
     ];
+
+    [Fact]
+    public void AStoredEstimateIsReusedOnlyWhileItsTermsKeepTheirOrder()
+    {
+        using var runs = new Runs();
+        string Inputs(string pipeline) => new StudyRun(new RunRequest("estimate", runs.Folder.Write("run.json", pipeline)), runs, CancellationToken.None).EstimateInputs();
+        Assert.True(runs.Run("simulate", Synthetic));
+
+        Assert.NotEqual(Inputs(Synthetic), Inputs(Synthetic.Replace("\"constant\": 0.75, \"gas\": 0.9", "\"gas\": 0.9, \"constant\": 0.75", StringComparison.Ordinal)));
+        Assert.Equal(Inputs(Synthetic), Inputs(Synthetic.Replace("\"inverseScale\": 5, \"nesting\": 0.6", "\"nesting\": 0.6, \"inverseScale\": 5", StringComparison.Ordinal)));
+    }
 
     [Fact]
     public void AReportWithoutDataDrawsEachChartOnce()
