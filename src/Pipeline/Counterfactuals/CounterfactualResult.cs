@@ -91,6 +91,9 @@ internal sealed record CounterfactualResult(
         }
     }
 
+    public bool IsOptionalTable(string fileName) =>
+        fileName is ImpulseResponse.ImpactFile or ImpulseResponse.PathsFile || (fileName.Split('-', '.') is ["counterfactual", var number, "csv"] && number.All(char.IsAsciiDigit));
+
     public IEnumerable<string> Summary() => Headlines().Concat(Notes).Concat(Intervals switch
     {
         "bootstrap" => [Invariant($"Intervals are {100 * Level:0.#}% percentile intervals over the bootstrap replicates.")],

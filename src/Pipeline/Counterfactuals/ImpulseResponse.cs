@@ -7,17 +7,20 @@ namespace Counteroffer.Pipeline.Counterfactuals;
 /// <param name="Failure">Why there is no path, or null.</param>
 internal sealed record ImpulseResponse(string Name, double[] Times, IReadOnlyDictionary<string, double[]> Percent, string? Failure = null)
 {
+    public const string ImpactFile = "counterfactual-impact.csv";
+    public const string PathsFile = "counterfactual-responses.csv";
+
     public static ImpulseResponse Failed(string name, string failure) => new(name, [], new Dictionary<string, double[]>(), failure);
 
     public static IEnumerable<Table> Tables(IReadOnlyList<ImpulseResponse> responses, IReadOnlyList<OutcomeInfo> labels, string caveat) =>
     [
         new(
-            "counterfactual-impact.csv",
+            ImpactFile,
             $"Responses on impact, in percent{caveat}",
             ["outcome", .. responses.Select(response => response.Name)],
             Followed(responses, labels).Select(outcome => (Cell[])[outcome.Label, .. responses.Select(response => Cell.Number(response.Percent.GetValueOrDefault(outcome.Key)?[0], 0.01))])),
         new(
-            "counterfactual-responses.csv",
+            PathsFile,
             $"Impulse responses{caveat}",
             ["shock", "outcome", "time", "percent"],
             from response in responses

@@ -18,6 +18,8 @@ internal sealed record FirmFacts(
         new("describe-moments.csv", "Moments", ["moment", "value"], Moments.Select(moment => new Cell[] { moment.Key, moment.Value })),
     ];
 
+    public bool IsOptionalTable(string fileName) => fileName == VariableFacts.FileName;
+
     public IEnumerable<string> Summary() => [Firms is null ? $"There are {Rows} target moments." : $"The panel has {Rows} rows, of {Firms} firms over {Periods} periods. All rows are used."];
 
     private static VariableFacts[] Summarise(FirmPanel panel) =>

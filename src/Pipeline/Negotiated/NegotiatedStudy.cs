@@ -87,6 +87,8 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
         List<string> notes = ["The inverse scale multiplies money to give logit units: the larger it is, the less tastes vary."], warnings = [.. Tables(stage).Warnings()];
         if (!estimate.Converged)
         {
+            // An earlier estimate's tables must not pass for this one's.
+            stage.Run.Folder.Delete("estimate-outcomes.csv", "estimate-markups.csv", "estimate-sellers.csv", "estimate-products.csv", "estimate-elasticities.csv");
             return new EstimateReview(notes, warnings);
         }
 

@@ -24,7 +24,7 @@ internal static class OfferReview
 
         notes.Add("The moments are of prices that are standardised by the data's mean and standard deviation.");
         var costFile = stage.Run.Folder.PathOf(ImpliedCostFile.Name);
-        File.Delete(costFile);
+        stage.Run.Folder.Delete(ImpliedCostFile.Name);
         if (!estimate.Converged)
         {
             return new EstimateReview(notes, warnings);

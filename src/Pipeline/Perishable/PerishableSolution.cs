@@ -96,6 +96,8 @@ internal sealed record PerishableSolution(
         new Table("equilibrium-trap.csv", "States in the Bertrand scarcity trap", ["time", "states"], Trap.Select(row => new Cell[] { row.Time, row.States })) { IsShown = false },
     ];
 
+    public bool IsOptionalTable(string fileName) => fileName is "equilibrium-products.csv" or "equilibrium-start.csv" or "equilibrium-states.csv" or "equilibrium-trap.csv";
+
     public IEnumerable<string> Summary() => Outcomes is null ? ["There is no unique equilibrium."] :
     [
         Invariant($"Solved {States:N0} inventory states in {Steps} steps. Expected revenue is {Outcomes["revenue"]:G6} and consumer surplus {Outcomes["consumerSurplus"]:G6}."),

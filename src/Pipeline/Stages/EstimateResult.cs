@@ -107,6 +107,8 @@ internal sealed record EstimateResult(
             Moments.Select(m => new Cell[] { m.Name, Cell.Number(m.Data, m.Se), Cell.Number(m.Model, m.Se), Cell.StandardError(m.Se), Cell.Number(m.T, 1) }));
     }
 
+    public bool IsOptionalTable(string fileName) => fileName is MomentsFile or FitRow.FileName or WeightingComparison.FileName;
+
     public IEnumerable<string> Summary()
     {
         if (Converged && Moments.Count == 0)

@@ -10,6 +10,7 @@ namespace Counteroffer.Pipeline.Stages;
 /// <param name="Lower">With <paramref name="Upper"/>, the model's 95% interval.</param>
 internal sealed record FitRow(string Name, double Data, double Model, double Lower, double Upper)
 {
+    public const string FileName = "estimate-fit.csv";
     private const double Z = 1.959963984540054;
 
     /// <summary>The intervals are by the delta method.</summary>
@@ -30,7 +31,7 @@ internal sealed record FitRow(string Name, double Data, double Model, double Low
     }
 
     public static Table Table(IEnumerable<FitRow> rows) => new(
-        "estimate-fit.csv",
+        FileName,
         "Model fit, with 95% intervals",
         ["figure", "data", "model", "lower", "upper"],
         rows.Select(row => (Cell[])[row.Name, .. ((double[])[row.Data, row.Model, row.Lower, row.Upper]).Select(value => Cell.Number(value, (row.Upper - row.Lower) / (2 * Z)))]));

@@ -27,7 +27,9 @@ internal sealed record Stage(string Name, string FileName, string Inputs, bool M
         var stored = MayReuse ? Run.Folder.TryReuse<T>(FileName, Inputs) : null;
         Progress(stored is null ? "starting" : $"reusing {Run.Folder.PathOf(FileName)}");
         var result = stored ?? Run.Timed(Name, compute);
-        foreach (var table in result.Tables())
+        var tables = result.Tables().ToArray();
+        Run.Folder.Delete([.. Run.Folder.TableNames().Where(result.IsOptionalTable).Except(tables.Select(table => table.FileName))]);
+        foreach (var table in tables)
         {
             Run.Folder.WriteTable(table);
         }

@@ -7,6 +7,8 @@ namespace Counteroffer.Pipeline.Stages;
 /// <summary>The same model under the other usual weighting. A right model gives about the same estimates under both; a wrong one need not.</summary>
 internal sealed record WeightingComparison(Weighting Weighting, bool Converged, IReadOnlyList<ParameterEstimate> Parameters, IReadOnlyList<string> Warnings)
 {
+    public const string FileName = "estimate-weightings.csv";
+
     /// <summary>Diagonal weights beside efficient ones, and efficient ones beside any other. The search starts from the first step.</summary>
     public static WeightingComparison Compute(Stage stage, Study study, MomentProblem problem, EstimationOptions options, MomentEstimate main)
     {
@@ -23,7 +25,7 @@ internal sealed record WeightingComparison(Weighting Weighting, bool Converged, 
     public static string NameOf(Weighting weighting) => weighting switch { Weighting.Diagonal => "diagonal", Weighting.Identity => "identity", _ => "efficient" };
 
     public Table Beside(EstimateResult main) => new(
-        "estimate-weightings.csv",
+        FileName,
         "Estimates under two weightings",
         ["parameter", NameOf(main.Weighting), $"{NameOf(main.Weighting)} se", NameOf(Weighting) + (Converged ? "" : " (not converged)"), $"{NameOf(Weighting)} se"],
         main.Parameters.Zip(Parameters, (a, b) => new[] { a.Name, Cell.Number(a.Estimate, a.Se), Error(a), Cell.Number(b.Estimate, b.Se), Error(b) }));

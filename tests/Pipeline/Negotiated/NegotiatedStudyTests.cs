@@ -55,6 +55,10 @@ public sealed class NegotiatedStudyTests
             Assert.InRange((found.Number("estimate") - double.Parse(row[1], CultureInfo.InvariantCulture)) / found.Number("se"), -3.5, 3.5);
         });
         Assert.InRange(estimate["certificate"]!["takeItOrLeaveIt"].Number("pValue"), 0, 0.01);
+
+        // A search that fails leaves none of the tables that came with the estimate.
+        Assert.False(runs.Run("estimate", Synthetic.Replace("\"draws\": 40", "\"draws\": 40, \"maxIterations\": 1", StringComparison.Ordinal)));
+        Assert.Equal("estimate-parameters.csv", Path.GetFileName(Assert.Single(Directory.GetFiles(runs.Folder.PathOf("out"), "estimate-*.csv"))));
     }
 
     [Fact]

@@ -14,6 +14,18 @@ public sealed class ProcurementStudyTests
     private const string OnRows = """{ "data": { "path": "c.csv" }, "model": { "kind": "procurement" } }""";
 
     [Fact]
+    public void AnEarlierResultLeavesNoTableBehind()
+    {
+        using var runs = new Runs();
+        string[] Files(string pattern) => [.. Directory.GetFiles(runs.Folder.PathOf("out"), pattern).Select(path => Path.GetFileName(path)).Order(StringComparer.Ordinal)];
+        Assert.True(runs.Run("counterfactual", $$"""{ {{Model}} }"""));
+        File.WriteAllText(runs.Folder.PathOf("out/counterfactual-2024.csv"), "mine");
+        Assert.True(runs.Run("counterfactual", $$"""{ {{Model}}, "counterfactual": { "scenarios": [{ "name": "only", "mandate": true }] } }"""));
+
+        Assert.Equal(["counterfactual-1.csv", "counterfactual-1.tex", "counterfactual-2024.csv", "counterfactual-summary.csv", "counterfactual-summary.tex"], Files("counterfactual-*"));
+    }
+
+    [Fact]
     public void TheUsualScenariosHaveTheirClosedForms()
     {
         using var runs = new Runs();
