@@ -11,6 +11,11 @@ public sealed class ResultsTests : IDisposable
 
     public void Dispose() => temp.Dispose();
 
+    [Fact]
+    public void AFrameHoldsEveryKindOfNumber() => Assert.Equal(
+        [double.PositiveInfinity, double.NegativeInfinity, null, 3, 0.1],
+        TableFrame.Of(new Table("t.csv", "", ["x"], [[double.PositiveInfinity], [double.NegativeInfinity], [double.NaN], [3], [0.1]])).Columns["x"].Cast<double?>());
+
     [Theory]
     [InlineData(50.12345, 0.634, "50.12")]
     [InlineData(0.02, 0.00012, "0.02000")]

@@ -27,6 +27,9 @@ internal readonly record struct Cell
 
     public CellKind Kind { get; }
 
+    /// <summary>Null unless it is a number or an integer.</summary>
+    public double? Amount => Kind is CellKind.Number or CellKind.Integer ? value : null;
+
     /// <summary>For a program: reads back as the same number.</summary>
     public string Exact => Kind == CellKind.Number ? Format(value, "R") : text ?? "";
 
@@ -45,7 +48,7 @@ internal readonly record struct Cell
 
     public static Cell Text(string? text) => text is null ? Missing : new(CellKind.Text, text);
 
-    public static Cell Integer(long value) => new(CellKind.Integer, value.ToString(CultureInfo.InvariantCulture));
+    public static Cell Integer(long value) => new(CellKind.Integer, value.ToString(CultureInfo.InvariantCulture), value);
 
     /// <summary>The standard error only decides the digits shown.</summary>
     public static Cell Number(double? value, double? standardError = null) =>

@@ -1,4 +1,3 @@
-using System.Globalization;
 using Microsoft.Data.Analysis;
 
 namespace Counteroffer.Pipeline.Results;
@@ -17,10 +16,10 @@ internal static class TableFrame
                 name += "_";
             }
 
-            var cells = table.Rows.Select(row => row[column].Kind == CellKind.Missing ? null : row[column].Exact);
-            return table.Rows.Any(row => row[column].Kind == CellKind.Text)
-                ? new StringDataFrameColumn(name, cells)
-                : (DataFrameColumn)new DoubleDataFrameColumn(name, cells.Select(text => text is null ? (double?)null : double.Parse(text, CultureInfo.InvariantCulture)));
+            var cells = table.Rows.Select(row => row[column]);
+            return cells.Any(cell => cell.Kind == CellKind.Text)
+                ? new StringDataFrameColumn(name, cells.Select(cell => cell.Kind == CellKind.Missing ? null : cell.Exact))
+                : (DataFrameColumn)new DoubleDataFrameColumn(name, cells.Select(cell => cell.Amount));
         }));
     }
 }
