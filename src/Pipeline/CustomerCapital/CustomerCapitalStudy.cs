@@ -107,7 +107,9 @@ internal sealed class CustomerCapitalStudy : Study
     {
         var (economy, source) = (At(stage, estimate), estimate is null ? null : Read(stage));
         var names = source?.Names ?? (moments.Length > 0 ? moments : [.. FirmMoments.Names.Where(name => name != FirmMoments.MeanPrice)]);
-        Parameter[] truth = [.. Unknowns(economy, names).Zip(EconomyParameters.Of(economy), (set, own) => set.IsFixed ? set : set with { Start = own.Start })];
+
+        // A searchCost that is merely held sets the unit of money, which must be that of the other true values.
+        Parameter[] truth = [.. Unknowns(economy, names).Zip(EconomyParameters.Of(economy), (set, own) => parameters.Fixed.Contains(set.Name) ? set : set with { Start = own.Start })];
         var statistic = EconomyParameters.Moments(economy, model.Measurement, names);
         if (Stationary(economy) is not { } population || FirmMoments.Of(population, model.Measurement) is not { } exact)
         {
@@ -131,7 +133,7 @@ internal sealed class CustomerCapitalStudy : Study
             .. source.Warnings(),
             HoldsSearchCost(source.Names)
                 ? "The moments do not pin down entryCost, costScale and searchCost: raising the first two and utility + searchCost in proportion changes none of them. "
-                    + "searchCost is held at the model's value. To calibrate it, match meanPrice or fix one of the other two."
+                    + Invariant($"searchCost is held at {At(stage, estimate.Values).SearchCost}. To calibrate it, match meanPrice or fix one of the other two.")
                 : null,
             estimate.Objective is null && !model.Measurement.InLevels ? "Where the model has negative prices, its moments in logs do not exist. Try \"momentScale\": \"level\" under \"model\"." : null,
             model.Economy.MatchingElasticity < 0.5 ? "With matchingElasticity below 0.5 the moments have cusps where a seller stops searching, so a search can stall. Prefer the bootstrap's standard errors." : null,
@@ -165,9 +167,7 @@ internal sealed class CustomerCapitalStudy : Study
 
     private Parameter[] Unknowns(Economy economy, IReadOnlyList<string> names)
     {
-        Parameter[] unknowns = [.. EconomyParameters.Of(economy).Select(own => parameters.Fixed.Contains(own.Name) && !parameters.Start.ContainsKey(own.Name)
-            ? own with { IsFixed = true }
-            : parameters.Apply(own with { IsFixed = own.Name == "searchCost" && HoldsSearchCost(names) }))];
+        Parameter[] unknowns = [.. EconomyParameters.Of(economy).Select(own => parameters.Apply(own with { IsFixed = own.Name == "searchCost" && HoldsSearchCost(names) }, own.Start))];
         parameters.CheckNames(unknowns);
         return unknowns;
     }

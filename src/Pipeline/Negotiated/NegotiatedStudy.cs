@@ -135,7 +135,7 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
 
     protected override LikelihoodProblem Likelihood(Stage stage) => Fitted(stage);
 
-    private static NumberRange? RangeOf(string name) => name.Split('[')[0] switch
+    private static NumberRange? RangeOf(string kind) => kind switch
     {
         "inverseScale" or "costSd" => NumberRange.Positive,
         "nesting" => new NumberRange(x => x is > 0 and <= 1, "above 0 and at most 1"),

@@ -40,7 +40,7 @@ internal sealed class SpecificationSettings
     /// <summary>All but what depends on the data: the firms' groups, and whether there is an outside option.</summary>
     public OfferSpecification Partial { get; }
 
-    public static NumberRange? RangeOf(string parameter) => parameter.Split('[')[0] switch
+    public static NumberRange? RangeOf(string kind) => kind switch
     {
         "alpha" or "shopperAlpha" or "costSd" => NumberRange.Positive,
         "lambda" => NumberRange.Share,

@@ -43,7 +43,7 @@ internal sealed class PerishableStudy : LikelihoodStudy
         alphaDays = estimate.OptionalInteger("alphaDays", 1, 10_000);
         isNested = estimate.Flag("nested", true);
         arrivalsPerSearch = estimate.Number("arrivalsPerSearch", 1, NumberRange.Between(1, 10_000));
-        parameters = ParameterSettings.Read(estimate, name => name.Split('[')[0] switch
+        parameters = ParameterSettings.Read(estimate, kind => kind switch
         {
             "alpha" => NumberRange.Positive,
             "nesting" => PerishableModelSettings.NestingRange,

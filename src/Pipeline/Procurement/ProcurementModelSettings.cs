@@ -33,7 +33,7 @@ internal sealed class ProcurementModelSettings
 
     public double LowestMargin { get; }
 
-    public static NumberRange? RangeOf(string parameter) => parameter.Split('[')[0] switch
+    public static NumberRange? RangeOf(string kind) => kind switch
     {
         "lowCostShare" or "lowCostChance" or "highCostChance" => NumberRange.Between(1e-6, 1 - 1e-6),
         "lowCostShareSpread" => NumberRange.Between(0, 5),

@@ -139,13 +139,14 @@ internal sealed class ProcurementStudy : Study
     private Parameter[] Starts(ContractStatistics statistics)
     {
         Parameter[] starts = [.. PurchasingParameters.Of(PurchasingStart.From(statistics.Awards, statistics.Outcomes, model.LowestMargin))
-            .Select(parameter => Configured(parameter with { Start = model.Given(parameter.Name) ?? parameter.Start }))];
+            .Select(parameter => Configured(parameter))];
         parameters.CheckNames(starts);
         return starts;
     }
 
     // Bounds on the lowest margin ask for it to be estimated.
-    private Parameter Configured(Parameter parameter) => parameters.Apply(parameter with { IsFixed = parameter.IsFixed && !parameters.Bounds.ContainsKey(parameter.Name) });
+    private Parameter Configured(Parameter parameter) =>
+        parameters.Apply(parameter with { IsFixed = parameter.IsFixed && !parameters.Bounds.ContainsKey(parameter.Name) }, model.Given(parameter.Name));
 
     private Purchasing? MarketAt(Stage stage, double[]? values) => values is null ? model.Market() : PurchasingParameters.Market(Sample(stage).Outcomes, values);
 

@@ -10,17 +10,20 @@ internal sealed record ParameterSettings(
     IReadOnlyList<string> Fixed, IReadOnlyDictionary<string, double> Start, IReadOnlyDictionary<string, (double Lower, double Upper)> Bounds)
 {
     /// <param name="estimate">The block.</param>
-    /// <param name="rangeOf">The values that the model allows a parameter.</param>
+    /// <param name="rangeOf">The values that the model allows a kind of parameter.</param>
     public static ParameterSettings Read(SettingsBlock estimate, Func<string, NumberRange?> rangeOf)
     {
         var (start, bounds) = (estimate.Block("start"), estimate.Block("bounds"));
-        var values = start.Keys().ToDictionary(name => name, name => start.Number(name, rangeOf(name)));
+        var values = start.Keys().ToDictionary(name => name, name => start.Number(name, rangeOf(KindOf(name))));
         string[] held;
         if (estimate.KindOf("fixed") == JsonValueKind.Object)
         {
             var block = estimate.Block("fixed");
             held = [.. block.Keys()];
-            Array.ForEach(held, name => values[name] = block.Number(name, rangeOf(name)));
+
+            // A start value for one parameter must not outrank the value at which its whole kind is fixed.
+            values = values.Where(value => !held.Contains(KindOf(value.Key))).ToDictionary();
+            Array.ForEach(held, name => values[name] = block.Number(name, rangeOf(KindOf(name))));
         }
         else
         {
@@ -31,13 +34,16 @@ internal sealed record ParameterSettings(
     }
 
     /// <summary>A parameter with the user's start, bounds and fixed value. A name without brackets stands for all of its kind.</summary>
-    public Parameter Apply(Parameter parameter)
+    public Parameter Apply(Parameter parameter) => Apply(parameter, null);
+
+    /// <summary>The same where the <c>model</c> block may give a value, which is the start unless this block gives another.</summary>
+    public Parameter Apply(Parameter parameter, double? modelValue)
     {
-        var (name, kind) = (parameter.Name, parameter.Name.Split('[')[0]);
-        var isGiven = Start.TryGetValue(name, out var start) || Start.TryGetValue(kind, out start);
+        var (name, kind) = (parameter.Name, KindOf(parameter.Name));
+        var given = Start.TryGetValue(name, out var start) || Start.TryGetValue(kind, out start) ? start : modelValue;
         if (Fixed.Contains(name) || Fixed.Contains(kind))
         {
-            return isGiven ? new Parameter(name, start) { IsFixed = true }
+            return given is { } value ? new Parameter(name, value) { IsFixed = true }
                 : throw new InputException($"estimate.fixed names {name}, which has no value. Write it as {{ \"{name}\": VALUE }}.");
         }
 
@@ -47,16 +53,18 @@ internal sealed record ParameterSettings(
         }
 
         return parameter.Lower < parameter.Upper
-            ? parameter with { Start = Math.Clamp(isGiven ? start : parameter.Start, parameter.Lower, parameter.Upper) }
+            ? parameter with { Start = Math.Clamp(given ?? parameter.Start, parameter.Lower, parameter.Upper) }
             : throw new InputException($"estimate.bounds leaves {name} no room within the values that the model allows. Widen them.");
     }
 
     /// <summary>Refuses a name that is no parameter's, nor a kind of them.</summary>
     public void CheckNames(IReadOnlyList<Parameter> parameters)
     {
-        if (Fixed.Concat(Start.Keys).Concat(Bounds.Keys).FirstOrDefault(name => !parameters.Any(p => p.Name == name || p.Name.Split('[')[0] == name)) is { } stray)
+        if (Fixed.Concat(Start.Keys).Concat(Bounds.Keys).FirstOrDefault(name => !parameters.Any(p => p.Name == name || KindOf(p.Name) == name)) is { } stray)
         {
             throw new InputException($"\"estimate\" names {Quoted.Text(stray)}, which is not a parameter here. They are: {string.Join(", ", parameters.Select(p => p.Name))}.");
         }
     }
+
+    private static string KindOf(string name) => name.Split('[')[0];
 }

@@ -26,6 +26,17 @@ public sealed class CustomerCapitalStudyTests
     private static string TrueModel => $"{Grid}, {string.Join(", ", Truth.Select(pair => FormattableString.Invariant($"\"{pair.Key}\": {pair.Value}")))}";
 
     [Fact]
+    public void AStartValueDoesNotChangeTheUnitOfAMonteCarloTruth()
+    {
+        using var runs = new Runs();
+        Assert.True(runs.Run("montecarlo", $$"""
+            { "model": { {{TrueModel}} }, "simulate": { "firms": 4000 }, "estimate": { "start": { "searchCost": 3 } }, "montecarlo": { "replicates": 2 } }
+            """));
+
+        Assert.Equal(0, runs.Result("montecarlo.json").Named("parameters", "costScale").Number("bias"), 0.05);
+    }
+
+    [Fact]
     public void TargetsGiveBackAllSevenParametersFromAfar()
     {
         using var runs = new Runs();

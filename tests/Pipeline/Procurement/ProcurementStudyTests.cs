@@ -14,6 +14,22 @@ public sealed class ProcurementStudyTests
     private const string OnRows = """{ "data": { "path": "c.csv" }, "model": { "kind": "procurement" } }""";
 
     [Fact]
+    public void AFixedParameterHasTheValueThatWasMeant()
+    {
+        using var runs = new Runs();
+        var market = Model.Replace("\"solicitationCost\": 1.5", "\"solicitationCost\": 1.5, \"solicitationCostSd\": 1", StringComparison.Ordinal);
+        double Held(string keys, string name)
+        {
+            runs.Run("estimate", $$"""{ "data": { "path": "out/contracts.csv" }, {{market}}, "estimate": { "maxIterations": 1, {{keys}} } }""");
+            return runs.Result("estimate.json").Named("parameters", name).Number("estimate");
+        }
+
+        Assert.True(runs.Run("simulate", $$"""{ {{market}}, "simulate": { "contracts": 2000 } }"""));
+        Assert.Equal(0.3, Held(""" "fixed": ["searchCost"] """, "searchCost"));
+        Assert.Equal(1, Held(""" "fixed": { "costChange": 1 }, "start": { "costChange[c]": 5 } """, "costChange[c]"));
+    }
+
+    [Fact]
     public void AnEarlierResultLeavesNoTableBehind()
     {
         using var runs = new Runs();
