@@ -52,9 +52,14 @@ internal sealed class EconomyScenarios(EconomyChanges changes, Economy economy, 
         }
 
         var population = Population.Stationary(solved.In(economy.Risk.Usual));
+        string?[] doubts =
+        [
+            EconomyOutcomes.GridWarning(population),
+            precision == Precision.Final ? EconomySettings.ChainFault(solved.States.Productivity, solved.Economy.ProductivityReversion, solved.Economy.ProductivityVolatility) : null,
+        ];
         return precision == Precision.Final && !(EquilibriumCheck.Of(solved, [population]).Largest() < EquilibriumCheck.Tolerance)
             ? new(null) { Warning = "The equilibrium does not pass its checks." }
-            : new(EconomyOutcomes.Of(population, solved.InactiveValues()[economy.Risk.Usual], measurement)) { Warning = EconomyOutcomes.GridWarning(population) };
+            : new(EconomyOutcomes.Of(population, solved.InactiveValues()[economy.Risk.Usual], measurement)) { Warning = string.Join(' ', doubts.OfType<string>()) is { Length: > 0 } said ? said : null };
     }
 
     private ImpulseResponse Response(string name, Impulse impulse, SearchEquilibrium calm)

@@ -26,6 +26,16 @@ public sealed class CustomerCapitalStudyTests
     private static string TrueModel => $"{Grid}, {string.Join(", ", Truth.Select(pair => FormattableString.Invariant($"\"{pair.Key}\": {pair.Value}")))}";
 
     [Fact]
+    public void AScenarioThatItsChainMissesSaysSo()
+    {
+        using var runs = new Runs();
+        runs.Run("counterfactual", $$"""
+            { "model": { {{Grid}}, "tauchenStep": 0.5 }, "counterfactual": { "scenarios": [{ "name": "fast", "factors": { "productivityReversion": 6 } }], "horizon": 1 } }
+            """);
+        Assert.Contains(runs.Warnings, warning => warning.StartsWith("Scenario \"fast\"", StringComparison.Ordinal) && warning.Contains("not 3 and 0.12", StringComparison.Ordinal));
+    }
+
+    [Fact]
     public void AStartValueDoesNotChangeTheUnitOfAMonteCarloTruth()
     {
         using var runs = new Runs();
