@@ -2,6 +2,7 @@ using System.Text;
 using Counteroffer.Data;
 using Counteroffer.Data.Offers.Guessing;
 using Counteroffer.Data.Tables;
+using Counteroffer.Pipeline.Settings;
 
 namespace Counteroffer.Pipeline.Init;
 
@@ -38,7 +39,7 @@ internal static class InitCommand
     /// <param name="output">A folder or a .json file; null for the current directory.</param>
     public static void Run(string? data, string? output, IRunObserver observer, CancellationToken cancellation)
     {
-        var path = output?.EndsWith(".json", StringComparison.OrdinalIgnoreCase) ?? false ? output! : Path.Combine(output ?? "", "pipeline.json");
+        var path = output is not null && PipelineFile.IsPipeline(output) ? output : Path.Combine(output ?? "", "pipeline.json");
         if (Path.Exists(path))
         {
             throw new InputException($"{path} exists and is left alone. Move it, or choose another place with --out.");

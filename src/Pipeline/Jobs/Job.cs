@@ -186,8 +186,7 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
 
     private void ReportMissing(int[] missing)
     {
-        var starts = Enumerable.Range(0, missing.Length).Where(i => i == 0 || missing[i] != missing[i - 1] + 1).Append(missing.Length).ToArray();
-        var ranges = starts.Zip(starts.Skip(1), (from, to) => to - from == 1 ? $"{missing[from] + 1}" : $"{missing[from] + 1}-{missing[to - 1] + 1}").ToArray();
+        var ranges = SlurmScripts.Ranges([.. missing.Select(index => index + 1)]).Split(',');
         run.Context.Folder.WriteText(MissingFile, string.Join('\n', ranges) + "\n");
         var more = ranges.Length > MostRanges ? $" and others, all listed in {run.Context.Folder.PathOf(MissingFile)}" : "";
         run.LeaveUnfinished(

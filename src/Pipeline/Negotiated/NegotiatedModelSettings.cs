@@ -24,7 +24,7 @@ internal sealed class NegotiatedModelSettings
         (tastes, transport) = (new(model, "tastes"), new(model, "transport"));
         (costs, random) = (new(model, "costs", hasConstant: true), new(model, "random", NumberRange.NotNegative));
         inverseScale = model.OptionalNumber("inverseScale", NumberRange.Positive);
-        nesting = model.OptionalNumber("nesting", new(value => value is > 0 and <= 1, "above 0 and at most 1"));
+        nesting = model.OptionalNumber("nesting", NumberRange.PositiveShare);
         costSd = model.OptionalNumber("costSd", NumberRange.Positive);
         (skillLevel, skillBySize) = (model.Number("skillLevel", 0.0), model.Number("skillBySize", 0.0));
         (meanUtility, meanUtilitySd) = (model.OptionalNumber("meanUtility"), model.Number("meanUtilitySd", 0, NumberRange.NotNegative));

@@ -57,12 +57,12 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
             new("product", null, [.. sample.Chosen.Select(j => industry.Products[j].Name)]), new("price", sample.Prices), new("transport_cost", sample.TransportCosts));
         var markets = invented.Markets.With(new FrameColumn("outside", [.. sample.OutsideCounts.Select(count => (double)count)]));
         var map = new NegotiatedParameters(industry, model.Protocol);
-        var truth = new Frame("", map.Names.Count, [new("name", null, [.. map.Names]), new("value", map.Vector(primitives))]);
+        var truth = SimulationResult.TrueParameters([.. map.Names.Zip(map.Vector(primitives))]);
         return SimulationResult.Write(
             stage,
             purchases.Count,
             $"Simulated {purchases.Count} purchases in a synthetic industry into purchases.csv, with its products, markets and true parameters beside it.",
-            ("purchases.csv", purchases.Csv()), ("products.csv", invented.Products.Csv()), ("markets.csv", markets.Csv()), ("true-parameters.csv", truth.Csv()));
+            ("purchases.csv", purchases.Csv()), ("products.csv", invented.Products.Csv()), ("markets.csv", markets.Csv()), truth);
     });
 
     public override IStageResult Describe(Stage stage) => stage.Obtain(() => PurchaseFacts.Of(Tables(stage)));
@@ -76,10 +76,11 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
             (data is null ? Draw(industry, primitives, markets, seed, cancellation) : SimulatedPurchases.Like(data, population, new SeededRandom(seed), cancellation)).In(industry);
 
         var pilot = data is null ? LikelihoodOf(Sample(SeededRandom.Derive(stage.Seed, 3), stage.Cancellation), stage.Seed) : Fitted(stage);
-        return new Experiment(
-            [.. pilot.Parameters.Zip(estimate ?? pilot.Map.Vector(primitives), (parameter, value) => parameter with { Start = value })],
+        return World(
+            pilot.Parameters,
+            estimate ?? pilot.Map.Vector(primitives),
             data is null ? industry.Projects.Count : data.Chosen.Length + data.OutsideCounts.Sum(),
-            (options, cancellation) => LikelihoodEstimator.Estimate(LikelihoodOf(Sample(SeededRandom.Derive(options.Seed, 3), cancellation), options.Seed), options, null, cancellation));
+            (seed, cancellation) => LikelihoodOf(Sample(SeededRandom.Derive(seed, 3), cancellation), seed));
     }
 
     public override EstimateReview Review(Stage stage, MomentEstimate estimate)
@@ -138,7 +139,7 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
     private static NumberRange? RangeOf(string kind) => kind switch
     {
         "inverseScale" or "costSd" => NumberRange.Positive,
-        "nesting" => new NumberRange(x => x is > 0 and <= 1, "above 0 and at most 1"),
+        "nesting" => NumberRange.PositiveShare,
         "random" => NumberRange.NotNegative,
         _ => null,
     };

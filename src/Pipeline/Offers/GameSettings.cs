@@ -33,8 +33,8 @@ internal sealed class GameSettings
             OutsideOption = OutsideOption ?? false,
             Ban = model.Flag("ban", false),
             Shoppers = shoppers is null ? null : new Shoppers(
-                Number(shoppers, "alpha", NumberRange.Positive), Number(shoppers, "askedFirmBonus", NumberRange.Between(-30, 30))),
-            CostCorrelation = model.OptionalNumber("costCorrelation", NumberRange.Between(0, 0.95)) ?? 0,
+                Number(shoppers, "alpha", NumberRange.Positive), Number(shoppers, "askedFirmBonus", SpecificationSettings.RangeOf("askedFirmBonus"))),
+            CostCorrelation = model.OptionalNumber("costCorrelation", SpecificationSettings.RangeOf("costCorrelation")) ?? 0,
             Firms = types.Length > 0 ? types : [new FirmType("A", double.NaN, new NormalCost(double.NaN, double.NaN))],
         };
         if (types.Index().FirstOrDefault(type => types.Take(type.Index).Any(other => other.Name == type.Item.Name)) is (var twice, not null))

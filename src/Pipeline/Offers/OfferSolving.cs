@@ -38,7 +38,7 @@ internal sealed class OfferSolving(SettingsBlock solve)
     private static ReferenceSettings ReadReference(SettingsBlock solve, ReferenceSettings usual) => new(
         solve.Integer("nodes", usual.Nodes, 5, 10_000),
         solve.Integer("draws", usual.Draws, 1, 1_000_000),
-        solve.Number("damping", usual.Damping, new NumberRange(x => x is > 0 and <= 1, "above 0 and at most 1")),
+        solve.Number("damping", usual.Damping, NumberRange.PositiveShare),
         solve.Number("tolerance", usual.Tolerance, NumberRange.StrictlyBetween(1e-9, 1)),
         solve.Flag("isotonic", usual.Isotonic),
         solve.Integer("maxIterations", usual.MaxIterations, 1));

@@ -160,10 +160,8 @@ internal sealed class PerishableStudy : LikelihoodStudy
         return day;
     }
 
-    private Experiment World(BookingLikelihood pilot, double[] truth, Func<ulong, CancellationToken, Bookings> draw) => new(
-        [.. pilot.Parameters.Zip(truth, (parameter, value) => parameter with { Start = value })],
-        pilot.Units,
-        (options, cancellation) => LikelihoodEstimator.Estimate(LikelihoodOf(draw(options.Seed, cancellation)), options, null, cancellation));
+    private Experiment World(BookingLikelihood pilot, double[] truth, Func<ulong, CancellationToken, Bookings> draw) =>
+        World(pilot.Parameters, truth, pilot.Units, (seed, cancellation) => LikelihoodOf(draw(seed, cancellation)));
 
     private DynamicSolution Equilibrium(Stage stage) =>
         DynamicSolver.Solve(Solvable(model.Season()), Regime.Competition, tolerance, stage.Run.Threads, stage.Cancellation);

@@ -34,9 +34,8 @@ internal static class SimulatedBookings
             ("nesting", season.Nesting),
             .. season.Periods.Select((period, day) => ($"arrivalRate[{day}]", period.Arrivals)),
         ];
-        var truth = new Frame("", values.Length, [new("name", null, [.. values.Select(row => row.Name)]), new("value", [.. values.Select(row => row.Value)])]);
         var summary = $"Simulated {sample.Markets.Count} synthetic markets into bookings.csv, with their true parameters beside it.";
-        var files = SimulationResult.Write(stage, sample.Markets.Count, summary, ("bookings.csv", bookings.Csv()), ("true-parameters.csv", truth.Csv()));
+        var files = SimulationResult.Write(stage, sample.Markets.Count, summary, ("bookings.csv", bookings.Csv()), SimulationResult.TrueParameters(values));
         string[] warnings = vector is null ? ["The model's demand is not of the shape that \"estimate\" asks for, so true-parameters.csv lists it day by day."] : [];
         return files with { Warnings = warnings };
     }

@@ -18,7 +18,7 @@ internal sealed class ProcurementModelSettings
         this.model = model;
         given = Keys.ToDictionary(key => key, key => model.OptionalNumber(key, RangeOf(key)));
         LowestMargin = model.Number("lowestMargin", double.NegativeInfinity, RangeOf("lowestMargin"));
-        var (names, chance) = (new HashSet<string>(), new NumberRange(x => x is > 0 and <= 1, "above 0 and at most 1, since both types can have every outcome"));
+        var (names, chance) = (new HashSet<string>(), NumberRange.PositiveShare with { Wording = "above 0 and at most 1, since both types can have every outcome" });
         outcomes = [.. model.Blocks("outcomes").Select(block => new ProjectOutcome(
             block.UniqueName(names),
             block.Number("costChange"),

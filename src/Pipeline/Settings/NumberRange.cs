@@ -11,6 +11,8 @@ internal sealed record NumberRange(Func<double, bool> Contains, string Wording)
 
     public static NumberRange Share { get; } = Between(0, 1);
 
+    public static NumberRange PositiveShare { get; } = new(x => x is > 0 and <= 1, "above 0 and at most 1");
+
     public static NumberRange Above(double lower) => new(x => x > lower, Invariant($"above {lower}"));
 
     public static NumberRange AtLeast(double lower) => new(x => x >= lower, Invariant($"at least {lower}"));

@@ -18,6 +18,12 @@ internal abstract class LikelihoodStudy : Study
     public override Func<int, Replicate> Resampler(Stage stage, EstimationOptions options, EstimateResult estimate) =>
         LikelihoodEstimator.Resampler(Likelihood(stage), options, estimate.Values(), stage.Seed, stage.Cancellation);
 
+    /// <summary>A world whose samples <paramref name="draw"/> makes from a seed, with the parameters at their true values.</summary>
+    protected static Experiment World(IReadOnlyList<Parameter> parameters, double[] truth, int observations, Func<ulong, CancellationToken, LikelihoodProblem> draw) => new(
+        [.. parameters.Zip(truth, (parameter, value) => parameter with { Start = value })],
+        observations,
+        (options, cancellation) => LikelihoodEstimator.Estimate(draw(options.Seed, cancellation), options, null, cancellation));
+
     /// <summary>Reads the data and sets them against the model, the first time that it is asked.</summary>
     protected abstract LikelihoodProblem Likelihood(Stage stage);
 }

@@ -1,4 +1,5 @@
 using Counteroffer.Data;
+using Counteroffer.Data.Tables;
 using Counteroffer.Pipeline.Results;
 
 namespace Counteroffer.Pipeline.Stages;
@@ -26,6 +27,10 @@ internal sealed record SimulationResult(bool Converged, string? File, IReadOnlyD
         Array.ForEach(names, name => hashes[name] = InputFile.Hash(folder.PathOf(name)));
         return new SimulationResult(true, names[0], hashes, observations, []) { Sentence = summary };
     }
+
+    /// <summary>The file of the values that an estimate on the simulated data should find.</summary>
+    public static (string Name, string Text) TrueParameters(IReadOnlyList<(string Name, double Value)> values) =>
+        ("true-parameters.csv", new Frame("", values.Count, [new("name", null, [.. values.Select(row => row.Name)]), new("value", [.. values.Select(row => row.Value)])]).Csv());
 
     /// <summary>No data were made. An earlier simulation's files stay replaceable.</summary>
     public static SimulationResult Failed(Stage stage, IReadOnlyList<string> reasons) => new(false, null, Earlier(stage), 0, [.. reasons, "No data were simulated."]);
