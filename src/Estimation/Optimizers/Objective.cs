@@ -3,7 +3,7 @@ namespace Counteroffer.Estimation.Optimizers;
 /// <summary>A point at which the objective was evaluated and is finite.</summary>
 /// <param name="X">The point.</param>
 /// <param name="Value">The objective there.</param>
-/// <param name="Outputs">What is differenced for derivatives: the errors behind a sum of squares, or the value alone.</param>
+/// <param name="Outputs">What is differenced for derivatives: the errors behind a sum of squares. Empty where the gradient is exact.</param>
 /// <param name="State">Whatever speeds up an evaluation nearby.</param>
 internal sealed record Trial(double[] X, double Value, double[] Outputs, object? State = null);
 

@@ -9,8 +9,6 @@ internal static class BookingStarts
     // At 1 the goods are perfect substitutes and shares jump.
     private const double MostNesting = 0.99;
 
-    public static bool IsOnSale(this MarketDay row, int good) => row.Stocks[good] > 0 && !double.IsNaN(row.Prices[good]);
-
     public static void Check(Bookings data, DemandShape shape)
     {
         var fault = shape switch

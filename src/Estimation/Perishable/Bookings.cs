@@ -5,7 +5,10 @@ namespace Counteroffer.Estimation.Perishable;
 /// <param name="Searches">How many of the arriving buyers were seen.</param>
 /// <param name="Prices">NaN for a good that is not on sale.</param>
 /// <param name="Stocks">What could be sold that day; bookings are censored at it.</param>
-internal sealed record MarketDay(int Day, int Searches, double[] Prices, int[] Stocks, int[] Booked);
+internal sealed record MarketDay(int Day, int Searches, double[] Prices, int[] Stocks, int[] Booked)
+{
+    public bool IsOnSale(int good) => Stocks[good] > 0 && !double.IsNaN(Prices[good]);
+}
 
 /// <summary>Searches, prices and bookings, by market (such as a departure date) and then day.</summary>
 internal sealed record Bookings(IReadOnlyList<string> Goods, int Days, IReadOnlyList<IReadOnlyList<MarketDay>> Markets);

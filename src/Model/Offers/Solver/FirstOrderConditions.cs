@@ -108,8 +108,7 @@ internal sealed class FirstOrderConditions : IDisposable
         var loss = excess * ((plain * without.Demand) + (asker * with.Demand));
 
         // Among unknown rivals, a firm that all but never wins would price for the one draw in which it does.
-        // A demand too small
-        // for the draws to see holds it near 1/α instead. That vanishes with more draws, and as αm falls to one.
+        // A demand too small for the draws to see holds it near 1/α instead. That vanishes with more draws, and as αm falls to one.
         var above = Math.Max(0, (Math.Min(plain, asker) * (1 + excess)) - 1);
         loss += unseenDemand[type] * above * above * above / (1 + (above * above));
         return (Math.Log(gain / loss), (1 + excess) * Math.Sqrt(gain) * Math.Sqrt(loss), Math.Log(1 + excess));
