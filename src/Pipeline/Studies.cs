@@ -1,3 +1,4 @@
+using Counteroffer.Data.Tables;
 using Counteroffer.Pipeline.CustomerCapital;
 using Counteroffer.Pipeline.Negotiated;
 using Counteroffer.Pipeline.Offers;
@@ -19,6 +20,18 @@ internal static class Studies
         ("procurement", file => new ProcurementStudy(file)),
         ("customer-capital", file => new CustomerCapitalStudy(file)),
     ];
+
+    // Columns that mark a kind's only data file.
+    private static readonly (string Kind, string[] Columns)[] Layouts =
+    [
+        ("perishable-goods", ["stock", "bookings", "searches"]),
+        ("procurement", ["solicited", "bids", "contract_type"]),
+        ("customer-capital", ["firm", "period", "customers"]),
+        ("customer-capital", ["moment", "value"]),
+    ];
+
+    /// <summary>The kind whose columns a table has, or null if it may hold offers.</summary>
+    public static string? KindOf(TableReader table) => Layouts.FirstOrDefault(layout => layout.Columns.All(name => table.FindColumn(name) >= 0)).Kind;
 
     public static Study Read(PipelineFile file) => file.Root.Block("model").Choice("kind", Kinds[0].Kind, Kinds)(file);
 }

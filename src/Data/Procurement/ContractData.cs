@@ -20,6 +20,12 @@ internal sealed record ContractData(string Source, IReadOnlyList<string> Outcome
             yield return $"{string.Join(" and ", twins.Select(name => Quoted.Text(name)))} count as different outcomes. If they are one, spell them alike.";
         }
 
+        (string Name, Func<ContractRow, double> Of)[] columns = [("bids", row => row.Bids), ("base_price", row => row.BasePrice), ("adjustment", row => row.Adjustment)];
+        foreach (var warning in columns.Select(column => Outliers.Warning(column.Name, Rows.Select(column.Of))).OfType<string>())
+        {
+            yield return warning;
+        }
+
         if (Rows.Count(row => row.BasePrice <= 0) is > 0 and var free)
         {
             yield return $"{free} base prices are zero or negative, and are used as they stand. Check that they are not codes for a missing price.";

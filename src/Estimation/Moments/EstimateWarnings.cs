@@ -40,6 +40,11 @@ internal static class EstimateWarnings
             yield return Invariant($"{p.Name} is at its bound, {p.Estimate:G6}. It has no standard error, and the other standard errors and J treat it as fixed.");
         }
 
+        foreach (var p in estimate.Parameters.Where((p, i) => search.Space.Parameters[i].InLogs && p.Se > 2 * p.Estimate))
+        {
+            yield return Invariant($"The data say next to nothing of {p.Name}: it must be positive, and its standard error is {p.Se / p.Estimate:0} times its size. Consider fixing it.");
+        }
+
         if (steps.Starts[0] is null)
         {
             yield return "The model could not be solved at the start values, so the search began from random points around them.";

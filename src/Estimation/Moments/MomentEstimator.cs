@@ -65,7 +65,9 @@ public static class MomentEstimator
         var root = search.FirstRoot(() => origin.Covariance);
         search.RequireEnough(root.Rows());
         var (unidentified, slopes) = ProblemChecks.Unidentified(search, origin);
-        if (unidentified.Count > 0)
+
+        // A point that an earlier search reached may be flat where the model is not. The final check then says so, as a result.
+        if (unidentified.Count > 0 && search.Options.From is null)
         {
             throw new InputException($"The moments do not identify {string.Join(", ", unidentified)}: " + (unidentified.Count == 1
                 ? "no moment changes with it. Fix it, or add a moment that depends on it."

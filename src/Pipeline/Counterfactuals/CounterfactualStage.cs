@@ -50,6 +50,7 @@ internal static class CounterfactualStage
         string?[] warnings =
         [
             fit?.J?.PValue < EstimateResult.RejectionLevel ? "The data reject the model, so these counterfactuals describe the model and not the market. Their intervals do not allow for that." : null,
+            fit?.Misfit is null ? null : "The model misses its targets, so these counterfactuals describe the model and not the market. Their intervals do not allow for that.",
             .. final.Select((values, i) => values.Warning is null ? null : $"{(i == 0 ? "Baseline" : $"Scenario \"{set.Scenarios[i - 1].Name}\"")}: {values.Warning}"),
             .. intervals?.Warnings ?? [],
             .. responses?.Select(response => response.Failure is null ? null : $"Shock \"{response.Name}\": {response.Failure}") ?? [],

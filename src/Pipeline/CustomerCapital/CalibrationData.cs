@@ -31,7 +31,7 @@ internal sealed record CalibrationData(string Source, FirmPanel? Panel, IReadOnl
     public static CalibrationData Read(TableReader table, Measurement measurement, IReadOnlyList<string> chosen, CancellationToken cancellation)
     {
         var data = TargetRow.AreIn(table)
-            ? new CalibrationData(table.Source, null, TargetRow.Read(table, FirmMoments.Names), measurement, chosen)
+            ? new CalibrationData(table.Source, null, TargetRow.Read(table, FirmMoments.Names, Impossibility), measurement, chosen)
             : new(table.Source, FirmPanel.Read(table, measurement.InLevels, cancellation), [], measurement, chosen);
         return chosen.Except(data.Available).FirstOrDefault() is { } missing ? throw new InputException($"estimate.moments names {missing}, which {table.Source} does not give.\nAdd it there, or leave it out.") : data;
     }
@@ -54,6 +54,10 @@ internal sealed record CalibrationData(string Source, FirmPanel? Panel, IReadOnl
     /// <summary>The matched targets, with their standard errors.</summary>
     public Target[] Matched() => [.. Names.Select(name => Targets.First(target => target.Name == name)).Select(row => new Target(row.Name, row.Value, row.Se ?? (AssumedError * Math.Abs(row.Value))))];
 
+    /// <summary>A J test rests on the targets' errors, so there is none where those are assumed.</summary>
+    public MomentEstimate WithoutFalseTest(MomentEstimate estimate) => !ErrorsAreAssumed ? estimate
+        : estimate with { J = null, Warnings = [.. estimate.Warnings.Where(warning => !warning.StartsWith(EstimateWarnings.Rejection, StringComparison.Ordinal))] };
+
     public MomentProblem Problem(IReadOnlyList<Parameter> parameters, ModelStatistic model)
     {
         if (Panel is null)
@@ -71,4 +75,13 @@ internal sealed record CalibrationData(string Source, FirmPanel? Panel, IReadOnl
             : null;
         return fault is null ? new StatisticProblem(parameters, statistics, model) : throw new InputException($"{Source} {fault}");
     }
+
+    private static string? Impossibility(string name, double value) => name switch
+    {
+        "entryRate" when value is <= 0 or >= 1 => "a share between 0 and 1",
+        "averageSize" when value < 1 => "at least 1",
+        "priceDispersion" or "salesGrowthDispersion" when value <= 0 => "above 0",
+        "pricePersistence" when Math.Abs(value) >= 1 => "a correlation between -1 and 1",
+        _ => null,
+    };
 }

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Text.Json;
 using Counteroffer.Data;
 using Counteroffer.Data.Tables;
 using Counteroffer.Estimation;
@@ -90,13 +89,7 @@ internal sealed class CustomerCapitalStudy : Study
         var search = SobolSearch.Run(Problem(stage), box, sobolPoints, options, stage.Reporter(), stage.Cancellation);
         var estimate = MomentEstimator.Estimate(Problem(stage), options with { From = search.Best }, stage.Reporter(), stage.Cancellation);
         var rivals = search.Rivals.Select(rival => $"Another point fits about as well, so the moments may not tell the two apart: {string.Join(", ", unknowns.Zip(rival, (p, value) => Invariant($"{p.Name} = {value:G4}")))}.");
-        return (
-            estimate with
-            {
-                J = source.ErrorsAreAssumed ? null : estimate.J,
-                Warnings = [.. estimate.Warnings.Where(warning => !(source.ErrorsAreAssumed && warning.StartsWith(EstimateWarnings.Rejection, StringComparison.Ordinal))), .. rivals],
-            },
-            source.Panel?.Firms.Count ?? source.Names.Count);
+        return (source.WithoutFalseTest(estimate with { Warnings = [.. estimate.Warnings, .. rivals] }), source.Panel?.Firms.Count ?? source.Names.Count);
     }
 
     public override Func<int, Replicate> Resampler(Stage stage, EstimationOptions options, EstimateResult estimate) => Read(stage).Panel is null
@@ -119,39 +112,14 @@ internal sealed class CustomerCapitalStudy : Study
         var (count, dates) = source?.Panel is { } panel ? (Math.Max(1, panel.Rows.Count() / panel.Periods), panel.Periods) : (firms, periods);
         Target[] Redrawn(SeededRandom random) => [.. source!.Matched().Zip(EconomyParameters.Pick(exact, names), (target, value) => target with { Value = value + (target.Se * random.NextNormal()) })];
         return source is { Panel: null }
-            ? Estimation.Bootstrap.Experiment.Of(truth, names.Count, seed => new TargetProblem(truth, Redrawn(new SeededRandom(seed)), statistic))
+            ? new Experiment(truth, names.Count, (options, cancellation) =>
+                source.WithoutFalseTest(MomentEstimator.Estimate(new TargetProblem(truth, Redrawn(new SeededRandom(options.Seed)), statistic), options, null, cancellation)))
             : Estimation.Bootstrap.Experiment.Of(truth, count, seed =>
                 new CalibrationData("The sample", PanelStatistics.Simulate(population, model.Measurement, count, dates, SeededRandom.Derive(seed, 3)), [], model.Measurement, names).Problem(truth, statistic));
     }
 
-    public override EstimateReview Review(Stage stage, MomentEstimate estimate)
-    {
-        var (source, solution) = (Read(stage), estimate.Converged ? EconomySolution.Of(PolicyIteration.Solve(At(stage, estimate.Values)), model.Measurement) : null);
-        var missed = estimate.Moments.Where(moment => estimate is { Converged: true, J: null } && Math.Abs(moment.Data - moment.Model ?? 0) > 3 * moment.Se).Select(moment => moment.Name).ToArray();
-        string?[] warnings =
-        [
-            .. source.Warnings(),
-            HoldsSearchCost(source.Names)
-                ? "The moments do not pin down entryCost, costScale and searchCost: raising the first two and utility + searchCost in proportion changes none of them. "
-                    + Invariant($"searchCost is held at {At(stage, estimate.Values).SearchCost}. To calibrate it, match meanPrice or fix one of the other two.")
-                : null,
-            estimate.Objective is null && !model.Measurement.InLevels ? "Where the model has negative prices, its moments in logs do not exist. Try \"momentScale\": \"level\" under \"model\"." : null,
-            model.Economy.MatchingElasticity < 0.5 ? "With matchingElasticity below 0.5 the moments have cusps where a seller stops searching, so a search can stall. Prefer the bootstrap's standard errors." : null,
-            missed.Length > 0 ? $"The calibration misses these targets by more than three times their error: {string.Join(", ", missed)}." : null,
-            .. solution?.Warnings ?? [],
-        ];
-        return new EstimateReview(
-            [
-                $"The search tried {sobolPoints} Sobol points and the start values, and descended from the best {SobolSearch.LocalSearches}.",
-                Invariant($"Taken as given: utility {model.Economy.Utility}, discountRate {model.Economy.DiscountRate}, exitRate {model.Economy.ExitRate}, matchingElasticity {model.Economy.MatchingElasticity} and the cost function's form."),
-                .. source.Panel is null ? ["The targets' errors count as independent."] : (string[])[],
-            ],
-            [.. warnings.OfType<string>()])
-        {
-            Failure = solution is { Converged: false } ? "The search converged, but the equilibrium at the estimate does not pass its checks." : null,
-            Certificate = JsonSerializer.SerializeToNode(solution?.Checks, ResultJson.Options),
-        };
-    }
+    public override EstimateReview Review(Stage stage, MomentEstimate estimate) =>
+        CalibrationReview.Of(Read(stage), estimate, At(stage, estimate.Values), HoldsSearchCost(Read(stage).Names), sobolPoints);
 
     public override ScenarioSet Scenarios(Stage stage, double[]? estimate) => new EconomyScenarios(changes, At(stage, estimate), model.Measurement, stage.Cancellation);
 
@@ -162,8 +130,10 @@ internal sealed class CustomerCapitalStudy : Study
 
     private static Population? Stationary(Economy economy) => PolicyIteration.Solve(economy) is { } solved ? Population.Stationary(solved.In(economy.Risk.Usual)) : null;
 
-    // A fixed cost or a demand shock is in the units of v, but far too weak a link to rest an estimate on.
-    private bool HoldsSearchCost(IReadOnlyList<string> names) => !names.Contains(FirmMoments.MeanPrice) && !parameters.Fixed.Intersect(EconomyParameters.InMoney).Any();
+    // Only where that restricts nothing. A fixed cost or a demand shock is in the units of v, and so sets the unit of money.
+    private bool HoldsSearchCost(IReadOnlyList<string> names) =>
+        !names.Contains(FirmMoments.MeanPrice) && !parameters.Fixed.Intersect(EconomyParameters.InMoney).Any()
+        && model.Economy is { FixedCost: 0, Risk: { On: Shocked.Cost } or { Chain.Count: 1 } };
 
     private Parameter[] Unknowns(Economy economy, IReadOnlyList<string> names)
     {

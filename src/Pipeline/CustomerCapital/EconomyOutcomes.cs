@@ -7,7 +7,7 @@ namespace Counteroffer.Pipeline.CustomerCapital;
 /// <summary>The aggregates of a population, and what is doubtful about them.</summary>
 internal static class EconomyOutcomes
 {
-    public const string NoEquilibrium = "No equilibrium with entry was found. Entry may not pay even when buyers are free to find: lower the costs.";
+    public const string NoEquilibrium = "No equilibrium with entry was found. Entry may not pay even when buyers are free to find: lower the costs, or a productivityVolatility that is very large beside productivityReversion.";
 
     /// <summary>Each is a function of the population, U, and how markups are measured.</summary>
     private static readonly (OutcomeInfo Info, Func<Population, double, Measurement, double> Of)[] Figures =
@@ -35,7 +35,11 @@ internal static class EconomyOutcomes
         Figures.ToDictionary(figure => figure.Info.Key, figure => figure.Of(population, inactiveValue, measurement));
 
     public static string? PriceWarning(Population population) => population.Mean(i => population.Prices[i] > 0 ? 0 : 1) is > 0 and var share
-        ? Invariant($"{100 * share:G2}% of sellers pay a customer to stay, at a negative price. Moments then need \"momentScale\": \"level\" under \"model\".")
+        ? Invariant($"{100 * share:G2}% of sellers pay a customer to stay, at a negative price. Moments in logs do not exist there; \"momentScale\": \"level\" under \"model\" gives others.")
+        : null;
+
+    public static string? ContractWarning(Population population) => population.ShareHeld > 0.01
+        ? Invariant($"{100 * population.ShareHeld:0.#}% of customers are promised less than they would have by leaving, which the model does not let them do.")
         : null;
 
     public static string? GridWarning(Population population) => population.ShareAtLargestSize > Population.BindingShare

@@ -55,6 +55,8 @@ internal sealed class EconomyScenarios(EconomyChanges changes, Economy economy, 
         string?[] doubts =
         [
             EconomyOutcomes.GridWarning(population),
+            EconomyOutcomes.PriceWarning(population),
+            EconomyOutcomes.ContractWarning(population),
             precision == Precision.Final ? EconomySettings.ChainFault(solved.States.Productivity, solved.Economy.ProductivityReversion, solved.Economy.ProductivityVolatility) : null,
         ];
         return precision == Precision.Final && !(EquilibriumCheck.Of(solved, [population]).Largest() < EquilibriumCheck.Tolerance)

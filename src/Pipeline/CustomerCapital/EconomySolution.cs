@@ -49,7 +49,7 @@ internal sealed record EconomySolution(
             EconomySettings.ChainFault(solved.States.Productivity, economy.ProductivityReversion, economy.ProductivityVolatility),
             EconomyOutcomes.PriceWarning(usual) ?? (moments is null ? "The moments are not given, since sellers change too often in a period to follow. Shorten \"period\"." : null),
             entryStops ? "After a jump of the aggregate shock, entry would have to be negative, so the equilibrium does not hold just then. Lower its volatility, or add points." : null,
-            usual.ShareHeld > 0.01 ? Invariant($"{100 * usual.ShareHeld:0.#}% of customers are promised less than they would have by leaving, which the model does not let them do.") : null,
+            EconomyOutcomes.ContractWarning(usual),
         ];
         return new EconomySolution(
             converged,

@@ -1,7 +1,9 @@
 using System.Text;
+using System.Text.Json.Nodes;
 using Counteroffer.Data;
 using Counteroffer.Data.Offers.Guessing;
 using Counteroffer.Data.Tables;
+using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Settings;
 
 namespace Counteroffer.Pipeline.Init;
@@ -53,7 +55,19 @@ internal static class InitCommand
         }
 
         var location = Path.IsPathRooted(data) ? data : Path.GetRelativePath(Path.GetDirectoryName(Path.GetFullPath(path))!, data);
-        var draft = new GuessedPipeline(LayoutGuess.Of(() => TableReader.Open(data), cancellation), location.Replace(Path.DirectorySeparatorChar, '/'));
+        location = location.Replace(Path.DirectorySeparatorChar, '/');
+        using (var table = TableReader.Open(data))
+        {
+            if (Studies.KindOf(table) is { } kind)
+            {
+                var plain = new JsonObject { ["version"] = 1, ["data"] = new JsonObject { ["path"] = location }, ["model"] = new JsonObject { ["kind"] = kind } };
+                Create(path, plain.ToJsonString(ResultJson.Options) + "\n");
+                observer.Say($"Wrote {path}, for the {kind} model, whose columns the data have. Next: counteroffer describe {path}");
+                return;
+            }
+        }
+
+        var draft = new GuessedPipeline(LayoutGuess.Of(() => TableReader.Open(data), cancellation), location);
         Create(path, draft.Text);
         foreach (var doubt in draft.Doubts)
         {

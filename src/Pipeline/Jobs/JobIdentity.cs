@@ -10,7 +10,7 @@ namespace Counteroffer.Pipeline.Jobs;
 /// <param name="Defaults">The others, so that a release that changes a default is noticed.</param>
 internal sealed record JobIdentity(string? DataHash, JsonObject Chosen, JsonObject Defaults)
 {
-    private static readonly string[] Irrelevant = ["data", "data.path", "estimate.compareWeightings", "solve.costs", "simulate.file"];
+    private static readonly string[] Irrelevant = ["data", "data.path", "data.products", "data.markets", "estimate.compareWeightings", "solve.costs", "simulate.file"];
 
     /// <param name="run">The run.</param>
     /// <param name="readsData">Whether the data file counts.</param>

@@ -78,6 +78,12 @@ internal sealed class ProcurementStudy : Study
     {
         var (sample, market) = (Sample(stage), MarketAt(stage, estimate.Values));
         List<string> warnings = [.. Read(stage).Warnings()];
+        if (estimate.Objective is null)
+        {
+            warnings.Add("At the start values some kind of contract in the data never occurs. Check that contract_type is not the wrong way round, and that the fixed values "
+                + "let some buyers solicit and others not: with lowCostShareSpread and solicitationCostSd both 0, all do the same.");
+        }
+
         if (sample.LeftOut.Count > 0)
         {
             warnings.Add($"These moments rest on fewer than {ContractStatistics.Fewest} contracts, and are left out: {string.Join("; ", sample.LeftOut)}.");
@@ -138,10 +144,21 @@ internal sealed class ProcurementStudy : Study
 
     private Parameter[] Starts(ContractStatistics statistics)
     {
-        Parameter[] starts = [.. PurchasingParameters.Of(PurchasingStart.From(statistics.Awards, statistics.Outcomes, model.LowestMargin))
-            .Select(parameter => Configured(parameter))];
+        if (statistics.Awards.Count(award => !award.IsSolicited) < ContractStatistics.Fewest && ((string[])["solicitationCost", "solicitationCostSd"]).Except(parameters.Fixed).Any())
+        {
+            throw new InputException($"Fewer than {ContractStatistics.Fewest} contracts were awarded without a solicitation, so its cost is not identified.\n"
+                + "To take it as nothing, add \"fixed\": { \"solicitationCost\": 0, \"solicitationCostSd\": 0 } under \"estimate\".");
+        }
+
+        // The lowest margin is a parameter only if some block speaks of it.
+        const string Margin = PurchasingParameters.LowestMargin;
+        var lowest = double.IsFinite(model.LowestMargin) ? model.LowestMargin
+            : parameters.Start.TryGetValue(Margin, out var given) ? given
+            : parameters.Bounds.TryGetValue(Margin, out var range) ? Math.Min(0, ((3 * range.Upper) + range.Lower) / 4) : double.NegativeInfinity;
+        Parameter[] starts = [.. PurchasingParameters.Of(PurchasingStart.From(statistics.Awards, statistics.Outcomes, lowest)).Select(Configured)];
         parameters.CheckNames(starts);
-        return starts;
+        return PurchasingParameters.Market(statistics.Outcomes, [.. starts.Select(parameter => parameter.Start)]) is not null ? starts
+            : throw new InputException($"The chances under \"estimate\" add up to 1 or more, which leaves none for outcome {Quoted.Text(statistics.Outcomes[0])}. Lower them.");
     }
 
     // Bounds on the lowest margin ask for it to be estimated.

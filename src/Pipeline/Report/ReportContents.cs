@@ -59,7 +59,7 @@ internal static class ReportContents
             Section.Of("counterfactuals", "Counterfactuals", counterfactual),
         ];
         sections.RemoveAll(section => fit.Moments.Count == 0 && section.Id is "moments" or "identification");
-        var verdict = fit.J is null && fit.Moments.Count > 0 ? "There is no test of the model's fit." : fit.Summary().First();
+        var verdict = fit.J is null && fit.Moments.Count > 0 ? fit.Misfit ?? "There is no test of the model's fit." : fit.Summary().First();
         return ([], [.. data.Sentences.Take(1), .. Estimates(fit), verdict, .. Headlines(counterfactual)], sections);
     }
 

@@ -38,6 +38,9 @@ internal sealed record EstimateResult(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<FitRow>? Fit { get; init; }
 
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Misfit { get; init; }
+
     /// <param name="stage">The running stage.</param>
     /// <param name="study">The model.</param>
     /// <param name="options">How to search.</param>
@@ -51,7 +54,7 @@ internal sealed record EstimateResult(
             : null;
         string?[] warnings =
         [
-            review.Failure, .. estimate.Warnings, .. estimate.Converged ? study.Implausibilities(stage, estimate.Values) : [], .. review.Warnings,
+            review.Failure, review.Misfit, .. estimate.Warnings, .. estimate.Converged ? study.Implausibilities(stage, estimate.Values) : [], .. review.Warnings,
             comparison?.Disagreement(estimate.Parameters), .. comparison?.Warnings ?? [],
         ];
         var size = estimate.Parameters.Count;
@@ -73,7 +76,7 @@ internal sealed record EstimateResult(
             estimate.Covariance is { } v ? [.. Enumerable.Range(0, size).Select(i => Enumerable.Range(0, size).Select(k => v[i, k]).ToArray())] : null,
             estimate.Weight is { } w ? [.. Dense.Indices(w.Rows()).Select(k => w.Column(k))] : null,
             estimate.Anchor)
-        { Fit = review.Fit };
+        { Fit = review.Fit, Misfit = review.Misfit };
     }
 
     public double[] Values() => [.. Parameters.Select(parameter => parameter.Estimate)];

@@ -13,7 +13,7 @@ internal static class PipelineRunner
     private static readonly (string Name, Action<StudyRun> Do)[] Stages =
     [
         ("solve", run => run.Solve()),
-        ("simulate", run => run.Show(run.Study.Simulate(run.StageOf("simulate", "simulate.json", run.Inputs("model", "solve", "simulate")) with { MayReuse = false }))),
+        ("simulate", run => run.Show(run.Study.Simulate(run.SimulationStage()))),
         ("describe", run => run.Describe()),
         ("estimate", run => run.Estimate()),
         ("bootstrap", BootstrapStage.Run),

@@ -15,6 +15,9 @@ internal sealed record EstimateReview(IReadOnlyList<string> Notes, IReadOnlyList
     /// <summary>Why the estimate cannot stand although the search converged, or null.</summary>
     public string? Failure { get; init; }
 
+    /// <summary>How the model fails to fit, where there is no test to say so; or null.</summary>
+    public string? Misfit { get; init; }
+
     /// <summary>The evidence that the model was solved correctly at the estimate.</summary>
     public JsonNode? Certificate { get; init; }
 

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Counteroffer.Data;
 using Counteroffer.Data.Tables;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Pipeline.Jobs;
@@ -83,6 +84,8 @@ internal sealed class StudyRun
     /// <summary>A stage that was asked for by name is always computed again.</summary>
     public Stage StageOf(string name, string file, string inputs) => new(name, file, inputs, MayReuse: name != Request.Command, Context);
 
+    public Stage SimulationStage() => StageOf("simulate", "simulate.json", Inputs("model", "solve", "simulate")) with { MayReuse = false };
+
     /// <summary>The fingerprint of the seed and some blocks of the pipeline.</summary>
     public string Inputs(params string[] blocks)
     {
@@ -93,6 +96,7 @@ internal sealed class StudyRun
     /// <summary>The data's bytes count, and not where they are kept.</summary>
     public string DataInputs()
     {
+        CheckSimulatedData();
         var data = Settings.File.Root.Resolved["data"] as JsonObject;
         data?.Remove("path");
         return Fingerprint.Of(Context.DataHash, data);
@@ -130,6 +134,28 @@ internal sealed class StudyRun
         foreach (var warning in result.Warnings.Where(warned.Add))
         {
             Context.Observer.Warn(warning);
+        }
+    }
+
+    // A pipeline that simulates its own data has them, up to date, only after `simulate` or `run`.
+    private void CheckSimulatedData()
+    {
+        var (folder, stage) = (Context.Folder, SimulationStage());
+        if (!Settings.File.Root.Has("simulate") || Request.Data is not null || Request.Frame is not null || Settings.DataPath is not { } path
+            || Path.GetFullPath(path) != Path.GetFullPath(folder.PathOf(Path.GetFileName(path))))
+        {
+            return;
+        }
+
+        if (!File.Exists(path))
+        {
+            throw new InputException($"{path} does not exist yet. The simulate command makes the data in that folder, and so does run.");
+        }
+
+        var stale = $"{path} was simulated with other settings than the pipeline now has, or by another build. The simulate command makes it again.";
+        if (folder.TryRead<SimulationResult>(stage.FileName)?.File == Path.GetFileName(path) && folder.TryReuse<SimulationResult>(stage.FileName, stage.Inputs) is null && warned.Add(stale))
+        {
+            Context.Observer.Warn(stale);
         }
     }
 

@@ -78,6 +78,34 @@ public sealed class CustomerCapitalStudyTests
     }
 
     [Fact]
+    public void AFixedCostSetsTheUnitOfMoney()
+    {
+        using var runs = new Runs();
+        WriteTargets(runs, 7, ", \"fixedCost\": 0.05");
+        Assert.True(runs.Run("estimate", $$"""{ "data": { "path": "t.csv" }, "model": { {{Grid}}, "fixedCost": 0.05 } }"""));
+
+        Assert.All(runs.Result("estimate.json").Items("parameters"), found => Assert.Equal(1, found.Number("estimate") / Truth[(string)found["name"]!], 5e-3));
+    }
+
+    [Fact]
+    public void MissedTargetsOpenTheReportAndFollowIntoTheCounterfactuals()
+    {
+        using var runs = new Runs();
+        runs.Folder.Write("t.csv", "moment,value\nentryRate,0.06\naverageMarkup,3\n");
+        Assert.True(runs.Run("run", $$"""
+            { "data": { "path": "t.csv" }, "model": { {{Grid}} }, "montecarlo": { "replicates": 2 }, "counterfactual": { "scenarios": [{ "name": "dear", "factors": { "entryCost": 20 } }] },
+              "estimate": { "sobolPoints": 8, "fixed": ["entryCost", "costCurvature", "costScale", "searchCost", "productivityReversion", "productivityVolatility"] } }
+            """));
+
+        var warnings = runs.Result("counterfactual.json").Items("warnings").Select(warning => (string)warning!).ToArray();
+        Assert.Matches(@"^The model misses 1 of its 2 targets.*: averageMarkup is [\d.]+, not 3\.$", (string)runs.Result("estimate.json")["misfit"]!);
+        Assert.DoesNotContain("There is no test of the model", runs.Text("report.html"), StringComparison.Ordinal);
+        Assert.StartsWith("The model misses its targets", warnings[0], StringComparison.Ordinal);
+        Assert.Contains(warnings, warning => warning.StartsWith("Scenario \"dear\"", StringComparison.Ordinal) && warning.Contains("negative price", StringComparison.Ordinal));
+        Assert.Null(runs.Result("montecarlo.json")["jRejectionRate"]);
+    }
+
+    [Fact]
     public void ASimulatedPanelGivesBackItsParameters()
     {
         using var runs = new Runs();
@@ -140,6 +168,7 @@ public sealed class CustomerCapitalStudyTests
     [InlineData(Rows, "moment,value\nentry rate,0.1\n", "line 2: \"entry rate\" is not a moment")]
     [InlineData(Rows, "moment,value\nentryRate,0.1\nentryrate,0.2\n", "line 3: entryRate is listed twice")]
     [InlineData(Rows, "moment,value,stderr\nentryRate,0.1,0.01\n", "there is a column \"stderr\", but none named \"se\"")]
+    [InlineData(Rows, "moment,value\nentryRate,9\n", "line 2: entryRate is 9, but must be a share")]
     [InlineData(Rows, "moment,value,se\nentryRate,0.1,0\n", "line 2: se is 0")]
     [InlineData(Rows, "moment,value\nentryRate,0.1\n", "There are 1 moments for 6 free parameters")]
     public void BadDataAreRefusedWithTheirPlace(string good, string bad, string message)
@@ -150,9 +179,9 @@ public sealed class CustomerCapitalStudyTests
         Assert.Contains(message, Assert.Throws<InputException>(() => runs.Run("estimate", $$"""{ "data": { "path": "f.csv" }, "model": { {{Grid}} } }""")).Message, StringComparison.Ordinal);
     }
 
-    private static void WriteTargets(Runs runs, int count)
+    private static void WriteTargets(Runs runs, int count, string more = "")
     {
-        Assert.True(runs.Run("solve", $$"""{ "model": { {{TrueModel}} } }"""));
+        Assert.True(runs.Run("solve", $$"""{ "model": { {{TrueModel}}{{more}} } }"""));
         var moments = runs.Result("equilibrium.json")["moments"]!.AsObject().Take(count);
         runs.Folder.Write("t.csv", "moment,value\n" + string.Concat(moments.Select(moment => $"{moment.Key},{((double)moment.Value!).ToString("R", CultureInfo.InvariantCulture)}\n")));
     }

@@ -93,6 +93,64 @@ public sealed class ProcurementStudyTests
     }
 
     [Fact]
+    public void AWildValueIsNamed()
+    {
+        using var runs = new Runs();
+        runs.Folder.Write("c.csv", Rows + string.Concat(Enumerable.Range(0, 300).Select(i => $"1,1,fixed,{10 + (i % 5)},ok,{i % 3}\n")) + "1,1,fixed,3000000,ok,0\n");
+        Assert.True(runs.Run("describe", OnRows));
+
+        Assert.StartsWith("base_price has 1 values far outside its usual range of 10 to 14, the farthest being 3000000.", Assert.Single(runs.Warnings, warning => warning.Contains("far outside", StringComparison.Ordinal)), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void BoundsAloneAskForTheLowestMargin()
+    {
+        using var runs = new Runs();
+        var model = Model.Replace("\"solicitationCost\": 1.5", "\"solicitationCost\": 1.2, \"solicitationCostSd\": 0.5, \"lowCostShareSpread\": 0.6, \"lowestMargin\": -0.5", StringComparison.Ordinal);
+        Assert.True(runs.Run("simulate", $$"""{ {{model}}, "simulate": { "contracts": 20000, "projectCostSd": 0.2, "costChangeSd": 0.05 } }"""));
+        Assert.True(runs.Run("estimate", """{ "data": { "path": "out/contracts.csv" }, "model": { "kind": "procurement" }, "estimate": { "bounds": { "lowestMargin": [-2, 0] } } }"""));
+
+        var margin = runs.Result("estimate.json").Named("parameters", "lowestMargin");
+        Assert.Equal(-0.5, margin.Number("estimate"), Math.Min(0.2, 3.5 * margin.Number("se")));
+    }
+
+    [Fact]
+    public void WhereAllSolicitItsCostMustBeFixed()
+    {
+        using var runs = new Runs();
+        string Pipeline(string estimate) => $$"""
+            { {{Model.Replace("\"solicitationCost\": 1.5", "\"lowCostShareSpread\": 0.6", StringComparison.Ordinal)}}, "simulate": { "projectCostSd": 0.2, "costChangeSd": 0.05 },
+              "data": { "path": "out/contracts.csv" }, "estimate": { {{estimate}} } }
+            """;
+
+        Assert.Contains("without a solicitation, so its cost is not identified", Assert.Throws<InputException>(() => runs.Run("run", Pipeline(""))).Message, StringComparison.Ordinal);
+        Assert.True(runs.Run("estimate", Pipeline(""" "fixed": { "solicitationCost": 0, "solicitationCostSd": 0 } """)));
+        Assert.Contains("add up to 1 or more", Assert.Throws<InputException>(() =>
+            runs.Run("estimate", Pipeline(""" "fixed": { "solicitationCost": 0, "solicitationCostSd": 0, "lowCostChance": 0.6 } """))).Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void SimulatedDataThatAreAbsentOrOutOfDateAreSaidToBe()
+    {
+        using var runs = new Runs();
+        var pipeline = $$"""{ {{Model}}, "simulate": { "contracts": 50 }, "data": { "path": "out/contracts.csv" } }""";
+
+        Assert.Contains("does not exist yet", Assert.Throws<InputException>(() => runs.Run("describe", pipeline)).Message, StringComparison.Ordinal);
+        Assert.True(runs.Run("simulate", pipeline) && runs.Run("describe", pipeline));
+        Assert.Empty(runs.Warnings);
+        Assert.True(runs.Run("describe", pipeline.Replace("\"lowCost\": 7", "\"lowCost\": 8", StringComparison.Ordinal)));
+        Assert.Contains("was simulated with other settings", Assert.Single(runs.Warnings), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void InitKnowsAFileOfContracts()
+    {
+        using var runs = new Runs();
+        Assert.True(runs.RunFile("init", runs.Folder.Write("c.csv", Rows)) && runs.RunFile("describe", runs.Folder.PathOf("out/pipeline.json")));
+        Assert.Equal(3, runs.Result("describe.json").Number("contracts"));
+    }
+
+    [Fact]
     public void DescribeKeepsEveryRowAndNamesTheOddOnes()
     {
         using var runs = new Runs();
