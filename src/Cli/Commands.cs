@@ -44,7 +44,7 @@ internal static class Commands
 
     private static Command Init(Func<RunRequest, int> run)
     {
-        var data = new Argument<string?>("DATA") { Description = "A file of offers. Without one, a sample study is written.", Arity = ArgumentArity.ZeroOrOne, CustomParser = ParsePath };
+        var data = new Argument<string?>("DATA") { Description = "A data file. Without one, a sample study is written.", Arity = ArgumentArity.ZeroOrOne, CustomParser = ParsePath };
         var output = new Option<string?>("--out") { Description = "A folder or a .json file (default: pipeline.json here).", HelpName = "PATH", CustomParser = ParsePath };
         var command = new Command("init", "Write a pipeline for your data, or without DATA a sample study.") { data, output };
         command.SetAction(parsed => run(new RunRequest("init", parsed.GetValue(data), parsed.GetValue(output))));

@@ -8,8 +8,11 @@ internal static class Outliers
     // Times the range of the middle 98%.
     private const double Far = 10;
 
-    /// <summary>What to say of a column's values that are far from all the rest, or null.</summary>
-    public static string? Warning(string column, IEnumerable<double> values)
+    /// <summary>A warning for each column that has values far from all the rest.</summary>
+    public static IEnumerable<string> Warnings<T>(IEnumerable<T> rows, params (string Name, Func<T, double> Of)[] columns) =>
+        columns.Select(column => Warning(column.Name, rows.Select(column.Of))).OfType<string>();
+
+    private static string? Warning(string column, IEnumerable<double> values)
     {
         double[] sorted = [.. values.Where(double.IsFinite).Order()];
         var (low, high) = (SortedArrayStatistics.Quantile(sorted, 0.01), SortedArrayStatistics.Quantile(sorted, 0.99));

@@ -19,4 +19,7 @@ public sealed record Parameter(string Name, double Start)
 
     /// <summary>Whether it is positive and searched in logs. <see cref="Scale"/> is then not used.</summary>
     public bool InLogs { get; init; }
+
+    /// <summary>A name without its brackets, which stands for all of its kind: "delta" for "delta[B]".</summary>
+    internal static string KindOf(string name) => name.Split('[')[0];
 }

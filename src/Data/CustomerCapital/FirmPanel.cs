@@ -52,8 +52,7 @@ internal sealed record FirmPanel(IReadOnlyList<FirmRow[]> Firms)
             yield return $"{broken} firms are missing in a period between two in which they appear. They do not count as entrants when they return, and no growth is measured across the gap.";
         }
 
-        (string Name, Func<FirmRow, double> Of)[] columns = [("customers", row => row.Customers), ("price", row => row.Price), ("markup", row => row.Markup)];
-        foreach (var warning in columns.Select(column => Outliers.Warning(column.Name, Rows.Select(column.Of))).OfType<string>())
+        foreach (var warning in Outliers.Warnings(Rows, ("customers", row => row.Customers), ("price", row => row.Price), ("markup", row => row.Markup)))
         {
             yield return warning;
         }

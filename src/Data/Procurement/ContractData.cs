@@ -20,8 +20,7 @@ internal sealed record ContractData(string Source, IReadOnlyList<string> Outcome
             yield return $"{string.Join(" and ", twins.Select(name => Quoted.Text(name)))} count as different outcomes. If they are one, spell them alike.";
         }
 
-        (string Name, Func<ContractRow, double> Of)[] columns = [("bids", row => row.Bids), ("base_price", row => row.BasePrice), ("adjustment", row => row.Adjustment)];
-        foreach (var warning in columns.Select(column => Outliers.Warning(column.Name, Rows.Select(column.Of))).OfType<string>())
+        foreach (var warning in Outliers.Warnings(Rows, ("bids", row => row.Bids), ("base_price", row => row.BasePrice), ("adjustment", row => row.Adjustment)))
         {
             yield return warning;
         }

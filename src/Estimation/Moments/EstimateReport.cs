@@ -60,7 +60,7 @@ internal static class EstimateReport
             simulated = simulation is null ? null : Spread(bread.Sandwich(simulation));
             fittedVariances = Sandwich.FittedVariances(g, bread, total);
             var efficient = search.Options.Weighting is Weighting.TwoStep or Weighting.Iterated;
-            test = Sandwich.Test(at.Outputs, g, efficient ? steps.WeightCovariance : sampling, simulation);
+            test = problem.IsTestable ? Sandwich.Test(at.Outputs, g, efficient ? steps.WeightCovariance : sampling, simulation) : null;
         }
 
         var data = problem.DataMoments;

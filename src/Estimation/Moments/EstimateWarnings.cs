@@ -7,9 +7,6 @@ namespace Counteroffer.Estimation.Moments;
 /// <summary>What a reader must know before using an estimate, in plain sentences.</summary>
 internal static class EstimateWarnings
 {
-    /// <summary>How the warning about the J test begins.</summary>
-    public const string Rejection = "The J test rejects the model";
-
     // A rule of thumb.
     private const int UnitsPerMoment = 10;
 
@@ -30,7 +27,7 @@ internal static class EstimateWarnings
             yield return $"The first step did not converge, so the weight depends on where it stopped: {Failure(search, steps.First)}.";
         }
 
-        if (search.Problem is not TargetProblem && ProblemChecks.IndependentUnits(search.Problem) is var (units, kind) && units < UnitsPerMoment * estimate.Moments.Count)
+        if (search.Problem.HasObservations && ProblemChecks.IndependentUnits(search.Problem) is var (units, kind) && units < UnitsPerMoment * estimate.Moments.Count)
         {
             yield return $"There are only {units} {kind} for {estimate.Moments.Count} moments. With so few, standard errors tend to be too small and the J test rejects right models.";
         }
@@ -64,7 +61,7 @@ internal static class EstimateWarnings
         if (estimate.J is { PValue: < 0.001 } j)
         {
             var worst = estimate.Moments.Where(m => m.T is not null).OrderByDescending(m => Math.Abs(m.T!.Value)).Take(3);
-            yield return Invariant($"{Rejection} at 0.1% (J = {j.Statistic:0.0}, {j.Df} degrees of freedom), and the standard errors assume that it is right. ")
+            yield return Invariant($"The J test rejects the model at 0.1% (J = {j.Statistic:0.0}, {j.Df} degrees of freedom), and the standard errors assume that it is right. ")
                 + $"The worst-fitting moments are {List(worst.Select(m => Invariant($"{m.Name} (t = {m.T:0.0})")))}.";
         }
     }

@@ -29,6 +29,12 @@ public abstract class MomentProblem
     /// <summary>Each unit's cluster, where units are independent only across clusters. Any integers serve as labels.</summary>
     public virtual int[]? Clusters => null;
 
+    /// <summary>False if the units only stand for a covariance that was given, so that their number says nothing.</summary>
+    internal virtual bool HasObservations => true;
+
+    /// <summary>False if the moments' errors are merely assumed, so that no J test can rest on them.</summary>
+    internal virtual bool IsTestable => true;
+
     /// <summary>The mean moment errors, or null where the model cannot be solved.</summary>
     /// <param name="parameters">The point to evaluate.</param>
     /// <param name="near">An earlier result at a nearby point, to start the solver from.</param>

@@ -10,11 +10,12 @@ internal sealed class StatisticProblem : MomentProblem
     private readonly Statistics statistics;
     private readonly ModelStatistic model;
     private readonly double[] means, data;
+    private readonly Lazy<double[][]> influence;
 
     public StatisticProblem(IReadOnlyList<Parameter> parameters, Statistics statistics, ModelStatistic model, int[]? counts = null)
     {
         (Parameters, this.statistics, this.model, means) = (parameters, statistics, model, statistics.Means(counts));
-        data = statistics.Of(means);
+        (data, influence) = (statistics.Of(means), new(Slopes));
     }
 
     public override IReadOnlyList<Parameter> Parameters { get; }
@@ -29,7 +30,7 @@ internal sealed class StatisticProblem : MomentProblem
 
     public override void Contributions(ReadOnlySpan<double> parameters, MomentValues values, ContributionSink sink)
     {
-        var (slopes, floors) = (Slopes(), Dense.Vector(data.Length, statistics.Floor));
+        var (slopes, floors) = (influence.Value, Dense.Vector(data.Length, statistics.Floor));
         var (terms, row) = (new double[means.Length], new double[data.Length]);
 
         // No statistic uses a term that the data lack, but its NaN would survive a slope of zero.

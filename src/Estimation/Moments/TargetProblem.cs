@@ -3,7 +3,8 @@ using Counteroffer.Estimation.Optimizers;
 namespace Counteroffer.Estimation.Moments;
 
 /// <summary>A moment's value from elsewhere, such as a paper's table.</summary>
-internal sealed record Target(string Name, double Value, double Se);
+/// <param name="IsSeAssumed">Whether its standard error is only a weight, and was not measured.</param>
+internal sealed record Target(string Name, double Value, double Se, bool IsSeAssumed = false);
 
 /// <summary>Sets a model's statistics against targets whose errors are independent.</summary>
 internal sealed class TargetProblem(IReadOnlyList<Parameter> parameters, IReadOnlyList<Target> targets, ModelStatistic model) : MomentProblem
@@ -18,6 +19,10 @@ internal sealed class TargetProblem(IReadOnlyList<Parameter> parameters, IReadOn
     public override int Units => 2 * targets.Count;
 
     public override IReadOnlyList<double> DataMoments => data;
+
+    internal override bool HasObservations => false;
+
+    internal override bool IsTestable => !targets.Any(target => target.IsSeAssumed);
 
     public override MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near) => model.Errors(data, parameters, near);
 

@@ -79,9 +79,7 @@ internal sealed class OfferParameters
         };
     }
 
-    private static string KindOf(string name) => name.Split('[')[0];
-
-    private static bool Covers(string pattern, string name) => pattern == name || pattern == KindOf(name);
+    private static bool Covers(string pattern, string name) => pattern == name || pattern == Parameter.KindOf(name);
 
     private int IndexOf(string name) => parameters.FindIndex(parameter => parameter.Name == name);
 
@@ -90,7 +88,7 @@ internal sealed class OfferParameters
     private void Add(Parameter parameter, double given)
     {
         var (specification, name) = (sample.Specification, parameter.Name);
-        given = specification.Start.TryGetValue(name, out var start) || specification.Start.TryGetValue(KindOf(name), out start) ? start : given;
+        given = specification.Start.TryGetValue(name, out var start) || specification.Start.TryGetValue(Parameter.KindOf(name), out start) ? start : given;
         if (specification.Fixed.Any(pattern => Covers(pattern, name)))
         {
             heldByUser.Add(name);
@@ -100,10 +98,10 @@ internal sealed class OfferParameters
             return;
         }
 
-        if (specification.Bounds.TryGetValue(name, out var bounds) || specification.Bounds.TryGetValue(KindOf(name), out bounds))
+        if (specification.Bounds.TryGetValue(name, out var bounds) || specification.Bounds.TryGetValue(Parameter.KindOf(name), out bounds))
         {
             // Bounds may go beyond the defaults for α and σ, which only guard the search, but not beyond what the model allows.
-            var guard = KindOf(name) is "alpha" or "shopperAlpha" or "costSd";
+            var guard = Parameter.KindOf(name) is "alpha" or "shopperAlpha" or "costSd";
             parameter = parameter with
             {
                 Lower = guard && bounds.Lower > 0 ? bounds.Lower : Math.Max(bounds.Lower, parameter.Lower),
@@ -168,8 +166,8 @@ internal sealed class OfferParameters
 
     private void HoldFirst(string kind, string reason)
     {
-        var first = parameters.FindIndex(parameter => KindOf(parameter.Name) == kind);
-        if (first >= 0 && !heldByUser.Any(name => KindOf(name) == kind))
+        var first = parameters.FindIndex(parameter => Parameter.KindOf(parameter.Name) == kind);
+        if (first >= 0 && !heldByUser.Any(name => Parameter.KindOf(name) == kind))
         {
             parameters[first] = parameters[first] with { IsFixed = true };
             normalisations.Add($"{parameters[first].Name} is held at {parameters[first].Start:G6}: {reason}.");
@@ -179,7 +177,7 @@ internal sealed class OfferParameters
     private void RefuseUnidentified(OfferScales scales)
     {
         var accepted = sample.Data.Accepted;
-        if (guess.OutsideOption && !heldByUser.Any(name => KindOf(name) == "delta") && (accepted is null || sample.Buyers.All(buyer => accepted[buyer] >= 0)))
+        if (guess.OutsideOption && !heldByUser.Any(name => Parameter.KindOf(name) == "delta") && (accepted is null || sample.Buyers.All(buyer => accepted[buyer] >= 0)))
         {
             Refuse("delta", "with an outside option its level needs buyers who bought nothing, and the data show none", "set \"outsideOption\": false");
         }
@@ -197,7 +195,7 @@ internal sealed class OfferParameters
 
         void Refuse(string kind, string reason, string remedy)
         {
-            if (parameters.Any(parameter => KindOf(parameter.Name) == kind && !parameter.IsFixed))
+            if (parameters.Any(parameter => Parameter.KindOf(parameter.Name) == kind && !parameter.IsFixed))
             {
                 throw new InputException($"The data cannot identify {kind}: {reason}. List it under \"estimate.fixed\", or {remedy}.");
             }

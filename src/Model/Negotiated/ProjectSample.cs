@@ -24,7 +24,7 @@ internal sealed record ProjectSample(Industry Industry, Primitives Primitives, I
         // Large projects are drawn more often, because profit and surplus are sums over units.
         var typical = industry.Projects.Average(project => project.Quantity);
         double[] chances = [.. industry.Projects.Select(project => typical + project.Quantity)];
-        var picks = Pick(chances, draws.Places);
+        var picks = Array.ConvertAll(draws.Places, new Lottery(chances).At);
         var total = picks.Sum(i => weights[i] / chances[i]);
         var (products, drawn) = (industry.Products.Count, new DrawnProject[count]);
         var (known, distances) = (new Dictionary<int, (double[] Costs, double[] Surpluses)>(), new double[products]);
@@ -45,7 +45,4 @@ internal sealed record ProjectSample(Industry Industry, Primitives Primitives, I
 
         return new ProjectSample(industry, primitives, drawn);
     }
-
-    /// <summary>For each place in (0, 1), the index on which it falls when the chances are laid end to end.</summary>
-    public static int[] Pick(double[] chances, double[] places) => Array.ConvertAll(places, new Lottery(chances).At);
 }

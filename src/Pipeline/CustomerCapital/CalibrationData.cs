@@ -21,8 +21,6 @@ internal sealed record CalibrationData(string Source, FirmPanel? Panel, IReadOnl
     /// <summary>The moments that are matched. A panel's mean price is matched only on request, since it needs prices in the units of v.</summary>
     public IReadOnlyList<string> Names => Chosen.Count > 0 ? Chosen : [.. Available.Where(name => Panel is null || name != FirmMoments.MeanPrice)];
 
-    public bool ErrorsAreAssumed => Targets.Any(target => target.Se is null);
-
     /// <summary>A size grid that the data are unlikely to fill.</summary>
     public double Reach => Panel is null ? 6 * Values().GetValueOrDefault("averageSize") : 1.5 * Panel.Rows.Max(row => row.Customers);
 
@@ -45,18 +43,15 @@ internal sealed record CalibrationData(string Source, FirmPanel? Panel, IReadOnl
 
     public IEnumerable<string> Warnings() => Panel?.Warnings() ??
     [
-        .. ErrorsAreAssumed
+        .. Targets.Any(target => target.Se is null)
             ? ["The targets have no \"se\" column, so each counts as known to 1%. Standard errors and intervals show only what that implies, and there is no test of fit."]
             : (string[])[],
         .. Available.Except(Names).Select(name => $"The target {name} is not matched, since estimate.moments leaves it out."),
     ];
 
     /// <summary>The matched targets, with their standard errors.</summary>
-    public Target[] Matched() => [.. Names.Select(name => Targets.First(target => target.Name == name)).Select(row => new Target(row.Name, row.Value, row.Se ?? (AssumedError * Math.Abs(row.Value))))];
-
-    /// <summary>A J test rests on the targets' errors, so there is none where those are assumed.</summary>
-    public MomentEstimate WithoutFalseTest(MomentEstimate estimate) => !ErrorsAreAssumed ? estimate
-        : estimate with { J = null, Warnings = [.. estimate.Warnings.Where(warning => !warning.StartsWith(EstimateWarnings.Rejection, StringComparison.Ordinal))] };
+    public Target[] Matched() => [.. Names.Select(name => Targets.First(target => target.Name == name))
+        .Select(row => new Target(row.Name, row.Value, row.Se ?? (AssumedError * Math.Abs(row.Value)), IsSeAssumed: row.Se is null))];
 
     public MomentProblem Problem(IReadOnlyList<Parameter> parameters, ModelStatistic model)
     {

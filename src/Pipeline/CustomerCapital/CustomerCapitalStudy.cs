@@ -45,7 +45,7 @@ internal sealed class CustomerCapitalStudy : Study
         changes = EconomyChanges.Read(root.Block("counterfactual"));
     }
 
-    // As in the source's Figure D.1.
+    // From the text of the source's D.1, which leaves open which of the last two goes with which.
     public override IReadOnlyDictionary<string, string> PairedMoments { get; } = new Dictionary<string, string>
     {
         ["separationRate"] = "entryRate",
@@ -89,7 +89,7 @@ internal sealed class CustomerCapitalStudy : Study
         var search = SobolSearch.Run(Problem(stage), box, sobolPoints, options, stage.Reporter(), stage.Cancellation);
         var estimate = MomentEstimator.Estimate(Problem(stage), options with { From = search.Best }, stage.Reporter(), stage.Cancellation);
         var rivals = search.Rivals.Select(rival => $"Another point fits about as well, so the moments may not tell the two apart: {string.Join(", ", unknowns.Zip(rival, (p, value) => Invariant($"{p.Name} = {value:G4}")))}.");
-        return (source.WithoutFalseTest(estimate with { Warnings = [.. estimate.Warnings, .. rivals] }), source.Panel?.Firms.Count ?? source.Names.Count);
+        return (estimate with { Warnings = [.. estimate.Warnings, .. rivals] }, source.Panel?.Firms.Count ?? source.Names.Count);
     }
 
     public override Func<int, Replicate> Resampler(Stage stage, EstimationOptions options, EstimateResult estimate) => Read(stage).Panel is null
@@ -112,8 +112,7 @@ internal sealed class CustomerCapitalStudy : Study
         var (count, dates) = source?.Panel is { } panel ? (Math.Max(1, panel.Rows.Count() / panel.Periods), panel.Periods) : (firms, periods);
         Target[] Redrawn(SeededRandom random) => [.. source!.Matched().Zip(EconomyParameters.Pick(exact, names), (target, value) => target with { Value = value + (target.Se * random.NextNormal()) })];
         return source is { Panel: null }
-            ? new Experiment(truth, names.Count, (options, cancellation) =>
-                source.WithoutFalseTest(MomentEstimator.Estimate(new TargetProblem(truth, Redrawn(new SeededRandom(options.Seed)), statistic), options, null, cancellation)))
+            ? Estimation.Bootstrap.Experiment.Of(truth, names.Count, seed => new TargetProblem(truth, Redrawn(new SeededRandom(seed)), statistic))
             : Estimation.Bootstrap.Experiment.Of(truth, count, seed =>
                 new CalibrationData("The sample", PanelStatistics.Simulate(population, model.Measurement, count, dates, SeededRandom.Derive(seed, 3)), [], model.Measurement, names).Problem(truth, statistic));
     }

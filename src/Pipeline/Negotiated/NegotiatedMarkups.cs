@@ -31,7 +31,7 @@ internal sealed record NegotiatedMarkups(int Purchases, PurchaseSpread Markup, P
     {
         var (industry, random) = (population.Industry, new SeededRandom(seed));
         var (sales, distances) = (new List<(double Markup, double Margin, double Distance)>(), new double[industry.Products.Count]);
-        foreach (var i in ProjectSample.Pick(population.Weights, [.. Enumerable.Range(0, Plays).Select(n => (n + 0.5) / Plays)]))
+        foreach (var i in Enumerable.Range(0, Plays).Select(n => (n + 0.5) / Plays).Select(new Lottery(population.Weights).At))
         {
             if (Negotiation.Play(industry, population.Primitives, i, random) is { Product: >= 0 } purchase)
             {

@@ -76,7 +76,7 @@ internal sealed class BookingSimulator(Season season, double arrivalsPerSearch, 
     private int Poisson(double mean, int most)
     {
         var count = 0;
-        while (count < most && (mean += Math.Log(random.NextUniform())) > 0)
+        while (count < most && (mean -= random.NextExponential()) > 0)
         {
             count++;
         }

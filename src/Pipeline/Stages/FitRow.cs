@@ -11,7 +11,7 @@ namespace Counteroffer.Pipeline.Stages;
 internal sealed record FitRow(string Name, double Data, double Model, double Lower, double Upper)
 {
     public const string FileName = "estimate-fit.csv";
-    private const double Z = 1.959963984540054;
+    private const double Z = Estimation.Identification.Profile.Critical;
 
     /// <summary>The intervals are by the delta method.</summary>
     /// <param name="data">Each figure's name and value.</param>

@@ -14,7 +14,7 @@ internal sealed record ParameterSettings(
     public static ParameterSettings Read(SettingsBlock estimate, Func<string, NumberRange?> rangeOf)
     {
         var (start, bounds) = (estimate.Block("start"), estimate.Block("bounds"));
-        var values = start.Keys().ToDictionary(name => name, name => start.Number(name, rangeOf(KindOf(name))));
+        var values = start.Keys().ToDictionary(name => name, name => start.Number(name, rangeOf(Parameter.KindOf(name))));
         string[] held;
         if (estimate.KindOf("fixed") == JsonValueKind.Object)
         {
@@ -22,8 +22,8 @@ internal sealed record ParameterSettings(
             held = [.. block.Keys()];
 
             // A start value for one parameter must not outrank the value at which its whole kind is fixed.
-            values = values.Where(value => !held.Contains(KindOf(value.Key))).ToDictionary();
-            Array.ForEach(held, name => values[name] = block.Number(name, rangeOf(KindOf(name))));
+            values = values.Where(value => !held.Contains(Parameter.KindOf(value.Key))).ToDictionary();
+            Array.ForEach(held, name => values[name] = block.Number(name, rangeOf(Parameter.KindOf(name))));
         }
         else
         {
@@ -39,7 +39,7 @@ internal sealed record ParameterSettings(
     /// <summary>The same where the <c>model</c> block may give a value, which is the start unless this block gives another.</summary>
     public Parameter Apply(Parameter parameter, double? modelValue)
     {
-        var (name, kind) = (parameter.Name, KindOf(parameter.Name));
+        var (name, kind) = (parameter.Name, Parameter.KindOf(parameter.Name));
         var given = Start.TryGetValue(name, out var start) || Start.TryGetValue(kind, out start) ? start : modelValue;
         if (Fixed.Contains(name) || Fixed.Contains(kind))
         {
@@ -60,11 +60,9 @@ internal sealed record ParameterSettings(
     /// <summary>Refuses a name that is no parameter's, nor a kind of them.</summary>
     public void CheckNames(IReadOnlyList<Parameter> parameters)
     {
-        if (Fixed.Concat(Start.Keys).Concat(Bounds.Keys).FirstOrDefault(name => !parameters.Any(p => p.Name == name || KindOf(p.Name) == name)) is { } stray)
+        if (Fixed.Concat(Start.Keys).Concat(Bounds.Keys).FirstOrDefault(name => !parameters.Any(p => p.Name == name || Parameter.KindOf(p.Name) == name)) is { } stray)
         {
             throw new InputException($"\"estimate\" names {Quoted.Text(stray)}, which is not a parameter here. They are: {string.Join(", ", parameters.Select(p => p.Name))}.");
         }
     }
-
-    private static string KindOf(string name) => name.Split('[')[0];
 }

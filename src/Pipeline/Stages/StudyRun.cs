@@ -140,7 +140,7 @@ internal sealed class StudyRun
     // A pipeline that simulates its own data has them, up to date, only after `simulate` or `run`.
     private void CheckSimulatedData()
     {
-        var (folder, stage) = (Context.Folder, SimulationStage());
+        var folder = Context.Folder;
         if (!Settings.File.Root.Has("simulate") || Request.Data is not null || Request.Frame is not null || Settings.DataPath is not { } path
             || Path.GetFullPath(path) != Path.GetFullPath(folder.PathOf(Path.GetFileName(path))))
         {
@@ -152,6 +152,7 @@ internal sealed class StudyRun
             throw new InputException($"{path} does not exist yet. The simulate command makes the data in that folder, and so does run.");
         }
 
+        var stage = SimulationStage();
         var stale = $"{path} was simulated with other settings than the pipeline now has, or by another build. The simulate command makes it again.";
         if (folder.TryRead<SimulationResult>(stage.FileName)?.File == Path.GetFileName(path) && folder.TryReuse<SimulationResult>(stage.FileName, stage.Inputs) is null && warned.Add(stale))
         {

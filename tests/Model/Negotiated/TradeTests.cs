@@ -15,7 +15,7 @@ public sealed class TradeTests
         var population = Industries.Random((Protocol)protocol, sellers: sellers);
         var (industry, random) = (population.Industry, new SeededRandom(5));
         var trade = Trade.Negotiated(ProjectSample.Draw(population, 8192, 1), Ownership.Of(industry));
-        var plays = ProjectSample.Pick(population.Weights, [.. Enumerable.Range(0, 100_000).Select(_ => random.NextUniform())])
+        var plays = Enumerable.Range(0, 100_000).Select(_ => random.NextUniform()).Select(new Lottery(population.Weights).At).ToArray()
             .Select(i => (Bought: Negotiation.Play(industry, population.Primitives, i, random, out var surplus), Surplus: surplus, industry.Projects[i].Quantity)).ToArray();
         for (var j = 0; j < industry.Products.Count; j++)
         {
