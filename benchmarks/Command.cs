@@ -40,7 +40,16 @@ internal static class Command
     public static void RunInProcess(string stage, string path, int threads)
     {
         using var errors = new StringWriter();
-        if (new App(TextWriter.Null, errors).Run([stage, path, "--out", Path.Combine(Scratch, "out"), "--threads", $"{threads}"]) != 0)
+        if (
+            new App(TextWriter.Null, errors).Run([
+                stage,
+                path,
+                "--out",
+                Path.Combine(Scratch, "out"),
+                "--threads",
+                $"{threads}",
+            ]) != 0
+        )
         {
             throw new InvalidOperationException(errors.ToString());
         }

@@ -18,12 +18,22 @@ if (args is ["sweep", ..])
 var job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance);
 var quick = job.WithWarmupCount(3).WithIterationCount(7).WithIterationTime(TimeInterval.FromMilliseconds(150));
 var slow = job.WithStrategy(RunStrategy.Monitoring).WithWarmupCount(1).WithIterationCount(3);
-var reports = typeof(Ratios).Assembly.GetExportedTypes()
+var reports = typeof(Ratios)
+    .Assembly.GetExportedTypes()
     .Where(suite => args.Length == 0 || args.Any(name => suite.Name.Contains(name, StringComparison.OrdinalIgnoreCase)))
-    .SelectMany(suite => BenchmarkRunner.Run(
-        suite,
-        ManualConfig.CreateEmpty().AddJob(suite.IsDefined(typeof(SlowAttribute), false) ? slow : quick)
-            .AddColumnProvider(DefaultColumnProviders.Instance).AddLogger(ConsoleLogger.Default).WithOptions(ConfigOptions.DisableLogFile)).Reports)
+    .SelectMany(suite =>
+        BenchmarkRunner
+            .Run(
+                suite,
+                ManualConfig
+                    .CreateEmpty()
+                    .AddJob(suite.IsDefined(typeof(SlowAttribute), false) ? slow : quick)
+                    .AddColumnProvider(DefaultColumnProviders.Instance)
+                    .AddLogger(ConsoleLogger.Default)
+                    .WithOptions(ConfigOptions.DisableLogFile)
+            )
+            .Reports
+    )
     .ToArray();
 Ratios.Print(reports);
 return reports.Length > 0 && reports.All(report => report.Success) ? 0 : 1;

@@ -22,8 +22,12 @@ internal static class Ratios
     /// <summary>Prints the ratios of median times, for every pair of which both were run.</summary>
     public static void Print(BenchmarkReport[] reports)
     {
-        var timed = reports.Where(report => report.ResultStatistics is not null)
-            .ToDictionary(report => report.BenchmarkCase.Descriptor.WorkloadMethod, report => report.ResultStatistics!.Median / 1e6);
+        var timed = reports
+            .Where(report => report.ResultStatistics is not null)
+            .ToDictionary(
+                report => report.BenchmarkCase.Descriptor.WorkloadMethod,
+                report => report.ResultStatistics!.Median / 1e6
+            );
         Console.WriteLine("\nRatios of median times");
         foreach (var (method, time) in timed)
         {
@@ -31,7 +35,9 @@ internal static class Ratios
             {
                 foreach (var other in timed.Where(other => other.Key.Name == against.Baseline))
                 {
-                    Console.WriteLine($"  {method.Name} ({time:G4} ms) / {against.Baseline} ({other.Value / against.Times:G4} ms) = {against.Times * time / other.Value:G4}");
+                    Console.WriteLine(
+                        $"  {method.Name} ({time:G4} ms) / {against.Baseline} ({other.Value / against.Times:G4} ms) = {against.Times * time / other.Value:G4}"
+                    );
                 }
             }
         }

@@ -16,12 +16,23 @@ public class Likelihoods
 
     private static readonly Lazy<(Func<object?> Evaluate, Func<object?> Gradient)> Steps = new(() =>
     {
-        var (tables, industry, primitives) = new NegotiatedModelSettings(SettingsBlock.Parse(Settings, "model")).Invent(1);
+        var (tables, industry, primitives) = new NegotiatedModelSettings(SettingsBlock.Parse(Settings, "model")).Invent(
+            1
+        );
         var random = new SeededRandom(1);
-        var sample = SimulatedPurchases.Draw(industry, primitives, Enumerable.Range(0, industry.Projects.Count), tables.Markets.Count, () => 0.03 * random.NextNormal(), random, default);
+        var sample = SimulatedPurchases.Draw(
+            industry,
+            primitives,
+            Enumerable.Range(0, industry.Projects.Count),
+            tables.Markets.Count,
+            () => 0.03 * random.NextNormal(),
+            random,
+            default
+        );
         var problem = new NegotiatedLikelihood(sample.In(industry), primitives.Bargain.Protocol, 100, 1);
         var values = problem.Map.Vector(primitives);
-        var point = problem.Evaluate(values, null, 1) ?? throw new InvalidOperationException("The likelihood could not be evaluated.");
+        var point = problem.Evaluate(values, null, 1)
+            ?? throw new InvalidOperationException("The likelihood could not be evaluated.");
         return (() => problem.Evaluate(values, null, 1), () => problem.Gradient(point, 1));
     });
 

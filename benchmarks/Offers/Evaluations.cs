@@ -15,7 +15,10 @@ public class Evaluations
     private readonly Market market = Market.Of(8);
 
     [GlobalSetup(Target = nameof(ColdSolve))]
-    public void ReportAccuracy() => Console.WriteLine($"Markup error of the cold solve: {Refinement.Gap(((Equilibrium)ColdSolve()).Pools[0], Markets.Exact.Pools[0]):0.0e0}");
+    public void ReportAccuracy() =>
+        Console.WriteLine(
+            $"Markup error of the cold solve: {Refinement.Gap(((Equilibrium)ColdSolve()).Pools[0], Markets.Exact.Pools[0]):0.0e0}"
+        );
 
     /// <summary>From nothing: the draws are made too.</summary>
     [Benchmark]

@@ -16,14 +16,18 @@ public class Studies
     private static readonly string File = Markets.EightFirmFile(Command.Scratch);
     private static readonly EstimationOptions OneThread = new() { Threads = 1 };
     private static readonly Lazy<MomentBootstrap> Bootstrap = new(() =>
-        Markets.Problem(OfferReader.Read(File)) is var problem ? new MomentBootstrap(problem, OneThread, MomentEstimator.Estimate(problem).Anchor!, 1) : null!);
+        Markets.Problem(OfferReader.Read(File)) is var problem
+            ? new MomentBootstrap(problem, OneThread, MomentEstimator.Estimate(problem).Anchor!, 1)
+            : null!
+    );
 
     private readonly Market market = Market.Of(8);
 
     [Benchmark]
     [Against(nameof(Evaluations.ColdSolve))]
     [Against(nameof(EstimateCommand))]
-    public object ReferenceSolve() => new ReferenceSolver(Markets.EightFirms, market.Lineups, new ReferenceSettings(), 1).Solve();
+    public object ReferenceSolve() =>
+        new ReferenceSolver(Markets.EightFirms, market.Lineups, new ReferenceSettings(), 1).Solve();
 
     [Benchmark]
     public void EstimateCommand() => Command.Run("estimate", File);

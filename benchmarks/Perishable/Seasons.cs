@@ -8,7 +8,11 @@ namespace Counteroffer.Benchmarks.Perishable;
 public class Seasons
 {
     private const int StepsPerDay = 250;
-    private static readonly Lazy<double> Exact = new(() => DynamicSolver.Solve(Duopoly(100, 90), Regime.Competition, 1e-9, Environment.ProcessorCount).Outcomes!.Revenues[0]);
+    private static readonly Lazy<double> Exact = new(() =>
+        DynamicSolver.Solve(Duopoly(100, 90), Regime.Competition, 1e-9, Environment.ProcessorCount).Outcomes!.Revenues[
+            0
+        ]
+    );
     private double revenue;
 
     [Benchmark]
@@ -33,13 +37,21 @@ public class Seasons
     /// <summary>Still less accurate, so the ratio at equal accuracy is larger.</summary>
     [Benchmark]
     [Against(nameof(HundredSeatsRoughly))]
-    public double HundredSeatsInDiscreteTime() => revenue = BackwardInduction.Solve(Duopoly(100, 90), StepsPerDay)!.Revenues[0];
+    public double HundredSeatsInDiscreteTime() =>
+        revenue = BackwardInduction.Solve(Duopoly(100, 90), StepsPerDay)!.Revenues[0];
 
     [GlobalCleanup(Targets = [nameof(HundredSeats), nameof(HundredSeatsRoughly), nameof(HundredSeatsInDiscreteTime)])]
-    public void ReportAccuracy() => Console.WriteLine($"Relative error of the first firm's value: {Math.Abs((revenue / Exact.Value) - 1):0.0e0}");
+    public void ReportAccuracy() =>
+        Console.WriteLine($"Relative error of the first firm's value: {Math.Abs((revenue / Exact.Value) - 1):0.0e0}");
 
-    private static Season Duopoly(int seats, int days) => new(
-        ["A", "B"], [new("a", 0, seats, 1.5), new("b", 1, seats, 1.2)], [.. Enumerable.Range(90 - days, days).Select(day => new Period(1, 2 + (day / 30.0), 1.2 - (day / 225.0)))], 0.3);
+    private static Season Duopoly(int seats, int days) =>
+        new(
+            ["A", "B"],
+            [new("a", 0, seats, 1.5), new("b", 1, seats, 1.2)],
+            [.. Enumerable.Range(90 - days, days).Select(day => new Period(1, 2 + (day / 30.0), 1.2 - (day / 225.0)))],
+            0.3
+        );
 
-    private double Solve(int seats, int days, double tolerance = 1e-7) => revenue = DynamicSolver.Solve(Duopoly(seats, days), Regime.Competition, tolerance).Outcomes!.Revenues[0];
+    private double Solve(int seats, int days, double tolerance = 1e-7) =>
+        revenue = DynamicSolver.Solve(Duopoly(seats, days), Regime.Competition, tolerance).Outcomes!.Revenues[0];
 }

@@ -36,16 +36,26 @@ internal sealed class App(TextWriter output, TextWriter error)
     private int Dispatch(string[] args, CancellationToken cancellation)
     {
         // Without response files, a path may start with @.
-        var parsed = Commands.Build(request => Execute(request, cancellation))
+        var parsed = Commands
+            .Build(request => Execute(request, cancellation))
             .Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Action is not ParseErrorAction)
         {
-            return parsed.Invoke(new InvocationConfiguration { Output = output, Error = error, EnableDefaultExceptionHandler = false });
+            return parsed.Invoke(
+                new InvocationConfiguration
+                {
+                    Output = output,
+                    Error = error,
+                    EnableDefaultExceptionHandler = false,
+                }
+            );
         }
 
         if (args.Length == 0)
         {
-            parsed.RootCommandResult.Command.Parse("--help").Invoke(new InvocationConfiguration { Output = error, Error = error });
+            parsed
+                .RootCommandResult.Command.Parse("--help")
+                .Invoke(new InvocationConfiguration { Output = error, Error = error });
             return ExitCode.BadInput;
         }
 
@@ -62,7 +72,9 @@ internal sealed class App(TextWriter output, TextWriter error)
         }
 
         var commands = string.Join(", ", root.Subcommands.Select(command => command.Name));
-        return parsed.UnmatchedTokens is [var word, ..] ? $"'{word}' is not a command. The commands are {commands}." : $"Give a command: {commands}.";
+        return parsed.UnmatchedTokens is [var word, ..]
+            ? $"'{word}' is not a command. The commands are {commands}."
+            : $"Give a command: {commands}.";
     }
 
     private int Execute(RunRequest request, CancellationToken cancellation)
@@ -73,16 +85,26 @@ internal sealed class App(TextWriter output, TextWriter error)
             outcome = Runner(request, observer, cancellation);
         }
 
-        return outcome.Converged ? ExitCode.Done : Fail(ExitCode.NotConverged, outcome.Unfinished ?? "Did not converge. The results so far are written, and marked as such.");
+        return outcome.Converged
+            ? ExitCode.Done
+            : Fail(
+                ExitCode.NotConverged,
+                outcome.Unfinished ?? "Did not converge. The results so far are written, and marked as such."
+            );
     }
 
     private int Report(Exception failure, bool interrupted)
     {
         // Parallel loops wrap what they throw. A bug among the causes outranks the rest.
-        IReadOnlyList<Exception> causes = failure is AggregateException many ? many.Flatten().InnerExceptions : [failure];
+        IReadOnlyList<Exception> causes = failure is AggregateException many
+            ? many.Flatten().InnerExceptions
+            : [failure];
         if (causes.Any(cause => cause is not InputException && !(interrupted && cause is OperationCanceledException)))
         {
-            return Fail(ExitCode.Bug, $"{failure}\n\nThis is a bug in Counteroffer {Tool.Version}. Please report it, with the text above and your pipeline.");
+            return Fail(
+                ExitCode.Bug,
+                $"{failure}\n\nThis is a bug in Counteroffer {Tool.Version}. Please report it, with the text above and your pipeline."
+            );
         }
 
         return causes.OfType<InputException>().FirstOrDefault() is { } input

@@ -26,13 +26,15 @@ internal static class Commands
 
     public static RootCommand Build(Func<RunRequest, int> run)
     {
-        var root = new RootCommand("""
+        var root = new RootCommand(
+            """
             Solve and estimate models of markets where buyers collect offers.
 
             To try it:     counteroffer init, then counteroffer run pipeline.json
             On your data:  counteroffer init offers.csv, check pipeline.json, then run it
             Exit codes:    0 done, 2 bad input, 3 did not converge, 130 interrupted, 1 a bug
-            """);
+            """
+        );
         foreach (var (name, description) in Stages)
         {
             root.Subcommands.Add(Stage(name, description, run));
@@ -44,23 +46,70 @@ internal static class Commands
 
     private static Command Init(Func<RunRequest, int> run)
     {
-        var data = new Argument<string?>("DATA") { Description = "A data file. Without one, a sample study is written.", Arity = ArgumentArity.ZeroOrOne, CustomParser = ParsePath };
-        var output = new Option<string?>("--out") { Description = "A folder or a .json file (default: pipeline.json here).", HelpName = "PATH", CustomParser = ParsePath };
-        var command = new Command("init", "Write a pipeline for your data, or without DATA a sample study.") { data, output };
+        var data = new Argument<string?>("DATA")
+        {
+            Description = "A data file. Without one, a sample study is written.",
+            Arity = ArgumentArity.ZeroOrOne,
+            CustomParser = ParsePath,
+        };
+        var output = new Option<string?>("--out")
+        {
+            Description = "A folder or a .json file (default: pipeline.json here).",
+            HelpName = "PATH",
+            CustomParser = ParsePath,
+        };
+        var command = new Command("init", "Write a pipeline for your data, or without DATA a sample study.")
+        {
+            data,
+            output,
+        };
         command.SetAction(parsed => run(new RunRequest("init", parsed.GetValue(data), parsed.GetValue(output))));
         return command;
     }
 
     private static Command Stage(string name, string description, Func<RunRequest, int> run)
     {
-        var path = new Argument<string>("PIPELINE") { Description = "A pipeline (.json), or a data file to use with all defaults.", CustomParser = ParsePath };
-        var output = new Option<string?>("--out") { Description = "The folder for results, in place of the pipeline's.", HelpName = "DIR", CustomParser = ParsePath };
-        var threads = new Option<int?>("--threads") { Description = "Threads to use (default: all cores). Results do not depend on it.", HelpName = "N", CustomParser = ParseThreads };
-        var data = new Option<string?>("--data") { Description = "The data file, in place of the pipeline's.", HelpName = "FILE", CustomParser = ParsePath };
+        var path = new Argument<string>("PIPELINE")
+        {
+            Description = "A pipeline (.json), or a data file to use with all defaults.",
+            CustomParser = ParsePath,
+        };
+        var output = new Option<string?>("--out")
+        {
+            Description = "The folder for results, in place of the pipeline's.",
+            HelpName = "DIR",
+            CustomParser = ParsePath,
+        };
+        var threads = new Option<int?>("--threads")
+        {
+            Description = "Threads to use (default: all cores). Results do not depend on it.",
+            HelpName = "N",
+            CustomParser = ParseThreads,
+        };
+        var data = new Option<string?>("--data")
+        {
+            Description = "The data file, in place of the pipeline's.",
+            HelpName = "FILE",
+            CustomParser = ParsePath,
+        };
         var command = new Command(name, description) { path, output, data, threads };
         var job = new JobOptions(command);
-        command.SetAction(parsed => run(job.Apply(
-            parsed, new RunRequest(name, parsed.GetRequiredValue(path), parsed.GetValue(output), parsed.GetValue(threads)) { Data = parsed.GetValue(data) })));
+        command.SetAction(parsed =>
+            run(
+                job.Apply(
+                    parsed,
+                    new RunRequest(
+                        name,
+                        parsed.GetRequiredValue(path),
+                        parsed.GetValue(output),
+                        parsed.GetValue(threads)
+                    )
+                    {
+                        Data = parsed.GetValue(data),
+                    }
+                )
+            )
+        );
         return command;
     }
 

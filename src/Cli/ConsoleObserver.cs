@@ -8,7 +8,9 @@ namespace Counteroffer.Cli;
 /// Results to one writer, progress and warnings to the other. On a terminal, progress is one line that is redrawn and
 /// then erased. In a log, it is a line when a stage starts and then one every ten seconds.
 /// </summary>
-internal sealed class ConsoleObserver(TextWriter output, TextWriter error, Func<int>? terminalWidth, TimeProvider clock) : IRunObserver, IDisposable
+internal sealed class ConsoleObserver(TextWriter output, TextWriter error, Func<int>? terminalWidth, TimeProvider clock)
+    : IRunObserver,
+        IDisposable
 {
     private readonly TimeSpan pause = TimeSpan.FromSeconds(terminalWidth is null ? 10 : 0.1);
     private readonly Lock gate = new();
@@ -27,7 +29,10 @@ internal sealed class ConsoleObserver(TextWriter output, TextWriter error, Func<
             }
 
             (lastStage, lastReport) = (stage, clock.GetTimestamp());
-            var count = total > 0 ? $" ({done}/{total})" : done > 0 ? $" ({done})" : "";
+            var count =
+                total > 0 ? $" ({done}/{total})"
+                : done > 0 ? $" ({done})"
+                : "";
             var line = Printable.Line($"{stage}: {message}{count}");
             if (terminalWidth is null)
             {
@@ -76,7 +81,10 @@ internal sealed class ConsoleObserver(TextWriter output, TextWriter error, Func<
             }
             catch (IOException failure)
             {
-                throw new InputException($"The results cannot be printed: {failure.Message}\nRedirect the output to a place with free space.", failure);
+                throw new InputException(
+                    $"The results cannot be printed: {failure.Message}\nRedirect the output to a place with free space.",
+                    failure
+                );
             }
         }
     }

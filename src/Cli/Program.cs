@@ -10,4 +10,7 @@ Console.CancelKeyPress += (_, press) =>
 };
 
 var isTerminal = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
-return new App(Console.Out, Console.Error) { TerminalWidth = isTerminal ? () => Console.WindowWidth : null }.Run(args, interrupt.Token);
+return new App(Console.Out, Console.Error) { TerminalWidth = isTerminal ? () => Console.WindowWidth : null }.Run(
+    args,
+    interrupt.Token
+);

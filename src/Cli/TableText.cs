@@ -17,12 +17,14 @@ internal static class TableText
         for (var i = 0; i < table.Columns.Count; i++)
         {
             var isText = table.Rows.Any(row => row[i].Kind == CellKind.Text);
-            grid.AddColumn(new TableColumn(new Text(Printable.Line(table.Columns[i])))
-            {
-                Alignment = isText ? Justify.Left : Justify.Right,
-                NoWrap = true,
-                Padding = new Padding(0, 0, 2, 0),
-            });
+            grid.AddColumn(
+                new TableColumn(new Text(Printable.Line(table.Columns[i])))
+                {
+                    Alignment = isText ? Justify.Left : Justify.Right,
+                    NoWrap = true,
+                    Padding = new Padding(0, 0, 2, 0),
+                }
+            );
         }
 
         foreach (var row in table.Rows)
@@ -31,20 +33,25 @@ internal static class TableText
         }
 
         using var text = new StringWriter();
-        var console = AnsiConsole.Create(new AnsiConsoleSettings
-        {
-            Out = new AnsiConsoleOutput(text),
-            Ansi = AnsiSupport.No,
-            ColorSystem = ColorSystemSupport.NoColors,
-            Interactive = InteractionSupport.No,
+        var console = AnsiConsole.Create(
+            new AnsiConsoleSettings
+            {
+                Out = new AnsiConsoleOutput(text),
+                Ansi = AnsiSupport.No,
+                ColorSystem = ColorSystemSupport.NoColors,
+                Interactive = InteractionSupport.No,
 
-            // On a build server these would turn escape codes back on.
-            Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
-        });
+                // On a build server these would turn escape codes back on.
+                Enrichment = new ProfileEnrichment { UseDefaultEnrichers = false },
+            }
+        );
         console.Profile.Width = Width;
         console.Write(grid);
 
-        var lines = text.ToString().Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.TrimEnd()).ToList();
+        var lines = text.ToString()
+            .Split('\n', StringSplitOptions.RemoveEmptyEntries)
+            .Select(line => line.TrimEnd())
+            .ToList();
         lines.Insert(1, new string('-', lines.Max(line => line.GetCellWidth())));
         return string.Join(Environment.NewLine, [Printable.Line(table.Title), .. lines.Select(line => "  " + line)]);
     }

@@ -15,11 +15,21 @@ internal static class InputFile
         FileStream file;
         try
         {
-            file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 0, FileOptions.SequentialScan);
+            file = new FileStream(
+                path,
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.ReadWrite,
+                0,
+                FileOptions.SequentialScan
+            );
         }
         catch (Exception error) when (error is FileNotFoundException or DirectoryNotFoundException)
         {
-            throw new InputException($"{path}: there is no such file (looked for {Path.GetFullPath(path)}). Check the path.", error);
+            throw new InputException(
+                $"{path}: there is no such file (looked for {Path.GetFullPath(path)}). Check the path.",
+                error
+            );
         }
         catch (ArgumentException error)
         {
@@ -33,7 +43,9 @@ internal static class InputFile
         if (!file.CanSeek)
         {
             file.Dispose();
-            throw new InputException($"{path} is a pipe or a device, which can be read only once. Save it as a file first.");
+            throw new InputException(
+                $"{path} is a pipe or a device, which can be read only once. Save it as a file first."
+            );
         }
 
         return file;
@@ -54,5 +66,8 @@ internal static class InputFile
     }
 
     public static InputException Unreadable(string path, Exception cause) =>
-        new($"{path} cannot be read: {cause.Message}\nCheck its permissions, and that no other program holds it.", cause);
+        new(
+            $"{path} cannot be read: {cause.Message}\nCheck its permissions, and that no other program holds it.",
+            cause
+        );
 }

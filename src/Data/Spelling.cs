@@ -9,7 +9,9 @@ internal static class Spelling
 
     /// <summary>The nearest candidate if it is close enough to be a slip of the hand, else null.</summary>
     public static string? Twin(string word, IEnumerable<string> candidates) =>
-        Nearest(word, candidates) is { } nearest && Edits(word, nearest) <= Math.Max(1, word.Length / 3) ? nearest : null;
+        Nearest(word, candidates) is { } nearest && Edits(word, nearest) <= Math.Max(1, word.Length / 3)
+            ? nearest
+            : null;
 
     /// <summary>Insertions, deletions, replacements and swaps of neighbours, ignoring case.</summary>
     private static int Edits(string a, string b)

@@ -26,7 +26,9 @@ internal static class WholeFile
         {
             var reason = draft is null ? error.Message : error.Message.Replace(draft, path, StringComparison.Ordinal);
             throw new InputException(
-                $"{path} cannot be written: {reason}\nCheck the folder's permissions and free space, or write somewhere else.", error);
+                $"{path} cannot be written: {reason}\nCheck the folder's permissions and free space, or write somewhere else.",
+                error
+            );
         }
         finally
         {

@@ -41,15 +41,34 @@ public sealed class Analysis
     /// <param name="cancellation">Stops the work. The stages and replicates that finished stay in the run folder.</param>
     /// <exception cref="InputException">The command, the pipeline or the data cannot be used, or results cannot be written.</exception>
     /// <exception cref="OperationCanceledException">The work was stopped.</exception>
-    public AnalysisResult Run(string command = "run", IProgress<string>? progress = null, CancellationToken cancellation = default)
+    public AnalysisResult Run(
+        string command = "run",
+        IProgress<string>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         if (Threads < 1 || !PipelineRunner.Commands.Contains(command))
         {
-            throw new InputException(Threads < 1 ? "Threads must be at least 1." : $"{Quoted.Text(command)} is not a command. Choose among {string.Join(", ", PipelineRunner.Commands)}.");
+            throw new InputException(
+                Threads < 1
+                    ? "Threads must be at least 1."
+                    : $"{Quoted.Text(command)} is not a command. Choose among {string.Join(", ", PipelineRunner.Commands)}."
+            );
         }
 
-        var (culture, request) = (CultureInfo.CurrentCulture, source with { Command = command, Output = Output, Threads = Threads });
-        var scratch = Output is null && request.Text is not null && !request.Pipeline().Root.Has("output") ? Directory.CreateTempSubdirectory("counteroffer-") : null;
+        var (culture, request) = (
+            CultureInfo.CurrentCulture,
+            source with
+            {
+                Command = command,
+                Output = Output,
+                Threads = Threads,
+            }
+        );
+        var scratch =
+            Output is null && request.Text is not null && !request.Pipeline().Root.Has("output")
+                ? Directory.CreateTempSubdirectory("counteroffer-")
+                : null;
         try
         {
             // Messages and tables are the same in every locale.

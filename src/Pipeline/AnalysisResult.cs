@@ -14,7 +14,10 @@ public sealed class AnalysisResult
         (Converged, Parameters, J) = (run.Converged, estimate?.Parameters ?? [], estimate?.J);
         Warnings = [.. warnings, .. run.Unfinished?.Split('\n') ?? []];
         Summary = [.. run.Shown.SelectMany(result => result.Summary())];
-        Tables = run.Shown.SelectMany(result => result.Tables()).DistinctBy(table => table.FileName).ToDictionary(table => Path.GetFileNameWithoutExtension(table.FileName), TableFrame.Of);
+        Tables = run
+            .Shown.SelectMany(result => result.Tables())
+            .DistinctBy(table => table.FileName)
+            .ToDictionary(table => Path.GetFileNameWithoutExtension(table.FileName), TableFrame.Of);
     }
 
     /// <summary>Whether every stage converged. If not, its numbers show only where the work stopped.</summary>

@@ -8,15 +8,12 @@ internal sealed class LibraryObserver(IProgress<string>? progress) : IRunObserve
 {
     public ConcurrentQueue<string> Warnings { get; } = [];
 
-    public void Progress(string stage, string message, long done = 0, long total = 0) => progress?.Report(total > 0 ? $"{stage}: {message} ({done}/{total})" : $"{stage}: {message}");
+    public void Progress(string stage, string message, long done = 0, long total = 0) =>
+        progress?.Report(total > 0 ? $"{stage}: {message} ({done}/{total})" : $"{stage}: {message}");
 
     public void Warn(string text) => Warnings.Enqueue(text);
 
-    public void Show(Table table)
-    {
-    }
+    public void Show(Table table) { }
 
-    public void Say(string text)
-    {
-    }
+    public void Say(string text) { }
 }

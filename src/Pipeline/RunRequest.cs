@@ -40,6 +40,8 @@ internal sealed record RunRequest(string Command, string? Path, string? Output =
         Path is null ? throw new InvalidOperationException("Only init needs no pipeline.")
         : Text is not null ? PipelineFile.Parse(Text, Path)
         : Command is "solve" or "simulate" && !PipelineFile.IsPipeline(Path)
-        ? throw new InputException($"{Command} needs a pipeline (.json) with a \"model\" block, and {Path} is not one. `counteroffer init` writes an example.")
+            ? throw new InputException(
+                $"{Command} needs a pipeline (.json) with a \"model\" block, and {Path} is not one. `counteroffer init` writes an example."
+            )
         : PipelineFile.Load(Path);
 }

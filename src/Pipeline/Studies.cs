@@ -31,7 +31,8 @@ internal static class Studies
     ];
 
     /// <summary>The kind whose columns a table has, or null if it may hold offers.</summary>
-    public static string? KindOf(TableReader table) => Layouts.FirstOrDefault(layout => layout.Columns.All(name => table.FindColumn(name) >= 0)).Kind;
+    public static string? KindOf(TableReader table) =>
+        Layouts.FirstOrDefault(layout => layout.Columns.All(name => table.FindColumn(name) >= 0)).Kind;
 
     public static Study Read(PipelineFile file) => file.Root.Block("model").Choice("kind", Kinds[0].Kind, Kinds)(file);
 }

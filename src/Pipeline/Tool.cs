@@ -6,5 +6,6 @@ namespace Counteroffer.Pipeline;
 internal static class Tool
 {
     /// <summary>Includes the commit, so that results stored by other code are not reused.</summary>
-    public static string Version { get; } = typeof(Tool).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
+    public static string Version { get; } =
+        typeof(Tool).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;
 }

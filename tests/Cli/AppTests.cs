@@ -68,7 +68,10 @@ public sealed class AppTests
 
         Assert.Equal(1, bug.Code);
         Assert.Contains("Please report", bug.Error);
-        Assert.Equal((2, "", "error: bad \\u001b[2J\n"), Run(args, _ => Parallel.For(0, 2, _ => throw new InputException("bad \e[2J"))));
+        Assert.Equal(
+            (2, "", "error: bad \\u001b[2J\n"),
+            Run(args, _ => Parallel.For(0, 2, _ => throw new InputException("bad \e[2J")))
+        );
         Assert.Equal(3, Run(args, _ => { }, converged: false).Code);
         Assert.Equal(130, Run(args, _ => throw new OperationCanceledException(), interrupted: true).Code);
         Assert.Equal(1, Run(args, _ => throw new OperationCanceledException()).Code);
@@ -84,9 +87,15 @@ public sealed class AppTests
         Assert.Contains("p.json, line 2: seed is -1", error.ToString());
     }
 
-    private static (int Code, string Output, string Error) Run(string[] args, Action<RunRequest> work, bool converged = true, bool interrupted = false)
+    private static (int Code, string Output, string Error) Run(
+        string[] args,
+        Action<RunRequest> work,
+        bool converged = true,
+        bool interrupted = false
+    )
     {
-        using StringWriter output = new(), error = new() { NewLine = "\n" };
+        using StringWriter output = new(),
+            error = new() { NewLine = "\n" };
         var app = new App(output, error)
         {
             Runner = (request, _, _) =>

@@ -18,7 +18,17 @@ public sealed class ConsoleObserverTests : IDisposable
     public void TablesAreAlignedAndUsersTextStaysText()
     {
         using var observer = new ConsoleObserver(output, error, null, clock);
-        observer.Show(new Table("t.csv", "[Prices]", ["firm", "[/]", "se"], [["[red]:cat:", Cell.Number(50.123, 0.6), 12], ["\e[2J\n", -1.5, Cell.Missing]]));
+        observer.Show(
+            new Table(
+                "t.csv",
+                "[Prices]",
+                ["firm", "[/]", "se"],
+                [
+                    ["[red]:cat:", Cell.Number(50.123, 0.6), 12],
+                    ["\e[2J\n", -1.5, Cell.Missing],
+                ]
+            )
+        );
 
         Assert.Equal(
             """
@@ -30,14 +40,24 @@ public sealed class ConsoleObserverTests : IDisposable
 
             """,
             output.ToString(),
-            ignoreLineEndingDifferences: true);
+            ignoreLineEndingDifferences: true
+        );
         Assert.Equal("", error.ToString());
     }
 
     [Fact]
     public void AWideTableIsNotWrapped()
     {
-        var text = TableText.Of(new Table("t.csv", "Wide", [.. Enumerable.Repeat("a long heading", 40)], [[.. Enumerable.Repeat<Cell>(123456789, 40)]]));
+        var text = TableText.Of(
+            new Table(
+                "t.csv",
+                "Wide",
+                [.. Enumerable.Repeat("a long heading", 40)],
+                [
+                    [.. Enumerable.Repeat<Cell>(123456789, 40)],
+                ]
+            )
+        );
 
         Assert.Equal(4, text.Split('\n').Length);
         Assert.Equal(40, text.Split("123456789").Length - 1);

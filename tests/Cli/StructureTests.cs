@@ -15,8 +15,13 @@ public sealed class StructureTests
     {
         foreach (var (place, layer) in Layers.Index())
         {
-            var references = Of(layer).GetReferencedAssemblies().Select(name => name.Name!).Where(name => name.StartsWith("counteroffer", StringComparison.OrdinalIgnoreCase));
-            Assert.Empty(references.Except(Layers.Take(place < 2 ? 0 : place).Select(lower => $"Counteroffer.{lower}")));
+            var references = Of(layer)
+                .GetReferencedAssemblies()
+                .Select(name => name.Name!)
+                .Where(name => name.StartsWith("counteroffer", StringComparison.OrdinalIgnoreCase));
+            Assert.Empty(
+                references.Except(Layers.Take(place < 2 ? 0 : place).Select(lower => $"Counteroffer.{lower}"))
+            );
         }
     }
 
@@ -25,7 +30,12 @@ public sealed class StructureTests
     {
         Assert.Empty(Users(["Model"], "System.IO"));
         Assert.NotEmpty(Users(["Data"], "System.IO"));
-        Assert.Equal(["Cli"], Layers.Where(layer => Of(layer).GetReferencedAssemblies().Any(name => name.Name is "System.Console" or "Spectre.Console")));
+        Assert.Equal(
+            ["Cli"],
+            Layers.Where(layer =>
+                Of(layer).GetReferencedAssemblies().Any(name => name.Name is "System.Console" or "Spectre.Console")
+            )
+        );
     }
 
     [Fact]
@@ -33,15 +43,30 @@ public sealed class StructureTests
     {
         foreach (var model in Models)
         {
-            var users = Users(Layers, [.. Layers.Select(layer => $"Counteroffer.{layer}.{model}")]).Where(user => !user.Split('.').Contains(model));
+            var users = Users(Layers, [.. Layers.Select(layer => $"Counteroffer.{layer}.{model}")])
+                .Where(user => !user.Split('.').Contains(model));
 
             // `init` guesses the layout of offers, and of nothing else.
-            Assert.Equal(["Counteroffer.Pipeline.Studies"], users.Where(user => !(model == "Offers" && user.StartsWith("Counteroffer.Pipeline.Init.", StringComparison.Ordinal))));
+            Assert.Equal(
+                ["Counteroffer.Pipeline.Studies"],
+                users.Where(user =>
+                    !(model == "Offers" && user.StartsWith("Counteroffer.Pipeline.Init.", StringComparison.Ordinal))
+                )
+            );
         }
     }
 
-    private static Assembly Of(string layer) => Assembly.Load(layer == "Cli" ? "counteroffer" : $"Counteroffer.{layer}");
+    private static Assembly Of(string layer) =>
+        Assembly.Load(layer == "Cli" ? "counteroffer" : $"Counteroffer.{layer}");
 
     private static string[] Users(string[] layers, params string[] used) =>
-        [.. Types.InAssemblies(layers.Select(Of)).That().HaveDependencyOnAny(used).GetTypes().Select(type => type.FullName.Split('/', '+')[0]).Distinct()];
+        [
+            .. Types
+                .InAssemblies(layers.Select(Of))
+                .That()
+                .HaveDependencyOnAny(used)
+                .GetTypes()
+                .Select(type => type.FullName.Split('/', '+')[0])
+                .Distinct(),
+        ];
 }

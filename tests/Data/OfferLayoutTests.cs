@@ -10,16 +10,39 @@ public sealed class OfferLayoutTests : IDisposable
 
     private static readonly OfferLayout Registry = new()
     {
-        Columns = new() { Buyer = "b", Round = "r", Firm = "f", Offer = "offer", IsExternal = "ext", CommissionPercent = "fee", Accepted = "took" },
+        Columns = new()
+        {
+            Buyer = "b",
+            Round = "r",
+            Firm = "f",
+            Offer = "offer",
+            IsExternal = "ext",
+            CommissionPercent = "fee",
+            Accepted = "took",
+        },
         Scale = new(HigherIsBetter: true, InLogs: false),
     };
 
     private static readonly string[] Messy =
     [
-        "1,1,A,10,N,0,0", "1,1,B,11,N,0,0", "1,1,A,12,S,0,1", "1,1,B,13,S,0,0", "1,2,A,20,N,0,0", // lines 2 to 6
-        "2,9,A,1,No,0,no", "2,10,A,10,No,,no", "2,10,B,5,No,50,no", "2,10,A,11,Sí,0,no", "2,10,B,6,si,50,no", // 7 to 11
-        "3,1,A,10,0,0,true", "3,1,A,10,0,0,false", "3,1,A,15,0,0,false", "3,1,A,9,1.0,0,false", "3,1,C,30,Y,0,false", "3,1,B,NA,N,0,0", // 12 to 17
-        "4,1,A,10,N,0,0", "4,1,D,12,S,0,1", // 18, 19
+        "1,1,A,10,N,0,0",
+        "1,1,B,11,N,0,0",
+        "1,1,A,12,S,0,1",
+        "1,1,B,13,S,0,0",
+        "1,2,A,20,N,0,0", // lines 2 to 6
+        "2,9,A,1,No,0,no",
+        "2,10,A,10,No,,no",
+        "2,10,B,5,No,50,no",
+        "2,10,A,11,Sí,0,no",
+        "2,10,B,6,si,50,no", // 7 to 11
+        "3,1,A,10,0,0,true",
+        "3,1,A,10,0,0,false",
+        "3,1,A,15,0,0,false",
+        "3,1,A,9,1.0,0,false",
+        "3,1,C,30,Y,0,false",
+        "3,1,B,NA,N,0,0", // 12 to 17
+        "4,1,A,10,N,0,0",
+        "4,1,D,12,S,0,1", // 18, 19
     ];
 
     private readonly TempFolder folder = new();
@@ -39,8 +62,9 @@ public sealed class OfferLayoutTests : IDisposable
         Assert.Equal([0, OfferData.None, 0], data.Accepted!);
         Assert.Equal(
             "5 OtherExternalOffer, 6 OtherRound, 7 OtherRound, 8 BlankCommission used, 10 OtherExternalOffer, 13 Duplicate, 14 ConflictingDuplicate, "
-            + "15 WorseExternalOffer used, 16 ExternalWithoutInitial, 17 MissingOffer, 18 AcceptedOfferUnusable, 19 ExternalWithoutInitial",
-            string.Join(", ", rows.Irregular().Select(row => $"{row.Line} {row.Reason}{(row.SetAside ? "" : " used")}")));
+                + "15 WorseExternalOffer used, 16 ExternalWithoutInitial, 17 MissingOffer, 18 AcceptedOfferUnusable, 19 ExternalWithoutInitial",
+            string.Join(", ", rows.Irregular().Select(row => $"{row.Line} {row.Reason}{(row.SetAside ? "" : " used")}"))
+        );
         Assert.Equal((18, 8, 1), (rows.Read, rows.Used, rows.AcceptedInitialDespiteExternal));
     }
 
@@ -50,10 +74,19 @@ public sealed class OfferLayoutTests : IDisposable
     public void EveryRowIsAccountedForWhateverTheOrder(bool perOffer)
     {
         var random = new Random(1);
-        var layout = Registry with { Columns = Registry.Columns with { IsExternal = perOffer ? "ext" : null, ExternalOffer = "ext" }, Where = [new("fee", ["0", "1"])] };
-        var lines = Enumerable.Range(0, 4000).Select(i => (Buyer: i % 300, External: random.Next(4) == 0, Took: i < 200 ? 1 : 0)).Select(row =>
-            $"{row.Buyer},{random.Next(2)},F{random.Next(3)},{(random.Next(30) == 0 ? "" : random.Next(5, 8) + (perOffer && row.External ? 1 : 0))},"
-            + $"{(perOffer ? row.External : row.External ? random.Next(6, 9) : "")},{random.Next(3)},{row.Took}").ToArray();
+        var layout = Registry with
+        {
+            Columns = Registry.Columns with { IsExternal = perOffer ? "ext" : null, ExternalOffer = "ext" },
+            Where = [new("fee", ["0", "1"])],
+        };
+        var lines = Enumerable
+            .Range(0, 4000)
+            .Select(i => (Buyer: i % 300, External: random.Next(4) == 0, Took: i < 200 ? 1 : 0))
+            .Select(row =>
+                $"{row.Buyer},{random.Next(2)},F{random.Next(3)},{(random.Next(30) == 0 ? "" : random.Next(5, 8) + (perOffer && row.External ? 1 : 0))},"
+                + $"{(perOffer ? row.External : row.External ? random.Next(6, 9) : "")},{random.Next(3)},{row.Took}"
+            )
+            .ToArray();
         var first = Read(Header + string.Join('\n', lines), layout);
         random.Shuffle(lines);
         var second = Read(Header + string.Join('\n', lines), layout);
@@ -71,21 +104,29 @@ public sealed class OfferLayoutTests : IDisposable
     [Fact]
     public void WhereComparesNumbersAsNumbersAndNeverChecksWhatItRemoves()
     {
-        const string Csv = "buyer,firm,initial_offer,external_offer,k\n1,A,1,,0.0\n2,A,2,,x\n3,,junk,,900719925474099301\n4,A,4,,900719925474099300\n";
+        const string Csv =
+            "buyer,firm,initial_offer,external_offer,k\n1,A,1,,0.0\n2,A,2,,x\n3,,junk,,900719925474099301\n4,A,4,,900719925474099300\n";
 
         Assert.Equal([1, 2, 4], Read(Csv, new() { Where = [new("k", ["0", "x", "900719925474099300"])] }).Data.Prices);
-        Assert.Contains("k is never \"7\". Its values are \"0.0\", ", Error(Csv, new() { Where = [new("buyer", ["1"]), new("k", ["7"])] }));
+        Assert.Contains(
+            "k is never \"7\". Its values are \"0.0\", ",
+            Error(Csv, new() { Where = [new("buyer", ["1"]), new("k", ["7"])] })
+        );
         Assert.Contains("no row meets them all", Error(Csv, new() { Where = [new("buyer", ["1"]), new("k", ["x"])] }));
     }
 
     [Theory]
-    [InlineData("1,1,A,10,N,0,0\n1,1,A,9,S,0,0\n2,1,A,9,N,0,0\n2,1,A,9,S,0,0", "line 3: buyer 1's external offer (9) is below the initial one (10).\nIf lower offers")]
+    [InlineData(
+        "1,1,A,10,N,0,0\n1,1,A,9,S,0,0\n2,1,A,9,N,0,0\n2,1,A,9,S,0,0",
+        "line 3: buyer 1's external offer (9) is below the initial one (10).\nIf lower offers"
+    )]
     [InlineData("1,1,A,10,maybe,0,0", "line 2: ext is \"maybe\"")]
     [InlineData("1,1,A,10,N,100,0", "line 2: fee is 100")]
     [InlineData("1,03/04/2019,A,10,N,0,0", "line 2: r is \"03/04/2019\"")]
     [InlineData("1,1,A,10,S,0,0", "line 2: an external offer has no initial one")]
     [InlineData("1,1,A,-1,N,0,0", "line 2: an offer is zero or less")]
-    public void ErrorsNameThePlace(string rows, string message) => Assert.Contains(message, Error(Header + rows, Registry with { Scale = new(true, true) }));
+    public void ErrorsNameThePlace(string rows, string message) =>
+        Assert.Contains(message, Error(Header + rows, Registry with { Scale = new(true, true) }));
 
     [Theory]
     [InlineData("F2", 1, 0.01)]
@@ -95,8 +136,15 @@ public sealed class OfferLayoutTests : IDisposable
     public void FindsTheRoundingStepDespiteAFewStrays(string format, double factor, double step)
     {
         var random = new Random(2);
-        var offers = Enumerable.Range(0, 500).Select(i => factor * double.Parse((5 + (50 * random.NextDouble())).ToString(i == 7 ? "R" : format, null), null)).ToArray();
-        var csv = "buyer,firm,initial_offer,external_offer\n" + string.Concat(offers.Select((offer, i) => Invariant($"{i},A,{offer},\n")));
+        var offers = Enumerable
+            .Range(0, 500)
+            .Select(i =>
+                factor * double.Parse((5 + (50 * random.NextDouble())).ToString(i == 7 ? "R" : format, null), null)
+            )
+            .ToArray();
+        var csv =
+            "buyer,firm,initial_offer,external_offer\n"
+            + string.Concat(offers.Select((offer, i) => Invariant($"{i},A,{offer},\n")));
         var reading = Read(csv, new() { Scale = new(false, InLogs: true) });
 
         Assert.Equal(step, reading.Rounding);
@@ -110,17 +158,43 @@ public sealed class OfferLayoutTests : IDisposable
     {
         // Older buyers have more firms, which lowers prices, and the firms that they add are dearer.
         var random = new Random(3);
-        var buyers = Enumerable.Range(0, 200).Select(i => (Age: 60 + (i % 10), North: random.Next(2), Firms: 2 + (i % 10 / 4) + random.Next(2))).ToArray();
-        var csv = "buyer,firm,initial_offer,external_offer,age,zone,one\n" + string.Concat(buyers.SelectMany((buyer, i) => Enumerable.Range(0, buyer.Firms).Select(j =>
-            Invariant($"{i},F{j},{(0.5 * buyer.Age) - (2 * buyer.North) + (3.0 / buyer.Firms) + j},,{buyer.Age},{(buyer.North == 1 ? "north" : "east")},0.1\n"))));
+        var buyers = Enumerable
+            .Range(0, 200)
+            .Select(i => (Age: 60 + (i % 10), North: random.Next(2), Firms: 2 + (i % 10 / 4) + random.Next(2)))
+            .ToArray();
+        var csv =
+            "buyer,firm,initial_offer,external_offer,age,zone,one\n"
+            + string.Concat(
+                buyers.SelectMany(
+                    (buyer, i) =>
+                        Enumerable
+                            .Range(0, buyer.Firms)
+                            .Select(j =>
+                                Invariant(
+                                    $"{i},F{j},{(0.5 * buyer.Age) - (2 * buyer.North) + (3.0 / buyer.Firms) + j},,{buyer.Age},{(buyer.North == 1 ? "north" : "east")},0.1\n"
+                                )
+                            )
+                )
+            );
         var reading = Read(csv, new() { Controls = ["age", "zone", "one"] });
 
         Assert.Equal([0.5, -2, double.NaN], reading.Controls.Select(effect => Math.Round(effect.Coefficient, 9)));
-        Assert.Equal((0.5 * 64.5) - (2 * buyers.Average(buyer => buyer.North)) + (3.0 / buyers[9].Firms), reading.Data.PricesOf(9)[0], 9);
+        Assert.Equal(
+            (0.5 * 64.5) - (2 * buyers.Average(buyer => buyer.North)) + (3.0 / buyers[9].Firms),
+            reading.Data.PricesOf(9)[0],
+            9
+        );
         Assert.Equal(0, reading.Data.Shifts!.Sum(), 9);
         Assert.Contains("\"one\"", Assert.Single(reading.Warnings("list")));
-        Assert.Equal(4.5, Read(csv, new() { Controls = ["age", "zone"], Categorical = ["age"] }).Controls[8].Coefficient, 9);
-        Assert.Contains("line 3: buyer 0's firm is \"F1\" here, but \"F0\" on line 2", Error(csv, new() { Controls = ["firm"] }));
+        Assert.Equal(
+            4.5,
+            Read(csv, new() { Controls = ["age", "zone"], Categorical = ["age"] }).Controls[8].Coefficient,
+            9
+        );
+        Assert.Contains(
+            "line 3: buyer 0's firm is \"F1\" here, but \"F0\" on line 2",
+            Error(csv, new() { Controls = ["firm"] })
+        );
     }
 
     [Fact]
@@ -145,7 +219,8 @@ public sealed class OfferLayoutTests : IDisposable
         Assert.Equal(expected.Accepted, actual.Accepted);
     }
 
-    private string Error(string csv, OfferLayout layout) => Assert.Throws<InputException>(() => Read(csv, layout)).Message;
+    private string Error(string csv, OfferLayout layout) =>
+        Assert.Throws<InputException>(() => Read(csv, layout)).Message;
 
     private OfferReading Read(string csv, OfferLayout layout)
     {

@@ -30,13 +30,18 @@ public sealed class OfferReaderTests : IDisposable
 
     [Theory]
     [InlineData("\uFEFFbuyer,firm,initial_offer,external_offer,accepted\r\n1,A,1.5,,0\r\n\r\n1,B,2,1.75,1")]
-    [InlineData("\"\",\"buyer\",\"firm\",\"initial_offer\",\"external_offer\",\"accepted\"\n\"1\",1,\"A\",1.5,NA,FALSE\n\"2\",1,\"B\",2,1.75,TRUE\n")]
+    [InlineData(
+        "\"\",\"buyer\",\"firm\",\"initial_offer\",\"external_offer\",\"accepted\"\n\"1\",1,\"A\",1.5,NA,FALSE\n\"2\",1,\"B\",2,1.75,TRUE\n"
+    )]
     [InlineData("Firm;Buyer;accepted;initial_offer;external_offer\nA;1;;1.5;.\nB;1;1;2e0;1.75\n")]
     [InlineData("buyer\tfirm\tinitial_offer\texternal_offer\taccepted\n1\tA\t1.5\t\t0.0\n1\tB\t2\t1.75\t1.0\n")]
     [InlineData("buyer, firm, initial_offer, external_offer, accepted\n1, A, 1.5, , 0\n1 , B, 2, 1.75, 1\n")]
     public void ReadsWhatCommonProgramsWriteInAnyLocale(string csv)
     {
-        CultureInfo.CurrentCulture = new CultureInfo("") { NumberFormat = { NumberDecimalSeparator = ",", NumberGroupSeparator = "." } };
+        CultureInfo.CurrentCulture = new CultureInfo("")
+        {
+            NumberFormat = { NumberDecimalSeparator = ",", NumberGroupSeparator = "." },
+        };
         var data = Read(csv);
 
         Assert.Equal(["1"], data.BuyerIds);
@@ -55,10 +60,20 @@ public sealed class OfferReaderTests : IDisposable
     [InlineData("", " is empty")]
     [InlineData("PK\0\0\n", " is not a text file")]
     [InlineData(Header, " has column names but no offers")]
-    [InlineData("buyer,firm,initial ofer,external_offer\n", ", line 1: there is no column \"initial_offer\"", "If \"initial ofer\" is meant")]
+    [InlineData(
+        "buyer,firm,initial ofer,external_offer\n",
+        ", line 1: there is no column \"initial_offer\"",
+        "If \"initial ofer\" is meant"
+    )]
     [InlineData("buyer,firm,firm,initial_offer,external_offer\n", ", line 1: more than one column is named \"firm\"")]
-    [InlineData("buyer,firm,initial_offer,external_offer,acepted\n", ", line 1: the column \"acepted\" looks like a misspelling")]
-    [InlineData(Header + "1,\"A\nB\",1,,0\n\n1,C,abc,,0\n", ", line 5: initial_offer is \"abc\", which is not a number")]
+    [InlineData(
+        "buyer,firm,initial_offer,external_offer,acepted\n",
+        ", line 1: the column \"acepted\" looks like a misspelling"
+    )]
+    [InlineData(
+        Header + "1,\"A\nB\",1,,0\n\n1,C,abc,,0\n",
+        ", line 5: initial_offer is \"abc\", which is not a number"
+    )]
     [InlineData(Header + "1,A,\"1,500\",,0\n", ", line 2: initial_offer is \"1,500\"", "decimal point")]
     [InlineData(Header + "1,A,5-,,0\n", ", line 2: initial_offer is \"5-\"")]
     [InlineData(Header + "1,A,,,0\n", ", line 2: initial_offer is empty")]
@@ -68,8 +83,14 @@ public sealed class OfferReaderTests : IDisposable
     [InlineData(Header + "1,A,1,,0\n1,B,1\n", ", line 3: the row has 3 fields, but the header has 5")]
     [InlineData(Header + "1,A,1,5,,0\n", ", line 2: the row has 6 fields")]
     [InlineData(Header + "1,A,1,,0\n1,\"B,1,,0\n2,A,1,,0\n", ", line 3: this is not valid CSV")]
-    [InlineData(Header + "31,A,13.28,13.39,0\n", ", line 2: buyer 31's external offer (13.39) is above the initial one (13.28)")]
-    [InlineData(Header + "1,A,1,,1\n1,B,1,,1\n", ", line 3: buyer 1 accepted an offer from B here, and another from A on line 2")]
+    [InlineData(
+        Header + "31,A,13.28,13.39,0\n",
+        ", line 2: buyer 31's external offer (13.39) is above the initial one (13.28)"
+    )]
+    [InlineData(
+        Header + "1,A,1,,1\n1,B,1,,1\n",
+        ", line 3: buyer 1 accepted an offer from B here, and another from A on line 2"
+    )]
     [InlineData(Header + "1,A,1,,2\n", ", line 2: accepted is \"2\"")]
     [InlineData(Header + "1,A,1,,\n2,A,1,,0\n", ", line 2: accepted is missing here, but says no on line 3")]
     public void ErrorsNameThePlace(string csv, string start, string remedy = "")
@@ -83,9 +104,15 @@ public sealed class OfferReaderTests : IDisposable
     [Fact]
     public void RefusesWhatIsNotAFileOfUtf8Text()
     {
-        Assert.Contains("no such file", Assert.Throws<InputException>(() => OfferReader.Read(folder.PathOf("none.csv"))).Message);
+        Assert.Contains(
+            "no such file",
+            Assert.Throws<InputException>(() => OfferReader.Read(folder.PathOf("none.csv"))).Message
+        );
         Assert.Contains("is a folder", Assert.Throws<InputException>(() => OfferReader.Read(folder.Root)).Message);
-        Assert.Contains("line 2: firm is not UTF-8", Assert.Throws<InputException>(() => Read(Encoding.Latin1.GetBytes(Header + "1,Peña,1,,0\n"))).Message);
+        Assert.Contains(
+            "line 2: firm is not UTF-8",
+            Assert.Throws<InputException>(() => Read(Encoding.Latin1.GetBytes(Header + "1,Peña,1,,0\n"))).Message
+        );
     }
 
     [Fact]
@@ -111,7 +138,9 @@ public sealed class OfferReaderTests : IDisposable
 
         Assert.Equal(Enumerable.Range(0, 70_000).Select(i => (double)i), OfferReader.Read(path, reports.Add).Prices);
         Assert.NotEmpty(reports);
-        Assert.Throws<OperationCanceledException>(() => OfferReader.Read(path, null, new CancellationToken(canceled: true)));
+        Assert.Throws<OperationCanceledException>(() =>
+            OfferReader.Read(path, null, new CancellationToken(canceled: true))
+        );
     }
 
     [ReferenceTheory]
@@ -119,8 +148,14 @@ public sealed class OfferReaderTests : IDisposable
     [InlineData("offers-four-firms-no-choices.csv.gz", 4, false)]
     public void AgreesWithSplittingTheReferenceFiles(string name, int firms, bool choices)
     {
-        using var text = new StreamReader(new GZipStream(File.OpenRead(Folders.Reference(name)), CompressionMode.Decompress));
-        var rows = text.ReadToEnd().Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries).Skip(1).Select(line => line.Split(',')).ToArray();
+        using var text = new StreamReader(
+            new GZipStream(File.OpenRead(Folders.Reference(name)), CompressionMode.Decompress)
+        );
+        var rows = text.ReadToEnd()
+            .Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries)
+            .Skip(1)
+            .Select(line => line.Split(','))
+            .ToArray();
         var data = OfferReader.Read(Folders.Reference(name));
 
         Assert.Equal((10_000, firms, choices), (data.Buyers, data.FirmNames.Count, data.Accepted is not null));

@@ -5,7 +5,17 @@ namespace Counteroffer.Data.Tests;
 
 public sealed class OfferWriterTests : IDisposable
 {
-    private static readonly string[] Names = [" A ", "'=1", "-5", "=SUM(A1)", "F2", "F10", "NA", "Peña; \"Vida\", S.A."];
+    private static readonly string[] Names =
+    [
+        " A ",
+        "'=1",
+        "-5",
+        "=SUM(A1)",
+        "F2",
+        "F10",
+        "NA",
+        "Peña; \"Vida\", S.A.",
+    ];
 
     private readonly TempFolder folder = new();
 
@@ -44,7 +54,9 @@ public sealed class OfferWriterTests : IDisposable
     {
         var path = folder.Write("offers.csv", "old");
 
-        Assert.Throws<OperationCanceledException>(() => OfferWriter.Write(path, Draw(new Random(5), true), new CancellationToken(canceled: true)));
+        Assert.Throws<OperationCanceledException>(() =>
+            OfferWriter.Write(path, Draw(new Random(5), true), new CancellationToken(canceled: true))
+        );
         Assert.Equal("old", File.ReadAllText(path));
         Assert.Single(Directory.GetFiles(folder.Root));
     }
@@ -52,18 +64,40 @@ public sealed class OfferWriterTests : IDisposable
     [Fact]
     public void NaturalOrderIsTotal()
     {
-        string[] sorted = ["", "007", "7", "7a", "10", "99999999999999999998", "99999999999999999999", "F", "F02", "F2", "F2.1", "F10", "a"];
+        string[] sorted =
+        [
+            "",
+            "007",
+            "7",
+            "7a",
+            "10",
+            "99999999999999999998",
+            "99999999999999999999",
+            "F",
+            "F02",
+            "F2",
+            "F2.1",
+            "F10",
+            "a",
+        ];
         for (var i = 0; i < sorted.Length; i++)
         {
-            Assert.Equal(sorted.Select((_, j) => Math.Sign(i - j)), sorted.Select(other => Math.Sign(NaturalOrder.Compare(sorted[i], other))));
+            Assert.Equal(
+                sorted.Select((_, j) => Math.Sign(i - j)),
+                sorted.Select(other => Math.Sign(NaturalOrder.Compare(sorted[i], other)))
+            );
         }
     }
 
     private static OfferData Draw(Random random, bool choices)
     {
-        var firms = Enumerable.Range(0, 500)
-            .Select(_ => Enumerable.Range(0, Names.Length).Where(firm => firm == 3 || random.Next(2) == 0).ToArray()).ToArray();
-        var prices = firms.Select(own => own.Select(_ => (random.NextDouble() - 0.2) * Math.Pow(10, random.Next(-20, 20))).ToArray()).ToArray();
+        var firms = Enumerable
+            .Range(0, 500)
+            .Select(_ => Enumerable.Range(0, Names.Length).Where(firm => firm == 3 || random.Next(2) == 0).ToArray())
+            .ToArray();
+        var prices = firms
+            .Select(own => own.Select(_ => (random.NextDouble() - 0.2) * Math.Pow(10, random.Next(-20, 20))).ToArray())
+            .ToArray();
         var asked = firms.Select(own => random.Next(-1, own.Length)).ToArray();
         return new OfferData
         {

@@ -16,15 +16,24 @@ public sealed class AnalysisTests
         using var runs = new Runs();
         Assert.True(runs.RunFile("estimate", runs.Folder.Write("p.json", $"{{ {Quick} }}"), data: Sample));
         var (steps, culture) = (new Steps(), CultureInfo.CurrentCulture);
-        var commas = CultureInfo.CurrentCulture = new CultureInfo("") { NumberFormat = { NumberDecimalSeparator = ",", NumberGroupSeparator = "." } };
+        var commas = CultureInfo.CurrentCulture = new CultureInfo("")
+        {
+            NumberFormat = { NumberDecimalSeparator = ",", NumberGroupSeparator = "." },
+        };
         var result = new Analysis(Offers(), $"{{ {Quick} }}").Run("estimate", steps);
         Assert.Same(commas, CultureInfo.CurrentCulture);
         CultureInfo.CurrentCulture = culture;
 
         var expected = runs.Result("estimate.json");
         Assert.True(result.Converged);
-        Assert.Equal(expected.Items("parameters").Select(p => p.Number("estimate")), result.Parameters.Select(p => p.Estimate));
-        Assert.Equal(result.Parameters.Select(p => p.Se), (DoubleDataFrameColumn)result.Tables["estimate-parameters"]["se"]);
+        Assert.Equal(
+            expected.Items("parameters").Select(p => p.Number("estimate")),
+            result.Parameters.Select(p => p.Estimate)
+        );
+        Assert.Equal(
+            result.Parameters.Select(p => p.Se),
+            (DoubleDataFrameColumn)result.Tables["estimate-parameters"]["se"]
+        );
         Assert.Equal(expected["j"].Number("pValue"), result.J!.PValue);
         Assert.Contains(result.Summary, runs.Said.Contains);
         Assert.Contains(steps.Seen, step => step.StartsWith("estimate: Step 2", StringComparison.Ordinal));
@@ -37,7 +46,11 @@ public sealed class AnalysisTests
         bool Reuses(DataFrame data)
         {
             var steps = new Steps();
-            Assert.True(new Analysis(data, $$"""{ {{Quick}}, "data": { "rounding": 0 } }""") { Output = folder.Root }.Run("run", steps).Converged);
+            Assert.True(
+                new Analysis(data, $$"""{ {{Quick}}, "data": { "rounding": 0 } }""") { Output = folder.Root }
+                    .Run("run", steps)
+                    .Converged
+            );
             return steps.Seen.Any(step => step.StartsWith("estimate: reusing", StringComparison.Ordinal));
         }
 
@@ -55,13 +68,21 @@ public sealed class AnalysisTests
         data["external_offer"][3] = null;
         data["accepted"][3] = 0;
 
-        Assert.Contains(new Analysis(data).Run("describe").Warnings, warning => warning.StartsWith("Rows set aside because they hold no offer: 1, first on line 4", StringComparison.Ordinal));
+        Assert.Contains(new Analysis(data).Run("describe").Warnings, warning =>
+            warning.StartsWith(
+                "Rows set aside because they hold no offer: 1, first on line 4",
+                StringComparison.Ordinal
+            )
+        );
     }
 
     [Fact]
     public void EveryKindOfModelTakesAFrame()
     {
-        var targets = new DataFrame(new StringDataFrameColumn("moment", ["entryRate"]), new DoubleDataFrameColumn("value", [0.25]));
+        var targets = new DataFrame(
+            new StringDataFrameColumn("moment", ["entryRate"]),
+            new DoubleDataFrameColumn("value", [0.25])
+        );
         var result = new Analysis(targets, """{ "model": { "kind": "customer-capital" } }""").Run("describe");
 
         Assert.Equal(0.25, result.Tables["describe-moments"]["value"][0]);
@@ -74,7 +95,9 @@ public sealed class AnalysisTests
         using var stop = new CancellationTokenSource();
         var steps = new Steps(atFirstStep: stop.Cancel);
 
-        Assert.ThrowsAny<OperationCanceledException>(() => new Analysis(Offers(), $"{{ {Quick} }}").Run("estimate", steps, stop.Token));
+        Assert.ThrowsAny<OperationCanceledException>(() =>
+            new Analysis(Offers(), $"{{ {Quick} }}").Run("estimate", steps, stop.Token)
+        );
         Assert.DoesNotContain(steps.Seen, step => step.Contains("Step 2", StringComparison.Ordinal));
     }
 
@@ -85,10 +108,18 @@ public sealed class AnalysisTests
     [InlineData("estimate", """{ "model": { "lambda": 1.5 } }""", "the pipeline, line 1: model.lambda is 1.5")]
     [InlineData("estimate", """{ "data": { "columns": { "buyer": "person" } } }""", "The data frame")]
     public void MistakesAreInputExceptions(string command, string pipeline, string message) =>
-        Assert.Contains(message, Assert.Throws<InputException>(() => new Analysis(Offers(), pipeline).Run(command)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            message,
+            Assert.Throws<InputException>(() => new Analysis(Offers(), pipeline).Run(command)).Message,
+            StringComparison.Ordinal
+        );
 
     private static DataFrame Offers() =>
-        DataFrame.LoadCsv(Sample, dataTypes: [typeof(string), typeof(string), typeof(double), typeof(double), typeof(int)], cultureInfo: CultureInfo.InvariantCulture);
+        DataFrame.LoadCsv(
+            Sample,
+            dataTypes: [typeof(string), typeof(string), typeof(double), typeof(double), typeof(int)],
+            cultureInfo: CultureInfo.InvariantCulture
+        );
 
     private sealed class Steps(Action? atFirstStep = null) : IProgress<string>
     {

@@ -23,8 +23,16 @@ public sealed class IdentifyTests
         Assert.Equal(2, result.Profiles.Count);
         foreach (var (profile, estimate) in result.Profiles.Zip(result.Parameters))
         {
-            Assert.Equal(estimate.Estimate - (1.96 * estimate.Se!.Value), profile.Lower.Value!.Value, 0.01 * profile.Se);
-            Assert.Equal(estimate.Estimate + (1.96 * estimate.Se!.Value), profile.Upper.Value!.Value, 0.01 * profile.Se);
+            Assert.Equal(
+                estimate.Estimate - (1.96 * estimate.Se!.Value),
+                profile.Lower.Value!.Value,
+                0.01 * profile.Se
+            );
+            Assert.Equal(
+                estimate.Estimate + (1.96 * estimate.Se!.Value),
+                profile.Upper.Value!.Value,
+                0.01 * profile.Se
+            );
         }
     }
 
@@ -33,15 +41,24 @@ public sealed class IdentifyTests
     {
         var result = Identify(Two, p => [0.05 * (Math.Exp(p[0]) - 1), p[1] - (p[0] * p[0])]);
 
-        Assert.All(result.Profiles[0].Points, at => Assert.Equal(Math.Pow(0.05 * (Math.Exp(at.Value) - 1) / result.Moments[0].Se, 2), at.Statistic!.Value, 0.02));
+        Assert.All(result.Profiles[0].Points, at =>
+            Assert.Equal(Math.Pow(0.05 * (Math.Exp(at.Value) - 1) / result.Moments[0].Se, 2), at.Statistic!.Value, 0.02)
+        );
         Assert.Equal(ProfileEndKind.BeyondGrid, result.Profiles[0].Lower.Kind);
-        Assert.Contains(result.Warnings, warning => warning.Contains("differs from the Wald", StringComparison.Ordinal));
+        Assert.Contains(result.Warnings, warning =>
+            warning.Contains("differs from the Wald", StringComparison.Ordinal)
+        );
     }
 
     [Fact]
     public void WeakParametersAreNamedWhateverTheUnits()
     {
-        IdentifyResult In(double unit) => Identify([new("a", unit), new("b", 1), new("c", 1)], p => [(p[0] / unit) + p[1] - 2, (p[0] / unit) + (1.01 * p[1]) - 2.01, p[2] - 1], """{ "profilePoints": 0, "scanPoints": 0 }""");
+        IdentifyResult In(double unit) =>
+            Identify(
+                [new("a", unit), new("b", 1), new("c", 1)],
+                p => [(p[0] / unit) + p[1] - 2, (p[0] / unit) + (1.01 * p[1]) - 2.01, p[2] - 1],
+                """{ "profilePoints": 0, "scanPoints": 0 }"""
+            );
         var (plain, scaled) = (In(1), In(1e4));
 
         Assert.Equal([true, true, false], scaled.Conditioning.Parameters.Select(p => p.IsWeak));
@@ -54,7 +71,11 @@ public sealed class IdentifyTests
     [Fact]
     public void TheScanHasTheQuartilesOfUniformsAndCountsFailures()
     {
-        var result = Identify(Two, p => [p[0] > 1.5 ? double.NaN : p[0] - 1, p[1] - 1], """{ "scanPoints": 1024, "scanBins": 4, "box": { "a": [0, 2], "b": [0, 4] } }""");
+        var result = Identify(
+            Two,
+            p => [p[0] > 1.5 ? double.NaN : p[0] - 1, p[1] - 1],
+            """{ "scanPoints": 1024, "scanBins": 4, "box": { "a": [0, 2], "b": [0, 4] } }"""
+        );
 
         var a = result.Scan!.Parameters[0];
         Assert.Equal([0, 0, 0, 256], a.Bins.Select(bin => bin.Failed));
@@ -62,29 +83,44 @@ public sealed class IdentifyTests
         Assert.Equal(-0.25, a.Moments[0].Median[1], 0.005);
         Assert.Equal(2, a.Moments[1].UpperQuartile[1], 0.02);
         Assert.Equal(8 / 9.0, a.Moments[0].Response, 0.001);
-        Assert.Contains(result.Warnings, warning => warning.Contains("256 of the scan's 1024", StringComparison.Ordinal));
+        Assert.Contains(result.Warnings, warning =>
+            warning.Contains("256 of the scan's 1024", StringComparison.Ordinal)
+        );
     }
 
     [Fact]
     public void ALowerPointElsewhereIsReported()
     {
-        var result = Identify([new("a", 1)], p => [(p[0] * p[0]) - 1, 0.2 * (p[0] + 1)], """{ "box": { "a": [-2, 2] } }""");
+        var result = Identify(
+            [new("a", 1)],
+            p => [(p[0] * p[0]) - 1, 0.2 * (p[0] + 1)],
+            """{ "box": { "a": [-2, 2] } }"""
+        );
 
         Assert.Equal(-1, result.Scan!.Best!.Values[0], 0.02);
-        Assert.Contains(result.Warnings, warning => warning.StartsWith("The scan found a lower", StringComparison.Ordinal));
+        Assert.Contains(result.Warnings, warning =>
+            warning.StartsWith("The scan found a lower", StringComparison.Ordinal)
+        );
     }
 
     [Fact]
     public void FailedPointsAndHeldParametersAreMarked()
     {
-        var result = Identify([new("a", 1), new("b", 1) { Lower = 0 }, new("c", 1) { IsFixed = true }], p => [p[0] > 1.005 ? double.NaN : p[0] - 1, p[1] + p[2]]);
+        var result = Identify([new("a", 1), new("b", 1) { Lower = 0 }, new("c", 1) { IsFixed = true }], p =>
+            [p[0] > 1.005 ? double.NaN : p[0] - 1, p[1] + p[2]]
+        );
 
         Assert.Equal("a", Assert.Single(result.Sensitivity).Name);
-        Assert.Equal([true, true, true, true, false, false, false], Assert.Single(result.Profiles).Points.Select(at => at.Converged));
+        Assert.Equal(
+            [true, true, true, true, false, false, false],
+            Assert.Single(result.Profiles).Points.Select(at => at.Converged)
+        );
         Assert.Equal(new ProfileEnd(null, ProfileEndKind.Failed), result.Profiles[0].Upper);
         Assert.Equal(["a", "b"], result.Scan!.Parameters.Select(axis => axis.Name));
         Assert.Contains(result.Summary(), sentence => sentence.StartsWith("On a bound: b.", StringComparison.Ordinal));
-        Assert.Contains(result.Tables().SelectMany(table => table.Rows).SelectMany(row => row), cell => cell.Exact == "not identified");
+        Assert.Contains(result.Tables().SelectMany(table => table.Rows).SelectMany(row => row), cell =>
+            cell.Exact == "not identified"
+        );
     }
 
     [Theory]
@@ -93,38 +129,76 @@ public sealed class IdentifyTests
     [InlineData("""{ "box": { "z": [0, 1] } }""", "Choose among a, b")]
     [InlineData("""{ "box": { "a": [1, 0] } }""", "a lower and a higher")]
     public void BadSettingsAreRefusedWithARemedy(string settings, string remedy) =>
-        Assert.Contains(remedy, Assert.Throws<InputException>(() => Identify(Two, p => [p[0], p[1]], settings)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            remedy,
+            Assert.Throws<InputException>(() => Identify(Two, p => [p[0], p[1]], settings)).Message,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void AStudyGivesTheSameFilesOnAnyThreadsAndFromItsStoredResult()
     {
         using var runs = new Runs();
-        runs.Run("simulate", """
+        runs.Run(
+            "simulate",
+            """
             { "data": { "path": "out/offers.csv" }, "estimate": { "draws": 256, "simulationReplicates": 2 },
               "model": { "alpha": 1, "lambda": 0.4, "outsideOption": false, "firms": [{ "count": 3, "cost": { "mean": 5, "sd": 0.5 } }] } }
-            """);
+            """
+        );
         string Files(string command, int threads)
         {
-            var run = new StudyRun(new RunRequest(command, runs.Folder.PathOf("pipeline.json"), runs.Folder.PathOf("out"), threads), runs, CancellationToken.None);
-            IdentifyStage.Run(run, IdentifySettings.Read(SettingsBlock.Parse("""{ "profilePoints": 1, "scanPoints": 32 }""", "p.json")));
-            return runs.Text("identify.json") + runs.Text("identify-sensitivity.csv") + runs.Text("identify-scan.csv") + runs.Text("identify-intervals.csv");
+            var run = new StudyRun(
+                new RunRequest(command, runs.Folder.PathOf("pipeline.json"), runs.Folder.PathOf("out"), threads),
+                runs,
+                CancellationToken.None
+            );
+            IdentifyStage.Run(
+                run,
+                IdentifySettings.Read(SettingsBlock.Parse("""{ "profilePoints": 1, "scanPoints": 32 }""", "p.json"))
+            );
+            return runs.Text("identify.json")
+                + runs.Text("identify-sensitivity.csv")
+                + runs.Text("identify-scan.csv")
+                + runs.Text("identify-intervals.csv");
         }
 
         var first = Files("identify", 1);
         Assert.Equal(first, Files("identify", 2));
         Assert.Equal(first, Files("run", 2));
         Assert.Contains(runs.Steps, step => step.StartsWith("identify: reusing", StringComparison.Ordinal));
-        Assert.Equal(4, runs.Result("identify.json").Items("profiles").Count(profile => (string?)profile["upper"]!["kind"] == "crossed"));
+        Assert.Equal(
+            4,
+            runs.Result("identify.json")
+                .Items("profiles")
+                .Count(profile => (string?)profile["upper"]!["kind"] == "crossed")
+        );
     }
 
     // The noise of the moments is orthogonal and averages exactly zero, with standard errors of (k + 1) / 32.
-    private static IdentifyResult Identify(Parameter[] parameters, Func<double[], double[]> model, string settings = "{}", Weighting weighting = Weighting.TwoStep)
+    private static IdentifyResult Identify(
+        Parameter[] parameters,
+        Func<double[], double[]> model,
+        string settings = "{}",
+        Weighting weighting = Weighting.TwoStep
+    )
     {
         string[] names = [.. model([.. parameters.Select(p => p.Start)]).Select((_, k) => $"m{k}")];
         var problem = new UnitMomentProblem(parameters, names, 16, (p, unit, moments) =>
-            model(p.ToArray()).Select((value, k) => ((((unit >> k) & 1) - 0.5) * (k + 1) / 4) - value).ToArray().CopyTo(moments));
+            model(p.ToArray())
+                .Select((value, k) => ((((unit >> k) & 1) - 0.5) * (k + 1) / 4) - value)
+                .ToArray()
+                .CopyTo(moments)
+        );
         var estimate = MomentEstimator.Estimate(problem, new EstimationOptions { Weighting = weighting });
         var fit = FittedProblem.Of(problem, estimate.Parameters, estimate.Anchor!, estimate.Weight!);
-        return IdentifyStage.Compute(fit, IdentifySettings.Read(SettingsBlock.Parse(settings, "p.json")), 1, 2, (_, _, _) => { }, CancellationToken.None);
+        return IdentifyStage.Compute(
+            fit,
+            IdentifySettings.Read(SettingsBlock.Parse(settings, "p.json")),
+            1,
+            2,
+            (_, _, _) => { },
+            CancellationToken.None
+        );
     }
 }

@@ -20,13 +20,18 @@ public sealed class InitTests : IDisposable
         data.Remove("path");
 
         Assert.Equal(
-            JsonNode.Parse("""
-                { "columns": { "buyer": "id_certificado_saldo", "firm": "id_participe", "offer": "val_uf_pension", "isExternal": "ind_oferta_externa",
-                               "accepted": "accepted", "round": "sec_solicitud_oferta", "commissionPercent": "por_comision_inter_o_ext" },
-                  "where": { "ind_condicion_cobertura": "N", "por_alternativa_art6": "0", "ind_eld": "N" },
-                  "higherIsBetter": true, "scale": "log", "buyerEffect": true, "recorded": "improved-only" }
-                """)!.ToJsonString(),
-            data.ToJsonString());
+            JsonNode
+                .Parse(
+                    """
+                    { "columns": { "buyer": "id_certificado_saldo", "firm": "id_participe", "offer": "val_uf_pension", "isExternal": "ind_oferta_externa",
+                                   "accepted": "accepted", "round": "sec_solicitud_oferta", "commissionPercent": "por_comision_inter_o_ext" },
+                      "where": { "ind_condicion_cobertura": "N", "por_alternativa_art6": "0", "ind_eld": "N" },
+                      "higherIsBetter": true, "scale": "log", "buyerEffect": true, "recorded": "improved-only" }
+                    """
+                )!
+                .ToJsonString(),
+            data.ToJsonString()
+        );
         Assert.Empty(runs.Warnings);
     }
 
@@ -35,27 +40,54 @@ public sealed class InitTests : IDisposable
     {
         var data = Init(Path.Combine(Folders.Root, "samples", "offers.csv"));
 
-        Assert.Equal("external_offer false level false all-requests", $"{data["columns"]!["externalOffer"]} {data["higherIsBetter"]} {data["scale"]} {data["buyerEffect"]} {data["recorded"]}");
+        Assert.Equal(
+            "external_offer false level false all-requests",
+            $"{data["columns"]!["externalOffer"]} {data["higherIsBetter"]} {data["scale"]} {data["buyerEffect"]} {data["recorded"]}"
+        );
     }
 
     [Fact]
     public void FiltersOnlyOnProductsAndKeepsUsersTextAsText()
     {
-        var rows = Enumerable.Range(0, 30).SelectMany(i => ((string[])[$"A,10,no,basic", "B,11,no,basic", "A,12,no,\"x\"\"\n}\"", "B,9,yes,basic"]).Select(row => $"{i},\"{i % 2}\n]\",{row}\n"));
-        var data = Init(runs.Folder.Write("my offers.csv", "CustomerId,\"sex\"\" */\",Compañía,Price,Negotiated,plan\n" + string.Concat(rows)));
+        var rows = Enumerable
+            .Range(0, 30)
+            .SelectMany(i =>
+                ((string[])[$"A,10,no,basic", "B,11,no,basic", "A,12,no,\"x\"\"\n}\"", "B,9,yes,basic"]).Select(row =>
+                    $"{i},\"{i % 2}\n]\",{row}\n"
+                )
+            );
+        var data = Init(
+            runs.Folder.Write(
+                "my offers.csv",
+                "CustomerId,\"sex\"\" */\",Compañía,Price,Negotiated,plan\n" + string.Concat(rows)
+            )
+        );
 
         Assert.Equal("""{"plan":"basic"}""", data["where"]!.ToJsonString());
         runs.RunFile("describe", Pipeline);
-        Assert.Equal((60, 2), (runs.Result("describe.json").Number("initialOffers"), runs.Result("describe.json").Number("meanImprovement")));
+        Assert.Equal(
+            (60, 2),
+            (
+                runs.Result("describe.json").Number("initialOffers"),
+                runs.Result("describe.json").Number("meanImprovement")
+            )
+        );
     }
 
     [Fact]
     public void SaysWhatItCouldNotGuess()
     {
-        var data = Init(runs.Folder.Write("x.csv", "p,q,z\n" + string.Concat(Enumerable.Range(0, 30).Select(i => $"{i / 3},{i % 3},{i}.5\n"))));
+        var data = Init(
+            runs.Folder.Write(
+                "x.csv",
+                "p,q,z\n" + string.Concat(Enumerable.Range(0, 30).Select(i => $"{i / 3},{i % 3},{i}.5\n"))
+            )
+        );
 
         Assert.Equal("""{"buyer":"p","firm":"q","offer":"z"}""", data["columns"]!.ToJsonString());
-        Assert.All(["\"isExternal\" could not be guessed", "from its contents alone", "higherIsBetter"], text => Assert.Contains(text, string.Concat(runs.Warnings)));
+        Assert.All(["\"isExternal\" could not be guessed", "from its contents alone", "higherIsBetter"], text =>
+            Assert.Contains(text, string.Concat(runs.Warnings))
+        );
     }
 
     [Fact]
@@ -74,7 +106,11 @@ public sealed class InitTests : IDisposable
     private JsonObject Init(string? data)
     {
         PipelineRunner.Run(new RunRequest("init", data, runs.Folder.Root), runs, CancellationToken.None);
-        var options = new JsonDocumentOptions { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true };
+        var options = new JsonDocumentOptions
+        {
+            CommentHandling = JsonCommentHandling.Skip,
+            AllowTrailingCommas = true,
+        };
         return JsonNode.Parse(File.ReadAllText(Pipeline), documentOptions: options)!["data"]!.AsObject();
     }
 }

@@ -18,7 +18,8 @@ public sealed partial class ReportTests : IDisposable
 
     private readonly Runs runs = new();
 
-    public static TheoryData<string> Names => ["<script>x</script>", "=1+1", "A&B_50%", "Compañía", "x^{2}_{i} {0}", "]]>\"'"];
+    public static TheoryData<string> Names =>
+        ["<script>x</script>", "=1+1", "A&B_50%", "Compañía", "x^{2}_{i} {0}", "]]>\"'"];
 
     [Theory]
     [MemberData(nameof(Names))]
@@ -26,17 +27,56 @@ public sealed partial class ReportTests : IDisposable
     {
         Series[] series = [new(name, SeriesKind.Line, [0, 1], [0, 1]), new("other", SeriesKind.Points, [0, 1], [1, 0])];
         var chart = new Chart(name, name, name, name, series) { Marks = [new Mark(name, 0.5)], Caption = name };
-        var section = new Section("s", name) { Sentences = [name], Warnings = [name], Charts = [chart], Tables = [new Table("t.csv", name, [name], [[name]])], Listings = [(name, name, true)] };
+        var section = new Section("s", name)
+        {
+            Sentences = [name],
+            Warnings = [name],
+            Charts = [chart],
+            Tables =
+            [
+                new Table(
+                    "t.csv",
+                    name,
+                    [name],
+                    [
+                        [name],
+                    ]
+                ),
+            ],
+            Listings = [(name, name, true)],
+        };
 
         var svg = ChartSvg.Of(chart);
-        var html = ReportHtml.Of(new ReportPage(name, [name], [name], [section]), new Dictionary<string, string> { [ChartSvg.FileName(chart)] = svg });
+        var html = ReportHtml.Of(
+            new ReportPage(name, [name], [name], [section]),
+            new Dictionary<string, string> { [ChartSvg.FileName(chart)] = svg }
+        );
 
         // The title, both axes, the legend and the mark.
         Assert.Equal(5, Elements(svg, "text").Count(text => text.Value == name));
-        Assert.Contains(Elements(ChartSvg.Of(chart with { Title = "t", XLabel = "x", Series = [series[1]], Marks = [], Rows = [name, "b"] }), "text"), text => text.Value == name);
-        var body = html[html.IndexOf("<body>", StringComparison.Ordinal)..html.IndexOf("</html>", StringComparison.Ordinal)];
+        Assert.Contains(
+            Elements(
+                ChartSvg.Of(
+                    chart with
+                    {
+                        Title = "t",
+                        XLabel = "x",
+                        Series = [series[1]],
+                        Marks = [],
+                        Rows = [name, "b"],
+                    }
+                ),
+                "text"
+            ),
+            text => text.Value == name
+        );
+        var body = html[
+            html.IndexOf("<body>", StringComparison.Ordinal)..html.IndexOf("</html>", StringComparison.Ordinal)
+        ];
         Assert.Empty(Elements(body, "script"));
-        Assert.All(["h1", "h2", "h3", "a", "th", "td", "pre", "summary"], tag => Assert.Equal(name, Assert.Single(Elements(body, tag)).Value));
+        Assert.All(["h1", "h2", "h3", "a", "th", "td", "pre", "summary"], tag =>
+            Assert.Equal(name, Assert.Single(Elements(body, tag)).Value)
+        );
         Assert.Matches(@"^[A-Za-z0-9-]+\.svg$", ChartSvg.FileName(chart));
     }
 
@@ -50,10 +90,21 @@ public sealed partial class ReportTests : IDisposable
     public void NamesStayTextInLatex(string name, string expected) => Assert.Equal(expected, TableLatex.Text(name));
 
     [Fact]
-    public void LatexDigitsFollowTheStandardError() => Assert.Contains(
-        @"$-1.235$ & $0.012$ & $3 \times 10^{-5}$ & n/a \\",
-        TableLatex.Of(new Table("t.csv", "T", ["a", "b", "c", "d"], [[Cell.Number(-1.23456, 0.0123), Cell.StandardError(0.0123), 3e-5, Cell.Missing]])),
-        StringComparison.Ordinal);
+    public void LatexDigitsFollowTheStandardError() =>
+        Assert.Contains(
+            @"$-1.235$ & $0.012$ & $3 \times 10^{-5}$ & n/a \\",
+            TableLatex.Of(
+                new Table(
+                    "t.csv",
+                    "T",
+                    ["a", "b", "c", "d"],
+                    [
+                        [Cell.Number(-1.23456, 0.0123), Cell.StandardError(0.0123), 3e-5, Cell.Missing],
+                    ]
+                )
+            ),
+            StringComparison.Ordinal
+        );
 
     [Theory]
     [InlineData(0, 3e-5)]
@@ -66,20 +117,39 @@ public sealed partial class ReportTests : IDisposable
 
         static double X(XElement element, string name) => (double)element.Attribute(name)!;
         var dots = Elements(svg, "circle").Select(dot => X(dot, "cx")).ToArray();
-        var ticks = Elements(svg, "text").Where(text => (string?)text.Attribute("text-anchor") == "middle" && text.Value is not ("x" or "y")).ToArray();
+        var ticks = Elements(svg, "text")
+            .Where(text => (string?)text.Attribute("text-anchor") == "middle" && text.Value is not ("x" or "y"))
+            .ToArray();
         Assert.InRange(ticks.Length, 3, 8);
-        Assert.All(ticks, tick => Assert.Equal(
-            dots[0] + ((dots[1] - dots[0]) * (double.Parse(tick.Value.Replace('−', '-'), CultureInfo.InvariantCulture) - low) / (high - low)), X(tick, "x"), 0.1));
+        Assert.All(ticks, tick =>
+            Assert.Equal(
+                dots[0]
+                    + (
+                        (dots[1] - dots[0])
+                        * (double.Parse(tick.Value.Replace('−', '-'), CultureInfo.InvariantCulture) - low)
+                        / (high - low)
+                    ),
+                X(tick, "x"),
+                0.1
+            )
+        );
     }
 
     [Fact]
     public void GapsAndFlatLinesAreDrawnWithoutNonsense()
     {
-        Series gappy = new("", SeriesKind.Line, [0, 1, 2, 3, 4], [1, 1, double.NaN, 1, 1]) { Lower = [0, 0, 0, 0, 0], Upper = [2, 2, 2, 2, 2] };
+        Series gappy = new("", SeriesKind.Line, [0, 1, 2, 3, 4], [1, 1, double.NaN, 1, 1])
+        {
+            Lower = [0, 0, 0, 0, 0],
+            Upper = [2, 2, 2, 2, 2],
+        };
         string Drawn(params Series[] series) => ChartSvg.Of(new Chart("c", "t", "x", "y", series));
 
         Assert.Equal(2, Elements(Drawn(gappy), "polygon").Count());
-        Assert.All([Drawn(gappy), Drawn(), Drawn(new Series("", SeriesKind.Bars, [5], [double.PositiveInfinity]))], svg => Assert.DoesNotMatch("NaN|Infinity", svg));
+        Assert.All(
+            [Drawn(gappy), Drawn(), Drawn(new Series("", SeriesKind.Bars, [5], [double.PositiveInfinity]))],
+            svg => Assert.DoesNotMatch("NaN|Infinity", svg)
+        );
     }
 
     [Fact]
@@ -91,9 +161,14 @@ public sealed partial class ReportTests : IDisposable
 
         var html = runs.Text("report.html");
         Assert.Equal(html, other.Text("report.html"));
-        Assert.Equal(["summary", "data", "estimates", "fit", "moments", "model", "bootstrap", "identification", "reproduce"], Sections());
+        Assert.Equal(
+            ["summary", "data", "estimates", "fit", "moments", "model", "bootstrap", "identification", "reproduce"],
+            Sections()
+        );
         Assert.Contains((string)runs.Result("manifest.json")["dataHash"]!, html, StringComparison.Ordinal);
-        Assert.All(runs.Result("report.json").Items("charts"), name => Assert.Contains(runs.Text((string)name!), html, StringComparison.Ordinal));
+        Assert.All(runs.Result("report.json").Items("charts"), name =>
+            Assert.Contains(runs.Text((string)name!), html, StringComparison.Ordinal)
+        );
         Assert.Equal(runs.Said, runs.Said.Distinct());
     }
 
@@ -110,9 +185,22 @@ public sealed partial class ReportTests : IDisposable
         Assert.Contains("Profile of alpha", runs.Text("report.html"), StringComparison.Ordinal);
 
         // A search that fails leaves none of these charts behind.
-        Assert.False(runs.Run("report", Study.Replace("\"draws\": 256", "\"maxIterations\": 1, \"start\": { \"costMean\": 9 }", StringComparison.Ordinal)));
+        Assert.False(
+            runs.Run(
+                "report",
+                Study.Replace(
+                    "\"draws\": 256",
+                    "\"maxIterations\": 1, \"start\": { \"costMean\": 9 }",
+                    StringComparison.Ordinal
+                )
+            )
+        );
         Assert.Equal(["summary", "data", "estimates", "moments", "reproduce"], Sections());
-        Assert.Contains("<section id=\"summary\">\n<div class=\"failure\">\n<p>The estimate did not converge", runs.Text("report.html"), StringComparison.Ordinal);
+        Assert.Contains(
+            "<section id=\"summary\">\n<div class=\"failure\">\n<p>The estimate did not converge",
+            runs.Text("report.html"),
+            StringComparison.Ordinal
+        );
         Assert.False(File.Exists(runs.Folder.PathOf("out/pricing.svg")));
     }
 
@@ -127,10 +215,12 @@ public sealed partial class ReportTests : IDisposable
 
     public void Dispose() => runs.Dispose();
 
-    private static IEnumerable<XElement> Elements(string xml, string tag) => XElement.Parse(xml).Descendants().Where(element => element.Name.LocalName == tag);
+    private static IEnumerable<XElement> Elements(string xml, string tag) =>
+        XElement.Parse(xml).Descendants().Where(element => element.Name.LocalName == tag);
 
     [GeneratedRegex("<section id=\"(\\w+)\">")]
     private static partial Regex SectionStart();
 
-    private string[] Sections() => [.. SectionStart().Matches(runs.Text("report.html")).Select(match => match.Groups[1].Value)];
+    private string[] Sections() =>
+        [.. SectionStart().Matches(runs.Text("report.html")).Select(match => match.Groups[1].Value)];
 }

@@ -12,9 +12,27 @@ public sealed class ResultsTests : IDisposable
     public void Dispose() => temp.Dispose();
 
     [Fact]
-    public void AFrameHoldsEveryKindOfNumber() => Assert.Equal(
-        [double.PositiveInfinity, double.NegativeInfinity, null, 3, 0.1],
-        TableFrame.Of(new Table("t.csv", "", ["x"], [[double.PositiveInfinity], [double.NegativeInfinity], [double.NaN], [3], [0.1]])).Columns["x"].Cast<double?>());
+    public void AFrameHoldsEveryKindOfNumber() =>
+        Assert.Equal(
+            [double.PositiveInfinity, double.NegativeInfinity, null, 3, 0.1],
+            TableFrame
+                .Of(
+                    new Table(
+                        "t.csv",
+                        "",
+                        ["x"],
+                        [
+                            [double.PositiveInfinity],
+                            [double.NegativeInfinity],
+                            [double.NaN],
+                            [3],
+                            [0.1],
+                        ]
+                    )
+                )
+                .Columns["x"]
+                .Cast<double?>()
+        );
 
     [Theory]
     [InlineData(50.12345, 0.634, "50.12")]
@@ -28,16 +46,32 @@ public sealed class ResultsTests : IDisposable
     [InlineData(3.2e-11, null, "3.2e-11")]
     [InlineData(double.NaN, null, "n/a")]
     [InlineData(0.999999999999993, 3e-15, "1")]
-    public void TheStandardErrorDecidesTheDigits(double value, double? se, string shown) => Assert.Equal(shown, Cell.Number(value, se).Shown);
+    public void TheStandardErrorDecidesTheDigits(double value, double? se, string shown) =>
+        Assert.Equal(shown, Cell.Number(value, se).Shown);
 
     [Fact]
     public void CsvKeepsEveryDigitAndRunsNoFormula()
     {
         CultureInfo.CurrentCulture = new CultureInfo("") { NumberFormat = { NumberDecimalSeparator = "," } };
-        RunFolder.Open(temp.Root).WriteTable(new Table(
-            "t.csv", "T", ["firm", "@n", "x"], [["=1+1", -3, Cell.Number(0.1 + 0.2, 1)], ["a,\"b\"", Cell.Missing, -1.5], ["-2+3", 0, double.NaN]]));
+        RunFolder
+            .Open(temp.Root)
+            .WriteTable(
+                new Table(
+                    "t.csv",
+                    "T",
+                    ["firm", "@n", "x"],
+                    [
+                        ["=1+1", -3, Cell.Number(0.1 + 0.2, 1)],
+                        ["a,\"b\"", Cell.Missing, -1.5],
+                        ["-2+3", 0, double.NaN],
+                    ]
+                )
+            );
 
-        Assert.Equal("firm,'@n,x\n'=1+1,-3,0.30000000000000004\n\"a,\"\"b\"\"\",,-1.5\n'-2+3,0,\n", File.ReadAllText(temp.PathOf("t.csv")));
+        Assert.Equal(
+            "firm,'@n,x\n'=1+1,-3,0.30000000000000004\n\"a,\"\"b\"\"\",,-1.5\n'-2+3,0,\n",
+            File.ReadAllText(temp.PathOf("t.csv"))
+        );
         Assert.Equal(["t.csv", "t.tex"], Directory.GetFiles(temp.Root).Select(Path.GetFileName).Order());
     }
 
@@ -49,7 +83,8 @@ public sealed class ResultsTests : IDisposable
 
         Assert.Equal(
             """{"version":1,"inputs":"abc","costMean":0.30000000000000004,"se":null,"pValue":null}""",
-            JsonNode.Parse(File.ReadAllText(folder.PathOf("r.json")))!.ToJsonString());
+            JsonNode.Parse(File.ReadAllText(folder.PathOf("r.json")))!.ToJsonString()
+        );
         Assert.Equal(new Result(0.1 + 0.2, double.NaN, null), folder.TryReuse<Result>("r.json", "abc"));
         Assert.Null(folder.TryReuse<Result>("r.json", "abd"));
         Assert.Null(folder.TryReuse<Result>("absent.json", "abc"));
@@ -78,7 +113,10 @@ public sealed class ResultsTests : IDisposable
     public void AFailedWriteIsOneMessageAndLeavesNoDraft()
     {
         Directory.CreateDirectory(temp.PathOf("taken"));
-        Assert.Contains("taken cannot be written", Assert.Throws<InputException>(() => RunFolder.Open(temp.Root).WriteText("taken", "x")).Message);
+        Assert.Contains(
+            "taken cannot be written",
+            Assert.Throws<InputException>(() => RunFolder.Open(temp.Root).WriteText("taken", "x")).Message
+        );
         Assert.Empty(Directory.GetFiles(temp.Root));
         Assert.Contains("--out", Assert.Throws<InputException>(() => RunFolder.Open(temp.Write("file", ""))).Message);
     }
@@ -96,7 +134,10 @@ public sealed class ResultsTests : IDisposable
 
     [Fact]
     public void TheDataHashIsSha256() =>
-        Assert.Equal("ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad", InputFile.Hash(temp.Write("abc", "abc")));
+        Assert.Equal(
+            "ba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad",
+            InputFile.Hash(temp.Write("abc", "abc"))
+        );
 
     [Fact]
     public void TheManifestMergesCommandsAndSaysWhichResultsAreOlder()
@@ -104,7 +145,12 @@ public sealed class ResultsTests : IDisposable
         var folder = RunFolder.Open(temp.Root);
         Manifest After(string stage, string? hash)
         {
-            folder.WriteManifest(new JsonObject { ["alpha"] = 0.5 }, 1, hash, new Dictionary<string, double> { [stage] = 2 });
+            folder.WriteManifest(
+                new JsonObject { ["alpha"] = 0.5 },
+                1,
+                hash,
+                new Dictionary<string, double> { [stage] = 2 }
+            );
             return folder.TryRead<Manifest>("manifest.json")!;
         }
 

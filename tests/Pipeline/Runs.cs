@@ -17,16 +17,24 @@ internal sealed class Runs : IRunObserver, IDisposable
     public ConcurrentQueue<string> Steps { get; } = [];
 
     /// <summary>Runs a command on a pipeline given as text. True if it converged.</summary>
-    public bool Run(string command, string pipeline, int? threads = null) => RunFile(command, Folder.Write("pipeline.json", pipeline), threads);
+    public bool Run(string command, string pipeline, int? threads = null) =>
+        RunFile(command, Folder.Write("pipeline.json", pipeline), threads);
 
     public bool RunFile(string command, string path, int? threads = null, string? data = null) =>
-        PipelineRunner.Run(new RunRequest(command, path, Folder.PathOf("out"), threads) { Data = data }, this, CancellationToken.None).Converged;
+        PipelineRunner
+            .Run(
+                new RunRequest(command, path, Folder.PathOf("out"), threads) { Data = data },
+                this,
+                CancellationToken.None
+            )
+            .Converged;
 
     public string Text(string name) => File.ReadAllText(Folder.PathOf(Path.Combine("out", name)));
 
     public JsonNode Result(string name) => JsonNode.Parse(Text(name))!;
 
-    public void Progress(string stage, string message, long done = 0, long total = 0) => Steps.Enqueue($"{stage}: {message}");
+    public void Progress(string stage, string message, long done = 0, long total = 0) =>
+        Steps.Enqueue($"{stage}: {message}");
 
     public void Warn(string text) => Warnings.Enqueue(text);
 
@@ -41,7 +49,9 @@ internal static class JsonFields
 {
     public static double Number(this JsonNode? node, string key) => node![key]!.GetValue<double>();
 
-    public static IEnumerable<JsonNode> Items(this JsonNode? node, string key) => node![key]!.AsArray().Select(item => item!);
+    public static IEnumerable<JsonNode> Items(this JsonNode? node, string key) =>
+        node![key]!.AsArray().Select(item => item!);
 
-    public static JsonNode Named(this JsonNode? node, string key, string name) => node.Items(key).Single(item => (string?)item["name"] == name);
+    public static JsonNode Named(this JsonNode? node, string key, string name) =>
+        node.Items(key).Single(item => (string?)item["name"] == name);
 }

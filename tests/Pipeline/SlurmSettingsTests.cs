@@ -13,7 +13,8 @@ public sealed class SlurmSettingsTests
     [InlineData("1-12")]
     [InlineData("1-12:30")]
     [InlineData("1-12:30:15")]
-    public void EveryFormOfTimeThatSbatchDocumentsIsKept(string time) => Assert.Equal(time, Read($$"""{ "time": "{{time}}" }""").Time);
+    public void EveryFormOfTimeThatSbatchDocumentsIsKept(string time) =>
+        Assert.Equal(time, Read($$"""{ "time": "{{time}}" }""").Time);
 
     [Theory]
     [InlineData("""{ "time": "2 hours" }""", "time is \"2 hours\"")]

@@ -28,11 +28,16 @@ public sealed class SlurmSubmissionTests : IDisposable
         {
             var count = random.Next(1, 30);
             int[] missing = [.. Enumerable.Range(0, 60).Where(_ => random.Next(4) == 0).Append(60)];
-            var listed = SlurmScripts.Ranges(SlurmScripts.ShardsOf(missing, count)).Split(',')
+            var listed = SlurmScripts
+                .Ranges(SlurmScripts.ShardsOf(missing, count))
+                .Split(',')
                 .Select(range => range.Split('-').Select(end => int.Parse(end, CultureInfo.InvariantCulture)).ToArray())
                 .SelectMany(ends => Enumerable.Range(ends[0], ends[^1] - ends[0] + 1));
 
-            Assert.Equal(Enumerable.Range(1, count).Where(shard => missing.Any(index => index % count == shard - 1)), listed);
+            Assert.Equal(
+                Enumerable.Range(1, count).Where(shard => missing.Any(index => index % count == shard - 1)),
+                listed
+            );
         }
     }
 
@@ -41,9 +46,15 @@ public sealed class SlurmSubmissionTests : IDisposable
     {
         const string Alphabet = "a7 '\"\\$`%#*?~!;&|(){}=\n\r\té";
         var random = new Random(2);
-        string[] texts = [.. Enumerable.Range(0, 500).Select(_ => new string(random.GetItems<char>(Alphabet, random.Next(8))))];
+        string[] texts =
+        [
+            .. Enumerable.Range(0, 500).Select(_ => new string(random.GetItems<char>(Alphabet, random.Next(8)))),
+        ];
 
-        Assert.Equal(texts, Bash($@"printf '%s\0' {string.Join(' ', texts.Select(BatchScript.Word))}").Split('\0')[..^1]);
+        Assert.Equal(
+            texts,
+            Bash($@"printf '%s\0' {string.Join(' ', texts.Select(BatchScript.Word))}").Split('\0')[..^1]
+        );
     }
 
     [BashFact]
@@ -58,8 +69,25 @@ public sealed class SlurmSubmissionTests : IDisposable
             var printed = Bash($"SLURM_ARRAY_JOB_ID=9 SLURM_ARRAY_TASK_ID=3\n{script.Text}");
 
             Assert.Equal(
-                ["montecarlo", Path.GetFullPath($"{name}.json"), "--out", folder, "--data", Path.GetFullPath($"{name}.csv"), "--shard", "3/4", "--threads", "2", ""],
-                (name.Contains('\\', StringComparison.Ordinal) ? File.ReadAllText(Path.Combine(logs, "montecarlo-9_3.log")) : printed).Split('\0'));
+                [
+                    "montecarlo",
+                    Path.GetFullPath($"{name}.json"),
+                    "--out",
+                    folder,
+                    "--data",
+                    Path.GetFullPath($"{name}.csv"),
+                    "--shard",
+                    "3/4",
+                    "--threads",
+                    "2",
+                    "",
+                ],
+                (
+                    name.Contains('\\', StringComparison.Ordinal)
+                        ? File.ReadAllText(Path.Combine(logs, "montecarlo-9_3.log"))
+                        : printed
+                ).Split('\0')
+            );
             Assert.DoesNotContain("\n#SBATCH --hold", script.Text, StringComparison.Ordinal);
         }
     }
@@ -72,8 +100,16 @@ public sealed class SlurmSubmissionTests : IDisposable
         var calls = runs.Text("calls").Split('\n', StringSplitOptions.RemoveEmptyEntries);
         Assert.Equal(2, calls.Length);
         Assert.Contains(" --array=2-3 ", calls[0], StringComparison.Ordinal);
-        Assert.EndsWith("--cpus-per-task=2 --partition=short --time=30 --mem=1G --account=lab --qos=low bootstrap-shards.sbatch", calls[0], StringComparison.Ordinal);
-        Assert.EndsWith("--dependency=afterany:41 --clusters=north bootstrap-merge.sbatch", calls[1], StringComparison.Ordinal);
+        Assert.EndsWith(
+            "--cpus-per-task=2 --partition=short --time=30 --mem=1G --account=lab --qos=low bootstrap-shards.sbatch",
+            calls[0],
+            StringComparison.Ordinal
+        );
+        Assert.EndsWith(
+            "--dependency=afterany:41 --clusters=north bootstrap-merge.sbatch",
+            calls[1],
+            StringComparison.Ordinal
+        );
         Assert.EndsWith("--merge --threads 2\n", runs.Text("bootstrap-merge.sbatch"), StringComparison.Ordinal);
     }
 
@@ -82,33 +118,53 @@ public sealed class SlurmSubmissionTests : IDisposable
     {
         Submit([], StandIn("echo 41"));
 
-        Assert.EndsWith("--qos=low bootstrap-merge.sbatch", Assert.Single(runs.Text("calls").Trim().Split('\n')), StringComparison.Ordinal);
+        Assert.EndsWith(
+            "--qos=low bootstrap-merge.sbatch",
+            Assert.Single(runs.Text("calls").Trim().Split('\n')),
+            StringComparison.Ordinal
+        );
     }
 
     [BashFact]
     public void AFailureOfSbatchIsReportedInItsOwnWords()
     {
-        Assert.Contains("invalid partition", Refusal(StandIn("echo 'sbatch: error: invalid partition' >&2; exit 1")), StringComparison.Ordinal);
+        Assert.Contains(
+            "invalid partition",
+            Refusal(StandIn("echo 'sbatch: error: invalid partition' >&2; exit 1")),
+            StringComparison.Ordinal
+        );
         Assert.Contains("no job id", Refusal(StandIn("echo queued")), StringComparison.Ordinal);
-        Assert.Contains("Job array 41 was submitted without its merge", Refusal(StandIn("[[ $* == *--array* ]] && echo 41")), StringComparison.Ordinal);
+        Assert.Contains(
+            "Job array 41 was submitted without its merge",
+            Refusal(StandIn("[[ $* == *--array* ]] && echo 41")),
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
-    public void AnAbsentSbatchIsExplained() => Assert.Contains("sbatch could not be started", Refusal(Absent()), StringComparison.Ordinal);
+    public void AnAbsentSbatchIsExplained() =>
+        Assert.Contains("sbatch could not be started", Refusal(Absent()), StringComparison.Ordinal);
 
     [Fact]
     public void ADryRunShowsBothScriptsAndLeavesNothing()
     {
         Submit([0], Absent(), dryRun: true);
 
-        Assert.Equal(2, runs.Said.Count(text => text.Contains("#SBATCH --partition=short\n", StringComparison.Ordinal)));
+        Assert.Equal(
+            2,
+            runs.Said.Count(text => text.Contains("#SBATCH --partition=short\n", StringComparison.Ordinal))
+        );
         Assert.Empty(Directory.GetFileSystemEntries(runs.Folder.PathOf("out")));
     }
 
     [BashFact]
     public void TheToolIsStartedAsItWasHere()
     {
-        var shared = Launcher.Of("/opt/net/dotnet", "/home/a/counteroffer.dll", "/opt/net/shared/Microsoft.NETCore.App/10.0.0/");
+        var shared = Launcher.Of(
+            "/opt/net/dotnet",
+            "/home/a/counteroffer.dll",
+            "/opt/net/shared/Microsoft.NETCore.App/10.0.0/"
+        );
         var contained = Launcher.Of("/home/a/counteroffer", "/home/a/counteroffer.dll", "/home/a/");
 
         Assert.Equal(["/opt/net/dotnet", "/home/a/counteroffer.dll"], shared.Words);
@@ -133,13 +189,24 @@ public sealed class SlurmSubmissionTests : IDisposable
     private void Submit(int[] missing, Sbatch sbatch, bool dryRun = false)
     {
         var path = runs.Folder.Write("p.json", "{}");
-        var run = new RunContext(PipelineFile.Load(path), RunFolder.Open(runs.Folder.PathOf("out")), null, 1, runs, CancellationToken.None);
+        var run = new RunContext(
+            PipelineFile.Load(path),
+            RunFolder.Open(runs.Folder.PathOf("out")),
+            null,
+            1,
+            runs,
+            CancellationToken.None
+        );
         SlurmSubmission.Submit(new RunRequest("bootstrap", path), run, Settings, missing, dryRun, Echo, sbatch);
     }
 
     private string Bash(string script)
     {
-        var start = new ProcessStartInfo("/bin/bash", [runs.Folder.Write("script", script)]) { RedirectStandardOutput = true, WorkingDirectory = runs.Folder.Root };
+        var start = new ProcessStartInfo("/bin/bash", [runs.Folder.Write("script", script)])
+        {
+            RedirectStandardOutput = true,
+            WorkingDirectory = runs.Folder.Root,
+        };
         using var bash = Process.Start(start)!;
         var output = bash.StandardOutput.ReadToEnd();
         bash.WaitForExit();

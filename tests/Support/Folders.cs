@@ -9,7 +9,8 @@ internal static class Folders
     public static string? ReferenceMissing =>
         Directory.Exists(Reference("")) ? null : "Needs the reference material in ../shared.";
 
-    public static string Reference(string path) => Path.GetFullPath(Path.Combine(Root, "..", "shared", "reference", path));
+    public static string Reference(string path) =>
+        Path.GetFullPath(Path.Combine(Root, "..", "shared", "reference", path));
 
     private static string FindRoot()
     {

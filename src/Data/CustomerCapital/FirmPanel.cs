@@ -23,25 +23,68 @@ internal sealed record FirmPanel(IReadOnlyList<FirmRow[]> Firms)
     /// <summary>Reads one row for each firm and period. A row is either kept or refused.</summary>
     public static FirmPanel Read(TableReader table, bool allowNegativePrices, CancellationToken cancellation = default)
     {
-        var (firm, period, customers, price, markup) = (table.Column("firm"), table.Column("period"), table.Column("customers"), table.Column("price"), table.FindColumn("markup"));
-        double Positive(int column) => table.Amount(column) is > 0 and var value ? value
-            : throw table.Error($"{table.Header[column]} is {table.Text(column)}, and must be above 0.\nCorrect it, or remove the row if the firm was not trading.");
-        double Money(int column) => table.Amount(column) is var value && (allowNegativePrices || value > 0) ? value
-            : throw table.Error($"{table.Header[column]} is {table.Text(column)}, and the moments take logs.\nCorrect it, or set \"momentScale\": \"level\" under \"model\".");
+        var (firm, period, customers, price, markup) = (
+            table.Column("firm"),
+            table.Column("period"),
+            table.Column("customers"),
+            table.Column("price"),
+            table.FindColumn("markup")
+        );
+        double Positive(int column) =>
+            table.Amount(column) is > 0 and var value
+                ? value
+                : throw table.Error(
+                    $"{table.Header[column]} is {table.Text(column)}, and must be above 0.\nCorrect it, or remove the row if the firm was not trading."
+                );
+        double Money(int column) =>
+            table.Amount(column) is var value && (allowNegativePrices || value > 0)
+                ? value
+                : throw table.Error(
+                    $"{table.Header[column]} is {table.Text(column)}, and the moments take logs.\nCorrect it, or set \"momentScale\": \"level\" under \"model\"."
+                );
         var (firms, seen) = (new Dictionary<string, List<FirmRow>>(), new HashSet<(List<FirmRow>, int)>());
         while (table.Next())
         {
             cancellation.ThrowIfCancellationRequested();
-            var (name, row) = (table.Label(firm), new FirmRow(table.Count(period, 0, LatestPeriod), Positive(customers), Money(price), markup < 0 ? double.NaN : Money(markup)));
+            var (name, row) = (
+                table.Label(firm),
+                new FirmRow(
+                    table.Count(period, 0, LatestPeriod),
+                    Positive(customers),
+                    Money(price),
+                    markup < 0 ? double.NaN : Money(markup)
+                )
+            );
             var rows = firms.TryGetValue(name, out var known) ? known : firms[name] = [];
-            rows.Add(seen.Add((rows, row.Period)) ? row : throw table.Error($"firm {Quoted.Text(name)} is listed twice for period {row.Period}.\nKeep one row for each firm and period."));
+            rows.Add(
+                seen.Add((rows, row.Period))
+                    ? row
+                    : throw table.Error(
+                        $"firm {Quoted.Text(name)} is listed twice for period {row.Period}.\nKeep one row for each firm and period."
+                    )
+            );
         }
 
         // In the order of their names, so that the order of the rows decides nothing.
-        var panel = firms.Count == 0 ? throw table.NoRows()
-            : new FirmPanel([.. firms.OrderBy(pair => pair.Key, StringComparer.Ordinal).Select(pair => pair.Value.OrderBy(row => row.Period).ToArray())]);
-        return Enumerable.Range(panel.FirstPeriod, panel.Periods).Except(panel.Rows.Select(row => row.Period)).Take(1).ToArray() is [var empty]
-            ? throw table.Error(0, $"no row has period {empty}.\nNumber the dates with consecutive whole numbers, and give the years between them as \"period\" under \"model\".")
+        var panel =
+            firms.Count == 0
+                ? throw table.NoRows()
+                : new FirmPanel([
+                    .. firms
+                        .OrderBy(pair => pair.Key, StringComparer.Ordinal)
+                        .Select(pair => pair.Value.OrderBy(row => row.Period).ToArray()),
+                ]);
+        return
+            Enumerable
+                .Range(panel.FirstPeriod, panel.Periods)
+                .Except(panel.Rows.Select(row => row.Period))
+                .Take(1)
+                .ToArray()
+                is [var empty]
+            ? throw table.Error(
+                0,
+                $"no row has period {empty}.\nNumber the dates with consecutive whole numbers, and give the years between them as \"period\" under \"model\"."
+            )
             : panel;
     }
 
@@ -52,7 +95,14 @@ internal sealed record FirmPanel(IReadOnlyList<FirmRow[]> Firms)
             yield return $"{broken} firms are missing in a period between two in which they appear. They do not count as entrants when they return, and no growth is measured across the gap.";
         }
 
-        foreach (var warning in Outliers.Warnings(Rows, ("customers", row => row.Customers), ("price", row => row.Price), ("markup", row => row.Markup)))
+        foreach (
+            var warning in Outliers.Warnings(
+                Rows,
+                ("customers", row => row.Customers),
+                ("price", row => row.Price),
+                ("markup", row => row.Markup)
+            )
+        )
         {
             yield return warning;
         }

@@ -6,7 +6,9 @@ namespace Counteroffer.Data.Negotiated;
 internal sealed record PurchaseData(Frame Purchases, Frame Products, Frame Markets)
 {
     private static readonly FrameReader Reader = new(
-        ["buyer", "market", "product", "seller", "plant"], ["price", "quantity", "x", "y", "outside", "transport_cost", "buyer_size", "seller_size"]);
+        ["buyer", "market", "product", "seller", "plant"],
+        ["price", "quantity", "x", "y", "outside", "transport_cost", "buyer_size", "seller_size"]
+    );
 
     /// <summary>Products that nobody bought: their mean utility would be minus infinity.</summary>
     public IReadOnlyList<string> UnboughtProducts { get; init; } = [];
@@ -18,17 +20,35 @@ internal sealed record PurchaseData(Frame Purchases, Frame Products, Frame Marke
     public long OutsideSetAside { get; init; }
 
     /// <summary>The sheet and the header's row in <paramref name="options"/> are those of the purchases alone.</summary>
-    public static PurchaseData Read(TableReader table, string productsPath, string marketsPath, TableOptions options, CancellationToken cancellation = default)
+    public static PurchaseData Read(
+        TableReader table,
+        string productsPath,
+        string marketsPath,
+        TableOptions options,
+        CancellationToken cancellation = default
+    )
     {
         var plain = options with { Sheet = null, HeaderRow = null };
         using var productTable = TableReader.Open(productsPath, plain);
         using var marketTable = TableReader.Open(marketsPath, plain);
         var (productNames, marketNames) = (new HashSet<string>(), new HashSet<string>());
-        var products = Reader.Read(productTable, ["product", "seller", "x", "y"], () => Enter(productTable, "product", productNames), cancellation);
+        var products = Reader.Read(
+            productTable,
+            ["product", "seller", "x", "y"],
+            () => Enter(productTable, "product", productNames),
+            cancellation
+        );
         var markets = Reader.Read(marketTable, ["market", "outside"], CheckMarket, cancellation);
         var (product, market, quantity) = (table.Column("product"), table.Column("market"), table.Column("quantity"));
-        var purchases = Reader.Read(table, ["buyer", "market", "product", "price", "quantity", "x", "y"], CheckPurchase, cancellation);
-        return purchases.Find("transport_cost")?.Fault is { } fault ? throw new InputException(fault) : new PurchaseData(purchases, products, markets).WithoutUnused();
+        var purchases = Reader.Read(
+            table,
+            ["buyer", "market", "product", "price", "quantity", "x", "y"],
+            CheckPurchase,
+            cancellation
+        );
+        return purchases.Find("transport_cost")?.Fault is { } fault
+            ? throw new InputException(fault)
+            : new PurchaseData(purchases, products, markets).WithoutUnused();
 
         void CheckMarket()
         {
@@ -36,7 +56,9 @@ internal sealed record PurchaseData(Frame Purchases, Frame Products, Frame Marke
             var outside = marketTable.Column("outside");
             if (marketTable.Number(outside) is var count && (count is < 0 or > 1e9 || !double.IsInteger(count)))
             {
-                throw marketTable.Error($"outside is {marketTable.Text(outside)}.\nWrite how many projects used the outside good: a whole number from 0 to a billion.");
+                throw marketTable.Error(
+                    $"outside is {marketTable.Text(outside)}.\nWrite how many projects used the outside good: a whole number from 0 to a billion."
+                );
             }
         }
 
@@ -46,7 +68,9 @@ internal sealed record PurchaseData(Frame Purchases, Frame Products, Frame Marke
             Listed(market, marketNames, marketsPath);
             if (table.Number(quantity) <= 0)
             {
-                throw table.Error($"quantity is {table.Text(quantity)}, and must be above zero.\nCorrect it, or remove the row.");
+                throw table.Error(
+                    $"quantity is {table.Text(quantity)}, and must be above zero.\nCorrect it, or remove the row."
+                );
             }
         }
 
@@ -54,7 +78,9 @@ internal sealed record PurchaseData(Frame Purchases, Frame Products, Frame Marke
         {
             if (!names.Contains(table.Id(column).ToString()))
             {
-                throw table.Error($"{table.Header[column]} {Quoted.Text(table.Id(column))} is not in {path}.\nAdd it there, or correct its name.");
+                throw table.Error(
+                    $"{table.Header[column]} {Quoted.Text(table.Id(column))} is not in {path}.\nAdd it there, or correct its name."
+                );
             }
         }
     }
@@ -79,7 +105,8 @@ internal sealed record PurchaseData(Frame Purchases, Frame Products, Frame Marke
         }
     }
 
-    private static string Some(IReadOnlyList<string> names) => string.Join(", ", names.Take(10).Select(name => Quoted.Text(name))) + (names.Count > 10 ? ", ..." : "");
+    private static string Some(IReadOnlyList<string> names) =>
+        string.Join(", ", names.Take(10).Select(name => Quoted.Text(name))) + (names.Count > 10 ? ", ..." : "");
 
     private static void Enter(TableReader table, string column, HashSet<string> names)
     {
@@ -92,7 +119,8 @@ internal sealed record PurchaseData(Frame Purchases, Frame Products, Frame Marke
 
     private PurchaseData WithoutUnused()
     {
-        int[] products = [.. RowsIn(Products, "product").Distinct().Order()], markets = [.. RowsIn(Markets, "market").Distinct().Order()];
+        int[] products = [.. RowsIn(Products, "product").Distinct().Order()],
+            markets = [.. RowsIn(Markets, "market").Distinct().Order()];
         var empty = Markets.Take([.. Enumerable.Range(0, Markets.Count).Except(markets)]);
         return new PurchaseData(Purchases, Products.Take(products), Markets.Take(markets))
         {

@@ -41,8 +41,10 @@ internal sealed class BuyerControl(TableReader table, int column, bool categoric
         if (first != value && (numbers[value] is null || numbers[value] != numbers[first]))
         {
             throw table.Error(
-                Invariant($"buyer {id}'s {Name} is {Quoted.Text(values[value])} here, but {Quoted.Text(values[first])} on line {line}.\n")
-                + $"It must be the same on all of a buyer's rows. Correct it, or take it out of \"{key}\".");
+                Invariant(
+                    $"buyer {id}'s {Name} is {Quoted.Text(values[value])} here, but {Quoted.Text(values[first])} on line {line}.\n"
+                ) + $"It must be the same on all of a buyer's rows. Correct it, or take it out of \"{key}\"."
+            );
         }
     }
 
@@ -50,7 +52,11 @@ internal sealed class BuyerControl(TableReader table, int column, bool categoric
     public int[] Groups(IEnumerable<int> used)
     {
         var groups = new Dictionary<int, int>();
-        return [.. used.Select(buyer => buyers[buyer].Value).Select(value => groups.TryAdd(value, groups.Count) ? groups.Count - 1 : groups[value])];
+        return
+        [
+            .. used.Select(buyer => buyers[buyer].Value)
+                .Select(value => groups.TryAdd(value, groups.Count) ? groups.Count - 1 : groups[value]),
+        ];
     }
 
     /// <summary>The regressors for these buyers.</summary>
@@ -65,16 +71,33 @@ internal sealed class BuyerControl(TableReader table, int column, bool categoric
         }
 
         // 1 and 1.0 are one category.
-        string[] labels = [.. numbers.Select((number, value) => number is null ? values[value] : Invariant($"{number:0.############################}"))];
-        string[] categories = [.. present.Select(value => labels[value]).Distinct().Order(Comparer<string>.Create(NaturalOrder.Compare))];
+        string[] labels =
+        [
+            .. numbers.Select(
+                (number, value) =>
+                    number is null ? values[value] : Invariant($"{number:0.############################}")
+            ),
+        ];
+        string[] categories =
+        [
+            .. present.Select(value => labels[value]).Distinct().Order(Comparer<string>.Create(NaturalOrder.Compare)),
+        ];
         if (categories.Length > MostCategories)
         {
-            var cause = categorical ? "" : $" It is read as categories because {Quoted.Text(values[present[word]])} is not a number.";
-            throw new InputException(Invariant(
-                $"{table.Source}: the control {Name} has {categories.Length} categories, and the limit is {MostCategories}.{cause}\nCorrect or group its values, or take it out of \"controls\"."));
+            var cause = categorical
+                ? ""
+                : $" It is read as categories because {Quoted.Text(values[present[word]])} is not a number.";
+            throw new InputException(
+                Invariant(
+                    $"{table.Source}: the control {Name} has {categories.Length} categories, and the limit is {MostCategories}.{cause}\nCorrect or group its values, or take it out of \"controls\"."
+                )
+            );
         }
 
-        return categories.Skip(Math.Min(1, categories.Length - 1))
-            .Select(category => new ControlTerm($"{Name}: {category} against {categories[0]}", buyer => labels[buyers[buyer].Value] == category ? 1 : 0));
+        return categories
+            .Skip(Math.Min(1, categories.Length - 1))
+            .Select(category => new ControlTerm($"{Name}: {category} against {categories[0]}", buyer =>
+                labels[buyers[buyer].Value] == category ? 1 : 0
+            ));
     }
 }

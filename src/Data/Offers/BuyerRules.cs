@@ -12,7 +12,8 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser names, int[] 
     private readonly List<OfferRow> initials = [];
     private readonly List<(OfferRow Row, int Position)> externals = [];
     private (OfferRow External, double Initial)? firstWorse;
-    private long better, worse;
+    private long better,
+        worse;
 
     /// <summary>The last buyer's initial offers, in firm order; none if he was set aside.</summary>
     public IReadOnlyList<OfferRow> Initials => initials;
@@ -29,7 +30,11 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser names, int[] 
         var round = accepted?.Round ?? LastRound(rows);
         rows.Sort(Preference);
         Gather(rows, round);
-        (Asked, ExternalPrice, Accepted) = (OfferData.None, double.NaN, accepted is { } choice ? initials.FindIndex(row => row.Firm == choice.Firm) : OfferData.None);
+        (Asked, ExternalPrice, Accepted) = (
+            OfferData.None,
+            double.NaN,
+            accepted is { } choice ? initials.FindIndex(row => row.Firm == choice.Firm) : OfferData.None
+        );
         if (accepted is not null && Accepted == OfferData.None)
         {
             // Kept, he would seem to have bought nothing.
@@ -54,12 +59,19 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser names, int[] 
     {
         if (worse > better && firstWorse is var (row, initial))
         {
-            var (side, wanted, setting) = scale.HigherIsBetter ? ("below", "lower", "false") : ("above", "higher", "true");
+            var (side, wanted, setting) = scale.HigherIsBetter
+                ? ("below", "lower", "false")
+                : ("above", "higher", "true");
             throw table.Error(
                 row.Line,
-                Invariant($"buyer {names.Buyers[row.Buyer]}'s external offer ({scale.ToOffer(row.External):G10}) is {side} the initial one ({scale.ToOffer(initial):G10}).\n")
-                + $"If {wanted} offers are better for the buyer, set \"higherIsBetter\": {setting} under \"data\".\n"
-                + Invariant($"Of the {worse + better} external offers that differ from the initial one, {worse} are {side} it."));
+                Invariant(
+                    $"buyer {names.Buyers[row.Buyer]}'s external offer ({scale.ToOffer(row.External):G10}) is {side} the initial one ({scale.ToOffer(initial):G10}).\n"
+                )
+                    + $"If {wanted} offers are better for the buyer, set \"higherIsBetter\": {setting} under \"data\".\n"
+                    + Invariant(
+                        $"Of the {worse + better} external offers that differ from the initial one, {worse} are {side} it."
+                    )
+            );
         }
     }
 
@@ -73,7 +85,8 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser names, int[] 
                 throw table.Error(
                     row.Line,
                     $"buyer {names.Buyers[row.Buyer]} accepted an offer from {names.Firms[row.Firm]} here, and another from {names.Firms[first.Firm]} on line {first.Line}.\n"
-                    + "A buyer accepts at most one: mark the other 0, or keep one product with \"where\" under \"data\".");
+                        + "A buyer accepts at most one: mark the other 0, or keep one product with \"where\" under \"data\"."
+                );
             }
         }
 
@@ -92,7 +105,8 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser names, int[] 
     }
 
     // Firm by firm, initial offers first; within a kind, the accepted one and then the best.
-    private int Preference(OfferRow a, OfferRow b) => a.Firm != b.Firm ? firmPlaces[a.Firm] - firmPlaces[b.Firm] : Key(a).CompareTo(Key(b));
+    private int Preference(OfferRow a, OfferRow b) =>
+        a.Firm != b.Firm ? firmPlaces[a.Firm] - firmPlaces[b.Firm] : Key(a).CompareTo(Key(b));
 
     private static (bool, bool, double, bool, double, float, uint) Key(in OfferRow row) =>
         (!row.HasInitial, !row.Accepted, row.Initial, !row.HasExternal, row.External, row.NetShare, row.Line);
@@ -101,7 +115,8 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser names, int[] 
     {
         initials.Clear();
         externals.Clear();
-        OfferRow? leader = null, previous = null;
+        OfferRow? leader = null,
+            previous = null;
         foreach (var row in rows)
         {
             if (row.Round != round || !(row.HasInitial || row.HasExternal))
@@ -112,11 +127,19 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser names, int[] 
 
             // Copies are neighbours, except that an accepted one leads the firm's offers of its kind.
             var isCopy = Same(row, previous) || Same(row, leader);
-            (leader, previous) = (leader is { } first && (first.Firm, first.HasInitial) == (row.Firm, row.HasInitial) ? leader : row, row);
+            (leader, previous) = (
+                leader is { } first && (first.Firm, first.HasInitial) == (row.Firm, row.HasInitial) ? leader : row,
+                row
+            );
             var firmHasInitial = initials.Count > 0 && initials[^1].Firm == row.Firm;
             if (isCopy || row.HasInitial == firmHasInitial)
             {
-                Note(row, isCopy ? Irregularity.Duplicate : row.HasInitial ? Irregularity.ConflictingDuplicate : Irregularity.ExternalWithoutInitial);
+                Note(
+                    row,
+                    isCopy ? Irregularity.Duplicate
+                        : row.HasInitial ? Irregularity.ConflictingDuplicate
+                        : Irregularity.ExternalWithoutInitial
+                );
                 continue;
             }
 
@@ -133,7 +156,10 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser names, int[] 
     }
 
     private static bool Same(in OfferRow row, OfferRow? other) =>
-        other is { } that && that.Firm == row.Firm && that.Initial.Equals(row.Initial) && that.External.Equals(row.External);
+        other is { } that
+        && that.Firm == row.Firm
+        && that.Initial.Equals(row.Initial)
+        && that.External.Equals(row.External);
 
     private void ChooseRequest()
     {
@@ -167,7 +193,8 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser names, int[] 
             }
         }
 
-        ledger.AcceptedInitialDespiteExternal += !request.Row.Accepted && externals.Exists(offer => offer.Position == Accepted) ? 1 : 0;
+        ledger.AcceptedInitialDespiteExternal +=
+            !request.Row.Accepted && externals.Exists(offer => offer.Position == Accepted) ? 1 : 0;
     }
 
     private void Use(OfferRow row)

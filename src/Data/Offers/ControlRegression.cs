@@ -15,18 +15,35 @@ internal static class ControlRegression
     private const double Collinear = 1e-9;
 
     /// <param name="numbers">For each buyer, the number by which the terms know him.</param>
-    public static (OfferData Data, ControlEffect[] Effects) Remove(OfferData data, IReadOnlyList<int> numbers, IReadOnlyList<ControlTerm> terms, CancellationToken cancellation)
+    public static (OfferData Data, ControlEffect[] Effects) Remove(
+        OfferData data,
+        IReadOnlyList<int> numbers,
+        IReadOnlyList<ControlTerm> terms,
+        CancellationToken cancellation
+    )
     {
-        int[] sizes = [.. Enumerable.Range(0, data.Buyers).Select(buyer => data.FirmsOf(buyer).Length).Distinct().Order()];
+        int[] sizes =
+        [
+            .. Enumerable.Range(0, data.Buyers).Select(buyer => data.FirmsOf(buyer).Length).Distinct().Order(),
+        ];
         var first = sizes.Length + data.FirmNames.Count;
         var outcome = first + terms.Count;
         if (outcome > MostRegressors)
         {
-            throw new InputException(Invariant($"The controls and firms make {outcome} regressors, and the limit is {MostRegressors}. Use fewer \"controls\", or fewer categories."));
+            throw new InputException(
+                Invariant(
+                    $"The controls and firms make {outcome} regressors, and the limit is {MostRegressors}. Use fewer \"controls\", or fewer categories."
+                )
+            );
         }
 
         // Centring keeps the cross products accurate when a control is large, such as a year. A constant becomes exactly zero.
-        double[] means = [.. terms.Select(term => term.Value(numbers[0]) is var origin ? origin + numbers.Average(buyer => term.Value(buyer) - origin) : 0)];
+        double[] means =
+        [
+            .. terms.Select(term =>
+                term.Value(numbers[0]) is var origin ? origin + numbers.Average(buyer => term.Value(buyer) - origin) : 0
+            ),
+        ];
         var level = data.Prices.Average();
         var products = new double[outcome + 1, outcome + 1];
         List<(int Index, double Value)> row = [];
@@ -57,20 +74,49 @@ internal static class ControlRegression
         var freedom = data.Buyers - kept.Count(isKept => isKept);
         if (freedom < 1)
         {
-            throw new InputException(Invariant($"{data.Buyers} buyers are too few for the controls, which would explain their mean offers exactly. Use fewer \"controls\"."));
+            throw new InputException(
+                Invariant(
+                    $"{data.Buyers} buyers are too few for the controls, which would explain their mean offers exactly. Use fewer \"controls\"."
+                )
+            );
         }
 
         var variance = Math.Max(0, products[outcome, outcome]) / freedom;
-        ControlEffect[] effects = [.. terms.Select((term, t) => kept[first + t]
-            ? new ControlEffect(term.Name, products[first + t, outcome], Math.Sqrt(variance * products[first + t, first + t]))
-            : new ControlEffect(term.Name, double.NaN, double.NaN))];
-        double[] shifts = [.. numbers.Select(buyer => terms.Select((term, t) => kept[first + t] ? effects[t].Coefficient * (term.Value(buyer) - means[t]) : 0).Sum())];
-        return (data with
-        {
-            Prices = [.. shifts.SelectMany((shift, buyer) => data.PricesOf(buyer).ToArray().Select(price => price - shift))],
-            ExternalPrices = [.. shifts.Select((shift, buyer) => data.ExternalPrices[buyer] - shift)],
-            Shifts = shifts,
-        }, effects);
+        ControlEffect[] effects =
+        [
+            .. terms.Select(
+                (term, t) =>
+                    kept[first + t]
+                        ? new ControlEffect(
+                            term.Name,
+                            products[first + t, outcome],
+                            Math.Sqrt(variance * products[first + t, first + t])
+                        )
+                        : new ControlEffect(term.Name, double.NaN, double.NaN)
+            ),
+        ];
+        double[] shifts =
+        [
+            .. numbers.Select(buyer =>
+                terms
+                    .Select((term, t) => kept[first + t] ? effects[t].Coefficient * (term.Value(buyer) - means[t]) : 0)
+                    .Sum()
+            ),
+        ];
+        return (
+            data with
+            {
+                Prices =
+                [
+                    .. shifts.SelectMany(
+                        (shift, buyer) => data.PricesOf(buyer).ToArray().Select(price => price - shift)
+                    ),
+                ],
+                ExternalPrices = [.. shifts.Select((shift, buyer) => data.ExternalPrices[buyer] - shift)],
+                Shifts = shifts,
+            },
+            effects
+        );
     }
 
     /// <summary>

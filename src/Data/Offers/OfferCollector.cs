@@ -21,8 +21,12 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
         var (order, ends) = ByBuyer(buyerPlaces);
         var rules = new BuyerRules(table, parser, firmPlaces, ledger);
         var (firms, prices, offers) = (new int[Rows], new double[Rows], 0);
-        List<int> buyers = [], starts = [0], asked = [], accepted = [];
-        List<double> externalPrices = [], ticks = [];
+        List<int> buyers = [],
+            starts = [0],
+            asked = [],
+            accepted = [];
+        List<double> externalPrices = [],
+            ticks = [];
         List<OfferRow> own = [];
         for (var place = 0; place < ids.Length; place++)
         {
@@ -56,19 +60,22 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
         rules.CheckDirection(layout.Scale);
         Array.Resize(ref firms, offers);
         Array.Resize(ref prices, offers);
-        return (new OfferData
-        {
-            BuyerIds = [.. buyers.Select(buyer => parser.Buyers[buyer])],
-            FirmNames = KeepPresent(names, firms),
-            Starts = [.. starts],
-            Firms = firms,
-            Prices = prices,
-            Asked = [.. asked],
-            ExternalPrices = [.. externalPrices],
-            Accepted = parser.Choices is { HasValues: true } ? [.. accepted] : null,
-            Scale = layout.Scale,
-            Ticks = step > 0 ? [.. ticks] : null,
-        }, buyers);
+        return (
+            new OfferData
+            {
+                BuyerIds = [.. buyers.Select(buyer => parser.Buyers[buyer])],
+                FirmNames = KeepPresent(names, firms),
+                Starts = [.. starts],
+                Firms = firms,
+                Prices = prices,
+                Asked = [.. asked],
+                ExternalPrices = [.. externalPrices],
+                Accepted = parser.Choices is { HasValues: true } ? [.. accepted] : null,
+                Scale = layout.Scale,
+                Ticks = step > 0 ? [.. ticks] : null,
+            },
+            buyers
+        );
     }
 
     // It was the offer net of commission that was rounded.

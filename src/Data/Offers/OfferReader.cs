@@ -15,18 +15,44 @@ internal static class OfferReader
         return Read(table, progress, cancellation);
     }
 
-    public static OfferData Read(TableReader table, Action<long>? progress = null, CancellationToken cancellation = default) =>
-        Read(table, OfferLayout.Plain, progress, cancellation).Data;
+    public static OfferData Read(
+        TableReader table,
+        Action<long>? progress = null,
+        CancellationToken cancellation = default
+    ) => Read(table, OfferLayout.Plain, progress, cancellation).Data;
 
-    public static OfferReading Read(TableReader table, OfferLayout layout, Action<long>? progress = null, CancellationToken cancellation = default) =>
-        Read(table, layout, long.MaxValue, progress, cancellation);
+    public static OfferReading Read(
+        TableReader table,
+        OfferLayout layout,
+        Action<long>? progress = null,
+        CancellationToken cancellation = default
+    ) => Read(table, layout, long.MaxValue, progress, cancellation);
 
     /// <summary>Reads no more than the first <paramref name="mostRows"/> rows.</summary>
-    public static OfferReading Read(TableReader table, OfferLayout layout, long mostRows, Action<long>? progress, CancellationToken cancellation)
+    public static OfferReading Read(
+        TableReader table,
+        OfferLayout layout,
+        long mostRows,
+        Action<long>? progress,
+        CancellationToken cancellation
+    )
     {
-        var (parser, filter, ledger) = (new OfferRowParser(table, layout), new RowFilter(table, layout.Where), new RowLedger());
-        BuyerControl[] controls = [.. layout.Controls.Select(name => new BuyerControl(table, table.Column(name), layout.Categorical.Contains(name)))];
-        var cluster = layout.Cluster is { } column ? new BuyerControl(table, table.Column(column), categorical: true, "cluster") : null;
+        var (parser, filter, ledger) = (
+            new OfferRowParser(table, layout),
+            new RowFilter(table, layout.Where),
+            new RowLedger()
+        );
+        BuyerControl[] controls =
+        [
+            .. layout.Controls.Select(name => new BuyerControl(
+                table,
+                table.Column(name),
+                layout.Categorical.Contains(name)
+            )),
+        ];
+        var cluster = layout.Cluster is { } column
+            ? new BuyerControl(table, table.Column(column), categorical: true, "cluster")
+            : null;
         var offers = new OfferCollector(table, parser, layout, ledger);
         while (ledger.Read < mostRows && table.Next())
         {
@@ -54,7 +80,11 @@ internal static class OfferReader
 
         if (offers.Rows == 0)
         {
-            throw ledger.Read > 0 ? filter.NothingKept() : new InputException($"{table.Source} has column names but no offers. Add a row for each buyer and firm.");
+            throw ledger.Read > 0
+                ? filter.NothingKept()
+                : new InputException(
+                    $"{table.Source} has column names but no offers. Add a row for each buyer and firm."
+                );
         }
 
         ledger.Skipped = table.SkippedRows;
@@ -64,10 +94,18 @@ internal static class OfferReader
         ControlEffect[] effects = [];
         if (controls.Length > 0)
         {
-            (data, effects) = ControlRegression.Remove(data, buyers, [.. controls.SelectMany(control => control.Terms(buyers))], cancellation);
+            (data, effects) = ControlRegression.Remove(
+                data,
+                buyers,
+                [.. controls.SelectMany(control => control.Terms(buyers))],
+                cancellation
+            );
         }
 
-        return new OfferReading(data with { Clusters = cluster?.Groups(buyers) }, layout, ledger, step, effects) { LargestCommission = parser.LargestCommission };
+        return new OfferReading(data with { Clusters = cluster?.Groups(buyers) }, layout, ledger, step, effects)
+        {
+            LargestCommission = parser.LargestCommission,
+        };
     }
 
     // A few such rows are a registry's noise. Most of them mean that the layout is wrong.
@@ -76,10 +114,20 @@ internal static class OfferReader
         (Irregularity Reason, string Fault, string Remedy)[] faults =
         [
             (Irregularity.MissingOffer, $"{layout.Columns.Offer} is empty", "Check \"columns\" under \"data\"."),
-            (Irregularity.OfferNotPositive, "an offer is zero or less", "It has no logarithm: set \"scale\": \"level\" under \"data\", and leave absent offers empty."),
-            (Irregularity.ExternalWithoutInitial, "an external offer has no initial one", "Check \"columns\" and \"where\" under \"data\"."),
+            (
+                Irregularity.OfferNotPositive,
+                "an offer is zero or less",
+                "It has no logarithm: set \"scale\": \"level\" under \"data\", and leave absent offers empty."
+            ),
+            (
+                Irregularity.ExternalWithoutInitial,
+                "an external offer has no initial one",
+                "Check \"columns\" and \"where\" under \"data\"."
+            ),
         ];
-        var (fault, (rows, line)) = faults.Select(fault => (fault, Tally: ledger.Tally(fault.Reason, setAside: true))).MaxBy(found => found.Tally.Rows);
+        var (fault, (rows, line)) = faults
+            .Select(fault => (fault, Tally: ledger.Tally(fault.Reason, setAside: true)))
+            .MaxBy(found => found.Tally.Rows);
         if (2 * rows > kept || ledger.Used == 0)
         {
             throw table.Error(line, Invariant($"{fault.Fault}, as on {rows} of {kept} rows.\n{fault.Remedy}"));

@@ -4,7 +4,13 @@ namespace Counteroffer.Data.Offers;
 
 /// <summary>A file's offers, with the account of how its rows became them.</summary>
 /// <param name="Rounding">The step to which the recorded offers are rounded; 0 for none.</param>
-internal sealed record OfferReading(OfferData Data, OfferLayout Layout, RowLedger Rows, double Rounding, IReadOnlyList<ControlEffect> Controls)
+internal sealed record OfferReading(
+    OfferData Data,
+    OfferLayout Layout,
+    RowLedger Rows,
+    double Rounding,
+    IReadOnlyList<ControlEffect> Controls
+)
 {
     // Where refusals go unrecorded, rounding and worse offers still leave a few requests without an improvement.
     private const double FewRefusals = 0.02;
@@ -13,13 +19,33 @@ internal sealed record OfferReading(OfferData Data, OfferLayout Layout, RowLedge
     private static readonly (Irregularity Reason, bool SetAside, string Text)[] Faults =
     [
         (Irregularity.Duplicate, true, "Rows set aside because they repeat another"),
-        (Irregularity.ConflictingDuplicate, true, "Rows set aside because the firm has a different row with an initial offer to the same buyer"),
-        (Irregularity.ExternalWithoutInitial, true, "External offers set aside because their firm made no initial offer"),
+        (
+            Irregularity.ConflictingDuplicate,
+            true,
+            "Rows set aside because the firm has a different row with an initial offer to the same buyer"
+        ),
+        (
+            Irregularity.ExternalWithoutInitial,
+            true,
+            "External offers set aside because their firm made no initial offer"
+        ),
         (Irregularity.MissingOffer, true, "Rows set aside because they hold no offer"),
         (Irregularity.OfferNotPositive, true, "Rows set aside because an offer of zero or less has no logarithm"),
-        (Irregularity.AcceptedOfferUnusable, true, "Rows set aside because the firm that their buyer chose has no usable initial offer"),
-        (Irregularity.OtherExternalOffer, false, "External offers ignored because their buyer has another that he accepted or that is at least as good"),
-        (Irregularity.WorseExternalOffer, false, "External offers worse than the initial one, counted as requests that brought nothing"),
+        (
+            Irregularity.AcceptedOfferUnusable,
+            true,
+            "Rows set aside because the firm that their buyer chose has no usable initial offer"
+        ),
+        (
+            Irregularity.OtherExternalOffer,
+            false,
+            "External offers ignored because their buyer has another that he accepted or that is at least as good"
+        ),
+        (
+            Irregularity.WorseExternalOffer,
+            false,
+            "External offers worse than the initial one, counted as requests that brought nothing"
+        ),
         (Irregularity.BlankCommission, false, "Blank commissions, taken as 0"),
     ];
 
@@ -39,9 +65,12 @@ internal sealed record OfferReading(OfferData Data, OfferLayout Layout, RowLedge
     {
         foreach (var (reason, setAside, text) in Faults)
         {
-            if (Rows.Tally(reason, setAside) is ( > 0 and var rows, var line))
+            if (Rows.Tally(reason, setAside) is (> 0 and var rows, var line))
             {
-                var remedy = reason == Irregularity.ConflictingDuplicate ? " If they are other rounds or products, name a \"round\" column or add \"where\"." : "";
+                var remedy =
+                    reason == Irregularity.ConflictingDuplicate
+                        ? " If they are other rounds or products, name a \"round\" column or add \"where\"."
+                        : "";
                 yield return Invariant($"{text}: {rows}, first on line {line} (see {list}).{remedy}");
             }
         }
@@ -54,18 +83,30 @@ internal sealed record OfferReading(OfferData Data, OfferLayout Layout, RowLedge
 
         if (Layout.Recorded is null && LacksRefusals)
         {
-            yield return Invariant($"{(Refusals == 0 ? "None" : Invariant($"Only {Refusals}"))} of the {Requests} recorded requests ended without an improvement. ")
+            yield return Invariant(
+                $"{(Refusals == 0 ? "None" : Invariant($"Only {Refusals}"))} of the {Requests} recorded requests ended without an improvement. "
+            )
                 + "If refused requests leave no record, set \"recorded\": \"improved-only\" under \"data\", or the estimates will be biased. "
                 + "If all are recorded, set it to \"all-requests\".";
         }
 
-        if (Rows.AcceptedRemovedByWhere > 0 && Data.Accepted?.Count(choice => choice == OfferData.None) is > 0 and var without)
+        if (
+            Rows.AcceptedRemovedByWhere > 0
+            && Data.Accepted?.Count(choice => choice == OfferData.None) is > 0 and var without
+        )
         {
-            yield return Invariant($"Buyers with no accepted offer count as having bought nothing ({without} of {Data.Buyers}), but \"where\" removed accepted offers ({Rows.AcceptedRemovedByWhere}). ")
-                + "Some of these buyers may have bought a product that it excludes.";
+            yield return Invariant(
+                $"Buyers with no accepted offer count as having bought nothing ({without} of {Data.Buyers}), but \"where\" removed accepted offers ({Rows.AcceptedRemovedByWhere}). "
+            ) + "Some of these buyers may have bought a product that it excludes.";
         }
 
-        if (Controls.Where(control => double.IsNaN(control.Coefficient)).Select(control => Quoted.Text(control.Name)).ToArray() is [_, ..] dropped)
+        if (
+            Controls
+                .Where(control => double.IsNaN(control.Coefficient))
+                .Select(control => Quoted.Text(control.Name))
+                .ToArray()
+            is [_, ..] dropped
+        )
         {
             yield return $"Controls left out because they are constant, or follow from the other controls and the buyer's firms: {string.Join(", ", dropped)}.";
         }

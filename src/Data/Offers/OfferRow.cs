@@ -8,7 +8,17 @@ namespace Counteroffer.Data.Offers;
 /// <param name="NetShare">The recorded offer over the offer before commission.</param>
 /// <param name="Flaw">What was wrong with the row by itself, or null.</param>
 [StructLayout(LayoutKind.Sequential, Pack = 4)]
-internal readonly record struct OfferRow(double Initial, double External, uint Line, int Buyer, int Firm, int Round, float NetShare, bool Accepted, Irregularity? Flaw)
+internal readonly record struct OfferRow(
+    double Initial,
+    double External,
+    uint Line,
+    int Buyer,
+    int Firm,
+    int Round,
+    float NetShare,
+    bool Accepted,
+    Irregularity? Flaw
+)
 {
     public bool HasInitial => !double.IsNaN(Initial);
 

@@ -11,7 +11,12 @@ internal sealed class OfferRowParser
 
     private readonly TableReader table;
     private readonly PriceScale scale;
-    private readonly int buyer, firm, offer, external, round, commission;
+    private readonly int buyer,
+        firm,
+        offer,
+        external,
+        round,
+        commission;
     private readonly YesNoColumn? isExternal;
     private readonly Dictionary<decimal, int> roundNumbers = [];
     private readonly List<decimal> rounds = [];
@@ -20,10 +25,17 @@ internal sealed class OfferRowParser
     {
         (this.table, scale) = (table, layout.Scale);
         var columns = layout.Columns;
-        const string Hint = "\nFor a file with other names or another layout, `counteroffer init FILE` writes a pipeline that reads it.";
-        (buyer, firm, offer) = (table.Column(columns.Buyer, Hint), table.Column(columns.Firm, Hint), table.Column(columns.Offer, Hint));
+        const string Hint =
+            "\nFor a file with other names or another layout, `counteroffer init FILE` writes a pipeline that reads it.";
+        (buyer, firm, offer) = (
+            table.Column(columns.Buyer, Hint),
+            table.Column(columns.Firm, Hint),
+            table.Column(columns.Offer, Hint)
+        );
         external = Optional(columns.IsExternal is null ? columns.ExternalOffer : null);
-        isExternal = columns.IsExternal is null ? null : new YesNoColumn(table, table.Column(columns.IsExternal), "external offers");
+        isExternal = columns.IsExternal is null
+            ? null
+            : new YesNoColumn(table, table.Column(columns.IsExternal), "external offers");
         (round, commission) = (Optional(columns.Round), Optional(columns.CommissionPercent));
         Choices = YesNoColumn.Choices(table, columns.Accepted);
 
@@ -65,11 +77,22 @@ internal sealed class OfferRowParser
         }
 
         return new OfferRow(
-            scale.ToPrice(first / netShare), scale.ToPrice(second / netShare), checked((uint)table.Line), buyerNumber, firmNumber, Round(), (float)netShare, Choices?.Read() ?? false, flaw);
+            scale.ToPrice(first / netShare),
+            scale.ToPrice(second / netShare),
+            checked((uint)table.Line),
+            buyerNumber,
+            firmNumber,
+            Round(),
+            (float)netShare,
+            Choices?.Read() ?? false,
+            flaw
+        );
     }
 
     private ReadOnlySpan<char> Id(int column) =>
-        table.Id(column) is { IsEmpty: false } id ? id : throw table.Error($"{table.Header[column]} is empty.\nFill it in on every row.");
+        table.Id(column) is { IsEmpty: false } id
+            ? id
+            : throw table.Error($"{table.Header[column]} is empty.\nFill it in on every row.");
 
     private double Offer(int column)
     {
@@ -78,9 +101,14 @@ internal sealed class OfferRowParser
         return value;
     }
 
-    private double Commission() => table.Amount(commission) is var percent && percent is >= 0 and < 100
-        ? percent
-        : throw table.Error(Invariant($"{table.Header[commission]} is {percent}.\nA commission is a percentage, at least 0 and below 100."));
+    private double Commission() =>
+        table.Amount(commission) is var percent && percent is >= 0 and < 100
+            ? percent
+            : throw table.Error(
+                Invariant(
+                    $"{table.Header[commission]} is {percent}.\nA commission is a percentage, at least 0 and below 100."
+                )
+            );
 
     private int Round()
     {
@@ -91,9 +119,19 @@ internal sealed class OfferRowParser
 
         // Other dates are refused: read as text, or with day and month swapped, they would pick the wrong round as the last.
         var value = CellValues.Number(table, round)
-            ?? (DateTime.TryParseExact(table.Text(round), DateFormats, CultureInfo.InvariantCulture, DateTimeStyles.None, out var date)
-                ? date.Ticks
-                : throw table.Error($"{table.Header[round]} is {Quoted.Text(table.Text(round))}.\nA round must be a number, or a date such as 2019-03-31."));
+            ?? (
+                DateTime.TryParseExact(
+                    table.Text(round),
+                    DateFormats,
+                    CultureInfo.InvariantCulture,
+                    DateTimeStyles.None,
+                    out var date
+                )
+                    ? date.Ticks
+                    : throw table.Error(
+                        $"{table.Header[round]} is {Quoted.Text(table.Text(round))}.\nA round must be a number, or a date such as 2019-03-31."
+                    )
+            );
         if (roundNumbers.TryAdd(value, rounds.Count))
         {
             rounds.Add(value);

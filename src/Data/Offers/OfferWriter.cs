@@ -22,10 +22,24 @@ internal sealed class OfferWriter
         Add(names.Buyer, entry => CsvText.Field(data.BuyerIds[entry.Buyer]));
         Add(names.Round, _ => Wanted(names.Round) ?? "1");
         Add(names.Firm, entry => firms[data.FirmsOf(entry.Buyer)[entry.Position]]);
-        Add(names.Offer, entry => Offer(entry.Buyer, entry.IsExternal ? data.ExternalPrices[entry.Buyer] : data.PricesOf(entry.Buyer)[entry.Position]));
+        Add(names.Offer, entry =>
+            Offer(
+                entry.Buyer,
+                entry.IsExternal ? data.ExternalPrices[entry.Buyer] : data.PricesOf(entry.Buyer)[entry.Position]
+            )
+        );
         Add(names.IsExternal, entry => entry.IsExternal ? "S" : "N");
-        Add(PerOffer ? null : names.ExternalOffer, entry => IsAsked(entry) ? Offer(entry.Buyer, data.ExternalPrices[entry.Buyer]) : "");
-        foreach (var condition in layout.Where.Where(condition => !condition.Column.Equals(names.Accepted ?? OfferColumns.DefaultAccepted, StringComparison.OrdinalIgnoreCase)))
+        Add(PerOffer ? null : names.ExternalOffer, entry =>
+            IsAsked(entry) ? Offer(entry.Buyer, data.ExternalPrices[entry.Buyer]) : ""
+        );
+        foreach (
+            var condition in layout.Where.Where(condition =>
+                !condition.Column.Equals(
+                    names.Accepted ?? OfferColumns.DefaultAccepted,
+                    StringComparison.OrdinalIgnoreCase
+                )
+            )
+        )
         {
             var field = Wanted(condition.Column)!;
             Add(condition.Column, _ => field);
@@ -49,28 +63,35 @@ internal sealed class OfferWriter
     /// Offers on the layout's scale, with 12 digits at most so that rounded ones stay short. What the data lack is constant:
     /// the first value of each "where", round 1, and 0 for commissions and controls.
     /// </summary>
-    public static void Write(string path, OfferData data, OfferLayout layout, char separator, CancellationToken cancellation = default) =>
-        new OfferWriter(data, layout, "G12", separator).Save(path, cancellation);
+    public static void Write(
+        string path,
+        OfferData data,
+        OfferLayout layout,
+        char separator,
+        CancellationToken cancellation = default
+    ) => new OfferWriter(data, layout, "G12", separator).Save(path, cancellation);
 
     private void Save(string path, CancellationToken cancellation) => WholeFile.Write(path, file =>
-    {
-        using var gzip = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? new GZipStream(file, CompressionLevel.Optimal, leaveOpen: true) : null;
-        using var text = new StreamWriter(gzip ?? file, bufferSize: 1 << 16, leaveOpen: true);
-        text.Write(string.Join(separator, columns.Select(column => CsvText.Field(column.Name))) + "\n");
-        for (var buyer = 0; buyer < data.Buyers; buyer++)
         {
-            cancellation.ThrowIfCancellationRequested();
-            for (var position = 0; position < data.FirmsOf(buyer).Length; position++)
+            using var gzip = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase)
+                ? new GZipStream(file, CompressionLevel.Optimal, leaveOpen: true)
+                : null;
+            using var text = new StreamWriter(gzip ?? file, bufferSize: 1 << 16, leaveOpen: true);
+            text.Write(string.Join(separator, columns.Select(column => CsvText.Field(column.Name))) + "\n");
+            for (var buyer = 0; buyer < data.Buyers; buyer++)
             {
-                WriteRow(text, new Entry(buyer, position, IsExternal: false));
-            }
+                cancellation.ThrowIfCancellationRequested();
+                for (var position = 0; position < data.FirmsOf(buyer).Length; position++)
+                {
+                    WriteRow(text, new Entry(buyer, position, IsExternal: false));
+                }
 
-            if (PerOffer && data.Asked[buyer] != OfferData.None)
-            {
-                WriteRow(text, new Entry(buyer, data.Asked[buyer], IsExternal: true));
+                if (PerOffer && data.Asked[buyer] != OfferData.None)
+                {
+                    WriteRow(text, new Entry(buyer, data.Asked[buyer], IsExternal: true));
+                }
             }
-        }
-    });
+        });
 
     private void WriteRow(TextWriter text, Entry entry)
     {
@@ -91,20 +112,29 @@ internal sealed class OfferWriter
     }
 
     private string? Wanted(string? column) =>
-        layout.Where.FirstOrDefault(condition => condition.Column.Equals(column, StringComparison.OrdinalIgnoreCase)) is { } found ? CsvText.Field(found.Values[0]) : null;
+        layout.Where.FirstOrDefault(condition => condition.Column.Equals(column, StringComparison.OrdinalIgnoreCase))
+            is { } found
+            ? CsvText.Field(found.Values[0])
+            : null;
 
     private bool IsAsked(Entry entry) => data.Asked[entry.Buyer] == entry.Position;
 
     // A buyer who chose the firm that he asked took its external offer.
     private string Choice(Entry entry) =>
-        data.Accepted is null ? "" : data.Accepted[entry.Buyer] == entry.Position && entry.IsExternal == (PerOffer && IsAsked(entry)) ? "1" : "0";
+        data.Accepted is null ? ""
+        : data.Accepted[entry.Buyer] == entry.Position && entry.IsExternal == (PerOffer && IsAsked(entry)) ? "1"
+        : "0";
 
     private string Offer(int buyer, double price)
     {
         var offer = layout.Scale.ToOffer(price + (data.Shifts?[buyer] ?? 0));
         return double.IsFinite(offer) && !(layout.Scale.InLogs && offer == 0)
             ? offer.ToString(format, CultureInfo.InvariantCulture)
-            : throw new InputException(FormattableString.Invariant($"A price of {price:G6} cannot be the logarithm of an offer. With \"scale\": \"log\", give the model's costs in logs."));
+            : throw new InputException(
+                FormattableString.Invariant(
+                    $"A price of {price:G6} cannot be the logarithm of an offer. With \"scale\": \"log\", give the model's costs in logs."
+                )
+            );
     }
 
     private readonly record struct Entry(int Buyer, int Position, bool IsExternal);

@@ -7,5 +7,8 @@ internal sealed record PriceScale(bool HigherIsBetter, bool InLogs)
 
     public double ToPrice(double offer) => (HigherIsBetter ? -1 : 1) * (InLogs ? Math.Log(offer) : offer);
 
-    public double ToOffer(double price) => InLogs ? Math.Exp(HigherIsBetter ? -price : price) : HigherIsBetter ? -price : price;
+    public double ToOffer(double price) =>
+        InLogs ? Math.Exp(HigherIsBetter ? -price : price)
+        : HigherIsBetter ? -price
+        : price;
 }

@@ -9,7 +9,12 @@ internal sealed class RoundingDetector
     // An offer with more digits than this is taken as unrounded.
     private const double MostSteps = 1e10;
 
-    private static readonly double[] Steps = [.. Enumerable.Range(0, 22).Select(k => k <= Coarsest ? Math.Pow(10, Coarsest - k) : 1 / Math.Pow(10, k - Coarsest))];
+    private static readonly double[] Steps =
+    [
+        .. Enumerable
+            .Range(0, 22)
+            .Select(k => k <= Coarsest ? Math.Pow(10, Coarsest - k) : 1 / Math.Pow(10, k - Coarsest)),
+    ];
 
     private readonly long[] coarsestFor = new long[Steps.Length];
     private long offers;
@@ -42,7 +47,11 @@ internal sealed class RoundingDetector
         }
 
         offers++;
-        for (var k = Math.Max(0, Coarsest - 1 - (int)Math.Log10(offer)); k < Steps.Length && offer < MostSteps * Steps[k]; k++)
+        for (
+            var k = Math.Max(0, Coarsest - 1 - (int)Math.Log10(offer));
+            k < Steps.Length && offer < MostSteps * Steps[k];
+            k++
+        )
         {
             // Stata keeps 26.7 in single precision, as 26.700000762939453.
             var nearest = Math.Round(offer / Steps[k]) * Steps[k];

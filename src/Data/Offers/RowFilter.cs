@@ -7,7 +7,10 @@ internal sealed class RowFilter(TableReader table, IReadOnlyList<RowCondition> c
 {
     private const int ValuesListed = 20;
 
-    private readonly Test[] tests = [.. conditions.Select(condition => new Test(table, table.Column(condition.Column), condition.Values))];
+    private readonly Test[] tests =
+    [
+        .. conditions.Select(condition => new Test(table, table.Column(condition.Column), condition.Values)),
+    ];
     private bool keptAny;
 
     public bool Keeps()
@@ -30,15 +33,27 @@ internal sealed class RowFilter(TableReader table, IReadOnlyList<RowCondition> c
 
     public InputException NothingKept()
     {
-        var lines = tests.Where(test => !test.EverPassed).Select(test => test.Complaint()).DefaultIfEmpty("Each condition holds on some row, but no row meets them all.");
-        return new InputException($"{table.Source}: \"where\" keeps no row.\n{string.Join('\n', lines)}\nCorrect \"where\" under \"data\".");
+        var lines = tests
+            .Where(test => !test.EverPassed)
+            .Select(test => test.Complaint())
+            .DefaultIfEmpty("Each condition holds on some row, but no row meets them all.");
+        return new InputException(
+            $"{table.Source}: \"where\" keeps no row.\n{string.Join('\n', lines)}\nCorrect \"where\" under \"data\"."
+        );
     }
 
     private sealed class Test(TableReader table, int column, IReadOnlyList<string> values)
     {
-        private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> texts = values.Select(value => value.Trim()).ToHashSet().GetAlternateLookup<ReadOnlySpan<char>>();
-        private readonly HashSet<decimal> numbers = [.. values.Select(value => CellValues.Number(value)).OfType<decimal>()];
-        private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> seen = new HashSet<string>().GetAlternateLookup<ReadOnlySpan<char>>();
+        private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> texts = values
+            .Select(value => value.Trim())
+            .ToHashSet()
+            .GetAlternateLookup<ReadOnlySpan<char>>();
+        private readonly HashSet<decimal> numbers =
+        [
+            .. values.Select(value => CellValues.Number(value)).OfType<decimal>(),
+        ];
+        private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> seen =
+            new HashSet<string>().GetAlternateLookup<ReadOnlySpan<char>>();
 
         public bool EverPassed { get; private set; }
 
@@ -49,7 +64,9 @@ internal sealed class RowFilter(TableReader table, IReadOnlyList<RowCondition> c
                 seen.Add(table.Text(column));
             }
 
-            var passes = texts.Contains(table.Text(column)) || texts.Contains(table.Code(column))
+            var passes =
+                texts.Contains(table.Text(column))
+                || texts.Contains(table.Code(column))
                 || (numbers.Count > 0 && CellValues.Number(table, column) is { } number && numbers.Contains(number));
             EverPassed |= passes;
             return passes;
@@ -57,7 +74,12 @@ internal sealed class RowFilter(TableReader table, IReadOnlyList<RowCondition> c
 
         public string Complaint() =>
             $"{table.Header[column]} is never {string.Join(" or ", values.Take(ValuesListed).Select(value => Quoted.Text(value)))}. Its values are "
-            + string.Join(", ", seen.Set.Order(Comparer<string>.Create(NaturalOrder.Compare)).Take(ValuesListed).Select(value => Quoted.Text(value)))
+            + string.Join(
+                ", ",
+                seen.Set.Order(Comparer<string>.Create(NaturalOrder.Compare))
+                    .Take(ValuesListed)
+                    .Select(value => Quoted.Text(value))
+            )
             + (seen.Set.Count > ValuesListed ? " and others." : ".");
     }
 }

@@ -48,8 +48,10 @@ internal sealed class RowLedger
         tallies[(row.Reason, row.SetAside)] = (rows + 1, Math.Min(first, row.Line));
     }
 
-    public (long Rows, long FirstLine) Tally(Irregularity reason, bool setAside) => tallies.GetValueOrDefault((reason, setAside));
+    public (long Rows, long FirstLine) Tally(Irregularity reason, bool setAside) =>
+        tallies.GetValueOrDefault((reason, setAside));
 
     /// <summary>In the file's order.</summary>
-    public IEnumerable<IrregularRow> Irregular() => Enumerable.Range(0, irregular.Count).OrderBy(i => irregular[i].Line).Select(i => irregular[i]);
+    public IEnumerable<IrregularRow> Irregular() =>
+        Enumerable.Range(0, irregular.Count).OrderBy(i => irregular[i].Line).Select(i => irregular[i]);
 }

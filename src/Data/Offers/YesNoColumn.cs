@@ -27,7 +27,8 @@ internal sealed class YesNoColumn(TableReader table, int column, string marked)
         return Spelling.Twin(OfferColumns.DefaultAccepted, table.Header) is { } twin
             ? throw table.Error(
                 $"the column {Quoted.Text(twin)} looks like a misspelling of \"{OfferColumns.DefaultAccepted}\".\n"
-                + "Name it as \"accepted\" under \"columns\", or give it a clearly different name if it does not hold the buyers' choices.")
+                    + "Name it as \"accepted\" under \"columns\", or give it a clearly different name if it does not hold the buyers' choices."
+            )
             : null;
     }
 
@@ -41,8 +42,10 @@ internal sealed class YesNoColumn(TableReader table, int column, string marked)
         else
         {
             HasValues = true;
-            yes = CellValues.YesOrNo(table, column) ?? throw table.Error(
-                $"{table.Header[column]} is {Quoted.Text(table.Text(column))}.\nWrite 1 on {marked} and 0 on the others, or yes/no, Y/N, S/N or true/false.");
+            yes = CellValues.YesOrNo(table, column)
+                ?? throw table.Error(
+                    $"{table.Header[column]} is {Quoted.Text(table.Text(column))}.\nWrite 1 on {marked} and 0 on the others, or yes/no, Y/N, S/N or true/false."
+                );
             if (!yes)
             {
                 firstNo ??= table.Line;
@@ -54,7 +57,8 @@ internal sealed class YesNoColumn(TableReader table, int column, string marked)
             ? throw table.Error(
                 blank,
                 $"{table.Header[column]} is missing here, but says no on line {no}.\n"
-                + "Write yes or no on every row. If it is unknown for some buyers, remove those buyers.")
+                    + "Write yes or no on every row. If it is unknown for some buyers, remove those buyers."
+            )
             : yes;
     }
 }

@@ -6,17 +6,33 @@ namespace Counteroffer.Data.Perishable;
 /// <param name="Price">NaN if it is sold out.</param>
 /// <param name="Stock">At the start of the day.</param>
 /// <param name="Searches">The market's on that day.</param>
-internal readonly record struct BookingRow(int Market, int Day, int Product, double Price, int Stock, int Bookings, int Searches);
+internal readonly record struct BookingRow(
+    int Market,
+    int Day,
+    int Product,
+    double Price,
+    int Stock,
+    int Bookings,
+    int Searches
+);
 
 /// <summary>Every row of a file of bookings, sorted by market, day and product.</summary>
-internal sealed record BookingData(string Source, IReadOnlyList<(string Name, string Firm)> Products, int Markets, IReadOnlyList<BookingRow> Rows)
+internal sealed record BookingData(
+    string Source,
+    IReadOnlyList<(string Name, string Firm)> Products,
+    int Markets,
+    IReadOnlyList<BookingRow> Rows
+)
 {
     public int Days { get; } = Rows.Max(row => row.Day) + 1;
 
     /// <summary>The median over markets (the higher of two) of a product's stock on the first day that each lists it.</summary>
     public int Capacity(int product)
     {
-        int[] stocks = [.. Rows.Where(row => row.Product == product).DistinctBy(row => row.Market).Select(row => row.Stock).Order()];
+        int[] stocks =
+        [
+            .. Rows.Where(row => row.Product == product).DistinctBy(row => row.Market).Select(row => row.Stock).Order(),
+        ];
         return stocks[stocks.Length / 2];
     }
 
@@ -47,7 +63,11 @@ internal sealed record BookingData(string Source, IReadOnlyList<(string Name, st
             yield return $"{free} prices are zero or negative, and are used as they stand. Check that they are not codes for a missing price.";
         }
 
-        if (Enumerable.Range(0, Products.Count).SelectMany(OtherChanges).Count(change => change < 0) is > 0 and var rises)
+        if (
+            Enumerable.Range(0, Products.Count).SelectMany(OtherChanges).Count(change => change < 0)
+            is > 0
+                and var rises
+        )
         {
             yield return $"Units return to stock on {rises} product-days. The estimate takes stocks as recorded, but the solved model has no cancellations.";
         }

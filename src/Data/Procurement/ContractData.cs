@@ -2,7 +2,14 @@ namespace Counteroffer.Data.Procurement;
 
 /// <summary>One contract.</summary>
 /// <param name="Outcome">Its place in <see cref="ContractData.Outcomes"/>.</param>
-internal readonly record struct ContractRow(bool IsSolicited, int Bids, bool IsFixedPrice, int Outcome, double BasePrice, double Adjustment);
+internal readonly record struct ContractRow(
+    bool IsSolicited,
+    int Bids,
+    bool IsFixedPrice,
+    int Outcome,
+    double BasePrice,
+    double Adjustment
+);
 
 /// <summary>Every row of a file of contracts.</summary>
 /// <param name="Outcomes">Their names, the commonest first.</param>
@@ -15,12 +22,23 @@ internal sealed record ContractData(string Source, IReadOnlyList<string> Outcome
             yield return $"{rivalled} contracts had several bids without a solicitation, which the model rules out. They count as unsolicited, and their bids only in the fit table.";
         }
 
-        foreach (var twins in Outcomes.GroupBy(name => name, StringComparer.OrdinalIgnoreCase).Where(group => group.Count() > 1))
+        foreach (
+            var twins in Outcomes
+                .GroupBy(name => name, StringComparer.OrdinalIgnoreCase)
+                .Where(group => group.Count() > 1)
+        )
         {
             yield return $"{string.Join(" and ", twins.Select(name => Quoted.Text(name)))} count as different outcomes. If they are one, spell them alike.";
         }
 
-        foreach (var warning in Outliers.Warnings(Rows, ("bids", row => row.Bids), ("base_price", row => row.BasePrice), ("adjustment", row => row.Adjustment)))
+        foreach (
+            var warning in Outliers.Warnings(
+                Rows,
+                ("bids", row => row.Bids),
+                ("base_price", row => row.BasePrice),
+                ("adjustment", row => row.Adjustment)
+            )
+        )
         {
             yield return warning;
         }

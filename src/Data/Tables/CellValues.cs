@@ -9,9 +9,12 @@ internal static class CellValues
     private static readonly SearchValues<char> NumberSigns = SearchValues.Create("0123456789+-.,");
 
     private static readonly Dictionary<string, bool>.AlternateLookup<ReadOnlySpan<char>> Answers =
-        "1 y yes s si sí t true v verdadero".Split(' ').Select(word => KeyValuePair.Create(word, true))
+        "1 y yes s si sí t true v verdadero"
+            .Split(' ')
+            .Select(word => KeyValuePair.Create(word, true))
             .Concat("0 n no f false falso".Split(' ').Select(word => KeyValuePair.Create(word, false)))
-            .ToDictionary(StringComparer.OrdinalIgnoreCase).GetAlternateLookup<ReadOnlySpan<char>>();
+            .ToDictionary(StringComparer.OrdinalIgnoreCase)
+            .GetAlternateLookup<ReadOnlySpan<char>>();
 
     /// <summary>As a decimal, so that ids of 18 digits stay apart. Null if the text is no number.</summary>
     public static decimal? Number(ReadOnlySpan<char> text) =>
@@ -21,7 +24,11 @@ internal static class CellValues
     public static decimal? Number(TableReader table, int column)
     {
         var text = table.Code(column);
-        var punctuated = text.Length < 28 && text.Contains(',') && text.ContainsAnyInRange('0', '9') && !text.ContainsAnyExcept(NumberSigns);
+        var punctuated =
+            text.Length < 28
+            && text.Contains(',')
+            && text.ContainsAnyInRange('0', '9')
+            && !text.ContainsAnyExcept(NumberSigns);
         return punctuated ? (decimal)table.Number(column) : Number(text);
     }
 
@@ -29,5 +36,11 @@ internal static class CellValues
 
     /// <summary>Null if the cell is neither.</summary>
     public static bool? YesOrNo(TableReader table, int column) =>
-        YesOrNo(table.Text(column)) ?? Number(table, column) switch { 0 => false, 1 => true, _ => null };
+        YesOrNo(table.Text(column))
+        ?? Number(table, column) switch
+        {
+            0 => false,
+            1 => true,
+            _ => null,
+        };
 }

@@ -21,13 +21,19 @@ internal static class CsvText
     }
 
     /// <summary>Takes off the guard that <see cref="Field"/> put on.</summary>
-    public static ReadOnlySpan<char> Unguarded(ReadOnlySpan<char> text) => text is ['\'', ..] && IsFormula(text) ? text[1..] : text;
+    public static ReadOnlySpan<char> Unguarded(ReadOnlySpan<char> text) =>
+        text is ['\'', ..] && IsFormula(text) ? text[1..] : text;
 
     // Looks past apostrophes, so that text which only seems guarded gets a guard too and reads back as it was.
     private static bool IsFormula(ReadOnlySpan<char> text)
     {
         text = text.TrimStart("' ");
         return text is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..]
-            && !decimal.TryParse(text, NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out _);
+            && !decimal.TryParse(
+                text,
+                NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint,
+                CultureInfo.InvariantCulture,
+                out _
+            );
     }
 }

@@ -10,9 +10,11 @@ namespace Counteroffer.Data.Tables;
 /// <param name="Hash">A SHA-256 that changes whenever the table does.</param>
 internal sealed record DataSource(string Name, Func<TableOptions, TableReader> Open, Func<string> Hash)
 {
-    public static DataSource Of(string path) => new(Path.GetFileName(path), options => TableReader.Open(path, options), () => InputFile.Hash(path));
+    public static DataSource Of(string path) =>
+        new(Path.GetFileName(path), options => TableReader.Open(path, options), () => InputFile.Hash(path));
 
-    public static DataSource Of(DataFrame frame) => new("a DataFrame", options => TableReader.From(frame, options), () => HashOf(frame));
+    public static DataSource Of(DataFrame frame) =>
+        new("a DataFrame", options => TableReader.From(frame, options), () => HashOf(frame));
 
     private static string HashOf(DataFrame frame)
     {
@@ -20,9 +22,17 @@ internal sealed record DataSource(string Name, Func<TableOptions, TableReader> O
         foreach (var column in frame.Columns)
         {
             // Each piece says how long it is, so that no two tables give the same text.
-            foreach (var value in column.Cast<object?>().Prepend(column.Length).Prepend(column.DataType.Name).Prepend(column.Name))
+            foreach (
+                var value in column
+                    .Cast<object?>()
+                    .Prepend(column.Length)
+                    .Prepend(column.DataType.Name)
+                    .Prepend(column.Name)
+            )
             {
-                var text = value is DateTime time ? time.ToString("O") : Convert.ToString(value, System.Globalization.CultureInfo.InvariantCulture);
+                var text = value is DateTime time
+                    ? time.ToString("O")
+                    : Convert.ToString(value, System.Globalization.CultureInfo.InvariantCulture);
                 hash.AppendData(Encoding.UTF8.GetBytes(FormattableString.Invariant($"{text?.Length}:{text}")));
             }
         }

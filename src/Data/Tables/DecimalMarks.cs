@@ -4,7 +4,12 @@ namespace Counteroffer.Data.Tables;
 /// Reads numbers written as text, and learns each column's decimal mark from the numbers that can be read in only one way.
 /// <paramref name="reopen"/> gives a second reader, with which to look ahead when a column opens with the likes of 1.234.
 /// </summary>
-internal sealed class DecimalMarks(TableReader table, char? stated, Func<TableReader> reopen, bool pointIsDecimal = false)
+internal sealed class DecimalMarks(
+    TableReader table,
+    char? stated,
+    Func<TableReader> reopen,
+    bool pointIsDecimal = false
+)
 {
     private const int RowsOfOtherColumns = 1000;
     private const string Remedy = "Set \"decimal\": \".\" (a decimal point) or \"decimal\": \",\" under \"data\".";
@@ -29,8 +34,11 @@ internal sealed class DecimalMarks(TableReader table, char? stated, Func<TableRe
                 return false;
             }
 
-            marks[column] = shown ?? LookAhead(column) ?? throw table.Error(
-                $"{table.Header[column]} is {Quoted.Text(text)}, and the file does not show whether that mark is for decimals or thousands.\n{Remedy}");
+            marks[column] = shown
+                ?? LookAhead(column)
+                ?? throw table.Error(
+                    $"{table.Header[column]} is {Quoted.Text(text)}, and the file does not show whether that mark is for decimals or thousands.\n{Remedy}"
+                );
         }
 
         var mark = marks[column]!.Value;
@@ -40,7 +48,8 @@ internal sealed class DecimalMarks(TableReader table, char? stated, Func<TableRe
     }
 
     private char? Shown(ReadOnlySpan<char> text) =>
-        NumberText.MarkShown(text) ?? (pointIsDecimal && text.Contains('.') && NumberText.TryParse(text, '.', out _) ? '.' : null);
+        NumberText.MarkShown(text)
+        ?? (pointIsDecimal && text.Contains('.') && NumberText.TryParse(text, '.', out _) ? '.' : null);
 
     // The column's own numbers decide. Failing those, the other columns do, if they agree.
     private char? LookAhead(int column)
@@ -68,8 +77,14 @@ internal sealed class DecimalMarks(TableReader table, char? stated, Func<TableRe
         return elsewhere.Count == 1 ? elsewhere.Single() : null;
     }
 
-    private InputException Clash(int column, ReadOnlySpan<char> text, char mark) => table.Error(
-        $"{table.Header[column]} is {Quoted.Text(text)}, but "
-        + (stated is null ? $"other numbers have a decimal {(mark == '.' ? "point" : "comma")}" : $"\"decimal\" is \"{mark}\"")
-        + $".\nWrite the whole column in one way. {Remedy}");
+    private InputException Clash(int column, ReadOnlySpan<char> text, char mark) =>
+        table.Error(
+            $"{table.Header[column]} is {Quoted.Text(text)}, but "
+                + (
+                    stated is null
+                        ? $"other numbers have a decimal {(mark == '.' ? "point" : "comma")}"
+                        : $"\"decimal\" is \"{mark}\""
+                )
+                + $".\nWrite the whole column in one way. {Remedy}"
+        );
 }

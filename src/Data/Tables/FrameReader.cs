@@ -12,9 +12,19 @@ internal sealed class FrameReader(string[] labelColumns, string[] numberColumns)
     public Frame Read(TableReader table, string[] required, Action check, CancellationToken cancellation)
     {
         var needed = required.Select(table.Column).ToArray();
-        var known = labelColumns.Concat(numberColumns).Where(name => table.FindColumn(name) >= 0).ToDictionary(table.FindColumn);
-        Cells[] columns = [.. table.Header.Select((name, index) => known.GetValueOrDefault(index, name))
-            .Select((name, index) => new Cells(table, index, name, labelColumns.Contains(name), numberColumns.Contains(name)))];
+        var known = labelColumns
+            .Concat(numberColumns)
+            .Where(name => table.FindColumn(name) >= 0)
+            .ToDictionary(table.FindColumn);
+        Cells[] columns =
+        [
+            .. table
+                .Header.Select((name, index) => known.GetValueOrDefault(index, name))
+                .Select(
+                    (name, index) =>
+                        new Cells(table, index, name, labelColumns.Contains(name), numberColumns.Contains(name))
+                ),
+        ];
         var count = 0;
         for (; table.Next(); count++)
         {
@@ -24,7 +34,9 @@ internal sealed class FrameReader(string[] labelColumns, string[] numberColumns)
             check();
         }
 
-        return count == 0 ? throw table.NoRows() : new Frame(table.Source, count, [.. columns.Select(column => column.Finish())]);
+        return count == 0
+            ? throw table.NoRows()
+            : new Frame(table.Source, count, [.. columns.Select(column => column.Finish())]);
     }
 
     private sealed class Cells(TableReader table, int index, string name, bool isLabel, bool mustBeNumber)
@@ -33,9 +45,12 @@ internal sealed class FrameReader(string[] labelColumns, string[] numberColumns)
         private readonly List<string> labels = [];
         private bool isNumber = mustBeNumber;
         private string? blank;
-        private string? fault = table.Header.Count(other => other.Equals(name, StringComparison.OrdinalIgnoreCase)) > 1
-            ? table.Error($"more than one column is named {Quoted.Text(name)}.\nRename or remove all but one.").Message
-            : null;
+        private string? fault =
+            table.Header.Count(other => other.Equals(name, StringComparison.OrdinalIgnoreCase)) > 1
+                ? table
+                    .Error($"more than one column is named {Quoted.Text(name)}.\nRename or remove all but one.")
+                    .Message
+                : null;
 
         public void Add()
         {
@@ -70,8 +85,9 @@ internal sealed class FrameReader(string[] labelColumns, string[] numberColumns)
             }
         }
 
-        public FrameColumn Finish() => !isLabel && (isNumber || fault is null)
-            ? new(name, [.. numbers]) { Fault = fault, Blank = blank }
-            : new(name, null, [.. labels]) { Blank = blank };
+        public FrameColumn Finish() =>
+            !isLabel && (isNumber || fault is null)
+                ? new(name, [.. numbers]) { Fault = fault, Blank = blank }
+                : new(name, null, [.. labels]) { Blank = blank };
     }
 }

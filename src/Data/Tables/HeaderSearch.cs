@@ -14,7 +14,11 @@ internal static class HeaderSearch
         var wide = Enumerable.Range(0, rows.Count).Where(row => 2 * filled[row] > widest).ToArray();
 
         // R and pandas leave the first column unnamed.
-        var used = Enumerable.Range(0, rows.Max(row => row.Length)).Where(column => 2 * wide.Count(row => Has(row, column)) > wide.Length).Skip(1).ToArray();
+        var used = Enumerable
+            .Range(0, rows.Max(row => row.Length))
+            .Where(column => 2 * wide.Count(row => Has(row, column)) > wide.Length)
+            .Skip(1)
+            .ToArray();
 
         // Names come before the first row of numbers.
         return wide.TakeWhile(row => row == wide[0] || 2 * rows[row].Count(IsNumber) < filled[row])
@@ -31,5 +35,6 @@ internal static class HeaderSearch
     public static InputException NoSuchRow(string source, int row) =>
         new($"{source} has no column names in row {row}. Correct \"headerRow\" under \"data\", or leave it out.");
 
-    private static bool IsNumber(string cell) => NumberText.TryParse(cell, '.', out _) || NumberText.TryParse(cell, ',', out _);
+    private static bool IsNumber(string cell) =>
+        NumberText.TryParse(cell, '.', out _) || NumberText.TryParse(cell, ',', out _);
 }

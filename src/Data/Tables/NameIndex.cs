@@ -3,8 +3,10 @@ namespace Counteroffer.Data.Tables;
 /// <summary>Numbers the distinct ids of a column as they appear. Only a new id allocates.</summary>
 internal sealed class NameIndex
 {
-    private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> numbers =
-        new Dictionary<string, int>().GetAlternateLookup<ReadOnlySpan<char>>();
+    private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> numbers = new Dictionary<
+        string,
+        int
+    >().GetAlternateLookup<ReadOnlySpan<char>>();
 
     private readonly List<string> names = [];
     private int last = -1;

@@ -5,7 +5,8 @@ internal static class NaturalOrder
 {
     public static int Compare(string first, string second)
     {
-        ReadOnlySpan<char> a = first, b = second;
+        ReadOnlySpan<char> a = first,
+            b = second;
         while (!a.IsEmpty && !b.IsEmpty)
         {
             int order;

@@ -35,7 +35,11 @@ internal static class NumberText
             }
             else if (next == Other(mark) || next is ' ' or '\u00A0' or '\u202F' or '\u2009' or '\'' or '\u2019')
             {
-                if (separator == '\0' ? digits is 0 or > 3 || plain[length - digits] == '0' : digits != 3 || next != separator)
+                if (
+                    separator == '\0'
+                        ? digits is 0 or > 3 || plain[length - digits] == '0'
+                        : digits != 3 || next != separator
+                )
                 {
                     return false;
                 }
@@ -55,14 +59,20 @@ internal static class NumberText
         }
 
         rest.Replace(plain[length..], mark, '.');
-        return double.TryParse(plain[..(length + rest.Length)], NumberStyles.Float, CultureInfo.InvariantCulture, out value);
+        return double.TryParse(
+            plain[..(length + rest.Length)],
+            NumberStyles.Float,
+            CultureInfo.InvariantCulture,
+            out value
+        );
     }
 
     /// <summary>The one decimal mark with which the text is a number; null if both or neither will do.</summary>
-    public static char? MarkShown(ReadOnlySpan<char> text) => (TryParse(text, '.', out _), TryParse(text, ',', out _)) switch
-    {
-        (true, false) => '.',
-        (false, true) => ',',
-        _ => null,
-    };
+    public static char? MarkShown(ReadOnlySpan<char> text) =>
+        (TryParse(text, '.', out _), TryParse(text, ',', out _)) switch
+        {
+            (true, false) => '.',
+            (false, true) => ',',
+            _ => null,
+        };
 }

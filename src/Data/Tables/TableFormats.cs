@@ -19,8 +19,14 @@ internal static class TableFormats
             return table = start switch
             {
                 [(byte)'P', (byte)'K', 3, 4, ..] => ExcelTableReader.Open(file, path, options),
-                [0xD0, 0xCF, 0x11, 0xE0, ..] => throw new InputException($"{path} is an old Excel file (xls), or has a password. Save it as xlsx without one."),
-                [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20 or > 0x7E, ..] => ParquetTableReader.Open(file, path, options),
+                [0xD0, 0xCF, 0x11, 0xE0, ..] => throw new InputException(
+                    $"{path} is an old Excel file (xls), or has a password. Save it as xlsx without one."
+                ),
+                [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20 or > 0x7E, ..] => ParquetTableReader.Open(
+                    file,
+                    path,
+                    options
+                ),
                 [>= 102 and <= 115, 1 or 2, 1, ..] => new StataTableReader(file, path, options),
                 _ when start.StartsWith("<stata_dta>"u8) => new StataTableReader(file, path, options),
                 _ => CsvTableReader.Open(file, path, options),

@@ -21,10 +21,16 @@ internal static class TableLimits
     {
         if (columns > Columns)
         {
-            throw new InputException(Invariant($"{source} has {columns:N0} columns, and the limit is {Columns:N0}. Save only those that you need."));
+            throw new InputException(
+                Invariant(
+                    $"{source} has {columns:N0} columns, and the limit is {Columns:N0}. Save only those that you need."
+                )
+            );
         }
     }
 
     public static string TooLong(string what) =>
-        Invariant($"{what} is longer than the limit of {FieldLength:N0} characters.\nShorten it, or look for a quote that is not closed.");
+        Invariant(
+            $"{what} is longer than the limit of {FieldLength:N0} characters.\nShorten it, or look for a quote that is not closed."
+        );
 }

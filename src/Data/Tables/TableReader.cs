@@ -25,9 +25,11 @@ internal abstract class TableReader(string source) : IDisposable
     protected virtual string HeaderRemedy => "";
 
     /// <summary>Opens a file with the reader for its format.</summary>
-    public static TableReader Open(string path, TableOptions? options = null) => TableFormats.Open(path, options ?? new());
+    public static TableReader Open(string path, TableOptions? options = null) =>
+        TableFormats.Open(path, options ?? new());
 
-    public static TableReader From(DataFrame frame, TableOptions? options = null) => new FrameTableReader(frame, options ?? new());
+    public static TableReader From(DataFrame frame, TableOptions? options = null) =>
+        new FrameTableReader(frame, options ?? new());
 
     /// <summary>Moves to the next row, which has a field for every column; false at the end.</summary>
     public abstract bool Next();
@@ -39,9 +41,12 @@ internal abstract class TableReader(string source) : IDisposable
     public virtual ReadOnlySpan<char> Code(int column) => Text(column);
 
     /// <summary>The field as an id. It is refused if it was stored as a number too long to keep its digits, since ids may then have merged.</summary>
-    public ReadOnlySpan<char> Id(int column) => HasLostDigits(column)
-        ? throw Error($"{Header[column]} is {Text(column)}, an id that lost its last digits when it was stored as a number.\nExport it again from its source, with the column as text.")
-        : Text(column);
+    public ReadOnlySpan<char> Id(int column) =>
+        HasLostDigits(column)
+            ? throw Error(
+                $"{Header[column]} is {Text(column)}, an id that lost its last digits when it was stored as a number.\nExport it again from its source, with the column as text."
+            )
+            : Text(column);
 
     /// <summary>Whether the field is empty, or missing as R, Stata, a spreadsheet or a database writes it.</summary>
     public virtual bool IsMissing(int column) => MeansMissing(Text(column));
@@ -57,15 +62,21 @@ internal abstract class TableReader(string source) : IDisposable
     public virtual double Amount(int column) => Number(column);
 
     /// <summary>The field as a name, which must not be blank. Spaces that look alike count alike.</summary>
-    public string Label(int column) => Text(column).IsEmpty
-        ? throw Error($"{Header[column]} is blank.\nFill it in, or remove the row.")
-        : string.Join(' ', Id(column).ToString().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+    public string Label(int column) =>
+        Text(column).IsEmpty
+            ? throw Error($"{Header[column]} is blank.\nFill it in, or remove the row.")
+            : string.Join(' ', Id(column).ToString().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
 
     /// <summary>The field as a whole number in a range.</summary>
     public int Count(int column, int least, int most) =>
-        (IsMissing(column) ? double.NaN : Number(column)) is var value && value >= least && value <= most && double.IsInteger(value)
+        (IsMissing(column) ? double.NaN : Number(column)) is var value
+        && value >= least
+        && value <= most
+        && double.IsInteger(value)
             ? (int)value
-            : throw Error($"{Header[column]} is {(IsMissing(column) ? "blank" : Text(column))}.\nWrite a whole number from {least} to {most}.");
+            : throw Error(
+                $"{Header[column]} is {(IsMissing(column) ? "blank" : Text(column))}.\nWrite a whole number from {least} to {most}."
+            );
 
     /// <summary>The index of the column with this name, in any case and with spaces for underscores; -1 if there is none.</summary>
     public int FindColumn(string name)
@@ -79,19 +90,26 @@ internal abstract class TableReader(string source) : IDisposable
         };
 
         int[] Matches(Func<string, string> form) =>
-            [.. Enumerable.Range(0, Header.Count).Where(i => form(Header[i]).Equals(form(name), StringComparison.OrdinalIgnoreCase))];
+            [
+                .. Enumerable
+                    .Range(0, Header.Count)
+                    .Where(i => form(Header[i]).Equals(form(name), StringComparison.OrdinalIgnoreCase)),
+            ];
     }
 
     /// <summary>The same, or an error that ends with the <paramref name="hint"/>.</summary>
-    public int Column(string name, string hint) => FindColumn(name) is >= 0 and var index ? index : throw NoColumn(name, hint);
+    public int Column(string name, string hint) =>
+        FindColumn(name) is >= 0 and var index ? index : throw NoColumn(name, hint);
 
     public int Column(string name) => Column(name, "");
 
     public InputException Error(string message) => Error(Line, message);
 
-    public InputException Error(long line, string message) => new(line > 0 ? $"{Source}, {LineName} {line}: {message}" : $"{Source}: {message}");
+    public InputException Error(long line, string message) =>
+        new(line > 0 ? $"{Source}, {LineName} {line}: {message}" : $"{Source}: {message}");
 
-    public InputException NoRows() => Error(0, "there are no rows under the header.\nCheck that this is the right file.");
+    public InputException NoRows() =>
+        Error(0, "there are no rows under the header.\nCheck that this is the right file.");
 
     public abstract void Dispose();
 
@@ -112,25 +130,33 @@ internal abstract class TableReader(string source) : IDisposable
         && exponent >= 11
         && (at - 2 < exponent || exponent >= 15);
 
-    private static string Loose(string name) => string.Join('_', name.Replace('_', ' ').Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+    private static string Loose(string name) =>
+        string.Join('_', name.Replace('_', ' ').Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
 
     private InputException NoColumn(string name, string hint)
     {
         const int Listed = 30;
-        var columns = string.Join(", ", Header.Take(Listed).Select(column => Quoted.Text(column))) + (Header.Count > Listed ? ", ..." : "");
-        var remedy = Spelling.Twin(name, Header) is { } twin ? $"If {Quoted.Text(twin)} is meant, rename it." : "Add it, or rename the one that holds it.";
+        var columns =
+            string.Join(", ", Header.Take(Listed).Select(column => Quoted.Text(column)))
+            + (Header.Count > Listed ? ", ..." : "");
+        var remedy = Spelling.Twin(name, Header) is { } twin
+            ? $"If {Quoted.Text(twin)} is meant, rename it."
+            : "Add it, or rename the one that holds it.";
         if (Header.Any(column => column.Contains('\uFFFD')))
         {
             remedy += $" Some names are not UTF-8 text. {Encodings.Remedy}";
         }
 
-        return Error($"there is no column {Quoted.Text(name)}. The columns are {columns}.\n{remedy}{HeaderRemedy}{hint}");
+        return Error(
+            $"there is no column {Quoted.Text(name)}. The columns are {columns}.\n{remedy}{HeaderRemedy}{hint}"
+        );
     }
 
     private InputException NotANumber(int column, bool parsed)
     {
         var text = Text(column).ToString();
-        var fault = text.Length == 0 ? "empty" : $"{Quoted.Text(text)}, which is not a {(parsed ? "finite " : "")}number";
+        var fault =
+            text.Length == 0 ? "empty" : $"{Quoted.Text(text)}, which is not a {(parsed ? "finite " : "")}number";
         return Error($"{Header[column]} is {fault}.\nWrite a number such as 13.28, with no unit, or remove the row.");
     }
 }

@@ -14,7 +14,13 @@ internal sealed record AnchorStep(double[] Values, double[][]? Jacobian);
 /// <param name="Final">The last step.</param>
 /// <param name="Covariance">The moments' covariance at the estimate, which sets the units of the tolerance.</param>
 /// <param name="CovarianceIsFixed">Whether that covariance is the same at all parameters, so that a first step is needless.</param>
-internal sealed record BootstrapAnchor(double[] Origin, AnchorStep First, AnchorStep Final, double[][] Covariance, bool CovarianceIsFixed)
+internal sealed record BootstrapAnchor(
+    double[] Origin,
+    AnchorStep First,
+    AnchorStep Final,
+    double[][] Covariance,
+    bool CovarianceIsFixed
+)
 {
     /// <summary>The errors at the estimate, net of simulation error. The J test recentres on them.</summary>
     public double[]? Centre { get; init; }
@@ -27,14 +33,22 @@ internal sealed record BootstrapAnchor(double[] Origin, AnchorStep First, Anchor
         AnchorStep Step(Position end)
         {
             var units = space.Slopes(end.At.X);
-            return new(space.ToParameters(end.At.X), end.Slopes?.Values is { } g ? Rows(Dense.Matrix(g.Rows(), g.Columns(), (k, c) => g[k, c] / units[c])) : null);
+            return new(
+                space.ToParameters(end.At.X),
+                end.Slopes?.Values is { } g
+                    ? Rows(Dense.Matrix(g.Rows(), g.Columns(), (k, c) => g[k, c] / units[c]))
+                    : null
+            );
         }
 
         // Evidence only if the two points differ in every parameter, by enough for a dependence to show.
         var (origin, final) = (steps.Origin, steps.Best.End);
         var (a, b, moments) = (origin.Covariance, final.Covariance, Dense.Indices(final.Covariance.Rows()));
-        var isFixed = origin.At.X.Minus(final.At.X).All(d => Math.Abs(d) > 1e-5)
-            && moments.All(i => moments.All(j => Math.Abs(a[i, j] - b[i, j]) <= 1e-11 * Math.Sqrt(b[i, i]) * Math.Sqrt(b[j, j])));
+        var isFixed =
+            origin.At.X.Minus(final.At.X).All(d => Math.Abs(d) > 1e-5)
+            && moments.All(i =>
+                moments.All(j => Math.Abs(a[i, j] - b[i, j]) <= 1e-11 * Math.Sqrt(b[i, i]) * Math.Sqrt(b[j, j]))
+            );
         return new(space.ToParameters(origin.At.X), Step(steps.First.End), Step(final), Rows(b), isFixed)
         {
             Centre = centre,
@@ -42,5 +56,6 @@ internal sealed record BootstrapAnchor(double[] Origin, AnchorStep First, Anchor
         };
     }
 
-    private static double[][] Rows(double[,] a) => [.. Dense.Indices(a.Rows()).Select(i => Dense.Vector(a.Columns(), j => a[i, j]))];
+    private static double[][] Rows(double[,] a) =>
+        [.. Dense.Indices(a.Rows()).Select(i => Dense.Vector(a.Columns(), j => a[i, j]))];
 }

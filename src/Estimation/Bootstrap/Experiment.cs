@@ -8,26 +8,44 @@ namespace Counteroffer.Estimation.Bootstrap;
 /// <param name="Truth">The parameters, each starting at its true value.</param>
 /// <param name="Observations">The size of a sample.</param>
 /// <param name="Estimate">Simulates a sample from the options' seed and estimates on it.</param>
-internal sealed record Experiment(IReadOnlyList<Parameter> Truth, int Observations, Func<EstimationOptions, CancellationToken, MomentEstimate> Estimate)
+internal sealed record Experiment(
+    IReadOnlyList<Parameter> Truth,
+    int Observations,
+    Func<EstimationOptions, CancellationToken, MomentEstimate> Estimate
+)
 {
     /// <summary>An experiment that estimates by the method of moments.</summary>
     public static Experiment Of(IReadOnlyList<Parameter> truth, int observations, Func<ulong, MomentProblem> draw) =>
-        new(truth, observations, (options, cancellation) => MomentEstimator.Estimate(draw(options.Seed), options, null, cancellation));
+        new(truth, observations, (options, cancellation) =>
+            MomentEstimator.Estimate(draw(options.Seed), options, null, cancellation)
+        );
 
     /// <summary>One whole estimation, on the calling thread.</summary>
     public Replicate Run(int index, ulong seed, EstimationOptions options, CancellationToken cancellation = default)
     {
         try
         {
-            var estimate = Estimate(options with { Seed = SeededRandom.Derive(SeededRandom.Derive(seed, index), 2), Threads = 1, Starts = 1 }, cancellation);
-            var failure = !estimate.Converged ? estimate.Status
-                : estimate.Parameters.Select(p => p.Name).SequenceEqual(Truth.Select(p => p.Name)) ? null : "The sample lacks a firm, and so some parameters.";
-            return failure is not null ? new(index, null, failure, estimate.Evaluations) : new(index, estimate.Values, null, estimate.Evaluations)
-            {
-                J = estimate.J?.Statistic,
-                PValue = estimate.J?.PValue,
-                StandardErrors = [.. estimate.Parameters.Select(p => p.Se)],
-            };
+            var estimate = Estimate(
+                options with
+                {
+                    Seed = SeededRandom.Derive(SeededRandom.Derive(seed, index), 2),
+                    Threads = 1,
+                    Starts = 1,
+                },
+                cancellation
+            );
+            var failure =
+                !estimate.Converged ? estimate.Status
+                : estimate.Parameters.Select(p => p.Name).SequenceEqual(Truth.Select(p => p.Name)) ? null
+                : "The sample lacks a firm, and so some parameters.";
+            return failure is not null
+                ? new(index, null, failure, estimate.Evaluations)
+                : new(index, estimate.Values, null, estimate.Evaluations)
+                {
+                    J = estimate.J?.Statistic,
+                    PValue = estimate.J?.PValue,
+                    StandardErrors = [.. estimate.Parameters.Select(p => p.Se)],
+                };
         }
         catch (InputException refusal)
         {

@@ -14,7 +14,12 @@ namespace Counteroffer.Estimation.Bootstrap;
 /// <param name="options">The settings of the original fit.</param>
 /// <param name="anchor">The original fit.</param>
 /// <param name="seed">The seed of all replicates.</param>
-internal sealed class MomentBootstrap(MomentProblem problem, EstimationOptions options, BootstrapAnchor anchor, ulong seed)
+internal sealed class MomentBootstrap(
+    MomentProblem problem,
+    EstimationOptions options,
+    BootstrapAnchor anchor,
+    ulong seed
+)
 {
     // In standard errors. It adds at most 0.04% to a bootstrap variance.
     private const double Tolerance = 0.02;
@@ -49,7 +54,9 @@ internal sealed class MomentBootstrap(MomentProblem problem, EstimationOptions o
     {
         var random = new SeededRandom(SeededRandom.Derive(SeededRandom.Derive(seed, index), 0));
         var places = new Dictionary<int, int>();
-        int[]? groups = problem.Clusters?.Select(label => places.TryAdd(label, places.Count) ? places.Count - 1 : places[label]).ToArray();
+        int[]? groups = problem
+            .Clusters?.Select(label => places.TryAdd(label, places.Count) ? places.Count - 1 : places[label])
+            .ToArray();
         var counts = new int[groups is null ? problem.Units : places.Count];
         for (var draw = 0; draw < counts.Length; draw++)
         {
@@ -61,7 +68,8 @@ internal sealed class MomentBootstrap(MomentProblem problem, EstimationOptions o
 
     private (StepEnd End, double[,] Covariance) Refit(MomentSearch search)
     {
-        Trial Solve(double[] values, Trial? near) => search.Solve(space.Nearest(values), near?.State)
+        Trial Solve(double[] values, Trial? near) =>
+            search.Solve(space.Nearest(values), near?.State)
             ?? throw new InputException("The model could not be solved at the original fit's values.");
         double[,] FirstRoot() => search.FirstRoot(() => search.Covariance(Solve(anchor.Origin, null)));
 
@@ -74,7 +82,9 @@ internal sealed class MomentBootstrap(MomentProblem problem, EstimationOptions o
 
         // Iterated weights take the first step too: under a wrong model it decides which fixed point they reach.
         var iterate = options.Weighting == Weighting.Iterated && !anchor.CovarianceIsFixed;
-        var weighAt = anchor.CovarianceIsFixed ? at : Step(search, Solve(anchor.First.Values, at), FirstRoot(), anchor.First).Result.Best;
+        var weighAt = anchor.CovarianceIsFixed
+            ? at
+            : Step(search, Solve(anchor.First.Values, at), FirstRoot(), anchor.First).Result.Best;
         for (var update = 0; update < MomentEstimator.MaxWeightUpdates; update++)
         {
             var sampling = search.Covariance(weighAt);
@@ -102,25 +112,46 @@ internal sealed class MomentBootstrap(MomentProblem problem, EstimationOptions o
         var fitsWell = misfit < 2 && options.Weighting == Weighting.TwoStep;
 
         // Iterated weights can creep, so there a small step is no sign of being close.
-        var tolerance = options.Weighting == Weighting.Iterated ? MomentSearch.Tolerance / 5 : Math.Max((fitsWell ? 10 : 1) * Tolerance / misfit, MomentSearch.Tolerance);
+        var tolerance =
+            options.Weighting == Weighting.Iterated
+                ? MomentSearch.Tolerance / 5
+                : Math.Max((fitsWell ? 10 : 1) * Tolerance / misfit, MomentSearch.Tolerance);
         var objective = search.Objective(root, yardstick, tolerance, endsOnCentral: misfit > 3);
         at = objective.Reweigh(at);
         if (approach && original.Jacobian is { } rows)
         {
             var units = space.Slopes(at.X);
-            at = LevenbergMarquardt.Approach(objective, at, root.Times(Dense.Matrix(rows.Length, units.Length, (k, c) => rows[k][c] * units[c])));
+            at = LevenbergMarquardt.Approach(
+                objective,
+                at,
+                root.Times(Dense.Matrix(rows.Length, units.Length, (k, c) => rows[k][c] * units[c]))
+            );
         }
 
         var result = LevenbergMarquardt.Minimize(objective, at, options.MaxIterations);
 
         // A parameter that no longer moves any moment has merely kept its original value.
-        var isFlat = result.Stop == SearchStop.ToleranceMet && objective.Jacobian(result.Best) is { } jacobian
-            && Dense.Indices(at.X.Length).Any(c => !space.Box.OnBound(result.Best.X, c) && jacobian.Column(c).Norm() == 0);
+        var isFlat =
+            result.Stop == SearchStop.ToleranceMet
+            && objective.Jacobian(result.Best) is { } jacobian
+            && Dense
+                .Indices(at.X.Length)
+                .Any(c => !space.Box.OnBound(result.Best.X, c) && jacobian.Column(c).Norm() == 0);
         var slopes = objective.Known?.Values;
-        var step = fitsWell && slopes is not null && root.Times(slopes) is var weighted
-            ? QuadraticModel.Step(weighted.Gram(), weighted.Transposed().Times(objective.Residuals(result.Best)), space.Box, result.Best.X)
-            : null;
-        return new StepEnd(isFlat ? result with { Stop = SearchStop.Stalled } : result, step is null ? result.Best.X : space.Box.Move(result.Best.X, step), slopes);
+        var step =
+            fitsWell && slopes is not null && root.Times(slopes) is var weighted
+                ? QuadraticModel.Step(
+                    weighted.Gram(),
+                    weighted.Transposed().Times(objective.Residuals(result.Best)),
+                    space.Box,
+                    result.Best.X
+                )
+                : null;
+        return new StepEnd(
+            isFlat ? result with { Stop = SearchStop.Stalled } : result,
+            step is null ? result.Best.X : space.Box.Move(result.Best.X, step),
+            slopes
+        );
     }
 
     // Hall and Horowitz (1996): the resampled world obeys the model only once the original errors are taken out. The move
@@ -136,13 +167,14 @@ internal sealed class MomentBootstrap(MomentProblem problem, EstimationOptions o
 
     private static double[,] Square(double[][] rows) => Dense.Matrix(rows.Length, rows.Length, (i, j) => rows[i][j]);
 
-    private static string? Failure(SearchResult result) => result.Stop switch
-    {
-        SearchStop.ToleranceMet => null,
-        SearchStop.IterationLimit => "The search reached its iteration limit.",
-        SearchStop.NoDerivatives => "The model could not be solved on either side of the last point.",
-        _ => "The search stalled, or the objective is flat in a parameter.",
-    };
+    private static string? Failure(SearchResult result) =>
+        result.Stop switch
+        {
+            SearchStop.ToleranceMet => null,
+            SearchStop.IterationLimit => "The search reached its iteration limit.",
+            SearchStop.NoDerivatives => "The model could not be solved on either side of the last point.",
+            _ => "The search stalled, or the objective is flat in a parameter.",
+        };
 
     private sealed record StepEnd(SearchResult Result, double[] X, double[,]? Slopes);
 }

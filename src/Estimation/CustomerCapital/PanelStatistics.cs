@@ -5,7 +5,8 @@ using Counteroffer.Model.CustomerCapital;
 namespace Counteroffer.Estimation.CustomerCapital;
 
 /// <summary>A panel's moments. The unit is a firm with its whole history.</summary>
-internal sealed class PanelStatistics(FirmPanel panel, Measurement measurement, IReadOnlyList<string> names) : Statistics
+internal sealed class PanelStatistics(FirmPanel panel, Measurement measurement, IReadOnlyList<string> names)
+    : Statistics
 {
     private readonly double typicalPrice = panel.Rows.Average(row => Math.Abs(row.Price));
 
@@ -16,11 +17,27 @@ internal sealed class PanelStatistics(FirmPanel panel, Measurement measurement, 
     public override int Terms => (int)FirmMoments.Sum.Count;
 
     /// <summary>A stationary economy's panel, as a file of it would be read.</summary>
-    public static FirmPanel Simulate(Population population, Measurement measurement, int firms, int dates, ulong seed) => new(
-        [.. FirmLives.Panel(population, firms, dates, measurement.Period, seed).GroupBy(
-            seen => seen.Firm,
-            seen => new FirmRow(seen.Date, population.Size(seen.Place), population.Prices[seen.Place], population.Markup(seen.Place, measurement.MarkupOverAverageCost)),
-            (_, rows) => rows.ToArray())]);
+    public static FirmPanel Simulate(
+        Population population,
+        Measurement measurement,
+        int firms,
+        int dates,
+        ulong seed
+    ) =>
+        new([
+            .. FirmLives
+                .Panel(population, firms, dates, measurement.Period, seed)
+                .GroupBy(
+                    seen => seen.Firm,
+                    seen => new FirmRow(
+                        seen.Date,
+                        population.Size(seen.Place),
+                        population.Prices[seen.Place],
+                        population.Markup(seen.Place, measurement.MarkupOverAverageCost)
+                    ),
+                    (_, rows) => rows.ToArray()
+                ),
+        ]);
 
     public override void Write(int unit, Span<double> terms)
     {
@@ -37,7 +54,9 @@ internal sealed class PanelStatistics(FirmPanel panel, Measurement measurement, 
         }
 
         var isOld = rows[0].Period == panel.FirstPeriod;
-        (terms[(int)FirmMoments.Sum.LaterRows], terms[(int)FirmMoments.Sum.Entrants]) = isOld ? (rows.Length - 1, 0) : (rows.Length, 1);
+        (terms[(int)FirmMoments.Sum.LaterRows], terms[(int)FirmMoments.Sum.Entrants]) = isOld
+            ? (rows.Length - 1, 0)
+            : (rows.Length, 1);
     }
 
     public override double[] Of(double[] means) => EconomyParameters.Pick(FirmMoments.Of(means, measurement), names);

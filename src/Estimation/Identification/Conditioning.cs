@@ -9,7 +9,13 @@ namespace Counteroffer.Estimation.Identification;
 /// <param name="RelativeSe">Its standard error over a large but plausible change in it.</param>
 /// <param name="Closest">The parameter whose estimate is most correlated with its own.</param>
 /// <param name="Correlation">That correlation.</param>
-internal sealed record ParameterStrength(string Name, double Inflation, double RelativeSe, string? Closest, double? Correlation)
+internal sealed record ParameterStrength(
+    string Name,
+    double Inflation,
+    double RelativeSe,
+    string? Closest,
+    double? Correlation
+)
 {
     // Belsley, Kuh and Welsch's (1980) mark of serious collinearity, applied to each parameter.
     public const double InflationLimit = 30;
@@ -20,7 +26,8 @@ internal sealed record ParameterStrength(string Name, double Inflation, double R
     private const double CollinearSeLimit = 0.2;
 
     /// <summary>Above 1 for a weakly identified parameter.</summary>
-    public double Weakness => Math.Max(Math.Min(Inflation / InflationLimit, RelativeSe / CollinearSeLimit), RelativeSe / RelativeSeLimit);
+    public double Weakness =>
+        Math.Max(Math.Min(Inflation / InflationLimit, RelativeSe / CollinearSeLimit), RelativeSe / RelativeSeLimit);
 
     public bool IsWeak => Weakness > 1;
 }
@@ -29,7 +36,11 @@ internal sealed record ParameterStrength(string Name, double Inflation, double R
 /// <param name="ConditionNumber">The largest singular value over the smallest; null without parameters.</param>
 /// <param name="SingularValues">Largest first.</param>
 /// <param name="Parameters">Those neither fixed nor on a bound.</param>
-internal sealed record Conditioning(double? ConditionNumber, double[] SingularValues, IReadOnlyList<ParameterStrength> Parameters)
+internal sealed record Conditioning(
+    double? ConditionNumber,
+    double[] SingularValues,
+    IReadOnlyList<ParameterStrength> Parameters
+)
 {
     public static Conditioning Of(FittedProblem fit)
     {
@@ -42,13 +53,31 @@ internal sealed record Conditioning(double? ConditionNumber, double[] SingularVa
         var (jacobian, all) = (fit.Jacobian.KeepColumns(interior), Dense.Indices(interior.Length));
         var (_, s, v) = WeightRoots.Efficient(fit.Covariance).Times(jacobian).UnitColumns().Unit.Svd();
         var variance = Sandwich.Bread(fit.Root, jacobian).Sandwich(fit.Covariance);
-        return new Conditioning(s[0] / s[^1], s, [.. all.Select(j =>
-        {
-            var closest = all.Where(i => i != j)
-                .Select(i => (Name: (string?)fit.Estimates[interior[i]].Name, Correlation: (double?)(variance[i, j] / Math.Sqrt(variance[i, i] * variance[j, j]))))
-                .OrderByDescending(other => Math.Abs(other.Correlation ?? 0)).FirstOrDefault();
-            var inflation = Math.Sqrt(all.Sum(d => v[j, d] == 0 ? 0 : Math.Pow(v[j, d] / s[d], 2)));
-            return new ParameterStrength(fit.Estimates[interior[j]].Name, inflation, Math.Sqrt(variance[j, j]) / fit.LargeChange(interior[j]), closest.Name, closest.Correlation);
-        })]);
+        return new Conditioning(
+            s[0] / s[^1],
+            s,
+            [
+                .. all.Select(j =>
+                {
+                    var closest = all.Where(i => i != j)
+                        .Select(i =>
+                            (
+                                Name: (string?)fit.Estimates[interior[i]].Name,
+                                Correlation: (double?)(variance[i, j] / Math.Sqrt(variance[i, i] * variance[j, j]))
+                            )
+                        )
+                        .OrderByDescending(other => Math.Abs(other.Correlation ?? 0))
+                        .FirstOrDefault();
+                    var inflation = Math.Sqrt(all.Sum(d => v[j, d] == 0 ? 0 : Math.Pow(v[j, d] / s[d], 2)));
+                    return new ParameterStrength(
+                        fit.Estimates[interior[j]].Name,
+                        inflation,
+                        Math.Sqrt(variance[j, j]) / fit.LargeChange(interior[j]),
+                        closest.Name,
+                        closest.Correlation
+                    );
+                }),
+            ]
+        );
     }
 }

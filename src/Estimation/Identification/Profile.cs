@@ -6,7 +6,13 @@ namespace Counteroffer.Estimation.Identification;
 /// <param name="Objective">Null if the model could not be solved.</param>
 /// <param name="Statistic">Its rise above the estimate's, scaled to be chi-squared with one degree of freedom under any weight.</param>
 /// <param name="Values">Every parameter there.</param>
-internal sealed record ProfilePoint(double Value, bool Converged, double? Objective, double? Statistic, double[]? Values);
+internal sealed record ProfilePoint(
+    double Value,
+    bool Converged,
+    double? Objective,
+    double? Statistic,
+    double[]? Values
+);
 
 /// <summary>How one end of a profile's interval came about.</summary>
 internal enum ProfileEndKind
@@ -21,7 +27,14 @@ internal enum ProfileEndKind
 internal sealed record ProfileEnd(double? Value, ProfileEndKind Kind);
 
 /// <summary>The objective along one parameter, the others re-optimised. The points rise in value and include the estimate.</summary>
-internal sealed record Profile(string Name, double Estimate, double Se, ProfileEnd Lower, ProfileEnd Upper, IReadOnlyList<ProfilePoint> Points)
+internal sealed record Profile(
+    string Name,
+    double Estimate,
+    double Se,
+    ProfileEnd Lower,
+    ProfileEnd Upper,
+    IReadOnlyList<ProfilePoint> Points
+)
 {
     public const double Critical = 1.959963984540054;
 
@@ -50,7 +63,11 @@ internal sealed record Profile(string Name, double Estimate, double Se, ProfileE
 
             if (Root(outer) >= Critical)
             {
-                return new(inner.Value + ((outer.Value - inner.Value) * (Critical - Root(inner)) / (Root(outer) - Root(inner))), ProfileEndKind.Crossed);
+                return new(
+                    inner.Value
+                        + ((outer.Value - inner.Value) * (Critical - Root(inner)) / (Root(outer) - Root(inner))),
+                    ProfileEndKind.Crossed
+                );
             }
         }
 

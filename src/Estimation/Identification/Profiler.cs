@@ -35,18 +35,38 @@ internal sealed class Profiler(FittedProblem fit, MomentValues centre, Cancellat
         {
             var (i, j) = (parameters[job / 2], Array.IndexOf(interior, parameters[job / 2]));
             var end = Inside(i, values[i] + ((job % 2 == 0 ? -width : width) * Math.Sqrt(variance[j, j])), values[i]);
-            var grid = Dense.Vector(points, n => n == points - 1 ? end : values[i] + ((end - values[i]) * (n + 1) / points));
-            var tangent = Dense.Vector(values.Length, other => Array.IndexOf(interior, other) is >= 0 and var c ? curvature[c, j] / curvature[j, j] : 0);
+            var grid = Dense.Vector(points, n =>
+                n == points - 1 ? end : values[i] + ((end - values[i]) * (n + 1) / points)
+            );
+            var tangent = Dense.Vector(values.Length, other =>
+                Array.IndexOf(interior, other) is >= 0 and var c ? curvature[c, j] / curvature[j, j] : 0
+            );
             var side = Walk(i, grid, tangent, curvature[j, j] / variance[j, j]);
             finishedSide?.Invoke();
             return side;
         });
-        return [.. parameters.Select((i, n) =>
-        {
-            var (parameter, j, below, above) = (fit.Problem.Parameters[i], Array.IndexOf(interior, i), sides[2 * n], sides[(2 * n) + 1]);
-            return new Profile(
-                parameter.Name, values[i], Math.Sqrt(variance[j, j]), Profile.End(below, parameter.Lower), Profile.End(above, parameter.Upper), [.. below.Skip(1).Reverse(), .. above]);
-        })];
+        return
+        [
+            .. parameters.Select(
+                (i, n) =>
+                {
+                    var (parameter, j, below, above) = (
+                        fit.Problem.Parameters[i],
+                        Array.IndexOf(interior, i),
+                        sides[2 * n],
+                        sides[(2 * n) + 1]
+                    );
+                    return new Profile(
+                        parameter.Name,
+                        values[i],
+                        Math.Sqrt(variance[j, j]),
+                        Profile.End(below, parameter.Lower),
+                        Profile.End(above, parameter.Upper),
+                        [.. below.Skip(1).Reverse(), .. above]
+                    );
+                }
+            ),
+        ];
     }
 
     private List<ProfilePoint> Walk(int i, double[] grid, double[] tangent, double scale)
@@ -55,11 +75,16 @@ internal sealed class Profiler(FittedProblem fit, MomentValues centre, Cancellat
         List<ProfilePoint> points = [new(last[i], true, least, 0, last)];
         foreach (var value in grid)
         {
-            var space = new SearchSpace([.. fit.Problem.Parameters.Select((p, k) => k == i ? p with { IsFixed = true, Start = value } : p)]);
+            var space = new SearchSpace([
+                .. fit.Problem.Parameters.Select((p, k) => k == i ? p with { IsFixed = true, Start = value } : p),
+            ]);
             var search = new MomentSearch(fit.Problem, space, new EstimationOptions { Threads = 1 }, cancellation);
             Trial? Solve(double[] at, MomentValues? from) => search.Solve(space.Nearest(at), from);
 
-            double[] guess = [.. last.Plus(tangent, value - last[i]).Select((predicted, k) => Inside(k, predicted, last[k]))];
+            double[] guess =
+            [
+                .. last.Plus(tangent, value - last[i]).Select((predicted, k) => Inside(k, predicted, last[k])),
+            ];
             if ((Solve(guess, near) ?? Solve(last, near) ?? Solve(last, null)) is not { } start)
             {
                 points.Add(new(value, false, null, null, null));
@@ -72,7 +97,11 @@ internal sealed class Profiler(FittedProblem fit, MomentValues centre, Cancellat
             if (converged && value != last[i])
             {
                 var step = value - last[i];
-                (tangent, last, near) = ([.. values.Minus(last).Select(change => change / step)], values, (MomentValues)best.State!);
+                (tangent, last, near) = (
+                    [.. values.Minus(last).Select(change => change / step)],
+                    values,
+                    (MomentValues)best.State!
+                );
             }
         }
 
@@ -99,6 +128,10 @@ internal sealed class Profiler(FittedProblem fit, MomentValues centre, Cancellat
     private double Inside(int i, double value, double from)
     {
         var parameter = fit.Problem.Parameters[i];
-        return Math.Clamp(value, parameter is { InLogs: true, Lower: <= 0 } ? from / 100 : parameter.Lower, parameter.Upper);
+        return Math.Clamp(
+            value,
+            parameter is { InLogs: true, Lower: <= 0 } ? from / 100 : parameter.Lower,
+            parameter.Upper
+        );
     }
 }

@@ -33,7 +33,8 @@ internal sealed class CrossProducts(int width)
         return Optimizers.Dense.Matrix(width, width, (i, j) => sums[Math.Max(i, j), Math.Min(i, j)]);
     }
 
-    private ReadOnlySpan<Vector<double>> Column(int i) => MemoryMarshal.Cast<double, Vector<double>>(block.AsSpan(i * Block, Block));
+    private ReadOnlySpan<Vector<double>> Column(int i) =>
+        MemoryMarshal.Cast<double, Vector<double>>(block.AsSpan(i * Block, Block));
 
     private void Flush()
     {
@@ -52,8 +53,20 @@ internal sealed class CrossProducts(int width)
     // Two columns by four: six loads feed eight independent sums, which all stay in registers.
     private void AddTile(int i, int j)
     {
-        ReadOnlySpan<Vector<double>> a = Column(i), b = Column(i + 1), c0 = Column(j), c1 = Column(j + 1), c2 = Column(j + 2), c3 = Column(j + 3);
-        Vector<double> a0 = default, a1 = default, a2 = default, a3 = default, b0 = default, b1 = default, b2 = default, b3 = default;
+        ReadOnlySpan<Vector<double>> a = Column(i),
+            b = Column(i + 1),
+            c0 = Column(j),
+            c1 = Column(j + 1),
+            c2 = Column(j + 2),
+            c3 = Column(j + 3);
+        Vector<double> a0 = default,
+            a1 = default,
+            a2 = default,
+            a3 = default,
+            b0 = default,
+            b1 = default,
+            b2 = default,
+            b3 = default;
         for (var k = 0; k < a.Length; k++)
         {
             a0 = Vector.MultiplyAddEstimate(a[k], c0[k], a0);

@@ -14,7 +14,13 @@ internal static class SamplingCovariance
     /// <param name="values">The problem's evaluation there.</param>
     /// <param name="centred">Whether to take deviations from the mean.</param>
     /// <param name="counts">How often each unit counts, the same throughout a cluster.</param>
-    public static double[,] Of(MomentProblem problem, double[] parameters, MomentValues values, bool centred, int[]? counts = null)
+    public static double[,] Of(
+        MomentProblem problem,
+        double[] parameters,
+        MomentValues values,
+        bool centred,
+        int[]? counts = null
+    )
     {
         var (m, clusters) = (problem.MomentNames.Count, problem.Clusters);
         var lastUnit = new Dictionary<int, int>();
@@ -44,7 +50,9 @@ internal static class SamplingCovariance
                 return;
             }
 
-            var sum = open.TryGetValue(clusters[unit], out var begun) ? begun : open[clusters[unit]] = new double[m + 1];
+            var sum = open.TryGetValue(clusters[unit], out var begun)
+                ? begun
+                : open[clusters[unit]] = new double[m + 1];
             TensorPrimitives.Add(sum, row, sum);
             if (lastUnit[clusters[unit]] == unit)
             {
@@ -54,22 +62,33 @@ internal static class SamplingCovariance
         });
         if (seen != problem.Units || origin?.Length != m)
         {
-            throw new InputException($"The problem must hand over {m} moments for each of its {problem.Units} units. Check its Contributions method.");
+            throw new InputException(
+                $"The problem must hand over {m} moments for each of its {problem.Units} units. Check its Contributions method."
+            );
         }
 
         var (sums, n) = (products.Total(), total[m]);
         if (Array.FindIndex(sums.Diagonal(), sum => !double.IsFinite(sum)) is >= 0 and var broken)
         {
-            throw new InputException($"Moment {problem.MomentNames[broken]} has no finite variance. Check the data behind it and the start values.");
+            throw new InputException(
+                $"Moment {problem.MomentNames[broken]} has no finite variance. Check the data behind it and the start values."
+            );
         }
 
-        double Around(double[] c, int i, int j) => (sums[i, j] - (c[i] * sums[j, m] + c[j] * sums[i, m]) + c[i] * c[j] * sums[m, m]) / (n * n);
+        double Around(double[] c, int i, int j) =>
+            (sums[i, j] - (c[i] * sums[j, m] + c[j] * sums[i, m]) + c[i] * c[j] * sums[m, m]) / (n * n);
 
         var (mean, data) = (Dense.Vector(m, i => total[i] / n), problem.DataMoments);
         var centre = centred ? mean : Dense.Vector(m, i => -origin[i]);
-        bool[] varies = [.. Dense.Indices(m).Select(i =>
-            Math.Sqrt(n * Around(mean, i, i)) > 1e-13 * Math.Max(Math.Abs(origin[i]), Math.Abs(data?[i] ?? 0))
-            && Around(mean, i, i) > 1e-13 * sums[i, i] / (n * n))];
+        bool[] varies =
+        [
+            .. Dense
+                .Indices(m)
+                .Select(i =>
+                    Math.Sqrt(n * Around(mean, i, i)) > 1e-13 * Math.Max(Math.Abs(origin[i]), Math.Abs(data?[i] ?? 0))
+                    && Around(mean, i, i) > 1e-13 * sums[i, i] / (n * n)
+                ),
+        ];
         return Dense.Matrix(m, m, (i, j) => varies[i] && varies[j] ? Around(centre, i, j) : 0);
     }
 }

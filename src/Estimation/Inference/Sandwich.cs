@@ -32,6 +32,8 @@ internal static class Sandwich
         var residuals = root.Times(errors);
         var left = residuals.Minus(basis.Times(basis.Transposed().Times(residuals)));
         var (statistic, df) = (left.Dot(left), root.Rows() - basis.Columns());
-        return df > 0 ? new JTest(statistic, df, SpecialFunctions.GammaUpperRegularized(df / 2.0, statistic / 2)) : null;
+        return df > 0
+            ? new JTest(statistic, df, SpecialFunctions.GammaUpperRegularized(df / 2.0, statistic / 2))
+            : null;
     }
 }

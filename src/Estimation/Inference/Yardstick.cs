@@ -21,7 +21,9 @@ internal sealed class Yardstick(double[,] root, double[,] covariance, Box box)
     public int[] Movable(double[] x, double[] residuals, double[,] jacobian)
     {
         var all = Dense.Indices(x.Length);
-        var step = all.Any(i => box.OnBound(x, i)) ? QuadraticModel.Step(jacobian.Gram(), jacobian.Transposed().Times(residuals), box, x) : null;
+        var step = all.Any(i => box.OnBound(x, i))
+            ? QuadraticModel.Step(jacobian.Gram(), jacobian.Transposed().Times(residuals), box, x)
+            : null;
         return [.. all.Where(i => !box.OnBound(x, i) || step?[i] != 0)];
     }
 
@@ -33,7 +35,9 @@ internal sealed class Yardstick(double[,] root, double[,] covariance, Box box)
         var basis = u.KeepColumns([.. Dense.Indices(s.Length).Where(k => s[k] > 1e-14)]).Transposed();
 
         // No standard error counts as below 1e-9 of its parameter's scale, so that data without noise can converge too.
-        var floor = basis.Times(slopes).Sandwich(Dense.Diagonal([.. coordinates.Select(i => Math.Pow(1e-9 * box.Size(x, i), 2))]));
+        var floor = basis
+            .Times(slopes)
+            .Sandwich(Dense.Diagonal([.. coordinates.Select(i => Math.Pow(1e-9 * box.Size(x, i), 2))]));
         var variance = basis.Sandwich(noise).Plus(floor);
         var explained = basis.Times(residuals);
         return variance.Plus(Dense.Diagonal(variance.Diagonal()), 1e-13).Cholesky() is { } factor
@@ -46,6 +50,8 @@ internal sealed class Yardstick(double[,] root, double[,] covariance, Box box)
     {
         var scaled = Dense.Matrix(jacobian.Rows(), x.Length, (k, i) => jacobian[k, i] * box.Size(x, i));
         var lengths = scaled.Transposed().UnitColumns().Lengths;
-        return Dense.Matrix(jacobian.Rows(), x.Length, (k, i) => scaled[k, i] / (noise[k, k] > 0 ? Math.Sqrt(noise[k, k]) : lengths[k]));
+        return Dense.Matrix(jacobian.Rows(), x.Length, (k, i) =>
+            scaled[k, i] / (noise[k, k] > 0 ? Math.Sqrt(noise[k, k]) : lengths[k])
+        );
     }
 }

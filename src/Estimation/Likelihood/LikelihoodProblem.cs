@@ -15,7 +15,8 @@ internal sealed record Information(double[,] Matrix, Func<int[], double[,]> Cova
     /// <summary>The inverse of the block of <paramref name="free"/>, in its place among zeros.</summary>
     public static double[,] Inverse(double[,] matrix, int[] free)
     {
-        var factor = matrix.Block(free).Cholesky() ?? throw new ArgumentException("The information is singular.", nameof(matrix));
+        var factor = matrix.Block(free).Cholesky()
+            ?? throw new ArgumentException("The information is singular.", nameof(matrix));
         var inverse = new double[matrix.Rows(), matrix.Rows()];
         foreach (var (c, column) in free.Index())
         {

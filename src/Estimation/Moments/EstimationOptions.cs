@@ -74,9 +74,12 @@ public sealed record EstimationOptions
             { Starts: < 1 } => "The number of starts must be at least 1.",
             { MaxIterations: < 1 } => "The iteration limit must be at least 1.",
             { Threads: < 1 } => "The number of threads must be at least 1.",
-            { SimulationReplicates: < 0 or 1 } => "Simulation error needs at least 2 replicates. Give 0 to leave it out.",
-            { Weighting: Weighting.Identity, FirstWeight: not null } => "Identity weighting has no use for a first weight. Choose one-step weighting.",
-            _ when !Enum.IsDefined(Optimizer) || !Enum.IsDefined(Weighting) => "Unknown optimizer or weighting. Choose a named one.",
+            { SimulationReplicates: < 0 or 1 } =>
+                "Simulation error needs at least 2 replicates. Give 0 to leave it out.",
+            { Weighting: Weighting.Identity, FirstWeight: not null } =>
+                "Identity weighting has no use for a first weight. Choose one-step weighting.",
+            _ when !Enum.IsDefined(Optimizer) || !Enum.IsDefined(Weighting) =>
+                "Unknown optimizer or weighting. Choose a named one.",
             _ => null,
         };
         if (fault is not null)

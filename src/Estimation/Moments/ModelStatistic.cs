@@ -8,6 +8,13 @@ internal delegate (double[] Values, object? WarmStart)? ModelStatistic(double[] 
 internal static class ModelErrors
 {
     /// <summary>The data's statistics less the model's.</summary>
-    public static MomentValues? Errors(this ModelStatistic model, double[] data, ReadOnlySpan<double> parameters, MomentValues? near) =>
-        model(parameters.ToArray(), near?.WarmStart) is var (values, warmStart) && values.All(double.IsFinite) ? new MomentValues(data.Minus(values), warmStart) : null;
+    public static MomentValues? Errors(
+        this ModelStatistic model,
+        double[] data,
+        ReadOnlySpan<double> parameters,
+        MomentValues? near
+    ) =>
+        model(parameters.ToArray(), near?.WarmStart) is var (values, warmStart) && values.All(double.IsFinite)
+            ? new MomentValues(data.Minus(values), warmStart)
+            : null;
 }

@@ -36,9 +36,7 @@ internal sealed record StartResult(double? Objective, bool Converged, bool Reach
 /// <summary>The result of <see cref="MomentEstimator"/>. What could not be computed is null.</summary>
 public sealed record MomentEstimate
 {
-    internal MomentEstimate()
-    {
-    }
+    internal MomentEstimate() { }
 
     /// <summary>Whether the estimate was checked to be an isolated stationary point of the objective, within the bounds.</summary>
     public bool Converged { get; internal init; }

@@ -12,7 +12,15 @@ namespace Counteroffer.Estimation.Moments;
 /// <param name="Root">The root of the last weight.</param>
 /// <param name="WeightCovariance">The covariance from which that weight was made.</param>
 /// <param name="Settled">False if iterated weights were still moving.</param>
-internal sealed record EstimationSteps(Position Origin, Fit First, Fit Best, Fit?[] Starts, double[,] Root, double[,] WeightCovariance, bool Settled);
+internal sealed record EstimationSteps(
+    Position Origin,
+    Fit First,
+    Fit Best,
+    Fit?[] Starts,
+    double[,] Root,
+    double[,] WeightCovariance,
+    bool Settled
+);
 
 /// <summary>The generalized and simulated method of moments, for any <see cref="MomentProblem"/>.</summary>
 public static class MomentEstimator
@@ -27,7 +35,11 @@ public static class MomentEstimator
     /// <exception cref="OperationCanceledException">The work was stopped.</exception>
     /// <exception cref="InputException">The settings are not valid, or the moments cannot identify the parameters.</exception>
     public static MomentEstimate Estimate(
-        MomentProblem problem, EstimationOptions? options = null, IProgress<string>? progress = null, CancellationToken cancellation = default)
+        MomentProblem problem,
+        EstimationOptions? options = null,
+        IProgress<string>? progress = null,
+        CancellationToken cancellation = default
+    )
     {
         ArgumentNullException.ThrowIfNull(problem);
         options ??= new();
@@ -53,8 +65,15 @@ public static class MomentEstimator
         var (space, seed) = (search.Space, SeededRandom.Derive(search.Options.Seed, -1));
         return Workers.Map(search.Options.Starts, search.Options.Threads, k =>
         {
-            var points = k == 0 ? [search.Options.From is { } from ? space.Nearest(from) : space.Start] : Enumerable.Range(0, 5).Select(attempt => space.Perturb(space.Start, 1, SeededRandom.Derive(seed, 5L * k + attempt)));
-            return points.Select(x => search.Solve(x, null)).FirstOrDefault(trial => trial is not null) is { } at ? new Position(at, search.Covariance(at)) : null;
+            var points =
+                k == 0
+                    ? [search.Options.From is { } from ? space.Nearest(from) : space.Start]
+                    : Enumerable
+                        .Range(0, 5)
+                        .Select(attempt => space.Perturb(space.Start, 1, SeededRandom.Derive(seed, 5L * k + attempt)));
+            return points.Select(x => search.Solve(x, null)).FirstOrDefault(trial => trial is not null) is { } at
+                ? new Position(at, search.Covariance(at))
+                : null;
         });
     }
 
@@ -69,9 +88,14 @@ public static class MomentEstimator
         // A point that an earlier search reached may be flat where the model is not. The final check then says so, as a result.
         if (unidentified.Count > 0 && search.Options.From is null)
         {
-            throw new InputException($"The moments do not identify {string.Join(", ", unidentified)}: " + (unidentified.Count == 1
-                ? "no moment changes with it. Fix it, or add a moment that depends on it."
-                : "they can change without changing any moment. Fix one or more of them, or add moments that tell them apart."));
+            throw new InputException(
+                $"The moments do not identify {string.Join(", ", unidentified)}: "
+                    + (
+                        unidentified.Count == 1
+                            ? "no moment changes with it. Fix it, or add a moment that depends on it."
+                            : "they can change without changing any moment. Fix one or more of them, or add moments that tell them apart."
+                    )
+            );
         }
 
         starts[index] = origin with { Slopes = slopes };
@@ -104,7 +128,13 @@ public static class MomentEstimator
         return steps;
     }
 
-    private static Fit?[] Step(MomentSearch search, Position?[] starts, double[,] root, int step, IProgress<string>? progress)
+    private static Fit?[] Step(
+        MomentSearch search,
+        Position?[] starts,
+        double[,] root,
+        int step,
+        IProgress<string>? progress
+    )
     {
         var fits = new Fit?[starts.Length];
         for (var k = 0; k < starts.Length; k++)
@@ -115,11 +145,20 @@ public static class MomentEstimator
             }
 
             var name = $"Step {step}{(starts.Length > 1 ? $", start {k + 1} of {starts.Length}" : "")}";
-            void Watch(Trial at) => progress?.Report(FormattableString.Invariant($"{name}: objective {at.Value:G7} after {search.Evaluations} solves"));
+            void Watch(Trial at) =>
+                progress?.Report(
+                    FormattableString.Invariant($"{name}: objective {at.Value:G7} after {search.Evaluations} solves")
+                );
 
             // Starts that met in the last step need only one search from here on.
-            var twin = step == 1 ? -1 : Array.FindIndex(starts, 0, k, other =>
-                other is not null && search.Space.Box.Length(other.At.X, start.At.X.Minus(other.At.X)) < 0.01 && search.Separation(other, start.At.X, root) < 0.02);
+            var twin =
+                step == 1
+                    ? -1
+                    : Array.FindIndex(starts, 0, k, other =>
+                        other is not null
+                        && search.Space.Box.Length(other.At.X, start.At.X.Minus(other.At.X)) < 0.01
+                        && search.Separation(other, start.At.X, root) < 0.02
+                    );
             fits[k] = twin >= 0 ? fits[twin] : search.Minimize(start, root, Watch);
         }
 
@@ -127,5 +166,6 @@ public static class MomentEstimator
     }
 
     /// <summary>The lowest fit. One that converged gives way only to a point that is clearly lower.</summary>
-    private static Fit Best(Fit?[] fits) => fits.OfType<Fit>().MinBy(fit => fit.End.At.Value * (fit.Converged ? 1 - 1e-6 : 1))!;
+    private static Fit Best(Fit?[] fits) =>
+        fits.OfType<Fit>().MinBy(fit => fit.End.At.Value * (fit.Converged ? 1 - 1e-6 : 1))!;
 }

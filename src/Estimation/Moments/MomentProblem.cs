@@ -44,7 +44,8 @@ public abstract class MomentProblem
     /// Evaluates a point a finite difference away from <paramref name="centre"/>. Only the change in the errors is used,
     /// so a nested solver may stop once that has five digits.
     /// </summary>
-    internal virtual MomentValues? Probe(ReadOnlySpan<double> parameters, MomentValues centre) => Evaluate(parameters, centre);
+    internal virtual MomentValues? Probe(ReadOnlySpan<double> parameters, MomentValues centre) =>
+        Evaluate(parameters, centre);
 
     /// <summary>Hands over each unit's data minus model, in order, without resampling weights.</summary>
     /// <param name="parameters">A point at which <see cref="Evaluate"/> succeeded.</param>
@@ -53,7 +54,8 @@ public abstract class MomentProblem
     public abstract void Contributions(ReadOnlySpan<double> parameters, MomentValues values, ContributionSink sink);
 
     /// <summary>The same problem with unit i counted <paramref name="counts"/>[i] times in <see cref="Evaluate"/>.</summary>
-    internal virtual MomentProblem Resample(int[] counts) => throw new NotSupportedException("This problem has no observations to resample.");
+    internal virtual MomentProblem Resample(int[] counts) =>
+        throw new NotSupportedException("This problem has no observations to resample.");
 
     /// <summary>The same problem on independent simulation draws, or null if it simulates nothing.</summary>
     public virtual MomentProblem? Redraw(ulong seed) => null;

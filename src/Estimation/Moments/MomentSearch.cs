@@ -22,7 +22,12 @@ internal sealed record Fit(Position End, SearchStop Stop, double Distance, bool 
 }
 
 /// <summary>Minimizes a problem's objective under a given weight, and checks the result in one way for every optimizer.</summary>
-internal sealed class MomentSearch(MomentProblem problem, SearchSpace space, EstimationOptions options, CancellationToken cancellation)
+internal sealed class MomentSearch(
+    MomentProblem problem,
+    SearchSpace space,
+    EstimationOptions options,
+    CancellationToken cancellation
+)
 {
     /// <summary>The longest remaining step, in standard errors, of a converged estimate that fits the data.</summary>
     public const double Tolerance = 0.005;
@@ -45,17 +50,29 @@ internal sealed class MomentSearch(MomentProblem problem, SearchSpace space, Est
     {
         cancellation.ThrowIfCancellationRequested();
         Interlocked.Increment(ref evaluations);
-        var values = isProbe ? problem.Probe(space.ToParameters(x), (MomentValues)near!) : (copy ?? problem).Evaluate(space.ToParameters(x), (MomentValues?)near);
+        var values = isProbe
+            ? problem.Probe(space.ToParameters(x), (MomentValues)near!)
+            : (copy ?? problem).Evaluate(space.ToParameters(x), (MomentValues?)near);
         if (values is not null && values.Errors.Length != problem.MomentNames.Count)
         {
-            throw new InputException($"The problem names {problem.MomentNames.Count} moments but returned {values.Errors.Length}. Give each moment one name.");
+            throw new InputException(
+                $"The problem names {problem.MomentNames.Count} moments but returned {values.Errors.Length}. Give each moment one name."
+            );
         }
 
-        return values is not null && double.IsFinite(values.Errors.Norm()) ? new Trial(x, 0, values.Errors, values) : null;
+        return values is not null && double.IsFinite(values.Errors.Norm())
+            ? new Trial(x, 0, values.Errors, values)
+            : null;
     }
 
     public double[,] Covariance(Trial at) =>
-        SamplingCovariance.Of(problem, space.ToParameters(at.X), (MomentValues)at.State!, options.CenterCovariance, Counts);
+        SamplingCovariance.Of(
+            problem,
+            space.ToParameters(at.X),
+            (MomentValues)at.State!,
+            options.CenterCovariance,
+            Counts
+        );
 
     /// <summary>The root of the first step's weight. The covariance at the start is asked for only if it is needed.</summary>
     public double[,] FirstRoot(Func<double[,]> covariance) =>
@@ -66,7 +83,10 @@ internal sealed class MomentSearch(MomentProblem problem, SearchSpace space, Est
     /// <summary>The root of the weight of a later step.</summary>
     public double[,] NextRoot(double[,] covariance)
     {
-        var root = options.Weighting == Weighting.Diagonal ? WeightRoots.Diagonal(covariance) : WeightRoots.Efficient(covariance);
+        var root =
+            options.Weighting == Weighting.Diagonal
+                ? WeightRoots.Diagonal(covariance)
+                : WeightRoots.Efficient(covariance);
         RequireEnough(root.Rows());
         return root;
     }
@@ -77,22 +97,26 @@ internal sealed class MomentSearch(MomentProblem problem, SearchSpace space, Est
         {
             throw new InputException(
                 $"Only {independentMoments} of the {problem.MomentNames.Count} moments are independent and vary in the data, "
-                + $"for {space.Free.Length} free parameters. Add moments or fix parameters.");
+                    + $"for {space.Free.Length} free parameters. Add moments or fix parameters."
+            );
         }
     }
 
     /// <summary>The objective under a weight, done when the remaining step is below <paramref name="tolerance"/> standard errors.</summary>
-    public LeastSquares Objective(double[,] root, Yardstick yardstick, double tolerance, bool endsOnCentral = true) => new(
-        (x, near) => Solve(x, near) is { } trial ? (trial.Outputs, trial.State) : null,
-        root,
-        space.Box,
-        (x, residuals, jacobian) =>
-            yardstick.Length(x, residuals, jacobian, yardstick.Movable(x, residuals, jacobian)) / (tolerance * yardstick.Misfit(residuals)),
-        options.Threads)
-    {
-        EndsOnCentral = endsOnCentral,
-        ProbeErrors = (x, centre) => Solve(x, centre, isProbe: true)?.Outputs,
-    };
+    public LeastSquares Objective(double[,] root, Yardstick yardstick, double tolerance, bool endsOnCentral = true) =>
+        new(
+            (x, near) => Solve(x, near) is { } trial ? (trial.Outputs, trial.State) : null,
+            root,
+            space.Box,
+            (x, residuals, jacobian) =>
+                yardstick.Length(x, residuals, jacobian, yardstick.Movable(x, residuals, jacobian))
+                / (tolerance * yardstick.Misfit(residuals)),
+            options.Threads
+        )
+        {
+            EndsOnCentral = endsOnCentral,
+            ProbeErrors = (x, centre) => Solve(x, centre, isProbe: true)?.Outputs,
+        };
 
     public Fit Minimize(Position from, double[,] root, Action<Trial> watch)
     {
@@ -125,9 +149,16 @@ internal sealed class MomentSearch(MomentProblem problem, SearchSpace space, Est
     }
 
     /// <summary>The flat directions among some coordinates, or null where derivatives cannot be taken.</summary>
-    public FlatDirections? Flat(LeastSquares objective, Trial at, double[,] root, Yardstick yardstick, int[] coordinates)
+    public FlatDirections? Flat(
+        LeastSquares objective,
+        Trial at,
+        double[,] root,
+        Yardstick yardstick,
+        int[] coordinates
+    )
     {
-        double[,]? Standardised() => objective.Jacobian(at) is { } jacobian ? yardstick.Standardise(at.X, jacobian) : null;
+        double[,]? Standardised() =>
+            objective.Jacobian(at) is { } jacobian ? yardstick.Standardise(at.X, jacobian) : null;
 
         if (Standardised() is { } rough && FlatDirections.RuledOut(rough, coordinates))
         {
@@ -135,7 +166,10 @@ internal sealed class MomentSearch(MomentProblem problem, SearchSpace space, Est
         }
 
         objective.Sharpen();
-        return Standardised() is { } first && FiniteDifferences.Central(objective, at, options.Threads, 0.37 * FiniteDifferences.CentralStep) is { } second
+        return
+            Standardised() is { } first
+            && FiniteDifferences.Central(objective, at, options.Threads, 0.37 * FiniteDifferences.CentralStep)
+                is { } second
             ? FlatDirections.Find(first, yardstick.Standardise(at.X, root.Times(second)), coordinates)
             : null;
     }
@@ -149,7 +183,12 @@ internal sealed class MomentSearch(MomentProblem problem, SearchSpace space, Est
         }
 
         var jacobian = root.Times(a.Slopes.Values);
-        return new Yardstick(root, a.Covariance, space.Box).Length(a.At.X, jacobian.Times(x.Minus(a.At.X)), jacobian, Dense.Indices(x.Length));
+        return new Yardstick(root, a.Covariance, space.Box).Length(
+            a.At.X,
+            jacobian.Times(x.Minus(a.At.X)),
+            jacobian,
+            Dense.Indices(x.Length)
+        );
     }
 
     private Fit Check(LeastSquares objective, Position end, double[,] root, SearchStop stop)
@@ -161,32 +200,60 @@ internal sealed class MomentSearch(MomentProblem problem, SearchSpace space, Est
             var movable = yardstick.Movable(at.X, residuals, jacobian);
 
             // On a bound a slope of zero proves nothing either way, so look a little inside.
-            int[] idle = [.. Dense.Indices(at.X.Length).Where(i => space.Box.OnBound(at.X, i)
-                && !FlatDirections.RuledOut(yardstick.Standardise(at.X, jacobian), [i]))];
-            int[] coordinates = [.. movable.Except(idle).Concat(idle.Where(i => !RisesInward(objective, at, i))).Order()];
+            int[] idle =
+            [
+                .. Dense
+                    .Indices(at.X.Length)
+                    .Where(i =>
+                        space.Box.OnBound(at.X, i)
+                        && !FlatDirections.RuledOut(yardstick.Standardise(at.X, jacobian), [i])
+                    ),
+            ];
+            int[] coordinates =
+            [
+                .. movable.Except(idle).Concat(idle.Where(i => !RisesInward(objective, at, i))).Order(),
+            ];
             if (Flat(objective, at, root, yardstick, coordinates) is { } flat)
             {
                 var distance = yardstick.Length(at.X, residuals, jacobian, [.. coordinates.Except(flat.Redundant)]);
                 var anySlope = coordinates.Length == 0 || flat.Redundant.Length < coordinates.Length;
-                return new Fit(end, stop, distance, anySlope && distance <= Tolerance * yardstick.Misfit(residuals), flat);
+                return new Fit(
+                    end,
+                    stop,
+                    distance,
+                    anySlope && distance <= Tolerance * yardstick.Misfit(residuals),
+                    flat
+                );
             }
         }
 
         return new Fit(end, SearchStop.NoDerivatives, double.PositiveInfinity, false, FlatDirections.None);
     }
 
-    private bool RisesInward(LeastSquares objective, Trial at, int i) => Enumerable.Range(0, 3).Select(power =>
-    {
-        var step = new double[at.X.Length];
-        step[i] = (at.X[i] <= space.Box.Lower[i] ? 0.01 : -0.01) * Math.Pow(10, power) * space.Box.Size(at.X, i);
-        return (objective.Evaluate(space.Box.Move(at.X, step), at)?.Value ?? at.Value) - at.Value;
-    }).FirstOrDefault(rise => Math.Abs(rise) > 10 * Optimizers.Objective.Noise(at)) > 0;
+    private bool RisesInward(LeastSquares objective, Trial at, int i) =>
+        Enumerable
+            .Range(0, 3)
+            .Select(power =>
+            {
+                var step = new double[at.X.Length];
+                step[i] =
+                    (at.X[i] <= space.Box.Lower[i] ? 0.01 : -0.01) * Math.Pow(10, power) * space.Box.Size(at.X, i);
+                return (objective.Evaluate(space.Box.Move(at.X, step), at)?.Value ?? at.Value) - at.Value;
+            })
+            .FirstOrDefault(rise => Math.Abs(rise) > 10 * Optimizers.Objective.Noise(at)) > 0;
 
     /// <summary>A simplex can end a hair inside a bound that it is pressing against.</summary>
     private Trial SettleOnBounds(LeastSquares objective, Trial at)
     {
         var box = space.Box;
-        var x = Dense.Vector(box.Count, i => at.X[i] - box.Lower[i] < 1e-7 ? box.Lower[i] : box.Upper[i] - at.X[i] < 1e-7 ? box.Upper[i] : at.X[i]);
-        return !x.SequenceEqual(at.X) && objective.Evaluate(x, at) is { } settled && settled.Value <= at.Value + Optimizers.Objective.Noise(at) ? settled : at;
+        var x = Dense.Vector(box.Count, i => at.X[i] - box.Lower[i] < 1e-7 ? box.Lower[i]
+            : box.Upper[i] - at.X[i] < 1e-7 ? box.Upper[i]
+            : at.X[i]);
+        return
+            !x.SequenceEqual(at.X)
+            && objective.Evaluate(x, at) is { } settled
+            && settled.Value <= at.Value + Optimizers.Objective.Noise(at)
+            ? settled
+            : at;
     }
 }

@@ -13,18 +13,24 @@ internal static class ProblemChecks
         var moments = problem.MomentNames.Count;
         if (moments < Math.Max(space.Free.Length, 1))
         {
-            throw new InputException($"There are {moments} moments for {space.Free.Length} free parameters. Add moments or fix parameters.");
+            throw new InputException(
+                $"There are {moments} moments for {space.Free.Length} free parameters. Add moments or fix parameters."
+            );
         }
 
         if (problem.Clusters is { } labels && labels.Length != problem.Units)
         {
-            throw new InputException($"There are {labels.Length} cluster labels for {problem.Units} units. Give each unit one.");
+            throw new InputException(
+                $"There are {labels.Length} cluster labels for {problem.Units} units. Give each unit one."
+            );
         }
 
         var (groups, kind) = IndependentUnits(problem);
         if (groups <= moments)
         {
-            throw new InputException($"The covariance of {moments} moments takes at least {moments + 1} {kind}, and the data have too few: {groups}. Use more data.");
+            throw new InputException(
+                $"The covariance of {moments} moments takes at least {moments + 1} {kind}, and the data have too few: {groups}. Use more data."
+            );
         }
     }
 
@@ -46,9 +52,15 @@ internal static class ProblemChecks
         for (var attempt = 0; flat.Length > 0 && confirmed < 2 && attempt < 6; attempt++)
         {
             var x = space.Perturb(start.At.X, 0.5 / (1 + attempt), SeededRandom.Derive(0, attempt));
-            if (search.Solve(x, start.At.State) is { } other && search.Flat(objective, other, root, yardstick, all) is { } there)
+            if (
+                search.Solve(x, start.At.State) is { } other
+                && search.Flat(objective, other, root, yardstick, all) is { } there
+            )
             {
-                flat = there.Involved.Length == 0 ? [] : confirmed++ == 0 ? there.Involved : [.. flat.Union(there.Involved).Order()];
+                flat =
+                    there.Involved.Length == 0 ? []
+                    : confirmed++ == 0 ? there.Involved
+                    : [.. flat.Union(there.Involved).Order()];
             }
         }
 

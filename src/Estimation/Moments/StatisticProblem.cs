@@ -9,10 +9,16 @@ internal sealed class StatisticProblem : MomentProblem
 {
     private readonly Statistics statistics;
     private readonly ModelStatistic model;
-    private readonly double[] means, data;
+    private readonly double[] means,
+        data;
     private readonly Lazy<double[][]> influence;
 
-    public StatisticProblem(IReadOnlyList<Parameter> parameters, Statistics statistics, ModelStatistic model, int[]? counts = null)
+    public StatisticProblem(
+        IReadOnlyList<Parameter> parameters,
+        Statistics statistics,
+        ModelStatistic model,
+        int[]? counts = null
+    )
     {
         (Parameters, this.statistics, this.model, means) = (parameters, statistics, model, statistics.Means(counts));
         (data, influence) = (statistics.Of(means), new(Slopes));
@@ -26,7 +32,8 @@ internal sealed class StatisticProblem : MomentProblem
 
     public override IReadOnlyList<double> DataMoments => data;
 
-    public override MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near) => model.Errors(data, parameters, near);
+    public override MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near) =>
+        model.Errors(data, parameters, near);
 
     public override void Contributions(ReadOnlySpan<double> parameters, MomentValues values, ContributionSink sink)
     {
@@ -54,7 +61,8 @@ internal sealed class StatisticProblem : MomentProblem
         }
     }
 
-    internal override MomentProblem Resample(int[] counts) => new StatisticProblem(Parameters, statistics, model, counts);
+    internal override MomentProblem Resample(int[] counts) =>
+        new StatisticProblem(Parameters, statistics, model, counts);
 
     // By statistic and then term. A term that averages zero is moved by its typical size.
     private double[][] Slopes()
@@ -67,8 +75,17 @@ internal sealed class StatisticProblem : MomentProblem
             TensorPrimitives.Add(sizes, terms, sizes);
         }
 
-        double[] At(int term, double step) => statistics.Of([.. means.Select((mean, t) => t == term ? mean + step : mean)]);
-        double[][] byTerm = [.. sizes.Select((size, t) => 1e-6 * size / Units is > 0 and var step ? [.. At(t, step).Minus(At(t, -step)).Select(change => change / (2 * step))] : new double[data.Length])];
+        double[] At(int term, double step) =>
+            statistics.Of([.. means.Select((mean, t) => t == term ? mean + step : mean)]);
+        double[][] byTerm =
+        [
+            .. sizes.Select(
+                (size, t) =>
+                    1e-6 * size / Units is > 0 and var step
+                        ? [.. At(t, step).Minus(At(t, -step)).Select(change => change / (2 * step))]
+                        : new double[data.Length]
+            ),
+        ];
         return [.. data.Select((_, k) => byTerm.Select(slopes => slopes[k]).ToArray())];
     }
 }

@@ -7,7 +7,11 @@ namespace Counteroffer.Estimation.Moments;
 internal sealed record Target(string Name, double Value, double Se, bool IsSeAssumed = false);
 
 /// <summary>Sets a model's statistics against targets whose errors are independent.</summary>
-internal sealed class TargetProblem(IReadOnlyList<Parameter> parameters, IReadOnlyList<Target> targets, ModelStatistic model) : MomentProblem
+internal sealed class TargetProblem(
+    IReadOnlyList<Parameter> parameters,
+    IReadOnlyList<Target> targets,
+    ModelStatistic model
+) : MomentProblem
 {
     private readonly double[] data = [.. targets.Select(target => target.Value)];
 
@@ -24,7 +28,8 @@ internal sealed class TargetProblem(IReadOnlyList<Parameter> parameters, IReadOn
 
     internal override bool IsTestable => !targets.Any(target => target.IsSeAssumed);
 
-    public override MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near) => model.Errors(data, parameters, near);
+    public override MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near) =>
+        model.Errors(data, parameters, near);
 
     public override void Contributions(ReadOnlySpan<double> parameters, MomentValues values, ContributionSink sink)
     {

@@ -12,7 +12,12 @@ public delegate void UnitMoments(ReadOnlySpan<double> parameters, int unit, Span
 /// <param name="moments">The moment function. It is called from several threads.</param>
 /// <param name="clusters">Each unit's cluster, if units are not independent.</param>
 public sealed class UnitMomentProblem(
-    IReadOnlyList<Parameter> parameters, IReadOnlyList<string> momentNames, int units, UnitMoments moments, int[]? clusters = null) : MomentProblem
+    IReadOnlyList<Parameter> parameters,
+    IReadOnlyList<string> momentNames,
+    int units,
+    UnitMoments moments,
+    int[]? clusters = null
+) : MomentProblem
 {
     private readonly UnitMoments function = moments ?? throw new ArgumentNullException(nameof(moments));
 
@@ -61,5 +66,6 @@ public sealed class UnitMomentProblem(
         }
     }
 
-    internal override MomentProblem Resample(int[] counts) => new UnitMomentProblem(Parameters, MomentNames, units, function, clusters) { Counts = counts };
+    internal override MomentProblem Resample(int[] counts) =>
+        new UnitMomentProblem(Parameters, MomentNames, units, function, clusters) { Counts = counts };
 }

@@ -37,7 +37,8 @@ internal sealed class ChoiceShares(ProjectIndex index, ProjectDraws draws)
             }
 
             var logTotal = Math.Log(total) + index.Shift;
-            var inside = 1 / (1 + Math.Exp((bargain.InverseScale * costSd * shocks[^1]) - (bargain.Nesting * logTotal)));
+            var inside =
+                1 / (1 + Math.Exp((bargain.InverseScale * costSd * shocks[^1]) - (bargain.Nesting * logTotal)));
             results[r] = (inside, logTotal);
             Inside += inside / draws.Count;
             for (var g = 0; g < classes; g++)
@@ -95,7 +96,12 @@ internal sealed class ChoiceShares(ProjectIndex index, ProjectDraws draws)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddConditionalJacobian(double weight, Span<double> jacobian)
     {
-        var (n, nesting, classOf, appeals) = (Shares.Length, index.Primitives.Bargain.Nesting, index.ClassOf, index.Appeals);
+        var (n, nesting, classOf, appeals) = (
+            Shares.Length,
+            index.Primitives.Bargain.Nesting,
+            index.ClassOf,
+            index.Appeals
+        );
         var cross = new double[classes * classes];
         Array.Clear(sums);
         for (var r = 0; r < draws.Count; r++)
@@ -106,7 +112,8 @@ internal sealed class ChoiceShares(ProjectIndex index, ProjectDraws draws)
                 sums[g] += nesting * inside * (1 - inside) * perAppeal[at + g] / draws.Count;
                 for (var h = 0; h < classes; h++)
                 {
-                    cross[(g * classes) + h] += inside * ((nesting * (1 - inside)) - 1) * perAppeal[at + g] * perAppeal[at + h] / draws.Count;
+                    cross[(g * classes) + h] +=
+                        inside * ((nesting * (1 - inside)) - 1) * perAppeal[at + g] * perAppeal[at + h] / draws.Count;
                 }
             }
         }

@@ -25,27 +25,64 @@ internal sealed class NegotiatedLikelihood : LikelihoodProblem
     /// <param name="draws">For each purchase's density.</param>
     /// <param name="seed">Picks the draws.</param>
     /// <param name="adjust">Gives a parameter the user's start, bounds or fixed value.</param>
-    public NegotiatedLikelihood(Transactions data, Protocol protocol, int draws, ulong seed, Func<Parameter, Parameter>? adjust = null)
-        : this(new ProjectSweep(data, new(data.Industry, protocol), [.. data.Chosen.Select(_ => 1)], data.OutsideCounts, draws, seed), draws, seed, adjust ?? (parameter => parameter))
-    {
-    }
+    public NegotiatedLikelihood(
+        Transactions data,
+        Protocol protocol,
+        int draws,
+        ulong seed,
+        Func<Parameter, Parameter>? adjust = null
+    )
+        : this(
+            new ProjectSweep(
+                data,
+                new(data.Industry, protocol),
+                [.. data.Chosen.Select(_ => 1)],
+                data.OutsideCounts,
+                draws,
+                seed
+            ),
+            draws,
+            seed,
+            adjust ?? (parameter => parameter)
+        ) { }
 
     private NegotiatedLikelihood(ProjectSweep sweep, int draws, ulong seed, Func<Parameter, Parameter> adjust)
     {
-        (this.sweep, this.draws, this.seed, this.adjust, inversion) = (sweep, draws, seed, adjust, new ShareInversion(sweep));
+        (this.sweep, this.draws, this.seed, this.adjust, inversion) = (
+            sweep,
+            draws,
+            seed,
+            adjust,
+            new ShareInversion(sweep)
+        );
         var usual = NegotiatedStarts.From(sweep.Data, Map);
         Parameter[] parameters = [.. usual.Select(adjust)];
         if (parameters[Map.Deltas..].FirstOrDefault(parameter => parameter.IsFixed) is { } held)
         {
-            throw new InputException($"{held.Name} cannot be fixed, since it follows from the product's share. Their mean, meanUtility, can be.");
+            throw new InputException(
+                $"{held.Name} cannot be fixed, since it follows from the product's share. Their mean, meanUtility, can be."
+            );
         }
 
-        firstStep = sweep.Data.TransportCosts.All(double.IsNaN) ? null : new TransportRegression(sweep.Data, parameters[Map.Transport..Map.Deltas], sweep.Counts);
+        firstStep = sweep.Data.TransportCosts.All(double.IsNaN)
+            ? null
+            : new TransportRegression(sweep.Data, parameters[Map.Transport..Map.Deltas], sweep.Counts);
         var starts = WithFirstStep([.. parameters.Select(parameter => parameter.Start)]);
         var deltas = NegotiatedStarts.MeanUtilities(sweep.Data, Map.Primitives(starts));
         deltas.CopyTo(starts, Map.Deltas);
-        parameters[NegotiatedParameters.MeanUtility] = adjust(usual[NegotiatedParameters.MeanUtility] with { Start = deltas.Average() });
-        Parameters = [.. parameters.Select((parameter, i) => IsDerived(i) ? new Parameter(parameter.Name, starts[i]) { IsFixed = parameter.IsFixed } : parameter)];
+        parameters[NegotiatedParameters.MeanUtility] = adjust(
+            usual[NegotiatedParameters.MeanUtility] with
+            {
+                Start = deltas.Average(),
+            }
+        );
+        Parameters =
+        [
+            .. parameters.Select(
+                (parameter, i) =>
+                    IsDerived(i) ? new Parameter(parameter.Name, starts[i]) { IsFixed = parameter.IsFixed } : parameter
+            ),
+        ];
     }
 
     public NegotiatedParameters Map => sweep.Map;
@@ -76,7 +113,9 @@ internal sealed class NegotiatedLikelihood : LikelihoodProblem
         var counts = OutsideCounts.Of(sweep, outside);
         var solved = Map.Vector(primitives);
         solved[NegotiatedParameters.MeanUtility] = values[NegotiatedParameters.MeanUtility];
-        return double.IsFinite(inside + counts.LogLikelihood) ? new LikelihoodPoint(inside + counts.LogLikelihood, solved, new Solved(primitives, counts.Multipliers)) : null;
+        return double.IsFinite(inside + counts.LogLikelihood)
+            ? new LikelihoodPoint(inside + counts.LogLikelihood, solved, new Solved(primitives, counts.Multipliers))
+            : null;
     }
 
     // The mean utilities move with the parameters. One more pass gives that effect for all of them at once, by the adjoint of the inversion.
@@ -90,24 +129,45 @@ internal sealed class NegotiatedLikelihood : LikelihoodProblem
             view.Choice.AddGradient(ones, -view.Count * nu / (1 - (nu * (1 - view.Choice.Inside))), gradient);
         });
         solved.InverseJacobian ??= inversion.InverseJacobian(solved.Primitives, threads);
-        var adjoint = solved.InverseJacobian.TransposeThisAndMultiply(Vector<double>.Build.Dense(partial[Map.Deltas..]));
+        var adjoint = solved.InverseJacobian.TransposeThisAndMultiply(
+            Vector<double>.Build.Dense(partial[Map.Deltas..])
+        );
         return partial.Minus(inversion.Slopes(solved.Primitives, [adjoint.ToArray()], threads)[0]);
     }
 
     public override Information Information(LikelihoodPoint point, int threads) =>
-        NegotiatedInformation.Of(sweep, inversion, firstStep, ((Solved)point.State!).Primitives, ((Solved)point.State!).Multipliers, threads);
+        NegotiatedInformation.Of(
+            sweep,
+            inversion,
+            firstStep,
+            ((Solved)point.State!).Primitives,
+            ((Solved)point.State!).Multipliers,
+            threads
+        );
 
     public override LikelihoodProblem Resample(ulong seed)
     {
-        var (random, counts, outside) = (new SeededRandom(SeededRandom.Derive(seed, 0)), new int[sweep.Counts.Length], new int[sweep.OutsideCounts.Length]);
-        int[] marketOfOutsider = [.. sweep.Data.OutsideCounts.SelectMany((count, market) => Enumerable.Repeat(market, count))];
+        var (random, counts, outside) = (
+            new SeededRandom(SeededRandom.Derive(seed, 0)),
+            new int[sweep.Counts.Length],
+            new int[sweep.OutsideCounts.Length]
+        );
+        int[] marketOfOutsider =
+        [
+            .. sweep.Data.OutsideCounts.SelectMany((count, market) => Enumerable.Repeat(market, count)),
+        ];
         for (var draw = 0; draw < counts.Length + marketOfOutsider.Length; draw++)
         {
             var unit = random.NextIndex(counts.Length + marketOfOutsider.Length);
             _ = unit < counts.Length ? counts[unit]++ : outside[marketOfOutsider[unit - counts.Length]]++;
         }
 
-        return new NegotiatedLikelihood(new ProjectSweep(sweep.Data, Map, counts, outside, draws, seed), draws, seed, adjust);
+        return new NegotiatedLikelihood(
+            new ProjectSweep(sweep.Data, Map, counts, outside, draws, seed),
+            draws,
+            seed,
+            adjust
+        );
     }
 
     private double[] WithFirstStep(double[] values)

@@ -14,7 +14,14 @@ internal sealed class NegotiatedParameters
     public NegotiatedParameters(Industry industry, Protocol protocol)
     {
         Protocol = protocol;
-        List<string> names = ["inverseScale", "nesting", "costSd", "meanUtility", .. Bargains ? ["skillLevel", "skillBySize"] : (string[])[]];
+        List<string> names =
+        [
+            "inverseScale",
+            "nesting",
+            "costSd",
+            "meanUtility",
+            .. Bargains ? ["skillLevel", "skillBySize"] : (string[])[],
+        ];
         TraitSds = Add("random", industry.Traits);
         Tastes = Add("taste", industry.Tastes.Select(term => term.Name));
         Costs = Add("cost", industry.Costs.Select(term => term.Name));
@@ -47,11 +54,18 @@ internal sealed class NegotiatedParameters
     public int Deltas { get; }
 
     public double[] Vector(Primitives primitives) =>
-    [
-        primitives.Bargain.InverseScale, primitives.Bargain.Nesting, primitives.CostSd, primitives.MeanUtilities.Average(),
-        .. Bargains ? [primitives.SkillLevel, primitives.SkillBySize] : (double[])[],
-        .. primitives.TraitSds, .. primitives.Tastes, .. primitives.Costs, .. primitives.Transport, .. primitives.MeanUtilities,
-    ];
+        [
+            primitives.Bargain.InverseScale,
+            primitives.Bargain.Nesting,
+            primitives.CostSd,
+            primitives.MeanUtilities.Average(),
+            .. Bargains ? [primitives.SkillLevel, primitives.SkillBySize] : (double[])[],
+            .. primitives.TraitSds,
+            .. primitives.Tastes,
+            .. primitives.Costs,
+            .. primitives.Transport,
+            .. primitives.MeanUtilities,
+        ];
 
     /// <summary>The mean utilities keep their differences, and take their mean from <c>meanUtility</c>.</summary>
     public Primitives Primitives(double[] values)

@@ -15,7 +15,12 @@ internal sealed class ProjectDraws
     /// <param name="seed">Picks the draws.</param>
     public ProjectDraws(int projects, int count, int shocks, ulong seed)
     {
-        (Count, this.shocks, normals, uniforms) = (count, shocks, new float[(long)projects * count * shocks], new float[projects]);
+        (Count, this.shocks, normals, uniforms) = (
+            count,
+            shocks,
+            new float[(long)projects * count * shocks],
+            new float[projects]
+        );
         var (random, order) = (new SeededRandom(seed), Enumerable.Range(0, count).ToArray());
         var fine = NormalStrata.Means(64 * count).ToArray();
         for (var i = 0; i < projects; i++)
@@ -27,7 +32,8 @@ internal sealed class ProjectDraws
                 {
                     var other = r + random.NextIndex(count - r);
                     (order[r], order[other]) = (order[other], order[r]);
-                    normals[((((long)i * count) + r) * shocks) + k] = (float)fine[(64 * order[r]) + random.NextIndex(64)];
+                    normals[((((long)i * count) + r) * shocks) + k] = (float)
+                        fine[(64 * order[r]) + random.NextIndex(64)];
                 }
             }
         }
@@ -35,7 +41,8 @@ internal sealed class ProjectDraws
 
     public int Count { get; }
 
-    public ReadOnlySpan<float> Normals(int project, int draw) => normals.AsSpan(checked(((project * Count) + draw) * shocks), shocks);
+    public ReadOnlySpan<float> Normals(int project, int draw) =>
+        normals.AsSpan(checked(((project * Count) + draw) * shocks), shocks);
 
     /// <summary>One more shock, as a probability.</summary>
     public double Uniform(int project, int draw) => (draw + (double)uniforms[project]) / Count;

@@ -22,14 +22,27 @@ internal sealed class ProjectIndex
     {
         (this.industry, this.map, Primitives) = (industry, map, primitives);
         var (products, classes) = (industry.Products.Count, new List<double[]>());
-        ClassOf = [.. industry.Products.Select(product =>
-        {
-            var found = classes.FindIndex(traits => traits.SequenceEqual(product.Traits));
-            classes.AddRange(found < 0 ? [product.Traits] : []);
-            return found < 0 ? classes.Count - 1 : found;
-        })];
-        (classTraits, Factors, traitSlopes) = ([.. classes], new double[classes.Count], new double[industry.Traits.Count]);
-        (distances, surpluses, Costs, Appeals, Slopes) = (new double[products], new double[products], new double[products], new double[products], new double[products]);
+        ClassOf =
+        [
+            .. industry.Products.Select(product =>
+            {
+                var found = classes.FindIndex(traits => traits.SequenceEqual(product.Traits));
+                classes.AddRange(found < 0 ? [product.Traits] : []);
+                return found < 0 ? classes.Count - 1 : found;
+            }),
+        ];
+        (classTraits, Factors, traitSlopes) = (
+            [.. classes],
+            new double[classes.Count],
+            new double[industry.Traits.Count]
+        );
+        (distances, surpluses, Costs, Appeals, Slopes) = (
+            new double[products],
+            new double[products],
+            new double[products],
+            new double[products],
+            new double[products]
+        );
     }
 
     public Primitives Primitives { get; }
@@ -98,7 +111,13 @@ internal sealed class ProjectIndex
     public void Carry(double weight, double byScale, Span<double> gradient)
     {
         var (t, nesting) = (weight * Scale, Primitives.Bargain.Nesting);
-        byScale = weight * (byScale + TensorPrimitives.Dot<double>(Slopes, surpluses) + TensorPrimitives.Dot<double>(traitSlopes, Primitives.TraitSds));
+        byScale =
+            weight
+            * (
+                byScale
+                + TensorPrimitives.Dot<double>(Slopes, surpluses)
+                + TensorPrimitives.Dot<double>(traitSlopes, Primitives.TraitSds)
+            );
         gradient[NegotiatedParameters.InverseScale] += byScale / nesting;
         gradient[NegotiatedParameters.Nesting] -= byScale * Scale / nesting;
         AddTo(gradient[map.TraitSds..map.Tastes], traitSlopes, t);
@@ -109,7 +128,8 @@ internal sealed class ProjectIndex
         Array.Clear(Slopes);
         Array.Clear(traitSlopes);
 
-        static void AddTo(Span<double> sums, ReadOnlySpan<double> slopes, double factor) => TensorPrimitives.MultiplyAdd(slopes, factor, sums, sums);
+        static void AddTo(Span<double> sums, ReadOnlySpan<double> slopes, double factor) =>
+            TensorPrimitives.MultiplyAdd(slopes, factor, sums, sums);
     }
 
     /// <summary>Adds a slope in one product's cost, beyond the cost's part in its surplus.</summary>
@@ -129,7 +149,10 @@ internal sealed class ProjectIndex
             var term = terms[k];
             if (term is { DistancePower: 0, OnlyNear: false })
             {
-                gradient[k] += term.ByProject[Project] == 0 ? 0 : factor * term.ByProject[Project] * TensorPrimitives.Dot<double>(Slopes, term.ByProduct);
+                gradient[k] +=
+                    term.ByProject[Project] == 0
+                        ? 0
+                        : factor * term.ByProject[Project] * TensorPrimitives.Dot<double>(Slopes, term.ByProduct);
                 continue;
             }
 

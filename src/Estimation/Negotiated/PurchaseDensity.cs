@@ -8,7 +8,12 @@ namespace Counteroffer.Estimation.Negotiated;
 /// The density of a project's observed product and price (<see cref="Bargain.OfProduct"/>, over the shocks), with its gradient.
 /// The cost shock is drawn only where the markup is positive, and weighted by the chance of that.
 /// </summary>
-internal sealed class PurchaseDensity(Transactions data, NegotiatedParameters map, ProjectIndex index, ProjectDraws draws)
+internal sealed class PurchaseDensity(
+    Transactions data,
+    NegotiatedParameters map,
+    ProjectIndex index,
+    ProjectDraws draws
+)
 {
     private readonly double[] masses = new double[2 * index.Factors.Length];
     private readonly double[] slopes = new double[2 * index.Factors.Length];
@@ -20,7 +25,10 @@ internal sealed class PurchaseDensity(Transactions data, NegotiatedParameters ma
     {
         var (i, model, classes) = (index.Project, index.Primitives, index.Factors.Length);
         var (chosen, (_, kappa, sigma), t) = (data.Chosen[i], model.Bargain, index.Scale);
-        var (sellerSize, buyerSize) = (data.Industry.Sellers[sellers[chosen]].Size, data.Industry.Projects[i].BuyerSize);
+        var (sellerSize, buyerSize) = (
+            data.Industry.Sellers[sellers[chosen]].Size,
+            data.Industry.Projects[i].BuyerSize
+        );
         var skill = model.Skill(sellerSize, buyerSize);
         var (overRivals, overOutside) = model.Bargain.Leads(skill);
         var margin = data.Prices[i] - index.Costs[chosen];
@@ -39,15 +47,26 @@ internal sealed class PurchaseDensity(Transactions data, NegotiatedParameters ma
             masses[Cell(j)] += index.Appeals[j];
         }
 
-        double sum = 0, byKappa = 0, bySigma = 0, byScale = 0, byMargin = 0, byCostSd = 0, byOutside = 0, byRivals = 0;
+        double sum = 0,
+            byKappa = 0,
+            bySigma = 0,
+            byScale = 0,
+            byMargin = 0,
+            byCostSd = 0,
+            byOutside = 0,
+            byRivals = 0;
         for (var r = 0; r < draws.Count; r++)
         {
             var tastes = draws.Normals(i, r);
             index.Draw(tastes);
-            double own = 0, rivals = 0;
+            double own = 0,
+                rivals = 0;
             for (var g = 0; g < classes; g++)
             {
-                (own, rivals) = (own + (masses[g] * index.Factors[g]), rivals + (masses[classes + g] * index.Factors[g]));
+                (own, rivals) = (
+                    own + (masses[g] * index.Factors[g]),
+                    rivals + (masses[classes + g] * index.Factors[g])
+                );
             }
 
             var uniform = draws.Uniform(i, r);
@@ -72,7 +91,10 @@ internal sealed class PurchaseDensity(Transactions data, NegotiatedParameters ma
             // Backwards through the same steps. Each is the density times a slope of its logarithm.
             var byHazard = density / hazard;
             var byOdds = (1 - inside) * (density - (byHazard * inside * (overOutside - (q * overRivals))));
-            var (byTotal, byShare) = ((sigma * byOdds) - density, byHazard * overRivals * ((1 / sigma) - (1 - inside)) * q * (1 - q));
+            var (byTotal, byShare) = (
+                (sigma * byOdds) - density,
+                byHazard * overRivals * ((1 / sigma) - (1 - inside)) * q * (1 - q)
+            );
             var (byLogRivals, byLogOwn) = ((byTotal * q) + byShare, (byTotal * (1 - q)) - byShare);
             var byMarkup = (byLogRivals * t * overRivals) - (byOdds * kappa * overOutside);
             var (byShock, shockByLimit) = ((-kappa * byOdds) - byMarkup, uniform * atLimit / Normal.PDF(0, 1, shock));
@@ -88,7 +110,12 @@ internal sealed class PurchaseDensity(Transactions data, NegotiatedParameters ma
             {
                 slopes[g] += perOwn * index.Factors[g];
                 slopes[classes + g] += perRival * index.Factors[g];
-                index.AddFactorSlope(g, (index.Factors[g] * ((perOwn * masses[g]) + (perRival * masses[classes + g]))) + (g == chosenClass ? density : 0), tastes);
+                index.AddFactorSlope(
+                    g,
+                    (index.Factors[g] * ((perOwn * masses[g]) + (perRival * masses[classes + g])))
+                        + (g == chosenClass ? density : 0),
+                    tastes
+                );
             }
         }
 
@@ -108,7 +135,10 @@ internal sealed class PurchaseDensity(Transactions data, NegotiatedParameters ma
             if (map.Bargains)
             {
                 // 1/b = 1 + exp(−η₁ − η₂y).
-                var byLogOdds = share * (1 - (1 / skill)) * (byOutside + (map.Protocol == Protocol.RivalDisagreement ? byRivals : 0));
+                var byLogOdds =
+                    share
+                    * (1 - (1 / skill))
+                    * (byOutside + (map.Protocol == Protocol.RivalDisagreement ? byRivals : 0));
                 gradient[NegotiatedParameters.SkillLevel] += byLogOdds;
                 gradient[NegotiatedParameters.SkillLevel + 1] += byLogOdds * (sellerSize - buyerSize);
             }

@@ -33,10 +33,15 @@ internal sealed class ShareInversion
     /// <summary>Newton's method on log counts. The Jacobian is renewed only when progress slows. Null on failure.</summary>
     public Primitives? Solve(Primitives primitives, Matrix<double>? inverseJacobian, int threads)
     {
-        var (last, longest) = (double.PositiveInfinity, 2 * primitives.Bargain.Nesting / primitives.Bargain.InverseScale);
+        var (last, longest) = (
+            double.PositiveInfinity,
+            2 * primitives.Bargain.Nesting / primitives.Bargain.InverseScale
+        );
         for (var iteration = 0; iteration < 80; iteration++)
         {
-            var expected = sweep.Sum(primitives, observed.Length, threads, (view, sums) => TensorPrimitives.MultiplyAdd(view.Choice.Shares, view.Count / view.Choice.Inside, sums, sums));
+            var expected = sweep.Sum(primitives, observed.Length, threads, (view, sums) =>
+                TensorPrimitives.MultiplyAdd(view.Choice.Shares, view.Count / view.Choice.Inside, sums, sums)
+            );
             var gaps = Dense.Vector(observed.Length, j => Math.Log(observed[j] / expected[j]));
             var error = gaps.Max(Math.Abs);
             if (error < 1e-11 || !double.IsFinite(gaps.Sum()))
@@ -44,13 +49,24 @@ internal sealed class ShareInversion
                 return error < 1e-11 ? primitives : null;
             }
 
-            (inverseJacobian, last) = (error > 1 ? null : inverseJacobian is null || error > last / 8 ? InverseJacobian(primitives, threads) : inverseJacobian, error);
+            (inverseJacobian, last) = (
+                error > 1 ? null
+                : inverseJacobian is null || error > last / 8 ? InverseJacobian(primitives, threads)
+                : inverseJacobian,
+                error
+            );
 
             // Far off, Berry's contraction is the safer step.
-            var step = inverseJacobian is null ? Dense.Vector(gaps.Length, j => gaps[j] * longest / 2)
-                : (inverseJacobian * Vector<double>.Build.Dense(gaps.Length, j => expected[j] * gaps[j])).Select(move => Math.Clamp(move, -longest, longest)).ToArray();
+            var step = inverseJacobian is null
+                ? Dense.Vector(gaps.Length, j => gaps[j] * longest / 2)
+                : (inverseJacobian * Vector<double>.Build.Dense(gaps.Length, j => expected[j] * gaps[j]))
+                    .Select(move => Math.Clamp(move, -longest, longest))
+                    .ToArray();
             var mean = step.Average();
-            primitives = primitives with { MeanUtilities = Dense.Vector(step.Length, j => primitives.MeanUtilities[j] + step[j] - mean) };
+            primitives = primitives with
+            {
+                MeanUtilities = Dense.Vector(step.Length, j => primitives.MeanUtilities[j] + step[j] - mean),
+            };
         }
 
         return null;
@@ -60,7 +76,9 @@ internal sealed class ShareInversion
     public Matrix<double> InverseJacobian(Primitives primitives, int threads)
     {
         var (n, level) = (observed.Length, LevelWeight(primitives));
-        var slopes = sweep.Sum(primitives, n * n, threads, (view, sums) => view.Choice.AddConditionalJacobian(view.Count, sums));
+        var slopes = sweep.Sum(primitives, n * n, threads, (view, sums) =>
+            view.Choice.AddConditionalJacobian(view.Count, sums)
+        );
         return Matrix<double>.Build.Dense(n, n, (j, k) => slopes[(j * n) + k] + (level / n)).Inverse();
     }
 
@@ -73,11 +91,17 @@ internal sealed class ShareInversion
             var w = new double[observed.Length];
             foreach (var (c, combination) in combinations.Index())
             {
-                TensorPrimitives.Subtract(combination, TensorPrimitives.Dot<double>(combination, view.Choice.Shares) / view.Choice.Inside, w);
+                TensorPrimitives.Subtract(
+                    combination,
+                    TensorPrimitives.Dot<double>(combination, view.Choice.Shares) / view.Choice.Inside,
+                    w
+                );
                 view.Choice.AddGradient(w, view.Count / view.Choice.Inside, gradients.AsSpan(c * size, size));
             }
         });
-        return [.. combinations.Select((combination, c) => Dense.Vector(size, k =>
-            k == NegotiatedParameters.MeanUtility ? -LevelWeight(primitives) * combination.Sum() : k < sweep.Map.Deltas ? sums[(c * size) + k] : 0))];
+        return [.. combinations.Select((combination, c) => Dense.Vector(size, k => k == NegotiatedParameters.MeanUtility
+                            ? -LevelWeight(primitives) * combination.Sum()
+                        : k < sweep.Map.Deltas ? sums[(c * size) + k]
+                        : 0))];
     }
 }

@@ -7,4 +7,10 @@ namespace Counteroffer.Estimation.Negotiated;
 /// <param name="Prices">Its unit price, without transport.</param>
 /// <param name="TransportCosts">Its observed unit transport cost, or NaN.</param>
 /// <param name="OutsideCounts">For each market, the projects that used the outside good. Every market has a purchase.</param>
-internal sealed record Transactions(Industry Industry, int[] Chosen, double[] Prices, double[] TransportCosts, int[] OutsideCounts);
+internal sealed record Transactions(
+    Industry Industry,
+    int[] Chosen,
+    double[] Prices,
+    double[] TransportCosts,
+    int[] OutsideCounts
+);

@@ -18,9 +18,21 @@ internal sealed class TransportRegression
     /// <param name="counts">How often each purchase counts.</param>
     public TransportRegression(Transactions data, IReadOnlyList<Parameter> parameters, int[] counts)
     {
-        (this.data, this.parameters, free) = (data, parameters, [.. Dense.Indices(parameters.Count).Where(k => !parameters[k].IsFixed)]);
-        fit = LeastSquaresFit.Of(Dense.Indices(counts.Length).Where(i => !double.IsNaN(data.TransportCosts[i])).Select(i => (Row(i).X, Row(i).Y, (double)counts[i])), free.Length + 1)
-            ?? throw new InputException("The observed transport costs do not identify the transport terms: there are too few, or one term follows from the others. Remove a term.");
+        (this.data, this.parameters, free) = (
+            data,
+            parameters,
+            [.. Dense.Indices(parameters.Count).Where(k => !parameters[k].IsFixed)]
+        );
+        fit = LeastSquaresFit.Of(
+            Dense
+                .Indices(counts.Length)
+                .Where(i => !double.IsNaN(data.TransportCosts[i]))
+                .Select(i => (Row(i).X, Row(i).Y, (double)counts[i])),
+            free.Length + 1
+        )
+            ?? throw new InputException(
+                "The observed transport costs do not identify the transport terms: there are too few, or one term follows from the others. Remove a term."
+            );
         Coefficients = [.. parameters.Select((p, k) => p.IsFixed ? p.Start : fit.Coefficients[Array.IndexOf(free, k)])];
     }
 
@@ -30,7 +42,17 @@ internal sealed class TransportRegression
     public static double[] Terms(Transactions data, IReadOnlyList<Term> terms, int purchase)
     {
         var (project, product) = (data.Industry.Projects[purchase], data.Industry.Products[data.Chosen[purchase]]);
-        return [.. terms.Select(term => data.Industry.Value(term, purchase, data.Chosen[purchase], double.Hypot(product.X - project.X, product.Y - project.Y)))];
+        return
+        [
+            .. terms.Select(term =>
+                data.Industry.Value(
+                    term,
+                    purchase,
+                    data.Chosen[purchase],
+                    double.Hypot(product.X - project.X, product.Y - project.Y)
+                )
+            ),
+        ];
     }
 
     /// <summary>One purchase's part in the coefficients' error.</summary>
@@ -51,6 +73,10 @@ internal sealed class TransportRegression
     private (double[] X, double Y) Row(int purchase)
     {
         var terms = Terms(data, data.Industry.Transport, purchase);
-        return ([.. free.Select(k => terms[k]), 1], data.TransportCosts[purchase] - terms.Select((term, k) => parameters[k].IsFixed ? term * parameters[k].Start : 0).Sum());
+        return (
+            [.. free.Select(k => terms[k]), 1],
+            data.TransportCosts[purchase]
+                - terms.Select((term, k) => parameters[k].IsFixed ? term * parameters[k].Start : 0).Sum()
+        );
     }
 }

@@ -27,7 +27,9 @@ internal sealed record ChoiceLogit(double Alpha, double AskerAlpha, double Asked
                 AddBuyer(sample, sample.Buyers[unit], scales, coefficients, score, information);
             }
 
-            var step = (Matrix<double>.Build.DenseOfArray(information) + Matrix<double>.Build.DenseIdentity(size)).Solve(Vector<double>.Build.Dense(score));
+            var step = (
+                Matrix<double>.Build.DenseOfArray(information) + Matrix<double>.Build.DenseIdentity(size)
+            ).Solve(Vector<double>.Build.Dense(score));
             beta += step / Math.Max(1, step.AbsoluteMaximum());
             if (step.AbsoluteMaximum() < 0.01)
             {
@@ -35,11 +37,23 @@ internal sealed record ChoiceLogit(double Alpha, double AskerAlpha, double Asked
             }
         }
 
-        return new ChoiceLogit(Math.Clamp(beta[0], 0.1, 4), Math.Clamp(beta[0] + beta[1], 0.1, 4), Math.Clamp(beta[2], -2, 4), [.. beta.Skip(3)]);
+        return new ChoiceLogit(
+            Math.Clamp(beta[0], 0.1, 4),
+            Math.Clamp(beta[0] + beta[1], 0.1, 4),
+            Math.Clamp(beta[2], -2, 4),
+            [.. beta.Skip(3)]
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void AddBuyer(OfferSample sample, int buyer, OfferScales scales, double[] beta, double[] score, double[,] information)
+    private static void AddBuyer(
+        OfferSample sample,
+        int buyer,
+        OfferScales scales,
+        double[] beta,
+        double[] score,
+        double[,] information
+    )
     {
         var (data, game) = (sample.Data, sample.Specification.Template);
         var firms = data.FirmsOf(buyer);
@@ -52,8 +66,16 @@ internal sealed record ChoiceLogit(double Alpha, double AskerAlpha, double Asked
         for (var j = 0; j < firms.Length; j++)
         {
             var cheapness = (origin - (j == asked ? data.ExternalPrices[buyer] : prices[j])) / scales.Spread;
-            (traits[3 * j], traits[(3 * j) + 1], traits[(3 * j) + 2]) = (cheapness, shopper * cheapness, j == asked ? shopper : 0);
-            utilities[j] = (beta[0] * cheapness) + (beta[1] * traits[(3 * j) + 1]) + (beta[2] * traits[(3 * j) + 2]) + beta[3 + sample.TypeOfFirm[firms[j]]];
+            (traits[3 * j], traits[(3 * j) + 1], traits[(3 * j) + 2]) = (
+                cheapness,
+                shopper * cheapness,
+                j == asked ? shopper : 0
+            );
+            utilities[j] =
+                (beta[0] * cheapness)
+                + (beta[1] * traits[(3 * j) + 1])
+                + (beta[2] * traits[(3 * j) + 2])
+                + beta[3 + sample.TypeOfFirm[firms[j]]];
         }
 
         var (total, mean) = (LogSum.Of(utilities), new double[size]);

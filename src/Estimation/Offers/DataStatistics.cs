@@ -15,14 +15,24 @@ internal static class DataStatistics
         {
             Array.Clear(statistics);
             Measure(sample, sample.Buyers[unit], scales, kernel, statistics);
-            menu.Select(statistics, sample.Data.FirmsOf(sample.Buyers[unit]).Length, rows[unit] = new double[menu.Names.Count]);
+            menu.Select(
+                statistics,
+                sample.Data.FirmsOf(sample.Buyers[unit]).Length,
+                rows[unit] = new double[menu.Names.Count]
+            );
         }
 
         return rows;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Measure(OfferSample sample, int buyer, OfferScales scales, ImprovementKernel kernel, double[] into)
+    private static void Measure(
+        OfferSample sample,
+        int buyer,
+        OfferScales scales,
+        ImprovementKernel kernel,
+        double[] into
+    )
     {
         var data = sample.Data;
         var prices = data.PricesOf(buyer);
@@ -48,7 +58,8 @@ internal static class DataStatistics
         }
 
         var (asked, chosen) = (data.Asked[buyer], data.Accepted?[buyer] ?? OfferData.None);
-        var (bought, chosenPrice) = chosen == OfferData.None ? (0.0, 0.0) : (1, (prices[chosen] - mean) / scales.Spread);
+        var (bought, chosenPrice) =
+            chosen == OfferData.None ? (0.0, 0.0) : (1, (prices[chosen] - mean) / scales.Spread);
         into[(int)Statistic.InitialMean] = level;
         into[(int)Statistic.InitialSquare] = (level * level) + within;
         into[(int)Statistic.WithinSquare] = within;
@@ -85,5 +96,6 @@ internal static class DataStatistics
         into[MomentMenu.SlotOf(sample.TypeOfFirm[firms[asked]], FirmStatistic.Improved)] = improved;
     }
 
-    private static double Below(double price, double quantile) => 1 / (1 + Math.Exp((price - quantile) / OfferScales.Bandwidth));
+    private static double Below(double price, double quantile) =>
+        1 / (1 + Math.Exp((price - quantile) / OfferScales.Bandwidth));
 }

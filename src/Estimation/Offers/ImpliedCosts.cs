@@ -21,16 +21,24 @@ internal static class ImpliedCosts
     public static IEnumerable<ImpliedMarkup> Of(OfferSample sample, Equilibrium equilibrium)
     {
         var (data, market) = (sample.Data, sample.Market);
-        var inverses = equilibrium.Pools.Select(pool => pool.Rules.Select(rule => rule is null ? null : new Inverse(rule)).ToArray()).ToArray();
-        var meanPrices = market.Lineups.Select((lineup, l) => lineup.Types.Average(type => inverses[market.PoolOf(l)][type]!.MeanPrice)).ToArray();
+        var inverses = equilibrium
+            .Pools.Select(pool => pool.Rules.Select(rule => rule is null ? null : new Inverse(rule)).ToArray())
+            .ToArray();
+        var meanPrices = market
+            .Lineups.Select((lineup, l) => lineup.Types.Average(type => inverses[market.PoolOf(l)][type]!.MeanPrice))
+            .ToArray();
         for (var unit = 0; unit < sample.Buyers.Length; unit++)
         {
             // A buyer's effect is estimated as his mean offer less the model's.
             var (buyer, lineup) = (sample.Buyers[unit], sample.LineupOf[unit]);
-            var effect = sample.Specification.BuyerEffect ? TensorPrimitives.Average(data.PricesOf(buyer)) - meanPrices[lineup] : 0;
+            var effect = sample.Specification.BuyerEffect
+                ? TensorPrimitives.Average(data.PricesOf(buyer)) - meanPrices[lineup]
+                : 0;
             for (var offer = data.Starts[buyer]; offer < data.Starts[buyer + 1]; offer++)
             {
-                var (markup, range) = inverses[market.PoolOf(lineup)][sample.TypeOfFirm[data.Firms[offer]]]!.At(data.Prices[offer] - effect);
+                var (markup, range) = inverses[market.PoolOf(lineup)][sample.TypeOfFirm[data.Firms[offer]]]!.At(
+                    data.Prices[offer] - effect
+                );
                 yield return new ImpliedMarkup(buyer, offer, markup, range);
             }
         }
@@ -45,7 +53,10 @@ internal static class ImpliedCosts
 
         public Inverse(PricingRule rule)
         {
-            double[] positions = [.. Enumerable.Range(0, (PointsPerNode * rule.Grid.Last) + 1).Select(i => (double)i / PointsPerNode)];
+            double[] positions =
+            [
+                .. Enumerable.Range(0, (PointsPerNode * rule.Grid.Last) + 1).Select(i => (double)i / PointsPerNode),
+            ];
             (prices, markups) = ([.. positions.Select(rule.PriceAt)], [.. positions.Select(rule.MarkupAt)]);
             MeanPrice = rule.Grid.Weights.Select((weight, node) => weight * rule.PriceAt(node)).Sum();
             for (var i = 1; i < prices.Length; i++)
@@ -66,7 +77,10 @@ internal static class ImpliedCosts
 
             var found = prices.AsSpan().BinarySearch(price);
             var i = Math.Max(found < 0 ? ~found : found, 1);
-            return (double.Lerp(markups[i - 1], markups[i], (price - prices[i - 1]) / (prices[i] - prices[i - 1])), OfferRange.Inside);
+            return (
+                double.Lerp(markups[i - 1], markups[i], (price - prices[i - 1]) / (prices[i] - prices[i - 1])),
+                OfferRange.Inside
+            );
         }
     }
 }

@@ -23,7 +23,10 @@ internal sealed class ImprovementKernel
         (perTypical, refusalCounts) = (1 / scales.TypicalImprovement, improvedOnly ? 0 : 1);
 
         // Rounding to a small part of even the small improvements changes no measure.
-        rounded = scales.Ticks.Length > 0 && scales.Ticks[^1] > low / 20 ? new RoundedMeasures(this, scales.Ticks, 1e4 * Math.Max(middle, scales.Ticks[^1])) : null;
+        rounded =
+            scales.Ticks.Length > 0 && scales.Ticks[^1] > low / 20
+                ? new RoundedMeasures(this, scales.Ticks, 1e4 * Math.Max(middle, scales.Ticks[^1]))
+                : null;
     }
 
     /// <summary>The measures of improvements as recorded, measure after measure.</summary>
@@ -46,7 +49,11 @@ internal sealed class ImprovementKernel
         }
     }
 
-    private readonly ref struct Measure(ImprovementKernel owner, ReadOnlySpan<double> improvements, Span<double> measures) : IKernel
+    private readonly ref struct Measure(
+        ImprovementKernel owner,
+        ReadOnlySpan<double> improvements,
+        Span<double> measures
+    ) : IKernel
     {
         private readonly ReadOnlySpan<double> improvements = improvements;
         private readonly Span<double> measures = measures;

@@ -11,7 +11,10 @@ internal sealed class ModelStatistics(OfferScales scales, ImprovementKernel kern
     private readonly bool buyerEffect = buyerEffect;
 
     // exp(−q/h) for each quantile q, so that one exponential of the price serves them all.
-    private readonly double[] shifts = [.. scales.Initial.Concat(scales.External).Select(quantile => Math.Exp(-quantile / OfferScales.Bandwidth))];
+    private readonly double[] shifts =
+    [
+        .. scales.Initial.Concat(scales.External).Select(quantile => Math.Exp(-quantile / OfferScales.Bandwidth)),
+    ];
 
     /// <summary>One row of moments for each lineup.</summary>
     public double[][] Of(Equilibrium equilibrium, DrawPlan plan)
@@ -30,7 +33,15 @@ internal sealed class ModelStatistics(OfferScales scales, ImprovementKernel kern
             for (var j = 0; j < block.Types.Length; j++)
             {
                 kernel.Expected(block.Improvements.Slice(j * n, n), space.AsSpan(4 * n));
-                var firm = new FirmKernel(this, block, j, equilibrium.Game.Lambda, space, totals, 1.0 / plan.CountOf(block.Lineup));
+                var firm = new FirmKernel(
+                    this,
+                    block,
+                    j,
+                    equilibrium.Game.Lambda,
+                    space,
+                    totals,
+                    1.0 / plan.CountOf(block.Lineup)
+                );
                 Kernels.Run(ref firm, n);
             }
 
@@ -52,12 +63,18 @@ internal sealed class ModelStatistics(OfferScales scales, ImprovementKernel kern
         public void Run<T>(int start, int end)
             where T : struct, ILanes<T>
         {
-            ReadOnlySpan<double> prices = block.Prices, appeals = block.AskerAppeals, rivals = block.RivalAppeals, answers = block.AnswerAppeals;
+            ReadOnlySpan<double> prices = block.Prices,
+                appeals = block.AskerAppeals,
+                rivals = block.RivalAppeals,
+                answers = block.AnswerAppeals;
             var (n, each) = (block.Buyers, 1.0 / block.Types.Length);
             var into = space.AsSpan(0, 4 * n);
             for (var r = start; r < end; r += T.Count)
             {
-                T mean = 0, within = 0, weighted = 0, reach = 0;
+                T mean = 0,
+                    within = 0,
+                    weighted = 0,
+                    reach = 0;
                 for (var i = r; i < prices.Length; i += n)
                 {
                     mean += Kernels.Load<T>(prices, i) * each;
@@ -81,25 +98,63 @@ internal sealed class ModelStatistics(OfferScales scales, ImprovementKernel kern
 
     // One firm's part in every statistic: its initial offer, the buyer who asks no one, and the buyer who asks it.
     private readonly struct FirmKernel(
-        ModelStatistics owner, PlayedBlock block, int firm, double lambda, ArraySegment<double> space, double[] totals, double weight) : IKernel
+        ModelStatistics owner,
+        PlayedBlock block,
+        int firm,
+        double lambda,
+        ArraySegment<double> space,
+        double[] totals,
+        double weight
+    ) : IKernel
     {
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Run<T>(int start, int end)
             where T : struct, ILanes<T>
         {
             var (n, shifts, scales) = (block.Buyers, owner.shifts, owner.scales);
-            var (perSpread, levels, firstOffer) = (1 / scales.Spread, owner.buyerEffect ? 0 : 1 / scales.Spread, firm * n);
-            ReadOnlySpan<double> prices = block.Prices[firstOffer..], demand = block.Demand[firstOffer..], cuts = block.Improvements[firstOffer..];
-            ReadOnlySpan<double> appeals = block.AskerAppeals[firstOffer..], rivals = block.RivalAppeals[firstOffer..], answers = block.AnswerAppeals[firstOffer..];
-            ReadOnlySpan<double> outside = block.AskerOutside, buyer = space;
-            T sum = 0, square = 0, within = 0, below0 = 0, below1 = 0, below2 = 0, share = 0, shareByPrice = 0, shareByLevel = 0;
-            T requests = 0, cut = 0, low = 0, middle = 0, byOwn = 0, byLevel = 0, bySpread = 0, externalLow = 0, externalHigh = 0;
-            T chosenIfAsked = 0, wins = 0, improvedWins = 0, boughtIfAsked = 0;
+            var (perSpread, levels, firstOffer) = (
+                1 / scales.Spread,
+                owner.buyerEffect ? 0 : 1 / scales.Spread,
+                firm * n
+            );
+            ReadOnlySpan<double> prices = block.Prices[firstOffer..],
+                demand = block.Demand[firstOffer..],
+                cuts = block.Improvements[firstOffer..];
+            ReadOnlySpan<double> appeals = block.AskerAppeals[firstOffer..],
+                rivals = block.RivalAppeals[firstOffer..],
+                answers = block.AnswerAppeals[firstOffer..];
+            ReadOnlySpan<double> outside = block.AskerOutside,
+                buyer = space;
+            T sum = 0,
+                square = 0,
+                within = 0,
+                below0 = 0,
+                below1 = 0,
+                below2 = 0,
+                share = 0,
+                shareByPrice = 0,
+                shareByLevel = 0;
+            T requests = 0,
+                cut = 0,
+                low = 0,
+                middle = 0,
+                byOwn = 0,
+                byLevel = 0,
+                bySpread = 0,
+                externalLow = 0,
+                externalHigh = 0;
+            T chosenIfAsked = 0,
+                wins = 0,
+                improvedWins = 0,
+                boughtIfAsked = 0;
             var askedChance = lambda / block.Types.Length;
             for (var r = start; r < end; r += T.Count)
             {
                 var mean = Kernels.Load<T>(buyer, r);
-                var (level, relative) = ((mean - scales.Centre) * levels, (Kernels.Load<T>(prices, r) - mean) * perSpread);
+                var (level, relative) = (
+                    (mean - scales.Centre) * levels,
+                    (Kernels.Load<T>(prices, r) - mean) * perSpread
+                );
                 var price = level + relative;
                 var power = Power(price);
                 sum += price;
@@ -112,12 +167,18 @@ internal sealed class ModelStatistics(OfferScales scales, ImprovementKernel kern
                 var (appeal, answer) = (Kernels.Load<T>(appeals, r), Kernels.Load<T>(answers, r));
                 var perTotal = 1.0 / (Kernels.Load<T>(rivals, r) + answer);
                 var winsIfAsked = answer * perTotal;
-                var chosen = (Kernels.Load<T>(demand, r) * (1 - lambda)) + ((winsIfAsked + (appeal * (Kernels.Load<T>(buyer, (3 * n) + r) - perTotal))) * askedChance);
+                var chosen =
+                    (Kernels.Load<T>(demand, r) * (1 - lambda))
+                    + ((winsIfAsked + (appeal * (Kernels.Load<T>(buyer, (3 * n) + r) - perTotal))) * askedChance);
                 share += chosen;
                 shareByPrice += chosen * relative;
                 shareByLevel += chosen * level;
 
-                var (request, improved, improvement) = (Kernels.Load<T>(buyer, (4 * n) + r), Kernels.Load<T>(buyer, (6 * n) + r), Kernels.Load<T>(cuts, r));
+                var (request, improved, improvement) = (
+                    Kernels.Load<T>(buyer, (4 * n) + r),
+                    Kernels.Load<T>(buyer, (6 * n) + r),
+                    Kernels.Load<T>(cuts, r)
+                );
                 power = Power(price - (improvement * perSpread));
                 requests += request;
                 cut += Kernels.Load<T>(buyer, (7 * n) + r);
@@ -128,7 +189,8 @@ internal sealed class ModelStatistics(OfferScales scales, ImprovementKernel kern
                 bySpread += improved * Kernels.Load<T>(buyer, n + r);
                 externalLow += request / ((power * shifts[3]) + 1);
                 externalHigh += request / ((power * shifts[4]) + 1);
-                chosenIfAsked += request * (Kernels.Load<T>(buyer, (2 * n) + r) + ((answer - appeal) * relative)) * perTotal;
+                chosenIfAsked +=
+                    request * (Kernels.Load<T>(buyer, (2 * n) + r) + ((answer - appeal) * relative)) * perTotal;
                 wins += request * winsIfAsked;
                 improvedWins += improved * winsIfAsked;
                 boughtIfAsked += request * (1.0 - (Kernels.Load<T>(outside, r) * perTotal));
@@ -136,11 +198,19 @@ internal sealed class ModelStatistics(OfferScales scales, ImprovementKernel kern
 
             var (each, asked, type) = (weight / block.Types.Length, weight * askedChance, block.Types[firm]);
             Add(Statistic.InitialMean, each, [sum, square, within, below0, below1, below2]);
-            Add(Statistic.Request, asked, [requests, cut, low, middle, byOwn, byLevel, bySpread, externalLow, externalHigh]);
+            Add(
+                Statistic.Request,
+                asked,
+                [requests, cut, low, middle, byOwn, byLevel, bySpread, externalLow, externalHigh]
+            );
             Add(Statistic.ChosenPrice, weight, [shareByPrice]);
             Add(Statistic.ChosenPriceIfAsked, asked, [chosenIfAsked, wins, improvedWins]);
             Add(Statistic.Purchase, weight, [share, shareByLevel, boughtIfAsked * askedChance]);
-            Add((Statistic)MomentMenu.SlotOf(type, FirmStatistic.Level), 1, [sum * each, square * each, share * weight, middle * asked]);
+            Add(
+                (Statistic)MomentMenu.SlotOf(type, FirmStatistic.Level),
+                1,
+                [sum * each, square * each, share * weight, middle * asked]
+            );
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -57,12 +57,18 @@ internal sealed class MomentMenu
     public MomentMenu(OfferSample sample, OfferScales scales)
     {
         var (specification, lineups) = (sample.Specification, sample.Market.Lineups);
-        var (levels, requests, shoppers) = (!specification.BuyerEffect, scales.Requests > 0, specification.Template.Shoppers is not null);
+        var (levels, requests, shoppers) = (
+            !specification.BuyerEffect,
+            scales.Requests > 0,
+            specification.Template.Shoppers is not null
+        );
         var (rivals, choices) = (lineups.Any(lineup => lineup.Size > 1), sample.HasChoices);
         var outside = choices && specification.Template.OutsideOption;
         var sizesDiffer = lineups.Any(lineup => lineup.Size != lineups[0].Size);
         meanInverseSize = lineups.Sum(lineup => lineup.Share / lineup.Size);
-        sdInverseSize = sizesDiffer ? Math.Sqrt(lineups.Sum(lineup => lineup.Share * Math.Pow((1.0 / lineup.Size) - meanInverseSize, 2))) : 1;
+        sdInverseSize = sizesDiffer
+            ? Math.Sqrt(lineups.Sum(lineup => lineup.Share * Math.Pow((1.0 / lineup.Size) - meanInverseSize, 2)))
+            : 1;
         StatisticCount = Pooled + (PerType * sample.Types.Count);
 
         Add(levels, Statistic.InitialMean, "initial offers: mean");
@@ -71,14 +77,22 @@ internal sealed class MomentMenu
         for (var i = 0; i < 3; i++)
         {
             // Two offers about their own mean are mirror images, so one side of their distribution says it all.
-            Add(levels || i == 0 || lineups.Any(lineup => lineup.Size > 2), Statistic.InitialBelowLow + i, $"initial offers: best {OfferScales.InitialLevels[i] * 100:0}%");
+            Add(
+                levels || i == 0 || lineups.Any(lineup => lineup.Size > 2),
+                Statistic.InitialBelowLow + i,
+                $"initial offers: best {OfferScales.InitialLevels[i] * 100:0}%"
+            );
         }
 
         Add(requests, Statistic.Request, specification.ImprovedOnly ? "request rate (improved only)" : "request rate");
         Add(requests, Statistic.Improvement, "improvement: mean");
         for (var i = 0; i < 2; i++)
         {
-            Add(requests, Statistic.ImprovedLow + i, $"improvement: largest {100 - (OfferScales.ImprovementLevels[i] * 100):0}%");
+            Add(
+                requests,
+                Statistic.ImprovedLow + i,
+                $"improvement: largest {100 - (OfferScales.ImprovementLevels[i] * 100):0}%"
+            );
         }
 
         Add(requests && rivals, Statistic.ImprovedByOwnPrice, "improvement by asked firm's price");
@@ -86,11 +100,19 @@ internal sealed class MomentMenu
         Add(requests && rivals && !levels, Statistic.ImprovedByBuyerSpread, "improvement by spread of offers");
         for (var i = 0; i < 2; i++)
         {
-            Add(requests, Statistic.ExternalBelowLow + i, $"external offers: best {OfferScales.ExternalLevels[i] * 100:0}%");
+            Add(
+                requests,
+                Statistic.ExternalBelowLow + i,
+                $"external offers: best {OfferScales.ExternalLevels[i] * 100:0}%"
+            );
         }
 
         Add(choices && rivals, Statistic.ChosenPrice, "choice: price of chosen firm");
-        Add(choices && rivals && requests && shoppers, Statistic.ChosenPriceIfAsked, "choice: price of chosen firm after a request");
+        Add(
+            choices && rivals && requests && shoppers,
+            Statistic.ChosenPriceIfAsked,
+            "choice: price of chosen firm after a request"
+        );
         Add(choices && requests, Statistic.AskedWins, "choice: asked firm wins");
         Add(choices && requests && shoppers, Statistic.ImprovedAndWins, "choice: asked firm wins by improvement");
         Add(outside, Statistic.Purchase, "purchase rate");
@@ -104,9 +126,17 @@ internal sealed class MomentMenu
         {
             var name = sample.Types[type].Name;
             Add(true, SlotOf(type, FirmStatistic.Level), $"firm {name}: offer level");
-            Add(specification.CostSd != Sharing.Common, SlotOf(type, FirmStatistic.Square), $"firm {name}: offer spread");
+            Add(
+                specification.CostSd != Sharing.Common,
+                SlotOf(type, FirmStatistic.Square),
+                $"firm {name}: offer spread"
+            );
             Add(choices, SlotOf(type, FirmStatistic.Share), $"firm {name}: share");
-            Add(!choices && requests && specification.Delta != Sharing.Common, SlotOf(type, FirmStatistic.Improved), $"firm {name}: improvement");
+            Add(
+                !choices && requests && specification.Delta != Sharing.Common,
+                SlotOf(type, FirmStatistic.Improved),
+                $"firm {name}: improvement"
+            );
         }
     }
 

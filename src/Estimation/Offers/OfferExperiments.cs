@@ -14,12 +14,23 @@ internal static class OfferExperiments
     /// <param name="buyers">The size of a sample.</param>
     /// <param name="withChoices">Whether choices are recorded.</param>
     /// <param name="recording">How offers are recorded.</param>
-    public static Experiment FromModel(Equilibrium equilibrium, OfferSpecification specification, int buyers, bool withChoices, Recording recording)
+    public static Experiment FromModel(
+        Equilibrium equilibrium,
+        OfferSpecification specification,
+        int buyers,
+        bool withChoices,
+        Recording recording
+    )
     {
         OfferProblem Draw(ulong seed)
         {
             var (data, types) = SyntheticOffers.Draw(equilibrium, buyers, withChoices, SeededRandom.Derive(seed, 3));
-            var atTruth = specification with { Template = equilibrium.Game, GroupOfFirm = types, Start = new Dictionary<string, double>() };
+            var atTruth = specification with
+            {
+                Template = equilibrium.Game,
+                GroupOfFirm = types,
+                Start = new Dictionary<string, double>(),
+            };
             return OfferProblem.Create(recording.Apply(data, SeededRandom.Derive(seed, 5)), atTruth, seed);
         }
 
@@ -33,18 +44,27 @@ internal static class OfferExperiments
     public static Experiment FromEstimate(OfferProblem problem, double[] estimate, Equilibrium equilibrium)
     {
         var sample = problem.Sample;
-        var specification = sample.Specification with { Start = problem.Parameters.Zip(estimate).ToDictionary(pair => pair.First.Name, pair => pair.Second) };
+        var specification = sample.Specification with
+        {
+            Start = problem.Parameters.Zip(estimate).ToDictionary(pair => pair.First.Name, pair => pair.Second),
+        };
         return Experiment.Of(
             [.. problem.Parameters.Zip(estimate, (parameter, value) => parameter with { Start = value })],
             sample.Buyers.Length,
-            seed => OfferProblem.Create(Replay(sample, equilibrium, SeededRandom.Derive(seed, 3)), specification, seed));
+            seed => OfferProblem.Create(Replay(sample, equilibrium, SeededRandom.Derive(seed, 3)), specification, seed)
+        );
     }
 
     /// <summary>New offers, requests and choices for the sample's buyers.</summary>
     public static OfferData Replay(OfferSample sample, Equilibrium equilibrium, ulong seed)
     {
         var (data, count, random) = (sample.Data, sample.Buyers.Length, new SeededRandom(seed));
-        var (starts, asked, accepted, external) = (new int[count + 1], new int[count], new int[count], new double[count]);
+        var (starts, asked, accepted, external) = (
+            new int[count + 1],
+            new int[count],
+            new int[count],
+            new double[count]
+        );
         var (firms, prices) = (new List<int>(), new List<double>());
         for (var unit = 0; unit < count; unit++)
         {
@@ -55,8 +75,14 @@ internal static class OfferExperiments
             var (tick, phase) = (data.Ticks?[sample.Buyers[unit]] ?? 0, random.NextUniform());
             double Round(double price) => tick > 0 ? tick * (Math.Round((price / tick) + phase) - phase) : price;
 
-            var recorded = buyer.Asked >= 0 && (!sample.Specification.ImprovedOnly || Round(buyer.ExternalPrice) < Round(buyer.Prices[buyer.Asked]));
-            (asked[unit], external[unit]) = recorded ? (place[buyer.Asked], Round(buyer.ExternalPrice)) : (OfferData.None, double.NaN);
+            var recorded =
+                buyer.Asked >= 0
+                && (
+                    !sample.Specification.ImprovedOnly || Round(buyer.ExternalPrice) < Round(buyer.Prices[buyer.Asked])
+                );
+            (asked[unit], external[unit]) = recorded
+                ? (place[buyer.Asked], Round(buyer.ExternalPrice))
+                : (OfferData.None, double.NaN);
             accepted[unit] = buyer.Chosen < 0 ? OfferData.None : place[buyer.Chosen];
             firms.AddRange(own);
             prices.AddRange(own.Select((_, j) => Round(buyer.Prices[Array.IndexOf(place, j)])));

@@ -24,33 +24,91 @@ internal sealed class OfferParameters
         var (specification, given, spread) = (sample.Specification, sample.Specification.Template, scales.Spread);
 
         // With an outside option δ − αp is what the data pin down. That ridge is straight only if α is not in logs.
-        var sensitivity = new Parameter("alpha", guess.Alpha) { Lower = 1e-3 / spread, Upper = 30 / spread, InLogs = !given.OutsideOption, Scale = guess.Alpha };
-        Add(sensitivity, given.Alpha);
-        Add(new Parameter("lambda", guess.Lambda) { Lower = 0, Upper = 1, Scale = 0.5 }, given.Lambda);
-        AddByType("costMean", specification.CostMean, firm => firm.Cost.Mean, (start, firm) => new Parameter("", start)
+        var sensitivity = new Parameter("alpha", guess.Alpha)
         {
-            Scale = 2 * spread,
-            Lower = firm.Cost is LognormalCost ? spread / 100 : double.NegativeInfinity,
-        });
-        AddByType("costSd", specification.CostSd, firm => firm.Cost.Sd, (start, _) => new Parameter("", start) { Lower = spread / 100, Upper = 100 * spread, InLogs = true });
+            Lower = 1e-3 / spread,
+            Upper = 30 / spread,
+            InLogs = !given.OutsideOption,
+            Scale = guess.Alpha,
+        };
+        Add(sensitivity, given.Alpha);
+        Add(
+            new Parameter("lambda", guess.Lambda)
+            {
+                Lower = 0,
+                Upper = 1,
+                Scale = 0.5,
+            },
+            given.Lambda
+        );
+        AddByType(
+            "costMean",
+            specification.CostMean,
+            firm => firm.Cost.Mean,
+            (start, firm) =>
+                new Parameter("", start)
+                {
+                    Scale = 2 * spread,
+                    Lower = firm.Cost is LognormalCost ? spread / 100 : double.NegativeInfinity,
+                }
+        );
+        AddByType(
+            "costSd",
+            specification.CostSd,
+            firm => firm.Cost.Sd,
+            (start, _) =>
+                new Parameter("", start)
+                {
+                    Lower = spread / 100,
+                    Upper = 100 * spread,
+                    InLogs = true,
+                }
+        );
 
         // A start for α other than the data's must not price every firm out of the market.
         var level = given.OutsideOption ? (parameters[0].Start - guess.Alpha) * scales.Centre : 0;
         var deltaScale = given.OutsideOption ? Math.Max(2, guess.Alpha * Math.Abs(scales.Centre)) : 2;
-        if (given.OutsideOption || (specification.Delta != Sharing.Common && sample.PresentTypes.Select(type => KeyOf(specification.Delta, type)).Distinct().Count() > 1))
+        if (
+            given.OutsideOption
+            || (
+                specification.Delta != Sharing.Common
+                && sample.PresentTypes.Select(type => KeyOf(specification.Delta, type)).Distinct().Count() > 1
+            )
+        )
         {
-            AddByType("delta", specification.Delta, firm => firm.Delta, (start, _) => new Parameter("", start + level) { Scale = deltaScale });
+            AddByType(
+                "delta",
+                specification.Delta,
+                firm => firm.Delta,
+                (start, _) => new Parameter("", start + level) { Scale = deltaScale }
+            );
         }
 
         if (given.Shoppers is { } shoppers && guess.Shoppers is { } start)
         {
             Add(sensitivity with { Name = "shopperAlpha", Start = start.Alpha, Scale = start.Alpha }, shoppers.Alpha);
-            Add(new Parameter("askedFirmBonus", start.AskedFirmBonus) { Lower = -10, Upper = 20, Scale = 2 }, shoppers.AskedFirmBonus);
+            Add(
+                new Parameter("askedFirmBonus", start.AskedFirmBonus)
+                {
+                    Lower = -10,
+                    Upper = 20,
+                    Scale = 2,
+                },
+                shoppers.AskedFirmBonus
+            );
         }
 
         if (specification.Correlated)
         {
-            Add(new Parameter("costCorrelation", guess.CostCorrelation) { Lower = 0, Upper = HighestCorrelation, Scale = 0.5 }, given.CostCorrelation);
+            Add(
+                new Parameter("costCorrelation", guess.CostCorrelation)
+                {
+                    Lower = 0,
+                    Upper = HighestCorrelation,
+                    Scale = 0.5,
+                },
+                given.CostCorrelation
+            );
         }
 
         CheckNames();
@@ -70,12 +128,27 @@ internal sealed class OfferParameters
         {
             Alpha = point[0],
             Lambda = point[1],
-            Shoppers = guess.Shoppers is null ? null : new Shoppers(point[IndexOf("shopperAlpha")], point[IndexOf("askedFirmBonus")]),
+            Shoppers = guess.Shoppers is null
+                ? null
+                : new Shoppers(point[IndexOf("shopperAlpha")], point[IndexOf("askedFirmBonus")]),
             CostCorrelation = sample.Specification.Correlated ? point[IndexOf("costCorrelation")] : 0,
-            Firms = [.. guess.Firms.Select((firm, type) => slotOfType["costMean"][type] < 0 ? firm : new FirmType(
-                firm.Name,
-                slotOfType.TryGetValue("delta", out var delta) ? point[delta[type]] : 0,
-                firm.Cost with { Mean = point[slotOfType["costMean"][type]], Sd = point[slotOfType["costSd"][type]] }))],
+            Firms =
+            [
+                .. guess.Firms.Select(
+                    (firm, type) =>
+                        slotOfType["costMean"][type] < 0
+                            ? firm
+                            : new FirmType(
+                                firm.Name,
+                                slotOfType.TryGetValue("delta", out var delta) ? point[delta[type]] : 0,
+                                firm.Cost with
+                                {
+                                    Mean = point[slotOfType["costMean"][type]],
+                                    Sd = point[slotOfType["costSd"][type]],
+                                }
+                            )
+                ),
+            ],
         };
     }
 
@@ -83,22 +156,39 @@ internal sealed class OfferParameters
 
     private int IndexOf(string name) => parameters.FindIndex(parameter => parameter.Name == name);
 
-    private int KeyOf(Sharing sharing, int type) => sharing switch { Sharing.Common => 0, Sharing.Group => sample.GroupOfType(type), _ => type };
+    private int KeyOf(Sharing sharing, int type) =>
+        sharing switch
+        {
+            Sharing.Common => 0,
+            Sharing.Group => sample.GroupOfType(type),
+            _ => type,
+        };
 
     private void Add(Parameter parameter, double given)
     {
         var (specification, name) = (sample.Specification, parameter.Name);
-        given = specification.Start.TryGetValue(name, out var start) || specification.Start.TryGetValue(Parameter.KindOf(name), out start) ? start : given;
+        given =
+            specification.Start.TryGetValue(name, out var start)
+            || specification.Start.TryGetValue(Parameter.KindOf(name), out start)
+                ? start
+                : given;
         if (specification.Fixed.Any(pattern => Covers(pattern, name)))
         {
             heldByUser.Add(name);
-            parameters.Add(double.IsNaN(given)
-                ? throw new InputException($"estimate.fixed names {name}, which has no value. Give it one under \"model\" or \"estimate.start\".")
-                : new Parameter(name, given) { IsFixed = true });
+            parameters.Add(
+                double.IsNaN(given)
+                    ? throw new InputException(
+                        $"estimate.fixed names {name}, which has no value. Give it one under \"model\" or \"estimate.start\"."
+                    )
+                    : new Parameter(name, given) { IsFixed = true }
+            );
             return;
         }
 
-        if (specification.Bounds.TryGetValue(name, out var bounds) || specification.Bounds.TryGetValue(Parameter.KindOf(name), out bounds))
+        if (
+            specification.Bounds.TryGetValue(name, out var bounds)
+            || specification.Bounds.TryGetValue(Parameter.KindOf(name), out bounds)
+        )
         {
             // Bounds may go beyond the defaults for α and σ, which only guard the search, but not beyond what the model allows.
             var guard = Parameter.KindOf(name) is "alpha" or "shopperAlpha" or "costSd";
@@ -109,38 +199,67 @@ internal sealed class OfferParameters
             };
             if (!(parameter.Lower < parameter.Upper))
             {
-                throw new InputException($"estimate.bounds leaves {name} no room: it would have to lie between {parameter.Lower:G4} and {parameter.Upper:G4}. Widen them.");
+                throw new InputException(
+                    $"estimate.bounds leaves {name} no room: it would have to lie between {parameter.Lower:G4} and {parameter.Upper:G4}. Widen them."
+                );
             }
         }
 
-        parameters.Add(parameter with { Start = Math.Clamp(double.IsNaN(given) ? parameter.Start : given, parameter.Lower, parameter.Upper) });
+        parameters.Add(
+            parameter with
+            {
+                Start = Math.Clamp(double.IsNaN(given) ? parameter.Start : given, parameter.Lower, parameter.Upper),
+            }
+        );
     }
 
-    private void AddByType(string kind, Sharing sharing, Func<FirmType, double> value, Func<double, FirmType, Parameter> make)
+    private void AddByType(
+        string kind,
+        Sharing sharing,
+        Func<FirmType, double> value,
+        Func<double, FirmType, Parameter> make
+    )
     {
         var slots = slotOfType[kind] = [.. sample.Types.Select(_ => -1)];
         var shared = sample.PresentTypes.GroupBy(type => KeyOf(sharing, type)).ToArray();
         foreach (var types in shared)
         {
-            var label = sharing == Sharing.Firm ? sample.Types[types.Key].Name : sample.Specification.Template.Firms[types.Key].Name;
+            var label =
+                sharing == Sharing.Firm
+                    ? sample.Types[types.Key].Name
+                    : sample.Specification.Template.Firms[types.Key].Name;
             foreach (var type in types)
             {
                 slots[type] = parameters.Count;
             }
 
             var parameter = make(types.Average(type => value(guess.Firms[type])), sample.Types[types.First()]);
-            Add(parameter with { Name = shared.Length == 1 ? kind : $"{kind}[{label}]" }, value(sample.Types[types.First()]));
+            Add(
+                parameter with
+                {
+                    Name = shared.Length == 1 ? kind : $"{kind}[{label}]",
+                },
+                value(sample.Types[types.First()])
+            );
         }
     }
 
     private void CheckNames()
     {
         var specification = sample.Specification;
-        var named = specification.Fixed.Select(name => ("fixed", name))
-            .Concat(specification.Start.Keys.Select(name => ("start", name))).Concat(specification.Bounds.Keys.Select(name => ("bounds", name)));
-        foreach (var (key, name) in named.Where(pair => pair.name != "delta" && !parameters.Any(parameter => Covers(pair.name, parameter.Name))))
+        var named = specification
+            .Fixed.Select(name => ("fixed", name))
+            .Concat(specification.Start.Keys.Select(name => ("start", name)))
+            .Concat(specification.Bounds.Keys.Select(name => ("bounds", name)));
+        foreach (
+            var (key, name) in named.Where(pair =>
+                pair.name != "delta" && !parameters.Any(parameter => Covers(pair.name, parameter.Name))
+            )
+        )
         {
-            throw new InputException($"estimate.{key} names \"{name}\", which is not a parameter here. They are: {string.Join(", ", parameters.Select(p => p.Name))}.");
+            throw new InputException(
+                $"estimate.{key} names \"{name}\", which is not a parameter here. They are: {string.Join(", ", parameters.Select(p => p.Name))}."
+            );
         }
     }
 
@@ -157,10 +276,15 @@ internal sealed class OfferParameters
         }
 
         // A rate with no variance cannot be weighted, and it leaves no doubt about λ.
-        if (!parameters[1].IsFixed && (scales.Requests == 0 || (scales.Requests == sample.Buyers.Length && !sample.Specification.ImprovedOnly)))
+        if (
+            !parameters[1].IsFixed
+            && (scales.Requests == 0 || (scales.Requests == sample.Buyers.Length && !sample.Specification.ImprovedOnly))
+        )
         {
             parameters[1] = parameters[1] with { Start = scales.Requests == 0 ? 0 : 1, IsFixed = true };
-            normalisations.Add($"lambda is held at {parameters[1].Start}: {(scales.Requests == 0 ? "no buyer" : "every buyer")} has an external offer.");
+            normalisations.Add(
+                $"lambda is held at {parameters[1].Start}: {(scales.Requests == 0 ? "no buyer" : "every buyer")} has an external offer."
+            );
         }
     }
 
@@ -177,14 +301,26 @@ internal sealed class OfferParameters
     private void RefuseUnidentified(OfferScales scales)
     {
         var accepted = sample.Data.Accepted;
-        if (guess.OutsideOption && !heldByUser.Any(name => Parameter.KindOf(name) == "delta") && (accepted is null || sample.Buyers.All(buyer => accepted[buyer] >= 0)))
+        if (
+            guess.OutsideOption
+            && !heldByUser.Any(name => Parameter.KindOf(name) == "delta")
+            && (accepted is null || sample.Buyers.All(buyer => accepted[buyer] >= 0))
+        )
         {
-            Refuse("delta", "with an outside option its level needs buyers who bought nothing, and the data show none", "set \"outsideOption\": false");
+            Refuse(
+                "delta",
+                "with an outside option its level needs buyers who bought nothing, and the data show none",
+                "set \"outsideOption\": false"
+            );
         }
 
         if (sample.Specification.BuyerEffect)
         {
-            Refuse("costCorrelation", "buyer effects absorb whatever a buyer's costs have in common", "remove it from \"model\"");
+            Refuse(
+                "costCorrelation",
+                "buyer effects absorb whatever a buyer's costs have in common",
+                "remove it from \"model\""
+            );
         }
 
         if (scales.Requests == 0)
@@ -197,7 +333,9 @@ internal sealed class OfferParameters
         {
             if (parameters.Any(parameter => Parameter.KindOf(parameter.Name) == kind && !parameter.IsFixed))
             {
-                throw new InputException($"The data cannot identify {kind}: {reason}. List it under \"estimate.fixed\", or {remedy}.");
+                throw new InputException(
+                    $"The data cannot identify {kind}: {reason}. List it under \"estimate.fixed\", or {remedy}."
+                );
             }
         }
     }

@@ -20,12 +20,24 @@ internal sealed class OfferProblem : MomentProblem
     private readonly Resolution[] resolutions;
     private readonly int draws;
 
-    private OfferProblem(Observed observed, Weighted weighted, Resolution[] resolutions, int draws, ulong seed, OfferProblem? sameDraws = null)
+    private OfferProblem(
+        Observed observed,
+        Weighted weighted,
+        Resolution[] resolutions,
+        int draws,
+        ulong seed,
+        OfferProblem? sameDraws = null
+    )
     {
         (this.observed, this.weighted, this.resolutions, this.draws) = (observed, weighted, resolutions, draws);
         var market = observed.Sample.Market;
-        simulator = sameDraws?.simulator ?? new(() => (
-            new EquilibriumSolver(market, resolutions, SeededRandom.Derive(seed, 1)), new DrawPlan(market.Lineups, draws, 8, SeededRandom.Derive(seed, 2))));
+        simulator = sameDraws?.simulator
+            ?? new(() =>
+                (
+                    new EquilibriumSolver(market, resolutions, SeededRandom.Derive(seed, 1)),
+                    new DrawPlan(market.Lineups, draws, 8, SeededRandom.Derive(seed, 2))
+                )
+            );
     }
 
     public OfferSample Sample => observed.Sample;
@@ -50,15 +62,37 @@ internal sealed class OfferProblem : MomentProblem
     {
         var sample = new OfferSample(data, specification);
         var scales = new OfferScales(sample);
-        var (guess, menu, kernel) = (StartValues.From(sample, scales), new MomentMenu(sample, scales), new ImprovementKernel(scales, specification.ImprovedOnly));
+        var (guess, menu, kernel) = (
+            StartValues.From(sample, scales),
+            new MomentMenu(sample, scales),
+            new ImprovementKernel(scales, specification.ImprovedOnly)
+        );
         var observed = new Observed(
-            sample, scales, new OfferParameters(sample, scales, guess), menu,
-            new ModelStatistics(scales, kernel, menu, specification.BuyerEffect), DataStatistics.Of(sample, scales, kernel, menu));
+            sample,
+            scales,
+            new OfferParameters(sample, scales, guess),
+            menu,
+            new ModelStatistics(scales, kernel, menu, specification.BuyerEffect),
+            DataStatistics.Of(sample, scales, kernel, menu)
+        );
 
         // The resolution follows the data and not the user's start, so that every start faces the same objective.
-        var sized = guess with { CostCorrelation = specification.Correlated ? Math.Min(guess.CostCorrelation + 0.2, OfferParameters.HighestCorrelation) : 0 };
-        var resolutions = sample.Market.Pools.Select(pool => Resolution.For(sized, pool)).Select(resolution => resolution.WithDraws(specification.Draws ?? DefaultDraws));
-        return new OfferProblem(observed, observed.Weigh(null), [.. resolutions], specification.Draws ?? DefaultDraws, seed);
+        var sized = guess with
+        {
+            CostCorrelation = specification.Correlated
+                ? Math.Min(guess.CostCorrelation + 0.2, OfferParameters.HighestCorrelation)
+                : 0,
+        };
+        var resolutions = sample
+            .Market.Pools.Select(pool => Resolution.For(sized, pool))
+            .Select(resolution => resolution.WithDraws(specification.Draws ?? DefaultDraws));
+        return new OfferProblem(
+            observed,
+            observed.Weigh(null),
+            [.. resolutions],
+            specification.Draws ?? DefaultDraws,
+            seed
+        );
     }
 
     public override MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near) =>
@@ -70,7 +104,10 @@ internal sealed class OfferProblem : MomentProblem
     // Each buyer is set against the model for his own lineup: differences between lineups are not sampling noise.
     public override void Contributions(ReadOnlySpan<double> parameters, MomentValues values, ContributionSink sink)
     {
-        var model = (values.WarmStart as Solved ?? throw new ArgumentException("These values are from another problem.", nameof(values))).ByLineup;
+        var model = (
+            values.WarmStart as Solved
+            ?? throw new ArgumentException("These values are from another problem.", nameof(values))
+        ).ByLineup;
         var difference = new double[MomentNames.Count];
         for (var unit = 0; unit < Units; unit++)
         {
@@ -79,7 +116,8 @@ internal sealed class OfferProblem : MomentProblem
         }
     }
 
-    internal override MomentProblem Resample(int[] counts) => new OfferProblem(observed, observed.Weigh(counts), resolutions, draws, 0, this);
+    internal override MomentProblem Resample(int[] counts) =>
+        new OfferProblem(observed, observed.Weigh(counts), resolutions, draws, 0, this);
 
     public override MomentProblem Redraw(ulong seed) => new OfferProblem(observed, weighted, resolutions, draws, seed);
 
@@ -104,11 +142,22 @@ internal sealed class OfferProblem : MomentProblem
 
     private sealed record Weighted(double[] Moments, double[] Shares);
 
-    private sealed record Observed(OfferSample Sample, OfferScales Scales, OfferParameters Map, MomentMenu Menu, ModelStatistics Model, double[][] Rows)
+    private sealed record Observed(
+        OfferSample Sample,
+        OfferScales Scales,
+        OfferParameters Map,
+        MomentMenu Menu,
+        ModelStatistics Model,
+        double[][] Rows
+    )
     {
         public Weighted Weigh(int[]? counts)
         {
-            var (moments, shares, total) = (new double[Menu.Names.Count], new double[Sample.Market.Lineups.Count], (double)(counts?.Sum() ?? Rows.Length));
+            var (moments, shares, total) = (
+                new double[Menu.Names.Count],
+                new double[Sample.Market.Lineups.Count],
+                (double)(counts?.Sum() ?? Rows.Length)
+            );
             for (var unit = 0; unit < Rows.Length; unit++)
             {
                 var count = counts?[unit] ?? 1;

@@ -15,12 +15,20 @@ internal sealed class OfferSample
         {
             throw new InputException(
                 "\"buyerEffect\" cannot be combined with an outside option, since the level of a buyer's offers then matters. "
-                + "Remove it, or set \"outsideOption\": false under \"model\" to leave out buyers who bought nothing.");
+                    + "Remove it, or set \"outsideOption\": false under \"model\" to leave out buyers who bought nothing."
+            );
         }
 
-        TypeOfFirm = specification.ByFirm ? [.. Enumerable.Range(0, data.FirmNames.Count)] : [.. specification.GroupOfFirm];
+        TypeOfFirm = specification.ByFirm
+            ? [.. Enumerable.Range(0, data.FirmNames.Count)]
+            : [.. specification.GroupOfFirm];
         Types = specification.ByFirm
-            ? [.. data.FirmNames.Select((name, firm) => template.Firms[specification.GroupOfFirm[firm]] with { Name = name })]
+            ?
+            [
+                .. data.FirmNames.Select(
+                    (name, firm) => template.Firms[specification.GroupOfFirm[firm]] with { Name = name }
+                ),
+            ]
             : template.Firms;
         var (kept, lineupOf, counts) = (new List<int>(data.Buyers), new List<int>(data.Buyers), new List<int>());
         var lineups = new Dictionary<string, int>().GetAlternateLookup<ReadOnlySpan<char>>();
@@ -30,7 +38,9 @@ internal sealed class OfferSample
             var firms = data.FirmsOf(buyer);
             if (firms.Length > Lineup.MaxFirms)
             {
-                throw new InputException($"Buyer {data.BuyerIds[buyer]} has offers from {firms.Length} firms, and the limit is {Lineup.MaxFirms}. Check the buyer column.");
+                throw new InputException(
+                    $"Buyer {data.BuyerIds[buyer]} has offers from {firms.Length} firms, and the limit is {Lineup.MaxFirms}. Check the buyer column."
+                );
             }
 
             if (!template.OutsideOption && (firms.Length == 1 || data.Accepted?[buyer] == OfferData.None))
@@ -64,13 +74,19 @@ internal sealed class OfferSample
 
         if (kept.Count == 0)
         {
-            throw new InputException(FewFirmBuyers > 0 ? $"No buyer has offers from {specification.LeastFirms} firms. Lower \"minFirms\" under \"estimate\"." :
-                $"No buyer is left to estimate from: {LoneFirmBuyers} had one firm only and {NonBuyers} bought nothing, and the model has no outside option. "
-                + "Check the buyer column, or set \"outsideOption\": true under \"model\".");
+            throw new InputException(
+                FewFirmBuyers > 0
+                    ? $"No buyer has offers from {specification.LeastFirms} firms. Lower \"minFirms\" under \"estimate\"."
+                    : $"No buyer is left to estimate from: {LoneFirmBuyers} had one firm only and {NonBuyers} bought nothing, and the model has no outside option. "
+                        + "Check the buyer column, or set \"outsideOption\": true under \"model\"."
+            );
         }
 
         // Sorted, so that the order of the rows does not change the draws.
-        var sorted = lineups.Dictionary.OrderBy(pair => pair.Key.Length).ThenBy(pair => pair.Key, StringComparer.Ordinal).ToArray();
+        var sorted = lineups
+            .Dictionary.OrderBy(pair => pair.Key.Length)
+            .ThenBy(pair => pair.Key, StringComparer.Ordinal)
+            .ToArray();
         var rank = new int[sorted.Length];
         foreach (var (position, pair) in sorted.Index())
         {
@@ -80,7 +96,15 @@ internal sealed class OfferSample
         Buyers = [.. kept];
         Clusters = data.Clusters is { } clusters ? [.. kept.Select(buyer => clusters[buyer])] : null;
         LineupOf = [.. lineupOf.Select(lineup => rank[lineup])];
-        Market = new Market([.. sorted.Select(pair => new Lineup([.. pair.Key.Select(type => (int)type)], (double)counts[pair.Value] / kept.Count))], specification.RivalsKnown);
+        Market = new Market(
+            [
+                .. sorted.Select(pair => new Lineup(
+                    [.. pair.Key.Select(type => (int)type)],
+                    (double)counts[pair.Value] / kept.Count
+                )),
+            ],
+            specification.RivalsKnown
+        );
         PresentTypes = [.. Market.Lineups.SelectMany(lineup => lineup.Types).Distinct().Order()];
     }
 

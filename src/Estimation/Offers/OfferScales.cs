@@ -50,11 +50,15 @@ internal sealed class OfferScales
             }
         }
 
-        (Spread, WithinSpread) = (Math.Sqrt(squares / sample.Buyers.Length), Math.Sqrt(withinSquares / sample.Buyers.Length));
+        (Spread, WithinSpread) = (
+            Math.Sqrt(squares / sample.Buyers.Length),
+            Math.Sqrt(withinSquares / sample.Buyers.Length)
+        );
         if (!(Spread > 1e-12 * Math.Abs(Centre)))
         {
             throw new InputException(
-                $"The initial offers are all the same{(withinBuyer ? " for each buyer" : "")}, and the model learns from how they differ. Check the offer column.");
+                $"The initial offers are all the same{(withinBuyer ? " for each buyer" : "")}, and the model learns from how they differ. Check the offer column."
+            );
         }
 
         Requests = improvements.Count;
@@ -66,7 +70,11 @@ internal sealed class OfferScales
         Improvement = Quantiles(improvements, ImprovementLevels, TypicalImprovement);
 
         Ticks = data.Ticks is { } ticks
-            ? Quantiles([.. sample.Buyers.Where(buyer => buyer % every == 0).Select(buyer => ticks[buyer])], [.. Enumerable.Range(0, 32).Select(i => (i + 0.5) / 32)], ticks[0])
+            ? Quantiles(
+                [.. sample.Buyers.Where(buyer => buyer % every == 0).Select(buyer => ticks[buyer])],
+                [.. Enumerable.Range(0, 32).Select(i => (i + 0.5) / 32)],
+                ticks[0]
+            )
             : [];
 
         // Rounding can tie the quantiles, and tied ones would give the same moment twice.

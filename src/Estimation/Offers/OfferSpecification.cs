@@ -45,7 +45,8 @@ internal sealed record OfferSpecification
     /// <summary>Start values by name, which take the place of the template's.</summary>
     public IReadOnlyDictionary<string, double> Start { get; init; } = new Dictionary<string, double>();
 
-    public IReadOnlyDictionary<string, (double Lower, double Upper)> Bounds { get; init; } = new Dictionary<string, (double, double)>();
+    public IReadOnlyDictionary<string, (double Lower, double Upper)> Bounds { get; init; } =
+        new Dictionary<string, (double, double)>();
 
     /// <summary>Simulated buyers behind the model's moments, and draws of rivals in the solver.</summary>
     public int? Draws { get; init; }

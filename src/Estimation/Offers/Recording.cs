@@ -8,11 +8,20 @@ namespace Counteroffer.Estimation.Offers;
 /// <param name="BuyerEffectSd">The spread of a normal shift of all of a buyer's prices.</param>
 /// <param name="Rounding">The step to which offers are rounded, or zero.</param>
 /// <param name="ImprovedOnly">Whether a request that changed no recorded offer leaves no record.</param>
-internal sealed record Recording(PriceScale Scale, double BuyerEffectSd = 0, double Rounding = 0, bool ImprovedOnly = false)
+internal sealed record Recording(
+    PriceScale Scale,
+    double BuyerEffectSd = 0,
+    double Rounding = 0,
+    bool ImprovedOnly = false
+)
 {
     public OfferData Apply(OfferData data, ulong seed)
     {
-        var (prices, external, asked) = ((double[])data.Prices.Clone(), (double[])data.ExternalPrices.Clone(), (int[])data.Asked.Clone());
+        var (prices, external, asked) = (
+            (double[])data.Prices.Clone(),
+            (double[])data.ExternalPrices.Clone(),
+            (int[])data.Asked.Clone()
+        );
         var (ticks, random) = (Rounding > 0 ? new double[data.Buyers] : null, new SeededRandom(seed));
         for (var buyer = 0; buyer < data.Buyers; buyer++)
         {
@@ -31,10 +40,22 @@ internal sealed record Recording(PriceScale Scale, double BuyerEffectSd = 0, dou
             ticks?[buyer] = Scale.InLogs ? Rounding / Scale.ToOffer(prices[first]) : Rounding;
         }
 
-        return data with { Prices = prices, ExternalPrices = external, Asked = asked, Ticks = ticks, Scale = Scale };
+        return data with
+        {
+            Prices = prices,
+            ExternalPrices = external,
+            Asked = asked,
+            Ticks = ticks,
+            Scale = Scale,
+        };
     }
 
     // An offer in logs cannot be rounded to nothing.
     private double Round(double price) =>
-        Rounding > 0 ? Scale.ToPrice(Rounding * Math.Max(Math.Round(Scale.ToOffer(price) / Rounding), Scale.InLogs ? 1 : double.NegativeInfinity)) : price;
+        Rounding > 0
+            ? Scale.ToPrice(
+                Rounding
+                    * Math.Max(Math.Round(Scale.ToOffer(price) / Rounding), Scale.InLogs ? 1 : double.NegativeInfinity)
+            )
+            : price;
 }

@@ -35,7 +35,8 @@ internal sealed class RoundedMeasures
                 kernel.Observed([whole * tick, (whole + 1) * tick], measures);
                 for (var k = 0; k < Count; k++)
                 {
-                    table[(k * Points) + i] += double.Lerp(measures[2 * k], measures[(2 * k) + 1], (flattened / tick) - whole) / ticks.Length;
+                    table[(k * Points) + i] +=
+                        double.Lerp(measures[2 * k], measures[(2 * k) + 1], (flattened / tick) - whole) / ticks.Length;
                 }
             }
 
@@ -68,7 +69,8 @@ internal sealed class RoundedMeasures
             var c = coefficients.AsSpan(4 * Count * index, 4 * Count);
             for (var k = 0; k < Count; k++)
             {
-                measures[(k * n) + i] = c[k] + (t * (c[Count + k] + (t * (c[(2 * Count) + k] + (t * c[(3 * Count) + k])))));
+                measures[(k * n) + i] =
+                    c[k] + (t * (c[Count + k] + (t * (c[(2 * Count) + k] + (t * c[(3 * Count) + k])))));
             }
 
             measures[((Count - 1) * n) + i] *= improvements[i] + offset;

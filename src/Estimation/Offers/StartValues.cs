@@ -16,9 +16,13 @@ internal static class StartValues
 
         // About seven requests in ten bring an improvement.
         var lambda = Math.Min(specification.ImprovedOnly ? rate / 0.7 : rate, 0.9);
-        var shoppers = template.Shoppers is null ? null : new Shoppers(logit.AskerAlpha / scales.Spread, logit.AskedFirmBonus);
+        var shoppers = template.Shoppers is null
+            ? null
+            : new Shoppers(logit.AskerAlpha / scales.Spread, logit.AskedFirmBonus);
         var meanAlpha = alpha + (lambda * ((shoppers?.Alpha ?? alpha) - alpha));
-        var inverseSize = sample.Market.Lineups.Sum(lineup => lineup.Share / (lineup.Size + (template.OutsideOption ? 1 : 0)));
+        var inverseSize = sample.Market.Lineups.Sum(lineup =>
+            lineup.Share / (lineup.Size + (template.OutsideOption ? 1 : 0))
+        );
         var offers = OffersByType(sample, scales);
         var reference = template.OutsideOption ? -alpha * scales.Centre : logit.Levels[sample.PresentTypes[0]];
         var withinShare = Math.Pow(scales.WithinSpread / scales.Spread, 2) / Math.Max(0.1, 1 - inverseSize);
@@ -28,7 +32,12 @@ internal static class StartValues
             Lambda = lambda,
             Shoppers = shoppers,
             CostCorrelation = specification.Correlated ? Math.Clamp(1 - withinShare, 0.05, 0.8) : 0,
-            Firms = [.. sample.Types.Select((type, t) => type with { Delta = logit.Levels[t] - reference, Cost = Cost(type.Cost, offers[t]) })],
+            Firms =
+            [
+                .. sample.Types.Select(
+                    (type, t) => type with { Delta = logit.Levels[t] - reference, Cost = Cost(type.Cost, offers[t]) }
+                ),
+            ],
         };
 
         // A firm with share D passes on about 1 − D of its cost, and taking out the buyer's mean shrinks variance by as much.
@@ -51,14 +60,29 @@ internal static class StartValues
             for (var j = 0; j < prices.Length; j++)
             {
                 ref var sum = ref sums[sample.TypeOfFirm[firms[j]]];
-                sum = (sum.Count + 1, sum.Sum + prices[j] - origin, sum.Squares + ((prices[j] - origin) * (prices[j] - origin)));
+                sum = (
+                    sum.Count + 1,
+                    sum.Sum + prices[j] - origin,
+                    sum.Squares + ((prices[j] - origin) * (prices[j] - origin))
+                );
             }
         }
 
-        return [.. sums.Select(sum =>
-        {
-            var mean = sum.Sum / Math.Max(sum.Count, 1);
-            return (scales.Centre + mean, Math.Sqrt(Math.Max((sum.Squares / Math.Max(sum.Count, 1)) - (mean * mean), scales.Spread * scales.Spread / 100)));
-        })];
+        return
+        [
+            .. sums.Select(sum =>
+            {
+                var mean = sum.Sum / Math.Max(sum.Count, 1);
+                return (
+                    scales.Centre + mean,
+                    Math.Sqrt(
+                        Math.Max(
+                            (sum.Squares / Math.Max(sum.Count, 1)) - (mean * mean),
+                            scales.Spread * scales.Spread / 100
+                        )
+                    )
+                );
+            }),
+        ];
     }
 }

@@ -9,7 +9,13 @@ internal static class Bfgs
     /// <param name="maxIterations">The most steps to take.</param>
     /// <param name="initialHessian">The curvature to start from, where the objective offers none.</param>
     /// <param name="tolerance">Where the objective has no test of its own, stop when the model promises a smaller fall than this.</param>
-    public static SearchResult Minimize(Objective objective, Trial start, int maxIterations, double[,]? initialHessian = null, double tolerance = 1e-12)
+    public static SearchResult Minimize(
+        Objective objective,
+        Trial start,
+        int maxIterations,
+        double[,]? initialHessian = null,
+        double tolerance = 1e-12
+    )
     {
         var (box, at, blindSteps, isFresh) = (objective.Box, start, 0, true);
         var hessian = objective.Hessian(at) ?? initialHessian;
@@ -67,7 +73,7 @@ internal static class Bfgs
     /// <summary>A better point along the step. It is blind if the promised fall is too small for the value to confirm.</summary>
     private static (Trial? Next, bool Blind) Backtrack(Objective objective, Trial at, double[] step, double promised)
     {
-        for (var share = 1.0; promised > 0 && share * objective.Box.Length(at.X, step) > 1e-14;)
+        for (var share = 1.0; promised > 0 && share * objective.Box.Length(at.X, step) > 1e-14; )
         {
             var trial = objective.Evaluate(objective.Box.Move(at.X, step, share), at);
             var gain = at.Value - (trial?.Value ?? double.PositiveInfinity);
@@ -90,7 +96,8 @@ internal static class Bfgs
     private static double[,]? Update(double[,]? hessian, double[] step, double[] change)
     {
         var curvature = change.Dot(step);
-        hessian ??= curvature > 0 ? Dense.Diagonal(Dense.Vector(step.Length, _ => change.Dot(change) / curvature)) : null;
+        hessian ??=
+            curvature > 0 ? Dense.Diagonal(Dense.Vector(step.Length, _ => change.Dot(change) / curvature)) : null;
         if (hessian?.Times(step) is not { } expected || !(expected.Dot(step) is > 0 and var assumed))
         {
             return hessian;
@@ -103,6 +110,7 @@ internal static class Bfgs
         }
 
         return Dense.Matrix(step.Length, step.Length, (i, j) =>
-            hessian[i, j] + change[i] * change[j] / curvature - expected[i] * expected[j] / assumed);
+            hessian[i, j] + change[i] * change[j] / curvature - expected[i] * expected[j] / assumed
+        );
     }
 }

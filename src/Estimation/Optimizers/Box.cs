@@ -12,14 +12,17 @@ internal sealed record Box(double[] Lower, double[] Upper)
     public double Size(double[] x, int i) => InLogs?[i] == true ? 1 : Math.Max(1, Math.Abs(x[i]));
 
     /// <summary>The largest entry of a step, in units of <see cref="Size"/>.</summary>
-    public double Length(double[] x, double[] step) => step.Select((d, i) => Math.Abs(d) / Size(x, i)).DefaultIfEmpty().Max();
+    public double Length(double[] x, double[] step) =>
+        step.Select((d, i) => Math.Abs(d) / Size(x, i)).DefaultIfEmpty().Max();
 
     public bool OnBound(double[] x, int i) => x[i] <= Lower[i] || x[i] >= Upper[i];
 
     /// <summary>Where a step ends. One that reaches a bound lands exactly on it, whatever the rounding.</summary>
     public double[] Move(double[] x, double[] step, double times = 1) => Dense.Vector(Count, i =>
-    {
-        var d = times * step[i];
-        return d <= Lower[i] - x[i] ? Lower[i] : d >= Upper[i] - x[i] ? Upper[i] : Math.Clamp(x[i] + d, Lower[i], Upper[i]);
-    });
+        {
+            var d = times * step[i];
+            return d <= Lower[i] - x[i] ? Lower[i]
+                : d >= Upper[i] - x[i] ? Upper[i]
+                : Math.Clamp(x[i] + d, Lower[i], Upper[i]);
+        });
 }

@@ -38,15 +38,19 @@ internal static class Dense
 
     public static double[] Column(this double[,] a, int j) => Vector(a.Rows(), i => a[i, j]);
 
-    public static double[,] KeepColumns(this double[,] a, IReadOnlyList<int> kept) => Matrix(a.Rows(), kept.Count, (i, j) => a[i, kept[j]]);
+    public static double[,] KeepColumns(this double[,] a, IReadOnlyList<int> kept) =>
+        Matrix(a.Rows(), kept.Count, (i, j) => a[i, kept[j]]);
 
-    public static double[,] Block(this double[,] a, IReadOnlyList<int> kept) => Matrix(kept.Count, kept.Count, (i, j) => a[kept[i], kept[j]]);
+    public static double[,] Block(this double[,] a, IReadOnlyList<int> kept) =>
+        Matrix(kept.Count, kept.Count, (i, j) => a[kept[i], kept[j]]);
 
     public static double[,] Transposed(this double[,] a) => Matrix(a.Columns(), a.Rows(), (i, j) => a[j, i]);
 
-    public static double[,] Plus(this double[,] a, double[,] b, double times = 1) => Matrix(a.Rows(), a.Columns(), (i, j) => a[i, j] + times * b[i, j]);
+    public static double[,] Plus(this double[,] a, double[,] b, double times = 1) =>
+        Matrix(a.Rows(), a.Columns(), (i, j) => a[i, j] + times * b[i, j]);
 
-    public static double[] Plus(this double[] a, double[] b, double times = 1) => Vector(a.Length, i => a[i] + times * b[i]);
+    public static double[] Plus(this double[] a, double[] b, double times = 1) =>
+        Vector(a.Length, i => a[i] + times * b[i]);
 
     public static double[] Minus(this double[] a, double[] b) => a.Plus(b, -1);
 
@@ -171,7 +175,9 @@ internal static class Dense
             return ([], a);
         }
 
-        var evd = Matrix<double>.Build.DenseOfArray(Matrix(a.Rows(), a.Rows(), (i, j) => (a[i, j] + a[j, i]) / 2)).Evd(Symmetricity.Symmetric);
+        var evd = Matrix<double>
+            .Build.DenseOfArray(Matrix(a.Rows(), a.Rows(), (i, j) => (a[i, j] + a[j, i]) / 2))
+            .Evd(Symmetricity.Symmetric);
         return ([.. evd.EigenValues.Select(value => value.Real)], evd.EigenVectors.ToArray());
     }
 
@@ -185,9 +191,15 @@ internal static class Dense
         }
 
         // Zero rows make a wide matrix tall, so that its null directions come back too.
-        var svd = Matrix<double>.Build.Dense(Math.Max(rows, columns) + 1, columns, (i, j) => i < rows ? a[i, j] : 0).Svd();
+        var svd = Matrix<double>
+            .Build.Dense(Math.Max(rows, columns) + 1, columns, (i, j) => i < rows ? a[i, j] : 0)
+            .Svd();
         var (u, vt) = (svd.U, svd.VT);
-        return (Matrix(rows, columns, (i, j) => u[i, j]), svd.S.ToArray(), Matrix(columns, columns, (i, j) => vt[j, i]));
+        return (
+            Matrix(rows, columns, (i, j) => u[i, j]),
+            svd.S.ToArray(),
+            Matrix(columns, columns, (i, j) => vt[j, i])
+        );
     }
 
     /// <summary>(A′A)⁻¹A′, without squaring the condition number. Exactly null directions are left out.</summary>
@@ -195,6 +207,7 @@ internal static class Dense
     {
         var (unit, lengths) = a.UnitColumns();
         var (u, s, v) = unit.Svd();
-        return Matrix(s.Length, s.Length, (i, j) => s[j] > 1e-14 * s[0] ? v[i, j] / (s[j] * lengths[i]) : 0).Times(u.Transposed());
+        return Matrix(s.Length, s.Length, (i, j) => s[j] > 1e-14 * s[0] ? v[i, j] / (s[j] * lengths[i]) : 0)
+            .Times(u.Transposed());
     }
 }

@@ -17,7 +17,8 @@ internal sealed class LeastSquares(
     double[,] root,
     Box box,
     Func<double[], double[], double[,], double> remaining,
-    int threads = 1) : Objective(box)
+    int threads = 1
+) : Objective(box)
 {
     private double lastRemaining = double.PositiveInfinity;
 
@@ -39,11 +40,17 @@ internal sealed class LeastSquares(
     public ErrorSlopes? Known { get; set; }
 
     public override Trial? Evaluate(double[] x, Trial? near) =>
-        errors(x, near?.State) is var (outputs, state) && outputs.All(double.IsFinite)
-        && Reweigh(new Trial(x, 0, outputs, state)) is var trial && double.IsFinite(trial.Value) ? trial : null;
+        errors(x, near?.State) is var (outputs, state)
+        && outputs.All(double.IsFinite)
+        && Reweigh(new Trial(x, 0, outputs, state)) is var trial
+        && double.IsFinite(trial.Value)
+            ? trial
+            : null;
 
     public override Trial? Probe(double[] x, Trial centre) =>
-        ProbeErrors is null ? Evaluate(x, centre) : ProbeErrors(x, centre.State) is { } outputs ? new Trial(x, double.NaN, outputs) : null;
+        ProbeErrors is null ? Evaluate(x, centre)
+        : ProbeErrors(x, centre.State) is { } outputs ? new Trial(x, double.NaN, outputs)
+        : null;
 
     /// <summary>A trial made under another weight, valued under this one.</summary>
     public Trial Reweigh(Trial trial)
@@ -59,7 +66,9 @@ internal sealed class LeastSquares(
         if (Known is null || !Known.X.SequenceEqual(at.X) || (UsesCentral && !Known.IsCentral))
         {
             Watch?.Invoke(at);
-            var values = UsesCentral ? FiniteDifferences.Central(this, at, threads) : FiniteDifferences.Forward(this, at, threads);
+            var values = UsesCentral
+                ? FiniteDifferences.Central(this, at, threads)
+                : FiniteDifferences.Forward(this, at, threads);
             Known = values is null ? null : new ErrorSlopes(at.X, values, UsesCentral);
         }
 
@@ -69,7 +78,8 @@ internal sealed class LeastSquares(
     /// <summary>The Jacobian of the residuals.</summary>
     public double[,]? Jacobian(Trial at) => Slopes(at) is { } slopes ? root.Times(slopes.Values) : null;
 
-    public override double[]? Gradient(Trial at) => Jacobian(at)?.Transposed().Times([.. Residuals(at).Select(r => 2 * r)]);
+    public override double[]? Gradient(Trial at) =>
+        Jacobian(at)?.Transposed().Times([.. Residuals(at).Select(r => 2 * r)]);
 
     public override double[,]? Hessian(Trial at) => Jacobian(at)?.Gram() is { } half ? half.Plus(half) : null;
 

@@ -28,7 +28,13 @@ internal sealed class LevenbergMarquardt
         var (hessian, transposed) = (jacobian.Gram(), jacobian.Transposed());
         for (var steps = 0; steps < 6 && objective.Remaining(at, jacobian) > 0.5; steps++)
         {
-            var (step, _) = QuadraticModel.Within(0.5, hessian, transposed.Times(objective.Residuals(at)), objective.Box, at.X);
+            var (step, _) = QuadraticModel.Within(
+                0.5,
+                hessian,
+                transposed.Times(objective.Residuals(at)),
+                objective.Box,
+                at.X
+            );
             if (objective.Evaluate(objective.Box.Move(at.X, step), at) is not { } next || next.Value >= at.Value)
             {
                 break;
@@ -112,10 +118,13 @@ internal sealed class LevenbergMarquardt
             {
                 // Bend the step along a curved valley: aim again, allowing for what the linear model missed.
                 var missed = objective.Residuals(trial).Minus(jacobian.Times(step));
-                if (QuadraticModel.Step(hessian, transposed.Times(missed), Box, at.X, damping) is { } bent
+                if (
+                    QuadraticModel.Step(hessian, transposed.Times(missed), Box, at.X, damping) is { } bent
                     && Box.Length(at.X, bent.Minus(step)) < 0.5 * length
                     && QuadraticModel.Gain(hessian, new double[step.Length], bent.Minus(step)) < -0.02 * promised
-                    && objective.Evaluate(Box.Move(at.X, bent), trial) is { } second && second.Value < trial.Value)
+                    && objective.Evaluate(Box.Move(at.X, bent), trial) is { } second
+                    && second.Value < trial.Value
+                )
                 {
                     trial = second;
                 }
@@ -133,7 +142,10 @@ internal sealed class LevenbergMarquardt
                 best = trial;
                 var widen = gain > 0.75 * promised;
                 var again = widen && !shrunk && damping > 0 && radius < 0.5;
-                radius = widen ? Math.Min(Math.Max(radius, 2 * length), QuadraticModel.LongestStep) : gain < 0.25 * promised ? length / 2 : radius;
+                radius =
+                    widen ? Math.Min(Math.Max(radius, 2 * length), QuadraticModel.LongestStep)
+                    : gain < 0.25 * promised ? length / 2
+                    : radius;
                 if (again && length > 0.4 * radius)
                 {
                     continue;
@@ -169,7 +181,10 @@ internal sealed class LevenbergMarquardt
 
         // The term is proportional to the residuals, so it shrinks with them.
         var (step, residuals) = (at.X.Minus(before.X), objective.Residuals(at));
-        var shrink = Math.Min(1, Math.Abs(residuals.Dot(objective.Residuals(before))) / Math.Max(before.Value, double.Epsilon));
+        var shrink = Math.Min(
+            1,
+            Math.Abs(residuals.Dot(objective.Residuals(before))) / Math.Max(before.Value, double.Epsilon)
+        );
         secant = secant.Plus(secant, shrink - 1);
         var miss = jacobian.Plus(jacobianBefore, -1).Transposed().Times(residuals).Minus(secant.Times(step));
         var along = miss.Dot(step);
@@ -183,9 +198,13 @@ internal sealed class LevenbergMarquardt
     private Trial Finish(Trial at)
     {
         var jacobian = objective.Jacobian(at)!;
-        if (QuadraticModel.Step(jacobian.Gram(), jacobian.Transposed().Times(objective.Residuals(at)), Box, at.X) is { } step
+        if (
+            QuadraticModel.Step(jacobian.Gram(), jacobian.Transposed().Times(objective.Residuals(at)), Box, at.X)
+                is { } step
             && Box.Length(at.X, step) is > 0 and < FiniteDifferences.CentralStep
-            && objective.Evaluate(Box.Move(at.X, step), at) is { } last && last.Value < at.Value)
+            && objective.Evaluate(Box.Move(at.X, step), at) is { } last
+            && last.Value < at.Value
+        )
         {
             objective.Known = objective.Known! with { X = last.X };
             return last;

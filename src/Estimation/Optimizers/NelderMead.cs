@@ -37,12 +37,22 @@ internal static class NelderMead
             }
 
             var hessian = rise > 0 ? objective.Hessian(at) : null;
-            var simplex = Edges(box, at.X, hessian, hessian is null ? edge : LongestEdge, rise).Select(d => Corner(objective, at, d)).Prepend(new(at.X, at)).ToArray();
-            var (best, used) = Descend(objective, simplex, Math.Min(maxIterations * perIteration - moves, (12 + box.Count) * perIteration));
+            var simplex = Edges(box, at.X, hessian, hessian is null ? edge : LongestEdge, rise)
+                .Select(d => Corner(objective, at, d))
+                .Prepend(new(at.X, at))
+                .ToArray();
+            var (best, used) = Descend(
+                objective,
+                simplex,
+                Math.Min(maxIterations * perIteration - moves, (12 + box.Count) * perIteration)
+            );
             var gain = at.Value - best.Value;
             idle = gain > (verdict is null ? LeastGain : 0) + 1e-3 * Objective.Noise(at) ? 0 : idle + 1;
             edge = Math.Clamp(0.1 * box.Length(at.X, best.X.Minus(at.X)), ShortestEdge, LongestEdge);
-            rise = Math.Max(Math.Min(0.01 * gain, 0.1 * Math.Abs(best.Value)), 100 * Objective.Noise(best) * Math.Pow(10, idle));
+            rise = Math.Max(
+                Math.Min(0.01 * gain, 0.1 * Math.Abs(best.Value)),
+                100 * Objective.Noise(best) * Math.Pow(10, idle)
+            );
             (at, moves) = (best, moves + Math.Max(used, 1));
             if (idle > 0)
             {
@@ -63,9 +73,12 @@ internal static class NelderMead
         for (var i = 0; i < x.Length; i++)
         {
             var k = Array.IndexOf(inside, i);
-            yield return Dense.Vector(x.Length, j => sizes[j] * (k < 0
-                ? (j == i ? Reach(scaled[i, i]) : 0)
-                : Array.IndexOf(inside, j) is >= 0 and var row ? Reach(values[k]) * vectors[row, k] : 0));
+            yield return Dense.Vector(x.Length, j => sizes[j]
+                * (
+                    k < 0 ? (j == i ? Reach(scaled[i, i]) : 0)
+                    : Array.IndexOf(inside, j) is >= 0 and var row ? Reach(values[k]) * vectors[row, k]
+                    : 0
+                ));
         }
     }
 
@@ -102,7 +115,11 @@ internal static class NelderMead
                 var size = simplex.Max(vertex => box.Length(best.X, vertex.X.Minus(best.X)));
                 var spread = simplex.Last(vertex => vertex.Trial is not null).Value - best.Value;
                 (firstSize, firstSpread) = moves == 0 ? (size, spread) : (firstSize, firstSpread);
-                if (moves >= maxMoves || size < 1e-13 || (size <= 0.01 * firstSize && spread <= 1e-4 * firstSpread + Objective.Noise(best.Trial!)))
+                if (
+                    moves >= maxMoves
+                    || size < 1e-13
+                    || (size <= 0.01 * firstSize && spread <= 1e-4 * firstSpread + Objective.Noise(best.Trial!))
+                )
                 {
                     return (best.Trial!, moves);
                 }
@@ -111,20 +128,31 @@ internal static class NelderMead
             var centre = Dense.Vector(n, i => simplex.Take(n).Average(vertex => vertex.X[i]));
             var away = centre.Minus(worst.X);
             Vertex At(double[] x) => new(x, objective.Evaluate(x, best.Trial));
-            Vertex Along(double times) => At(box.Move(centre, away, Math.Min(times, QuadraticModel.LongestStep / box.Length(centre, away))));
+            Vertex Along(double times) =>
+                At(box.Move(centre, away, Math.Min(times, QuadraticModel.LongestStep / box.Length(centre, away))));
 
             var reflected = Along(1);
             if (reflected.Value < simplex[n - 1].Value)
             {
-                simplex[n] = reflected.Value < best.Value && Along(expansion) is var far && far.Value < reflected.Value ? far : reflected;
+                simplex[n] =
+                    reflected.Value < best.Value && Along(expansion) is var far && far.Value < reflected.Value
+                        ? far
+                        : reflected;
             }
-            else if (Along(reflected.Value < worst.Value ? contraction : -contraction) is var near && near.Value < Math.Min(reflected.Value, worst.Value))
+            else if (
+                Along(reflected.Value < worst.Value ? contraction : -contraction) is var near
+                && near.Value < Math.Min(reflected.Value, worst.Value)
+            )
             {
                 simplex[n] = near;
             }
             else
             {
-                simplex = [best, .. simplex.Skip(1).Select(vertex => At(box.Move(best.X, vertex.X.Minus(best.X), shrinkage)))];
+                simplex =
+                [
+                    best,
+                    .. simplex.Skip(1).Select(vertex => At(box.Move(best.X, vertex.X.Minus(best.X), shrinkage))),
+                ];
             }
         }
     }

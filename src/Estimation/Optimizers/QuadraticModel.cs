@@ -7,12 +7,20 @@ internal static class QuadraticModel
     public const double LongestStep = 2;
 
     /// <summary>The fall in the model along a step.</summary>
-    public static double Gain(double[,] hessian, double[] gradient, double[] step) => -gradient.Dot(step) - hessian.Times(step).Dot(step) / 2;
+    public static double Gain(double[,] hessian, double[] gradient, double[] step) =>
+        -gradient.Dot(step) - hessian.Times(step).Dot(step) / 2;
 
     /// <summary>The step under about the least damping that makes the model convex and the step no longer than the radius.</summary>
-    public static (double[] Step, double Damping) Within(double radius, double[,] hessian, double[] gradient, Box box, double[] x)
+    public static (double[] Step, double Damping) Within(
+        double radius,
+        double[,] hessian,
+        double[] gradient,
+        Box box,
+        double[] x
+    )
     {
-        double[]? Try(double damping) => Step(hessian, gradient, box, x, damping) is { } d && box.Length(x, d) <= radius ? d : null;
+        double[]? Try(double damping) =>
+            Step(hessian, gradient, box, x, damping) is { } d && box.Length(x, d) <= radius ? d : null;
 
         if (Try(0) is { } full)
         {
@@ -26,7 +34,7 @@ internal static class QuadraticModel
             step = Try(high *= 4);
         }
 
-        for (var low = high * 1e-24; step is not null && high > 1.1 * low && box.Length(x, step) < 0.9 * radius;)
+        for (var low = high * 1e-24; step is not null && high > 1.1 * low && box.Length(x, step) < 0.9 * radius; )
         {
             var middle = Math.Sqrt(low) * Math.Sqrt(high);
             if (middle > 0 && Try(middle) is { } longer)
@@ -55,7 +63,10 @@ internal static class QuadraticModel
         }
 
         var (low, high, step) = (box.Lower.Minus(x), box.Upper.Minus(x), new double[n]);
-        bool[] held = [.. Dense.Indices(n).Select(i => (low[i] >= 0 && gradient[i] > 0) || (high[i] <= 0 && gradient[i] < 0))];
+        bool[] held =
+        [
+            .. Dense.Indices(n).Select(i => (low[i] >= 0 && gradient[i] > 0) || (high[i] <= 0 && gradient[i] < 0)),
+        ];
         for (var pass = 0; pass < 4 * n + 4; pass++)
         {
             int[] free = [.. Dense.Indices(n).Where(i => !held[i])];
@@ -85,7 +96,10 @@ internal static class QuadraticModel
             }
 
             slope = gradient.Plus(h.Times(step));
-            int[] pulled = [.. Dense.Indices(n).Where(i => held[i] && (step[i] <= low[i] ? slope[i] < 0 : slope[i] > 0))];
+            int[] pulled =
+            [
+                .. Dense.Indices(n).Where(i => held[i] && (step[i] <= low[i] ? slope[i] < 0 : slope[i] > 0)),
+            ];
             if (pulled.Length == 0)
             {
                 break;

@@ -36,10 +36,10 @@ internal sealed class SearchSpace
     public string Name(int coordinate) => Parameters[Free[coordinate]].Name;
 
     public double[] ToSearch(IReadOnlyList<double> values) => Dense.Vector(Free.Length, k =>
-    {
-        var (p, value) = (Parameters[Free[k]], values[Free[k]]);
-        return p.InLogs ? Math.Log(Math.Max(value, 0) / p.Start) : (value - p.Start) / Scale(p);
-    });
+        {
+            var (p, value) = (Parameters[Free[k]], values[Free[k]]);
+            return p.InLogs ? Math.Log(Math.Max(value, 0) / p.Start) : (value - p.Start) / Scale(p);
+        });
 
     /// <summary>The point within the bounds that is nearest to these parameters.</summary>
     public double[] Nearest(IReadOnlyList<double> values) => Box.Move(Start, ToSearch(values));
@@ -51,7 +51,8 @@ internal sealed class SearchSpace
         for (var k = 0; k < x.Length; k++)
         {
             var p = Parameters[Free[k]];
-            values[Free[k]] = x[k] <= Box.Lower[k] ? p.Lower
+            values[Free[k]] =
+                x[k] <= Box.Lower[k] ? p.Lower
                 : x[k] >= Box.Upper[k] ? p.Upper
                 : Math.Clamp(p.InLogs ? p.Start * Math.Exp(x[k]) : p.Start + Scale(p) * x[k], p.Lower, p.Upper);
         }
@@ -76,15 +77,17 @@ internal sealed class SearchSpace
 
     private static double Scale(Parameter p) => p.Scale ?? (p.Start == 0 ? 1 : Math.Abs(p.Start));
 
-    private static string? Fault(Parameter p) => p switch
-    {
-        _ when !double.IsFinite(p.Start) => "its start value is not a finite number. Give one.",
-        _ when !(p.Lower <= p.Start && p.Start <= p.Upper) =>
-            FormattableString.Invariant($"its value {p.Start} is outside its bounds, {p.Lower} to {p.Upper}. Move it inside them."),
-        { IsFixed: true } => null,
-        _ when p.Lower == p.Upper => "its bounds are equal. Widen them, or fix the parameter.",
-        { InLogs: true, Start: <= 0 } => "it is searched in logs, so give it a positive start value.",
-        { Scale: { } scale } when !(scale > 0 && double.IsFinite(scale)) => "its scale must be a positive number.",
-        _ => null,
-    };
+    private static string? Fault(Parameter p) =>
+        p switch
+        {
+            _ when !double.IsFinite(p.Start) => "its start value is not a finite number. Give one.",
+            _ when !(p.Lower <= p.Start && p.Start <= p.Upper) => FormattableString.Invariant(
+                $"its value {p.Start} is outside its bounds, {p.Lower} to {p.Upper}. Move it inside them."
+            ),
+            { IsFixed: true } => null,
+            _ when p.Lower == p.Upper => "its bounds are equal. Widen them, or fix the parameter.",
+            { InLogs: true, Start: <= 0 } => "it is searched in logs, so give it a positive start value.",
+            { Scale: { } scale } when !(scale > 0 && double.IsFinite(scale)) => "its scale must be a positive number.",
+            _ => null,
+        };
 }

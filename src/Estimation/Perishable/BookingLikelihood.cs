@@ -51,7 +51,9 @@ internal sealed class BookingLikelihood : LikelihoodProblem
             rates.MoveTo(row);
             for (var j = 0; j < data.Goods.Count; j++)
             {
-                sum += row.IsOnSale(j) ? CensoredPoisson.At(row.Booked[j], row.Stocks[j], rates.LogMean(row, j)).LogChance : 0;
+                sum += row.IsOnSale(j)
+                    ? CensoredPoisson.At(row.Booked[j], row.Stocks[j], rates.LogMean(row, j)).LogChance
+                    : 0;
             }
         }
 
@@ -83,7 +85,12 @@ internal sealed class BookingLikelihood : LikelihoodProblem
                 if (row.IsOnSale(j))
                 {
                     rates.Slopes(row, j, slopes);
-                    AddSquare(matrix, rates.Places, slopes, CensoredPoisson.Information(row.Stocks[j], rates.LogMean(row, j)));
+                    AddSquare(
+                        matrix,
+                        rates.Places,
+                        slopes,
+                        CensoredPoisson.Information(row.Stocks[j], rates.LogMean(row, j))
+                    );
                 }
             }
         }
@@ -94,7 +101,14 @@ internal sealed class BookingLikelihood : LikelihoodProblem
     public override LikelihoodProblem Resample(ulong seed)
     {
         var random = new SeededRandom(SeededRandom.Derive(seed, 0));
-        return new BookingLikelihood(data with { Markets = [.. data.Markets.Select(_ => data.Markets[random.NextIndex(Units)])] }, shape, adjust);
+        return new BookingLikelihood(
+            data with
+            {
+                Markets = [.. data.Markets.Select(_ => data.Markets[random.NextIndex(Units)])],
+            },
+            shape,
+            adjust
+        );
     }
 
     private static void AddSquare(double[,] matrix, int[] places, double[] vector, double weight)
@@ -116,7 +130,9 @@ internal sealed class BookingLikelihood : LikelihoodProblem
         var size = Parameters.Count;
         var spread = new double[size, size];
         ForEachScore(point, (places, score) => AddSquare(spread, places, score, 1));
-        var first = Dense.Matrix(size, size, (a, b) => IsDerived(a) && IsDerived(b) ? firstStep.InverseInformation[a - Map.Arrivals, b - Map.Arrivals] : 0);
+        var first = Dense.Matrix(size, size, (a, b) =>
+            IsDerived(a) && IsDerived(b) ? firstStep.InverseInformation[a - Map.Arrivals, b - Map.Arrivals] : 0
+        );
         var second = Likelihood.Information.Inverse(information, free);
         return first.Plus(second).Plus(second.Times(information).Times(first), -1).Sandwich(spread);
     }
@@ -125,7 +141,11 @@ internal sealed class BookingLikelihood : LikelihoodProblem
     private void ForEachScore(LikelihoodPoint point, Action<int[], double[]> visit)
     {
         var rates = Rates(point.Values);
-        var (slopes, score, searched) = (new double[rates.Places.Length], new double[rates.Places.Length], rates.Places.Length - firstStep.Coefficients.Length);
+        var (slopes, score, searched) = (
+            new double[rates.Places.Length],
+            new double[rates.Places.Length],
+            rates.Places.Length - firstStep.Coefficients.Length
+        );
         foreach (var row in Rows)
         {
             rates.MoveTo(row);

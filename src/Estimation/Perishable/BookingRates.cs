@@ -10,7 +10,8 @@ internal sealed class BookingRates(DemandParameters map, int goods, double[] val
     private double logInside;
 
     /// <summary>The parameters that the current row depends on: the goods', its day's α, σ if nested, and the arrival coefficients.</summary>
-    public int[] Places { get; } = [.. Enumerable.Range(0, goods + 1), .. Enumerable.Range(0, values.Length).Skip(map.Nesting ?? map.Arrivals)];
+    public int[] Places { get; } =
+    [.. Enumerable.Range(0, goods + 1), .. Enumerable.Range(0, values.Length).Skip(map.Nesting ?? map.Arrivals)];
 
     /// <summary>What the arrival coefficients multiply on the row's day.</summary>
     public double[] Powers(MarketDay row) => powers[row.Day];
@@ -22,7 +23,9 @@ internal sealed class BookingRates(DemandParameters map, int goods, double[] val
         var (alpha, best, sum) = (values[Places[goods]], double.NegativeInfinity, 0.0);
         for (var j = 0; j < goods; j++)
         {
-            logWithin[j] = row.IsOnSale(j) ? (values[j] - (alpha * row.Prices[j])) / (1 - nesting) : double.NegativeInfinity;
+            logWithin[j] = row.IsOnSale(j)
+                ? (values[j] - (alpha * row.Prices[j])) / (1 - nesting)
+                : double.NegativeInfinity;
             best = Math.Max(best, logWithin[j]);
         }
 

@@ -19,12 +19,17 @@ internal static class CensoredPoisson
     /// <summary>The expected square of the slope.</summary>
     public static double Information(int stock, double logMean)
     {
-        var (mean, last, (tail, slope)) = (Math.Exp(logMean), Math.Exp(LogMass(stock - 1, logMean)), At(stock, stock, logMean));
+        var (mean, last, (tail, slope)) = (
+            Math.Exp(logMean),
+            Math.Exp(LogMass(stock - 1, logMean)),
+            At(stock, stock, logMean)
+        );
         var soldOut = Math.Exp(tail);
         return Math.Max(0, (mean * (1 - soldOut - ((stock - mean) * last))) + (soldOut * slope * slope));
     }
 
-    private static double LogMass(int count, double logMean) => (count * logMean) - Math.Exp(logMean) - SpecialFunctions.FactorialLn(count);
+    private static double LogMass(int count, double logMean) =>
+        (count * logMean) - Math.Exp(logMean) - SpecialFunctions.FactorialLn(count);
 
     // Summed from the stock away from the mean, relative to the first term: the incomplete gamma function would underflow at far-off trial values.
     private static double LogTail(int stock, double logMean)

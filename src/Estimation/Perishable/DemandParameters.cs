@@ -28,7 +28,8 @@ internal sealed class DemandParameters(IReadOnlyList<string> goods, int days, De
     public int Alpha(int day) => goods.Count + (day / shape.AlphaDays);
 
     /// <summary>What the arrival coefficients multiply on a day.</summary>
-    public double[] Powers(int day) => Dense.Vector(shape.ArrivalDegree + 1, power => Math.Pow((double)day / days, power));
+    public double[] Powers(int day) =>
+        Dense.Vector(shape.ArrivalDegree + 1, power => Math.Pow((double)day / days, power));
 
     /// <summary>The template's firms and goods under this demand, with one period a day.</summary>
     public Season Apply(Season template, double[] values)
@@ -37,7 +38,12 @@ internal sealed class DemandParameters(IReadOnlyList<string> goods, int days, De
         return template with
         {
             Goods = [.. template.Goods.Select(good => good with { Utility = values[places[good.Name]] })],
-            Periods = [.. Enumerable.Range(0, days).Select(day => new Period(1, Math.Exp(Powers(day).Dot(values[Arrivals..])), values[Alpha(day)]))],
+            Periods =
+            [
+                .. Enumerable
+                    .Range(0, days)
+                    .Select(day => new Period(1, Math.Exp(Powers(day).Dot(values[Arrivals..])), values[Alpha(day)])),
+            ],
             Nesting = Nesting is { } place ? values[place] : 0,
         };
     }
@@ -45,8 +51,12 @@ internal sealed class DemandParameters(IReadOnlyList<string> goods, int days, De
     /// <summary>The inverse of <see cref="Apply"/>; null if the season's demand does not have this shape.</summary>
     public double[]? Vector(Season season)
     {
-        if (!season.Goods.Select(good => good.Name).ToHashSet().SetEquals(goods) || (!shape.IsNested && season.Nesting != 0)
-            || Math.Abs(season.Start(season.Periods.Count) - days) > Rounding || season.Periods.Any(period => !(period.Arrivals > 0)))
+        if (
+            !season.Goods.Select(good => good.Name).ToHashSet().SetEquals(goods)
+            || (!shape.IsNested && season.Nesting != 0)
+            || Math.Abs(season.Start(season.Periods.Count) - days) > Rounding
+            || season.Periods.Any(period => !(period.Arrivals > 0))
+        )
         {
             return null;
         }
@@ -56,13 +66,16 @@ internal sealed class DemandParameters(IReadOnlyList<string> goods, int days, De
         (int Day, Period Period)[] pieces =
         [
             .. from day in Enumerable.Range(0, days)
-               from k in Enumerable.Range(0, season.Periods.Count)
-               where Math.Min(starts[k + 1], day + 1) - Math.Max(starts[k], day) > Rounding
-               select (day, season.Periods[k]),
+            from k in Enumerable.Range(0, season.Periods.Count)
+            where Math.Min(starts[k + 1], day + 1) - Math.Max(starts[k], day) > Rounding
+            select (day, season.Periods[k]),
         ];
         var daily = pieces.DistinctBy(piece => piece.Day).ToArray();
         var powers = daily.Select(piece => Powers(piece.Day)).ToArray();
-        var arrivals = Dense.Matrix(days, shape.ArrivalDegree + 1, (day, power) => powers[day][power]).LeftInverse().Times([.. daily.Select(piece => Math.Log(piece.Period.Arrivals))]);
+        var arrivals = Dense
+            .Matrix(days, shape.ArrivalDegree + 1, (day, power) => powers[day][power])
+            .LeftInverse()
+            .Times([.. daily.Select(piece => Math.Log(piece.Period.Arrivals))]);
         double[] values =
         [
             .. goods.Select(name => season.Goods.First(good => good.Name == name).Utility),
@@ -70,7 +83,11 @@ internal sealed class DemandParameters(IReadOnlyList<string> goods, int days, De
             .. shape.IsNested ? [season.Nesting] : (double[])[],
             .. arrivals,
         ];
-        return pieces.All(piece => Math.Abs(powers[piece.Day].Dot(arrivals) - Math.Log(piece.Period.Arrivals)) <= Rounding
-            && Math.Abs(values[Alpha(piece.Day)] - piece.Period.Alpha) <= Rounding * Math.Abs(piece.Period.Alpha)) ? values : null;
+        return pieces.All(piece =>
+            Math.Abs(powers[piece.Day].Dot(arrivals) - Math.Log(piece.Period.Arrivals)) <= Rounding
+            && Math.Abs(values[Alpha(piece.Day)] - piece.Period.Alpha) <= Rounding * Math.Abs(piece.Period.Alpha)
+        )
+            ? values
+            : null;
     }
 }

@@ -21,13 +21,20 @@ internal sealed class SearchRegression
 
         if (searches.Count(count => count > 0) is var seen && seen < size)
         {
-            throw new InputException(seen == 0
-                ? "The data have no searches, so arrivals cannot be estimated. Give the number of searches in each market on each day."
-                : Invariant($"Arrivals of degree {shape.ArrivalDegree} need searches on {size} different days, and the data have them on {seen}. Lower the degree to {seen - 1} or less."));
+            throw new InputException(
+                seen == 0
+                    ? "The data have no searches, so arrivals cannot be estimated. Give the number of searches in each market on each day."
+                    : Invariant(
+                        $"Arrivals of degree {shape.ArrivalDegree} need searches on {size} different days, and the data have them on {seen}. Lower the degree to {seen - 1} or less."
+                    )
+            );
         }
 
         powers = [.. Enumerable.Range(0, data.Days).Select(map.Powers)];
-        var coefficients = Fit(markets, searches) ?? throw new InputException(Invariant($"The searches do not determine arrivals of degree {shape.ArrivalDegree}. Lower the degree."));
+        var coefficients = Fit(markets, searches)
+            ?? throw new InputException(
+                Invariant($"The searches do not determine arrivals of degree {shape.ArrivalDegree}. Lower the degree.")
+            );
         expected = [.. powers.Select(x => Math.Exp(x.Dot(coefficients)))];
         InverseInformation = Likelihood.Information.Inverse(Curvature(markets, coefficients), Dense.Indices(size));
         coefficients[0] += Math.Log(shape.ArrivalsPerSearch);
@@ -63,7 +70,9 @@ internal sealed class SearchRegression
             }
 
             // Near the top the gain is lost in rounding, and the full step is safe.
-            while (step.Dot(slope) > 1e-3 && length > 1e-12 && !(LogLikelihood(at.Plus(step, length)) > LogLikelihood(at)))
+            while (
+                step.Dot(slope) > 1e-3 && length > 1e-12 && !(LogLikelihood(at.Plus(step, length)) > LogLikelihood(at))
+            )
             {
                 length /= 2;
             }
@@ -76,7 +85,11 @@ internal sealed class SearchRegression
 
     private double[,] Curvature(double[] markets, double[] at)
     {
-        var means = Dense.Vector(markets.Length, day => markets[day] > 0 ? markets[day] * Math.Exp(powers[day].Dot(at)) : 0);
-        return Dense.Matrix(at.Length, at.Length, (a, b) => means.Select((mean, day) => mean * powers[day][a] * powers[day][b]).Sum());
+        var means = Dense.Vector(markets.Length, day =>
+            markets[day] > 0 ? markets[day] * Math.Exp(powers[day].Dot(at)) : 0
+        );
+        return Dense.Matrix(at.Length, at.Length, (a, b) =>
+            means.Select((mean, day) => mean * powers[day][a] * powers[day][b]).Sum()
+        );
     }
 }

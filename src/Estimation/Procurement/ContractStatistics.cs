@@ -20,10 +20,26 @@ internal sealed class ContractStatistics : Statistics
 
     public ContractStatistics(Award[] awards, IReadOnlyList<string> outcomes)
     {
-        var isKept = ContractMean.Moments(outcomes).ToLookup(moment => awards.Where(moment.Among).Select(moment.Value).ToArray() is var values
-            && values.Length >= Fewest && (moment.IsMoney || Math.Min(values.Count(value => value > 0), values.Count(value => value != 1)) >= Fewest));
-        (Awards, Outcomes, moments, floor) = (awards, outcomes, [.. isKept[true]], Precision * awards.Average(award => Math.Abs(award.BasePrice)));
-        (Names, LeftOut) = ([.. moments.Select(moment => moment.Name)], [.. isKept[false].Select(moment => moment.Name)]);
+        var isKept = ContractMean
+            .Moments(outcomes)
+            .ToLookup(moment =>
+                awards.Where(moment.Among).Select(moment.Value).ToArray() is var values
+                && values.Length >= Fewest
+                && (
+                    moment.IsMoney
+                    || Math.Min(values.Count(value => value > 0), values.Count(value => value != 1)) >= Fewest
+                )
+            );
+        (Awards, Outcomes, moments, floor) = (
+            awards,
+            outcomes,
+            [.. isKept[true]],
+            Precision * awards.Average(award => Math.Abs(award.BasePrice))
+        );
+        (Names, LeftOut) = (
+            [.. moments.Select(moment => moment.Name)],
+            [.. isKept[false].Select(moment => moment.Name)]
+        );
     }
 
     public Award[] Awards { get; }
@@ -46,10 +62,13 @@ internal sealed class ContractStatistics : Statistics
     }
 
     /// <summary>How far a much finer quadrature moves each moment.</summary>
-    public IEnumerable<double> NumericalErrors(Purchasing market) => Predicted(market, moments).Zip(Predicted(market, moments, 8 * Panels), (used, fine) => Math.Abs(used - fine));
+    public IEnumerable<double> NumericalErrors(Purchasing market) =>
+        Predicted(market, moments).Zip(Predicted(market, moments, 8 * Panels), (used, fine) => Math.Abs(used - fine));
 
     public StatisticProblem Problem(IReadOnlyList<Parameter> parameters) =>
-        new(parameters, this, (values, _) => PurchasingParameters.Market(Outcomes, values) is { } market ? (Predicted(market, moments), null) : null);
+        new(parameters, this, (values, _) =>
+            PurchasingParameters.Market(Outcomes, values) is { } market ? (Predicted(market, moments), null) : null
+        );
 
     public override void Write(int unit, Span<double> terms)
     {

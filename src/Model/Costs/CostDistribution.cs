@@ -26,7 +26,8 @@ internal abstract record CostDistribution(double Mean, double Sd)
 
 internal sealed record NormalCost(double Mean, double Sd) : CostDistribution(Mean, Sd)
 {
-    public override void AtScores(ReadOnlySpan<double> scores, Span<double> costs) => Kernels.Affine(scores, Sd, Mean, costs);
+    public override void AtScores(ReadOnlySpan<double> scores, Span<double> costs) =>
+        Kernels.Affine(scores, Sd, Mean, costs);
 
     public override double ScoreOf(double cost) => (cost - Mean) / Sd;
 }

@@ -29,7 +29,9 @@ internal sealed class CostGrid
             Scores[i] = evenInCost ? Math.Clamp(distribution.ScoreOf(Costs[i]), -Reach, Reach) : ScoreAt(i);
         }
 
-        var weights = evenInCost ? TableWeights((TabulatedCost)distribution) : [.. Scores.Select(score => Normal.PDF(0, 1, score))];
+        var weights = evenInCost
+            ? TableWeights((TabulatedCost)distribution)
+            : [.. Scores.Select(score => Normal.PDF(0, 1, score))];
         var total = weights.Sum();
         Weights = [.. weights.Select(weight => weight / total)];
     }
@@ -44,16 +46,16 @@ internal sealed class CostGrid
 
     public int Last => Costs.Length - 1;
 
-    public double CostAt(double position) => evenInCost
-        ? Distribution.Lowest + ((Distribution.Highest - Distribution.Lowest) * position / Last)
-        : Distribution.AtScore(ScoreAt(position));
+    public double CostAt(double position) =>
+        evenInCost
+            ? Distribution.Lowest + ((Distribution.Highest - Distribution.Lowest) * position / Last)
+            : Distribution.AtScore(ScoreAt(position));
 
     public double PositionOf(double cost) => PositionOf(cost, evenInCost ? 0 : Distribution.ScoreOf(cost));
 
     /// <summary>The position of a cost whose score is already known.</summary>
-    public double PositionOf(double cost, double score) => evenInCost
-        ? (cost - Costs[0]) / (Costs[Last] - Costs[0]) * Last
-        : (score + Reach) * Last / (2 * Reach);
+    public double PositionOf(double cost, double score) =>
+        evenInCost ? (cost - Costs[0]) / (Costs[Last] - Costs[0]) * Last : (score + Reach) * Last / (2 * Reach);
 
     /// <summary>The cost and the position of each score. <paramref name="positions"/> may be the span of scores.</summary>
     public void Locate(ReadOnlySpan<double> scores, Span<double> costs, Span<double> positions)

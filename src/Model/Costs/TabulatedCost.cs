@@ -23,15 +23,25 @@ internal sealed record TabulatedCost : CostDistribution
     /// <summary>Both lists rise strictly, and the probabilities run from 0 to 1.</summary>
     public static TabulatedCost FromQuantiles(IReadOnlyList<double> probabilities, IReadOnlyList<double> costs)
     {
-        var pieces = Enumerable.Range(1, costs.Count - 1)
-            .Select(i => (Mass: probabilities[i] - probabilities[i - 1], Middle: (costs[i] + costs[i - 1]) / 2, Width: costs[i] - costs[i - 1]))
+        var pieces = Enumerable
+            .Range(1, costs.Count - 1)
+            .Select(i =>
+                (
+                    Mass: probabilities[i] - probabilities[i - 1],
+                    Middle: (costs[i] + costs[i - 1]) / 2,
+                    Width: costs[i] - costs[i - 1]
+                )
+            )
             .ToArray();
         var mean = pieces.Sum(piece => piece.Mass * piece.Middle);
-        var sd = Math.Sqrt(pieces.Sum(piece => piece.Mass * (Math.Pow(piece.Middle - mean, 2) + (piece.Width * piece.Width / 12))));
+        var sd = Math.Sqrt(
+            pieces.Sum(piece => piece.Mass * (Math.Pow(piece.Middle - mean, 2) + (piece.Width * piece.Width / 12)))
+        );
         return new TabulatedCost(mean, sd, [.. probabilities], [.. costs.Select(cost => (cost - mean) / sd)]);
     }
 
-    public double AtProbability(double probability) => Mean + (Sd * Interpolate(probabilities, standardised, probability));
+    public double AtProbability(double probability) =>
+        Mean + (Sd * Interpolate(probabilities, standardised, probability));
 
     public override void AtScores(ReadOnlySpan<double> scores, Span<double> costs)
     {

@@ -73,17 +73,33 @@ internal sealed record Economy
 
     public AggregateRisk Risk { get; init; } = AggregateRisk.None;
 
-    public MarkovChain Productivity() => MarkovChain.Of(ProductivityReversion, ProductivityVolatility, ProductivityPoints, TauchenStep);
+    public MarkovChain Productivity() =>
+        MarkovChain.Of(ProductivityReversion, ProductivityVolatility, ProductivityPoints, TauchenStep);
 
-    public double VariableCost(int size, double logProductivity) => CostScale * Math.Pow(size, CostCurvature) * Math.Exp(-logProductivity * (ProductivityScalesOutput ? CostCurvature : 1));
+    public double VariableCost(int size, double logProductivity) =>
+        CostScale
+        * Math.Pow(size, CostCurvature)
+        * Math.Exp(-logProductivity * (ProductivityScalesOutput ? CostCurvature : 1));
 
     /// <summary>The economy with v or w multiplied for good, and no aggregate risk.</summary>
     public Economy After(Shocked on, double factor) =>
-        on == Shocked.Demand ? this with { Utility = factor * Utility, Risk = AggregateRisk.None } : this with { CostScale = factor * CostScale, Risk = AggregateRisk.None };
+        on == Shocked.Demand
+            ? this with
+            {
+                Utility = factor * Utility,
+                Risk = AggregateRisk.None,
+            }
+            : this with
+            {
+                CostScale = factor * CostScale,
+                Risk = AggregateRisk.None,
+            };
 
     /// <summary>The θ that maximises θ^γ m − Γθ, where one more customer adds m to the surplus and a searching buyer must be left a flow Γ.</summary>
     public double Tightness(double marginalSurplus, double searchGain) =>
-        marginalSurplus > 0 ? Math.Pow(MatchingElasticity * marginalSurplus / searchGain, 1 / (1 - MatchingElasticity)) : 0;
+        marginalSurplus > 0
+            ? Math.Pow(MatchingElasticity * marginalSurplus / searchGain, 1 / (1 - MatchingElasticity))
+            : 0;
 
     /// <summary>η(θ).</summary>
     public double MeetingRate(double tightness) => Math.Pow(tightness, MatchingElasticity);

@@ -12,10 +12,26 @@ internal static class FirmLives
     /// <param name="period">The years between two.</param>
     /// <param name="seed">Decides every draw.</param>
     /// <param name="runUp">If positive, the economy starts empty this many years before date 0.</param>
-    public static IEnumerable<(int Firm, int Date, int Place)> Panel(Population population, int firms, int dates, double period, ulong seed, double runUp = 0)
+    public static IEnumerable<(int Firm, int Date, int Place)> Panel(
+        Population population,
+        int firms,
+        int dates,
+        double period,
+        ulong seed,
+        double runUp = 0
+    )
     {
-        var (states, growth, economy, width, random) = (population.States, population.Conduct.Growth, population.States.Economy, population.States.Width, new SeededRandom(seed));
-        var (incumbents, entrants) = (new Lottery(population.Sellers.Skip(width)), new Lottery(states.Entrants.Select((chance, z) => chance * growth[z])));
+        var (states, growth, economy, width, random) = (
+            population.States,
+            population.Conduct.Growth,
+            population.States.Economy,
+            population.States.Width,
+            new SeededRandom(seed)
+        );
+        var (incumbents, entrants) = (
+            new Lottery(population.Sellers.Skip(width)),
+            new Lottery(states.Entrants.Select((chance, z) => chance * growth[z]))
+        );
         var shocks = states.Productivity.Rates.Select(rates => new Lottery(rates)).ToArray();
         int Pick(Lottery lottery) => lottery.At(random.NextUniform());
         double Wait(double rate) => random.NextExponential() / rate;
@@ -36,7 +52,7 @@ internal static class FirmLives
         foreach (var (firm, birth) in births.Index())
         {
             var (time, place) = birth;
-            for (var date = Math.Max(0, (int)Math.Ceiling(time / period)); place >= width && date < dates;)
+            for (var date = Math.Max(0, (int)Math.Ceiling(time / period)); place >= width && date < dates; )
             {
                 var (loss, shock) = (place / width * economy.SeparationRate, shocks[place % width]);
                 var rate = growth[place] + loss + economy.ExitRate + shock.Total;
@@ -46,7 +62,11 @@ internal static class FirmLives
                 }
 
                 var draw = rate * random.NextUniform();
-                place = draw < growth[place] ? place + width : draw < growth[place] + loss ? place - width : draw < rate - shock.Total ? 0 : place - (place % width) + Pick(shock);
+                place =
+                    draw < growth[place] ? place + width
+                    : draw < growth[place] + loss ? place - width
+                    : draw < rate - shock.Total ? 0
+                    : place - (place % width) + Pick(shock);
             }
         }
     }

@@ -40,25 +40,36 @@ internal static class Forecast
         }
 
         var steps = (int)((pace * period) + (9 * Math.Sqrt(pace * period)) + 20);
-        double[] chances = [.. Enumerable.Range(0, steps + 1).Select(k => MathNet.Numerics.Distributions.Poisson.PMF(pace * period, k))];
+        double[] chances =
+        [
+            .. Enumerable.Range(0, steps + 1).Select(k => MathNet.Numerics.Distributions.Poisson.PMF(pace * period, k)),
+        ];
         TensorPrimitives.Divide(chances, chances.Sum(), chances);
-        return [.. tables.Select(table =>
-        {
-            var (now, drift, mixture) = (table.ToArray(), new double[count], new double[count]);
-            foreach (var chance in chances)
+        return
+        [
+            .. tables.Select(table =>
             {
-                TensorPrimitives.MultiplyAdd(now, chance, mixture, mixture);
-                Array.Clear(drift);
-                foreach (var (offset, rates) in moves)
+                var (now, drift, mixture) = (table.ToArray(), new double[count], new double[count]);
+                foreach (var chance in chances)
                 {
-                    var (first, length) = (Math.Max(0, -offset), count - Math.Abs(offset));
-                    TensorPrimitives.MultiplyAdd(rates.AsSpan(first, length), now.AsSpan(first + offset, length), drift.AsSpan(first, length), drift.AsSpan(first, length));
+                    TensorPrimitives.MultiplyAdd(now, chance, mixture, mixture);
+                    Array.Clear(drift);
+                    foreach (var (offset, rates) in moves)
+                    {
+                        var (first, length) = (Math.Max(0, -offset), count - Math.Abs(offset));
+                        TensorPrimitives.MultiplyAdd(
+                            rates.AsSpan(first, length),
+                            now.AsSpan(first + offset, length),
+                            drift.AsSpan(first, length),
+                            drift.AsSpan(first, length)
+                        );
+                    }
+
+                    TensorPrimitives.MultiplyAdd(drift, 1 / pace, now, now);
                 }
 
-                TensorPrimitives.MultiplyAdd(drift, 1 / pace, now, now);
-            }
-
-            return mixture;
-        })];
+                return mixture;
+            }),
+        ];
     }
 }

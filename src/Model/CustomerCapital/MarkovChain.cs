@@ -7,7 +7,13 @@ namespace Counteroffer.Model.CustomerCapital;
 /// <param name="Rates">From each value to each other one. The diagonal is 0.</param>
 internal sealed record MarkovChain(double[] Logs, double[][] Rates)
 {
-    public static MarkovChain Constant { get; } = new([0], [[0]]);
+    public static MarkovChain Constant { get; } =
+        new(
+            [0],
+            [
+                [0],
+            ]
+        );
 
     public int Count => Logs.Length;
 
@@ -22,18 +28,38 @@ internal sealed record MarkovChain(double[] Logs, double[][] Rates)
             return Constant;
         }
 
-        var reach = volatility * (tauchenStep is { } euler ? 3 / Math.Sqrt(reversion * (2 - (reversion * euler))) : Math.Sqrt((points - 1) / (2 * reversion)));
+        var reach =
+            volatility
+            * (
+                tauchenStep is { } euler
+                    ? 3 / Math.Sqrt(reversion * (2 - (reversion * euler)))
+                    : Math.Sqrt((points - 1) / (2 * reversion))
+            );
         var (logs, half) = (MathNet.Numerics.Generate.LinearSpaced(points, -reach, reach), reach / (points - 1));
         double Rate(int from, int to)
         {
             if (tauchenStep is not { } step)
             {
-                return reversion / 2 * (to == from + 1 ? points - 1 - from : to == from - 1 ? from : 0);
+                return reversion
+                    / 2
+                    * (
+                        to == from + 1 ? points - 1 - from
+                        : to == from - 1 ? from
+                        : 0
+                    );
             }
 
             // In the tail that the jump lies in, so that a small chance keeps its digits.
-            var (distance, sd) = (Math.Sign(to - from) * (logs[to] - ((1 - (reversion * step)) * logs[from])), volatility * Math.Sqrt(step));
-            return to == from ? 0 : (Normal.CDF(0, sd, half - distance) - (to == 0 || to == points - 1 ? 0 : Normal.CDF(0, sd, -half - distance))) / step;
+            var (distance, sd) = (
+                Math.Sign(to - from) * (logs[to] - ((1 - (reversion * step)) * logs[from])),
+                volatility * Math.Sqrt(step)
+            );
+            return to == from
+                ? 0
+                : (
+                    Normal.CDF(0, sd, half - distance)
+                    - (to == 0 || to == points - 1 ? 0 : Normal.CDF(0, sd, -half - distance))
+                ) / step;
         }
 
         return new MarkovChain(logs, [.. logs.Select((_, from) => logs.Select((_, to) => Rate(from, to)).ToArray())]);
@@ -70,7 +96,12 @@ internal sealed record MarkovChain(double[] Logs, double[][] Rates)
     {
         var chances = Stationary();
         var variance = chances.Zip(Logs, (chance, log) => chance * log * log).Sum();
-        var squaredMoves = chances.Select((chance, from) => chance * Logs.Select((log, to) => Rates[from][to] * Math.Pow(log - Logs[from], 2)).Sum()).Sum();
+        var squaredMoves = chances
+            .Select(
+                (chance, from) =>
+                    chance * Logs.Select((log, to) => Rates[from][to] * Math.Pow(log - Logs[from], 2)).Sum()
+            )
+            .Sum();
         return (squaredMoves / (2 * variance), Math.Sqrt(squaredMoves));
     }
 }

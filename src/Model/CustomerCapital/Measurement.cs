@@ -11,5 +11,7 @@ internal sealed record Measurement(double Period = 1, bool MarkupOverAverageCost
 {
     /// <summary>A firm's price and sales as the moments use them. <paramref name="unit"/>, a typical price, only keeps digits in the variances.</summary>
     public (double Price, double Sales) Of(FirmState firm, double unit) =>
-        InLevels ? (firm.Price / unit, firm.Size * firm.Price / unit) : (Math.Log(firm.Price / unit), Math.Log(firm.Size * firm.Price / unit));
+        InLevels
+            ? (firm.Price / unit, firm.Size * firm.Price / unit)
+            : (Math.Log(firm.Price / unit), Math.Log(firm.Size * firm.Price / unit));
 }

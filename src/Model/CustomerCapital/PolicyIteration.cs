@@ -20,10 +20,20 @@ internal static class PolicyIteration
     public static SearchEquilibrium? Solve(Economy economy, SearchEquilibrium? near = null)
     {
         var states = new SellerStates(economy);
-        return (near?.States.Width == states.Width && near.States.Count == states.Count && near.SearchGains.Length == states.Utilities.Length
+        return (
+            near?.States.Width == states.Width
+            && near.States.Count == states.Count
+            && near.SearchGains.Length == states.Utilities.Length
                 ? Iterate(new SearchEquilibrium(states, near.Surplus, near.SearchGains))
-                : null)
-            ?? Iterate(new SearchEquilibrium(states, new double[states.Count], [.. states.Utilities.Select(utility => utility + economy.SearchCost)]));
+                : null
+        )
+            ?? Iterate(
+                new SearchEquilibrium(
+                    states,
+                    new double[states.Count],
+                    [.. states.Utilities.Select(utility => utility + economy.SearchCost)]
+                )
+            );
     }
 
     private static SearchEquilibrium? Iterate(SearchEquilibrium policy)
@@ -31,10 +41,16 @@ internal static class PolicyIteration
         for (var iteration = 1; iteration <= MostIterations; iteration++)
         {
             var next = Improve(policy, iteration);
-            var move = next.SearchGains.Zip(policy.SearchGains, (now, before) => Math.Abs((now / before) - 1)).Aggregate(Math.Max);
+            var move = next
+                .SearchGains.Zip(policy.SearchGains, (now, before) => Math.Abs((now / before) - 1))
+                .Aggregate(Math.Max);
             for (var i = 0; i < next.Surplus.Length; i++)
             {
-                move = Math.Max(move, Math.Abs(next.Surplus[i] - policy.Surplus[i]) / (Math.Abs(next.Surplus[i]) + policy.States.Utilities[0] + policy.Economy.SearchCost));
+                move = Math.Max(
+                    move,
+                    Math.Abs(next.Surplus[i] - policy.Surplus[i])
+                        / (Math.Abs(next.Surplus[i]) + policy.States.Utilities[0] + policy.Economy.SearchCost)
+                );
             }
 
             if (!double.IsFinite(move) || next.SearchGains.Min() < 1e-12 * policy.States.Utilities[0])
@@ -57,16 +73,47 @@ internal static class PolicyIteration
     {
         var (states, economy, width, gains) = (policy.States, policy.Economy, policy.States.Width, policy.SearchGains);
         var chain = new SizeChain(states, policy.Growth, economy.DiscountRate + economy.ExitRate);
-        var surplus = chain.Value(states.Table(i => (i / width * (states.Utilities[states.StateOf(i)] + economy.SearchCost)) - states.Costs[i] - (gains[states.StateOf(i)] * ((i / width) + policy.Tightness[i]))));
+        var surplus = chain.Value(
+            states.Table(i =>
+                (i / width * (states.Utilities[states.StateOf(i)] + economy.SearchCost))
+                - states.Costs[i]
+                - (gains[states.StateOf(i)] * ((i / width) + policy.Tightness[i]))
+            )
+        );
 
         // How much the surplus falls with each state's Γ: the buyers that a seller ties up, in present value.
-        double[][] buyers = [.. gains.Select((_, state) => chain.Value(states.Table(i => states.StateOf(i) == state ? (i / width) + policy.Tightness[i] : 0)))];
+        double[][] buyers =
+        [
+            .. gains.Select(
+                (_, state) =>
+                    chain.Value(states.Table(i => states.StateOf(i) == state ? (i / width) + policy.Tightness[i] : 0))
+            ),
+        ];
         var slopes = Matrix<double>.Build.Dense(gains.Length, gains.Length, (state, other) =>
-            states.OverEntrants(state, i => (policy.Growth[i] * buyers[other][i + width]) + (state == other ? policy.Tightness[i] : 0)));
-        var profits = Vector<double>.Build.Dense(gains.Length, state => states.OverEntrants(state, i => (policy.Growth[i] * surplus[i + width]) - (gains[state] * policy.Tightness[i])) - economy.EntryCost);
+            states.OverEntrants(state, i =>
+                (policy.Growth[i] * buyers[other][i + width]) + (state == other ? policy.Tightness[i] : 0)
+            )
+        );
+        var profits = Vector<double>.Build.Dense(gains.Length, state =>
+            states.OverEntrants(state, i =>
+                (policy.Growth[i] * surplus[i + width]) - (gains[state] * policy.Tightness[i])
+            ) - economy.EntryCost
+        );
 
         // Far from the solution nobody may be trying to enter, or the step may ask for a negative Γ.
-        double[] steps = [.. slopes.Solve(profits).Select((step, state) => Math.Clamp(double.IsFinite(step) ? step : double.NegativeInfinity, -gains[state] / 2, 4 * gains[state]))];
+        double[] steps =
+        [
+            .. slopes
+                .Solve(profits)
+                .Select(
+                    (step, state) =>
+                        Math.Clamp(
+                            double.IsFinite(step) ? step : double.NegativeInfinity,
+                            -gains[state] / 2,
+                            4 * gains[state]
+                        )
+                ),
+        ];
         foreach (var (step, tied) in steps.Zip(buyers))
         {
             System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(tied, -step, surplus, surplus);

@@ -30,23 +30,30 @@ internal sealed record Population(SearchEquilibrium Conduct, double[] Sellers)
     public double ShareAtLargestSize => Total(i => Size(i) == States.Economy.Sizes ? Size(i) : 0) / ActiveBuyers;
 
     /// <summary>The share of customers who are promised less than they would have by leaving, and stay because the contract binds them.</summary>
-    public double ShareHeld => Total(i => Conduct.Surplus[i] < Conduct.Surplus[i - States.Width] ? Size(i) : 0) / ActiveBuyers;
+    public double ShareHeld =>
+        Total(i => Conduct.Surplus[i] < Conduct.Surplus[i - States.Width] ? Size(i) : 0) / ActiveBuyers;
 
     /// <summary>Utility less the costs of production, search and entry, per year.</summary>
-    public double Welfare => Total(i => (Size(i) * States.Economy.Utility) - States.Costs[i]) - (States.Economy.SearchCost * InactiveBuyers) - (States.Economy.EntryCost * Entering);
+    public double Welfare =>
+        Total(i => (Size(i) * States.Economy.Utility) - States.Costs[i])
+        - (States.Economy.SearchCost * InactiveBuyers)
+        - (States.Economy.EntryCost * Entering);
 
     /// <summary>The invariant distribution, scaled so that buyers add up to one.</summary>
     public static Population Stationary(SearchEquilibrium conduct)
     {
         var (states, width) = (conduct.States, conduct.States.Width);
-        var sellers = new SizeChain(states, conduct.Growth, states.Economy.ExitRate).Stock(states.Table(i => i / width == 1 ? states.Entrants[i - width] * conduct.Growth[i - width] : 0));
+        var sellers = new SizeChain(states, conduct.Growth, states.Economy.ExitRate).Stock(
+            states.Table(i => i / width == 1 ? states.Entrants[i - width] * conduct.Growth[i - width] : 0)
+        );
         states.Entrants.CopyTo(sellers, 0);
         var buyers = Buyers(conduct, sellers);
         return new Population(conduct, [.. sellers.Select(measure => measure / buyers)]);
     }
 
     /// <summary>These incumbents, and as many would-be entrants as the remaining buyers keep busy.</summary>
-    public static Population Around(SearchEquilibrium conduct, double[] incumbents) => new(conduct, WithEntrants(conduct, incumbents));
+    public static Population Around(SearchEquilibrium conduct, double[] incumbents) =>
+        new(conduct, WithEntrants(conduct, incumbents));
 
     public static double[] WithEntrants(SearchEquilibrium conduct, double[] incumbents)
     {
@@ -60,12 +67,19 @@ internal sealed record Population(SearchEquilibrium Conduct, double[] Sellers)
     /// <summary>The change per year in each measure of incumbents.</summary>
     public static double[] Flows(SearchEquilibrium conduct, double[] sellers)
     {
-        var (states, economy, width, flows) = (conduct.States, conduct.Economy, conduct.States.Width, new double[sellers.Length]);
+        var (states, economy, width, flows) = (
+            conduct.States,
+            conduct.Economy,
+            conduct.States.Width,
+            new double[sellers.Length]
+        );
         for (var (n, row) = (1, width); row < sellers.Length; n++, row += width)
         {
             for (var i = row; i < row + width; i++)
             {
-                flows[i] = (conduct.Growth[i - width] * sellers[i - width]) + (n < economy.Sizes ? (n + 1) * economy.SeparationRate * sellers[i + width] : 0)
+                flows[i] =
+                    (conduct.Growth[i - width] * sellers[i - width])
+                    + (n < economy.Sizes ? (n + 1) * economy.SeparationRate * sellers[i + width] : 0)
                     - ((economy.ExitRate + (n * economy.SeparationRate) + conduct.Growth[i]) * sellers[i]);
             }
 
@@ -83,7 +97,13 @@ internal sealed record Population(SearchEquilibrium Conduct, double[] Sellers)
 
     /// <summary>The price over the marginal cost ∂C/∂n, or over the average cost.</summary>
     public double Markup(int place, bool overAverageCost) =>
-        Prices[place] * Size(place) / (overAverageCost ? States.Costs[place] : States.Economy.CostCurvature * (States.Costs[place] - States.Economy.FixedCost));
+        Prices[place]
+        * Size(place)
+        / (
+            overAverageCost
+                ? States.Costs[place]
+                : States.Economy.CostCurvature * (States.Costs[place] - States.Economy.FixedCost)
+        );
 
     /// <summary>The mean over incumbents.</summary>
     public double Mean(Func<int, double> of) => Total(of) / Incumbents;

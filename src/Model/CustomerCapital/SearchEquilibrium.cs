@@ -38,18 +38,23 @@ internal sealed class SearchEquilibrium
     public double[] InactiveValues()
     {
         var rates = States.Aggregate.Rates;
-        var matrix = Matrix<double>.Build.Dense(rates.Length, rates.Length, (from, to) => from == to ? Economy.DiscountRate + rates[from].Sum() : -rates[from][to]);
+        var matrix = Matrix<double>.Build.Dense(rates.Length, rates.Length, (from, to) =>
+            from == to ? Economy.DiscountRate + rates[from].Sum() : -rates[from][to]
+        );
         return [.. matrix.Solve(Vector<double>.Build.DenseOfArray(SearchGains) - Economy.SearchCost)];
     }
 
     /// <summary>The table of W, given U.</summary>
-    public double[] JointSurplus(double[] inactive) => States.Table(i => Surplus[i] + (i / States.Width * inactive[States.StateOf(i)]));
+    public double[] JointSurplus(double[] inactive) =>
+        States.Table(i => Surplus[i] + (i / States.Width * inactive[States.StateOf(i)]));
 
     /// <summary>x − U: a customer has the share γ of what the last one added.</summary>
-    public double CustomerGain(int place) => Economy.MatchingElasticity * (Surplus[place] - Surplus[place - States.Width]);
+    public double CustomerGain(int place) =>
+        Economy.MatchingElasticity * (Surplus[place] - Surplus[place - States.Width]);
 
     /// <summary>The table of x, given U.</summary>
-    public double[] Promises(double[] inactive) => States.Table(i => i < States.Width ? 0 : inactive[States.StateOf(i)] + CustomerGain(i));
+    public double[] Promises(double[] inactive) =>
+        States.Table(i => i < States.Width ? 0 : inactive[States.StateOf(i)] + CustomerGain(i));
 
     /// <summary>
     /// The table of prices. Promise keeping reduces to (1 − γ)(v + c − Γ) + γ(Cₙ − Cₙ₋₁) + γ(G(mₙ) − G(mₙ₊₁) − ηₙ₊₁(mₙ − mₙ₊₁)),
@@ -60,9 +65,23 @@ internal sealed class SearchEquilibrium
     {
         var (gamma, width) = (Economy.MatchingElasticity, States.Width);
         double Marginal(int i) => i + width < States.Count ? Surplus[i + width] - Surplus[i] : 0;
-        return States.Table(i => i < width ? 0
-            : ((1 - gamma) * (States.Utilities[States.StateOf(i)] + Economy.SearchCost - SearchGains[States.StateOf(i)])) + (gamma * (States.Costs[i] - States.Costs[i - width]))
-                + (gamma * ((i < 2 * width ? 0 : (1 - gamma) * Growth[i - width] * Marginal(i - width)) + (gamma * Growth[i] * Marginal(i)) - (Growth[i] * Marginal(i - width)))));
+        return States.Table(i =>
+            i < width
+                ? 0
+                : (
+                    (1 - gamma)
+                    * (States.Utilities[States.StateOf(i)] + Economy.SearchCost - SearchGains[States.StateOf(i)])
+                )
+                    + (gamma * (States.Costs[i] - States.Costs[i - width]))
+                    + (
+                        gamma
+                        * (
+                            (i < 2 * width ? 0 : (1 - gamma) * Growth[i - width] * Marginal(i - width))
+                            + (gamma * Growth[i] * Marginal(i))
+                            - (Growth[i] * Marginal(i - width))
+                        )
+                    )
+        );
     }
 
     /// <summary>The same conduct in an economy that stays in one aggregate state.</summary>
@@ -74,6 +93,10 @@ internal sealed class SearchEquilibrium
         }
 
         var held = new SellerStates(Economy.After(Economy.Risk.On, Math.Exp(States.Aggregate.Logs[state])));
-        return new SearchEquilibrium(held, held.Table(i => Surplus[(i / held.Width * States.Width) + (state * held.Width) + (i % held.Width)]), [SearchGains[state]]);
+        return new SearchEquilibrium(
+            held,
+            held.Table(i => Surplus[(i / held.Width * States.Width) + (state * held.Width) + (i % held.Width)]),
+            [SearchGains[state]]
+        );
     }
 }

@@ -9,18 +9,27 @@ internal sealed class SellerStates
     public SellerStates(Economy economy)
     {
         (Economy, Productivity, Aggregate) = (economy, economy.Productivity(), economy.Risk.Chain);
-        var (kinds, worlds) = (Productivity.Count, Aggregate.Logs.Select(log => economy.After(economy.Risk.On, Math.Exp(log))).ToArray());
+        var (kinds, worlds) = (
+            Productivity.Count,
+            Aggregate.Logs.Select(log => economy.After(economy.Risk.On, Math.Exp(log))).ToArray()
+        );
         Width = kinds * Aggregate.Count;
-        Entrants = economy.EntrantsAreMedian ? [.. Productivity.Logs.Select((_, z) => z == kinds / 2 ? 1.0 : 0)] : Productivity.Stationary();
+        Entrants = economy.EntrantsAreMedian
+            ? [.. Productivity.Logs.Select((_, z) => z == kinds / 2 ? 1.0 : 0)]
+            : Productivity.Stationary();
         Utilities = [.. worlds.Select(world => world.Utility)];
-        Costs = Table(i => i < Width ? 0 : economy.FixedCost + worlds[StateOf(i)].VariableCost(i / Width, Productivity.Logs[i % kinds]));
+        Costs = Table(i =>
+            i < Width ? 0 : economy.FixedCost + worlds[StateOf(i)].VariableCost(i / Width, Productivity.Logs[i % kinds])
+        );
         Jumps =
         [
             .. from start in Enumerable.Range(0, Width)
-               from end in Enumerable.Range(0, Width)
-               let rate = start / kinds == end / kinds ? Productivity.Rates[start % kinds][end % kinds] : start % kinds == end % kinds ? Aggregate.Rates[start / kinds][end / kinds] : 0
-               where rate > 0
-               select (start, end, rate),
+            from end in Enumerable.Range(0, Width)
+            let rate = start / kinds == end / kinds ? Productivity.Rates[start % kinds][end % kinds]
+            : start % kinds == end % kinds ? Aggregate.Rates[start / kinds][end / kinds]
+            : 0
+            where rate > 0
+            select (start, end, rate),
         ];
     }
 
@@ -63,7 +72,8 @@ internal sealed class SellerStates
     }
 
     /// <summary>The mean over entrants' productivities of something in row 0.</summary>
-    public double OverEntrants(int state, Func<int, double> of) => Entrants.Select((chance, z) => chance * of((state * Entrants.Length) + z)).Sum();
+    public double OverEntrants(int state, Func<int, double> of) =>
+        Entrants.Select((chance, z) => chance * of((state * Entrants.Length) + z)).Sum();
 
     /// <summary>The expected change per year, from shocks, of a table's entries.</summary>
     public double[] ShockDrift(double[] table)

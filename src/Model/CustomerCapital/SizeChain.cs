@@ -8,8 +8,10 @@ namespace Counteroffer.Model.CustomerCapital;
 /// </summary>
 internal sealed class SizeChain
 {
-    private readonly double[] growth, inverses;
-    private readonly int width, sizes;
+    private readonly double[] growth,
+        inverses;
+    private readonly int width,
+        sizes;
     private readonly double separation;
 
     /// <param name="states">The grid.</param>
@@ -17,7 +19,12 @@ internal sealed class SizeChain
     /// <param name="leak">δf, with r for values.</param>
     public SizeChain(SellerStates states, double[] growth, double leak)
     {
-        (this.growth, width, sizes, separation) = (growth, states.Width, states.Economy.Sizes, states.Economy.SeparationRate);
+        (this.growth, width, sizes, separation) = (
+            growth,
+            states.Width,
+            states.Economy.Sizes,
+            states.Economy.SeparationRate
+        );
         inverses = new double[(sizes + 1) * width * width];
         for (var n = 1; n <= sizes; n++)
         {
@@ -26,7 +33,11 @@ internal sealed class SizeChain
             for (var k = 0; k < width; k++)
             {
                 var row = block.Slice(k * width, width);
-                TensorPrimitives.Multiply(Inverse(n - 1).Slice(k * width, width), growth.AsSpan((n - 1) * width, width), row);
+                TensorPrimitives.Multiply(
+                    Inverse(n - 1).Slice(k * width, width),
+                    growth.AsSpan((n - 1) * width, width),
+                    row
+                );
                 TensorPrimitives.Multiply(row, -n * separation, row);
                 row[k] += leak + (n * separation) + growth[(n * width) + k];
             }

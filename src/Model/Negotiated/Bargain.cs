@@ -21,20 +21,22 @@ internal enum Protocol
 internal readonly record struct Bargain(Protocol Protocol, double InverseScale, double Nesting)
 {
     /// <summary>The winner's markup, given surpluses with their shocks: its own, the best of other sellers', and the outside good's.</summary>
-    public double Markup(double best, double runnerUp, double outside, double skill) => Protocol switch
-    {
-        Protocol.OutsideOption => Math.Min(skill * (best - outside), best - runnerUp),
-        Protocol.TakeItOrLeaveIt => best - Math.Max(runnerUp, outside),
-        _ => skill * (best - Math.Max(runnerUp, outside)),
-    };
+    public double Markup(double best, double runnerUp, double outside, double skill) =>
+        Protocol switch
+        {
+            Protocol.OutsideOption => Math.Min(skill * (best - outside), best - runnerUp),
+            Protocol.TakeItOrLeaveIt => best - Math.Max(runnerUp, outside),
+            _ => skill * (best - Math.Max(runnerUp, outside)),
+        };
 
     /// <summary>How far a product must lead its rivals, and the outside good, for each unit of markup.</summary>
-    public (double OverRivals, double OverOutside) Leads(double skill) => Protocol switch
-    {
-        Protocol.OutsideOption => (1, 1 / skill),
-        Protocol.TakeItOrLeaveIt => (1, 1),
-        _ => (1 / skill, 1 / skill),
-    };
+    public (double OverRivals, double OverOutside) Leads(double skill) =>
+        Protocol switch
+        {
+            Protocol.OutsideOption => (1, 1 / skill),
+            Protocol.TakeItOrLeaveIt => (1, 1),
+            _ => (1 / skill, 1 / skill),
+        };
 
     /// <summary>The probability that a seller wins at a markup above <paramref name="markup"/>, and minus its slope in that markup.</summary>
     /// <param name="logOwn">ln Σ exp(σ_ε ω/σ_J) over its products, for mean surpluses ω.</param>
@@ -45,16 +47,31 @@ internal readonly record struct Bargain(Protocol Protocol, double InverseScale, 
     {
         var (overRivals, overOutside) = Leads(skill);
         var logTotal = LogSum.Of([logOwn, logRivals + (InverseScale / Nesting * overRivals * markup)]);
-        var (own, inside) = (Math.Exp(logOwn - logTotal), 1 / (1 + Math.Exp((InverseScale * overOutside * markup) - (Nesting * logTotal))));
+        var (own, inside) = (
+            Math.Exp(logOwn - logTotal),
+            1 / (1 + Math.Exp((InverseScale * overOutside * markup) - (Nesting * logTotal)))
+        );
         var rivals = (1 - own) * overRivals;
-        return (own * inside, InverseScale * own * inside * ((rivals / Nesting) + ((1 - inside) * (overOutside - rivals))));
+        return (
+            own * inside,
+            InverseScale * own * inside * ((rivals / Nesting) + ((1 - inside) * (overOutside - rivals)))
+        );
     }
 
     /// <summary>The same for one product. Which of its products a seller wins with is independent of the markup.</summary>
-    public (double Tail, double Density) OfProduct(int product, IReadOnlyList<double> surpluses, IReadOnlyList<int> sellers, double skill, double markup)
+    public (double Tail, double Density) OfProduct(
+        int product,
+        IReadOnlyList<double> surpluses,
+        IReadOnlyList<int> sellers,
+        double skill,
+        double markup
+    )
     {
         var scale = InverseScale / Nesting;
-        double Mass(bool own) => LogSum.Of([.. surpluses.Where((_, j) => sellers[j] == sellers[product] == own).Select(surplus => scale * surplus)]);
+        double Mass(bool own) =>
+            LogSum.Of([
+                .. surpluses.Where((_, j) => sellers[j] == sellers[product] == own).Select(surplus => scale * surplus),
+            ]);
         var (tail, density) = OfSeller(Mass(own: true), Mass(own: false), skill, markup);
         var share = Math.Exp((scale * surpluses[product]) - Mass(own: true));
         return (share * tail, share * density);

@@ -22,6 +22,10 @@ internal readonly record struct Choice(double LogTotal, double Inside, double Be
     {
         var logOdds = bargain.Nesting * logTotal;
         var small = Math.Exp(-Math.Abs(logOdds));
-        return new Choice(logTotal, (logOdds > 0 ? 1 : small) / (1 + small), (Math.Max(logOdds, 0) + Math.Log(1 + small)) / bargain.InverseScale);
+        return new Choice(
+            logTotal,
+            (logOdds > 0 ? 1 : small) / (1 + small),
+            (Math.Max(logOdds, 0) + Math.Log(1 + small)) / bargain.InverseScale
+        );
     }
 }

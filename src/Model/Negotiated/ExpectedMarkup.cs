@@ -31,9 +31,21 @@ internal static class ExpectedMarkup
         var (rivalWidth, outsideWidth) = (bargain.Nesting / bargain.InverseScale, skill / bargain.InverseScale);
         var (rivalKnee, outsideKnee) = (rivalWidth * (logOwn - logRivals), outsideWidth * bargain.Nesting * logOwn);
         double Rival(double widths) => (widths > 0 ? Math.Max(rivalKnee, 0) : rivalKnee) + (widths * rivalWidth);
-        double Outside(double widths) => (widths > 0 ? Math.Max(outsideKnee, 0) : outsideKnee) + (widths * outsideWidth);
+        double Outside(double widths) =>
+            (widths > 0 ? Math.Max(outsideKnee, 0) : outsideKnee) + (widths * outsideWidth);
         var (from, last) = (Math.Max(0, Math.Min(Rival(-Flat), Outside(-Flat))), Math.Min(Rival(Flat), Outside(Flat)));
-        Span<double> ends = [Rival(-Flat), Rival(-Turn), Rival(0), Rival(Turn), Outside(-Flat), Outside(-Turn), Outside(0), Outside(Turn), last];
+        Span<double> ends =
+        [
+            Rival(-Flat),
+            Rival(-Turn),
+            Rival(0),
+            Rival(Turn),
+            Outside(-Flat),
+            Outside(-Turn),
+            Outside(0),
+            Outside(Turn),
+            last,
+        ];
         ends.Sort();
         var sum = from;
         foreach (var end in ends)
@@ -46,7 +58,10 @@ internal static class ExpectedMarkup
 
             for (var n = 0; n < Rule.Order; n++)
             {
-                sum += length * Rule.GetWeight(n) * bargain.OfSeller(logOwn, logRivals, skill, from + (length * Rule.GetAbscissa(n))).Tail;
+                sum +=
+                    length
+                    * Rule.GetWeight(n)
+                    * bargain.OfSeller(logOwn, logRivals, skill, from + (length * Rule.GetAbscissa(n))).Tail;
             }
 
             from += length;

@@ -17,7 +17,13 @@ internal sealed record Project(int Market, double Quantity, double X, double Y, 
 /// <summary>A regressor: something of the project's, times something of the product's, times a function of the distance between them.</summary>
 /// <param name="DistancePower">0, 1 or 2.</param>
 /// <param name="OnlyNear">Whether it is zero beyond <see cref="Industry.NearRadius"/>.</param>
-internal sealed record Term(string Name, double[] ByProject, double[] ByProduct, int DistancePower = 0, bool OnlyNear = false);
+internal sealed record Term(
+    string Name,
+    double[] ByProject,
+    double[] ByProduct,
+    int DistancePower = 0,
+    bool OnlyNear = false
+);
 
 /// <summary>Who could sell what to whom: everything observed before any choice is made.</summary>
 internal sealed record Industry
@@ -52,12 +58,26 @@ internal sealed record Industry
         }
     }
 
-    public double Value(Term term, int project, int product, double distance) => term.OnlyNear && distance > NearRadius
-        ? 0
-        : term.ByProject[project] * term.ByProduct[product] * (term.DistancePower == 0 ? 1 : term.DistancePower == 1 ? distance : distance * distance);
+    public double Value(Term term, int project, int product, double distance) =>
+        term.OnlyNear && distance > NearRadius
+            ? 0
+            : term.ByProject[project]
+                * term.ByProduct[product]
+                * (
+                    term.DistancePower == 0 ? 1
+                    : term.DistancePower == 1 ? distance
+                    : distance * distance
+                );
 
     /// <summary>Adds <paramref name="sign"/> × Σ coefficient × term to each product's entry.</summary>
-    public void Add(IReadOnlyList<Term> terms, ReadOnlySpan<double> coefficients, double sign, int project, ReadOnlySpan<double> distances, Span<double> sums)
+    public void Add(
+        IReadOnlyList<Term> terms,
+        ReadOnlySpan<double> coefficients,
+        double sign,
+        int project,
+        ReadOnlySpan<double> distances,
+        Span<double> sums
+    )
     {
         for (var k = 0; k < terms.Count; k++)
         {
@@ -66,7 +86,12 @@ internal sealed record Industry
             {
                 if (term.ByProject[project] != 0)
                 {
-                    TensorPrimitives.MultiplyAdd(term.ByProduct, sign * coefficients[k] * term.ByProject[project], sums, sums);
+                    TensorPrimitives.MultiplyAdd(
+                        term.ByProduct,
+                        sign * coefficients[k] * term.ByProject[project],
+                        sums,
+                        sums
+                    );
                 }
 
                 continue;

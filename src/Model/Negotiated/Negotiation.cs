@@ -9,10 +9,17 @@ internal readonly record struct Purchase(int Product, double Price, double Cost)
 /// <summary>The game played out shock by shock, with none of the closed forms.</summary>
 internal static class Negotiation
 {
-    public static Purchase Play(Industry industry, Primitives primitives, int project, SeededRandom random) => Play(industry, primitives, project, random, out _);
+    public static Purchase Play(Industry industry, Primitives primitives, int project, SeededRandom random) =>
+        Play(industry, primitives, project, random, out _);
 
     /// <summary>The same, with the buyer's surplus on each unit.</summary>
-    public static Purchase Play(Industry industry, Primitives primitives, int project, SeededRandom random, out double buyerSurplus)
+    public static Purchase Play(
+        Industry industry,
+        Primitives primitives,
+        int project,
+        SeededRandom random,
+        out double buyerSurplus
+    )
     {
         var (products, bargain) = (industry.Products, primitives.Bargain);
         var (costs, surpluses) = (new double[products.Count], new double[products.Count]);
@@ -45,7 +52,10 @@ internal static class Negotiation
             runnerUp = products[j].Seller == products[best].Seller ? runnerUp : Math.Max(runnerUp, surpluses[j]);
         }
 
-        var skill = primitives.Skill(industry.Sellers[products[best].Seller].Size, industry.Projects[project].BuyerSize);
+        var skill = primitives.Skill(
+            industry.Sellers[products[best].Seller].Size,
+            industry.Projects[project].BuyerSize
+        );
         var markup = bargain.Markup(surpluses[best], runnerUp, outside, skill);
         buyerSurplus = surpluses[best] - markup;
         return new Purchase(best, costs[best] + costShock + markup, costs[best] + costShock);
@@ -57,6 +67,8 @@ internal static class Negotiation
         var (angle, gumbel) = (Math.PI * random.NextUniform(), random.NextGumbel());
         return nesting >= 1
             ? 0
-            : (nesting * Math.Log(Math.Sin(nesting * angle))) - Math.Log(Math.Sin(angle)) + ((1 - nesting) * (Math.Log(Math.Sin((1 - nesting) * angle)) + gumbel));
+            : (nesting * Math.Log(Math.Sin(nesting * angle)))
+                - Math.Log(Math.Sin(angle))
+                + ((1 - nesting) * (Math.Log(Math.Sin((1 - nesting) * angle)) + gumbel));
     }
 }

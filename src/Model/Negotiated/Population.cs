@@ -23,7 +23,12 @@ internal sealed record Population(Industry Industry, Primitives Primitives, doub
         // Projects take turns at blocks of the draws, so that their errors cancel. A few projects need longer blocks.
         var weights = new double[industry.Projects.Count];
         var block = weights.Length < 64 ? Draws : 128;
-        var (distances, costs, surpluses, odds) = (new double[count], new double[count], new double[count], new double[block]);
+        var (distances, costs, surpluses, odds) = (
+            new double[count],
+            new double[count],
+            new double[count],
+            new double[block]
+        );
         for (var i = 0; i < weights.Length; i++)
         {
             primitives.Means(industry, i, distances, costs, surpluses);

@@ -33,10 +33,18 @@ internal sealed record Primitives
 
     /// <summary>The seller's relative bargaining skill b.</summary>
     public double Skill(double sellerSize, double buyerSize) =>
-        Bargain.Protocol == Protocol.TakeItOrLeaveIt ? 1 : 1 / (1 + Math.Exp(-SkillLevel - (SkillBySize * (sellerSize - buyerSize))));
+        Bargain.Protocol == Protocol.TakeItOrLeaveIt
+            ? 1
+            : 1 / (1 + Math.Exp(-SkillLevel - (SkillBySize * (sellerSize - buyerSize))));
 
     /// <summary>Each product's distance, mean unit cost and mean surplus in one project.</summary>
-    public void Means(Industry industry, int project, Span<double> distances, Span<double> costs, Span<double> surpluses)
+    public void Means(
+        Industry industry,
+        int project,
+        Span<double> distances,
+        Span<double> costs,
+        Span<double> surpluses
+    )
     {
         industry.Distances(project, distances);
         costs.Clear();

@@ -40,7 +40,13 @@ internal sealed record ProjectSample(Industry Industry, Primitives Primitives, I
             var values = new double[products];
             TensorPrimitives.Add<double>(means.Surpluses, means.Costs, values);
             draws.AddTastes(industry, primitives, r, values);
-            drawn[r] = new DrawnProject(industry.Projects[i], weights[i] / chances[i] / total, means.Costs, draws.CostShock(primitives, r), values);
+            drawn[r] = new DrawnProject(
+                industry.Projects[i],
+                weights[i] / chances[i] / total,
+                means.Costs,
+                draws.CostShock(primitives, r),
+                values
+            );
         }
 
         return new ProjectSample(industry, primitives, drawn);

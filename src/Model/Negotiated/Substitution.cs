@@ -10,10 +10,20 @@ internal sealed record Substitution(double[][] Elasticities, double[] ToSameSell
 {
     public static Substitution Of(ProjectSample sample)
     {
-        var (bargain, ownership, count) = (sample.Primitives.Bargain, Ownership.Of(sample.Industry), sample.Industry.Products.Count);
+        var (bargain, ownership, count) = (
+            sample.Primitives.Bargain,
+            Ownership.Of(sample.Industry),
+            sample.Industry.Products.Count
+        );
         var scale = bargain.InverseScale / bargain.Nesting;
         double[][] slopes = [.. Enumerable.Range(0, count).Select(_ => new double[count])];
-        var (shares, totals, lost, kept, stayed) = (new double[count], new double[count], new double[count], new double[count], new double[count]);
+        var (shares, totals, lost, kept, stayed) = (
+            new double[count],
+            new double[count],
+            new double[count],
+            new double[count],
+            new double[count]
+        );
         var bySeller = new double[ownership.Sizes.Length];
         foreach (var project in sample.Projects)
         {
@@ -45,5 +55,6 @@ internal sealed record Substitution(double[][] Elasticities, double[] ToSameSell
         return new Substitution([.. slopes.Select(row => Over(row, totals))], Over(kept, lost), Over(stayed, lost));
     }
 
-    private static double[] Over(double[] tops, double[] bottoms) => [.. tops.Zip(bottoms, (top, bottom) => top / bottom)];
+    private static double[] Over(double[] tops, double[] bottoms) =>
+        [.. tops.Zip(bottoms, (top, bottom) => top / bottom)];
 }

@@ -15,7 +15,10 @@ internal sealed class Trade
     {
         this.sample = sample;
         (Shares, Profits) = (new double[sample.Industry.Products.Count], new double[sample.Industry.Products.Count]);
-        (surpluses, earnings) = (new double[sample.Projects.Count], new double[sample.Projects.Count, sample.Industry.Sellers.Count]);
+        (surpluses, earnings) = (
+            new double[sample.Projects.Count],
+            new double[sample.Projects.Count, sample.Industry.Sellers.Count]
+        );
     }
 
     /// <summary>The share of projects that buy each product.</summary>
@@ -35,8 +38,17 @@ internal sealed class Trade
     public static Trade Negotiated(ProjectSample sample, Ownership ownership)
     {
         var (trade, bargain, owners) = (new Trade(sample), sample.Primitives.Bargain, ownership.Owners);
-        var portfolios = Enumerable.Range(0, owners.Length).GroupBy(j => owners[j]).Select(group => group.ToArray()).ToArray();
-        var (shares, profits, masses, scaled) = (new double[owners.Length], new double[owners.Length], new double[portfolios.Length], new double[owners.Length]);
+        var portfolios = Enumerable
+            .Range(0, owners.Length)
+            .GroupBy(j => owners[j])
+            .Select(group => group.ToArray())
+            .ToArray();
+        var (shares, profits, masses, scaled) = (
+            new double[owners.Length],
+            new double[owners.Length],
+            new double[portfolios.Length],
+            new double[owners.Length]
+        );
         foreach (var (i, project) in sample.Projects.Index())
         {
             // Sums stay in logs: a distant rival's mass would underflow, and it still caps the markup.
@@ -57,7 +69,10 @@ internal sealed class Trade
             {
                 var (own, share) = (masses[f], 0.0);
                 masses[f] = double.NegativeInfinity;
-                var skill = sample.Primitives.Skill(ownership.Sizes[owners[portfolios[f][0]]], project.Project.BuyerSize);
+                var skill = sample.Primitives.Skill(
+                    ownership.Sizes[owners[portfolios[f][0]]],
+                    project.Project.BuyerSize
+                );
                 var markup = ExpectedMarkup.OfSeller(bargain, own, LogSum.Of(masses), skill);
                 (masses[f], paid) = (own, paid + markup);
                 foreach (var j in portfolios[f])
@@ -95,7 +110,8 @@ internal sealed class Trade
     }
 
     /// <summary>Sums a figure of each product's over those that a seller has in fact.</summary>
-    public double OfSeller(double[] byProduct, int seller) => byProduct.Where((_, j) => sample.Industry.Products[j].Seller == seller).Sum();
+    public double OfSeller(double[] byProduct, int seller) =>
+        byProduct.Where((_, j) => sample.Industry.Products[j].Seller == seller).Sum();
 
     /// <summary>The shares of projects that expect more surplus, and less, than in another trade of the same sample.</summary>
     /// <param name="before">The other trade.</param>
@@ -117,7 +133,10 @@ internal sealed class Trade
             }
 
             var width = negligible + (smoothing * (moved + Math.Abs(welfare)));
-            double Count(double amount) => smoothing == 0 ? (amount > negligible ? 1 : 0) : Math.Clamp(0.5 + ((amount - negligible) / (2 * width)), 0, 1);
+            double Count(double amount) =>
+                smoothing == 0
+                    ? (amount > negligible ? 1 : 0)
+                    : Math.Clamp(0.5 + ((amount - negligible) / (2 * width)), 0, 1);
             winners += sample.Projects[i].Weight * Count(gain);
             losers += sample.Projects[i].Weight * Count(-gain);
         }

@@ -15,11 +15,19 @@ internal sealed class TypeDraws
     public TypeDraws(int traits, int count, ulong seed)
     {
         var random = new SeededRandom(seed);
-        double[] Uniforms(int dimension) => dimension < Sobol.MaxDimensions
-            ? Array.ConvertAll(Sobol.Strata(dimension, count, seed), stratum => Math.Min((stratum + random.NextUniform()) / count, Math.BitDecrement(1.0)))
-            : [.. Enumerable.Range(0, count).Select(_ => random.NextUniform())];
+        double[] Uniforms(int dimension) =>
+            dimension < Sobol.MaxDimensions
+                ? Array.ConvertAll(Sobol.Strata(dimension, count, seed), stratum =>
+                    Math.Min((stratum + random.NextUniform()) / count, Math.BitDecrement(1.0))
+                )
+                : [.. Enumerable.Range(0, count).Select(_ => random.NextUniform())];
         Places = Uniforms(0);
-        normals = [.. Enumerable.Range(1, traits + 1).Select(dimension => Array.ConvertAll(Uniforms(dimension), u => Normal.InvCDF(0, 1, u)))];
+        normals =
+        [
+            .. Enumerable
+                .Range(1, traits + 1)
+                .Select(dimension => Array.ConvertAll(Uniforms(dimension), u => Normal.InvCDF(0, 1, u))),
+        ];
     }
 
     /// <summary>A uniform number for each draw, by which to pick its project.</summary>

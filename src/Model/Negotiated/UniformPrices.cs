@@ -12,7 +12,12 @@ internal sealed record UniformPrices(double[] Prices, double Residual, int Itera
     public bool Converged => Residual <= Tolerance;
 
     /// <summary>Iterates on the first-order conditions in the ζ form of Morrow and Skerlos (2011), extrapolating while that helps.</summary>
-    public static UniformPrices Solve(ProjectSample sample, Ownership ownership, int maxIterations = 1000, CancellationToken cancellation = default)
+    public static UniformPrices Solve(
+        ProjectSample sample,
+        Ownership ownership,
+        int maxIterations = 1000,
+        CancellationToken cancellation = default
+    )
     {
         var unit = sample.Primitives.Bargain.Nesting / sample.Primitives.Bargain.InverseScale;
         var iterations = 0;
@@ -24,15 +29,29 @@ internal sealed record UniformPrices(double[] Prices, double Residual, int Itera
             return new Point(prices, step, Math.Abs(TensorPrimitives.MaxMagnitude<double>(step)) / unit);
         }
 
-        var point = At([.. ownership.Owners.Select((_, j) => unit + sample.Projects.Sum(project => project.Weight * ownership.Cost(project, j)))]);
+        var point = At([
+            .. ownership.Owners.Select(
+                (_, j) => unit + sample.Projects.Sum(project => project.Weight * ownership.Cost(project, j))
+            ),
+        ]);
         while (point.Residual > Tolerance && iterations < maxIterations)
         {
             // Squared extrapolation (Varadhan and Roland, 2008), kept only if it beats the plain step.
             var (start, next) = (point, At([.. point.Prices.Zip(point.Step, (price, step) => price + step)]));
             double[] bend = [.. next.Step.Zip(start.Step, (second, first) => second - first)];
             var length = Math.Min(TensorPrimitives.Norm<double>(start.Step) / TensorPrimitives.Norm<double>(bend), 50);
-            var leap = next.Residual > Tolerance ? At([.. start.Prices.Select((price, j) => price + (2 * length * start.Step[j]) + (length * length * bend[j]))]) : next;
-            leap = leap.Residual >= next.Residual && next.Residual > Tolerance ? At([.. leap.Prices.Zip(leap.Step, (price, step) => price + step)]) : leap;
+            var leap =
+                next.Residual > Tolerance
+                    ? At([
+                        .. start.Prices.Select(
+                            (price, j) => price + (2 * length * start.Step[j]) + (length * length * bend[j])
+                        ),
+                    ])
+                    : next;
+            leap =
+                leap.Residual >= next.Residual && next.Residual > Tolerance
+                    ? At([.. leap.Prices.Zip(leap.Step, (price, step) => price + step)])
+                    : leap;
             point = leap.Residual < next.Residual ? leap : next;
         }
 
@@ -53,7 +72,12 @@ internal sealed record UniformPrices(double[] Prices, double Residual, int Itera
         var unit = bargain.Nesting / bargain.InverseScale;
         double[] moves = [0, -8, -4, -2, -0.5, 0.5, 2, 4, 8, 16];
         var factors = Array.ConvertAll(moves, move => Math.Exp(-move));
-        var (shares, own, margins, profits) = (new double[Prices.Length], new double[owners], new double[owners], new double[owners, moves.Length]);
+        var (shares, own, margins, profits) = (
+            new double[Prices.Length],
+            new double[owners],
+            new double[owners],
+            new double[owners, moves.Length]
+        );
         foreach (var project in sample.Projects)
         {
             var choice = Choose(sample, project, Prices, shares);
@@ -71,18 +95,30 @@ internal sealed record UniformPrices(double[] Prices, double Residual, int Itera
                 {
                     var total = Math.Max(0, 1 - own[f]) + (own[f] * factors[m]);
                     var inside = 1 / (1 + Math.Exp(-bargain.Nesting * (choice.LogTotal + Math.Log(total))));
-                    profits[f, m] += project.Volume * inside * factors[m] / total * (margins[f] + (own[f] * moves[m] * unit));
+                    profits[f, m] +=
+                        project.Volume * inside * factors[m] / total * (margins[f] + (own[f] * moves[m] * unit));
                 }
             }
         }
 
-        return Enumerable.Range(0, owners).Any(f => Enumerable.Range(1, moves.Length - 1).Any(m => profits[f, m] > profits[f, 0] + (1e-6 * Math.Abs(profits[f, 0]))));
+        return Enumerable
+            .Range(0, owners)
+            .Any(f =>
+                Enumerable
+                    .Range(1, moves.Length - 1)
+                    .Any(m => profits[f, m] > profits[f, 0] + (1e-6 * Math.Abs(profits[f, 0])))
+            );
     }
 
     private static double[] Step(ProjectSample sample, Ownership ownership, double[] prices)
     {
         var (bargain, owners) = (sample.Primitives.Bargain, ownership.Owners);
-        var (shares, sales, steps, margins) = (new double[prices.Length], new double[prices.Length], new double[prices.Length], new double[ownership.Sizes.Length]);
+        var (shares, sales, steps, margins) = (
+            new double[prices.Length],
+            new double[prices.Length],
+            new double[prices.Length],
+            new double[ownership.Sizes.Length]
+        );
         foreach (var project in sample.Projects)
         {
             var inside = Choose(sample, project, prices, shares).Inside;

@@ -20,7 +20,8 @@ internal static class BracketedSearch
             var (a, b) = (toSecond * (third.Value - best.Value), toThird * (second.Value - best.Value));
             var toVertex = ((a * toSecond) - (b * toThird)) / (2 * (a - b));
             var wider = high - best.At > best.At - low ? high - best.At : low - best.At;
-            var trusted = Math.Abs(toVertex) < Math.Abs(stepBefore) / 2 && best.At + toVertex > low && best.At + toVertex < high;
+            var trusted =
+                Math.Abs(toVertex) < Math.Abs(stepBefore) / 2 && best.At + toVertex > low && best.At + toVertex < high;
             (stepBefore, step) = trusted ? (step, toVertex) : (wider, Section * wider);
             var at = best.At + (Math.Abs(step) < tolerance / 2 ? Math.CopySign(tolerance / 2, wider) : step);
             var trial = (At: at, Value: f(at));

@@ -26,8 +26,16 @@ internal static class Elementary
         var k = rounded - Rounder;
         var r = T.MultiplyAdd(k, -Ln2Low, T.MultiplyAdd(k, -Ln2High, x));
         var square = r * r;
-        var even = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(square, 1.0 / 479001600, 1.0 / 3628800), square, 1.0 / 40320), square, 1.0 / 720);
-        var odd = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(square, 1.0 / 39916800, 1.0 / 362880), square, 1.0 / 5040), square, 1.0 / 120);
+        var even = T.MultiplyAdd(
+            T.MultiplyAdd(T.MultiplyAdd(square, 1.0 / 479001600, 1.0 / 3628800), square, 1.0 / 40320),
+            square,
+            1.0 / 720
+        );
+        var odd = T.MultiplyAdd(
+            T.MultiplyAdd(T.MultiplyAdd(square, 1.0 / 39916800, 1.0 / 362880), square, 1.0 / 5040),
+            square,
+            1.0 / 120
+        );
         even = T.MultiplyAdd(T.MultiplyAdd(even, square, 1.0 / 24), square, 0.5);
         odd = T.MultiplyAdd(T.MultiplyAdd(odd, square, 1.0 / 6), square, 1);
         return (T.MultiplyAdd(even, square, odd * r) + 1) * T.Bits(rounded, 1023, 52, 0, 0);
@@ -43,8 +51,16 @@ internal static class Elementary
         var f = (m - 1) / (m + 1);
         var square = f * f;
         var fourth = square * square;
-        var first = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(fourth, 2.0 / 19, 2.0 / 15), fourth, 2.0 / 11), fourth, 2.0 / 7), fourth, 2.0 / 3);
-        var second = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(fourth, 2.0 / 17, 2.0 / 13), fourth, 2.0 / 9), fourth, 2.0 / 5);
+        var first = T.MultiplyAdd(
+            T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(fourth, 2.0 / 19, 2.0 / 15), fourth, 2.0 / 11), fourth, 2.0 / 7),
+            fourth,
+            2.0 / 3
+        );
+        var second = T.MultiplyAdd(
+            T.MultiplyAdd(T.MultiplyAdd(fourth, 2.0 / 17, 2.0 / 13), fourth, 2.0 / 9),
+            fourth,
+            2.0 / 5
+        );
         var series = T.MultiplyAdd(first, square, T.MultiplyAdd(second, fourth, 2));
         return T.MultiplyAdd(k, Ln2High + Ln2Low, T.MultiplyAdd(f, series, x * 0));
     }

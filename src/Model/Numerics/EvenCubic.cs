@@ -36,7 +36,11 @@ internal static class EvenCubic
         var index = Math.Min(double.ConvertToIntegerNative<int>(position), (coefficients.Length >> 2) - 1);
         var cell = coefficients.Slice(4 * index, 4);
         var t = position - index;
-        return double.MultiplyAddEstimate(double.MultiplyAddEstimate(double.MultiplyAddEstimate(cell[3], t, cell[2]), t, cell[1]), t, cell[0]);
+        return double.MultiplyAddEstimate(
+            double.MultiplyAddEstimate(double.MultiplyAddEstimate(cell[3], t, cell[2]), t, cell[1]),
+            t,
+            cell[0]
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -90,7 +90,12 @@ internal static class Kernels
         }
     }
 
-    private readonly ref struct AffineKernel(ReadOnlySpan<double> source, double slope, double intercept, Span<double> target) : IKernel
+    private readonly ref struct AffineKernel(
+        ReadOnlySpan<double> source,
+        double slope,
+        double intercept,
+        Span<double> target
+    ) : IKernel
     {
         private readonly ReadOnlySpan<double> source = source;
         private readonly Span<double> target = target;

@@ -22,7 +22,8 @@ internal readonly struct LaneRows(int rows)
 
     /// <summary>One batch's worth of a longer array, as a row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Span<NativeLanes> At(double[] numbers, int start) => MemoryMarshal.Cast<double, NativeLanes>(numbers.AsSpan(start, Size))[..Vectors];
+    public static Span<NativeLanes> At(double[] numbers, int start) =>
+        MemoryMarshal.Cast<double, NativeLanes>(numbers.AsSpan(start, Size))[..Vectors];
 
     public Span<double> Numbers(int row) => MemoryMarshal.Cast<NativeLanes, double>(this[row]);
 

@@ -73,7 +73,8 @@ internal readonly struct WideLanes(Vector512<double> value) : ILanes<WideLanes>,
     public static WideLanes operator /(WideLanes a, WideLanes b) => new(a.value / b.value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static WideLanes Load(ref readonly double source, int index) => new(Vector512.LoadUnsafe(in source, (nuint)index));
+    public static WideLanes Load(ref readonly double source, int index) =>
+        new(Vector512.LoadUnsafe(in source, (nuint)index));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static WideLanes Max(WideLanes a, WideLanes b) => new(Vector512.MaxNative(a.value, b.value));
@@ -82,7 +83,8 @@ internal readonly struct WideLanes(Vector512<double> value) : ILanes<WideLanes>,
     public static WideLanes Min(WideLanes a, WideLanes b) => new(Vector512.MinNative(a.value, b.value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static WideLanes MultiplyAdd(WideLanes a, WideLanes b, WideLanes c) => new(Vector512.MultiplyAddEstimate(a.value, b.value, c.value));
+    public static WideLanes MultiplyAdd(WideLanes a, WideLanes b, WideLanes c) =>
+        new(Vector512.MultiplyAddEstimate(a.value, b.value, c.value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static WideLanes Bits(WideLanes x, long add, int left, int right, long then) =>
@@ -95,7 +97,8 @@ internal readonly struct WideLanes(Vector512<double> value) : ILanes<WideLanes>,
     public static WideLanes Log(WideLanes x) => Elementary.Log(x);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static WideLanes IfLess(WideLanes a, WideLanes b, WideLanes yes, WideLanes no) => new(Vector512.ConditionalSelect(Vector512.LessThan(a.value, b.value), yes.value, no.value));
+    public static WideLanes IfLess(WideLanes a, WideLanes b, WideLanes yes, WideLanes no) =>
+        new(Vector512.ConditionalSelect(Vector512.LessThan(a.value, b.value), yes.value, no.value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Store(ref double target, int index) => value.StoreUnsafe(ref target, (nuint)index);
@@ -127,7 +130,8 @@ internal readonly struct NativeLanes(Vector<double> value) : ILanes<NativeLanes>
     public static NativeLanes operator /(NativeLanes a, NativeLanes b) => new(a.value / b.value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static NativeLanes Load(ref readonly double source, int index) => new(Vector.LoadUnsafe(in source, (nuint)index));
+    public static NativeLanes Load(ref readonly double source, int index) =>
+        new(Vector.LoadUnsafe(in source, (nuint)index));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static NativeLanes Max(NativeLanes a, NativeLanes b) => new(Vector.MaxNative(a.value, b.value));
@@ -136,11 +140,16 @@ internal readonly struct NativeLanes(Vector<double> value) : ILanes<NativeLanes>
     public static NativeLanes Min(NativeLanes a, NativeLanes b) => new(Vector.MinNative(a.value, b.value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static NativeLanes MultiplyAdd(NativeLanes a, NativeLanes b, NativeLanes c) => new(Vector.MultiplyAddEstimate(a.value, b.value, c.value));
+    public static NativeLanes MultiplyAdd(NativeLanes a, NativeLanes b, NativeLanes c) =>
+        new(Vector.MultiplyAddEstimate(a.value, b.value, c.value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static NativeLanes Bits(NativeLanes x, long add, int left, int right, long then) =>
-        new(Vector.AsVectorDouble(((Vector.AsVectorInt64(x.value) + Vector.Create(add)) << left >>> right) + Vector.Create(then)));
+        new(
+            Vector.AsVectorDouble(
+                ((Vector.AsVectorInt64(x.value) + Vector.Create(add)) << left >>> right) + Vector.Create(then)
+            )
+        );
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static NativeLanes Exp(NativeLanes x) => Elementary.Exp(x);
@@ -149,7 +158,8 @@ internal readonly struct NativeLanes(Vector<double> value) : ILanes<NativeLanes>
     public static NativeLanes Log(NativeLanes x) => Elementary.Log(x);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static NativeLanes IfLess(NativeLanes a, NativeLanes b, NativeLanes yes, NativeLanes no) => new(Vector.ConditionalSelect(Vector.LessThan(a.value, b.value), yes.value, no.value));
+    public static NativeLanes IfLess(NativeLanes a, NativeLanes b, NativeLanes yes, NativeLanes no) =>
+        new(Vector.ConditionalSelect(Vector.LessThan(a.value, b.value), yes.value, no.value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Store(ref double target, int index) => value.StoreUnsafe(ref target, (nuint)index);
@@ -181,7 +191,8 @@ internal readonly struct OneLane(double value) : ILanes<OneLane>
     public static OneLane operator /(OneLane a, OneLane b) => new(a.value / b.value);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static OneLane Load(ref readonly double source, int index) => new(Unsafe.Add(ref Unsafe.AsRef(in source), index));
+    public static OneLane Load(ref readonly double source, int index) =>
+        new(Unsafe.Add(ref Unsafe.AsRef(in source), index));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static OneLane Max(OneLane a, OneLane b) => a.value > b.value ? a : b;
@@ -190,7 +201,8 @@ internal readonly struct OneLane(double value) : ILanes<OneLane>
     public static OneLane Min(OneLane a, OneLane b) => a.value < b.value ? a : b;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static OneLane MultiplyAdd(OneLane a, OneLane b, OneLane c) => new(double.MultiplyAddEstimate(a.value, b.value, c.value));
+    public static OneLane MultiplyAdd(OneLane a, OneLane b, OneLane c) =>
+        new(double.MultiplyAddEstimate(a.value, b.value, c.value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static OneLane Exp(OneLane x) => new(Math.Exp(x.value));

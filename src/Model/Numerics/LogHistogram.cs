@@ -66,7 +66,12 @@ internal sealed class LogHistogram(int size)
         Array.Clear(weights);
         for (var cell = 1; cell <= size - 4; cell++)
         {
-            var (s0, s1, s2, s3) = (powerSums[4 * cell], powerSums[(4 * cell) + 1], powerSums[(4 * cell) + 2], powerSums[(4 * cell) + 3]);
+            var (s0, s1, s2, s3) = (
+                powerSums[4 * cell],
+                powerSums[(4 * cell) + 1],
+                powerSums[(4 * cell) + 2],
+                powerSums[(4 * cell) + 3]
+            );
             weights[cell - 1] += (s0 - (3 * s1) + (3 * s2) - s3) / 6;
             weights[cell] += ((4 * s0) - (6 * s2) + (3 * s3)) / 6;
             weights[cell + 1] += (s0 + (3 * s1) + (3 * s2) - (3 * s3)) / 6;
@@ -92,7 +97,8 @@ internal sealed class LogHistogram(int size)
         public void Run<T>(int start, int end)
             where T : struct, ILanes<T>
         {
-            T low = Lowest, high = Highest;
+            T low = Lowest,
+                high = Highest;
             for (var i = start; i < end; i += T.Count)
             {
                 (low, high) = (T.Min(low, Kernels.Load<T>(values, i)), T.Max(high, Kernels.Load<T>(values, i)));

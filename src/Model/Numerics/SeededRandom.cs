@@ -12,7 +12,8 @@ internal sealed class SeededRandom(ulong seed)
     private ulong state = Mix(seed);
 
     /// <summary>The seed of an independent stream that depends only on <paramref name="seed"/> and <paramref name="index"/>.</summary>
-    public static ulong Derive(ulong seed, long index) => Mix(Mix(seed + Increment) ^ Mix((ulong)index * Increment + 1));
+    public static ulong Derive(ulong seed, long index) =>
+        Mix(Mix(seed + Increment) ^ Mix((ulong)index * Increment + 1));
 
     /// <summary>A bijection in which every input bit moves every output bit.</summary>
     public static ulong Mix(ulong x)

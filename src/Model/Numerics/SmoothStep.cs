@@ -13,7 +13,10 @@ internal static class SmoothStep
         where T : struct, ILanes<T>
     {
         var distance = T.Max(x, 0.0 - x);
-        var tail = (Fourth(2.0 - distance) * (2.0 / 24)) - (Fourth(3.0 - distance) * (1.0 / 144)) - (Fourth(1.0 - distance) * (6.5 / 24));
+        var tail =
+            (Fourth(2.0 - distance) * (2.0 / 24))
+            - (Fourth(3.0 - distance) * (1.0 / 144))
+            - (Fourth(1.0 - distance) * (6.5 / 24));
         return T.IfLess(x, 0, tail, 1.0 - tail);
     }
 

@@ -11,8 +11,46 @@ internal static class Sobol
     // best of 256 by the summed 4^t of its projections with earlier dimensions: pairs, and triples up to d = 15.
     private static readonly byte[] Choices =
     [
-        0, 0, 4, 13, 3, 40, 206, 83, 252, 253, 112, 160, 7, 140, 249, 167, 181, 122, 234, 68, 237, 143, 10,
-        161, 226, 59, 8, 11, 59, 14, 80, 73, 96, 250, 105, 54, 21, 73, 73, 183,
+        0,
+        0,
+        4,
+        13,
+        3,
+        40,
+        206,
+        83,
+        252,
+        253,
+        112,
+        160,
+        7,
+        140,
+        249,
+        167,
+        181,
+        122,
+        234,
+        68,
+        237,
+        143,
+        10,
+        161,
+        226,
+        59,
+        8,
+        11,
+        59,
+        14,
+        80,
+        73,
+        96,
+        250,
+        105,
+        54,
+        21,
+        73,
+        73,
+        183,
     ];
 
     private static readonly Lazy<int[]> Polynomials = new(FindPrimitivePolynomials);
@@ -58,7 +96,8 @@ internal static class Sobol
             }
             else if (i < degree)
             {
-                directions[i] = ((uint)SeededRandom.Mix(((ulong)dimension << 32) + (choice << 8) + (ulong)i) | 1) << (31 - i);
+                directions[i] =
+                    ((uint)SeededRandom.Mix(((ulong)dimension << 32) + (choice << 8) + (ulong)i) | 1) << (31 - i);
             }
             else
             {
@@ -103,8 +142,7 @@ internal static class Sobol
                 power <<= 1;
                 power ^= (power >> degree) * polynomial;
                 order++;
-            }
-            while (power != 1);
+            } while (power != 1);
 
             if (order == (1 << degree) - 1)
             {

@@ -59,11 +59,20 @@ internal readonly struct WrightOmega : IFormula
         var y = (x - w - T.Log(w)) * p;
         var fifth = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(p, 7.0 / 8, -7.0 / 4), p, 13.0 / 12), p, -1.0 / 5);
         var fourth = T.MultiplyAdd(T.MultiplyAdd(p, 5.0 / 8, -5.0 / 6), p, 1.0 / 4);
-        var series = T.MultiplyAdd(T.MultiplyAdd(T.MultiplyAdd(fifth, y, fourth), y, T.MultiplyAdd(p, 0.5, -1.0 / 3)), y, 0.5);
+        var series = T.MultiplyAdd(
+            T.MultiplyAdd(T.MultiplyAdd(fifth, y, fourth), y, T.MultiplyAdd(p, 0.5, -1.0 / 3)),
+            y,
+            0.5
+        );
         return T.MultiplyAdd(w, T.MultiplyAdd(p * y * y, series, y), w);
     }
 
-    private readonly ref struct Passes(ReadOnlySpan<double> x, Span<double> powers, Span<double> guesses, Span<double> result) : IKernel
+    private readonly ref struct Passes(
+        ReadOnlySpan<double> x,
+        Span<double> powers,
+        Span<double> guesses,
+        Span<double> result
+    ) : IKernel
     {
         private readonly ReadOnlySpan<double> x = x;
         private readonly Span<double> powers = powers;
@@ -86,7 +95,11 @@ internal readonly struct WrightOmega : IFormula
 
             for (var i = start; i < end; i += T.Count)
             {
-                Kernels.Store(Finish(Kernels.Load<T>(x, i), Kernels.Load<T>(powers, i), Kernels.Load<T>(guesses, i)), result, i);
+                Kernels.Store(
+                    Finish(Kernels.Load<T>(x, i), Kernels.Load<T>(powers, i), Kernels.Load<T>(guesses, i)),
+                    result,
+                    i
+                );
             }
         }
     }

@@ -23,7 +23,11 @@ internal static class BuyerSimulator
 
         var (asks, asked) = (random.NextUniform() < game.Lambda, random.NextIndex(types.Length));
         var alpha = asks ? game.AskerAlpha : game.Alpha;
-        double[] utilities = [.. types.Select((type, j) => game.Firms[type].Delta - (alpha * prices[j])), game.OutsideOption ? 0 : double.NegativeInfinity];
+        double[] utilities =
+        [
+            .. types.Select((type, j) => game.Firms[type].Delta - (alpha * prices[j])),
+            game.OutsideOption ? 0 : double.NegativeInfinity,
+        ];
         var external = double.NaN;
         if (asks)
         {

@@ -20,7 +20,12 @@ internal sealed class DrawPlan
     {
         Draws = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(draws, lineups.Count * leastEach));
         blocks = Allot(lineups, leastEach);
-        strata = [.. Enumerable.Range(0, lineups.Max(lineup => lineup.Size) + 1).Select(dimension => Sobol.Strata(dimension, Draws, seed))];
+        strata =
+        [
+            .. Enumerable
+                .Range(0, lineups.Max(lineup => lineup.Size) + 1)
+                .Select(dimension => Sobol.Strata(dimension, Draws, seed)),
+        ];
     }
 
     public int Draws { get; }
@@ -31,7 +36,8 @@ internal sealed class DrawPlan
     public int CountOf(int lineup) => blocks[lineup].Count;
 
     /// <summary>The stratum of one firm's own score in each of the lineup's draws.</summary>
-    public ReadOnlySpan<int> OwnStrata(int lineup, int position) => strata[position + 1].AsSpan(blocks[lineup].Start, blocks[lineup].Count);
+    public ReadOnlySpan<int> OwnStrata(int lineup, int position) =>
+        strata[position + 1].AsSpan(blocks[lineup].Start, blocks[lineup].Count);
 
     /// <summary>The stratum of the score common to all firms in each of the lineup's draws.</summary>
     public ReadOnlySpan<int> CommonStrata(int lineup) => OwnStrata(lineup, -1);
@@ -40,11 +46,21 @@ internal sealed class DrawPlan
     {
         // A rare firm's price needs as many draws as a common one's, so its lineups get more than their share.
         // So do small lineups, where a firm's demand is both larger and less certain.
-        var presence = lineups.SelectMany(lineup => lineup.Types.Distinct().Select(type => (type, lineup.Share)))
-            .GroupBy(pair => pair.type).ToDictionary(group => group.Key, group => group.Sum(pair => pair.Share));
+        var presence = lineups
+            .SelectMany(lineup => lineup.Types.Distinct().Select(type => (type, lineup.Share)))
+            .GroupBy(pair => pair.type)
+            .ToDictionary(group => group.Key, group => group.Sum(pair => pair.Share));
         var counts = Enumerable.Repeat(leastEach, lineups.Count).ToArray();
         var neediest = new PriorityQueue<int, double>(
-            lineups.Select((lineup, i) => (i, -lineup.Types.Distinct().Average(type => lineup.Share / presence[type]) / (lineup.Size * lineup.Size))));
+            lineups.Select(
+                (lineup, i) =>
+                    (
+                        i,
+                        -lineup.Types.Distinct().Average(type => lineup.Share / presence[type])
+                            / (lineup.Size * lineup.Size)
+                    )
+            )
+        );
         var left = Draws - (leastEach * lineups.Count);
         while (neediest.TryDequeue(out var i, out var need))
         {

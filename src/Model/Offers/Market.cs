@@ -17,16 +17,26 @@ internal sealed record Lineup(int[] Types, double Share)
     /// <summary>The lineups that a firm of this type may be in, with its beliefs as their shares.</summary>
     public static IEnumerable<Lineup> SeenBy(int type, IEnumerable<Lineup> lineups)
     {
-        Lineup[] seen = [.. lineups.Where(lineup => lineup.Types.Contains(type)).Select(lineup => lineup with { Share = lineup.Share * lineup.Types.AsSpan().Count(type) })];
+        Lineup[] seen =
+        [
+            .. lineups
+                .Where(lineup => lineup.Types.Contains(type))
+                .Select(lineup => lineup with { Share = lineup.Share * lineup.Types.AsSpan().Count(type) }),
+        ];
         var total = seen.Sum(lineup => lineup.Share);
         return seen.Select(lineup => lineup with { Share = lineup.Share / total });
     }
 
     /// <summary>The index of a lineup drawn by its share.</summary>
-    public static int Draw(IReadOnlyList<Lineup> lineups, SeededRandom random) => random.NextIndex(lineups, lineup => lineup.Share);
+    public static int Draw(IReadOnlyList<Lineup> lineups, SeededRandom random) =>
+        random.NextIndex(lineups, lineup => lineup.Share);
 
     /// <summary>The rivals of one firm of this type.</summary>
-    public Lineup Without(int type) => this with { Types = [.. Types.Where((_, position) => position != Array.IndexOf(Types, type))] };
+    public Lineup Without(int type) =>
+        this with
+        {
+            Types = [.. Types.Where((_, position) => position != Array.IndexOf(Types, type))],
+        };
 }
 
 /// <summary>Who competes for whom.</summary>
@@ -37,7 +47,8 @@ internal sealed record Market(IReadOnlyList<Lineup> Lineups, bool RivalsKnown = 
     public static Market Of(params int[] countByType) => new([Lineup.Of(countByType)]);
 
     /// <summary>The groups of lineups that firms cannot tell apart. Each group has one equilibrium.</summary>
-    public IReadOnlyList<IReadOnlyList<Lineup>> Pools => RivalsKnown ? [.. Lineups.Select(lineup => new[] { lineup })] : [Lineups];
+    public IReadOnlyList<IReadOnlyList<Lineup>> Pools =>
+        RivalsKnown ? [.. Lineups.Select(lineup => new[] { lineup })] : [Lineups];
 
     public int PoolOf(int lineup) => RivalsKnown ? lineup : 0;
 }

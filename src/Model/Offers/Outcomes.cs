@@ -24,7 +24,8 @@ internal sealed record Outcomes(
     BuyerOutcomes All,
     BuyerOutcomes NotAsking,
     BuyerOutcomes Asking,
-    IReadOnlyList<FirmOutcomes> Firms)
+    IReadOnlyList<FirmOutcomes> Firms
+)
 {
     public static Outcomes Of(Equilibrium equilibrium, DrawPlan plan) => Of(equilibrium, equilibrium.Game, plan);
 
@@ -45,7 +46,12 @@ internal sealed record Outcomes(
     {
         // Prices are summed as distances from here, so that their variance keeps its digits.
         private readonly double origin = game.Firms[0].Cost.Mean;
-        private readonly (double Share, double Profit, double Offers, double Markup)[] firms = new (double, double, double, double)[game.Firms.Count];
+        private readonly (double Share, double Profit, double Offers, double Markup)[] firms = new (
+            double,
+            double,
+            double,
+            double
+        )[game.Firms.Count];
         private (double Bought, double Paid, double Profit, double Value) plain;
         private (double Bought, double Paid, double Profit, double Value) asking;
         private (double Price, double Square, double Markup, double Improved, double Improvement) offers;
@@ -54,8 +60,13 @@ internal sealed record Outcomes(
         public void Add(PlayedBlock block, double weight)
         {
             var (n, each, lambda) = (block.Buyers, weight / block.Types.Length, game.Lambda);
-            ReadOnlySpan<double> prices = block.Prices, costs = block.Costs, demand = block.Demand, cuts = block.Improvements;
-            ReadOnlySpan<double> appeals = block.AskerAppeals, rivals = block.RivalAppeals, answers = block.AnswerAppeals;
+            ReadOnlySpan<double> prices = block.Prices,
+                costs = block.Costs,
+                demand = block.Demand,
+                cuts = block.Improvements;
+            ReadOnlySpan<double> appeals = block.AskerAppeals,
+                rivals = block.RivalAppeals,
+                answers = block.AnswerAppeals;
             for (var r = 0; r < n; r++)
             {
                 // Over all firms that might be asked, the sum of one over total appeal.
@@ -72,9 +83,18 @@ internal sealed record Outcomes(
                 for (var (j, i) = (0, r); i < prices.Length; j++, i += n)
                 {
                     var (price, markup, total) = (prices[i], prices[i] - costs[i], rivals[i] + answers[i]);
-                    var (unasked, ifAsked, ifOther) = (weight * demand[i], each * answers[i] / total, each * appeals[i] * (reach - (1 / total)));
+                    var (unasked, ifAsked, ifOther) = (
+                        weight * demand[i],
+                        each * answers[i] / total,
+                        each * appeals[i] * (reach - (1 / total))
+                    );
                     var askedProfit = (ifAsked * (markup - cuts[i])) + (ifOther * markup);
-                    plain = (plain.Bought + unasked, plain.Paid + (unasked * price), plain.Profit + (unasked * markup), plain.Value);
+                    plain = (
+                        plain.Bought + unasked,
+                        plain.Paid + (unasked * price),
+                        plain.Profit + (unasked * markup),
+                        plain.Value
+                    );
                     asking.Bought += ifAsked + ifOther;
                     asking.Paid += (ifAsked * (price - cuts[i])) + (ifOther * price);
                     asking.Profit += askedProfit;
@@ -94,9 +114,24 @@ internal sealed record Outcomes(
 
         public Outcomes Finish()
         {
-            var without = new BuyerOutcomes(game.OutsideOption ? plain.Bought : 1, plain.Paid, plain.Profit, plain.Value / game.Alpha);
-            var with = new BuyerOutcomes(game.OutsideOption ? asking.Bought : 1, asking.Paid, asking.Profit, asking.Value / game.AskerAlpha);
-            var all = new BuyerOutcomes(Mix(b => b.PurchaseRate), Mix(b => b.Spending), Mix(b => b.Profit), Mix(b => b.Surplus));
+            var without = new BuyerOutcomes(
+                game.OutsideOption ? plain.Bought : 1,
+                plain.Paid,
+                plain.Profit,
+                plain.Value / game.Alpha
+            );
+            var with = new BuyerOutcomes(
+                game.OutsideOption ? asking.Bought : 1,
+                asking.Paid,
+                asking.Profit,
+                asking.Value / game.AskerAlpha
+            );
+            var all = new BuyerOutcomes(
+                Mix(b => b.PurchaseRate),
+                Mix(b => b.Spending),
+                Mix(b => b.Profit),
+                Mix(b => b.Surplus)
+            );
             return new Outcomes(
                 origin + offers.Price,
                 Math.Sqrt(Math.Max(0, offers.Square - (offers.Price * offers.Price))),
@@ -106,7 +141,15 @@ internal sealed record Outcomes(
                 all,
                 without,
                 with,
-                [.. firms.Select(firm => new FirmOutcomes(firm.Share, firm.Profit, firm.Offers, firm.Markup / firm.Offers))]);
+                [
+                    .. firms.Select(firm => new FirmOutcomes(
+                        firm.Share,
+                        firm.Profit,
+                        firm.Offers,
+                        firm.Markup / firm.Offers
+                    )),
+                ]
+            );
 
             double Mix(Func<BuyerOutcomes, double> of) => of(without) + (game.Lambda * (of(with) - of(without)));
         }

@@ -103,7 +103,8 @@ internal sealed class PlayedBlock : IDisposable
 
     private Span<double> PerBuyer(int index) => space.AsSpan(index * MostBuyers, Buyers);
 
-    private Span<double> PerOffer(int index) => space.AsSpan((6 * MostBuyers) + (index * Types.Length * Buyers), Types.Length * Buyers);
+    private Span<double> PerOffer(int index) =>
+        space.AsSpan((6 * MostBuyers) + (index * Types.Length * Buyers), Types.Length * Buyers);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SendOffers()
@@ -175,25 +176,46 @@ internal sealed class PlayedBlock : IDisposable
         public readonly void Run<T>(int start, int end)
             where T : struct, ILanes<T>
         {
-            Span<double> odds = block.Improvements, answers = block.AnswerAppeals;
-            ReadOnlySpan<double> utilities = block.Utilities, excesses = block.Excesses, others = block.RivalAppeals, appeals = block.AskerAppeals;
+            Span<double> odds = block.Improvements,
+                answers = block.AnswerAppeals;
+            ReadOnlySpan<double> utilities = block.Utilities,
+                excesses = block.Excesses,
+                others = block.RivalAppeals,
+                appeals = block.AskerAppeals;
             var (bonus, mayRevise) = (block.game.AskedFirmBonus, block.game.Ban ? 0 : 1);
             var (favour, unit) = (Math.Exp(bonus), mayRevise / block.game.AskerAlpha);
             for (var i = start; i < end && !HasOdds; i += T.Count)
             {
-                Kernels.Store(Kernels.Load<T>(utilities, i) + bonus + Kernels.Load<T>(excesses, i) - T.Log(Kernels.Load<T>(others, i)), odds, i);
+                Kernels.Store(
+                    Kernels.Load<T>(utilities, i)
+                        + bonus
+                        + Kernels.Load<T>(excesses, i)
+                        - T.Log(Kernels.Load<T>(others, i)),
+                    odds,
+                    i
+                );
             }
 
             for (var i = start; i < end && HasOdds; i += T.Count)
             {
                 var w = Kernels.Load<T>(odds, i);
-                Kernels.Store(T.Max(Kernels.Load<T>(appeals, i) * favour, w * Kernels.Load<T>(others, i) * mayRevise), answers, i);
+                Kernels.Store(
+                    T.Max(Kernels.Load<T>(appeals, i) * favour, w * Kernels.Load<T>(others, i) * mayRevise),
+                    answers,
+                    i
+                );
                 Kernels.Store(T.Max(Kernels.Load<T>(excesses, i) - w, 0) * unit, odds, i);
             }
         }
     }
 
-    private readonly ref struct Logit(PlayedBlock block, double alpha, Span<double> appeals, Span<double> inclusive, Span<double> outside) : IKernel
+    private readonly ref struct Logit(
+        PlayedBlock block,
+        double alpha,
+        Span<double> appeals,
+        Span<double> inclusive,
+        Span<double> outside
+    ) : IKernel
     {
         private readonly Span<double> appeals = appeals;
         private readonly Span<double> inclusive = inclusive;
@@ -255,7 +277,8 @@ internal sealed class PlayedBlock : IDisposable
             var n = block.Buyers;
             for (var r = start; r < end; r += T.Count)
             {
-                T before = Kernels.Load<T>(block.AskerOutside, r), after = 0;
+                T before = Kernels.Load<T>(block.AskerOutside, r),
+                    after = 0;
                 for (var i = r; i < appeals.Length; i += n)
                 {
                     Kernels.Store(before, rivals, i);

@@ -64,7 +64,10 @@ internal sealed class PricingRule
         positions = positions[..excesses.Length];
         for (var i = 0; i < positions.Length; i++)
         {
-            excesses[i] = positions[i] >= 0 && positions[i] < last ? EvenCubic.At(cells, positions[i]) : LogExcessAt(positions[i]);
+            excesses[i] =
+                positions[i] >= 0 && positions[i] < last
+                    ? EvenCubic.At(cells, positions[i])
+                    : LogExcessAt(positions[i]);
         }
 
         Kernels.Exp(excesses, excesses);
@@ -73,7 +76,8 @@ internal sealed class PricingRule
     /// <summary>The runs of nodes over which a jump in price is spread.</summary>
     public IEnumerable<(int First, int Last)> Ramps()
     {
-        bool IsSteep(int node) => node < Grid.Last && Math.Log(MarkupAt(node + 1) / MarkupAt(node)) > Solver.JumpDamping.Steep;
+        bool IsSteep(int node) =>
+            node < Grid.Last && Math.Log(MarkupAt(node + 1) / MarkupAt(node)) > Solver.JumpDamping.Steep;
 
         for (var node = 0; node < Grid.Last; node++)
         {
@@ -91,14 +95,16 @@ internal sealed class PricingRule
     }
 
     /// <summary>Whether a ramp, or the interpolation's ringing beside it, bends the price at this position.</summary>
-    public bool IsNearJump(double position) => Ramps().Any(ramp => position > ramp.First - 1 && position < ramp.Last + 1);
+    public bool IsNearJump(double position) =>
+        Ramps().Any(ramp => position > ramp.First - 1 && position < ramp.Last + 1);
 
     public bool Covers(double cost) => cost >= Grid.Costs[0] && cost <= Grid.Costs[^1];
 
     // Beyond the nodes a falling excess decays exponentially, and a rising one grows linearly.
     private double Extrapolate(double position)
     {
-        var (edge, change) = position < 0 ? (LogExcess[0], -position * lowSlope) : (LogExcess[^1], (position - Grid.Last) * highSlope);
+        var (edge, change) =
+            position < 0 ? (LogExcess[0], -position * lowSlope) : (LogExcess[^1], (position - Grid.Last) * highSlope);
         return edge + (change > 0 ? Math.Log(1 + change) : change);
     }
 }

@@ -21,25 +21,52 @@ internal static class DynamicSolver
         [35.0 / 384, 0, 500.0 / 1113, 125.0 / 192, -2187.0 / 6784, 11.0 / 84],
     ];
 
-    private static readonly double[] ErrorWeights = [71.0 / 57600, 0, -71.0 / 16695, 71.0 / 1920, -17253.0 / 339200, 22.0 / 525, -1.0 / 40];
+    private static readonly double[] ErrorWeights =
+    [
+        71.0 / 57600,
+        0,
+        -71.0 / 16695,
+        71.0 / 1920,
+        -17253.0 / 339200,
+        22.0 / 525,
+        -1.0 / 40,
+    ];
 
     /// <summary>The memory that a solve needs.</summary>
-    public static double Bytes(Season season) => sizeof(double)
-        * ((10 * ValueTable.Size(season)) + (Inventories.Size(season) * (season.Periods.Count + 3) * (season.Goods.Count + season.Firms.Count + 1)));
+    public static double Bytes(Season season) =>
+        sizeof(double)
+        * (
+            (10 * ValueTable.Size(season))
+            + (Inventories.Size(season) * (season.Periods.Count + 3) * (season.Goods.Count + season.Firms.Count + 1))
+        );
 
     /// <param name="season">What is sold, and to whom.</param>
     /// <param name="regime">Who sets prices.</param>
     /// <param name="tolerance">For one step's error in a value, as a share of that value plus its unit (1/α for money, the capacity for units).</param>
     /// <param name="threads">They do not change the result.</param>
     /// <param name="cancellation">Stops the solve.</param>
-    public static DynamicSolution Solve(Season season, Regime regime, double tolerance = Tight, int threads = 1, CancellationToken cancellation = default)
+    public static DynamicSolution Solve(
+        Season season,
+        Regime regime,
+        double tolerance = Tight,
+        int threads = 1,
+        CancellationToken cancellation = default
+    )
     {
         // Rough steps can put a game past a fold that the true values never reach, so only tight ones may report it.
         var solution = Integrate(season, regime, tolerance, threads, cancellation);
-        return solution.Breakdown is not null && tolerance > Tight ? Integrate(season, regime, Tight, threads, cancellation) : solution;
+        return solution.Breakdown is not null && tolerance > Tight
+            ? Integrate(season, regime, Tight, threads, cancellation)
+            : solution;
     }
 
-    private static DynamicSolution Integrate(Season season, Regime regime, double tolerance, int threads, CancellationToken cancellation)
+    private static DynamicSolution Integrate(
+        Season season,
+        Regime regime,
+        double tolerance,
+        int threads,
+        CancellationToken cancellation
+    )
     {
         var flow = new ValueFlow(season, regime, tolerance, threads, cancellation);
         var table = flow.Table;
@@ -53,7 +80,12 @@ internal static class DynamicSolver
             var prices = new double[table.States.Count * season.Goods.Count];
             if (flow.Rates(period, values, rates[0]) is { } broken)
             {
-                return Broken(p, left, broken, "the stage game has no regular equilibrium near the one that holds just after");
+                return Broken(
+                    p,
+                    left,
+                    broken,
+                    "the stage game has no regular equilibrium near the one that holds just after"
+                );
             }
 
             while (left > 0)
@@ -64,10 +96,17 @@ internal static class DynamicSolver
                 for (var s = 0; s < Weights.Length && failed is null; s++)
                 {
                     Advance(flow, values, rates, Weights[s], h, next);
-                    failed = flow.Rates(period, next, rates[s + 1], s == Weights.Length - 1 && h == left ? prices : null);
+                    failed = flow.Rates(
+                        period,
+                        next,
+                        rates[s + 1],
+                        s == Weights.Length - 1 && h == left ? prices : null
+                    );
                 }
 
-                var (error, where) = failed is { } state ? (double.PositiveInfinity, state) : LargestError(flow, next, rates, h, 1 / period.Alpha);
+                var (error, where) = failed is { } state
+                    ? (double.PositiveInfinity, state)
+                    : LargestError(flow, next, rates, h, 1 / period.Alpha);
                 length = h * Math.Clamp(0.9 * Math.Pow(tolerance / error, 0.2), 0.2, 4);
                 if (error <= tolerance)
                 {
@@ -76,11 +115,19 @@ internal static class DynamicSolver
                 }
                 else if (!(h * (period.Arrivals + season.Goods.Sum(good => good.OutsideRate)) > 1e-7))
                 {
-                    return Broken(p, left, where, "the stage game loses uniqueness: its equilibrium folds, and prices would have to jump");
+                    return Broken(
+                        p,
+                        left,
+                        where,
+                        "the stage game loses uniqueness: its equilibrium folds, and prices would have to jump"
+                    );
                 }
             }
 
-            if (p % ((snapshots.Length + Probes - 1) / Probes) == 0 && flow.Rates(period, values, rates[1], probe: true) is { } twofold)
+            if (
+                p % ((snapshots.Length + Probes - 1) / Probes) == 0
+                && flow.Rates(period, values, rates[1], probe: true) is { } twofold
+            )
             {
                 return Broken(p, 0, twofold, "the stage game has more than one equilibrium");
             }
@@ -91,50 +138,94 @@ internal static class DynamicSolver
         return new DynamicSolution(season, table.States, snapshots, table.Outcomes(values), null, steps, worst);
 
         DynamicSolution Broken(int period, double after, int state, string reason) =>
-            new(season, table.States, [], null, new Breakdown(season.Start(period) + after, table.States.Stocks(state), reason), steps, worst);
+            new(
+                season,
+                table.States,
+                [],
+                null,
+                new Breakdown(season.Start(period) + after, table.States.Stocks(state), reason),
+                steps,
+                worst
+            );
     }
 
     // A block's column at a time, so that the sum stays in the cache.
-    private static void Advance(ValueFlow flow, double[] values, double[][] rates, double[] weights, double h, double[] next) => flow.ForBlocks((_, first, length) =>
-    {
-        for (var column = 0; column < flow.Table.Columns; column++)
-        {
-            var start = flow.Table.Start(column) + first;
-            Combine(values.AsSpan(start, length), rates, start, weights, h, next.AsSpan(start, length));
-        }
-
-        return true;
-    });
-
-    private static (double Error, int State) LargestError(ValueFlow flow, double[] values, double[][] rates, double h, double money) => flow.ForBlocks((_, first, length) =>
-    {
-        Span<double> errors = stackalloc double[length], scales = stackalloc double[length];
-        var largest = (Error: 0.0, State: first);
-        for (var column = 0; column < flow.Table.Columns; column++)
-        {
-            var start = flow.Table.Start(column) + first;
-            errors.Clear();
-            Combine(errors, rates, start, ErrorWeights, h, errors);
-            TensorPrimitives.Abs(values.AsSpan(start, length), scales);
-            TensorPrimitives.Add(scales, flow.Table.Unit(column, money), scales);
-            TensorPrimitives.Divide(errors, scales, errors);
-            if (!(Math.Abs(TensorPrimitives.MaxMagnitude<double>(errors)) <= largest.Error))
+    private static void Advance(
+        ValueFlow flow,
+        double[] values,
+        double[][] rates,
+        double[] weights,
+        double h,
+        double[] next
+    ) =>
+        flow.ForBlocks(
+            (_, first, length) =>
             {
-                var worst = TensorPrimitives.IndexOfMaxMagnitude<double>(errors);
-                largest = (double.IsNaN(errors[worst]) ? double.PositiveInfinity : Math.Abs(errors[worst]), first + worst);
+                for (var column = 0; column < flow.Table.Columns; column++)
+                {
+                    var start = flow.Table.Start(column) + first;
+                    Combine(values.AsSpan(start, length), rates, start, weights, h, next.AsSpan(start, length));
+                }
+
+                return true;
             }
-        }
+        );
 
-        return largest;
-    }).Max();
+    private static (double Error, int State) LargestError(
+        ValueFlow flow,
+        double[] values,
+        double[][] rates,
+        double h,
+        double money
+    ) =>
+        flow.ForBlocks(
+                (_, first, length) =>
+                {
+                    Span<double> errors = stackalloc double[length],
+                        scales = stackalloc double[length];
+                    var largest = (Error: 0.0, State: first);
+                    for (var column = 0; column < flow.Table.Columns; column++)
+                    {
+                        var start = flow.Table.Start(column) + first;
+                        errors.Clear();
+                        Combine(errors, rates, start, ErrorWeights, h, errors);
+                        TensorPrimitives.Abs(values.AsSpan(start, length), scales);
+                        TensorPrimitives.Add(scales, flow.Table.Unit(column, money), scales);
+                        TensorPrimitives.Divide(errors, scales, errors);
+                        if (!(Math.Abs(TensorPrimitives.MaxMagnitude<double>(errors)) <= largest.Error))
+                        {
+                            var worst = TensorPrimitives.IndexOfMaxMagnitude<double>(errors);
+                            largest = (
+                                double.IsNaN(errors[worst]) ? double.PositiveInfinity : Math.Abs(errors[worst]),
+                                first + worst
+                            );
+                        }
+                    }
 
-    private static void Combine(ReadOnlySpan<double> from, double[][] rates, int start, double[] weights, double h, Span<double> sum)
+                    return largest;
+                }
+            )
+            .Max();
+
+    private static void Combine(
+        ReadOnlySpan<double> from,
+        double[][] rates,
+        int start,
+        double[] weights,
+        double h,
+        Span<double> sum
+    )
     {
         for (var k = 0; k < weights.Length; k++)
         {
             if (weights[k] != 0)
             {
-                TensorPrimitives.MultiplyAddEstimate(rates[k].AsSpan(start, sum.Length), h * weights[k], k == 0 ? from : sum, sum);
+                TensorPrimitives.MultiplyAddEstimate(
+                    rates[k].AsSpan(start, sum.Length),
+                    h * weights[k],
+                    k == 0 ? from : sum,
+                    sum
+                );
             }
         }
     }

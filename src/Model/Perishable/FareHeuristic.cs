@@ -29,26 +29,54 @@ internal sealed class FareHeuristic
     private readonly int[] places;
     private readonly Seller[] sellers;
 
-    public FareHeuristic(Season season, IReadOnlyList<Fare> fares, FareBelief belief, CancellationToken cancellation = default)
+    public FareHeuristic(
+        Season season,
+        IReadOnlyList<Fare> fares,
+        FareBelief belief,
+        CancellationToken cancellation = default
+    )
     {
         (this.season, this.belief, this.cancellation, market) = (season, belief, cancellation, new SalesChain(season));
         menu = [.. fares.Select(fare => fare.Price).Distinct().Order(), double.PositiveInfinity];
-        offered = [.. season.Periods.Select((_, period) => fares.Where(fare => period < fare.Until).Select(fare => Array.IndexOf(menu, fare.Price)).Distinct().Order().ToArray())];
+        offered =
+        [
+            .. season.Periods.Select(
+                (_, period) =>
+                    fares
+                        .Where(fare => period < fare.Until)
+                        .Select(fare => Array.IndexOf(menu, fare.Price))
+                        .Distinct()
+                        .Order()
+                        .ToArray()
+            ),
+        ];
         if (offered[^1].Length == 0)
         {
             throw new ArgumentException("No fare lasts to the deadline.", nameof(fares));
         }
 
         places = [.. season.Goods.Select((_, j) => checked((int)Math.Pow(menu.Length, j)))];
-        sellers = [.. Enumerable.Range(0, places.Length).GroupBy(j => season.Goods[j].Firm, (_, own) => new Seller([.. own], new SalesChain(season, own), []))];
+        sellers =
+        [
+            .. Enumerable
+                .Range(0, places.Length)
+                .GroupBy(j => season.Goods[j].Firm, (_, own) => new Seller([.. own], new SalesChain(season, own), [])),
+        ];
     }
 
     /// <summary>How many pairs of inventories and posted fares there could be.</summary>
-    public static double Size(Season season, IReadOnlyList<Fare> fares) => Inventories.Size(season) * Math.Pow(fares.DistinctBy(fare => fare.Price).Count() + 1, season.Goods.Count);
+    public static double Size(Season season, IReadOnlyList<Fare> fares) =>
+        Inventories.Size(season) * Math.Pow(fares.DistinctBy(fare => fare.Price).Count() + 1, season.Goods.Count);
 
     /// <summary>The fares posted in a period, +∞ where sold out, after those of the period before (null in the first).</summary>
     public double[] Fares(int period, int[] stocks, double[]? last) =>
-        Prices(Post(period, market.States.State(stocks), Plans(last?.Select((fare, j) => Array.IndexOf(menu, fare) * places[j]).Sum() ?? 0)));
+        Prices(
+            Post(
+                period,
+                market.States.State(stocks),
+                Plans(last?.Select((fare, j) => Array.IndexOf(menu, fare) * places[j]).Sum() ?? 0)
+            )
+        );
 
     /// <summary>Exact expectations, from the joint distribution of inventories and last period's fares.</summary>
     public SeasonOutcomes Outcomes()
@@ -67,7 +95,8 @@ internal sealed class FareHeuristic
                     if (before[state] > 1e-20)
                     {
                         var posting = Post(period, state, plans);
-                        (next.TryGetValue(posting, out var after) ? after : next[posting] = new double[count])[state] += before[state];
+                        (next.TryGetValue(posting, out var after) ? after : next[posting] = new double[count])[state] +=
+                            before[state];
                     }
                 }
             }
@@ -79,7 +108,10 @@ internal sealed class FareHeuristic
             }
         }
 
-        return market.Outcomes([.. Enumerable.Range(0, count).Select(state => chances.Values.Sum(part => part[state]))], tally);
+        return market.Outcomes(
+            [.. Enumerable.Range(0, count).Select(state => chances.Values.Sum(part => part[state]))],
+            tally
+        );
     }
 
     private int Digit(int posting, int good) => posting / places[good] % menu.Length;
@@ -104,13 +136,14 @@ internal sealed class FareHeuristic
     }
 
     private int[][][] Plans(int last) => Array.ConvertAll(sellers, seller =>
-    {
-        var rivals = belief == FareBelief.Lagged ? last - seller.Goods.Sum(j => Digit(last, j) * places[j]) : 0;
-        return seller.Plans.TryGetValue(rivals, out var plan) ? plan : seller.Plans[rivals] = Plan(seller, rivals);
-    });
+        {
+            var rivals = belief == FareBelief.Lagged ? last - seller.Goods.Sum(j => Digit(last, j) * places[j]) : 0;
+            return seller.Plans.TryGetValue(rivals, out var plan) ? plan : seller.Plans[rivals] = Plan(seller, rivals);
+        });
 
     /// <summary>What a fare has become by a period: the lowest still offered that is no lower, or failing that the highest. None stays none.</summary>
-    private int Successor(int digit, int period) => digit == menu.Length - 1 ? digit : offered[period].FirstOrDefault(fare => fare >= digit, offered[period][^1]);
+    private int Successor(int digit, int period) =>
+        digit == menu.Length - 1 ? digit : offered[period].FirstOrDefault(fare => fare >= digit, offered[period][^1]);
 
     /// <summary>By period and own stocks, a firm's digits of the posting, if rivals keep to theirs while those last.</summary>
     private int[][] Plan(Seller seller, int rivals)
@@ -120,8 +153,13 @@ internal sealed class FareHeuristic
         for (var period = plan.Length - 1; period >= 0; period--)
         {
             var (best, chosen) = (new double[states.Count], plan[period] = new int[states.Count]);
-            var options = seller.Goods.Aggregate((int[])[0], (some, j) => [.. some.SelectMany(option => offered[period].Select(fare => option + (fare * places[j])))]);
-            var expected = Enumerable.Range(0, places.Length).Except(seller.Goods).Sum(j => Successor(Digit(rivals, j), period) * places[j]);
+            var options = seller.Goods.Aggregate((int[])[0], (some, j) =>
+                [.. some.SelectMany(option => offered[period].Select(fare => option + (fare * places[j])))]
+            );
+            var expected = Enumerable
+                .Range(0, places.Length)
+                .Except(seller.Goods)
+                .Sum(j => Successor(Digit(rivals, j), period) * places[j]);
             Array.Fill(chosen, options[0]);
             foreach (var option in options)
             {
@@ -141,7 +179,8 @@ internal sealed class FareHeuristic
             {
                 foreach (var (i, j) in seller.Goods.Index())
                 {
-                    chosen[state] += states.Stock(state, i) == 0 ? (menu.Length - 1 - Digit(chosen[state], j)) * places[j] : 0;
+                    chosen[state] +=
+                        states.Stock(state, i) == 0 ? (menu.Length - 1 - Digit(chosen[state], j)) * places[j] : 0;
                 }
             }
 

@@ -21,7 +21,8 @@ internal sealed class Inventories
     public int Full => Count - 1;
 
     /// <summary>How many states there would be, without overflow.</summary>
-    public static double Size(Season season) => season.Goods.Aggregate(1.0, (size, good) => size * (good.Capacity + 1.0));
+    public static double Size(Season season) =>
+        season.Goods.Aggregate(1.0, (size, good) => size * (good.Capacity + 1.0));
 
     public int Stride(int good) => strides[good];
 

@@ -48,7 +48,10 @@ internal sealed class SalesChain
         {
             chances.CopyTo(moving, 0);
             Array.Clear(chances);
-            var (first, last) = (Math.Max(0, Array.FindIndex(moving, chance => chance > Negligible)), Array.FindLastIndex(moving, chance => chance > Negligible));
+            var (first, last) = (
+                Math.Max(0, Array.FindIndex(moving, chance => chance > Negligible)),
+                Array.FindLastIndex(moving, chance => chance > Negligible)
+            );
             foreach (var (weight, time) in rates.Events)
             {
                 // Stocks only fall, so going upwards moves each chance once.
@@ -102,7 +105,8 @@ internal sealed class SalesChain
                 for (var state = values.Length - 1; state >= 0; state--)
                 {
                     var range = ranges[state];
-                    var value = (weight * later[state]) + (time * rates.Revenue[range]) + (rates.Stay[range] * values[state]);
+                    var value =
+                        (weight * later[state]) + (time * rates.Revenue[range]) + (rates.Stay[range] * values[state]);
                     for (var i = 0; i < count; i++)
                     {
                         if (rates.Jumps[(range * count) + i] is > 0 and var jump)
@@ -161,14 +165,23 @@ internal sealed class SalesChain
     private Rates RatesAt(int period, double[] prices)
     {
         var ((length, arrivals, alpha), count, size) = (season.Periods[period], goods.Length, 1 << goods.Length);
-        var (sales, jumps, leaving, revenue, surplus) = (new double[size * count], new double[size * count], new double[size], new double[size], new double[size]);
+        var (sales, jumps, leaving, revenue, surplus) = (
+            new double[size * count],
+            new double[size * count],
+            new double[size],
+            new double[size],
+            new double[size]
+        );
         var shares = new double[prices.Length];
         for (var range = 0; range < size; range++)
         {
             for (var j = 0; j < shares.Length; j++)
             {
                 var i = Array.IndexOf(goods, j);
-                shares[j] = i < 0 || ((range >> i) & 1) == 1 ? season.Goods[j].Utility - (alpha * prices[j]) : double.NegativeInfinity;
+                shares[j] =
+                    i < 0 || ((range >> i) & 1) == 1
+                        ? season.Goods[j].Utility - (alpha * prices[j])
+                        : double.NegativeInfinity;
             }
 
             surplus[range] = arrivals * NestedDemand.Shares(shares, season.Nesting, shares) / alpha;
@@ -176,18 +189,35 @@ internal sealed class SalesChain
             {
                 var sold = sales[(range * count) + i] = arrivals * shares[goods[i]];
                 revenue[range] += sold > 0 ? sold * prices[goods[i]] : 0;
-                leaving[range] += jumps[(range * count) + i] = ((range >> i) & 1) == 1 ? sold + season.Goods[goods[i]].OutsideRate : 0;
+                leaving[range] += jumps[(range * count) + i] =
+                    ((range >> i) & 1) == 1 ? sold + season.Goods[goods[i]].OutsideRate : 0;
             }
         }
 
         // Any clock at least as fast as the fastest state will do; the floor serves a period in which nothing happens.
         var clock = Math.Max(leaving.Max(), 1e-9 / length);
         var pieces = checked((int)Math.Ceiling(clock * length / MostEvents));
-        return new Rates(sales, revenue, surplus, Array.ConvertAll(jumps, rate => rate / clock), Array.ConvertAll(leaving, rate => 1 - (rate / clock)), pieces, Events(clock, length / pieces));
+        return new Rates(
+            sales,
+            revenue,
+            surplus,
+            Array.ConvertAll(jumps, rate => rate / clock),
+            Array.ConvertAll(leaving, rate => 1 - (rate / clock)),
+            pieces,
+            Events(clock, length / pieces)
+        );
     }
 
     /// <summary>By the range of goods in stock: flows per unit of time, and what one event of the clock does.</summary>
-    private sealed record Rates(double[] Sales, double[] Revenue, double[] Surplus, double[] Jumps, double[] Stay, int Pieces, (double Weight, double Time)[] Events);
+    private sealed record Rates(
+        double[] Sales,
+        double[] Revenue,
+        double[] Surplus,
+        double[] Jumps,
+        double[] Stay,
+        int Pieces,
+        (double Weight, double Time)[] Events
+    );
 }
 
 /// <summary>Expected sales, revenues and buyers' surplus so far.</summary>

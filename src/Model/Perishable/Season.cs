@@ -13,7 +13,12 @@ internal sealed record Period(double Length, double Arrivals, double Alpha);
 
 /// <summary>One selling season, from time 0 to the deadline.</summary>
 /// <param name="Nesting">The correlation σ of tastes among the goods: 0 is logit, and it is below 1.</param>
-internal sealed record Season(IReadOnlyList<string> Firms, IReadOnlyList<Good> Goods, IReadOnlyList<Period> Periods, double Nesting)
+internal sealed record Season(
+    IReadOnlyList<string> Firms,
+    IReadOnlyList<Good> Goods,
+    IReadOnlyList<Period> Periods,
+    double Nesting
+)
 {
     /// <summary>The time at which a period starts.</summary>
     public double Start(int period) => Periods.Take(period).Sum(earlier => earlier.Length);

@@ -20,7 +20,10 @@ internal sealed class StageGames(Season season, int[] sellerOf, int sellers, dou
 
     private readonly double spread = 1 - season.Nesting;
     private readonly int goods = sellerOf.Length;
-    private readonly LaneRows jacobian = new(sellers * sellers), steps = new(sellers), held = new(sellers), work = new(Enum.GetValues<Work>().Length);
+    private readonly LaneRows jacobian = new(sellers * sellers),
+        steps = new(sellers),
+        held = new(sellers),
+        work = new(Enum.GetValues<Work>().Length);
 
     private enum Work
     {
@@ -105,13 +108,24 @@ internal sealed class StageGames(Season season, int[] sellerOf, int sellers, dou
             known.CopyTo(Markups);
             for (var f = 0; f < sellers; f++)
             {
-                Array.ForEach(doubtful, game => Markups.Numbers(f)[game] = (spread / alpha) + (f == low ? 0 : effects[game]));
+                Array.ForEach(doubtful, game =>
+                    Markups.Numbers(f)[game] = (spread / alpha) + (f == low ? 0 : effects[game])
+                );
             }
 
             Solve(alpha);
             foreach (var game in doubtful.Where(game => work.Numbers((int)Work.Failed)[game] == 0))
             {
-                if (Enumerable.Range(0, goods).Any(j => OnSale.Numbers(j)[game] * alpha * Math.Abs(Prices.Numbers(j)[game] - prices.Numbers(j)[game]) > 1e-3))
+                if (
+                    Enumerable
+                        .Range(0, goods)
+                        .Any(j =>
+                            OnSale.Numbers(j)[game]
+                                * alpha
+                                * Math.Abs(Prices.Numbers(j)[game] - prices.Numbers(j)[game])
+                            > 1e-3
+                        )
+                )
                 {
                     return game;
                 }
@@ -128,13 +142,21 @@ internal sealed class StageGames(Season season, int[] sellerOf, int sellers, dou
     // The formulas of NestedDemand. It leaves the shares as parts of the inside share, which Follow completes.
     private void Choose(double alpha)
     {
-        Span<Lanes> best = Row(Work.First), sum = Row(Work.Second), inclusive = Row(Work.Inclusive), inside = Row(Work.Inside);
-        Lanes sensitivity = alpha, sharpness = 1 / spread;
+        Span<Lanes> best = Row(Work.First),
+            sum = Row(Work.Second),
+            inclusive = Row(Work.Inclusive),
+            inside = Row(Work.Inside);
+        Lanes sensitivity = alpha,
+            sharpness = 1 / spread;
         best.Fill(-1e300);
         sum.Clear();
         for (var j = 0; j < goods; j++)
         {
-            Span<Lanes> price = Prices[j], share = Shares[j], cost = Scarcity[(sellerOf[j] * goods) + j], markup = Markups[sellerOf[j]], onSale = OnSale[j];
+            Span<Lanes> price = Prices[j],
+                share = Shares[j],
+                cost = Scarcity[(sellerOf[j] * goods) + j],
+                markup = Markups[sellerOf[j]],
+                onSale = OnSale[j];
             Lanes utility = season.Goods[j].Utility;
             for (var v = 0; v < Vectors; v++)
             {
@@ -146,7 +168,8 @@ internal sealed class StageGames(Season season, int[] sellerOf, int sellers, dou
 
         for (var j = 0; j < goods; j++)
         {
-            Span<Lanes> share = Shares[j], onSale = OnSale[j];
+            Span<Lanes> share = Shares[j],
+                onSale = OnSale[j];
             for (var v = 0; v < Vectors; v++)
             {
                 share[v] = onSale[v] * Lanes.Exp(Lanes.Max(Negligible, (share[v] - best[v]) * sharpness));
@@ -168,7 +191,8 @@ internal sealed class StageGames(Season season, int[] sellerOf, int sellers, dou
         held.Clear();
         for (var j = 0; j < goods; j++)
         {
-            Span<Lanes> share = Shares[j], own = held[sellerOf[j]];
+            Span<Lanes> share = Shares[j],
+                own = held[sellerOf[j]];
             for (var v = 0; v < Vectors; v++)
             {
                 share[v] /= sum[v];
@@ -180,8 +204,12 @@ internal sealed class StageGames(Season season, int[] sellerOf, int sellers, dou
     // Seller f's condition is markup = (1 − σ)/α + c·B, where B is its gain from the average inside sale and c = σ + (1 − σ)·inside.
     private void Linearise(double alpha)
     {
-        Span<Lanes> weight = Row(Work.First), gain = Row(Work.Second), inside = Row(Work.Inside);
-        Lanes slope = alpha / spread, drift = spread * alpha, plain = spread / alpha;
+        Span<Lanes> weight = Row(Work.First),
+            gain = Row(Work.Second),
+            inside = Row(Work.Inside);
+        Lanes slope = alpha / spread,
+            drift = spread * alpha,
+            plain = spread / alpha;
         for (var v = 0; v < Vectors; v++)
         {
             weight[v] = season.Nesting + (spread * inside[v]);
@@ -190,11 +218,14 @@ internal sealed class StageGames(Season season, int[] sellerOf, int sellers, dou
         jacobian.Clear();
         for (var f = 0; f < sellers; f++)
         {
-            Span<Lanes> markup = Markups[f], step = steps[f];
+            Span<Lanes> markup = Markups[f],
+                step = steps[f];
             gain.Clear();
             for (var j = 0; j < goods; j++)
             {
-                Span<Lanes> part = jacobian[(f * sellers) + sellerOf[j]], share = Shares[j], stake = sellerOf[j] == f ? markup : Scarcity[(f * goods) + j];
+                Span<Lanes> part = jacobian[(f * sellers) + sellerOf[j]],
+                    share = Shares[j],
+                    stake = sellerOf[j] == f ? markup : Scarcity[(f * goods) + j];
                 Lanes sign = sellerOf[j] == f ? 1 : -1;
                 for (var v = 0; v < Vectors; v++)
                 {
@@ -206,12 +237,16 @@ internal sealed class StageGames(Season season, int[] sellerOf, int sellers, dou
 
             for (var g = 0; g < sellers; g++)
             {
-                Span<Lanes> entry = jacobian[(f * sellers) + g], own = held[g];
+                Span<Lanes> entry = jacobian[(f * sellers) + g],
+                    own = held[g];
                 Lanes diagonal = f == g ? 1 : 0;
                 for (var v = 0; v < Vectors; v++)
                 {
                     var pull = weight[v] * slope;
-                    entry[v] = (pull * entry[v]) + (diagonal * (1 - (weight[v] * own[v]))) + (((drift * inside[v] * (1 - inside[v])) - pull) * own[v] * gain[v]);
+                    entry[v] =
+                        (pull * entry[v])
+                        + (diagonal * (1 - (weight[v] * own[v])))
+                        + (((drift * inside[v] * (1 - inside[v])) - pull) * own[v] * gain[v]);
                 }
             }
 
@@ -225,8 +260,15 @@ internal sealed class StageGames(Season season, int[] sellerOf, int sellers, dou
     // Steps may lengthen while they keep their direction, and shorten when they turn back. False once every game has settled.
     private bool Move(double alpha)
     {
-        Span<Lanes> largest = Row(Work.First), part = Row(Work.Second), reach = Row(Work.Reach), before = Row(Work.LastMove), failed = Row(Work.Failed), determinant = Row(Work.Determinant);
-        Lanes slope = alpha / spread, unsettled = 0, settled = lastStep;
+        Span<Lanes> largest = Row(Work.First),
+            part = Row(Work.Second),
+            reach = Row(Work.Reach),
+            before = Row(Work.LastMove),
+            failed = Row(Work.Failed),
+            determinant = Row(Work.Determinant);
+        Lanes slope = alpha / spread,
+            unsettled = 0,
+            settled = lastStep;
         largest.Clear();
         for (var f = 0; f < sellers; f++)
         {
@@ -240,7 +282,12 @@ internal sealed class StageGames(Season season, int[] sellerOf, int sellers, dou
         for (var v = 0; v < Vectors; v++)
         {
             var (size, turn) = (slope * Abs(largest[v]), largest[v] * before[v]);
-            reach[v] = Lanes.IfLess(0, turn, 1.4 * reach[v], Lanes.IfLess(turn, 0, 0.5 * Lanes.Min(reach[v], slope * Abs(before[v])), reach[v]));
+            reach[v] = Lanes.IfLess(
+                0,
+                turn,
+                1.4 * reach[v],
+                Lanes.IfLess(turn, 0, 0.5 * Lanes.Min(reach[v], slope * Abs(before[v])), reach[v])
+            );
             before[v] = largest[v];
             part[v] = Lanes.IfLess(Lanes.Max(reach[v], settled), size, reach[v] / size, 1);
             failed[v] = Lanes.IfLess(size, settled, Lanes.IfLess(0, determinant[v], 0, 1), 1);
@@ -249,7 +296,8 @@ internal sealed class StageGames(Season season, int[] sellerOf, int sellers, dou
 
         for (var f = 0; f < sellers; f++)
         {
-            Span<Lanes> step = steps[f], markup = Markups[f];
+            Span<Lanes> step = steps[f],
+                markup = Markups[f];
             for (var v = 0; v < Vectors; v++)
             {
                 markup[v] += part[v] * step[v];
@@ -262,12 +310,18 @@ internal sealed class StageGames(Season season, int[] sellerOf, int sellers, dou
     // Takes the last step to first order, which saves its exponentials.
     private void Follow(double alpha)
     {
-        Span<Lanes> mean = Row(Work.First), inclusive = Row(Work.Inclusive), inside = Row(Work.Inside), surplus = Surplus;
-        Lanes slope = alpha / spread, money = 1 / alpha, nesting = season.Nesting;
+        Span<Lanes> mean = Row(Work.First),
+            inclusive = Row(Work.Inclusive),
+            inside = Row(Work.Inside),
+            surplus = Surplus;
+        Lanes slope = alpha / spread,
+            money = 1 / alpha,
+            nesting = season.Nesting;
         mean.Clear();
         for (var f = 0; f < sellers; f++)
         {
-            Span<Lanes> own = held[f], step = steps[f];
+            Span<Lanes> own = held[f],
+                step = steps[f];
             for (var v = 0; v < Vectors; v++)
             {
                 mean[v] += own[v] * step[v];
@@ -276,7 +330,9 @@ internal sealed class StageGames(Season season, int[] sellerOf, int sellers, dou
 
         for (var j = 0; j < goods; j++)
         {
-            Span<Lanes> price = Prices[j], share = Shares[j], step = steps[sellerOf[j]];
+            Span<Lanes> price = Prices[j],
+                share = Shares[j],
+                step = steps[sellerOf[j]];
             for (var v = 0; v < Vectors; v++)
             {
                 price[v] += step[v];

@@ -19,17 +19,27 @@ internal sealed class UniformPricing
     private readonly SalesChain chain;
     private readonly CancellationToken cancellation;
 
-    private UniformPricing(Season season, CancellationToken cancellation) => (this.season, chain, this.cancellation) = (season, new SalesChain(season), cancellation);
+    private UniformPricing(Season season, CancellationToken cancellation) =>
+        (this.season, chain, this.cancellation) = (season, new SalesChain(season), cancellation);
 
     /// <summary>What a season brings at any prices.</summary>
-    public static SeasonOutcomes At(Season season, params double[] prices) => new UniformPricing(season, default).Outcomes(prices);
+    public static SeasonOutcomes At(Season season, params double[] prices) =>
+        new UniformPricing(season, default).Outcomes(prices);
 
     /// <summary>Stops when no firm would move a log price by more than the tolerance, and none gains from a grid of larger moves.</summary>
-    public static UniformSolution Solve(Season season, double tolerance = 1e-7, CancellationToken cancellation = default) => new UniformPricing(season, cancellation).Search(tolerance, null);
+    public static UniformSolution Solve(
+        Season season,
+        double tolerance = 1e-7,
+        CancellationToken cancellation = default
+    ) => new UniformPricing(season, cancellation).Search(tolerance, null);
 
     /// <summary>Follows an equilibrium to a season with slightly different demand, without trying large moves again.</summary>
-    public static UniformSolution Follow(Season season, UniformSolution near, double tolerance, CancellationToken cancellation = default) =>
-        new UniformPricing(season, cancellation).Search(tolerance, near.Outcomes is null ? null : near.Prices);
+    public static UniformSolution Follow(
+        Season season,
+        UniformSolution near,
+        double tolerance,
+        CancellationToken cancellation = default
+    ) => new UniformPricing(season, cancellation).Search(tolerance, near.Outcomes is null ? null : near.Prices);
 
     private static double[] Moved(double[] prices, int[] own, Func<int, double> change)
     {
@@ -51,8 +61,20 @@ internal sealed class UniformPricing
         }
 
         var alpha = season.Periods.Sum(period => period.Length * period.Arrivals * period.Alpha) / buyers;
-        double[] prices = [.. near ?? season.Goods.Select(good => good.Capacity > 0 ? (1 + Math.Max(good.Utility, 0)) / alpha : double.PositiveInfinity)];
-        int[][] firms = [.. Enumerable.Range(0, prices.Length).Where(j => season.Goods[j].Capacity > 0).GroupBy(j => season.Goods[j].Firm, (_, own) => own.ToArray())];
+        double[] prices =
+        [
+            .. near
+                ?? season.Goods.Select(good =>
+                    good.Capacity > 0 ? (1 + Math.Max(good.Utility, 0)) / alpha : double.PositiveInfinity
+                ),
+        ];
+        int[][] firms =
+        [
+            .. Enumerable
+                .Range(0, prices.Length)
+                .Where(j => season.Goods[j].Capacity > 0)
+                .GroupBy(j => season.Goods[j].Firm, (_, own) => own.ToArray()),
+        ];
         for (int round = 0, restarts = 0; round < MostRounds; round++)
         {
             var largest = 0.0;
@@ -64,7 +86,11 @@ internal sealed class UniformPricing
 
             if (double.IsNaN(largest))
             {
-                return new UniformSolution(prices, null, "a firm sells too little for its best uniform price to be found.");
+                return new UniformSolution(
+                    prices,
+                    null,
+                    "a firm sells too little for its best uniform price to be found."
+                );
             }
 
             if (largest > tolerance)
@@ -72,20 +98,32 @@ internal sealed class UniformPricing
                 continue;
             }
 
-            if (near is not null || firms.Select(own => Deviation(prices, own)).FirstOrDefault(found => found is not null) is not { } better)
+            if (
+                near is not null
+                || firms.Select(own => Deviation(prices, own)).FirstOrDefault(found => found is not null)
+                    is not { } better
+            )
             {
                 return new UniformSolution(prices, Outcomes(prices), null);
             }
 
             if (++restarts > MostRestarts)
             {
-                return new UniformSolution(prices, null, "wherever uniform prices settle, a firm gains from a large change of price. There may be no equilibrium in pure strategies.");
+                return new UniformSolution(
+                    prices,
+                    null,
+                    "wherever uniform prices settle, a firm gains from a large change of price. There may be no equilibrium in pure strategies."
+                );
             }
 
             prices = better;
         }
 
-        return new UniformSolution(prices, null, $"uniform prices did not settle in {MostRounds} rounds of best responses. There may be no equilibrium in pure strategies.");
+        return new UniformSolution(
+            prices,
+            null,
+            $"uniform prices did not settle in {MostRounds} rounds of best responses. There may be no equilibrium in pure strategies."
+        );
     }
 
     /// <summary>One Newton step towards a firm's best response, in logs, and the length of the full step.</summary>
@@ -93,7 +131,10 @@ internal sealed class UniformPricing
     {
         double Along(int a, int b, double by) => LogRevenue(Moved(prices, own, i => i == a || i == b ? by : 0), own);
         var here = LogRevenue(prices, own);
-        var (slope, curvature) = (Vector<double>.Build.Dense(own.Length), Matrix<double>.Build.Dense(own.Length, own.Length));
+        var (slope, curvature) = (
+            Vector<double>.Build.Dense(own.Length),
+            Matrix<double>.Build.Dense(own.Length, own.Length)
+        );
         for (var a = 0; a < own.Length; a++)
         {
             for (var b = a; b >= 0; b--)
@@ -112,7 +153,10 @@ internal sealed class UniformPricing
 
         // Taking each curvature as negative keeps the step uphill where revenue is not concave.
         var axes = curvature.Evd(Symmetricity.Symmetric);
-        var step = axes.EigenVectors * axes.EigenVectors.TransposeThisAndMultiply(slope).MapIndexed((i, rise) => rise / Math.Max(Math.Abs(axes.D[i, i]), 1e-2));
+        var step =
+            axes.EigenVectors
+            * axes.EigenVectors.TransposeThisAndMultiply(slope)
+                .MapIndexed((i, rise) => rise / Math.Max(Math.Abs(axes.D[i, i]), 1e-2));
         var wanted = step.InfinityNorm();
         for (var share = Math.Min(1, 0.5 / wanted); ; share /= 2)
         {
@@ -127,8 +171,13 @@ internal sealed class UniformPricing
     /// <summary>The best large move of one of a firm's prices, or of all together, if any pays.</summary>
     private double[]? Deviation(double[] prices, int[] own)
     {
-        var best = Enumerable.Range(0, own.Length == 1 ? 1 : own.Length + 1)
-            .SelectMany(which => Deviations.SelectMany(size => new[] { size, -size }).Select(by => Moved(prices, own, i => i == which || which == own.Length ? by : 0)))
+        var best = Enumerable
+            .Range(0, own.Length == 1 ? 1 : own.Length + 1)
+            .SelectMany(which =>
+                Deviations
+                    .SelectMany(size => new[] { size, -size })
+                    .Select(by => Moved(prices, own, i => i == which || which == own.Length ? by : 0))
+            )
             .MaxBy(moved => LogRevenue(moved, own))!;
         return LogRevenue(best, own) > LogRevenue(prices, own) + 1e-8 ? best : null;
     }

@@ -13,19 +13,37 @@ internal sealed class ValueFlow
     private readonly Regime regime;
     private readonly ParallelOptions parallel;
     private readonly int[] sellerOf;
-    private readonly double[][] onSale, markups;
+    private readonly double[][] onSale,
+        markups;
     private readonly StageGames[] games;
-    private readonly int goods, sellers;
+    private readonly int goods,
+        sellers;
 
-    public ValueFlow(Season season, Regime regime, double tolerance, int threads = 1, CancellationToken cancellation = default)
+    public ValueFlow(
+        Season season,
+        Regime regime,
+        double tolerance,
+        int threads = 1,
+        CancellationToken cancellation = default
+    )
     {
         (this.season, this.regime, goods, Table) = (season, regime, season.Goods.Count, new ValueTable(season));
         parallel = new ParallelOptions { MaxDegreeOfParallelism = threads, CancellationToken = cancellation };
         sellers = regime == Regime.Competition ? season.Firms.Count : 1;
         sellerOf = [.. season.Goods.Select(good => sellers > 1 ? good.Firm : 0)];
         var (states, all) = (Table.States, Enumerable.Range(0, Table.Height));
-        onSale = [.. sellerOf.Select((_, j) => all.Select(state => state < states.Count && states.Stock(state, j) > 0 ? 1.0 : 0).ToArray())];
-        games = [.. Enumerable.Range(0, (Table.Height + Block - 1) / Block).Select(_ => new StageGames(season, sellerOf, sellers, tolerance))];
+        onSale =
+        [
+            .. sellerOf.Select(
+                (_, j) => all.Select(state => state < states.Count && states.Stock(state, j) > 0 ? 1.0 : 0).ToArray()
+            ),
+        ];
+        games =
+        [
+            .. Enumerable
+                .Range(0, (Table.Height + Block - 1) / Block)
+                .Select(_ => new StageGames(season, sellerOf, sellers, tolerance)),
+        ];
 
         // Each state's last markups start its next game, so one branch of equilibria is followed. The planner's stay at zero.
         var first = regime == Regime.Planner ? 0 : (1 - season.Nesting) / season.Periods[^1].Alpha;
@@ -38,7 +56,8 @@ internal sealed class ValueFlow
     public T[] ForBlocks<T>(Func<int, int, int, T> work)
     {
         var results = new T[games.Length];
-        void Do(int block) => results[block] = work(block, block * Block, Math.Min(Block, Table.Height - (block * Block)));
+        void Do(int block) =>
+            results[block] = work(block, block * Block, Math.Min(Block, Table.Height - (block * Block)));
         if (results.Length > 1 && parallel.MaxDegreeOfParallelism > 1)
         {
             Parallel.For(0, results.Length, parallel, Do);
@@ -60,30 +79,34 @@ internal sealed class ValueFlow
     /// <param name="rates">Laid out as the values are.</param>
     /// <param name="prices">By state and then good.</param>
     /// <param name="probe">Whether a game also fails if a search finds it a second equilibrium.</param>
-    public int? Rates(Period period, double[] values, double[] rates, double[]? prices = null, bool probe = false) => ForBlocks<int?>((block, start, length) =>
-    {
-        var batch = games[block];
-        for (var first = start; first < start + length; first += Size)
-        {
-            if (Play(batch, first, period.Alpha, values) is >= 0 and var failed)
-            {
-                return first + failed;
-            }
+    public int? Rates(Period period, double[] values, double[] rates, double[]? prices = null, bool probe = false) =>
+        ForBlocks<int?>(
+                (block, start, length) =>
+                {
+                    var batch = games[block];
+                    for (var first = start; first < start + length; first += Size)
+                    {
+                        if (Play(batch, first, period.Alpha, values) is >= 0 and var failed)
+                        {
+                            return first + failed;
+                        }
 
-            WriteRates(batch, first, period.Arrivals, values, rates);
-            if (prices is not null)
-            {
-                WritePrices(batch, first, prices);
-            }
+                        WriteRates(batch, first, period.Arrivals, values, rates);
+                        if (prices is not null)
+                        {
+                            WritePrices(batch, first, prices);
+                        }
 
-            if (probe && sellers > 1 && batch.FindAnother(period.Alpha) is >= 0 and var twofold)
-            {
-                return first + twofold;
-            }
-        }
+                        if (probe && sellers > 1 && batch.FindAnother(period.Alpha) is >= 0 and var twofold)
+                        {
+                            return first + twofold;
+                        }
+                    }
 
-        return null;
-    }).Min();
+                    return null;
+                }
+            )
+            .Min();
 
     private int Play(StageGames batch, int first, double alpha, double[] values)
     {
@@ -124,7 +147,9 @@ internal sealed class ValueFlow
 
         void AddLoss(Span<Lanes> loss, int good, int place)
         {
-            Span<Lanes> here = At(values, place), below = At(values, place - Table.States.Stride(good)), isThere = batch.OnSale[good];
+            Span<Lanes> here = At(values, place),
+                below = At(values, place - Table.States.Stride(good)),
+                isThere = batch.OnSale[good];
             for (var v = 0; v < Vectors; v++)
             {
                 loss[v] += isThere[v] * (here[v] - below[v]);
@@ -134,7 +159,9 @@ internal sealed class ValueFlow
 
     private void WriteRates(StageGames batch, int first, double arrivals, double[] values, double[] rates)
     {
-        Span<Lanes> surplus = batch.Surplus, gained = At(rates, Table.Start(Table.Columns - 1) + first), leaving = stackalloc Lanes[Vectors];
+        Span<Lanes> surplus = batch.Surplus,
+            gained = At(rates, Table.Start(Table.Columns - 1) + first),
+            leaving = stackalloc Lanes[Vectors];
         for (var v = 0; v < Vectors; v++)
         {
             gained[v] = arrivals * surplus[v];
@@ -142,7 +169,10 @@ internal sealed class ValueFlow
 
         for (var j = 0; j < goods; j++)
         {
-            Span<Lanes> share = batch.Shares[j], price = batch.Prices[j], revenue = At(rates, Table.Start(j) + first), sales = At(rates, Table.Start(goods + j) + first);
+            Span<Lanes> share = batch.Shares[j],
+                price = batch.Prices[j],
+                revenue = At(rates, Table.Start(j) + first),
+                sales = At(rates, Table.Start(goods + j) + first);
             for (var v = 0; v < Vectors; v++)
             {
                 sales[v] = arrivals * share[v];
@@ -155,7 +185,8 @@ internal sealed class ValueFlow
 
         for (var j = 0; j < goods; j++)
         {
-            Span<Lanes> share = batch.Shares[j], isThere = batch.OnSale[j];
+            Span<Lanes> share = batch.Shares[j],
+                isThere = batch.OnSale[j];
             var (outside, stride) = (season.Goods[j].OutsideRate, Table.States.Stride(j));
             for (var v = 0; v < Vectors; v++)
             {
@@ -164,7 +195,9 @@ internal sealed class ValueFlow
 
             for (var (c, place) = (0, Table.Start(0) + first); c < Table.Columns; c++, place += Table.Height)
             {
-                Span<Lanes> rate = At(rates, place), here = At(values, place), below = At(values, place - stride);
+                Span<Lanes> rate = At(rates, place),
+                    here = At(values, place),
+                    below = At(values, place - stride);
                 for (var v = 0; v < Vectors; v++)
                 {
                     rate[v] += leaving[v] * (below[v] - here[v]);

@@ -17,7 +17,10 @@ internal sealed class ValueTable
     public ValueTable(Season season)
     {
         (this.season, goods, States) = (season, season.Goods.Count, new Inventories(season));
-        (margin, Height) = (States.Stride(goods - 1), (States.Count + LaneRows.Size - 1) / LaneRows.Size * LaneRows.Size);
+        (margin, Height) = (
+            States.Stride(goods - 1),
+            (States.Count + LaneRows.Size - 1) / LaneRows.Size * LaneRows.Size
+        );
     }
 
     public Inventories States { get; }
@@ -30,17 +33,19 @@ internal sealed class ValueTable
     public int Length => Start(Columns);
 
     /// <summary>No less than <see cref="Length"/>, without overflow.</summary>
-    public static double Size(Season season) => (Inventories.Size(season) + LaneRows.Size) * ((4 * season.Goods.Count) + 2);
+    public static double Size(Season season) =>
+        (Inventories.Size(season) + LaneRows.Size) * ((4 * season.Goods.Count) + 2);
 
     public int Start(int column) => margin + (column * Height);
 
     /// <summary>What an error in a column is measured against: money's unit, the good's capacity, or certainty.</summary>
-    public double Unit(int column, double money) => (column / goods) switch
-    {
-        1 or 2 => Math.Max(1, season.Goods[column % goods].Capacity),
-        3 => 1,
-        _ => money,
-    };
+    public double Unit(int column, double money) =>
+        (column / goods) switch
+        {
+            1 or 2 => Math.Max(1, season.Goods[column % goods].Capacity),
+            3 => 1,
+            _ => money,
+        };
 
     public double[] AtDeadline()
     {
@@ -50,7 +55,10 @@ internal sealed class ValueTable
             for (var state = 0; state < States.Count; state++)
             {
                 var stock = States.Stock(state, j);
-                (values[Start((2 * goods) + j) + state], values[Start((3 * goods) + j) + state]) = (stock, stock == 0 ? 1 : 0);
+                (values[Start((2 * goods) + j) + state], values[Start((3 * goods) + j) + state]) = (
+                    stock,
+                    stock == 0 ? 1 : 0
+                );
             }
         }
 
@@ -60,7 +68,13 @@ internal sealed class ValueTable
     public SeasonOutcomes Outcomes(double[] values)
     {
         double[] row = [.. Enumerable.Range(0, Columns).Select(column => values[Start(column) + States.Full])];
-        return new SeasonOutcomes(row[..goods], row[goods..(2 * goods)], row[(2 * goods)..(3 * goods)], row[(3 * goods)..^1], row[^1]);
+        return new SeasonOutcomes(
+            row[..goods],
+            row[goods..(2 * goods)],
+            row[(2 * goods)..(3 * goods)],
+            row[(3 * goods)..^1],
+            row[^1]
+        );
     }
 
     /// <summary>Each firm's value and buyers' surplus, as a <see cref="Snapshot"/> holds them.</summary>

@@ -23,11 +23,22 @@ internal enum Contracting
 internal sealed record Menu(Project Project, double Share, double[] Margins, double OtherBasePrice, double Rent)
 {
     /// <summary>T(1) − c₁: the most that competition can save.</summary>
-    public double Stake { get; } = (Share * Rent) + ((1 - Share)
-        * (OtherBasePrice + Project.Outcomes.Select((outcome, s) => outcome.HighCostChance * (outcome.CostChange + Margins[s])).Sum() - Project.LowExpectedCost));
+    public double Stake { get; } =
+        (Share * Rent)
+        + (
+            (1 - Share)
+            * (
+                OtherBasePrice
+                + Project
+                    .Outcomes.Select((outcome, s) => outcome.HighCostChance * (outcome.CostChange + Margins[s]))
+                    .Sum()
+                - Project.LowExpectedCost
+            )
+        );
 
     /// <summary>pₙ.</summary>
-    public double FixedBasePrice(int bids) => Project.LowCost + (Rent * Share * Math.Pow(1 - Share, bids - 1) / (1 - Math.Pow(1 - Share, bids)));
+    public double FixedBasePrice(int bids) =>
+        Project.LowCost + (Rent * Share * Math.Pow(1 - Share, bids - 1) / (1 - Math.Pow(1 - Share, bids)));
 
     /// <summary>T(n), the expected payment to the winner.</summary>
     public double Transfer(int bids) => Project.LowExpectedCost + (Math.Pow(1 - Share, bids - 1) * Stake);

@@ -15,13 +15,20 @@ internal sealed record ProjectOutcome(string Name, double CostChange, double Hig
 /// <param name="CostGap">γ₀ − γ₁, which is positive.</param>
 /// <param name="Liquidity">The a in ψ(r) = (1 − exp(−ar))/a, which is positive.</param>
 /// <param name="LowestMargin">M, the lower bound on an adjustment less the cost change: from −∞ to 0.</param>
-internal sealed record Project(double LowCost, double CostGap, double Liquidity, IReadOnlyList<ProjectOutcome> Outcomes, double LowestMargin = double.NegativeInfinity)
+internal sealed record Project(
+    double LowCost,
+    double CostGap,
+    double Liquidity,
+    IReadOnlyList<ProjectOutcome> Outcomes,
+    double LowestMargin = double.NegativeInfinity
+)
 {
     /// <summary>c₁.</summary>
     public double LowExpectedCost => LowCost + Outcomes.Sum(outcome => outcome.LowCostChance * outcome.CostChange);
 
     /// <summary>c₀.</summary>
-    public double HighExpectedCost => LowCost + CostGap + Outcomes.Sum(outcome => outcome.HighCostChance * outcome.CostChange);
+    public double HighExpectedCost =>
+        LowCost + CostGap + Outcomes.Sum(outcome => outcome.HighCostChance * outcome.CostChange);
 
     /// <summary>ψ: what a seller makes of being paid this much more than its cost change.</summary>
     public double Worth(double margin) => -MathNet.Numerics.SpecialFunctions.Expm1(-Liquidity * margin) / Liquidity;

@@ -36,21 +36,42 @@ internal sealed class Screening
     public IEnumerable<double> Kinks()
     {
         var least = Math.Exp(project.Liquidity * project.LowestMargin);
-        return project.Outcomes.Select(outcome => (1 - least) / (outcome.LikelihoodRatio - least)).Where(share => share > 0 && share < ShareThreshold).Append(ShareThreshold);
+        return project
+            .Outcomes.Select(outcome => (1 - least) / (outcome.LikelihoodRatio - least))
+            .Where(share => share > 0 && share < ShareThreshold)
+            .Append(ShareThreshold);
     }
 
     public Menu For(double share, Contracting contracting = Contracting.Menu)
     {
-        var margins = contracting == Contracting.Menu ? Margins(Math.Min(share, ShareThreshold)) : new double[project.Outcomes.Count];
+        var margins =
+            contracting == Contracting.Menu
+                ? Margins(Math.Min(share, ShareThreshold))
+                : new double[project.Outcomes.Count];
         var worth = project.Outcomes.Select((outcome, s) => outcome.HighCostChance * project.Worth(margins[s])).Sum();
-        var rent = contracting == Contracting.FullInformation || (contracting == Contracting.Menu && share >= ShareThreshold) ? 0 : MimicryGain(margins);
+        var rent =
+            contracting == Contracting.FullInformation || (contracting == Contracting.Menu && share >= ShareThreshold)
+                ? 0
+                : MimicryGain(margins);
         return new Menu(project, share, margins, project.LowCost + project.CostGap - worth, rent);
     }
 
     // ψ′(r) = (1 − π)/(1 − πl), or the bound where that asks for more.
     private double[] Margins(double share) =>
-        [.. project.Outcomes.Select(outcome => Math.Max(project.LowestMargin, Math.Log(Math.Max(0, 1 - (share * outcome.LikelihoodRatio)) / (1 - share)) / project.Liquidity))];
+        [
+            .. project.Outcomes.Select(outcome =>
+                Math.Max(
+                    project.LowestMargin,
+                    Math.Log(Math.Max(0, 1 - (share * outcome.LikelihoodRatio)) / (1 - share)) / project.Liquidity
+                )
+            ),
+        ];
 
     private double MimicryGain(double[] margins) =>
-        project.CostGap - project.Outcomes.Select((outcome, s) => (outcome.HighCostChance - outcome.LowCostChance) * project.Worth(margins[s])).Sum();
+        project.CostGap
+        - project
+            .Outcomes.Select(
+                (outcome, s) => (outcome.HighCostChance - outcome.LowCostChance) * project.Worth(margins[s])
+            )
+            .Sum();
 }

@@ -29,22 +29,47 @@ internal static class ShareQuadrature
         }
 
         var menuKinks = screening.Kinks().Select(market.ScoreAt).Where(score => Math.Abs(score) < Reach);
-        (double Score, Purchase Purchase)[] edges = [.. MathNet.Numerics.Generate.LinearSpaced(panels + 1, -Reach, Reach).Concat(menuKinks).Order().Select(score => (score, At(score)))];
+        (double Score, Purchase Purchase)[] edges =
+        [
+            .. MathNet
+                .Numerics.Generate.LinearSpaced(panels + 1, -Reach, Reach)
+                .Concat(menuKinks)
+                .Order()
+                .Select(score => (score, At(score))),
+        ];
         IEnumerable<double> Crossings(Func<Purchase, double> gap) =>
             from pair in edges.Zip(edges.Skip(1))
             where gap(pair.First.Purchase) * gap(pair.Second.Purchase) < 0
-            select Brent.TryFindRoot(score => gap(At(score)), pair.First.Score, pair.Second.Score, 1e-11, 100, out var root) ? root : Math.Clamp(root, pair.First.Score, pair.Second.Score);
+            select Brent.TryFindRoot(
+                score => gap(At(score)),
+                pair.First.Score,
+                pair.Second.Score,
+                1e-11,
+                100,
+                out var root
+            )
+                ? root
+                : Math.Clamp(root, pair.First.Score, pair.Second.Score);
 
-        var searchKinks = Crossings(purchase => (purchase.Menu.Share * purchase.Menu.Stake * Math.Exp(-purchase.Menu.Share * market.Rules.LeastIntensity) / market.SearchCost) - 1);
-        var solicitationKinks = SolicitationScores.Select(score => market.SolicitationCost + (score * market.SolicitationCostSd)).Distinct()
+        var searchKinks = Crossings(purchase =>
+            (
+                purchase.Menu.Share
+                * purchase.Menu.Stake
+                * Math.Exp(-purchase.Menu.Share * market.Rules.LeastIntensity)
+                / market.SearchCost
+            ) - 1
+        );
+        var solicitationKinks = SolicitationScores
+            .Select(score => market.SolicitationCost + (score * market.SolicitationCostSd))
+            .Distinct()
             .SelectMany(cost => Crossings(purchase => (purchase.Benefit - cost) / market.SearchCost));
         double[] ends = [.. edges.Select(edge => edge.Score).Concat(searchKinks).Concat(solicitationKinks).Order()];
         (double Weight, double Score)[] nodes =
         [
             .. from panel in ends.Zip(ends.Skip(1), (start, end) => (Start: start, Width: end - start))
-               from k in Enumerable.Range(0, Rule.Order)
-               let score = panel.Start + (panel.Width * Rule.GetAbscissa(k))
-               select (panel.Width * Rule.GetWeight(k) * Normal.PDF(0, 1, score), score),
+            from k in Enumerable.Range(0, Rule.Order)
+            let score = panel.Start + (panel.Width * Rule.GetAbscissa(k))
+            select (panel.Width * Rule.GetWeight(k) * Normal.PDF(0, 1, score), score),
         ];
         var total = nodes.Sum(node => node.Weight);
         return [.. nodes.Select(node => (node.Weight / total, At(node.Score)))];

@@ -8,7 +8,14 @@ namespace Counteroffer.Pipeline.Identification;
 
 /// <summary>The <c>identify</c> block. It is kept, because parameter names can be checked only once the data are read.</summary>
 internal sealed record IdentifySettings(
-    SettingsBlock Block, int ProfilePoints, double ProfileWidth, IReadOnlyList<string> Profile, int ScanPoints, int ScanBins, IReadOnlyDictionary<string, (double Lower, double Upper)> Box)
+    SettingsBlock Block,
+    int ProfilePoints,
+    double ProfileWidth,
+    IReadOnlyList<string> Profile,
+    int ScanPoints,
+    int ScanBins,
+    IReadOnlyDictionary<string, (double Lower, double Upper)> Box
+)
 {
     // A profile's cost grows with the number of parameters, so beyond the first number only the weakest few get one.
     private const int FewParameters = 8;
@@ -18,10 +25,18 @@ internal sealed record IdentifySettings(
 
     public static IdentifySettings Read(SettingsBlock block)
     {
-        var (box, pairs, points, bins) = (block.Block("box"), block.Block("pairs"), block.Integer("scanPoints", 256, 0, 1 << 20), block.Integer("scanBins", 8, 2, 100));
+        var (box, pairs, points, bins) = (
+            block.Block("box"),
+            block.Block("pairs"),
+            block.Integer("scanPoints", 256, 0, 1 << 20),
+            block.Integer("scanBins", 8, 2, 100)
+        );
         if (points > 0 && (!BitOperations.IsPow2(points) || points < 4 * bins))
         {
-            throw block.Error("scanPoints", $"is {points}, but must be a power of two with at least four points for each of {bins} bins, such as 1024, or 0 for no scan.");
+            throw block.Error(
+                "scanPoints",
+                $"is {points}, but must be a power of two with at least four points for each of {bins} bins, such as 1024, or 0 for no scan."
+            );
         }
 
         return new IdentifySettings(
@@ -31,8 +46,11 @@ internal sealed record IdentifySettings(
             block.Texts("profile"),
             points,
             bins,
-            box.Ranges())
-        { GivenPairs = pairs.Keys().ToDictionary(name => name, name => pairs.Text(name)) };
+            box.Ranges()
+        )
+        {
+            GivenPairs = pairs.Keys().ToDictionary(name => name, name => pairs.Text(name)),
+        };
     }
 
     /// <summary>The moment to draw against each parameter: the user's, or else the model's if it was matched.</summary>
@@ -42,8 +60,10 @@ internal sealed record IdentifySettings(
         var pairs = usual.Where(pair => moments.Contains(pair.Value)).ToDictionary();
         foreach (var (name, moment) in GivenPairs)
         {
-            pairs[name] = FreePlace(fit, name) is null ? throw block.Error(name, NotFree(fit))
-                : moments.Contains(moment) ? moment : throw block.Error(name, $"is not a moment. Choose among {string.Join("; ", moments)}.");
+            pairs[name] =
+                FreePlace(fit, name) is null ? throw block.Error(name, NotFree(fit))
+                : moments.Contains(moment) ? moment
+                : throw block.Error(name, $"is not a moment. Choose among {string.Join("; ", moments)}.");
         }
 
         return pairs;
@@ -53,11 +73,24 @@ internal sealed record IdentifySettings(
     public int[] Profiled(FittedProblem fit, Conditioning conditioning)
     {
         var interior = fit.Interior;
-        int[] named = [.. Profile.Select(name => FreePlace(fit, name) ?? throw Block.Error("profile", $"names \"{name}\", which {NotFree(fit)}"))];
+        int[] named =
+        [
+            .. Profile.Select(name =>
+                FreePlace(fit, name) ?? throw Block.Error("profile", $"names \"{name}\", which {NotFree(fit)}")
+            ),
+        ];
         return ProfilePoints == 0 ? []
             : named.Length > 0 ? [.. interior.Intersect(named)]
             : interior.Length <= FewParameters ? interior
-            : [.. interior.Zip(conditioning.Parameters).OrderByDescending(pair => pair.Second.Weakness).Take(Weakest).Select(pair => pair.First).Order()];
+            :
+            [
+                .. interior
+                    .Zip(conditioning.Parameters)
+                    .OrderByDescending(pair => pair.Second.Weakness)
+                    .Take(Weakest)
+                    .Select(pair => pair.First)
+                    .Order(),
+            ];
     }
 
     /// <summary>The scan's range for every parameter that is not fixed.</summary>
@@ -65,23 +98,36 @@ internal sealed record IdentifySettings(
     {
         foreach (var (name, (lower, upper)) in Box)
         {
-            var parameter = fit.Problem.Parameters[FreePlace(fit, name) ?? throw Block.Block("box").Error(name, NotFree(fit))];
+            var parameter = fit.Problem.Parameters[
+                FreePlace(fit, name) ?? throw Block.Block("box").Error(name, NotFree(fit))
+            ];
             var floor = parameter.InLogs ? Math.Max(parameter.Lower, 0) : parameter.Lower;
             if (lower < floor || upper > parameter.Upper)
             {
-                throw Block.Block("box").Error(name, Invariant($"goes outside the parameter's bounds, {floor} to {parameter.Upper}. Narrow it."));
+                throw Block
+                    .Block("box")
+                    .Error(
+                        name,
+                        Invariant($"goes outside the parameter's bounds, {floor} to {parameter.Upper}. Narrow it.")
+                    );
             }
         }
 
-        return [.. new SearchSpace(fit.Problem.Parameters).Free.Select(i =>
-        {
-            var (lower, upper) = Box.TryGetValue(fit.Estimates[i].Name, out var given) ? given : GlobalScan.DefaultRange(fit, i);
-            return (i, lower, upper);
-        })];
+        return
+        [
+            .. new SearchSpace(fit.Problem.Parameters).Free.Select(i =>
+            {
+                var (lower, upper) = Box.TryGetValue(fit.Estimates[i].Name, out var given)
+                    ? given
+                    : GlobalScan.DefaultRange(fit, i);
+                return (i, lower, upper);
+            }),
+        ];
     }
 
     private static int? FreePlace(FittedProblem fit, string name) =>
         fit.Estimates.ToList().FindIndex(p => p.Name == name && !p.IsFixed) is >= 0 and var place ? place : null;
 
-    private static string NotFree(FittedProblem fit) => $"is not a free parameter. Choose among {string.Join(", ", fit.Estimates.Where(p => !p.IsFixed).Select(p => p.Name))}.";
+    private static string NotFree(FittedProblem fit) =>
+        $"is not a free parameter. Choose among {string.Join(", ", fit.Estimates.Where(p => !p.IsFixed).Select(p => p.Name))}.";
 }

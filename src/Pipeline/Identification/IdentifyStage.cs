@@ -16,7 +16,10 @@ internal static class IdentifyStage
     {
         if (run.Study is LikelihoodStudy)
         {
-            throw run.Settings.File.Root.Error("identify", "shows which moments drive an estimate, and this model is estimated by maximum likelihood. Leave it out.");
+            throw run.Settings.File.Root.Error(
+                "identify",
+                "shows which moments drive an estimate, and this model is estimated by maximum likelihood. Leave it out."
+            );
         }
 
         if (Obtain(run, settings) is { } result)
@@ -29,8 +32,11 @@ internal static class IdentifyStage
     public static IdentifyResult? ForReport(StudyRun run)
     {
         var settings = run.Settings.Identify;
-        var inFull = run.Settings.File.Root.Has("identify") || run.Context.Folder.TryReuse<IdentifyResult>(FileName, Inputs(run, settings)) is not null;
-        var result = run.Shown.OfType<IdentifyResult>().FirstOrDefault() ?? Obtain(run, inFull ? settings : settings with { ProfilePoints = 0, ScanPoints = 0 });
+        var inFull =
+            run.Settings.File.Root.Has("identify")
+            || run.Context.Folder.TryReuse<IdentifyResult>(FileName, Inputs(run, settings)) is not null;
+        var result = run.Shown.OfType<IdentifyResult>().FirstOrDefault()
+            ?? Obtain(run, inFull ? settings : settings with { ProfilePoints = 0, ScanPoints = 0 });
         if (result is not null)
         {
             run.Show(result, warningsOnly: true);
@@ -54,11 +60,34 @@ internal static class IdentifyStage
             var fit = FittedProblem.Of(run.Study.Problem(stage)!, estimate.Parameters, estimate.Restart!, weight);
             var pairs = settings.Pairs(fit, run.Study.PairedMoments);
             var result = Compute(fit, settings, stage.Seed, run.Context.Threads, stage.Progress, stage.Cancellation);
-            return result.Scan is not { } scan ? result : result with { Scan = scan with { Parameters = [.. scan.Parameters.Select(axis => axis with { Paired = pairs.GetValueOrDefault(axis.Name) })] } };
+            return result.Scan is not { } scan
+                ? result
+                : result with
+                {
+                    Scan = scan with
+                    {
+                        Parameters =
+                        [
+                            .. scan.Parameters.Select(axis =>
+                                axis with
+                                {
+                                    Paired = pairs.GetValueOrDefault(axis.Name),
+                                }
+                            ),
+                        ],
+                    },
+                };
         });
     }
 
-    public static IdentifyResult Compute(FittedProblem fit, IdentifySettings settings, ulong seed, int threads, Action<string, long, long> progress, CancellationToken cancellation)
+    public static IdentifyResult Compute(
+        FittedProblem fit,
+        IdentifySettings settings,
+        ulong seed,
+        int threads,
+        Action<string, long, long> progress,
+        CancellationToken cancellation
+    )
     {
         Action Counter(string message, int total)
         {
@@ -77,25 +106,58 @@ internal static class IdentifyStage
         var (profiled, box) = (settings.Profiled(fit, conditioning), settings.ScanBox(fit));
         if (settings.ScanPoints > 0 && box.Length > Sobol.MaxDimensions)
         {
-            throw settings.Block.Error("scanPoints", $"must be 0 with more than {Sobol.MaxDimensions} free parameters.");
+            throw settings.Block.Error(
+                "scanPoints",
+                $"must be 0 with more than {Sobol.MaxDimensions} free parameters."
+            );
         }
 
-        var sensitivity = Sensitivity.Of([.. interior.Select(i => fit.Estimates[i].Name)], fit.Jacobian.KeepColumns(interior), fit.Root, fit.Covariance, threads);
+        var sensitivity = Sensitivity.Of(
+            [.. interior.Select(i => fit.Estimates[i].Name)],
+            fit.Jacobian.KeepColumns(interior),
+            fit.Root,
+            fit.Covariance,
+            threads
+        );
         var centre = fit.Solve(fit.Values, null);
-        var profiles = centre is null ? []
-            : new Profiler(fit, centre, cancellation).Run(profiled, settings.ProfilePoints, settings.ProfileWidth, threads, Counter("profiles", 2 * profiled.Length));
-        var scan = centre is null || settings.ScanPoints == 0 || box.Length == 0 ? null
-            : GlobalScan.Of(fit, centre, box, settings.ScanPoints, settings.ScanBins, SeededRandom.Derive(seed, ScanStream), threads, Counter("scan", settings.ScanPoints));
+        var profiles = centre is null
+            ? []
+            : new Profiler(fit, centre, cancellation).Run(
+                profiled,
+                settings.ProfilePoints,
+                settings.ProfileWidth,
+                threads,
+                Counter("profiles", 2 * profiled.Length)
+            );
+        var scan =
+            centre is null || settings.ScanPoints == 0 || box.Length == 0
+                ? null
+                : GlobalScan.Of(
+                    fit,
+                    centre,
+                    box,
+                    settings.ScanPoints,
+                    settings.ScanBins,
+                    SeededRandom.Derive(seed, ScanStream),
+                    threads,
+                    Counter("scan", settings.ScanPoints)
+                );
         var result = new IdentifyResult(
             centre is not null,
             centre is null ? null : fit.Objective(centre.Errors),
             fit.Estimates,
-            [.. fit.Problem.MomentNames.Select((name, k) => new TargetMoment(name, fit.Problem.DataMoments?[k] ?? 0, Math.Sqrt(fit.Covariance[k, k])))],
+            [
+                .. fit.Problem.MomentNames.Select(
+                    (name, k) =>
+                        new TargetMoment(name, fit.Problem.DataMoments?[k] ?? 0, Math.Sqrt(fit.Covariance[k, k]))
+                ),
+            ],
             sensitivity,
             conditioning,
             profiles,
             scan,
-            []);
+            []
+        );
         return result with { Warnings = [.. IdentifyWords.Warnings(result, fit.RealFall(result.Objective ?? 0))] };
     }
 

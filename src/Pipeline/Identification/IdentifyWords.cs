@@ -19,12 +19,23 @@ internal static class IdentifyWords
         foreach (var s in result.Sensitivity.Take(MostSentences))
         {
             var moments = Dense.Indices(result.Moments.Count);
-            var top = moments.OrderByDescending(k => Math.Abs(s.Standardised[k])).Take(3).Where((k, rank) => rank == 0 || Math.Abs(s.Standardised[k]) >= 0.1);
-            string[] needed = [.. moments.Where(k => s.EfficientRemoval[k] is null).Select(k => result.Moments[k].Name)];
+            var top = moments
+                .OrderByDescending(k => Math.Abs(s.Standardised[k]))
+                .Take(3)
+                .Where((k, rank) => rank == 0 || Math.Abs(s.Standardised[k]) >= 0.1);
+            string[] needed =
+            [
+                .. moments.Where(k => s.EfficientRemoval[k] is null).Select(k => result.Moments[k].Name),
+            ];
             var dearest = moments.MaxBy(k => s.EfficientRemoval[k]);
-            yield return $"{s.Name} follows {List(top.Select(k => Invariant($"{result.Moments[k].Name} ({s.Standardised[k]:+0.00;-0.00})")))}. " + (needed.Length > 0
-                ? $"It is not identified without {(needed.Length > 1 ? "any one of " : "")}{List(needed)}."
-                : Invariant($"The costliest to drop is {result.Moments[dearest].Name}: {100 * s.EfficientRemoval[dearest]:0}% more variance under efficient weights."));
+            yield return $"{s.Name} follows {List(top.Select(k => Invariant($"{result.Moments[k].Name} ({s.Standardised[k]:+0.00;-0.00})")))}. "
+                + (
+                    needed.Length > 0
+                        ? $"It is not identified without {(needed.Length > 1 ? "any one of " : "")}{List(needed)}."
+                        : Invariant(
+                            $"The costliest to drop is {result.Moments[dearest].Name}: {100 * s.EfficientRemoval[dearest]:0}% more variance under efficient weights."
+                        )
+                );
         }
 
         if (result.Sensitivity.Count > MostSentences)
@@ -54,7 +65,9 @@ internal static class IdentifyWords
 
         if (result.Scan is { Best: { } best } scan)
         {
-            yield return Invariant($"The scan solved the model at {scan.Points - scan.Failed} of {scan.Points} points. Its lowest objective is {best.Objective:G6}, against {result.Objective:G6} at the estimate.");
+            yield return Invariant(
+                $"The scan solved the model at {scan.Points - scan.Failed} of {scan.Points} points. Its lowest objective is {best.Objective:G6}, against {result.Objective:G6} at the estimate."
+            );
         }
     }
 
@@ -72,13 +85,25 @@ internal static class IdentifyWords
             yield return $"Weakly identified: {List(weak.Select(Reason))}. Check their profiles before trusting their standard errors, or fix a parameter.";
         }
 
-        var found = result.Profiles.SelectMany(p => p.Points.Select(at => (Source: $"The profile of {p.Name}", at.Objective, at.Values)))
+        var found = result
+            .Profiles.SelectMany(p =>
+                p.Points.Select(at => (Source: $"The profile of {p.Name}", at.Objective, at.Values))
+            )
             .Append((Source: "The scan", result.Scan?.Best?.Objective, result.Scan?.Best?.Values));
-        foreach (var (source, objective, values) in found.Where(at => at.Objective < result.Objective - realFall).OrderBy(at => at.Objective).Take(1))
+        foreach (
+            var (source, objective, values) in found
+                .Where(at => at.Objective < result.Objective - realFall)
+                .OrderBy(at => at.Objective)
+                .Take(1)
+        )
         {
-            var point = result.Parameters.Zip(values!).Where(pair => !pair.First.IsFixed).Select(pair => Invariant($"{pair.First.Name} = {pair.Second:G6}"));
-            yield return Invariant($"{source} found a lower objective than the estimate's, {objective:G6} against {result.Objective:G6}, so the estimate is only a local minimum. ")
-                + $"Estimate again with more starts, or start from {List(point)}.";
+            var point = result
+                .Parameters.Zip(values!)
+                .Where(pair => !pair.First.IsFixed)
+                .Select(pair => Invariant($"{pair.First.Name} = {pair.Second:G6}"));
+            yield return Invariant(
+                $"{source} found a lower objective than the estimate's, {objective:G6} against {result.Objective:G6}, so the estimate is only a local minimum. "
+            ) + $"Estimate again with more starts, or start from {List(point)}.";
         }
 
         if (result.Profiles.Where(p => p.DepartsFromWald).ToArray() is { Length: > 0 } bent)
@@ -99,9 +124,12 @@ internal static class IdentifyWords
         }
     }
 
-    private static string Reason(ParameterStrength p) => p.Inflation > ParameterStrength.InflationLimit
-        ? Invariant($"{p.Name} (its standard error is {p.Inflation:0} times what it would be with the others known; it is most confounded with {p.Closest})")
-        : Invariant($"{p.Name} (its standard error is {100 * p.RelativeSe:0}% of a large change in it)");
+    private static string Reason(ParameterStrength p) =>
+        p.Inflation > ParameterStrength.InflationLimit
+            ? Invariant(
+                $"{p.Name} (its standard error is {p.Inflation:0} times what it would be with the others known; it is most confounded with {p.Closest})"
+            )
+            : Invariant($"{p.Name} (its standard error is {100 * p.RelativeSe:0}% of a large change in it)");
 
     private static string List(IEnumerable<string> items) => string.Join("; ", items);
 }

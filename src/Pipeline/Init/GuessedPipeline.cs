@@ -19,7 +19,12 @@ internal sealed class GuessedPipeline
     {
         this.guess = guess;
         Line(0, "{");
-        Line(1, Invariant($"// Guessed from {(guess.IsWholeFile ? "all" : "the first")} {guess.Rows} rows of the data. Check each line."));
+        Line(
+            1,
+            Invariant(
+                $"// Guessed from {(guess.IsWholeFile ? "all" : "the first")} {guess.Rows} rows of the data. Check each line."
+            )
+        );
         Line(1, "\"version\": 1,");
         Line(1, "\"seed\": 1,");
         Line(1, "\"output\": \"out\",");
@@ -52,7 +57,11 @@ internal sealed class GuessedPipeline
         if (columns.External is null)
         {
             Column("offer", columns.Offer, "one row per offer");
-            Column("isExternal", columns.IsExternal, "yes on external offers; if they have a column of their own, use \"initialOffer\" and \"externalOffer\"");
+            Column(
+                "isExternal",
+                columns.IsExternal,
+                "yes on external offers; if they have a column of their own, use \"initialOffer\" and \"externalOffer\""
+            );
         }
         else
         {
@@ -64,9 +73,12 @@ internal sealed class GuessedPipeline
         Column("round", columns.Round, "the round with the accepted offer is kept, else the last", required: false);
         if (columns.Commission is { } commission)
         {
-            Line(3, columns.CommissionIsPercent
-                ? $"\"commissionPercent\": {Json(commission.Name)},  // offers are taken as net of it and compared before it; remove to compare them as listed"
-                : $"// \"commissionPercent\": {Json(commission.Name)},  // if it is a percentage and offers are listed net of it");
+            Line(
+                3,
+                columns.CommissionIsPercent
+                    ? $"\"commissionPercent\": {Json(commission.Name)},  // offers are taken as net of it and compared before it; remove to compare them as listed"
+                    : $"// \"commissionPercent\": {Json(commission.Name)},  // if it is a percentage and offers are listed net of it"
+            );
         }
 
         Line(2, "},");
@@ -77,13 +89,21 @@ internal sealed class GuessedPipeline
 
         if (columns.Complete is null)
         {
-            Line(2, $"// The file's columns: {string.Join(", ", guess.Header.Take(ColumnsListed).Select(Json))}{(guess.Header.Count > ColumnsListed ? ", ..." : "")}");
+            Line(
+                2,
+                $"// The file's columns: {string.Join(", ", guess.Header.Take(ColumnsListed).Select(Json))}{(guess.Header.Count > ColumnsListed ? ", ..." : "")}"
+            );
         }
     }
 
     private void Column(string key, SampledColumn? column, string meaning, bool required = true)
     {
-        Line(3, column is null ? $"// \"{key}\": \"\",  // {(required ? "NOT GUESSED" : "optional")}: {meaning}" : $"\"{key}\": {Json(column.Name)},  // {meaning}");
+        Line(
+            3,
+            column is null
+                ? $"// \"{key}\": \"\",  // {(required ? "NOT GUESSED" : "optional")}: {meaning}"
+                : $"\"{key}\": {Json(column.Name)},  // {meaning}"
+        );
         if (column is null && required)
         {
             doubts.Add($"The column for \"{key}\" could not be guessed. Fill it in under \"columns\".");
@@ -101,11 +121,17 @@ internal sealed class GuessedPipeline
             return;
         }
 
-        Line(2, "// The rows to keep: a value or a list. Active lines tell apart products in one firm's offers to one buyer.");
+        Line(
+            2,
+            "// The rows to keep: a value or a list. Active lines tell apart products in one firm's offers to one buyer."
+        );
         Line(2, "\"where\": {");
         foreach (var filter in guess.Filters)
         {
-            var counts = string.Join(", ", filter.Counts.Select(count => Invariant($"{Json(count.Value)} {count.Rows}")));
+            var counts = string.Join(
+                ", ",
+                filter.Counts.Select(count => Invariant($"{Json(count.Value)} {count.Rows}"))
+            );
             Line(3, $"{(filter.IsNeeded ? "" : "// ")}{Json(filter.Column)}: {Json(filter.Value)},  // rows: {counts}");
         }
 
@@ -115,17 +141,38 @@ internal sealed class GuessedPipeline
     private void WriteMeaning()
     {
         List<string> unknown = [];
-        Setting("higherIsBetter", guess.HigherIsBetter, ("true", "external offers are mostly above initial ones"), ("false", "external offers are mostly below initial ones"));
-        Setting("scale", guess.InLogs, ("\"log\"", "the spread of a buyer's offers grows with their level"), ("\"level\"", "or \"log\", if offers differ in proportion"));
-        Setting("buyerEffect", guess.BuyerEffect, ("true", "offers differ more between buyers than within"), ("false", "offers differ less between buyers than within"));
+        Setting(
+            "higherIsBetter",
+            guess.HigherIsBetter,
+            ("true", "external offers are mostly above initial ones"),
+            ("false", "external offers are mostly below initial ones")
+        );
+        Setting(
+            "scale",
+            guess.InLogs,
+            ("\"log\"", "the spread of a buyer's offers grows with their level"),
+            ("\"level\"", "or \"log\", if offers differ in proportion")
+        );
+        Setting(
+            "buyerEffect",
+            guess.BuyerEffect,
+            ("true", "offers differ more between buyers than within"),
+            ("false", "offers differ less between buyers than within")
+        );
         Setting(
             "recorded",
             guess.ImprovedOnly,
-            ("\"improved-only\"", "nearly every recorded request improved the offer, so refusals seem to leave no record"),
-            ("\"all-requests\"", "some recorded requests brought nothing"));
+            (
+                "\"improved-only\"",
+                "nearly every recorded request improved the offer, so refusals seem to leave no record"
+            ),
+            ("\"all-requests\"", "some recorded requests brought nothing")
+        );
         if (unknown.Count > 0)
         {
-            doubts.Add($"These could not be guessed, and keep their defaults until you set them under \"data\": {string.Join(", ", unknown)}.");
+            doubts.Add(
+                $"These could not be guessed, and keep their defaults until you set them under \"data\": {string.Join(", ", unknown)}."
+            );
         }
 
         if (guess.Obstacle is { } obstacle)
@@ -136,7 +183,12 @@ internal sealed class GuessedPipeline
         void Setting(string key, bool? found, (string Value, string Why) yes, (string Value, string Why) no)
         {
             var (value, why) = found ?? false ? yes : no;
-            Line(2, found is null ? $"// \"{key}\": {yes.Value},  // NOT GUESSED: the default is {no.Value}" : $"\"{key}\": {value},  // {why}");
+            Line(
+                2,
+                found is null
+                    ? $"// \"{key}\": {yes.Value},  // NOT GUESSED: the default is {no.Value}"
+                    : $"\"{key}\": {value},  // {why}"
+            );
             unknown.AddRange(found is null ? [key] : []);
         }
     }

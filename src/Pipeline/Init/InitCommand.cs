@@ -41,7 +41,10 @@ internal static class InitCommand
     /// <param name="output">A folder or a .json file; null for the current directory.</param>
     public static void Run(string? data, string? output, IRunObserver observer, CancellationToken cancellation)
     {
-        var path = output is not null && PipelineFile.IsPipeline(output) ? output : Path.Combine(output ?? "", "pipeline.json");
+        var path =
+            output is not null && PipelineFile.IsPipeline(output)
+                ? output
+                : Path.Combine(output ?? "", "pipeline.json");
         if (Path.Exists(path))
         {
             throw new InputException($"{path} exists and is left alone. Move it, or choose another place with --out.");
@@ -54,15 +57,24 @@ internal static class InitCommand
             return;
         }
 
-        var location = Path.IsPathRooted(data) ? data : Path.GetRelativePath(Path.GetDirectoryName(Path.GetFullPath(path))!, data);
+        var location = Path.IsPathRooted(data)
+            ? data
+            : Path.GetRelativePath(Path.GetDirectoryName(Path.GetFullPath(path))!, data);
         location = location.Replace(Path.DirectorySeparatorChar, '/');
         using (var table = TableReader.Open(data))
         {
             if (Studies.KindOf(table) is { } kind)
             {
-                var plain = new JsonObject { ["version"] = 1, ["data"] = new JsonObject { ["path"] = location }, ["model"] = new JsonObject { ["kind"] = kind } };
+                var plain = new JsonObject
+                {
+                    ["version"] = 1,
+                    ["data"] = new JsonObject { ["path"] = location },
+                    ["model"] = new JsonObject { ["kind"] = kind },
+                };
                 Create(path, plain.ToJsonString(ResultJson.Options) + "\n");
-                observer.Say($"Wrote {path}, for the {kind} model, whose columns the data have. Next: counteroffer describe {path}");
+                observer.Say(
+                    $"Wrote {path}, for the {kind} model, whose columns the data have. Next: counteroffer describe {path}"
+                );
                 return;
             }
         }
@@ -77,5 +89,6 @@ internal static class InitCommand
         observer.Say($"Wrote {path}. Check its guesses, then: counteroffer describe {path}");
     }
 
-    private static void Create(string path, string text) => WholeFile.Write(path, file => file.Write(Encoding.UTF8.GetBytes(text)), overwrite: false);
+    private static void Create(string path, string text) =>
+        WholeFile.Write(path, file => file.Write(Encoding.UTF8.GetBytes(text)), overwrite: false);
 }

@@ -18,7 +18,8 @@ internal sealed record BootstrapResult(
     double[][]? Covariance,
     double? JPValue,
     IReadOnlyList<ReplicateFailure> Failures,
-    IReadOnlyList<string> Warnings) : IStageResult
+    IReadOnlyList<string> Warnings
+) : IStageResult
 {
     public static BootstrapResult Of(FinishedJob job, string method, double level, bool ignoresClusters)
     {
@@ -30,40 +31,64 @@ internal sealed record BootstrapResult(
         var needed = Math.Ceiling((2 / (1 - level)) - 1 - 1e-9);
         if (count - failures.Length < needed)
         {
-            warnings.Add(Invariant($"{100 * level:0.###}% intervals need at least {needed} successful replicates, so these are too narrow. Raise \"replicates\" under \"bootstrap\"."));
+            warnings.Add(
+                Invariant(
+                    $"{100 * level:0.###}% intervals need at least {needed} successful replicates, so these are too narrow. Raise \"replicates\" under \"bootstrap\"."
+                )
+            );
         }
 
         if (ignoresClusters)
         {
-            warnings.Add("The parametric bootstrap draws independent observations, so it ignores dependence within clusters. \"method\": \"resample\" allows for it.");
+            warnings.Add(
+                "The parametric bootstrap draws independent observations, so it ignores dependence within clusters. \"method\": \"resample\" allows for it."
+            );
         }
 
         return new BootstrapResult(
-            ReplicateFailure.LeaveEnough(failures.Length, count), method, count, failures.Length, level, summary.Parameters, summary.Covariance, summary.JPValue, failures, warnings);
+            ReplicateFailure.LeaveEnough(failures.Length, count),
+            method,
+            count,
+            failures.Length,
+            level,
+            summary.Parameters,
+            summary.Covariance,
+            summary.JPValue,
+            failures,
+            warnings
+        );
     }
 
     public IEnumerable<Table> Tables() =>
-    [
-        new Table(
-            "bootstrap-parameters.csv",
-            Invariant($"Bootstrap: standard errors and {100 * Level:0.###}% percentile intervals") + (Converged ? "" : " (not converged: too many replicates failed)"),
-            ["parameter", "estimate", "se", "bias", "lower", "upper"],
-            Parameters.Select(p => Row(p, p.Estimate, p.Se, p.Bias, p.Lower, p.Upper))),
-        new Table(
-            "bootstrap-intervals.csv",
-            Invariant($"Bootstrap: other {100 * Level:0.###}% intervals"),
-            ["parameter", "basic lower", "basic upper", "bias-corrected lower", "bias-corrected upper"],
-            Parameters.Select(p => Row(p, p.Basic?.Lower, p.Basic?.Upper, p.BiasCorrected?.Lower, p.BiasCorrected?.Upper))),
-    ];
+        [
+            new Table(
+                "bootstrap-parameters.csv",
+                Invariant($"Bootstrap: standard errors and {100 * Level:0.###}% percentile intervals")
+                    + (Converged ? "" : " (not converged: too many replicates failed)"),
+                ["parameter", "estimate", "se", "bias", "lower", "upper"],
+                Parameters.Select(p => Row(p, p.Estimate, p.Se, p.Bias, p.Lower, p.Upper))
+            ),
+            new Table(
+                "bootstrap-intervals.csv",
+                Invariant($"Bootstrap: other {100 * Level:0.###}% intervals"),
+                ["parameter", "basic lower", "basic upper", "bias-corrected lower", "bias-corrected upper"],
+                Parameters.Select(p =>
+                    Row(p, p.Basic?.Lower, p.Basic?.Upper, p.BiasCorrected?.Lower, p.BiasCorrected?.Upper)
+                )
+            ),
+        ];
 
     public IEnumerable<string> Summary()
     {
         yield return $"{Replicates - Failed} of {Replicates} replicates converged.";
         if (JPValue is { } p)
         {
-            yield return Invariant($"The bootstrap p-value of J is {p:G3}. With these replicates it cannot be below {1.0 / (1 + Replicates - Failed):G3}.");
+            yield return Invariant(
+                $"The bootstrap p-value of J is {p:G3}. With these replicates it cannot be below {1.0 / (1 + Replicates - Failed):G3}."
+            );
         }
     }
 
-    private static Cell[] Row(BootstrapParameter parameter, params double?[] values) => [parameter.Name, .. values.Select(value => Cell.Number(value, parameter.Se))];
+    private static Cell[] Row(BootstrapParameter parameter, params double?[] values) =>
+        [parameter.Name, .. values.Select(value => Cell.Number(value, parameter.Se))];
 }

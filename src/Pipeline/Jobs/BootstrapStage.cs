@@ -17,17 +17,26 @@ internal static class BootstrapStage
     public static BootstrapResult? SavedResult(StudyRun run) => Saved(run)?.Result;
 
     /// <summary>The parameters of each successful replicate of <see cref="SavedResult"/>, in order. Null too if so many failed that it is not converged.</summary>
-    public static IReadOnlyList<double[]>? SavedDraws(StudyRun run) => Saved(run) is { Result.Converged: true } saved ? saved.Draws : null;
+    public static IReadOnlyList<double[]>? SavedDraws(StudyRun run) =>
+        Saved(run) is { Result.Converged: true } saved ? saved.Draws : null;
 
-    private static Outcome? Saved(StudyRun run) => run.Context.HasData ? run.Once(Name, () => Obtain(run, compute: run.Settings.File.Root.Has(Name))) : null;
+    private static Outcome? Saved(StudyRun run) =>
+        run.Context.HasData ? run.Once(Name, () => Obtain(run, compute: run.Settings.File.Root.Has(Name))) : null;
 
     private static Outcome? Obtain(StudyRun run, bool compute)
     {
         var settings = run.Settings.Bootstrap;
         var method = settings.IsParametric ? "parametric" : "resample";
-        var job = new Job(run, Name, settings.Job, JobIdentity.Of(run, readsData: true, ("bootstrap.method", method), settings.IsParametric ? ["solve"] : []));
-        var finished = compute ? job.Run(() => run.ConvergedEstimate(Name) is { } fit ? JobStart.Of(fit) : null, Prepare)
-            : run.Estimate() is { Converged: true } estimate ? job.Find(JobStart.Of(estimate)) : null;
+        var job = new Job(
+            run,
+            Name,
+            settings.Job,
+            JobIdentity.Of(run, readsData: true, ("bootstrap.method", method), settings.IsParametric ? ["solve"] : [])
+        );
+        var finished =
+            compute ? job.Run(() => run.ConvergedEstimate(Name) is { } fit ? JobStart.Of(fit) : null, Prepare)
+            : run.Estimate() is { Converged: true } estimate ? job.Find(JobStart.Of(estimate))
+            : null;
         if (finished is null)
         {
             return null;
@@ -39,11 +48,18 @@ internal static class BootstrapStage
         return new Outcome(result, [.. finished.Replicates.Select(replicate => replicate.Values).OfType<double[]>()]);
 
         BootstrapResult Summarise() =>
-            BootstrapResult.Of(finished, method, settings.Job.Level, ignoresClusters: settings.IsParametric && run.Settings.File.Root.Resolved["data"]?["cluster"] is not null);
+            BootstrapResult.Of(
+                finished,
+                method,
+                settings.Job.Level,
+                ignoresClusters: settings.IsParametric
+                    && run.Settings.File.Root.Resolved["data"]?["cluster"] is not null
+            );
 
-        Func<int, Replicate>? Prepare(JobStart start) => settings.IsParametric
-            ? MonteCarloStage.Samples(run, run.Study.Experiment(job.Stage, start.Values()))
-            : run.Study.Resampler(job.Stage, run.Options, start.Restore(run.Estimate()));
+        Func<int, Replicate>? Prepare(JobStart start) =>
+            settings.IsParametric
+                ? MonteCarloStage.Samples(run, run.Study.Experiment(job.Stage, start.Values()))
+                : run.Study.Resampler(job.Stage, run.Options, start.Restore(run.Estimate()));
     }
 
     private sealed record Outcome(BootstrapResult Result, IReadOnlyList<double[]> Draws);

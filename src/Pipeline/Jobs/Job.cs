@@ -23,7 +23,8 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
     private readonly JobFolder folder = new(run.Context.Folder, name);
 
     // The flags are meant for the command that was typed, not for a job that it merely needs.
-    private readonly RunRequest request = run.Request.Command == name || run.Request.Command == "run" ? run.Request : new(name, run.Request.Path);
+    private readonly RunRequest request =
+        run.Request.Command == name || run.Request.Command == "run" ? run.Request : new(name, run.Request.Path);
 
     public Stage Stage { get; } = run.StageOf(name, $"{name}.json", "");
 
@@ -58,7 +59,12 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
         if (file is not null && missing.Length > 0 && request.Shard is null && !request.DryRun)
         {
             // They describe another job, or fewer replicates, and must not pass for this one's.
-            run.Context.Folder.Delete(Stage.FileName, $"{name}-parameters.csv", $"{name}-intervals.csv", $"{name}-replicates.csv");
+            run.Context.Folder.Delete(
+                Stage.FileName,
+                $"{name}-parameters.csv",
+                $"{name}-intervals.csv",
+                $"{name}-replicates.csv"
+            );
         }
 
         if (request.Slurm && (missing.Length > 0 || request.DryRun))
@@ -81,7 +87,9 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
                 return Unsolved<FinishedJob>();
             }
 
-            saved = run.Context.Timed(name, () => Compute(file, replicate, own, [.. saved.OfType<Replicate>().Where(done => Owns(done.Index))]));
+            saved = run.Context.Timed(name, () =>
+                Compute(file, replicate, own, [.. saved.OfType<Replicate>().Where(done => Owns(done.Index))])
+            );
         }
 
         if (request.Shard is { } shard)
@@ -98,7 +106,11 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
     {
         try
         {
-            return folder.Read() is { } file && !ChangesSince(file, today).Any() && Saved(file) is var saved && Missing(saved).Length == 0
+            return
+                folder.Read() is { } file
+                && !ChangesSince(file, today).Any()
+                && Saved(file) is var saved
+                && Missing(saved).Length == 0
                 ? new FinishedJob(file, [.. saved.OfType<Replicate>()])
                 : null;
         }
@@ -127,11 +139,14 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
     public T? Unsolved<T>()
         where T : class
     {
-        run.LeaveUnfinished($"The {name} stage was not run, because the model that it simulates from could not be solved.");
+        run.LeaveUnfinished(
+            $"The {name} stage was not run, because the model that it simulates from could not be solved."
+        );
         return null;
     }
 
-    private static int[] Missing(Replicate?[] saved) => [.. Enumerable.Range(0, saved.Length).Where(index => saved[index] is null)];
+    private static int[] Missing(Replicate?[] saved) =>
+        [.. Enumerable.Range(0, saved.Length).Where(index => saved[index] is null)];
 
     private bool Owns(int index) => request.Shard?.Owns(index) ?? true;
 
@@ -145,14 +160,23 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
     {
         if (differences.ToArray() is [_, ..] changes)
         {
-            var list = string.Concat(changes.Take(MostChanges).Select(change => $"  {change}\n")) + (changes.Length > MostChanges ? $"  and {changes.Length - MostChanges} more\n" : "");
-            throw new InputException($"{folder.Location} holds replicates of other work, and is left as it is:\n{list}{folder.Remedy}");
+            var list =
+                string.Concat(changes.Take(MostChanges).Select(change => $"  {change}\n"))
+                + (changes.Length > MostChanges ? $"  and {changes.Length - MostChanges} more\n" : "");
+            throw new InputException(
+                $"{folder.Location} holds replicates of other work, and is left as it is:\n{list}{folder.Remedy}"
+            );
         }
     }
 
     private Replicate?[] Compute(JobFile file, Func<int, Replicate> replicate, int[] indices, Replicate[] before)
     {
-        var (next, done, failed, total) = (-1, before.Length, before.Count(earlier => earlier.Values is null), before.Length + indices.Length);
+        var (next, done, failed, total) = (
+            -1,
+            before.Length,
+            before.Count(earlier => earlier.Values is null),
+            before.Length + indices.Length
+        );
         var label = before.Length > 0 ? $"replicates, resumed after {before.Length}" : "replicates";
         Stage.Progress(label, done, total);
         using (var log = new ReplicateLog(folder.Location, file.Id))
@@ -163,7 +187,11 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
                 var result = replicate(indices[Interlocked.Increment(ref next)]);
                 log.Append(result);
                 var failures = Interlocked.Add(ref failed, result.Values is null ? 1 : 0);
-                Stage.Progress(failures > 0 ? $"{label}, {failures} failed" : label, Interlocked.Increment(ref done), total);
+                Stage.Progress(
+                    failures > 0 ? $"{label}, {failures} failed" : label,
+                    Interlocked.Increment(ref done),
+                    total
+                );
                 return true;
             });
             log.Sync();
@@ -172,12 +200,16 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
         // Results always come from the disk, so that they cannot depend on who computed what.
         return folder.Read()?.Id == file.Id && Saved(file) is var saved && !Missing(saved).Any(Owns)
             ? saved
-            : throw new InputException($"Work in {folder.Location} was discarded while this command ran. Run it again, with --out if the folder now holds another job.");
+            : throw new InputException(
+                $"Work in {folder.Location} was discarded while this command ran. Run it again, with --out if the folder now holds another job."
+            );
     }
 
     private void ReportShard(Shard shard, Replicate[] saved, int computed)
     {
-        run.Context.Observer.Say($"Shard {shard.Number} of {shard.Count} has its {saved.Length} replicates, {computed} of them new. When all shards are done, run this command with --merge in place of --shard.");
+        run.Context.Observer.Say(
+            $"Shard {shard.Number} of {shard.Count} has its {saved.Length} replicates, {computed} of them new. When all shards are done, run this command with --merge in place of --shard."
+        );
         foreach (var warning in ReplicateFailure.Warnings(ReplicateFailure.Among(saved), saved.Length))
         {
             run.Context.Observer.Warn(warning);
@@ -188,9 +220,11 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
     {
         var ranges = SlurmScripts.Ranges([.. missing.Select(index => index + 1)]).Split(',');
         run.Context.Folder.WriteText(MissingFile, string.Join('\n', ranges) + "\n");
-        var more = ranges.Length > MostRanges ? $" and others, all listed in {run.Context.Folder.PathOf(MissingFile)}" : "";
+        var more =
+            ranges.Length > MostRanges ? $" and others, all listed in {run.Context.Folder.PathOf(MissingFile)}" : "";
         run.LeaveUnfinished(
             $"Nothing was merged. {missing.Length} of {settings.Replicates} replicates are missing: {string.Join(", ", ranges.Take(MostRanges))}{more}.\n"
-            + "Run their shards again, or this command with --slurm or without --merge. Only the missing replicates will run.");
+                + "Run their shards again, or this command with --slurm or without --merge. Only the missing replicates will run."
+        );
     }
 }

@@ -13,8 +13,16 @@ internal sealed record JobFile(int Version, string Id, string CreatedBy, JobIden
 {
     public const int Format = 1;
 
-    public static JobFile Of(JobIdentity identity, JobStart start) => new(
-        Format, Convert.ToHexStringLower(SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(new { identity, start }, ResultJson.OneLine))), Tool.Version, identity, start);
+    public static JobFile Of(JobIdentity identity, JobStart start) =>
+        new(
+            Format,
+            Convert.ToHexStringLower(
+                SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(new { identity, start }, ResultJson.OneLine))
+            ),
+            Tool.Version,
+            identity,
+            start
+        );
 }
 
 /// <summary>Where a job's work is saved: its job file and one log for each process that worked on it. No locks are needed, so none can go stale.</summary>
@@ -25,7 +33,8 @@ internal sealed class JobFolder(RunFolder results, string name)
     public string Location { get; } = results.PathOf($"{name}-job");
 
     /// <summary>The way out when saved work cannot be used.</summary>
-    public string Remedy => $"To keep that work, choose another folder with --out. To discard it, run the {name} command with --restart.";
+    public string Remedy =>
+        $"To keep that work, choose another folder with --out. To discard it, run the {name} command with --restart.";
 
     /// <summary>The saved job, or null if there is none.</summary>
     public JobFile? Read()
@@ -38,17 +47,24 @@ internal sealed class JobFolder(RunFolder results, string name)
                 return null;
             }
 
-            var json = JsonNode.Parse(File.ReadAllText(path), documentOptions: new() { AllowDuplicateProperties = false }) as JsonObject;
+            var json =
+                JsonNode.Parse(File.ReadAllText(path), documentOptions: new() { AllowDuplicateProperties = false })
+                as JsonObject;
             if (json?["version"] is JsonValue field && field.TryGetValue(out int version) && version > JobFile.Format)
             {
-                throw new InputException($"{path} has version {version}, but Counteroffer {Tool.Version} reads only version {JobFile.Format}. Update Counteroffer.\n{Remedy}");
+                throw new InputException(
+                    $"{path} has version {version}, but Counteroffer {Tool.Version} reads only version {JobFile.Format}. Update Counteroffer.\n{Remedy}"
+                );
             }
 
             return json.Deserialize<JobFile>(ResultJson.Options) ?? throw new JsonException();
         }
         catch (Exception error) when (error is JsonException or FileNotFoundException)
         {
-            throw new InputException($"{path} is missing or damaged, so the replicates beside it cannot be matched to their data and settings.\n{Remedy}", error);
+            throw new InputException(
+                $"{path} is missing or damaged, so the replicates beside it cannot be matched to their data and settings.\n{Remedy}",
+                error
+            );
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -63,14 +79,20 @@ internal sealed class JobFolder(RunFolder results, string name)
         var draft = Aside();
         try
         {
-            WholeFile.Write(Path.Combine(draft, FileName), file => JsonSerializer.Serialize(file, job, ResultJson.Options));
+            WholeFile.Write(Path.Combine(draft, FileName), file =>
+                JsonSerializer.Serialize(file, job, ResultJson.Options)
+            );
             Remove(Location, recursive: false);
             Directory.Move(draft, Location);
             return Read() ?? job;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            return Read() ?? throw new InputException($"{Location} cannot be created: {error.Message}\nMove what is in its way, or choose another folder with --out.", error);
+            return Read()
+                ?? throw new InputException(
+                    $"{Location} cannot be created: {error.Message}\nMove what is in its way, or choose another folder with --out.",
+                    error
+                );
         }
         finally
         {
@@ -89,9 +111,18 @@ internal sealed class JobFolder(RunFolder results, string name)
         try
         {
             var entries = Directory.EnumerateFileSystemEntries(Location).Select(entry => Path.GetFileName(entry));
-            if (entries.FirstOrDefault(entry => entry != FileName && !entry.StartsWith('.') && !entry.EndsWith(ReplicateLog.Extension, StringComparison.Ordinal)) is { } foreign)
+            if (
+                entries.FirstOrDefault(entry =>
+                    entry != FileName
+                    && !entry.StartsWith('.')
+                    && !entry.EndsWith(ReplicateLog.Extension, StringComparison.Ordinal)
+                ) is
+                { } foreign
+            )
             {
-                throw new InputException($"{Location} holds {Quoted.Text(foreign)}, which is not part of a job, so nothing is discarded. Move it first.");
+                throw new InputException(
+                    $"{Location} holds {Quoted.Text(foreign)}, which is not part of a job, so nothing is discarded. Move it first."
+                );
             }
 
             var aside = Aside();
@@ -100,7 +131,10 @@ internal sealed class JobFolder(RunFolder results, string name)
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"{Location} cannot be discarded: {error.Message}\nCheck its permissions, or choose another folder with --out.", error);
+            throw new InputException(
+                $"{Location} cannot be discarded: {error.Message}\nCheck its permissions, or choose another folder with --out.",
+                error
+            );
         }
     }
 

@@ -10,7 +10,16 @@ namespace Counteroffer.Pipeline.Jobs;
 /// <param name="Defaults">The others, so that a release that changes a default is noticed.</param>
 internal sealed record JobIdentity(string? DataHash, JsonObject Chosen, JsonObject Defaults)
 {
-    private static readonly string[] Irrelevant = ["data", "data.path", "data.products", "data.markets", "estimate.compareWeightings", "solve.costs", "simulate.file"];
+    private static readonly string[] Irrelevant =
+    [
+        "data",
+        "data.path",
+        "data.products",
+        "data.markets",
+        "estimate.compareWeightings",
+        "solve.costs",
+        "simulate.file",
+    ];
 
     /// <param name="run">The run.</param>
     /// <param name="readsData">Whether the data file counts.</param>
@@ -20,7 +29,11 @@ internal sealed record JobIdentity(string? DataHash, JsonObject Chosen, JsonObje
     {
         string[] relevant = ["seed", "data", "model", "estimate", .. blocks];
         var (chosen, defaults) = (new JsonObject { [kind.Path] = kind.Value }, new JsonObject());
-        foreach (var (path, value, isDefault) in run.Settings.File.Root.Leaves().OrderBy(leaf => leaf.Path, StringComparer.Ordinal))
+        foreach (
+            var (path, value, isDefault) in run
+                .Settings.File.Root.Leaves()
+                .OrderBy(leaf => leaf.Path, StringComparer.Ordinal)
+        )
         {
             if (relevant.Contains(path.Split('.')[0]) && !Irrelevant.Contains(path))
             {
@@ -39,19 +52,23 @@ internal sealed record JobIdentity(string? DataHash, JsonObject Chosen, JsonObje
             yield return "the data file's contents have changed";
         }
 
-        var paths = Chosen.Concat(saved.Chosen).Concat(Defaults.Where(setting => saved.Defaults.ContainsKey(setting.Key))).Select(setting => setting.Key);
+        var paths = Chosen
+            .Concat(saved.Chosen)
+            .Concat(Defaults.Where(setting => saved.Defaults.ContainsKey(setting.Key)))
+            .Select(setting => setting.Key);
         foreach (var path in paths.Distinct().Where(path => !JsonNode.DeepEquals(saved.ValueOf(path), ValueOf(path))))
         {
             yield return $"{path} was {Shown(saved.ValueOf(path))} and is now {Shown(ValueOf(path))}";
         }
     }
 
-    private static string Shown(JsonNode? value) => value switch
-    {
-        null => "not set",
-        JsonObject => "set",
-        _ => value.ToJsonString(ResultJson.OneLine),
-    };
+    private static string Shown(JsonNode? value) =>
+        value switch
+        {
+            null => "not set",
+            JsonObject => "set",
+            _ => value.ToJsonString(ResultJson.OneLine),
+        };
 
     private JsonNode? ValueOf(string path) => Chosen[path] ?? Defaults[path];
 }

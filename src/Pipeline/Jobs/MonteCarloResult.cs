@@ -21,7 +21,8 @@ internal sealed record MonteCarloResult(
     double? JRejectionRate,
     double? RateSe,
     IReadOnlyList<ReplicateFailure> Failures,
-    IReadOnlyList<string> Warnings) : IStageResult
+    IReadOnlyList<string> Warnings
+) : IStageResult
 {
     public static MonteCarloResult Of(FinishedJob job, string from, double level)
     {
@@ -38,29 +39,46 @@ internal sealed record MonteCarloResult(
             summary.JRejectionRate,
             count > failures.Length ? Math.Sqrt(level * (1 - level) / (count - failures.Length)) : null,
             failures,
-            [.. ReplicateFailure.Warnings(failures, count)]);
+            [.. ReplicateFailure.Warnings(failures, count)]
+        );
     }
 
     public IEnumerable<Table> Tables() =>
-    [
-        new Table(
-            "montecarlo-parameters.csv",
-            Invariant($"Monte Carlo: the estimator's errors, and the coverage of its {100 * Level:0.###}% intervals") + (Converged ? "" : " (not converged: too many replicates failed)"),
-            ["parameter", "truth", "bias", "rmse", "sd", "mean se", "coverage"],
-            Parameters.Select(p => (Cell[])[p.Name, .. new[] { p.Truth, p.Bias, p.Rmse, p.Sd, p.MeanSe }.Select(value => Cell.Number(value, p.Sd / 10)), Cell.Number(p.Coverage, RateSe)])),
-    ];
+        [
+            new Table(
+                "montecarlo-parameters.csv",
+                Invariant(
+                    $"Monte Carlo: the estimator's errors, and the coverage of its {100 * Level:0.###}% intervals"
+                ) + (Converged ? "" : " (not converged: too many replicates failed)"),
+                ["parameter", "truth", "bias", "rmse", "sd", "mean se", "coverage"],
+                Parameters.Select(p =>
+                    (Cell[])
+                        [
+                            p.Name,
+                            .. new[] { p.Truth, p.Bias, p.Rmse, p.Sd, p.MeanSe }.Select(value =>
+                                Cell.Number(value, p.Sd / 10)
+                            ),
+                            Cell.Number(p.Coverage, RateSe),
+                        ]
+                )
+            ),
+        ];
 
     public IEnumerable<string> Summary()
     {
         yield return $"{Replicates - Failed} of {Replicates} samples of {Observations} observations, simulated from the {From}, converged.";
         if (JRejectionRate is { } rate)
         {
-            yield return Invariant($"The {100 * (1 - Level):0.###}% J test rejects the true model in {100 * rate:0.#}% of them.");
+            yield return Invariant(
+                $"The {100 * (1 - Level):0.###}% J test rejects the true model in {100 * rate:0.#}% of them."
+            );
         }
 
         if (RateSe is { } se)
         {
-            yield return Invariant($"Monte Carlo error: with this many samples, chance alone moves such a rate by up to {200 * se:0.#} percentage points (two standard errors).");
+            yield return Invariant(
+                $"Monte Carlo error: with this many samples, chance alone moves such a rate by up to {200 * se:0.#} percentage points (two standard errors)."
+            );
         }
     }
 }

@@ -13,11 +13,27 @@ internal static class MonteCarloStage
         var settings = run.Settings.MonteCarlo;
         var fromEstimate = settings.FromEstimate ?? run.Context.HasData;
         var from = fromEstimate ? "estimate" : "model";
-        var job = new Job(run, Name, settings.Job, JobIdentity.Of(run, fromEstimate, ("montecarlo.from", from), fromEstimate ? ["solve"] : ["solve", "simulate"]));
+        var job = new Job(
+            run,
+            Name,
+            settings.Job,
+            JobIdentity.Of(
+                run,
+                fromEstimate,
+                ("montecarlo.from", from),
+                fromEstimate ? ["solve"] : ["solve", "simulate"]
+            )
+        );
         var model = new Lazy<Experiment?>(() => run.Study.Experiment(job.Stage, null));
         var finished = fromEstimate
-            ? job.Run(() => run.ConvergedEstimate(Name) is { } fit ? JobStart.Of(fit) : null, start => Samples(run, run.Study.Experiment(job.Stage, start.Values())))
-            : job.Run(() => model.Value is { } world ? JobStart.Of(world) : job.Unsolved<JobStart>(), _ => Samples(run, model.Value));
+            ? job.Run(
+                () => run.ConvergedEstimate(Name) is { } fit ? JobStart.Of(fit) : null,
+                start => Samples(run, run.Study.Experiment(job.Stage, start.Values()))
+            )
+            : job.Run(
+                () => model.Value is { } world ? JobStart.Of(world) : job.Unsolved<JobStart>(),
+                _ => Samples(run, model.Value)
+            );
         if (finished is not null)
         {
             run.Show(job.Publish(finished, () => MonteCarloResult.Of(finished, from, settings.Job.Level)));

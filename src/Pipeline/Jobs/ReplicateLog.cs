@@ -35,11 +35,17 @@ internal sealed class ReplicateLog(string folder, string jobId) : IDisposable
         {
             foreach (var log in Directory.GetFiles(folder, $"*{Extension}").Order(StringComparer.Ordinal))
             {
-                using var lines = new StreamReader(new FileStream(log, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete));
+                using var lines = new StreamReader(
+                    new FileStream(log, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete)
+                );
                 while (lines.ReadLine() is { } line)
                 {
-                    if (line.Split(' ', 2) is [var checksum, var json] && checksum == Checksum(jobId, json)
-                        && JsonSerializer.Deserialize<Replicate>(json, ResultJson.OneLine) is { } replicate && replicate.Index < count)
+                    if (
+                        line.Split(' ', 2) is [var checksum, var json]
+                        && checksum == Checksum(jobId, json)
+                        && JsonSerializer.Deserialize<Replicate>(json, ResultJson.OneLine) is { } replicate
+                        && replicate.Index < count
+                    )
                     {
                         replicates[replicate.Index] ??= replicate;
                     }
@@ -61,7 +67,13 @@ internal sealed class ReplicateLog(string folder, string jobId) : IDisposable
         var line = Encoding.UTF8.GetBytes($"{Checksum(jobId, json)} {json}\n");
         Guarded(() =>
         {
-            file ??= new FileStream(path, FileMode.CreateNew, FileAccess.Write, FileShare.Read | FileShare.Delete, bufferSize: 0);
+            file ??= new FileStream(
+                path,
+                FileMode.CreateNew,
+                FileAccess.Write,
+                FileShare.Read | FileShare.Delete,
+                bufferSize: 0
+            );
             file.Write(line);
             if (Stopwatch.GetElapsedTime(lastSync) >= SyncEvery)
             {
@@ -76,7 +88,8 @@ internal sealed class ReplicateLog(string folder, string jobId) : IDisposable
 
     public void Dispose() => file?.Dispose();
 
-    private static string Checksum(string jobId, string json) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(jobId + json)))[..ChecksumLength];
+    private static string Checksum(string jobId, string json) =>
+        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(jobId + json)))[..ChecksumLength];
 
     private void Guarded(Action write)
     {
@@ -87,12 +100,14 @@ internal sealed class ReplicateLog(string folder, string jobId) : IDisposable
                 write();
             }
         }
-
         // The last is how .NET reports a limit on a file's size.
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
         {
             throw new InputException(
-                $"Replicates cannot be saved in {folder}: {error.Message}\nCheck its permissions and free space. The same command then resumes from those already saved.", error);
+                $"Replicates cannot be saved in {folder}: {error.Message}\nCheck its permissions and free space. The same command then resumes from those already saved.",
+                error
+            );
         }
     }
 }

@@ -13,14 +13,19 @@ internal static class ReplicateTable
             fileName,
             "Replicates",
             ["replicate", .. names, .. withErrors.Select(name => $"{name} se"), "j", "failure"],
-            job.Replicates.Select(replicate => (Cell[])
-            [
-                replicate.Index + 1,
-                .. names.Select((_, i) => Cell.Number(replicate.Values?[i])),
-                .. withErrors.Select((_, i) => Cell.Number(replicate.StandardErrors?[i])),
-                replicate.J,
-                replicate.Failure,
-            ]))
-        { IsShown = false };
+            job.Replicates.Select(replicate =>
+                (Cell[])
+                    [
+                        replicate.Index + 1,
+                        .. names.Select((_, i) => Cell.Number(replicate.Values?[i])),
+                        .. withErrors.Select((_, i) => Cell.Number(replicate.StandardErrors?[i])),
+                        replicate.J,
+                        replicate.Failure,
+                    ]
+            )
+        )
+        {
+            IsShown = false,
+        };
     }
 }

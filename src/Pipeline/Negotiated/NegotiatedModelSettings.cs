@@ -11,15 +11,29 @@ namespace Counteroffer.Pipeline.Negotiated;
 internal sealed class NegotiatedModelSettings
 {
     private readonly SettingsBlock block;
-    private readonly TermList tastes, transport, costs, random;
-    private readonly double? near, inverseScale, nesting, costSd, meanUtility;
-    private readonly double meanUtilitySd, skillLevel, skillBySize;
+    private readonly TermList tastes,
+        transport,
+        costs,
+        random;
+    private readonly double? near,
+        inverseScale,
+        nesting,
+        costSd,
+        meanUtility;
+    private readonly double meanUtilitySd,
+        skillLevel,
+        skillBySize;
 
     public NegotiatedModelSettings(SettingsBlock model)
     {
         block = model;
         Protocol = model.Choice(
-            "protocol", "outside-option", ("outside-option", Protocol.OutsideOption), ("take-it-or-leave-it", Protocol.TakeItOrLeaveIt), ("rival-disagreement", Protocol.RivalDisagreement));
+            "protocol",
+            "outside-option",
+            ("outside-option", Protocol.OutsideOption),
+            ("take-it-or-leave-it", Protocol.TakeItOrLeaveIt),
+            ("rival-disagreement", Protocol.RivalDisagreement)
+        );
         near = model.OptionalNumber("near", NumberRange.Positive);
         (tastes, transport) = (new(model, "tastes"), new(model, "transport"));
         (costs, random) = (new(model, "costs", hasConstant: true), new(model, "random", NumberRange.NotNegative));
@@ -27,7 +41,10 @@ internal sealed class NegotiatedModelSettings
         nesting = model.OptionalNumber("nesting", NumberRange.PositiveShare);
         costSd = model.OptionalNumber("costSd", NumberRange.Positive);
         (skillLevel, skillBySize) = (model.Number("skillLevel", 0.0), model.Number("skillBySize", 0.0));
-        (meanUtility, meanUtilitySd) = (model.OptionalNumber("meanUtility"), model.Number("meanUtilitySd", 0, NumberRange.NotNegative));
+        (meanUtility, meanUtilitySd) = (
+            model.OptionalNumber("meanUtility"),
+            model.Number("meanUtilitySd", 0, NumberRange.NotNegative)
+        );
         Synthetic = new SyntheticIndustry(model.Block("industry"));
     }
 
@@ -43,8 +60,19 @@ internal sealed class NegotiatedModelSettings
         double[] Coefficients(TermList list) => [.. builder.Expand(list).Select(term => list.Coefficient(term, seed))];
         var primitives = new Primitives
         {
-            Bargain = new(Protocol, inverseScale ?? throw block.Missing("inverseScale"), nesting ?? throw block.Missing("nesting")),
-            MeanUtilities = [.. Enumerable.Range(0, tables.Products.Count).Select(_ => (meanUtility ?? throw block.Missing("meanUtility")) + (meanUtilitySd * draws.NextNormal()))],
+            Bargain = new(
+                Protocol,
+                inverseScale ?? throw block.Missing("inverseScale"),
+                nesting ?? throw block.Missing("nesting")
+            ),
+            MeanUtilities =
+            [
+                .. Enumerable
+                    .Range(0, tables.Products.Count)
+                    .Select(_ =>
+                        (meanUtility ?? throw block.Missing("meanUtility")) + (meanUtilitySd * draws.NextNormal())
+                    ),
+            ],
             Tastes = Coefficients(tastes),
             Transport = Coefficients(transport),
             Costs = Coefficients(costs),
@@ -61,7 +89,10 @@ internal sealed class NegotiatedModelSettings
         var industry = IndustryOf(data);
         if (industry.Tastes.FirstOrDefault(IsOfProductAlone) is { } absorbed)
         {
-            throw tastes.Error(absorbed.Name, "which is the same in every project, so that mean utilities absorb it. Remove it, or multiply it by a column of projects or markets.");
+            throw tastes.Error(
+                absorbed.Name,
+                "which is the same in every project, so that mean utilities absorb it. Remove it, or multiply it by a column of projects or markets."
+            );
         }
 
         return new Transactions(
@@ -69,12 +100,15 @@ internal sealed class NegotiatedModelSettings
             data.RowsIn(data.Products, "product"),
             data.Purchases.Numbers("price"),
             data.Purchases.Find("transport_cost")?.Numbers ?? [.. Enumerable.Repeat(double.NaN, data.Purchases.Count)],
-            [.. data.Markets.Numbers("outside").Select(count => (int)count)]);
+            [.. data.Markets.Numbers("outside").Select(count => (int)count)]
+        );
     }
 
-    private static bool IsOfProductAlone(Term term) => term is { DistancePower: 0, OnlyNear: false } && term.ByProject.All(value => value == term.ByProject[0]);
+    private static bool IsOfProductAlone(Term term) =>
+        term is { DistancePower: 0, OnlyNear: false } && term.ByProject.All(value => value == term.ByProject[0]);
 
-    private static Dictionary<string, double> LogCounts(IEnumerable<string> names) => names.CountBy(name => name).ToDictionary(count => count.Key, count => Math.Log(count.Value));
+    private static Dictionary<string, double> LogCounts(IEnumerable<string> names) =>
+        names.CountBy(name => name).ToDictionary(count => count.Key, count => Math.Log(count.Value));
 
     private static Seller[] SellersOf(PurchaseData data)
     {
@@ -85,9 +119,19 @@ internal sealed class NegotiatedModelSettings
             return [.. owners.Distinct().Select(name => new Seller(name, sizes[name]))];
         }
 
-        return [.. owners.Zip(given).GroupBy(row => row.First, row => row.Second).Select(sizes => sizes.Distinct().Count() == 1
-            ? new Seller(sizes.Key, sizes.First())
-            : throw new InputException($"{data.Products.Source}: seller {Quoted.Text(sizes.Key)} has more than one seller_size.\nGive all its products the same."))];
+        return
+        [
+            .. owners
+                .Zip(given)
+                .GroupBy(row => row.First, row => row.Second)
+                .Select(sizes =>
+                    sizes.Distinct().Count() == 1
+                        ? new Seller(sizes.Key, sizes.First())
+                        : throw new InputException(
+                            $"{data.Products.Source}: seller {Quoted.Text(sizes.Key)} has more than one seller_size.\nGive all its products the same."
+                        )
+                ),
+        ];
     }
 
     private Industry IndustryOf(PurchaseData data)
@@ -97,18 +141,38 @@ internal sealed class NegotiatedModelSettings
         var traits = Terms(random);
         if (traits.FirstOrDefault(term => !IsOfProductAlone(term)) is { } wrong)
         {
-            throw random.Error(wrong.Name, "but tastes can be random only for a product's own traits. Use columns of the products.");
+            throw random.Error(
+                wrong.Name,
+                "but tastes can be random only for a product's own traits. Use columns of the products."
+            );
         }
 
         var sellers = SellersOf(data);
-        var (owners, buyers, markets) = (products.Labels("seller"), projects.Labels("buyer"), data.RowsIn(data.Markets, "market"));
+        var (owners, buyers, markets) = (
+            products.Labels("seller"),
+            projects.Labels("buyer"),
+            data.RowsIn(data.Markets, "market")
+        );
         var counts = LogCounts(buyers);
         var sizes = projects.Find("buyer_size")?.Complete().Numbers ?? [.. buyers.Select(buyer => counts[buyer])];
         var (quantities, x, y) = (projects.Numbers("quantity"), projects.Numbers("x"), projects.Numbers("y"));
         return new Industry
         {
-            Products = [.. products.Labels("product").Select((name, j) => new Product(
-                name, Array.FindIndex(sellers, seller => seller.Name == owners[j]), products.Numbers("x")[j], products.Numbers("y")[j], [.. traits.Select(trait => trait.ByProject[0] * trait.ByProduct[j])]))],
+            Products =
+            [
+                .. products
+                    .Labels("product")
+                    .Select(
+                        (name, j) =>
+                            new Product(
+                                name,
+                                Array.FindIndex(sellers, seller => seller.Name == owners[j]),
+                                products.Numbers("x")[j],
+                                products.Numbers("y")[j],
+                                [.. traits.Select(trait => trait.ByProject[0] * trait.ByProduct[j])]
+                            )
+                    ),
+            ],
             Sellers = sellers,
             Projects = [.. markets.Select((market, i) => new Project(market, quantities[i], x[i], y[i], sizes[i]))],
             Traits = [.. traits.Select(trait => trait.Name)],

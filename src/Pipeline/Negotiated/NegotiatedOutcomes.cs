@@ -18,11 +18,14 @@ internal static class NegotiatedOutcomes
         new("welfare", "welfare"),
     ];
 
-    public static IEnumerable<OutcomeInfo> BySeller(Industry industry) => industry.Sellers.SelectMany(seller => (OutcomeInfo[])
-    [
-        new($"profit[{seller.Name}]", $"profit on the products of {seller.Name}") { IsMain = false },
-        new($"share[{seller.Name}]", $"share of the products of {seller.Name}") { IsMain = false },
-    ]);
+    public static IEnumerable<OutcomeInfo> BySeller(Industry industry) =>
+        industry.Sellers.SelectMany(seller =>
+            (OutcomeInfo[])
+                [
+                    new($"profit[{seller.Name}]", $"profit on the products of {seller.Name}") { IsMain = false },
+                    new($"share[{seller.Name}]", $"share of the products of {seller.Name}") { IsMain = false },
+                ]
+        );
 
     public static Dictionary<string, double> Of(Industry industry, Trade trade)
     {
@@ -46,8 +49,17 @@ internal static class NegotiatedOutcomes
     }
 
     /// <summary>Why the prices are no equilibrium; null if nothing says so.</summary>
-    public static string? Objection(UniformPrices prices, ProjectSample sample, Ownership ownership, bool tryDeviations = true) =>
-        !prices.Converged ? Invariant($"uniform prices did not converge (residual {prices.Residual:0.0e0} after {prices.Iterations} iterations).")
-        : tryDeviations && prices.InvitesDeviation(sample, ownership) ? "the uniform prices found meet the first-order conditions, but a seller would gain by a larger change, so they are no equilibrium."
+    public static string? Objection(
+        UniformPrices prices,
+        ProjectSample sample,
+        Ownership ownership,
+        bool tryDeviations = true
+    ) =>
+        !prices.Converged
+            ? Invariant(
+                $"uniform prices did not converge (residual {prices.Residual:0.0e0} after {prices.Iterations} iterations)."
+            )
+        : tryDeviations && prices.InvitesDeviation(sample, ownership)
+            ? "the uniform prices found meet the first-order conditions, but a seller would gain by a larger change, so they are no equilibrium."
         : null;
 }

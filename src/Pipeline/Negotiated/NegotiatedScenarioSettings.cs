@@ -16,10 +16,19 @@ internal sealed class NegotiatedScenarioSettings
         LargestMerger = counterfactual.Flag("largestMerger", blocks.Count == 0);
         if (!Uniform && !LargestMerger && blocks.Count == 0)
         {
-            throw counterfactual.Error("scenarios", "is missing, and both \"uniform\" and \"largestMerger\" are false. Ask for at least one scenario.");
+            throw counterfactual.Error(
+                "scenarios",
+                "is missing, and both \"uniform\" and \"largestMerger\" are false. Ask for at least one scenario."
+            );
         }
 
-        string?[] usual = ["baseline", Uniform ? UniformName : null, LargestMerger ? MergerName : null, Uniform && LargestMerger ? UniformMergerName : null];
+        string?[] usual =
+        [
+            "baseline",
+            Uniform ? UniformName : null,
+            LargestMerger ? MergerName : null,
+            Uniform && LargestMerger ? UniformMergerName : null,
+        ];
         var taken = usual.OfType<string>().ToHashSet();
         Named = [.. blocks.Select(block => NegotiatedScenario.Read(block, block.UniqueName(taken)))];
     }

@@ -12,14 +12,21 @@ internal sealed class NegotiatedScenarios : ScenarioSet
     private const double QuickSmoothing = 0.25;
 
     private static readonly OutcomeInfo[] Compared =
-        [.. NegotiatedOutcomes.Totals, new("winners", "share of projects that gain"), new("losers", "share of projects that lose")];
+    [
+        .. NegotiatedOutcomes.Totals,
+        new("winners", "share of projects that gain"),
+        new("losers", "share of projects that lose"),
+    ];
 
     private readonly Stage stage;
     private readonly Func<double[]?, Population> population;
     private readonly Population baseline;
     private readonly List<NegotiatedScenario> scenarios = [];
     private readonly Ownership?[] ownerships;
-    private readonly List<string> notes = ["Prices and markups are for a unit sold, before transport. Surplus, profit and welfare are for the average project, whatever it buys."];
+    private readonly List<string> notes =
+    [
+        "Prices and markups are for a unit sold, before transport. Surplus, profit and welfare are for the average project, whatever it buys.",
+    ];
 
     public NegotiatedScenarios(Stage stage, NegotiatedScenarioSettings settings, Func<double[]?, Population> population)
     {
@@ -41,17 +48,30 @@ internal sealed class NegotiatedScenarios : ScenarioSet
         Outcomes =
         [
             .. Compared,
-            .. Compared.Where(_ => changesBoth).Select(outcome => new OutcomeInfo(outcome.Key + SamePricing, $"{outcome.Label}, from ownership alone") { IsMain = outcome.IsHeadline, HasLevel = false }),
+            .. Compared
+                .Where(_ => changesBoth)
+                .Select(outcome => new OutcomeInfo(outcome.Key + SamePricing, $"{outcome.Label}, from ownership alone")
+                {
+                    IsMain = outcome.IsHeadline,
+                    HasLevel = false,
+                }),
             .. NegotiatedOutcomes.BySeller(baseline.Industry),
         ];
         if (changesBoth)
         {
-            notes.Add("Changes are from negotiated prices. Those \"from ownership alone\" are from the scenario's own way of pricing with today's sellers.");
+            notes.Add(
+                "Changes are from negotiated prices. Those \"from ownership alone\" are from the scenario's own way of pricing with today's sellers."
+            );
         }
 
-        if (scenarios.Any(scenario => scenario is { IsUniform: false, Restructure: not null }) && baseline.Primitives.Bargain.Protocol != Protocol.TakeItOrLeaveIt)
+        if (
+            scenarios.Any(scenario => scenario is { IsUniform: false, Restructure: not null })
+            && baseline.Primitives.Bargain.Protocol != Protocol.TakeItOrLeaveIt
+        )
         {
-            notes.Add("Unless a scenario gives a \"size\", a merged seller bargains with the size of its largest party, and a demerged one with that of its former owner.");
+            notes.Add(
+                "Unless a scenario gives a \"size\", a merged seller bargains with the size of its largest party, and a demerged one with that of its former owner."
+            );
         }
     }
 
@@ -63,7 +83,16 @@ internal sealed class NegotiatedScenarios : ScenarioSet
 
     /// <summary>The projects on which figures of some precision are computed.</summary>
     public static ProjectSample Sample(Population population, Precision precision, ulong seed) =>
-        ProjectSample.Draw(population, precision switch { Precision.Final => 32768, Precision.Quick => 512, _ => 8192 }, SeededRandom.Derive(seed, 800 + (int)precision));
+        ProjectSample.Draw(
+            population,
+            precision switch
+            {
+                Precision.Final => 32768,
+                Precision.Quick => 512,
+                _ => 8192,
+            },
+            SeededRandom.Derive(seed, 800 + (int)precision)
+        );
 
     public override IReadOnlyList<ScenarioValues> Evaluate(double[]? parameters, Precision precision)
     {
@@ -71,7 +100,11 @@ internal sealed class NegotiatedScenarios : ScenarioSet
         var (actual, smoothing) = (Ownership.Of(sample.Industry), precision == Precision.Quick ? QuickSmoothing : 0);
         var negotiated = Trade.Negotiated(sample, actual);
         var uniform = new Lazy<(Trade? Trade, string? Warning)>(() => Uniform(actual));
-        return [Values(negotiated, negotiated), .. scenarios.Select((scenario, s) => Solve(scenario.IsUniform, ownerships[s]))];
+        return
+        [
+            Values(negotiated, negotiated),
+            .. scenarios.Select((scenario, s) => Solve(scenario.IsUniform, ownerships[s])),
+        ];
 
         ScenarioValues Solve(bool isUniform, Ownership? ownership)
         {
@@ -84,13 +117,23 @@ internal sealed class NegotiatedScenarios : ScenarioSet
             var (trade, warning) = ownership is null ? uniform.Value : Uniform(ownership);
             return trade is null
                 ? new ScenarioValues(null) { Warning = warning }
-                : Values(trade, uniform.Value.Trade) with { Warning = uniform.Value.Warning is { } why ? $"there are no changes from ownership alone, because with today's sellers {why}" : null };
+                : Values(trade, uniform.Value.Trade) with
+                {
+                    Warning = uniform.Value.Warning is { } why
+                        ? $"there are no changes from ownership alone, because with today's sellers {why}"
+                        : null,
+                };
         }
 
         (Trade? Trade, string? Warning) Uniform(Ownership ownership)
         {
             var prices = UniformPrices.Solve(sample, ownership, cancellation: stage.Cancellation);
-            var objection = NegotiatedOutcomes.Objection(prices, sample, ownership, tryDeviations: precision != Precision.Quick);
+            var objection = NegotiatedOutcomes.Objection(
+                prices,
+                sample,
+                ownership,
+                tryDeviations: precision != Precision.Quick
+            );
             return (objection is null ? Trade.AtPrices(sample, ownership, prices.Prices) : null, objection);
         }
 
@@ -106,10 +149,15 @@ internal sealed class NegotiatedScenarios : ScenarioSet
                     outcomes[outcome.Key + SamePricing] = outcomes[outcome.Key] - before[outcome.Key];
                 }
 
-                (outcomes["winners" + SamePricing], outcomes["losers" + SamePricing]) = trade.Against(samePricing, smoothing);
+                (outcomes["winners" + SamePricing], outcomes["losers" + SamePricing]) = trade.Against(
+                    samePricing,
+                    smoothing
+                );
             }
 
-            return double.IsFinite(outcomes["meanPrice"]) ? new ScenarioValues(outcomes) : new ScenarioValues(null) { Warning = "nothing is sold at these parameters." };
+            return double.IsFinite(outcomes["meanPrice"])
+                ? new ScenarioValues(outcomes)
+                : new ScenarioValues(null) { Warning = "nothing is sold at these parameters." };
         }
     }
 
@@ -122,10 +170,22 @@ internal sealed class NegotiatedScenarios : ScenarioSet
             return;
         }
 
-        var trade = Trade.Negotiated(Sample(baseline, Precision.FirstCheck, stage.Seed), Ownership.Of(baseline.Industry));
-        int[] parties = [.. Enumerable.Range(0, sellers.Count).OrderByDescending(f => trade.OfSeller(trade.Shares, f)).Take(2)];
-        var merger = new NegotiatedScenario(NegotiatedScenarioSettings.MergerName, IsUniform: false, industry => Ownership.Of(industry).Merge(parties));
-        scenarios.AddRange(alsoUniform ? [merger, merger with { Name = NegotiatedScenarioSettings.UniformMergerName, IsUniform = true }] : [merger]);
+        var trade = Trade.Negotiated(
+            Sample(baseline, Precision.FirstCheck, stage.Seed),
+            Ownership.Of(baseline.Industry)
+        );
+        int[] parties =
+        [
+            .. Enumerable.Range(0, sellers.Count).OrderByDescending(f => trade.OfSeller(trade.Shares, f)).Take(2),
+        ];
+        var merger = new NegotiatedScenario(NegotiatedScenarioSettings.MergerName, IsUniform: false, industry =>
+            Ownership.Of(industry).Merge(parties)
+        );
+        scenarios.AddRange(
+            alsoUniform
+                ? [merger, merger with { Name = NegotiatedScenarioSettings.UniformMergerName, IsUniform = true }]
+                : [merger]
+        );
         notes.Add($"The largest merger is of {sellers[parties[0]].Name} and {sellers[parties[1]].Name}.");
     }
 }

@@ -47,49 +47,87 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
 
     public override IEnumerable<string> OtherFiles => files is { } paths ? [paths.Products, paths.Markets] : [];
 
-    public override IStageResult Solve(Stage stage) => stage.Obtain(() => NegotiatedSolution.Compute(stage, PopulationAt(stage, null)));
+    public override IStageResult Solve(Stage stage) =>
+        stage.Obtain(() => NegotiatedSolution.Compute(stage, PopulationAt(stage, null)));
 
-    public override IStageResult Simulate(Stage stage) => stage.Obtain(() =>
-    {
-        var (invented, industry, primitives) = model.Invent(stage.Seed);
-        var sample = Draw(industry, primitives, invented.Markets.Count, SeededRandom.Derive(stage.Seed, 3), stage.Cancellation);
-        var purchases = invented.Purchases.Take(sample.Projects).With(
-            new("product", null, [.. sample.Chosen.Select(j => industry.Products[j].Name)]), new("price", sample.Prices), new("transport_cost", sample.TransportCosts));
-        var markets = invented.Markets.With(new FrameColumn("outside", [.. sample.OutsideCounts.Select(count => (double)count)]));
-        var map = new NegotiatedParameters(industry, model.Protocol);
-        var truth = SimulationResult.TrueParameters([.. map.Names.Zip(map.Vector(primitives))]);
-        return SimulationResult.Write(
-            stage,
-            purchases.Count,
-            $"Simulated {purchases.Count} purchases in a synthetic industry into purchases.csv, with its products, markets and true parameters beside it.",
-            ("purchases.csv", purchases.Csv()), ("products.csv", invented.Products.Csv()), ("markets.csv", markets.Csv()), truth);
-    });
+    public override IStageResult Simulate(Stage stage) =>
+        stage.Obtain(() =>
+        {
+            var (invented, industry, primitives) = model.Invent(stage.Seed);
+            var sample = Draw(
+                industry,
+                primitives,
+                invented.Markets.Count,
+                SeededRandom.Derive(stage.Seed, 3),
+                stage.Cancellation
+            );
+            var purchases = invented
+                .Purchases.Take(sample.Projects)
+                .With(
+                    new("product", null, [.. sample.Chosen.Select(j => industry.Products[j].Name)]),
+                    new("price", sample.Prices),
+                    new("transport_cost", sample.TransportCosts)
+                );
+            var markets = invented.Markets.With(
+                new FrameColumn("outside", [.. sample.OutsideCounts.Select(count => (double)count)])
+            );
+            var map = new NegotiatedParameters(industry, model.Protocol);
+            var truth = SimulationResult.TrueParameters([.. map.Names.Zip(map.Vector(primitives))]);
+            return SimulationResult.Write(
+                stage,
+                purchases.Count,
+                $"Simulated {purchases.Count} purchases in a synthetic industry into purchases.csv, with its products, markets and true parameters beside it.",
+                ("purchases.csv", purchases.Csv()),
+                ("products.csv", invented.Products.Csv()),
+                ("markets.csv", markets.Csv()),
+                truth
+            );
+        });
 
     public override IStageResult Describe(Stage stage) => stage.Obtain(() => PurchaseFacts.Of(Tables(stage)));
 
     public override Experiment? Experiment(Stage stage, double[]? estimate)
     {
         var population = PopulationAt(stage, estimate);
-        var (industry, primitives, data) = (population.Industry, population.Primitives, estimate is null ? null : Purchases(stage));
+        var (industry, primitives, data) = (
+            population.Industry,
+            population.Primitives,
+            estimate is null ? null : Purchases(stage)
+        );
         var markets = industry.Projects.Max(project => project.Market) + 1;
         Transactions Sample(ulong seed, CancellationToken cancellation) =>
-            (data is null ? Draw(industry, primitives, markets, seed, cancellation) : SimulatedPurchases.Like(data, population, new SeededRandom(seed), cancellation)).In(industry);
+            (
+                data is null
+                    ? Draw(industry, primitives, markets, seed, cancellation)
+                    : SimulatedPurchases.Like(data, population, new SeededRandom(seed), cancellation)
+            ).In(industry);
 
-        var pilot = data is null ? LikelihoodOf(Sample(SeededRandom.Derive(stage.Seed, 3), stage.Cancellation), stage.Seed) : Fitted(stage);
+        var pilot = data is null
+            ? LikelihoodOf(Sample(SeededRandom.Derive(stage.Seed, 3), stage.Cancellation), stage.Seed)
+            : Fitted(stage);
         return World(
             pilot.Parameters,
             estimate ?? pilot.Map.Vector(primitives),
             data is null ? industry.Projects.Count : data.Chosen.Length + data.OutsideCounts.Sum(),
-            (seed, cancellation) => LikelihoodOf(Sample(SeededRandom.Derive(seed, 3), cancellation), seed));
+            (seed, cancellation) => LikelihoodOf(Sample(SeededRandom.Derive(seed, 3), cancellation), seed)
+        );
     }
 
     public override EstimateReview Review(Stage stage, MomentEstimate estimate)
     {
-        List<string> notes = ["The inverse scale multiplies money to give logit units: the larger it is, the less tastes vary."], warnings = [.. Tables(stage).Warnings()];
+        List<string> notes =
+            ["The inverse scale multiplies money to give logit units: the larger it is, the less tastes vary."],
+            warnings = [.. Tables(stage).Warnings()];
         if (!estimate.Converged)
         {
             // An earlier estimate's tables must not pass for this one's.
-            stage.Run.Folder.Delete("estimate-outcomes.csv", "estimate-markups.csv", "estimate-sellers.csv", "estimate-products.csv", "estimate-elasticities.csv");
+            stage.Run.Folder.Delete(
+                "estimate-outcomes.csv",
+                "estimate-markups.csv",
+                "estimate-sellers.csv",
+                "estimate-products.csv",
+                "estimate-elasticities.csv"
+            );
             return new EstimateReview(notes, warnings);
         }
 
@@ -99,7 +137,14 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
         foreach (var table in solution.Tables())
         {
             // Under names of their own, since `solve` writes the same tables for the pipeline's values.
-            stage.Run.Folder.WriteTable(new Table($"estimate-{table.FileName.Replace("equilibrium-", "", StringComparison.Ordinal)}", table.Title, table.Columns, table.Rows.Select(row => row.ToArray())));
+            stage.Run.Folder.WriteTable(
+                new Table(
+                    $"estimate-{table.FileName.Replace("equilibrium-", "", StringComparison.Ordinal)}",
+                    table.Title,
+                    table.Columns,
+                    table.Rows.Select(row => row.ToArray())
+                )
+            );
         }
 
         if (model.Protocol == Protocol.TakeItOrLeaveIt)
@@ -108,62 +153,139 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
         }
 
         var (industry, chosen) = (Purchases(stage).Industry, Purchases(stage).Chosen);
-        var skill = VariableFacts.Of("skill", chosen.Select((j, i) => population.Primitives.Skill(industry.Sellers[industry.Products[j].Seller].Size, industry.Projects[i].BuyerSize)));
-        notes.Add(Invariant($"Over purchases, the seller's bargaining skill has mean {skill.Mean:0.000}, median {skill.Median:0.000} and standard deviation {skill.Sd:0.000}, and runs from {skill.Min:0.000} to {skill.Max:0.000}."));
-        var options = new EstimationOptions { Seed = stage.Seed, Threads = stage.Run.Threads, MaxIterations = root.Block("estimate").Integer("maxIterations", new EstimationOptions().MaxIterations, 1) };
-        JsonObject? evidence = null;
-        if (TakeItOrLeaveItTest.Of(Fitted(stage), estimate, options, stage.Reporter("take-it-or-leave-it: "), stage.Cancellation) is { } test)
+        var skill = VariableFacts.Of(
+            "skill",
+            chosen.Select(
+                (j, i) =>
+                    population.Primitives.Skill(
+                        industry.Sellers[industry.Products[j].Seller].Size,
+                        industry.Projects[i].BuyerSize
+                    )
+            )
+        );
+        notes.Add(
+            Invariant(
+                $"Over purchases, the seller's bargaining skill has mean {skill.Mean:0.000}, median {skill.Median:0.000} and standard deviation {skill.Sd:0.000}, and runs from {skill.Min:0.000} to {skill.Max:0.000}."
+            )
+        );
+        var options = new EstimationOptions
         {
-            evidence = new JsonObject { ["statistic"] = test.Statistic, ["df"] = test.Df, ["pValue"] = test.PValue };
-            notes.Add(Invariant($"The likelihood ratio against take-it-or-leave-it is {test.Statistic:0.0} on {test.Df} degrees of freedom (p = {test.PValue:G2}). ")
-                + "That null, a skill of one, lies on the boundary, so the chi-squared p-value is approximate.");
+            Seed = stage.Seed,
+            Threads = stage.Run.Threads,
+            MaxIterations = root.Block("estimate").Integer("maxIterations", new EstimationOptions().MaxIterations, 1),
+        };
+        JsonObject? evidence = null;
+        if (
+            TakeItOrLeaveItTest.Of(
+                Fitted(stage),
+                estimate,
+                options,
+                stage.Reporter("take-it-or-leave-it: "),
+                stage.Cancellation
+            ) is
+            { } test
+        )
+        {
+            evidence = new JsonObject
+            {
+                ["statistic"] = test.Statistic,
+                ["df"] = test.Df,
+                ["pValue"] = test.PValue,
+            };
+            notes.Add(
+                Invariant(
+                    $"The likelihood ratio against take-it-or-leave-it is {test.Statistic:0.0} on {test.Df} degrees of freedom (p = {test.PValue:G2}). "
+                ) + "That null, a skill of one, lies on the boundary, so the chi-squared p-value is approximate."
+            );
         }
         else
         {
             warnings.Add("There is no test against take-it-or-leave-it, because that model's fit did not converge.");
         }
 
-        var skills = new JsonObject { ["mean"] = skill.Mean, ["sd"] = skill.Sd, ["min"] = skill.Min, ["median"] = skill.Median, ["max"] = skill.Max };
-        return new EstimateReview(notes, warnings) { Certificate = new JsonObject { ["takeItOrLeaveIt"] = evidence, ["skill"] = skills } };
+        var skills = new JsonObject
+        {
+            ["mean"] = skill.Mean,
+            ["sd"] = skill.Sd,
+            ["min"] = skill.Min,
+            ["median"] = skill.Median,
+            ["max"] = skill.Max,
+        };
+        return new EstimateReview(notes, warnings)
+        {
+            Certificate = new JsonObject { ["takeItOrLeaveIt"] = evidence, ["skill"] = skills },
+        };
     }
 
-    public override ScenarioSet Scenarios(Stage stage, double[]? estimate) => new NegotiatedScenarios(stage, counterfactuals, values => PopulationAt(stage, values ?? estimate));
+    public override ScenarioSet Scenarios(Stage stage, double[]? estimate) =>
+        new NegotiatedScenarios(stage, counterfactuals, values => PopulationAt(stage, values ?? estimate));
 
     public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate) =>
-        PurchaseCharts.Fit(Purchases(stage), PopulationAt(stage, estimate), SeededRandom.Derive(stage.Seed, 6), stage.Cancellation);
+        PurchaseCharts.Fit(
+            Purchases(stage),
+            PopulationAt(stage, estimate),
+            SeededRandom.Derive(stage.Seed, 6),
+            stage.Cancellation
+        );
 
-    public override IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate) => NegotiatedSolution.Compute(stage, PopulationAt(stage, estimate)).Charts();
+    public override IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate) =>
+        NegotiatedSolution.Compute(stage, PopulationAt(stage, estimate)).Charts();
 
     protected override LikelihoodProblem Likelihood(Stage stage) => Fitted(stage);
 
-    private static NumberRange? RangeOf(string kind) => kind switch
-    {
-        "inverseScale" or "costSd" => NumberRange.Positive,
-        "nesting" => NumberRange.PositiveShare,
-        "random" => NumberRange.NotNegative,
-        _ => null,
-    };
+    private static NumberRange? RangeOf(string kind) =>
+        kind switch
+        {
+            "inverseScale" or "costSd" => NumberRange.Positive,
+            "nesting" => NumberRange.PositiveShare,
+            "random" => NumberRange.NotNegative,
+            _ => null,
+        };
 
-    private SimulatedPurchases Draw(Industry industry, Primitives primitives, int markets, ulong seed, CancellationToken cancellation)
+    private SimulatedPurchases Draw(
+        Industry industry,
+        Primitives primitives,
+        int markets,
+        ulong seed,
+        CancellationToken cancellation
+    )
     {
         var random = new SeededRandom(seed);
-        return SimulatedPurchases.Draw(industry, primitives, Enumerable.Range(0, industry.Projects.Count), markets, () => model.Synthetic.TransportNoise * random.NextNormal(), random, cancellation);
+        return SimulatedPurchases.Draw(
+            industry,
+            primitives,
+            Enumerable.Range(0, industry.Projects.Count),
+            markets,
+            () => model.Synthetic.TransportNoise * random.NextNormal(),
+            random,
+            cancellation
+        );
     }
 
     private Population PopulationAt(Stage stage, double[]? estimate)
     {
         if (estimate is not null)
         {
-            return Population.FromPurchases(Purchases(stage).Industry, Fitted(stage).Map.Primitives(estimate), stage.Seed);
+            return Population.FromPurchases(
+                Purchases(stage).Industry,
+                Fitted(stage).Map.Primitives(estimate),
+                stage.Seed
+            );
         }
 
         var (_, industry, primitives) = model.Invent(stage.Seed);
         return new Population(industry, primitives, [.. industry.Projects.Select(_ => 1.0)]);
     }
 
-    private PurchaseData Tables(Stage stage) => tables ??= files is { } paths
-        ? stage.Run.Read(table => PurchaseData.Read(table, paths.Products, paths.Markets, stage.Run.TableOptions, stage.Cancellation))
-        : throw root.Error("data", "is missing. Add \"data\": { \"path\": \"purchases.csv\", \"products\": \"products.csv\", \"markets\": \"markets.csv\" }.");
+    private PurchaseData Tables(Stage stage) =>
+        tables ??= files is { } paths
+            ? stage.Run.Read(table =>
+                PurchaseData.Read(table, paths.Products, paths.Markets, stage.Run.TableOptions, stage.Cancellation)
+            )
+            : throw root.Error(
+                "data",
+                "is missing. Add \"data\": { \"path\": \"purchases.csv\", \"products\": \"products.csv\", \"markets\": \"markets.csv\" }."
+            );
 
     private Transactions Purchases(Stage stage) => transactions ??= model.TransactionsOf(Tables(stage));
 

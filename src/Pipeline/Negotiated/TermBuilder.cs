@@ -20,25 +20,53 @@ internal sealed class TermBuilder(PurchaseData data, double? near)
     public ExpandedTerm[] Expand(TermList list)
     {
         ExpandedTerm[] terms = [.. list.Names.SelectMany(name => Expand(list, name))];
-        return terms.GroupBy(term => term.Term.Name).FirstOrDefault(same => same.Count() > 1) is { } twice ? throw list.Error(twice.Key, "twice. Remove one.") : terms;
+        return terms.GroupBy(term => term.Term.Name).FirstOrDefault(same => same.Count() > 1) is { } twice
+            ? throw list.Error(twice.Key, "twice. Remove one.")
+            : terms;
     }
 
     private static double[] Times(double[] first, double[] second) => [.. first.Zip(second, (a, b) => a * b)];
 
     private IEnumerable<ExpandedTerm> Expand(TermList list, string name)
     {
-        Term[] terms = [new("", [.. Enumerable.Repeat(1.0, data.Purchases.Count)], [.. Enumerable.Repeat(1.0, data.Products.Count)])];
+        Term[] terms =
+        [
+            new(
+                "",
+                [.. Enumerable.Repeat(1.0, data.Purchases.Count)],
+                [.. Enumerable.Repeat(1.0, data.Products.Count)]
+            ),
+        ];
         var isDummy = false;
         foreach (var factor in name.Split('*', StringSplitOptions.TrimEntries))
         {
             (string Name, Func<Term, Term> Apply)[] parts = factor switch
             {
                 "constant" => [(factor, term => term)],
-                "distance" when terms[0].DistancePower == 2 => throw list.Error(name, "but distance can enter at most twice. Remove one."),
+                "distance" when terms[0].DistancePower == 2 => throw list.Error(
+                    name,
+                    "but distance can enter at most twice. Remove one."
+                ),
                 "distance" => [(factor, term => term with { DistancePower = term.DistancePower + 1 })],
-                "near" when near is null => throw list.Error(name, "which needs a radius. Add \"near\" under \"model\"."),
+                "near" when near is null => throw list.Error(
+                    name,
+                    "which needs a radius. Add \"near\" under \"model\"."
+                ),
                 "near" => [(factor, term => term with { OnlyNear = true })],
-                "1/quantity" => [(factor, term => term with { ByProject = [.. term.ByProject.Zip(data.Purchases.Numbers("quantity"), (value, quantity) => value / quantity)] })],
+                "1/quantity" =>
+                [
+                    (factor, term =>
+                        term with
+                        {
+                            ByProject =
+                            [
+                                .. term.ByProject.Zip(data.Purchases.Numbers("quantity"), (value, quantity) =>
+                                    value / quantity
+                                ),
+                            ],
+                        }
+                    ),
+                ],
                 _ => Parts(list, name, factor, ref isDummy),
             };
             if ((long)terms.Length * parts.Length > MostDummies)
@@ -46,7 +74,17 @@ internal sealed class TermBuilder(PurchaseData data, double? near)
                 throw list.Error(name, $"which makes more than {MostDummies} dummies. Use a column with fewer levels.");
             }
 
-            terms = [.. terms.SelectMany(term => parts.Select(part => part.Apply(term) with { Name = term.Name.Length == 0 ? part.Name : $"{term.Name}*{part.Name}" }))];
+            terms =
+            [
+                .. terms.SelectMany(term =>
+                    parts.Select(part =>
+                        part.Apply(term) with
+                        {
+                            Name = term.Name.Length == 0 ? part.Name : $"{term.Name}*{part.Name}",
+                        }
+                    )
+                ),
+            ];
         }
 
         return terms.Select(term => new ExpandedTerm(term, name, isDummy));
@@ -55,9 +93,19 @@ internal sealed class TermBuilder(PurchaseData data, double? near)
     private (string Name, Func<Term, Term> Apply)[] Parts(TermList list, string name, string factor, ref bool isDummy)
     {
         var (frame, column) = Find(list, name, factor);
-        Term Apply(Term term, double[] values) => ReferenceEquals(frame, data.Products)
-            ? term with { ByProduct = Times(term.ByProduct, values) }
-            : term with { ByProject = Times(term.ByProject, ReferenceEquals(frame, data.Markets) ? [.. markets.Select(market => values[market])] : values) };
+        Term Apply(Term term, double[] values) =>
+            ReferenceEquals(frame, data.Products)
+                ? term with
+                {
+                    ByProduct = Times(term.ByProduct, values),
+                }
+                : term with
+                {
+                    ByProject = Times(
+                        term.ByProject,
+                        ReferenceEquals(frame, data.Markets) ? [.. markets.Select(market => values[market])] : values
+                    ),
+                };
 
         if (column.Labels is not { } labels)
         {
@@ -68,7 +116,15 @@ internal sealed class TermBuilder(PurchaseData data, double? near)
         string[] levels = [.. labels.Distinct().Order(Comparer<string>.Create(NaturalOrder.Compare)).Skip(1)];
         return levels.Length == 0
             ? throw list.Error(name, $"but {factor} is the same in every row. Remove the term.")
-            : [.. levels.Select(level => ($"{factor}={level}", (Func<Term, Term>)(term => Apply(term, [.. labels.Select(label => label == level ? 1.0 : 0)]))))];
+            :
+            [
+                .. levels.Select(level =>
+                    (
+                        $"{factor}={level}",
+                        (Func<Term, Term>)(term => Apply(term, [.. labels.Select(label => label == level ? 1.0 : 0)]))
+                    )
+                ),
+            ];
     }
 
     private (Frame Frame, FrameColumn Column) Find(TermList list, string name, string factor)
@@ -80,13 +136,25 @@ internal sealed class TermBuilder(PurchaseData data, double? near)
             throw list.Error(name, $"but {factor} is an outcome of the model and cannot explain it. Remove the term.");
         }
 
-        Frame[] holders = key == "product" ? [data.Products] : key == "market" ? [data.Markets] : [.. all.Where(frame => frame.Find(factor) is not null)];
-        var known = all.SelectMany(frame => frame.Columns).Select(column => column.Name).Except(Outcomes).Concat(BuiltIn);
+        Frame[] holders =
+            key == "product" ? [data.Products]
+            : key == "market" ? [data.Markets]
+            : [.. all.Where(frame => frame.Find(factor) is not null)];
+        var known = all.SelectMany(frame => frame.Columns)
+            .Select(column => column.Name)
+            .Except(Outcomes)
+            .Concat(BuiltIn);
         return holders switch
         {
             [var frame] => (frame, frame.Find(factor)!.Complete()),
-            [] => throw list.Error(name, $"but {Quoted.Text(factor)} is no column of {string.Join(", ", all.Select(frame => frame.Source).Distinct())}. Use one of {string.Join(", ", known)}."),
-            _ => throw list.Error(name, $"but {Quoted.Text(factor)} is a column of both {holders[0].Source} and {holders[1].Source}. Give the one that is meant a name of its own."),
+            [] => throw list.Error(
+                name,
+                $"but {Quoted.Text(factor)} is no column of {string.Join(", ", all.Select(frame => frame.Source).Distinct())}. Use one of {string.Join(", ", known)}."
+            ),
+            _ => throw list.Error(
+                name,
+                $"but {Quoted.Text(factor)} is a column of both {holders[0].Source} and {holders[1].Source}. Give the one that is meant a name of its own."
+            ),
         };
     }
 }

@@ -35,14 +35,23 @@ internal sealed class TermList
 
     public IReadOnlyList<string> Names { get; }
 
-    public InputException Error(string term, string message) => model.Error(key, $"has the term {Quoted.Text(term)}, {message}");
+    public InputException Error(string term, string message) =>
+        model.Error(key, $"has the term {Quoted.Text(term)}, {message}");
 
-    public double Value(string term) => values.TryGetValue(term, out var value)
-        ? value
-        : throw Error(term, $"but no value for it, which this command needs. Write names with values, as in {{ {Quoted.Text(term)}: 0.1 }}.");
+    public double Value(string term) =>
+        values.TryGetValue(term, out var value)
+            ? value
+            : throw Error(
+                term,
+                $"but no value for it, which this command needs. Write names with values, as in {{ {Quoted.Text(term)}: 0.1 }}."
+            );
 
     /// <summary>The coefficient as given; for one of a term's dummies, a normal draw with that spread, which its name and the seed decide.</summary>
-    public double Coefficient(ExpandedTerm term, ulong seed) => term.IsDummy
-        ? Value(term.Source) * new SeededRandom($"{key} {term.Term.Name}".Aggregate(seed, (state, letter) => SeededRandom.Derive(state, letter))).NextNormal()
-        : Value(term.Source);
+    public double Coefficient(ExpandedTerm term, ulong seed) =>
+        term.IsDummy
+            ? Value(term.Source)
+                * new SeededRandom(
+                    $"{key} {term.Term.Name}".Aggregate(seed, (state, letter) => SeededRandom.Derive(state, letter))
+                ).NextNormal()
+            : Value(term.Source);
 }

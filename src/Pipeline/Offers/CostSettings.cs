@@ -8,16 +8,31 @@ internal static class CostSettings
 {
     /// <param name="block">The block.</param>
     /// <param name="number">Reads a number that may be absent, as NaN.</param>
-    public static CostDistribution Read(SettingsBlock block, Func<SettingsBlock, string, NumberRange?, double> number) =>
+    public static CostDistribution Read(
+        SettingsBlock block,
+        Func<SettingsBlock, string, NumberRange?, double> number
+    ) =>
         block.Choice<Func<CostDistribution>>(
             "distribution",
             "normal",
             ("normal", () => new NormalCost(number(block, "mean", null), number(block, "sd", NumberRange.Positive))),
-            ("lognormal", () => new LognormalCost(number(block, "mean", NumberRange.Positive), number(block, "sd", NumberRange.Positive))),
-            ("uniform", () => block.Has("min") | block.Has("max")
-                ? Uniform(block)
-                : TabulatedCost.Uniform(0, 1) with { Mean = number(block, "mean", null), Sd = number(block, "sd", NumberRange.Positive) }),
-            ("quantiles", () => Quantiles(block)))();
+            ("lognormal", () =>
+                new LognormalCost(
+                    number(block, "mean", NumberRange.Positive),
+                    number(block, "sd", NumberRange.Positive)
+                )
+            ),
+            ("uniform", () =>
+                block.Has("min") | block.Has("max")
+                    ? Uniform(block)
+                    : TabulatedCost.Uniform(0, 1) with
+                    {
+                        Mean = number(block, "mean", null),
+                        Sd = number(block, "sd", NumberRange.Positive),
+                    }
+            ),
+            ("quantiles", () => Quantiles(block))
+        )();
 
     private static TabulatedCost Uniform(SettingsBlock block)
     {
@@ -33,10 +48,17 @@ internal static class CostSettings
             throw block.Error("values", "must be two or more costs, each above the one before.");
         }
 
-        var probabilities = block.Numbers("probabilities", [.. values.Select((_, i) => i / (values.Length - 1.0))], NumberRange.Share);
+        var probabilities = block.Numbers(
+            "probabilities",
+            [.. values.Select((_, i) => i / (values.Length - 1.0))],
+            NumberRange.Share
+        );
         return probabilities is [0, .., 1] && probabilities.Length == values.Length && Rises(probabilities)
             ? TabulatedCost.FromQuantiles(probabilities, values)
-            : throw block.Error("probabilities", $"must rise from 0 to 1, with one entry for each of the {values.Length} values.");
+            : throw block.Error(
+                "probabilities",
+                $"must rise from 0 to 1, with one entry for each of the {values.Length} values."
+            );
     }
 
     private static bool Rises(double[] values) => values.Zip(values.Skip(1)).All(pair => pair.First < pair.Second);

@@ -12,7 +12,12 @@ internal static class ImpliedCostFile
     public const string Name = "implied-costs.csv";
 
     /// <summary>Returns the number of rows, and of those that no cost explains.</summary>
-    public static (int Offers, int Outside) Write(string path, OfferSample sample, Equilibrium equilibrium, CancellationToken cancellation)
+    public static (int Offers, int Outside) Write(
+        string path,
+        OfferSample sample,
+        Equilibrium equilibrium,
+        CancellationToken cancellation
+    )
     {
         var (data, offers, outside) = (sample.Data, 0, 0);
         string[] firms = [.. data.FirmNames.Select(CsvText.Field)];
@@ -25,12 +30,22 @@ internal static class ImpliedCostFile
             foreach (var row in ImpliedCosts.Of(sample, equilibrium))
             {
                 cancellation.ThrowIfCancellationRequested();
-                (buyer, id) = row.Buyer == buyer ? (buyer, id) : (row.Buyer, CsvText.Field(data.BuyerIds[row.Buyer]) + ",");
+                (buyer, id) =
+                    row.Buyer == buyer ? (buyer, id) : (row.Buyer, CsvText.Field(data.BuyerIds[row.Buyer]) + ",");
                 var price = data.Prices[row.Offer] + (data.Shifts?[buyer] ?? 0);
                 var (offer, cost) = (data.Scale.ToOffer(price), data.Scale.ToOffer(price - row.Markup));
-                _ = row.Range == OfferRange.Inside
-                    ? numbers.TryWrite(CultureInfo.InvariantCulture, $",{offer:G12},{cost:G12},{row.Markup:G8},\n", out var length)
-                    : numbers.TryWrite(CultureInfo.InvariantCulture, $",{offer:G12},,,{(row.Range == OfferRange.TooGood ? "better" : "worse")} than any in the model\n", out length);
+                _ =
+                    row.Range == OfferRange.Inside
+                        ? numbers.TryWrite(
+                            CultureInfo.InvariantCulture,
+                            $",{offer:G12},{cost:G12},{row.Markup:G8},\n",
+                            out var length
+                        )
+                        : numbers.TryWrite(
+                            CultureInfo.InvariantCulture,
+                            $",{offer:G12},,,{(row.Range == OfferRange.TooGood ? "better" : "worse")} than any in the model\n",
+                            out length
+                        );
                 text.Write(id);
                 text.Write(firms[data.Firms[row.Offer]]);
                 text.Write(numbers[..length]);

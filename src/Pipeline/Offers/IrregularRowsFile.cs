@@ -15,12 +15,16 @@ internal static class IrregularRowsFile
     public static string NameOf(Irregularity reason) => JsonNamingPolicy.CamelCase.ConvertName(reason.ToString());
 
     public static void Write(RunFolder folder, RowLedger rows) => WholeFile.Write(folder.PathOf(Name), file =>
-    {
-        using var text = new StreamWriter(file, leaveOpen: true);
-        text.Write("line,buyer,firm,reason,setAside\n");
-        foreach (var row in rows.Irregular())
         {
-            text.Write(FormattableString.Invariant($"{row.Line},{CsvText.Field(row.Buyer)},{CsvText.Field(row.Firm)},{NameOf(row.Reason)},{(row.SetAside ? 1 : 0)}\n"));
-        }
-    });
+            using var text = new StreamWriter(file, leaveOpen: true);
+            text.Write("line,buyer,firm,reason,setAside\n");
+            foreach (var row in rows.Irregular())
+            {
+                text.Write(
+                    FormattableString.Invariant(
+                        $"{row.Line},{CsvText.Field(row.Buyer)},{CsvText.Field(row.Firm)},{NameOf(row.Reason)},{(row.SetAside ? 1 : 0)}\n"
+                    )
+                );
+            }
+        });
 }

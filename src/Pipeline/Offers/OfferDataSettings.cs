@@ -24,9 +24,19 @@ internal sealed class OfferDataSettings
         {
             Columns = ReadColumns(data.Block("columns")),
             Where = [.. where.Keys().Select(column => new RowCondition(column, where.Values(column)))],
-            Scale = new PriceScale(data.Flag("higherIsBetter", false), data.Choice("scale", "level", ("level", false), ("log", true))),
+            Scale = new PriceScale(
+                data.Flag("higherIsBetter", false),
+                data.Choice("scale", "level", ("level", false), ("log", true))
+            ),
             BuyerEffect = data.Flag("buyerEffect", false),
-            Recorded = data.Has("recorded") ? data.Choice("recorded", null, ("all-requests", RecordedRequests.All), ("improved-only", RecordedRequests.ImprovedOnly)) : null,
+            Recorded = data.Has("recorded")
+                ? data.Choice(
+                    "recorded",
+                    null,
+                    ("all-requests", RecordedRequests.All),
+                    ("improved-only", RecordedRequests.ImprovedOnly)
+                )
+                : null,
             Controls = data.Texts("controls"),
             Categorical = data.Texts("categorical"),
             Cluster = data.OptionalText("cluster"),
@@ -34,12 +44,18 @@ internal sealed class OfferDataSettings
         };
         if (Layout.BuyerEffect && Layout.Controls.Count > 0)
         {
-            throw data.Error("controls", "add nothing to \"buyerEffect\", which already takes out all that a buyer's offers share. Remove one of the two.");
+            throw data.Error(
+                "controls",
+                "add nothing to \"buyerEffect\", which already takes out all that a buyer's offers share. Remove one of the two."
+            );
         }
 
         if (Layout.Categorical.Except(Layout.Controls).FirstOrDefault() is { } stray)
         {
-            throw data.Error("categorical", $"lists {Quoted.Text(stray)}, which is not among the \"controls\". Add it there.");
+            throw data.Error(
+                "categorical",
+                $"lists {Quoted.Text(stray)}, which is not among the \"controls\". Add it there."
+            );
         }
     }
 
@@ -50,7 +66,9 @@ internal sealed class OfferDataSettings
     {
         if (reading is null)
         {
-            reading = stage.Run.Read(table => OfferReader.Read(table, Layout, rows => stage.Progress($"{rows} rows read"), stage.Cancellation));
+            reading = stage.Run.Read(table =>
+                OfferReader.Read(table, Layout, rows => stage.Progress($"{rows} rows read"), stage.Cancellation)
+            );
             IrregularRowsFile.Write(stage.Run.Folder, reading.Rows);
         }
 
@@ -59,7 +77,8 @@ internal sealed class OfferDataSettings
 
     public IEnumerable<string> Warnings(Stage stage) => Read(stage).Warnings(IrregularRowsFile.Name);
 
-    public Recording Recording(double buyerEffectSd) => new(Layout.Scale, buyerEffectSd, Layout.Rounding ?? 0, Layout.Recorded == RecordedRequests.ImprovedOnly);
+    public Recording Recording(double buyerEffectSd) =>
+        new(Layout.Scale, buyerEffectSd, Layout.Rounding ?? 0, Layout.Recorded == RecordedRequests.ImprovedOnly);
 
     /// <summary>Writes simulated offers so that this block reads them.</summary>
     public void Write(Stage stage, string path, OfferData data, double buyerEffectSd)
@@ -78,9 +97,14 @@ internal sealed class OfferDataSettings
     private static OfferColumns ReadColumns(SettingsBlock block)
     {
         var (plain, perOffer) = (new OfferColumns(), block.Has("offer") | block.Has("isExternal"));
-        if (((string[])["initialOffer", "externalOffer"]).FirstOrDefault(key => block.Has(key) && perOffer) is { } mixed)
+        if (
+            ((string[])["initialOffer", "externalOffer"]).FirstOrDefault(key => block.Has(key) && perOffer) is { } mixed
+        )
         {
-            throw block.Error(mixed, "is for one row per buyer and firm, but \"offer\" and \"isExternal\" are for one row per offer. Keep one pair.");
+            throw block.Error(
+                mixed,
+                "is for one row per buyer and firm, but \"offer\" and \"isExternal\" are for one row per offer. Keep one pair."
+            );
         }
 
         Dictionary<string, string> roles = new(StringComparer.OrdinalIgnoreCase);
@@ -98,8 +122,12 @@ internal sealed class OfferDataSettings
 
         string? Optional(string key) => block.Has(key) ? Name(key, null) : null;
 
-        string Name(string key, string? fallback) => block.Text(key, fallback) is var name && roles.TryAdd(name, key)
-            ? name
-            : throw block.Error(key, $"is {Quoted.Text(name)}, which is already the column for \"{roles[name]}\". Give each its own.");
+        string Name(string key, string? fallback) =>
+            block.Text(key, fallback) is var name && roles.TryAdd(name, key)
+                ? name
+                : throw block.Error(
+                    key,
+                    $"is {Quoted.Text(name)}, which is already the column for \"{roles[name]}\". Give each its own."
+                );
     }
 }

@@ -19,7 +19,9 @@ internal static class OfferReview
         if (problem.Sample.Data.Scale is { IsPlain: false } scale)
         {
             var price = (scale.HigherIsBetter ? "minus " : "") + (scale.InLogs ? "the log of " : "");
-            notes.Add($"Parameters are in units of price, which is {price}the offer{(scale.HigherIsBetter ? ": a firm with a lower cost can offer more" : "")}.");
+            notes.Add(
+                $"Parameters are in units of price, which is {price}the offer{(scale.HigherIsBetter ? ": a firm with a lower cost can offer more" : "")}."
+            );
         }
 
         notes.Add("The moments are of prices that are standardised by the data's mean and standard deviation.");
@@ -31,15 +33,32 @@ internal static class OfferReview
         }
 
         stage.Progress("checking the equilibrium at the estimate");
-        var (game, market, seed) = (problem.Map.Game(estimate.Values), problem.Sample.Market, SeededRandom.Derive(stage.Seed, 4));
+        var (game, market, seed) = (
+            problem.Map.Game(estimate.Values),
+            problem.Sample.Market,
+            SeededRandom.Derive(stage.Seed, 4)
+        );
         var used = problem.Solver.Solve(game);
-        var fine = new EquilibriumSolver(market, [.. problem.Solver.Resolutions.Select(resolution => resolution.Finer())], seed).Solve(game, used);
+        var fine = new EquilibriumSolver(
+            market,
+            [.. problem.Solver.Resolutions.Select(resolution => resolution.Finer())],
+            seed
+        ).Solve(game, used);
         if (!used.Converged || !fine.Converged)
         {
-            return new EstimateReview(notes, warnings) { Failure = "The search converged, but its equilibrium was not found again from a cold start and on finer grids." };
+            return new EstimateReview(notes, warnings)
+            {
+                Failure =
+                    "The search converged, but its equilibrium was not found again from a cold start and on finer grids.",
+            };
         }
 
-        var certificate = Certificate.Of(fine, used.Pools.Zip(fine.Pools, Refinement.Gap).Max(), seed, stage.Cancellation);
+        var certificate = Certificate.Of(
+            fine,
+            used.Pools.Zip(fine.Pools, Refinement.Gap).Max(),
+            seed,
+            stage.Cancellation
+        );
         var failure = CertificateText.Deviation(certificate.BestDeviation, CertificateText.Approximate);
         warnings.AddRange(CertificateText.Cautions(certificate));
         if (failure is null && CertificateText.Deviation(certificate.BestDeviation) is { } slight)
@@ -49,7 +68,11 @@ internal static class OfferReview
 
         if (certificate.MarkupError > Certificate.LargestMarkupError)
         {
-            warnings.Add(Invariant($"At the estimate the solver's markups err by up to {100 * certificate.MarkupError:G2}%. Raise \"draws\" under \"estimate\"."));
+            warnings.Add(
+                Invariant(
+                    $"At the estimate the solver's markups err by up to {100 * certificate.MarkupError:G2}%. Raise \"draws\" under \"estimate\"."
+                )
+            );
         }
 
         if (failure is null)
@@ -57,7 +80,8 @@ internal static class OfferReview
             notes.Add(CertificateText.Summary(certificate));
             stage.Progress("writing implied costs");
             var (offers, outside) = ImpliedCostFile.Write(costFile, problem.Sample, fine, stage.Cancellation);
-            var sentence = $"{outside} of {offers} initial offers lie outside the model's range. They are flagged in {ImpliedCostFile.Name}.";
+            var sentence =
+                $"{outside} of {offers} initial offers lie outside the model's range. They are flagged in {ImpliedCostFile.Name}.";
             (outside > offers / 1000 ? warnings : notes).AddRange(outside > 0 ? [sentence] : []);
         }
 

@@ -34,7 +34,8 @@ internal sealed record OfferScenario(string Name)
                 block.OptionalNumber("alpha", NumberRange.Positive),
                 shoppers.OptionalNumber("alpha", NumberRange.Positive),
                 shoppers.OptionalNumber("askedFirmBonus", SpecificationSettings.RangeOf("askedFirmBonus")),
-                block.OptionalNumber("costCorrelation", SpecificationSettings.RangeOf("costCorrelation"))),
+                block.OptionalNumber("costCorrelation", SpecificationSettings.RangeOf("costCorrelation"))
+            ),
             Firms = [.. block.Blocks("firms").Select(firm => new FirmChange(firm))],
         };
     }
@@ -46,20 +47,36 @@ internal sealed record OfferScenario(string Name)
         {
             if (change.Name is { } name && game.Firms.All(firm => firm.Name != name))
             {
-                throw change.Block.Error("name", $"is {Quoted.Text(name)}, which is no firm or group. They are {string.Join(", ", game.Firms.Select(firm => firm.Name))}.");
+                throw change.Block.Error(
+                    "name",
+                    $"is {Quoted.Text(name)}, which is no firm or group. They are {string.Join(", ", game.Firms.Select(firm => firm.Name))}."
+                );
             }
 
             if (change.Mean is not null && !costLevelIsKnown)
             {
-                throw change.Block.Block("cost").Error("mean", "cannot be set, since with buyer effects the level of costs is not identified. Use \"shift\".");
+                throw change
+                    .Block.Block("cost")
+                    .Error(
+                        "mean",
+                        "cannot be set, since with buyer effects the level of costs is not identified. Use \"shift\"."
+                    );
             }
         }
 
         var changed = Apply(game, market);
-        if (changed.Market.Lineups.FirstOrDefault(lineup => lineup.Size < (game.OutsideOption ? 1 : 2) || lineup.Size > Lineup.MaxFirms) is { } odd)
+        if (
+            changed.Market.Lineups.FirstOrDefault(lineup =>
+                lineup.Size < (game.OutsideOption ? 1 : 2) || lineup.Size > Lineup.MaxFirms
+            ) is
+            { } odd
+        )
         {
-            throw Block!.Error("firms", $"leaves some buyers with {odd.Size} firms, but each needs {(game.OutsideOption ? 1 : 2)} to {Lineup.MaxFirms}. "
-                + "Change it, or set such buyers aside with \"minFirms\" under \"estimate\".");
+            throw Block!.Error(
+                "firms",
+                $"leaves some buyers with {odd.Size} firms, but each needs {(game.OutsideOption ? 1 : 2)} to {Lineup.MaxFirms}. "
+                    + "Change it, or set such buyers aside with \"minFirms\" under \"estimate\"."
+            );
         }
 
         if (changed.Game.Firms.Any(firm => firm.Cost is LognormalCost { Mean: <= 0 }))
@@ -71,10 +88,16 @@ internal sealed record OfferScenario(string Name)
     public ChangedMarket Apply(OfferGame game, Market market)
     {
         var (firms, origins) = (game.Firms.ToList(), Enumerable.Range(0, game.Firms.Count).ToList());
-        var counts = market.Lineups.Select(lineup => origins.Select(type => lineup.Types.AsSpan().Count(type)).ToList()).ToArray();
+        var counts = market
+            .Lineups.Select(lineup => origins.Select(type => lineup.Types.AsSpan().Count(type)).ToList())
+            .ToArray();
         foreach (var change in Firms)
         {
-            foreach (var type in Enumerable.Range(0, game.Firms.Count).Where(type => (change.Name ?? game.Firms[type].Name) == game.Firms[type].Name))
+            foreach (
+                var type in Enumerable
+                    .Range(0, game.Firms.Count)
+                    .Where(type => (change.Name ?? game.Firms[type].Name) == game.Firms[type].Name)
+            )
             {
                 Array.ForEach(counts, count => count[type] = Math.Max(0, (change.Count ?? count[type]) + change.Add));
                 if (change.Only is not { } only)
@@ -100,11 +123,27 @@ internal sealed record OfferScenario(string Name)
             Lambda = Lambda ?? game.Lambda,
             Ban = Ban ?? game.Ban,
             CostCorrelation = Values.Correlation ?? game.CostCorrelation,
-            Shoppers = Values is { ShopperAlpha: null, Bonus: null } ? game.Shoppers : new Shoppers(Values.ShopperAlpha ?? game.Shoppers?.Alpha ?? alpha, Values.Bonus ?? game.AskedFirmBonus),
+            Shoppers = Values is { ShopperAlpha: null, Bonus: null }
+                ? game.Shoppers
+                : new Shoppers(
+                    Values.ShopperAlpha ?? game.Shoppers?.Alpha ?? alpha,
+                    Values.Bonus ?? game.AskedFirmBonus
+                ),
             Firms = firms,
         };
         return new ChangedMarket(
-            changed, Firms.Any(change => change.MovesFirms) ? market with { Lineups = [.. counts.Zip(market.Lineups, (count, old) => Lineup.Of(count) with { Share = old.Share })] } : market, [.. origins]);
+            changed,
+            Firms.Any(change => change.MovesFirms)
+                ? market with
+                {
+                    Lineups =
+                    [
+                        .. counts.Zip(market.Lineups, (count, old) => Lineup.Of(count) with { Share = old.Share }),
+                    ],
+                }
+                : market,
+            [.. origins]
+        );
     }
 
     private sealed class FirmChange(SettingsBlock block)
@@ -130,6 +169,10 @@ internal sealed record OfferScenario(string Name)
         public bool MovesFirms => Count is not null || Add != 0 || Only is not null;
 
         public FirmType Apply(FirmType firm) =>
-            firm with { Delta = delta ?? firm.Delta, Cost = firm.Cost with { Mean = (Mean ?? firm.Cost.Mean) + shift, Sd = sd ?? firm.Cost.Sd } };
+            firm with
+            {
+                Delta = delta ?? firm.Delta,
+                Cost = firm.Cost with { Mean = (Mean ?? firm.Cost.Mean) + shift, Sd = sd ?? firm.Cost.Sd },
+            };
     }
 }

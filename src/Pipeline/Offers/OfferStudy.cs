@@ -32,8 +32,12 @@ internal sealed class OfferStudy : Study
         specification = new SpecificationSettings(root, model, source.Layout);
         solving = new OfferSolving(root.Block("solve"));
         counterfactuals = new OfferScenarioSettings(root.Block("counterfactual"));
-        simulation = (simulate.Integer("buyers", 2000, 1, 20_000_000), simulate.Flag("choices", true), simulate.Text("file", "offers.csv"),
-            simulate.Number("buyerEffectSd", 0, NumberRange.NotNegative));
+        simulation = (
+            simulate.Integer("buyers", 2000, 1, 20_000_000),
+            simulate.Flag("choices", true),
+            simulate.Text("file", "offers.csv"),
+            simulate.Number("buyerEffectSd", 0, NumberRange.NotNegative)
+        );
     }
 
     public override IStageResult Solve(Stage stage)
@@ -42,19 +46,39 @@ internal sealed class OfferStudy : Study
         return stage.Obtain(() => solving.Solve(stage, game, market).Result);
     }
 
-    public override IStageResult Simulate(Stage stage) => stage.Obtain(() =>
-    {
-        var (game, market) = model.Complete();
-        var (result, equilibrium) = solving.Solve(stage, game, market);
-        var summary = $"Simulated {simulation.Buyers} buyers into {simulation.File}.";
-        return !result.Converged ? SimulationResult.Failed(stage, result.Warnings) : SimulationResult.Write(stage, simulation.Buyers, summary, [simulation.File], () =>
+    public override IStageResult Simulate(Stage stage) =>
+        stage.Obtain(() =>
         {
-            stage.Progress("drawing buyers");
-            var (data, types) = SyntheticOffers.Draw(equilibrium, simulation.Buyers, simulation.Choices, SeededRandom.Derive(stage.Seed, 3), stage.Cancellation);
-            string[] names = [.. types.CountBy(type => type).SelectMany(count => model.MembersOf(count.Key, count.Value))];
-            source.Write(stage, stage.Run.Folder.PathOf(simulation.File), data with { FirmNames = names }, simulation.BuyerEffectSd);
+            var (game, market) = model.Complete();
+            var (result, equilibrium) = solving.Solve(stage, game, market);
+            var summary = $"Simulated {simulation.Buyers} buyers into {simulation.File}.";
+            return !result.Converged
+                ? SimulationResult.Failed(stage, result.Warnings)
+                : SimulationResult.Write(stage, simulation.Buyers, summary, [simulation.File], () =>
+                {
+                    stage.Progress("drawing buyers");
+                    var (data, types) = SyntheticOffers.Draw(
+                        equilibrium,
+                        simulation.Buyers,
+                        simulation.Choices,
+                        SeededRandom.Derive(stage.Seed, 3),
+                        stage.Cancellation
+                    );
+                    string[] names =
+                    [
+                        .. types.CountBy(type => type).SelectMany(count => model.MembersOf(count.Key, count.Value)),
+                    ];
+                    source.Write(
+                        stage,
+                        stage.Run.Folder.PathOf(simulation.File),
+                        data with
+                        {
+                            FirmNames = names,
+                        },
+                        simulation.BuyerEffectSd
+                    );
+                });
         });
-    });
 
     public override IStageResult Describe(Stage stage) => stage.Obtain(() => DescribeResult.Of(source.Read(stage)));
 
@@ -63,10 +87,18 @@ internal sealed class OfferStudy : Study
     public override Experiment? Experiment(Stage stage, double[]? estimate)
     {
         var (game, market) = Baseline(stage, estimate);
-        var solved = Refinement.Solve(game, market, stage.Seed, solving.Accuracy, cancellation: stage.Cancellation).Equilibrium;
+        var solved = Refinement
+            .Solve(game, market, stage.Seed, solving.Accuracy, cancellation: stage.Cancellation)
+            .Equilibrium;
         return !solved.Converged ? null
             : estimate is not null ? OfferExperiments.FromEstimate(Offers(stage), estimate, solved)
-            : OfferExperiments.FromModel(solved, specification.Partial, simulation.Buyers, simulation.Choices, source.Recording(simulation.BuyerEffectSd));
+            : OfferExperiments.FromModel(
+                solved,
+                specification.Partial,
+                simulation.Buyers,
+                simulation.Choices,
+                source.Recording(simulation.BuyerEffectSd)
+            );
     }
 
     public override EstimateReview Review(Stage stage, MomentEstimate estimate)
@@ -76,14 +108,23 @@ internal sealed class OfferStudy : Study
     }
 
     public override IEnumerable<string> Implausibilities(Stage stage, double[] parameters) =>
-        Offers(stage).Solver.Solve(Offers(stage).Map.Game(parameters)) is { Converged: true } equilibrium ? Plausibility.Warnings(Offers(stage), equilibrium) : [];
+        Offers(stage).Solver.Solve(Offers(stage).Map.Game(parameters)) is { Converged: true } equilibrium
+            ? Plausibility.Warnings(Offers(stage), equilibrium)
+            : [];
 
     public override ScenarioSet Scenarios(Stage stage, double[]? estimate) =>
-        new OfferScenarios(stage, counterfactuals, Baseline(stage, estimate), source.Layout.Scale, estimate is null ? null : Offers(stage));
+        new OfferScenarios(
+            stage,
+            counterfactuals,
+            Baseline(stage, estimate),
+            source.Layout.Scale,
+            estimate is null ? null : Offers(stage)
+        );
 
-    public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate) => Offers(stage).Solver.Solve(Offers(stage).Map.Game(estimate)) is { Converged: true } equilibrium
-        ? OfferCharts.Fit(Offers(stage).Sample, equilibrium, SeededRandom.Derive(stage.Seed, 6))
-        : [];
+    public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate) =>
+        Offers(stage).Solver.Solve(Offers(stage).Map.Game(estimate)) is { Converged: true } equilibrium
+            ? OfferCharts.Fit(Offers(stage).Sample, equilibrium, SeededRandom.Derive(stage.Seed, 6))
+            : [];
 
     public override IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate) => PricingCharts(stage, estimate);
 
@@ -92,7 +133,13 @@ internal sealed class OfferStudy : Study
     private IEnumerable<Chart> PricingCharts(Stage stage, double[]? estimate)
     {
         var (game, market) = Baseline(stage, estimate);
-        return OfferCharts.Pricing(game, market, source.Layout.Scale, pricesHaveLevel: estimate is null || !source.Layout.BuyerEffect, stage.Seed);
+        return OfferCharts.Pricing(
+            game,
+            market,
+            source.Layout.Scale,
+            pricesHaveLevel: estimate is null || !source.Layout.BuyerEffect,
+            stage.Seed
+        );
     }
 
     private (OfferGame Game, Market Market) Baseline(Stage stage, double[]? estimate) =>
@@ -110,13 +157,17 @@ internal sealed class OfferStudy : Study
             var data = source.Read(stage).Data;
             if (data.Buyers == 1)
             {
-                throw new InputException($"{stage.Run.Data.Name} has only one buyer, and an estimate needs hundreds. Check that the buyer column tells buyers apart, or use more data.");
+                throw new InputException(
+                    $"{stage.Run.Data.Name} has only one buyer, and an estimate needs hundreds. Check that the buyer column tells buyers apart, or use more data."
+                );
             }
 
             problem = OfferProblem.Create(data, specification.For(data), stage.Seed);
             if (problem.Sample.Market.Pools.Count is > ManyEquilibria and var count)
             {
-                stage.Run.Observer.Warn($"Buyers face {count} different sets of firms, and each needs its own equilibrium. \"rivals\": \"unknown\" under \"model\" needs only one.");
+                stage.Run.Observer.Warn(
+                    $"Buyers face {count} different sets of firms, and each needs its own equilibrium. \"rivals\": \"unknown\" under \"model\" needs only one."
+                );
             }
         }
 

@@ -14,20 +14,31 @@ internal static class Plausibility
         string Size(double amount) => scale.InLogs ? Invariant($"{100 * amount:G3}%") : Invariant($"{amount:G3}");
 
         // Per buyer, since that does not depend on which requests are recorded.
-        var (observed, predicted) = (scales.TypicalImprovement * scales.Improved / problem.Units, equilibrium.Game.Lambda * outcomes.MeanImprovement);
+        var (observed, predicted) = (
+            scales.TypicalImprovement * scales.Improved / problem.Units,
+            equilibrium.Game.Lambda * outcomes.MeanImprovement
+        );
         if (scales.Improved >= 100 && (predicted < observed / 2 || predicted > 2 * observed))
         {
             var times = Math.Max(observed / predicted, predicted / observed);
-            yield return Invariant($"The model's improvements are {times:0.#} times too {(predicted < observed ? "small" : "large")}: ")
+            yield return Invariant(
+                $"The model's improvements are {times:0.#} times too {(predicted < observed ? "small" : "large")}: "
+            )
                 + $"external offers improve on initial ones by {Size(observed)} per buyer in the data, and by {Size(predicted)} in the model.";
         }
 
         var markup = outcomes.MeanInitialMarkup;
         var share = scale.InLogs ? markup : markup / Math.Abs(scales.Centre);
-        if (markup > 8 * scales.Spread || (share > 0.75 && (scale.InLogs || Math.Abs(scales.Centre) > 3 * scales.Spread)))
+        if (
+            markup > 8 * scales.Spread
+            || (share > 0.75 && (scale.InLogs || Math.Abs(scales.Centre) > 3 * scales.Spread))
+        )
         {
-            yield return Invariant($"The mean markup is {Size(markup)}, which is {markup / scales.Spread:0} times the standard deviation of offers")
-                + (scale.InLogs ? "" : Invariant($" and {100 * share:0}% of their mean")) + ". That is hard to believe: check it against what is known of margins.";
+            yield return Invariant(
+                $"The mean markup is {Size(markup)}, which is {markup / scales.Spread:0} times the standard deviation of offers"
+            )
+                + (scale.InLogs ? "" : Invariant($" and {100 * share:0}% of their mean"))
+                + ". That is hard to believe: check it against what is known of margins.";
         }
 
         if (scales.Ticks.Length > 0 && scales.Ticks[scales.Ticks.Length / 2] > scales.Spread / 2)

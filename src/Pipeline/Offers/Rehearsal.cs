@@ -27,11 +27,36 @@ internal static class Rehearsal
 
     private static void Play()
     {
-        var (game, market) = (new OfferGame { Alpha = 2, Lambda = 0.5, Firms = [new FirmType("A", 0, new NormalCost(1, 0.5))] }, Market.Of(3));
+        var (game, market) = (
+            new OfferGame
+            {
+                Alpha = 2,
+                Lambda = 0.5,
+                Firms = [new FirmType("A", 0, new NormalCost(1, 0.5))],
+            },
+            Market.Of(3)
+        );
         var equilibrium = new EquilibriumSolver(market, [new Resolution(256, 17, 16)], 0).Solve(game);
         var (data, types) = SyntheticOffers.Draw(equilibrium, 200, withChoices: true, 0);
-        var problem = OfferProblem.Create(data, new OfferSpecification { Template = game, GroupOfFirm = types, Draws = 64 }, 0);
-        _ = MomentEstimator.Estimate(problem, new EstimationOptions { Threads = 1, SimulationReplicates = 2, MaxIterations = 3 });
+        var problem = OfferProblem.Create(
+            data,
+            new OfferSpecification
+            {
+                Template = game,
+                GroupOfFirm = types,
+                Draws = 64,
+            },
+            0
+        );
+        _ = MomentEstimator.Estimate(
+            problem,
+            new EstimationOptions
+            {
+                Threads = 1,
+                SimulationReplicates = 2,
+                MaxIterations = 3,
+            }
+        );
         _ = JsonSerializer.SerializeToNode(Certificate.Of(equilibrium, 0, 0), ResultJson.Options);
         _ = Outcomes.Of(equilibrium, new DrawPlan(market.Lineups, 64, 8, 0));
     }

@@ -16,12 +16,43 @@ internal sealed class ScenarioSolver
     public ScenarioSolver(IReadOnlyList<ChangedMarket> markets, Precision precision, ulong seed)
     {
         seed = SeededRandom.Derive(seed, 10 + (int)precision);
-        Resolution[] resolutions = [.. markets[0].Market.Pools.Select((pool, i) =>
-            Choose(markets.Select(changed => Resolution.For(changed.Game, changed.Market.Pools[i])).Aggregate(Resolution.Finest), pool, markets[0].Market.Pools.Count, precision))];
-        var draws = precision switch { Precision.Final => 1 << 17, Precision.Quick => 1 << 11, _ => 1 << 15 };
-        var made = markets.Select(changed => changed.Market).Distinct(ReferenceEqualityComparer.Instance).Cast<Market>().ToArray()
-            .Select(market => (Solver: new EquilibriumSolver(market, resolutions, seed), Plan: new DrawPlan(market.Lineups, draws, 8, SeededRandom.Derive(seed, 1)))).ToArray();
-        byScenario = [.. markets.Select(changed => made.First(pair => ReferenceEquals(pair.Solver.Market, changed.Market)))];
+        Resolution[] resolutions =
+        [
+            .. markets[0]
+                .Market.Pools.Select(
+                    (pool, i) =>
+                        Choose(
+                            markets
+                                .Select(changed => Resolution.For(changed.Game, changed.Market.Pools[i]))
+                                .Aggregate(Resolution.Finest),
+                            pool,
+                            markets[0].Market.Pools.Count,
+                            precision
+                        )
+                ),
+        ];
+        var draws = precision switch
+        {
+            Precision.Final => 1 << 17,
+            Precision.Quick => 1 << 11,
+            _ => 1 << 15,
+        };
+        var made = markets
+            .Select(changed => changed.Market)
+            .Distinct(ReferenceEqualityComparer.Instance)
+            .Cast<Market>()
+            .ToArray()
+            .Select(market =>
+                (
+                    Solver: new EquilibriumSolver(market, resolutions, seed),
+                    Plan: new DrawPlan(market.Lineups, draws, 8, SeededRandom.Derive(seed, 1))
+                )
+            )
+            .ToArray();
+        byScenario =
+        [
+            .. markets.Select(changed => made.First(pair => ReferenceEquals(pair.Solver.Market, changed.Market))),
+        ];
     }
 
     public EquilibriumSolver Solver(int scenario) => byScenario[scenario].Solver;
@@ -32,6 +63,11 @@ internal sealed class ScenarioSolver
     private static Resolution Choose(Resolution usual, IReadOnlyList<Lineup> pool, int pools, Precision precision)
     {
         var check = pools * usual.Finer().Finer().Work(pool) < 1e6 ? usual.Finer() : usual;
-        return precision switch { Precision.Final => check.Finer(), Precision.Quick => usual.WithDraws(pools * usual.Work(pool) < 1e5 ? 2048 : 1024), _ => check };
+        return precision switch
+        {
+            Precision.Final => check.Finer(),
+            Precision.Quick => usual.WithDraws(pools * usual.Work(pool) < 1e5 ? 2048 : 1024),
+            _ => check,
+        };
     }
 }

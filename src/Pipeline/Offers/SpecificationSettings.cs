@@ -34,26 +34,35 @@ internal sealed class SpecificationSettings
             Draws = estimate.OptionalInteger("draws", 256, 1 << 20),
         };
 
-        Sharing SharingOf(string kind) => vary.Choice(kind, "group", ("common", Sharing.Common), ("group", Sharing.Group), ("firm", Sharing.Firm));
+        Sharing SharingOf(string kind) =>
+            vary.Choice(kind, "group", ("common", Sharing.Common), ("group", Sharing.Group), ("firm", Sharing.Firm));
     }
 
     /// <summary>All but what depends on the data: the firms' groups, and whether there is an outside option.</summary>
     public OfferSpecification Partial { get; }
 
-    public static NumberRange? RangeOf(string kind) => kind switch
-    {
-        "alpha" or "shopperAlpha" or "costSd" => NumberRange.Positive,
-        "lambda" => NumberRange.Share,
-        "askedFirmBonus" => NumberRange.Between(-30, 30),
-        "costCorrelation" => NumberRange.Between(0, 0.95),
-        _ => null,
-    };
-
-    public OfferSpecification For(OfferData data) => game.Template.Ban
-        ? throw model.Error("ban", "cannot be estimated, since data come from a market that allows external offers. Put the ban under \"counterfactual\".")
-        : Partial with
+    public static NumberRange? RangeOf(string kind) =>
+        kind switch
         {
-            Template = game.Template with { OutsideOption = game.OutsideOption ?? data.Accepted?.Contains(OfferData.None) ?? false },
-            GroupOfFirm = game.GroupsOf(data.FirmNames),
+            "alpha" or "shopperAlpha" or "costSd" => NumberRange.Positive,
+            "lambda" => NumberRange.Share,
+            "askedFirmBonus" => NumberRange.Between(-30, 30),
+            "costCorrelation" => NumberRange.Between(0, 0.95),
+            _ => null,
         };
+
+    public OfferSpecification For(OfferData data) =>
+        game.Template.Ban
+            ? throw model.Error(
+                "ban",
+                "cannot be estimated, since data come from a market that allows external offers. Put the ban under \"counterfactual\"."
+            )
+            : Partial with
+            {
+                Template = game.Template with
+                {
+                    OutsideOption = game.OutsideOption ?? data.Accepted?.Contains(OfferData.None) ?? false,
+                },
+                GroupOfFirm = game.GroupsOf(data.FirmNames),
+            };
 }

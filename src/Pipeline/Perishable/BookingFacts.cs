@@ -13,12 +13,27 @@ internal sealed record BookingRowCounts(int Read, int OnSale, int LastUnits, int
 /// <param name="OtherFall">The net fall in stock that bookings do not explain.</param>
 /// <param name="MeanPrice">Over bookings.</param>
 /// <param name="SellOuts">The share of its markets in which it was seen to run out.</param>
-internal sealed record ProductFacts(string Name, string Firm, int Capacity, long Bookings, long OtherFall, double? MeanPrice, double SellOuts);
+internal sealed record ProductFacts(
+    string Name,
+    string Firm,
+    int Capacity,
+    long Bookings,
+    long OtherFall,
+    double? MeanPrice,
+    double SellOuts
+);
 
 /// <summary>describe.json.</summary>
 internal sealed record BookingFacts(
-    bool Converged, int Markets, int Days, long Searches, BookingRowCounts Rows, IReadOnlyList<VariableFacts> Variables, IReadOnlyList<ProductFacts> Products, IReadOnlyList<string> Warnings)
-    : IStageResult
+    bool Converged,
+    int Markets,
+    int Days,
+    long Searches,
+    BookingRowCounts Rows,
+    IReadOnlyList<VariableFacts> Variables,
+    IReadOnlyList<ProductFacts> Products,
+    IReadOnlyList<string> Warnings
+) : IStageResult
 {
     public static BookingFacts Of(BookingData data)
     {
@@ -29,28 +44,57 @@ internal sealed record BookingFacts(
             data.Markets,
             data.Days,
             (long)searches.Sum(),
-            new(rows.Count, rows.Count(row => row.Bookings < row.Stock), rows.Count(row => row.Stock > 0 && row.Bookings == row.Stock), rows.Count(row => row.Stock == 0)),
+            new(
+                rows.Count,
+                rows.Count(row => row.Bookings < row.Stock),
+                rows.Count(row => row.Stock > 0 && row.Bookings == row.Stock),
+                rows.Count(row => row.Stock == 0)
+            ),
             [
-                VariableFacts.Of("price", rows.Select(row => row.Price)), VariableFacts.Of("stock", rows.Select(row => (double)row.Stock)),
-                VariableFacts.Of("bookings", rows.Select(row => (double)row.Bookings)), VariableFacts.Of("searches", searches),
+                VariableFacts.Of("price", rows.Select(row => row.Price)),
+                VariableFacts.Of("stock", rows.Select(row => (double)row.Stock)),
+                VariableFacts.Of("bookings", rows.Select(row => (double)row.Bookings)),
+                VariableFacts.Of("searches", searches),
             ],
             [.. data.Products.Select((_, j) => Product(data, j))],
-            [.. data.Warnings()]);
+            [.. data.Warnings()]
+        );
     }
 
     public IEnumerable<Table> Tables() =>
-    [
-        new("describe-rows.csv", "Rows", ["read", "on_sale", "last_units", "sold_out"], [[Rows.Read, Rows.OnSale, Rows.LastUnits, Rows.SoldOut]]),
-        VariableFacts.Table(Variables),
-        new(
-            "describe-products.csv",
-            "Products",
-            ["product", "firm", "capacity", "bookings", "other_fall", "mean_price", "sell_outs"],
-            Products.Select(row => new Cell[] { row.Name, row.Firm, row.Capacity, row.Bookings, row.OtherFall, row.MeanPrice, row.SellOuts })),
-    ];
+        [
+            new(
+                "describe-rows.csv",
+                "Rows",
+                ["read", "on_sale", "last_units", "sold_out"],
+                [
+                    [Rows.Read, Rows.OnSale, Rows.LastUnits, Rows.SoldOut],
+                ]
+            ),
+            VariableFacts.Table(Variables),
+            new(
+                "describe-products.csv",
+                "Products",
+                ["product", "firm", "capacity", "bookings", "other_fall", "mean_price", "sell_outs"],
+                Products.Select(row =>
+                    new Cell[]
+                    {
+                        row.Name,
+                        row.Firm,
+                        row.Capacity,
+                        row.Bookings,
+                        row.OtherFall,
+                        row.MeanPrice,
+                        row.SellOuts,
+                    }
+                )
+            ),
+        ];
 
     public IEnumerable<string> Summary() =>
-        [$"{Markets} markets over {Days} days had {Searches} searches and {Products.Sum(product => product.Bookings)} bookings of {Products.Count} products. All {Rows.Read} rows are used."];
+        [
+            $"{Markets} markets over {Days} days had {Searches} searches and {Products.Sum(product => product.Bookings)} bookings of {Products.Count} products. All {Rows.Read} rows are used.",
+        ];
 
     private static ProductFacts Product(BookingData data, int j)
     {
@@ -63,6 +107,7 @@ internal sealed record BookingFacts(
             sold,
             data.OtherChanges(j).Sum(change => (long)change),
             sold > 0 ? rows.Where(row => row.Bookings > 0).Sum(row => row.Price * row.Bookings) / sold : null,
-            rows.GroupBy(row => row.Market).Average(market => market.Any(row => row.Bookings == row.Stock) ? 1.0 : 0));
+            rows.GroupBy(row => row.Market).Average(market => market.Any(row => row.Bookings == row.Stock) ? 1.0 : 0)
+        );
     }
 }

@@ -11,7 +11,12 @@ namespace Counteroffer.Pipeline.Perishable;
 /// <param name="arrivalsPerSearch">One buyer in so many is seen to search.</param>
 /// <param name="seed">Decides every draw.</param>
 /// <param name="cancellation">Stops the drawing.</param>
-internal sealed class BookingSimulator(Season season, double arrivalsPerSearch, ulong seed, CancellationToken cancellation)
+internal sealed class BookingSimulator(
+    Season season,
+    double arrivalsPerSearch,
+    ulong seed,
+    CancellationToken cancellation
+)
 {
     private const double MostBuyers = 1e9;
 
@@ -22,12 +27,27 @@ internal sealed class BookingSimulator(Season season, double arrivalsPerSearch, 
     {
         var buyers = markets * season.Periods.Sum(period => period.Arrivals * period.Length);
         return buyers <= MostBuyers
-            ? new Bookings([.. season.Goods.Select(good => good.Name)], season.Periods.Count, [.. Enumerable.Range(0, markets).Select(_ => Market(solution))])
-            : throw new InputException(Invariant($"The simulation would draw {buyers:G3} buyers, and the limit is a billion. Lower simulate.markets or model.arrivals."));
+            ? new Bookings(
+                [.. season.Goods.Select(good => good.Name)],
+                season.Periods.Count,
+                [.. Enumerable.Range(0, markets).Select(_ => Market(solution))]
+            )
+            : throw new InputException(
+                Invariant(
+                    $"The simulation would draw {buyers:G3} buyers, and the limit is a billion. Lower simulate.markets or model.arrivals."
+                )
+            );
     }
 
     /// <summary>New searches and bookings at the data's own prices and stocks.</summary>
-    public Bookings Like(Bookings data) => data with { Markets = [.. data.Markets.Select(market => market.Select(day => Day(day.Day, day.Prices, day.Stocks)).ToArray())] };
+    public Bookings Like(Bookings data) =>
+        data with
+        {
+            Markets =
+            [
+                .. data.Markets.Select(market => market.Select(day => Day(day.Day, day.Prices, day.Stocks)).ToArray()),
+            ],
+        };
 
     private MarketDay[] Market(DynamicSolution solution)
     {
@@ -51,7 +71,13 @@ internal sealed class BookingSimulator(Season season, double arrivalsPerSearch, 
     {
         cancellation.ThrowIfCancellationRequested();
         var (period, booked, searches) = (season.Periods[day], new int[stocks.Length], 0);
-        double[] shares = [.. prices.Select((price, j) => double.IsNaN(price) ? double.NegativeInfinity : season.Goods[j].Utility - (period.Alpha * price))];
+        double[] shares =
+        [
+            .. prices.Select(
+                (price, j) =>
+                    double.IsNaN(price) ? double.NegativeInfinity : season.Goods[j].Utility - (period.Alpha * price)
+            ),
+        ];
         NestedDemand.Shares(shares, season.Nesting, shares);
         for (var buyers = Poisson(period.Arrivals * period.Length, int.MaxValue); buyers > 0; buyers--)
         {

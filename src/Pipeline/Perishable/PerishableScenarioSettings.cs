@@ -18,18 +18,33 @@ internal sealed class PerishableScenarioSettings
     public PerishableScenarioSettings(SettingsBlock counterfactual)
     {
         Fares = counterfactual.NumbersOrBlocks(
-            "fares", NumberRange.Positive, price => new Fare(price), fare => new Fare(fare.Number("fare", NumberRange.Positive), fare.OptionalInteger("until", 1, 10_000) ?? Fare.Deadline));
+            "fares",
+            NumberRange.Positive,
+            price => new Fare(price),
+            fare => new Fare(
+                fare.Number("fare", NumberRange.Positive),
+                fare.OptionalInteger("until", 1, 10_000) ?? Fare.Deadline
+            )
+        );
         if (Fares.Count > 0 && Fares.All(fare => fare.Until != Fare.Deadline))
         {
-            throw counterfactual.Error("fares", "has only fares that expire, but one must last to the deadline. Give at least one without \"until\".");
+            throw counterfactual.Error(
+                "fares",
+                "has only fares that expire, but one must last to the deadline. Give at least one without \"until\"."
+            );
         }
 
-        Regimes = counterfactual.Has("regimes") ? counterfactual.Values("regimes") : [.. Known.Where(regime => Fares.Count > 0 || !NeedsFares(regime))];
+        Regimes = counterfactual.Has("regimes")
+            ? counterfactual.Values("regimes")
+            : [.. Known.Where(regime => Fares.Count > 0 || !NeedsFares(regime))];
         foreach (var regime in Regimes)
         {
-            var fault = !Known.Contains(regime) ? $", which is not one of {string.Join(", ", Known.Select(name => Quoted.Text(name)))}."
+            var fault =
+                !Known.Contains(regime)
+                    ? $", which is not one of {string.Join(", ", Known.Select(name => Quoted.Text(name)))}."
                 : Regimes.Count(other => other == regime) > 1 ? " more than once. List it once."
-                : NeedsFares(regime) && Fares.Count == 0 ? ", which picks from a menu of fares. Add \"fares\", a list of prices, beside it."
+                : NeedsFares(regime) && Fares.Count == 0
+                    ? ", which picks from a menu of fares. Add \"fares\", a list of prices, beside it."
                 : null;
             if (fault is not null)
             {

@@ -15,9 +15,20 @@ internal sealed class PerishableScenarios : ScenarioSet
     private readonly Season baseline;
     private readonly Lazy<UniformSolution> uniform;
 
-    public PerishableScenarios(Stage stage, PerishableScenarioSettings settings, double tolerance, Func<double[]?, Season> seasonAt)
+    public PerishableScenarios(
+        Stage stage,
+        PerishableScenarioSettings settings,
+        double tolerance,
+        Func<double[]?, Season> seasonAt
+    )
     {
-        (this.stage, this.settings, finalTolerance, this.seasonAt, baseline) = (stage, settings, tolerance, seasonAt, seasonAt(null));
+        (this.stage, this.settings, finalTolerance, this.seasonAt, baseline) = (
+            stage,
+            settings,
+            tolerance,
+            seasonAt,
+            seasonAt(null)
+        );
         SeasonLimits.Check(baseline);
         uniform = new(() => UniformPricing.Solve(baseline, Tolerance(Precision.Final), stage.Cancellation));
         Scenarios = [.. settings.Regimes.Select(regime => new ScenarioInfo(regime) { IsHeadline = true })];
@@ -29,7 +40,10 @@ internal sealed class PerishableScenarios : ScenarioSet
             new("welfare", "welfare") { IsHeadline = true },
             new("loadFactor", "load factor"),
             new("sellOuts", "share of goods that sell out"),
-            .. baseline.Firms.Select(firm => new OutcomeInfo($"revenue[{firm}]", $"revenue on the goods of {firm}") { IsMain = false }),
+            .. baseline.Firms.Select(firm => new OutcomeInfo($"revenue[{firm}]", $"revenue on the goods of {firm}")
+            {
+                IsMain = false,
+            }),
         ];
     }
 
@@ -37,12 +51,17 @@ internal sealed class PerishableScenarios : ScenarioSet
 
     public override IReadOnlyList<ScenarioInfo> Scenarios { get; }
 
-    public override IEnumerable<string> Notes => new[]
-    {
-        "The baseline is dynamic price competition. Figures are expectations for one season that starts with full stocks.",
-        baseline.Goods.Any(good => good.OutsideRate > 0) ? "Outside bookings count in the load factor and in sell-outs, but not in prices, revenue or surplus." : null,
-        settings.Regimes.Any(PerishableScenarioSettings.NeedsFares) ? "The heuristics keep to the fare menu and change fares only between periods, so their changes include the effect of both limits. They move in small jumps with the parameters, which makes their delta-method intervals rough: prefer the bootstrap." : null,
-    }.OfType<string>();
+    public override IEnumerable<string> Notes =>
+        new[]
+        {
+            "The baseline is dynamic price competition. Figures are expectations for one season that starts with full stocks.",
+            baseline.Goods.Any(good => good.OutsideRate > 0)
+                ? "Outside bookings count in the load factor and in sell-outs, but not in prices, revenue or surplus."
+                : null,
+            settings.Regimes.Any(PerishableScenarioSettings.NeedsFares)
+                ? "The heuristics keep to the fare menu and change fares only between periods, so their changes include the effect of both limits. They move in small jumps with the parameters, which makes their delta-method intervals rough: prefer the bootstrap."
+                : null,
+        }.OfType<string>();
 
     public override IReadOnlyList<ScenarioValues> Evaluate(double[]? parameters, Precision precision)
     {
@@ -50,33 +69,53 @@ internal sealed class PerishableScenarios : ScenarioSet
         var tolerance = Tolerance(precision);
         return [Dynamic(Regime.Competition), .. settings.Regimes.Select(Solve)];
 
-        ScenarioValues Solve(string regime) => regime switch
-        {
-            PerishableScenarioSettings.SingleFirm => Dynamic(Regime.SingleFirm),
-            PerishableScenarioSettings.Planner => Dynamic(Regime.Planner),
-            PerishableScenarioSettings.Uniform => Uniform(),
-            PerishableScenarioSettings.Lagged => Heuristic(FareBelief.Lagged),
-            _ => Heuristic(FareBelief.Deterministic),
-        };
+        ScenarioValues Solve(string regime) =>
+            regime switch
+            {
+                PerishableScenarioSettings.SingleFirm => Dynamic(Regime.SingleFirm),
+                PerishableScenarioSettings.Planner => Dynamic(Regime.Planner),
+                PerishableScenarioSettings.Uniform => Uniform(),
+                PerishableScenarioSettings.Lagged => Heuristic(FareBelief.Lagged),
+                _ => Heuristic(FareBelief.Deterministic),
+            };
 
         ScenarioValues Dynamic(Regime regime)
         {
             // The other precisions are already run side by side.
-            var solution = DynamicSolver.Solve(season, regime, tolerance, precision == Precision.Final ? stage.Run.Threads : 1, stage.Cancellation);
+            var solution = DynamicSolver.Solve(
+                season,
+                regime,
+                tolerance,
+                precision == Precision.Final ? stage.Run.Threads : 1,
+                stage.Cancellation
+            );
             return Values(season, solution.Outcomes, solution.Breakdown?.ToString());
         }
 
         ScenarioValues Uniform()
         {
-            var solution = precision == Precision.Quick ? UniformPricing.Follow(season, uniform.Value, tolerance, stage.Cancellation)
+            var solution =
+                precision == Precision.Quick
+                    ? UniformPricing.Follow(season, uniform.Value, tolerance, stage.Cancellation)
                 : precision == Precision.Final && parameters is null ? uniform.Value
                 : UniformPricing.Solve(season, tolerance, stage.Cancellation);
             return Values(season, solution.Outcomes, solution.Failure);
         }
 
-        ScenarioValues Heuristic(FareBelief belief) => FareHeuristic.Size(season, settings.Fares) is > FareHeuristic.MostStates and var size
-            ? Values(season, null, Invariant($"there are {size:N0} combinations of inventories and fares, and the limit is {FareHeuristic.MostStates:N0}. Use fewer fares, goods or units."))
-            : Values(season, new FareHeuristic(season, settings.Fares, belief, stage.Cancellation).Outcomes(), null);
+        ScenarioValues Heuristic(FareBelief belief) =>
+            FareHeuristic.Size(season, settings.Fares) is > FareHeuristic.MostStates and var size
+                ? Values(
+                    season,
+                    null,
+                    Invariant(
+                        $"there are {size:N0} combinations of inventories and fares, and the limit is {FareHeuristic.MostStates:N0}. Use fewer fares, goods or units."
+                    )
+                )
+                : Values(
+                    season,
+                    new FareHeuristic(season, settings.Fares, belief, stage.Cancellation).Outcomes(),
+                    null
+                );
     }
 
     private static ScenarioValues Values(Season season, SeasonOutcomes? outcomes, string? failure)
@@ -104,11 +143,12 @@ internal sealed class PerishableScenarios : ScenarioSet
     }
 
     // The checks stay coarser than the final figures, or they would show no error. Intervals rest on small differences, which a loose step would drown.
-    private double Tolerance(Precision precision) => precision switch
-    {
-        Precision.Final => finalTolerance,
-        Precision.SecondCheck => Math.Min(10 * finalTolerance, 3e-3),
-        Precision.FirstCheck => Math.Min(100 * finalTolerance, 1e-2),
-        _ => Math.Min(100 * finalTolerance, 1e-4),
-    };
+    private double Tolerance(Precision precision) =>
+        precision switch
+        {
+            Precision.Final => finalTolerance,
+            Precision.SecondCheck => Math.Min(10 * finalTolerance, 3e-3),
+            Precision.FirstCheck => Math.Min(100 * finalTolerance, 1e-2),
+            _ => Math.Min(100 * finalTolerance, 1e-4),
+        };
 }

@@ -34,26 +34,50 @@ internal sealed record ProcurementScenario(string Name)
     public static IReadOnlyList<ProcurementScenario> Read(SettingsBlock counterfactual)
     {
         HashSet<string> taken = ["baseline"];
-        ProcurementScenario[] named = [.. counterfactual.Blocks("scenarios").Select(block => new ProcurementScenario(block.UniqueName(taken))
-        {
-            LowCostShare = block.OptionalNumber("lowCostShare", ProcurementModelSettings.RangeOf("lowCostShare")),
-            CostGapFactor = block.Number("costGapFactor", 1, NumberRange.Positive),
-            SearchCostFactor = block.Number("searchCostFactor", 1, NumberRange.Positive),
-            SolicitationCostFactor = block.Number("solicitationCostFactor", 1, NumberRange.NotNegative),
-            Rules = new(
-                block.Choice("contracts", "menu", ("menu", Contracting.Menu), ("fixed-price", Contracting.FixedPrice), ("full-information", Contracting.FullInformation)),
-                block.Flag("mandate", false),
-                block.Number("minimumSearch", 0, NumberRange.Between(0, 1000))),
-        })];
+        ProcurementScenario[] named =
+        [
+            .. counterfactual
+                .Blocks("scenarios")
+                .Select(block => new ProcurementScenario(block.UniqueName(taken))
+                {
+                    LowCostShare = block.OptionalNumber(
+                        "lowCostShare",
+                        ProcurementModelSettings.RangeOf("lowCostShare")
+                    ),
+                    CostGapFactor = block.Number("costGapFactor", 1, NumberRange.Positive),
+                    SearchCostFactor = block.Number("searchCostFactor", 1, NumberRange.Positive),
+                    SolicitationCostFactor = block.Number("solicitationCostFactor", 1, NumberRange.NotNegative),
+                    Rules = new(
+                        block.Choice(
+                            "contracts",
+                            "menu",
+                            ("menu", Contracting.Menu),
+                            ("fixed-price", Contracting.FixedPrice),
+                            ("full-information", Contracting.FullInformation)
+                        ),
+                        block.Flag("mandate", false),
+                        block.Number("minimumSearch", 0, NumberRange.Between(0, 1000))
+                    ),
+                }),
+        ];
         return named.Length > 0 ? named : Usual;
     }
 
-    public Purchasing Apply(Purchasing market) => new(
-        market.Project with { CostGap = market.Project.CostGap + ((CostGapFactor - 1) * (market.Project.HighExpectedCost - market.Project.LowExpectedCost)) },
-        LowCostShare ?? market.MedianShare,
-        LowCostShare is null ? market.ShareSpread : 0,
-        SearchCostFactor * market.SearchCost,
-        SolicitationCostFactor * market.SolicitationCost,
-        SolicitationCostFactor * market.SolicitationCostSd)
-    { Rules = Rules };
+    public Purchasing Apply(Purchasing market) =>
+        new(
+            market.Project with
+            {
+                CostGap =
+                    market.Project.CostGap
+                    + ((CostGapFactor - 1) * (market.Project.HighExpectedCost - market.Project.LowExpectedCost)),
+            },
+            LowCostShare ?? market.MedianShare,
+            LowCostShare is null ? market.ShareSpread : 0,
+            SearchCostFactor * market.SearchCost,
+            SolicitationCostFactor * market.SolicitationCost,
+            SolicitationCostFactor * market.SolicitationCostSd
+        )
+        {
+            Rules = Rules,
+        };
 }

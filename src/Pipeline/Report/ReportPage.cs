@@ -20,14 +20,27 @@ internal sealed record Section(string Id, string Title)
 
     public bool IsEmpty => Sentences.Count + Charts.Count + Tables.Count + Listings.Count == 0;
 
-    public static Section Of(string id, string title, IStageResult? result) => result is null ? new(id, title)
-        : new(id, title) { Sentences = [.. result.Summary()], Warnings = result.Warnings, Charts = [.. result.Charts()], Tables = [.. result.Tables()] };
+    public static Section Of(string id, string title, IStageResult? result) =>
+        result is null
+            ? new(id, title)
+            : new(id, title)
+            {
+                Sentences = [.. result.Summary()],
+                Warnings = result.Warnings,
+                Charts = [.. result.Charts()],
+                Tables = [.. result.Tables()],
+            };
 }
 
 /// <summary>What a report says, and nothing of how it looks.</summary>
 /// <param name="Failures">What did not converge or finish. It is said before anything else.</param>
 /// <param name="Opening">The findings, in a few plain sentences.</param>
-internal sealed record ReportPage(string Title, IReadOnlyList<string> Failures, IReadOnlyList<string> Opening, IReadOnlyList<Section> Sections)
+internal sealed record ReportPage(
+    string Title,
+    IReadOnlyList<string> Failures,
+    IReadOnlyList<string> Opening,
+    IReadOnlyList<Section> Sections
+)
 {
     public IEnumerable<string> Warnings => Sections.SelectMany(section => section.Warnings).Distinct();
 }

@@ -16,7 +16,11 @@ internal static class ReportStage
 
         // An earlier report's charts must not pass for this one's.
         var earlier = folder.TryRead<ChartList>(ListName)?.Charts ?? [];
-        folder.Delete([.. earlier.Except(drawings.Keys).Where(name => Path.GetExtension(name) == ".svg" && Path.GetFileName(name) == name)]);
+        folder.Delete([
+            .. earlier
+                .Except(drawings.Keys)
+                .Where(name => Path.GetExtension(name) == ".svg" && Path.GetFileName(name) == name),
+        ]);
         folder.WriteResult(ListName, new ChartList([.. drawings.Keys]));
         foreach (var (name, svg) in drawings)
         {

@@ -48,7 +48,8 @@ internal readonly record struct Cell
 
     public static Cell Text(string? text) => text is null ? Missing : new(CellKind.Text, text);
 
-    public static Cell Integer(long value) => new(CellKind.Integer, value.ToString(CultureInfo.InvariantCulture), value);
+    public static Cell Integer(long value) =>
+        new(CellKind.Integer, value.ToString(CultureInfo.InvariantCulture), value);
 
     /// <summary>The standard error only decides the digits shown.</summary>
     public static Cell Number(double? value, double? standardError = null) =>
@@ -91,5 +92,7 @@ internal readonly record struct Cell
 
     // "Inf" is the spelling that both R and pandas read.
     private static string Format(double number, string format) =>
-        double.IsInfinity(number) ? (number > 0 ? "Inf" : "-Inf") : number.ToString(format, CultureInfo.InvariantCulture);
+        double.IsInfinity(number)
+            ? (number > 0 ? "Inf" : "-Inf")
+            : number.ToString(format, CultureInfo.InvariantCulture);
 }

@@ -13,5 +13,11 @@ internal static class Fingerprint
     /// Resolved settings keep the user's order only in maps whose names the user chooses.
     /// </summary>
     public static string Of(params JsonNode?[] parts) =>
-        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(new JsonArray([Tool.Version, .. parts.Select(part => part?.DeepClone())]).ToJsonString())));
+        Convert.ToHexStringLower(
+            SHA256.HashData(
+                Encoding.UTF8.GetBytes(
+                    new JsonArray([Tool.Version, .. parts.Select(part => part?.DeepClone())]).ToJsonString()
+                )
+            )
+        );
 }

@@ -22,7 +22,8 @@ internal sealed record Manifest(
     string? DataHash,
     JsonObject Settings,
     IReadOnlyDictionary<string, double> Timings,
-    IReadOnlyDictionary<string, RunInputs> EarlierInputs)
+    IReadOnlyDictionary<string, RunInputs> EarlierInputs
+)
 {
     /// <summary>The manifest after a command that computed the stages in <paramref name="seconds"/>.</summary>
     public static Manifest After(Manifest? before, RunInputs now, IReadOnlyDictionary<string, double> seconds)
@@ -37,7 +38,8 @@ internal sealed record Manifest(
         var earlier = new Dictionary<string, RunInputs>();
         foreach (var stage in timings.Keys.Except(seconds.Keys))
         {
-            var then = before!.EarlierInputs.GetValueOrDefault(stage) ?? new(before.ToolVersion, before.Seed, before.DataHash, before.Settings);
+            var then = before!.EarlierInputs.GetValueOrDefault(stage)
+                ?? new(before.ToolVersion, before.Seed, before.DataHash, before.Settings);
             if (!StillHold(then, now))
             {
                 earlier[stage] = then;

@@ -33,7 +33,8 @@ internal sealed class RunFolder
             var reason = error is UnauthorizedAccessException ? "permission is denied." : error.Message;
             throw new InputException(
                 $"Results cannot be written to the folder {path}: {reason}\nCheck its permissions and free space, or choose another with --out.",
-                error);
+                error
+            );
         }
 
         // Refuses the folder of a newer version before anything in it is replaced.
@@ -43,7 +44,8 @@ internal sealed class RunFolder
 
     public string PathOf(string name) => Path.Combine(Location, name);
 
-    public void WriteText(string name, string text) => WholeFile.Write(PathOf(name), file => file.Write(Encoding.UTF8.GetBytes(text)));
+    public void WriteText(string name, string text) =>
+        WholeFile.Write(PathOf(name), file => file.Write(Encoding.UTF8.GetBytes(text)));
 
     public void WriteTable(Table table)
     {
@@ -52,12 +54,21 @@ internal sealed class RunFolder
     }
 
     /// <summary>The CSV names of the tables here. They are known by their LaTeX, which a user's own CSV file lacks.</summary>
-    public IEnumerable<string> TableNames() => Directory.GetFiles(Location, "*.tex").Select(path => Path.ChangeExtension(Path.GetFileName(path), ".csv"));
+    public IEnumerable<string> TableNames() =>
+        Directory.GetFiles(Location, "*.tex").Select(path => Path.ChangeExtension(Path.GetFileName(path), ".csv"));
 
     /// <summary>Removes results that no longer hold, if they are there. A table's LaTeX goes with its CSV.</summary>
     public void Delete(params string[] names)
     {
-        foreach (var path in names.Concat(names.Where(name => Path.GetExtension(name) == ".csv").Select(name => Path.ChangeExtension(name, ".tex"))).Select(PathOf))
+        foreach (
+            var path in names
+                .Concat(
+                    names
+                        .Where(name => Path.GetExtension(name) == ".csv")
+                        .Select(name => Path.ChangeExtension(name, ".tex"))
+                )
+                .Select(PathOf)
+        )
         {
             try
             {
@@ -65,7 +76,10 @@ internal sealed class RunFolder
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {
-                throw new InputException($"{path} is out of date and cannot be removed: {error.Message}\nRemove it, or choose another folder with --out.", error);
+                throw new InputException(
+                    $"{path} is out of date and cannot be removed: {error.Message}\nRemove it, or choose another folder with --out.",
+                    error
+                );
             }
         }
     }
@@ -90,11 +104,24 @@ internal sealed class RunFolder
 
     /// <summary>The stored result if it was computed from the same inputs, else null.</summary>
     public T? TryReuse<T>(string name, string fingerprint)
-        where T : class => ReadJson(name) is { } json && JsonNode.DeepEquals(json["inputs"], fingerprint) ? Convert<T>(json) : null;
+        where T : class =>
+        ReadJson(name) is { } json && JsonNode.DeepEquals(json["inputs"], fingerprint) ? Convert<T>(json) : null;
 
     /// <summary>Updates manifest.json with the stages just computed, and keeps what earlier commands recorded of the others.</summary>
-    public void WriteManifest(JsonObject settings, ulong seed, string? dataHash, IReadOnlyDictionary<string, double> seconds) =>
-        WriteResult(ManifestName, Manifest.After(TryRead<Manifest>(ManifestName), new RunInputs(Tool.Version, seed, dataHash, settings), seconds));
+    public void WriteManifest(
+        JsonObject settings,
+        ulong seed,
+        string? dataHash,
+        IReadOnlyDictionary<string, double> seconds
+    ) =>
+        WriteResult(
+            ManifestName,
+            Manifest.After(
+                TryRead<Manifest>(ManifestName),
+                new RunInputs(Tool.Version, seed, dataHash, settings),
+                seconds
+            )
+        );
 
     private static T? Convert<T>(JsonObject json)
         where T : class
@@ -116,7 +143,8 @@ internal sealed class RunFolder
         try
         {
             json = File.Exists(path)
-                ? JsonNode.Parse(File.ReadAllText(path), documentOptions: new() { AllowDuplicateProperties = false }) as JsonObject
+                ? JsonNode.Parse(File.ReadAllText(path), documentOptions: new() { AllowDuplicateProperties = false })
+                    as JsonObject
                 : null;
         }
         catch (JsonException)
@@ -133,8 +161,11 @@ internal sealed class RunFolder
             return null;
         }
 
-        return version <= Version ? json : throw new InputException(
-            $"{path} has version {version}, but Counteroffer {Tool.Version} reads only version {Version}.\n"
-            + "Update Counteroffer, or choose another folder with --out.");
+        return version <= Version
+            ? json
+            : throw new InputException(
+                $"{path} has version {version}, but Counteroffer {Tool.Version} reads only version {Version}.\n"
+                    + "Update Counteroffer, or choose another folder with --out."
+            );
     }
 }

@@ -36,7 +36,11 @@ internal sealed class Table
     public bool IsShown { get; init; } = true;
 
     /// <summary>By default it is open if the console shows it, and folded if not.</summary>
-    public ReportPlace InReport { get => inReport ?? (IsShown ? ReportPlace.Open : ReportPlace.Folded); init => inReport = value; }
+    public ReportPlace InReport
+    {
+        get => inReport ?? (IsShown ? ReportPlace.Open : ReportPlace.Folded);
+        init => inReport = value;
+    }
 
     public string Title { get; }
 

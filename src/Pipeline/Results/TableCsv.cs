@@ -11,7 +11,8 @@ internal static class TableCsv
         var csv = new StringBuilder().AppendJoin(',', table.Columns.Select(CsvText.Field)).Append('\n');
         foreach (var row in table.Rows)
         {
-            csv.AppendJoin(',', row.Select(cell => cell.Kind == CellKind.Text ? CsvText.Field(cell.Exact) : cell.Exact)).Append('\n');
+            csv.AppendJoin(',', row.Select(cell => cell.Kind == CellKind.Text ? CsvText.Field(cell.Exact) : cell.Exact))
+                .Append('\n');
         }
 
         return csv.ToString();

@@ -19,7 +19,10 @@ internal sealed class PipelineFile
         // First, because a newer file may mean something else by any other key.
         if (root.Integer("version", Version, min: 1) is > Version and var version)
         {
-            throw root.Error("version", $"is {version}, but Counteroffer {Tool.Version} reads only version {Version}. Update Counteroffer.");
+            throw root.Error(
+                "version",
+                $"is {version}, but Counteroffer {Tool.Version} reads only version {Version}. Update Counteroffer."
+            );
         }
 
         // For editors only.

@@ -18,7 +18,8 @@ internal sealed record Setting(string File, int Line, string Path, JsonValueKind
 
     public string PathOf(string key) => Path.Length == 0 ? key : $"{Path}.{key}";
 
-    public InputException Error(string message) => new($"{File}, line {Line}: {(Path.Length == 0 ? "the pipeline" : Path)} {message}");
+    public InputException Error(string message) =>
+        new($"{File}, line {Line}: {(Path.Length == 0 ? "the pipeline" : Path)} {message}");
 
     public InputException MustBe(string wording) => Error($"is {Describe()}, but must be {wording}.");
 
@@ -50,15 +51,20 @@ internal sealed record Setting(string File, int Line, string Path, JsonValueKind
 
         return fits && value >= min && value <= max
             ? (long)value
-            : throw MustBe(rough < min ? FormattableString.Invariant($"at least {min}") : FormattableString.Invariant($"at most {max}"));
+            : throw MustBe(
+                rough < min
+                    ? FormattableString.Invariant($"at least {min}")
+                    : FormattableString.Invariant($"at most {max}")
+            );
     }
 
-    public bool AsFlag() => Kind switch
-    {
-        JsonValueKind.True => true,
-        JsonValueKind.False => false,
-        _ => throw MustBe(Kind == JsonValueKind.String ? "true or false, without quotes" : "true or false"),
-    };
+    public bool AsFlag() =>
+        Kind switch
+        {
+            JsonValueKind.True => true,
+            JsonValueKind.False => false,
+            _ => throw MustBe(Kind == JsonValueKind.String ? "true or false, without quotes" : "true or false"),
+        };
 
     public string AsText()
     {
@@ -67,16 +73,19 @@ internal sealed record Setting(string File, int Line, string Path, JsonValueKind
             throw MustBe("text in quotes");
         }
 
-        return string.IsNullOrWhiteSpace(Text) || Text.Contains('\0') ? throw MustBe("text that is not blank and has no null character") : Text;
+        return string.IsNullOrWhiteSpace(Text) || Text.Contains('\0')
+            ? throw MustBe("text that is not blank and has no null character")
+            : Text;
     }
 
     public IReadOnlyList<Setting> AsList() => Kind == JsonValueKind.Array ? Children : throw MustBe("a list in [ ]");
 
-    private string Describe() => Kind switch
-    {
-        JsonValueKind.Object => "a block",
-        JsonValueKind.Array => "a list",
-        JsonValueKind.String => Quoted.Text(Text),
-        _ => Text,
-    };
+    private string Describe() =>
+        Kind switch
+        {
+            JsonValueKind.Object => "a block",
+            JsonValueKind.Array => "a list",
+            JsonValueKind.String => Quoted.Text(Text),
+            _ => Text,
+        };
 }

@@ -20,7 +20,8 @@ internal sealed class SettingsBlock
     private bool presenceMatters;
     private bool freeForm;
 
-    private SettingsBlock(Setting self) => this.self = self.Kind == JsonValueKind.Object ? self : throw self.MustBe("a block in { }");
+    private SettingsBlock(Setting self) =>
+        this.self = self.Kind == JsonValueKind.Object ? self : throw self.MustBe("a block in { }");
 
     /// <summary>A copy of every value read so far from this block and those inside it, defaults included.</summary>
     public JsonObject Resolved => resolved.DeepClone().AsObject();
@@ -48,11 +49,14 @@ internal sealed class SettingsBlock
         return OptionalNumber(key, range) ?? Record(key, fallback, fallback);
     }
 
-    public double? OptionalNumber(string key, NumberRange? range = null) => Find(key)?.AsNumber(range) is { } value ? Record(key, value, value) : null;
+    public double? OptionalNumber(string key, NumberRange? range = null) =>
+        Find(key)?.AsNumber(range) is { } value ? Record(key, value, value) : null;
 
-    public int Integer(string key, int? fallback = null, int min = int.MinValue, int max = int.MaxValue) => (int)LongInteger(key, fallback, min, max);
+    public int Integer(string key, int? fallback = null, int min = int.MinValue, int max = int.MaxValue) =>
+        (int)LongInteger(key, fallback, min, max);
 
-    public int? OptionalInteger(string key, int min = int.MinValue, int max = int.MaxValue) => Has(key) ? Integer(key, null, min, max) : null;
+    public int? OptionalInteger(string key, int min = int.MinValue, int max = int.MaxValue) =>
+        Has(key) ? Integer(key, null, min, max) : null;
 
     public long LongInteger(string key, long? fallback = null, long min = long.MinValue, long max = long.MaxValue)
     {
@@ -77,11 +81,20 @@ internal sealed class SettingsBlock
 
     /// <summary>The block's <c>name</c>, which joins those that are taken.</summary>
     public string UniqueName(ISet<string> taken, string? fallback = null) =>
-        Text("name", fallback) is var name && taken.Add(name) ? name : throw Error("name", $"is {Quoted.Text(name)}, which is used twice. Give each its own.");
+        Text("name", fallback) is var name && taken.Add(name)
+            ? name
+            : throw Error("name", $"is {Quoted.Text(name)}, which is used twice. Give each its own.");
 
     /// <summary>A map whose values are each a lower and a higher number.</summary>
-    public Dictionary<string, (double Lower, double Upper)> Ranges() => Keys().ToDictionary(
-        key => key, key => Numbers(key) is [var lower, var upper] && lower < upper ? (lower, upper) : throw Error(key, "must be a lower and a higher number, as in [0, 1]."));
+    public Dictionary<string, (double Lower, double Upper)> Ranges() =>
+        Keys()
+            .ToDictionary(
+                key => key,
+                key =>
+                    Numbers(key) is [var lower, var upper] && lower < upper
+                        ? (lower, upper)
+                        : throw Error(key, "must be a lower and a higher number, as in [0, 1].")
+            );
 
     public string? OptionalText(string key) => Find(key)?.AsText() is { } value ? Record(key, value, value) : null;
 
@@ -110,7 +123,9 @@ internal sealed class SettingsBlock
 
     /// <summary>A list of at least one number.</summary>
     public double[]? OptionalNumbers(string key, NumberRange? range = null) =>
-        Items(key) is { } items ? RecordList(key, [.. items.Select(item => item.AsNumber(range))], value => value) : null;
+        Items(key) is { } items
+            ? RecordList(key, [.. items.Select(item => item.AsNumber(range))], value => value)
+            : null;
 
     /// <summary>A list of texts; empty if the key is absent.</summary>
     public string[] Texts(string key)
@@ -122,11 +137,21 @@ internal sealed class SettingsBlock
     /// <summary>One value or a list of them, each a text, number or flag, as it was written.</summary>
     public string[] Values(string key)
     {
-        var items = KindOf(key) == JsonValueKind.Array ? Items(key)! : [Find(key) ?? throw Error(key, "needs a value, or a list of values.")];
+        var items =
+            KindOf(key) == JsonValueKind.Array
+                ? Items(key)!
+                : [Find(key) ?? throw Error(key, "needs a value, or a list of values.")];
         return RecordList<string>(
             key,
-            [.. items.Select(item => item.Kind is JsonValueKind.Object or JsonValueKind.Array or JsonValueKind.Null ? throw item.MustBe("a text or a number") : item.Text)],
-            value => value);
+            [
+                .. items.Select(item =>
+                    item.Kind is JsonValueKind.Object or JsonValueKind.Array or JsonValueKind.Null
+                        ? throw item.MustBe("a text or a number")
+                        : item.Text
+                ),
+            ],
+            value => value
+        );
     }
 
     /// <summary>The block under the key; if it is absent, an empty one, whose getters give their fallbacks.</summary>
@@ -157,22 +182,41 @@ internal sealed class SettingsBlock
         }
 
         return Items(key) is { } items
-            ? lists[key] = RecordList<SettingsBlock>(key, [.. items.Select(item => new SettingsBlock(item) { presenceMatters = true })], block => block.resolved)
+            ? lists[key] = RecordList<SettingsBlock>(
+                key,
+                [.. items.Select(item => new SettingsBlock(item) { presenceMatters = true })],
+                block => block.resolved
+            )
             : [];
     }
 
     /// <summary>A list whose entries are each a number or a block; empty only if the key is absent.</summary>
-    public T[] NumbersOrBlocks<T>(string key, NumberRange? range, Func<double, T> ofNumber, Func<SettingsBlock, T> ofBlock)
+    public T[] NumbersOrBlocks<T>(
+        string key,
+        NumberRange? range,
+        Func<double, T> ofNumber,
+        Func<SettingsBlock, T> ofBlock
+    )
     {
         if (Items(key) is not { } items)
         {
             return [];
         }
 
-        SettingsBlock?[] opened = [.. items.Select(item => item.Kind == JsonValueKind.Object ? new SettingsBlock(item) : null)];
+        SettingsBlock?[] opened =
+        [
+            .. items.Select(item => item.Kind == JsonValueKind.Object ? new SettingsBlock(item) : null),
+        ];
         mixedLists[key] = [.. opened.OfType<SettingsBlock>()];
-        T[] values = [.. items.Zip(opened, (item, block) => block is null ? ofNumber(item.AsNumber(range)) : ofBlock(block))];
-        return Record(key, values, new JsonArray([.. items.Zip(opened, (item, block) => block?.resolved ?? (JsonNode)item.AsNumber(range))]));
+        T[] values =
+        [
+            .. items.Zip(opened, (item, block) => block is null ? ofNumber(item.AsNumber(range)) : ofBlock(block)),
+        ];
+        return Record(
+            key,
+            values,
+            new JsonArray([.. items.Zip(opened, (item, block) => block?.resolved ?? (JsonNode)item.AsNumber(range))])
+        );
     }
 
     /// <summary>"FILE, line N: PATH " and then the message, which so starts with a verb: "is 3, but ...".</summary>
@@ -189,9 +233,11 @@ internal sealed class SettingsBlock
     {
         if (Unasked().FirstOrDefault() is { } unknown)
         {
-            throw unknown.Error(Spelling.Nearest(unknown.Key, asked) is { } nearest
-                ? $"is not a known key. The nearest known one is {Quoted.Text(nearest)}.\nKeys known here: {string.Join(", ", asked)}."
-                : "is not a known key. Remove it.");
+            throw unknown.Error(
+                Spelling.Nearest(unknown.Key, asked) is { } nearest
+                    ? $"is not a known key. The nearest known one is {Quoted.Text(nearest)}.\nKeys known here: {string.Join(", ", asked)}."
+                    : "is not a known key. Remove it."
+            );
         }
 
         foreach (var block in blocks.Values.Concat(lists.Values.Concat(mixedLists.Values).SelectMany(list => list)))
@@ -201,7 +247,8 @@ internal sealed class SettingsBlock
     }
 
     /// <summary>Every key asked for, sorted, as "model.firms[].cost.sd". The keys of a free-form map are "*".</summary>
-    public IReadOnlyList<string> AskedPaths() => [.. asked.SelectMany(PathsUnder).Distinct().Order(StringComparer.Ordinal)];
+    public IReadOnlyList<string> AskedPaths() =>
+        [.. asked.SelectMany(PathsUnder).Distinct().Order(StringComparer.Ordinal)];
 
     /// <summary>
     /// Every value read, as "model.firms[0].count", and whether it equals its default, written out or not.
@@ -209,8 +256,15 @@ internal sealed class SettingsBlock
     /// </summary>
     public IEnumerable<(string Path, JsonNode? Value, bool IsDefault)> Leaves()
     {
-        var values = resolved.Where(member => !blocks.ContainsKey(member.Key) && !lists.ContainsKey(member.Key))
-            .Select(member => (self.PathOf(member.Key), member.Value?.DeepClone(), JsonNode.DeepEquals(member.Value, fallbacks.GetValueOrDefault(member.Key))));
+        var values = resolved
+            .Where(member => !blocks.ContainsKey(member.Key) && !lists.ContainsKey(member.Key))
+            .Select(member =>
+                (
+                    self.PathOf(member.Key),
+                    member.Value?.DeepClone(),
+                    JsonNode.DeepEquals(member.Value, fallbacks.GetValueOrDefault(member.Key))
+                )
+            );
         var inside = blocks.Values.Concat(lists.Values.SelectMany(list => list)).SelectMany(block => block.Leaves());
         return (presenceMatters ? values.Prepend((self.Path, new JsonObject(), false)) : values).Concat(inside);
     }
@@ -219,7 +273,9 @@ internal sealed class SettingsBlock
     {
         var name = freeForm ? "*" : key;
         var inBlock = blocks.GetValueOrDefault(key)?.AskedPaths().Select(path => $"{name}.{path}");
-        var inList = (lists.GetValueOrDefault(key) ?? mixedLists.GetValueOrDefault(key))?.SelectMany(block => block.AskedPaths()).Select(path => $"{name}[].{path}");
+        var inList = (lists.GetValueOrDefault(key) ?? mixedLists.GetValueOrDefault(key))
+            ?.SelectMany(block => block.AskedPaths())
+            .Select(path => $"{name}[].{path}");
         return (inBlock ?? inList ?? []).Prepend(name);
     }
 
@@ -252,5 +308,6 @@ internal sealed class SettingsBlock
         return value;
     }
 
-    private T[] RecordList<T>(string key, T[] values, Func<T, JsonNode?> json) => Record(key, values, new JsonArray([.. values.Select(json)]));
+    private T[] RecordList<T>(string key, T[] values, Func<T, JsonNode?> json) =>
+        Record(key, values, new JsonArray([.. values.Select(json)]));
 }

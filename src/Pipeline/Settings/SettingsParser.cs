@@ -20,13 +20,18 @@ internal sealed class SettingsParser
     {
         json = json.TrimStart('\uFEFF');
         return string.IsNullOrWhiteSpace(json)
-            ? throw new InputException($"{file} is empty. A pipeline looks like {{ \"data\": {{ \"path\": \"offers.csv\" }} }}.")
+            ? throw new InputException(
+                $"{file} is empty. A pipeline looks like {{ \"data\": {{ \"path\": \"offers.csv\" }} }}."
+            )
             : new SettingsParser(json, file).ReadAll();
     }
 
     private Setting ReadAll()
     {
-        var reader = new Utf8JsonReader(json, new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+        var reader = new Utf8JsonReader(
+            json,
+            new JsonReaderOptions { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip }
+        );
         try
         {
             reader.Read();
@@ -40,8 +45,9 @@ internal sealed class SettingsParser
         {
             throw new InputException(
                 $"{file}, line {error.LineNumber + 1}: this is not valid JSON. {error.Message.Split(" LineNumber:")[0]}\n"
-                + "Look for a missing comma, quote or bracket here or just before. In a path, write / in place of \\.",
-                error);
+                    + "Look for a missing comma, quote or bracket here or just before. In a path, write / in place of \\.",
+                error
+            );
         }
     }
 
@@ -49,7 +55,9 @@ internal sealed class SettingsParser
     {
         if (reader.CurrentDepth > DeepestNesting)
         {
-            throw new InputException($"{file}, line {start}: blocks and lists are nested deeper than the limit of {DeepestNesting}. Look for brackets that are not closed.");
+            throw new InputException(
+                $"{file}, line {start}: blocks and lists are nested deeper than the limit of {DeepestNesting}. Look for brackets that are not closed."
+            );
         }
 
         var setting = new Setting(file, start, path, KindOf(reader.TokenType));
@@ -100,7 +108,10 @@ internal sealed class SettingsParser
         }
         catch (InvalidOperationException error)
         {
-            throw new InputException($"{file}, line {LineOf(in reader)}: a \\u escape is half of a character. Type the character itself.", error);
+            throw new InputException(
+                $"{file}, line {LineOf(in reader)}: a \\u escape is half of a character. Type the character itself.",
+                error
+            );
         }
     }
 
@@ -112,14 +123,15 @@ internal sealed class SettingsParser
         return line;
     }
 
-    private static JsonValueKind KindOf(JsonTokenType token) => token switch
-    {
-        JsonTokenType.StartObject => JsonValueKind.Object,
-        JsonTokenType.StartArray => JsonValueKind.Array,
-        JsonTokenType.String => JsonValueKind.String,
-        JsonTokenType.Number => JsonValueKind.Number,
-        JsonTokenType.True => JsonValueKind.True,
-        JsonTokenType.False => JsonValueKind.False,
-        _ => JsonValueKind.Null,
-    };
+    private static JsonValueKind KindOf(JsonTokenType token) =>
+        token switch
+        {
+            JsonTokenType.StartObject => JsonValueKind.Object,
+            JsonTokenType.StartArray => JsonValueKind.Array,
+            JsonTokenType.String => JsonValueKind.String,
+            JsonTokenType.Number => JsonValueKind.Number,
+            JsonTokenType.True => JsonValueKind.True,
+            JsonTokenType.False => JsonValueKind.False,
+            _ => JsonValueKind.Null,
+        };
 }

@@ -6,20 +6,26 @@ namespace Counteroffer.Pipeline.Settings;
 /// <summary>The keys under "data" that say how to read the file, where the file itself leaves doubt.</summary>
 internal static class TableSettings
 {
-    public static TableOptions Read(SettingsBlock data) => new()
-    {
-        Encoding = Encoding(data),
-        Separator = data.Has("separator") ? data.Choice("separator", null, (",", ','), (";", ';'), ("tab", '\t'), ("|", '|')) : null,
-        DecimalMark = data.Has("decimal") ? data.Choice("decimal", null, (".", '.'), (",", ',')) : null,
-        Sheet = data.OptionalText("sheet"),
-        HeaderRow = data.OptionalInteger("headerRow", min: 1, max: TableLimits.HeaderRow),
-    };
+    public static TableOptions Read(SettingsBlock data) =>
+        new()
+        {
+            Encoding = Encoding(data),
+            Separator = data.Has("separator")
+                ? data.Choice("separator", null, (",", ','), (";", ';'), ("tab", '\t'), ("|", '|'))
+                : null,
+            DecimalMark = data.Has("decimal") ? data.Choice("decimal", null, (".", '.'), (",", ',')) : null,
+            Sheet = data.OptionalText("sheet"),
+            HeaderRow = data.OptionalInteger("headerRow", min: 1, max: TableLimits.HeaderRow),
+        };
 
     private static string? Encoding(SettingsBlock data)
     {
         var name = data.OptionalText("encoding");
         return name is null || Encodings.Find(name) is not null
             ? name
-            : throw data.Error("encoding", $"is {Quoted.Text(name)}, which is not a known encoding. Use a name such as \"windows-1252\" or \"utf-8\".");
+            : throw data.Error(
+                "encoding",
+                $"is {Quoted.Text(name)}, which is not a known encoding. Use a name such as \"windows-1252\" or \"utf-8\"."
+            );
     }
 }

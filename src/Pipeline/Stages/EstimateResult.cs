@@ -28,7 +28,8 @@ internal sealed record EstimateResult(
     IReadOnlyList<StartResult> Starts,
     double[][]? Covariance,
     double[][]? Weight,
-    BootstrapAnchor? Restart) : IStageResult
+    BootstrapAnchor? Restart
+) : IStageResult
 {
     /// <summary>The level at which the J test is said to reject the model.</summary>
     public const double RejectionLevel = 0.001;
@@ -49,13 +50,21 @@ internal sealed record EstimateResult(
     {
         var (estimate, observations) = study.Estimate(stage, options);
         var review = study.Review(stage, estimate);
-        var comparison = estimate.Converged && (compare ?? estimate.J?.PValue < RejectionLevel) && study.Problem(stage) is { } problem
-            ? WeightingComparison.Compute(stage, study, problem, options, estimate)
-            : null;
+        var comparison =
+            estimate.Converged
+            && (compare ?? estimate.J?.PValue < RejectionLevel)
+            && study.Problem(stage) is { } problem
+                ? WeightingComparison.Compute(stage, study, problem, options, estimate)
+                : null;
         string?[] warnings =
         [
-            review.Failure, review.Misfit, .. estimate.Warnings, .. estimate.Converged ? study.Implausibilities(stage, estimate.Values) : [], .. review.Warnings,
-            comparison?.Disagreement(estimate.Parameters), .. comparison?.Warnings ?? [],
+            review.Failure,
+            review.Misfit,
+            .. estimate.Warnings,
+            .. estimate.Converged ? study.Implausibilities(stage, estimate.Values) : [],
+            .. review.Warnings,
+            comparison?.Disagreement(estimate.Parameters),
+            .. comparison?.Warnings ?? [],
         ];
         var size = estimate.Parameters.Count;
         return new EstimateResult(
@@ -73,10 +82,16 @@ internal sealed record EstimateResult(
             estimate.Objective,
             estimate.Evaluations,
             estimate.Starts,
-            estimate.Covariance is { } v ? [.. Enumerable.Range(0, size).Select(i => Enumerable.Range(0, size).Select(k => v[i, k]).ToArray())] : null,
+            estimate.Covariance is { } v
+                ? [.. Enumerable.Range(0, size).Select(i => Enumerable.Range(0, size).Select(k => v[i, k]).ToArray())]
+                : null,
             estimate.Weight is { } w ? [.. Dense.Indices(w.Rows()).Select(k => w.Column(k))] : null,
-            estimate.Anchor)
-        { Fit = review.Fit, Misfit = review.Misfit };
+            estimate.Anchor
+        )
+        {
+            Fit = review.Fit,
+            Misfit = review.Misfit,
+        };
     }
 
     public double[] Values() => [.. Parameters.Select(parameter => parameter.Estimate)];
@@ -87,7 +102,18 @@ internal sealed record EstimateResult(
             "estimate-parameters.csv",
             Converged ? "Estimates" : "Where the search stopped (not converged: these are not estimates)",
             ["parameter", "estimate", "se", "note"],
-            Parameters.Select(p => new Cell[] { p.Name, Cell.Number(p.Estimate, p.Se), Cell.StandardError(p.Se), p.IsFixed ? "fixed" : p.AtBound ? "at bound" : "" }));
+            Parameters.Select(p =>
+                new Cell[]
+                {
+                    p.Name,
+                    Cell.Number(p.Estimate, p.Se),
+                    Cell.StandardError(p.Se),
+                    p.IsFixed ? "fixed"
+                    : p.AtBound ? "at bound"
+                    : "",
+                }
+            )
+        );
         if (OtherWeighting is not null)
         {
             yield return OtherWeighting.Beside(this);
@@ -107,28 +133,50 @@ internal sealed record EstimateResult(
             MomentsFile,
             "Moment fit",
             ["moment", "data", "model", "se", "t"],
-            Moments.Select(m => new Cell[] { m.Name, Cell.Number(m.Data, m.Se), Cell.Number(m.Model, m.Se), Cell.StandardError(m.Se), Cell.Number(m.T, 1) }));
+            Moments.Select(m =>
+                new Cell[]
+                {
+                    m.Name,
+                    Cell.Number(m.Data, m.Se),
+                    Cell.Number(m.Model, m.Se),
+                    Cell.StandardError(m.Se),
+                    Cell.Number(m.T, 1),
+                }
+            )
+        );
     }
 
-    public bool IsOptionalTable(string fileName) => fileName is MomentsFile or FitRow.FileName or WeightingComparison.FileName;
+    public bool IsOptionalTable(string fileName) =>
+        fileName is MomentsFile or FitRow.FileName or WeightingComparison.FileName;
 
     public IEnumerable<string> Summary()
     {
         if (Converged && Moments.Count == 0)
         {
-            yield return Invariant($"Maximum likelihood on {Observations} observations. The log-likelihood is {-Objective:F2}.");
+            yield return Invariant(
+                $"Maximum likelihood on {Observations} observations. The log-likelihood is {-Objective:F2}."
+            );
         }
 
         if (J is { } j)
         {
-            var verdict = j.PValue < RejectionLevel ? "The data reject this model" : j.PValue < 0.05 ? "The data reject this model at 5%, though not at 0.1%" : "The data do not reject this model";
-            yield return Invariant($"{verdict}: J = {j.Statistic:0.0} on {j.Df} degrees of freedom, p {(j.PValue < 1e-4 ? "< 0.0001" : Invariant($"= {j.PValue:0.####}"))}.");
+            var verdict =
+                j.PValue < RejectionLevel ? "The data reject this model"
+                : j.PValue < 0.05 ? "The data reject this model at 5%, though not at 0.1%"
+                : "The data do not reject this model";
+            yield return Invariant(
+                $"{verdict}: J = {j.Statistic:0.0} on {j.Df} degrees of freedom, p {(j.PValue < 1e-4 ? "< 0.0001" : Invariant($"= {j.PValue:0.####}"))}."
+            );
         }
 
         if (J?.PValue < RejectionLevel)
         {
-            var missed = Moments.Where(m => Math.Abs(m.Data - m.Model ?? 0) > 4 * m.Se).OrderByDescending(m => Math.Abs((m.Data - m.Model) / m.Se ?? 0)).ToArray();
-            yield return missed.Length == 0 ? "No single moment is far off; it is their combinations that the model misses."
+            var missed = Moments
+                .Where(m => Math.Abs(m.Data - m.Model ?? 0) > 4 * m.Se)
+                .OrderByDescending(m => Math.Abs((m.Data - m.Model) / m.Se ?? 0))
+                .ToArray();
+            yield return missed.Length == 0
+                ? "No single moment is far off; it is their combinations that the model misses."
                 : $"It misses {missed.Length} of {Moments.Count} moments by more than four standard errors, the worst being {string.Join("; ", missed.Take(5).Select(m => m.Name))}.";
         }
 

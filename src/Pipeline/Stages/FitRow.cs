@@ -18,21 +18,42 @@ internal sealed record FitRow(string Name, double Data, double Model, double Low
     /// <param name="model">The figures at some parameters, or null where there is no solution.</param>
     /// <param name="parameters">For their bounds.</param>
     /// <param name="estimate">A converged estimate.</param>
-    public static FitRow[] Of(IReadOnlyList<(string Name, double Value)> data, Func<double[], double[]?> model, IReadOnlyList<Parameter> parameters, MomentEstimate estimate)
+    public static FitRow[] Of(
+        IReadOnlyList<(string Name, double Value)> data,
+        Func<double[], double[]?> model,
+        IReadOnlyList<Parameter> parameters,
+        MomentEstimate estimate
+    )
     {
         double[] At(double[] values) => model(values) ?? Dense.Vector(data.Count, _ => double.NaN);
         var delta = new DeltaMethod(estimate.Parameters, parameters, (i, k) => estimate.Covariance![i, k]);
         double[][] nearby = [.. delta.Points.Select(At)];
-        return [.. At(estimate.Values).Select((value, k) =>
-        {
-            var reach = Z * delta.StandardError(point => nearby[point][k]);
-            return new FitRow(data[k].Name, data[k].Value, value, value - reach, value + reach);
-        })];
+        return
+        [
+            .. At(estimate.Values)
+                .Select(
+                    (value, k) =>
+                    {
+                        var reach = Z * delta.StandardError(point => nearby[point][k]);
+                        return new FitRow(data[k].Name, data[k].Value, value, value - reach, value + reach);
+                    }
+                ),
+        ];
     }
 
-    public static Table Table(IEnumerable<FitRow> rows) => new(
-        FileName,
-        "Model fit, with 95% intervals",
-        ["figure", "data", "model", "lower", "upper"],
-        rows.Select(row => (Cell[])[row.Name, .. ((double[])[row.Data, row.Model, row.Lower, row.Upper]).Select(value => Cell.Number(value, (row.Upper - row.Lower) / (2 * Z)))]));
+    public static Table Table(IEnumerable<FitRow> rows) =>
+        new(
+            FileName,
+            "Model fit, with 95% intervals",
+            ["figure", "data", "model", "lower", "upper"],
+            rows.Select(row =>
+                (Cell[])
+                    [
+                        row.Name,
+                        .. ((double[])[row.Data, row.Model, row.Lower, row.Upper]).Select(value =>
+                            Cell.Number(value, (row.Upper - row.Lower) / (2 * Z))
+                        ),
+                    ]
+            )
+        );
 }

@@ -7,14 +7,19 @@ namespace Counteroffer.Pipeline.Stages;
 
 /// <summary>The keys of the <c>estimate</c> block that name parameters.</summary>
 internal sealed record ParameterSettings(
-    IReadOnlyList<string> Fixed, IReadOnlyDictionary<string, double> Start, IReadOnlyDictionary<string, (double Lower, double Upper)> Bounds)
+    IReadOnlyList<string> Fixed,
+    IReadOnlyDictionary<string, double> Start,
+    IReadOnlyDictionary<string, (double Lower, double Upper)> Bounds
+)
 {
     /// <param name="estimate">The block.</param>
     /// <param name="rangeOf">The values that the model allows a kind of parameter.</param>
     public static ParameterSettings Read(SettingsBlock estimate, Func<string, NumberRange?> rangeOf)
     {
         var (start, bounds) = (estimate.Block("start"), estimate.Block("bounds"));
-        var values = start.Keys().ToDictionary(name => name, name => start.Number(name, rangeOf(Parameter.KindOf(name))));
+        var values = start
+            .Keys()
+            .ToDictionary(name => name, name => start.Number(name, rangeOf(Parameter.KindOf(name))));
         string[] held;
         if (estimate.KindOf("fixed") == JsonValueKind.Object)
         {
@@ -43,26 +48,46 @@ internal sealed record ParameterSettings(
         var given = Start.TryGetValue(name, out var start) || Start.TryGetValue(kind, out start) ? start : modelValue;
         if (Fixed.Contains(name) || Fixed.Contains(kind))
         {
-            return given is { } value ? new Parameter(name, value) { IsFixed = true }
-                : throw new InputException($"estimate.fixed names {name}, which has no value. Write it as {{ \"{name}\": VALUE }}.");
+            return given is { } value
+                ? new Parameter(name, value) { IsFixed = true }
+                : throw new InputException(
+                    $"estimate.fixed names {name}, which has no value. Write it as {{ \"{name}\": VALUE }}."
+                );
         }
 
         if (Bounds.TryGetValue(name, out var bounds) || Bounds.TryGetValue(kind, out bounds))
         {
-            parameter = parameter with { Lower = Math.Max(bounds.Lower, parameter.Lower), Upper = Math.Min(bounds.Upper, parameter.Upper) };
+            parameter = parameter with
+            {
+                Lower = Math.Max(bounds.Lower, parameter.Lower),
+                Upper = Math.Min(bounds.Upper, parameter.Upper),
+            };
         }
 
         return parameter.Lower < parameter.Upper
-            ? parameter with { Start = Math.Clamp(given ?? parameter.Start, parameter.Lower, parameter.Upper) }
-            : throw new InputException($"estimate.bounds leaves {name} no room within the values that the model allows. Widen them.");
+            ? parameter with
+            {
+                Start = Math.Clamp(given ?? parameter.Start, parameter.Lower, parameter.Upper),
+            }
+            : throw new InputException(
+                $"estimate.bounds leaves {name} no room within the values that the model allows. Widen them."
+            );
     }
 
     /// <summary>Refuses a name that is no parameter's, nor a kind of them.</summary>
     public void CheckNames(IReadOnlyList<Parameter> parameters)
     {
-        if (Fixed.Concat(Start.Keys).Concat(Bounds.Keys).FirstOrDefault(name => !parameters.Any(p => p.Name == name || Parameter.KindOf(p.Name) == name)) is { } stray)
+        if (
+            Fixed
+                .Concat(Start.Keys)
+                .Concat(Bounds.Keys)
+                .FirstOrDefault(name => !parameters.Any(p => p.Name == name || Parameter.KindOf(p.Name) == name)) is
+            { } stray
+        )
         {
-            throw new InputException($"\"estimate\" names {Quoted.Text(stray)}, which is not a parameter here. They are: {string.Join(", ", parameters.Select(p => p.Name))}.");
+            throw new InputException(
+                $"\"estimate\" names {Quoted.Text(stray)}, which is not a parameter here. They are: {string.Join(", ", parameters.Select(p => p.Name))}."
+            );
         }
     }
 }

@@ -47,22 +47,27 @@ internal static class PipelineRunner
 
     public static void RunStages(StudyRun run)
     {
-        foreach (var stage in Stages.Where(stage => stage.Name == run.Request.Command || (run.Request.Command == "run" && IsConfigured(run, stage.Name))))
+        foreach (
+            var stage in Stages.Where(stage =>
+                stage.Name == run.Request.Command || (run.Request.Command == "run" && IsConfigured(run, stage.Name))
+            )
+        )
         {
             stage.Do(run);
         }
     }
 
     // Data alone call for a description and an estimate, and a model alone for its solution.
-    private static bool IsConfigured(StudyRun run, string stage) => stage switch
-    {
-        "report" => true,
-        "describe" => run.Context.HasData,
-        "estimate" when run.Context.HasData => true,
+    private static bool IsConfigured(StudyRun run, string stage) =>
+        stage switch
+        {
+            "report" => true,
+            "describe" => run.Context.HasData,
+            "estimate" when run.Context.HasData => true,
 
-        // Without data, that block says how a Monte Carlo study estimates.
-        "estimate" when run.Settings.File.Root.Has("montecarlo") => false,
-        "solve" when !run.Context.HasData => true,
-        _ => run.Settings.File.Root.Has(stage),
-    };
+            // Without data, that block says how a Monte Carlo study estimates.
+            "estimate" when run.Settings.File.Root.Has("montecarlo") => false,
+            "solve" when !run.Context.HasData => true,
+            _ => run.Settings.File.Root.Has(stage),
+        };
 }

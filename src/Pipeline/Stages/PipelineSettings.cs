@@ -18,7 +18,10 @@ internal sealed class PipelineSettings
         if (root.Has("data"))
         {
             var data = root.Block("data");
-            (DataPath, TableOptions) = (hasOtherData && !data.Has("path") ? null : file.Resolve(data.Text("path")), TableSettings.Read(data));
+            (DataPath, TableOptions) = (
+                hasOtherData && !data.Has("path") ? null : file.Resolve(data.Text("path")),
+                TableSettings.Read(data)
+            );
         }
 
         Study = Studies.Read(file);
@@ -26,9 +29,20 @@ internal sealed class PipelineSettings
         Estimation = new EstimationOptions
         {
             Optimizer = estimate.Choice(
-                "optimizer", "levenberg-marquardt", ("levenberg-marquardt", Optimizer.LevenbergMarquardt), ("bfgs", Optimizer.Bfgs), ("nelder-mead", Optimizer.NelderMead)),
+                "optimizer",
+                "levenberg-marquardt",
+                ("levenberg-marquardt", Optimizer.LevenbergMarquardt),
+                ("bfgs", Optimizer.Bfgs),
+                ("nelder-mead", Optimizer.NelderMead)
+            ),
             Weighting = estimate.Choice(
-                "weighting", "two-step", ("two-step", Weighting.TwoStep), ("identity", Weighting.Identity), ("diagonal", Weighting.Diagonal), ("iterated", Weighting.Iterated)),
+                "weighting",
+                "two-step",
+                ("two-step", Weighting.TwoStep),
+                ("identity", Weighting.Identity),
+                ("diagonal", Weighting.Diagonal),
+                ("iterated", Weighting.Iterated)
+            ),
             Starts = estimate.Integer("starts", defaults.Starts, 1, 10_000),
             MaxIterations = estimate.Integer("maxIterations", defaults.MaxIterations, 1),
             SimulationReplicates = estimate.Integer("simulationReplicates", defaults.SimulationReplicates, 2, 10_000),

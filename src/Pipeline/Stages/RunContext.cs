@@ -7,7 +7,14 @@ using Counteroffer.Pipeline.Settings;
 namespace Counteroffer.Pipeline.Stages;
 
 /// <summary>What the stages of one command share.</summary>
-internal sealed class RunContext(PipelineFile file, RunFolder folder, DataSource? data, int threads, IRunObserver observer, CancellationToken cancellation)
+internal sealed class RunContext(
+    PipelineFile file,
+    RunFolder folder,
+    DataSource? data,
+    int threads,
+    IRunObserver observer,
+    CancellationToken cancellation
+)
 {
     private readonly Dictionary<string, double> seconds = [];
     private string? dataHash;
@@ -24,8 +31,12 @@ internal sealed class RunContext(PipelineFile file, RunFolder folder, DataSource
 
     public bool HasData => data is not null;
 
-    public DataSource Data => data ?? throw file.Root.Error(
-        "data", "is missing, and this command needs data. Add \"data\": { \"path\": \"offers.csv\" }, or give a data file in place of the pipeline.");
+    public DataSource Data =>
+        data
+        ?? throw file.Root.Error(
+            "data",
+            "is missing, and this command needs data. Add \"data\": { \"path\": \"offers.csv\" }, or give a data file in place of the pipeline."
+        );
 
     public TableOptions TableOptions { get; init; } = new();
 

@@ -28,7 +28,9 @@ internal sealed record Stage(string Name, string FileName, string Inputs, bool M
         Progress(stored is null ? "starting" : $"reusing {Run.Folder.PathOf(FileName)}");
         var result = stored ?? Run.Timed(Name, compute);
         var tables = result.Tables().ToArray();
-        Run.Folder.Delete([.. Run.Folder.TableNames().Where(result.IsOptionalTable).Except(tables.Select(table => table.FileName))]);
+        Run.Folder.Delete([
+            .. Run.Folder.TableNames().Where(result.IsOptionalTable).Except(tables.Select(table => table.FileName)),
+        ]);
         foreach (var table in tables)
         {
             Run.Folder.WriteTable(table);

@@ -49,7 +49,10 @@ internal abstract class Study
 
     /// <summary>The estimate, and how many observations it rests on.</summary>
     public virtual (MomentEstimate Estimate, int Observations) Estimate(Stage stage, EstimationOptions options) =>
-        (MomentEstimator.Estimate(Problem(stage)!, options, stage.Reporter(), stage.Cancellation), Problem(stage)!.Units);
+        (
+            MomentEstimator.Estimate(Problem(stage)!, options, stage.Reporter(), stage.Cancellation),
+            Problem(stage)!.Units
+        );
 
     /// <summary>The parameters that are estimated, with their bounds.</summary>
     public virtual IReadOnlyList<Parameter> Parameters(Stage stage) => Problem(stage)!.Parameters;

@@ -18,10 +18,23 @@ internal sealed class StudyRun
     public StudyRun(RunRequest request, IRunObserver observer, CancellationToken cancellation)
     {
         Request = request;
-        Settings = new PipelineSettings(request.Pipeline(), hasOtherData: request.Frame is not null || request.Data is not null);
-        var data = request.Frame is not null ? DataSource.Of(request.Frame) : (request.Data ?? Settings.DataPath) is { } path ? DataSource.Of(path) : null;
+        Settings = new PipelineSettings(
+            request.Pipeline(),
+            hasOtherData: request.Frame is not null || request.Data is not null
+        );
+        var data =
+            request.Frame is not null ? DataSource.Of(request.Frame)
+            : (request.Data ?? Settings.DataPath) is { } path ? DataSource.Of(path)
+            : null;
         var folder = RunFolder.Open(request.Output ?? Settings.File.Output);
-        Context = new RunContext(Settings.File, folder, data, request.Threads ?? Environment.ProcessorCount, observer, cancellation)
+        Context = new RunContext(
+            Settings.File,
+            folder,
+            data,
+            request.Threads ?? Environment.ProcessorCount,
+            observer,
+            cancellation
+        )
         {
             OtherFiles = Study.OtherFiles,
             TableOptions = Settings.TableOptions,
@@ -47,15 +60,20 @@ internal sealed class StudyRun
     /// <summary>Why some stage has no result at all, or null.</summary>
     public string? Unfinished { get; private set; }
 
-    public void LeaveUnfinished(string reason) => (Converged, Unfinished) = (false, Unfinished is null ? reason : $"{Unfinished}\n{reason}");
+    public void LeaveUnfinished(string reason) =>
+        (Converged, Unfinished) = (false, Unfinished is null ? reason : $"{Unfinished}\n{reason}");
 
     /// <summary>What a stage gave the first time that this command needed it.</summary>
     public T? Once<T>(string stage, Func<T?> obtain)
         where T : class => (T?)(obtained.TryGetValue(stage, out var known) ? known : obtained[stage] = obtain());
 
-    public IStageResult Solve() => ShownOnce("solve", () => Study.Solve(StageOf("solve", "equilibrium.json", Inputs("model", "solve"))));
+    public IStageResult Solve() =>
+        ShownOnce("solve", () => Study.Solve(StageOf("solve", "equilibrium.json", Inputs("model", "solve"))));
 
-    public IStageResult Describe() => ShownOnce("describe", () => Study.Describe(StageOf("describe", "describe.json", DataInputs()) with { MayReuse = false }));
+    public IStageResult Describe() =>
+        ShownOnce("describe", () =>
+            Study.Describe(StageOf("describe", "describe.json", DataInputs()) with { MayReuse = false })
+        );
 
     public EstimateResult Estimate()
     {
@@ -77,14 +95,21 @@ internal sealed class StudyRun
             return fit;
         }
 
-        Context.Observer.Warn($"The {neededBy} stage was not run, because the estimate that it starts from did not converge.");
+        Context.Observer.Warn(
+            $"The {neededBy} stage was not run, because the estimate that it starts from did not converge."
+        );
         return null;
     }
 
     /// <summary>A stage that was asked for by name is always computed again.</summary>
-    public Stage StageOf(string name, string file, string inputs) => new(name, file, inputs, MayReuse: name != Request.Command, Context);
+    public Stage StageOf(string name, string file, string inputs) =>
+        new(name, file, inputs, MayReuse: name != Request.Command, Context);
 
-    public Stage SimulationStage() => StageOf("simulate", "simulate.json", Inputs("model", "solve", "simulate")) with { MayReuse = false };
+    public Stage SimulationStage() =>
+        StageOf("simulate", "simulate.json", Inputs("model", "solve", "simulate")) with
+        {
+            MayReuse = false,
+        };
 
     /// <summary>The fingerprint of the seed and some blocks of the pipeline.</summary>
     public string Inputs(params string[] blocks)
@@ -114,12 +139,14 @@ internal sealed class StudyRun
 
         shown.Add(result);
         Converged &= result.Converged;
-        var inFull = !warningsOnly && result switch
-        {
-            EstimateResult => Request.Command is "run" or "estimate",
-            BootstrapResult => Request.Command is "run" or "bootstrap",
-            _ => Request.Command != "report",
-        };
+        var inFull =
+            !warningsOnly
+            && result switch
+            {
+                EstimateResult => Request.Command is "run" or "estimate",
+                BootstrapResult => Request.Command is "run" or "bootstrap",
+                _ => Request.Command != "report",
+            };
         foreach (var table in result.Tables().Where(table => inFull && table.IsShown))
         {
             Context.Observer.Show(table);
@@ -141,20 +168,32 @@ internal sealed class StudyRun
     private void CheckSimulatedData()
     {
         var folder = Context.Folder;
-        if (!Settings.File.Root.Has("simulate") || Request.Data is not null || Request.Frame is not null || Settings.DataPath is not { } path
-            || Path.GetFullPath(path) != Path.GetFullPath(folder.PathOf(Path.GetFileName(path))))
+        if (
+            !Settings.File.Root.Has("simulate")
+            || Request.Data is not null
+            || Request.Frame is not null
+            || Settings.DataPath is not { } path
+            || Path.GetFullPath(path) != Path.GetFullPath(folder.PathOf(Path.GetFileName(path)))
+        )
         {
             return;
         }
 
         if (!File.Exists(path))
         {
-            throw new InputException($"{path} does not exist yet. The simulate command makes the data in that folder, and so does run.");
+            throw new InputException(
+                $"{path} does not exist yet. The simulate command makes the data in that folder, and so does run."
+            );
         }
 
         var stage = SimulationStage();
-        var stale = $"{path} was simulated with other settings than the pipeline now has, or by another build. The simulate command makes it again.";
-        if (folder.TryRead<SimulationResult>(stage.FileName)?.File == Path.GetFileName(path) && folder.TryReuse<SimulationResult>(stage.FileName, stage.Inputs) is null && warned.Add(stale))
+        var stale =
+            $"{path} was simulated with other settings than the pipeline now has, or by another build. The simulate command makes it again.";
+        if (
+            folder.TryRead<SimulationResult>(stage.FileName)?.File == Path.GetFileName(path)
+            && folder.TryReuse<SimulationResult>(stage.FileName, stage.Inputs) is null
+            && warned.Add(stale)
+        )
         {
             Context.Observer.Warn(stale);
         }

@@ -34,9 +34,16 @@ public sealed class VersionOneTests : IDisposable
         var saved = Replicates(Stored);
         Succeed("bootstrap");
 
-        var rows = File.ReadAllLines(copy.PathOf("run/bootstrap-replicates.csv")).Select(line => line.Split(',')).ToArray();
+        var rows = File.ReadAllLines(copy.PathOf("run/bootstrap-replicates.csv"))
+            .Select(line => line.Split(','))
+            .ToArray();
         Assert.Equal((6, 12, 13), (saved.Length, Replicates(copy.Root).Length, rows.Length));
-        Assert.All(saved, replicate => Assert.Equal((double)replicate["values"]![0]!, (double)JsonNode.Parse(rows[(int)replicate["index"]! + 1][Array.IndexOf(rows[0], "alpha")])!));
+        Assert.All(saved, replicate =>
+            Assert.Equal(
+                (double)replicate["values"]![0]!,
+                (double)JsonNode.Parse(rows[(int)replicate["index"]! + 1][Array.IndexOf(rows[0], "alpha")])!
+            )
+        );
     }
 
     [Fact]
@@ -55,31 +62,50 @@ public sealed class VersionOneTests : IDisposable
     [Fact]
     public void EveryPipelineLoadsAndEveryKeyIsStillKnown()
     {
-        var schema = JsonNode.Parse(File.ReadAllText(Path.Combine(Folders.Root, "src", "Pipeline", "pipeline.schema.json")))!;
+        var schema = JsonNode.Parse(
+            File.ReadAllText(Path.Combine(Folders.Root, "src", "Pipeline", "pipeline.schema.json"))
+        )!;
 
-        Assert.Equal(5, Directory.GetFiles(Stored, "*.json").Select(file => new PipelineSettings(PipelineFile.Load(file)).Study.GetType()).Distinct().Count());
+        Assert.Equal(
+            5,
+            Directory
+                .GetFiles(Stored, "*.json")
+                .Select(file => new PipelineSettings(PipelineFile.Load(file)).Study.GetType())
+                .Distinct()
+                .Count()
+        );
         Assert.Empty(File.ReadAllLines(Path.Combine(Stored, "keys.txt")).Except(SchemaKeys.Of(schema)));
     }
 
     public void Dispose() => copy.Dispose();
 
     private static JsonNode[] Replicates(string root) =>
-        [.. Directory.GetFiles(Path.Combine(root, "run", "bootstrap-job"), "*.log").SelectMany(File.ReadAllLines).Select(line => JsonNode.Parse(line[line.IndexOf('{')..])!)];
+        [
+            .. Directory
+                .GetFiles(Path.Combine(root, "run", "bootstrap-job"), "*.log")
+                .SelectMany(File.ReadAllLines)
+                .Select(line => JsonNode.Parse(line[line.IndexOf('{')..])!),
+        ];
 
     // A table's columns, or the paths in a result. The manifest's history of commands differs from run to run.
-    private static IEnumerable<string> Fields(string file) => Path.GetExtension(file) switch
-    {
-        ".csv" => File.ReadLines(file).First().Split(','),
-        ".json" => Paths(JsonNode.Parse(File.ReadAllText(file)), "").Where(path => !path.StartsWith("/earlierInputs/", StringComparison.Ordinal)),
-        _ => [],
-    };
+    private static IEnumerable<string> Fields(string file) =>
+        Path.GetExtension(file) switch
+        {
+            ".csv" => File.ReadLines(file).First().Split(','),
+            ".json" => Paths(JsonNode.Parse(File.ReadAllText(file)), "")
+                .Where(path => !path.StartsWith("/earlierInputs/", StringComparison.Ordinal)),
+            _ => [],
+        };
 
-    private static IEnumerable<string> Paths(JsonNode? node, string path) => node switch
-    {
-        JsonObject fields => fields.SelectMany(field => Paths(field.Value, $"{path}/{field.Key}").Prepend($"{path}/{field.Key}")),
-        JsonArray items => items.SelectMany(item => Paths(item, path)),
-        _ => [],
-    };
+    private static IEnumerable<string> Paths(JsonNode? node, string path) =>
+        node switch
+        {
+            JsonObject fields => fields.SelectMany(field =>
+                Paths(field.Value, $"{path}/{field.Key}").Prepend($"{path}/{field.Key}")
+            ),
+            JsonArray items => items.SelectMany(item => Paths(item, path)),
+            _ => [],
+        };
 
     private void Succeed(string command, params string[] flags)
     {

@@ -16,7 +16,11 @@ public sealed class JobResultTests : IDisposable
         study.Succeed("bootstrap");
         var draws = study.Column("bootstrap-replicates.csv", "lambda");
 
-        Assert.Equal(Math.Sqrt(draws.Sum(draw => Math.Pow(draw - draws.Average(), 2)) / (Replicates - 1)), LambdaSe(study.Json("bootstrap.json")), 1e-12);
+        Assert.Equal(
+            Math.Sqrt(draws.Sum(draw => Math.Pow(draw - draws.Average(), 2)) / (Replicates - 1)),
+            LambdaSe(study.Json("bootstrap.json")),
+            1e-12
+        );
         Assert.InRange(LambdaSe(study.Json("bootstrap.json")) / Math.Sqrt(0.25 / 400), 0.5, 1.6);
     }
 
@@ -24,7 +28,9 @@ public sealed class JobResultTests : IDisposable
     public void CopiesOfABuyerInOneClusterAddNoPrecision()
     {
         var lines = Offers.Split('\n', StringSplitOptions.RemoveEmptyEntries);
-        var copies = Enumerable.Range(0, 4).SelectMany(copy => lines.Skip(1).Select(line => $"{copy}-{line},{line.Split(',')[0]}"));
+        var copies = Enumerable
+            .Range(0, 4)
+            .SelectMany(copy => lines.Skip(1).Select(line => $"{copy}-{line},{line.Split(',')[0]}"));
         study.Folder.Write("offers.csv", string.Join('\n', copies.Prepend($"{lines[0]},agent")));
         study.Pipeline["data"]!["cluster"] = "agent";
         study.Succeed("bootstrap");
@@ -44,7 +50,10 @@ public sealed class JobResultTests : IDisposable
         var end = study.Run("bootstrap");
         var result = study.Json("bootstrap.json");
         Assert.Equal((code, failed, Replicates), (end.Code, (int)result["failed"]!, study.Lines));
-        Assert.Equal((2, "No\nequilibrium."), ((int)result["failures"]![1]!["replicate"]!, (string?)result["failures"]![1]!["reason"]));
+        Assert.Equal(
+            (2, "No\nequilibrium."),
+            ((int)result["failures"]![1]!["replicate"]!, (string?)result["failures"]![1]!["reason"])
+        );
         Assert.Contains($"warning: {failed} of 12 replicates failed", end.Said);
     }
 
@@ -52,14 +61,18 @@ public sealed class JobResultTests : IDisposable
     public void LaterStagesGetDrawsThatAreConfiguredOrComplete()
     {
         using var observer = new ConsoleObserver(TextWriter.Null, TextWriter.Null, null, TimeProvider.System);
-        IReadOnlyList<double[]>? Draws() => BootstrapStage.SavedDraws(new StudyRun(new("counterfactual", study.PipelinePath), observer, default));
+        IReadOnlyList<double[]>? Draws() =>
+            BootstrapStage.SavedDraws(new StudyRun(new("counterfactual", study.PipelinePath), observer, default));
 
         Assert.Equal(Draws()!.Select(draw => draw[0]), study.Column("bootstrap-replicates.csv", "alpha"));
 
         // Without its block, a bootstrap is complete at the default of 200.
         study.Pipeline.Remove("bootstrap");
         Assert.Null(Draws());
-        Enumerable.Range(Replicates, 200 - Replicates).ToList().ForEach(index => study.Save(index, [index, 0.5, 2, 0.4], null));
+        Enumerable
+            .Range(Replicates, 200 - Replicates)
+            .ToList()
+            .ForEach(index => study.Save(index, [index, 0.5, 2, 0.4], null));
 
         Assert.Equal((199, Expected), (Draws()![^1][0], study.Text("bootstrap.json")));
         study.Pipeline["seed"] = 2;
@@ -72,7 +85,9 @@ public sealed class JobResultTests : IDisposable
     public void AMonteCarloStudyIsTheSameInShardsAndMatchesItsReplicates(string from)
     {
         study.Pipeline["montecarlo"] = new JsonObject { ["replicates"] = 4 };
-        Array.ForEach(from == "model" ? ["bootstrap", "data"] : ["bootstrap"], (string block) => study.Pipeline.Remove(block));
+        Array.ForEach(from == "model" ? ["bootstrap", "data"] : ["bootstrap"], (string block) =>
+            study.Pipeline.Remove(block)
+        );
         Array.ForEach(["1/2", "2/2"], shard => study.Succeed("montecarlo", "--shard", shard));
         study.Succeed("montecarlo", "--merge");
         var merged = study.Text("montecarlo.json");
@@ -80,12 +95,25 @@ public sealed class JobResultTests : IDisposable
         study.Succeed("run", "--restart");
 
         var result = study.Json("montecarlo.json");
-        var (alpha, truth) = (result["parameters"]![0]!, from == "model" ? 3 : (double)study.Json("estimate.json")["parameters"]![0]!["estimate"]!);
+        var (alpha, truth) = (
+            result["parameters"]![0]!,
+            from == "model" ? 3 : (double)study.Json("estimate.json")["parameters"]![0]!["estimate"]!
+        );
         var errors = study.Column("montecarlo-replicates.csv", "alpha").Select(value => value - truth).ToArray();
-        Assert.Equal((merged, from, 400), (study.Text("montecarlo.json"), (string?)result["from"], (int)result["observations"]!));
+        Assert.Equal(
+            (merged, from, 400),
+            (study.Text("montecarlo.json"), (string?)result["from"], (int)result["observations"]!)
+        );
         Assert.Equal(errors.Average(), (double)alpha["bias"]!, 1e-12);
         Assert.Equal(Math.Sqrt(errors.Average(error => error * error)), (double)alpha["rmse"]!, 1e-12);
-        Assert.Equal(errors.Zip(study.Column("montecarlo-replicates.csv", "alpha se"), (error, se) => Math.Abs(error) < 1.96 * se ? 1.0 : 0).Average(), (double)alpha["coverage"]!);
+        Assert.Equal(
+            errors
+                .Zip(study.Column("montecarlo-replicates.csv", "alpha se"), (error, se) =>
+                    Math.Abs(error) < 1.96 * se ? 1.0 : 0
+                )
+                .Average(),
+            (double)alpha["coverage"]!
+        );
     }
 
     public void Dispose() => study.Dispose();

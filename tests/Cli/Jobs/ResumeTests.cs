@@ -26,9 +26,7 @@ public sealed class ResumeTests : IDisposable
             using var child = Start(study.PipelinePath);
             try
             {
-                while (study.Lines < before + 2 && !child.WaitForExit(2))
-                {
-                }
+                while (study.Lines < before + 2 && !child.WaitForExit(2)) { }
 
                 Assert.False(child.HasExited);
             }
@@ -50,7 +48,8 @@ public sealed class ResumeTests : IDisposable
     public void TwoProcessesAtOnce()
     {
         var pipeline = study.PipelinePath;
-        using System.Diagnostics.Process first = Start(pipeline), second = Start(pipeline);
+        using System.Diagnostics.Process first = Start(pipeline),
+            second = Start(pipeline);
         first.WaitForExit();
         second.WaitForExit();
 
@@ -102,7 +101,10 @@ public sealed class ResumeTests : IDisposable
         }
 
         var small = With(5, 0.5);
-        Assert.Equal((Expected, small, Expected, Replicates), (With(Replicates, 0.95), With(5, 0.5), With(Replicates, 0.95), study.Lines));
+        Assert.Equal(
+            (Expected, small, Expected, Replicates),
+            (With(Replicates, 0.95), With(5, 0.5), With(Replicates, 0.95), study.Lines)
+        );
     }
 
     [Theory]
@@ -118,7 +120,10 @@ public sealed class ResumeTests : IDisposable
         study.Pipeline["estimate"]!["draws"] = change == "draws" ? 512 : 256;
         study.Pipeline["bootstrap"]!["method"] = change == "method" ? "parametric" : "resample";
 
-        Assert.All([study.Run("bootstrap"), study.Run("bootstrap", "--merge"), study.Run("bootstrap", "--shard", "1/2")], end => Assert.Equal((2, true), (end.Code, end.Said.Contains(message))));
+        Assert.All(
+            [study.Run("bootstrap"), study.Run("bootstrap", "--merge"), study.Run("bootstrap", "--shard", "1/2")],
+            end => Assert.Equal((2, true), (end.Code, end.Said.Contains(message)))
+        );
         Assert.Equal(before, (study.Text("bootstrap.json"), study.Text("estimate.json"), study.Lines));
         Assert.Contains("--shard", study.Succeed("bootstrap", "--restart", "--slurm", "--dry-run"));
         Assert.Equal(before.Item1, study.Text("bootstrap.json"));
@@ -142,7 +147,10 @@ public sealed class ResumeTests : IDisposable
         var end = study.Run("bootstrap");
 
         Assert.Equal(code, end.Code);
-        Assert.True(code == 0 ? study.Text("bootstrap.json") == Expected : end.Said.Contains("started from alpha"), end.Said);
+        Assert.True(
+            code == 0 ? study.Text("bootstrap.json") == Expected : end.Said.Contains("started from alpha"),
+            end.Said
+        );
     }
 
     public void Dispose() => study.Dispose();

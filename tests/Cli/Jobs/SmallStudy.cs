@@ -29,14 +29,20 @@ internal sealed class SmallStudy : IDisposable
 
     public TempFolder Folder { get; } = new();
 
-    public JsonObject Pipeline { get; } = JsonNode.Parse($$"""
-        { "model": { "alpha": 3, "lambda": 0.5, "firms": [{ "count": 3, "cost": { "mean": 2, "sd": 0.4 } }] }, "simulate": { "buyers": 400 },
-          "data": { "path": "offers.csv" }, "estimate": { "draws": 256, "simulationReplicates": 4 }, "bootstrap": { "replicates": {{Replicates}} } }
-        """)!.AsObject();
+    public JsonObject Pipeline { get; } =
+        JsonNode
+            .Parse(
+                $$"""
+                { "model": { "alpha": 3, "lambda": 0.5, "firms": [{ "count": 3, "cost": { "mean": 2, "sd": 0.4 } }] }, "simulate": { "buyers": 400 },
+                  "data": { "path": "offers.csv" }, "estimate": { "draws": 256, "simulationReplicates": 4 }, "bootstrap": { "replicates": {{Replicates}} } }
+                """
+            )!
+            .AsObject();
 
     public string PipelinePath => Folder.Write("p.json", Pipeline.ToJsonString());
 
-    public string[] Logs => Directory.Exists(PathOf("bootstrap-job")) ? Directory.GetFiles(PathOf("bootstrap-job"), "*.log") : [];
+    public string[] Logs =>
+        Directory.Exists(PathOf("bootstrap-job")) ? Directory.GetFiles(PathOf("bootstrap-job"), "*.log") : [];
 
     /// <summary>How many replicates were ever computed.</summary>
     public int Lines => Logs.Sum(log => File.ReadAllText(log).Count(c => c == '\n'));
@@ -55,15 +61,33 @@ internal sealed class SmallStudy : IDisposable
     }
 
     /// <summary>Starts the bootstrap in a process of its own, on one thread.</summary>
-    public static Process Start(string pipeline) => Process.Start(new ProcessStartInfo(
-        Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", [typeof(App).Assembly.Location, "bootstrap", pipeline, "--threads", "1"])
-    { RedirectStandardOutput = true, RedirectStandardError = true })!;
+    public static Process Start(string pipeline) =>
+        Process.Start(
+            new ProcessStartInfo(
+                Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
+                [typeof(App).Assembly.Location, "bootstrap", pipeline, "--threads", "1"]
+            )
+            {
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+            }
+        )!;
 
     /// <summary>Adds a made-up replicate to the job, in the documented format.</summary>
     public void Save(int index, double[]? values, string? failure)
     {
-        var json = JsonSerializer.Serialize(new { index, values, failure, evaluations = 1 });
-        var hash = Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes((string?)Json("bootstrap-job/job.json")["id"] + json)));
+        var json = JsonSerializer.Serialize(
+            new
+            {
+                index,
+                values,
+                failure,
+                evaluations = 1,
+            }
+        );
+        var hash = Convert.ToHexStringLower(
+            SHA256.HashData(Encoding.UTF8.GetBytes((string?)Json("bootstrap-job/job.json")["id"] + json))
+        );
         File.AppendAllText(PathOf("bootstrap-job/test.log"), $"{hash[..16]} {json}\n");
     }
 

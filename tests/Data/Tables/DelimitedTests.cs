@@ -30,7 +30,10 @@ public sealed class DelimitedTests : TableFileTests
     {
         foreach (var mark in new[] { "", "\uFEFF" })
         {
-            Assert.Equal("año|firm / 1|Peña", Shown(Open(Encoding.GetEncoding(name).GetBytes(mark + "año,firm\n1,Peña\n"))));
+            Assert.Equal(
+                "año|firm / 1|Peña",
+                Shown(Open(Encoding.GetEncoding(name).GetBytes(mark + "año,firm\n1,Peña\n")))
+            );
         }
     }
 
@@ -56,7 +59,8 @@ public sealed class DelimitedTests : TableFileTests
     [InlineData("a;p\nx;1 234,5\nx;\u22121,5e2\n", 1234.5, -150)]
     [InlineData("a,p\nx,1.234\nx,\"1,234.5\"\n", 1.234, 1234.5)]
     [InlineData("a,p\nx,\"1,5\"\nx,\"1,234\"\n", 1.5, 1.234)]
-    public void TheFileShowsItsDecimalMark(string text, double first, double second) => Assert.Equal([first, second], Column(Open(text), row => row.Number(1)));
+    public void TheFileShowsItsDecimalMark(string text, double first, double second) =>
+        Assert.Equal([first, second], Column(Open(text), row => row.Number(1)));
 
     [Theory]
     [InlineData("a;p\nx;1.234\nx;5\n")]
@@ -65,7 +69,8 @@ public sealed class DelimitedTests : TableFileTests
     [InlineData("a;p\nx;1,5\nx;2.5\n")]
     [InlineData("a,p\nx,1.234\nx,\"2,5\"\n")]
     [InlineData("a,p\nx,\"2,5\"\nx,1.234\n")]
-    public void ADoubtfulMarkIsNeverGuessed(string text) => Assert.Contains("\"decimal\"", Refusal(() => Column(Open(text), row => row.Number(1))));
+    public void ADoubtfulMarkIsNeverGuessed(string text) =>
+        Assert.Contains("\"decimal\"", Refusal(() => Column(Open(text), row => row.Number(1))));
 
     [Fact]
     public void SettingsSettleDoubts()
@@ -84,8 +89,14 @@ public sealed class DelimitedTests : TableFileTests
     [InlineData(".", "'")]
     public void NumbersComeBackAsAnyLocaleWritesThem(string mark, string thousands)
     {
-        var (random, format) = (new Random(1), new NumberFormatInfo { NumberDecimalSeparator = mark, NumberGroupSeparator = thousands });
-        var numbers = Enumerable.Range(0, 500).Select(_ => (random.Next(-999_999_999, 999_999_999) >> random.Next(25)) / 1000.0).ToArray();
+        var (random, format) = (
+            new Random(1),
+            new NumberFormatInfo { NumberDecimalSeparator = mark, NumberGroupSeparator = thousands }
+        );
+        var numbers = Enumerable
+            .Range(0, 500)
+            .Select(_ => (random.Next(-999_999_999, 999_999_999) >> random.Next(25)) / 1000.0)
+            .ToArray();
         var text = "a;p\n" + string.Concat(numbers.Select(number => $"x;{number.ToString("N3", format)}\n"));
 
         Assert.Equal(numbers, Column(Open(text), row => row.Number(1)));
@@ -100,20 +111,35 @@ public sealed class DelimitedTests : TableFileTests
 
     [Fact]
     public void AnUnquotedDecimalCommaCannotShiftAnOfferIntoTheNextColumn() =>
-        Assert.Contains("line 5: the row has 4 fields", Refusal(() => Shown(Open("Title\n\nfirm,initial,external\nA,1,\nB,1,5,\n"))));
+        Assert.Contains(
+            "line 5: the row has 4 fields",
+            Refusal(() => Shown(Open("Title\n\nfirm,initial,external\nA,1,\nB,1,5,\n")))
+        );
 
     [Fact]
     public void AnIdThatASpreadsheetShortenedIsRefused()
     {
-        Assert.Equal(["123456789012345678", "1e+05", "1E17"], Column(Open("id,p\n123456789012345678,1\n1e+05,1\n1E17,1\n"), row => row.Id(0).ToString()));
-        Assert.Contains("lost its last digits", Refusal(() => Column(Open("id,p\n1.23457E+17,1\n"), row => row.Id(0).ToString())));
+        Assert.Equal(
+            ["123456789012345678", "1e+05", "1E17"],
+            Column(Open("id,p\n123456789012345678,1\n1e+05,1\n1E17,1\n"), row => row.Id(0).ToString())
+        );
+        Assert.Contains(
+            "lost its last digits",
+            Refusal(() => Column(Open("id,p\n1.23457E+17,1\n"), row => row.Id(0).ToString()))
+        );
     }
 
     [Fact]
     public void LimitsAreStated()
     {
-        Assert.Contains("120,000", Refusal(() => Open(string.Join(',', Enumerable.Repeat("a", TableLimits.Columns + 1)))));
-        Assert.Contains("1,000,000", Refusal(() => Shown(Open("a,b\n1," + new string('x', TableLimits.FieldLength + 1)))));
+        Assert.Contains(
+            "120,000",
+            Refusal(() => Open(string.Join(',', Enumerable.Repeat("a", TableLimits.Columns + 1))))
+        );
+        Assert.Contains(
+            "1,000,000",
+            Refusal(() => Shown(Open("a,b\n1," + new string('x', TableLimits.FieldLength + 1))))
+        );
         Assert.Contains("16 MB", Refusal(() => Shown(Open("a,b\n1," + new string('x', 3 * TableLimits.RowBytes)))));
     }
 }

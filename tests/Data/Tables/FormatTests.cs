@@ -18,14 +18,25 @@ public sealed class FormatTests : TableFileTests
         using var plain = Open(Offers, "csv");
         var expected = OfferReader.Read(plain);
         plain.Dispose();
-        CultureInfo.CurrentCulture = new CultureInfo("") { NumberFormat = { NumberDecimalSeparator = ",", NumberGroupSeparator = ".", NegativeSign = "\u2212" } };
+        CultureInfo.CurrentCulture = new CultureInfo("")
+        {
+            NumberFormat =
+            {
+                NumberDecimalSeparator = ",",
+                NumberGroupSeparator = ".",
+                NegativeSign = "\u2212",
+            },
+        };
         using var table = Open(Offers, format);
         var data = OfferReader.Read(table);
 
         Assert.Equal(Offers.Rows.Select(row => (double)row[2]!), data.Prices);
         Assert.Equal(Offers.Rows.Select(row => (string)row[0]!).Distinct(), data.BuyerIds);
         Assert.Equal(expected.FirmNames, data.FirmNames);
-        Assert.Equal([expected.Starts, expected.Firms, expected.Asked, expected.Accepted], new[] { data.Starts, data.Firms, data.Asked, data.Accepted });
+        Assert.Equal(
+            [expected.Starts, expected.Firms, expected.Asked, expected.Accepted],
+            new[] { data.Starts, data.Firms, data.Asked, data.Accepted }
+        );
         Assert.Equal(expected.ExternalPrices, data.ExternalPrices);
         Assert.Equal(expected.Ticks, data.Ticks);
     }
@@ -36,7 +47,21 @@ public sealed class FormatTests : TableFileTests
     [InlineData("frame")]
     public void SinglePrecisionIsExactAsANumberAndShortAsAnAmount(string format)
     {
-        Assert.Equal([("26.7", 26.7, 26.700000762939453)], Column(Open(new(["p"], [[26.7f]]), format), row => (row.Text(0).ToString(), row.Amount(0), row.Number(0))));
+        Assert.Equal(
+            [("26.7", 26.7, 26.700000762939453)],
+            Column(
+                Open(
+                    new(
+                        ["p"],
+                        [
+                            [26.7f],
+                        ]
+                    ),
+                    format
+                ),
+                row => (row.Text(0).ToString(), row.Amount(0), row.Number(0))
+            )
+        );
         Assert.Equal(["16777215"], Ids(16_777_215f, format));
         Assert.Contains("lost its last digits", Refusal(() => Ids(16_777_217f, format)));
     }
@@ -64,19 +89,49 @@ public sealed class FormatTests : TableFileTests
 
         OfferData Read(float buyer)
         {
-            using var table = Open(new(Offers.Header[..4], [[buyer, "A", 26.7f, null]]), "dta118");
+            using var table = Open(
+                new(
+                    Offers.Header[..4],
+                    [
+                        [buyer, "A", 26.7f, null],
+                    ]
+                ),
+                "dta118"
+            );
             return OfferReader.Read(table);
         }
     }
 
     [Fact]
-    public void ParquetHasDecimalsFlagsAndDates() => Assert.Equal(
-        "p|yes|day / 26.7|1|2020-03-31", Shown(Open(new(["p", "yes", "day"], [[26.70m, true, new DateTime(2020, 3, 31, 0, 0, 0, DateTimeKind.Utc)]]), "parquet")));
+    public void ParquetHasDecimalsFlagsAndDates() =>
+        Assert.Equal(
+            "p|yes|day / 26.7|1|2020-03-31",
+            Shown(
+                Open(
+                    new(
+                        ["p", "yes", "day"],
+                        [
+                            [26.70m, true, new DateTime(2020, 3, 31, 0, 0, 0, DateTimeKind.Utc)],
+                        ]
+                    ),
+                    "parquet"
+                )
+            )
+        );
 
     [Fact]
     public void ASheetMayHaveTitlesFormatsAndNumbersAsText()
     {
-        object?[][] rows = [["Offers"], [], ["id", " day ", "p", ""], [new Raw("s=\"1\"", "<v>7</v>"), new Raw("s=\"2\"", "<v>43831</v>"), "1,234"], [], [8, "NA", "0,5"], [9, 1, 2.5]];
+        object?[][] rows =
+        [
+            ["Offers"],
+            [],
+            ["id", " day ", "p", ""],
+            [new Raw("s=\"1\"", "<v>7</v>"), new Raw("s=\"2\"", "<v>43831</v>"), "1,234"],
+            [],
+            [8, "NA", "0,5"],
+            [9, 1, 2.5],
+        ];
         var bytes = XlsxWriter.Write(("Empty", []), ("Offers", rows));
         var table = Open(bytes);
 
@@ -90,14 +145,42 @@ public sealed class FormatTests : TableFileTests
     [InlineData("", "<f>1+1</f><v/>", "never calculated")]
     public void AFailedFormulaIsNotAnEmptyCell(string type, string content, string shown)
     {
-        var bytes = XlsxWriter.Write(("Offers", [["a", "p"], [1, new Raw("", "<f>1+1</f><v>2</v>")], [1, new Raw("t=\"e\"", "<v>#N/A</v>")], [1, new Raw(type, content)]]));
-        Assert.Matches($"row 4: p is .*{shown}", Refusal(() => Column(Open(bytes), row => row.IsMissing(1) ? 0 : row.Number(1))));
+        var bytes = XlsxWriter.Write(
+            (
+                "Offers",
+                [
+                    ["a", "p"],
+                    [1, new Raw("", "<f>1+1</f><v>2</v>")],
+                    [1, new Raw("t=\"e\"", "<v>#N/A</v>")],
+                    [1, new Raw(type, content)],
+                ]
+            )
+        );
+        Assert.Matches(
+            $"row 4: p is .*{shown}",
+            Refusal(() => Column(Open(bytes), row => row.IsMissing(1) ? 0 : row.Number(1)))
+        );
     }
 
     [Fact]
     public void OneOfSeveralSheetsMustBeNamed()
     {
-        var bytes = XlsxWriter.Write(("2019", [["a"], [1]]), ("2020", [["b"], [2]]));
+        var bytes = XlsxWriter.Write(
+            (
+                "2019",
+                [
+                    ["a"],
+                    [1],
+                ]
+            ),
+            (
+                "2020",
+                [
+                    ["b"],
+                    [2],
+                ]
+            )
+        );
 
         Assert.Contains("\"sheet\" under \"data\" to one of \"2019\", \"2020\"", Refusal(() => Open(bytes)));
         Assert.Contains("no sheet \"2021\"", Refusal(() => Open(bytes, new() { Sheet = "2021" })));
@@ -138,11 +221,31 @@ public sealed class FormatTests : TableFileTests
             from buyer in Enumerable.Range(0, 40)
             from firm in Enumerable.Range(0, firms.Length)
             let cents = random.Next(-500, 300_000)
-            select new object?[] { $"0123456789012345{buyer:00}", firms[firm], cents / 100.0, buyer % 5 == firm ? (cents - 25) / 100.0 : null, buyer % 3 == firm ? 1 : 0 };
+            select new object?[]
+            {
+                $"0123456789012345{buyer:00}",
+                firms[firm],
+                cents / 100.0,
+                buyer % 5 == firm ? (cents - 25) / 100.0 : null,
+                buyer % 3 == firm ? 1 : 0,
+            };
         return new(["buyer", "firm", "initial_offer", "external_offer", "accepted"], [.. rows]);
     }
 
-    private List<string> Ids(object id, string format) => Column(Open(new(["id"], [[id]]), format), row => row.Id(0).ToString());
+    private List<string> Ids(object id, string format) =>
+        Column(
+            Open(
+                new(
+                    ["id"],
+                    [
+                        [id],
+                    ]
+                ),
+                format
+            ),
+            row => row.Id(0).ToString()
+        );
 
-    private TableReader Open(TestTable table, string format) => format == "frame" ? TableReader.From(table.Frame()) : Open(table.Save(format));
+    private TableReader Open(TestTable table, string format) =>
+        format == "frame" ? TableReader.From(table.Frame()) : Open(table.Save(format));
 }

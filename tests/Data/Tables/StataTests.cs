@@ -12,14 +12,29 @@ public sealed class StataTests : TableFileTests
         [(sbyte)-127, (short)-32767, -2147483647, -26.7f, -0.1, "Peña", Long],
         [(sbyte)100, (short)32740, 2147483620, 1.7e38f, 8.9e307, "x", Long],
         [null, null, null, null, null, null, null],
-        ['a', 'b', 'c', 'y', 'z', "y", "z"]);
+        ['a', 'b', 'c', 'y', 'z', "y", "z"]
+    );
 
-    public static TheoryData<int, bool> Releases => new() { { 114, false }, { 115, true }, { 117, false }, { 117, true }, { 118, false }, { 118, true }, { 119, false }, { 119, true } };
+    public static TheoryData<int, bool> Releases =>
+        new()
+        {
+            { 114, false },
+            { 115, true },
+            { 117, false },
+            { 117, true },
+            { 118, false },
+            { 118, true },
+            { 119, false },
+            { 119, true },
+        };
 
     [ReferenceFact]
     public void GrilichesEqualsItsCsv()
     {
-        var (dta, csv) = (TableReader.Open(Folders.Reference("gmm/griliches76.dta")), TableReader.Open(Folders.Reference("gmm/griliches76.csv")));
+        var (dta, csv) = (
+            TableReader.Open(Folders.Reference("gmm/griliches76.dta")),
+            TableReader.Open(Folders.Reference("gmm/griliches76.csv"))
+        );
         var rows = Column(csv, Numbers);
 
         Assert.Equal(758, rows.Count);
@@ -35,10 +50,21 @@ public sealed class StataTests : TableFileTests
     {
         var bytes = Labelled(release, bigEndian);
 
-        Assert.Equal($"b|i|l|f|d|s|t / low|-32767|-2147483647|-26.7|-0.1|Peña|{Long} / high|32740|2147483620|1.7E+38|8.9E+307|x|{Long} / |||||| / |||||y|z", Shown(Open(bytes)));
         Assert.Equal(
-            ["-127 -32767 -2147483647 -26.7 -0.1", "100 32740 2147483620 1.7E+38 8.9E+307", ". . . . .", ".a .b .c .y .z"],
-            Column(Open(bytes), row => string.Join(' ', Enumerable.Range(0, 5).Select(column => row.Code(column).ToString()))));
+            $"b|i|l|f|d|s|t / low|-32767|-2147483647|-26.7|-0.1|Peña|{Long} / high|32740|2147483620|1.7E+38|8.9E+307|x|{Long} / |||||| / |||||y|z",
+            Shown(Open(bytes))
+        );
+        Assert.Equal(
+            [
+                "-127 -32767 -2147483647 -26.7 -0.1",
+                "100 32740 2147483620 1.7E+38 8.9E+307",
+                ". . . . .",
+                ".a .b .c .y .z",
+            ],
+            Column(Open(bytes), row =>
+                string.Join(' ', Enumerable.Range(0, 5).Select(column => row.Code(column).ToString()))
+            )
+        );
         Assert.Equal([0, 0, 7, 5], Column(Open(bytes), row => Enumerable.Range(0, 7).Count(row.IsMissing)));
         Assert.Equal([-127, 100, 0, 0], Column(Open(bytes), row => row.IsMissing(0) ? 0 : row.Number(0)));
     }
@@ -46,16 +72,33 @@ public sealed class StataTests : TableFileTests
     [Fact]
     public void ShowsDatesAndZerosAndKeepsCodesWithOneLabelApart()
     {
-        var writer = new DtaWriter(118, false) { Labels = { ["firm"] = new() { [1] = "Sur", [2] = "Sur" } }, Formats = { ["id"] = "%05.0f", ["day"] = "%td" } };
+        var writer = new DtaWriter(118, false)
+        {
+            Labels =
+            {
+                ["firm"] = new() { [1] = "Sur", [2] = "Sur" },
+            },
+            Formats = { ["id"] = "%05.0f", ["day"] = "%td" },
+        };
         var bytes = writer.Write(new(["firm", "id", "day"], [1, 7, 0], [2, 8, 21915], [3, 9, null]));
 
-        Assert.Equal("firm|id|day / Sur (1)|00007|1960-01-01 / Sur (2)|00008|2020-01-01 / 3|00009|", Shown(Open(bytes)));
+        Assert.Equal(
+            "firm|id|day / Sur (1)|00007|1960-01-01 / Sur (2)|00008|2020-01-01 / 3|00009|",
+            Shown(Open(bytes))
+        );
     }
 
     [Fact]
     public void OldFormatsNeedTheirCodePage()
     {
-        var bytes = new DtaWriter(114, false) { Encoding = Encoding.Latin1 }.Write(new(["firm"], [["Peña"]]));
+        var bytes = new DtaWriter(114, false) { Encoding = Encoding.Latin1 }.Write(
+            new(
+                ["firm"],
+                [
+                    ["Peña"],
+                ]
+            )
+        );
 
         Assert.Contains("\"encoding\"", Refusal(() => Shown(Open(bytes))));
         Assert.Equal("firm / Peña", Shown(Open(bytes, new() { Encoding = "windows-1252" })));
@@ -68,21 +111,43 @@ public sealed class StataTests : TableFileTests
         var (whole, random, refused) = (Labelled(release, bigEndian), new Random(release), 0);
 
         // Most of the file is padding, where a change does nothing.
-        var live = Enumerable.Range(0, whole.Length).Where(at => whole.Skip(Math.Max(0, at - 3)).Take(7).Any(value => value != 0)).ToArray();
+        var live = Enumerable
+            .Range(0, whole.Length)
+            .Where(at => whole.Skip(Math.Max(0, at - 3)).Take(7).Any(value => value != 0))
+            .ToArray();
         for (var trial = 0; trial < 600; trial++)
         {
             var bytes = whole.ToArray();
             for (var changes = random.Next(1, 4); changes > 0; changes--)
             {
                 var at = live[random.Next(live.Length)];
-                bytes.AsSpan(at, Math.Min(random.Next(1, 5), bytes.Length - at)).Fill((byte)(random.Next(4) switch { 0 => 0, 1 => 0x7F, 2 => 0xFF, _ => random.Next(256) }));
+                bytes
+                    .AsSpan(at, Math.Min(random.Next(1, 5), bytes.Length - at))
+                    .Fill(
+                        (byte)(
+                            random.Next(4) switch
+                            {
+                                0 => 0,
+                                1 => 0x7F,
+                                2 => 0xFF,
+                                _ => random.Next(256),
+                            }
+                        )
+                    );
             }
 
             var before = GC.GetAllocatedBytesForCurrentThread();
             try
             {
                 Column(Open(trial % 10 == 0 ? bytes[..random.Next(bytes.Length)] : bytes), row =>
-                    row.Header.Select((_, column) => row.Text(column).Length + row.Code(column).Length + (column > 4 || row.IsMissing(column) ? 0 : row.Amount(column))).Sum());
+                    row.Header.Select(
+                            (_, column) =>
+                                row.Text(column).Length
+                                + row.Code(column).Length
+                                + (column > 4 || row.IsMissing(column) ? 0 : row.Amount(column))
+                        )
+                        .Sum()
+                );
             }
             catch (InputException)
             {
@@ -96,5 +161,16 @@ public sealed class StataTests : TableFileTests
     }
 
     private static byte[] Labelled(int release, bool bigEndian) =>
-        new DtaWriter(release, bigEndian) { Labels = { ["b"] = new() { [-127] = "low", [100] = "high", [2147483622] = "refused" } } }.Write(Sample);
+        new DtaWriter(release, bigEndian)
+        {
+            Labels =
+            {
+                ["b"] = new()
+                {
+                    [-127] = "low",
+                    [100] = "high",
+                    [2147483622] = "refused",
+                },
+            },
+        }.Write(Sample);
 }

@@ -30,11 +30,16 @@ public abstract class TableFileTests : IDisposable
 
     /// <summary>The header and the rows, as "a|b / 1|2".</summary>
     private protected static string Shown(TableReader table) =>
-        string.Join(" / ", Column(table, row => string.Join('|', row.Header.Select((_, column) => row.Text(column).ToString()))).Prepend(string.Join('|', table.Header)));
+        string.Join(
+            " / ",
+            Column(table, row => string.Join('|', row.Header.Select((_, column) => row.Text(column).ToString())))
+                .Prepend(string.Join('|', table.Header))
+        );
 
     private protected static string Refusal(Func<object> read) => Assert.Throws<InputException>(read).Message;
 
-    private protected TableReader Open(string text, TableOptions? options = null) => Open(Encoding.UTF8.GetBytes(text), options);
+    private protected TableReader Open(string text, TableOptions? options = null) =>
+        Open(Encoding.UTF8.GetBytes(text), options);
 
     private protected TableReader Open(byte[] bytes, TableOptions? options = null)
     {

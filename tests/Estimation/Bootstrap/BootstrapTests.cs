@@ -17,8 +17,13 @@ public sealed class BootstrapTests
     [InlineData(3)]
     public void AMeanGetsItsAnalyticStandardErrorHoweverOftenClustersRepeatIt(int copies)
     {
-        var problem = new UnitMomentProblem([new("mean", 1)], ["x"], 200 * copies, (p, i, m) => m[0] = Rows[i % 200][0] - p[0],
-            copies > 1 ? [.. Enumerable.Range(0, 200 * copies).Select(i => -(i % 200))] : null);
+        var problem = new UnitMomentProblem(
+            [new("mean", 1)],
+            ["x"],
+            200 * copies,
+            (p, i, m) => m[0] = Rows[i % 200][0] - p[0],
+            copies > 1 ? [.. Enumerable.Range(0, 200 * copies).Select(i => -(i % 200))] : null
+        );
         var estimate = MomentEstimator.Estimate(problem);
 
         var replicates = Run(problem, 1000);
@@ -34,9 +39,19 @@ public sealed class BootstrapTests
     [Fact]
     public void ReplicatesIncludeSimulationError()
     {
-        var problem = new ToyProblem([new("mean", 1)], Rows, (p, seed) => [p[0] + 0.1 * ToyProblem.Sample(1, seed, r => [r.NextNormal()])[0][0]]) { Draws = 1 };
+        var problem = new ToyProblem([new("mean", 1)], Rows, (p, seed) =>
+            [p[0] + 0.1 * ToyProblem.Sample(1, seed, r => [r.NextNormal()])[0][0]]
+        )
+        {
+            Draws = 1,
+        };
 
-        Assert.Equal(1, BootstrapSummary.Of(problem.Parameters, [3], null, Run(problem, 1000)).Parameters[0].Se!.Value / double.Hypot(MeanSe, 0.1), 0.07);
+        Assert.Equal(
+            1,
+            BootstrapSummary.Of(problem.Parameters, [3], null, Run(problem, 1000)).Parameters[0].Se!.Value
+                / double.Hypot(MeanSe, 0.1),
+            0.07
+        );
     }
 
     [Theory]
@@ -47,19 +62,39 @@ public sealed class BootstrapTests
     public void AReplicateEqualsAFullEstimateOnTheResampledRows(Weighting weighting)
     {
         // A misspecified regression, so that both the weight and the Jacobian matter.
-        var rows = ToyProblem.Sample(500, 6, r => r.NextNormal() is var x ? [x, Math.Exp(0.5 * x) + 0.3 * x * x + r.NextNormal()] : []);
-        static UnitMomentProblem Regression(double[][] rows) => new([new("level", 2) { InLogs = true }, new("slope", 0.2)], ["1", "x", "abs", "sin"], rows.Length, (p, i, m) =>
-        {
-            var (x, error) = (rows[i][0], rows[i][1] - p[0] * Math.Exp(p[1] * rows[i][0]));
-            (m[0], m[1], m[2], m[3]) = (error, error * x, error * Math.Abs(x), error * Math.Sin(x));
-        });
+        var rows = ToyProblem.Sample(500, 6, r =>
+            r.NextNormal() is var x ? [x, Math.Exp(0.5 * x) + 0.3 * x * x + r.NextNormal()] : []
+        );
+        static UnitMomentProblem Regression(double[][] rows) =>
+            new(
+                [new("level", 2) { InLogs = true }, new("slope", 0.2)],
+                ["1", "x", "abs", "sin"],
+                rows.Length,
+                (p, i, m) =>
+                {
+                    var (x, error) = (rows[i][0], rows[i][1] - p[0] * Math.Exp(p[1] * rows[i][0]));
+                    (m[0], m[1], m[2], m[3]) = (error, error * x, error * Math.Abs(x), error * Math.Sin(x));
+                }
+            );
         var options = new EstimationOptions { Weighting = weighting };
-        var bootstrap = new MomentBootstrap(Regression(rows), options, MomentEstimator.Estimate(Regression(rows), options).Anchor!, 1);
+        var bootstrap = new MomentBootstrap(
+            Regression(rows),
+            options,
+            MomentEstimator.Estimate(Regression(rows), options).Anchor!,
+            1
+        );
 
         foreach (var replicate in Enumerable.Range(0, 5).Select(index => bootstrap.Run(index)))
         {
-            var full = MomentEstimator.Estimate(Regression([.. rows.Zip(bootstrap.Counts(replicate.Index), Enumerable.Repeat).SelectMany(copies => copies)]), options);
-            Assert.All(full.Parameters.Zip(replicate.Values!), pair => Assert.Equal(pair.First.Estimate, pair.Second, 0.04 * pair.First.Se!.Value));
+            var full = MomentEstimator.Estimate(
+                Regression([
+                    .. rows.Zip(bootstrap.Counts(replicate.Index), Enumerable.Repeat).SelectMany(copies => copies),
+                ]),
+                options
+            );
+            Assert.All(full.Parameters.Zip(replicate.Values!), pair =>
+                Assert.Equal(pair.First.Estimate, pair.Second, 0.04 * pair.First.Se!.Value)
+            );
         }
     }
 
@@ -110,18 +145,34 @@ public sealed class BootstrapTests
     {
         // Three measurements of one mean, of which the last may be off.
         var rows = ToyProblem.Sample(400, 8, r => [r.NextNormal(), r.NextNormal(), gap + r.NextNormal()]);
-        var problem = new UnitMomentProblem([new("mean", 1)], ["a", "b", "c"], 400, (p, i, m) => (m[0], m[1], m[2]) = (rows[i][0] - p[0], rows[i][1] - p[0], rows[i][2] - p[0]));
+        var problem = new UnitMomentProblem([new("mean", 1)], ["a", "b", "c"], 400, (p, i, m) =>
+            (m[0], m[1], m[2]) = (rows[i][0] - p[0], rows[i][1] - p[0], rows[i][2] - p[0])
+        );
         var (estimate, replicates) = (MomentEstimator.Estimate(problem), Run(problem, 600));
 
         Assert.Equal(2, replicates.Average(replicate => replicate.J!.Value), 0.25);
-        Assert.Equal(estimate.J!.PValue, BootstrapSummary.Of(problem.Parameters, estimate.Values, estimate.J.Statistic, replicates).JPValue!.Value, 0.06);
+        Assert.Equal(
+            estimate.J!.PValue,
+            BootstrapSummary.Of(problem.Parameters, estimate.Values, estimate.J.Statistic, replicates).JPValue!.Value,
+            0.06
+        );
     }
 
     [Fact]
     public void IntervalsHaveTheirClosedFormsOnLognormalDraws()
     {
         // With draws exp(0.2 + z) about an estimate of 1, the bias correction is z₀ = −0.2.
-        Replicate[] replicates = [.. Enumerable.Range(1, 9999).Select(i => new Replicate(i, [Math.Exp(0.2 + MathNet.Numerics.Distributions.Normal.InvCDF(0, 1, i / 1e4))], null, 0))];
+        Replicate[] replicates =
+        [
+            .. Enumerable
+                .Range(1, 9999)
+                .Select(i => new Replicate(
+                    i,
+                    [Math.Exp(0.2 + MathNet.Numerics.Distributions.Normal.InvCDF(0, 1, i / 1e4))],
+                    null,
+                    0
+                )),
+        ];
         var found = BootstrapSummary.Of([new("x", 1)], [1], null, replicates).Parameters[0];
         const double Z = 1.959964;
 
@@ -136,10 +187,15 @@ public sealed class BootstrapTests
         var experiment = Experiment.Of([new("mean", 3)], 200, seed =>
         {
             var rows = ToyProblem.Sample(200, seed, r => [3 + r.NextNormal(), 3 + r.NextNormal()]);
-            return new UnitMomentProblem([new("mean", 3)], ["a", "b"], 200, (p, i, m) => (m[0], m[1]) = (rows[i][0] - p[0], rows[i][1] - p[0]));
+            return new UnitMomentProblem([new("mean", 3)], ["a", "b"], 200, (p, i, m) =>
+                (m[0], m[1]) = (rows[i][0] - p[0], rows[i][1] - p[0])
+            );
         });
 
-        var summary = MonteCarloSummary.Of(experiment.Truth, Enumerable.Range(0, 600).Select(index => experiment.Run(index, 1, new())));
+        var summary = MonteCarloSummary.Of(
+            experiment.Truth,
+            Enumerable.Range(0, 600).Select(index => experiment.Run(index, 1, new()))
+        );
 
         Assert.Equal(0.05, summary.Parameters[0].Rmse, 0.005);
         Assert.Equal(0.95, summary.Parameters[0].Coverage, 0.03);

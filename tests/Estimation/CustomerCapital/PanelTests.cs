@@ -9,7 +9,13 @@ namespace Counteroffer.Estimation.Tests.CustomerCapital;
 
 public sealed class PanelTests
 {
-    private static readonly Economy Economy = new() { Sizes = 30, ProductivityPoints = 5, ExitRate = 0.1, SeparationRate = 0.15 };
+    private static readonly Economy Economy = new()
+    {
+        Sizes = 30,
+        ProductivityPoints = 5,
+        ExitRate = 0.1,
+        SeparationRate = 0.15,
+    };
 
     [Theory]
     [InlineData(false, 1)]
@@ -17,7 +23,10 @@ public sealed class PanelTests
     public void FirmsThatGrowFromNothingHaveTheComputedDistributionAndMoments(bool inLevels, double period)
     {
         const int Firms = 40_000;
-        var (population, measurement) = (Population.Stationary(PolicyIteration.Solve(Economy)!), new Measurement(period, inLevels, inLevels));
+        var (population, measurement) = (
+            Population.Stationary(PolicyIteration.Solve(Economy)!),
+            new Measurement(period, inLevels, inLevels)
+        );
         var seen = FirmLives.Panel(population, Firms, 3, period, 1, runUp: 100).ToArray();
 
         var counts = seen.Where(row => row.Date == 0).CountBy(row => row.Place).ToDictionary();
@@ -27,41 +36,91 @@ public sealed class PanelTests
             Assert.Equal(expected, counts.GetValueOrDefault(place), 2 + (4 * Math.Sqrt(expected)));
         });
 
-        var panel = new FirmPanel([.. seen.GroupBy(
-            row => row.Firm, row => new FirmRow(row.Date, population.Size(row.Place), population.Prices[row.Place], population.Markup(row.Place, inLevels)), (_, rows) => rows.ToArray())]);
-        var problem = new StatisticProblem(EconomyParameters.Of(Economy), new PanelStatistics(panel, measurement, FirmMoments.Names), EconomyParameters.Moments(Economy, measurement, FirmMoments.Names));
+        var panel = new FirmPanel([
+            .. seen.GroupBy(
+                row => row.Firm,
+                row => new FirmRow(
+                    row.Date,
+                    population.Size(row.Place),
+                    population.Prices[row.Place],
+                    population.Markup(row.Place, inLevels)
+                ),
+                (_, rows) => rows.ToArray()
+            ),
+        ]);
+        var problem = new StatisticProblem(
+            EconomyParameters.Of(Economy),
+            new PanelStatistics(panel, measurement, FirmMoments.Names),
+            EconomyParameters.Moments(Economy, measurement, FirmMoments.Names)
+        );
         double[] truth = [.. problem.Parameters.Select(parameter => parameter.Start)];
         var errors = problem.Evaluate(truth, null)!;
         var covariance = SamplingCovariance.Of(problem, truth, errors, centred: true);
-        Assert.All(errors.Errors.Index(), error => Assert.InRange(error.Item / Math.Sqrt(covariance[error.Index, error.Index]), -3.5, 3.5));
+        Assert.All(errors.Errors.Index(), error =>
+            Assert.InRange(error.Item / Math.Sqrt(covariance[error.Index, error.Index]), -3.5, 3.5)
+        );
     }
 
     [Fact]
     public void APanelsMomentsAreTheTextbookOnes()
     {
         // The second firm skips a period, and the last two enter.
-        FirmRow[][] firms = [[new(3, 1, 2, 1), new(4, 2, 3, 2), new(5, 4, 3.5, 1)], [new(3, 5, 1, 3), new(5, 2, 4, 1)], [new(4, 1, 2.5, 1), new(5, 3, 2, 1)], [new(5, 1, 1, 2)]];
+        FirmRow[][] firms =
+        [
+            [new(3, 1, 2, 1), new(4, 2, 3, 2), new(5, 4, 3.5, 1)],
+            [new(3, 5, 1, 3), new(5, 2, 4, 1)],
+            [new(4, 1, 2.5, 1), new(5, 3, 2, 1)],
+            [new(5, 1, 1, 2)],
+        ];
         var statistics = new PanelStatistics(new FirmPanel(firms), new(), FirmMoments.Names);
         var rows = firms.SelectMany(history => history).ToArray();
-        var (prices, sales) = (rows.Select(row => Math.Log(row.Price)).ToArray(), rows.Select(row => Math.Log(row.Price * row.Customers)).ToArray());
+        var (prices, sales) = (
+            rows.Select(row => Math.Log(row.Price)).ToArray(),
+            rows.Select(row => Math.Log(row.Price * row.Customers)).ToArray()
+        );
         int[] first = [0, 1, 5];
         double[] expected =
         [
-            2 / 6.0, 19 / 8.0, 12 / 8.0, MathNet.Numerics.Fit.Line(sales, prices).B, prices.PopulationStandardDeviation(),
-            first.Select(t => sales[t + 1] - sales[t]).PopulationStandardDeviation(), Correlation.Pearson(first.Select(t => prices[t]), first.Select(t => prices[t + 1])), 19 / 8.0,
+            2 / 6.0,
+            19 / 8.0,
+            12 / 8.0,
+            MathNet.Numerics.Fit.Line(sales, prices).B,
+            prices.PopulationStandardDeviation(),
+            first.Select(t => sales[t + 1] - sales[t]).PopulationStandardDeviation(),
+            Correlation.Pearson(first.Select(t => prices[t]), first.Select(t => prices[t + 1])),
+            19 / 8.0,
         ];
 
-        Assert.All(expected.Zip(statistics.Of(statistics.Means())), pair => Assert.Equal(pair.First, pair.Second, 1e-12));
+        Assert.All(expected.Zip(statistics.Of(statistics.Means())), pair =>
+            Assert.Equal(pair.First, pair.Second, 1e-12)
+        );
     }
 
     [Fact]
     public void APanelWithoutMarkupsGivesTheOtherMomentsTheSameCovariance()
     {
-        var (measurement, names) = (new Measurement(), FirmMoments.Names.Where(name => name != "averageMarkup").ToArray());
-        var full = PanelStatistics.Simulate(Population.Stationary(PolicyIteration.Solve(Economy)!), measurement, 300, 3, 1);
-        var bare = full with { Firms = [.. full.Firms.Select(rows => rows.Select(row => row with { Markup = double.NaN }).ToArray())] };
-        double[,] Covariance(FirmPanel panel) => SamplingCovariance.Of(
-            new StatisticProblem([], new PanelStatistics(panel, measurement, names), (_, _) => null), [], new MomentValues(new double[names.Length]), centred: true);
+        var (measurement, names) = (
+            new Measurement(),
+            FirmMoments.Names.Where(name => name != "averageMarkup").ToArray()
+        );
+        var full = PanelStatistics.Simulate(
+            Population.Stationary(PolicyIteration.Solve(Economy)!),
+            measurement,
+            300,
+            3,
+            1
+        );
+        var bare = full with
+        {
+            Firms = [.. full.Firms.Select(rows => rows.Select(row => row with { Markup = double.NaN }).ToArray())],
+        };
+        double[,] Covariance(FirmPanel panel) =>
+            SamplingCovariance.Of(
+                new StatisticProblem([], new PanelStatistics(panel, measurement, names), (_, _) => null),
+                [],
+                new MomentValues(new double[names.Length]),
+                centred: true
+            );
 
         Assert.Equal(Covariance(full), Covariance(bare));
     }
@@ -69,8 +128,15 @@ public sealed class PanelTests
     [Fact]
     public void TheSobolSearchFindsTheLowerOfTwoMinimaAndNamesAnEqualOne()
     {
-        SobolSearch Search(double tiltSe) => SobolSearch.Run(
-            new TargetProblem([new("x", -2)], [new("square", 4, 0.1), new("tilt", 2, tiltSe)], (values, _) => ([values[0] * values[0], values[0]], null)), [(-3, 3)], 16, new());
+        SobolSearch Search(double tiltSe) =>
+            SobolSearch.Run(
+                new TargetProblem([new("x", -2)], [new("square", 4, 0.1), new("tilt", 2, tiltSe)], (values, _) =>
+                    ([values[0] * values[0], values[0]], null)
+                ),
+                [(-3, 3)],
+                16,
+                new()
+            );
 
         Assert.Equal(2, Search(1).Best![0], 1e-4);
         Assert.Empty(Search(1).Rivals);
@@ -80,7 +146,11 @@ public sealed class PanelTests
     [Fact]
     public void TargetsKeepTheirStandardErrors()
     {
-        var estimate = MomentEstimator.Estimate(new TargetProblem([new("x", 0)], [new("a", 1, 0.3), new("b", 2, 0.4)], (values, _) => ([values[0], values[0]], null)));
+        var estimate = MomentEstimator.Estimate(
+            new TargetProblem([new("x", 0)], [new("a", 1, 0.3), new("b", 2, 0.4)], (values, _) =>
+                ([values[0], values[0]], null)
+            )
+        );
 
         Assert.Equal(1.36, estimate.Parameters[0].Estimate, 1e-6);
         Assert.Equal(0.24, estimate.Parameters[0].Se!.Value, 1e-8);

@@ -6,7 +6,9 @@ namespace Counteroffer.Estimation.Tests.Moments;
 
 public sealed class MomentEstimatorTests
 {
-    private static readonly double[][] Ones = ToyProblem.Sample(500, 3, r => [1 + r.NextNormal(), 1 + r.NextNormal(), 1 + r.NextNormal()]);
+    private static readonly double[][] Ones = ToyProblem.Sample(500, 3, r =>
+        [1 + r.NextNormal(), 1 + r.NextNormal(), 1 + r.NextNormal()]
+    );
 
     public static TheoryData<Optimizer> All => new(Enum.GetValues<Optimizer>());
 
@@ -18,11 +20,19 @@ public sealed class MomentEstimatorTests
         var reference = MomentEstimator.Estimate(ToyProblem.Entangled(4, 15, misfit, 1));
         foreach (var (optimizer, factor) in Enum.GetValues<Optimizer>().SelectMany(o => new[] { (o, 3), (o, 1 / 3.0) }))
         {
-            var estimate = MomentEstimator.Estimate(ToyProblem.Entangled(4, 15, misfit, factor), new() { Optimizer = optimizer });
+            var estimate = MomentEstimator.Estimate(
+                ToyProblem.Entangled(4, 15, misfit, factor),
+                new() { Optimizer = optimizer }
+            );
 
             Assert.True(estimate.Converged, estimate.Status);
-            Assert.All(reference.Parameters.Zip(estimate.Values), pair => Assert.Equal(pair.First.Estimate, pair.Second, 0.01 * pair.First.Se ?? 0));
-            Assert.Equal(misfit > 0, estimate.Warnings.Any(w => w.Contains("rejects the model", StringComparison.Ordinal)));
+            Assert.All(reference.Parameters.Zip(estimate.Values), pair =>
+                Assert.Equal(pair.First.Estimate, pair.Second, 0.01 * pair.First.Se ?? 0)
+            );
+            Assert.Equal(
+                misfit > 0,
+                estimate.Warnings.Any(w => w.Contains("rejects the model", StringComparison.Ordinal))
+            );
         }
     }
 
@@ -30,7 +40,11 @@ public sealed class MomentEstimatorTests
     [MemberData(nameof(All))]
     public void AnEstimateOnABoundHasNoStandardError(Optimizer optimizer)
     {
-        var problem = new ToyProblem([new("a", 0.1) { Upper = 0.7 }, new("b", 2), new("c", 1) { IsFixed = true }], Ones, (p, _) => [p[0], p[1], p[2]]);
+        var problem = new ToyProblem(
+            [new("a", 0.1) { Upper = 0.7 }, new("b", 2), new("c", 1) { IsFixed = true }],
+            Ones,
+            (p, _) => [p[0], p[1], p[2]]
+        );
 
         var estimate = MomentEstimator.Estimate(problem, new() { Optimizer = optimizer });
 
@@ -45,8 +59,11 @@ public sealed class MomentEstimatorTests
     [MemberData(nameof(All))]
     public void FailuresPlateausAndLimitsAreNotConvergence(Optimizer optimizer)
     {
-        MomentEstimate Estimate(Func<double, double?> model, double start = 0.1) => MomentEstimator.Estimate(
-            new ToyProblem([new("a", start)], Ones, (p, _) => model(p[0]) is { } v ? [v, v, v] : null), new() { Optimizer = optimizer });
+        MomentEstimate Estimate(Func<double, double?> model, double start = 0.1) =>
+            MomentEstimator.Estimate(
+                new ToyProblem([new("a", start)], Ones, (p, _) => model(p[0]) is { } v ? [v, v, v] : null),
+                new() { Optimizer = optimizer }
+            );
 
         MomentEstimate[] failures =
         [
@@ -71,8 +88,12 @@ public sealed class MomentEstimatorTests
     [Fact]
     public void AZeroSlopeOnABoundIsAMinimumOnlyIfTheObjectiveRisesInside()
     {
-        MomentEstimate Estimate(double level) => MomentEstimator.Estimate(
-            new ToyProblem([new("sd", 0) { Lower = 0 }, new("b", 2)], Ones, (p, _) => [level + p[0] * p[0], p[1], p[1]]));
+        MomentEstimate Estimate(double level) =>
+            MomentEstimator.Estimate(
+                new ToyProblem([new("sd", 0) { Lower = 0 }, new("b", 2)], Ones, (p, _) =>
+                    [level + p[0] * p[0], p[1], p[1]]
+                )
+            );
 
         Assert.True(Estimate(1.5) is { Converged: true, Parameters: [{ AtBound: true }, _] });
         Assert.False(Estimate(0) is { Converged: true, Parameters: [{ AtBound: true }, _] });
@@ -83,10 +104,20 @@ public sealed class MomentEstimatorTests
     [InlineData(1e20, 1e-6)]
     public void TheScaleOfTheWeightAndOfTheParametersDoesNotMatter(double weight, double unit)
     {
-        var problem = new ToyProblem([new("a", 3 * unit)], Ones, (p, _) => [.. Enumerable.Repeat(Math.Pow(p[0] / unit, 3), 3)]);
+        var problem = new ToyProblem([new("a", 3 * unit)], Ones, (p, _) =>
+            [.. Enumerable.Repeat(Math.Pow(p[0] / unit, 3), 3)]
+        );
         foreach (var optimizer in Enum.GetValues<Optimizer>())
         {
-            var estimate = MomentEstimator.Estimate(problem, new() { Optimizer = optimizer, Weighting = Weighting.OneStep, FirstWeight = Dense.Diagonal([weight, weight, weight]) });
+            var estimate = MomentEstimator.Estimate(
+                problem,
+                new()
+                {
+                    Optimizer = optimizer,
+                    Weighting = Weighting.OneStep,
+                    FirstWeight = Dense.Diagonal([weight, weight, weight]),
+                }
+            );
 
             Assert.True(estimate.Converged, estimate.Status);
             Assert.Equal(Math.Cbrt(Ones.Average(row => row.Average())), estimate.Values[0] / unit, 2e-5);
@@ -109,13 +140,19 @@ public sealed class MomentEstimatorTests
         Assert.Equal(["c"], Unidentified(Problem(p => [p[0], p[1], p[0] + 1e-11 * Math.Sin(1e9 * p[2])])));
         Assert.Empty(Unidentified(Problem(p => [p[0], p[1] * p[2], p[2]])));
         Assert.Empty(Unidentified(Problem(p => [p[0] + p[1], p[0] + 1.00001 * p[1], p[2]])));
-        Assert.Contains("identify b:", Assert.Throws<InputException>(() => MomentEstimator.Estimate(Problem(p => [p[0], p[0], p[2]]))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "identify b:",
+            Assert.Throws<InputException>(() => MomentEstimator.Estimate(Problem(p => [p[0], p[0], p[2]]))).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
     public void MultistartFindsTheLowerMinimumAndSaysThatStartsDisagree()
     {
-        var problem = new ToyProblem([new("a", -0.5) { Scale = 2 }], Ones, (p, _) => [p[0] * p[0], p[0] * p[0], 0.8 + 0.2 * p[0]]);
+        var problem = new ToyProblem([new("a", -0.5) { Scale = 2 }], Ones, (p, _) =>
+            [p[0] * p[0], p[0] * p[0], 0.8 + 0.2 * p[0]]
+        );
 
         var (one, many) = (MomentEstimator.Estimate(problem), MomentEstimator.Estimate(problem, new() { Starts = 10 }));
 
@@ -142,9 +179,19 @@ public sealed class MomentEstimatorTests
     {
         static double?[] Numbers(int threads)
         {
-            var problem = new ToyProblem([new("a", 2), new("b", 2)], Ones, (p, seed) => [p[0] + seed % 7 * 0.01, p[0] * p[1], p[1] * p[1]]) { Draws = 1 };
+            var problem = new ToyProblem([new("a", 2), new("b", 2)], Ones, (p, seed) =>
+                [p[0] + seed % 7 * 0.01, p[0] * p[1], p[1] * p[1]]
+            )
+            {
+                Draws = 1,
+            };
             var estimate = MomentEstimator.Estimate(problem, new() { Threads = threads, Starts = 3 });
-            return [.. estimate.Parameters.SelectMany(p => new[] { p.Estimate, p.Se }), estimate.J!.Statistic, estimate.Evaluations];
+            return
+            [
+                .. estimate.Parameters.SelectMany(p => new[] { p.Estimate, p.Se }),
+                estimate.J!.Statistic,
+                estimate.Evaluations,
+            ];
         }
 
         Assert.Equal(Numbers(1), Numbers(4));
@@ -153,17 +200,43 @@ public sealed class MomentEstimatorTests
     [Fact]
     public void ImpossibleProblemsAreRefused()
     {
-        static void Refused(string words, Parameter[] parameters, double[][] rows, EstimationOptions? options = null) => Assert.Contains(
-            words,
-            Assert.Throws<InputException>(() => MomentEstimator.Estimate(new ToyProblem(parameters, rows, (p, _) => [p[0], p[^1], p[0]]), options)).Message,
-            StringComparison.Ordinal);
+        static void Refused(string words, Parameter[] parameters, double[][] rows, EstimationOptions? options = null) =>
+            Assert.Contains(
+                words,
+                Assert
+                    .Throws<InputException>(() =>
+                        MomentEstimator.Estimate(
+                            new ToyProblem(parameters, rows, (p, _) => [p[0], p[^1], p[0]]),
+                            options
+                        )
+                    )
+                    .Message,
+                StringComparison.Ordinal
+            );
 
         Refused("3 moments for 4", [new("a", 1), new("b", 1), new("c", 1), new("d", 1)], Ones);
-        Refused("Only 1 of the 3", [new("a", 1), new("b", 1)], [.. Ones.Select(row => new[] { row[0], row[0], row[0] })]);
+        Refused(
+            "Only 1 of the 3",
+            [new("a", 1), new("b", 1)],
+            [.. Ones.Select(row => new[] { row[0], row[0], row[0] })]
+        );
         Refused("too few", [new("a", 1)], Ones[..3]);
         Refused("outside its bounds", [new("a", 1) { Lower = 2 }], Ones);
         Refused("positive start", [new("a", 0) { InLogs = true }], Ones);
-        Refused("semidefinite", [new("a", 1)], Ones, new() { FirstWeight = new double[,] { { 1, 2, 0 }, { 2, 1, 0 }, { 0, 0, 1 } } });
+        Refused(
+            "semidefinite",
+            [new("a", 1)],
+            Ones,
+            new()
+            {
+                FirstWeight = new double[,]
+                {
+                    { 1, 2, 0 },
+                    { 2, 1, 0 },
+                    { 0, 0, 1 },
+                },
+            }
+        );
     }
 
     [Fact]
@@ -176,6 +249,8 @@ public sealed class MomentEstimatorTests
             return [p[0], p[1], p[1]];
         });
 
-        Assert.Throws<OperationCanceledException>(() => MomentEstimator.Estimate(problem, new() { Threads = 2 }, null, source.Token));
+        Assert.Throws<OperationCanceledException>(() =>
+            MomentEstimator.Estimate(problem, new() { Threads = 2 }, null, source.Token)
+        );
     }
 }

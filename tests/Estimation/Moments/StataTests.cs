@@ -16,32 +16,50 @@ public sealed class StataTests
     {
         var lines = File.ReadAllLines(Folders.Reference("gmm/griliches76.csv"));
         var header = lines[0].Split(',');
-        var rows = lines.Skip(1).Select(line => line.Split(',').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray()).ToArray();
-        double Cell(double[] row, string name) => name == "one" ? 1
+        var rows = lines
+            .Skip(1)
+            .Select(line => line.Split(',').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray())
+            .ToArray();
+        double Cell(double[] row, string name) =>
+            name == "one" ? 1
             : char.IsDigit(name[0]) ? (Cell(row, "year") == int.Parse(name, CultureInfo.InvariantCulture) ? 1 : 0)
             : row[Array.IndexOf(header, name)];
         double[][] Table(string[] names) => [.. rows.Select(row => names.Select(name => Cell(row, name)).ToArray())];
 
         string[] exogenous = ["expr", "tenure", "rns", "smsa", "67", "68", "69", "70", "71", "73", "one"];
-        string[] regressors = ["s", "iq", .. exogenous], instruments = [.. exogenous, "med", "kww", "age", "mrt"];
+        string[] regressors = ["s", "iq", .. exogenous],
+            instruments = [.. exogenous, "med", "kww", "age", "mrt"];
         var (x, z, y) = (Table(regressors), Table(instruments), Table(["lw"]));
-        var problem = new UnitMomentProblem([.. regressors.Select(name => new Parameter(name, 0))], instruments, rows.Length, (b, i, moments) =>
-        {
-            var error = y[i][0];
-            for (var k = 0; k < b.Length; k++)
+        var problem = new UnitMomentProblem(
+            [.. regressors.Select(name => new Parameter(name, 0))],
+            instruments,
+            rows.Length,
+            (b, i, moments) =>
             {
-                error -= x[i][k] * b[k];
-            }
+                var error = y[i][0];
+                for (var k = 0; k < b.Length; k++)
+                {
+                    error -= x[i][k] * b[k];
+                }
 
-            for (var k = 0; k < moments.Length; k++)
-            {
-                moments[k] = z[i][k] * error;
+                for (var k = 0; k < moments.Length; k++)
+                {
+                    moments[k] = z[i][k] * error;
+                }
             }
-        });
+        );
         var matrix = Matrix<double>.Build.DenseOfRowArrays(z);
         var first = (matrix.TransposeThisAndMultiply(matrix) / rows.Length).Inverse().ToArray();
 
-        var estimate = MomentEstimator.Estimate(problem, new() { Weighting = weighting, FirstWeight = first, CenterCovariance = false });
+        var estimate = MomentEstimator.Estimate(
+            problem,
+            new()
+            {
+                Weighting = weighting,
+                FirstWeight = first,
+                CenterCovariance = false,
+            }
+        );
 
         using var file = JsonDocument.Parse(File.ReadAllText(Folders.Reference("gmm/griliches-expected.json")));
         var expected = file.RootElement.GetProperty(key);
@@ -53,8 +71,10 @@ public sealed class StataTests
         }
 
         // After one step Stata reports Sargan's statistic, which assumes a constant error variance. Ours does not.
-        var variance = x.Select((row, i) => Math.Pow(y[i][0] - row.Zip(estimate.Values, (v, b) => v * b).Sum(), 2)).Average();
-        var j = weighting == Weighting.OneStep ? rows.Length * estimate.Objective!.Value / variance : estimate.J!.Statistic;
+        var variance = x.Select((row, i) => Math.Pow(y[i][0] - row.Zip(estimate.Values, (v, b) => v * b).Sum(), 2))
+            .Average();
+        var j =
+            weighting == Weighting.OneStep ? rows.Length * estimate.Objective!.Value / variance : estimate.J!.Statistic;
         Assert.Equal(1, j / expected.GetProperty("J").GetDouble(), 1e-6);
         Assert.Equal(2, estimate.J!.Df);
     }

@@ -14,7 +14,12 @@ public sealed class RecoveryTests
     {
         Alpha = 3,
         Lambda = 0.6,
-        Firms = [new FirmType("A", 0, new NormalCost(1, 0.2)), new FirmType("B", -0.8, new NormalCost(0.95, 0.3)), new FirmType("C", -0.3, new NormalCost(1.1, 0.25))],
+        Firms =
+        [
+            new FirmType("A", 0, new NormalCost(1, 0.2)),
+            new FirmType("B", -0.8, new NormalCost(0.95, 0.3)),
+            new FirmType("C", -0.3, new NormalCost(1.1, 0.25)),
+        ],
     };
 
     [Theory]
@@ -35,9 +40,21 @@ public sealed class RecoveryTests
         var (game, market) = variant switch
         {
             "unequal" or "unequal, no choices" => (Unequal, Market.Of(1, 2, 1)),
-            "unknown rivals" => (Unequal, new Market([new([0, 1, 2], 0.3), new([0, 1, 1], 0.3), new([1, 2], 0.1), new([0, 1, 1, 2, 2], 0.3)], RivalsKnown: false)),
+            "unknown rivals" => (
+                Unequal,
+                new Market(
+                    [new([0, 1, 2], 0.3), new([0, 1, 1], 0.3), new([1, 2], 0.1), new([0, 1, 1, 2, 2], 0.3)],
+                    RivalsKnown: false
+                )
+            ),
             "outside option" => (With(6.5, four.Firms[0].Cost) with { OutsideOption = true }, Market.Of(4)),
-            "outside option, high prices" => (With(600.5, new NormalCost(200, 0.4)) with { OutsideOption = true }, Market.Of(4)),
+            "outside option, high prices" => (
+                With(600.5, new NormalCost(200, 0.4)) with
+                {
+                    OutsideOption = true,
+                },
+                Market.Of(4)
+            ),
             "lognormal" => (With(0, new LognormalCost(1, 0.35)), Market.Of(4)),
             "uniform" => (With(0, TabulatedCost.Uniform(1, 2.2)), Market.Of(4)),
             "shoppers" => (four with { Alpha = 2, Shoppers = new Shoppers(5, 1) }, Market.Of(4)),
@@ -45,12 +62,21 @@ public sealed class RecoveryTests
             _ => (four, new Market([new([0, 0, 0], 0.5), new([0, 0, 0, 0, 0, 0], 0.5)])),
         };
         var (data, specification) = Samples.Draw(game, market, 4000, choices: variant != "unequal, no choices");
-        specification = specification with { Draws = 1024, Start = new Dictionary<string, double>(game.Firms.Count > 1 ? [new("delta[A]", 0)] : []) };
+        specification = specification with
+        {
+            Draws = 1024,
+            Start = new Dictionary<string, double>(game.Firms.Count > 1 ? [new("delta[A]", 0)] : []),
+        };
 
-        var estimate = MomentEstimator.Estimate(OfferProblem.Create(data, specification, 1), new() { SimulationReplicates = 8, Threads = 1 });
+        var estimate = MomentEstimator.Estimate(
+            OfferProblem.Create(data, specification, 1),
+            new() { SimulationReplicates = 8, Threads = 1 }
+        );
 
         Assert.True(estimate.Converged, estimate.Status);
-        Assert.All(estimate.Parameters.Where(p => !p.IsFixed), p => Assert.Equal(Samples.Truth(game, p.Name), p.Estimate, 3.5 * p.Se!.Value));
+        Assert.All(estimate.Parameters.Where(p => !p.IsFixed), p =>
+            Assert.Equal(Samples.Truth(game, p.Name), p.Estimate, 3.5 * p.Se!.Value)
+        );
         Assert.InRange(estimate.J!.PValue, 0.001, 1);
     }
 
@@ -61,25 +87,49 @@ public sealed class RecoveryTests
         var market = new Market([new([0, 1, 2], 0.5), new([0, 1, 1, 2], 0.5)], RivalsKnown: false);
         var (data, specification) = Samples.Draw(Unequal, market, 3000);
         var reversed = Unequal with { Firms = [.. Unequal.Firms.Reverse()] };
-        specification = specification with { Template = reversed, GroupOfFirm = [.. specification.GroupOfFirm.Select(group => 2 - group)], Draws = 1024, ImprovedOnly = true };
+        specification = specification with
+        {
+            Template = reversed,
+            GroupOfFirm = [.. specification.GroupOfFirm.Select(group => 2 - group)],
+            Draws = 1024,
+            ImprovedOnly = true,
+        };
         var problem = OfferProblem.Create(data with { Ticks = [.. data.Asked.Select(_ => 0.01)] }, specification, 1);
         var (truth, equilibrium) = (problem.Parameters.Select(p => p.Start).ToArray(), problem.Solver.Solve(reversed));
 
-        var replicate = OfferExperiments.FromEstimate(problem, truth, equilibrium).Run(0, 1, new() { SimulationReplicates = 4 });
+        var replicate = OfferExperiments
+            .FromEstimate(problem, truth, equilibrium)
+            .Run(0, 1, new() { SimulationReplicates = 4 });
 
         Assert.Equal(data.Firms, OfferExperiments.Replay(problem.Sample, equilibrium, 2).Firms);
-        Assert.All(truth.Index(), p => Assert.Equal(p.Item, replicate.Values![p.Index], 3.5 * (replicate.StandardErrors![p.Index] ?? 0)));
+        Assert.All(truth.Index(), p =>
+            Assert.Equal(p.Item, replicate.Values![p.Index], 3.5 * (replicate.StandardErrors![p.Index] ?? 0))
+        );
     }
 
     [Fact]
     public void ParametersAreSharedAndNormalisedAsAsked()
     {
         var (data, specification) = Samples.Draw(Unequal, Market.Of(1, 2, 1), 300);
-        var map = OfferProblem.Create(data, specification with { Delta = Sharing.Firm, CostSd = Sharing.Common, BuyerEffect = true }, 1).Map;
+        var map = OfferProblem
+            .Create(data, specification with { Delta = Sharing.Firm, CostSd = Sharing.Common, BuyerEffect = true }, 1)
+            .Map;
 
         Assert.Equal(
-            ["alpha", "lambda", "costMean[A]*", "costMean[B]", "costMean[C]", "costSd", "delta[A]*", "delta[B1]", "delta[B2]", "delta[C]"],
-            map.List.Select(p => p.Name + (p.IsFixed ? "*" : "")));
+            [
+                "alpha",
+                "lambda",
+                "costMean[A]*",
+                "costMean[B]",
+                "costMean[C]",
+                "costSd",
+                "delta[A]*",
+                "delta[B1]",
+                "delta[B2]",
+                "delta[C]",
+            ],
+            map.List.Select(p => p.Name + (p.IsFixed ? "*" : ""))
+        );
         Assert.Equal(2, map.Normalisations.Count);
     }
 
@@ -89,18 +139,35 @@ public sealed class RecoveryTests
     public void WhatTheDataCannotIdentifyIsRefusedByName(string name)
     {
         var (data, specification) = Samples.Draw(Samples.FourFirms, Market.Of(4), 300);
-        specification = name == "delta"
-            ? specification with { Template = specification.Template with { OutsideOption = true } }
-            : specification with { Correlated = true, BuyerEffect = true };
+        specification =
+            name == "delta"
+                ? specification with
+                {
+                    Template = specification.Template with { OutsideOption = true },
+                }
+                : specification with
+                {
+                    Correlated = true,
+                    BuyerEffect = true,
+                };
 
-        Assert.Contains($"cannot identify {name}", Assert.Throws<InputException>(() => OfferProblem.Create(data, specification, 1)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            $"cannot identify {name}",
+            Assert.Throws<InputException>(() => OfferProblem.Create(data, specification, 1)).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
     public void BuyersWithALoneFirmAreSetAsideAndCounted()
     {
         var game = Samples.FourFirms with { OutsideOption = true };
-        var (data, specification) = Samples.Draw(game, new Market([new([0], 0.2), new([0, 0, 0], 0.8)]), 500, choices: false);
+        var (data, specification) = Samples.Draw(
+            game,
+            new Market([new([0], 0.2), new([0, 0, 0], 0.8)]),
+            500,
+            choices: false
+        );
         var sample = new OfferSample(data, specification with { Template = Samples.FourFirms });
 
         Assert.Equal(Enumerable.Range(0, 500).Count(buyer => data.PricesOf(buyer).Length == 1), sample.LoneFirmBuyers);
@@ -112,10 +179,15 @@ public sealed class RecoveryTests
     {
         var equilibrium = EquilibriumSolver.For(Unequal, Market.Of(1, 2, 1), 1).Solve(Unequal);
         var (data, types) = SyntheticOffers.Draw(equilibrium, 50, true, 9);
-        var costs = Enumerable.Range(0, 50).SelectMany(buyer => BuyerSimulator.Draw(equilibrium, 0, Skipped(buyer)).Costs).ToArray();
+        var costs = Enumerable
+            .Range(0, 50)
+            .SelectMany(buyer => BuyerSimulator.Draw(equilibrium, 0, Skipped(buyer)).Costs)
+            .ToArray();
         (data.Prices[0], data.Prices[1]) = (-5, 9);
 
-        var implied = ImpliedCosts.Of(new OfferSample(data, new() { Template = Unequal, GroupOfFirm = types }), equilibrium).ToArray();
+        var implied = ImpliedCosts
+            .Of(new OfferSample(data, new() { Template = Unequal, GroupOfFirm = types }), equilibrium)
+            .ToArray();
 
         Assert.Equal([OfferRange.TooGood, OfferRange.TooPoor], implied[..2].Select(row => row.Range));
         Assert.All(implied[2..], row => Assert.Equal(costs[row.Offer], data.Prices[row.Offer] - row.Markup, 1e-5));

@@ -8,30 +8,62 @@ namespace Counteroffer.Estimation.Tests.Offers;
 
 internal static class Samples
 {
-    public static OfferGame FourFirms { get; } = new() { Alpha = 3, Lambda = 0.5, Firms = [new FirmType("A", 0, new NormalCost(2, 0.4))] };
+    public static OfferGame FourFirms { get; } =
+        new()
+        {
+            Alpha = 3,
+            Lambda = 0.5,
+            Firms = [new FirmType("A", 0, new NormalCost(2, 0.4))],
+        };
 
     /// <summary>Data from a game, and the specification that has its form but none of its numbers.</summary>
-    public static (OfferData Data, OfferSpecification Specification) Draw(OfferGame game, Market market, int buyers, bool choices = true, ulong seed = 1)
+    public static (OfferData Data, OfferSpecification Specification) Draw(
+        OfferGame game,
+        Market market,
+        int buyers,
+        bool choices = true,
+        ulong seed = 1
+    )
     {
         var equilibrium = Refinement.Solve(game, market, 1, accuracy: 1).Equilibrium;
         Assert.True(equilibrium.Converged);
         var (data, types) = SyntheticOffers.Draw(equilibrium, buyers, choices, seed);
-        return (data, new OfferSpecification { Template = Blank(game), GroupOfFirm = types, RivalsKnown = market.RivalsKnown, Correlated = game.CostCorrelation > 0 });
+        return (
+            data,
+            new OfferSpecification
+            {
+                Template = Blank(game),
+                GroupOfFirm = types,
+                RivalsKnown = market.RivalsKnown,
+                Correlated = game.CostCorrelation > 0,
+            }
+        );
     }
 
-    public static OfferGame Blank(OfferGame game) => game with
-    {
-        Alpha = double.NaN,
-        Lambda = double.NaN,
-        CostCorrelation = double.NaN,
-        Shoppers = game.Shoppers is null ? null : new Shoppers(double.NaN, double.NaN),
-        Firms = [.. game.Firms.Select(firm => firm with { Delta = double.NaN, Cost = firm.Cost with { Mean = double.NaN, Sd = double.NaN } })],
-    };
+    public static OfferGame Blank(OfferGame game) =>
+        game with
+        {
+            Alpha = double.NaN,
+            Lambda = double.NaN,
+            CostCorrelation = double.NaN,
+            Shoppers = game.Shoppers is null ? null : new Shoppers(double.NaN, double.NaN),
+            Firms =
+            [
+                .. game.Firms.Select(firm =>
+                    firm with
+                    {
+                        Delta = double.NaN,
+                        Cost = firm.Cost with { Mean = double.NaN, Sd = double.NaN },
+                    }
+                ),
+            ],
+        };
 
     /// <summary>The game's value of a parameter, by its name.</summary>
     public static double Truth(OfferGame game, string name)
     {
-        var firm = game.Firms.FirstOrDefault(firm => name.EndsWith($"[{firm.Name}]", StringComparison.Ordinal)) ?? game.Firms[0];
+        var firm = game.Firms.FirstOrDefault(firm => name.EndsWith($"[{firm.Name}]", StringComparison.Ordinal))
+            ?? game.Firms[0];
         return name.Split('[')[0] switch
         {
             "alpha" => game.Alpha,

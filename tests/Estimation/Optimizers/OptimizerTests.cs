@@ -22,7 +22,12 @@ public sealed class OptimizerTests
     [MemberData(nameof(All))]
     public void RestsExactlyOnABoundAndNeverLooksBeyondIt(Optimizer optimizer)
     {
-        var result = Minimize(optimizer, x => x[0] <= 0.5 ? Rosenbrock(x) : throw new InvalidOperationException(), new Box([-2, -2], [0.5, 2]), [-1.2, 1]);
+        var result = Minimize(
+            optimizer,
+            x => x[0] <= 0.5 ? Rosenbrock(x) : throw new InvalidOperationException(),
+            new Box([-2, -2], [0.5, 2]),
+            [-1.2, 1]
+        );
 
         Assert.Equal(0.5, result.Best.X[0]);
         Assert.Equal(0.25, result.Best.X[1], 1e-5);
@@ -58,8 +63,16 @@ public sealed class OptimizerTests
     public void LargeResidualsTakeFewIterations()
     {
         // Brown and Dennis's function, whose least value is 85822.2 (Moré, Garbow and Hillstrom, 1981).
-        static double[] Errors(double[] x) => [.. Enumerable.Range(1, 20).Select(i => i / 5.0)
-            .Select(t => Math.Pow(x[0] + t * x[1] - Math.Exp(t), 2) + Math.Pow(x[2] + x[3] * Math.Sin(t) - Math.Cos(t), 2))];
+        static double[] Errors(double[] x) =>
+            [
+                .. Enumerable
+                    .Range(1, 20)
+                    .Select(i => i / 5.0)
+                    .Select(t =>
+                        Math.Pow(x[0] + t * x[1] - Math.Exp(t), 2)
+                        + Math.Pow(x[2] + x[3] * Math.Sin(t) - Math.Cos(t), 2)
+                    ),
+            ];
 
         var result = Minimize(Optimizer.LevenbergMarquardt, Errors, Unbounded(4), [25, 5, -5, -1], tolerance: 1e-3);
 
@@ -78,8 +91,15 @@ public sealed class OptimizerTests
             return x.Select((v, i) => curvature[i] * (Math.Exp(v) - 2 * v)).Sum();
         }
 
-        var objective = new ScalarObjective(Value, Unbounded(90), x => Dense.Vector(90, i => curvature[i] * (Math.Exp(x[i]) - 2)));
-        var result = Bfgs.Minimize(objective, objective.Evaluate(new double[90], null)!, 100, Dense.Diagonal(curvature));
+        var objective = new ScalarObjective(Value, Unbounded(90), x =>
+            Dense.Vector(90, i => curvature[i] * (Math.Exp(x[i]) - 2))
+        );
+        var result = Bfgs.Minimize(
+            objective,
+            objective.Evaluate(new double[90], null)!,
+            100,
+            Dense.Diagonal(curvature)
+        );
 
         Assert.All(result.Best.X, x => Assert.Equal(Math.Log(2), x, 1e-6));
         Assert.InRange(calls, 1, 20);
@@ -91,31 +111,53 @@ public sealed class OptimizerTests
         var random = new SeededRandom(1);
         for (var trial = 0; trial < 300; trial++)
         {
-            var (hessian, gradient) = (Dense.Matrix(8, 6, (_, _) => random.NextNormal()).Gram(), Dense.Vector(6, _ => 3 * random.NextNormal()));
-            var box = new Box(Dense.Vector(6, _ => -0.3 * random.NextIndex(3)), Dense.Vector(6, _ => random.NextUniform()));
+            var (hessian, gradient) = (
+                Dense.Matrix(8, 6, (_, _) => random.NextNormal()).Gram(),
+                Dense.Vector(6, _ => 3 * random.NextNormal())
+            );
+            var box = new Box(
+                Dense.Vector(6, _ => -0.3 * random.NextIndex(3)),
+                Dense.Vector(6, _ => random.NextUniform())
+            );
 
             var step = QuadraticModel.Step(hessian, gradient, box, new double[6])!;
 
             var slope = gradient.Plus(hessian.Times(step));
-            Assert.All(Dense.Indices(6), i => Assert.Equal(step[i], Math.Clamp(step[i] - slope[i], box.Lower[i], box.Upper[i]), 1e-9));
+            Assert.All(Dense.Indices(6), i =>
+                Assert.Equal(step[i], Math.Clamp(step[i] - slope[i], box.Lower[i], box.Upper[i]), 1e-9)
+            );
         }
     }
 
-    private static Box Unbounded(int count) => new(Dense.Vector(count, _ => double.NegativeInfinity), Dense.Vector(count, _ => double.PositiveInfinity));
+    private static Box Unbounded(int count) =>
+        new(Dense.Vector(count, _ => double.NegativeInfinity), Dense.Vector(count, _ => double.PositiveInfinity));
 
     private static double[] Rosenbrock(double[] x) => [10 * (x[1] - x[0] * x[0]), 1 - x[0]];
 
-    private static SearchResult Minimize(Optimizer optimizer, Func<double[], double[]> errors, Box box, double[] start, int maxIterations = 300, double tolerance = 1e-8)
+    private static SearchResult Minimize(
+        Optimizer optimizer,
+        Func<double[], double[]> errors,
+        Box box,
+        double[] start,
+        int maxIterations = 300,
+        double tolerance = 1e-8
+    )
     {
         if (optimizer == Optimizer.LevenbergMarquardt)
         {
-            var squares = new LeastSquares((x, _) => (errors(x), null), Dense.Identity(errors(start).Length), box,
-                (x, r, j) => box.Move(x, j.Transposed().Times(r), -1).Minus(x).Norm() / tolerance);
+            var squares = new LeastSquares(
+                (x, _) => (errors(x), null),
+                Dense.Identity(errors(start).Length),
+                box,
+                (x, r, j) => box.Move(x, j.Transposed().Times(r), -1).Minus(x).Norm() / tolerance
+            );
             return LevenbergMarquardt.Minimize(squares, squares.Evaluate(start, null)!, maxIterations);
         }
 
         var scalar = new ScalarObjective(x => errors(x).Sum(r => r * r), box);
         var first = scalar.Evaluate(start, null)!;
-        return optimizer == Optimizer.Bfgs ? Bfgs.Minimize(scalar, first, maxIterations) : NelderMead.Minimize(scalar, first, maxIterations);
+        return optimizer == Optimizer.Bfgs
+            ? Bfgs.Minimize(scalar, first, maxIterations)
+            : NelderMead.Minimize(scalar, first, maxIterations);
     }
 }

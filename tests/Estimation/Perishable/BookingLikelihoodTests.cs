@@ -25,7 +25,12 @@ public sealed class BookingLikelihoodTests
 
         Assert.Equal(Tail(mean), tail, 1e-10);
         Assert.Equal((Tail(mean * Math.Exp(1e-5)) - Tail(mean * Math.Exp(-1e-5))) / 2e-5, slope, 1e-6);
-        Assert.Equal(Enumerable.Range(0, stock).Sum(n => Poisson.PMF(mean, n) * (n - mean) * (n - mean)) + (Math.Exp(tail) * slope * slope), CensoredPoisson.Information(stock, Math.Log(mean)), 1e-10);
+        Assert.Equal(
+            Enumerable.Range(0, stock).Sum(n => Poisson.PMF(mean, n) * (n - mean) * (n - mean))
+                + (Math.Exp(tail) * slope * slope),
+            CensoredPoisson.Information(stock, Math.Log(mean)),
+            1e-10
+        );
     }
 
     [Theory]
@@ -36,9 +41,12 @@ public sealed class BookingLikelihoodTests
         var problem = new BookingLikelihood(Draw(40, 1), Shape with { IsNested = isNested });
         double[] values = [.. problem.Parameters.Select(parameter => parameter.Start)];
         var gradient = problem.Gradient(problem.Evaluate(values, null, 1)!, 1);
-        double At(int i, double step) => problem.Evaluate([.. values.Select((x, k) => k == i ? x + step : x)], null, 1)!.LogLikelihood;
+        double At(int i, double step) =>
+            problem.Evaluate([.. values.Select((x, k) => k == i ? x + step : x)], null, 1)!.LogLikelihood;
 
-        Assert.All(Enumerable.Range(0, values.Length), i => Assert.Equal((At(i, 1e-6) - At(i, -1e-6)) / 2e-6, gradient[i], 1e-5 + (1e-6 * Math.Abs(gradient[i]))));
+        Assert.All(Enumerable.Range(0, values.Length), i =>
+            Assert.Equal((At(i, 1e-6) - At(i, -1e-6)) / 2e-6, gradient[i], 1e-5 + (1e-6 * Math.Abs(gradient[i])))
+        );
     }
 
     [Fact]
@@ -60,11 +68,19 @@ public sealed class BookingLikelihoodTests
     {
         var data = Draw(200, 2);
         var fit = Fit(data);
-        var resampler = LikelihoodEstimator.Resampler(new BookingLikelihood(data, Shape), new(), [.. fit.Select(parameter => parameter.Estimate)], 3, CancellationToken.None);
+        var resampler = LikelihoodEstimator.Resampler(
+            new BookingLikelihood(data, Shape),
+            new(),
+            [.. fit.Select(parameter => parameter.Estimate)],
+            3,
+            CancellationToken.None
+        );
         var replicates = Enumerable.Range(0, 200).Select(k => resampler(k).Values).ToArray();
 
         Assert.All(replicates, Assert.NotNull);
-        Assert.All(Enumerable.Range(0, Truth.Length), i => Assert.InRange(replicates.Select(values => values![i]).StandardDeviation() / fit[i].Se!.Value, 0.8, 1.2));
+        Assert.All(Enumerable.Range(0, Truth.Length), i =>
+            Assert.InRange(replicates.Select(values => values![i]).StandardDeviation() / fit[i].Se!.Value, 0.8, 1.2)
+        );
     }
 
     [Theory]
@@ -74,22 +90,45 @@ public sealed class BookingLikelihoodTests
     {
         var data = Draw(60, 4);
 
-        Assert.All(Fit(data).Zip(Fit(data.With(row => row with { Prices = [.. row.Prices.Select(price => price * unit)] }))), pair =>
-        {
-            var (factor, error) = (pair.First.Name.StartsWith("alpha", StringComparison.Ordinal) ? unit : 1, pair.First.Se!.Value);
-            Assert.Equal(pair.First.Estimate, pair.Second.Estimate * factor, 1e-8 * error);
-            Assert.Equal(error, pair.Second.Se!.Value * factor, 1e-8 * error);
-        });
+        Assert.All(
+            Fit(data).Zip(Fit(data.With(row => row with { Prices = [.. row.Prices.Select(price => price * unit)] }))),
+            pair =>
+            {
+                var (factor, error) = (
+                    pair.First.Name.StartsWith("alpha", StringComparison.Ordinal) ? unit : 1,
+                    pair.First.Se!.Value
+                );
+                Assert.Equal(pair.First.Estimate, pair.Second.Estimate * factor, 1e-8 * error);
+                Assert.Equal(error, pair.Second.Se!.Value * factor, 1e-8 * error);
+            }
+        );
     }
 
     [Fact]
     public void ASeasonGoesToAVectorAndBack()
     {
         var map = new DemandParameters(Goods, Days, Shape);
-        var template = new Season(["A", "B"], [new("late", 0, 7, 2, 0.5), new("early", 1, 9, 3)], [new(5, 10, 1), new(3, 10, 2)], 0.2);
+        var template = new Season(
+            ["A", "B"],
+            [new("late", 0, 7, 2, 0.5), new("early", 1, 9, 3)],
+            [new(5, 10, 1), new(3, 10, 2)],
+            0.2
+        );
         var season = map.Apply(template, Truth);
 
-        Assert.Equal(["delta[early]", "delta[late]", "alpha[0]", "alpha[5]", "nesting", "arrivals[0]", "arrivals[1]", "arrivals[2]"], map.Names);
+        Assert.Equal(
+            [
+                "delta[early]",
+                "delta[late]",
+                "alpha[0]",
+                "alpha[5]",
+                "nesting",
+                "arrivals[0]",
+                "arrivals[1]",
+                "arrivals[2]",
+            ],
+            map.Names
+        );
         Assert.Equal(new Good("late", 0, 7, 1.1, 0.5), season.Goods[0]);
         Assert.Equal(Math.Exp(1.8 - 0.3 + 0.275), season.Periods[4].Arrivals, 1e-12);
         Assert.Equal(Truth, map.Vector(season)!, (a, b) => Math.Abs(a - b) < 1e-10);
@@ -104,8 +143,21 @@ public sealed class BookingLikelihoodTests
     public void WhatCannotBeEstimatedIsRefusedWithARemedy()
     {
         var data = Draw(20, 5);
-        static void Refused(string remedy, Bookings data, DemandShape? shape = null, Func<Parameter, Parameter>? adjust = null) =>
-            Assert.Contains(remedy, Assert.Throws<InputException>(() => LikelihoodEstimator.Estimate(new BookingLikelihood(data, shape ?? Shape, adjust), new())).Message, StringComparison.Ordinal);
+        static void Refused(
+            string remedy,
+            Bookings data,
+            DemandShape? shape = null,
+            Func<Parameter, Parameter>? adjust = null
+        ) =>
+            Assert.Contains(
+                remedy,
+                Assert
+                    .Throws<InputException>(() =>
+                        LikelihoodEstimator.Estimate(new BookingLikelihood(data, shape ?? Shape, adjust), new())
+                    )
+                    .Message,
+                StringComparison.Ordinal
+            );
 
         Refused("Add markets", Draw(1, 5));
         Refused("no searches", data.With(row => row with { Searches = 0 }));
@@ -116,7 +168,12 @@ public sealed class BookingLikelihoodTests
         Refused("days of alpha[5]", data.With(row => row.Day < 5 ? row : row with { Booked = [0, 0] }));
         Refused("than was on sale", data.With(row => row with { Stocks = [1, 1] }));
         Refused("Raise the arrivals per search", data, Shape with { ArrivalsPerSearch = 0.1 });
-        Refused("arrivals[1] cannot be fixed", data, Shape, parameter => parameter with { IsFixed = parameter.Name == "arrivals[1]" });
+        Refused("arrivals[1] cannot be fixed", data, Shape, parameter =>
+            parameter with
+            {
+                IsFixed = parameter.Name == "arrivals[1]",
+            }
+        );
         Refused("do not identify", data.With(row => row with { Prices = [100, 100] }));
     }
 

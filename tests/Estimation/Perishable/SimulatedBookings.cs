@@ -21,7 +21,11 @@ internal static class SimulatedBookings
         return new Bookings(Goods, Days, [.. Enumerable.Range(0, markets).Select(_ => Market(random))]);
     }
 
-    public static Bookings With(this Bookings data, Func<MarketDay, MarketDay> change) => data with { Markets = [.. data.Markets.Select(market => market.Select(change).ToArray())] };
+    public static Bookings With(this Bookings data, Func<MarketDay, MarketDay> change) =>
+        data with
+        {
+            Markets = [.. data.Markets.Select(market => market.Select(change).ToArray())],
+        };
 
     private static MarketDay[] Market(SeededRandom random)
     {
@@ -30,7 +34,13 @@ internal static class SimulatedBookings
         for (var day = 0; day < Days; day++)
         {
             double[] prices = [.. stocks.Select(stock => stock > 0 ? 40 + (120 * random.NextUniform()) : double.NaN)];
-            double[] shares = [.. prices.Select((price, j) => double.IsNaN(price) ? double.NegativeInfinity : Truth[j] - (Truth[day < 5 ? 2 : 3] * price))];
+            double[] shares =
+            [
+                .. prices.Select(
+                    (price, j) =>
+                        double.IsNaN(price) ? double.NegativeInfinity : Truth[j] - (Truth[day < 5 ? 2 : 3] * price)
+                ),
+            ];
             NestedDemand.Shares(shares, Truth[4], shares);
             var (time, searches, booked) = ((double)day / Days, 0, new int[2]);
             var rate = Math.Exp(Truth[5] + (Truth[6] * time) + (Truth[7] * time * time));

@@ -5,7 +5,15 @@ namespace Counteroffer.Model.Tests.CustomerCapital;
 
 public sealed class SearchEquilibriumTests
 {
-    private static readonly Economy Small = new() { Sizes = 12, ProductivityPoints = 3, EntryCost = 1, CostCurvature = 1.5, SeparationRate = 0.3, ExitRate = 0.2 };
+    private static readonly Economy Small = new()
+    {
+        Sizes = 12,
+        ProductivityPoints = 3,
+        EntryCost = 1,
+        CostCurvature = 1.5,
+        SeparationRate = 0.3,
+        ExitRate = 0.2,
+    };
 
     [Fact]
     public void RandomEconomiesMeetEveryEquation()
@@ -31,13 +39,24 @@ public sealed class SearchEquilibriumTests
                 EntrantsAreMedian = trial % 3 == 0,
                 Sizes = 60,
                 ProductivityPoints = 5,
-                Risk = trial % 4 == 0 ? new((Shocked)(trial / 4 % 2), MarkovChain.Of(0.5, 0.02, 3)) : AggregateRisk.None,
+                Risk =
+                    trial % 4 == 0 ? new((Shocked)(trial / 4 % 2), MarkovChain.Of(0.5, 0.02, 3)) : AggregateRisk.None,
             };
             var solved = PolicyIteration.Solve(economy);
 
             Assert.True(solved is not null, $"Trial {trial}");
             Assert.InRange(Check(solved).Largest(), 0, 1e-9);
-            Assert.All(ValueIteration.Equation(solved.States, solved.JointSurplus(solved.InactiveValues()), solved.InactiveValues(), solved.SearchGains).Excess, excess => Assert.InRange(excess, -1e-8, 1e-8));
+            Assert.All(
+                ValueIteration
+                    .Equation(
+                        solved.States,
+                        solved.JointSurplus(solved.InactiveValues()),
+                        solved.InactiveValues(),
+                        solved.SearchGains
+                    )
+                    .Excess,
+                excess => Assert.InRange(excess, -1e-8, 1e-8)
+            );
         }
     }
 
@@ -49,7 +68,9 @@ public sealed class SearchEquilibriumTests
         var economy = Small with { Risk = new(Shocked.Demand, MarkovChain.Of(0.2, 0.03, aggregateStates)) };
         var (fast, plain) = (PolicyIteration.Solve(economy)!, ValueIteration.Solve(economy)!);
 
-        Assert.All(fast.InactiveValues().Zip(plain.InactiveValues()), pair => Assert.Equal(pair.First, pair.Second, 1e-7));
+        Assert.All(fast.InactiveValues().Zip(plain.InactiveValues()), pair =>
+            Assert.Equal(pair.First, pair.Second, 1e-7)
+        );
         Assert.All(fast.Prices().Zip(plain.Prices()), pair => Assert.Equal(pair.First, pair.Second, 1e-7));
         Assert.InRange(Check(plain).Largest(), 0, 1e-8);
     }
@@ -80,8 +101,14 @@ public sealed class SearchEquilibriumTests
         Assert.All(searching, i =>
         {
             // Buyers are indifferent where θ^(γ − 1)(x − U) = c + rU.
-            double Gain(double promise) => Math.Pow((promise - inactive[0]) / (0.5 + (0.05 * inactive[0])), 0.7 / 0.3) * (joint[i + width] - joint[i] - promise);
-            Assert.Equal(BracketedSearch.Maximise(Gain, inactive[0], joint[i + width] - joint[i], 1e-8).At, promises[i + width], 1e-6);
+            double Gain(double promise) =>
+                Math.Pow((promise - inactive[0]) / (0.5 + (0.05 * inactive[0])), 0.7 / 0.3)
+                * (joint[i + width] - joint[i] - promise);
+            Assert.Equal(
+                BracketedSearch.Maximise(Gain, inactive[0], joint[i + width] - joint[i], 1e-8).At,
+                promises[i + width],
+                1e-6
+            );
         });
     }
 
@@ -90,23 +117,57 @@ public sealed class SearchEquilibriumTests
     {
         var solved = PolicyIteration.Solve(Small)!;
         var wrong = Check(new SearchEquilibrium(solved.States, solved.Surplus, [1.001 * solved.SearchGains[0]]));
-        var misplaced = EquilibriumCheck.Of(solved, [new Population(solved, [.. Population.Stationary(solved).Sellers.Select((sellers, i) => i == 4 ? 1.001 * sellers : sellers)])]);
+        var misplaced = EquilibriumCheck.Of(
+            solved,
+            [
+                new Population(
+                    solved,
+                    [
+                        .. Population
+                            .Stationary(solved)
+                            .Sellers.Select((sellers, i) => i == 4 ? 1.001 * sellers : sellers),
+                    ]
+                ),
+            ]
+        );
 
-        Assert.All([wrong.ValueEquation, wrong.FreeEntry, wrong.PromiseKeeping, wrong.SellerValue, misplaced.Flows, misplaced.Buyers], error => Assert.True(error > 1e-6));
+        Assert.All(
+            [
+                wrong.ValueEquation,
+                wrong.FreeEntry,
+                wrong.PromiseKeeping,
+                wrong.SellerValue,
+                misplaced.Flows,
+                misplaced.Buyers,
+            ],
+            error => Assert.True(error > 1e-6)
+        );
     }
 
     [Fact]
     public void TheUnitOfMoneyChangesNothingButPrices()
     {
-        double[] Moments(Economy economy) => FirmMoments.Of(Population.Stationary(PolicyIteration.Solve(economy)!), new())!;
-        var (usual, doubled) = (Moments(new()), Moments(new() { EntryCost = 0.4, CostScale = 0.5, SearchCost = 2 }));
+        double[] Moments(Economy economy) =>
+            FirmMoments.Of(Population.Stationary(PolicyIteration.Solve(economy)!), new())!;
+        var (usual, doubled) = (
+            Moments(new()),
+            Moments(
+                new()
+                {
+                    EntryCost = 0.4,
+                    CostScale = 0.5,
+                    SearchCost = 2,
+                }
+            )
+        );
 
         Assert.All(usual.Zip(doubled).SkipLast(1), pair => Assert.Equal(pair.First, pair.Second, 1e-10));
         Assert.Equal(2 * usual[^1], doubled[^1], 1e-10);
     }
 
     [Fact]
-    public void NoEquilibriumIsFoundWhereNoCustomerPays() => Assert.Null(PolicyIteration.Solve(Small with { CostScale = 50 }));
+    public void NoEquilibriumIsFoundWhereNoCustomerPays() =>
+        Assert.Null(PolicyIteration.Solve(Small with { CostScale = 50 }));
 
     [Theory]
     [InlineData(3)]
@@ -117,7 +178,9 @@ public sealed class SearchEquilibriumTests
 
         Assert.Equal(0.3, chain.Implied().Reversion, 1e-12);
         Assert.Equal(0.2, chain.Implied().Volatility, 1e-12);
-        Assert.All(chain.Stationary().Index(), chance => Assert.Equal(MathNet.Numerics.Distributions.Binomial.PMF(0.5, points - 1, chance.Index), chance.Item, 1e-12));
+        Assert.All(chain.Stationary().Index(), chance =>
+            Assert.Equal(MathNet.Numerics.Distributions.Binomial.PMF(0.5, points - 1, chance.Index), chance.Item, 1e-12)
+        );
     }
 
     [Fact]
@@ -127,5 +190,9 @@ public sealed class SearchEquilibriumTests
         Assert.InRange(MarkovChain.Of(0.3, 0.2, 9, 0.01).Implied().Volatility, 0, 0.005);
     }
 
-    private static EquilibriumCheck Check(SearchEquilibrium solved) => EquilibriumCheck.Of(solved, [.. solved.SearchGains.Select((_, state) => Population.Stationary(solved.In(state)))]);
+    private static EquilibriumCheck Check(SearchEquilibrium solved) =>
+        EquilibriumCheck.Of(
+            solved,
+            [.. solved.SearchGains.Select((_, state) => Population.Stationary(solved.In(state)))]
+        );
 }

@@ -4,7 +4,14 @@ namespace Counteroffer.Model.Tests.CustomerCapital;
 
 public sealed class TransitionTests
 {
-    private static readonly Economy Economy = new() { Sizes = 20, ProductivityPoints = 3, CostCurvature = 1.3, SeparationRate = 0.2, ExitRate = 0.1 };
+    private static readonly Economy Economy = new()
+    {
+        Sizes = 20,
+        ProductivityPoints = 3,
+        CostCurvature = 1.3,
+        SeparationRate = 0.2,
+        ExitRate = 0.1,
+    };
     private static readonly Population Start = Population.Stationary(PolicyIteration.Solve(Economy)!);
 
     [Fact]
@@ -25,11 +32,30 @@ public sealed class TransitionTests
     {
         // The stationary solver prices a shock that ends at the rate 0.5. To first order only its expected path matters.
         const double Size = 1e-5;
-        var risky = PolicyIteration.Solve(Economy with { Risk = new((Shocked)on, new([0, Math.Log(1 + Size)], [[0, 0], [0.5, 0]])) })!;
-        var (path, calm) = (Transition.After(Start, new((Shocked)on, Size, 0.5), 8)!, Start.Conduct.InactiveValues()[0]);
+        var risky = PolicyIteration.Solve(
+            Economy with
+            {
+                Risk = new(
+                    (Shocked)on,
+                    new(
+                        [0, Math.Log(1 + Size)],
+                        [
+                            [0, 0],
+                            [0.5, 0],
+                        ]
+                    )
+                ),
+            }
+        )!;
+        var (path, calm) = (
+            Transition.After(Start, new((Shocked)on, Size, 0.5), 8)!,
+            Start.Conduct.InactiveValues()[0]
+        );
 
         Assert.Equal((risky.InactiveValues()[1] - calm) / Size, (path[0].InactiveValue - calm) / Size, 1e-4);
-        Assert.All(risky.In(1).Prices().Zip(path[0].Population.Prices), pair => Assert.Equal(0, (pair.First - pair.Second) / Size, 1e-4));
+        Assert.All(risky.In(1).Prices().Zip(path[0].Population.Prices), pair =>
+            Assert.Equal(0, (pair.First - pair.Second) / Size, 1e-4)
+        );
         Assert.Equal(Math.Exp(-2), (path[40].InactiveValue - calm) / (path[0].InactiveValue - calm), 1e-4);
     }
 
@@ -38,7 +64,11 @@ public sealed class TransitionTests
     {
         var path = Transition.After(Start, new(Shocked.Demand, -0.01, 0.5), 2)!;
         double[] net = [.. path.Select(at => at.Population.Entries - at.Population.Exits)];
-        var simpson = net.Select((flow, k) => flow * (k is 0 or Transition.Intervals ? 1 : 2 + (2 * (k % 2)))).Sum() * 2 / Transition.Intervals / 3;
+        var simpson =
+            net.Select((flow, k) => flow * (k is 0 or Transition.Intervals ? 1 : 2 + (2 * (k % 2)))).Sum()
+            * 2
+            / Transition.Intervals
+            / 3;
 
         Assert.Equal(1, (path[^1].Population.Incumbents - Start.Incumbents) / simpson, 1e-3);
     }

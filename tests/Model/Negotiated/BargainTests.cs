@@ -25,14 +25,30 @@ public sealed class BargainTests
     [InlineData(2, 0.6)]
     public void TailsMatchPlay(int protocol, double nesting)
     {
-        var (industry, primitives, _) = Industries.Random((Protocol)protocol, products: 3, sellers: 2, nesting: nesting);
+        var (industry, primitives, _) = Industries.Random(
+            (Protocol)protocol,
+            products: 3,
+            sellers: 2,
+            nesting: nesting
+        );
         primitives = primitives with { TraitSds = [0], CostSd = 0 };
         var (surpluses, random) = (new double[3], new SeededRandom(2));
         primitives.Means(industry, 0, new double[3], new double[3], surpluses);
-        Purchase[] plays = [.. Enumerable.Range(0, 60_000).Select(_ => Negotiation.Play(industry, primitives, 0, random))];
+        Purchase[] plays =
+        [
+            .. Enumerable.Range(0, 60_000).Select(_ => Negotiation.Play(industry, primitives, 0, random)),
+        ];
         foreach (var (j, markup) in Enumerable.Range(0, 3).SelectMany(j => new[] { (j, 0), (j, 0.03), (j, 0.15) }))
         {
-            var tail = primitives.Bargain.OfProduct(j, surpluses, [0, 1, 0], primitives.Skill(j % 2, industry.Projects[0].BuyerSize), markup).Tail;
+            var tail = primitives
+                .Bargain.OfProduct(
+                    j,
+                    surpluses,
+                    [0, 1, 0],
+                    primitives.Skill(j % 2, industry.Projects[0].BuyerSize),
+                    markup
+                )
+                .Tail;
             var seen = plays.Average(play => play.Product == j && play.Price - play.Cost > markup ? 1.0 : 0);
             Assert.Equal(tail, seen, (4 * Math.Sqrt(tail * (1 - tail) / plays.Length)) + (1.0 / plays.Length));
         }
@@ -46,8 +62,17 @@ public sealed class BargainTests
         {
             var bargain = new Bargain((Protocol)Math.Max(0, (n % 6) - 3), 1, 0.05 + (0.95 * random.NextUniform()));
             double Mass() => ((12 * random.NextUniform()) - 3) / bargain.Nesting;
-            var (own, rivals, skill) = (Mass(), n % 7 == 0 ? double.NegativeInfinity : Mass(), 0.03 + (0.97 * random.NextUniform()));
-            var integral = SimpsonRule.IntegrateComposite(markup => bargain.OfSeller(own, rivals, skill, markup).Tail, 0, 30, 12_000);
+            var (own, rivals, skill) = (
+                Mass(),
+                n % 7 == 0 ? double.NegativeInfinity : Mass(),
+                0.03 + (0.97 * random.NextUniform())
+            );
+            var integral = SimpsonRule.IntegrateComposite(
+                markup => bargain.OfSeller(own, rivals, skill, markup).Tail,
+                0,
+                30,
+                12_000
+            );
             Assert.Equal(integral, ExpectedMarkup.OfSeller(bargain, own, rivals, skill), 1e-6 + (1e-5 * integral));
         }
     }
@@ -62,19 +87,26 @@ public sealed class BargainTests
         for (var n = 0; n < 40; n++)
         {
             double[] surpluses = [.. Enumerable.Range(0, 3).Select(_ => random.NextUniform()).OrderDescending()];
-            double[] skills = [.. surpluses.Select(_ => protocol == Protocol.TakeItOrLeaveIt ? 1 : 0.1 + (0.8 * random.NextUniform()))];
+            double[] skills =
+            [
+                .. surpluses.Select(_ => protocol == Protocol.TakeItOrLeaveIt ? 1 : 0.1 + (0.8 * random.NextUniform())),
+            ];
             var (outside, markups) = (surpluses[0] * random.NextUniform(), new double[] { 0.5, 0.5, 0.5 });
             for (var (round, moved) = (0, 1.0); round < 2000 && moved > 1e-7; round++)
             {
                 moved = 0;
                 for (var f = 0; f < 3; f++)
                 {
-                    var elsewhere = Math.Max(outside, Enumerable.Range(0, 3).Where(g => g != f).Max(g => surpluses[g] - markups[g]));
+                    var elsewhere = Math.Max(
+                        outside,
+                        Enumerable.Range(0, 3).Where(g => g != f).Max(g => surpluses[g] - markups[g])
+                    );
                     var disagreement = protocol == Protocol.RivalDisagreement ? elsewhere : outside;
 
                     // Ties go to the best product, so the others must undercut it.
                     var (low, high) = (0.0, Math.Max(0, surpluses[f] - elsewhere - (f == 0 ? 0 : 0.002)));
-                    double Nash(double markup) => Math.Pow(surpluses[f] - markup - disagreement, 1 - skills[f]) * Math.Pow(markup, skills[f]);
+                    double Nash(double markup) =>
+                        Math.Pow(surpluses[f] - markup - disagreement, 1 - skills[f]) * Math.Pow(markup, skills[f]);
                     while (high - low > 1e-9)
                     {
                         var (left, right) = (((2 * low) + high) / 3, (low + (2 * high)) / 3);
@@ -85,7 +117,11 @@ public sealed class BargainTests
                 }
             }
 
-            Assert.Equal(new Bargain(protocol, 1, 1).Markup(surpluses[0], surpluses[1], outside, skills[0]), markups[0], 1e-6);
+            Assert.Equal(
+                new Bargain(protocol, 1, 1).Markup(surpluses[0], surpluses[1], outside, skills[0]),
+                markups[0],
+                1e-6
+            );
             Assert.Equal(0, markups[1] + markups[2]);
         }
     }

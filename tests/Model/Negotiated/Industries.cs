@@ -6,15 +6,44 @@ namespace Counteroffer.Model.Tests.Negotiated;
 internal static class Industries
 {
     /// <summary>A seeded market in which every source of difference between projects and sellers is at work.</summary>
-    public static Population Random(Protocol protocol = Protocol.OutsideOption, int products = 6, int sellers = 3, int projects = 8, double nesting = 0.6, ulong seed = 1)
+    public static Population Random(
+        Protocol protocol = Protocol.OutsideOption,
+        int products = 6,
+        int sellers = 3,
+        int projects = 8,
+        double nesting = 0.6,
+        ulong seed = 1
+    )
     {
         var random = new SeededRandom(seed);
-        double[] Draw(int count, double from, double to) => [.. Enumerable.Range(0, count).Select(_ => from + ((to - from) * random.NextUniform()))];
+        double[] Draw(int count, double from, double to) =>
+            [.. Enumerable.Range(0, count).Select(_ => from + ((to - from) * random.NextUniform()))];
         var industry = new Industry
         {
-            Products = [.. Enumerable.Range(0, products).Select(j => new Product($"p{j}", j % sellers, random.NextUniform(), random.NextUniform(), Draw(1, -1, 1)))],
+            Products =
+            [
+                .. Enumerable
+                    .Range(0, products)
+                    .Select(j => new Product(
+                        $"p{j}",
+                        j % sellers,
+                        random.NextUniform(),
+                        random.NextUniform(),
+                        Draw(1, -1, 1)
+                    )),
+            ],
             Sellers = [.. Enumerable.Range(0, sellers).Select(f => new Seller($"s{f}", f))],
-            Projects = [.. Draw(projects, 1, 5).Select(quantity => new Project(0, quantity, random.NextUniform(), random.NextUniform(), 2 * random.NextUniform()))],
+            Projects =
+            [
+                .. Draw(projects, 1, 5)
+                    .Select(quantity => new Project(
+                        0,
+                        quantity,
+                        random.NextUniform(),
+                        random.NextUniform(),
+                        2 * random.NextUniform()
+                    )),
+            ],
             Traits = ["colour"],
             Tastes = [new Term("fit", Draw(projects, -1, 1), Draw(products, 0, 1))],
             Transport = [new Term("distance", Draw(projects, 1, 1), Draw(products, 1, 1), DistancePower: 1)],
@@ -40,6 +69,10 @@ internal static class Industries
     {
         double[] values = [.. simulated];
         var mean = values.Average();
-        Assert.Equal(expected, mean, 4 * Math.Sqrt(values.Average(value => (value - mean) * (value - mean)) / values.Length));
+        Assert.Equal(
+            expected,
+            mean,
+            4 * Math.Sqrt(values.Average(value => (value - mean) * (value - mean)) / values.Length)
+        );
     }
 }

@@ -15,12 +15,28 @@ public sealed class TradeTests
         var population = Industries.Random((Protocol)protocol, sellers: sellers);
         var (industry, random) = (population.Industry, new SeededRandom(5));
         var trade = Trade.Negotiated(ProjectSample.Draw(population, 8192, 1), Ownership.Of(industry));
-        var plays = Enumerable.Range(0, 100_000).Select(_ => random.NextUniform()).Select(new Lottery(population.Weights).At).ToArray()
-            .Select(i => (Bought: Negotiation.Play(industry, population.Primitives, i, random, out var surplus), Surplus: surplus, industry.Projects[i].Quantity)).ToArray();
+        var plays = Enumerable
+            .Range(0, 100_000)
+            .Select(_ => random.NextUniform())
+            .Select(new Lottery(population.Weights).At)
+            .ToArray()
+            .Select(i =>
+                (
+                    Bought: Negotiation.Play(industry, population.Primitives, i, random, out var surplus),
+                    Surplus: surplus,
+                    industry.Projects[i].Quantity
+                )
+            )
+            .ToArray();
         for (var j = 0; j < industry.Products.Count; j++)
         {
             Industries.AssertMean(trade.Shares[j], plays.Select(play => play.Bought.Product == j ? 1.0 : 0));
-            Industries.AssertMean(trade.Profits[j], plays.Select(play => play.Bought.Product == j ? play.Quantity * (play.Bought.Price - play.Bought.Cost) : 0));
+            Industries.AssertMean(
+                trade.Profits[j],
+                plays.Select(play =>
+                    play.Bought.Product == j ? play.Quantity * (play.Bought.Price - play.Bought.Cost) : 0
+                )
+            );
         }
 
         // The outside good alone is worth the mean of a Gumbel shock.
@@ -36,7 +52,12 @@ public sealed class TradeTests
         var ((industry, primitives, _), random) = (Industries.Random(), new SeededRandom(6));
         foreach (var (i, weight) in Population.FromPurchases(industry, primitives, 1).Weights.Index())
         {
-            Industries.AssertMean(1 / weight, Enumerable.Range(0, 20_000).Select(_ => Negotiation.Play(industry, primitives, i, random).Product < 0 ? 0 : 1.0));
+            Industries.AssertMean(
+                1 / weight,
+                Enumerable
+                    .Range(0, 20_000)
+                    .Select(_ => Negotiation.Play(industry, primitives, i, random).Product < 0 ? 0 : 1.0)
+            );
         }
     }
 
@@ -51,15 +72,40 @@ public sealed class TradeTests
         {
             double[] Slopes(Func<double, double, double> move)
             {
-                double[] At(double by) => Trade.Negotiated(
-                    sample with { Projects = [.. sample.Projects.Select(project => project with { Costs = [.. project.Costs.Select((cost, k) => k == j ? move(cost, by) : cost)] })] }, actual).Shares;
+                double[] At(double by) =>
+                    Trade
+                        .Negotiated(
+                            sample with
+                            {
+                                Projects =
+                                [
+                                    .. sample.Projects.Select(project =>
+                                        project with
+                                        {
+                                            Costs =
+                                            [
+                                                .. project.Costs.Select((cost, k) => k == j ? move(cost, by) : cost),
+                                            ],
+                                        }
+                                    ),
+                                ],
+                            },
+                            actual
+                        )
+                        .Shares;
                 return [.. At(Step).Zip(At(-Step), (up, down) => (up - down) / (2 * Step))];
             }
 
-            Assert.All(Slopes((cost, by) => cost * (1 + by)).Index(), slope => Assert.Equal(slope.Item / shares[slope.Index], found.Elasticities[j][slope.Index], 1e-6));
+            Assert.All(Slopes((cost, by) => cost * (1 + by)).Index(), slope =>
+                Assert.Equal(slope.Item / shares[slope.Index], found.Elasticities[j][slope.Index], 1e-6)
+            );
             var slopes = Slopes((cost, by) => cost + by);
             Assert.Equal(1 - (slopes.Sum() / slopes[j]), found.ToInside[j], 1e-6);
-            Assert.Equal(1 - (slopes.Where((_, k) => actual.Owners[k] == actual.Owners[j]).Sum() / slopes[j]), found.ToSameSeller[j], 1e-6);
+            Assert.Equal(
+                1 - (slopes.Where((_, k) => actual.Owners[k] == actual.Owners[j]).Sum() / slopes[j]),
+                found.ToSameSeller[j],
+                1e-6
+            );
         }
     }
 
@@ -70,16 +116,37 @@ public sealed class TradeTests
     [InlineData(4, 0.3)]
     public void NoSellerGainsByLeavingUniformPrices(int sellers, double nesting)
     {
-        var (sample, random) = (ProjectSample.Draw(Industries.Random(sellers: sellers, nesting: nesting), 256, 1), new SeededRandom(7));
-        foreach (var ownership in new[] { Ownership.Of(sample.Industry), Ownership.Of(sample.Industry).Merge([0, 1], efficiency: 0.02) })
+        var (sample, random) = (
+            ProjectSample.Draw(Industries.Random(sellers: sellers, nesting: nesting), 256, 1),
+            new SeededRandom(7)
+        );
+        foreach (
+            var ownership in new[]
+            {
+                Ownership.Of(sample.Industry),
+                Ownership.Of(sample.Industry).Merge([0, 1], efficiency: 0.02),
+            }
+        )
         {
             var found = UniformPrices.Solve(sample, ownership);
             Assert.True(found.Converged, $"residual {found.Residual}");
             Assert.False(found.InvitesDeviation(sample, ownership));
             foreach (var owner in ownership.Owners.Distinct())
             {
-                double Profit(double reach) => Trade.AtPrices(sample, ownership, [.. found.Prices.Select((price, j) => price + (ownership.Owners[j] == owner ? reach * random.NextNormal() : 0))])
-                    .Profits.Where((_, j) => ownership.Owners[j] == owner).Sum();
+                double Profit(double reach) =>
+                    Trade
+                        .AtPrices(
+                            sample,
+                            ownership,
+                            [
+                                .. found.Prices.Select(
+                                    (price, j) =>
+                                        price + (ownership.Owners[j] == owner ? reach * random.NextNormal() : 0)
+                                ),
+                            ]
+                        )
+                        .Profits.Where((_, j) => ownership.Owners[j] == owner)
+                        .Sum();
                 var profit = Profit(0);
                 Assert.All(Enumerable.Range(0, 24), n => Assert.True(Profit(Math.Pow(0.1, n % 4)) <= profit + 1e-12));
             }
@@ -93,7 +160,9 @@ public sealed class TradeTests
         var actual = Ownership.Of(sample.Industry);
         Assert.False(UniformPrices.Solve(sample, actual, maxIterations: 2).Converged);
         var found = UniformPrices.Solve(sample, actual);
-        Assert.True((found with { Prices = [.. found.Prices.Select(price => price + 0.3)] }).InvitesDeviation(sample, actual));
+        Assert.True(
+            (found with { Prices = [.. found.Prices.Select(price => price + 0.3)] }).InvitesDeviation(sample, actual)
+        );
     }
 
     [Theory]
@@ -103,7 +172,14 @@ public sealed class TradeTests
     public void AMergerOnlyMovesSurplusFromBuyersToItsParties(int protocol)
     {
         var population = Industries.Random((Protocol)protocol);
-        var sample = ProjectSample.Draw(population with { Primitives = population.Primitives with { SkillBySize = 0 } }, 256, 1);
+        var sample = ProjectSample.Draw(
+            population with
+            {
+                Primitives = population.Primitives with { SkillBySize = 0 },
+            },
+            256,
+            1
+        );
         var actual = Ownership.Of(sample.Industry);
         var (before, after) = (Trade.Negotiated(sample, actual), Trade.Negotiated(sample, actual.Merge([0, 1])));
         Assert.Equal(before.Shares, after.Shares);

@@ -19,10 +19,13 @@ public sealed class DirectPlayTests
         var rivals = RivalCosts(game, firms - 1, firms == 2 ? 400 : 32);
         foreach (var cost in new[] { 1 - sd, 1, 1 + sd })
         {
-            double Profit(double price) => rivals.Average(costs => ExpectedProfit(game, [cost, .. costs], [price, .. costs.Select(rule.Price)]));
+            double Profit(double price) =>
+                rivals.Average(costs => ExpectedProfit(game, [cost, .. costs], [price, .. costs.Select(rule.Price)]));
             var atEquilibrium = Profit(rule.Price(cost));
 
-            Assert.All([0.3, 0.8, 0.99, 1.01, 1.2, 3], factor => Assert.True(Profit(cost + (factor * rule.Markup(cost))) < atEquilibrium));
+            Assert.All([0.3, 0.8, 0.99, 1.01, 1.2, 3], factor =>
+                Assert.True(Profit(cost + (factor * rule.Markup(cost))) < atEquilibrium)
+            );
             Assert.True(Profit(oneStage.Price(cost)) < atEquilibrium);
         }
     }
@@ -38,7 +41,12 @@ public sealed class DirectPlayTests
         var rule = Games.Refined(game, Market.Of(2)).Rule(0, 0);
         var rivals = RivalCosts(game, 1, 4000);
 
-        var best = Maximise(price => rivals.Average(costs => ExpectedProfit(game, [cost, costs[0]], [price, rule.Price(costs[0])])), rule.Price(cost) - 0.01, rule.Price(cost) + 0.01, 16);
+        var best = Maximise(
+            price => rivals.Average(costs => ExpectedProfit(game, [cost, costs[0]], [price, rule.Price(costs[0])])),
+            rule.Price(cost) - 0.01,
+            rule.Price(cost) + 0.01,
+            16
+        );
 
         Assert.Equal(1, (best - cost) / rule.Markup(cost), 5e-5);
     }
@@ -48,7 +56,10 @@ public sealed class DirectPlayTests
     [InlineData(2.5, true)]
     public void OutcomesAreTheMeansOfPlayedBuyers(double? delta, bool shoppers)
     {
-        var game = Games.Equal(2, 0.6, 0.4, deltaWithOutside: delta) with { Shoppers = shoppers ? new Shoppers(3, 1) : null };
+        var game = Games.Equal(2, 0.6, 0.4, deltaWithOutside: delta) with
+        {
+            Shoppers = shoppers ? new Shoppers(3, 1) : null,
+        };
         var equilibrium = Games.Solve(game, Market.Of(3));
         var outcomes = Outcomes.Of(equilibrium, new DrawPlan(equilibrium.Market.Lineups, 8192, 8, 2));
         var random = new SeededRandom(3);
@@ -58,21 +69,36 @@ public sealed class DirectPlayTests
         AssertMean(outcomes.All.Profit, buyers.Select(b => b.Chosen < 0 ? 0 : Paid(b) - b.Costs[b.Chosen]));
         AssertMean(outcomes.All.MeanPricePaid, buyers.Where(b => b.Chosen >= 0).Select(Paid));
         AssertMean(outcomes.All.PurchaseRate, buyers.Select(b => b.Chosen < 0 ? 0.0 : 1));
-        AssertMean(outcomes.MeanImprovement, buyers.Where(b => b.Asked >= 0).Select(b => b.Prices[b.Asked] - b.ExternalPrice));
-        AssertMean(outcomes.ShareImproved, buyers.Where(b => b.Asked >= 0).Select(b => b.ExternalPrice < b.Prices[b.Asked] ? 1.0 : 0));
+        AssertMean(
+            outcomes.MeanImprovement,
+            buyers.Where(b => b.Asked >= 0).Select(b => b.Prices[b.Asked] - b.ExternalPrice)
+        );
+        AssertMean(
+            outcomes.ShareImproved,
+            buyers.Where(b => b.Asked >= 0).Select(b => b.ExternalPrice < b.Prices[b.Asked] ? 1.0 : 0)
+        );
     }
 
     private static void AssertMean(double expected, IEnumerable<double> values)
     {
         var statistics = new MathNet.Numerics.Statistics.RunningStatistics(values);
-        Assert.Equal(expected, statistics.Mean, (3.5 * statistics.StandardDeviation / Math.Sqrt(statistics.Count)) + 1e-12);
+        Assert.Equal(
+            expected,
+            statistics.Mean,
+            (3.5 * statistics.StandardDeviation / Math.Sqrt(statistics.Count)) + 1e-12
+        );
     }
 
     private static double[][] RivalCosts(OfferGame game, int rivals, int pointsEach)
     {
         var cost = game.Firms[0].Cost;
-        double[] line = [.. Enumerable.Range(0, pointsEach).Select(i => Normal.InvCDF(cost.Mean, cost.Sd, (i + 0.5) / pointsEach))];
-        return rivals == 1 ? [.. line.Select(x => new[] { x })] : [.. line.SelectMany(x => line.Select(y => new[] { x, y }))];
+        double[] line =
+        [
+            .. Enumerable.Range(0, pointsEach).Select(i => Normal.InvCDF(cost.Mean, cost.Sd, (i + 0.5) / pointsEach)),
+        ];
+        return rivals == 1
+            ? [.. line.Select(x => new[] { x })]
+            : [.. line.SelectMany(x => line.Select(y => new[] { x, y }))];
     }
 
     // Firm 0's profit, over whether and whom the buyer asks. The asked firm searches for its best price.
@@ -90,7 +116,8 @@ public sealed class DirectPlayTests
                 },
                 costs[asked],
                 prices[asked],
-                36);
+                36
+            );
             total += game.Lambda / prices.Length * Profit(0, final);
         }
 
@@ -108,5 +135,6 @@ public sealed class DirectPlayTests
         }
     }
 
-    private static double Maximise(Func<double, double> f, double low, double high, int steps) => BracketedSearch.Maximise(f, low, high, (high - low) * Math.Pow(0.62, steps)).At;
+    private static double Maximise(Func<double, double> f, double low, double high, int steps) =>
+        BracketedSearch.Maximise(f, low, high, (high - low) * Math.Pow(0.62, steps)).At;
 }

@@ -23,7 +23,11 @@ public sealed class InvarianceTests
             Shoppers = game.Shoppers is { } shoppers ? shoppers with { Alpha = shoppers.Alpha / 1e4 } : null,
         };
 
-        Games.AssertClose(Games.Markups(Games.Solve(game, market)), Games.Markups(Games.Solve(cents, market)).Select(markup => markup / 1e4), Exact);
+        Games.AssertClose(
+            Games.Markups(Games.Solve(game, market)),
+            Games.Markups(Games.Solve(cents, market)).Select(markup => markup / 1e4),
+            Exact
+        );
     }
 
     [Theory]
@@ -31,9 +35,15 @@ public sealed class InvarianceTests
     public void WithoutAnOutsideOptionACommonShiftInCostsLeavesMarkups(int number)
     {
         var (game, market) = RandomMarkets.Number(number);
-        game = WithCosts(game with { OutsideOption = false }, cost => cost is LognormalCost ? new NormalCost(cost.Mean, cost.Sd) : cost);
+        game = WithCosts(game with { OutsideOption = false }, cost =>
+            cost is LognormalCost ? new NormalCost(cost.Mean, cost.Sd) : cost
+        );
 
-        Games.AssertClose(Games.Markups(Games.Solve(game, market)), Games.Markups(Games.Solve(WithCosts(game, cost => cost with { Mean = cost.Mean + 300 }), market)), Exact);
+        Games.AssertClose(
+            Games.Markups(Games.Solve(game, market)),
+            Games.Markups(Games.Solve(WithCosts(game, cost => cost with { Mean = cost.Mean + 300 }), market)),
+            Exact
+        );
     }
 
     [Theory]
@@ -43,7 +53,11 @@ public sealed class InvarianceTests
         var (game, market) = RandomMarkets.Number(number);
         var solver = EquilibriumSolver.For(game, market, 1);
 
-        Games.AssertClose(Games.Markups(solver.Solve(game with { Shoppers = null })), Games.Markups(solver.Solve(game with { Shoppers = new Shoppers(game.Alpha, 0) })), Exact);
+        Games.AssertClose(
+            Games.Markups(solver.Solve(game with { Shoppers = null })),
+            Games.Markups(solver.Solve(game with { Shoppers = new Shoppers(game.Alpha, 0) })),
+            Exact
+        );
     }
 
     [Theory]
@@ -62,7 +76,13 @@ public sealed class InvarianceTests
     public void UnequalFirmsWithEqualParametersAreEqualFirms(int number)
     {
         var (game, market) = RandomMarkets.Number(number);
-        var alike = Refine(game with { Firms = [game.Firms[0], game.Firms[0]] }, Market.Of(1, market.Lineups[0].Size - 1));
+        var alike = Refine(
+            game with
+            {
+                Firms = [game.Firms[0], game.Firms[0]],
+            },
+            Market.Of(1, market.Lineups[0].Size - 1)
+        );
         var equal = Refine(game with { Firms = [game.Firms[0]] }, Market.Of(market.Lineups[0].Size));
 
         Assert.All([0, 1], type => AssertAgree(equal, alike, type));
@@ -73,7 +93,10 @@ public sealed class InvarianceTests
     {
         var game = Games.Equal(3, 0.8, 0.3);
 
-        Assert.Equal(Games.Markups(Games.Solve(game with { Lambda = 0 }, Market.Of(3))), Games.Markups(Games.Solve(game with { Ban = true }, Market.Of(3))));
+        Assert.Equal(
+            Games.Markups(Games.Solve(game with { Lambda = 0 }, Market.Of(3))),
+            Games.Markups(Games.Solve(game with { Ban = true }, Market.Of(3)))
+        );
     }
 
     [Fact]
@@ -85,15 +108,23 @@ public sealed class InvarianceTests
         Games.AssertClose(Games.Markups(Games.Solve(game, Market.Of(5))), Games.Markups(both, lineup: 1), Exact);
     }
 
-    private static Refinement Refine(OfferGame game, Market market) => Refinement.Solve(game, market, 1, accuracy: 0.01);
+    private static Refinement Refine(OfferGame game, Market market) =>
+        Refinement.Solve(game, market, 1, accuracy: 0.01);
 
     // On other draws, two solutions agree within the errors that they report.
     private static void AssertAgree(Refinement one, Refinement other, int otherType)
     {
         Assert.InRange(one.MarkupError + other.MarkupError, 0, 0.02);
-        Games.AssertClose(Games.Markups(one.Equilibrium), Games.Markups(other.Equilibrium, otherType), one.MarkupError + other.MarkupError + Exact);
+        Games.AssertClose(
+            Games.Markups(one.Equilibrium),
+            Games.Markups(other.Equilibrium, otherType),
+            one.MarkupError + other.MarkupError + Exact
+        );
     }
 
     private static OfferGame WithCosts(OfferGame game, Func<CostDistribution, CostDistribution> change) =>
-        game with { Firms = [.. game.Firms.Select(firm => firm with { Cost = change(firm.Cost) })] };
+        game with
+        {
+            Firms = [.. game.Firms.Select(firm => firm with { Cost = change(firm.Cost) })],
+        };
 }

@@ -22,22 +22,40 @@ internal static class RandomMarkets
             Alpha = alpha,
             Lambda = Uniform(0, 0.95),
             OutsideOption = outside,
-            Firms = [.. Enumerable.Range(0, groups).Select(group => group == 0
-                ? new FirmType("A", level, Cost(family, 1, sd))
-                : new FirmType($"{(char)('A' + group)}", level + Uniform(-1, 1), Cost(family, 1 + (sd * Uniform(-0.5, 0.5)), sd * Uniform(0.6, 1))))],
+            Firms =
+            [
+                .. Enumerable
+                    .Range(0, groups)
+                    .Select(group =>
+                        group == 0
+                            ? new FirmType("A", level, Cost(family, 1, sd))
+                            : new FirmType(
+                                $"{(char)('A' + group)}",
+                                level + Uniform(-1, 1),
+                                Cost(family, 1 + (sd * Uniform(-0.5, 0.5)), sd * Uniform(0.6, 1))
+                            )
+                    ),
+            ],
         };
 
         // With an outside option α_s moves the level of utility too, so it stays where a shopper might still buy.
         var shopperAlpha = alpha * LogUniform(0.7, 4);
-        var tastes = new Shoppers(outside ? Math.Clamp(shopperAlpha, alpha - 3, alpha + 3) : shopperAlpha, Uniform(0, 4));
-        return (shoppers ? game with { Shoppers = tastes } : game, Market.Of([.. Enumerable.Range(0, groups).Select(group => (firms + group) / groups)]));
+        var tastes = new Shoppers(
+            outside ? Math.Clamp(shopperAlpha, alpha - 3, alpha + 3) : shopperAlpha,
+            Uniform(0, 4)
+        );
+        return (
+            shoppers ? game with { Shoppers = tastes } : game,
+            Market.Of([.. Enumerable.Range(0, groups).Select(group => (firms + group) / groups)])
+        );
     }
 
-    private static CostDistribution Cost(int family, double mean, double sd) => family switch
-    {
-        0 => new NormalCost(mean, sd),
-        1 => new LognormalCost(mean, sd),
-        2 => TabulatedCost.Uniform(0, 1) with { Mean = mean, Sd = sd },
-        _ => TabulatedCost.FromQuantiles([0, 0.1, 0.5, 0.8, 1], [0, 1.5, 2.2, 3, 6]) with { Mean = mean, Sd = sd },
-    };
+    private static CostDistribution Cost(int family, double mean, double sd) =>
+        family switch
+        {
+            0 => new NormalCost(mean, sd),
+            1 => new LognormalCost(mean, sd),
+            2 => TabulatedCost.Uniform(0, 1) with { Mean = mean, Sd = sd },
+            _ => TabulatedCost.FromQuantiles([0, 0.1, 0.5, 0.8, 1], [0, 1.5, 2.2, 3, 6]) with { Mean = mean, Sd = sd },
+        };
 }

@@ -20,7 +20,11 @@ public sealed class SolverTests
     {
         var equilibrium = Games.Solve(Games.Equal(2, lambda, 0.3, deltaWithOutside: 4), Market.Of(1));
 
-        Games.AssertClose(new[] { 0.4, 0.7, 1, 1.3, 1.6 }.Select(cost => (1 + WrightOmega.Of(4 - (2 * cost) - 1)) / 2), Games.Markups(equilibrium), 1e-5);
+        Games.AssertClose(
+            new[] { 0.4, 0.7, 1, 1.3, 1.6 }.Select(cost => (1 + WrightOmega.Of(4 - (2 * cost) - 1)) / 2),
+            Games.Markups(equilibrium),
+            1e-5
+        );
     }
 
     [Fact]
@@ -29,7 +33,13 @@ public sealed class SolverTests
         var game = Games.Equal(2, 0.5, 0.3, deltaWithOutside: 4);
         var solver = EquilibriumSolver.For(game, Market.Of(1), 1);
 
-        Assert.All([-9.0, 8], cost => Assert.Equal(cost + ((1 + WrightOmega.Of(3 - (2 * cost))) / 2), solver.Price(solver.Solve(game), 0, 0, cost), 1e-7));
+        Assert.All([-9.0, 8], cost =>
+            Assert.Equal(
+                cost + ((1 + WrightOmega.Of(3 - (2 * cost))) / 2),
+                solver.Price(solver.Solve(game), 0, 0, cost),
+                1e-7
+            )
+        );
     }
 
     [Fact]
@@ -50,7 +60,10 @@ public sealed class SolverTests
         var game = Games.Equal(3, 0.6, 0.4);
         var solver = EquilibriumSolver.For(game, Market.Of(4), 1);
         double Slope(double step) =>
-            (solver.Solve(game with { Alpha = 3 + step }).Rule(0, 0).Markup(1) - solver.Solve(game with { Alpha = 3 - step }).Rule(0, 0).Markup(1)) / (2 * step);
+            (
+                solver.Solve(game with { Alpha = 3 + step }).Rule(0, 0).Markup(1)
+                - solver.Solve(game with { Alpha = 3 - step }).Rule(0, 0).Markup(1)
+            ) / (2 * step);
 
         Assert.Equal(1, Slope(1e-3) / Slope(1e-6), 1e-5);
     }

@@ -10,14 +10,21 @@ public sealed class PostedPriceTests
     private static readonly Fare[] Menu = [new(1, 1), new(1.6, 3), new(2.3), new(3.2)];
 
     private static readonly Season Mixed = new(
-        ["A", "B"], [new("a", 0, 3, 1.2, 0.3), new("b", 1, 4, 1), new("c", 0, 2, 0.4)], [new(1, 5, 1.2), new(0.5, 0, 1), new(1.5, 4, 0.9), new(1, 6, 0.7)], 0.3);
+        ["A", "B"],
+        [new("a", 0, 3, 1.2, 0.3), new("b", 1, 4, 1), new("c", 0, 2, 0.4)],
+        [new(1, 5, 1.2), new(0.5, 0, 1), new(1.5, 4, 0.9), new(1, 6, 0.7)],
+        0.3
+    );
 
     [Theory]
     [InlineData(10, 3)]
     [InlineData(3000, 800)]
     public void OneGoodSellsAPoissonNumberUpToItsStock(double arrivals, int stock)
     {
-        var (share, outcomes) = (1 / (1 + Math.E), UniformPricing.At(new(["A"], [new("a", 0, stock, 1)], [new(1, arrivals, 0.5)], 0), 4));
+        var (share, outcomes) = (
+            1 / (1 + Math.E),
+            UniformPricing.At(new(["A"], [new("a", 0, stock, 1)], [new(1, arrivals, 0.5)], 0), 4)
+        );
         var sales = Enumerable.Range(0, stock).Sum(k => 1 - Poisson.CDF(arrivals * share, k));
         Assert.Equal(4 * sales, outcomes.Revenues[0], 1e-7);
         Assert.Equal(stock - sales, outcomes.Left[0], 1e-7);
@@ -30,7 +37,12 @@ public sealed class PostedPriceTests
     {
         // With δ = 2, p = 1 / (1 − s) holds at p = 2 for one good; for two, δ = 1.5 gives s = 1/3 and p = 1.5.
         Assert.Equal(2, UniformPricing.Solve(new(["A"], [new("a", 0, 25, 2)], [new(1, 3, 1)], 0)).Prices[0], 1e-6);
-        Assert.All(UniformPricing.Solve(new(["A", "B"], [new("a", 0, 20, 1.5), new("b", 1, 20, 1.5)], [new(1, 3, 1)], 0)).Prices, price => Assert.Equal(1.5, price, 1e-6));
+        Assert.All(
+            UniformPricing
+                .Solve(new(["A", "B"], [new("a", 0, 20, 1.5), new("b", 1, 20, 1.5)], [new(1, 3, 1)], 0))
+                .Prices,
+            price => Assert.Equal(1.5, price, 1e-6)
+        );
     }
 
     [Fact]
@@ -42,7 +54,9 @@ public sealed class PostedPriceTests
         foreach (var x in factors)
         {
             Assert.True(UniformPricing.At(Mixed, p[0], p[1] * x, p[2]).Revenues[1] <= revenues[1] + 1e-11);
-            Assert.All(factors.Select(y => UniformPricing.At(Mixed, p[0] * x, p[1], p[2] * y).Revenues), other => Assert.True(other[0] + other[2] <= revenues[0] + revenues[2] + 1e-11));
+            Assert.All(factors.Select(y => UniformPricing.At(Mixed, p[0] * x, p[1], p[2] * y).Revenues), other =>
+                Assert.True(other[0] + other[2] <= revenues[0] + revenues[2] + 1e-11)
+            );
         }
     }
 
@@ -50,7 +64,9 @@ public sealed class PostedPriceTests
     public void UniformPricesThatCycleAreNotReported()
     {
         // Near-perfect substitutes with stocks that bind: Edgeworth's case.
-        var solution = UniformPricing.Solve(new(["A", "B"], [new("a", 0, 8, 3), new("b", 1, 8, 3)], [new(1, 12, 1)], 0.99));
+        var solution = UniformPricing.Solve(
+            new(["A", "B"], [new("a", 0, 8, 3), new("b", 1, 8, 3)], [new(1, 12, 1)], 0.99)
+        );
         Assert.Null(solution.Outcomes);
         Assert.Contains("no equilibrium", solution.Failure, StringComparison.Ordinal);
     }
@@ -63,24 +79,40 @@ public sealed class PostedPriceTests
     public void AFirmWithOneUnitPostsTheBestFareForItsBelief(bool lagged, bool expiring)
     {
         double[] menu = [.. Enumerable.Range(0, 30).Select(k => 0.5 + (0.15 * k))];
-        var season = new Season(["A", "B"], [new("a", 0, 1, 1, 0.2), new("b", 1, 2, 2)], [new(1, 4, 1.1), new(2, 3, 0.9), new(1, 5, 0.8)], 0);
+        var season = new Season(
+            ["A", "B"],
+            [new("a", 0, 1, 1, 0.2), new("b", 1, 2, 2)],
+            [new(1, 4, 1.1), new(2, 3, 0.9), new(1, 5, 0.8)],
+            0
+        );
 
         // The floor rises twice, and the top of the menu goes too.
         double[][] menus = expiring ? [menu, menu[6..], menu[15..26]] : [menu, menu, menu];
-        var heuristic = new FareHeuristic(season, [.. menu.Reverse().Select(fare => new Fare(fare, menus.Count(open => open.Contains(fare))))], lagged ? FareBelief.Lagged : FareBelief.Deterministic);
+        var heuristic = new FareHeuristic(
+            season,
+            [.. menu.Reverse().Select(fare => new Fare(fare, menus.Count(open => open.Contains(fare))))],
+            lagged ? FareBelief.Lagged : FareBelief.Deterministic
+        );
         foreach (var last in menu.Append(double.PositiveInfinity))
         {
             var later = 0.0;
             for (var period = 2; period >= 0; period--)
             {
                 var (length, arrivals, alpha) = season.Periods[period];
-                var rival = !lagged ? menus[period][0] : double.IsFinite(last) ? Math.Clamp(last, menus[period][0], menus[period][^1]) : last;
-                (later, var best) = menus[period].Max(fare =>
-                {
-                    var rate = arrivals * Math.Exp(1 - (alpha * fare)) / (1 + Math.Exp(1 - (alpha * fare)) + Math.Exp(2 - (alpha * rival)));
-                    var kept = Math.Exp(-(rate + 0.2) * length);
-                    return (((1 - kept) * rate / (rate + 0.2) * fare) + (kept * later), fare);
-                });
+                var rival =
+                    !lagged ? menus[period][0]
+                    : double.IsFinite(last) ? Math.Clamp(last, menus[period][0], menus[period][^1])
+                    : last;
+                (later, var best) = menus[period]
+                    .Max(fare =>
+                    {
+                        var rate =
+                            arrivals
+                            * Math.Exp(1 - (alpha * fare))
+                            / (1 + Math.Exp(1 - (alpha * fare)) + Math.Exp(2 - (alpha * rival)));
+                        var kept = Math.Exp(-(rate + 0.2) * length);
+                        return (((1 - kept) * rate / (rate + 0.2) * fare) + (kept * later), fare);
+                    });
                 Assert.Equal([best, double.PositiveInfinity], heuristic.Fares(period, [1, 0], [menu[3], last]));
             }
         }
@@ -88,13 +120,35 @@ public sealed class PostedPriceTests
 
     [Fact]
     public void AnExpiredFareIsNotPostedEvenWhenNobodyComes() =>
-        Assert.Equal([1.6, 1.6, 1.6], new FareHeuristic(Mixed with { Periods = [new(1, 5, 1), new(1, 0, 1)], Goods = [.. Mixed.Goods.Select(good => good with { OutsideRate = 0 })] }, Menu, FareBelief.Lagged).Fares(1, [1, 1, 1], [1, 1, 1]));
+        Assert.Equal(
+            [1.6, 1.6, 1.6],
+            new FareHeuristic(
+                Mixed with
+                {
+                    Periods = [new(1, 5, 1), new(1, 0, 1)],
+                    Goods = [.. Mixed.Goods.Select(good => good with { OutsideRate = 0 })],
+                },
+                Menu,
+                FareBelief.Lagged
+            ).Fares(1, [1, 1, 1], [1, 1, 1])
+        );
 
     [Fact]
     public void WithFineFaresAndPeriodsALoneFirmNearlyEarnsTheOptimum()
     {
-        var season = new Season(["A"], [new("a", 0, 3, 1), new("b", 0, 2, 0.5, 0.4)], [.. Enumerable.Repeat(new Period(0.025, 10, 1), 40)], 0.3);
-        var earned = new FareHeuristic(season, [.. Enumerable.Range(0, 14).Select(k => new Fare(1.2 + (0.2 * k)))], FareBelief.Lagged).Outcomes().Revenues.Sum();
+        var season = new Season(
+            ["A"],
+            [new("a", 0, 3, 1), new("b", 0, 2, 0.5, 0.4)],
+            [.. Enumerable.Repeat(new Period(0.025, 10, 1), 40)],
+            0.3
+        );
+        var earned = new FareHeuristic(
+            season,
+            [.. Enumerable.Range(0, 14).Select(k => new Fare(1.2 + (0.2 * k)))],
+            FareBelief.Lagged
+        )
+            .Outcomes()
+            .Revenues.Sum();
         Assert.InRange(earned / DynamicSolver.Solve(season, Regime.SingleFirm).Outcomes!.Revenues.Sum(), 0.995, 1);
     }
 
@@ -103,14 +157,28 @@ public sealed class PostedPriceTests
     [InlineData(false)]
     public void SimulatedSeasonsAgreeWithTheHeuristicsExpectations(bool lagged)
     {
-        var (heuristic, random) = (new FareHeuristic(Mixed, Menu, lagged ? FareBelief.Lagged : FareBelief.Deterministic), new SeededRandom(5));
+        var (heuristic, random) = (
+            new FareHeuristic(Mixed, Menu, lagged ? FareBelief.Lagged : FareBelief.Deterministic),
+            new SeededRandom(5)
+        );
         var exact = heuristic.Outcomes();
-        double[] expected = [.. exact.Revenues, .. exact.Sales, .. exact.Left, .. exact.SellOuts, exact.ConsumerSurplus];
+        double[] expected =
+        [
+            .. exact.Revenues,
+            .. exact.Sales,
+            .. exact.Left,
+            .. exact.SellOuts,
+            exact.ConsumerSurplus,
+        ];
         var seasons = Enumerable.Range(0, 40000).Select(_ => Simulate(Mixed, heuristic, random)).ToArray();
         foreach (var (i, value) in expected.Index())
         {
             var mean = seasons.Average(one => one[i]);
-            Assert.Equal(value, mean, 4 * Math.Sqrt(seasons.Average(one => Math.Pow(one[i] - mean, 2)) / seasons.Length));
+            Assert.Equal(
+                value,
+                mean,
+                4 * Math.Sqrt(seasons.Average(one => Math.Pow(one[i] - mean, 2)) / seasons.Length)
+            );
         }
     }
 
@@ -122,9 +190,28 @@ public sealed class PostedPriceTests
         {
             var season = new Season(
                 ["A", "B"],
-                [.. Enumerable.Range(0, 2 + random.NextIndex(2)).Select(j => new Good("", j % 2, 1 + random.NextIndex(4), 2 * random.NextUniform(), random.NextIndex(2) * random.NextUniform() / 2))],
-                [.. Enumerable.Range(0, 3).Select(_ => new Period(0.5 + random.NextUniform(), 6 * random.NextUniform(), 0.5 + random.NextUniform()))],
-                0.5 * random.NextUniform());
+                [
+                    .. Enumerable
+                        .Range(0, 2 + random.NextIndex(2))
+                        .Select(j => new Good(
+                            "",
+                            j % 2,
+                            1 + random.NextIndex(4),
+                            2 * random.NextUniform(),
+                            random.NextIndex(2) * random.NextUniform() / 2
+                        )),
+                ],
+                [
+                    .. Enumerable
+                        .Range(0, 3)
+                        .Select(_ => new Period(
+                            0.5 + random.NextUniform(),
+                            6 * random.NextUniform(),
+                            0.5 + random.NextUniform()
+                        )),
+                ],
+                0.5 * random.NextUniform()
+            );
             var bound = DynamicSolver.Solve(season, Regime.Planner).Outcomes!.Welfare;
             SeasonOutcomes?[] others =
             [
@@ -141,13 +228,22 @@ public sealed class PostedPriceTests
     /// <summary>One season of three goods, buyer by buyer.</summary>
     private static double[] Simulate(Season season, FareHeuristic heuristic, SeededRandom random)
     {
-        var (stocks, revenues, sales, surplus) = (season.Goods.Select(good => good.Capacity).ToArray(), new double[3], new double[3], 0.0);
+        var (stocks, revenues, sales, surplus) = (
+            season.Goods.Select(good => good.Capacity).ToArray(),
+            new double[3],
+            new double[3],
+            0.0
+        );
         double[]? fares = null;
         foreach (var (period, (length, arrivals, alpha)) in season.Periods.Index())
         {
             var posted = fares = heuristic.Fares(period, stocks, fares);
             var rate = arrivals + season.Goods.Sum(good => good.OutsideRate);
-            for (var time = -Math.Log(random.NextUniform()) / rate; time < length; time -= Math.Log(random.NextUniform()) / rate)
+            for (
+                var time = -Math.Log(random.NextUniform()) / rate;
+                time < length;
+                time -= Math.Log(random.NextUniform()) / rate
+            )
             {
                 if (random.NextUniform() * rate > arrivals)
                 {
@@ -156,7 +252,13 @@ public sealed class PostedPriceTests
                     continue;
                 }
 
-                double[] weights = [.. season.Goods.Select((good, j) => stocks[j] > 0 ? Math.Exp((good.Utility - (alpha * posted[j])) / (1 - season.Nesting)) : 0)];
+                double[] weights =
+                [
+                    .. season.Goods.Select(
+                        (good, j) =>
+                            stocks[j] > 0 ? Math.Exp((good.Utility - (alpha * posted[j])) / (1 - season.Nesting)) : 0
+                    ),
+                ];
                 var nest = Math.Pow(weights.Sum(), 1 - season.Nesting);
                 surplus += Math.Log(1 + nest) / alpha;
                 if (random.NextUniform() < nest / (1 + nest))

@@ -5,15 +5,45 @@ namespace Counteroffer.Model.Tests.Procurement;
 
 public sealed class ScreeningTests
 {
-    internal static readonly Project Example = new(7, 3, 1, [new("a", 0, 0.3, 0.5), new("b", 1, 0.4, 0.35), new("c", 3, 0.3, 0.15)]);
+    internal static readonly Project Example = new(
+        7,
+        3,
+        1,
+        [new("a", 0, 0.3, 0.5), new("b", 1, 0.4, 0.35), new("c", 3, 0.3, 0.15)]
+    );
 
     [Fact]
     public void TheMenuAndTheSearchMatchAWorkedExample()
     {
-        var (menu, intensity, benefit, _, _) = new Purchasing(Example, 0.4, 0, 0.3, 0, 0).Decide(new Screening(Example), 0.4);
+        var (menu, intensity, benefit, _, _) = new Purchasing(Example, 0.4, 0, 0.3, 0, 0).Decide(
+            new Screening(Example),
+            0.4
+        );
 
-        double[] found = [.. menu.Margins, menu.OtherBasePrice, menu.FixedBasePrice(1), menu.FixedBasePrice(3), menu.Transfer(1), menu.Transfer(3), intensity, benefit];
-        double[] expected = [-0.587787, 0.080043, 0.287682, 10.134231, 9.798654, 7.514038, 11.065191, 8.975469, 3.677501, 1.411941];
+        double[] found =
+        [
+            .. menu.Margins,
+            menu.OtherBasePrice,
+            menu.FixedBasePrice(1),
+            menu.FixedBasePrice(3),
+            menu.Transfer(1),
+            menu.Transfer(3),
+            intensity,
+            benefit,
+        ];
+        double[] expected =
+        [
+            -0.587787,
+            0.080043,
+            0.287682,
+            10.134231,
+            9.798654,
+            7.514038,
+            11.065191,
+            8.975469,
+            3.677501,
+            1.411941,
+        ];
         Assert.All(expected.Zip(found), pair => Assert.Equal(pair.First, pair.Second, 5e-7));
     }
 
@@ -26,8 +56,16 @@ public sealed class ScreeningTests
         var informed = 7.8 + (Math.Pow(0.6, bids) * (11.3 - 7.8));
 
         Assert.Equal(informed, screening.For(0.4, Contracting.FullInformation).Transfer(bids), 1e-12);
-        Assert.Equal(informed + (Math.Pow(0.6, bids - 1) * 0.4 * 3), screening.For(0.4, Contracting.FixedPrice).Transfer(bids), 1e-12);
-        Assert.InRange(screening.For(0.4).Transfer(bids), informed + 1e-3, screening.For(0.4, Contracting.FixedPrice).Transfer(bids) - 1e-3);
+        Assert.Equal(
+            informed + (Math.Pow(0.6, bids - 1) * 0.4 * 3),
+            screening.For(0.4, Contracting.FixedPrice).Transfer(bids),
+            1e-12
+        );
+        Assert.InRange(
+            screening.For(0.4).Transfer(bids),
+            informed + 1e-3,
+            screening.For(0.4, Contracting.FixedPrice).Transfer(bids) - 1e-3
+        );
     }
 
     [Fact]
@@ -36,7 +74,11 @@ public sealed class ScreeningTests
         var (random, cases) = (new SeededRandom(4), new int[2, 2]);
         for (var trial = 0; trial < 80; trial++)
         {
-            var (project, share, bids) = (RandomProject(random), 0.05 + (0.9 * random.NextUniform()), 1 + random.NextIndex(4));
+            var (project, share, bids) = (
+                RandomProject(random),
+                0.05 + (0.9 * random.NextUniform()),
+                1 + random.NextIndex(4)
+            );
             var screening = new Screening(project);
             var menu = screening.For(share);
             var (transfer, margins) = Cheapest(project, share, bids, []);
@@ -44,7 +86,10 @@ public sealed class ScreeningTests
             Assert.InRange(MenuCheck.Violation(menu, bids), 0, 1e-12);
             Assert.Equal(transfer, menu.Transfer(bids), 1e-6);
             Assert.All(margins.Zip(menu.Margins), pair => Assert.Equal(pair.First, pair.Second, 5e-3));
-            Assert.Equal(project.Outcomes.Select(outcome => outcome.LikelihoodRatio > screening.RatioThreshold(share)), menu.Margins.Select(margin => margin == project.LowestMargin));
+            Assert.Equal(
+                project.Outcomes.Select(outcome => outcome.LikelihoodRatio > screening.RatioThreshold(share)),
+                menu.Margins.Select(margin => margin == project.LowestMargin)
+            );
             cases[menu.Margins.Contains(project.LowestMargin) ? 1 : 0, menu.Rent == 0 ? 1 : 0]++;
         }
 
@@ -58,52 +103,94 @@ public sealed class ScreeningTests
         var menu = new Screening(Example).For(0.4);
         Menu[] broken =
         [
-            menu with { Rent = menu.Rent - 0.1 },
-            menu with { Rent = 4 },
-            menu with { OtherBasePrice = menu.OtherBasePrice - 0.1 },
-            menu with { Project = Example with { LowestMargin = -0.5 } },
+            menu with
+            {
+                Rent = menu.Rent - 0.1,
+            },
+            menu with
+            {
+                Rent = 4,
+            },
+            menu with
+            {
+                OtherBasePrice = menu.OtherBasePrice - 0.1,
+            },
+            menu with
+            {
+                Project = Example with { LowestMargin = -0.5 },
+            },
         ];
         Assert.All(broken, other => Assert.True(MenuCheck.Violation(other, 1) > 0.01));
     }
 
     internal static Project RandomProject(SeededRandom random)
     {
-        double[] Chances() => Enumerable.Range(0, 3).Select(_ => 0.1 + random.NextUniform()).ToArray() is var raw ? [.. raw.Select(chance => chance / raw.Sum())] : [];
+        double[] Chances() =>
+            Enumerable.Range(0, 3).Select(_ => 0.1 + random.NextUniform()).ToArray() is var raw
+                ? [.. raw.Select(chance => chance / raw.Sum())]
+                : [];
         var (high, low) = (Chances(), Chances());
         return new Project(
             5,
             Math.Exp((-3 * random.NextUniform()) + 0.5),
             0.5 + random.NextUniform(),
             [.. high.Select((chance, s) => new ProjectOutcome($"{s}", 0.05 * s, chance, low[s]))],
-            random.NextUniform() < 0.3 ? double.NegativeInfinity : -1.2 * random.NextUniform());
+            random.NextUniform() < 0.3 ? double.NegativeInfinity : -1.2 * random.NextUniform()
+        );
     }
 
     // One search inside another, over each margin in turn. It uses no first-order condition and no threshold.
-    private static (double Transfer, double[] Margins) Cheapest(Project project, double share, int bids, double[] chosen)
+    private static (double Transfer, double[] Margins) Cheapest(
+        Project project,
+        double share,
+        int bids,
+        double[] chosen
+    )
     {
         if (chosen.Length == project.Outcomes.Count)
         {
             return (Transfer(project, share, bids, chosen), chosen);
         }
 
-        var (margin, _) = BracketedSearch.Maximise(r => -Cheapest(project, share, bids, [.. chosen, r]).Transfer, Math.Max(project.LowestMargin, -12), 8, 1e-7);
+        var (margin, _) = BracketedSearch.Maximise(
+            r => -Cheapest(project, share, bids, [.. chosen, r]).Transfer,
+            Math.Max(project.LowestMargin, -12),
+            8,
+            1e-7
+        );
         return Cheapest(project, share, bids, [.. chosen, margin]);
     }
 
     // With the lowest base prices at which both types take part and low-cost sellers tell the truth. A high-cost seller who would lie is penalised.
     private static double Transfer(Project project, double share, int bids, double[] margins)
     {
-        double highWorth = 0, lowWorth = 0, highPaid = 0, lowPaid = 0;
+        double highWorth = 0,
+            lowWorth = 0,
+            highPaid = 0,
+            lowPaid = 0;
         for (var s = 0; s < margins.Length; s++)
         {
-            var (outcome, worth) = (project.Outcomes[s], (1 - Math.Exp(-project.Liquidity * margins[s])) / project.Liquidity);
-            (highWorth, lowWorth) = (highWorth + (outcome.HighCostChance * worth), lowWorth + (outcome.LowCostChance * worth));
-            (highPaid, lowPaid) = (highPaid + (outcome.HighCostChance * (outcome.CostChange + margins[s])), lowPaid + (outcome.LowCostChance * outcome.CostChange));
+            var (outcome, worth) = (
+                project.Outcomes[s],
+                (1 - Math.Exp(-project.Liquidity * margins[s])) / project.Liquidity
+            );
+            (highWorth, lowWorth) = (
+                highWorth + (outcome.HighCostChance * worth),
+                lowWorth + (outcome.LowCostChance * worth)
+            );
+            (highPaid, lowPaid) = (
+                highPaid + (outcome.HighCostChance * (outcome.CostChange + margins[s])),
+                lowPaid + (outcome.LowCostChance * outcome.CostChange)
+            );
         }
 
         var (allHigh, highCost) = (Math.Pow(1 - share, bids), project.LowCost + project.CostGap);
         var otherBase = highCost - highWorth;
-        var fixedBase = project.LowCost + Math.Max(0, allHigh / (1 - share) * share / (1 - allHigh) * (otherBase - project.LowCost + lowWorth));
-        return ((1 - allHigh) * (fixedBase + lowPaid)) + (allHigh * (otherBase + highPaid)) + (10 * Math.Max(0, fixedBase - highCost));
+        var fixedBase =
+            project.LowCost
+            + Math.Max(0, allHigh / (1 - share) * share / (1 - allHigh) * (otherBase - project.LowCost + lowWorth));
+        return ((1 - allHigh) * (fixedBase + lowPaid))
+            + (allHigh * (otherBase + highPaid))
+            + (10 * Math.Max(0, fixedBase - highCost));
     }
 }

@@ -37,8 +37,22 @@ public sealed class SavedFormatTests : IDisposable
     {
         var (anchor, saved) = (Folder.Read()!.Start.Anchor!, ReplicateLog.Read(Folder.Location, "abc", 3));
 
-        Assert.Equal([1, 2, 3, 4, 5, 6, 7], [anchor.Origin[0], anchor.First.Values[0], anchor.Final.Values[0], anchor.Final.Jacobian![0][0], anchor.Covariance[0][0], anchor.Centre![0], anchor.Simulation![0][0]]);
-        Assert.Equal(("No equilibrium.", 3.5, 16.5, 0.25, 0.125), (saved[0]!.Failure, saved[1]!.Values![0], saved[1]!.J, saved[1]!.PValue, saved[1]!.StandardErrors![0]));
+        Assert.Equal(
+            [1, 2, 3, 4, 5, 6, 7],
+            [
+                anchor.Origin[0],
+                anchor.First.Values[0],
+                anchor.Final.Values[0],
+                anchor.Final.Jacobian![0][0],
+                anchor.Covariance[0][0],
+                anchor.Centre![0],
+                anchor.Simulation![0][0],
+            ]
+        );
+        Assert.Equal(
+            ("No equilibrium.", 3.5, 16.5, 0.25, 0.125),
+            (saved[0]!.Failure, saved[1]!.Values![0], saved[1]!.J, saved[1]!.PValue, saved[1]!.StandardErrors![0])
+        );
         Assert.Null(saved[2]);
         Assert.All(ReplicateLog.Read(Folder.Location, "another job", 3), Assert.Null);
     }
@@ -49,21 +63,31 @@ public sealed class SavedFormatTests : IDisposable
         for (var length = 0; length < Log.Length; length++)
         {
             temp.Write("bootstrap-job/a.log", Log[..length]);
-            Assert.Equal(length < Log.IndexOf('}') + 1 ? 0 : 1, ReplicateLog.Read(Folder.Location, "abc", 3).Count(replicate => replicate is not null));
+            Assert.Equal(
+                length < Log.IndexOf('}') + 1 ? 0 : 1,
+                ReplicateLog.Read(Folder.Location, "abc", 3).Count(replicate => replicate is not null)
+            );
         }
     }
 
     // The saved job knows none of the keys under "estimate", as if a later release had added them all.
     [Theory]
     [InlineData("", "")]
-    [InlineData("""  "estimate": { "starts": 1, "fixed": [] }, "bootstrap": { "level": 0.5, "slurm": { "tasks": 2 } }  """, "")]
+    [InlineData(
+        """  "estimate": { "starts": 1, "fixed": [] }, "bootstrap": { "level": 0.5, "slurm": { "tasks": 2 } }  """,
+        ""
+    )]
     [InlineData("""  "estimate": { "starts": 2 }  """, "estimate.starts was not set and is now 2")]
     [InlineData("""  "seed": 2  """, "seed was 1 and is now 2")]
     public void NewSettingsCountOnlyAwayFromTheirDefaults(string more, string changes)
     {
         var pipeline = temp.Write("p.json", $$"""{ "model": { "firms": [{ "count": 3 }] }, {{more}} }""");
         using var observer = new Runs();
-        var today = JobIdentity.Of(new StudyRun(new("bootstrap", pipeline), observer, default), readsData: false, ("bootstrap.method", "resample"));
+        var today = JobIdentity.Of(
+            new StudyRun(new("bootstrap", pipeline), observer, default),
+            readsData: false,
+            ("bootstrap.method", "resample")
+        );
 
         Assert.Equal(changes, string.Join("; ", today.ChangesSince(Folder.Read()!.Identity)));
     }
@@ -88,12 +112,16 @@ public sealed class SavedFormatTests : IDisposable
             Folder.Discard();
             using var together = new Barrier(4);
             var ids = new string[4];
-            var threads = ids.Select((_, i) => new Thread(() =>
-            {
-                var folder = Folder;
-                together.SignalAndWait();
-                ids[i] = folder.Claim(job with { Id = $"{i}" }).Id;
-            })).ToList();
+            var threads = ids.Select(
+                    (_, i) =>
+                        new Thread(() =>
+                        {
+                            var folder = Folder;
+                            together.SignalAndWait();
+                            ids[i] = folder.Claim(job with { Id = $"{i}" }).Id;
+                        })
+                )
+                .ToList();
             threads.ForEach(thread => thread.Start());
             threads.ForEach(thread => thread.Join());
 

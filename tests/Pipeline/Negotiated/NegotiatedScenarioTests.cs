@@ -20,8 +20,18 @@ public sealed class NegotiatedScenarioTests
             Transport = [new("distance", [1, 1], [1, 1, 1, 1], DistancePower: 1)],
             Costs = [new("constant", [1, 1], [1, 1, 1, 1])],
         },
-        new Primitives { Bargain = new(Protocol.OutsideOption, 4, 0.6), MeanUtilities = [2.4, 2.4, 2, 2.4], Tastes = [], Transport = [0.5], Costs = [2], TraitSds = [], CostSd = 0.1 },
-        [1, 2]);
+        new Primitives
+        {
+            Bargain = new(Protocol.OutsideOption, 4, 0.6),
+            MeanUtilities = [2.4, 2.4, 2, 2.4],
+            Tastes = [],
+            Transport = [0.5],
+            Costs = [2],
+            TraitSds = [],
+            CostSd = 0.1,
+        },
+        [1, 2]
+    );
 
     [Fact]
     public void ByDefaultTheLargestSellersMergeUnderBothWaysOfPricing()
@@ -29,7 +39,9 @@ public sealed class NegotiatedScenarioTests
         var set = Set("{}");
         var values = set.Evaluate(null, Precision.Quick).Select(scenario => scenario.Outcomes!).ToArray();
         Assert.Contains("The largest merger is of A and C.", set.Notes);
-        Assert.All(set.Outcomes, outcome => Assert.All(values, scenario => Assert.True(double.IsFinite(scenario[outcome.Key]))));
+        Assert.All(set.Outcomes, outcome =>
+            Assert.All(values, scenario => Assert.True(double.IsFinite(scenario[outcome.Key])))
+        );
         Assert.Equal(values[0]["welfare"], values[2]["welfare"], 1e-12);
         Assert.Equal(values[3]["meanPrice"] - values[1]["meanPrice"], values[3]["meanPriceAtSamePricing"]);
         Assert.True(values[3]["welfareAtSamePricing"] < 0);
@@ -38,9 +50,14 @@ public sealed class NegotiatedScenarioTests
     [Fact]
     public void NamedScenariosChangeOwnersAndCosts()
     {
-        var values = Set("""
-            { "scenarios": [{ "name": "split", "demerge": "A" }, { "name": "sale", "divest": ["a2"] }, { "name": "saving", "merge": ["B", "C"], "efficiency": 0.05 }] }
-            """).Evaluate(null, Precision.Quick).Select(scenario => scenario.Outcomes!).ToArray();
+        var values = Set(
+                """
+                { "scenarios": [{ "name": "split", "demerge": "A" }, { "name": "sale", "divest": ["a2"] }, { "name": "saving", "merge": ["B", "C"], "efficiency": 0.05 }] }
+                """
+            )
+            .Evaluate(null, Precision.Quick)
+            .Select(scenario => scenario.Outcomes!)
+            .ToArray();
         Assert.True(values[1]["profit[A]"] < values[0]["profit[A]"]);
         Assert.Equal(values[1]["profit[A]"], values[2]["profit[A]"], 1e-12);
         Assert.True(values[3]["welfare"] > values[0]["welfare"] && values[3]["share[A]"] < values[0]["share[A]"]);
@@ -53,12 +70,27 @@ public sealed class NegotiatedScenarioTests
     [InlineData("\"demerge\": \"A\", \"efficiency\": 0.1", "none merge")]
     [InlineData("\"pricing\": \"negotiated\"", "changes nothing")]
     public void ScenariosThatMakeNoSenseAreRefused(string keys, string message) =>
-        Assert.Contains(message, Assert.Throws<InputException>(() => Set($$"""{ "scenarios": [{ "name": "x", {{keys}} }] }""")).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            message,
+            Assert.Throws<InputException>(() => Set($$"""{ "scenarios": [{ "name": "x", {{keys}} }] }""")).Message,
+            StringComparison.Ordinal
+        );
 
     private static NegotiatedScenarios Set(string json)
     {
         using var runs = new Runs();
-        var context = new RunContext(PipelineFile.Load(runs.Folder.Write("pipeline.json", "{}")), null!, null, 1, runs, CancellationToken.None);
-        return new NegotiatedScenarios(new Stage("counterfactual", "", "", false, context), new NegotiatedScenarioSettings(SettingsBlock.Parse(json, "pipeline.json")), _ => Market);
+        var context = new RunContext(
+            PipelineFile.Load(runs.Folder.Write("pipeline.json", "{}")),
+            null!,
+            null,
+            1,
+            runs,
+            CancellationToken.None
+        );
+        return new NegotiatedScenarios(
+            new Stage("counterfactual", "", "", false, context),
+            new NegotiatedScenarioSettings(SettingsBlock.Parse(json, "pipeline.json")),
+            _ => Market
+        );
     }
 }

@@ -15,21 +15,50 @@ public sealed class NegotiatedStudyTests
 
     private static readonly (string Name, string Text)[] Files =
     [
-        ("p.csv", "buyer,market,product,price,quantity,x,y,transport_cost,north\nb,m,A,1.5,2,3,4,,1\nc,m,B,2.5,7,0,1,0.1,0\n"),
+        (
+            "p.csv",
+            "buyer,market,product,price,quantity,x,y,transport_cost,north\nb,m,A,1.5,2,3,4,,1\nc,m,B,2.5,7,0,1,0.1,0\n"
+        ),
         ("j.csv", "product,seller,x,y,red\nA,S,0,0,1\nB,T,0,0,0\nC,T,1,1,0\n"),
         ("m.csv", "market,outside\nm,5\nn,9\n"),
-        ("run.json", """{ "data": { "path": "p.csv", "products": "j.csv", "markets": "m.csv" }, "model": { "kind": "negotiated-prices", "tastes": ["north*red"] } }"""),
+        (
+            "run.json",
+            """{ "data": { "path": "p.csv", "products": "j.csv", "markets": "m.csv" }, "model": { "kind": "negotiated-prices", "tastes": ["north*red"] } }"""
+        ),
     ];
 
     [Fact]
     public void AStoredEstimateIsReusedOnlyWhileItsTermsKeepTheirOrder()
     {
         using var runs = new Runs();
-        string Inputs(string pipeline) => new StudyRun(new RunRequest("estimate", runs.Folder.Write("run.json", pipeline)), runs, CancellationToken.None).EstimateInputs();
+        string Inputs(string pipeline) =>
+            new StudyRun(
+                new RunRequest("estimate", runs.Folder.Write("run.json", pipeline)),
+                runs,
+                CancellationToken.None
+            ).EstimateInputs();
         Assert.True(runs.Run("simulate", Synthetic));
 
-        Assert.NotEqual(Inputs(Synthetic), Inputs(Synthetic.Replace("\"constant\": 0.75, \"gas\": 0.9", "\"gas\": 0.9, \"constant\": 0.75", StringComparison.Ordinal)));
-        Assert.Equal(Inputs(Synthetic), Inputs(Synthetic.Replace("\"inverseScale\": 5, \"nesting\": 0.6", "\"nesting\": 0.6, \"inverseScale\": 5", StringComparison.Ordinal)));
+        Assert.NotEqual(
+            Inputs(Synthetic),
+            Inputs(
+                Synthetic.Replace(
+                    "\"constant\": 0.75, \"gas\": 0.9",
+                    "\"gas\": 0.9, \"constant\": 0.75",
+                    StringComparison.Ordinal
+                )
+            )
+        );
+        Assert.Equal(
+            Inputs(Synthetic),
+            Inputs(
+                Synthetic.Replace(
+                    "\"inverseScale\": 5, \"nesting\": 0.6",
+                    "\"nesting\": 0.6, \"inverseScale\": 5",
+                    StringComparison.Ordinal
+                )
+            )
+        );
     }
 
     [Fact]
@@ -47,18 +76,33 @@ public sealed class NegotiatedStudyTests
         Assert.True(runs.Run("run", Synthetic));
 
         var estimate = runs.Result("estimate.json");
-        var truth = runs.Text("true-parameters.csv").Split('\n', StringSplitOptions.RemoveEmptyEntries)[1..].Select(line => line.Split(',')).ToArray();
+        var truth = runs.Text("true-parameters.csv")
+            .Split('\n', StringSplitOptions.RemoveEmptyEntries)[1..]
+            .Select(line => line.Split(','))
+            .ToArray();
         Assert.Equal(truth.Length, estimate.Items("parameters").Count());
         Assert.All(truth, row =>
         {
             var found = estimate.Named("parameters", row[0]);
-            Assert.InRange((found.Number("estimate") - double.Parse(row[1], CultureInfo.InvariantCulture)) / found.Number("se"), -3.5, 3.5);
+            Assert.InRange(
+                (found.Number("estimate") - double.Parse(row[1], CultureInfo.InvariantCulture)) / found.Number("se"),
+                -3.5,
+                3.5
+            );
         });
         Assert.InRange(estimate["certificate"]!["takeItOrLeaveIt"].Number("pValue"), 0, 0.01);
 
         // A search that fails leaves none of the tables that came with the estimate.
-        Assert.False(runs.Run("estimate", Synthetic.Replace("\"draws\": 40", "\"draws\": 40, \"maxIterations\": 1", StringComparison.Ordinal)));
-        Assert.Equal("estimate-parameters.csv", Path.GetFileName(Assert.Single(Directory.GetFiles(runs.Folder.PathOf("out"), "estimate-*.csv"))));
+        Assert.False(
+            runs.Run(
+                "estimate",
+                Synthetic.Replace("\"draws\": 40", "\"draws\": 40, \"maxIterations\": 1", StringComparison.Ordinal)
+            )
+        );
+        Assert.Equal(
+            "estimate-parameters.csv",
+            Path.GetFileName(Assert.Single(Directory.GetFiles(runs.Folder.PathOf("out"), "estimate-*.csv")))
+        );
     }
 
     [Fact]
@@ -68,7 +112,11 @@ public sealed class NegotiatedStudyTests
         Assert.True(runs.Run("simulate", Synthetic) && runs.Run("simulate", Synthetic));
         File.WriteAllText(runs.Folder.PathOf("out/markets.csv"), "mine");
 
-        Assert.Contains("left alone", Assert.Throws<InputException>(() => runs.Run("simulate", Synthetic)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "left alone",
+            Assert.Throws<InputException>(() => runs.Run("simulate", Synthetic)).Message,
+            StringComparison.Ordinal
+        );
         Assert.Equal("mine", runs.Text("markets.csv"));
     }
 
@@ -80,7 +128,10 @@ public sealed class NegotiatedStudyTests
         Assert.True(runs.RunFile("describe", runs.Folder.PathOf("run.json")));
 
         var facts = runs.Result("describe.json");
-        Assert.Equal([(2.0, 0.0), (3, 1), (2, 1)], facts.Items("rows").Select(row => (row.Number("read"), row.Number("setAside"))));
+        Assert.Equal(
+            [(2.0, 0.0), (3, 1), (2, 1)],
+            facts.Items("rows").Select(row => (row.Number("read"), row.Number("setAside")))
+        );
         Assert.Equal(3, facts.Named("variables", "distance").Number("mean"));
         Assert.Equal(2, runs.Warnings.Count);
     }
@@ -100,8 +151,14 @@ public sealed class NegotiatedStudyTests
     public void BadInputIsRefusedWithItsPlace(string good, string bad, string message)
     {
         using var runs = new Runs();
-        Array.ForEach(Files, file => runs.Folder.Write(file.Name, file.Text.Replace(good, bad, StringComparison.Ordinal)));
+        Array.ForEach(Files, file =>
+            runs.Folder.Write(file.Name, file.Text.Replace(good, bad, StringComparison.Ordinal))
+        );
 
-        Assert.Contains(message, Assert.Throws<InputException>(() => runs.RunFile("estimate", runs.Folder.PathOf("run.json"))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            message,
+            Assert.Throws<InputException>(() => runs.RunFile("estimate", runs.Folder.PathOf("run.json"))).Message,
+            StringComparison.Ordinal
+        );
     }
 }

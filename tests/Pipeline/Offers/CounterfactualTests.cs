@@ -22,21 +22,35 @@ public sealed class CounterfactualTests : IDisposable
     {
         var before = ReferenceTests.Case("eight-firms-one-stage");
 
-        Assert.True(runs.Run("counterfactual", $$"""{ "model": {{before["model"]}}, "counterfactual": { "lambda": [0.6, 1] } }"""));
+        Assert.True(
+            runs.Run(
+                "counterfactual",
+                $$"""{ "model": {{before["model"]}}, "counterfactual": { "lambda": [0.6, 1] } }"""
+            )
+        );
         foreach (var (scenario, name) in Result.Items("scenarios").Zip(["eight-firms", "eight-firms-always-asked"]))
         {
             Assert.All(["industryProfit", "buyerSurplus"], key =>
-                Assert.Equal(1, scenario["change"].Number(key) / (ReferenceTests.Case(name)["outcomes"].Number(key) - before["outcomes"].Number(key)), 0.03));
+                Assert.Equal(
+                    1,
+                    scenario["change"].Number(key)
+                        / (ReferenceTests.Case(name)["outcomes"].Number(key) - before["outcomes"].Number(key)),
+                    0.03
+                )
+            );
         }
     }
 
     [Fact]
     public void WithoutShoppersABanIsALambdaOfZero()
     {
-        Assert.True(runs.Run("counterfactual", $$"""{ {{Model}}, "counterfactual": { "lambda": [0], "ban": true } }"""));
+        Assert.True(
+            runs.Run("counterfactual", $$"""{ {{Model}}, "counterfactual": { "lambda": [0], "ban": true } }""")
+        );
 
         Assert.All(["meanInitialPrice", "meanPricePaid", "industryProfit", "buyerSurplus", "totalWelfare"], key =>
-            Assert.Equal(Scenario("lambda = 0")["change"].Number(key), Scenario("ban")["change"].Number(key), 1e-10));
+            Assert.Equal(Scenario("lambda = 0")["change"].Number(key), Scenario("ban")["change"].Number(key), 1e-10)
+        );
     }
 
     [Fact]
@@ -46,23 +60,46 @@ public sealed class CounterfactualTests : IDisposable
         var (baseline, scenario) = (Result["baseline"]!["outcomes"], Scenario("lambda = 0.9"));
 
         // With offers fixed, 0.4 more of the buyers get what askers get.
-        Assert.Equal(0.4 * (baseline.Number("buyerSurplus[asking]") - baseline.Number("buyerSurplus[notAsking]")), scenario["direct"].Number("buyerSurplus"), 1e-12);
+        Assert.Equal(
+            0.4 * (baseline.Number("buyerSurplus[asking]") - baseline.Number("buyerSurplus[notAsking]")),
+            scenario["direct"].Number("buyerSurplus"),
+            1e-12
+        );
         Assert.Equal(0, scenario["direct"].Number("meanInitialPrice"));
         Assert.All(scenario["change"]!.AsObject(), pair =>
-            Assert.Equal(pair.Value!.GetValue<double>(), scenario["direct"].Number(pair.Key) + scenario["response"].Number(pair.Key), 1e-14));
+            Assert.Equal(
+                pair.Value!.GetValue<double>(),
+                scenario["direct"].Number(pair.Key) + scenario["response"].Number(pair.Key),
+                1e-14
+            )
+        );
     }
 
     [Theory]
     [InlineData("""{ "add": 1 }""", """[{ "count": 5, "cost": { "mean": 2, "sd": 0.4 } }]""")]
-    [InlineData("""{ "name": "A", "count": 3, "cost": { "sd": 0.2 } }""", """[{ "count": 3, "cost": { "mean": 2, "sd": 0.2 } }]""")]
-    [InlineData("""{ "only": 1, "cost": { "shift": -0.3 } }""", """[{ "count": 3, "cost": { "mean": 2, "sd": 0.4 } }, { "cost": { "mean": 1.7, "sd": 0.4 } }]""")]
+    [InlineData(
+        """{ "name": "A", "count": 3, "cost": { "sd": 0.2 } }""",
+        """[{ "count": 3, "cost": { "mean": 2, "sd": 0.2 } }]"""
+    )]
+    [InlineData(
+        """{ "only": 1, "cost": { "shift": -0.3 } }""",
+        """[{ "count": 3, "cost": { "mean": 2, "sd": 0.4 } }, { "cost": { "mean": 1.7, "sd": 0.4 } }]"""
+    )]
     public void ANamedScenarioIsTheModelThatItDescribes(string change, string firms)
     {
-        runs.Run("counterfactual", $$"""{ {{Model}}, "counterfactual": { "scenarios": [{ "name": "x", "alpha": 4, "firms": [{{change}}] }] } }""");
+        runs.Run(
+            "counterfactual",
+            $$"""{ {{Model}}, "counterfactual": { "scenarios": [{ "name": "x", "alpha": 4, "firms": [{{change}}] }] } }"""
+        );
         runs.Run("solve", $$"""{ "model": { "alpha": 4, "lambda": 0.5, "firms": {{firms}} } }""");
 
         Assert.All(["industryProfit", "buyerSurplus", "meanPricePaid"], key =>
-            Assert.Equal(1, Scenario("x")["outcomes"].Number(key) / runs.Result("equilibrium.json")["outcomes"].Number(key), 1e-4));
+            Assert.Equal(
+                1,
+                Scenario("x")["outcomes"].Number(key) / runs.Result("equilibrium.json")["outcomes"].Number(key),
+                1e-4
+            )
+        );
         Assert.Equal(1, Scenario("x")["outcomes"].Number("share[A]"), 1e-10);
     }
 
@@ -70,10 +107,16 @@ public sealed class CounterfactualTests : IDisposable
     public void AChangeThatIsOnlyNoiseIsMarked()
     {
         // Splitting a group changes nothing but the draws that each firm sees.
-        runs.Run("counterfactual", $$"""{ {{Model}}, "counterfactual": { "scenarios": [{ "name": "same", "firms": [{ "only": 1 }] }], "ban": true } }""");
+        runs.Run(
+            "counterfactual",
+            $$"""{ {{Model}}, "counterfactual": { "scenarios": [{ "name": "same", "firms": [{ "only": 1 }] }], "ban": true } }"""
+        );
 
         Assert.Contains("industryProfit", Scenario("same").Items("withinNumericalError").Select(key => (string?)key));
-        Assert.DoesNotContain("industryProfit", Scenario("ban").Items("withinNumericalError").Select(key => (string?)key));
+        Assert.DoesNotContain(
+            "industryProfit",
+            Scenario("ban").Items("withinNumericalError").Select(key => (string?)key)
+        );
     }
 
     [Fact]
@@ -81,10 +124,17 @@ public sealed class CounterfactualTests : IDisposable
     {
         double Width(string more, string method)
         {
-            runs.Run("run", $$"""{ {{Model}}, {{Estimated}}, "data": { "path": "out/offers.csv" }, "counterfactual": { "lambda": [0] }{{more}} }""");
+            runs.Run(
+                "run",
+                $$"""{ {{Model}}, {{Estimated}}, "data": { "path": "out/offers.csv" }, "counterfactual": { "lambda": [0] }{{more}} }"""
+            );
             var interval = Scenario("lambda = 0")["interval"]!["buyerSurplus"];
             Assert.Equal(method, (string?)Result["intervals"]);
-            Assert.InRange(Scenario("lambda = 0")["change"].Number("buyerSurplus"), interval.Number("lower"), interval.Number("upper"));
+            Assert.InRange(
+                Scenario("lambda = 0")["change"].Number("buyerSurplus"),
+                interval.Number("lower"),
+                interval.Number("upper")
+            );
             return interval.Number("upper") - interval.Number("lower");
         }
 
@@ -94,15 +144,22 @@ public sealed class CounterfactualTests : IDisposable
     [Fact]
     public void OnlyWhatIsIdentifiedIsReportedAndInTheUsersDirection()
     {
-        runs.Run("run", $$"""
+        runs.Run(
+            "run",
+            $$"""
             { "model": { "alpha": 2, "lambda": 0.6, "shoppers": { "alpha": 5, "askedFirmBonus": 1 }, "firms": [{ "count": 4, "cost": { "mean": -9, "sd": 0.3 } }] },
               {{Estimated}}, "data": { "path": "out/offers.csv", "higherIsBetter": true, "buyerEffect": true }, "counterfactual": { "lambda": [0], "ban": true } }
-            """);
+            """
+        );
         var (ban, none) = (Scenario("ban"), Scenario("lambda = 0"));
 
         Assert.All(["meanPricePaid", "meanOfferAccepted", "buyerSurplus"], key => Assert.Null(ban["outcomes"]![key]));
         Assert.Equal(-ban["change"].Number("meanPricePaid"), ban["change"].Number("meanOfferAccepted"));
-        Assert.True(ban["change"]!["buyerSurplus"] is not null && none["change"]!["buyerSurplus"] is null && none["change"]!["buyerSurplus[notAsking]"] is not null);
+        Assert.True(
+            ban["change"]!["buyerSurplus"] is not null
+                && none["change"]!["buyerSurplus"] is null
+                && none["change"]!["buyerSurplus[notAsking]"] is not null
+        );
         Assert.Contains(runs.Said, line => line.Contains("also changes tastes", StringComparison.Ordinal));
     }
 
@@ -110,8 +167,19 @@ public sealed class CounterfactualTests : IDisposable
     [InlineData("""{ "name": "x", "firms": [{ "name": "B", "add": 1 }] }""", "no firm or group")]
     [InlineData("""{ "name": "x", "firms": [{ "count": 1 }] }""", "with 1 firms")]
     [InlineData("""{ "name": "x" }, { "name": "x" }""", "used twice")]
-    public void ImpossibleScenariosAreRefused(string scenarios, string message) => Assert.Contains(
-        message, Assert.Throws<InputException>(() => runs.Run("counterfactual", $$"""{ {{Model}}, "counterfactual": { "scenarios": [{{scenarios}}] } }""")).Message, StringComparison.Ordinal);
+    public void ImpossibleScenariosAreRefused(string scenarios, string message) =>
+        Assert.Contains(
+            message,
+            Assert
+                .Throws<InputException>(() =>
+                    runs.Run(
+                        "counterfactual",
+                        $$"""{ {{Model}}, "counterfactual": { "scenarios": [{{scenarios}}] } }"""
+                    )
+                )
+                .Message,
+            StringComparison.Ordinal
+        );
 
     public void Dispose() => runs.Dispose();
 

@@ -6,12 +6,18 @@ public sealed class FormatTests
     public void OneTableSavedInEveryFormatGivesOneEstimate()
     {
         using var runs = new Runs();
-        runs.Run("simulate", """
+        runs.Run(
+            "simulate",
+            """
             { "model": { "alpha": 3, "lambda": 0.5, "firms": [{ "count": 3, "cost": { "mean": 20, "sd": 0.4 } }] },
               "data": { "path": "none", "rounding": 0.01 }, "simulate": { "buyers": 400 } }
-            """);
+            """
+        );
         var table = TestTable.FromCsv(runs.Folder.PathOf("out/offers.csv"));
-        var pipeline = runs.Folder.Write("quick.json", """{ "estimate": { "draws": 256, "simulationReplicates": 2 } }""");
+        var pipeline = runs.Folder.Write(
+            "quick.json",
+            """{ "estimate": { "draws": 256, "simulationReplicates": 2 } }"""
+        );
 
         var estimates = TestTable.Formats.Select(format =>
         {

@@ -23,7 +23,13 @@ public sealed class ReferenceTests : IDisposable
     public void SolveMatchesTheIndependentSolver(string name)
     {
         var expected = Case(name);
-        var costs = new JsonArray([.. expected.Items("pricing").Select(point => point.Number("cost")).Distinct().Select(cost => (JsonNode)cost)]);
+        var costs = new JsonArray([
+            .. expected
+                .Items("pricing")
+                .Select(point => point.Number("cost"))
+                .Distinct()
+                .Select(cost => (JsonNode)cost),
+        ]);
 
         Assert.True(runs.Run("solve", $$"""{ "model": {{expected["model"]}}, "solve": { "costs": {{costs}} } }"""));
         var result = runs.Result("equilibrium.json");
@@ -33,14 +39,24 @@ public sealed class ReferenceTests : IDisposable
             var cost = point.Number("cost");
             if ((name, cost) != ("duopoly", 1.5))
             {
-                var found = result.Items("pricing").Single(other => other.Number("cost") == cost && (string?)other["firm"] == (string?)point["firm"]);
-                Assert.Equal(1, (found.Number("price") - cost) / (point.Number("price") - cost), name == "eleven-firms-shoppers" ? 1e-3 : 3e-4);
+                var found = result
+                    .Items("pricing")
+                    .Single(other => other.Number("cost") == cost && (string?)other["firm"] == (string?)point["firm"]);
+                Assert.Equal(
+                    1,
+                    (found.Number("price") - cost) / (point.Number("price") - cost),
+                    name == "eleven-firms-shoppers" ? 1e-3 : 3e-4
+                );
             }
         }
 
         foreach (var (outcome, value) in expected["outcomes"]?.AsObject() ?? [])
         {
-            Assert.Equal(1, result["outcomes"].Number(outcome) / value!.GetValue<double>(), outcome is "meanImprovement" or "shareImproved" ? 1e-2 : 1e-3);
+            Assert.Equal(
+                1,
+                result["outcomes"].Number(outcome) / value!.GetValue<double>(),
+                outcome is "meanImprovement" or "shareImproved" ? 1e-2 : 1e-3
+            );
         }
     }
 
@@ -51,15 +67,29 @@ public sealed class ReferenceTests : IDisposable
     {
         Assert.True(runs.RunFile("estimate", Folders.Reference(file)));
 
-        var (result, truth) = (runs.Result("estimate.json"), JsonNode.Parse(File.ReadAllText(Folders.Reference("offers-truth.json")))![file]!);
-        Assert.Equal(["alpha", "lambda", "costMean", "costSd"], result.Items("parameters").Select(p => (string?)p["name"]));
-        Assert.All(result.Items("parameters"), p => Assert.Equal(truth.Number((string)p["name"]!), p.Number("estimate"), 3 * p.Number("se")));
+        var (result, truth) = (
+            runs.Result("estimate.json"),
+            JsonNode.Parse(File.ReadAllText(Folders.Reference("offers-truth.json")))![file]!
+        );
+        Assert.Equal(
+            ["alpha", "lambda", "costMean", "costSd"],
+            result.Items("parameters").Select(p => (string?)p["name"])
+        );
+        Assert.All(result.Items("parameters"), p =>
+            Assert.Equal(truth.Number((string)p["name"]!), p.Number("estimate"), 3 * p.Number("se"))
+        );
         Assert.InRange(result.Named("parameters", "alpha").Number("se"), 0, alphaPrecision * truth.Number("alpha"));
         Assert.InRange(result["j"].Number("pValue"), 0.001, 1);
     }
 
     public void Dispose() => runs.Dispose();
 
-    internal static JsonNode Case(string name) => JsonNode.Parse(File.ReadAllText(
-        Folders.Reference(name.EndsWith("shoppers", StringComparison.Ordinal) ? "equilibria-shoppers.json" : "equilibria.json")))![name]!;
+    internal static JsonNode Case(string name) =>
+        JsonNode.Parse(
+            File.ReadAllText(
+                Folders.Reference(
+                    name.EndsWith("shoppers", StringComparison.Ordinal) ? "equilibria-shoppers.json" : "equilibria.json"
+                )
+            )
+        )![name]!;
 }

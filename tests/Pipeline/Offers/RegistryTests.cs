@@ -12,19 +12,33 @@ public sealed class RegistryTests : IDisposable
     [Fact]
     public void RoundedPensionsWithUnrecordedRefusalsGiveBackTheTruth()
     {
-        var data = JsonNode.Parse(File.ReadAllText(EqualFirms), documentOptions: new() { CommentHandling = System.Text.Json.JsonCommentHandling.Skip })!["data"]!;
+        var data = JsonNode.Parse(
+            File.ReadAllText(EqualFirms),
+            documentOptions: new() { CommentHandling = System.Text.Json.JsonCommentHandling.Skip }
+        )!["data"]!;
         (data["path"], data["rounding"]) = ("out/offers.csv", 0.01);
-        var lineups = string.Join(", ", new[] { 2, 5, 8, 11, 15 }.Select(firms => $$"""{ "share": {{firms}}, "firms": { "A": {{firms}} } }"""));
-        runs.Run("simulate", $$"""
+        var lineups = string.Join(
+            ", ",
+            new[] { 2, 5, 8, 11, 15 }.Select(firms => $$"""{ "share": {{firms}}, "firms": { "A": {{firms}} } }""")
+        );
+        runs.Run(
+            "simulate",
+            $$"""
             { "data": {{data}}, "simulate": { "buyers": 6000, "buyerEffectSd": 0.6 }, "solve": { "accuracy": 0.01 },
               "model": { "alpha": 60, "lambda": 0.8, "firms": [{ "cost": { "mean": -2.3, "sd": 0.019 } }], "lineups": [{{lineups}}] } }
-            """);
+            """
+        );
         data.AsObject().Remove("rounding");
 
         Assert.True(runs.Run("estimate", $$"""{ "data": {{data}} }"""));
         var result = runs.Result("estimate.json");
         Assert.All([("alpha", 60), ("lambda", 0.8), ("costSd", 0.019)], truth =>
-            Assert.Equal(truth.Item2, result.Named("parameters", truth.Item1).Number("estimate"), 3.5 * result.Named("parameters", truth.Item1).Number("se")));
+            Assert.Equal(
+                truth.Item2,
+                result.Named("parameters", truth.Item1).Number("estimate"),
+                3.5 * result.Named("parameters", truth.Item1).Number("se")
+            )
+        );
         Assert.InRange(result["j"].Number("pValue"), 0.001, 1);
         Assert.Null(result["otherWeighting"]);
     }
@@ -35,10 +49,16 @@ public sealed class RegistryTests : IDisposable
         Assert.True(runs.RunFile("estimate", EqualFirms, data: Folders.Reference("scomp/ofertas.csv")));
 
         Assert.Contains(runs.Said, line => line.StartsWith("The data reject this model:", StringComparison.Ordinal));
-        Assert.Contains(runs.Said, line => line.Contains("the worst being choice: asked firm wins", StringComparison.Ordinal));
+        Assert.Contains(runs.Said, line =>
+            line.Contains("the worst being choice: asked firm wins", StringComparison.Ordinal)
+        );
         Assert.Contains(runs.Warnings, line => line.Contains("times too small", StringComparison.Ordinal));
         Assert.Contains(runs.Warnings, line => line.Contains("hard to believe", StringComparison.Ordinal));
-        Assert.StartsWith("parameter,efficient,efficient se,diagonal,diagonal se", runs.Text("estimate-weightings.csv"), StringComparison.Ordinal);
+        Assert.StartsWith(
+            "parameter,efficient,efficient se,diagonal,diagonal se",
+            runs.Text("estimate-weightings.csv"),
+            StringComparison.Ordinal
+        );
     }
 
     public void Dispose() => runs.Dispose();

@@ -21,7 +21,9 @@ public sealed class StudyTests : IDisposable
         using var other = new Runs();
 
         Assert.True(runs.Run("run", Whole, threads: 1) && other.Run("run", Whole, threads: 3));
-        Assert.All(["offers.csv", "estimate.json", "bootstrap.json", "counterfactual.json"], file => Assert.Equal(runs.Text(file), other.Text(file)));
+        Assert.All(["offers.csv", "estimate.json", "bootstrap.json", "counterfactual.json"], file =>
+            Assert.Equal(runs.Text(file), other.Text(file))
+        );
         var alpha = runs.Result("estimate.json").Named("parameters", "alpha");
         Assert.Equal(3, alpha.Number("estimate"), 3.5 * alpha.Number("se"));
     }
@@ -34,7 +36,10 @@ public sealed class StudyTests : IDisposable
         bool Reuses(string pipeline)
         {
             runs.Steps.Clear();
-            runs.Run("counterfactual", pipeline.Replace("\"bootstrap\": { \"replicates\": 6 },", "", StringComparison.Ordinal));
+            runs.Run(
+                "counterfactual",
+                pipeline.Replace("\"bootstrap\": { \"replicates\": 6 },", "", StringComparison.Ordinal)
+            );
             return runs.Steps.Any(step => step.StartsWith("estimate: reusing", StringComparison.Ordinal));
         }
 
@@ -45,7 +50,11 @@ public sealed class StudyTests : IDisposable
     [Fact]
     public void AnUnfinishedSearchIsMarkedAndNothingIsBuiltOnIt()
     {
-        var pipeline = Whole.Replace("\"draws\": 1024", "\"maxIterations\": 1, \"start\": { \"costMean\": 9 }", StringComparison.Ordinal);
+        var pipeline = Whole.Replace(
+            "\"draws\": 1024",
+            "\"maxIterations\": 1, \"start\": { \"costMean\": 9 }",
+            StringComparison.Ordinal
+        );
 
         Assert.False(runs.Run("run", pipeline));
         Assert.False((bool)runs.Result("estimate.json")["converged"]!);
@@ -68,10 +77,18 @@ public sealed class StudyTests : IDisposable
     [InlineData("solve", """{ "model": { "lambda": 1.5 } }""", "model.lambda")]
     [InlineData("solve", """{ "model": { "lambda": 1 } }""", "model.alpha is missing")]
     [InlineData("solve", """{ "estimate": { "optimiser": "bfgs" } }""", "\"optimizer\"")]
-    [InlineData("solve", """{ "model": { "alpha": 1, "lambda": 0, "firms": [{ "cost": { "mean": 1, "sd": 1 } }] } }""", "lone firm")]
+    [InlineData(
+        "solve",
+        """{ "model": { "alpha": 1, "lambda": 0, "firms": [{ "cost": { "mean": 1, "sd": 1 } }] } }""",
+        "lone firm"
+    )]
     [InlineData("estimate", "{}", "needs data")]
     public void MistakesAreNamed(string command, string pipeline, string message) =>
-        Assert.Contains(message, Assert.Throws<InputException>(() => runs.Run(command, pipeline)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            message,
+            Assert.Throws<InputException>(() => runs.Run(command, pipeline)).Message,
+            StringComparison.Ordinal
+        );
 
     public void Dispose() => runs.Dispose();
 }

@@ -13,7 +13,10 @@ public sealed class PerishableScenarioTests
     public void TheHeuristicsAreAmongTheDefaultsOnlyWithFares()
     {
         Assert.Equal(["single-firm", "planner", "uniform"], Set("{}").Scenarios.Select(scenario => scenario.Name));
-        Assert.Equal(["single-firm", "planner", "uniform", "lagged", "deterministic"], Set("""{ "fares": [1, 2] }""").Scenarios.Select(scenario => scenario.Name));
+        Assert.Equal(
+            ["single-firm", "planner", "uniform", "lagged", "deterministic"],
+            Set("""{ "fares": [1, 2] }""").Scenarios.Select(scenario => scenario.Name)
+        );
     }
 
     [Fact]
@@ -35,15 +38,16 @@ public sealed class PerishableScenarioTests
     {
         // Halving α doubles every price.
         var set = Set("{}");
-        Assert.All(
-            set.Evaluate(null, Precision.Final).Zip(set.Evaluate([0.5], Precision.Quick)),
-            pair => Assert.Equal(2 * pair.First.Outcomes!["meanPrice"], pair.Second.Outcomes!["meanPrice"], 1e-4));
+        Assert.All(set.Evaluate(null, Precision.Final).Zip(set.Evaluate([0.5], Precision.Quick)), pair =>
+            Assert.Equal(2 * pair.First.Outcomes!["meanPrice"], pair.Second.Outcomes!["meanPrice"], 1e-4)
+        );
     }
 
     [Fact]
     public void AMenuTooLongToFollowIsReportedWithItsSize()
     {
-        var lagged = Set($$"""{ "regimes": ["lagged"], "fares": [{{string.Join(", ", Enumerable.Range(1, 1999))}}] }""").Evaluate(null, Precision.Quick)[1];
+        var lagged = Set($$"""{ "regimes": ["lagged"], "fares": [{{string.Join(", ", Enumerable.Range(1, 1999))}}] }""")
+            .Evaluate(null, Precision.Quick)[1];
         Assert.Null(lagged.Outcomes);
         Assert.Contains("48,000,000", lagged.Warning, StringComparison.Ordinal);
     }
@@ -63,11 +67,24 @@ public sealed class PerishableScenarioTests
     private static PerishableScenarios Set(string json)
     {
         using var runs = new Runs();
-        var context = new RunContext(PipelineFile.Load(runs.Folder.Write("pipeline.json", "{}")), null!, null, 1, runs, CancellationToken.None);
+        var context = new RunContext(
+            PipelineFile.Load(runs.Folder.Write("pipeline.json", "{}")),
+            null!,
+            null,
+            1,
+            runs,
+            CancellationToken.None
+        );
         return new PerishableScenarios(
             new Stage("counterfactual", "", "", false, context),
             new PerishableScenarioSettings(SettingsBlock.Parse(json, "pipeline.json")),
             1e-7,
-            parameters => new Season(["A", "B"], [new("a", 0, 2, 1), new("b", 1, 3, 1)], [new(1, 10, parameters?[0] ?? 1)], 0));
+            parameters => new Season(
+                ["A", "B"],
+                [new("a", 0, 2, 1), new("b", 1, 3, 1)],
+                [new(1, 10, parameters?[0] ?? 1)],
+                0
+            )
+        );
     }
 }

@@ -17,8 +17,10 @@ public sealed class PerishableStudyTests
                      "products": [{ "name": "A", "firm": "F", "capacity": 5, "delta": 1.2, "outsideRate": 0.1 }, { "name": "B", "firm": "G", "capacity": 4, "delta": 1 }] } }
         """;
 
-    private const string Rows = "market,day,product,firm,price,stock,bookings,searches\nm,0,A,F,2,5,1,7\nm,0,B,G,3,2,2,7\nm,1,A,F,4,3,1,9\nm,1,B,G,,0,0,9\nn,0,A,F,6,8,2,4\n";
-    private const string OnRows = """{ "data": { "path": "b.csv" }, "model": { "kind": "perishable-goods", "alpha": [1, 2], "products": [{ "name": "A" }] } }""";
+    private const string Rows =
+        "market,day,product,firm,price,stock,bookings,searches\nm,0,A,F,2,5,1,7\nm,0,B,G,3,2,2,7\nm,1,A,F,4,3,1,9\nm,1,B,G,,0,0,9\nn,0,A,F,6,8,2,4\n";
+    private const string OnRows =
+        """{ "data": { "path": "b.csv" }, "model": { "kind": "perishable-goods", "alpha": [1, 2], "products": [{ "name": "A" }] } }""";
 
     // Late buyers pay so much that each firm wants the other to sell out first.
     private const string NotUnique = """
@@ -62,13 +64,21 @@ public sealed class PerishableStudyTests
     {
         using var runs = new Runs();
         Assert.True(runs.Run("simulate", Synthetic));
-        Assert.True(runs.Run("run", """
-            { "data": { "path": "out/bookings.csv" }, "estimate": { "arrivalDegree": 1, "alphaDays": 4, "arrivalsPerSearch": 2 },
-              "model": { "kind": "perishable-goods", "products": [{ "name": "A", "capacity": 99999 }, { "name": "B", "capacity": 99999 }] } }
-            """));
+        Assert.True(
+            runs.Run(
+                "run",
+                """
+                { "data": { "path": "out/bookings.csv" }, "estimate": { "arrivalDegree": 1, "alphaDays": 4, "arrivalsPerSearch": 2 },
+                  "model": { "kind": "perishable-goods", "products": [{ "name": "A", "capacity": 99999 }, { "name": "B", "capacity": 99999 }] } }
+                """
+            )
+        );
 
         Assert.Equal(7, runs.Result("estimate.json").Items("parameters").Count(found => found.Number("se") > 0));
-        Assert.Contains(runs.Warnings, warning => warning.Contains("Demand is estimated", StringComparison.Ordinal) && warning.Contains("10,000,000,000 inventory states", StringComparison.Ordinal));
+        Assert.Contains(runs.Warnings, warning =>
+            warning.Contains("Demand is estimated", StringComparison.Ordinal)
+            && warning.Contains("10,000,000,000 inventory states", StringComparison.Ordinal)
+        );
         Assert.Contains("Bookings by day", runs.Text("report.html"), StringComparison.Ordinal);
     }
 
@@ -82,7 +92,11 @@ public sealed class PerishableStudyTests
             Assert.True(runs.Run("solve", pipeline) && runs.Run("counterfactual", pipeline));
             var solved = runs.Result("equilibrium.json");
             Assert.InRange(solved.Number("residual"), 0, Number(tolerance));
-            Assert.Equal(solved["outcomes"]!.Number("revenue"), runs.Result("counterfactual.json")["baseline"]!["outcomes"]!.Number("revenue"), 1e-12);
+            Assert.Equal(
+                solved["outcomes"]!.Number("revenue"),
+                runs.Result("counterfactual.json")["baseline"]!["outcomes"]!.Number("revenue"),
+                1e-12
+            );
             return (solved.Number("steps"), solved["outcomes"]!.Number("revenue"));
         }
 
@@ -97,7 +111,13 @@ public sealed class PerishableStudyTests
     public void BadSettingsAreRefused(string good, string bad, string message)
     {
         using var runs = new Runs();
-        Assert.Contains(message, Assert.Throws<InputException>(() => runs.Run("solve", Small.Replace(good, bad, StringComparison.Ordinal))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            message,
+            Assert
+                .Throws<InputException>(() => runs.Run("solve", Small.Replace(good, bad, StringComparison.Ordinal)))
+                .Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -110,7 +130,9 @@ public sealed class PerishableStudyTests
         var truth = Lines(runs, "true-parameters.csv").ToDictionary(row => row[0], row => Number(row[1]));
         Assert.Equal(1.5 + Math.Log(0.5), truth["arrivals[0]"], 1e-9);
         Assert.Equal(truth.Count, estimate.Items("parameters").Count());
-        Assert.All(estimate.Items("parameters"), found => Assert.InRange((found.Number("estimate") - truth[(string)found["name"]!]) / found.Number("se"), -3.5, 3.5));
+        Assert.All(estimate.Items("parameters"), found =>
+            Assert.InRange((found.Number("estimate") - truth[(string)found["name"]!]) / found.Number("se"), -3.5, 3.5)
+        );
         Assert.Contains("Bookings by day", runs.Text("report.html"), StringComparison.Ordinal);
     }
 
@@ -118,14 +140,20 @@ public sealed class PerishableStudyTests
     public void SimulatedRevenueMatchesAMonopolistsClosedForm()
     {
         using var runs = new Runs();
-        Assert.True(runs.Run("simulate", """
-            { "simulate": { "markets": 1000 }, "model": { "kind": "perishable-goods", "horizon": 1, "periods": 50, "arrivals": 3000, "alpha": 1,
-              "products": [{ "name": "A", "firm": "F", "capacity": 2, "delta": -6 }] } }
-            """));
+        Assert.True(
+            runs.Run(
+                "simulate",
+                """
+                { "simulate": { "markets": 1000 }, "model": { "kind": "perishable-goods", "horizon": 1, "periods": 50, "arrivals": 3000, "alpha": 1,
+                  "products": [{ "name": "A", "firm": "F", "capacity": 2, "delta": -6 }] } }
+                """
+            )
+        );
 
         // With tiny shares demand is exponential, where Gallego and Van Ryzin give the value.
         var buyers = 3000 * Math.Exp(-6 - 1);
-        var revenue = Lines(runs, "bookings.csv").Where(row => row[6] != "0").Sum(row => Number(row[4]) * Number(row[6])) / 1000;
+        var revenue =
+            Lines(runs, "bookings.csv").Where(row => row[6] != "0").Sum(row => Number(row[4]) * Number(row[6])) / 1000;
         Assert.Equal(Math.Log(1 + buyers + (buyers * buyers / 2)), revenue, 0.1);
     }
 
@@ -139,7 +167,10 @@ public sealed class PerishableStudyTests
         var facts = runs.Result("describe.json");
         Assert.Equal([5.0, 3, 1, 1], facts["rows"]!.AsObject().Select(count => count.Value!.GetValue<double>()));
         Assert.Equal(20, facts.Number("searches"));
-        Assert.Equal((4.5, 1.0), (facts.Named("products", "A").Number("meanPrice"), facts.Named("products", "A").Number("otherFall")));
+        Assert.Equal(
+            (4.5, 1.0),
+            (facts.Named("products", "A").Number("meanPrice"), facts.Named("products", "A").Number("otherFall"))
+        );
         Assert.Equal(2, runs.Warnings.Count);
     }
 
@@ -147,11 +178,19 @@ public sealed class PerishableStudyTests
     public void ProductsOverrideTheDataOneByOne()
     {
         using var folder = new TempFolder();
-        var model = new PerishableModelSettings(SettingsBlock.Parse("""{ "horizon": 1, "products": [{ "name": "B", "firm": "F", "capacity": 9, "outsideRate": 3 }] }""", "p.json"));
+        var model = new PerishableModelSettings(
+            SettingsBlock.Parse(
+                """{ "horizon": 1, "products": [{ "name": "B", "firm": "F", "capacity": 9, "outsideRate": 3 }] }""",
+                "p.json"
+            )
+        );
         using var table = TableReader.Open(folder.Write("b.csv", Rows));
         var season = model.Template(BookingReader.Read(table));
 
-        Assert.Equal([(0, 8, 0.0), (0, 9, 1.5)], season.Goods.Select(good => (good.Firm, good.Capacity, good.OutsideRate)));
+        Assert.Equal(
+            [(0, 8, 0.0), (0, 9, 1.5)],
+            season.Goods.Select(good => (good.Firm, good.Capacity, good.OutsideRate))
+        );
     }
 
     [Theory]
@@ -170,10 +209,17 @@ public sealed class PerishableStudyTests
         using var runs = new Runs();
         runs.Folder.Write("b.csv", Rows.Replace(good, bad, StringComparison.Ordinal));
 
-        Assert.Contains(message, Assert.Throws<InputException>(() => runs.Run("describe", OnRows.Replace(good, bad, StringComparison.Ordinal))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            message,
+            Assert
+                .Throws<InputException>(() => runs.Run("describe", OnRows.Replace(good, bad, StringComparison.Ordinal)))
+                .Message,
+            StringComparison.Ordinal
+        );
     }
 
-    private static IEnumerable<string[]> Lines(Runs runs, string file) => runs.Text(file).Split('\n', StringSplitOptions.RemoveEmptyEntries).Skip(1).Select(line => line.Split(','));
+    private static IEnumerable<string[]> Lines(Runs runs, string file) =>
+        runs.Text(file).Split('\n', StringSplitOptions.RemoveEmptyEntries).Skip(1).Select(line => line.Split(','));
 
     private static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 }

@@ -10,17 +10,25 @@ public sealed class ProcurementStudyTests
                        { "name": "c", "costChange": 3, "highCostChance": 0.3, "lowCostChance": 0.15 }] }
         """;
 
-    private const string Rows = "solicited,bids,contract_type,base_price,outcome,adjustment\n1,3,fixed,10,ok,0\nno,2,Cost plus,12,late,3\n0,1,FFP,11,late,1\n";
+    private const string Rows =
+        "solicited,bids,contract_type,base_price,outcome,adjustment\n1,3,fixed,10,ok,0\nno,2,Cost plus,12,late,3\n0,1,FFP,11,late,1\n";
     private const string OnRows = """{ "data": { "path": "c.csv" }, "model": { "kind": "procurement" } }""";
 
     [Fact]
     public void AFixedParameterHasTheValueThatWasMeant()
     {
         using var runs = new Runs();
-        var market = Model.Replace("\"solicitationCost\": 1.5", "\"solicitationCost\": 1.5, \"solicitationCostSd\": 1", StringComparison.Ordinal);
+        var market = Model.Replace(
+            "\"solicitationCost\": 1.5",
+            "\"solicitationCost\": 1.5, \"solicitationCostSd\": 1",
+            StringComparison.Ordinal
+        );
         double Held(string keys, string name)
         {
-            runs.Run("estimate", $$"""{ "data": { "path": "out/contracts.csv" }, {{market}}, "estimate": { "maxIterations": 1, {{keys}} } }""");
+            runs.Run(
+                "estimate",
+                $$"""{ "data": { "path": "out/contracts.csv" }, {{market}}, "estimate": { "maxIterations": 1, {{keys}} } }"""
+            );
             return runs.Result("estimate.json").Named("parameters", name).Number("estimate");
         }
 
@@ -33,12 +41,32 @@ public sealed class ProcurementStudyTests
     public void AnEarlierResultLeavesNoTableBehind()
     {
         using var runs = new Runs();
-        string[] Files(string pattern) => [.. Directory.GetFiles(runs.Folder.PathOf("out"), pattern).Select(path => Path.GetFileName(path)).Order(StringComparer.Ordinal)];
+        string[] Files(string pattern) =>
+            [
+                .. Directory
+                    .GetFiles(runs.Folder.PathOf("out"), pattern)
+                    .Select(path => Path.GetFileName(path))
+                    .Order(StringComparer.Ordinal),
+            ];
         Assert.True(runs.Run("counterfactual", $$"""{ {{Model}} }"""));
         File.WriteAllText(runs.Folder.PathOf("out/counterfactual-2024.csv"), "mine");
-        Assert.True(runs.Run("counterfactual", $$"""{ {{Model}}, "counterfactual": { "scenarios": [{ "name": "only", "mandate": true }] } }"""));
+        Assert.True(
+            runs.Run(
+                "counterfactual",
+                $$"""{ {{Model}}, "counterfactual": { "scenarios": [{ "name": "only", "mandate": true }] } }"""
+            )
+        );
 
-        Assert.Equal(["counterfactual-1.csv", "counterfactual-1.tex", "counterfactual-2024.csv", "counterfactual-summary.csv", "counterfactual-summary.tex"], Files("counterfactual-*"));
+        Assert.Equal(
+            [
+                "counterfactual-1.csv",
+                "counterfactual-1.tex",
+                "counterfactual-2024.csv",
+                "counterfactual-summary.csv",
+                "counterfactual-summary.tex",
+            ],
+            Files("counterfactual-*")
+        );
     }
 
     [Fact]
@@ -65,50 +93,98 @@ public sealed class ProcurementStudyTests
     public void AMinimumSearchBindsOnlyAboveTheBuyersOwn()
     {
         using var runs = new Runs();
-        Assert.True(runs.Run("counterfactual", $$"""
-            { {{Model}}, "counterfactual": { "scenarios": [{ "name": "slack", "mandate": true, "minimumSearch": 2 }, { "name": "binding", "mandate": true, "minimumSearch": 5 }] } }
-            """));
+        Assert.True(
+            runs.Run(
+                "counterfactual",
+                $$"""
+                { {{Model}}, "counterfactual": { "scenarios": [{ "name": "slack", "mandate": true, "minimumSearch": 2 }, { "name": "binding", "mandate": true, "minimumSearch": 5 }] } }
+                """
+            )
+        );
 
-        Assert.Equal([3.677501, 5], runs.Result("counterfactual.json").Items("scenarios").Select(scenario => Math.Round(scenario["change"].Number("bids"), 6)));
+        Assert.Equal(
+            [3.677501, 5],
+            runs.Result("counterfactual.json")
+                .Items("scenarios")
+                .Select(scenario => Math.Round(scenario["change"].Number("bids"), 6))
+        );
     }
 
     [Fact]
     public void SimulatedContractsAreEstimatedAndFitted()
     {
         using var runs = new Runs();
-        var model = Model.Replace("\"solicitationCost\": 1.5", "\"solicitationCost\": 1.2, \"solicitationCostSd\": 0.5, \"lowCostShareSpread\": 0.6", StringComparison.Ordinal);
-        Assert.True(runs.Run("run", $$"""
-            { {{model}}, "data": { "path": "out/contracts.csv" }, "simulate": { "contracts": 8000, "projectCostSd": 0.5, "costChangeSd": 0.1 },
-              "bootstrap": { "replicates": 2 }, "montecarlo": { "replicates": 2 } }
-            """));
+        var model = Model.Replace(
+            "\"solicitationCost\": 1.5",
+            "\"solicitationCost\": 1.2, \"solicitationCostSd\": 0.5, \"lowCostShareSpread\": 0.6",
+            StringComparison.Ordinal
+        );
+        Assert.True(
+            runs.Run(
+                "run",
+                $$"""
+                { {{model}}, "data": { "path": "out/contracts.csv" }, "simulate": { "contracts": 8000, "projectCostSd": 0.5, "costChangeSd": 0.1 },
+                  "bootstrap": { "replicates": 2 }, "montecarlo": { "replicates": 2 } }
+                """
+            )
+        );
 
         var estimate = runs.Result("estimate.json");
         var gap = estimate.Named("parameters", "costGap");
         Assert.Equal(3, gap.Number("estimate"), 3.5 * gap.Number("se"));
         Assert.Equal(12, estimate.Items("fit").Count());
-        Assert.All(estimate.Items("fit"), row => Assert.InRange(row.Number("model"), row.Number("lower") + 1e-5, row.Number("upper") - 1e-5));
+        Assert.All(estimate.Items("fit"), row =>
+            Assert.InRange(row.Number("model"), row.Number("lower") + 1e-5, row.Number("upper") - 1e-5)
+        );
         var solicited = estimate.Named("fit", "share solicited");
         Assert.Equal(runs.Result("describe.json").Number("solicited") / 8000, solicited.Number("data"), 1e-12);
-        Assert.Equal(2 * 1.96 * Math.Sqrt(solicited.Number("data") * (1 - solicited.Number("data")) / 8000), solicited.Number("upper") - solicited.Number("lower"), 2e-3);
+        Assert.Equal(
+            2 * 1.96 * Math.Sqrt(solicited.Number("data") * (1 - solicited.Number("data")) / 8000),
+            solicited.Number("upper") - solicited.Number("lower"),
+            2e-3
+        );
     }
 
     [Fact]
     public void AWildValueIsNamed()
     {
         using var runs = new Runs();
-        runs.Folder.Write("c.csv", Rows + string.Concat(Enumerable.Range(0, 300).Select(i => $"1,1,fixed,{10 + (i % 5)},ok,{i % 3}\n")) + "1,1,fixed,3000000,ok,0\n");
+        runs.Folder.Write(
+            "c.csv",
+            Rows
+                + string.Concat(Enumerable.Range(0, 300).Select(i => $"1,1,fixed,{10 + (i % 5)},ok,{i % 3}\n"))
+                + "1,1,fixed,3000000,ok,0\n"
+        );
         Assert.True(runs.Run("describe", OnRows));
 
-        Assert.StartsWith("base_price has 1 values far outside its usual range of 10 to 14, the farthest being 3000000.", Assert.Single(runs.Warnings, warning => warning.Contains("far outside", StringComparison.Ordinal)), StringComparison.Ordinal);
+        Assert.StartsWith(
+            "base_price has 1 values far outside its usual range of 10 to 14, the farthest being 3000000.",
+            Assert.Single(runs.Warnings, warning => warning.Contains("far outside", StringComparison.Ordinal)),
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
     public void BoundsAloneAskForTheLowestMargin()
     {
         using var runs = new Runs();
-        var model = Model.Replace("\"solicitationCost\": 1.5", "\"solicitationCost\": 1.2, \"solicitationCostSd\": 0.5, \"lowCostShareSpread\": 0.6, \"lowestMargin\": -0.5", StringComparison.Ordinal);
-        Assert.True(runs.Run("simulate", $$"""{ {{model}}, "simulate": { "contracts": 20000, "projectCostSd": 0.2, "costChangeSd": 0.05 } }"""));
-        Assert.True(runs.Run("estimate", """{ "data": { "path": "out/contracts.csv" }, "model": { "kind": "procurement" }, "estimate": { "bounds": { "lowestMargin": [-2, 0] } } }"""));
+        var model = Model.Replace(
+            "\"solicitationCost\": 1.5",
+            "\"solicitationCost\": 1.2, \"solicitationCostSd\": 0.5, \"lowCostShareSpread\": 0.6, \"lowestMargin\": -0.5",
+            StringComparison.Ordinal
+        );
+        Assert.True(
+            runs.Run(
+                "simulate",
+                $$"""{ {{model}}, "simulate": { "contracts": 20000, "projectCostSd": 0.2, "costChangeSd": 0.05 } }"""
+            )
+        );
+        Assert.True(
+            runs.Run(
+                "estimate",
+                """{ "data": { "path": "out/contracts.csv" }, "model": { "kind": "procurement" }, "estimate": { "bounds": { "lowestMargin": [-2, 0] } } }"""
+            )
+        );
 
         var margin = runs.Result("estimate.json").Named("parameters", "lowestMargin");
         Assert.Equal(-0.5, margin.Number("estimate"), Math.Min(0.2, 3.5 * margin.Number("se")));
@@ -118,15 +194,38 @@ public sealed class ProcurementStudyTests
     public void WhereAllSolicitItsCostMustBeFixed()
     {
         using var runs = new Runs();
-        string Pipeline(string estimate) => $$"""
-            { {{Model.Replace("\"solicitationCost\": 1.5", "\"lowCostShareSpread\": 0.6", StringComparison.Ordinal)}}, "simulate": { "projectCostSd": 0.2, "costChangeSd": 0.05 },
-              "data": { "path": "out/contracts.csv" }, "estimate": { {{estimate}} } }
-            """;
+        string Pipeline(string estimate) =>
+            $$"""
+                { {{Model.Replace(
+                    "\"solicitationCost\": 1.5",
+                    "\"lowCostShareSpread\": 0.6",
+                    StringComparison.Ordinal
+                )}}, "simulate": { "projectCostSd": 0.2, "costChangeSd": 0.05 },
+                  "data": { "path": "out/contracts.csv" }, "estimate": { {{estimate}} } }
+                """;
 
-        Assert.Contains("without a solicitation, so its cost is not identified", Assert.Throws<InputException>(() => runs.Run("run", Pipeline(""))).Message, StringComparison.Ordinal);
-        Assert.True(runs.Run("estimate", Pipeline(""" "fixed": { "solicitationCost": 0, "solicitationCostSd": 0 } """)));
-        Assert.Contains("add up to 1 or more", Assert.Throws<InputException>(() =>
-            runs.Run("estimate", Pipeline(""" "fixed": { "solicitationCost": 0, "solicitationCostSd": 0, "lowCostChance": 0.6 } """))).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "without a solicitation, so its cost is not identified",
+            Assert.Throws<InputException>(() => runs.Run("run", Pipeline(""))).Message,
+            StringComparison.Ordinal
+        );
+        Assert.True(
+            runs.Run("estimate", Pipeline(""" "fixed": { "solicitationCost": 0, "solicitationCostSd": 0 } """))
+        );
+        Assert.Contains(
+            "add up to 1 or more",
+            Assert
+                .Throws<InputException>(() =>
+                    runs.Run(
+                        "estimate",
+                        Pipeline(
+                            """ "fixed": { "solicitationCost": 0, "solicitationCostSd": 0, "lowCostChance": 0.6 } """
+                        )
+                    )
+                )
+                .Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -135,10 +234,16 @@ public sealed class ProcurementStudyTests
         using var runs = new Runs();
         var pipeline = $$"""{ {{Model}}, "simulate": { "contracts": 50 }, "data": { "path": "out/contracts.csv" } }""";
 
-        Assert.Contains("does not exist yet", Assert.Throws<InputException>(() => runs.Run("describe", pipeline)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "does not exist yet",
+            Assert.Throws<InputException>(() => runs.Run("describe", pipeline)).Message,
+            StringComparison.Ordinal
+        );
         Assert.True(runs.Run("simulate", pipeline) && runs.Run("describe", pipeline));
         Assert.Empty(runs.Warnings);
-        Assert.True(runs.Run("describe", pipeline.Replace("\"lowCost\": 7", "\"lowCost\": 8", StringComparison.Ordinal)));
+        Assert.True(
+            runs.Run("describe", pipeline.Replace("\"lowCost\": 7", "\"lowCost\": 8", StringComparison.Ordinal))
+        );
         Assert.Contains("was simulated with other settings", Assert.Single(runs.Warnings), StringComparison.Ordinal);
     }
 
@@ -146,7 +251,10 @@ public sealed class ProcurementStudyTests
     public void InitKnowsAFileOfContracts()
     {
         using var runs = new Runs();
-        Assert.True(runs.RunFile("init", runs.Folder.Write("c.csv", Rows)) && runs.RunFile("describe", runs.Folder.PathOf("out/pipeline.json")));
+        Assert.True(
+            runs.RunFile("init", runs.Folder.Write("c.csv", Rows))
+                && runs.RunFile("describe", runs.Folder.PathOf("out/pipeline.json"))
+        );
         Assert.Equal(3, runs.Result("describe.json").Number("contracts"));
     }
 
@@ -160,7 +268,11 @@ public sealed class ProcurementStudyTests
         var facts = runs.Result("describe.json");
         Assert.Equal((3, 1, 2), (facts.Number("contracts"), facts.Number("solicited"), facts.Number("fixedPrice")));
         Assert.Equal(3, facts.Named("outcomes", "late").Number("otherAdjustment"));
-        Assert.Contains("1 contracts had several bids without a solicitation", Assert.Single(runs.Warnings), StringComparison.Ordinal);
+        Assert.Contains(
+            "1 contracts had several bids without a solicitation",
+            Assert.Single(runs.Warnings),
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -171,7 +283,9 @@ public sealed class ProcurementStudyTests
         Assert.True(runs.Run("describe", OnRows));
 
         Assert.Equal(2, runs.Result("describe.json").Named("outcomes", "on time").Number("fixedPrice"));
-        Assert.Contains(runs.Warnings, warning => warning.StartsWith("\"late\" and \"Late\" count as different", StringComparison.Ordinal));
+        Assert.Contains(runs.Warnings, warning =>
+            warning.StartsWith("\"late\" and \"Late\" count as different", StringComparison.Ordinal)
+        );
     }
 
     [Theory]
@@ -190,7 +304,11 @@ public sealed class ProcurementStudyTests
         using var runs = new Runs();
         runs.Folder.Write("c.csv", Rows.Replace(good, bad, StringComparison.Ordinal));
 
-        Assert.Contains(message, Assert.Throws<InputException>(() => runs.Run("estimate", OnRows)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            message,
+            Assert.Throws<InputException>(() => runs.Run("estimate", OnRows)).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
@@ -202,6 +320,14 @@ public sealed class ProcurementStudyTests
     public void BadModelsAreRefused(string good, string bad, string message)
     {
         using var runs = new Runs();
-        Assert.Contains(message, Assert.Throws<InputException>(() => runs.Run("solve", $"{{ {Model.Replace(good, bad, StringComparison.Ordinal)} }}")).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            message,
+            Assert
+                .Throws<InputException>(() =>
+                    runs.Run("solve", $"{{ {Model.Replace(good, bad, StringComparison.Ordinal)} }}")
+                )
+                .Message,
+            StringComparison.Ordinal
+        );
     }
 }

@@ -6,7 +6,12 @@ namespace Counteroffer.Data.Offers.Guessing;
 /// <param name="Value">The one to keep.</param>
 /// <param name="Counts">Each value with its rows, the commonest first.</param>
 /// <param name="IsNeeded">Whether, without it, offers of different products would be compared.</param>
-internal sealed record FilterGuess(string Column, string Value, IReadOnlyList<(string Value, int Rows)> Counts, bool IsNeeded)
+internal sealed record FilterGuess(
+    string Column,
+    string Value,
+    IReadOnlyList<(string Value, int Rows)> Counts,
+    bool IsNeeded
+)
 {
     private const int FewValues = 12;
 
@@ -18,20 +23,44 @@ internal sealed record FilterGuess(string Column, string Value, IReadOnlyList<(s
         SampledColumn[] columns = [.. guess.Unused.Where(column => column.Distinct is > 1 and <= FewValues)];
         var pairs = PairsWithFirstInitial(guess);
         var externals = pairs.Count(pair => pair.IsExternal);
-        SampledColumn[] needed = [.. columns.Where(column =>
-        {
-            var differing = pairs.Where(pair => column.Rows[pair.Row] != column.Rows[pair.Initial]).ToArray();
-            return differing.Any(pair => !pair.IsExternal) || (differing.Length > 0 && differing.Length < RareMismatch * externals);
-        })];
+        SampledColumn[] needed =
+        [
+            .. columns.Where(column =>
+            {
+                var differing = pairs.Where(pair => column.Rows[pair.Row] != column.Rows[pair.Initial]).ToArray();
+                return differing.Any(pair => !pair.IsExternal)
+                    || (differing.Length > 0 && differing.Length < RareMismatch * externals);
+            }),
+        ];
 
         // The commonest combination, since the commonest values need not occur together.
-        var typical = needed.Length == 0 ? 0 : Enumerable.Range(0, needed[0].Rows.Count)
-            .GroupBy(row => string.Join(',', needed.Select(column => column.Rows[row]))).MaxBy(group => group.Count())!.First();
-        return [.. columns.Select(column =>
-        {
-            (string Value, int Rows)[] counts = [.. column.Rows.CountBy(value => value).OrderByDescending(count => count.Value).Select(count => (column[count.Key], count.Value))];
-            return new FilterGuess(column.Name, needed.Contains(column) ? column[column.Rows[typical]] : counts[0].Value, counts, needed.Contains(column));
-        })];
+        var typical =
+            needed.Length == 0
+                ? 0
+                : Enumerable
+                    .Range(0, needed[0].Rows.Count)
+                    .GroupBy(row => string.Join(',', needed.Select(column => column.Rows[row])))
+                    .MaxBy(group => group.Count())!
+                    .First();
+        return
+        [
+            .. columns.Select(column =>
+            {
+                (string Value, int Rows)[] counts =
+                [
+                    .. column
+                        .Rows.CountBy(value => value)
+                        .OrderByDescending(count => count.Value)
+                        .Select(count => (column[count.Key], count.Value)),
+                ];
+                return new FilterGuess(
+                    column.Name,
+                    needed.Contains(column) ? column[column.Rows[typical]] : counts[0].Value,
+                    counts,
+                    needed.Contains(column)
+                );
+            }),
+        ];
     }
 
     // Each row that shares buyer, firm and round with an initial offer, and the first such offer.
@@ -42,10 +71,22 @@ internal sealed record FilterGuess(string Column, string Value, IReadOnlyList<(s
             return [];
         }
 
-        var cells = Enumerable.Range(0, buyer.Rows.Count).GroupBy(row => (buyer.Rows[row], firm.Rows[row], guess.Round?.Rows[row]));
-        return [.. cells.SelectMany(rows => rows.Where(row => !IsExternal(row)).Take(1)
-            .SelectMany(initial => rows.Where(row => row != initial).Select(row => (row, initial, IsExternal(row)))))];
+        var cells = Enumerable
+            .Range(0, buyer.Rows.Count)
+            .GroupBy(row => (buyer.Rows[row], firm.Rows[row], guess.Round?.Rows[row]));
+        return
+        [
+            .. cells.SelectMany(rows =>
+                rows.Where(row => !IsExternal(row))
+                    .Take(1)
+                    .SelectMany(initial =>
+                        rows.Where(row => row != initial).Select(row => (row, initial, IsExternal(row)))
+                    )
+            ),
+        ];
 
-        bool IsExternal(int row) => guess.IsExternal is { } flags && (CellValues.YesOrNo(flags[flags.Rows[row]]) ?? CellValues.Number(flags[flags.Rows[row]]) == 1);
+        bool IsExternal(int row) =>
+            guess.IsExternal is { } flags
+            && (CellValues.YesOrNo(flags[flags.Rows[row]]) ?? CellValues.Number(flags[flags.Rows[row]]) == 1);
     }
 }

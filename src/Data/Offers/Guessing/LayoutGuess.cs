@@ -4,7 +4,13 @@ using MathNet.Numerics.Statistics;
 namespace Counteroffer.Data.Offers.Guessing;
 
 /// <summary>How a file seems to record offers, judging by its first rows. A null is something that they do not tell.</summary>
-internal sealed record LayoutGuess(IReadOnlyList<string> Header, ColumnGuess Columns, IReadOnlyList<FilterGuess> Filters, int Rows, bool IsWholeFile)
+internal sealed record LayoutGuess(
+    IReadOnlyList<string> Header,
+    ColumnGuess Columns,
+    IReadOnlyList<FilterGuess> Filters,
+    int Rows,
+    bool IsWholeFile
+)
 {
     private const int MostRows = 200_000;
     private const int MostCells = 6_000_000;
@@ -29,7 +35,16 @@ internal sealed record LayoutGuess(IReadOnlyList<string> Header, ColumnGuess Col
         }
 
         // The reader refuses the wrong direction, so the right one is the one that it takes.
-        var layout = new OfferLayout { Columns = columns, Where = [.. guess.Filters.Where(filter => filter.IsNeeded).Select(filter => new RowCondition(filter.Column, [filter.Value]))] };
+        var layout = new OfferLayout
+        {
+            Columns = columns,
+            Where =
+            [
+                .. guess
+                    .Filters.Where(filter => filter.IsNeeded)
+                    .Select(filter => new RowCondition(filter.Column, [filter.Value])),
+            ],
+        };
         string? obstacle = null;
         var (lower, higher) = (Try(higherIsBetter: false), Try(higherIsBetter: true));
         if ((lower ?? higher) is not { } reading)
@@ -40,7 +55,10 @@ internal sealed record LayoutGuess(IReadOnlyList<string> Header, ColumnGuess Col
         var (buyerEffect, inLogs) = Spread(reading.Data);
         return guess with
         {
-            HigherIsBetter = lower is null ? true : higher is null ? false : null,
+            HigherIsBetter =
+                lower is null ? true
+                : higher is null ? false
+                : null,
             InLogs = inLogs,
             BuyerEffect = buyerEffect,
             ImprovedOnly = reading.Requests > 0 ? reading.LacksRefusals : null,
@@ -51,7 +69,16 @@ internal sealed record LayoutGuess(IReadOnlyList<string> Header, ColumnGuess Col
             using var table = open();
             try
             {
-                return OfferReader.Read(table, layout with { Scale = new PriceScale(higherIsBetter, InLogs: false) }, guess.Rows, null, cancellation);
+                return OfferReader.Read(
+                    table,
+                    layout with
+                    {
+                        Scale = new PriceScale(higherIsBetter, InLogs: false),
+                    },
+                    guess.Rows,
+                    null,
+                    cancellation
+                );
             }
             catch (InputException error)
             {
@@ -77,7 +104,9 @@ internal sealed record LayoutGuess(IReadOnlyList<string> Header, ColumnGuess Col
 
         if (rows == 0)
         {
-            throw new InputException($"{table.Source} has column names but no offers. Add a row for each buyer and firm.");
+            throw new InputException(
+                $"{table.Source} has column names but no offers. Add a row for each buyer and firm."
+            );
         }
 
         var guess = new ColumnGuess(columns.Where(column => !string.IsNullOrWhiteSpace(column.Name)));
@@ -88,17 +117,29 @@ internal sealed record LayoutGuess(IReadOnlyList<string> Header, ColumnGuess Col
     private static (bool? BuyerEffect, bool? InLogs) Spread(OfferData data)
     {
         const int FewestBuyers = 12;
-        var buyers = Enumerable.Range(0, data.Buyers).Where(buyer => data.FirmsOf(buyer).Length > 1)
-            .Select(buyer => data.PricesOf(buyer).ToArray().Select(data.Scale.ToOffer).MeanStandardDeviation()).OrderBy(buyer => buyer.Mean).ToArray();
+        var buyers = Enumerable
+            .Range(0, data.Buyers)
+            .Where(buyer => data.FirmsOf(buyer).Length > 1)
+            .Select(buyer => data.PricesOf(buyer).ToArray().Select(data.Scale.ToOffer).MeanStandardDeviation())
+            .OrderBy(buyer => buyer.Mean)
+            .ToArray();
         if (buyers.Length < FewestBuyers)
         {
             return (null, null);
         }
 
-        var buyerEffect = buyers.Select(buyer => buyer.Mean).Variance() > buyers.Average(buyer => buyer.StandardDeviation * buyer.StandardDeviation);
+        var buyerEffect =
+            buyers.Select(buyer => buyer.Mean).Variance()
+            > buyers.Average(buyer => buyer.StandardDeviation * buyer.StandardDeviation);
         var (low, high) = (buyers[..(buyers.Length / 3)], buyers[^(buyers.Length / 3)..]);
         var levels = high.Average(buyer => buyer.Mean) / low.Average(buyer => buyer.Mean);
         var spreads = high.Average(buyer => buyer.StandardDeviation) / low.Average(buyer => buyer.StandardDeviation);
-        return (buyerEffect, buyerEffect && data.Prices.All(price => data.Scale.ToOffer(price) > 0) && levels > 1.5 && spreads > Math.Sqrt(levels));
+        return (
+            buyerEffect,
+            buyerEffect
+                && data.Prices.All(price => data.Scale.ToOffer(price) > 0)
+                && levels > 1.5
+                && spreads > Math.Sqrt(levels)
+        );
     }
 }

@@ -8,7 +8,10 @@ internal sealed partial class SampledColumn(string name)
 {
     private readonly NameIndex values = new();
     private readonly List<int> rows = [];
-    private readonly string[] words = [.. Word().Matches(Unaccented(name)).Select(match => match.Value.ToLowerInvariant())];
+    private readonly string[] words =
+    [
+        .. Word().Matches(Unaccented(name)).Select(match => match.Value.ToLowerInvariant()),
+    ];
 
     public string Name => name;
 
@@ -23,7 +26,10 @@ internal sealed partial class SampledColumn(string name)
     public bool IsYesNo { get; private set; } = true;
 
     /// <summary>Whether its name marks it as an id, a code or a date, and so not an amount.</summary>
-    public bool IsLabel => words.Intersect(["id", "cod", "code", "sec", "num", "number", "ind", "tipo", "type", "fec", "fecha", "date"]).Any();
+    public bool IsLabel =>
+        words
+            .Intersect(["id", "cod", "code", "sec", "num", "number", "ind", "tipo", "type", "fec", "fecha", "date"])
+            .Any();
 
     /// <summary>For each row, the number of its value.</summary>
     public IReadOnlyList<int> Rows => rows;
@@ -52,7 +58,10 @@ internal sealed partial class SampledColumn(string name)
     }
 
     /// <summary>Whether the name has the stem at the start of a word, spaces aside: "firm" is in FirmId but not in confirmed.</summary>
-    public bool Mentions(string stem) => Enumerable.Range(0, words.Length).Any(first => string.Concat(words[first..]).StartsWith(stem, StringComparison.Ordinal));
+    public bool Mentions(string stem) =>
+        Enumerable
+            .Range(0, words.Length)
+            .Any(first => string.Concat(words[first..]).StartsWith(stem, StringComparison.Ordinal));
 
     // Any column is tried here, and one that holds "1,2,3" is merely not numeric.
     private static decimal? NumberOrNull(TableReader table, int column)
@@ -68,7 +77,10 @@ internal sealed partial class SampledColumn(string name)
     }
 
     private static string Unaccented(string text) =>
-        string.Concat(text.Take(200).Select(letter => "áéíóúñÁÉÍÓÚÑ".IndexOf(letter) is >= 0 and var k ? "aeiounAEIOUN"[k] : letter));
+        string.Concat(
+            text.Take(200)
+                .Select(letter => "áéíóúñÁÉÍÓÚÑ".IndexOf(letter) is >= 0 and var k ? "aeiounAEIOUN"[k] : letter)
+        );
 
     [GeneratedRegex("[A-Z]?[a-z]+|[A-Z]+(?![a-z])")]
     private static partial Regex Word();

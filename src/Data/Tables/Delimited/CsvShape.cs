@@ -14,7 +14,11 @@ internal sealed record CsvShape(char Separator, int HeaderOffset, long HeaderLin
         using var sample = new MemoryStream();
         var block = new byte[1 << 14];
         var lines = 0;
-        while (lines <= (options.HeaderRow ?? 0) + (2 * HeaderSearch.Rows) && sample.Length < LongestSample && text.Read(block) is > 0 and var count)
+        while (
+            lines <= (options.HeaderRow ?? 0) + (2 * HeaderSearch.Rows)
+            && sample.Length < LongestSample
+            && text.Read(block) is > 0 and var count
+        )
         {
             sample.Write(block, 0, count);
             lines += Math.Max(block.AsSpan(0, count).Count((byte)'\n'), block.AsSpan(0, count).Count((byte)'\r'));
@@ -41,7 +45,14 @@ internal sealed record CsvShape(char Separator, int HeaderOffset, long HeaderLin
             var names = HeaderSearch.Names(header.Cells).Length;
 
             // Some programs end every row, or only the header, with a separator.
-            var padded = rows.Count > 2 && rows.Skip(1).All(row => row.Cells.Length == rows[1].Cells.Length && row.Cells.Length >= names && HeaderSearch.Names(row.Cells).Length <= names);
+            var padded =
+                rows.Count > 2
+                && rows.Skip(1)
+                    .All(row =>
+                        row.Cells.Length == rows[1].Cells.Length
+                        && row.Cells.Length >= names
+                        && HeaderSearch.Names(row.Cells).Length <= names
+                    );
             var fields = padded ? rows[1].Cells.Length : header.Cells.Length;
             var fit = (names > 1 ? 1 + rows.Skip(1).Count(row => row.Cells.Length == fields) : 0, names);
             if (fit.CompareTo(best.Fit) > 0)
@@ -50,9 +61,12 @@ internal sealed record CsvShape(char Separator, int HeaderOffset, long HeaderLin
             }
         }
 
-        return best.Shape ?? throw (options.HeaderRow is { } stated
-            ? HeaderSearch.NoSuchRow(source, stated)
-            : new InputException($"{source} is empty. It needs a line of column names and then the rows."));
+        return best.Shape
+            ?? throw (
+                options.HeaderRow is { } stated
+                    ? HeaderSearch.NoSuchRow(source, stated)
+                    : new InputException($"{source} is empty. It needs a line of column names and then the rows.")
+            );
     }
 
     /// <summary>Bytes that are not UTF-8 are replaced: they matter only if the column is asked for.</summary>
@@ -70,11 +84,20 @@ internal sealed record CsvShape(char Separator, int HeaderOffset, long HeaderLin
 
     // Excel's "sep=;" line.
     private static char? Declared(ReadOnlySpan<byte> sample) =>
-        sample.TrimStart((byte)'"') is [_, _, _, _, (byte)',' or (byte)';' or (byte)'\t' or (byte)'|', ..] line && Ascii.EqualsIgnoreCase(line[..4], "sep="u8) ? (char)line[4] : null;
+        sample.TrimStart((byte)'"') is [_, _, _, _, (byte)',' or (byte)';' or (byte)'\t' or (byte)'|', ..] line
+        && Ascii.EqualsIgnoreCase(line[..4], "sep="u8)
+            ? (char)line[4]
+            : null;
 
     private static List<Row> Rows(byte[] sample, char separator, int firstLine, string source)
     {
-        using var csv = CsvReader.Create(sample, CsvTableReader.Syntax(separator) with { MalformedData = CsvReaderOptions.Default.MalformedData });
+        using var csv = CsvReader.Create(
+            sample,
+            CsvTableReader.Syntax(separator) with
+            {
+                MalformedData = CsvReaderOptions.Default.MalformedData,
+            }
+        );
         var rows = new List<Row>();
         while (rows.Count < HeaderSearch.Rows && csv.Read())
         {

@@ -32,7 +32,12 @@ internal sealed class CsvTableReader : TableReader
         }
 
         // Where commas part the fields, 1.234 is what every program writes for a fraction.
-        marks = new DecimalMarks(this, options.DecimalMark, () => Open(path, options), pointIsDecimal: shape.Separator == ',');
+        marks = new DecimalMarks(
+            this,
+            options.DecimalMark,
+            () => Open(path, options),
+            pointIsDecimal: shape.Separator == ','
+        );
     }
 
     public override IReadOnlyList<string> Header => header;
@@ -41,22 +46,24 @@ internal sealed class CsvTableReader : TableReader
 
     public override long SkippedRows => skipped;
 
-    protected override string HeaderRemedy => " If these are not the names, set \"headerRow\" or \"separator\" under \"data\".";
+    protected override string HeaderRemedy =>
+        " If these are not the names, set \"headerRow\" or \"separator\" under \"data\".";
 
-    public static CsvReaderOptions Syntax(char separator) => new()
-    {
-        Separator = separator,
-        TrackLineNumbers = true,
-        TrimWhitespace = true,
+    public static CsvReaderOptions Syntax(char separator) =>
+        new()
+        {
+            Separator = separator,
+            TrackLineNumbers = true,
+            TrimWhitespace = true,
 
-        // The header and empty lines are read as rows, so that they are numbered and counted too.
-        HasHeader = false,
-        SkipEmptyLines = false,
+            // The header and empty lines are read as rows, so that they are numbered and counted too.
+            HasHeader = false,
+            SkipEmptyLines = false,
 
-        // By default an unclosed quote swallows the rest of the file without a word.
-        MalformedData = CsvMalformedDataHandling.Throw,
-        MaxRecordSize = TableLimits.RowBytes,
-    };
+            // By default an unclosed quote swallows the rest of the file without a word.
+            MalformedData = CsvMalformedDataHandling.Throw,
+            MaxRecordSize = TableLimits.RowBytes,
+        };
 
     public static TableReader Open(Stream file, string path, TableOptions options)
     {
@@ -64,13 +71,23 @@ internal sealed class CsvTableReader : TableReader
         {
             var text = Utf8Source.Open(file, Encodings.Of(options));
             var sample = CsvShape.Sample(text, options);
-            if (sample.AsSpan(0, Math.Min(sample.Length, 256)).Contains((byte)0) || sample.AsSpan().StartsWith("<stata_dta>"u8))
+            if (
+                sample.AsSpan(0, Math.Min(sample.Length, 256)).Contains((byte)0)
+                || sample.AsSpan().StartsWith("<stata_dta>"u8)
+            )
             {
-                throw new InputException($"{path} is not a text file (it holds NUL characters), nor xlsx, Parquet or Stata. Save it as one of these. Only text may be gzipped.");
+                throw new InputException(
+                    $"{path} is not a text file (it holds NUL characters), nor xlsx, Parquet or Stata. Save it as one of these. Only text may be gzipped."
+                );
             }
 
             var shape = CsvShape.Find(sample, path, options);
-            return new CsvTableReader(Utf8Source.Resume(sample.AsMemory(shape.HeaderOffset), text), shape, path, options);
+            return new CsvTableReader(
+                Utf8Source.Resume(sample.AsMemory(shape.HeaderOffset), text),
+                shape,
+                path,
+                options
+            );
         }
         catch (Exception error) when (Explain(path, error) is { } explained)
         {
@@ -88,10 +105,14 @@ internal sealed class CsvTableReader : TableReader
             }
 
             // An unquoted decimal comma shifts the fields after it, so even an empty field too many is refused.
-            var fits = csv.FieldCount == shape.RowFields && (shape.RowFields <= headerFields || IsEmptyFrom(headerFields));
-            return fits ? true : throw Error(
-                $"the row has {csv.FieldCount} fields, but the {(csv.FieldCount == headerFields ? $"first rows have {shape.RowFields}" : $"header has {headerFields}")}.\n"
-                + "Give every row all its fields, empty if need be. Quote text and numbers that hold the separator, and remove notes below the table.");
+            var fits =
+                csv.FieldCount == shape.RowFields && (shape.RowFields <= headerFields || IsEmptyFrom(headerFields));
+            return fits
+                ? true
+                : throw Error(
+                    $"the row has {csv.FieldCount} fields, but the {(csv.FieldCount == headerFields ? $"first rows have {shape.RowFields}" : $"header has {headerFields}")}.\n"
+                        + "Give every row all its fields, empty if need be. Quote text and numbers that hold the separator, and remove notes below the table."
+                );
         }
 
         return false;
@@ -103,12 +124,13 @@ internal sealed class CsvTableReader : TableReader
         : field.Length > TableLimits.FieldLength ? throw Error(TableLimits.TooLong(header[column]))
         : field;
 
-    public override bool IsMissing(int column) => csv.GetSpan(column) switch
-    {
-        [] => true,
-        [>= (byte)'0' and <= (byte)'9', ..] => false,
-        _ => base.IsMissing(column),
-    };
+    public override bool IsMissing(int column) =>
+        csv.GetSpan(column) switch
+        {
+            [] => true,
+            [>= (byte)'0' and <= (byte)'9', ..] => false,
+            _ => base.IsMissing(column),
+        };
 
     public override void Dispose() => csv.Dispose();
 
@@ -122,13 +144,20 @@ internal sealed class CsvTableReader : TableReader
         return (plain && csv.TryParse(column, out value)) || marks.TryRead(column, out value);
     }
 
-    private static InputException? Explain(string path, Exception error) => error switch
-    {
-        InvalidDataException => new($"{path} is a gzip file that is damaged or cut short. Copy or compress it again.", error),
-        DecoderFallbackException => new($"{path} has bytes that are not text in its encoding. {Encodings.Remedy}", error),
-        IOException => InputFile.Unreadable(path, error),
-        _ => null,
-    };
+    private static InputException? Explain(string path, Exception error) =>
+        error switch
+        {
+            InvalidDataException => new(
+                $"{path} is a gzip file that is damaged or cut short. Copy or compress it again.",
+                error
+            ),
+            DecoderFallbackException => new(
+                $"{path} has bytes that are not text in its encoding. {Encodings.Remedy}",
+                error
+            ),
+            IOException => InputFile.Unreadable(path, error),
+            _ => null,
+        };
 
     private bool TryDecode(int column, out ReadOnlySpan<char> field)
     {
@@ -142,7 +171,11 @@ internal sealed class CsvTableReader : TableReader
         var trimmed = text.AsSpan(0, length).Trim();
 
         // Spaces inside quotes are meant.
-        field = CsvText.Unguarded(!trimmed.IsEmpty && trimmed.Length < length && csv.GetRawSpan(column).Contains((byte)'"') ? text.AsSpan(0, length) : trimmed);
+        field = CsvText.Unguarded(
+            !trimmed.IsEmpty && trimmed.Length < length && csv.GetRawSpan(column).Contains((byte)'"')
+                ? text.AsSpan(0, length)
+                : trimmed
+        );
         return status == OperationStatus.Done;
     }
 
@@ -169,8 +202,11 @@ internal sealed class CsvTableReader : TableReader
         {
             throw Error(
                 Math.Max(1, error.LineNumber) + shape.HeaderLine - 1,
-                Invariant($"this is not valid CSV: a quote is out of place, or the row is longer than the limit of {TableLimits.RowBytes >> 20} MB.\n")
-                + "Put quotes around the whole field and double those inside it. Save a file of another format as CSV.");
+                Invariant(
+                    $"this is not valid CSV: a quote is out of place, or the row is longer than the limit of {TableLimits.RowBytes >> 20} MB.\n"
+                )
+                    + "Put quotes around the whole field and double those inside it. Save a file of another format as CSV."
+            );
         }
         catch (Exception error) when (Explain(Source, error) is { } explained)
         {

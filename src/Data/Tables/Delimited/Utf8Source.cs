@@ -30,7 +30,9 @@ internal sealed class Utf8Source : ReadOnlyStream
             _ => (stated, 0),
         };
         var text = new Utf8Source(start.AsMemory(mark), bytes);
-        return encoding is null or UTF8Encoding ? text : Encoding.CreateTranscodingStream(text, encoding, Encoding.UTF8);
+        return encoding is null or UTF8Encoding
+            ? text
+            : Encoding.CreateTranscodingStream(text, encoding, Encoding.UTF8);
     }
 
     /// <summary>The stream with bytes that were read from it put back in front.</summary>
@@ -59,7 +61,9 @@ internal sealed class Utf8Source : ReadOnlyStream
         base.Dispose(disposing);
     }
 
-    private static UnicodeEncoding Utf16(bool bigEndian) => new(bigEndian, byteOrderMark: false, throwOnInvalidBytes: true);
+    private static UnicodeEncoding Utf16(bool bigEndian) =>
+        new(bigEndian, byteOrderMark: false, throwOnInvalidBytes: true);
 
-    private static UTF32Encoding Utf32(bool bigEndian) => new(bigEndian, byteOrderMark: false, throwOnInvalidCharacters: true);
+    private static UTF32Encoding Utf32(bool bigEndian) =>
+        new(bigEndian, byteOrderMark: false, throwOnInvalidCharacters: true);
 }

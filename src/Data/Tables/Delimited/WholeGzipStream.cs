@@ -46,7 +46,9 @@ internal sealed class WholeGzipStream : ReadOnlyStream
         rest.Write(buffer[..count]);
         gzip.CopyTo(rest);
         ended = true;
-        return Mark.SequenceEqual(rest.ToArray()) ? 0 : throw new InvalidDataException("The gzip file does not end where its last member does.");
+        return Mark.SequenceEqual(rest.ToArray())
+            ? 0
+            : throw new InvalidDataException("The gzip file does not end where its last member does.");
     }
 
     protected override void Dispose(bool disposing)

@@ -15,7 +15,9 @@ internal sealed class StataBytes(FileStream file, string source)
     public long Left => length - Position;
 
     public InputException Damaged(string fault) =>
-        new($"{source} is a Stata file that is damaged or cut short: {fault} (near byte {Position}).\nCopy it again, or save it again from Stata.");
+        new(
+            $"{source} is a Stata file that is damaged or cut short: {fault} (near byte {Position}).\nCopy it again, or save it again from Stata."
+        );
 
     /// <summary>The next bytes, valid until the next call.</summary>
     public ReadOnlySpan<byte> Take(long count)
@@ -35,7 +37,8 @@ internal sealed class StataBytes(FileStream file, string source)
         return window.AsSpan((int)(start - windowStart), (int)count);
     }
 
-    public void Skip(long count) => Position += count >= 0 && count <= Left ? count : throw Damaged("it ends too early");
+    public void Skip(long count) =>
+        Position += count >= 0 && count <= Left ? count : throw Damaged("it ends too early");
 
     /// <summary>An unsigned number; negative if it has eight bytes and is too large to be a count.</summary>
     public long Number(int size) => Number(Take(size));
@@ -73,7 +76,8 @@ internal sealed class StataBytes(FileStream file, string source)
     }
 
     /// <summary>Text ends at its first zero, and what follows is junk.</summary>
-    public static ReadOnlySpan<byte> Terminated(ReadOnlySpan<byte> bytes) => bytes.IndexOf((byte)0) is >= 0 and var end ? bytes[..end] : bytes;
+    public static ReadOnlySpan<byte> Terminated(ReadOnlySpan<byte> bytes) =>
+        bytes.IndexOf((byte)0) is >= 0 and var end ? bytes[..end] : bytes;
 
     private void Fill(long start, int count)
     {

@@ -17,16 +17,24 @@ internal sealed class StataLayout
     {
         this.bytes = bytes;
         Release = bytes.Accept("<stata_dta><header><release>")
-            ? int.TryParse(bytes.Take(3), CultureInfo.InvariantCulture, out var release) ? release : throw bytes.Damaged("it names no format")
-            : bytes.Number(1) is var old and <= 115 and >= 102 ? (int)old : throw bytes.Damaged("it names no format");
+            ? int.TryParse(bytes.Take(3), CultureInfo.InvariantCulture, out var release)
+                ? release
+                : throw bytes.Damaged("it names no format")
+            : bytes.Number(1) is var old and <= 115 and >= 102
+                ? (int)old
+                : throw bytes.Damaged("it names no format");
         if (Release is not (114 or 115 or 117 or 118 or 119))
         {
-            throw new InputException($"{source} is in Stata's format {Release}, and formats 114 to 119 are read. In Stata, run: saveold FILE, version(14)");
+            throw new InputException(
+                $"{source} is in Stata's format {Release}, and formats 114 to 119 are read. In Stata, run: saveold FILE, version(14)"
+            );
         }
 
         (var count, Rows) = Tagged ? ReadHeader() : ReadOldHeader();
         TableLimits.CheckColumns(source, count);
-        var types = Section("variable_types", count, Tagged ? 2 : 1).Select(type => TypeOf(bytes.Number(type))).ToArray();
+        var types = Section("variable_types", count, Tagged ? 2 : 1)
+            .Select(type => TypeOf(bytes.Number(type)))
+            .ToArray();
         Names = [.. Section("varnames", count, NameWidth).Select(name => StataBytes.Terminated(name).ToArray())];
         SkipSection("sortlist", (count + 1) * (Release == 119 ? 4 : 2));
         var formats = Section("formats", count, Release >= 118 ? 57 : 49);
@@ -48,7 +56,11 @@ internal sealed class StataLayout
 
         Tag("<data>");
         DataStart = bytes.Position;
-        bytes.Skip(Rows >= 0 && Rows <= bytes.Left / RowWidth ? Rows * RowWidth : throw bytes.Damaged("it has fewer rows than it states"));
+        bytes.Skip(
+            Rows >= 0 && Rows <= bytes.Left / RowWidth
+                ? Rows * RowWidth
+                : throw bytes.Damaged("it has fewer rows than it states")
+        );
         Tag("</data><strls>");
         longStringsStart = bytes.Position;
         WalkLongStrings(null);
@@ -101,8 +113,13 @@ internal sealed class StataLayout
         var text = table.AsMemory(8 + (8 * (int)count));
         for (var i = 0; i < count; i++)
         {
-            var label = At(2 + i) < text.Length ? text[(int)At(2 + i)..] : throw bytes.Damaged("a value label lies outside its table");
-            labels[(int)At(2 + (int)count + i)] = label[..StataBytes.Terminated(label.Span[..Math.Min(label.Length, 32_000)]).Length];
+            var label =
+                At(2 + i) < text.Length
+                    ? text[(int)At(2 + i)..]
+                    : throw bytes.Damaged("a value label lies outside its table");
+            labels[(int)At(2 + (int)count + i)] = label[
+                ..StataBytes.Terminated(label.Span[..Math.Min(label.Length, 32_000)]).Length
+            ];
         }
 
         return labels;
@@ -143,17 +160,18 @@ internal sealed class StataLayout
         return (columns, rows);
     }
 
-    private (StataType Type, int Width) TypeOf(long code) => (Tagged, code) switch
-    {
-        (true, >= 1 and <= 2045) or (false, >= 1 and <= 244) => (StataType.FixedString, (int)code),
-        (true, (long)StataType.LongString) => (StataType.LongString, 8),
-        (true, (long)StataType.Byte) or (false, 251) => (StataType.Byte, 1),
-        (true, (long)StataType.Int) or (false, 252) => (StataType.Int, 2),
-        (true, (long)StataType.Long) or (false, 253) => (StataType.Long, 4),
-        (true, (long)StataType.Float) or (false, 254) => (StataType.Float, 4),
-        (true, (long)StataType.Double) or (false, 255) => (StataType.Double, 8),
-        _ => throw bytes.Damaged($"a variable has the unknown type {code}"),
-    };
+    private (StataType Type, int Width) TypeOf(long code) =>
+        (Tagged, code) switch
+        {
+            (true, >= 1 and <= 2045) or (false, >= 1 and <= 244) => (StataType.FixedString, (int)code),
+            (true, (long)StataType.LongString) => (StataType.LongString, 8),
+            (true, (long)StataType.Byte) or (false, 251) => (StataType.Byte, 1),
+            (true, (long)StataType.Int) or (false, 252) => (StataType.Int, 2),
+            (true, (long)StataType.Long) or (false, 253) => (StataType.Long, 4),
+            (true, (long)StataType.Float) or (false, 254) => (StataType.Float, 4),
+            (true, (long)StataType.Double) or (false, 255) => (StataType.Double, 8),
+            _ => throw bytes.Damaged($"a variable has the unknown type {code}"),
+        };
 
     private void Tag(string tag)
     {

@@ -9,7 +9,8 @@ namespace Counteroffer.Data.Tables.Stata;
 internal sealed class StataTableReader : TypedTableReader
 {
     private readonly FileStream file;
-    private readonly StataBytes rows, rest;
+    private readonly StataBytes rows,
+        rest;
     private readonly StataLayout layout;
     private readonly Encoding? encoding;
     private readonly Dictionary<int, string>?[] labels;
@@ -57,13 +58,24 @@ internal sealed class StataTableReader : TypedTableReader
         var bytes = Bytes(variable);
         if (variable.IsText)
         {
-            return Field.Of(Decode(column, StataBytes.Terminated(variable.Type == StataType.LongString ? LongString(column, bytes) : bytes)));
+            return Field.Of(
+                Decode(
+                    column,
+                    StataBytes.Terminated(variable.Type == StataType.LongString ? LongString(column, bytes) : bytes)
+                )
+            );
         }
 
         var value = variable.Value(rest.Number(bytes));
-        return variable.LabelSet.Length > 0 && value.Kind != FieldKind.Missing && value.Number == (int)value.Number
+        return
+            variable.LabelSet.Length > 0
+            && value.Kind != FieldKind.Missing
+            && value.Number == (int)value.Number
             && (labels[column] ??= Labels(column)).TryGetValue((int)value.Number, out var label)
-            ? value with { Shown = label }
+            ? value with
+            {
+                Shown = label,
+            }
             : variable.Formatted(value);
     }
 
@@ -75,7 +87,12 @@ internal sealed class StataTableReader : TypedTableReader
 
     private ReadOnlySpan<byte> LongString(int column, ReadOnlySpan<byte> reference)
     {
-        var split = layout.Release switch { 117 => 4, 118 => 2, _ => 3 };
+        var split = layout.Release switch
+        {
+            117 => 4,
+            118 => 2,
+            _ => 3,
+        };
         var key = (rest.Number(reference[..split]), rest.Number(reference[split..]));
         if (key == (0, 0))
         {
@@ -88,7 +105,9 @@ internal sealed class StataTableReader : TypedTableReader
         }
 
         rest.Position = place.Start;
-        return place.Length <= TableLimits.RowBytes ? rest.Take(place.Length) : throw Error(TableLimits.TooLong(Header[column]));
+        return place.Length <= TableLimits.RowBytes
+            ? rest.Take(place.Length)
+            : throw Error(TableLimits.TooLong(Header[column]));
     }
 
     // Codes that share a label must stay apart, or two firms would become one.
@@ -100,19 +119,28 @@ internal sealed class StataTableReader : TypedTableReader
             throw rest.Damaged("its value labels overlap");
         }
 
-        var texts = stored.Select(label => (Code: label.Key, Text: Decode(column, label.Value.Span).Trim())).Where(label => label.Text.Length > 0).ToArray();
+        var texts = stored
+            .Select(label => (Code: label.Key, Text: Decode(column, label.Value.Span).Trim()))
+            .Where(label => label.Text.Length > 0)
+            .ToArray();
         var uses = texts.CountBy(label => label.Text).ToDictionary();
-        return texts.ToDictionary(label => label.Code, label => uses[label.Text] == 1 ? label.Text : Invariant($"{label.Text} ({label.Code})"));
+        return texts.ToDictionary(
+            label => label.Code,
+            label => uses[label.Text] == 1 ? label.Text : Invariant($"{label.Text} ({label.Code})")
+        );
     }
 
-    private string Decode(int column, ReadOnlySpan<byte> bytes) => Decoded(bytes) ?? throw Error(Encodings.NotUtf8(Header[column], bytes));
+    private string Decode(int column, ReadOnlySpan<byte> bytes) =>
+        Decoded(bytes) ?? throw Error(Encodings.NotUtf8(Header[column], bytes));
 
     // From format 118 text is UTF-8, unless it was carried over untranslated. Earlier formats do not record their code page.
     private string? Decoded(ReadOnlySpan<byte> bytes)
     {
         try
         {
-            return (encoding is null || layout.Release >= 118) && Utf8.IsValid(bytes) ? Encoding.UTF8.GetString(bytes) : encoding?.GetString(bytes);
+            return (encoding is null || layout.Release >= 118) && Utf8.IsValid(bytes)
+                ? Encoding.UTF8.GetString(bytes)
+                : encoding?.GetString(bytes);
         }
         catch (DecoderFallbackException)
         {

@@ -44,12 +44,14 @@ internal sealed class ExcelTableReader : TypedTableReader
             throw HeaderSearch.NoSuchRow(path, stated);
         }
 
-        var titles = ahead.Count == 0 ? throw Empty() : options.HeaderRow is null ? HeaderSearch.Find([.. ahead.Select(Texts)]) : 0;
+        var titles =
+            ahead.Count == 0 ? throw Empty()
+            : options.HeaderRow is null ? HeaderSearch.Find([.. ahead.Select(Texts)])
+            : 0;
         do
         {
             current = ahead.Dequeue();
-        }
-        while (titles-- > 0);
+        } while (titles-- > 0);
         header = HeaderSearch.Names(Texts(current));
     }
 
@@ -59,7 +61,8 @@ internal sealed class ExcelTableReader : TypedTableReader
 
     public override long SkippedRows => current.Number - 1 - rowsGiven;
 
-    protected override string HeaderRemedy => " If these are not the names, set \"headerRow\" or \"sheet\" under \"data\".";
+    protected override string HeaderRemedy =>
+        " If these are not the names, set \"headerRow\" or \"sheet\" under \"data\".";
 
     /// <summary>Excel keeps 15 digits.</summary>
     protected override double FirstInexact => 1e15;
@@ -105,10 +108,12 @@ internal sealed class ExcelTableReader : TypedTableReader
     protected override Field Read(int column) => current.Fields[column];
 
     // The library lets any exception of its zip and XML readers through.
-    private static InputException Damaged(string path, Exception error) => new(
-        $"{path} cannot be read as an Excel workbook: it is damaged, or is another kind of archive.\n"
-        + "Save it again as xlsx, or unpack the archive.",
-        error);
+    private static InputException Damaged(string path, Exception error) =>
+        new(
+            $"{path} cannot be read as an Excel workbook: it is damaged, or is another kind of archive.\n"
+                + "Save it again as xlsx, or unpack the archive.",
+            error
+        );
 
     private InputException Empty() => new($"{Source} is empty. It needs a row of column names and then the rows.");
 
@@ -120,14 +125,21 @@ internal sealed class ExcelTableReader : TypedTableReader
         do
         {
             sheets.Add((book.Name ?? "", book.VisibleState == "visible" && book.FieldCount > 0));
-        }
-        while (book.NextResult());
+        } while (book.NextResult());
 
         var names = string.Join(", ", sheets.Take(30).Select(sheet => Quoted.Text(sheet.Name)));
-        var index = sheets.FindIndex(sheet => Options.Sheet is { } name ? sheet.Name.Trim().Equals(name.Trim(), StringComparison.OrdinalIgnoreCase) : sheet.InUse);
+        var index = sheets.FindIndex(sheet =>
+            Options.Sheet is { } name
+                ? sheet.Name.Trim().Equals(name.Trim(), StringComparison.OrdinalIgnoreCase)
+                : sheet.InUse
+        );
         if (index < 0)
         {
-            throw Options.Sheet is null ? Empty() : new InputException($"{Source} has no sheet {Quoted.Text(Options.Sheet)}. Set \"sheet\" under \"data\" to one of {names}.");
+            throw Options.Sheet is null
+                ? Empty()
+                : new InputException(
+                    $"{Source} has no sheet {Quoted.Text(Options.Sheet)}. Set \"sheet\" under \"data\" to one of {names}."
+                );
         }
 
         if (Options.Sheet is null && sheets.Count(sheet => sheet.InUse) > 1)
@@ -167,12 +179,15 @@ internal sealed class ExcelTableReader : TypedTableReader
         return null;
     }
 
-    private Field Cell(int column) => book.GetValue(column) switch
-    {
-        null => Field.Of(failedFormulas.GetValueOrDefault((rowsRead, column))),
-        double number when book.GetNumberFormatString(column) is ['0', '0', ..] format && !format.AsSpan().ContainsAnyExcept('0') => Field.Of(number).Padded(format.Length),
-        var value => Field.From(value),
-    };
+    private Field Cell(int column) =>
+        book.GetValue(column) switch
+        {
+            null => Field.Of(failedFormulas.GetValueOrDefault((rowsRead, column))),
+            double number
+                when book.GetNumberFormatString(column) is ['0', '0', ..] format
+                    && !format.AsSpan().ContainsAnyExcept('0') => Field.Of(number).Padded(format.Length),
+            var value => Field.From(value),
+        };
 
     private sealed record Row(int Number, Field[] Fields);
 }

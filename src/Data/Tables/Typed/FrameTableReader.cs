@@ -21,9 +21,7 @@ internal sealed class FrameTableReader : TypedTableReader
 
     public override bool Next() => row < frame.Rows.Count && ++row > 0;
 
-    public override void Dispose()
-    {
-    }
+    public override void Dispose() { }
 
     protected override Field Read(int column) => Field.From(frame.Columns[column][row - 1]);
 

@@ -12,7 +12,9 @@ internal sealed class ParquetTableReader : TypedTableReader
     private readonly Stream file;
     private readonly ParquetReader parquet;
     private readonly ColumnValues?[] columns;
-    private int group = -1, groupRows, row;
+    private int group = -1,
+        groupRows,
+        row;
     private long line;
 
     private ParquetTableReader(Stream file, string path, TableOptions options)
@@ -31,7 +33,11 @@ internal sealed class ParquetTableReader : TypedTableReader
 
         if (groups.Any(rows => rows.NumRows > TableLimits.RowGroupRows))
         {
-            throw Error(Invariant($"a row group has more than the limit of {TableLimits.RowGroupRows:N0} rows. Save the file with smaller groups."));
+            throw Error(
+                Invariant(
+                    $"a row group has more than the limit of {TableLimits.RowGroupRows:N0} rows. Save the file with smaller groups."
+                )
+            );
         }
     }
 
@@ -80,7 +86,10 @@ internal sealed class ParquetTableReader : TypedTableReader
 
     // The library throws all kinds of exception on bytes that it does not expect.
     private static InputException Damaged(string path, Exception error) =>
-        new($"{path} is a Parquet file that is damaged, cut short or written in a way that cannot be read. Copy it again, or save it as CSV.", error);
+        new(
+            $"{path} is a Parquet file that is damaged, cut short or written in a way that cannot be read. Copy it again, or save it as CSV.",
+            error
+        );
 
     // The library is asynchronous only. On the pool it cannot deadlock a caller's notebook or window.
     private static T Wait<T>(Func<Task<T>> read) => Task.Run(read).GetAwaiter().GetResult();
@@ -100,29 +109,36 @@ internal sealed class ParquetTableReader : TypedTableReader
         }
     }
 
-    private InputException Unusable(string name) => Error($"{name} holds neither numbers, text nor dates.\nSave it as one of these.");
+    private InputException Unusable(string name) =>
+        Error($"{name} holds neither numbers, text nor dates.\nSave it as one of these.");
 
-    private Task<ColumnValues> Values(ParquetRowGroupReader rows, DataField field) => Type.GetTypeCode(field.ClrType) switch
-    {
-        _ when rows.GetMetadata(field)?.MetaData?.NumValues != groupRows => throw new InvalidDataException("A column is not as long as its row group."),
-        TypeCode.Boolean => Values<bool>(rows, field),
-        TypeCode.SByte => Values<sbyte>(rows, field),
-        TypeCode.Byte => Values<byte>(rows, field),
-        TypeCode.Int16 => Values<short>(rows, field),
-        TypeCode.UInt16 => Values<ushort>(rows, field),
-        TypeCode.Int32 => Values<int>(rows, field),
-        TypeCode.UInt32 => Values<uint>(rows, field),
-        TypeCode.Int64 => Values<long>(rows, field),
-        TypeCode.UInt64 => Values<ulong>(rows, field),
-        TypeCode.Single => Values<float>(rows, field),
-        TypeCode.Double => Values<double>(rows, field),
-        TypeCode.Decimal => Values<decimal>(rows, field),
-        TypeCode.DateTime => Values<DateTime>(rows, field),
-        _ when field.ClrType == typeof(DateOnly) => Values<DateOnly>(rows, field),
-        _ when field.ClrType == typeof(Guid) => Values<Guid>(rows, field),
-        _ when field.ClrType == typeof(string) || field.ClrType == typeof(ReadOnlyMemory<char>) => Texts(rows, field),
-        _ => throw Unusable(field.Name),
-    };
+    private Task<ColumnValues> Values(ParquetRowGroupReader rows, DataField field) =>
+        Type.GetTypeCode(field.ClrType) switch
+        {
+            _ when rows.GetMetadata(field)?.MetaData?.NumValues != groupRows => throw new InvalidDataException(
+                "A column is not as long as its row group."
+            ),
+            TypeCode.Boolean => Values<bool>(rows, field),
+            TypeCode.SByte => Values<sbyte>(rows, field),
+            TypeCode.Byte => Values<byte>(rows, field),
+            TypeCode.Int16 => Values<short>(rows, field),
+            TypeCode.UInt16 => Values<ushort>(rows, field),
+            TypeCode.Int32 => Values<int>(rows, field),
+            TypeCode.UInt32 => Values<uint>(rows, field),
+            TypeCode.Int64 => Values<long>(rows, field),
+            TypeCode.UInt64 => Values<ulong>(rows, field),
+            TypeCode.Single => Values<float>(rows, field),
+            TypeCode.Double => Values<double>(rows, field),
+            TypeCode.Decimal => Values<decimal>(rows, field),
+            TypeCode.DateTime => Values<DateTime>(rows, field),
+            _ when field.ClrType == typeof(DateOnly) => Values<DateOnly>(rows, field),
+            _ when field.ClrType == typeof(Guid) => Values<Guid>(rows, field),
+            _ when field.ClrType == typeof(string) || field.ClrType == typeof(ReadOnlyMemory<char>) => Texts(
+                rows,
+                field
+            ),
+            _ => throw Unusable(field.Name),
+        };
 
     private async Task<ColumnValues> Values<T>(ParquetRowGroupReader rows, DataField field)
         where T : struct

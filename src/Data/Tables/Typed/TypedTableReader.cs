@@ -18,12 +18,18 @@ internal abstract class TypedTableReader(string source, TableOptions options) : 
     protected virtual double FirstInexact => 1L << 53;
 
     public override ReadOnlySpan<char> Text(int column) =>
-        Read(column).Text(Buffer) is { Length: <= TableLimits.FieldLength } text ? text : throw Error(TableLimits.TooLong(Header[column]));
+        Read(column).Text(Buffer) is { Length: <= TableLimits.FieldLength } text
+            ? text
+            : throw Error(TableLimits.TooLong(Header[column]));
 
-    public override bool IsMissing(int column) => Read(column) is var field && (field.Kind == FieldKind.Missing || (field.Kind == FieldKind.Text && MeansMissing(field.Shown)));
+    public override bool IsMissing(int column) =>
+        Read(column) is var field
+        && (field.Kind == FieldKind.Missing || (field.Kind == FieldKind.Text && MeansMissing(field.Shown)));
 
     public override double Amount(int column) =>
-        Read(column) is { Kind: FieldKind.Single } field && double.IsFinite(field.Number) ? double.Parse(field.Digits(Buffer), CultureInfo.InvariantCulture) : Number(column);
+        Read(column) is { Kind: FieldKind.Single } field && double.IsFinite(field.Number)
+            ? double.Parse(field.Digits(Buffer), CultureInfo.InvariantCulture)
+            : Number(column);
 
     internal override ReadOnlySpan<char> Typed(int column)
     {
@@ -51,10 +57,11 @@ internal abstract class TypedTableReader(string source, TableOptions options) : 
             : field.Kind != FieldKind.Missing;
     }
 
-    protected override bool HasLostDigits(int column) => Read(column) switch
-    {
-        { Kind: FieldKind.Single } field => Math.Abs(field.Number) >= 1 << 24,
-        { Kind: FieldKind.Double } field => Math.Abs(field.Number) >= FirstInexact,
-        _ => base.HasLostDigits(column),
-    };
+    protected override bool HasLostDigits(int column) =>
+        Read(column) switch
+        {
+            { Kind: FieldKind.Single } field => Math.Abs(field.Number) >= 1 << 24,
+            { Kind: FieldKind.Double } field => Math.Abs(field.Number) >= FirstInexact,
+            _ => base.HasLostDigits(column),
+        };
 }

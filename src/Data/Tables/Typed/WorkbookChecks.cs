@@ -26,8 +26,15 @@ internal static class WorkbookChecks
     /// <summary>What each formula without a result shows, by row (from 1) and column (from 0).</summary>
     public static Dictionary<(int Row, int Column), string> FailedFormulas(ZipArchive zip, string sheet)
     {
-        var id = Elements(zip, "xl/workbook.xml", "sheet").First(found => (string?)found.Attribute("name") == sheet).Attributes().First(found => found.Name.LocalName == "id").Value;
-        var target = Elements(zip, "xl/_rels/workbook.xml.rels", "Relationship").First(found => (string?)found.Attribute("Id") == id).Attribute("Target")!.Value;
+        var id = Elements(zip, "xl/workbook.xml", "sheet")
+            .First(found => (string?)found.Attribute("name") == sheet)
+            .Attributes()
+            .First(found => found.Name.LocalName == "id")
+            .Value;
+        var target = Elements(zip, "xl/_rels/workbook.xml.rels", "Relationship")
+            .First(found => (string?)found.Attribute("Id") == id)
+            .Attribute("Target")!
+            .Value;
         using var xml = Open(zip, target.StartsWith('/') ? target[1..] : $"xl/{target}");
         var failed = new Dictionary<(int, int), string>();
         var (row, column, type) = (0, -1, "");
@@ -36,10 +43,17 @@ internal static class WorkbookChecks
             switch (xml.NodeType == XmlNodeType.Element ? xml.LocalName : "")
             {
                 case "row":
-                    (row, column) = (xml.GetAttribute("r") is { } number ? int.Parse(number, CultureInfo.InvariantCulture) : row + 1, -1);
+                    (row, column) = (
+                        xml.GetAttribute("r") is { } number ? int.Parse(number, CultureInfo.InvariantCulture) : row + 1,
+                        -1
+                    );
                     break;
                 case "c":
-                    column = xml.GetAttribute("r") is { } place ? place.TakeWhile(char.IsAsciiLetterUpper).Aggregate(0, (sum, letter) => (26 * sum) + letter - 'A' + 1) - 1 : column + 1;
+                    column = xml.GetAttribute("r") is { } place
+                        ? place
+                            .TakeWhile(char.IsAsciiLetterUpper)
+                            .Aggregate(0, (sum, letter) => (26 * sum) + letter - 'A' + 1) - 1
+                        : column + 1;
                     type = xml.GetAttribute("t");
                     break;
                 case "f" when type != "str" && xml.Depth == 4:
@@ -59,8 +73,14 @@ internal static class WorkbookChecks
         return failed;
     }
 
-    private static XmlReader Open(ZipArchive zip, string part) => XmlReader.Create(
-        zip.Entries.First(entry => entry.FullName.Replace('\\', '/').Equals(part, StringComparison.OrdinalIgnoreCase)).Open(), new XmlReaderSettings { CloseInput = true });
+    private static XmlReader Open(ZipArchive zip, string part) =>
+        XmlReader.Create(
+            zip.Entries.First(entry =>
+                    entry.FullName.Replace('\\', '/').Equals(part, StringComparison.OrdinalIgnoreCase)
+                )
+                .Open(),
+            new XmlReaderSettings { CloseInput = true }
+        );
 
     private static IEnumerable<XElement> Elements(ZipArchive zip, string part, string name)
     {

@@ -18,14 +18,26 @@ internal sealed record Certificate(Deviation BestDeviation, double MarkupError, 
 
     public double LargestGain => BestDeviation.Gain;
 
-    public bool Certified => LargestGain <= DeviationSearch.Tolerance && BestDeviation.JumpLoss <= DeviationSearch.JumpTolerance && MarkupError <= LargestMarkupError;
+    public bool Certified =>
+        LargestGain <= DeviationSearch.Tolerance
+        && BestDeviation.JumpLoss <= DeviationSearch.JumpTolerance
+        && MarkupError <= LargestMarkupError;
 
     /// <param name="equilibrium">A solution that converged.</param>
     /// <param name="markupError">Its distance from a solution on other draws and grids.</param>
     /// <param name="seed">For draws that the solver has not seen.</param>
     /// <param name="cancellation">Stops the checks.</param>
-    public static Certificate Of(Equilibrium equilibrium, double markupError, ulong seed, CancellationToken cancellation = default) =>
-        new(DeviationSearch.Largest(equilibrium, seed, cancellation), markupError, Restart(equilibrium, seed, cancellation));
+    public static Certificate Of(
+        Equilibrium equilibrium,
+        double markupError,
+        ulong seed,
+        CancellationToken cancellation = default
+    ) =>
+        new(
+            DeviationSearch.Largest(equilibrium, seed, cancellation),
+            markupError,
+            Restart(equilibrium, seed, cancellation)
+        );
 
     // From prices near cost, from prices far above the equilibrium's, and from each with the types alternating.
     private static OtherStarts Restart(Equilibrium equilibrium, ulong seed, CancellationToken cancellation)
@@ -40,14 +52,21 @@ internal sealed record Certificate(Deviation BestDeviation, double MarkupError, 
             foreach (var pattern in Enumerable.Range(0, types > 1 ? 4 : 2))
             {
                 cancellation.ThrowIfCancellationRequested();
-                var start = usual.Rules.Select((rule, type) => rule is null ? null : Shifted(rule, raise: (pattern + (pattern / 2 * type)) % 2 == 1));
+                var start = usual.Rules.Select(
+                    (rule, type) =>
+                        rule is null ? null : Shifted(rule, raise: (pattern + (pattern / 2 * type)) % 2 == 1)
+                );
                 var other = solver.SolveFrom(game, pool, [.. start]);
                 var gap = Refinement.Gap(usual.Converged ? usual : equilibrium.Pools[pool], other);
                 if (other.Converged && gap < 3e-3)
                 {
                     same++;
                 }
-                else if (other.Converged && DeviationSearch.Largest(game, pools[pool], other, seed, cancellation).Gain <= DeviationSearch.Tolerance)
+                else if (
+                    other.Converged
+                    && DeviationSearch.Largest(game, pools[pool], other, seed, cancellation).Gain
+                        <= DeviationSearch.Tolerance
+                )
                 {
                     (different, largest) = (different + 1, Math.Max(largest, gap));
                 }
@@ -62,5 +81,9 @@ internal sealed record Certificate(Deviation BestDeviation, double MarkupError, 
     }
 
     private static PricingRule Shifted(PricingRule rule, bool raise) =>
-        new(rule.Grid, rule.Alpha, [.. rule.LogExcess.Select(y => raise ? Math.Log(2 + (3 * Math.Exp(y))) : Math.Min(y, 0) - 3)]);
+        new(
+            rule.Grid,
+            rule.Alpha,
+            [.. rule.LogExcess.Select(y => raise ? Math.Log(2 + (3 * Math.Exp(y))) : Math.Min(y, 0) - 3)]
+        );
 }

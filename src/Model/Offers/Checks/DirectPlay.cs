@@ -22,7 +22,14 @@ internal sealed class DirectPlay
     private double drawnAt = double.NaN;
     private double ownMarkup;
 
-    public DirectPlay(OfferGame game, IReadOnlyList<Lineup> pool, PoolEquilibrium equilibrium, int type, int draws, ulong seed)
+    public DirectPlay(
+        OfferGame game,
+        IReadOnlyList<Lineup> pool,
+        PoolEquilibrium equilibrium,
+        int type,
+        int draws,
+        ulong seed
+    )
     {
         (this.game, this.equilibrium, firm) = (game, equilibrium, game.Firms[type]);
         Lineup[] present = [.. Lineup.SeenBy(type, pool)];
@@ -30,7 +37,10 @@ internal sealed class DirectPlay
         // The firm's own place in the plan picks which rival is asked.
         plan = new DrawPlan(present, draws, 2, seed);
         rivals = [.. present.Select(lineup => lineup.Without(type))];
-        weights = [.. present.SelectMany((lineup, l) => Enumerable.Repeat(lineup.Share / plan.CountOf(l), plan.CountOf(l)))];
+        weights =
+        [
+            .. present.SelectMany((lineup, l) => Enumerable.Repeat(lineup.Share / plan.CountOf(l), plan.CountOf(l))),
+        ];
         askedChance = [.. present.SelectMany((lineup, l) => Enumerable.Repeat(1.0 / lineup.Size, plan.CountOf(l)))];
         (logs, scaled, ownOdds) = (new Draws(weights.Length), new Draws(weights.Length), new double[weights.Length]);
     }
@@ -105,11 +115,17 @@ internal sealed class DirectPlay
                 var asked = (int)((long)picks[r] * types.Length / plan.Draws);
                 logs.Plain[first + r] = Value(game.Alpha, r);
                 logs.Asker[first + r] = game.Shoppers is null ? logs.Plain[first + r] : Value(game.AskerAlpha, r);
-                (logs.Asked[first + r], logs.AskedAtCost[first + r]) = (double.NegativeInfinity, double.NegativeInfinity);
+                (logs.Asked[first + r], logs.AskedAtCost[first + r]) = (
+                    double.NegativeInfinity,
+                    double.NegativeInfinity
+                );
                 if (types.Length > 0)
                 {
                     logs.Asked[first + r] = utilities[asked] + game.AskedFirmBonus;
-                    logs.AskedAtCost[first + r] = logs.Asked[first + r] + (game.AskerAlpha * (prices[(asked * n) + r] - costs[(asked * n) + r])) - 1;
+                    logs.AskedAtCost[first + r] =
+                        logs.Asked[first + r]
+                        + (game.AskerAlpha * (prices[(asked * n) + r] - costs[(asked * n) + r]))
+                        - 1;
                     utilities[asked] = double.NegativeInfinity;
                 }
 
@@ -152,7 +168,10 @@ internal sealed class DirectPlay
         {
             var (game, draws) = (play.game, play.scaled);
             var (plain, asker) = (Appeal(game.Alpha), Appeal(game.AskerAlpha));
-            var (favoured, excess) = (asker * Math.Exp(game.AskedFirmBonus), game.Ban ? -1 : (game.AskerAlpha * markup) - 1);
+            var (favoured, excess) = (
+                asker * Math.Exp(game.AskedFirmBonus),
+                game.Ban ? -1 : (game.AskerAlpha * markup) - 1
+            );
             T total = 0;
             for (var r = start; r < end; r += T.Count)
             {
@@ -160,11 +179,23 @@ internal sealed class DirectPlay
                 if (game.Lambda > 0)
                 {
                     // At its best reply, with odds w, a firm earns w/α.
-                    var (odds, others, answer) = (Kernels.Load<T>(play.ownOdds, r), Kernels.Load<T>(draws.Besides, r) + asker, Kernels.Load<T>(draws.Asked, r));
-                    var ifAsked = T.IfLess(odds, excess, odds / game.AskerAlpha, markup * favoured / (Kernels.Load<T>(draws.Asker, r) + favoured));
-                    answer = game.Ban ? answer : T.Max(answer, others * WrightOmega.Of(Kernels.Load<T>(draws.AskedAtCost, r) - T.Log(others)));
+                    var (odds, others, answer) = (
+                        Kernels.Load<T>(play.ownOdds, r),
+                        Kernels.Load<T>(draws.Besides, r) + asker,
+                        Kernels.Load<T>(draws.Asked, r)
+                    );
+                    var ifAsked = T.IfLess(
+                        odds,
+                        excess,
+                        odds / game.AskerAlpha,
+                        markup * favoured / (Kernels.Load<T>(draws.Asker, r) + favoured)
+                    );
+                    answer = game.Ban
+                        ? answer
+                        : T.Max(answer, others * WrightOmega.Of(Kernels.Load<T>(draws.AskedAtCost, r) - T.Log(others)));
                     var chance = Kernels.Load<T>(play.askedChance, r);
-                    profit += ((chance * ifAsked) + ((1.0 - chance) * (markup * asker) / (others + answer))) * game.Lambda;
+                    profit +=
+                        ((chance * ifAsked) + ((1.0 - chance) * (markup * asker) / (others + answer))) * game.Lambda;
                 }
 
                 total += profit * Kernels.Load<T>(play.weights, r);
@@ -173,6 +204,7 @@ internal sealed class DirectPlay
             Total += total.Sum();
         }
 
-        private readonly double Appeal(double alpha) => Math.Exp(Math.Clamp(alpha * (play.ownMarkup - markup), -500, 500));
+        private readonly double Appeal(double alpha) =>
+            Math.Exp(Math.Clamp(alpha * (play.ownMarkup - markup), -500, 500));
     }
 }

@@ -21,7 +21,10 @@ internal sealed class Appeals
         FirmType[] firms = [.. layout.Types.Select(type => game.Firms[type])];
         Grids = [.. firms.Select(firm => new CostGrid(firm.Cost, resolution.Nodes, resolution.Factors > 1))];
         var hasLoneFirm = layout.Singles.Any(sum => sum.EmptyWeight > 0);
-        (Plain, Asker) = (new Taste(game, game.Alpha, firms, hasLoneFirm), new Taste(game, game.AskerAlpha, firms, hasLoneFirm));
+        (Plain, Asker) = (
+            new Taste(game, game.Alpha, firms, hasLoneFirm),
+            new Taste(game, game.AskerAlpha, firms, hasLoneFirm)
+        );
         (costs, positions) = (scratch.Take(firms.Length * plan.Draws), scratch.Take(firms.Length * plan.Draws));
         (nodeWeights, askerRanges) = (new double[resolution.Nodes], new (double, double)[firms.Length]);
     }
@@ -64,7 +67,11 @@ internal sealed class Appeals
         Rules = new PricingRule[Grids.Length];
         for (var type = 0; type < Grids.Length; type++)
         {
-            Rules[type] = new PricingRule(Grids[type], Game.HighestAlpha, logExcesses.Slice(type * row.Length, row.Length));
+            Rules[type] = new PricingRule(
+                Grids[type],
+                Game.HighestAlpha,
+                logExcesses.Slice(type * row.Length, row.Length)
+            );
             Kernels.Exp(Rules[type].LogExcess, row);
             Asker.Appeals(type, Grids[type].Costs, row);
             askerRanges[type] = (TensorPrimitives.Min<double>(row), TensorPrimitives.Max<double>(row));

@@ -88,7 +88,11 @@ internal sealed class Competition
     public (double, double) WithRequest(int type, double logAppeal, double excess)
     {
         // Asked itself, the firm keeps its price while A is below e/(αm − 1).
-        var (sum, outside, logFavoured) = (layout.Singles[type], appeals.Asker.Outside, logAppeal + appeals.Game.AskedFirmBonus);
+        var (sum, outside, logFavoured) = (
+            layout.Singles[type],
+            appeals.Asker.Outside,
+            logAppeal + appeals.Game.AskedFirmBonus
+        );
         var threshold = excess > 0 && !appeals.Game.Ban ? logFavoured - Math.Log(excess) : double.PositiveInfinity;
         DemandSums result = default;
         if (sum.Length > 0)
@@ -178,7 +182,10 @@ internal sealed class Competition
 
             if (layout.Pairs[pair].EmptyWeight > 0)
             {
-                (lowest, highest) = (Math.Min(lowest, weakest + appeals.Asker.Outside), Math.Max(highest, strongest + appeals.Asker.Outside));
+                (lowest, highest) = (
+                    Math.Min(lowest, weakest + appeals.Asker.Outside),
+                    Math.Max(highest, strongest + appeals.Asker.Outside)
+                );
             }
         }
 
@@ -203,7 +210,8 @@ internal sealed class Competition
         public void Run<T>(int start, int end)
             where T : struct, ILanes<T>
         {
-            T total = 0, squared = 0;
+            T total = 0,
+                squared = 0;
             var distance = (threshold - start) - Kernels.Load<T>([0, 1, 2, 3, 4, 5, 6, 7], 0);
             for (var i = start; i < end; i += T.Count, distance -= T.Count)
             {

@@ -19,7 +19,12 @@ internal sealed class EquilibriumSolver
     public EquilibriumSolver(Market market, IReadOnlyList<Resolution> resolution, ulong seed)
     {
         (Market, Resolutions, pools) = (market, resolution, market.Pools);
-        layouts = [.. pools.Select((pool, i) => new RivalSums(pool, resolution[i].Draws, SeededRandom.Derive(seed, resolution[i].Draws)))];
+        layouts =
+        [
+            .. pools.Select(
+                (pool, i) => new RivalSums(pool, resolution[i].Draws, SeededRandom.Derive(seed, resolution[i].Draws))
+            ),
+        ];
     }
 
     public Market Market { get; }
@@ -38,7 +43,10 @@ internal sealed class EquilibriumSolver
         var solved = new PoolEquilibrium[pools.Count];
         for (var pool = 0; pool < solved.Length; pool++)
         {
-            solved[pool] = pool > 0 && !persist && !solved[pool - 1].Converged ? solved[pool - 1] : SolvePool(game, pool, near?.Pools[pool], persist);
+            solved[pool] =
+                pool > 0 && !persist && !solved[pool - 1].Converged
+                    ? solved[pool - 1]
+                    : SolvePool(game, pool, near?.Pools[pool], persist);
         }
 
         return new Equilibrium(game, Market, solved);
@@ -49,9 +57,19 @@ internal sealed class EquilibriumSolver
     /// The result is no start for further solves.
     /// </summary>
     public Equilibrium Probe(OfferGame game, Equilibrium centre) =>
-        new(game, Market, [.. centre.Pools.Select((near, pool) => SolvePool(game, pool, near, persist: false, reduction: 1e-4))]);
+        new(
+            game,
+            Market,
+            [.. centre.Pools.Select((near, pool) => SolvePool(game, pool, near, persist: false, reduction: 1e-4))]
+        );
 
-    public PoolEquilibrium SolvePool(OfferGame game, int pool, PoolEquilibrium? near, bool persist, double reduction = 0)
+    public PoolEquilibrium SolvePool(
+        OfferGame game,
+        int pool,
+        PoolEquilibrium? near,
+        bool persist,
+        double reduction = 0
+    )
     {
         if (!game.OutsideOption && pools[pool].Any(lineup => lineup.Size == 1))
         {
@@ -66,9 +84,15 @@ internal sealed class EquilibriumSolver
         var types = layouts[pool].Types;
         using var conditions = new FirstOrderConditions(game, layouts[pool], Resolutions[pool]);
         var search = new FixedPoint(conditions) { Reduction = reduction };
-        var converged = near is { Converged: true } && search.Solve(
-            Unknowns(near.Rules, types, conditions.Grids), near.Memory?.Slopes.Count == conditions.Count ? near.Memory : null, persist);
-        converged = converged || search.Solve(FirstGuess.For(game, pools[pool], types, conditions.Grids), null, persist);
+        var converged =
+            near is { Converged: true }
+            && search.Solve(
+                Unknowns(near.Rules, types, conditions.Grids),
+                near.Memory?.Slopes.Count == conditions.Count ? near.Memory : null,
+                persist
+            );
+        converged =
+            converged || search.Solve(FirstGuess.For(game, pools[pool], types, conditions.Grids), null, persist);
         return Result(game, types, conditions, search, converged);
     }
 
@@ -78,7 +102,13 @@ internal sealed class EquilibriumSolver
         var types = layouts[pool].Types;
         using var conditions = new FirstOrderConditions(game, layouts[pool], Resolutions[pool]);
         var search = new FixedPoint(conditions);
-        return Result(game, types, conditions, search, search.Solve(Unknowns(start, types, conditions.Grids), null, persist: false));
+        return Result(
+            game,
+            types,
+            conditions,
+            search,
+            search.Solve(Unknowns(start, types, conditions.Grids), null, persist: false)
+        );
     }
 
     /// <summary>
@@ -87,7 +117,8 @@ internal sealed class EquilibriumSolver
     /// </summary>
     public double Price(Equilibrium equilibrium, int pool, int type, double cost)
     {
-        var rule = equilibrium.Pools[pool].Rules[type] ?? throw new ArgumentException("That type of firm is not in the pool.", nameof(type));
+        var rule = equilibrium.Pools[pool].Rules[type]
+            ?? throw new ArgumentException("That type of firm is not in the pool.", nameof(type));
         if (rule.Covers(cost))
         {
             return rule.Price(cost);
@@ -95,16 +126,35 @@ internal sealed class EquilibriumSolver
 
         var types = layouts[pool].Types;
         using var conditions = new FirstOrderConditions(equilibrium.Game, layouts[pool], Resolutions[pool]);
-        conditions.Evaluate(Unknowns(equilibrium.Pools[pool].Rules, types, conditions.Grids), new double[conditions.Count]);
-        var (local, score) = (Array.IndexOf(types, type), Math.Clamp(rule.Grid.Distribution.ScoreOf(cost), -CostGrid.Reach, CostGrid.Reach));
+        conditions.Evaluate(
+            Unknowns(equilibrium.Pools[pool].Rules, types, conditions.Grids),
+            new double[conditions.Count]
+        );
+        var (local, score) = (
+            Array.IndexOf(types, type),
+            Math.Clamp(rule.Grid.Distribution.ScoreOf(cost), -CostGrid.Reach, CostGrid.Reach)
+        );
         var edge = rule.LogExcess[cost < rule.Grid.Costs[0] ? 0 : ^1];
         var highest = Math.Log(2 + (2 * Math.Exp(edge)) + (2 * rule.Alpha * Math.Max(0, rule.Grid.Costs[0] - cost)));
-        return Bisection.TryFindRoot(y => conditions.Condition(local, cost, score, y).Residual, -300, highest, 1e-9, 200, out var root)
+        return Bisection.TryFindRoot(
+            y => conditions.Condition(local, cost, score, y).Residual,
+            -300,
+            highest,
+            1e-9,
+            200,
+            out var root
+        )
             ? cost + ((1 + Math.Exp(root)) / rule.Alpha)
             : double.NaN;
     }
 
-    private static PoolEquilibrium Result(OfferGame game, int[] types, FirstOrderConditions conditions, FixedPoint search, bool converged)
+    private static PoolEquilibrium Result(
+        OfferGame game,
+        int[] types,
+        FirstOrderConditions conditions,
+        FixedPoint search,
+        bool converged
+    )
     {
         var rules = new PricingRule?[game.Firms.Count];
         for (var i = 0; i < types.Length; i++)
@@ -112,13 +162,22 @@ internal sealed class EquilibriumSolver
             rules[types[i]] = conditions.Rules[i];
         }
 
-        return new PoolEquilibrium(rules, converged, search.Residual, conditions.Evaluations) { Memory = search.Memory };
+        return new PoolEquilibrium(rules, converged, search.Residual, conditions.Evaluations)
+        {
+            Memory = search.Memory,
+        };
     }
 
     private static double[] Unknowns(IReadOnlyList<PricingRule?> from, int[] types, CostGrid[] grids) =>
-    [
-        .. types.SelectMany((type, i) => from[type] is { } rule && rule.Grid.Last != grids[i].Last
-            ? Enumerable.Range(0, grids[i].Costs.Length).Select(node => rule.LogExcessAt((double)node * rule.Grid.Last / grids[i].Last))
-            : from[type]?.LogExcess ?? throw new ArgumentException("The start is from another market.", nameof(from))),
-    ];
+        [
+            .. types.SelectMany(
+                (type, i) =>
+                    from[type] is { } rule && rule.Grid.Last != grids[i].Last
+                        ? Enumerable
+                            .Range(0, grids[i].Costs.Length)
+                            .Select(node => rule.LogExcessAt((double)node * rule.Grid.Last / grids[i].Last))
+                        : from[type]?.LogExcess
+                            ?? throw new ArgumentException("The start is from another market.", nameof(from))
+            ),
+        ];
 }

@@ -11,20 +11,27 @@ internal static class FirstGuess
         var alpha = ((1 - game.Lambda) * game.Alpha) + (game.Lambda * game.AskerAlpha);
         var nodes = grids[0].Costs.Length;
         var rivals = types.Select(type => ExpectedRivals(lineups, type, types)).ToArray();
-        var atCost = grids.SelectMany((grid, t) => grid.Costs.Select(cost => game.Firms[types[t]].Delta - (alpha * cost) - 1)).ToArray();
+        var atCost = grids
+            .SelectMany((grid, t) => grid.Costs.Select(cost => game.Firms[types[t]].Delta - (alpha * cost) - 1))
+            .ToArray();
         var logMeans = grids.Select((_, t) => atCost[(t * nodes) + (nodes / 2)]).ToArray();
         var odds = new double[atCost.Length];
         for (var round = 0; round < 6; round++)
         {
             for (var t = 0; t < types.Length; t++)
             {
-                var logRivals = LogSum.Of([.. logMeans.Select((log, k) => log + Math.Log(rivals[t][k])), game.OutsideOption ? 0 : double.NegativeInfinity]);
+                var logRivals = LogSum.Of([
+                    .. logMeans.Select((log, k) => log + Math.Log(rivals[t][k])),
+                    game.OutsideOption ? 0 : double.NegativeInfinity,
+                ]);
                 var terms = new double[nodes];
                 for (var node = 0; node < nodes; node++)
                 {
                     // With correlated costs a firm expects rivals to share part of its own luck.
                     var i = (t * nodes) + node;
-                    var shared = game.OutsideOption ? 0 : game.CostCorrelation * (atCost[i] - atCost[(t * nodes) + (nodes / 2)]);
+                    var shared = game.OutsideOption
+                        ? 0
+                        : game.CostCorrelation * (atCost[i] - atCost[(t * nodes) + (nodes / 2)]);
                     odds[i] = WrightOmega.Of(atCost[i] - shared - logRivals);
                     terms[node] = atCost[i] - shared - odds[i] + Math.Log(Math.Abs(grids[t].Weights[node]));
                 }

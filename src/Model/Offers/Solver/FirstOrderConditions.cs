@@ -31,7 +31,12 @@ internal sealed class FirstOrderConditions : IDisposable
         (nodes, damping) = (resolution.Nodes, new JumpDamping(resolution.Nodes));
         appeals = new Appeals(game, layout, resolution, scratch);
         var factors = resolution.Factors;
-        commonScores = [.. Enumerable.Range(0, factors).Select(i => factors == 1 ? 0 : CommonScoreReach * ((2.0 * i / (factors - 1)) - 1))];
+        commonScores =
+        [
+            .. Enumerable
+                .Range(0, factors)
+                .Select(i => factors == 1 ? 0 : CommonScoreReach * ((2.0 * i / (factors - 1)) - 1)),
+        ];
         beliefs = [.. commonScores.Select(_ => 1.0)];
         competition = [.. commonScores.Select(_ => new Competition(layout, appeals, resolution.Bins))];
         (stakes, logMarkups) = (new double[Count], new double[Count]);
@@ -63,14 +68,24 @@ internal sealed class FirstOrderConditions : IDisposable
 
         for (var type = 0; type < Grids.Length && unseenShare > 0; type++)
         {
-            var (without, with) = Demands(type, Grids[type].Costs[nodes / 2], Grids[type].Scores[nodes / 2], Math.Exp(unknowns[(type * nodes) + (nodes / 2)]));
+            var (without, with) = Demands(
+                type,
+                Grids[type].Costs[nodes / 2],
+                Grids[type].Scores[nodes / 2],
+                Math.Exp(unknowns[(type * nodes) + (nodes / 2)])
+            );
             unseenDemand[type] = unseenShare * Math.Abs(without.Demand + with.Demand);
         }
 
         for (var i = 0; i < unknowns.Length; i++)
         {
             var (type, node) = Math.DivRem(i, nodes);
-            (residuals[i], stakes[i], logMarkups[i]) = Condition(type, Grids[type].Costs[node], Grids[type].Scores[node], unknowns[i]);
+            (residuals[i], stakes[i], logMarkups[i]) = Condition(
+                type,
+                Grids[type].Costs[node],
+                Grids[type].Scores[node],
+                unknowns[i]
+            );
         }
 
         var largest = 0.0;
@@ -87,24 +102,45 @@ internal sealed class FirstOrderConditions : IDisposable
     public double Residual(int unknown, double logExcess)
     {
         var (type, node) = Math.DivRem(unknown, nodes);
-        var (residual, stake, logMarkup) = Condition(type, Grids[type].Costs[node], Grids[type].Scores[node], logExcess);
+        var (residual, stake, logMarkup) = Condition(
+            type,
+            Grids[type].Costs[node],
+            Grids[type].Scores[node],
+            logExcess
+        );
         return residual + Pull(unknown, stake, logMarkup);
     }
 
     /// <summary>How much a node's residual rises with the unknown of the node below it, and of the one above.</summary>
-    public (double Below, double Above) NeighbourSlopes(int i) => (
-        i % nodes > 0 ? damping.Stiffness(logMarkups[i] - logMarkups[i - 1], stakes[i], stakes[i - 1]) * (1 - Math.Exp(-logMarkups[i - 1])) : 0,
-        i % nodes < nodes - 1 ? damping.Stiffness(logMarkups[i + 1] - logMarkups[i], stakes[i], stakes[i + 1]) * (1 - Math.Exp(-logMarkups[i + 1])) : 0);
+    public (double Below, double Above) NeighbourSlopes(int i) =>
+        (
+            i % nodes > 0
+                ? damping.Stiffness(logMarkups[i] - logMarkups[i - 1], stakes[i], stakes[i - 1])
+                    * (1 - Math.Exp(-logMarkups[i - 1]))
+                : 0,
+            i % nodes < nodes - 1
+                ? damping.Stiffness(logMarkups[i + 1] - logMarkups[i], stakes[i], stakes[i + 1])
+                    * (1 - Math.Exp(-logMarkups[i + 1]))
+                : 0
+        );
 
     /// <summary>The residual at any cost, with the profit that a unit of it stands for and ln(αm).</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public (double Residual, double Stake, double LogMarkup) Condition(int type, double cost, double score, double logExcess)
+    public (double Residual, double Stake, double LogMarkup) Condition(
+        int type,
+        double cost,
+        double score,
+        double logExcess
+    )
     {
         var (excess, plain, asker) = (Math.Exp(logExcess), appeals.Plain.Ratio, appeals.Asker.Ratio);
         var (without, with) = Demands(type, cost, score, excess);
 
         // With αm = r(1 + u) for each kind of buyer, D − αm D(1 − D) = (1 − r) D + r(1 + u) D² − r u D.
-        var gain = ((1 - plain) * without.Demand) + ((1 - asker) * with.Demand) + ((1 + excess) * ((plain * without.Squared) + (asker * with.Squared)));
+        var gain =
+            ((1 - plain) * without.Demand)
+            + ((1 - asker) * with.Demand)
+            + ((1 + excess) * ((plain * without.Squared) + (asker * with.Squared)));
         var loss = excess * ((plain * without.Demand) + (asker * with.Demand));
 
         // Among unknown rivals, a firm that all but never wins would price for the one draw in which it does.
@@ -117,7 +153,12 @@ internal sealed class FirstOrderConditions : IDisposable
     public void Dispose() => scratch.Dispose();
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private (DemandSums WithoutRequest, DemandSums WithRequest) Demands(int type, double cost, double score, double excess)
+    private (DemandSums WithoutRequest, DemandSums WithRequest) Demands(
+        int type,
+        double cost,
+        double score,
+        double excess
+    )
     {
         var (lambda, plain, asker) = (appeals.Lambda, appeals.Plain, appeals.Asker);
         if (competition.Length > 1)
@@ -126,13 +167,22 @@ internal sealed class FirstOrderConditions : IDisposable
             Appeals.NormalWeights(commonScores, common * score, own, beliefs);
         }
 
-        DemandSums without = default, with = default;
+        DemandSums without = default,
+            with = default;
         for (var i = 0; i < competition.Length; i++)
         {
             if (beliefs[i] > 1e-15)
             {
-                without.Add(beliefs[i] * (1 - lambda), competition[i].WithoutRequest(type, plain.LogAppeal(type, cost, excess)));
-                with.Add(beliefs[i] * lambda, lambda > 0 ? competition[i].WithRequest(type, asker.LogAppeal(type, cost, excess), asker.Excess(excess)) : default);
+                without.Add(
+                    beliefs[i] * (1 - lambda),
+                    competition[i].WithoutRequest(type, plain.LogAppeal(type, cost, excess))
+                );
+                with.Add(
+                    beliefs[i] * lambda,
+                    lambda > 0
+                        ? competition[i].WithRequest(type, asker.LogAppeal(type, cost, excess), asker.Excess(excess))
+                        : default
+                );
             }
         }
 

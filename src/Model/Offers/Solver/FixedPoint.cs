@@ -62,7 +62,11 @@ internal sealed class FixedPoint(FirstOrderConditions conditions)
         var move = new double[Point.Length];
         var (best, bestResidual, atRefresh, sinceBest) = (Point, Residual, Residual, 0);
         var enough = Math.Max(Residual < 0.003 ? Reduction * Residual : 0, Tolerance);
-        for (var iteration = 0; iteration < 80 && Residual > Tolerance && double.IsFinite(Residual) && sinceBest < 12; iteration++)
+        for (
+            var iteration = 0;
+            iteration < 80 && Residual > Tolerance && double.IsFinite(Residual) && sinceBest < 12;
+            iteration++
+        )
         {
             // Far from the solution, old slopes and secants mislead.
             if (iteration > 0 && atRefresh > 0.1 && (Residual < atRefresh / 8 || sinceBest % 4 == 3))
@@ -80,7 +84,8 @@ internal sealed class FixedPoint(FirstOrderConditions conditions)
             }
 
             Step(move, 3 * bestResidual);
-            (best, bestResidual, sinceBest) = Residual < bestResidual ? (Point, Residual, 0) : (best, bestResidual, sinceBest + 1);
+            (best, bestResidual, sinceBest) =
+                Residual < bestResidual ? (Point, Residual, 0) : (best, bestResidual, sinceBest + 1);
         }
 
         Memory = new SearchMemory(slopes, anderson.Secants);
@@ -96,14 +101,21 @@ internal sealed class FixedPoint(FirstOrderConditions conditions)
     {
         for (var iteration = 0; iteration < steps && Residual > 1e-4 && double.IsFinite(Residual); iteration++)
         {
-            Step([.. new OwnSlopes(conditions, Point, residuals).Step(residuals).Select(change => damping * change)], 2 * Residual);
+            Step(
+                [.. new OwnSlopes(conditions, Point, residuals).Step(residuals).Select(change => damping * change)],
+                2 * Residual
+            );
         }
     }
 
     private bool Newton()
     {
         var size = Point.Length;
-        for (var iteration = 0; iteration < 12 && size <= MostNewtonUnknowns && Residual > Tolerance && double.IsFinite(Residual); iteration++)
+        for (
+            var iteration = 0;
+            iteration < 12 && size <= MostNewtonUnknowns && Residual > Tolerance && double.IsFinite(Residual);
+            iteration++
+        )
         {
             const double Nudge = 1e-7;
             var (from, here) = (Point, Vector<double>.Build.DenseOfArray(residuals));
@@ -123,8 +135,7 @@ internal sealed class FixedPoint(FirstOrderConditions conditions)
                 Point = from;
                 MoveTo(Advance(move, fraction));
                 fraction /= 2;
-            }
-            while (fraction > 0.01 && !(Math.Sqrt(residuals.Sum(residual => residual * residual)) < here.L2Norm()));
+            } while (fraction > 0.01 && !(Math.Sqrt(residuals.Sum(residual => residual * residual)) < here.L2Norm()));
 
             if (fraction <= 0.01)
             {
@@ -144,8 +155,7 @@ internal sealed class FixedPoint(FirstOrderConditions conditions)
             Point = from;
             MoveTo(Advance(move, fraction));
             fraction /= 3;
-        }
-        while (Residual > Math.Max(worstResidual, 0.01) && fraction > 0.02);
+        } while (Residual > Math.Max(worstResidual, 0.01) && fraction > 0.02);
     }
 
     // No price moves by more than about one unit of utility at once; beyond that no local slope holds.

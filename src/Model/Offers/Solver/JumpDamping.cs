@@ -22,5 +22,6 @@ internal readonly struct JumpDamping(int nodes)
         rise > Steep ? strength * Math.Pow(rise - Steep, 3) * 2 * otherStake / (ownStake + otherStake) : 0;
 
     /// <summary>The slope of <see cref="Pull"/> in the rise.</summary>
-    public double Stiffness(double rise, double ownStake, double otherStake) => rise > Steep ? 3 * Pull(rise, ownStake, otherStake) / (rise - Steep) : 0;
+    public double Stiffness(double rise, double ownStake, double otherStake) =>
+        rise > Steep ? 3 * Pull(rise, ownStake, otherStake) / (rise - Steep) : 0;
 }

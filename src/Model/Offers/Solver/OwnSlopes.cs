@@ -22,7 +22,10 @@ internal sealed class OwnSlopes
         for (var i = 0; i < point.Length; i++)
         {
             (below[i], above[i]) = conditions.NeighbourSlopes(i);
-            var own = Math.Max((residuals[i] - conditions.Residual(i, point[i] + Nudge)) / Nudge, Flattest + (0.8 * (below[i] + above[i])));
+            var own = Math.Max(
+                (residuals[i] - conditions.Residual(i, point[i] + Nudge)) / Nudge,
+                Flattest + (0.8 * (below[i] + above[i]))
+            );
             perPivot[i] = 1 / Math.Max(own - (i > 0 ? below[i] * above[i - 1] * perPivot[i - 1] : 0), Flattest);
         }
     }

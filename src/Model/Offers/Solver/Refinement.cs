@@ -15,7 +15,13 @@ internal sealed record Refinement(EquilibriumSolver Solver, Equilibrium Equilibr
     private const double MostWork = 1e7;
 
     /// <summary>Refines each pool until two resolutions agree to <paramref name="accuracy"/>, or the next would cost too much. A jump is always refined, to narrow it.</summary>
-    public static Refinement Solve(OfferGame game, Market market, ulong seed, double accuracy = DefaultAccuracy, CancellationToken cancellation = default)
+    public static Refinement Solve(
+        OfferGame game,
+        Market market,
+        ulong seed,
+        double accuracy = DefaultAccuracy,
+        CancellationToken cancellation = default
+    )
     {
         var pools = market.Pools;
         var resolutions = pools.Select(pool => Resolution.For(game, pool)).ToArray();
@@ -25,8 +31,17 @@ internal sealed record Refinement(EquilibriumSolver Solver, Equilibrium Equilibr
         for (var round = 0; round < MostRounds; round++)
         {
             // A pool that fails on a coarse grid gets one more try on a finer one.
-            var rough = Enumerable.Range(0, pools.Count)
-                .Where(i => round == 0 || (solved[i].Converged && (errors[i] > accuracy || solved[i].HasJump) && resolutions[i].Finer().Work(pools[i]) < MostWork)).ToArray();
+            var rough = Enumerable
+                .Range(0, pools.Count)
+                .Where(i =>
+                    round == 0
+                    || (
+                        solved[i].Converged
+                        && (errors[i] > accuracy || solved[i].HasJump)
+                        && resolutions[i].Finer().Work(pools[i]) < MostWork
+                    )
+                )
+                .ToArray();
             if (rough.Length == 0)
             {
                 break;
@@ -51,13 +66,18 @@ internal sealed record Refinement(EquilibriumSolver Solver, Equilibrium Equilibr
     }
 
     /// <summary>The largest relative difference between two solutions' markups, away from jumps.</summary>
-    public static double Gap(PoolEquilibrium one, PoolEquilibrium other) => one.Rules.Zip(other.Rules).Max(pair => pair is ({ } a, { } b) ? Gap(a, b) : 0);
+    public static double Gap(PoolEquilibrium one, PoolEquilibrium other) =>
+        one.Rules.Zip(other.Rules).Max(pair => pair is ({ } a, { } b) ? Gap(a, b) : 0);
 
     private static double Gap(PricingRule a, PricingRule b)
     {
         var jumps = new[] { a, b }.Where(rule => rule.Ramps().Any()).ToArray();
-        return Enumerable.Range(-25, 51).Select(i => a.Grid.Distribution.AtScore(ComparedScores * i / 25))
+        return Enumerable
+            .Range(-25, 51)
+            .Select(i => a.Grid.Distribution.AtScore(ComparedScores * i / 25))
             .Where(cost => !jumps.Any(rule => rule.IsNearJump(rule.Grid.PositionOf(cost))))
-            .Select(cost => Math.Abs((a.Markup(cost) / b.Markup(cost)) - 1)).DefaultIfEmpty(double.PositiveInfinity).Max();
+            .Select(cost => Math.Abs((a.Markup(cost) / b.Markup(cost)) - 1))
+            .DefaultIfEmpty(double.PositiveInfinity)
+            .Max();
     }
 }

@@ -29,7 +29,12 @@ internal sealed record Resolution(int Draws, int Nodes, int Bins, int Factors = 
 
     /// <summary>As fine as each of two.</summary>
     public static Resolution Finest(Resolution a, Resolution b) =>
-        new(Math.Max(a.Draws, b.Draws), Math.Max(a.Nodes, b.Nodes), Math.Max(a.Bins, b.Bins), Math.Max(a.Factors, b.Factors));
+        new(
+            Math.Max(a.Draws, b.Draws),
+            Math.Max(a.Nodes, b.Nodes),
+            Math.Max(a.Bins, b.Bins),
+            Math.Max(a.Factors, b.Factors)
+        );
 
     /// <summary>Roughly how many sums and table entries one iteration takes.</summary>
     public double Work(IReadOnlyList<Lineup> pool)
@@ -43,5 +48,8 @@ internal sealed record Resolution(int Draws, int Nodes, int Bins, int Factors = 
 
     /// <summary>Under 2,048 draws, sampling error swamps that of the grids, which are then coarser too.</summary>
     public Resolution WithDraws(int draws) =>
-        (draws < 2048 && Nodes < 97 ? this with { Nodes = Math.Min(Nodes, 33), Bins = 32 } : this) with { Draws = (int)BitOperations.RoundUpToPowerOf2((uint)draws) };
+        (draws < 2048 && Nodes < 97 ? this with { Nodes = Math.Min(Nodes, 33), Bins = 32 } : this) with
+        {
+            Draws = (int)BitOperations.RoundUpToPowerOf2((uint)draws),
+        };
 }

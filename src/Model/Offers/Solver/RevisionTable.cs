@@ -71,7 +71,12 @@ internal sealed class RevisionTable(int size)
     /// its demand D after this rival was asked, and of D² with the term for the rival's reaction to its price.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public (double Demand, double Squared) Sum(double appeal, ReadOnlySpan<double> besides, ReadOnlySpan<double> weights, Span<double> space)
+    public (double Demand, double Squared) Sum(
+        double appeal,
+        ReadOnlySpan<double> besides,
+        ReadOnlySpan<double> weights,
+        Span<double> space
+    )
     {
         var positions = space[..besides.Length];
         var shares = space.Slice(besides.Length, besides.Length);
@@ -86,7 +91,11 @@ internal sealed class RevisionTable(int size)
         {
             var index = double.ConvertToIntegerNative<int>(positions[i]);
             var (t, cell) = (Vector128.Create(positions[i] - index), (nuint)(8 * index));
-            var value = Vector128.MultiplyAddEstimate(Vector128.LoadUnsafe(ref table, cell + 6), t, Vector128.LoadUnsafe(ref table, cell + 4));
+            var value = Vector128.MultiplyAddEstimate(
+                Vector128.LoadUnsafe(ref table, cell + 6),
+                t,
+                Vector128.LoadUnsafe(ref table, cell + 4)
+            );
             value = Vector128.MultiplyAddEstimate(value, t, Vector128.LoadUnsafe(ref table, cell + 2));
             value = Vector128.MultiplyAddEstimate(value, t, Vector128.LoadUnsafe(ref table, cell));
             var weighted = weights[i] * shares[i];
@@ -105,18 +114,34 @@ internal sealed class RevisionTable(int size)
             for (var i = start; i < end; i += T.Count)
             {
                 var (others, odds) = (Kernels.Load<T>(table.others, i), Kernels.Load<T>(table.odds, i));
-                var revises = SmoothStep.Of((Kernels.Load<T>(table.logOthers, i) - threshold) * (1 / table.step)) * weight;
+                var revises =
+                    SmoothStep.Of((Kernels.Load<T>(table.logOthers, i) - threshold) * (1 / table.step)) * weight;
                 var stays = weight - revises;
                 var (ifStays, ifRevises) = (others / (others + appeal), 1.0 / (odds + 1));
                 var reaction = (odds * odds * ifRevises) + 1;
-                Kernels.Store(Kernels.Load<T>(table.left, i) + (stays * ifStays) + (revises * ifRevises), table.left, i);
                 Kernels.Store(
-                    Kernels.Load<T>(table.leftSquared, i) + (stays * ifStays * ifStays) + (revises * ifRevises * ifRevises * reaction), table.leftSquared, i);
+                    Kernels.Load<T>(table.left, i) + (stays * ifStays) + (revises * ifRevises),
+                    table.left,
+                    i
+                );
+                Kernels.Store(
+                    Kernels.Load<T>(table.leftSquared, i)
+                        + (stays * ifStays * ifStays)
+                        + (revises * ifRevises * ifRevises * reaction),
+                    table.leftSquared,
+                    i
+                );
             }
         }
     }
 
-    private readonly ref struct Locate(RevisionTable table, double appeal, ReadOnlySpan<double> besides, Span<double> positions, Span<double> shares) : IKernel
+    private readonly ref struct Locate(
+        RevisionTable table,
+        double appeal,
+        ReadOnlySpan<double> besides,
+        Span<double> positions,
+        Span<double> shares
+    ) : IKernel
     {
         private readonly ReadOnlySpan<double> besides = besides;
         private readonly Span<double> positions = positions;

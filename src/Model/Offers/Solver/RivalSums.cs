@@ -42,7 +42,10 @@ internal sealed class RivalSums
         this.lineups = lineups;
         Plan = new DrawPlan(lineups, draws, 4, seed);
         Types = [.. lineups.SelectMany(lineup => lineup.Types).Distinct().Order()];
-        localTypes = [.. lineups.Select(lineup => Array.ConvertAll(lineup.Types, type => Array.BinarySearch(Types, type)))];
+        localTypes =
+        [
+            .. lineups.Select(lineup => Array.ConvertAll(lineup.Types, type => Array.BinarySearch(Types, type))),
+        ];
         OneSize = lineups.All(lineup => lineup.Size == lineups[0].Size);
         singleTargets = [.. lineups.Select(_ => new List<Target>())];
         pairTargets = [.. lineups.Select(_ => new List<Target>())];
@@ -60,9 +63,18 @@ internal sealed class RivalSums
             Length += sum.Length;
         }
 
-        Meetings = [.. Enumerable.Range(0, Types.Length).Select(type => Pairs.Index()
-            .Where(pair => pair.Item.First == type || pair.Item.Second == type)
-            .Select(pair => (pair.Index, pair.Item.First + pair.Item.Second - type)).ToArray())];
+        Meetings =
+        [
+            .. Enumerable
+                .Range(0, Types.Length)
+                .Select(type =>
+                    Pairs
+                        .Index()
+                        .Where(pair => pair.Item.First == type || pair.Item.Second == type)
+                        .Select(pair => (pair.Index, pair.Item.First + pair.Item.Second - type))
+                        .ToArray()
+                ),
+        ];
     }
 
     public DrawPlan Plan { get; }
@@ -95,7 +107,13 @@ internal sealed class RivalSums
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(ReadOnlySpan<double> appeals, double outside, bool withPairs, Span<double> sums)
     {
-        var kernel = new AddKernel(this, appeals[..(Types.Length * Plan.Draws)], outside, withPairs, sums[..(withPairs ? Length : SinglesLength)]);
+        var kernel = new AddKernel(
+            this,
+            appeals[..(Types.Length * Plan.Draws)],
+            outside,
+            withPairs,
+            sums[..(withPairs ? Length : SinglesLength)]
+        );
         for (kernel.Lineup = 0; kernel.Lineup < lineups.Count; kernel.Lineup++)
         {
             Kernels.Run(ref kernel, Plan.CountOf(kernel.Lineup));
@@ -106,8 +124,15 @@ internal sealed class RivalSums
     private void Lay(int l, Dictionary<(int, int), RivalSum> sums)
     {
         var (types, share) = lineups[l];
-        var groups = types.Distinct()
-            .Select(type => (Type: Array.BinarySearch(Types, type), Last: Array.LastIndexOf(types, type), Count: types.Count(other => other == type)))
+        var groups = types
+            .Distinct()
+            .Select(type =>
+                (
+                    Type: Array.BinarySearch(Types, type),
+                    Last: Array.LastIndexOf(types, type),
+                    Count: types.Count(other => other == type)
+                )
+            )
             .ToArray();
         foreach (var (type, last, count) in groups)
         {
@@ -119,7 +144,14 @@ internal sealed class RivalSums
 
             foreach (var other in groups.Where(group => group.Type > type))
             {
-                Place(pairTargets[l], (type, other.Type), last, other.Last, share * count * other.Count, types.Length - 2);
+                Place(
+                    pairTargets[l],
+                    (type, other.Type),
+                    last,
+                    other.Last,
+                    share * count * other.Count,
+                    types.Length - 2
+                );
             }
         }
 
@@ -143,7 +175,13 @@ internal sealed class RivalSums
     private readonly record struct Target(RivalSum Sum, int Start, int Low, int High);
 
     // Running sums from both ends, never a total less one firm: one firm can be all but 1e-20 of the total.
-    private ref struct AddKernel(RivalSums layout, ReadOnlySpan<double> appeals, double outside, bool withPairs, Span<double> sums) : IKernel
+    private ref struct AddKernel(
+        RivalSums layout,
+        ReadOnlySpan<double> appeals,
+        double outside,
+        bool withPairs,
+        Span<double> sums
+    ) : IKernel
     {
         public int Lineup;
         private const int Chunk = 32;
@@ -155,7 +193,9 @@ internal sealed class RivalSums
             where T : struct, ILanes<T>
         {
             var (types, plan, width) = (layout.localTypes[Lineup], layout.Plan, T.Count);
-            Span<double> own = stackalloc double[types.Length * Chunk], before = stackalloc double[types.Length * width], after = stackalloc double[types.Length * width];
+            Span<double> own = stackalloc double[types.Length * Chunk],
+                before = stackalloc double[types.Length * width],
+                after = stackalloc double[types.Length * width];
             var singles = CollectionsMarshal.AsSpan(layout.singleTargets[Lineup]);
             var pairs = withPairs ? CollectionsMarshal.AsSpan(layout.pairTargets[Lineup]) : [];
             for (var r = start; r < end; r += width)
@@ -172,7 +212,8 @@ internal sealed class RivalSums
                     }
                 }
 
-                T forward = outside, backward = 0;
+                T forward = outside,
+                    backward = 0;
                 for (int p = 0, q = types.Length - 1; q >= 0; p++, q--)
                 {
                     Kernels.Store(forward, before, p * width);
@@ -183,7 +224,11 @@ internal sealed class RivalSums
 
                 foreach (ref readonly var target in singles)
                 {
-                    Kernels.Store(Kernels.Load<T>(before, target.Low * width) + Kernels.Load<T>(after, target.Low * width), sums, target.Sum.Offset + target.Start + r);
+                    Kernels.Store(
+                        Kernels.Load<T>(before, target.Low * width) + Kernels.Load<T>(after, target.Low * width),
+                        sums,
+                        target.Sum.Offset + target.Start + r
+                    );
                 }
 
                 // Pairs are ordered by their first position and then their second, so one running sum serves each first.
@@ -192,7 +237,11 @@ internal sealed class RivalSums
                 {
                     if (target.Low != low)
                     {
-                        (low, next, forward) = (target.Low, target.Low + 1, Kernels.Load<T>(before, target.Low * width));
+                        (low, next, forward) = (
+                            target.Low,
+                            target.Low + 1,
+                            Kernels.Load<T>(before, target.Low * width)
+                        );
                     }
 
                     for (; next < target.High; next++)
@@ -200,7 +249,11 @@ internal sealed class RivalSums
                         forward += Kernels.Load<T>(own, (next * Chunk) + column);
                     }
 
-                    Kernels.Store(forward + Kernels.Load<T>(after, target.High * width), sums, target.Sum.Offset + target.Start + r);
+                    Kernels.Store(
+                        forward + Kernels.Load<T>(after, target.High * width),
+                        sums,
+                        target.Sum.Offset + target.Start + r
+                    );
                 }
             }
         }

@@ -16,7 +16,10 @@ internal sealed class Taste
         var typical = firms.Max(firm => firm.Delta - (alpha * firm.Cost.Mean));
 
         // A lone firm prices up to near the outside option, however attractive it is at cost.
-        var shift = !game.OutsideOption ? typical : hasLoneFirm ? 0 : Math.Max(typical, 0);
+        var shift =
+            !game.OutsideOption ? typical
+            : hasLoneFirm ? 0
+            : Math.Max(typical, 0);
         levels = [.. firms.Select(firm => firm.Delta - shift)];
         Outside = game.OutsideOption ? Math.Exp(-Math.Min(shift, Limit)) : 0;
     }
@@ -42,7 +45,13 @@ internal sealed class Taste
         Kernels.Run(ref kernel, excesses.Length);
     }
 
-    private readonly ref struct AppealKernel(double level, double alpha, double ratio, ReadOnlySpan<double> costs, Span<double> excesses) : IKernel
+    private readonly ref struct AppealKernel(
+        double level,
+        double alpha,
+        double ratio,
+        ReadOnlySpan<double> costs,
+        Span<double> excesses
+    ) : IKernel
     {
         private readonly ReadOnlySpan<double> costs = costs;
         private readonly Span<double> excesses = excesses;

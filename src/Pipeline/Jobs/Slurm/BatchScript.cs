@@ -32,11 +32,14 @@ internal sealed record BatchScript(string Name, IReadOnlyList<string> Options, I
     }
 
     // No shell reads these lines. sbatch splits them at spaces, ends them at # and knows quotes and backslashes.
-    private static string Directive(string option) => option.Split('=', 2) is [var name, var value] && !IsPlain(value)
-        ? $"#SBATCH {name}=\"{value.Replace(@"\", @"\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal)}\""
-        : $"#SBATCH {option}";
+    private static string Directive(string option) =>
+        option.Split('=', 2) is [var name, var value] && !IsPlain(value)
+            ? $"#SBATCH {name}=\"{value.Replace(@"\", @"\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal)}\""
+            : $"#SBATCH {option}";
 
-    private static bool IsPlain(string text) => text.Length > 0 && text.All(c => char.IsAsciiLetterOrDigit(c) || "/._-:,%".Contains(c, StringComparison.Ordinal));
+    private static bool IsPlain(string text) =>
+        text.Length > 0
+        && text.All(c => char.IsAsciiLetterOrDigit(c) || "/._-:,%".Contains(c, StringComparison.Ordinal));
 
     private static bool IsAsciiControl(char c) => char.IsAscii(c) && char.IsControl(c);
 }

@@ -11,7 +11,12 @@ namespace Counteroffer.Pipeline.Jobs.Slurm;
 internal sealed partial class Sbatch(string program = "sbatch")
 {
     /// <summary>Submits a script that is in the folder. The cluster is null unless sbatch names one.</summary>
-    public (string Id, string? Cluster) Submit(BatchScript script, string folder, IEnumerable<string> more, IRunObserver observer)
+    public (string Id, string? Cluster) Submit(
+        BatchScript script,
+        string folder,
+        IEnumerable<string> more,
+        IRunObserver observer
+    )
     {
         // The options are repeated because SBATCH_* variables outrank a script's lines, but not the command line.
         var start = new ProcessStartInfo(program, ["--parsable", .. script.Options, .. more, script.Name])
@@ -29,13 +34,19 @@ internal sealed partial class Sbatch(string program = "sbatch")
         var path = Path.Combine(folder, script.Name);
         if (process.ExitCode != 0)
         {
-            throw new InputException(Invariant($"sbatch refused {path} (exit code {process.ExitCode}):\n{said}\nCheck the pipeline's \"slurm\" block against what the cluster offers."));
+            throw new InputException(
+                Invariant(
+                    $"sbatch refused {path} (exit code {process.ExitCode}):\n{said}\nCheck the pipeline's \"slurm\" block against what the cluster offers."
+                )
+            );
         }
 
         // Some clusters print a notice before the id.
         if (JobLine().Matches(output) is not [.., var job])
         {
-            throw new InputException($"sbatch gave no job id for {path}:\n{said}\nLook for the job with squeue before submitting again.");
+            throw new InputException(
+                $"sbatch gave no job id for {path}:\n{said}\nLook for the job with squeue before submitting again."
+            );
         }
 
         if (errors.Result.Trim() is { Length: > 0 } warning)
@@ -56,8 +67,9 @@ internal sealed partial class Sbatch(string program = "sbatch")
         {
             throw new InputException(
                 $"sbatch could not be started: {new Win32Exception(error.NativeErrorCode).Message}.\n"
-                + "Run this on the cluster's login node with Slurm on the PATH, or add --dry-run to see the scripts.",
-                error);
+                    + "Run this on the cluster's login node with Slurm on the PATH, or add --dry-run to see the scripts.",
+                error
+            );
         }
     }
 

@@ -12,54 +12,88 @@ namespace Counteroffer.Pipeline.Jobs.Slurm;
 /// <param name="Memory">The memory of each task, as sbatch writes it.</param>
 /// <param name="Account">Who is charged.</param>
 /// <param name="Options">Further sbatch options, each "--name" or "--name=value".</param>
-internal sealed partial record SlurmSettings(string? Partition, string? Time, int Tasks, int Cpus, string? Memory, string? Account, IReadOnlyList<string> Options)
+internal sealed partial record SlurmSettings(
+    string? Partition,
+    string? Time,
+    int Tasks,
+    int Cpus,
+    string? Memory,
+    string? Account,
+    IReadOnlyList<string> Options
+)
 {
     // Options that have a key of their own, or that would break the array, its logs or the reading of its id.
     private static readonly (string Name, string? Key)[] Reserved =
     [
-        ("partition", "partition"), ("time", "time"), ("array", "tasks"), ("cpus-per-task", "cpus"), ("mem", "memory"), ("account", "account"),
-        ("dependency", null), ("chdir", null), ("output", null), ("wrap", null), ("wait", null), ("test-only", null), ("quiet", null),
+        ("partition", "partition"),
+        ("time", "time"),
+        ("array", "tasks"),
+        ("cpus-per-task", "cpus"),
+        ("mem", "memory"),
+        ("account", "account"),
+        ("dependency", null),
+        ("chdir", null),
+        ("output", null),
+        ("wrap", null),
+        ("wait", null),
+        ("test-only", null),
+        ("quiet", null),
     ];
 
     /// <summary>Reads the "slurm" block itself.</summary>
-    public static SlurmSettings Read(SettingsBlock block) => new(
-        Line(block, "partition"),
-        Matching(block, "time", TimeLimit(), "a time such as \"30\" (minutes), \"02:00:00\" or \"1-12:00:00\""),
-        block.Integer("tasks", 10, min: 1, max: 100_000),
-        block.Integer("cpus", 1, min: 1, max: 4096),
-        Matching(block, "memory", Size(), "a size such as \"500M\" or \"4G\""),
-        Line(block, "account"),
-        [.. block.Texts("options").Select(option => Checked(block, option))]);
+    public static SlurmSettings Read(SettingsBlock block) =>
+        new(
+            Line(block, "partition"),
+            Matching(block, "time", TimeLimit(), "a time such as \"30\" (minutes), \"02:00:00\" or \"1-12:00:00\""),
+            block.Integer("tasks", 10, min: 1, max: 100_000),
+            block.Integer("cpus", 1, min: 1, max: 4096),
+            Matching(block, "memory", Size(), "a size such as \"500M\" or \"4G\""),
+            Line(block, "account"),
+            [.. block.Texts("options").Select(option => Checked(block, option))]
+        );
 
     private static string? Line(SettingsBlock block, string key)
     {
         var text = block.OptionalText(key);
-        return text is not null && text.Any(char.IsControl) ? throw block.Error(key, "has a line break or another control character. Remove it.") : text;
+        return text is not null && text.Any(char.IsControl)
+            ? throw block.Error(key, "has a line break or another control character. Remove it.")
+            : text;
     }
 
     private static string? Matching(SettingsBlock block, string key, Regex form, string wording)
     {
         var text = block.OptionalText(key);
-        return text is null || form.IsMatch(text) ? text : throw block.Error(key, $"is {Quoted.Text(text)}, but must be {wording}.");
+        return text is null || form.IsMatch(text)
+            ? text
+            : throw block.Error(key, $"is {Quoted.Text(text)}, but must be {wording}.");
     }
 
     private static string Checked(SettingsBlock block, string option)
     {
         if (LongOption().Match(option) is not { Success: true } match)
         {
-            throw block.Error("options", $"has {Quoted.Text(option)}, but each entry must be one long option on one line, such as \"--qos=short\".");
+            throw block.Error(
+                "options",
+                $"has {Quoted.Text(option)}, but each entry must be one long option on one line, such as \"--qos=short\"."
+            );
         }
 
         var name = match.Groups[1].Value;
         return Array.Find(Reserved, reserved => reserved.Name == name) switch
         {
             (null, _) => option,
-            (_, null) => throw block.Error("options", $"has --{name}, which would interfere with the submission. Remove it."),
+            (_, null) => throw block.Error(
+                "options",
+                $"has --{name}, which would interfere with the submission. Remove it."
+            ),
             (_, var key) => throw block.Error("options", $"has --{name}. Use the key {Quoted.Text(key)} for that."),
         };
     }
 
-    [GeneratedRegex(@"\A(([0-9]+-)?[0-9]+(:[0-9]+){0,2}|UNLIMITED|INFINITE)\z", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        @"\A(([0-9]+-)?[0-9]+(:[0-9]+){0,2}|UNLIMITED|INFINITE)\z",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
+    )]
     private static partial Regex TimeLimit();
 
     [GeneratedRegex(@"\A[0-9]+([KMGT]B?)?\z", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]

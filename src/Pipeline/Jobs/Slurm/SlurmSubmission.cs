@@ -9,10 +9,23 @@ namespace Counteroffer.Pipeline.Jobs.Slurm;
 internal static class SlurmSubmission
 {
     /// <summary><paramref name="missing"/> counts replicates from 0. A dry run shows the scripts, and neither writes nor submits them.</summary>
-    public static void Submit(RunRequest request, RunContext run, SlurmSettings settings, IReadOnlyList<int> missing, bool dryRun) =>
-        Submit(request, run, settings, missing, dryRun, Launcher.OfThisProcess(), new Sbatch());
+    public static void Submit(
+        RunRequest request,
+        RunContext run,
+        SlurmSettings settings,
+        IReadOnlyList<int> missing,
+        bool dryRun
+    ) => Submit(request, run, settings, missing, dryRun, Launcher.OfThisProcess(), new Sbatch());
 
-    public static void Submit(RunRequest request, RunContext run, SlurmSettings settings, IReadOnlyList<int> missing, bool dryRun, Launcher launcher, Sbatch sbatch)
+    public static void Submit(
+        RunRequest request,
+        RunContext run,
+        SlurmSettings settings,
+        IReadOnlyList<int> missing,
+        bool dryRun,
+        Launcher launcher,
+        Sbatch sbatch
+    )
     {
         var folder = Path.GetFullPath(run.Folder.Location);
         var scripts = new SlurmScripts(request, folder, settings, launcher);
@@ -26,9 +39,11 @@ internal static class SlurmSubmission
                 run.Observer.Say($"==> {script.Name} <==\n{script.Text}");
             }
 
-            run.Observer.Say(array is null
-                ? "Nothing was submitted. No replicate is missing, so only the merge is left."
-                : "Nothing was submitted. The merge would wait for the array, with --dependency=afterany.");
+            run.Observer.Say(
+                array is null
+                    ? "Nothing was submitted. No replicate is missing, so only the merge is left."
+                    : "Nothing was submitted. The merge would wait for the array, with --dependency=afterany."
+            );
             return;
         }
 
@@ -45,20 +60,30 @@ internal static class SlurmSubmission
         if (array is not null)
         {
             (arrayId, var cluster) = sbatch.Submit(array, folder, [], run.Observer);
-            run.Observer.Say(Invariant($"Submitted job array {arrayId}: shards {SlurmScripts.Ranges(shards)} of {settings.Tasks}. Replicates to run: {missing.Count}."));
+            run.Observer.Say(
+                Invariant(
+                    $"Submitted job array {arrayId}: shards {SlurmScripts.Ranges(shards)} of {settings.Tasks}. Replicates to run: {missing.Count}."
+                )
+            );
 
             // afterany: the merge must also run after a task has failed, to name what is missing.
-            wait = cluster is null ? [$"--dependency=afterany:{arrayId}"] : [$"--dependency=afterany:{arrayId}", $"--clusters={cluster}"];
+            wait = cluster is null
+                ? [$"--dependency=afterany:{arrayId}"]
+                : [$"--dependency=afterany:{arrayId}", $"--clusters={cluster}"];
         }
 
         try
         {
-            run.Observer.Say($"Submitted merge job {sbatch.Submit(merge, folder, wait, run.Observer).Id}. Logs go to {logs}");
+            run.Observer.Say(
+                $"Submitted merge job {sbatch.Submit(merge, folder, wait, run.Observer).Id}. Logs go to {logs}"
+            );
         }
         catch (InputException error) when (arrayId is not null)
         {
             throw new InputException(
-                $"{error.Message}\nJob array {arrayId} was submitted without its merge. When it ends, run this command with --merge in place of --slurm.", error);
+                $"{error.Message}\nJob array {arrayId} was submitted without its merge. When it ends, run this command with --merge in place of --slurm.",
+                error
+            );
         }
     }
 }

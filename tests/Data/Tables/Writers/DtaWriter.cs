@@ -25,7 +25,9 @@ internal sealed class DtaWriter(int release, bool bigEndian)
         Section("variable_types", types, type => Number(Tagged ? type.Code : type.OldCode, Tagged ? 2 : 1));
         Section("varnames", table.Header, name => Text(name, NameWidth));
         Section("sortlist", new int[types.Length + 1], _ => Number(0, release == 119 ? 4 : 2));
-        Section("formats", table.Header, name => Text(Formats.GetValueOrDefault(name, "%9.0g"), release >= 118 ? 57 : 49));
+        Section("formats", table.Header, name =>
+            Text(Formats.GetValueOrDefault(name, "%9.0g"), release >= 118 ? 57 : 49)
+        );
         Section("value_label_names", table.Header, name => Text(Labels.ContainsKey(name) ? name : "", NameWidth));
         Section("variable_labels", table.Header, name => Text(name, release >= 118 ? 321 : 81));
         Tag("<characteristics><ch>");
@@ -47,8 +49,14 @@ internal sealed class DtaWriter(int release, bool bigEndian)
                 }
 
                 // Equal strings share their first copy.
-                var key = value is not string text ? (0, 0) : longStrings.TryAdd(text, (column + 1, row.Index + 1)) ? (column + 1, row.Index + 1) : longStrings[text];
-                var split = release == 117 ? 4 : release == 118 ? 2 : 3;
+                var key =
+                    value is not string text ? (0, 0)
+                    : longStrings.TryAdd(text, (column + 1, row.Index + 1)) ? (column + 1, row.Index + 1)
+                    : longStrings[text];
+                var split =
+                    release == 117 ? 4
+                    : release == 118 ? 2
+                    : 3;
                 Number(key.Item1, split);
                 Number(key.Item2, 8 - split);
             }
@@ -69,15 +77,18 @@ internal sealed class DtaWriter(int release, bool bigEndian)
 
     private int Size(string text) => Encoding.GetByteCount(text) + 1;
 
-    private (int Code, int OldCode, int Width) TypeOf(TestTable table, int column) => Type.GetTypeCode(table.TypeOf(column)) switch
-    {
-        TypeCode.SByte => (65530, 251, 1),
-        TypeCode.Int16 => (65529, 252, 2),
-        TypeCode.Int32 => (65528, 253, 4),
-        TypeCode.Single => (65527, 254, 4),
-        TypeCode.Double or TypeCode.Int64 => (65526, 255, 8),
-        _ => table.Rows.Max(row => Size((string?)row[column] ?? " ") - 1) is var width && Tagged && width > 20 ? (32768, 0, 8) : (width, width, width),
-    };
+    private (int Code, int OldCode, int Width) TypeOf(TestTable table, int column) =>
+        Type.GetTypeCode(table.TypeOf(column)) switch
+        {
+            TypeCode.SByte => (65530, 251, 1),
+            TypeCode.Int16 => (65529, 252, 2),
+            TypeCode.Int32 => (65528, 253, 4),
+            TypeCode.Single => (65527, 254, 4),
+            TypeCode.Double or TypeCode.Int64 => (65526, 255, 8),
+            _ => table.Rows.Max(row => Size((string?)row[column] ?? " ") - 1) is var width && Tagged && width > 20
+                ? (32768, 0, 8)
+                : (width, width, width),
+        };
 
     // A char from a to z stands for that missing code.
     private void WriteValue(object? value, int type, int width)
@@ -104,7 +115,8 @@ internal sealed class DtaWriter(int release, bool bigEndian)
                 (_, 65527) => BitConverter.SingleToInt32Bits(MathF.ScaleB(1 + (letter / 4096f), 127)),
                 _ => BitConverter.DoubleToInt64Bits(Math.ScaleB(1 + (letter / 4096.0), 1023)),
             },
-            width);
+            width
+        );
     }
 
     private void WriteHeader(int columns, int rows)
@@ -115,7 +127,12 @@ internal sealed class DtaWriter(int release, bool bigEndian)
         Tag("</K><N>");
         Number(rows, release >= 118 ? 8 : 4);
         Tag("</N><label>");
-        Number(6, release >= 118 ? 2 : Tagged ? 1 : 0);
+        Number(
+            6,
+            release >= 118 ? 2
+                : Tagged ? 1
+                : 0
+        );
         Text("Offers", Tagged ? 6 : 81);
         Tag("</label><timestamp>");
         Number(17, Tagged ? 1 : 0);
@@ -129,7 +146,13 @@ internal sealed class DtaWriter(int release, bool bigEndian)
         Tag("<lbl>");
         Number(8 + (8 * labels.Count) + length, 4);
         Text(name, NameWidth + 3);
-        int[] numbers = [labels.Count, length, .. labels.Select((_, i) => labels.Values.Take(i).Sum(Size)), .. labels.Keys];
+        int[] numbers =
+        [
+            labels.Count,
+            length,
+            .. labels.Select((_, i) => labels.Values.Take(i).Sum(Size)),
+            .. labels.Keys,
+        ];
         Array.ForEach(numbers, number => Number(number, 4));
         labels.Values.ToList().ForEach(label => Text(label, Size(label)));
         Tag("</lbl>");
@@ -144,7 +167,9 @@ internal sealed class DtaWriter(int release, bool bigEndian)
 
     private void Tag(string tag) => bytes.AddRange(Tagged ? Encoding.ASCII.GetBytes(tag) : []);
 
-    private void Text(string text, int width) => bytes.AddRange(Encoding.GetBytes(text).Concat(new byte[width]).Take(width));
+    private void Text(string text, int width) =>
+        bytes.AddRange(Encoding.GetBytes(text).Concat(new byte[width]).Take(width));
 
-    private void Number(long value, int size) => bytes.AddRange(Enumerable.Range(0, size).Select(i => (byte)(value >> (8 * (bigEndian ? size - 1 - i : i)))));
+    private void Number(long value, int size) =>
+        bytes.AddRange(Enumerable.Range(0, size).Select(i => (byte)(value >> (8 * (bigEndian ? size - 1 - i : i)))));
 }

@@ -15,29 +15,56 @@ internal static class XlsxWriter
         using var bytes = new MemoryStream();
         using (var zip = new ZipArchive(bytes, ZipArchiveMode.Create))
         {
-            var names = sheets.Select((sheet, i) => $"<sheet name=\"{sheet.Name}\" sheetId=\"{i + 1}\" r:id=\"s{i}\"/>");
-            var links = sheets.Select((_, i) => $"<Relationship Id=\"s{i}\" Type=\"{Relations}/worksheet\" Target=\"worksheets/sheet{i + 1}.xml\"/>");
-            Add(zip, "xl/workbook.xml", $"<workbook {Main} xmlns:r=\"{Relations}\"><sheets>{string.Concat(names)}</sheets></workbook>");
-            Add(zip, "xl/_rels/workbook.xml.rels", $"<Relationships xmlns=\"http://schemas.openxmlformats.org/package/2006/relationships\">{string.Concat(links)}</Relationships>");
-            Add(zip, "xl/styles.xml", $"<styleSheet {Main}><numFmts><numFmt numFmtId=\"164\" formatCode=\"00000\"/></numFmts><cellXfs><xf numFmtId=\"0\"/>"
-                + "<xf numFmtId=\"164\" applyNumberFormat=\"1\"/><xf numFmtId=\"14\" applyNumberFormat=\"1\"/></cellXfs></styleSheet>");
+            var names = sheets.Select(
+                (sheet, i) => $"<sheet name=\"{sheet.Name}\" sheetId=\"{i + 1}\" r:id=\"s{i}\"/>"
+            );
+            var links = sheets.Select(
+                (_, i) =>
+                    $"<Relationship Id=\"s{i}\" Type=\"{Relations}/worksheet\" Target=\"worksheets/sheet{i + 1}.xml\"/>"
+            );
+            Add(
+                zip,
+                "xl/workbook.xml",
+                $"<workbook {Main} xmlns:r=\"{Relations}\"><sheets>{string.Concat(names)}</sheets></workbook>"
+            );
+            Add(
+                zip,
+                "xl/_rels/workbook.xml.rels",
+                $"<Relationships xmlns=\"http://schemas.openxmlformats.org/package/2006/relationships\">{string.Concat(links)}</Relationships>"
+            );
+            Add(
+                zip,
+                "xl/styles.xml",
+                $"<styleSheet {Main}><numFmts><numFmt numFmtId=\"164\" formatCode=\"00000\"/></numFmts><cellXfs><xf numFmtId=\"0\"/>"
+                    + "<xf numFmtId=\"164\" applyNumberFormat=\"1\"/><xf numFmtId=\"14\" applyNumberFormat=\"1\"/></cellXfs></styleSheet>"
+            );
             foreach (var (i, sheet) in sheets.Index())
             {
-                var rows = sheet.Rows.Select((row, r) => row.Length == 0 ? "" : $"<row r=\"{r + 1}\">{string.Concat(row.Select((value, c) => Cell($"{(char)('A' + c)}{r + 1}", value)))}</row>");
-                Add(zip, $"xl/worksheets/sheet{i + 1}.xml", $"<worksheet {Main}><sheetData>{string.Concat(rows)}</sheetData></worksheet>");
+                var rows = sheet.Rows.Select(
+                    (row, r) =>
+                        row.Length == 0
+                            ? ""
+                            : $"<row r=\"{r + 1}\">{string.Concat(row.Select((value, c) => Cell($"{(char)('A' + c)}{r + 1}", value)))}</row>"
+                );
+                Add(
+                    zip,
+                    $"xl/worksheets/sheet{i + 1}.xml",
+                    $"<worksheet {Main}><sheetData>{string.Concat(rows)}</sheetData></worksheet>"
+                );
             }
         }
 
         return bytes.ToArray();
     }
 
-    private static string Cell(string place, object? value) => value switch
-    {
-        null => "",
-        Raw raw => $"<c r=\"{place}\" {raw.Attributes}>{raw.Content}</c>",
-        string text => $"<c r=\"{place}\" t=\"inlineStr\"><is><t>{SecurityElement.Escape(text)}</t></is></c>",
-        _ => Invariant($"<c r=\"{place}\"><v>{value}</v></c>"),
-    };
+    private static string Cell(string place, object? value) =>
+        value switch
+        {
+            null => "",
+            Raw raw => $"<c r=\"{place}\" {raw.Attributes}>{raw.Content}</c>",
+            string text => $"<c r=\"{place}\" t=\"inlineStr\"><is><t>{SecurityElement.Escape(text)}</t></is></c>",
+            _ => Invariant($"<c r=\"{place}\"><v>{value}</v></c>"),
+        };
 
     private static void Add(ZipArchive zip, string name, string xml)
     {
