@@ -7,11 +7,14 @@ using BenchmarkDotNet.Loggers;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using Counteroffer.Benchmarks;
+using Counteroffer.Model.Tests.Offers;
+using Counteroffer.Model.Tests.Offers.SecondRound;
 using Perfolizer.Horology;
 
-if (args is ["sweep", ..])
+if (args is ["sweep" or "sweep-second-round", .. var rest])
 {
-    return Sweep.Run(args.Length > 1 ? int.Parse(args[1], CultureInfo.InvariantCulture) : 500);
+    var markets = rest is [var count] ? int.Parse(count, CultureInfo.InvariantCulture) : 500;
+    return Sweep.Run(markets, args[0] == "sweep" ? RandomMarkets.Number : RandomSecondRounds.Number);
 }
 
 // In process, so that the two sides of every ratio share one run. Work that takes seconds is timed a few times, whole.

@@ -1,7 +1,7 @@
 using BenchmarkDotNet.Attributes;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Offers;
-using Counteroffer.Model.Offers.Solver;
+using Counteroffer.Model.Offers.OneRequest.Solver;
 
 namespace Counteroffer.Benchmarks.Offers;
 
@@ -17,7 +17,7 @@ public class Evaluations
     [GlobalSetup(Target = nameof(ColdSolve))]
     public void ReportAccuracy() =>
         Console.WriteLine(
-            $"Markup error of the cold solve: {Refinement.Gap(((Equilibrium)ColdSolve()).Pools[0], Markets.Exact.Pools[0]):0.0e0}"
+            $"Markup error of the cold solve: {((Equilibrium)ColdSolve()).MarkupGap(Markets.Exact):0.0e0}"
         );
 
     /// <summary>From nothing: the draws are made too.</summary>

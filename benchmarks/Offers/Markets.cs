@@ -2,7 +2,7 @@ using Counteroffer.Data.Offers;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Costs;
 using Counteroffer.Model.Offers;
-using Counteroffer.Model.Offers.Solver;
+using Counteroffer.Model.Offers.OneRequest.Solver;
 
 namespace Counteroffer.Benchmarks.Offers;
 
@@ -20,7 +20,7 @@ internal static class Markets
     public static Equilibrium Exact { get; } =
         Refinement.Solve(EightFirms, Market.Of(8), 1, accuracy: 1e-5).Equilibrium;
 
-    public static OfferData Buyers(int count) => SyntheticOffers.Draw(Exact, count, withChoices: true, 1).Data;
+    public static OfferData Buyers(int count) => SyntheticOffers.Draw(Exact, count, 1).Data;
 
     /// <summary>10,000 buyers of the eight-firm market: the reference file if it lies beside the checkout, else a simulated one.</summary>
     public static string EightFirmFile(string scratch)
@@ -68,12 +68,7 @@ internal static class Markets
             ],
         };
         var market = Market.Of([.. game.Firms.Select(_ => 1)]);
-        var (data, types) = SyntheticOffers.Draw(
-            EquilibriumSolver.For(game, market, 1).Solve(game),
-            2000,
-            withChoices: true,
-            1
-        );
+        var (data, types) = SyntheticOffers.Draw(EquilibriumSolver.For(game, market, 1).Solve(game), 2000, 1);
         return OfferProblem.Create(data, new OfferSpecification { Template = game, GroupOfFirm = types }, 1);
     }
 }

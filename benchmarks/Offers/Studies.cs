@@ -4,7 +4,7 @@ using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Optimizers;
 using Counteroffer.Model.Offers;
-using Counteroffer.Model.Offers.Reference;
+using Counteroffer.Model.Offers.OneRequest.Reference;
 
 namespace Counteroffer.Benchmarks.Offers;
 

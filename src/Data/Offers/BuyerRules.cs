@@ -24,6 +24,9 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser names, int[] 
 
     public int Accepted { get; private set; }
 
+    /// <summary>Whether an external offer counts only if it is marked as accepted.</summary>
+    public bool KeepsTakenOnly { get; init; }
+
     public void Apply(Span<OfferRow> rows)
     {
         var accepted = AcceptedRow(rows);
@@ -174,9 +177,15 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser names, int[] 
                 firstWorse = firstWorse?.External.Line < row.Line ? firstWorse : (row, initial);
             }
 
+            // In the plain layout a row whose external offer is left out still gives its initial one.
+            if (KeepsTakenOnly && !row.Accepted)
+            {
+                Note(row, Irregularity.ExternalNotTaken, setAside: !row.HasInitial);
+                continue;
+            }
+
             if (row != request.Row)
             {
-                // In the plain layout the row still gives its initial offer.
                 Note(row, Irregularity.OtherExternalOffer, setAside: !row.HasInitial);
                 continue;
             }

@@ -19,7 +19,11 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
         var (ids, buyerPlaces) = parser.Buyers.Sorted();
         var (names, firmPlaces) = parser.Firms.Sorted();
         var (order, ends) = ByBuyer(buyerPlaces);
-        var rules = new BuyerRules(table, parser, firmPlaces, ledger);
+        var rules = new BuyerRules(table, parser, firmPlaces, ledger)
+        {
+            // Without choices there is no telling, and an external offer is taken because it is recorded.
+            KeepsTakenOnly = layout.Recorded == RecordedRequests.TakenOnly && parser.Choices is { HasValues: true },
+        };
         var (firms, prices, offers) = (new int[Rows], new double[Rows], 0);
         List<int> buyers = [],
             starts = [0],

@@ -47,6 +47,10 @@ internal sealed record OfferData
 
     public ReadOnlySpan<double> PricesOf(int buyer) => Prices.AsSpan(Starts[buyer]..Starts[buyer + 1]);
 
+    /// <summary>Whether he chose the firm that he asked, at a better price. Without choices: whether it was better.</summary>
+    public bool TookExternal(int buyer) =>
+        ImprovementOf(buyer) > 0 && (Accepted is null || Accepted[buyer] == Asked[buyer]);
+
     /// <summary>How far the asked firm lowered its price; zero if it refused or none was asked.</summary>
     public double ImprovementOf(int buyer) =>
         Asked[buyer] == None ? 0 : Prices[Starts[buyer] + Asked[buyer]] - ExternalPrices[buyer];

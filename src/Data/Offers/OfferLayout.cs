@@ -8,6 +8,9 @@ internal enum RecordedRequests
 {
     All,
     ImprovedOnly,
+
+    /// <summary>Only those that improved the offer and that the buyer then took.</summary>
+    TakenOnly,
 }
 
 /// <summary>How a file records offers: what a pipeline says under "data".</summary>

@@ -15,6 +15,10 @@ internal sealed record OfferReading(
     // Where refusals go unrecorded, rounding and worse offers still leave a few requests without an improvement.
     private const double FewRefusals = 0.02;
 
+    // A firm that is asked at random wins far less often than this, unless buyers favour it for being asked.
+    private const double NearlyAlways = 0.9;
+    private const int FewestRequestsToJudge = 20;
+
     // Other rounds and other external offers are the ordinary work of the rules, and get no warning.
     private static readonly (Irregularity Reason, bool SetAside, string Text)[] Faults =
     [
@@ -47,6 +51,8 @@ internal sealed record OfferReading(
             "External offers worse than the initial one, counted as requests that brought nothing"
         ),
         (Irregularity.BlankCommission, false, "Blank commissions, taken as 0"),
+        (Irregularity.ExternalNotTaken, true, "External offers set aside because their buyer did not take them"),
+        (Irregularity.ExternalNotTaken, false, "External offers ignored because their buyer did not take them"),
     ];
 
     /// <summary>In percent.</summary>
@@ -56,6 +62,13 @@ internal sealed record OfferReading(
 
     /// <summary>Whether so few requests brought nothing that refusals seem to leave no record.</summary>
     public bool LacksRefusals => Refusals < FewRefusals * Requests;
+
+    /// <summary>How many buyers took the external offer that is recorded for them.</summary>
+    public int RequestsTaken =>
+        Enumerable.Range(0, Data.Buyers).Count(buyer => Data.Accepted is not null && Data.TookExternal(buyer));
+
+    /// <summary>Whether external offers are nearly always the ones taken, as if the others left no record.</summary>
+    public bool SeemsTakenOnly => Requests >= FewestRequestsToJudge && RequestsTaken >= NearlyAlways * Requests;
 
     private int Refusals => Requests - Enumerable.Range(0, Data.Buyers).Count(buyer => Data.ImprovementOf(buyer) > 0);
 

@@ -15,6 +15,7 @@ internal enum Irregularity : byte
     AcceptedOfferUnusable,
     WorseExternalOffer,
     BlankCommission,
+    ExternalNotTaken,
 }
 
 /// <param name="SetAside">False if the row is used all the same.</param>

@@ -11,7 +11,13 @@ internal sealed record ChoiceLogit(double Alpha, double AskerAlpha, double Asked
 {
     private const int MostBuyers = 2000;
 
-    public static ChoiceLogit Fit(OfferSample sample, OfferScales scales)
+    /// <param name="sample">The buyers.</param>
+    /// <param name="scales">The data's units.</param>
+    /// <param name="seesRequests">
+    /// Whether the asked firm has its external price and a bonus. Where only the winner's is recorded, either would
+    /// give the choice away, so initial prices serve instead.
+    /// </param>
+    public static ChoiceLogit Fit(OfferSample sample, OfferScales scales, bool seesRequests)
     {
         // The coefficients are α, the askers' extra α, the bonus, then the levels. A unit ridge about
         // (1, 0, 0, …) settles what choices do not, and is the whole answer where there are none.
@@ -24,7 +30,7 @@ internal sealed record ChoiceLogit(double Alpha, double AskerAlpha, double Asked
             var (score, information, coefficients) = ((prior - beta).ToArray(), new double[size, size], beta.ToArray());
             for (var unit = 0; unit < sample.Buyers.Length; unit += every)
             {
-                AddBuyer(sample, sample.Buyers[unit], scales, coefficients, score, information);
+                AddBuyer(sample, sample.Buyers[unit], scales, seesRequests, coefficients, score, information);
             }
 
             var step = (
@@ -50,6 +56,7 @@ internal sealed record ChoiceLogit(double Alpha, double AskerAlpha, double Asked
         OfferSample sample,
         int buyer,
         OfferScales scales,
+        bool seesRequests,
         double[] beta,
         double[] score,
         double[,] information
@@ -60,6 +67,7 @@ internal sealed record ChoiceLogit(double Alpha, double AskerAlpha, double Asked
         var prices = data.PricesOf(buyer);
         var (size, asked, origin) = (beta.Length, data.Asked[buyer], game.OutsideOption ? scales.Centre : prices[0]);
         var shopper = game.Shoppers is not null && asked != OfferData.None ? 1 : 0;
+        asked = seesRequests ? asked : OfferData.None;
         Span<double> traits = stackalloc double[3 * firms.Length];
         Span<double> utilities = stackalloc double[firms.Length + 1];
         utilities[^1] = game.OutsideOption ? 0 : double.NegativeInfinity;

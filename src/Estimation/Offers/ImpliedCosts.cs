@@ -1,5 +1,6 @@
 using System.Numerics.Tensors;
 using Counteroffer.Model.Offers;
+using MathNet.Numerics.Statistics;
 
 namespace Counteroffer.Estimation.Offers;
 
@@ -20,45 +21,82 @@ internal static class ImpliedCosts
 {
     public static IEnumerable<ImpliedMarkup> Of(OfferSample sample, Equilibrium equilibrium)
     {
-        var (data, market) = (sample.Data, sample.Market);
-        var inverses = equilibrium
-            .Pools.Select(pool => pool.Rules.Select(rule => rule is null ? null : new Inverse(rule)).ToArray())
-            .ToArray();
-        var meanPrices = market
-            .Lineups.Select((lineup, l) => lineup.Types.Average(type => inverses[market.PoolOf(l)][type]!.MeanPrice))
+        var data = sample.Data;
+        var market = sample.Market;
+        Inverse?[] InversesIn(int pool) =>
+            [
+                .. sample.Types.Select(
+                    (_, type) => equilibrium.Pricing(pool, type) is { } rule ? new Inverse(rule.Schedule()) : null
+                ),
+            ];
+        var inverses = Enumerable.Range(0, market.Pools.Count).Select(InversesIn).ToArray();
+        var usual = market
+            .Lineups.Select(
+                (lineup, l) =>
+                    UsualOffers.Of([.. lineup.Types.Select(type => inverses[market.PoolOf(l)][type]!.Schedule)])
+            )
             .ToArray();
         for (var unit = 0; unit < sample.Buyers.Length; unit++)
         {
             // A buyer's effect is estimated as his mean offer less the model's.
-            var (buyer, lineup) = (sample.Buyers[unit], sample.LineupOf[unit]);
-            var effect = sample.Specification.BuyerEffect
-                ? TensorPrimitives.Average(data.PricesOf(buyer)) - meanPrices[lineup]
-                : 0;
+            var buyer = sample.Buyers[unit];
+            var lineup = sample.LineupOf[unit];
+            var mean = TensorPrimitives.Average(data.PricesOf(buyer));
+            var effect = sample.Specification.BuyerEffect ? mean - usual[lineup].Mean : 0;
+            var scale = LikelyScale(data.PricesOf(buyer), usual[lineup].Variance, equilibrium.Game.BuyerScale);
             for (var offer = data.Starts[buyer]; offer < data.Starts[buyer + 1]; offer++)
             {
-                var (markup, range) = inverses[market.PoolOf(lineup)][sample.TypeOfFirm[data.Firms[offer]]]!.At(
-                    data.Prices[offer] - effect
-                );
-                yield return new ImpliedMarkup(buyer, offer, markup, range);
+                var shrinkage = (data.Prices[offer] - mean) * (1 - (1 / scale));
+                var inverse = inverses[market.PoolOf(lineup)][sample.TypeOfFirm[data.Firms[offer]]]!;
+                var (markup, range) = inverse.At(data.Prices[offer] - effect - shrinkage);
+                yield return new ImpliedMarkup(buyer, offer, scale * markup, range);
             }
         }
     }
 
-    // Linear between points so close that it errs less than the solver does.
+    // The k that is likeliest given the spread of a buyer's offers, taken as normal. In t = ln k it solves
+    // (n − 1)(r exp(−2t) − 1) = t/σ², where r is his offers' variance over the usual one.
+    private static double LikelyScale(ReadOnlySpan<double> prices, double usualVariance, double buyerScale)
+    {
+        const int NewtonSteps = 20;
+        if (buyerScale == 0)
+        {
+            return 1;
+        }
+
+        var ratio = prices.ToArray().Variance() / usualVariance;
+        var precision = 1 / (buyerScale * buyerScale * (prices.Length - 1));
+        var t = Math.Log(1 + ratio) / 2;
+        for (var step = 0; step < NewtonSteps; step++)
+        {
+            var scaled = ratio * Math.Exp(-2 * t);
+            t += Math.Max((scaled - 1 - (precision * t)) / ((2 * scaled) + precision), -1);
+        }
+
+        return Math.Exp(t);
+    }
+
+    // The expected mean and sample variance of one buyer's initial offers.
+    private sealed record UsualOffers(double Mean, double Variance)
+    {
+        public static UsualOffers Of(PriceSchedule[] firms) =>
+            new(
+                firms.Average(firm => firm.MeanPrice),
+                firms.Average(firm => firm.PriceVariance) + firms.Select(firm => firm.MeanPrice).Variance()
+            );
+    }
+
+    // From a price to its markup, by straight lines between the schedule's points.
     private sealed class Inverse
     {
-        private const int PointsPerNode = 32;
         private readonly double[] prices;
         private readonly double[] markups;
 
-        public Inverse(PricingRule rule)
+        public Inverse(PriceSchedule schedule)
         {
-            double[] positions =
-            [
-                .. Enumerable.Range(0, (PointsPerNode * rule.Grid.Last) + 1).Select(i => (double)i / PointsPerNode),
-            ];
-            (prices, markups) = ([.. positions.Select(rule.PriceAt)], [.. positions.Select(rule.MarkupAt)]);
-            MeanPrice = rule.Grid.Weights.Select((weight, node) => weight * rule.PriceAt(node)).Sum();
+            Schedule = schedule;
+            prices = [.. schedule.Prices];
+            markups = schedule.Markups;
             for (var i = 1; i < prices.Length; i++)
             {
                 // Where many costs share one price, interpolation can dip by a hair.
@@ -66,7 +104,7 @@ internal static class ImpliedCosts
             }
         }
 
-        public double MeanPrice { get; }
+        public PriceSchedule Schedule { get; }
 
         public (double Markup, OfferRange Range) At(double price)
         {

@@ -12,19 +12,17 @@ internal static class OfferExperiments
     /// <param name="equilibrium">The model, solved.</param>
     /// <param name="specification">What to estimate. Its template and groups are replaced by the model's.</param>
     /// <param name="buyers">The size of a sample.</param>
-    /// <param name="withChoices">Whether choices are recorded.</param>
     /// <param name="recording">How offers are recorded.</param>
     public static Experiment FromModel(
         Equilibrium equilibrium,
         OfferSpecification specification,
         int buyers,
-        bool withChoices,
         Recording recording
     )
     {
         OfferProblem Draw(ulong seed)
         {
-            var (data, types) = SyntheticOffers.Draw(equilibrium, buyers, withChoices, SeededRandom.Derive(seed, 3));
+            var (data, types) = SyntheticOffers.Draw(equilibrium, buyers, SeededRandom.Derive(seed, 3));
             var atTruth = specification with
             {
                 Template = equilibrium.Game,
@@ -55,52 +53,64 @@ internal static class OfferExperiments
         );
     }
 
-    /// <summary>New offers, requests and choices for the sample's buyers.</summary>
-    public static OfferData Replay(OfferSample sample, Equilibrium equilibrium, ulong seed)
+    /// <summary>About <paramref name="count"/> of the sample's units: all of them as often as it takes, or every so many.</summary>
+    public static int[] Spread(OfferSample sample, int count)
     {
-        var (data, count, random) = (sample.Data, sample.Buyers.Length, new SeededRandom(seed));
-        var (starts, asked, accepted, external) = (
-            new int[count + 1],
-            new int[count],
-            new int[count],
-            new double[count]
-        );
-        var (firms, prices) = (new List<int>(), new List<double>());
-        for (var unit = 0; unit < count; unit++)
+        var units = Enumerable.Range(0, sample.Buyers.Length);
+        var every = Math.Max(1, sample.Buyers.Length / count);
+        var copies = Math.Max(1, count / sample.Buyers.Length);
+        return [.. units.Where(unit => unit % every == 0).SelectMany(unit => Enumerable.Repeat(unit, copies))];
+    }
+
+    /// <summary>New offers, requests and choices for the sample's buyers.</summary>
+    /// <param name="units">Which of them to play, in order; null for each once.</param>
+    public static OfferData Replay(OfferSample sample, Equilibrium equilibrium, ulong seed, int[]? units = null)
+    {
+        units ??= [.. Enumerable.Range(0, sample.Buyers.Length)];
+        var data = sample.Data;
+        var random = new SeededRandom(seed);
+        var starts = new int[units.Length + 1];
+        var asked = new int[units.Length];
+        var accepted = new int[units.Length];
+        var external = new double[units.Length];
+        var firms = new List<int>();
+        var prices = new List<double>();
+        foreach (var (row, unit) in units.Index())
         {
             // A lineup lists its firms by type, and the data by name.
             var own = data.FirmsOf(sample.Buyers[unit]).ToArray();
             int[] place = [.. Enumerable.Range(0, own.Length).OrderBy(j => sample.TypeOfFirm[own[j]])];
-            var buyer = BuyerSimulator.Draw(equilibrium, sample.LineupOf[unit], random);
-            var (tick, phase) = (data.Ticks?[sample.Buyers[unit]] ?? 0, random.NextUniform());
+            var buyer = equilibrium.Play(sample.LineupOf[unit], random);
+            var tick = data.Ticks?[sample.Buyers[unit]] ?? 0;
+            var phase = random.NextUniform();
             double Round(double price) => tick > 0 ? tick * (Math.Round((price / tick) + phase) - phase) : price;
 
-            var recorded =
-                buyer.Asked >= 0
-                && (
-                    !sample.Specification.ImprovedOnly || Round(buyer.ExternalPrice) < Round(buyer.Prices[buyer.Asked])
-                );
-            (asked[unit], external[unit]) = recorded
-                ? (place[buyer.Asked], Round(buyer.ExternalPrice))
-                : (OfferData.None, double.NaN);
-            accepted[unit] = buyer.Chosen < 0 ? OfferData.None : place[buyer.Chosen];
+            var hasAsked = buyer.Asked != SimulatedBuyer.None;
+            var improved = hasAsked && Round(buyer.ExternalPrice) < Round(buyer.Prices[buyer.Asked]);
+            var isRecorded =
+                hasAsked
+                && Recording.Keeps(sample.Specification.Recorded, improved, taken: buyer.Chosen == buyer.Asked);
+            asked[row] = isRecorded ? place[buyer.Asked] : OfferData.None;
+            external[row] = isRecorded ? Round(buyer.ExternalPrice) : double.NaN;
+            accepted[row] = buyer.Chosen == SimulatedBuyer.None ? OfferData.None : place[buyer.Chosen];
             firms.AddRange(own);
             prices.AddRange(own.Select((_, j) => Round(buyer.Prices[Array.IndexOf(place, j)])));
-            starts[unit + 1] = prices.Count;
+            starts[row + 1] = prices.Count;
         }
 
+        int[] buyers = [.. units.Select(unit => sample.Buyers[unit])];
         return data with
         {
-            BuyerIds = [.. sample.Buyers.Select(buyer => data.BuyerIds[buyer])],
+            BuyerIds = [.. buyers.Select(buyer => data.BuyerIds[buyer])],
             Starts = starts,
             Firms = [.. firms],
             Prices = [.. prices],
             Asked = asked,
             ExternalPrices = external,
             Accepted = sample.HasChoices ? accepted : null,
-            Ticks = data.Ticks is { } ticks ? [.. sample.Buyers.Select(buyer => ticks[buyer])] : null,
+            Ticks = data.Ticks is { } ticks ? [.. buyers.Select(buyer => ticks[buyer])] : null,
             Shifts = null,
-            Clusters = sample.Clusters,
+            Clusters = data.Clusters is { } clusters ? [.. buyers.Select(buyer => clusters[buyer])] : null,
         };
     }
 }

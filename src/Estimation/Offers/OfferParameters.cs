@@ -8,6 +8,11 @@ namespace Counteroffer.Estimation.Offers;
 internal sealed class OfferParameters
 {
     public const double HighestCorrelation = 0.9;
+
+    // Beyond these, most of a cost's variance comes from one draw in a thousand.
+    public const double LargestSkew = 3;
+    public const double LargestTail = 1.5;
+    public const double LargestBuyerScale = 1.5;
     private readonly OfferSample sample;
     private readonly List<Parameter> parameters = [];
     private readonly List<string> normalisations = [];
@@ -36,7 +41,7 @@ internal sealed class OfferParameters
             new Parameter("lambda", guess.Lambda)
             {
                 Lower = 0,
-                Upper = 1,
+                Upper = given.Protocol.HighestLambda,
                 Scale = 0.5,
             },
             given.Lambda
@@ -68,13 +73,7 @@ internal sealed class OfferParameters
         // A start for α other than the data's must not price every firm out of the market.
         var level = given.OutsideOption ? (parameters[0].Start - guess.Alpha) * scales.Centre : 0;
         var deltaScale = given.OutsideOption ? Math.Max(2, guess.Alpha * Math.Abs(scales.Centre)) : 2;
-        if (
-            given.OutsideOption
-            || (
-                specification.Delta != Sharing.Common
-                && sample.PresentTypes.Select(type => KeyOf(specification.Delta, type)).Distinct().Count() > 1
-            )
-        )
+        if (given.OutsideOption || sample.Differs(specification.Delta))
         {
             AddByType(
                 "delta",
@@ -87,14 +86,22 @@ internal sealed class OfferParameters
         if (given.Shoppers is { } shoppers && guess.Shoppers is { } start)
         {
             Add(sensitivity with { Name = "shopperAlpha", Start = start.Alpha, Scale = start.Alpha }, shoppers.Alpha);
+        }
+
+        if (
+            given.Shoppers is not null
+            && guess.Shoppers is not null
+            && given.Protocol.OwnParameters.Contains("askedFirmBonus")
+        )
+        {
             Add(
-                new Parameter("askedFirmBonus", start.AskedFirmBonus)
+                new Parameter("askedFirmBonus", guess.AskedFirmBonus)
                 {
                     Lower = -10,
                     Upper = 20,
                     Scale = 2,
                 },
-                shoppers.AskedFirmBonus
+                given.AskedFirmBonus
             );
         }
 
@@ -111,6 +118,8 @@ internal sealed class OfferParameters
             );
         }
 
+        AddNews(spread);
+        AddShapes();
         CheckNames();
         Normalise(scales);
         RefuseUnidentified(scales);
@@ -124,45 +133,97 @@ internal sealed class OfferParameters
     public OfferGame Game(ReadOnlySpan<double> values)
     {
         var point = values.ToArray();
+        double Common(string name) => IndexOf(name) is >= 0 and var slot ? point[slot] : 0;
         return guess with
         {
-            Alpha = point[0],
-            Lambda = point[1],
-            Shoppers = guess.Shoppers is null
-                ? null
-                : new Shoppers(point[IndexOf("shopperAlpha")], point[IndexOf("askedFirmBonus")]),
-            CostCorrelation = sample.Specification.Correlated ? point[IndexOf("costCorrelation")] : 0,
+            Alpha = Common("alpha"),
+            Lambda = Common("lambda"),
+            Shoppers = guess.Shoppers is null ? null : new Shoppers(Common("shopperAlpha"), Common("askedFirmBonus")),
+            CostCorrelation = Common("costCorrelation"),
+            BuyerScale = Common("buyerScale"),
             Firms =
             [
-                .. guess.Firms.Select(
-                    (firm, type) =>
-                        slotOfType["costMean"][type] < 0
-                            ? firm
-                            : new FirmType(
-                                firm.Name,
-                                slotOfType.TryGetValue("delta", out var delta) ? point[delta[type]] : 0,
-                                firm.Cost with
-                                {
-                                    Mean = point[slotOfType["costMean"][type]],
-                                    Sd = point[slotOfType["costSd"][type]],
-                                }
-                            )
-                ),
+                .. guess.Firms.Select((firm, type) => slotOfType["costMean"][type] < 0 ? firm : Firm(type, point)),
             ],
         };
+    }
+
+    private FirmType Firm(int type, double[] point)
+    {
+        double Own(string kind) => slotOfType.TryGetValue(kind, out var slots) ? point[slots[type]] : 0;
+        var firm = guess.Firms[type];
+        var cost =
+            firm.Cost is SinhArcsinhCost
+                ? new SinhArcsinhCost(Own("costMean"), Own("costSd"), Own("costSkew"), Own("costTail"))
+                : firm.Cost with
+                {
+                    Mean = Own("costMean"),
+                    Sd = Own("costSd"),
+                };
+        return new FirmType(firm.Name, Own("delta"), cost) { CostNews = Own("costNews") };
+    }
+
+    private void AddNews(double spread)
+    {
+        if (guess.Protocol.OwnParameters.Contains("costNews"))
+        {
+            AddByType(
+                "costNews",
+                sample.Specification.CostNews,
+                firm => firm.CostNews,
+                (start, _) =>
+                    new Parameter("", start)
+                    {
+                        Lower = spread / 1000,
+                        Upper = 20 * spread,
+                        InLogs = true,
+                    }
+            );
+        }
+    }
+
+    // What makes offers other than normal: the costs' own shape, and buyers whose offers are more spread out.
+    private void AddShapes()
+    {
+        const double LargeChange = 0.3;
+        var specification = sample.Specification;
+        Parameter Within(double start, double limit) =>
+            new("", start)
+            {
+                Lower = -limit,
+                Upper = limit,
+                Scale = LargeChange,
+            };
+        static bool HasShape(FirmType firm) => firm.Cost is SinhArcsinhCost;
+        AddByType(
+            "costSkew",
+            specification.CostSkew,
+            firm => ((SinhArcsinhCost)firm.Cost).Skew,
+            (start, _) => Within(start, LargestSkew),
+            HasShape
+        );
+        AddByType(
+            "costTail",
+            specification.CostTail,
+            firm => ((SinhArcsinhCost)firm.Cost).Tail,
+            (start, _) => Within(start, LargestTail),
+            HasShape
+        );
+        if (specification.Scaled)
+        {
+            var scale = new Parameter("buyerScale", guess.BuyerScale)
+            {
+                Lower = 0,
+                Upper = LargestBuyerScale,
+                Scale = LargeChange / 2,
+            };
+            Add(scale, specification.Template.BuyerScale);
+        }
     }
 
     private static bool Covers(string pattern, string name) => pattern == name || pattern == Parameter.KindOf(name);
 
     private int IndexOf(string name) => parameters.FindIndex(parameter => parameter.Name == name);
-
-    private int KeyOf(Sharing sharing, int type) =>
-        sharing switch
-        {
-            Sharing.Common => 0,
-            Sharing.Group => sample.GroupOfType(type),
-            _ => type,
-        };
 
     private void Add(Parameter parameter, double given)
     {
@@ -191,7 +252,7 @@ internal sealed class OfferParameters
         )
         {
             // Bounds may go beyond the defaults for α and σ, which only guard the search, but not beyond what the model allows.
-            var guard = Parameter.KindOf(name) is "alpha" or "shopperAlpha" or "costSd";
+            var guard = Parameter.KindOf(name) is "alpha" or "shopperAlpha" or "costSd" or "costNews";
             parameter = parameter with
             {
                 Lower = guard && bounds.Lower > 0 ? bounds.Lower : Math.Max(bounds.Lower, parameter.Lower),
@@ -217,11 +278,13 @@ internal sealed class OfferParameters
         string kind,
         Sharing sharing,
         Func<FirmType, double> value,
-        Func<double, FirmType, Parameter> make
+        Func<double, FirmType, Parameter> make,
+        Func<FirmType, bool>? hasIt = null
     )
     {
         var slots = slotOfType[kind] = [.. sample.Types.Select(_ => -1)];
-        var shared = sample.PresentTypes.GroupBy(type => KeyOf(sharing, type)).ToArray();
+        var owners = sample.PresentTypes.Where(type => hasIt?.Invoke(sample.Types[type]) ?? true);
+        var shared = owners.GroupBy(type => sample.KeyOf(sharing, type)).ToArray();
         foreach (var types in shared)
         {
             var label =
@@ -327,6 +390,7 @@ internal sealed class OfferParameters
         {
             Refuse("shopperAlpha", "no buyer has an external offer", "remove \"shoppers\"");
             Refuse("askedFirmBonus", "no buyer has an external offer", "remove \"shoppers\"");
+            Refuse("costNews", "no buyer has an external offer", "remove \"protocol\" from \"model\"");
         }
 
         void Refuse(string kind, string reason, string remedy)

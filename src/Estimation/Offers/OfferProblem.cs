@@ -3,7 +3,6 @@ using Counteroffer.Data.Offers;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Model.Numerics;
 using Counteroffer.Model.Offers;
-using Counteroffer.Model.Offers.Solver;
 
 namespace Counteroffer.Estimation.Offers;
 
@@ -14,30 +13,19 @@ namespace Counteroffer.Estimation.Offers;
 internal sealed class OfferProblem : MomentProblem
 {
     private const int DefaultDraws = 4096;
+    private const int LeastDrawsEach = 8;
+
+    // The estimate of a correlation may well lie this far above its start.
+    private const double CorrelationMargin = 0.2;
     private readonly Observed observed;
     private readonly Weighted weighted;
-    private readonly Lazy<(EquilibriumSolver Solver, DrawPlan Plan)> simulator;
-    private readonly Resolution[] resolutions;
-    private readonly int draws;
+    private readonly Lazy<Simulator> simulator;
 
-    private OfferProblem(
-        Observed observed,
-        Weighted weighted,
-        Resolution[] resolutions,
-        int draws,
-        ulong seed,
-        OfferProblem? sameDraws = null
-    )
+    private OfferProblem(Observed observed, Weighted weighted, Lazy<Simulator> simulator)
     {
-        (this.observed, this.weighted, this.resolutions, this.draws) = (observed, weighted, resolutions, draws);
-        var market = observed.Sample.Market;
-        simulator = sameDraws?.simulator
-            ?? new(() =>
-                (
-                    new EquilibriumSolver(market, resolutions, SeededRandom.Derive(seed, 1)),
-                    new DrawPlan(market.Lineups, draws, 8, SeededRandom.Derive(seed, 2))
-                )
-            );
+        this.observed = observed;
+        this.weighted = weighted;
+        this.simulator = simulator;
     }
 
     public OfferSample Sample => observed.Sample;
@@ -46,11 +34,11 @@ internal sealed class OfferProblem : MomentProblem
 
     public OfferParameters Map => observed.Map;
 
-    public EquilibriumSolver Solver => simulator.Value.Solver;
+    public IOfferSolver Solver => simulator.Value.Solver;
 
     public override IReadOnlyList<Parameter> Parameters => Map.List;
 
-    public override IReadOnlyList<string> MomentNames => observed.Menu.Names;
+    public override IReadOnlyList<string> MomentNames => observed.Moments.Names;
 
     public override int Units => observed.Rows.Length;
 
@@ -62,37 +50,22 @@ internal sealed class OfferProblem : MomentProblem
     {
         var sample = new OfferSample(data, specification);
         var scales = new OfferScales(sample);
-        var (guess, menu, kernel) = (
-            StartValues.From(sample, scales),
-            new MomentMenu(sample, scales),
-            new ImprovementKernel(scales, specification.ImprovedOnly)
-        );
+        var protocol = ProtocolEstimation.Of(specification.Template.Protocol);
+        var guess = protocol.Guess(sample, scales);
+        var moments = protocol.Moments(sample, scales);
+
+        // The solver's grids follow the data and not the user's start, so that every start faces the same objective.
+        var correlation = Math.Min(guess.CostCorrelation + CorrelationMargin, OfferParameters.HighestCorrelation);
+        var typical = guess with { CostCorrelation = specification.Correlated ? correlation : 0 };
         var observed = new Observed(
             sample,
             scales,
             new OfferParameters(sample, scales, guess),
-            menu,
-            new ModelStatistics(scales, kernel, menu, specification.BuyerEffect),
-            DataStatistics.Of(sample, scales, kernel, menu)
+            typical,
+            moments,
+            moments.Observed()
         );
-
-        // The resolution follows the data and not the user's start, so that every start faces the same objective.
-        var sized = guess with
-        {
-            CostCorrelation = specification.Correlated
-                ? Math.Min(guess.CostCorrelation + 0.2, OfferParameters.HighestCorrelation)
-                : 0,
-        };
-        var resolutions = sample
-            .Market.Pools.Select(pool => Resolution.For(sized, pool))
-            .Select(resolution => resolution.WithDraws(specification.Draws ?? DefaultDraws));
-        return new OfferProblem(
-            observed,
-            observed.Weigh(null),
-            [.. resolutions],
-            specification.Draws ?? DefaultDraws,
-            seed
-        );
+        return new OfferProblem(observed, observed.Weigh(null), observed.Simulator(seed));
     }
 
     public override MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near) =>
@@ -117,9 +90,9 @@ internal sealed class OfferProblem : MomentProblem
     }
 
     internal override MomentProblem Resample(int[] counts) =>
-        new OfferProblem(observed, observed.Weigh(counts), resolutions, draws, 0, this);
+        new OfferProblem(observed, observed.Weigh(counts), simulator);
 
-    public override MomentProblem Redraw(ulong seed) => new OfferProblem(observed, weighted, resolutions, draws, seed);
+    public override MomentProblem Redraw(ulong seed) => new OfferProblem(observed, weighted, observed.Simulator(seed));
 
     private MomentValues? Compare(Equilibrium equilibrium)
     {
@@ -128,7 +101,7 @@ internal sealed class OfferProblem : MomentProblem
             return null;
         }
 
-        var byLineup = observed.Model.Of(equilibrium, simulator.Value.Plan);
+        var byLineup = simulator.Value.Expected(equilibrium);
         var errors = (double[])weighted.Moments.Clone();
         for (var lineup = 0; lineup < byLineup.Length; lineup++)
         {
@@ -140,21 +113,32 @@ internal sealed class OfferProblem : MomentProblem
 
     private sealed record Solved(Equilibrium Equilibrium, double[][] ByLineup);
 
+    private sealed record Simulator(IOfferSolver Solver, Func<Equilibrium, double[][]> Expected);
+
     private sealed record Weighted(double[] Moments, double[] Shares);
 
     private sealed record Observed(
         OfferSample Sample,
         OfferScales Scales,
         OfferParameters Map,
-        MomentMenu Menu,
-        ModelStatistics Model,
+        OfferGame Typical,
+        IOfferMoments Moments,
         double[][] Rows
     )
     {
+        public Lazy<Simulator> Simulator(ulong seed) =>
+            new(() =>
+            {
+                var draws = Sample.Specification.Draws ?? DefaultDraws;
+                var solver = Typical.Protocol.Solver(Typical, Sample.Market, draws, SeededRandom.Derive(seed, 1));
+                var plan = new DrawPlan(Sample.Market.Lineups, draws, LeastDrawsEach, SeededRandom.Derive(seed, 2));
+                return new Simulator(solver, Moments.Expected(plan));
+            });
+
         public Weighted Weigh(int[]? counts)
         {
             var (moments, shares, total) = (
-                new double[Menu.Names.Count],
+                new double[Moments.Names.Count],
                 new double[Sample.Market.Lineups.Count],
                 (double)(counts?.Sum() ?? Rows.Length)
             );

@@ -19,6 +19,14 @@ internal sealed class OfferSample
             );
         }
 
+        if (specification.Scaled && !specification.BuyerEffect)
+        {
+            throw new InputException(
+                "\"buyerScale\" multiplies a buyer's prices, and so moves their level too. To estimate it, "
+                    + "set \"buyerEffect\": true under \"data\". Otherwise remove it from \"model\"."
+            );
+        }
+
         TypeOfFirm = specification.ByFirm
             ? [.. Enumerable.Range(0, data.FirmNames.Count)]
             : [.. specification.GroupOfFirm];
@@ -142,5 +150,17 @@ internal sealed class OfferSample
 
     public bool HasChoices => Data.Accepted is not null;
 
-    public int GroupOfType(int type) => Specification.ByFirm ? Specification.GroupOfFirm[type] : type;
+    /// <summary>Whether the sample's types have more than one value of a parameter that is shared in this way.</summary>
+    public bool Differs(Sharing sharing) => PresentTypes.Select(type => KeyOf(sharing, type)).Distinct().Count() > 1;
+
+    /// <summary>The same number for all types that share one value of a parameter.</summary>
+    public int KeyOf(Sharing sharing, int type) =>
+        sharing switch
+        {
+            Sharing.Common => 0,
+            Sharing.Group => GroupOfType(type),
+            _ => type,
+        };
+
+    private int GroupOfType(int type) => Specification.ByFirm ? Specification.GroupOfFirm[type] : type;
 }

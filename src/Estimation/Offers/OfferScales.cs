@@ -21,12 +21,15 @@ internal sealed class OfferScales
     // Any point will do as a place to compare, so quantiles need not see every offer.
     private const int MostForQuantiles = 40_000;
 
+    private readonly List<double> initial = [];
+
     public OfferScales(OfferSample sample)
     {
         var (data, withinBuyer) = (sample.Data, sample.Specification.BuyerEffect);
         Centre = sample.Buyers.Average(buyer => TensorPrimitives.Average(data.PricesOf(buyer)));
         var every = 1 + (data.Prices.Length / MostForQuantiles);
-        var (initial, external, improvements) = (new List<double>(), new List<double>(), new List<double>());
+        var external = new List<double>();
+        var improvements = new List<double>();
         var (squares, withinSquares) = (0.0, 0.0);
         foreach (var buyer in sample.Buyers)
         {
@@ -65,7 +68,7 @@ internal sealed class OfferScales
         improvements.RemoveAll(improvement => improvement <= 0);
         Improved = improvements.Count;
         TypicalImprovement = Improved > 0 ? improvements.Average() : Spread / 20;
-        Initial = [.. Quantiles(initial, InitialLevels, 0).Select(quantile => quantile / Spread)];
+        Initial = InitialQuantiles(InitialLevels);
         External = [.. Quantiles(external, ExternalLevels, 0).Select(quantile => quantile / Spread)];
         Improvement = Quantiles(improvements, ImprovementLevels, TypicalImprovement);
 
@@ -107,6 +110,10 @@ internal sealed class OfferScales
 
     /// <summary>Evenly spaced quantiles of the buyers' rounding steps; none if offers are not rounded.</summary>
     public double[] Ticks { get; }
+
+    /// <summary>Quantiles of standardised initial prices at any levels.</summary>
+    public double[] InitialQuantiles(double[] levels) =>
+        [.. Quantiles(initial, levels, 0).Select(quantile => quantile / Spread)];
 
     private static double[] Quantiles(List<double> values, double[] levels, double ifEmpty)
     {

@@ -1,3 +1,4 @@
+using Counteroffer.Data.Offers;
 using Counteroffer.Model.Offers;
 
 namespace Counteroffer.Estimation.Offers;
@@ -25,6 +26,12 @@ internal sealed record OfferSpecification
 
     public Sharing CostSd { get; init; } = Sharing.Group;
 
+    public Sharing CostNews { get; init; }
+
+    public Sharing CostSkew { get; init; }
+
+    public Sharing CostTail { get; init; }
+
     public bool RivalsKnown { get; init; } = true;
 
     /// <summary>Whether the costs' correlation is a parameter.</summary>
@@ -33,8 +40,13 @@ internal sealed record OfferSpecification
     /// <summary>Whether each buyer shifts all his firms' costs by an unknown amount.</summary>
     public bool BuyerEffect { get; init; }
 
+    /// <summary>Whether the spread of the buyers' scales is a parameter.</summary>
+    public bool Scaled { get; init; }
+
+    public RecordedRequests Recorded { get; init; }
+
     /// <summary>Whether requests that lowered no price went unrecorded.</summary>
-    public bool ImprovedOnly { get; init; }
+    public bool ImprovedOnly => Recorded != RecordedRequests.All;
 
     /// <summary>Buyers with offers from fewer firms are set aside.</summary>
     public int LeastFirms { get; init; } = 1;
@@ -51,5 +63,5 @@ internal sealed record OfferSpecification
     /// <summary>Simulated buyers behind the model's moments, and draws of rivals in the solver.</summary>
     public int? Draws { get; init; }
 
-    public bool ByFirm => Delta == Sharing.Firm || CostMean == Sharing.Firm || CostSd == Sharing.Firm;
+    public bool ByFirm => new[] { Delta, CostMean, CostSd, CostNews, CostSkew, CostTail }.Contains(Sharing.Firm);
 }

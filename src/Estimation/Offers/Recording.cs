@@ -7,14 +7,28 @@ namespace Counteroffer.Estimation.Offers;
 /// <param name="Scale">How prices are written as offers.</param>
 /// <param name="BuyerEffectSd">The spread of a normal shift of all of a buyer's prices.</param>
 /// <param name="Rounding">The step to which offers are rounded, or zero.</param>
-/// <param name="ImprovedOnly">Whether a request that changed no recorded offer leaves no record.</param>
+/// <param name="Recorded">Which requests leave a record.</param>
+/// <param name="Choices">Whether choices do.</param>
 internal sealed record Recording(
     PriceScale Scale,
     double BuyerEffectSd = 0,
     double Rounding = 0,
-    bool ImprovedOnly = false
+    RecordedRequests Recorded = RecordedRequests.All,
+    bool Choices = true
 )
 {
+    /// <summary>Whether a request leaves a record.</summary>
+    /// <param name="recorded">Which do.</param>
+    /// <param name="improved">Whether it changed the offer as recorded.</param>
+    /// <param name="taken">Whether the buyer chose that firm.</param>
+    public static bool Keeps(RecordedRequests recorded, bool improved, bool taken) =>
+        recorded switch
+        {
+            RecordedRequests.All => true,
+            RecordedRequests.ImprovedOnly => improved,
+            _ => improved && taken,
+        };
+
     public OfferData Apply(OfferData data, ulong seed)
     {
         var (prices, external, asked) = (
@@ -32,7 +46,8 @@ internal sealed record Recording(
             }
 
             external[buyer] = Round(external[buyer] + effect);
-            if (ImprovedOnly && asked[buyer] != OfferData.None && external[buyer] >= prices[first + asked[buyer]])
+            var improved = asked[buyer] != OfferData.None && external[buyer] < prices[first + asked[buyer]];
+            if (!Keeps(Recorded, improved, taken: data.Accepted?[buyer] == asked[buyer]))
             {
                 (asked[buyer], external[buyer]) = (OfferData.None, double.NaN);
             }
@@ -45,6 +60,7 @@ internal sealed record Recording(
             Prices = prices,
             ExternalPrices = external,
             Asked = asked,
+            Accepted = Choices ? data.Accepted : null,
             Ticks = ticks,
             Scale = Scale,
         };

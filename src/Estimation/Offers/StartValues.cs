@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Counteroffer.Data.Offers;
 using Counteroffer.Model.Costs;
 using Counteroffer.Model.Offers;
 
@@ -7,15 +8,22 @@ namespace Counteroffer.Estimation.Offers;
 /// <summary>A rough game read off the data: tastes from choices, costs from offers less the logit markup.</summary>
 internal static class StartValues
 {
-    public static OfferGame From(OfferSample sample, OfferScales scales)
+    private const double HighestLambda = 0.9;
+
+    // Away from zero, where no moment has a slope in it.
+    private const double BuyerScale = 0.25;
+
+    /// <param name="sample">The buyers.</param>
+    /// <param name="scales">The data's units.</param>
+    /// <param name="shareRecorded">Roughly what share of the buyers who ask have an external offer in the data.</param>
+    public static OfferGame From(OfferSample sample, OfferScales scales, double shareRecorded)
     {
         var (specification, template) = (sample.Specification, sample.Specification.Template);
-        var logit = ChoiceLogit.Fit(sample, scales);
+        var logit = ChoiceLogit.Fit(sample, scales, seesRequests: specification.Recorded != RecordedRequests.TakenOnly);
         var alpha = logit.Alpha / scales.Spread;
         var rate = (double)scales.Requests / sample.Buyers.Length;
 
-        // About seven requests in ten bring an improvement.
-        var lambda = Math.Min(specification.ImprovedOnly ? rate / 0.7 : rate, 0.9);
+        var lambda = Math.Min(rate / shareRecorded, HighestLambda);
         var shoppers = template.Shoppers is null
             ? null
             : new Shoppers(logit.AskerAlpha / scales.Spread, logit.AskedFirmBonus);
@@ -31,6 +39,7 @@ internal static class StartValues
             Alpha = alpha,
             Lambda = lambda,
             Shoppers = shoppers,
+            BuyerScale = specification.Scaled ? BuyerScale : 0,
             CostCorrelation = specification.Correlated ? Math.Clamp(1 - withinShare, 0.05, 0.8) : 0,
             Firms =
             [
@@ -45,7 +54,16 @@ internal static class StartValues
         {
             var sd = offer.Sd / Math.Pow(1 - inverseSize, specification.BuyerEffect ? 1.5 : 1);
             var mean = offer.Mean - (1 / (meanAlpha * (1 - inverseSize)));
-            return family with { Mean = family is LognormalCost ? Math.Max(mean, 2 * sd) : mean, Sd = sd };
+            if (family is SinhArcsinhCost)
+            {
+                return new SinhArcsinhCost(mean, sd, skew: 0, tail: 0);
+            }
+
+            return family with
+            {
+                Mean = family is LognormalCost ? Math.Max(mean, 2 * sd) : mean,
+                Sd = sd,
+            };
         }
     }
 

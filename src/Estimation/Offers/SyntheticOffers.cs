@@ -18,7 +18,6 @@ internal static class SyntheticOffers
     public static (OfferData Data, int[] TypeOfFirm) Draw(
         Equilibrium equilibrium,
         int buyers,
-        bool withChoices,
         ulong seed,
         CancellationToken cancellation = default
     )
@@ -55,7 +54,7 @@ internal static class SyntheticOffers
             cancellation.ThrowIfCancellationRequested();
             var random = new SeededRandom(SeededRandom.Derive(seed, i));
             var lineup = Lineup.Draw(lineups, random);
-            var buyer = BuyerSimulator.Draw(equilibrium, lineup, random);
+            var buyer = equilibrium.Play(lineup, random);
             firms.AddRange(firmsOf[lineup]);
             prices.AddRange(buyer.Prices);
             (starts[i + 1], asked[i], accepted[i], external[i]) = (
@@ -75,7 +74,7 @@ internal static class SyntheticOffers
             Prices = [.. prices],
             Asked = asked,
             ExternalPrices = external,
-            Accepted = withChoices ? accepted : null,
+            Accepted = accepted,
         };
         return (data, [.. named.Select(firm => firm.Type)]);
     }

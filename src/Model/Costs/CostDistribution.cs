@@ -22,6 +22,15 @@ internal abstract record CostDistribution(double Mean, double Sd)
     public abstract void AtScores(ReadOnlySpan<double> scores, Span<double> costs);
 
     public abstract double ScoreOf(double cost);
+
+    /// <summary>The score of each cost, infinite for one that cannot occur. The two may be the same span.</summary>
+    public virtual void ScoresOf(ReadOnlySpan<double> costs, Span<double> scores)
+    {
+        for (var i = 0; i < costs.Length; i++)
+        {
+            scores[i] = ScoreOf(costs[i]);
+        }
+    }
 }
 
 internal sealed record NormalCost(double Mean, double Sd) : CostDistribution(Mean, Sd)
@@ -30,6 +39,13 @@ internal sealed record NormalCost(double Mean, double Sd) : CostDistribution(Mea
         Kernels.Affine(scores, Sd, Mean, costs);
 
     public override double ScoreOf(double cost) => (cost - Mean) / Sd;
+
+    public override void ScoresOf(ReadOnlySpan<double> costs, Span<double> scores)
+    {
+        // The mean goes first, so that a small sd loses no digits.
+        Kernels.Affine(costs, 1, -Mean, scores);
+        Kernels.Affine(scores[..costs.Length], 1 / Sd, 0, scores);
+    }
 }
 
 internal sealed record LognormalCost(double Mean, double Sd) : CostDistribution(Mean, Sd)

@@ -43,8 +43,9 @@ internal static class EvenCubic
         );
     }
 
+    /// <summary>The slope at point <paramref name="i"/>, from its neighbours.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Slope(ReadOnlySpan<double> v, int i)
+    public static double Slope(ReadOnlySpan<double> v, int i)
     {
         var last = v.Length - 1;
         return i == 0 ? ((-11 * v[0]) + (18 * v[1]) - (9 * v[2]) + (2 * v[3])) / 6

@@ -5,18 +5,35 @@ internal static class Isotonic
     /// <summary>The nearest sequence, in least squares, that never falls: adjacent violators are pooled.</summary>
     public static double[] Fit(IEnumerable<double> values)
     {
-        var runs = new List<(double Sum, int Count)>();
-        foreach (var value in values)
+        double[] fit = [.. values];
+        Fit(fit, [.. fit.Select(_ => 1.0)]);
+        return fit;
+    }
+
+    /// <summary>The same in weighted least squares, in place. A value that is not pooled stays exactly as it is.</summary>
+    public static void Fit(Span<double> values, ReadOnlySpan<double> weights)
+    {
+        var runs = new Stack<Run>();
+        for (var i = 0; i < values.Length; i++)
         {
-            var (sum, count) = (value, 1);
-            for (; runs.Count > 0 && runs[^1].Sum / runs[^1].Count > sum / count; runs.RemoveAt(runs.Count - 1))
+            var run = new Run(i, 1, weights[i] * values[i], weights[i]);
+            while (runs.TryPeek(out var before) && before.Mean > run.Mean)
             {
-                (sum, count) = (sum + runs[^1].Sum, count + runs[^1].Count);
+                runs.Pop();
+                run = new Run(before.First, before.Count + run.Count, before.Sum + run.Sum, before.Weight + run.Weight);
             }
 
-            runs.Add((sum, count));
+            runs.Push(run);
         }
 
-        return [.. runs.SelectMany(run => Enumerable.Repeat(run.Sum / run.Count, run.Count))];
+        foreach (var run in runs.Where(run => run.Count > 1))
+        {
+            values.Slice(run.First, run.Count).Fill(run.Mean);
+        }
+    }
+
+    private readonly record struct Run(int First, int Count, double Sum, double Weight)
+    {
+        public double Mean => Sum / Weight;
     }
 }

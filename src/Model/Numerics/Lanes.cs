@@ -35,6 +35,8 @@ internal interface ILanes<T>
     /// <summary>For a positive, normal x.</summary>
     static abstract T Log(T x);
 
+    static abstract T Sqrt(T x);
+
     static abstract T IfLess(T a, T b, T yes, T no);
 
     void Store(ref double target, int index);
@@ -95,6 +97,9 @@ internal readonly struct WideLanes(Vector512<double> value) : ILanes<WideLanes>,
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static WideLanes Log(WideLanes x) => Elementary.Log(x);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static WideLanes Sqrt(WideLanes x) => new(Vector512.Sqrt(x.value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static WideLanes IfLess(WideLanes a, WideLanes b, WideLanes yes, WideLanes no) =>
@@ -158,6 +163,9 @@ internal readonly struct NativeLanes(Vector<double> value) : ILanes<NativeLanes>
     public static NativeLanes Log(NativeLanes x) => Elementary.Log(x);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static NativeLanes Sqrt(NativeLanes x) => new(Vector.SquareRoot(x.value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static NativeLanes IfLess(NativeLanes a, NativeLanes b, NativeLanes yes, NativeLanes no) =>
         new(Vector.ConditionalSelect(Vector.LessThan(a.value, b.value), yes.value, no.value));
 
@@ -209,6 +217,9 @@ internal readonly struct OneLane(double value) : ILanes<OneLane>
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static OneLane Log(OneLane x) => new(Math.Log(x.value));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static OneLane Sqrt(OneLane x) => new(Math.Sqrt(x.value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static OneLane IfLess(OneLane a, OneLane b, OneLane yes, OneLane no) => a.value < b.value ? yes : no;

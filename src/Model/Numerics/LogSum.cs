@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Counteroffer.Model.Numerics;
 
 internal static class LogSum
@@ -18,5 +20,30 @@ internal static class LogSum
         }
 
         return double.IsInfinity(largest) ? largest : largest + Math.Log(sum);
+    }
+
+    /// <summary><c>sums[i] = ln(exp(sums[i]) + exp(values[i]))</c>. An empty sum is <see cref="double.MinValue"/>.</summary>
+    public static void Add(ReadOnlySpan<double> values, Span<double> sums)
+    {
+        var kernel = new Pairs(values[..sums.Length], sums);
+        Kernels.Run(ref kernel, sums.Length);
+    }
+
+    private readonly ref struct Pairs(ReadOnlySpan<double> values, Span<double> sums) : IKernel
+    {
+        private readonly ReadOnlySpan<double> values = values;
+        private readonly Span<double> sums = sums;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Run<T>(int start, int end)
+            where T : struct, ILanes<T>
+        {
+            for (var i = start; i < end; i += T.Count)
+            {
+                var larger = T.Max(Kernels.Load<T>(values, i), Kernels.Load<T>(sums, i));
+                var smaller = T.Min(Kernels.Load<T>(values, i), Kernels.Load<T>(sums, i));
+                Kernels.Store(larger + T.Log(T.Exp(T.Max(smaller - larger, -700)) + 1), sums, i);
+            }
+        }
     }
 }

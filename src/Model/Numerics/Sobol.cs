@@ -5,7 +5,7 @@ namespace Counteroffer.Model.Numerics;
 /// <summary>Sobol's low-discrepancy sequence with Owen's nested scrambling.</summary>
 internal static class Sobol
 {
-    public const int MaxDimensions = 160;
+    public const int MaxDimensions = 208;
 
     // Dimension d takes its first direction numbers from a hash of (d, Choices[d − 1]). Each choice is the
     // best of 256 by the summed 4^t of its projections with earlier dimensions: pairs, and triples up to d = 15.

@@ -9,7 +9,8 @@ namespace Counteroffer.Model.Offers;
 /// </summary>
 internal sealed class DrawPlan
 {
-    private readonly int[][] strata;
+    private readonly int[]?[] strata = new int[Sobol.MaxDimensions][];
+    private readonly ulong seed;
     private readonly (int Start, int Count)[] blocks;
 
     /// <param name="lineups">Who needs draws.</param>
@@ -20,12 +21,7 @@ internal sealed class DrawPlan
     {
         Draws = (int)BitOperations.RoundUpToPowerOf2((uint)Math.Max(draws, lineups.Count * leastEach));
         blocks = Allot(lineups, leastEach);
-        strata =
-        [
-            .. Enumerable
-                .Range(0, lineups.Max(lineup => lineup.Size) + 1)
-                .Select(dimension => Sobol.Strata(dimension, Draws, seed)),
-        ];
+        this.seed = seed;
     }
 
     public int Draws { get; }
@@ -35,12 +31,19 @@ internal sealed class DrawPlan
 
     public int CountOf(int lineup) => blocks[lineup].Count;
 
+    /// <summary>The stratum of one of a buyer's independent scores in each of the lineup's draws.</summary>
+    public ReadOnlySpan<int> Strata(int lineup, int dimension)
+    {
+        // Made when first needed. Threads that race here make the same numbers.
+        var all = strata[dimension] ??= Sobol.Strata(dimension, Draws, seed);
+        return all.AsSpan(blocks[lineup].Start, blocks[lineup].Count);
+    }
+
     /// <summary>The stratum of one firm's own score in each of the lineup's draws.</summary>
-    public ReadOnlySpan<int> OwnStrata(int lineup, int position) =>
-        strata[position + 1].AsSpan(blocks[lineup].Start, blocks[lineup].Count);
+    public ReadOnlySpan<int> OwnStrata(int lineup, int position) => Strata(lineup, position + 1);
 
     /// <summary>The stratum of the score common to all firms in each of the lineup's draws.</summary>
-    public ReadOnlySpan<int> CommonStrata(int lineup) => OwnStrata(lineup, -1);
+    public ReadOnlySpan<int> CommonStrata(int lineup) => Strata(lineup, 0);
 
     private (int Start, int Count)[] Allot(IReadOnlyList<Lineup> lineups, int leastEach)
     {

@@ -1,32 +1,54 @@
-using Counteroffer.Model.Offers.Solver;
+using Counteroffer.Model.Numerics;
+using Counteroffer.Model.Offers.Checks;
 
 namespace Counteroffer.Model.Offers;
 
-/// <summary>The pricing rules in one pool of lineups.</summary>
-/// <param name="Rules">By the game's type; null for types that are not in the pool.</param>
-/// <param name="Residual">How far the rules are from meeting the solver's stopping rule.</param>
-internal sealed record PoolEquilibrium(
-    IReadOnlyList<PricingRule?> Rules,
-    bool Converged,
-    double Residual,
-    int Iterations
-)
+/// <summary>
+/// Every firm's prices in every lineup, under any protocol. Nothing in it is a result unless <see cref="Converged"/>.
+/// </summary>
+internal abstract record Equilibrium(OfferGame Game, Market Market)
 {
-    public SearchMemory? Memory { get; init; }
+    public abstract bool Converged { get; }
 
-    public bool HasJump => Rules.Any(rule => rule?.Ramps().Any() == true);
-}
+    /// <summary>How far the prices are from meeting the solver's stopping rule.</summary>
+    public abstract double Residual { get; }
 
-/// <summary>Every firm's initial price in every lineup. Nothing in it is a result unless <see cref="Converged"/>.</summary>
-internal sealed record Equilibrium(OfferGame Game, Market Market, IReadOnlyList<PoolEquilibrium> Pools)
-{
-    public bool Converged => Pools.All(pool => pool.Converged);
+    public abstract int Iterations { get; }
 
-    public double Residual => Pools.Max(pool => pool.Residual);
+    /// <summary>A type's prices in one of the market's pools; null if the type is not in the pool.</summary>
+    public abstract IPricingRule? Pricing(int pool, int type);
 
-    public int Iterations => Pools.Sum(pool => pool.Iterations);
+    /// <summary>Plays the game once, drawing every cost, request and taste shock.</summary>
+    public SimulatedBuyer Play(int lineup, SeededRandom random)
+    {
+        var buyer = PlayUsualBuyer(lineup, random);
+        return Game.BuyerScale > 0 ? buyer.Times(Math.Exp(Game.BuyerScale * random.NextNormal())) : buyer;
+    }
 
-    public PricingRule Rule(int lineup, int type) =>
-        Pools[Market.PoolOf(lineup)].Rules[type]
-        ?? throw new ArgumentException("That type of firm is not in the lineup.", nameof(type));
+    /// <param name="plan">Draws for the market's lineups, if the protocol needs any.</param>
+    public Outcomes Outcomes(DrawPlan plan) => Outcomes(Game, plan);
+
+    /// <summary>The outcomes of another game, in which firms keep the initial offers that they make here.</summary>
+    public Outcomes Outcomes(OfferGame played, DrawPlan plan) =>
+        OutcomesOfUsualBuyers(played, plan).Times(played.MeanScale);
+
+    /// <summary>The same prices in another market, whose lineups match this one's one for one.</summary>
+    /// <param name="market">The other market.</param>
+    /// <param name="origins">For each of its types, the type here whose prices it keeps.</param>
+    public abstract Equilibrium HeldIn(Market market, int[] origins);
+
+    /// <summary>The largest relative distance from the markups of another solution of the game, away from jumps.</summary>
+    public abstract double MarkupGap(Equilibrium other);
+
+    /// <summary>The most that any firm gains by other prices, found by playing the game on draws.</summary>
+    public abstract Deviation BestDeviation(ulong seed, CancellationToken cancellation = default);
+
+    /// <summary>Where the solver ends from starts far from here.</summary>
+    public abstract IEnumerable<Restart> Restarts(ulong seed, CancellationToken cancellation);
+
+    /// <summary>Plays a buyer whose scale k is 1.</summary>
+    protected abstract SimulatedBuyer PlayUsualBuyer(int lineup, SeededRandom random);
+
+    /// <summary>The outcomes among buyers whose scale k is 1.</summary>
+    protected abstract Outcomes OutcomesOfUsualBuyers(OfferGame played, DrawPlan plan);
 }

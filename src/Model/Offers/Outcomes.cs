@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Counteroffer.Model.Offers;
 
 /// <summary>Means per buyer, after the second stage, for one kind of buyer or for all.</summary>
@@ -7,10 +5,23 @@ namespace Counteroffer.Model.Offers;
 internal sealed record BuyerOutcomes(double PurchaseRate, double Spending, double Profit, double Surplus)
 {
     public double MeanPricePaid => Spending / PurchaseRate;
+
+    /// <summary>All buyers together, of whom a share <paramref name="lambda"/> ask.</summary>
+    public static BuyerOutcomes Mix(BuyerOutcomes notAsking, BuyerOutcomes asking, double lambda)
+    {
+        double Mean(Func<BuyerOutcomes, double> of) => of(notAsking) + (lambda * (of(asking) - of(notAsking)));
+        return new(Mean(b => b.PurchaseRate), Mean(b => b.Spending), Mean(b => b.Profit), Mean(b => b.Surplus));
+    }
+
+    public BuyerOutcomes Times(double factor) =>
+        new(PurchaseRate, factor * Spending, factor * Profit, factor * Surplus);
 }
 
 /// <summary>One type's results per buyer in the whole market, all its firms together.</summary>
-internal sealed record FirmOutcomes(double Share, double Profit, double Offers, double MeanInitialMarkup);
+internal sealed record FirmOutcomes(double Share, double Profit, double Offers, double MeanInitialMarkup)
+{
+    public FirmOutcomes Times(double factor) => new(Share, factor * Profit, Offers, factor * MeanInitialMarkup);
+}
 
 /// <summary>What happens when a game is played. Each buyer counts once, however many offers he gets.</summary>
 /// <param name="ShareImproved">The share of requests that lower the price.</param>
@@ -27,131 +38,24 @@ internal sealed record Outcomes(
     IReadOnlyList<FirmOutcomes> Firms
 )
 {
-    public static Outcomes Of(Equilibrium equilibrium, DrawPlan plan) => Of(equilibrium, equilibrium.Game, plan);
+    /// <summary>The share of all buyers who buy at a price below the firm's initial one.</summary>
+    public required double ShareTakingExternal { get; init; }
 
-    /// <summary>Plays <paramref name="game"/> with the initial offers of <paramref name="pricing"/>.</summary>
-    public static Outcomes Of(Equilibrium pricing, OfferGame game, DrawPlan plan)
-    {
-        var totals = new Totals(game);
-        using var block = new PlayedBlock(pricing, game, plan);
-        while (block.Next())
+    /// <summary>The improvement that those buyers get, on average; zero if there are none.</summary>
+    public required double MeanImprovementTaken { get; init; }
+
+    /// <summary>The same outcomes with every amount of money multiplied by <paramref name="factor"/>.</summary>
+    public Outcomes Times(double factor) =>
+        this with
         {
-            totals.Add(block, pricing.Market.Lineups[block.Lineup].Share / plan.CountOf(block.Lineup));
-        }
-
-        return totals.Finish();
-    }
-
-    private sealed class Totals(OfferGame game)
-    {
-        // Prices are summed as distances from here, so that their variance keeps its digits.
-        private readonly double origin = game.Firms[0].Cost.Mean;
-        private readonly (double Share, double Profit, double Offers, double Markup)[] firms = new (
-            double,
-            double,
-            double,
-            double
-        )[game.Firms.Count];
-        private (double Bought, double Paid, double Profit, double Value) plain;
-        private (double Bought, double Paid, double Profit, double Value) asking;
-        private (double Price, double Square, double Markup, double Improved, double Improvement) offers;
-
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Add(PlayedBlock block, double weight)
-        {
-            var (n, each, lambda) = (block.Buyers, weight / block.Types.Length, game.Lambda);
-            ReadOnlySpan<double> prices = block.Prices,
-                costs = block.Costs,
-                demand = block.Demand,
-                cuts = block.Improvements;
-            ReadOnlySpan<double> appeals = block.AskerAppeals,
-                rivals = block.RivalAppeals,
-                answers = block.AnswerAppeals;
-            for (var r = 0; r < n; r++)
-            {
-                // Over all firms that might be asked, the sum of one over total appeal.
-                var reach = 0.0;
-                for (var i = r; i < prices.Length; i += n)
-                {
-                    var total = rivals[i] + answers[i];
-                    reach += 1 / total;
-                    asking.Value += each * Math.Log(total);
-                }
-
-                asking.Value += weight * block.AskerShifts[r];
-                plain.Value += weight * block.InclusiveValues[r];
-                for (var (j, i) = (0, r); i < prices.Length; j++, i += n)
-                {
-                    var (price, markup, total) = (prices[i], prices[i] - costs[i], rivals[i] + answers[i]);
-                    var (unasked, ifAsked, ifOther) = (
-                        weight * demand[i],
-                        each * answers[i] / total,
-                        each * appeals[i] * (reach - (1 / total))
-                    );
-                    var askedProfit = (ifAsked * (markup - cuts[i])) + (ifOther * markup);
-                    plain = (
-                        plain.Bought + unasked,
-                        plain.Paid + (unasked * price),
-                        plain.Profit + (unasked * markup),
-                        plain.Value
-                    );
-                    asking.Bought += ifAsked + ifOther;
-                    asking.Paid += (ifAsked * (price - cuts[i])) + (ifOther * price);
-                    asking.Profit += askedProfit;
-                    offers.Price += each * (price - origin);
-                    offers.Square += each * (price - origin) * (price - origin);
-                    offers.Markup += each * markup;
-                    offers.Improved += cuts[i] > 0 ? each : 0;
-                    offers.Improvement += each * cuts[i];
-                    ref var firm = ref firms[block.Types[j]];
-                    firm.Share += ((1 - lambda) * unasked) + (lambda * (ifAsked + ifOther));
-                    firm.Profit += ((1 - lambda) * unasked * markup) + (lambda * askedProfit);
-                    firm.Offers += weight;
-                    firm.Markup += weight * markup;
-                }
-            }
-        }
-
-        public Outcomes Finish()
-        {
-            var without = new BuyerOutcomes(
-                game.OutsideOption ? plain.Bought : 1,
-                plain.Paid,
-                plain.Profit,
-                plain.Value / game.Alpha
-            );
-            var with = new BuyerOutcomes(
-                game.OutsideOption ? asking.Bought : 1,
-                asking.Paid,
-                asking.Profit,
-                asking.Value / game.AskerAlpha
-            );
-            var all = new BuyerOutcomes(
-                Mix(b => b.PurchaseRate),
-                Mix(b => b.Spending),
-                Mix(b => b.Profit),
-                Mix(b => b.Surplus)
-            );
-            return new Outcomes(
-                origin + offers.Price,
-                Math.Sqrt(Math.Max(0, offers.Square - (offers.Price * offers.Price))),
-                offers.Markup,
-                offers.Improved,
-                offers.Improvement,
-                all,
-                without,
-                with,
-                [
-                    .. firms.Select(firm => new FirmOutcomes(
-                        firm.Share,
-                        firm.Profit,
-                        firm.Offers,
-                        firm.Markup / firm.Offers
-                    )),
-                ]
-            );
-
-            double Mix(Func<BuyerOutcomes, double> of) => of(without) + (game.Lambda * (of(with) - of(without)));
-        }
-    }
+            MeanInitialPrice = factor * MeanInitialPrice,
+            SdInitialPrice = factor * SdInitialPrice,
+            MeanInitialMarkup = factor * MeanInitialMarkup,
+            MeanImprovement = factor * MeanImprovement,
+            MeanImprovementTaken = factor * MeanImprovementTaken,
+            All = All.Times(factor),
+            NotAsking = NotAsking.Times(factor),
+            Asking = Asking.Times(factor),
+            Firms = [.. Firms.Select(firm => firm.Times(factor))],
+        };
 }

@@ -34,9 +34,7 @@ internal sealed class GuessedPipeline
         WriteFilters();
         WriteMeaning();
         Line(1, "},");
-        Line(1, "// With no \"model\", firms are equal and costs normal.");
-        Line(1, "// \"bootstrap\": { \"replicates\": 200 },");
-        Line(1, "// \"counterfactual\": { \"lambda\": [0, 0.5, 1] },");
+        WriteModel();
         Line(0, "}");
     }
 
@@ -48,6 +46,72 @@ internal sealed class GuessedPipeline
     private static string Json(string value) => JsonSerializer.Serialize(value, ResultJson.Options);
 
     private void Line(int depth, string line) => text.Append(' ', 2 * depth).Append(line).Append('\n');
+
+    private void WriteModel()
+    {
+        if (guess.ShareTaken is not { } shareTaken)
+        {
+            WriteOneRequest();
+            return;
+        }
+
+        Line(1, "\"model\": {");
+        Line(
+            2,
+            Invariant(
+                $"// Buyers took {100 * shareTaken:0}% of the recorded external offers, which one firm asked at random would not explain."
+            )
+        );
+        Line(
+            2,
+            "// Under this protocol a buyer goes back to every firm, and only the offer that he takes is recorded."
+        );
+        Line(2, "\"protocol\": \"second-round\",");
+        Line(2, "\"shoppers\": {},  // buyers who go back have their own price sensitivity");
+        if (guess.SetsOfFirmsDiffer)
+        {
+            Line(2, "\"rivals\": \"unknown\",  // buyers face different firms; \"known\" if each firm sees which");
+        }
+
+        if (guess.BuyerEffect == true)
+        {
+            Line(2, "\"buyerScale\": 0.25,  // some buyers' offers are more spread out; this is only a start");
+        }
+
+        Line(
+            2,
+            "\"firms\": [{ \"cost\": { \"distribution\": \"sinh-arcsinh\" } }],  // equal firms; costs may be skewed or long-tailed"
+        );
+        Line(1, "},");
+        Line(1, "\"estimate\": {");
+        Line(2, "\"starts\": 4,");
+        Line(
+            2,
+            "// \"vary\": { \"delta\": \"firm\", \"costMean\": \"firm\", \"costSd\": \"firm\" },  // for named firms"
+        );
+        Line(1, "},");
+        WriteLastStages();
+    }
+
+    private void WriteOneRequest()
+    {
+        Line(
+            1,
+            "// Buyers are not seen to take nearly every recorded external offer, so the protocol is \"one-request\":"
+        );
+        Line(1, "// a buyer asks one firm at random. Firms are equal and costs normal.");
+        Line(1, "\"model\": { \"protocol\": \"one-request\" },");
+        WriteLastStages();
+    }
+
+    private void WriteLastStages()
+    {
+        Line(1, "// \"bootstrap\": { \"replicates\": 200 },");
+        Line(
+            1,
+            "\"counterfactual\": { \"ban\": true },  // add \"lambda\": [0, 0.5] for other shares of buyers who ask"
+        );
+    }
 
     private void WriteColumns(ColumnGuess columns)
     {
@@ -159,15 +223,23 @@ internal sealed class GuessedPipeline
             ("true", "offers differ more between buyers than within"),
             ("false", "offers differ less between buyers than within")
         );
-        Setting(
-            "recorded",
-            guess.ImprovedOnly,
-            (
-                "\"improved-only\"",
-                "nearly every recorded request improved the offer, so refusals seem to leave no record"
-            ),
-            ("\"all-requests\"", "some recorded requests brought nothing")
-        );
+        if (guess.ShareTaken is not null)
+        {
+            Line(2, "\"recorded\": \"taken-only\",  // external offers that were not taken are set aside, and listed");
+        }
+        else
+        {
+            Setting(
+                "recorded",
+                guess.ImprovedOnly,
+                (
+                    "\"improved-only\"",
+                    "nearly every recorded request improved the offer, so refusals seem to leave no record"
+                ),
+                ("\"all-requests\"", "some recorded requests brought nothing")
+            );
+        }
+
         if (unknown.Count > 0)
         {
             doubts.Add(

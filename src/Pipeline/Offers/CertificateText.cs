@@ -21,13 +21,13 @@ internal static class CertificateText
     /// <summary>Why the prices are not an equilibrium, or null if no deviation pays.</summary>
     /// <param name="best">The best deviation found.</param>
     /// <param name="allowance">How many times the usual tolerances to allow.</param>
-    public static string? Deviation(Deviation best, double allowance = 1) =>
+    public static string? Objection(Deviation best, double allowance = 1) =>
         best switch
         {
-            var found when found.Gain > allowance * DeviationSearch.Tolerance => Invariant(
+            var found when found.Gain > allowance * Deviation.Tolerance => Invariant(
                 $"The prices meet the solver's conditions, but at cost {found.Cost:G4} firm {found.Firm} gains {100 * found.Gain:G2}% of profit "
             ) + Invariant($"with a markup of {found.BetterMarkup:G3} in place of {found.Markup:G3}."),
-            var found when found.JumpLoss > Math.Sqrt(allowance) * DeviationSearch.JumpTolerance => Invariant(
+            var found when found.JumpLoss > Math.Sqrt(allowance) * Deviation.JumpTolerance => Invariant(
                 $"Prices jump with cost, and the solver's ramp in place of the jump loses a firm {100 * found.JumpLoss:G2}% of its profit. The equilibrium may be in mixed strategies."
             ),
             _ => null,

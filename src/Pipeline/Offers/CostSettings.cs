@@ -31,7 +31,15 @@ internal static class CostSettings
                         Sd = number(block, "sd", NumberRange.Positive),
                     }
             ),
-            ("quantiles", () => Quantiles(block))
+            ("quantiles", () => Quantiles(block)),
+            ("sinh-arcsinh", () =>
+                new SinhArcsinhCost(
+                    number(block, "mean", null),
+                    number(block, "sd", NumberRange.Positive),
+                    block.Number("skew", 0, SpecificationSettings.RangeOf("costSkew")),
+                    block.Number("tail", 0, SpecificationSettings.RangeOf("costTail"))
+                )
+            )
         )();
 
     private static TabulatedCost Uniform(SettingsBlock block)

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Counteroffer.Model.Offers;
 using Counteroffer.Model.Offers.Checks;
 using Counteroffer.Pipeline.Results;
@@ -8,7 +9,12 @@ namespace Counteroffer.Pipeline.Offers;
 
 /// <summary>A firm's initial offer at one cost.</summary>
 /// <param name="Lineup">The firms that it knows it faces; null if there is only one equilibrium.</param>
-internal sealed record PricingPoint(string Firm, double Cost, double Price, double Markup, string? Lineup);
+internal sealed record PricingPoint(string Firm, double Cost, double Price, double Markup, string? Lineup)
+{
+    /// <summary>Its reply to a shopper at that cost, before the cap; null where that depends on rivals or is banned.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? Reply { get; init; }
+}
 
 /// <summary>equilibrium.json for the offer game.</summary>
 internal sealed record EquilibriumResult(
@@ -29,13 +35,24 @@ internal sealed record EquilibriumResult(
 
     public IEnumerable<Table> Tables()
     {
-        var lineups = Pricing.Any(point => point.Lineup is not null) ? 0 : 1;
+        // The first and the last column are left out where they would be empty.
+        var first = Pricing.Any(point => point.Lineup is not null) ? 0 : 1;
+        var shown = first..^(Pricing.Any(point => point.Reply is not null) ? 0 : 1);
+        string[] header = ["lineup", "firm", "cost", "price", "markup", "reply"];
         yield return new Table(
             "equilibrium-pricing.csv",
             Converged ? "Initial offers" : "Initial offers where the solver stopped (not an equilibrium)",
-            [.. ((string[])["lineup", "firm", "cost", "price", "markup"]).Skip(lineups)],
+            header[shown],
             Pricing.Select(point =>
-                new Cell[] { point.Lineup, point.Firm, point.Cost, point.Price, point.Markup }[lineups..]
+                new Cell[]
+                {
+                    point.Lineup,
+                    point.Firm,
+                    point.Cost,
+                    point.Price,
+                    point.Markup,
+                    point.Reply ?? double.NaN,
+                }[shown]
             )
         )
         {

@@ -19,6 +19,7 @@ internal sealed class GameSettings
     public GameSettings(SettingsBlock model)
     {
         (this.model, firms) = (model, model.Blocks("firms"));
+        var protocol = ProtocolSettings.Read(model);
         var (alpha, lambda) = (
             Number(model, "alpha", NumberRange.Positive),
             Number(model, "lambda", NumberRange.Share)
@@ -28,6 +29,15 @@ internal sealed class GameSettings
             model.Choice("rivals", "known", ("known", true), ("unknown", false))
         );
         var shoppers = model.OptionalBlock("shoppers");
+        var hasBonus = shoppers is not null && ProtocolSettings.Allows(protocol, shoppers, "askedFirmBonus");
+
+        var hasNews = ProtocolSettings.Allows(protocol, model, "costNews");
+        var commonNews = hasNews ? model.OptionalNumber("costNews", NumberRange.Positive) : 0;
+        double NewsOf(SettingsBlock firm) =>
+            ProtocolSettings.OptionalNumber(protocol, firm, "costNews")
+            ?? commonNews
+            ?? Number(model, "costNews", NumberRange.Positive);
+
         FirmType[] types =
         [
             .. firms.Select(
@@ -37,6 +47,9 @@ internal sealed class GameSettings
                         firm.OptionalNumber("delta") ?? double.NaN,
                         CostSettings.Read(firm.Block("cost"), Number)
                     )
+                    {
+                        CostNews = NewsOf(firm),
+                    }
             ),
         ];
         members = [.. firms.Select(firm => firm.Texts("members"))];
@@ -46,6 +59,7 @@ internal sealed class GameSettings
         ];
         Template = new OfferGame
         {
+            Protocol = protocol,
             Alpha = alpha,
             Lambda = lambda,
             OutsideOption = OutsideOption ?? false,
@@ -54,12 +68,26 @@ internal sealed class GameSettings
                 ? null
                 : new Shoppers(
                     Number(shoppers, "alpha", NumberRange.Positive),
-                    Number(shoppers, "askedFirmBonus", SpecificationSettings.RangeOf("askedFirmBonus"))
+                    hasBonus ? Number(shoppers, "askedFirmBonus", SpecificationSettings.RangeOf("askedFirmBonus")) : 0
                 ),
-            CostCorrelation = model.OptionalNumber("costCorrelation", SpecificationSettings.RangeOf("costCorrelation"))
-                ?? 0,
-            Firms = types.Length > 0 ? types : [new FirmType("A", double.NaN, new NormalCost(double.NaN, double.NaN))],
+            CostCorrelation = ProtocolSettings.OptionalNumber(protocol, model, "costCorrelation") ?? 0,
+            BuyerScale = model.OptionalNumber("buyerScale", SpecificationSettings.RangeOf("buyerScale")) ?? 0,
+            Firms =
+                types.Length > 0
+                    ? types
+                    :
+                    [
+                        new FirmType("A", double.NaN, new NormalCost(double.NaN, double.NaN))
+                        {
+                            CostNews = commonNews ?? double.NaN,
+                        },
+                    ],
         };
+        if (protocol.ObjectionTo(lambda, Template.Ban) is { } objection)
+        {
+            throw model.Error("lambda", objection);
+        }
+
         if (
             types.Index().FirstOrDefault(type => types.Take(type.Index).Any(other => other.Name == type.Item.Name)) is
             (var twice, not null)
@@ -80,6 +108,8 @@ internal sealed class GameSettings
     public bool RivalsKnown { get; }
 
     public bool Correlated => model.Has("costCorrelation");
+
+    public bool Scaled => model.Has("buyerScale");
 
     /// <summary>The game and market to solve, or an error that names the first thing missing.</summary>
     public (OfferGame Game, Market Market) Complete()

@@ -2,7 +2,6 @@ using System.Numerics.Tensors;
 using Counteroffer.Data.Offers;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Offers;
-using Counteroffer.Model.Offers.Solver;
 using Counteroffer.Pipeline.Results;
 using MathNet.Numerics.Statistics;
 
@@ -74,7 +73,7 @@ internal static class OfferCharts
     {
         var common = market.Lineups.MaxBy(lineup => lineup.Share)!;
         var shown = market.RivalsKnown ? new Market([common with { Share = 1 }]) : market;
-        var solver = new EquilibriumSolver(shown, [Resolution.For(game, shown.Lineups).WithDraws(16384)], seed);
+        var solver = game.Protocol.Solver(game, shown, draws: 16384, seed);
         var (allowed, banned) = (solver.Solve(game with { Ban = false }), solver.Solve(game with { Ban = true }));
         if (!allowed.Converged || !banned.Converged)
         {
@@ -122,8 +121,8 @@ internal static class OfferCharts
             };
         }
 
-        double With(int type, double cost) => allowed.Rule(0, type).Markup(cost);
-        double Without(int type, double cost) => banned.Rule(0, type).Markup(cost);
+        double With(int type, double cost) => allowed.Pricing(0, type)!.Markup(cost);
+        double Without(int type, double cost) => banned.Pricing(0, type)!.Markup(cost);
         var places = Enumerable.Range(0, Math.Min(types.Length, MostFirms)).ToArray();
         Series[] both =
         [

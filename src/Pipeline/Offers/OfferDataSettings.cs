@@ -12,14 +12,26 @@ internal sealed class OfferDataSettings
 {
     private OfferReading? reading;
 
-    public OfferDataSettings(SettingsBlock root)
+    /// <param name="root">The pipeline.</param>
+    /// <param name="usable">The only external offers that the protocol can use, if it cannot use any.</param>
+    public OfferDataSettings(SettingsBlock root, RecordedRequests? usable)
     {
+        Layout = OfferLayout.Plain with { Recorded = usable };
         if (root.OptionalBlock("data") is not { } data)
         {
             return;
         }
 
         var where = data.Block("where");
+        RecordedRequests? recorded = data.Has("recorded")
+            ? data.Choice(
+                "recorded",
+                null,
+                ("all-requests", RecordedRequests.All),
+                ("improved-only", RecordedRequests.ImprovedOnly),
+                ("taken-only", RecordedRequests.TakenOnly)
+            )
+            : null;
         Layout = new OfferLayout
         {
             Columns = ReadColumns(data.Block("columns")),
@@ -29,14 +41,7 @@ internal sealed class OfferDataSettings
                 data.Choice("scale", "level", ("level", false), ("log", true))
             ),
             BuyerEffect = data.Flag("buyerEffect", false),
-            Recorded = data.Has("recorded")
-                ? data.Choice(
-                    "recorded",
-                    null,
-                    ("all-requests", RecordedRequests.All),
-                    ("improved-only", RecordedRequests.ImprovedOnly)
-                )
-                : null,
+            Recorded = usable ?? recorded,
             Controls = data.Texts("controls"),
             Categorical = data.Texts("categorical"),
             Cluster = data.OptionalText("cluster"),
@@ -59,7 +64,7 @@ internal sealed class OfferDataSettings
         }
     }
 
-    public OfferLayout Layout { get; } = OfferLayout.Plain;
+    public OfferLayout Layout { get; }
 
     /// <summary>Reads the file, once for all stages, and lists its irregular rows in the run folder.</summary>
     public OfferReading Read(Stage stage)
@@ -77,13 +82,13 @@ internal sealed class OfferDataSettings
 
     public IEnumerable<string> Warnings(Stage stage) => Read(stage).Warnings(IrregularRowsFile.Name);
 
-    public Recording Recording(double buyerEffectSd) =>
-        new(Layout.Scale, buyerEffectSd, Layout.Rounding ?? 0, Layout.Recorded == RecordedRequests.ImprovedOnly);
+    public Recording Recording(double buyerEffectSd, bool choices) =>
+        new(Layout.Scale, buyerEffectSd, Layout.Rounding ?? 0, Layout.Recorded ?? RecordedRequests.All, choices);
 
     /// <summary>Writes simulated offers so that this block reads them.</summary>
-    public void Write(Stage stage, string path, OfferData data, double buyerEffectSd)
+    public void Write(Stage stage, string path, OfferData data, Recording recording)
     {
-        var recorded = Recording(buyerEffectSd).Apply(data, SeededRandom.Derive(stage.Seed, 5));
+        var recorded = recording.Apply(data, SeededRandom.Derive(stage.Seed, 5));
         if (stage.Run.HasData)
         {
             OfferWriter.Write(path, recorded, Layout, stage.Run.TableOptions.Separator ?? ',', stage.Cancellation);

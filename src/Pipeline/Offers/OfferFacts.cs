@@ -74,8 +74,7 @@ internal sealed class OfferFacts(OfferData data)
         Buyers.Select(buyer => string.Join(',', data.FirmsOf(buyer).ToArray())).Distinct().Count();
 
     /// <summary>Of each buyer with several offers.</summary>
-    public IEnumerable<double> WithinBuyerSds =>
-        Buyers.Where(HasSeveral).Select(buyer => Prices(data, buyer).StandardDeviation());
+    public IEnumerable<double> WithinBuyerSds => WithinBuyerSdsOf(Buyers);
 
     public IEnumerable<double> WithinBuyerRanges =>
         Buyers.Where(HasSeveral).Select(buyer => Prices(data, buyer).Max() - Prices(data, buyer).Min());
@@ -87,6 +86,9 @@ internal sealed class OfferFacts(OfferData data)
                 askers.Select(buyer => Advantage(buyer, data.Asked[buyer]))
             )
             : double.NaN;
+
+    public IEnumerable<double> WithinBuyerSdsOf(IEnumerable<int> buyers) =>
+        buyers.Where(HasSeveral).Select(buyer => Prices(data, buyer).StandardDeviation());
 
     /// <summary>1 for the buyer's best initial offer. Equal offers share the mean of their ranks, so that a firm drawn at random has (n + 1)/2.</summary>
     public double Rank(int buyer, int position)

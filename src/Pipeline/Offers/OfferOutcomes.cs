@@ -24,6 +24,8 @@ internal sealed class OfferOutcomes
         );
         Add(new("shareImproved", "share of requests that improve"), o => o.ShareImproved);
         Money("meanImprovement", "mean improvement per request", o => o.MeanImprovement);
+        Add(new("shareTakingExternal", "share of buyers who take an external offer"), o => o.ShareTakingExternal);
+        Money("meanImprovementTaken", "mean improvement that they get", o => o.MeanImprovementTaken);
         Money("meanInitialMarkup", "mean initial markup", o => o.MeanInitialMarkup);
         Buyers("", "", o => o.All);
         Buyers("[asking]", ", buyers who ask", o => o.Asking);

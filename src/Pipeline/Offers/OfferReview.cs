@@ -3,7 +3,6 @@ using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Numerics;
 using Counteroffer.Model.Offers.Checks;
-using Counteroffer.Model.Offers.Solver;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
 using static System.FormattableString;
@@ -33,17 +32,10 @@ internal static class OfferReview
         }
 
         stage.Progress("checking the equilibrium at the estimate");
-        var (game, market, seed) = (
-            problem.Map.Game(estimate.Values),
-            problem.Sample.Market,
-            SeededRandom.Derive(stage.Seed, 4)
-        );
+        var game = problem.Map.Game(estimate.Values);
+        var seed = SeededRandom.Derive(stage.Seed, 4);
         var used = problem.Solver.Solve(game);
-        var fine = new EquilibriumSolver(
-            market,
-            [.. problem.Solver.Resolutions.Select(resolution => resolution.Finer())],
-            seed
-        ).Solve(game, used);
+        var fine = problem.Solver.Finer(seed).Solve(game, used);
         if (!used.Converged || !fine.Converged)
         {
             return new EstimateReview(notes, warnings)
@@ -53,15 +45,10 @@ internal static class OfferReview
             };
         }
 
-        var certificate = Certificate.Of(
-            fine,
-            used.Pools.Zip(fine.Pools, Refinement.Gap).Max(),
-            seed,
-            stage.Cancellation
-        );
-        var failure = CertificateText.Deviation(certificate.BestDeviation, CertificateText.Approximate);
+        var certificate = Certificate.Of(fine, used.MarkupGap(fine), seed, stage.Cancellation);
+        var failure = CertificateText.Objection(certificate.BestDeviation, CertificateText.Approximate);
         warnings.AddRange(CertificateText.Cautions(certificate));
-        if (failure is null && CertificateText.Deviation(certificate.BestDeviation) is { } slight)
+        if (failure is null && CertificateText.Objection(certificate.BestDeviation) is { } slight)
         {
             warnings.Add($"The equilibrium at the estimate is approximate, and not certified. {slight}");
         }
@@ -89,6 +76,9 @@ internal static class OfferReview
         {
             Failure = failure is null ? null : $"The search converged, but the estimate cannot stand. {failure}",
             Certificate = JsonSerializer.SerializeToNode(certificate, ResultJson.Options),
+            Fit = failure is null
+                ? FamiliarFigures.Of(problem.Sample, fine, SeededRandom.Derive(stage.Seed, FamiliarFigures.Stream))
+                : null,
         };
     }
 

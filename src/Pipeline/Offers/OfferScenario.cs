@@ -20,9 +20,11 @@ internal sealed record OfferScenario(string Name)
 
     private (double? Alpha, double? ShopperAlpha, double? Bonus, double? Correlation) Values { get; init; }
 
+    private double? CostNews { get; init; }
+
     private IReadOnlyList<FirmChange> Firms { get; init; } = [];
 
-    public static OfferScenario Read(SettingsBlock block, string name)
+    public static OfferScenario Read(SettingsBlock block, string name, Protocol protocol)
     {
         var shoppers = block.Block("shoppers");
         return new OfferScenario(name)
@@ -33,10 +35,11 @@ internal sealed record OfferScenario(string Name)
             Values = (
                 block.OptionalNumber("alpha", NumberRange.Positive),
                 shoppers.OptionalNumber("alpha", NumberRange.Positive),
-                shoppers.OptionalNumber("askedFirmBonus", SpecificationSettings.RangeOf("askedFirmBonus")),
-                block.OptionalNumber("costCorrelation", SpecificationSettings.RangeOf("costCorrelation"))
+                ProtocolSettings.OptionalNumber(protocol, shoppers, "askedFirmBonus"),
+                ProtocolSettings.OptionalNumber(protocol, block, "costCorrelation")
             ),
-            Firms = [.. block.Blocks("firms").Select(firm => new FirmChange(firm))],
+            CostNews = ProtocolSettings.OptionalNumber(protocol, block, "costNews"),
+            Firms = [.. block.Blocks("firms").Select(firm => new FirmChange(firm, protocol))],
         };
     }
 
@@ -65,6 +68,11 @@ internal sealed record OfferScenario(string Name)
         }
 
         var changed = Apply(game, market);
+        if (game.Protocol.ObjectionTo(changed.Game.Lambda, changed.Game.Ban) is { } objection)
+        {
+            throw Block!.Error("lambda", objection);
+        }
+
         if (
             changed.Market.Lineups.FirstOrDefault(lineup =>
                 lineup.Size < (game.OutsideOption ? 1 : 2) || lineup.Size > Lineup.MaxFirms
@@ -87,7 +95,8 @@ internal sealed record OfferScenario(string Name)
 
     public ChangedMarket Apply(OfferGame game, Market market)
     {
-        var (firms, origins) = (game.Firms.ToList(), Enumerable.Range(0, game.Firms.Count).ToList());
+        var firms = game.Firms.Select(firm => firm with { CostNews = CostNews ?? firm.CostNews }).ToList();
+        var origins = Enumerable.Range(0, game.Firms.Count).ToList();
         var counts = market
             .Lineups.Select(lineup => origins.Select(type => lineup.Types.AsSpan().Count(type)).ToList())
             .ToArray();
@@ -146,8 +155,9 @@ internal sealed record OfferScenario(string Name)
         );
     }
 
-    private sealed class FirmChange(SettingsBlock block)
+    private sealed class FirmChange(SettingsBlock block, Protocol protocol)
     {
+        private readonly double? news = ProtocolSettings.OptionalNumber(protocol, block, "costNews");
         private readonly double? delta = block.OptionalNumber("delta");
         private readonly double shift = block.Block("cost").Number("shift", 0);
         private readonly double? sd = block.Block("cost").OptionalNumber("sd", NumberRange.Positive);
@@ -172,6 +182,7 @@ internal sealed record OfferScenario(string Name)
             firm with
             {
                 Delta = delta ?? firm.Delta,
+                CostNews = news ?? firm.CostNews,
                 Cost = firm.Cost with { Mean = (Mean ?? firm.Cost.Mean) + shift, Sd = sd ?? firm.Cost.Sd },
             };
     }

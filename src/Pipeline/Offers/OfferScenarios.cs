@@ -3,7 +3,6 @@ using Counteroffer.Estimation.Offers;
 using Counteroffer.Estimation.Optimizers;
 using Counteroffer.Model.Numerics;
 using Counteroffer.Model.Offers;
-using Counteroffer.Model.Offers.Checks;
 using Counteroffer.Pipeline.Counterfactuals;
 using Counteroffer.Pipeline.Stages;
 
@@ -134,7 +133,7 @@ internal sealed class OfferScenarios : ScenarioSet
                 : default;
             var held = precision == Precision.Final && solved[0].Converged ? HoldOffers(solved[0], changed[s]) : null;
             Dictionary<string, double> Play(Equilibrium pricing) =>
-                outcomes.Of(Model.Offers.Outcomes.Of(pricing, changed[s].Game, solvers.Plan(s)), changed[s].Origins);
+                outcomes.Of(pricing.Outcomes(changed[s].Game, solvers.Plan(s)), changed[s].Origins);
             return new ScenarioValues(failure is null ? Play(solved[s]) : null)
             {
                 WithoutResponse = s > 0 && held is not null ? Play(held) : null,
@@ -162,35 +161,22 @@ internal sealed class OfferScenarios : ScenarioSet
     // Every firm sends what it, or a firm like it, sent in the baseline. Null if one had no baseline offer in its lineup.
     private static Equilibrium? HoldOffers(Equilibrium baseline, ChangedMarket changed)
     {
-        var held = baseline with
-        {
-            Market = changed.Market,
-            Pools =
-            [
-                .. baseline.Pools.Select(pool =>
-                    pool with
-                    {
-                        Rules = [.. changed.Origins.Select(type => pool.Rules[type])],
-                    }
-                ),
-            ],
-        };
-        return changed
+        var held = baseline.HeldIn(changed.Market, changed.Origins);
+        var allHaveOffers = changed
             .Market.Lineups.Index()
             .All(lineup =>
-                lineup.Item.Types.All(type => held.Pools[changed.Market.PoolOf(lineup.Index)].Rules[type] is not null)
-            )
-            ? held
-            : null;
+                lineup.Item.Types.All(type => held.Pricing(changed.Market.PoolOf(lineup.Index), type) is not null)
+            );
+        return allHaveOffers ? held : null;
     }
 
     private (string? Failure, string? Caution) Check(Equilibrium equilibrium)
     {
         stage.Progress("checking the scenarios' equilibria");
-        var deviation = DeviationSearch.Largest(equilibrium, SeededRandom.Derive(stage.Seed, 4), stage.Cancellation);
+        var deviation = equilibrium.BestDeviation(SeededRandom.Derive(stage.Seed, 4), stage.Cancellation);
         return (
-            CertificateText.Deviation(deviation, CertificateText.Approximate),
-            CertificateText.Deviation(deviation)
+            CertificateText.Objection(deviation, CertificateText.Approximate),
+            CertificateText.Objection(deviation)
         );
     }
 }

@@ -2,8 +2,6 @@ using Counteroffer.Model.Costs;
 using Counteroffer.Model.Numerics;
 using Counteroffer.Model.Offers;
 using Counteroffer.Model.Offers.Checks;
-using Counteroffer.Model.Offers.Reference;
-using Counteroffer.Model.Offers.Solver;
 using Counteroffer.Pipeline.Settings;
 using Counteroffer.Pipeline.Stages;
 using static System.FormattableString;
@@ -11,51 +9,39 @@ using static System.FormattableString;
 namespace Counteroffer.Pipeline.Offers;
 
 /// <summary>The <c>solve</c> block and stage of the offer game.</summary>
-internal sealed class OfferSolving(SettingsBlock solve)
+internal sealed class OfferSolving(SettingsBlock solve, Protocol protocol)
 {
     private readonly double[]? costs = solve.OptionalNumbers("costs");
     private readonly ReferenceSettings? reference = solve.Choice("method", "fast", ("fast", false), ("reference", true))
-        ? ReadReference(solve, new())
+        ? ReadReference(solve, protocol)
         : null;
 
     public double Accuracy { get; } =
-        solve.Number("accuracy", Refinement.DefaultAccuracy, NumberRange.StrictlyBetween(0, 1));
+        solve.Number("accuracy", Solution.DefaultAccuracy, NumberRange.StrictlyBetween(0, 1));
 
     public (EquilibriumResult Result, Equilibrium Equilibrium) Solve(Stage stage, OfferGame game, Market market)
     {
         stage.Progress("solving");
-        var fast = Refinement.Solve(game, market, stage.Seed, Accuracy, cancellation: stage.Cancellation);
-        var equilibrium = reference is null
-            ? fast.Equilibrium
-            : new Equilibrium(
-                game,
-                market,
-                [
-                    .. market.Pools.Select(pool =>
-                        new ReferenceSolver(game, pool, reference, stage.Seed).Solve(
-                            (step, distance) => stage.Progress(Invariant($"iteration {step}, distance {distance:0e0}")),
-                            stage.Cancellation
-                        )
-                    ),
-                ]
-            );
+        var solution = protocol.Solve(game, market, stage.Seed, Accuracy, stage.Cancellation);
+        if (reference is not null && protocol is IReferenceMethod slow)
+        {
+            void Report(int step, double distance) =>
+                stage.Progress(Invariant($"iteration {step}, distance {distance:0e0}"));
+            solution = slow.Solve(solution.Equilibrium, reference, stage.Seed, Report, stage.Cancellation);
+        }
 
-        // The reference method's error is its distance from the fast solver, which is far more exact.
-        var error =
-            reference is null ? fast.MarkupError
-            : fast.Equilibrium.Converged ? equilibrium.Pools.Zip(fast.Equilibrium.Pools, Refinement.Gap).Max()
-            : double.NaN;
+        var equilibrium = solution.Equilibrium;
         stage.Progress("checking the equilibrium");
         var certificate = equilibrium.Converged
-            ? Certificate.Of(equilibrium, error, SeededRandom.Derive(stage.Seed, 4), stage.Cancellation)
+            ? Certificate.Of(equilibrium, solution.MarkupError, SeededRandom.Derive(stage.Seed, 4), stage.Cancellation)
             : null;
         var converged = certificate is not null && (certificate.Certified || reference is not null);
         var outcomes = converged
             ? new OfferOutcomes(game, new(false, false)).Of(
-                Outcomes.Of(equilibrium, OfferOutcomes.Plan(market, stage.Seed))
+                equilibrium.Outcomes(OfferOutcomes.Plan(market, stage.Seed))
             )
             : null;
-        PricingPoint[] pricing = [.. Pricing(equilibrium, reference is null ? fast.Solver : null)];
+        PricingPoint[] pricing = [.. Pricing(solution)];
         return (
             new EquilibriumResult(
                 converged,
@@ -70,8 +56,18 @@ internal sealed class OfferSolving(SettingsBlock solve)
         );
     }
 
-    private static ReferenceSettings ReadReference(SettingsBlock solve, ReferenceSettings usual) =>
-        new(
+    private static ReferenceSettings ReadReference(SettingsBlock solve, Protocol protocol)
+    {
+        if (protocol is not IReferenceMethod)
+        {
+            throw solve.Error(
+                "method",
+                $"cannot be \"reference\": the {protocol.Name} protocol has no such method. Remove it."
+            );
+        }
+
+        var usual = new ReferenceSettings();
+        return new(
             solve.Integer("nodes", usual.Nodes, 5, 10_000),
             solve.Integer("draws", usual.Draws, 1, 1_000_000),
             solve.Number("damping", usual.Damping, NumberRange.PositiveShare),
@@ -79,6 +75,7 @@ internal sealed class OfferSolving(SettingsBlock solve)
             solve.Flag("isotonic", usual.Isotonic),
             solve.Integer("maxIterations", usual.MaxIterations, 1)
         );
+    }
 
     private static IEnumerable<double> Grid(CostDistribution distribution) =>
         Enumerable.Range(-5, 11).Select(step => distribution.AtScore(step / 2.0));
@@ -93,7 +90,7 @@ internal sealed class OfferSolving(SettingsBlock solve)
             yield break;
         }
 
-        if (CertificateText.Deviation(certificate.BestDeviation) is { } deviation)
+        if (CertificateText.Objection(certificate.BestDeviation) is { } deviation)
         {
             yield return reference is null
                 ? deviation
@@ -123,21 +120,19 @@ internal sealed class OfferSolving(SettingsBlock solve)
         }
     }
 
-    private IEnumerable<PricingPoint> Pricing(Equilibrium equilibrium, EquilibriumSolver? solver) =>
-        from pool in Enumerable.Range(0, equilibrium.Pools.Count)
-        from type in Enumerable.Range(0, equilibrium.Game.Firms.Count)
-        let rule = equilibrium.Pools[pool].Rules[type]
-        where rule is not null
-        let firm = equilibrium.Game.Firms[type]
-        from cost in costs ?? Grid(firm.Cost)
-        let price = rule.Covers(cost) ? rule.Price(cost) : solver?.Price(equilibrium, pool, type, cost) ?? double.NaN
-        select new PricingPoint(
-            firm.Name,
-            cost,
-            price,
-            price - cost,
-            equilibrium.Pools.Count > 1
-                ? EquilibriumResult.Label(equilibrium.Game, equilibrium.Market.Lineups[pool])
-                : null
-        );
+    private IEnumerable<PricingPoint> Pricing(Solution solution)
+    {
+        var game = solution.Equilibrium.Game;
+        var pools = solution.Equilibrium.Market.Pools;
+        return from pool in Enumerable.Range(0, pools.Count)
+            let lineup = pools.Count > 1 ? EquilibriumResult.Label(game, pools[pool][0]) : null
+            from type in Enumerable.Range(0, game.Firms.Count)
+            where solution.Equilibrium.Pricing(pool, type) is not null
+            from cost in costs ?? Grid(game.Firms[type].Cost)
+            let quote = solution.Quote(pool, type, cost)
+            select new PricingPoint(game.Firms[type].Name, cost, quote.Price, quote.Price - cost, lineup)
+            {
+                Reply = quote.Reply,
+            };
+    }
 }

@@ -4,7 +4,6 @@ using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Numerics;
 using Counteroffer.Model.Offers;
-using Counteroffer.Model.Offers.Solver;
 using Counteroffer.Pipeline.Counterfactuals;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Settings;
@@ -18,6 +17,7 @@ internal sealed class OfferStudy : Study
     private const int ManyEquilibria = 40;
     private readonly OfferDataSettings source;
     private readonly GameSettings model;
+    private readonly ProtocolEstimation protocol;
     private readonly SpecificationSettings specification;
     private readonly OfferSolving solving;
     private readonly OfferScenarioSettings counterfactuals;
@@ -27,11 +27,12 @@ internal sealed class OfferStudy : Study
     public OfferStudy(PipelineFile file)
     {
         var (root, simulate) = (file.Root, file.Root.Block("simulate"));
-        source = new OfferDataSettings(root);
         model = new GameSettings(root.Block("model"));
+        protocol = ProtocolEstimation.Of(model.Template.Protocol);
+        source = new OfferDataSettings(root, protocol.Reads);
         specification = new SpecificationSettings(root, model, source.Layout);
-        solving = new OfferSolving(root.Block("solve"));
-        counterfactuals = new OfferScenarioSettings(root.Block("counterfactual"));
+        solving = new OfferSolving(root.Block("solve"), protocol.Protocol);
+        counterfactuals = new OfferScenarioSettings(root.Block("counterfactual"), model.Template);
         simulation = (
             simulate.Integer("buyers", 2000, 1, 20_000_000),
             simulate.Flag("choices", true),
@@ -39,6 +40,8 @@ internal sealed class OfferStudy : Study
             simulate.Number("buyerEffectSd", 0, NumberRange.NotNegative)
         );
     }
+
+    private Recording Recording => source.Recording(simulation.BuyerEffectSd, simulation.Choices);
 
     public override IStageResult Solve(Stage stage)
     {
@@ -60,7 +63,6 @@ internal sealed class OfferStudy : Study
                     var (data, types) = SyntheticOffers.Draw(
                         equilibrium,
                         simulation.Buyers,
-                        simulation.Choices,
                         SeededRandom.Derive(stage.Seed, 3),
                         stage.Cancellation
                     );
@@ -75,7 +77,7 @@ internal sealed class OfferStudy : Study
                         {
                             FirmNames = names,
                         },
-                        simulation.BuyerEffectSd
+                        Recording
                     );
                 });
         });
@@ -87,24 +89,17 @@ internal sealed class OfferStudy : Study
     public override Experiment? Experiment(Stage stage, double[]? estimate)
     {
         var (game, market) = Baseline(stage, estimate);
-        var solved = Refinement
-            .Solve(game, market, stage.Seed, solving.Accuracy, cancellation: stage.Cancellation)
-            .Equilibrium;
+        var solved = game.Protocol.Solve(game, market, stage.Seed, solving.Accuracy, stage.Cancellation).Equilibrium;
         return !solved.Converged ? null
             : estimate is not null ? OfferExperiments.FromEstimate(Offers(stage), estimate, solved)
-            : OfferExperiments.FromModel(
-                solved,
-                specification.Partial,
-                simulation.Buyers,
-                simulation.Choices,
-                source.Recording(simulation.BuyerEffectSd)
-            );
+            : OfferExperiments.FromModel(solved, specification.Partial, simulation.Buyers, Recording);
     }
 
     public override EstimateReview Review(Stage stage, MomentEstimate estimate)
     {
         var review = OfferReview.Of(stage, Offers(stage), estimate);
-        return review with { Warnings = [.. source.Warnings(stage), .. review.Warnings] };
+        string?[] warnings = [.. source.Warnings(stage), protocol.Doubt(source.Read(stage)), .. review.Warnings];
+        return review with { Warnings = [.. warnings.OfType<string>()] };
     }
 
     public override IEnumerable<string> Implausibilities(Stage stage, double[] parameters) =>
@@ -151,7 +146,7 @@ internal sealed class OfferStudy : Study
         {
             if (stage.Run.Threads > 1)
             {
-                Rehearsal.Start();
+                Rehearsal.Start(protocol);
             }
 
             var data = source.Read(stage).Data;

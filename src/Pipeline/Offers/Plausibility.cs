@@ -1,3 +1,4 @@
+using Counteroffer.Data.Offers;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Offers;
 using static System.FormattableString;
@@ -10,14 +11,15 @@ internal static class Plausibility
     public static IEnumerable<string> Warnings(OfferProblem problem, Equilibrium equilibrium)
     {
         var (scales, scale) = (problem.Scales, problem.Sample.Data.Scale);
-        var outcomes = Outcomes.Of(equilibrium, new DrawPlan(equilibrium.Market.Lineups, 4096, 8, 0));
+        var outcomes = equilibrium.Outcomes(new DrawPlan(equilibrium.Market.Lineups, 4096, 8, 0));
         string Size(double amount) => scale.InLogs ? Invariant($"{100 * amount:G3}%") : Invariant($"{amount:G3}");
 
-        // Per buyer, since that does not depend on which requests are recorded.
-        var (observed, predicted) = (
-            scales.TypicalImprovement * scales.Improved / problem.Units,
-            equilibrium.Game.Lambda * outcomes.MeanImprovement
-        );
+        // Per buyer, since that does not depend on whether refusals are recorded.
+        var observed = scales.TypicalImprovement * scales.Improved / problem.Units;
+        var predicted =
+            problem.Sample.Specification.Recorded == RecordedRequests.TakenOnly
+                ? outcomes.ShareTakingExternal * outcomes.MeanImprovementTaken
+                : equilibrium.Game.Lambda * outcomes.MeanImprovement;
         if (scales.Improved >= 100 && (predicted < observed / 2 || predicted > 2 * observed))
         {
             var times = Math.Max(observed / predicted, predicted / observed);

@@ -4,7 +4,6 @@ using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Costs;
 using Counteroffer.Model.Offers;
 using Counteroffer.Model.Offers.Checks;
-using Counteroffer.Model.Offers.Solver;
 using Counteroffer.Pipeline.Results;
 
 namespace Counteroffer.Pipeline.Offers;
@@ -17,37 +16,35 @@ internal static class Rehearsal
 {
     private static int started;
 
-    public static void Start()
+    public static void Start(ProtocolEstimation protocol)
     {
         if (Interlocked.Exchange(ref started, 1) == 0)
         {
-            _ = Task.Run(Play);
+            _ = Task.Run(() => Play(protocol));
         }
     }
 
-    private static void Play()
+    private static void Play(ProtocolEstimation protocol)
     {
-        var (game, market) = (
-            new OfferGame
-            {
-                Alpha = 2,
-                Lambda = 0.5,
-                Firms = [new FirmType("A", 0, new NormalCost(1, 0.5))],
-            },
-            Market.Of(3)
-        );
-        var equilibrium = new EquilibriumSolver(market, [new Resolution(256, 17, 16)], 0).Solve(game);
-        var (data, types) = SyntheticOffers.Draw(equilibrium, 200, withChoices: true, 0);
-        var problem = OfferProblem.Create(
-            data,
-            new OfferSpecification
-            {
-                Template = game,
-                GroupOfFirm = types,
-                Draws = 64,
-            },
-            0
-        );
+        var firm = new FirmType("A", 0, new NormalCost(1, 0.5)) { CostNews = 0.3 };
+        var game = new OfferGame
+        {
+            Protocol = protocol.Protocol,
+            Alpha = 2,
+            Lambda = 0.5,
+            Firms = [firm],
+        };
+        var market = Market.Of(3);
+        var equilibrium = game.Protocol.Solver(game, market, draws: 256, seed: 0).Solve(game);
+        var (data, types) = SyntheticOffers.Draw(equilibrium, buyers: 200, seed: 0);
+        var specification = new OfferSpecification
+        {
+            Template = game,
+            GroupOfFirm = types,
+            Recorded = protocol.Reads ?? default,
+            Draws = 64,
+        };
+        var problem = OfferProblem.Create(data, specification, seed: 0);
         _ = MomentEstimator.Estimate(
             problem,
             new EstimationOptions
@@ -58,6 +55,6 @@ internal static class Rehearsal
             }
         );
         _ = JsonSerializer.SerializeToNode(Certificate.Of(equilibrium, 0, 0), ResultJson.Options);
-        _ = Outcomes.Of(equilibrium, new DrawPlan(market.Lineups, 64, 8, 0));
+        _ = equilibrium.Outcomes(new DrawPlan(market.Lineups, 64, 8, 0));
     }
 }

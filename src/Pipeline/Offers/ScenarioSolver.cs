@@ -1,6 +1,5 @@
 using Counteroffer.Model.Numerics;
 using Counteroffer.Model.Offers;
-using Counteroffer.Model.Offers.Solver;
 using Counteroffer.Pipeline.Counterfactuals;
 
 namespace Counteroffer.Pipeline.Offers;
@@ -8,7 +7,9 @@ namespace Counteroffer.Pipeline.Offers;
 /// <summary>The draws and grids that all scenarios share at one precision, so that their differences are economics and not noise.</summary>
 internal sealed class ScenarioSolver
 {
-    private readonly (EquilibriumSolver Solver, DrawPlan Plan)[] byScenario;
+    private const int LeastDrawsEach = 8;
+
+    private readonly (IOfferSolver Solver, DrawPlan Plan)[] byScenario;
 
     /// <param name="markets">The baseline and then each scenario.</param>
     /// <param name="precision">What the figures are for.</param>
@@ -16,58 +17,29 @@ internal sealed class ScenarioSolver
     public ScenarioSolver(IReadOnlyList<ChangedMarket> markets, Precision precision, ulong seed)
     {
         seed = SeededRandom.Derive(seed, 10 + (int)precision);
-        Resolution[] resolutions =
-        [
-            .. markets[0]
-                .Market.Pools.Select(
-                    (pool, i) =>
-                        Choose(
-                            markets
-                                .Select(changed => Resolution.For(changed.Game, changed.Market.Pools[i]))
-                                .Aggregate(Resolution.Finest),
-                            pool,
-                            markets[0].Market.Pools.Count,
-                            precision
-                        )
-                ),
-        ];
-        var draws = precision switch
+        var (grade, draws) = precision switch
         {
-            Precision.Final => 1 << 17,
-            Precision.Quick => 1 << 11,
-            _ => 1 << 15,
+            Precision.Final => (Grade.Final, 1 << 17),
+            Precision.Quick => (Grade.Quick, 1 << 11),
+            _ => (Grade.Check, 1 << 15),
         };
-        var made = markets
-            .Select(changed => changed.Market)
-            .Distinct(ReferenceEqualityComparer.Instance)
-            .Cast<Market>()
-            .ToArray()
-            .Select(market =>
-                (
-                    Solver: new EquilibriumSolver(market, resolutions, seed),
-                    Plan: new DrawPlan(market.Lineups, draws, 8, SeededRandom.Derive(seed, 1))
-                )
-            )
-            .ToArray();
-        byScenario =
-        [
-            .. markets.Select(changed => made.First(pair => ReferenceEquals(pair.Solver.Market, changed.Market))),
-        ];
+        var solverFor = markets[0]
+            .Game.Protocol.Solvers([.. markets.Select(changed => (changed.Game, changed.Market))], grade, seed);
+
+        // Most scenarios keep the baseline's market, and so can share its solver.
+        var made = new Dictionary<Market, (IOfferSolver, DrawPlan)>(ReferenceEqualityComparer.Instance);
+        foreach (var market in markets.Select(changed => changed.Market).Where(market => !made.ContainsKey(market)))
+        {
+            made[market] = (
+                solverFor(market),
+                new DrawPlan(market.Lineups, draws, LeastDrawsEach, SeededRandom.Derive(seed, 1))
+            );
+        }
+
+        byScenario = [.. markets.Select(changed => made[changed.Market])];
     }
 
-    public EquilibriumSolver Solver(int scenario) => byScenario[scenario].Solver;
+    public IOfferSolver Solver(int scenario) => byScenario[scenario].Solver;
 
     public DrawPlan Plan(int scenario) => byScenario[scenario].Plan;
-
-    // The final figures are one or two rounds finer than usual, as time allows, and the checks one round less.
-    private static Resolution Choose(Resolution usual, IReadOnlyList<Lineup> pool, int pools, Precision precision)
-    {
-        var check = pools * usual.Finer().Finer().Work(pool) < 1e6 ? usual.Finer() : usual;
-        return precision switch
-        {
-            Precision.Final => check.Finer(),
-            Precision.Quick => usual.WithDraws(pools * usual.Work(pool) < 1e5 ? 2048 : 1024),
-            _ => check,
-        };
-    }
 }

@@ -1,5 +1,6 @@
 using Counteroffer.Data.Offers;
 using Counteroffer.Estimation.Offers;
+using Counteroffer.Model.Costs;
 using Counteroffer.Pipeline.Settings;
 using Counteroffer.Pipeline.Stages;
 
@@ -16,6 +17,18 @@ internal sealed class SpecificationSettings
         (this.game, model) = (game, root.Block("model"));
         var estimate = root.Block("estimate");
         var (vary, parameters) = (estimate.Block("vary"), ParameterSettings.Read(estimate, RangeOf));
+        var lambda = parameters.Start.GetValueOrDefault("lambda", double.NaN);
+        if (
+            parameters.Fixed.Contains("lambda")
+            && game.Template.Protocol.ObjectionTo(lambda, ban: false) is { } objection
+        )
+        {
+            throw estimate.Error("fixed", $"holds lambda, which {objection}");
+        }
+
+        var firms = game.Template.Firms;
+        var hasNews = game.Template.Protocol.OwnParameters.Contains("costNews");
+        var shapes = firms.Select(firm => firm.Cost).OfType<SinhArcsinhCost>();
         Partial = new OfferSpecification
         {
             Template = game.Template,
@@ -23,10 +36,14 @@ internal sealed class SpecificationSettings
             RivalsKnown = game.RivalsKnown,
             Correlated = game.Correlated,
             BuyerEffect = layout.BuyerEffect,
-            ImprovedOnly = layout.Recorded == RecordedRequests.ImprovedOnly,
+            Scaled = game.Scaled,
+            Recorded = layout.Recorded ?? RecordedRequests.All,
             Delta = SharingOf("delta"),
             CostMean = SharingOf("costMean"),
             CostSd = SharingOf("costSd"),
+            CostNews = SharingIfPresent("costNews", firms.Where(_ => hasNews).Select(firm => firm.CostNews)),
+            CostSkew = SharingIfPresent("costSkew", shapes.Select(shape => shape.Skew)),
+            CostTail = SharingIfPresent("costTail", shapes.Select(shape => shape.Tail)),
             Fixed = parameters.Fixed,
             Start = parameters.Start,
             Bounds = parameters.Bounds,
@@ -34,8 +51,18 @@ internal sealed class SpecificationSettings
             Draws = estimate.OptionalInteger("draws", 256, 1 << 20),
         };
 
-        Sharing SharingOf(string kind) =>
-            vary.Choice(kind, "group", ("common", Sharing.Common), ("group", Sharing.Group), ("firm", Sharing.Firm));
+        Sharing SharingOf(string kind, string usual = "group") =>
+            vary.Choice(kind, usual, ("common", Sharing.Common), ("group", Sharing.Group), ("firm", Sharing.Firm));
+
+        // These are hard to tell apart by firm, so they are common unless the model gives groups different values.
+        Sharing SharingIfPresent(string kind, IEnumerable<double> given) =>
+            given.Distinct().Count() switch
+            {
+                0 when vary.Has(kind) => throw vary.Error(kind, "is not a parameter of this model. Remove it."),
+                0 => Sharing.Common,
+                1 => SharingOf(kind, "common"),
+                _ => SharingOf(kind),
+            };
     }
 
     /// <summary>All but what depends on the data: the firms' groups, and whether there is an outside option.</summary>
@@ -44,7 +71,10 @@ internal sealed class SpecificationSettings
     public static NumberRange? RangeOf(string kind) =>
         kind switch
         {
-            "alpha" or "shopperAlpha" or "costSd" => NumberRange.Positive,
+            "alpha" or "shopperAlpha" or "costSd" or "costNews" => NumberRange.Positive,
+            "costSkew" => NumberRange.Between(-OfferParameters.LargestSkew, OfferParameters.LargestSkew),
+            "costTail" => NumberRange.Between(-OfferParameters.LargestTail, OfferParameters.LargestTail),
+            "buyerScale" => NumberRange.Between(0, OfferParameters.LargestBuyerScale),
             "lambda" => NumberRange.Share,
             "askedFirmBonus" => NumberRange.Between(-30, 30),
             "costCorrelation" => NumberRange.Between(0, 0.95),
@@ -62,6 +92,12 @@ internal sealed class SpecificationSettings
                 Template = game.Template with
                 {
                     OutsideOption = game.OutsideOption ?? data.Accepted?.Contains(OfferData.None) ?? false,
+
+                    // No moment has a slope in it at zero, so a search must start elsewhere.
+                    BuyerScale =
+                        game.Template.BuyerScale == 0 && !Partial.Fixed.Contains("buyerScale")
+                            ? double.NaN
+                            : game.Template.BuyerScale,
                 },
                 GroupOfFirm = game.GroupsOf(data.FirmNames),
             };

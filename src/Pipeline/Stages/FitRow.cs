@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Counteroffer.Estimation;
 using Counteroffer.Estimation.Inference;
 using Counteroffer.Estimation.Moments;
@@ -7,11 +8,15 @@ using Counteroffer.Pipeline.Results;
 namespace Counteroffer.Pipeline.Stages;
 
 /// <summary>One figure in the data and in the estimated model.</summary>
-/// <param name="Lower">With <paramref name="Upper"/>, the model's 95% interval.</param>
+/// <param name="Lower">With <paramref name="Upper"/>, the model's 95% interval; NaN if there is none.</param>
 internal sealed record FitRow(string Name, double Data, double Model, double Lower, double Upper)
 {
     public const string FileName = "estimate-fit.csv";
     private const double Z = Estimation.Identification.Profile.Critical;
+
+    /// <summary>The standard error of the data's figure, in a row without an interval.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? Se { get; init; }
 
     /// <summary>The intervals are by the delta method.</summary>
     /// <param name="data">Each figure's name and value.</param>
@@ -41,7 +46,26 @@ internal sealed record FitRow(string Name, double Data, double Model, double Low
         ];
     }
 
-    public static Table Table(IEnumerable<FitRow> rows) =>
+    public static Table Table(IReadOnlyList<FitRow> rows) =>
+        rows.All(row => row.Se is null) ? WithIntervals(rows) : WithErrors(rows);
+
+    private static Table WithErrors(IEnumerable<FitRow> rows) =>
+        new(
+            FileName,
+            "Model fit, with the data's standard errors",
+            ["figure", "data", "model", "se"],
+            rows.Select(row =>
+                new Cell[]
+                {
+                    row.Name,
+                    Cell.Number(row.Data, row.Se),
+                    Cell.Number(row.Model, row.Se),
+                    Cell.StandardError(row.Se),
+                }
+            )
+        );
+
+    private static Table WithIntervals(IEnumerable<FitRow> rows) =>
         new(
             FileName,
             "Model fit, with 95% intervals",

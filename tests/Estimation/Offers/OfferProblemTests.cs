@@ -32,7 +32,7 @@ public sealed class OfferProblemTests
             {
                 Template = game,
                 BuyerEffect = buyerEffect,
-                ImprovedOnly = improvedOnly,
+                Recorded = improvedOnly ? RecordedRequests.ImprovedOnly : RecordedRequests.All,
                 Draws = 16384,
             },
             1

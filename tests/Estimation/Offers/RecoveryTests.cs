@@ -1,10 +1,12 @@
 using Counteroffer.Data;
+using Counteroffer.Data.Offers;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Costs;
 using Counteroffer.Model.Numerics;
 using Counteroffer.Model.Offers;
-using Counteroffer.Model.Offers.Solver;
+using Counteroffer.Model.Offers.OneRequest;
+using Counteroffer.Model.Offers.OneRequest.Solver;
 
 namespace Counteroffer.Estimation.Tests.Offers;
 
@@ -92,7 +94,7 @@ public sealed class RecoveryTests
             Template = reversed,
             GroupOfFirm = [.. specification.GroupOfFirm.Select(group => 2 - group)],
             Draws = 1024,
-            ImprovedOnly = true,
+            Recorded = RecordedRequests.ImprovedOnly,
         };
         var problem = OfferProblem.Create(data with { Ticks = [.. data.Asked.Select(_ => 0.01)] }, specification, 1);
         var (truth, equilibrium) = (problem.Parameters.Select(p => p.Start).ToArray(), problem.Solver.Solve(reversed));
@@ -178,7 +180,7 @@ public sealed class RecoveryTests
     public void ImpliedCostsAreTheCostsThatWereDrawn()
     {
         var equilibrium = EquilibriumSolver.For(Unequal, Market.Of(1, 2, 1), 1).Solve(Unequal);
-        var (data, types) = SyntheticOffers.Draw(equilibrium, 50, true, 9);
+        var (data, types) = SyntheticOffers.Draw(equilibrium, 50, 9);
         var costs = Enumerable
             .Range(0, 50)
             .SelectMany(buyer => BuyerSimulator.Draw(equilibrium, 0, Skipped(buyer)).Costs)

@@ -2,7 +2,6 @@ using Counteroffer.Data.Offers;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Costs;
 using Counteroffer.Model.Offers;
-using Counteroffer.Model.Offers.Solver;
 
 namespace Counteroffer.Estimation.Tests.Offers;
 
@@ -25,11 +24,11 @@ internal static class Samples
         ulong seed = 1
     )
     {
-        var equilibrium = Refinement.Solve(game, market, 1, accuracy: 1).Equilibrium;
+        var equilibrium = game.Protocol.Solve(game, market, 1, accuracy: 1).Equilibrium;
         Assert.True(equilibrium.Converged);
-        var (data, types) = SyntheticOffers.Draw(equilibrium, buyers, choices, seed);
+        var (data, types) = SyntheticOffers.Draw(equilibrium, buyers, seed);
         return (
-            data,
+            choices ? data : data with { Accepted = null },
             new OfferSpecification
             {
                 Template = Blank(game),

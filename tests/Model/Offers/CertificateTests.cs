@@ -2,8 +2,10 @@ using Counteroffer.Model.Costs;
 using Counteroffer.Model.Numerics;
 using Counteroffer.Model.Offers;
 using Counteroffer.Model.Offers.Checks;
-using Counteroffer.Model.Offers.Reference;
-using Counteroffer.Model.Offers.Solver;
+using Counteroffer.Model.Offers.OneRequest;
+using Counteroffer.Model.Offers.OneRequest.Checks;
+using Counteroffer.Model.Offers.OneRequest.Reference;
+using Counteroffer.Model.Offers.OneRequest.Solver;
 using MathNet.Numerics.Statistics;
 
 namespace Counteroffer.Model.Tests.Offers;
@@ -89,7 +91,7 @@ public sealed class CertificateTests
 
         Assert.True(rule.MarkupAt(last) > 1.5 * rule.MarkupAt(first));
         Assert.True(HighPeakLead(first - 1) < 0 && HighPeakLead(last + 1) > 0);
-        Assert.InRange(DeviationSearch.Largest(equilibrium, 2).JumpLoss, 1e-9, DeviationSearch.JumpTolerance);
+        Assert.InRange(DeviationSearch.Largest(equilibrium, 2).JumpLoss, 1e-9, Deviation.JumpTolerance);
     }
 
     [Fact]
@@ -146,7 +148,7 @@ public sealed class CertificateTests
 
         Assert.InRange(gaps.StandardDeviation(), 0, 0.03);
         Assert.Equal(0, gaps.Average(), 4 * gaps.StandardDeviation() / Math.Sqrt(gaps.Length));
-        Assert.InRange(DeviationSearch.Largest(fast, 2).Gain, 0, DeviationSearch.Tolerance);
+        Assert.InRange(DeviationSearch.Largest(fast, 2).Gain, 0, Deviation.Tolerance);
     }
 
     [Fact]

@@ -1,5 +1,6 @@
 using Counteroffer.Model.Numerics;
 using Counteroffer.Model.Offers;
+using Counteroffer.Model.Offers.OneRequest;
 using MathNet.Numerics.Distributions;
 
 namespace Counteroffer.Model.Tests.Offers;
@@ -61,7 +62,7 @@ public sealed class DirectPlayTests
             Shoppers = shoppers ? new Shoppers(3, 1) : null,
         };
         var equilibrium = Games.Solve(game, Market.Of(3));
-        var outcomes = Outcomes.Of(equilibrium, new DrawPlan(equilibrium.Market.Lineups, 8192, 8, 2));
+        var outcomes = equilibrium.Outcomes(new DrawPlan(equilibrium.Market.Lineups, 8192, 8, 2));
         var random = new SeededRandom(3);
         var buyers = Enumerable.Range(0, 60_000).Select(_ => BuyerSimulator.Draw(equilibrium, 0, random)).ToArray();
         static double Paid(SimulatedBuyer b) => b.Chosen == b.Asked ? b.ExternalPrice : b.Prices[b.Chosen];

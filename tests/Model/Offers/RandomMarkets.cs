@@ -50,7 +50,7 @@ internal static class RandomMarkets
         );
     }
 
-    private static CostDistribution Cost(int family, double mean, double sd) =>
+    public static CostDistribution Cost(int family, double mean, double sd) =>
         family switch
         {
             0 => new NormalCost(mean, sd),

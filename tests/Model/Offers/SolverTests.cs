@@ -1,6 +1,6 @@
 using Counteroffer.Model.Numerics;
 using Counteroffer.Model.Offers;
-using Counteroffer.Model.Offers.Solver;
+using Counteroffer.Model.Offers.OneRequest.Solver;
 
 namespace Counteroffer.Model.Tests.Offers;
 

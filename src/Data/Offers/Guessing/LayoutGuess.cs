@@ -23,6 +23,12 @@ internal sealed record LayoutGuess(
 
     public bool? ImprovedOnly { get; init; }
 
+    /// <summary>The share of recorded external offers that were taken, if it is nearly all; else null.</summary>
+    public double? ShareTaken { get; init; }
+
+    /// <summary>Whether buyers differ in which firms they face.</summary>
+    public bool SetsOfFirmsDiffer { get; init; }
+
     /// <summary>Why the file cannot be read as guessed, or null.</summary>
     public string? Obstacle { get; init; }
 
@@ -62,6 +68,8 @@ internal sealed record LayoutGuess(
             InLogs = inLogs,
             BuyerEffect = buyerEffect,
             ImprovedOnly = reading.Requests > 0 ? reading.LacksRefusals : null,
+            ShareTaken = reading.SeemsTakenOnly ? (double)reading.RequestsTaken / reading.Requests : null,
+            SetsOfFirmsDiffer = reading.Data.Prices.Length < reading.Data.Buyers * reading.Data.FirmNames.Count,
         };
 
         OfferReading? Try(bool higherIsBetter)

@@ -1,0 +1,29 @@
+using Counteroffer.Data.Offers;
+using Counteroffer.Model.Offers;
+using Counteroffer.Model.Offers.SecondRound;
+
+namespace Counteroffer.Estimation.Offers.SecondRound;
+
+/// <summary>Estimation where a shopper goes back to every firm, and only the offer that he takes is recorded.</summary>
+internal sealed class SecondRoundEstimation : ProtocolEstimation
+{
+    // About three shoppers in four buy from a firm that lowered its price.
+    private const double ShareTaking = 0.75;
+
+    // The improvement that wins is a little larger than the standard deviation of news.
+    private const double NewsPerImprovement = 0.8;
+
+    public override Protocol Protocol => SecondRoundProtocol.Instance;
+
+    public override RecordedRequests? Reads => RecordedRequests.TakenOnly;
+
+    public override OfferGame Guess(OfferSample sample, OfferScales scales)
+    {
+        var game = StartValues.From(sample, scales, ShareTaking);
+        var news = NewsPerImprovement * scales.TypicalImprovement;
+        return game with { Firms = [.. game.Firms.Select(firm => firm with { CostNews = news })] };
+    }
+
+    public override IOfferMoments Moments(OfferSample sample, OfferScales scales) =>
+        new SecondRoundMoments(sample, scales);
+}

@@ -1,0 +1,56 @@
+namespace Counteroffer.Model.Offers.Checks;
+
+/// <summary>Where one search from a distant start ended.</summary>
+/// <param name="MarkupGap">The largest relative distance of its markups from the equilibrium's.</param>
+/// <param name="BestDeviation">Looks for a deviation from that end, which takes time.</param>
+internal sealed record Restart(bool Converged, double MarkupGap, Func<Deviation> BestDeviation)
+{
+    /// <summary>
+    /// For each distant start, whether a type begins with prices far above the equilibrium's, or else near its cost:
+    /// all low, all high, and with several types each of the two ways to alternate.
+    /// </summary>
+    public static IEnumerable<Func<int, bool>> Patterns(int types)
+    {
+        yield return _ => false;
+        yield return _ => true;
+        if (types > 1)
+        {
+            yield return type => type % 2 == 1;
+            yield return type => type % 2 == 0;
+        }
+    }
+}
+
+/// <summary>Where the solver ends from starting points far from the equilibrium.</summary>
+/// <param name="Same">How many reached the equilibrium again.</param>
+/// <param name="Different">How many reached another one, from which no deviation pays either.</param>
+/// <param name="Unresolved">How many reached none.</param>
+/// <param name="LargestMarkupGap">How far, relatively, the farthest other equilibrium's markups lie.</param>
+internal sealed record OtherStarts(int Same, int Different, int Unresolved, double LargestMarkupGap)
+{
+    // Well above the error of the coarse grids on which restarts are solved.
+    private const double SameMarkups = 3e-3;
+
+    public static OtherStarts Of(IEnumerable<Restart> restarts)
+    {
+        var tally = new OtherStarts(0, 0, 0, 0);
+        foreach (var end in restarts)
+        {
+            if (end.Converged && end.MarkupGap < SameMarkups)
+            {
+                tally = tally with { Same = tally.Same + 1 };
+            }
+            else if (end.Converged && end.BestDeviation().Gain <= Deviation.Tolerance)
+            {
+                var gap = Math.Max(tally.LargestMarkupGap, end.MarkupGap);
+                tally = tally with { Different = tally.Different + 1, LargestMarkupGap = gap };
+            }
+            else
+            {
+                tally = tally with { Unresolved = tally.Unresolved + 1 };
+            }
+        }
+
+        return tally;
+    }
+}

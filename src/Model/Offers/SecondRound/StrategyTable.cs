@@ -1,0 +1,73 @@
+using System.Runtime.CompilerServices;
+using Counteroffer.Model.Numerics;
+
+namespace Counteroffer.Model.Offers.SecondRound;
+
+/// <summary>A strategy tabulated for playing many buyers, since a lookup is ten times as fast as inverting a curve.</summary>
+internal sealed class StrategyTable
+{
+    // The farthest score of 65,536 strata lies just within this.
+    private const double Reach = 4.5;
+
+    private readonly double[] costs;
+    private readonly double[] prices;
+    private readonly double[] replies;
+    private readonly double news;
+    private readonly bool mayReply;
+    private readonly double lowestLaterCost;
+    private readonly double cellsPerLaterCost;
+    private readonly int cells;
+
+    /// <param name="strategy">The prices to tabulate.</param>
+    /// <param name="news">The firm's ν.</param>
+    /// <param name="cells">How many cells each table has.</param>
+    public StrategyTable(Strategy strategy, double news, int cells)
+    {
+        this.news = news;
+        this.cells = cells;
+        mayReply = strategy.MayReply;
+        var costAtNode = new double[cells + 1];
+        strategy.Cost.AtScores(Even(-Reach, Reach), costAtNode);
+        costs = Fit(costAtNode);
+        prices = Fit(Array.ConvertAll(costAtNode, strategy.Initial.PriceAt));
+
+        lowestLaterCost = costAtNode[0] - (Reach * news);
+        var highestLaterCost = costAtNode[^1] + (Reach * news);
+        cellsPerLaterCost = cells / (highestLaterCost - lowestLaterCost);
+        replies = Fit(Array.ConvertAll(Even(lowestLaterCost, highestLaterCost), strategy.Reply.PriceAt));
+    }
+
+    /// <summary>The initial price, and the final price to a shopper.</summary>
+    /// <param name="costScore">The normal score of the firm's expected cost.</param>
+    /// <param name="newsScore">η.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (double Initial, double Final) Prices(double costScore, double newsScore)
+    {
+        var position = Within((costScore + Reach) * (cells * (0.5 / Reach)));
+        var initial = EvenCubic.At(prices, position);
+        var laterCost = EvenCubic.At(costs, position) + (news * newsScore);
+        var reply = EvenCubic.At(replies, Within((laterCost - lowestLaterCost) * cellsPerLaterCost));
+        return (initial, mayReply ? double.MinNative(initial, reply) : initial);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Within(double position) => double.MinNative(double.MaxNative(position, 0), cells);
+
+    private double[] Even(double low, double high)
+    {
+        var points = new double[cells + 1];
+        for (var i = 0; i <= cells; i++)
+        {
+            points[i] = low + ((high - low) * i / cells);
+        }
+
+        return points;
+    }
+
+    private double[] Fit(double[] values)
+    {
+        var coefficients = new double[4 * cells];
+        EvenCubic.Fit(values, coefficients);
+        return coefficients;
+    }
+}
