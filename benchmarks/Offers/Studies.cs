@@ -3,6 +3,7 @@ using Counteroffer.Data.Offers;
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Optimizers;
+using Counteroffer.Model.Numerics;
 using Counteroffer.Model.Offers;
 using Counteroffer.Model.Offers.OneRequest.Reference;
 

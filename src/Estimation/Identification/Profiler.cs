@@ -1,6 +1,7 @@
 using Counteroffer.Estimation.Inference;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Optimizers;
+using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Estimation.Identification;
 

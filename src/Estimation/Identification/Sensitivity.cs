@@ -1,5 +1,6 @@
 using Counteroffer.Estimation.Inference;
 using Counteroffer.Estimation.Optimizers;
+using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Estimation.Identification;
 

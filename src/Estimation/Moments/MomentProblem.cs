@@ -41,11 +41,11 @@ public abstract class MomentProblem
     public abstract MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near);
 
     /// <summary>
-    /// Evaluates a point a finite difference away from <paramref name="centre"/>. Only the change in the errors is used,
-    /// so a nested solver may stop once that has five digits.
+    /// Evaluates, by index, points a finite difference away from <paramref name="centre"/>. Only the changes in the
+    /// errors are used, so a nested solver may stop once they have five digits, and share work between the points.
     /// </summary>
-    internal virtual MomentValues? Probe(ReadOnlySpan<double> parameters, MomentValues centre) =>
-        Evaluate(parameters, centre);
+    internal virtual Func<int, MomentValues?> Probes(double[][] points, MomentValues centre, int threads) =>
+        i => Evaluate(points[i], centre);
 
     /// <summary>Hands over each unit's data minus model, in order, without resampling weights.</summary>
     /// <param name="parameters">A point at which <see cref="Evaluate"/> succeeded.</param>

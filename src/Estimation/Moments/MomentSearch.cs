@@ -1,6 +1,7 @@
 using Counteroffer.Data;
 using Counteroffer.Estimation.Inference;
 using Counteroffer.Estimation.Optimizers;
+using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Estimation.Moments;
 
@@ -46,24 +47,8 @@ internal sealed class MomentSearch(
     public int[]? Counts { get; init; }
 
     /// <summary>Solves this problem, or a redrawn copy of it. Null on failure.</summary>
-    public Trial? Solve(double[] x, object? near, MomentProblem? copy = null, bool isProbe = false)
-    {
-        cancellation.ThrowIfCancellationRequested();
-        Interlocked.Increment(ref evaluations);
-        var values = isProbe
-            ? problem.Probe(space.ToParameters(x), (MomentValues)near!)
-            : (copy ?? problem).Evaluate(space.ToParameters(x), (MomentValues?)near);
-        if (values is not null && values.Errors.Length != problem.MomentNames.Count)
-        {
-            throw new InputException(
-                $"The problem names {problem.MomentNames.Count} moments but returned {values.Errors.Length}. Give each moment one name."
-            );
-        }
-
-        return values is not null && double.IsFinite(values.Errors.Norm())
-            ? new Trial(x, 0, values.Errors, values)
-            : null;
-    }
+    public Trial? Solve(double[] x, object? near, MomentProblem? copy = null) =>
+        Counted(x, () => (copy ?? problem).Evaluate(space.ToParameters(x), (MomentValues?)near));
 
     public double[,] Covariance(Trial at) =>
         SamplingCovariance.Of(
@@ -115,7 +100,7 @@ internal sealed class MomentSearch(
         )
         {
             EndsOnCentral = endsOnCentral,
-            ProbeErrors = (x, centre) => Solve(x, centre, isProbe: true)?.Outputs,
+            ProbeErrors = ProbeErrors,
         };
 
     public Fit Minimize(Position from, double[,] root, Action<Trial> watch)
@@ -189,6 +174,30 @@ internal sealed class MomentSearch(
             jacobian,
             Dense.Indices(x.Length)
         );
+    }
+
+    private double[]?[] ProbeErrors(double[][] points, object? centre)
+    {
+        var probe = problem.Probes([.. points.Select(space.ToParameters)], (MomentValues)centre!, options.Threads);
+        return Workers.Map(points.Length, options.Threads, i => Counted(points[i], () => probe(i))?.Outputs);
+    }
+
+    private Trial? Counted(double[] x, Func<MomentValues?> evaluate)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        Interlocked.Increment(ref evaluations);
+        var values = evaluate();
+        if (values is not null && values.Errors.Length != problem.MomentNames.Count)
+        {
+            throw new InputException(
+                $"The problem names {problem.MomentNames.Count} moments but returned {values.Errors.Length}. "
+                    + "Give each moment one name."
+            );
+        }
+
+        return values is not null && double.IsFinite(values.Errors.Norm())
+            ? new Trial(x, 0, values.Errors, values)
+            : null;
     }
 
     private Fit Check(LeastSquares objective, Position end, double[,] root, SearchStop stop)

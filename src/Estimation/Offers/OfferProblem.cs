@@ -71,8 +71,12 @@ internal sealed class OfferProblem : MomentProblem
     public override MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near) =>
         Compare(Solver.Solve(Map.Game(parameters), (near?.WarmStart as Solved)?.Equilibrium, persist: false));
 
-    internal override MomentValues? Probe(ReadOnlySpan<double> parameters, MomentValues centre) =>
-        Compare(Solver.Probe(Map.Game(parameters), ((Solved)centre.WarmStart!).Equilibrium));
+    internal override Func<int, MomentValues?> Probes(double[][] points, MomentValues centre, int threads)
+    {
+        OfferGame[] games = [.. points.Select(point => Map.Game(point))];
+        var equilibria = Solver.Probes(games, ((Solved)centre.WarmStart!).Equilibrium, threads);
+        return i => Compare(equilibria(i));
+    }
 
     // Each buyer is set against the model for his own lineup: differences between lineups are not sampling noise.
     public override void Contributions(ReadOnlySpan<double> parameters, MomentValues values, ContributionSink sink)

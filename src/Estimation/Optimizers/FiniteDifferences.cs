@@ -1,67 +1,97 @@
 namespace Counteroffer.Estimation.Optimizers;
 
 /// <summary>
-/// The Jacobian of a trial's outputs, from points inside the bounds. Every column warm-starts from
-/// the centre, so the order in which threads take them does not matter. The steps suit noise near 1e-11.
+/// The Jacobian of a trial's outputs, from points inside the bounds. The points are handed to the objective together,
+/// and all start from the centre, so the order in which threads take them does not matter.
 /// </summary>
-internal static class FiniteDifferences
+internal sealed class FiniteDifferences
 {
+    // The steps suit noise near 1e-11.
     public const double CentralStep = 1e-4;
     private const double ForwardStep = 2e-6;
 
+    private readonly Objective objective;
+    private readonly Trial at;
+    private readonly int threads;
+
+    // By coordinate, the shifts that could be evaluated.
+    private readonly List<Shift>[] shifts;
+
+    private FiniteDifferences(Objective objective, Trial at, int threads)
+    {
+        this.objective = objective;
+        this.at = at;
+        this.threads = threads;
+        shifts = [.. at.X.Select(_ => new List<Shift>())];
+    }
+
     /// <summary>First order, one evaluation a column. Null if some column fails on both sides.</summary>
     public static double[,]? Forward(Objective objective, Trial at, int threads) =>
-        Assemble(at, threads, i => FirstOrder(objective, at, i));
+        new FiniteDifferences(objective, at, threads).Finish();
 
     /// <summary>Second order, two evaluations a column, both on one side next to a bound or a failure.</summary>
-    public static double[,]? Central(Objective objective, Trial at, int threads, double step = CentralStep) =>
-        Assemble(at, threads, i =>
+    public static double[,]? Central(Objective objective, Trial at, int threads, double step = CentralStep)
+    {
+        var differences = new FiniteDifferences(objective, at, threads);
+        differences.Try(step, _ => [1, -1]);
+        differences.Try(step, found => found is [var only] ? [2 * Math.Sign(only.Distance)] : []);
+        foreach (var found in differences.shifts.Where(found => found.Count < 2))
         {
-            var h = Math.Min(step * objective.Box.Size(at.X, i), (objective.Box.Upper[i] - objective.Box.Lower[i]) / 4);
-            var (up, down) = (Shift(objective, at, i, h), Shift(objective, at, i, -h));
-            var first = up ?? down;
-            var second =
-                first is null ? null
-                : up is not null && down is not null ? down
-                : Shift(objective, at, i, up is null ? -2 * h : 2 * h);
-            if (first is null || second is null)
+            found.Clear();
+        }
+
+        return differences.Finish();
+    }
+
+    // Columns that have no shifts yet get a first-order one.
+    private double[,]? Finish()
+    {
+        Try(ForwardStep, found => found.Count == 0 ? [1] : []);
+        Try(ForwardStep, found => found.Count == 0 ? [-1] : []);
+        return shifts.Any(found => found.Count == 0)
+            ? null
+            : Dense.Matrix(at.Outputs.Length, shifts.Length, (output, i) => Slope(output, shifts[i]));
+    }
+
+    // Shifts each coordinate by some multiples of a step, which are chosen from the shifts that it already has.
+    private void Try(double step, Func<List<Shift>, int[]> multiplesFor)
+    {
+        var box = objective.Box;
+        var tries = (
+            from i in Dense.Indices(shifts.Length)
+            let unit = Math.Min(step * box.Size(at.X, i), (box.Upper[i] - box.Lower[i]) / 4)
+            from multiple in multiplesFor(shifts[i])
+            let value = at.X[i] + (multiple * unit)
+            where value != at.X[i] && value >= box.Lower[i] && value <= box.Upper[i]
+            select (Coordinate: i, Point: Dense.Vector(at.X.Length, k => k == i ? value : at.X[k]))
+        ).ToArray();
+        if (tries.Length == 0)
+        {
+            return;
+        }
+
+        var results = objective.Probe([.. tries.Select(one => one.Point)], at, threads);
+        foreach (var ((i, point), outputs) in tries.Zip(results))
+        {
+            if (outputs is not null)
             {
-                return FirstOrder(objective, at, i);
+                shifts[i].Add(new Shift(point[i] - at.X[i], outputs));
             }
-
-            // The slope at the centre of the parabola through the three points.
-            var (a, b) = (first.X[i] - at.X[i], second.X[i] - at.X[i]);
-            return Dense.Vector(at.Outputs.Length, k =>
-                ((first.Outputs[k] - at.Outputs[k]) * b / a - (second.Outputs[k] - at.Outputs[k]) * a / b) / (b - a)
-            );
-        });
-
-    private static double[]? FirstOrder(Objective objective, Trial at, int i)
-    {
-        var h = Math.Min(
-            ForwardStep * objective.Box.Size(at.X, i),
-            (objective.Box.Upper[i] - objective.Box.Lower[i]) / 4
-        );
-        var side = Shift(objective, at, i, h) ?? Shift(objective, at, i, -h);
-        return side is null
-            ? null
-            : Dense.Vector(at.Outputs.Length, k => (side.Outputs[k] - at.Outputs[k]) / (side.X[i] - at.X[i]));
+        }
     }
 
-    private static Trial? Shift(Objective objective, Trial at, int i, double h)
+    private double Slope(int output, List<Shift> found)
     {
-        double[] x = [.. at.X];
-        x[i] += h;
-        return x[i] == at.X[i] || x[i] < objective.Box.Lower[i] || x[i] > objective.Box.Upper[i]
-            ? null
-            : objective.Probe(x, at);
+        double Rise(Shift shift) => shift.Outputs[output] - at.Outputs[output];
+        if (found is not [var first, var second])
+        {
+            return Rise(found[0]) / found[0].Distance;
+        }
+
+        // The slope at the centre of the parabola through the three points.
+        var (a, b) = (first.Distance, second.Distance);
+        return ((Rise(first) * b / a) - (Rise(second) * a / b)) / (b - a);
     }
 
-    private static double[,]? Assemble(Trial at, int threads, Func<int, double[]?> column)
-    {
-        var columns = Workers.Map(at.X.Length, threads, column);
-        return columns.Any(c => c is null)
-            ? null
-            : Dense.Matrix(at.Outputs.Length, columns.Length, (k, i) => columns[i]![k]);
-    }
+    private sealed record Shift(double Distance, double[] Outputs);
 }

@@ -28,8 +28,8 @@ internal sealed class LeastSquares(
     /// <summary>Told of each point at which derivatives are taken, which is once an iteration.</summary>
     public Action<Trial>? Watch { get; set; }
 
-    /// <summary>A cheaper way to the errors at a point right beside a solved one, if there is one.</summary>
-    public Func<double[], object?, double[]?>? ProbeErrors { get; init; }
+    /// <summary>A cheaper way to the errors at points right beside a solved one, if there is one.</summary>
+    public Func<double[][], object?, double[]?[]>? ProbeErrors { get; init; }
 
     /// <summary>How many times the tolerance will do once the search has stopped closing in.</summary>
     public double Slack { get; set; } = 1;
@@ -47,10 +47,8 @@ internal sealed class LeastSquares(
             ? trial
             : null;
 
-    public override Trial? Probe(double[] x, Trial centre) =>
-        ProbeErrors is null ? Evaluate(x, centre)
-        : ProbeErrors(x, centre.State) is { } outputs ? new Trial(x, double.NaN, outputs)
-        : null;
+    public override double[]?[] Probe(double[][] points, Trial centre, int threads) =>
+        ProbeErrors?.Invoke(points, centre.State) ?? base.Probe(points, centre, threads);
 
     /// <summary>A trial made under another weight, valued under this one.</summary>
     public Trial Reweigh(Trial trial)

@@ -1,3 +1,5 @@
+using Counteroffer.Model.Numerics;
+
 namespace Counteroffer.Estimation.Optimizers;
 
 /// <summary>A point at which the objective was evaluated and is finite.</summary>
@@ -30,8 +32,9 @@ internal abstract class Objective(Box box)
     /// <summary>Null where the function fails or is not finite.</summary>
     public abstract Trial? Evaluate(double[] x, Trial? near);
 
-    /// <summary>An evaluation for a finite difference, of which only the outputs are used.</summary>
-    public virtual Trial? Probe(double[] x, Trial centre) => Evaluate(x, centre);
+    /// <summary>The outputs at points a finite difference away from a trial; null for those that fail.</summary>
+    public virtual double[]?[] Probe(double[][] points, Trial centre, int threads) =>
+        Workers.Map(points.Length, threads, i => Evaluate(points[i], centre)?.Outputs);
 
     /// <summary>Null where it cannot be computed.</summary>
     public abstract double[]? Gradient(Trial at);

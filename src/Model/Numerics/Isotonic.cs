@@ -13,7 +13,7 @@ internal static class Isotonic
     /// <summary>The same in weighted least squares, in place. A value that is not pooled stays exactly as it is.</summary>
     public static void Fit(Span<double> values, ReadOnlySpan<double> weights)
     {
-        var runs = new Stack<Run>();
+        var runs = new Stack<Run>(values.Length);
         for (var i = 0; i < values.Length; i++)
         {
             var run = new Run(i, 1, weights[i] * values[i], weights[i]);
@@ -26,9 +26,12 @@ internal static class Isotonic
             runs.Push(run);
         }
 
-        foreach (var run in runs.Where(run => run.Count > 1))
+        foreach (var run in runs)
         {
-            values.Slice(run.First, run.Count).Fill(run.Mean);
+            if (run.Count > 1)
+            {
+                values.Slice(run.First, run.Count).Fill(run.Mean);
+            }
         }
     }
 

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
@@ -64,6 +65,10 @@ internal static class Kernels
         Run(ref kernel, source.Length);
     }
 
+    /// <summary><c>target[i] += factor × source[i]</c>.</summary>
+    public static void AddScaled(ReadOnlySpan<double> source, double factor, Span<double> target) =>
+        TensorPrimitives.MultiplyAddEstimate(source, factor, target, target);
+
     // Unchecked: a kernel slices its spans to length once, when it is made.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Load<T>(ReadOnlySpan<double> source, int index)
@@ -79,7 +84,8 @@ internal static class Kernels
         private readonly ReadOnlySpan<double> source = source;
         private readonly Span<double> target = target;
 
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        // Inlined into its caller, it would leave the compiler no budget for inlining the formula.
+        [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
         public void Run<T>(int start, int end)
             where T : struct, ILanes<T>
         {

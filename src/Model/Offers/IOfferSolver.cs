@@ -12,10 +12,10 @@ internal interface IOfferSolver
     Equilibrium Solve(OfferGame game, Equilibrium? near = null, bool persist = true);
 
     /// <summary>
-    /// Solves a game so near <paramref name="centre"/>'s that only the difference between the two is wanted, to about
-    /// five digits. The result is no start for further solves.
+    /// Solves games so near <paramref name="centre"/>'s that only the differences from it are wanted, to about five
+    /// digits. The function gives each one's equilibrium by its index, which is no start for further solves.
     /// </summary>
-    Equilibrium Probe(OfferGame game, Equilibrium centre);
+    Func<int, Equilibrium> Probes(IReadOnlyList<OfferGame> games, Equilibrium centre, int threads);
 
     /// <summary>A solver of the same market on finer grids, and on other draws if it uses any.</summary>
     IOfferSolver Finer(ulong seed);

@@ -1,6 +1,7 @@
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Inference;
 using Counteroffer.Estimation.Optimizers;
+using Counteroffer.Model.Numerics;
 using Counteroffer.Pipeline.Stages;
 using MathNet.Numerics.Distributions;
 

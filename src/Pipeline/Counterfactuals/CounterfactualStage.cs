@@ -1,5 +1,6 @@
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Optimizers;
+using Counteroffer.Model.Numerics;
 using Counteroffer.Pipeline.Jobs;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;

@@ -1,6 +1,7 @@
 using Counteroffer.Data;
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Optimizers;
+using Counteroffer.Model.Numerics;
 using Counteroffer.Pipeline.Jobs.Slurm;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;

@@ -3,6 +3,7 @@ using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Optimizers;
 using Counteroffer.Estimation.Tests.Moments;
+using Counteroffer.Model.Numerics;
 using MathNet.Numerics.Statistics;
 
 namespace Counteroffer.Estimation.Tests.Bootstrap;

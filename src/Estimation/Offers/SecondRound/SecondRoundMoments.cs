@@ -106,9 +106,15 @@ internal sealed class SecondRoundMoments : IOfferMoments
         foreach (var (moment, place) in pooled)
         {
             sheet.SumByBuyer(moment.Weight, moment.Value, sums);
+            var total = 0.0;
             for (var r = 0; r < sums.Length; r++)
             {
-                rows[rowOf[r]][place] += shares[r] * sums[r];
+                total += shares[r] * sums[r];
+                if (r + 1 == sums.Length || rowOf[r + 1] != rowOf[r])
+                {
+                    rows[rowOf[r]][place] += total;
+                    total = 0;
+                }
             }
         }
 

@@ -38,19 +38,25 @@ internal sealed class OutcomeIntegrals
         return integrals.Finish();
     }
 
-    private static Rivalry RivalryAmong(PoolSolution solved, Lattice lattice, Func<int, List<OfferPoint>> offersOf)
+    private static double[] MassesOf(Dictionary<int, OfferPoints> points, Grids grids)
     {
-        var masses = new double[lattice.MassCount];
-        foreach (var type in solved.Pool.Types)
+        var masses = new double[grids.MassCount];
+        foreach (var (type, offers) in points)
         {
-            var typeMasses = lattice.MassesOf(type, masses);
-            foreach (var offer in offersOf(type))
-            {
-                lattice.Deposit(type, offer.Price, offer.Probability, typeMasses);
-            }
+            Deposit(offers.Initial, type, grids.Plain, grids.PlainMasses(masses));
+            Deposit(offers.Final, type, grids.Shoppers, grids.ShopperMasses(masses));
         }
 
-        return new Rivalry(solved.Pool, lattice, solved.Fineness, masses);
+        return masses;
+    }
+
+    private static void Deposit(List<OfferPoint> offers, int type, Lattice lattice, Span<double> masses)
+    {
+        var typeMasses = lattice.MassesOf(type, masses);
+        foreach (var offer in offers)
+        {
+            lattice.Deposit(type, offer.Price, offer.Probability, typeMasses);
+        }
     }
 
     private void AddPool(PoolSolution solved)
@@ -73,15 +79,18 @@ internal sealed class OutcomeIntegrals
             return;
         }
 
-        using var plainRivalry = RivalryAmong(solved, grids.Plain, type => points[type].Initial);
-        using var shopperRivalry = RivalryAmong(solved, grids.Shoppers, type => points[type].Final);
-        plain.Value += pool.Share * plainRivalry.InclusiveValue;
-        shoppers.Value += pool.Share * shopperRivalry.InclusiveValue;
+        var rivalry = new Rivalry(pool, grids, solved.Fineness);
+        var own = rivalry.Own(MassesOf(points, grids));
+        var values = rivalry.InclusiveValues(own);
+        plain.Value += pool.Share * values.Plain;
+        shoppers.Value += pool.Share * values.Shoppers;
+        var bestRivals = rivalry.BestRivals(own);
         foreach (var type in pool.Types)
         {
+            var demands = rivalry.Demands(type, bestRivals[type]);
             AddOffers(pool, type, points[type]);
-            AddSales(plain, 1 - game.Lambda, pool, type, points[type].Initial, plainRivalry.DemandOf(type));
-            AddSales(shoppers, game.Lambda, pool, type, points[type].Final, shopperRivalry.DemandOf(type));
+            AddSales(plain, 1 - game.Lambda, pool, type, points[type].Initial, demands.Plain);
+            AddSales(shoppers, game.Lambda, pool, type, points[type].Final, demands.Shoppers);
         }
     }
 

@@ -1,3 +1,5 @@
+using Counteroffer.Model.Offers.SecondRound.Solver;
+
 namespace Counteroffer.Model.Offers.SecondRound;
 
 /// <summary>Lineups that firms cannot tell apart, and that therefore share one equilibrium.</summary>
@@ -19,7 +21,7 @@ internal sealed class Pool
         Types = [.. offers.Keys.Order()];
         Share = lineups.Sum(lineup => lineup.Share);
         MeanSize = offers.Values.Sum() / Share;
-        LargestSize = lineups.Max(lineup => lineup.Size);
+        Products = new ProductTree(lineups, Types);
     }
 
     public IReadOnlyList<Lineup> Lineups { get; }
@@ -33,8 +35,20 @@ internal sealed class Pool
     /// <summary>How many firms such a buyer faces, on average.</summary>
     public double MeanSize { get; }
 
-    public int LargestSize { get; }
+    public ProductTree Products { get; }
 
     /// <summary>How many offers the type's firms make here, per buyer in the whole market.</summary>
     public double OffersOf(int type) => offers[type];
+
+    /// <summary>Something for each of the pool's types, listed by the game's type. Other places stay empty.</summary>
+    public T[] ByType<T>(Func<int, T> valueOf)
+    {
+        var values = new T[Types[^1] + 1];
+        foreach (var type in Types)
+        {
+            values[type] = valueOf(type);
+        }
+
+        return values;
+    }
 }

@@ -56,6 +56,17 @@ internal sealed class PriceCurve
     public static PriceCurve WithMarkup(double markup, double lowestPrice, double step, int count) =>
         new(lowestPrice, step, [.. Enumerable.Range(0, count).Select(i => lowestPrice + (i * step) - markup)]);
 
+    /// <summary>The same prices at slightly other costs, which are raised in place wherever they fail to rise.</summary>
+    public PriceCurve WithCosts(double[] nearby)
+    {
+        for (var i = 1; i < nearby.Length; i++)
+        {
+            nearby[i] = double.MaxNative(nearby[i], nearby[i - 1] + ((costs[i] - costs[i - 1]) / 2));
+        }
+
+        return new PriceCurve(LowestPrice, Step, nearby);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double CostAt(double price)
     {

@@ -13,6 +13,9 @@ internal sealed record Strategy(CostDistribution Cost, PriceCurve Initial, Price
     /// <summary>Costs and news reach this many normal scores each way. Three in ten million lie beyond each end.</summary>
     public const double Reach = 5;
 
+    /// <summary>Three in 100,000 costs lie beyond this many scores on each side.</summary>
+    public const double LikelyScores = 4;
+
     public double Markup(double cost) => Initial.PriceAt(cost) - cost;
 
     public double? ReplyMarkup(double cost) => MayReply ? Reply.PriceAt(cost) - cost : null;
@@ -20,8 +23,6 @@ internal sealed record Strategy(CostDistribution Cost, PriceCurve Initial, Price
     /// <summary>The ranges of likely cost over which the initial price or the reply jumps.</summary>
     public IEnumerable<(double Low, double High)> Jumps()
     {
-        // Three in 100,000 costs lie beyond each end.
-        const double LikelyScores = 4;
         var lowest = Cost.AtScore(-LikelyScores);
         var highest = Cost.AtScore(LikelyScores);
         var jumps = MayReply ? Initial.Jumps().Concat(Reply.Jumps()) : Initial.Jumps();

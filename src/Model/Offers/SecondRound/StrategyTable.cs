@@ -9,6 +9,11 @@ internal sealed class StrategyTable
     // The farthest score of 65,536 strata lies just within this.
     private const double Reach = 4.5;
 
+    // In units of ν, how near to the initial price a reply must be for the cap to be smoothed.
+    private const double Corner = 0.02;
+
+    private readonly double corner;
+    private readonly double perCorner;
     private readonly double[] costs;
     private readonly double[] prices;
     private readonly double[] replies;
@@ -25,6 +30,8 @@ internal sealed class StrategyTable
     {
         this.news = news;
         this.cells = cells;
+        corner = Corner * news;
+        perCorner = 1 / corner;
         mayReply = strategy.MayReply;
         var costAtNode = new double[cells + 1];
         strategy.Cost.AtScores(Even(-Reach, Reach), costAtNode);
@@ -47,7 +54,15 @@ internal sealed class StrategyTable
         var initial = EvenCubic.At(prices, position);
         var laterCost = EvenCubic.At(costs, position) + (news * newsScore);
         var reply = EvenCubic.At(replies, Within((laterCost - lowestLaterCost) * cellsPerLaterCost));
-        return (initial, mayReply ? double.MinNative(initial, reply) : initial);
+        return (initial, mayReply ? initial - Improvement(initial - reply) : initial);
+    }
+
+    // max(gap, 0), with its corner rounded so that a search meets no kink. That adds under 3e-5 ν to its mean.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Improvement(double gap)
+    {
+        var inside = double.MaxNative(1 - (Math.Abs(gap) * perCorner), 0);
+        return double.MaxNative(gap, 0) + (corner * inside * inside / 4);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -69,7 +69,8 @@ internal sealed class EquilibriumSolver : IOfferSolver
     Equilibrium IOfferSolver.Solve(OfferGame game, Equilibrium? near, bool persist) =>
         Solve(game, (OneRequestEquilibrium?)near, persist);
 
-    Equilibrium IOfferSolver.Probe(OfferGame game, Equilibrium centre) => Probe(game, (OneRequestEquilibrium)centre);
+    public Func<int, Equilibrium> Probes(IReadOnlyList<OfferGame> games, Equilibrium centre, int threads) =>
+        i => Probe(games[i], (OneRequestEquilibrium)centre);
 
     public PoolEquilibrium SolvePool(
         OfferGame game,

@@ -8,7 +8,7 @@ namespace Counteroffer.Model.Offers.SecondRound.Solver;
 internal sealed class DemandCurve
 {
     // A smaller demand has lost its digits, and falls as exp(−αp) in any case.
-    private const double LeastDemand = 1e-150;
+    private const double LeastDemand = 1e12 * ProductTree.Floor;
 
     // Where a firm wins all but this share of buyers, the slope is lost in the quadrature's error. No cost is so low.
     private const double LeastRelativeSlope = 1e-7;

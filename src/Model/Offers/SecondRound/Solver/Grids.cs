@@ -27,6 +27,16 @@ internal sealed class Grids
         Shoppers = new Lattice(game, pool, game.AskerAlpha, fineness.UtilityStep, Range);
     }
 
+    /// <summary>The same points, for a game that differs by far less than a step.</summary>
+    public Grids(Grids centre, OfferGame nearby)
+    {
+        origin = centre.origin;
+        priceWindows = centre.priceWindows;
+        PriceStep = centre.Plain.Step / nearby.HighestAlpha;
+        Plain = new Lattice(centre.Plain, nearby, nearby.Alpha);
+        Shoppers = new Lattice(centre.Shoppers, nearby, nearby.AskerAlpha);
+    }
+
     public double PriceStep { get; }
 
     /// <summary>For buyers who choose among the initial offers.</summary>
@@ -35,6 +45,13 @@ internal sealed class Grids
     public Lattice Shoppers { get; }
 
     public int MassCount => Plain.MassCount + Shoppers.MassCount;
+
+    /// <summary>The length of a function of utility: it covers all points of one lattice, and then of the other.</summary>
+    public int PointCount => Plain.All.Count + Shoppers.All.Count;
+
+    public Range PlainPoints => ..Plain.All.Count;
+
+    public Range ShopperPoints => Plain.All.Count..;
 
     /// <summary>Grids over each type's range of prices, or null if they would need too many points.</summary>
     public static Grids? Over(OfferGame game, Pool pool, Fineness fineness, Func<int, (double Low, double High)> prices)
@@ -90,10 +107,6 @@ internal sealed class Grids
     public Span<double> PlainMasses(double[] masses) => masses.AsSpan(0, Plain.MassCount);
 
     public Span<double> ShopperMasses(double[] masses) => masses.AsSpan(Plain.MassCount);
-
-    /// <summary>Whether each entry of a vector of masses means the same point on both.</summary>
-    public bool Matches(Grids other) =>
-        Plain.Windows.SequenceEqual(other.Plain.Windows) && Shoppers.Windows.SequenceEqual(other.Shoppers.Windows);
 
     /// <summary>Masses from other grids of the same fineness, moved onto these.</summary>
     public double[] Adopt(Grids other, double[] otherMasses)

@@ -21,50 +21,86 @@ internal static class Ironing
     /// <param name="roots">At each price, the cost at which marginal profit is zero.</param>
     public static double[] Apply(double[] roots, double leastRise, MarginalProfit marginal)
     {
-        var node = 1;
-        while (node < roots.Length && roots[node] - roots[node - 1] >= leastRise)
+        // Less the least rise, costs need only not fall.
+        double[] levels = [.. roots];
+        for (var node = 0; node < levels.Length; node++)
         {
-            node++;
+            levels[node] -= node * leastRise;
         }
 
-        if (node == roots.Length)
+        var costs = roots;
+        foreach (var stretch in TangledStretches(levels))
         {
-            return roots;
-        }
-
-        // Marginal profit need not be linear in cost, so each round linearises it at the last round's costs.
-        double[] costs = [.. roots];
-        double[] weights = [.. roots.Select((root, i) => marginal(i, root).Slope)];
-        var targets = new double[roots.Length];
-        var pooled = new double[roots.Length];
-        var change = double.PositiveInfinity;
-        for (var round = 0; round < MostRounds && change > LastChange * leastRise; round++)
-        {
-            for (var i = 0; i < roots.Length; i++)
-            {
-                var target = roots[i];
-                if (costs[i] != roots[i])
-                {
-                    (var value, weights[i]) = marginal(i, costs[i]);
-                    target = costs[i] - (value / weights[i]);
-                }
-
-                targets[i] = target - (i * leastRise);
-            }
-
-            targets.CopyTo(pooled, 0);
-            Isotonic.Fit(pooled, weights);
-            change = 0;
-            for (var i = 0; i < roots.Length; i++)
-            {
-                var isPooled =
-                    (i > 0 && pooled[i] == pooled[i - 1]) || (i + 1 < roots.Length && pooled[i] == pooled[i + 1]);
-                var cost = isPooled ? pooled[i] + (i * leastRise) : roots[i];
-                change = Math.Max(change, Math.Abs(cost - costs[i]));
-                costs[i] = cost;
-            }
+            costs = costs == roots ? [.. roots] : costs;
+            Iron(stretch, roots, leastRise, marginal, costs);
         }
 
         return costs;
+    }
+
+    // The shortest stretches such that no level is above one in a later stretch. Each can be ironed alone.
+    private static List<Window> TangledStretches(double[] levels)
+    {
+        using var scratch = new Scratch();
+        var lowestFrom = scratch.Take(levels.Length + 1).AsSpan();
+        lowestFrom[^1] = double.PositiveInfinity;
+        for (var node = levels.Length - 1; node >= 0; node--)
+        {
+            lowestFrom[node] = double.MinNative(levels[node], lowestFrom[node + 1]);
+        }
+
+        var stretches = new List<Window>();
+        var highest = double.NegativeInfinity;
+        var first = 0;
+        for (var node = 0; node < levels.Length; node++)
+        {
+            highest = double.MaxNative(highest, levels[node]);
+            if (highest <= lowestFrom[node + 1])
+            {
+                if (node > first)
+                {
+                    stretches.Add(new Window(first, node + 1 - first));
+                }
+
+                first = node + 1;
+            }
+        }
+
+        return stretches;
+    }
+
+    // Marginal profit need not be linear in cost, so each round linearises it at the last round's costs.
+    private static void Iron(Window stretch, double[] roots, double leastRise, MarginalProfit marginal, double[] costs)
+    {
+        var weights = new double[stretch.Count];
+        var levels = new double[stretch.Count];
+        var change = double.PositiveInfinity;
+        for (var round = 0; round < MostRounds && change > LastChange * leastRise; round++)
+        {
+            for (var i = 0; i < levels.Length; i++)
+            {
+                var node = stretch.First + i;
+                var target = roots[node];
+                if (round == 0 || costs[node] != roots[node])
+                {
+                    (var value, weights[i]) = marginal(node, costs[node]);
+                    target = round == 0 ? target : costs[node] - (value / weights[i]);
+                }
+
+                levels[i] = target - (node * leastRise);
+            }
+
+            Isotonic.Fit(levels, weights);
+            change = 0;
+            for (var i = 0; i < levels.Length; i++)
+            {
+                var node = stretch.First + i;
+                var isPooled =
+                    (i > 0 && levels[i] == levels[i - 1]) || (i + 1 < levels.Length && levels[i] == levels[i + 1]);
+                var cost = isPooled ? levels[i] + (node * leastRise) : roots[node];
+                change = Math.Max(change, Math.Abs(cost - costs[node]));
+                costs[node] = cost;
+            }
+        }
     }
 }

@@ -28,12 +28,9 @@ internal sealed class Lattice
     // Interpolation and deposits touch this many points beyond a price.
     private const int Margin = 3;
 
-    // A taste shock is below the first or above the second with a probability under 1e-11.
-    private const double LowestShock = -3.5;
-    private const double HighestShock = 26;
-
     private readonly double[] positionsAtOrigin;
     private readonly int[] starts;
+    private readonly FirmType anchor;
     private readonly double origin;
     private readonly double pointsPerPrice;
 
@@ -43,18 +40,8 @@ internal sealed class Lattice
     /// <param name="step">The spacing of utilities.</param>
     /// <param name="prices">The range of each type's prices.</param>
     public Lattice(OfferGame game, Pool pool, double alpha, double step, Func<int, (double Low, double High)> prices)
+        : this(game, game.Firms[pool.Types[0]], alpha, step)
     {
-        var anchor = game.Firms[pool.Types[0]];
-        Alpha = alpha;
-        Step = step;
-        origin = anchor.Cost.Mean;
-        pointsPerPrice = alpha / step;
-        positionsAtOrigin = [.. game.Firms.Select(firm => (firm.Delta - anchor.Delta) / step)];
-        ZeroUtility = anchor.Delta - (alpha * origin);
-        OutsideUtility = game.OutsideOption ? -ZeroUtility : null;
-
-        Windows = new Window[game.Firms.Count];
-        starts = new int[game.Firms.Count];
         foreach (var type in pool.Types)
         {
             var (low, high) = prices(type);
@@ -65,7 +52,31 @@ internal sealed class Lattice
 
         var lowest = pool.Types.Min(type => Windows[type].First);
         var highest = Math.Max(pool.Types.Max(type => Windows[type].End), OutsideUtility / step ?? double.MinValue);
-        All = Window.Around(lowest + (LowestShock / step), highest + (HighestShock / step), margin: 0);
+        All = Window.Around(lowest + (TasteShocks.Lowest / step), highest + (TasteShocks.Highest / step), margin: 0);
+    }
+
+    /// <summary>The same points, for a game that differs by far less than a step.</summary>
+    public Lattice(Lattice centre, OfferGame nearby, double alpha)
+        : this(nearby, centre.anchor, alpha, centre.Step)
+    {
+        Windows = centre.Windows;
+        starts = centre.starts;
+        MassCount = centre.MassCount;
+        All = centre.All;
+    }
+
+    private Lattice(OfferGame game, FirmType anchor, double alpha, double step)
+    {
+        this.anchor = anchor;
+        Alpha = alpha;
+        Step = step;
+        origin = anchor.Cost.Mean;
+        pointsPerPrice = alpha / step;
+        positionsAtOrigin = [.. game.Firms.Select(firm => (firm.Delta - anchor.Delta) / step)];
+        ZeroUtility = anchor.Delta - (alpha * origin);
+        OutsideUtility = game.OutsideOption ? -ZeroUtility : null;
+        Windows = new Window[game.Firms.Count];
+        starts = new int[game.Firms.Count];
     }
 
     public double Alpha { get; }

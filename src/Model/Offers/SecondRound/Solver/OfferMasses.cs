@@ -41,11 +41,12 @@ internal static class OfferMasses
 
         firm.Cost.AtScores(scores, costs);
         var curve = strategy.Initial;
-        var highest = curve.PriceAt(costs[^1]);
+        var initial = new SteadiedPrices(strategy);
+        var highest = initial.PriceAt(costs[^1]);
         var edges = new List<double>((2 * scores.Length) + curve.Costs.Length);
         for (var i = 0; i < scores.Length; i++)
         {
-            edges.Add(curve.PriceAt(costs[i]));
+            edges.Add(initial.PriceAt(costs[i]));
             if (
                 strategy.MayReply
                 && strategy.Reply.PriceAt(costs[i] + (firm.CostNews * scores[i])) is var reply

@@ -4,25 +4,15 @@ using Counteroffer.Model.Numerics;
 namespace Counteroffer.Model.Offers.SecondRound.Solver;
 
 /// <summary>
-/// Finds the equilibrium of one pool as a fixed point in the distributions of offers. One round has three steps:
-/// <list type="number">
-/// <item>From the distributions, each type's demand at any price (<see cref="Rivalry"/>).</item>
-/// <item>From its demand, each type's best prices at any cost (<see cref="BestReply"/>).</item>
-/// <item>From those prices, the distributions again (<see cref="OfferMasses"/>).</item>
-/// </list>
-/// Anderson's method speeds the rounds up. Where it fails they are damped, and where prices outgrow the grids these
-/// are widened.
+/// Finds the equilibrium of one pool as a fixed point of <see cref="Round"/>. Anderson's method speeds the rounds up.
+/// Where it fails they are damped, and where prices outgrow the grids these are widened.
 /// </summary>
 internal sealed class PoolSearch(OfferGame game, Pool pool, Fineness fineness)
 {
     // A mass is a few hundredths, so moments are right to about 1e-11, as their finite differences need.
     private const double Tolerance = 1e-12;
 
-    // A probe starts so near the solution that cutting its residual by this factor is enough.
-    private const double ProbeReduction = 1e-4;
-
-    // Secants from another search hold only this close to its solution.
-    private const double NearSolution = 1e-3;
+    private const int RememberedRounds = 8;
 
     // In units of 1 over the lower α. A duopoly's markup is 2.
     private const double FirstHeadroom = 4;
@@ -41,42 +31,38 @@ internal sealed class PoolSearch(OfferGame game, Pool pool, Fineness fineness)
     public PoolSolution Solve(PoolSolution? near, bool persist)
     {
         var attempts = persist ? AllAttempts : QuickAttempts;
-        if (StartFrom(near) is { } warm && Search(warm, attempts, reduction: 0) is { Converged: true } solved)
+        if (StartFrom(near) is { } warm && Search(warm, attempts) is { Converged: true } solved)
         {
             return solved;
         }
 
         // The markup of equal firms without private costs.
         var firms = pool.MeanSize + (game.OutsideOption ? 1 : 0);
-        return Search(StartWithMarkups((_, alpha) => firms / (firms - 1) / alpha), attempts, reduction: 0);
+        return Search(StartWithMarkups((_, alpha) => firms / (firms - 1) / alpha), attempts);
     }
-
-    public PoolSolution Probe(PoolSolution centre) => Search(StartFrom(centre), QuickAttempts, ProbeReduction);
 
     /// <summary>Searches from prices that are either near cost or far above it, type by type.</summary>
     public PoolSolution SolveFromAfar(Func<int, bool> startsHigh)
     {
         var low = 1 / game.HighestAlpha;
         var high = DistantMarkup / Math.Min(game.Alpha, game.AskerAlpha);
-        return Search(StartWithMarkups((type, _) => startsHigh(type) ? high : low), QuickAttempts, reduction: 0);
+        return Search(StartWithMarkups((type, _) => startsHigh(type) ? high : low), QuickAttempts);
     }
 
     /// <summary>One type's best reply to a solution, on grids that reach a further cost; null if there are none.</summary>
     public Strategy? ReplyCovering(SearchEnd solved, int type, double cost)
     {
-        for (
-            var headroom = solved.Headroom;
-            Grids.For(game, pool, fineness, headroom, cost) is { } grids;
-            headroom *= 2
-        )
+        var headroom = solved.Headroom;
+        while (Grids.For(game, pool, fineness, headroom, cost) is { } grids)
         {
-            if (
-                BestReplies(grids, grids.Adopt(solved.Grids, solved.Masses))[type] is { } reply
-                && reply.Initial.Costs[^1] > cost
-            )
+            var masses = grids.Adopt(solved.Grids, solved.Masses);
+            var reply = new Round(game, pool, grids, fineness).BestReplies(masses)[type]!;
+            if (reply.Initial.Costs[^1] > cost)
             {
                 return reply;
             }
+
+            headroom *= 2;
         }
 
         return null;
@@ -94,8 +80,7 @@ internal sealed class PoolSearch(OfferGame game, Pool pool, Fineness fineness)
 
         if (near.Fineness == fineness)
         {
-            var secants = grids.Matches(end.Grids) ? end.Secants : [];
-            return new SearchEnd(grids, end.Headroom, grids.Adopt(end.Grids, end.Masses), secants);
+            return new SearchEnd(grids, end.Headroom, grids.Adopt(end.Grids, end.Masses));
         }
 
         // Masses do not carry over to another spacing, but the markups at mean costs are a fair start.
@@ -128,17 +113,17 @@ internal sealed class PoolSearch(OfferGame game, Pool pool, Fineness fineness)
             strategies[type] = new Strategy(game.Firms[type].Cost, initial, Curve(type, game.AskerAlpha), !game.Ban);
         }
 
-        return new SearchEnd(grids, headroom, MassesOf(grids, strategies), []);
+        return new SearchEnd(grids, headroom, new Round(game, pool, grids, fineness).MassesOf(strategies));
     }
 
-    private PoolSolution Search(SearchEnd? start, (double Damping, int Rounds)[] attempts, double reduction)
+    private PoolSolution Search(SearchEnd? start, (double Damping, int Rounds)[] attempts)
     {
         var result = Unsolved();
         foreach (var (damping, mostRounds) in attempts)
         {
             while (start is not null)
             {
-                if (Iterate(start, damping, mostRounds, reduction) is { } ended)
+                if (Iterate(start, damping, mostRounds) is { } ended)
                 {
                     result = ended;
                     break;
@@ -152,7 +137,7 @@ internal sealed class PoolSearch(OfferGame game, Pool pool, Fineness fineness)
                 break;
             }
 
-            start = result.End! with { Secants = [] };
+            start = result.End;
         }
 
         return result;
@@ -160,48 +145,35 @@ internal sealed class PoolSearch(OfferGame game, Pool pool, Fineness fineness)
 
     private SearchEnd? Widened(SearchEnd start) =>
         Grids.For(game, pool, fineness, 2 * start.Headroom) is { } grids
-            ? new SearchEnd(grids, 2 * start.Headroom, grids.Adopt(start.Grids, start.Masses), [])
+            ? new SearchEnd(grids, 2 * start.Headroom, grids.Adopt(start.Grids, start.Masses))
             : null;
 
     // Null if some firm wants a price above its grid.
-    private PoolSolution? Iterate(SearchEnd start, double damping, int mostRounds, double reduction)
+    private PoolSolution? Iterate(SearchEnd start, double damping, int mostRounds)
     {
-        var grids = start.Grids;
+        var round = new Round(game, pool, start.Grids, fineness);
+        var anderson = new Anderson(RememberedRounds, known: []);
         var masses = start.Masses;
         var best = Unsolved() with { End = start };
-        var step = new double[masses.Length];
-        var move = new double[masses.Length];
-        Anderson? anderson = null;
-        var enough = 0.0;
-        for (
-            int round = 0, sinceBest = 0;
-            round < mostRounds && sinceBest < RoundsWithoutProgress / damping;
-            round++, sinceBest++
-        )
+        var lastRound = rounds + mostRounds;
+        var lastProgress = rounds;
+        while (rounds < lastRound && rounds - lastProgress < RoundsWithoutProgress / damping)
         {
-            var strategies = BestReplies(grids, masses);
+            rounds++;
+            var strategies = round.BestReplies(masses);
             if (!pool.Types.All(type => Covers(strategies[type]!, game.Firms[type])))
             {
                 return null;
             }
 
-            TensorPrimitives.Subtract(MassesOf(grids, strategies), masses, step);
+            var step = round.MassesOf(strategies);
+            TensorPrimitives.Subtract(step, masses, step);
             var residual = Math.Abs(TensorPrimitives.MaxMagnitude<double>(step));
-            if (anderson is null)
-            {
-                var isNear = residual < NearSolution;
-                anderson = new Anderson(Math.Min(8 + pool.Types.Length, 24), isNear ? start.Secants : []);
-                enough = isNear ? reduction * residual : 0;
-            }
-
             if (residual < best.Residual)
             {
-                var end = start with { Masses = masses, Secants = anderson.Secants };
-                best = new PoolSolution(pool, fineness, strategies, residual <= Tolerance, residual, rounds)
-                {
-                    End = end,
-                };
-                sinceBest = 0;
+                var end = start with { Masses = masses };
+                best = new PoolSolution(pool, fineness, strategies, residual <= Tolerance, residual, rounds, end);
+                lastProgress = rounds;
             }
 
             if (best.Converged || !double.IsFinite(residual))
@@ -209,15 +181,11 @@ internal sealed class PoolSearch(OfferGame game, Pool pool, Fineness fineness)
                 break;
             }
 
+            var next = new double[masses.Length];
             TensorPrimitives.Multiply(step, damping, step);
-            anderson.Accelerate(masses, step, move);
-            masses = [.. masses];
-            TensorPrimitives.Add(masses, move, masses);
-            if (residual < enough)
-            {
-                // The last move is worth making, but not checking.
-                return best with { Strategies = BestReplies(grids, masses), Converged = true };
-            }
+            anderson.Accelerate(masses, step, next);
+            TensorPrimitives.Add(masses, next, next);
+            masses = next;
         }
 
         return best with
@@ -226,35 +194,14 @@ internal sealed class PoolSearch(OfferGame game, Pool pool, Fineness fineness)
         };
     }
 
-    private static bool Covers(Strategy strategy, FirmType firm) =>
-        strategy.Initial.Costs[^Grids.Margin] > firm.Cost.AtScore(Strategy.Reach)
-        && strategy.Reply.Costs[^Grids.Margin] > Grids.CostRange(firm).High;
-
-    private Strategy?[] BestReplies(Grids grids, double[] masses)
+    private static bool Covers(Strategy strategy, FirmType firm)
     {
-        rounds++;
-        using var plain = new Rivalry(pool, grids.Plain, fineness, grids.PlainMasses(masses));
-        using var shoppers = new Rivalry(pool, grids.Shoppers, fineness, grids.ShopperMasses(masses));
-        var strategies = new Strategy?[game.Firms.Count];
-        foreach (var type in pool.Types)
-        {
-            strategies[type] = new BestReply(game, type, grids, plain.DemandOf(type), shoppers.DemandOf(type)).Strategy(
-                fineness
-            );
-        }
-
-        return strategies;
-    }
-
-    private double[] MassesOf(Grids grids, Strategy?[] strategies)
-    {
-        var masses = new double[grids.MassCount];
-        foreach (var type in pool.Types)
-        {
-            OfferMasses.Deposit(game.Firms[type], type, strategies[type]!, grids, fineness, masses);
-        }
-
-        return masses;
+        var highestCost = firm.Cost.AtScore(Strategy.Reach);
+        var curve = strategy.Initial;
+        var highestPrice = curve.LowestPrice + ((curve.Costs.Length - Grids.Margin) * curve.Step);
+        return curve.Costs[^Grids.Margin] > highestCost
+            && new SteadiedPrices(strategy).PriceAt(highestCost) < highestPrice
+            && strategy.Reply.Costs[^Grids.Margin] > Grids.CostRange(firm).High;
     }
 
     private PoolSolution Unsolved() =>

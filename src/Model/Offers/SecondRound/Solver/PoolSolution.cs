@@ -1,10 +1,8 @@
-using Counteroffer.Model.Numerics;
-
 namespace Counteroffer.Model.Offers.SecondRound.Solver;
 
-/// <summary>Where a search ended, and what it learnt on the way. It speeds up the next one nearby.</summary>
+/// <summary>Where a search ended, from which the next one nearby can start.</summary>
 /// <param name="Headroom">As in <see cref="Grids.For"/>.</param>
-internal sealed record SearchEnd(Grids Grids, double Headroom, double[] Masses, IReadOnlyList<Secant> Secants);
+internal sealed record SearchEnd(Grids Grids, double Headroom, double[] Masses);
 
 /// <summary>The strategies in one pool of lineups.</summary>
 /// <param name="Strategies">By the game's type; null for types that are not in the pool, or if there were no grids.</param>
@@ -15,11 +13,10 @@ internal sealed record PoolSolution(
     IReadOnlyList<Strategy?> Strategies,
     bool Converged,
     double Residual,
-    int Iterations
+    int Iterations,
+    SearchEnd? End = null
 )
 {
-    public SearchEnd? End { get; init; }
-
     public Strategy Of(int type) =>
         Strategies[type] ?? throw new ArgumentException("That type of firm is not in the pool.", nameof(type));
 

@@ -1,137 +1,97 @@
 using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
-using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Model.Offers.SecondRound.Solver;
 
 /// <summary>
-/// What each type is up against with one kind of buyer. Offers are independent, so the distribution H of the best
-/// rival's utility is the product of each rival's own, G. It is averaged over the lineups that the type is in.
+/// What each type is up against. Offers are independent, so the distribution H of the best rival's utility is the
+/// product of each rival's own, G, averaged over the lineups that the type is in. Both are functions of utility,
+/// laid out as <see cref="Grids.PointCount"/> says, and listed by the game's type.
 /// </summary>
-internal sealed class Rivalry : IDisposable
+internal sealed class Rivalry(Pool pool, Grids grids, Fineness fineness)
 {
-    private readonly Scratch scratch = new();
-    private readonly Pool pool;
-    private readonly Lattice lattice;
-    private readonly TasteShocks shocks;
-    private readonly int points;
+    private readonly TasteShocks shocks = TasteShocks.For(fineness);
+    private readonly double[] outside = [.. OutsideOption(grids.Plain), .. OutsideOption(grids.Shoppers)];
 
-    // Type after type, each over all points of the lattice.
-    private readonly ArraySegment<double> own;
-    private readonly ArraySegment<double> bestRival;
-
-    private readonly ArraySegment<double> outside;
-    private readonly ArraySegment<double> bestOfAll;
-
-    /// <param name="masses">The distribution of each type's offers. Negative masses are taken as zero.</param>
-    public Rivalry(Pool pool, Lattice lattice, Fineness fineness, Span<double> masses)
+    /// <summary>G for one type, from the masses of its offers.</summary>
+    public double[] Own(int type, double[] masses)
     {
-        this.pool = pool;
-        this.lattice = lattice;
-        shocks = TasteShocks.For(fineness);
-        points = lattice.All.Count;
-        own = scratch.Take(lattice.Windows.Length * points);
-        bestRival = scratch.Take(own.Count);
-        outside = scratch.Take(points);
-        bestOfAll = scratch.Take(points);
-        bestRival.AsSpan().Clear();
+        var own = GC.AllocateUninitializedArray<double>(grids.PointCount);
+        void Fill(Lattice lattice, Span<double> latticeMasses, Range points) =>
+            shocks.Distribution(
+                lattice.MassesOf(type, latticeMasses),
+                lattice.Windows[type],
+                lattice.All,
+                own.AsSpan(points)
+            );
+        Fill(grids.Plain, grids.PlainMasses(masses), grids.PlainPoints);
+        Fill(grids.Shoppers, grids.ShopperMasses(masses), grids.ShopperPoints);
+        return own;
+    }
 
-        var probabilities = scratch.Take(points);
+    /// <summary>G for every type.</summary>
+    public double[][] Own(double[] masses) => pool.ByType(type => Own(type, masses));
+
+    /// <summary>H for every type.</summary>
+    public double[][] BestRivals(double[][] own)
+    {
+        var bestRivals = Products(own).OfRivals;
         foreach (var type in pool.Types)
         {
-            var window = lattice.Windows[type];
-            var shares = probabilities.AsSpan(0, window.Count);
-            TensorPrimitives.Max(lattice.MassesOf(type, masses), 0, shares);
-            TensorPrimitives.Divide(shares, TensorPrimitives.Sum<double>(shares), shares);
-            shocks.Distribution(shares, window, lattice.All, own.AsSpan(type * points, points));
+            TensorPrimitives.Multiply(bestRivals[type], outside, bestRivals[type]);
+            TensorPrimitives.Multiply(bestRivals[type], 1 / pool.OffersOf(type), bestRivals[type]);
         }
 
-        FillOutside();
-        var products = new Products(this, scratch.Take(pool.LargestSize * WideLanes.Count));
-        Kernels.Run(ref products, points);
+        return bestRivals;
+    }
+
+    /// <summary>The demands that one firm of a type expects, given its H.</summary>
+    public (DemandCurve Plain, DemandCurve Shoppers) Demands(int type, double[] bestRival)
+    {
+        DemandCurve On(Lattice lattice, Range points)
+        {
+            var (demand, slope) = shocks.Demand(bestRival.AsSpan(points), lattice.All, lattice.Windows[type]);
+            return new DemandCurve(lattice, type, demand, slope);
+        }
+
+        return (On(grids.Plain, grids.PlainPoints), On(grids.Shoppers, grids.ShopperPoints));
     }
 
     /// <summary>E ln Σ exp(utility) over a buyer's options: his expected utility, but for Euler's constant.</summary>
-    public double InclusiveValue
+    public (double Plain, double Shoppers) InclusiveValues(double[][] own)
     {
-        get
+        var bestOfAll = Products(own).OfAll;
+        TensorPrimitives.Multiply(bestOfAll, outside, bestOfAll);
+
+        // The mean of a variable is its top value less the area under its distribution function.
+        double On(Lattice lattice, Range points)
         {
-            // The mean of a variable is its top value less the area under its distribution function.
             var top = (lattice.All.End - 0.5) * lattice.Step;
-            var area = lattice.Step * TensorPrimitives.Sum<double>(bestOfAll) / pool.Share;
+            var area = lattice.Step * TensorPrimitives.Sum<double>(bestOfAll.AsSpan(points)) / pool.Share;
             return lattice.ZeroUtility + top - area - MathNet.Numerics.Constants.EulerMascheroni;
         }
+
+        return (On(grids.Plain, grids.PlainPoints), On(grids.Shoppers, grids.ShopperPoints));
     }
 
-    /// <summary>The demand that one firm of this type expects.</summary>
-    public DemandCurve DemandOf(int type)
+    private static double[] OutsideOption(Lattice lattice)
     {
-        var window = lattice.Windows[type];
-        var rivals = bestRival.AsSpan(type * points, points);
-        var demand = new double[window.Count];
-        var slope = new double[window.Count];
-        shocks.Demand(rivals, lattice.All, window, demand);
-        shocks.DemandSlope(rivals, lattice.All, window, slope);
-        TensorPrimitives.Divide(demand, pool.OffersOf(type), demand);
-        TensorPrimitives.Divide(slope, pool.OffersOf(type), slope);
-        return new DemandCurve(lattice, type, demand, slope);
-    }
-
-    public void Dispose() => scratch.Dispose();
-
-    private void FillOutside()
-    {
-        var distribution = outside.AsSpan();
-        distribution.Fill(1);
-        for (var i = 0; i < points && lattice.OutsideUtility is { } utility; i++)
+        var distribution = new double[lattice.All.Count];
+        Array.Fill(distribution, 1);
+        for (var i = 0; i < distribution.Length && lattice.OutsideUtility is { } utility; i++)
         {
-            distribution[i] = Math.Exp(-Math.Exp(utility - ((lattice.All.First + i) * lattice.Step)));
+            var shock = ((lattice.All.First + i) * lattice.Step) - utility;
+            distribution[i] = Math.Exp(-Math.Exp(-shock)) + ProductTree.Floor;
         }
+
+        return distribution;
     }
 
-    // Each firm's rivals are those before it times those after it, since dividing by its own G could divide by zero.
-    private readonly struct Products(Rivalry rivalry, ArraySegment<double> before) : IKernel
+    // A product's derivative by one firm's factor is the product over its rivals.
+    private (double[] OfAll, double[][] OfRivals) Products(double[][] own)
     {
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Run<T>(int start, int end)
-            where T : struct, ILanes<T>
-        {
-            ReadOnlySpan<double> own = rivalry.own;
-            Span<double> bestRival = rivalry.bestRival;
-            Span<double> earlier = before;
-            Lineup[] lineups = [.. rivalry.pool.Lineups];
-            var points = rivalry.points;
-            for (var u = start; u < end; u += T.Count)
-            {
-                var outside = Kernels.Load<T>(rivalry.outside, u);
-                T bestOfAll = 0;
-                foreach (var lineup in lineups)
-                {
-                    var types = lineup.Types;
-                    var product = outside * lineup.Share;
-                    for (var j = 0; j < types.Length; j++)
-                    {
-                        Kernels.Store(product, earlier, j * T.Count);
-                        product *= Kernels.Load<T>(own, (types[j] * points) + u);
-                    }
-
-                    bestOfAll += product;
-                    T later = 1;
-                    for (var j = types.Length - 1; j >= 0; j--)
-                    {
-                        var at = (types[j] * points) + u;
-                        var sum = T.MultiplyAdd(
-                            Kernels.Load<T>(earlier, j * T.Count),
-                            later,
-                            Kernels.Load<T>(bestRival, at)
-                        );
-                        Kernels.Store(sum, bestRival, at);
-                        later *= Kernels.Load<T>(own, at);
-                    }
-                }
-
-                Kernels.Store(bestOfAll, rivalry.bestOfAll, u);
-            }
-        }
+        var ofAll = GC.AllocateUninitializedArray<double>(grids.PointCount);
+        var ofRivals = pool.ByType(_ => GC.AllocateUninitializedArray<double>(grids.PointCount));
+        pool.Products.Evaluate(own, ofAll, ofRivals);
+        return (ofAll, ofRivals);
     }
 }

@@ -1,3 +1,6 @@
+using Counteroffer.Model.Numerics;
+using Counteroffer.Model.Offers.SecondRound.Response;
+
 namespace Counteroffer.Model.Offers.SecondRound.Solver;
 
 /// <summary>Solves each pool of a market by <see cref="PoolSearch"/>. It uses no draws.</summary>
@@ -18,11 +21,17 @@ internal sealed class SecondRoundSolver(Market market, Fineness fineness) : IOff
         return new SecondRoundEquilibrium(game, market, solved);
     }
 
-    public Equilibrium Probe(OfferGame game, Equilibrium centre)
+    public Func<int, Equilibrium> Probes(IReadOnlyList<OfferGame> games, Equilibrium centre, int threads)
     {
-        var centres = ((SecondRoundEquilibrium)centre).Pools;
-        var probed = pools.Zip(centres, (pool, near) => new PoolSearch(game, pool, fineness).Probe(near));
-        return new SecondRoundEquilibrium(game, market, [.. probed]);
+        var solved = ((SecondRoundEquilibrium)centre).Pools;
+        var threadsEach = solved.Count == 1 ? threads : 1;
+        var responses = Workers.Map(solved.Count, threads, i => new PoolResponse(
+            centre.Game,
+            solved[i],
+            games,
+            threadsEach
+        ));
+        return i => new SecondRoundEquilibrium(games[i], market, [.. responses.Select(response => response.In(i))]);
     }
 
     public IOfferSolver Finer(ulong seed) => new SecondRoundSolver(market, fineness.Finer());

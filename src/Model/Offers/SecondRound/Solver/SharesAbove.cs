@@ -20,7 +20,7 @@ internal sealed class SharesAbove : IDisposable
         this.firm = firm;
         this.strategy = strategy;
         this.prices = prices;
-        initialScores = ScoresOf(CostsOn(strategy.Initial), shift: 0);
+        initialScores = ScoresOf(CostsOn(new SteadiedPrices(strategy).CostAt), shift: 0);
     }
 
     /// <summary>P(s &gt; s(x)).</summary>
@@ -35,7 +35,7 @@ internal sealed class SharesAbove : IDisposable
         }
 
         // Below the first score the price is surely under x, and above the second surely over it.
-        var replyCosts = CostsOn(strategy.Reply);
+        var replyCosts = CostsOn(strategy.Reply.CostAt);
         var from = ScoresOf(replyCosts, -Strategy.Reach * firm.CostNews);
         var to = ScoresOf(replyCosts, Strategy.Reach * firm.CostNews);
         TensorPrimitives.Max<double>(from, initialScores, from);
@@ -66,13 +66,13 @@ internal sealed class SharesAbove : IDisposable
 
     private ArraySegment<double> Take() => scratch.Take(prices.Length);
 
-    private ArraySegment<double> CostsOn(PriceCurve curve)
+    private ArraySegment<double> CostsOn(Func<double, double> costAt)
     {
         var costs = Take();
         var span = costs.AsSpan();
         for (var i = 0; i < prices.Length; i++)
         {
-            span[i] = curve.CostAt(prices[i]);
+            span[i] = costAt(prices[i]);
         }
 
         return costs;

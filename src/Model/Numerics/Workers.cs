@@ -1,6 +1,6 @@
 using System.Runtime.ExceptionServices;
 
-namespace Counteroffer.Estimation.Optimizers;
+namespace Counteroffer.Model.Numerics;
 
 /// <summary>Independent jobs on several threads, with results and exceptions as if on one.</summary>
 internal static class Workers

@@ -1,0 +1,213 @@
+using System.Numerics.Tensors;
+using Counteroffer.Model.Numerics;
+using Counteroffer.Model.Offers.SecondRound.Solver;
+
+namespace Counteroffer.Model.Offers.SecondRound.Response;
+
+/// <summary>
+/// A pool's equilibria in many games right beside a solved one, by implicit differentiation. Each game's firms first
+/// answer the old H. How they then answer each other is linear, and one elimination settles it for all the games.
+/// </summary>
+internal sealed class PoolResponse
+{
+    // The modes may miss this share of a game's largest change in H for each type, since the types' misses largely
+    // cancel. Derivatives of moments are then right to about four digits. No mode is learnt from rounding.
+    private const double Accuracy = 2e-6;
+    private const double Rounding = 1e-13;
+
+    // In the finite difference of H by one type's G, as a share of G, or of the second constant if G is below that.
+    private const double Nudge = 1e-7;
+    private const double SmallOwn = 1e-6;
+
+    private readonly OfferGame game;
+    private readonly PoolSolution centre;
+    private readonly Grids grids;
+    private readonly Pool pool;
+    private readonly int threads;
+    private readonly Round round;
+    private readonly double[][] own;
+    private readonly double[][] bestRivals;
+    private readonly TypeResponse[] responses;
+
+    // [k][j] is the derivative of type j's H by type k's G, at each point.
+    private readonly double[][][] couplings;
+
+    private readonly FirstAnswer[] answers;
+
+    // By type, mode and game, how much of the mode the game's change in H holds.
+    private double[][][] amounts;
+
+    /// <param name="game">The solved game.</param>
+    /// <param name="centre">Its solution, which has converged.</param>
+    /// <param name="nearby">Games that differ from it by a finite difference.</param>
+    /// <param name="threads">The most to use. No result depends on it.</param>
+    public PoolResponse(OfferGame game, PoolSolution centre, IReadOnlyList<OfferGame> nearby, int threads)
+    {
+        this.game = game;
+        this.centre = centre;
+        this.threads = threads;
+        pool = centre.Pool;
+        grids = centre.End!.Grids;
+        round = new Round(game, pool, grids, centre.Fineness);
+        own = round.Rivalry.Own(centre.End.Masses);
+        bestRivals = round.Rivalry.BestRivals(own);
+        responses = ForEachType(type => new TypeResponse(round, grids, type, bestRivals[type], centre.Of(type)));
+        couplings = ForEachType(CouplingsTo);
+        answers = Workers.Map(nearby.Count, threads, i => FirstAnswerIn(nearby[i]));
+        amounts = pool.ByType<double[][]>(_ => []);
+        Settle();
+    }
+
+    /// <summary>The solution of one of the nearby games. It is no start for a search.</summary>
+    public PoolSolution In(int nearby)
+    {
+        var strategies = answers[nearby].Strategies.ToArray();
+        foreach (var type in pool.Types)
+        {
+            var first = strategies[type]!;
+            strategies[type] = first with
+            {
+                Initial = first.Initial.WithCosts(PlusModes(first.Initial.Costs, type, nearby, mode => mode.Initial)),
+                Reply = first.Reply.WithCosts(PlusModes(first.Reply.Costs, type, nearby, mode => mode.Reply)),
+            };
+        }
+
+        var isFinite = pool.Types.All(type => amounts[type].All(byGame => double.IsFinite(byGame[nearby])));
+        return centre with { Strategies = strategies, Converged = isFinite, End = null };
+    }
+
+    private T[] ForEachType<T>(Func<int, T> job)
+    {
+        var results = Workers.Map(pool.Types.Length, threads, place => job(pool.Types[place]));
+        return pool.ByType(type => results[Array.IndexOf(pool.Types, type)]);
+    }
+
+    private double[][] CouplingsTo(int type)
+    {
+        var steps = Array.ConvertAll(own[type], share => Nudge * Math.Max(share, SmallOwn));
+        var nudged = own.ToArray();
+        nudged[type] = new double[steps.Length];
+        TensorPrimitives.Add(own[type], steps, nudged[type]);
+        var slopes = round.Rivalry.BestRivals(nudged);
+        foreach (var other in pool.Types)
+        {
+            TensorPrimitives.Subtract(slopes[other], bestRivals[other], slopes[other]);
+            TensorPrimitives.Divide(slopes[other], steps, slopes[other]);
+        }
+
+        return slopes;
+    }
+
+    private FirstAnswer FirstAnswerIn(OfferGame nearby)
+    {
+        // Most parameters belong to one type, and leave the others' first answers as they were.
+        var isCommon = nearby with { Firms = game.Firms, BuyerScale = game.BuyerScale } != game;
+        var nearbyRound = new Round(nearby, pool, new Grids(grids, nearby), centre.Fineness);
+        var rivals = isCommon && game.OutsideOption ? nearbyRound.Rivalry.BestRivals(own) : bestRivals;
+        var strategies = centre.Strategies.ToArray();
+        var ownChanges = new double[]?[own.Length];
+        foreach (var type in pool.Types.Where(type => isCommon || nearby.Firms[type] != game.Firms[type]))
+        {
+            var strategy = nearbyRound.BestReply(type, rivals[type]);
+            strategies[type] = strategy;
+            ownChanges[type] = Slopes.Between(responses[type].Own, nearbyRound.OwnOf(type, strategy), step: 1);
+        }
+
+        return new FirstAnswer(strategies, RivalChanges(type => ownChanges[type]));
+    }
+
+    // The change in each type's H that follows from changes in some types' G.
+    private double[][] RivalChanges(Func<int, double[]?> ownChangeOf)
+    {
+        var changes = pool.ByType(_ => new double[grids.PointCount]);
+        foreach (var source in pool.Types)
+        {
+            if (ownChangeOf(source) is { } change)
+            {
+                foreach (var type in pool.Types)
+                {
+                    TensorPrimitives.MultiplyAdd(couplings[source][type], change, changes[type], changes[type]);
+                }
+            }
+        }
+
+        return changes;
+    }
+
+    // Answers bring new changes in H, which may need new modes. Each pass needs far fewer than the last.
+    private void Settle()
+    {
+        double[][][] changes = [.. answers.Select(answer => answer.RivalChanges)];
+        double ToleranceOf(double[][] change) =>
+            Math.Max(
+                Accuracy * pool.Types.Length * pool.Types.Max(type => responses[type].SizeOf(change[type])),
+                Rounding
+            );
+        var tolerances = Array.ConvertAll(changes, ToleranceOf);
+        while (ForEachType(type => responses[type].Span(changes.Select(of => of[type]), tolerances)).Contains(true))
+        {
+            SolveForAmounts();
+            changes = Workers.Map(answers.Length, threads, TotalRivalChanges);
+        }
+    }
+
+    // A mode's amount is what the first answers bring of it, plus what every other mode's amount brings.
+    private void SolveForAmounts()
+    {
+        var equations = ForEachType(EquationsOf);
+        double[][] rows = [.. pool.Types.SelectMany(type => equations[type])];
+        for (var i = 0; i < rows.Length; i++)
+        {
+            TensorPrimitives.Negate<double>(rows[i].AsSpan(0, rows.Length), rows[i]);
+            rows[i][i] += 1;
+        }
+
+        var solutions = new Queue<double[]>(LinearSystem.Solve(rows));
+        amounts = pool.ByType(type => equations[type].Select(_ => solutions.Dequeue()).ToArray());
+    }
+
+    private double[][] EquationsOf(int type)
+    {
+        double[][] readers = [.. responses[type].Modes.Select(mode => mode.Reader)];
+        double[][] coupled = [.. readers.Select(reader => new double[reader.Length])];
+        var blocks = new List<double[][]>();
+        foreach (var source in pool.Types)
+        {
+            foreach (var (reader, product) in readers.Zip(coupled))
+            {
+                TensorPrimitives.Multiply(reader, couplings[source][type], product);
+            }
+
+            blocks.Add(RowProducts.Dots(coupled, [.. responses[source].Modes.Select(mode => mode.Own)]));
+        }
+
+        blocks.Add(RowProducts.Dots(readers, [.. answers.Select(answer => answer.RivalChanges[type])]));
+        return [.. readers.Select((_, row) => blocks.SelectMany(block => block[row]).ToArray())];
+    }
+
+    private double[][] TotalRivalChanges(int nearby)
+    {
+        var none = new double[grids.PointCount];
+        var changes = RivalChanges(type => PlusModes(none, type, nearby, mode => mode.Own));
+        foreach (var type in pool.Types)
+        {
+            TensorPrimitives.Add(changes[type], answers[nearby].RivalChanges[type], changes[type]);
+        }
+
+        return changes;
+    }
+
+    private double[] PlusModes(ReadOnlySpan<double> first, int type, int nearby, Func<Mode, double[]> effectOf)
+    {
+        double[] sum = [.. first];
+        RowProducts.AddCombination(
+            [.. responses[type].Modes.Select(effectOf)],
+            [.. amounts[type].Select(byGame => byGame[nearby])],
+            sum
+        );
+        return sum;
+    }
+
+    // A nearby game's best replies to the old H, and the change in each type's H that they bring.
+    private sealed record FirstAnswer(Strategy?[] Strategies, double[][] RivalChanges);
+}
