@@ -42,7 +42,9 @@ internal sealed class OfferParameters
             {
                 Lower = 0,
                 Upper = given.Protocol.HighestLambda,
-                Scale = 0.5,
+
+                // Where λ cannot reach 1, prices run off as it tries, and a change of a hundredth is large.
+                Scale = given.Protocol.HighestLambda < 1 ? 0.1 : 0.5,
             },
             given.Lambda
         );

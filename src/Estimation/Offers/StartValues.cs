@@ -67,7 +67,8 @@ internal static class StartValues
         }
     }
 
-    private static (double Mean, double Sd)[] OffersByType(OfferSample sample, OfferScales scales)
+    /// <summary>Each type's initial prices, net of any buyer effects.</summary>
+    public static (double Mean, double Sd)[] OffersByType(OfferSample sample, OfferScales scales)
     {
         var sums = new (double Count, double Sum, double Squares)[sample.Types.Count];
         foreach (var buyer in sample.Buyers)

@@ -12,6 +12,19 @@ internal static class Columns
     /// <summary>One over the buyer's number of offers, which makes a sum over them a mean.</summary>
     public static Column Each { get; } = new((sheet, values) => values.Fill(1.0 / sheet.Batch.Firms));
 
+    /// <summary>A constant for each type of firm.</summary>
+    public static Column ByType(double[] constants) =>
+        new(
+            (sheet, values) =>
+            {
+                var types = sheet.Batch.Types;
+                for (var i = 0; i < values.Length; i++)
+                {
+                    values[i] = constants[types[i]];
+                }
+            }
+        );
+
     public static Column Times(this Column a, Column b) =>
         new((sheet, values) => TensorPrimitives.Multiply(sheet[a], sheet[b], values));
 

@@ -19,8 +19,8 @@ internal sealed class MomentList
     // An offer within this of a buyer's best is near it.
     private const double NearBest = 0.5;
 
-    // Below this a firm's spread is measured by the square of its offer, and above it by the offer's size.
-    private const double SmallOffer = 0.5;
+    // A firm's spread is measured by its offers' distance from their mean: squared below this, and as it is above.
+    private const double SmallDistance = 0.5;
 
     private static readonly double[] OfferLevels = [0.03, 0.15, 0.5, 0.85, 0.97];
     private static readonly double[] SpreadLevels = [0.2, 0.8];
@@ -43,6 +43,7 @@ internal sealed class MomentList
     private readonly Column isBest;
     private readonly Column rank;
     private readonly Column behindBest;
+    private readonly Column isNearBest;
 
     // The chance that the buyer takes an external offer from the firm, and that times the improvement's size.
     private readonly Column taken;
@@ -61,6 +62,7 @@ internal sealed class MomentList
         isBest = appeal.Over(appeal.BuyerSum(Columns.One));
         rank = appeal.TimesBeaten();
         behindBest = relative.Minus(relative.BuyerSum(isBest));
+        isNearBest = Below(behindBest, NearBest, RankWidth);
 
         var measures = new ImprovementColumns(scales);
         taken = Column.ChosenByShopper.Times(measures.IsImproved);
@@ -116,12 +118,8 @@ internal sealed class MomentList
             );
         }
 
-        Add(
-            HasManyRivals,
-            "initial offers: near the buyer's best",
-            Columns.Each,
-            Below(behindBest, NearBest, RankWidth)
-        );
+        Add(HasManyRivals, "initial offers: near the buyer's best", Columns.Each, isNearBest);
+        Add(HasManyRivals, "initial offers: the buyer's best", isBest, relative);
     }
 
     private void AddExternalOffers()
@@ -151,6 +149,7 @@ internal sealed class MomentList
         var atInitial = Column.Chosen.Minus(taken);
         Add(HasRivals, "initial offer taken: firm's price", atInitial, relative);
         Add(HasManyRivals, "initial offer taken: the best one", atInitial, isBest);
+        Add(HasManyRivals, "initial offer taken: near the best one", atInitial, isNearBest);
         Add(HasManyRivals, "choice: rank of chosen firm", Column.Chosen, rank);
         Add(sample.Specification.Template.OutsideOption, "purchase rate", Column.Chosen, Columns.One);
         Add(sample.Specification.Template.OutsideOption, "purchase by buyer's mean price", Column.Chosen, level);
@@ -163,7 +162,11 @@ internal sealed class MomentList
         var largest = sample.PresentTypes.MaxBy(type =>
             sample.Market.Lineups.Sum(lineup => lineup.Share * lineup.Types.AsSpan().Count(type))
         );
-        var size = price.Times(price).Plus(SmallOffer * SmallOffer).Sqrt();
+        var usual = StartValues
+            .OffersByType(sample, scales)
+            .Select(offers => (offers.Mean - scales.Centre) / scales.Spread);
+        var deviation = price.Minus(Columns.ByType([.. usual]));
+        var size = deviation.Times(deviation).Plus(SmallDistance * SmallDistance).Sqrt();
         var isLow = Below(price, scales.Initial[0], OfferScales.Bandwidth);
         var isNotHigh = Below(price, scales.Initial[^1], OfferScales.Bandwidth);
         var shapesDiffer = sample.Differs(specification.CostSkew) || sample.Differs(specification.CostTail);

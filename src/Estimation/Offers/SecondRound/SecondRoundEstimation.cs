@@ -13,6 +13,9 @@ internal sealed class SecondRoundEstimation : ProtocolEstimation
     // The improvement that wins is a little larger than the standard deviation of news.
     private const double NewsPerImprovement = 0.8;
 
+    // Shoppers choose by replies that went unrecorded, so a logit on initial prices makes them look far too careless.
+    private const double LeastShopperShare = 0.4;
+
     public override Protocol Protocol => SecondRoundProtocol.Instance;
 
     public override RecordedRequests? Reads => RecordedRequests.TakenOnly;
@@ -21,7 +24,12 @@ internal sealed class SecondRoundEstimation : ProtocolEstimation
     {
         var game = StartValues.From(sample, scales, ShareTaking);
         var news = NewsPerImprovement * scales.TypicalImprovement;
-        return game with { Firms = [.. game.Firms.Select(firm => firm with { CostNews = news })] };
+        var shopperAlpha = Math.Max(game.AskerAlpha, LeastShopperShare * game.Alpha);
+        return game with
+        {
+            Shoppers = game.Shoppers is null ? null : game.Shoppers with { Alpha = shopperAlpha },
+            Firms = [.. game.Firms.Select(firm => firm with { CostNews = news })],
+        };
     }
 
     public override IOfferMoments Moments(OfferSample sample, OfferScales scales) =>
