@@ -56,6 +56,19 @@ public sealed class StructureTests
         }
     }
 
+    [Theory]
+    [InlineData("OneRequest", "Model.Offers.Protocol")]
+    [InlineData("SecondRound")]
+    public void OnlyItsOwnFoldersAndTheListOfProtocolsKnowAProtocol(string protocol, params string[] others)
+    {
+        var users = Users(Layers, [.. Layers.Select(layer => $"Counteroffer.{layer}.Offers.{protocol}")]);
+
+        Assert.Equal(
+            others.Append("Estimation.Offers.ProtocolEstimation").Select(name => $"Counteroffer.{name}"),
+            users.Where(user => !user.Split('.').Contains(protocol))
+        );
+    }
+
     private static Assembly Of(string layer) =>
         Assembly.Load(layer == "Cli" ? "counteroffer" : $"Counteroffer.{layer}");
 

@@ -26,7 +26,7 @@ public sealed class InitTests : IDisposable
                     { "columns": { "buyer": "id_certificado_saldo", "firm": "id_participe", "offer": "val_uf_pension", "isExternal": "ind_oferta_externa",
                                    "accepted": "accepted", "round": "sec_solicitud_oferta", "commissionPercent": "por_comision_inter_o_ext" },
                       "where": { "ind_condicion_cobertura": "N", "por_alternativa_art6": "0", "ind_eld": "N" },
-                      "higherIsBetter": true, "scale": "log", "buyerEffect": true, "recorded": "improved-only" }
+                      "higherIsBetter": true, "scale": "log", "buyerEffect": true, "recorded": "taken-only" }
                     """
                 )!
                 .ToJsonString(),

@@ -9,6 +9,7 @@ public sealed class SchemaTests
     // Between them, these open every block and take every branch that asks for keys of its own.
     private static readonly string[] Pipelines =
     [
+        """{ "model": { "protocol": "second-round", "firms": [{ "cost": { "distribution": "sinh-arcsinh" } }] } }""",
         """
             { "data": { "path": "x.csv", "where": { "product": 1 } }, "solve": { "method": "reference" }, "identify": { "box": { "alpha": [1, 2] } },
               "counterfactual": { "scenarios": [{ "name": "x", "firms": [{}] }] },

@@ -35,6 +35,9 @@ internal static class Samples
                 GroupOfFirm = types,
                 RivalsKnown = market.RivalsKnown,
                 Correlated = game.CostCorrelation > 0,
+                Scaled = game.BuyerScale > 0,
+                BuyerEffect = game.BuyerScale > 0,
+                Recorded = ProtocolEstimation.Of(game.Protocol).Reads ?? RecordedRequests.All,
             }
         );
     }
@@ -45,6 +48,7 @@ internal static class Samples
             Alpha = double.NaN,
             Lambda = double.NaN,
             CostCorrelation = double.NaN,
+            BuyerScale = game.BuyerScale > 0 ? double.NaN : 0,
             Shoppers = game.Shoppers is null ? null : new Shoppers(double.NaN, double.NaN),
             Firms =
             [
@@ -52,7 +56,15 @@ internal static class Samples
                     firm with
                     {
                         Delta = double.NaN,
-                        Cost = firm.Cost with { Mean = double.NaN, Sd = double.NaN },
+                        CostNews = firm.CostNews > 0 ? double.NaN : 0,
+                        Cost =
+                            firm.Cost is SinhArcsinhCost
+                                ? new SinhArcsinhCost(double.NaN, double.NaN, skew: 0, tail: 0)
+                                : firm.Cost with
+                                {
+                                    Mean = double.NaN,
+                                    Sd = double.NaN,
+                                },
                     }
                 ),
             ],
@@ -72,6 +84,10 @@ internal static class Samples
             "delta" => firm.Delta,
             "shopperAlpha" => game.AskerAlpha,
             "askedFirmBonus" => game.AskedFirmBonus,
+            "costNews" => firm.CostNews,
+            "costSkew" => ((SinhArcsinhCost)firm.Cost).Skew,
+            "costTail" => ((SinhArcsinhCost)firm.Cost).Tail,
+            "buyerScale" => game.BuyerScale,
             _ => game.CostCorrelation,
         };
     }

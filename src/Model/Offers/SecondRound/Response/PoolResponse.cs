@@ -101,8 +101,11 @@ internal sealed class PoolResponse
     private FirstAnswer FirstAnswerIn(OfferGame nearby)
     {
         // Most parameters belong to one type, and leave the others' first answers as they were.
-        var isCommon = nearby with { Firms = game.Firms, BuyerScale = game.BuyerScale } != game;
-        var nearbyRound = new Round(nearby, pool, new Grids(grids, nearby), centre.Fineness);
+        // But the first type's δ and mean cost move the grids.
+        (double, double) Anchor(OfferGame one) => (one.Firms[pool.Types[0]].Delta, one.Firms[pool.Types[0]].Cost.Mean);
+        var sameFirms = nearby with { Firms = game.Firms, BuyerScale = game.BuyerScale };
+        var isCommon = sameFirms != game || Anchor(nearby) != Anchor(game);
+        var nearbyRound = new Round(nearby, pool, new Grids(grids, nearby, pool), centre.Fineness);
         var rivals = isCommon && game.OutsideOption ? nearbyRound.Rivalry.BestRivals(own) : bestRivals;
         var strategies = centre.Strategies.ToArray();
         var ownChanges = new double[]?[own.Length];

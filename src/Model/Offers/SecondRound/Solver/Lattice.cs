@@ -30,7 +30,7 @@ internal sealed class Lattice
 
     private readonly double[] positionsAtOrigin;
     private readonly int[] starts;
-    private readonly FirmType anchor;
+    private readonly int anchorType;
     private readonly double origin;
     private readonly double pointsPerPrice;
 
@@ -40,7 +40,7 @@ internal sealed class Lattice
     /// <param name="step">The spacing of utilities.</param>
     /// <param name="prices">The range of each type's prices.</param>
     public Lattice(OfferGame game, Pool pool, double alpha, double step, Func<int, (double Low, double High)> prices)
-        : this(game, game.Firms[pool.Types[0]], alpha, step)
+        : this(game, pool.Types[0], alpha, step)
     {
         foreach (var type in pool.Types)
         {
@@ -57,7 +57,7 @@ internal sealed class Lattice
 
     /// <summary>The same points, for a game that differs by far less than a step.</summary>
     public Lattice(Lattice centre, OfferGame nearby, double alpha)
-        : this(nearby, centre.anchor, alpha, centre.Step)
+        : this(nearby, centre.anchorType, alpha, centre.Step)
     {
         Windows = centre.Windows;
         starts = centre.starts;
@@ -65,9 +65,7 @@ internal sealed class Lattice
         All = centre.All;
     }
 
-    private Lattice(OfferGame game, FirmType anchor, double alpha, double step)
-    {
-        this.anchor = anchor;
+    private Lattice(OfferGame game, int anchorType, double alpha, double step) { this.anchorType = anchorType; var anchor = game.Firms[anchorType];
         Alpha = alpha;
         Step = step;
         origin = anchor.Cost.Mean;
