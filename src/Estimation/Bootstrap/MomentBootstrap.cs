@@ -82,9 +82,12 @@ internal sealed class MomentBootstrap(
 
         // Iterated weights take the first step too: under a wrong model it decides which fixed point they reach.
         var iterate = options.Weighting == Weighting.Iterated && !anchor.CovarianceIsFixed;
-        var weighAt = anchor.CovarianceIsFixed
-            ? at
-            : Step(search, Solve(anchor.First.Values, at), FirstRoot(), anchor.First).Result.Best;
+        var weighAt = anchor.CovarianceIsFixed ? at : Solve(anchor.First.Values, at);
+        if (!anchor.CovarianceIsFixed && (problem.RefitsFirstStep || iterate))
+        {
+            weighAt = Step(search, weighAt, FirstRoot(), anchor.First).Result.Best;
+        }
+
         for (var update = 0; update < MomentEstimator.MaxWeightUpdates; update++)
         {
             var sampling = search.Covariance(weighAt);

@@ -35,6 +35,12 @@ public abstract class MomentProblem
     /// <summary>False if the moments' errors are merely assumed, so that no J test can rest on them.</summary>
     internal virtual bool IsTestable => true;
 
+    /// <summary>
+    /// False if a bootstrap replicate may take its covariance at the original first step's estimate, and not search
+    /// for its own. That suits costly models whose covariance barely depends on the parameters.
+    /// </summary>
+    internal virtual bool RefitsFirstStep => true;
+
     /// <summary>The mean moment errors, or null where the model cannot be solved.</summary>
     /// <param name="parameters">The point to evaluate.</param>
     /// <param name="near">An earlier result at a nearby point, to start the solver from.</param>

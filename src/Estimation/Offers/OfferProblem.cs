@@ -46,6 +46,8 @@ internal sealed class OfferProblem : MomentProblem
 
     public override IReadOnlyList<double> DataMoments => weighted.Moments;
 
+    internal override bool RefitsFirstStep => ProtocolEstimation.Of(observed.Typical.Protocol).RefitsFirstStep;
+
     public static OfferProblem Create(OfferData data, OfferSpecification specification, ulong seed)
     {
         var sample = new OfferSample(data, specification);

@@ -1,4 +1,5 @@
 using Counteroffer.Data.Offers;
+using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Offers.OneRequest;
 using Counteroffer.Estimation.Offers.SecondRound;
 using Counteroffer.Model.Offers;
@@ -28,6 +29,9 @@ internal abstract class ProtocolEstimation
 
     /// <summary>The only external offers that it can speak of, whatever else a file holds; null if it takes any.</summary>
     public virtual RecordedRequests? Reads => null;
+
+    /// <inheritdoc cref="MomentProblem.RefitsFirstStep"/>
+    public virtual bool RefitsFirstStep => true;
 
     public static ProtocolEstimation Of(Protocol protocol) => All.Single(one => one.Protocol == protocol);
 

@@ -20,11 +20,18 @@ internal sealed class SecondRoundEstimation : ProtocolEstimation
 
     public override RecordedRequests? Reads => RecordedRequests.TakenOnly;
 
+    // Under diagonal weights α is weakly identified, and a first step can wander for minutes to no purpose.
+    public override bool RefitsFirstStep => false;
+
     public override OfferGame Guess(OfferSample sample, OfferScales scales)
     {
         var game = StartValues.From(sample, scales, ShareTaking);
         var news = NewsPerImprovement * scales.TypicalImprovement;
-        var shopperAlpha = Math.Max(game.AskerAlpha, LeastShopperShare * game.Alpha);
+
+        // With a higher markup than this on shoppers, news would almost never bring a reply, and no moment has a slope.
+        var highestMarkup = (1 / game.Alpha) + (news / (1 - game.Lambda));
+        var leastAlpha = Math.Max(LeastShopperShare * game.Alpha, 1 / highestMarkup);
+        var shopperAlpha = Math.Max(game.AskerAlpha, leastAlpha);
         return game with
         {
             Shoppers = game.Shoppers is null ? null : game.Shoppers with { Alpha = shopperAlpha },

@@ -28,7 +28,9 @@ internal sealed class Grids
     }
 
     /// <summary>The same points, for a game that differs by far less than a step.</summary>
-    public Grids(Grids centre, OfferGame nearby, Pool pool) { origin = nearby.Firms[pool.Types[0]].Cost.Mean;
+    public Grids(Grids centre, OfferGame nearby, Pool pool)
+    {
+        origin = nearby.Firms[pool.Types[0]].Cost.Mean;
         priceWindows = centre.priceWindows;
         PriceStep = centre.Plain.Step / nearby.HighestAlpha;
         Plain = new Lattice(centre.Plain, nearby, nearby.Alpha);

@@ -65,7 +65,10 @@ internal sealed class Lattice
         All = centre.All;
     }
 
-    private Lattice(OfferGame game, int anchorType, double alpha, double step) { this.anchorType = anchorType; var anchor = game.Firms[anchorType];
+    private Lattice(OfferGame game, int anchorType, double alpha, double step)
+    {
+        this.anchorType = anchorType;
+        var anchor = game.Firms[anchorType];
         Alpha = alpha;
         Step = step;
         origin = anchor.Cost.Mean;
