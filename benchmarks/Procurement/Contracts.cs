@@ -18,7 +18,7 @@ public class Contracts
     private static readonly ContractMean[] Moments = [.. ContractMean.Moments(["a", "b", "c"])];
 
     [Benchmark]
-    public double[] MomentsByQuadrature() => ContractStatistics.Predicted(Market, Moments);
+    public double[] MomentsByQuadrature() => ContractSummary.Predicted(Market, Moments);
 
     /// <summary>As many contracts as the sample has, which would double the variance of an estimate.</summary>
     [Benchmark]

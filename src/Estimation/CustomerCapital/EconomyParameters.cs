@@ -70,7 +70,7 @@ internal static class EconomyParameters
     }
 
     /// <summary>The named moments in the usual aggregate state, with the other settings from <paramref name="economy"/>.</summary>
-    public static ModelStatistic Moments(Economy economy, Measurement measurement, IReadOnlyList<string> names) =>
+    public static ModelSummary Moments(Economy economy, Measurement measurement, IReadOnlyList<string> names) =>
         (values, near) =>
             PolicyIteration.Solve(With(economy, values), (SearchEquilibrium?)near) is { } solved
             && FirmMoments.Of(Population.Stationary(solved.In(economy.Risk.Usual)), measurement) is { } all

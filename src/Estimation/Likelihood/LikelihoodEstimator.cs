@@ -19,7 +19,7 @@ internal static class LikelihoodEstimator
     )
     {
         var search = new LikelihoodSearch(problem, options, progress, cancellation);
-        var (space, seed) = (search.Space, SeededRandom.Derive(options.Seed, -1));
+        var (space, seed) = (search.Space, SeededRandom.Derive(options.Seed, Streams.Starts));
         var first = options.From is { } from ? space.Nearest(from) : space.Start;
         var ends = Enumerable
             .Range(0, options.Starts)

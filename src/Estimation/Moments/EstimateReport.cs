@@ -163,7 +163,7 @@ internal static class EstimateReport
         int replicates
     )
     {
-        var (options, seed) = (search.Options, SeededRandom.Derive(search.Options.Seed, -2));
+        var (options, seed) = (search.Options, SeededRandom.Derive(search.Options.Seed, Streams.SimulationError));
         if (search.Problem.Redraw(SeededRandom.Derive(seed, 0)) is not { } first)
         {
             return (null, null, null);

@@ -62,7 +62,7 @@ public static class MomentEstimator
 
     private static Position?[] Starts(MomentSearch search)
     {
-        var (space, seed) = (search.Space, SeededRandom.Derive(search.Options.Seed, -1));
+        var (space, seed) = (search.Space, SeededRandom.Derive(search.Options.Seed, Streams.Starts));
         return Workers.Map(search.Options.Starts, search.Options.Threads, k =>
         {
             var points =

@@ -11,8 +11,6 @@ internal sealed record SobolSearch(double[]? Best, IReadOnlyList<double[]> Rival
     /// <summary>How many of the best points a local search starts from.</summary>
     public const int LocalSearches = 6;
 
-    private const int Stream = -8;
-
     // The 95th percentile of chi-squared with one degree of freedom.
     private const double Close = 3.84;
 
@@ -39,7 +37,10 @@ internal sealed record SobolSearch(double[]? Best, IReadOnlyList<double[]> Rival
             space.ToSearch([.. box.Select(range => range.Lower)]),
             space.ToSearch([.. box.Select(range => range.Upper)])
         );
-        int[][] strata = [.. low.Select((_, d) => Sobol.Strata(d, points, SeededRandom.Derive(options.Seed, Stream)))];
+        int[][] strata =
+        [
+            .. low.Select((_, d) => Sobol.Strata(d, points, SeededRandom.Derive(options.Seed, Streams.SobolSearch))),
+        ];
 
         // Solutions are dropped as they come, since a million of them would not fit.
         var tried = Workers.Map(points + 1, options.Threads, n =>

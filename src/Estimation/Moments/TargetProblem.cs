@@ -10,7 +10,7 @@ internal sealed record Target(string Name, double Value, double Se, bool IsSeAss
 internal sealed class TargetProblem(
     IReadOnlyList<Parameter> parameters,
     IReadOnlyList<Target> targets,
-    ModelStatistic model
+    ModelSummary model
 ) : MomentProblem
 {
     private readonly double[] data = [.. targets.Select(target => target.Value)];

@@ -22,14 +22,22 @@ internal static class OfferExperiments
     {
         OfferProblem Draw(ulong seed)
         {
-            var (data, types) = SyntheticOffers.Draw(equilibrium, buyers, SeededRandom.Derive(seed, 3));
+            var (data, types) = SyntheticOffers.Draw(
+                equilibrium,
+                buyers,
+                SeededRandom.Derive(seed, Streams.Simulation)
+            );
             var atTruth = specification with
             {
                 Template = equilibrium.Game,
                 GroupOfFirm = types,
                 Start = new Dictionary<string, double>(),
             };
-            return OfferProblem.Create(recording.Apply(data, SeededRandom.Derive(seed, 5)), atTruth, seed);
+            return OfferProblem.Create(
+                recording.Apply(data, SeededRandom.Derive(seed, Streams.Recording)),
+                atTruth,
+                seed
+            );
         }
 
         return Experiment.Of(Draw(0).Parameters, buyers, Draw);
@@ -49,7 +57,12 @@ internal static class OfferExperiments
         return Experiment.Of(
             [.. problem.Parameters.Zip(estimate, (parameter, value) => parameter with { Start = value })],
             sample.Buyers.Length,
-            seed => OfferProblem.Create(Replay(sample, equilibrium, SeededRandom.Derive(seed, 3)), specification, seed)
+            seed =>
+                OfferProblem.Create(
+                    Replay(sample, equilibrium, SeededRandom.Derive(seed, Streams.Simulation)),
+                    specification,
+                    seed
+                )
         );
     }
 

@@ -136,8 +136,18 @@ internal sealed class OfferProblem : MomentProblem
             new(() =>
             {
                 var draws = Sample.Specification.Draws ?? DefaultDraws;
-                var solver = Typical.Protocol.Solver(Typical, Sample.Market, draws, SeededRandom.Derive(seed, 1));
-                var plan = new DrawPlan(Sample.Market.Lineups, draws, LeastDrawsEach, SeededRandom.Derive(seed, 2));
+                var solver = Typical.Protocol.Solver(
+                    Typical,
+                    Sample.Market,
+                    draws,
+                    SeededRandom.Derive(seed, Streams.Solver)
+                );
+                var plan = new DrawPlan(
+                    Sample.Market.Lineups,
+                    draws,
+                    LeastDrawsEach,
+                    SeededRandom.Derive(seed, Streams.ModelMoments)
+                );
                 return new Simulator(solver, Moments.Expected(plan));
             });
 

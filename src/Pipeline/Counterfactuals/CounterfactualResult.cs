@@ -128,10 +128,6 @@ internal sealed record CounterfactualResult(
         }
     }
 
-    public bool IsOptionalTable(string fileName) =>
-        fileName is ImpulseResponse.ImpactFile or ImpulseResponse.PathsFile
-        || (fileName.Split('-', '.') is ["counterfactual", var number, "csv"] && number.All(char.IsAsciiDigit));
-
     public IEnumerable<string> Summary() =>
         Headlines()
             .Concat(Notes)

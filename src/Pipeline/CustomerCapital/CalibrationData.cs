@@ -63,7 +63,7 @@ internal sealed record CalibrationData(
     /// <summary>Every moment that the data give. One that a panel is too thin for is NaN.</summary>
     public Dictionary<string, double> Values()
     {
-        var statistics = Panel is null ? null : new PanelStatistics(Panel, Measurement, [.. Available]);
+        var statistics = Panel is null ? null : new PanelSummary(Panel, Measurement, [.. Available]);
         return Available
             .Zip(statistics?.Of(statistics.Means()) ?? Targets.Select(target => target.Value))
             .ToDictionary();
@@ -97,14 +97,14 @@ internal sealed record CalibrationData(
                 )),
         ];
 
-    public MomentProblem Problem(IReadOnlyList<Parameter> parameters, ModelStatistic model)
+    public MomentProblem Problem(IReadOnlyList<Parameter> parameters, ModelSummary model)
     {
         if (Panel is null)
         {
             return new TargetProblem(parameters, Matched(), model);
         }
 
-        var statistics = new PanelStatistics(Panel, Measurement, Names);
+        var statistics = new PanelSummary(Panel, Measurement, Names);
         var means = statistics.Means();
         var (entrants, pairs) = (
             Math.Round(means[(int)FirmMoments.Sum.Entrants] * statistics.Units),
@@ -120,7 +120,7 @@ internal sealed record CalibrationData(
                 ? $"gives no value for {broken}.\nCheck that prices and sizes vary."
             : null;
         return fault is null
-            ? new StatisticProblem(parameters, statistics, model)
+            ? new SummaryProblem(parameters, statistics, model)
             : throw new InputException($"{Source} {fault}");
     }
 

@@ -83,8 +83,14 @@ internal sealed class CustomerCapitalStudy : Study
         {
             var population = Stationary(model.Economy)
                 ?? throw new InputException($"There is no equilibrium to simulate. {EconomyOutcomes.NoEquilibrium}");
-            var rows = PanelStatistics
-                .Simulate(population, model.Measurement, firms, periods, SeededRandom.Derive(stage.Seed, 3))
+            var rows = PanelSummary
+                .Simulate(
+                    population,
+                    model.Measurement,
+                    firms,
+                    periods,
+                    SeededRandom.Derive(stage.Seed, Streams.Simulation)
+                )
                 .Firms.SelectMany((history, firm) => history.Select(row => (firm, row)))
                 .ToArray();
             var frame = new Frame(
@@ -200,7 +206,13 @@ internal sealed class CustomerCapitalStudy : Study
             : Estimation.Bootstrap.Experiment.Of(truth, count, seed =>
                 new CalibrationData(
                     "The sample",
-                    PanelStatistics.Simulate(population, model.Measurement, count, dates, SeededRandom.Derive(seed, 3)),
+                    PanelSummary.Simulate(
+                        population,
+                        model.Measurement,
+                        count,
+                        dates,
+                        SeededRandom.Derive(seed, Streams.Simulation)
+                    ),
                     [],
                     model.Measurement,
                     names

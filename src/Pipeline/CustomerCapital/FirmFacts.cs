@@ -39,8 +39,6 @@ internal sealed record FirmFacts(
             ),
         ];
 
-    public bool IsOptionalTable(string fileName) => fileName == VariableFacts.FileName;
-
     public IEnumerable<string> Summary() =>
         [
             Firms is null

@@ -9,7 +9,6 @@ namespace Counteroffer.Pipeline.Identification;
 /// <summary>The <c>identify</c> command.</summary>
 internal static class IdentifyStage
 {
-    private const int ScanStream = -7;
     private const string FileName = "identify.json";
 
     public static void Run(StudyRun run, IdentifySettings settings)
@@ -138,7 +137,7 @@ internal static class IdentifyStage
                     box,
                     settings.ScanPoints,
                     settings.ScanBins,
-                    SeededRandom.Derive(seed, ScanStream),
+                    SeededRandom.Derive(seed, Streams.Scan),
                     threads,
                     Counter("scan", settings.ScanPoints)
                 );

@@ -55,8 +55,11 @@ internal sealed class NegotiatedModelSettings
     /// <summary>The invented industry, with the pipeline's values.</summary>
     public (PurchaseData Tables, Industry Industry, Primitives Primitives) Invent(ulong seed)
     {
-        var tables = Synthetic.Draw(SeededRandom.Derive(seed, 81));
-        var (builder, draws) = (new TermBuilder(tables, near), new SeededRandom(SeededRandom.Derive(seed, 82)));
+        var tables = Synthetic.Draw(SeededRandom.Derive(seed, Streams.Industry));
+        var (builder, draws) = (
+            new TermBuilder(tables, near),
+            new SeededRandom(SeededRandom.Derive(seed, Streams.IndustryDraws))
+        );
         double[] Coefficients(TermList list) => [.. builder.Expand(list).Select(term => list.Coefficient(term, seed))];
         var primitives = new Primitives
         {

@@ -91,7 +91,7 @@ internal sealed class NegotiatedScenarios : ScenarioSet
                 Precision.Quick => 512,
                 _ => 8192,
             },
-            SeededRandom.Derive(seed, 800 + (int)precision)
+            SeededRandom.Derive(seed, Streams.NegotiatedScenarios + (int)precision)
         );
 
     public override IReadOnlyList<ScenarioValues> Evaluate(double[]? parameters, Precision precision)

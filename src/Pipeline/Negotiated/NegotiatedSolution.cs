@@ -44,7 +44,10 @@ internal sealed record NegotiatedSolution(
         var (industry, ownership) = (population.Industry, Ownership.Of(population.Industry));
         var sample = NegotiatedScenarios.Sample(population, Precision.Final, stage.Seed);
         var (trade, substitution) = (Trade.Negotiated(sample, ownership), Substitution.Of(sample));
-        var markups = NegotiatedMarkups.Simulate(population, SeededRandom.Derive(stage.Seed, 810));
+        var markups = NegotiatedMarkups.Simulate(
+            population,
+            SeededRandom.Derive(stage.Seed, Streams.NegotiatedMarkups)
+        );
         stage.Progress("uniform prices");
         var uniform = UniformPrices.Solve(sample, ownership, cancellation: stage.Cancellation);
         var objection = NegotiatedOutcomes.Objection(uniform, sample, ownership);

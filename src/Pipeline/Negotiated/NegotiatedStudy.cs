@@ -58,7 +58,7 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
                 industry,
                 primitives,
                 invented.Markets.Count,
-                SeededRandom.Derive(stage.Seed, 3),
+                SeededRandom.Derive(stage.Seed, Streams.Simulation),
                 stage.Cancellation
             );
             var purchases = invented
@@ -103,13 +103,14 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
             ).In(industry);
 
         var pilot = data is null
-            ? LikelihoodOf(Sample(SeededRandom.Derive(stage.Seed, 3), stage.Cancellation), stage.Seed)
+            ? LikelihoodOf(Sample(SeededRandom.Derive(stage.Seed, Streams.Simulation), stage.Cancellation), stage.Seed)
             : Fitted(stage);
         return World(
             pilot.Parameters,
             estimate ?? pilot.Map.Vector(primitives),
             data is null ? industry.Projects.Count : data.Chosen.Length + data.OutsideCounts.Sum(),
-            (seed, cancellation) => LikelihoodOf(Sample(SeededRandom.Derive(seed, 3), cancellation), seed)
+            (seed, cancellation) =>
+                LikelihoodOf(Sample(SeededRandom.Derive(seed, Streams.Simulation), cancellation), seed)
         );
     }
 
@@ -224,7 +225,7 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
         PurchaseCharts.Fit(
             Purchases(stage),
             PopulationAt(stage, estimate),
-            SeededRandom.Derive(stage.Seed, 6),
+            SeededRandom.Derive(stage.Seed, Streams.Charts),
             stage.Cancellation
         );
 

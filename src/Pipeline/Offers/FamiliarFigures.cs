@@ -12,9 +12,6 @@ namespace Counteroffer.Pipeline.Offers;
 /// </summary>
 internal static class FamiliarFigures
 {
-    /// <summary>The number of the random stream for playing them.</summary>
-    public const int Stream = 7;
-
     // Enough for a share to about 0.002.
     private const int SimulatedBuyers = 50_000;
 

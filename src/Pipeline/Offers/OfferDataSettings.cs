@@ -88,7 +88,7 @@ internal sealed class OfferDataSettings
     /// <summary>Writes simulated offers so that this block reads them.</summary>
     public void Write(Stage stage, string path, OfferData data, Recording recording)
     {
-        var recorded = recording.Apply(data, SeededRandom.Derive(stage.Seed, 5));
+        var recorded = recording.Apply(data, SeededRandom.Derive(stage.Seed, Streams.Recording));
         if (stage.Run.HasData)
         {
             OfferWriter.Write(path, recorded, Layout, stage.Run.TableOptions.Separator ?? ',', stage.Cancellation);

@@ -33,7 +33,7 @@ internal static class OfferReview
 
         stage.Progress("checking the equilibrium at the estimate");
         var game = problem.Map.Game(estimate.Values);
-        var seed = SeededRandom.Derive(stage.Seed, 4);
+        var seed = SeededRandom.Derive(stage.Seed, Streams.Certificate);
         var used = problem.Solver.Solve(game);
         var fine = problem.Solver.Finer(seed).Solve(game, used);
         if (!used.Converged || !fine.Converged)
@@ -77,7 +77,7 @@ internal static class OfferReview
             Failure = failure is null ? null : $"The search converged, but the estimate cannot stand. {failure}",
             Certificate = JsonSerializer.SerializeToNode(certificate, ResultJson.Options),
             Fit = failure is null
-                ? FamiliarFigures.Of(problem.Sample, fine, SeededRandom.Derive(stage.Seed, FamiliarFigures.Stream))
+                ? FamiliarFigures.Of(problem.Sample, fine, SeededRandom.Derive(stage.Seed, Streams.FamiliarFigures))
                 : null,
         };
     }

@@ -173,7 +173,10 @@ internal sealed class OfferScenarios : ScenarioSet
     private (string? Failure, string? Caution) Check(Equilibrium equilibrium)
     {
         stage.Progress("checking the scenarios' equilibria");
-        var deviation = equilibrium.BestDeviation(SeededRandom.Derive(stage.Seed, 4), stage.Cancellation);
+        var deviation = equilibrium.BestDeviation(
+            SeededRandom.Derive(stage.Seed, Streams.Certificate),
+            stage.Cancellation
+        );
         return (
             CertificateText.Objection(deviation, CertificateText.Approximate),
             CertificateText.Objection(deviation)

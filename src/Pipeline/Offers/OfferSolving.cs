@@ -33,7 +33,12 @@ internal sealed class OfferSolving(SettingsBlock solve, Protocol protocol)
         var equilibrium = solution.Equilibrium;
         stage.Progress("checking the equilibrium");
         var certificate = equilibrium.Converged
-            ? Certificate.Of(equilibrium, solution.MarkupError, SeededRandom.Derive(stage.Seed, 4), stage.Cancellation)
+            ? Certificate.Of(
+                equilibrium,
+                solution.MarkupError,
+                SeededRandom.Derive(stage.Seed, Streams.Certificate),
+                stage.Cancellation
+            )
             : null;
         var converged = certificate is not null && (certificate.Certified || reference is not null);
         var outcomes = converged

@@ -63,7 +63,7 @@ internal sealed class OfferStudy : Study
                     var (data, types) = SyntheticOffers.Draw(
                         equilibrium,
                         simulation.Buyers,
-                        SeededRandom.Derive(stage.Seed, 3),
+                        SeededRandom.Derive(stage.Seed, Streams.Simulation),
                         stage.Cancellation
                     );
                     string[] names =
@@ -118,7 +118,7 @@ internal sealed class OfferStudy : Study
 
     public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate) =>
         Offers(stage).Solver.Solve(Offers(stage).Map.Game(estimate)) is { Converged: true } equilibrium
-            ? OfferCharts.Fit(Offers(stage).Sample, equilibrium, SeededRandom.Derive(stage.Seed, 6))
+            ? OfferCharts.Fit(Offers(stage).Sample, equilibrium, SeededRandom.Derive(stage.Seed, Streams.Charts))
             : [];
 
     public override IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate) => PricingCharts(stage, estimate);

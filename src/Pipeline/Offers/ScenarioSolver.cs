@@ -16,7 +16,7 @@ internal sealed class ScenarioSolver
     /// <param name="seed">The run's seed.</param>
     public ScenarioSolver(IReadOnlyList<ChangedMarket> markets, Precision precision, ulong seed)
     {
-        seed = SeededRandom.Derive(seed, 10 + (int)precision);
+        seed = SeededRandom.Derive(seed, Streams.OfferScenarios + (int)precision);
         var (grade, draws) = precision switch
         {
             Precision.Final => (Grade.Final, 1 << 17),

@@ -196,13 +196,6 @@ internal sealed record PerishableSolution(
                 },
             ];
 
-    public bool IsOptionalTable(string fileName) =>
-        fileName
-            is "equilibrium-products.csv"
-                or "equilibrium-start.csv"
-                or "equilibrium-states.csv"
-                or "equilibrium-trap.csv";
-
     public IEnumerable<string> Summary() =>
         Outcomes is null
             ? ["There is no unique equilibrium."]

@@ -152,7 +152,7 @@ internal sealed class PerishableStudy : LikelihoodStudy
     public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate) =>
         BookingCharts.Fit(
             Read(stage).Bookings,
-            Simulator(SeasonAt(stage, estimate), SeededRandom.Derive(stage.Seed, 6), stage.Cancellation)
+            Simulator(SeasonAt(stage, estimate), SeededRandom.Derive(stage.Seed, Streams.Charts), stage.Cancellation)
         );
 
     public override IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate) =>
@@ -216,7 +216,7 @@ internal sealed class PerishableStudy : LikelihoodStudy
         );
 
     private BookingSimulator Simulator(Season season, ulong seed, CancellationToken cancellation) =>
-        new(season, arrivalsPerSearch, SeededRandom.Derive(seed, 3), cancellation);
+        new(season, arrivalsPerSearch, SeededRandom.Derive(seed, Streams.Simulation), cancellation);
 
     private Season SeasonAt(Stage stage, double[]? estimate) =>
         estimate is null ? model.Season() : Fitted(stage).Map.Apply(Read(stage).Template, estimate);

@@ -27,7 +27,7 @@ internal sealed class ProcurementStudy : Study
     private readonly double costSd,
         changeSd;
     private ContractData? data;
-    private ContractStatistics? sample;
+    private ContractSummary? sample;
     private MomentProblem? problem;
 
     public ProcurementStudy(PipelineFile file)
@@ -52,7 +52,13 @@ internal sealed class ProcurementStudy : Study
         stage.Obtain(() =>
         {
             var market = model.Market();
-            var awards = Awards.Draw(market, contracts, SeededRandom.Derive(stage.Seed, 3), costSd, changeSd);
+            var awards = Awards.Draw(
+                market,
+                contracts,
+                SeededRandom.Derive(stage.Seed, Streams.Simulation),
+                costSd,
+                changeSd
+            );
             var rows = new Frame(
                 "",
                 awards.Length,
@@ -95,7 +101,11 @@ internal sealed class ProcurementStudy : Study
         ];
         parameters.CheckNames(truth);
         return Estimation.Bootstrap.Experiment.Of(truth, size, seed =>
-            Checked(Awards.Draw(market, size, SeededRandom.Derive(seed, 3), cost, change), names, "The sample")
+            Checked(
+                    Awards.Draw(market, size, SeededRandom.Derive(seed, Streams.Simulation), cost, change),
+                    names,
+                    "The sample"
+                )
                 .Problem(truth)
         );
     }
@@ -115,7 +125,7 @@ internal sealed class ProcurementStudy : Study
         if (sample.LeftOut.Count > 0)
         {
             warnings.Add(
-                $"These moments rest on fewer than {ContractStatistics.Fewest} contracts, and are left out: {string.Join("; ", sample.LeftOut)}."
+                $"These moments rest on fewer than {ContractSummary.Fewest} contracts, and are left out: {string.Join("; ", sample.LeftOut)}."
             );
         }
 
@@ -130,7 +140,7 @@ internal sealed class ProcurementStudy : Study
         }
 
         double[]? Predicted(double[] values) =>
-            MarketAt(stage, values) is { } at ? ContractStatistics.Predicted(at, ContractMean.Fit) : null;
+            MarketAt(stage, values) is { } at ? ContractSummary.Predicted(at, ContractMean.Fit) : null;
         return new EstimateReview(
             [
                 "A fixed-price contract marks a low-cost seller. All projects share the parameters, apart from a cost that both types bear alike.",
@@ -160,7 +170,7 @@ internal sealed class ProcurementStudy : Study
     public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate) =>
         ContractCharts.Fit(
             Sample(stage).Awards,
-            Awards.Draw(MarketAt(stage, estimate)!, ChartContracts, SeededRandom.Derive(stage.Seed, 6)),
+            Awards.Draw(MarketAt(stage, estimate)!, ChartContracts, SeededRandom.Derive(stage.Seed, Streams.Charts)),
             Sample(stage).Outcomes
         );
 
@@ -171,7 +181,7 @@ internal sealed class ProcurementStudy : Study
     private static (double Cost, double Change) Noise(Award[] awards, Purchasing market, ulong seed)
     {
         var explained = Awards
-            .Draw(market, ChartContracts, SeededRandom.Derive(seed, 6))
+            .Draw(market, ChartContracts, SeededRandom.Derive(seed, Streams.Charts))
             .Select(award => award.BasePrice)
             .Variance();
         return (
@@ -183,7 +193,7 @@ internal sealed class ProcurementStudy : Study
         );
     }
 
-    private static ContractStatistics Checked(Award[] awards, IReadOnlyList<string> outcomes, string source)
+    private static ContractSummary Checked(Award[] awards, IReadOnlyList<string> outcomes, string source)
     {
         var counts = awards.CountBy(award => (award.Outcome, award.IsFixedPrice)).ToDictionary();
         foreach (
@@ -192,10 +202,10 @@ internal sealed class ProcurementStudy : Study
                 .SelectMany(outcome => new[] { (outcome, true), (outcome, false) })
         )
         {
-            if (counts.GetValueOrDefault((s, isFixed)) is < ContractStatistics.Fewest and var count)
+            if (counts.GetValueOrDefault((s, isFixed)) is < ContractSummary.Fewest and var count)
             {
                 throw new InputException(
-                    $"{source} has {count} {(isFixed ? "fixed-price" : "other")} contracts with outcome {Quoted.Text(name)}, and the estimate needs {ContractStatistics.Fewest} of each type with each outcome.\n"
+                    $"{source} has {count} {(isFixed ? "fixed-price" : "other")} contracts with outcome {Quoted.Text(name)}, and the estimate needs {ContractSummary.Fewest} of each type with each outcome.\n"
                         + "Merge rare outcomes, or use more contracts."
                 );
             }
@@ -205,22 +215,22 @@ internal sealed class ProcurementStudy : Study
                 ? throw new InputException(
                     $"{source} has one outcome, so nothing could tell the two types apart.\nRecord at least two, such as \"on time\" and \"late\"."
                 )
-            : awards.Count(award => award is { IsSolicited: true, Bids: > 1 }) < ContractStatistics.Fewest
+            : awards.Count(award => award is { IsSolicited: true, Bids: > 1 }) < ContractSummary.Fewest
                 ? throw new InputException(
-                    $"{source} has fewer than {ContractStatistics.Fewest} solicited contracts with several bids, so search costs and rents are not identified.\nAdd such contracts."
+                    $"{source} has fewer than {ContractSummary.Fewest} solicited contracts with several bids, so search costs and rents are not identified.\nAdd such contracts."
                 )
-            : new ContractStatistics(awards, outcomes);
+            : new ContractSummary(awards, outcomes);
     }
 
-    private Parameter[] Starts(ContractStatistics statistics)
+    private Parameter[] Starts(ContractSummary statistics)
     {
         if (
-            statistics.Awards.Count(award => !award.IsSolicited) < ContractStatistics.Fewest
+            statistics.Awards.Count(award => !award.IsSolicited) < ContractSummary.Fewest
             && ((string[])["solicitationCost", "solicitationCostSd"]).Except(parameters.Fixed).Any()
         )
         {
             throw new InputException(
-                $"Fewer than {ContractStatistics.Fewest} contracts were awarded without a solicitation, so its cost is not identified.\n"
+                $"Fewer than {ContractSummary.Fewest} contracts were awarded without a solicitation, so its cost is not identified.\n"
                     + "To take it as nothing, add \"fixed\": { \"solicitationCost\": 0, \"solicitationCostSd\": 0 } under \"estimate\"."
             );
         }
@@ -264,7 +274,7 @@ internal sealed class ProcurementStudy : Study
     private ContractData Read(Stage stage) =>
         data ??= stage.Run.Read(table => ContractReader.Read(table, stage.Cancellation));
 
-    private ContractStatistics Sample(Stage stage) =>
+    private ContractSummary Sample(Stage stage) =>
         sample ??= Checked(
             [
                 .. Read(stage)

@@ -53,10 +53,6 @@ internal sealed class RunFolder
         WriteText(Path.ChangeExtension(table.FileName, ".tex"), TableLatex.Of(table));
     }
 
-    /// <summary>The CSV names of the tables here. They are known by their LaTeX, which a user's own CSV file lacks.</summary>
-    public IEnumerable<string> TableNames() =>
-        Directory.GetFiles(Location, "*.tex").Select(path => Path.ChangeExtension(Path.GetFileName(path), ".csv"));
-
     /// <summary>Removes results that no longer hold, if they are there. A table's LaTeX goes with its CSV.</summary>
     public void Delete(params string[] names)
     {

@@ -146,9 +146,6 @@ internal sealed record EstimateResult(
         );
     }
 
-    public bool IsOptionalTable(string fileName) =>
-        fileName is MomentsFile or FitRow.FileName or WeightingComparison.FileName;
-
     public IEnumerable<string> Summary()
     {
         if (Converged && Moments.Count == 0)

@@ -11,9 +11,6 @@ internal interface IStageResult
 
     IEnumerable<Table> Tables();
 
-    /// <summary>Whether a file is a table that only some results of this kind have. An earlier result's is removed.</summary>
-    bool IsOptionalTable(string fileName) => false;
-
     /// <summary>What the report draws of it.</summary>
     IEnumerable<Chart> Charts() => [];
 

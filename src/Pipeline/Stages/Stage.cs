@@ -28,9 +28,11 @@ internal sealed record Stage(string Name, string FileName, string Inputs, bool M
         Progress(stored is null ? "starting" : $"reusing {Run.Folder.PathOf(FileName)}");
         var result = stored ?? Run.Timed(Name, compute);
         var tables = result.Tables().ToArray();
-        Run.Folder.Delete([
-            .. Run.Folder.TableNames().Where(result.IsOptionalTable).Except(tables.Select(table => table.FileName)),
-        ]);
+
+        // The earlier result's tables must not pass for this one's.
+        var earlier = stored ?? Run.Folder.TryRead<T>(FileName);
+        var earlierNames = earlier?.Tables().Select(table => table.FileName) ?? [];
+        Run.Folder.Delete([.. earlierNames.Except(tables.Select(table => table.FileName))]);
         foreach (var table in tables)
         {
             Run.Folder.WriteTable(table);

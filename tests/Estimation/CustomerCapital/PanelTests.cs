@@ -48,9 +48,9 @@ public sealed class PanelTests
                 (_, rows) => rows.ToArray()
             ),
         ]);
-        var problem = new StatisticProblem(
+        var problem = new SummaryProblem(
             EconomyParameters.Of(Economy),
-            new PanelStatistics(panel, measurement, FirmMoments.Names),
+            new PanelSummary(panel, measurement, FirmMoments.Names),
             EconomyParameters.Moments(Economy, measurement, FirmMoments.Names)
         );
         double[] truth = [.. problem.Parameters.Select(parameter => parameter.Start)];
@@ -72,7 +72,7 @@ public sealed class PanelTests
             [new(4, 1, 2.5, 1), new(5, 3, 2, 1)],
             [new(5, 1, 1, 2)],
         ];
-        var statistics = new PanelStatistics(new FirmPanel(firms), new(), FirmMoments.Names);
+        var statistics = new PanelSummary(new FirmPanel(firms), new(), FirmMoments.Names);
         var rows = firms.SelectMany(history => history).ToArray();
         var (prices, sales) = (
             rows.Select(row => Math.Log(row.Price)).ToArray(),
@@ -103,7 +103,7 @@ public sealed class PanelTests
             new Measurement(),
             FirmMoments.Names.Where(name => name != "averageMarkup").ToArray()
         );
-        var full = PanelStatistics.Simulate(
+        var full = PanelSummary.Simulate(
             Population.Stationary(PolicyIteration.Solve(Economy)!),
             measurement,
             300,
@@ -116,7 +116,7 @@ public sealed class PanelTests
         };
         double[,] Covariance(FirmPanel panel) =>
             SamplingCovariance.Of(
-                new StatisticProblem([], new PanelStatistics(panel, measurement, names), (_, _) => null),
+                new SummaryProblem([], new PanelSummary(panel, measurement, names), (_, _) => null),
                 [],
                 new MomentValues(new double[names.Length]),
                 centred: true

@@ -50,7 +50,7 @@ public sealed class ContractRecoveryTests
         var awards = Awards.Draw(market, 20_000, 3, 4 * noise, noise);
         var starts = PurchasingParameters.Of(PurchasingStart.From(awards, names, market.Project.LowestMargin));
         var estimate = MomentEstimator.Estimate(
-            new ContractStatistics(awards, names).Problem(starts),
+            new ContractSummary(awards, names).Problem(starts),
             new() { Threads = 1 }
         );
 
@@ -65,7 +65,7 @@ public sealed class ContractRecoveryTests
     public void AConditionalMeanHasItsTextbookStandardError()
     {
         var awards = Awards.Draw(Market, 2000, 1, 20, 5);
-        var sample = new ContractStatistics(awards, ["a", "b", "c"]);
+        var sample = new ContractSummary(awards, ["a", "b", "c"]);
         var estimate = MomentEstimator.Estimate(
             sample.Problem([.. PurchasingParameters.Of(Market).Select(p => p with { IsFixed = p.Name != "lowCost" })])
         );

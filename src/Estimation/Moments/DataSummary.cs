@@ -3,7 +3,7 @@ using System.Numerics.Tensors;
 namespace Counteroffer.Estimation.Moments;
 
 /// <summary>Moments that are smooth functions of sums over units, such as conditional means, correlations and regression slopes.</summary>
-internal abstract class Statistics
+internal abstract class DataSummary
 {
     public abstract IReadOnlyList<string> Names { get; }
 

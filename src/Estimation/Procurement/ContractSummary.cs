@@ -4,7 +4,7 @@ using Counteroffer.Model.Procurement;
 namespace Counteroffer.Estimation.Procurement;
 
 /// <summary>The moments that a sample of contracts can support.</summary>
-internal sealed class ContractStatistics : Statistics
+internal sealed class ContractSummary : DataSummary
 {
     /// <summary>A mean of fewer contracts, or a share with fewer on one side, is far from normal.</summary>
     public const int Fewest = 5;
@@ -18,7 +18,7 @@ internal sealed class ContractStatistics : Statistics
     private readonly ContractMean[] moments;
     private readonly double floor;
 
-    public ContractStatistics(Award[] awards, IReadOnlyList<string> outcomes)
+    public ContractSummary(Award[] awards, IReadOnlyList<string> outcomes)
     {
         var isKept = ContractMean
             .Moments(outcomes)
@@ -65,7 +65,7 @@ internal sealed class ContractStatistics : Statistics
     public IEnumerable<double> NumericalErrors(Purchasing market) =>
         Predicted(market, moments).Zip(Predicted(market, moments, 8 * Panels), (used, fine) => Math.Abs(used - fine));
 
-    public StatisticProblem Problem(IReadOnlyList<Parameter> parameters) =>
+    public SummaryProblem Problem(IReadOnlyList<Parameter> parameters) =>
         new(parameters, this, (values, _) =>
             PurchasingParameters.Market(Outcomes, values) is { } market ? (Predicted(market, moments), null) : null
         );

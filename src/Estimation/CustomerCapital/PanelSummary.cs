@@ -5,8 +5,7 @@ using Counteroffer.Model.CustomerCapital;
 namespace Counteroffer.Estimation.CustomerCapital;
 
 /// <summary>A panel's moments. The unit is a firm with its whole history.</summary>
-internal sealed class PanelStatistics(FirmPanel panel, Measurement measurement, IReadOnlyList<string> names)
-    : Statistics
+internal sealed class PanelSummary(FirmPanel panel, Measurement measurement, IReadOnlyList<string> names) : DataSummary
 {
     private readonly double typicalPrice = panel.Rows.Average(row => Math.Abs(row.Price));
 

@@ -5,18 +5,18 @@ using Counteroffer.Model.Numerics;
 namespace Counteroffer.Estimation.Moments;
 
 /// <summary>Sets a model's statistics against the data's. A unit contributes its influence on them, by the delta method.</summary>
-internal sealed class StatisticProblem : MomentProblem
+internal sealed class SummaryProblem : MomentProblem
 {
-    private readonly Statistics statistics;
-    private readonly ModelStatistic model;
+    private readonly DataSummary statistics;
+    private readonly ModelSummary model;
     private readonly double[] means,
         data;
     private readonly Lazy<double[][]> influence;
 
-    public StatisticProblem(
+    public SummaryProblem(
         IReadOnlyList<Parameter> parameters,
-        Statistics statistics,
-        ModelStatistic model,
+        DataSummary statistics,
+        ModelSummary model,
         int[]? counts = null
     )
     {
@@ -61,8 +61,7 @@ internal sealed class StatisticProblem : MomentProblem
         }
     }
 
-    internal override MomentProblem Resample(int[] counts) =>
-        new StatisticProblem(Parameters, statistics, model, counts);
+    internal override MomentProblem Resample(int[] counts) => new SummaryProblem(Parameters, statistics, model, counts);
 
     // By statistic and then term. A term that averages zero is moved by its typical size.
     private double[][] Slopes()

@@ -3,13 +3,13 @@ using Counteroffer.Estimation.Optimizers;
 namespace Counteroffer.Estimation.Moments;
 
 /// <summary>A model's own values of some statistics, with what solves it faster nearby. Null where it cannot be solved.</summary>
-internal delegate (double[] Values, object? WarmStart)? ModelStatistic(double[] parameters, object? near);
+internal delegate (double[] Values, object? WarmStart)? ModelSummary(double[] parameters, object? near);
 
 internal static class ModelErrors
 {
     /// <summary>The data's statistics less the model's.</summary>
     public static MomentValues? Errors(
-        this ModelStatistic model,
+        this ModelSummary model,
         double[] data,
         ReadOnlySpan<double> parameters,
         MomentValues? near
