@@ -5,12 +5,31 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Counteroffer.Estimation.Offers;
 
-/// <summary>A conditional logit of choices on final prices, for start values. Price coefficients are per standard deviation of offers.</summary>
+/// <summary>
+/// A conditional logit of choices on final prices, for start values. Price coefficients are per standard deviation of
+/// offers.
+/// </summary>
 /// <param name="Levels">Each type's utility at the mean price.</param>
 internal sealed record ChoiceLogit(double Alpha, double AskerAlpha, double AskedFirmBonus, double[] Levels)
 {
+    // A start needs no more buyers, steps or precision than these.
     private const int MostBuyers = 2000;
+    private const int MostSteps = 25;
+    private const double SmallStep = 0.01;
 
+    // Within these ranges the game can be solved, and its moments have slopes.
+    private const double LowestAlpha = 0.1;
+    private const double HighestAlpha = 4;
+    private const double LowestBonus = -2;
+    private const double HighestBonus = 4;
+
+    // The places of the coefficients: α, the extra α of buyers who ask, the asked firm's bonus, and each type's level.
+    private const int AlphaAt = 0;
+    private const int ExtraAlphaAt = 1;
+    private const int BonusAt = 2;
+    private const int FirstLevelAt = 3;
+
+    /// <summary>Maximises the likelihood by Newton's method.</summary>
     /// <param name="sample">The buyers.</param>
     /// <param name="scales">The data's units.</param>
     /// <param name="seesRequests">
@@ -19,38 +38,40 @@ internal sealed record ChoiceLogit(double Alpha, double AskerAlpha, double Asked
     /// </param>
     public static ChoiceLogit Fit(OfferSample sample, OfferScales scales, bool seesRequests)
     {
-        // The coefficients are α, the askers' extra α, the bonus, then the levels. A unit ridge about
-        // (1, 0, 0, …) settles what choices do not, and is the whole answer where there are none.
-        var size = 3 + sample.Types.Count;
-        var prior = Vector<double>.Build.Dense(size, i => i == 0 ? 1 : 0);
+        // A unit ridge about α = 1 and zeros settles what choices do not, and is the whole answer where there are none.
+        var size = FirstLevelAt + sample.Types.Count;
+        var prior = Vector<double>.Build.Dense(size, i => i == AlphaAt ? 1 : 0);
+        var ridge = Matrix<double>.Build.DenseIdentity(size);
         var beta = prior.Clone();
         var every = 1 + (sample.Buyers.Length / MostBuyers);
-        for (var iteration = 0; iteration < 25 && sample.HasChoices; iteration++)
+        for (var iteration = 0; iteration < MostSteps && sample.HasChoices; iteration++)
         {
-            var (score, information, coefficients) = ((prior - beta).ToArray(), new double[size, size], beta.ToArray());
+            var score = (prior - beta).ToArray();
+            var information = new double[size, size];
+            var coefficients = beta.ToArray();
             for (var unit = 0; unit < sample.Buyers.Length; unit += every)
             {
                 AddBuyer(sample, sample.Buyers[unit], scales, seesRequests, coefficients, score, information);
             }
 
-            var step = (
-                Matrix<double>.Build.DenseOfArray(information) + Matrix<double>.Build.DenseIdentity(size)
-            ).Solve(Vector<double>.Build.Dense(score));
+            var curvature = Matrix<double>.Build.DenseOfArray(information) + ridge;
+            var step = curvature.Solve(Vector<double>.Build.Dense(score));
             beta += step / Math.Max(1, step.AbsoluteMaximum());
-            if (step.AbsoluteMaximum() < 0.01)
+            if (step.AbsoluteMaximum() < SmallStep)
             {
                 break;
             }
         }
 
         return new ChoiceLogit(
-            Math.Clamp(beta[0], 0.1, 4),
-            Math.Clamp(beta[0] + beta[1], 0.1, 4),
-            Math.Clamp(beta[2], -2, 4),
-            [.. beta.Skip(3)]
+            Math.Clamp(beta[AlphaAt], LowestAlpha, HighestAlpha),
+            Math.Clamp(beta[AlphaAt] + beta[ExtraAlphaAt], LowestAlpha, HighestAlpha),
+            Math.Clamp(beta[BonusAt], LowestBonus, HighestBonus),
+            [.. beta.Skip(FirstLevelAt)]
         );
     }
 
+    // The score is the chosen offer's traits less their expectation, and the information is their covariance.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void AddBuyer(
         OfferSample sample,
@@ -62,53 +83,59 @@ internal sealed record ChoiceLogit(double Alpha, double AskerAlpha, double Asked
         double[,] information
     )
     {
-        var (data, game) = (sample.Data, sample.Specification.Template);
+        var data = sample.Data;
+        var game = sample.Specification.Template;
         var firms = data.FirmsOf(buyer);
         var prices = data.PricesOf(buyer);
-        var (size, asked, origin) = (beta.Length, data.Asked[buyer], game.OutsideOption ? scales.Centre : prices[0]);
-        var shopper = game.Shoppers is not null && asked != OfferData.None ? 1 : 0;
-        asked = seesRequests ? asked : OfferData.None;
-        Span<double> traits = stackalloc double[3 * firms.Length];
+        var origin = game.OutsideOption ? scales.Centre : prices[0];
+        var isShopper = game.Shoppers is not null && data.Asked[buyer] != OfferData.None ? 1 : 0;
+        var asked = seesRequests ? data.Asked[buyer] : OfferData.None;
+        Span<Offer> offers = stackalloc Offer[firms.Length];
         Span<double> utilities = stackalloc double[firms.Length + 1];
         utilities[^1] = game.OutsideOption ? 0 : double.NegativeInfinity;
         for (var j = 0; j < firms.Length; j++)
         {
-            var cheapness = (origin - (j == asked ? data.ExternalPrices[buyer] : prices[j])) / scales.Spread;
-            (traits[3 * j], traits[(3 * j) + 1], traits[(3 * j) + 2]) = (
-                cheapness,
-                shopper * cheapness,
-                j == asked ? shopper : 0
-            );
-            utilities[j] =
-                (beta[0] * cheapness)
-                + (beta[1] * traits[(3 * j) + 1])
-                + (beta[2] * traits[(3 * j) + 2])
-                + beta[3 + sample.TypeOfFirm[firms[j]]];
+            var price = j == asked ? data.ExternalPrices[buyer] : prices[j];
+            var cheapness = (origin - price) / scales.Spread;
+            var levelAt = FirstLevelAt + sample.TypeOfFirm[firms[j]];
+            offers[j] = new Offer(cheapness, isShopper * cheapness, j == asked ? isShopper : 0, levelAt);
+            utilities[j] = offers[j].Utility(beta);
         }
 
-        var (total, mean) = (LogSum.Of(utilities), new double[size]);
+        var logTotal = LogSum.Of(utilities);
+        var meanTraits = new double[beta.Length];
         for (var j = 0; j < firms.Length; j++)
         {
-            var probability = Math.Exp(utilities[j] - total);
-            ReadOnlySpan<int> at = [0, 1, 2, 3 + sample.TypeOfFirm[firms[j]]];
-            ReadOnlySpan<double> x = [traits[3 * j], traits[(3 * j) + 1], traits[(3 * j) + 2], 1];
-            for (var a = 0; a < 4; a++)
+            var probability = Math.Exp(utilities[j] - logTotal);
+            var isChosen = data.Accepted?[buyer] == j ? 1 : 0;
+            ReadOnlySpan<int> places = [AlphaAt, ExtraAlphaAt, BonusAt, offers[j].LevelAt];
+            ReadOnlySpan<double> traits = [offers[j].Cheapness, offers[j].ShopperCheapness, offers[j].IsAsked, 1];
+            for (var a = 0; a < places.Length; a++)
             {
-                mean[at[a]] += probability * x[a];
-                score[at[a]] += ((data.Accepted?[buyer] == j ? 1 : 0) - probability) * x[a];
-                for (var b = 0; b < 4; b++)
+                meanTraits[places[a]] += probability * traits[a];
+                score[places[a]] += (isChosen - probability) * traits[a];
+                for (var b = 0; b < places.Length; b++)
                 {
-                    information[at[a], at[b]] += probability * x[a] * x[b];
+                    information[places[a], places[b]] += probability * traits[a] * traits[b];
                 }
             }
         }
 
-        for (var a = 0; a < size; a++)
+        for (var a = 0; a < beta.Length; a++)
         {
-            for (var b = 0; b < size; b++)
+            for (var b = 0; b < beta.Length; b++)
             {
-                information[a, b] -= mean[a] * mean[b];
+                information[a, b] -= meanTraits[a] * meanTraits[b];
             }
         }
+    }
+
+    private readonly record struct Offer(double Cheapness, double ShopperCheapness, double IsAsked, int LevelAt)
+    {
+        public double Utility(double[] beta) =>
+            (beta[AlphaAt] * Cheapness)
+            + (beta[ExtraAlphaAt] * ShopperCheapness)
+            + (beta[BonusAt] * IsAsked)
+            + beta[LevelAt];
     }
 }

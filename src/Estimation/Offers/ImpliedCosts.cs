@@ -30,12 +30,9 @@ internal static class ImpliedCosts
                 ),
             ];
         var inverses = Enumerable.Range(0, market.Pools.Count).Select(InversesIn).ToArray();
-        var usual = market
-            .Lineups.Select(
-                (lineup, l) =>
-                    UsualOffers.Of([.. lineup.Types.Select(type => inverses[market.PoolOf(l)][type]!.Schedule)])
-            )
-            .ToArray();
+        UsualOffers UsualIn(Lineup lineup, int index) =>
+            UsualOffers.Of([.. lineup.Types.Select(type => inverses[market.PoolOf(index)][type]!.Schedule)]);
+        var usual = market.Lineups.Select(UsualIn).ToArray();
         for (var unit = 0; unit < sample.Buyers.Length; unit++)
         {
             // A buyer's effect is estimated as his mean offer less the model's.
@@ -114,11 +111,10 @@ internal static class ImpliedCosts
             }
 
             var found = prices.AsSpan().BinarySearch(price);
-            var i = Math.Max(found < 0 ? ~found : found, 1);
-            return (
-                double.Lerp(markups[i - 1], markups[i], (price - prices[i - 1]) / (prices[i] - prices[i - 1])),
-                OfferRange.Inside
-            );
+            var above = Math.Max(found < 0 ? ~found : found, 1);
+            var below = above - 1;
+            var part = (price - prices[below]) / (prices[above] - prices[below]);
+            return (double.Lerp(markups[below], markups[above], part), OfferRange.Inside);
         }
     }
 }

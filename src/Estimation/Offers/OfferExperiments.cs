@@ -43,7 +43,9 @@ internal static class OfferExperiments
         return Experiment.Of(Draw(0).Parameters, buyers, Draw);
     }
 
-    /// <summary>The estimation sample over again: the same buyers face the same firms and are recorded in the same way.</summary>
+    /// <summary>
+    /// The estimation sample over again: the same buyers face the same firms and are recorded in the same way.
+    /// </summary>
     /// <param name="problem">The original problem.</param>
     /// <param name="estimate">Its estimate.</param>
     /// <param name="equilibrium">The equilibrium there.</param>
@@ -66,7 +68,9 @@ internal static class OfferExperiments
         );
     }
 
-    /// <summary>About <paramref name="count"/> of the sample's units: all of them as often as it takes, or every so many.</summary>
+    /// <summary>
+    /// About <paramref name="count"/> of the sample's units: all of them as often as it takes, or every so many.
+    /// </summary>
     public static int[] Spread(OfferSample sample, int count)
     {
         var units = Enumerable.Range(0, sample.Buyers.Length);

@@ -57,7 +57,7 @@ internal sealed class OfferProblem : MomentProblem
         var moments = protocol.Moments(sample, scales);
 
         // The solver's grids follow the data and not the user's start, so that every start faces the same objective.
-        var correlation = Math.Min(guess.CostCorrelation + CorrelationMargin, OfferParameters.HighestCorrelation);
+        var correlation = Math.Min(guess.CostCorrelation + CorrelationMargin, ParameterList.HighestCorrelation);
         var typical = guess with { CostCorrelation = specification.Correlated ? correlation : 0 };
         var observed = new Observed(
             sample,
@@ -83,14 +83,15 @@ internal sealed class OfferProblem : MomentProblem
     // Each buyer is set against the model for his own lineup: differences between lineups are not sampling noise.
     public override void Contributions(ReadOnlySpan<double> parameters, MomentValues values, ContributionSink sink)
     {
-        var model = (
-            values.WarmStart as Solved
-            ?? throw new ArgumentException("These values are from another problem.", nameof(values))
-        ).ByLineup;
+        if (values.WarmStart is not Solved solved)
+        {
+            throw new ArgumentException("These values are from another problem.", nameof(values));
+        }
+
         var difference = new double[MomentNames.Count];
         for (var unit = 0; unit < Units; unit++)
         {
-            TensorPrimitives.Subtract(observed.Rows[unit], model[Sample.LineupOf[unit]], difference);
+            TensorPrimitives.Subtract(observed.Rows[unit], solved.ByLineup[Sample.LineupOf[unit]], difference);
             sink(unit, difference);
         }
     }
@@ -100,6 +101,7 @@ internal sealed class OfferProblem : MomentProblem
 
     public override MomentProblem Redraw(ulong seed) => new OfferProblem(observed, weighted, observed.Simulator(seed));
 
+    // The errors are the data's mean moments, less each lineup's expected ones times its share of the buyers.
     private MomentValues? Compare(Equilibrium equilibrium)
     {
         if (!equilibrium.Converged)
@@ -121,8 +123,10 @@ internal sealed class OfferProblem : MomentProblem
 
     private sealed record Simulator(IOfferSolver Solver, Func<Equilibrium, double[][]> Expected);
 
+    // The mean moments and the lineups' shares, where a bootstrap may count a buyer several times.
     private sealed record Weighted(double[] Moments, double[] Shares);
 
+    // All that resamples and redraws of one problem share.
     private sealed record Observed(
         OfferSample Sample,
         OfferScales Scales,
@@ -153,11 +157,9 @@ internal sealed class OfferProblem : MomentProblem
 
         public Weighted Weigh(int[]? counts)
         {
-            var (moments, shares, total) = (
-                new double[Moments.Names.Count],
-                new double[Sample.Market.Lineups.Count],
-                (double)(counts?.Sum() ?? Rows.Length)
-            );
+            var moments = new double[Moments.Names.Count];
+            var shares = new double[Sample.Market.Lineups.Count];
+            double total = counts?.Sum() ?? Rows.Length;
             for (var unit = 0; unit < Rows.Length; unit++)
             {
                 var count = counts?[unit] ?? 1;

@@ -9,111 +9,29 @@ internal sealed class OfferSample
 {
     public OfferSample(OfferData data, OfferSpecification specification)
     {
-        (Data, Specification) = (data, specification);
-        var template = specification.Template;
-        if (specification.BuyerEffect && template.OutsideOption)
+        Data = data;
+        Specification = specification;
+        RefuseContradictions();
+        if (specification.ByFirm)
         {
-            throw new InputException(
-                "\"buyerEffect\" cannot be combined with an outside option, since the level of a buyer's offers then matters. "
-                    + "Remove it, or set \"outsideOption\": false under \"model\" to leave out buyers who bought nothing."
-            );
-        }
-
-        if (specification.Scaled && !specification.BuyerEffect)
-        {
-            throw new InputException(
-                "\"buyerScale\" multiplies a buyer's prices, and so moves their level too. To estimate it, "
-                    + "set \"buyerEffect\": true under \"data\". Otherwise remove it from \"model\"."
-            );
-        }
-
-        TypeOfFirm = specification.ByFirm
-            ? [.. Enumerable.Range(0, data.FirmNames.Count)]
-            : [.. specification.GroupOfFirm];
-        Types = specification.ByFirm
-            ?
+            var groups = specification.Template.Firms;
+            TypeOfFirm = [.. Enumerable.Range(0, data.FirmNames.Count)];
+            Types =
             [
-                .. data.FirmNames.Select(
-                    (name, firm) => template.Firms[specification.GroupOfFirm[firm]] with { Name = name }
-                ),
-            ]
-            : template.Firms;
-        var (kept, lineupOf, counts) = (new List<int>(data.Buyers), new List<int>(data.Buyers), new List<int>());
-        var lineups = new Dictionary<string, int>().GetAlternateLookup<ReadOnlySpan<char>>();
-        Span<char> key = stackalloc char[Lineup.MaxFirms];
-        for (var buyer = 0; buyer < data.Buyers; buyer++)
+                .. data.FirmNames.Select((name, firm) => groups[specification.GroupOfFirm[firm]] with { Name = name }),
+            ];
+        }
+        else
         {
-            var firms = data.FirmsOf(buyer);
-            if (firms.Length > Lineup.MaxFirms)
-            {
-                throw new InputException(
-                    $"Buyer {data.BuyerIds[buyer]} has offers from {firms.Length} firms, and the limit is {Lineup.MaxFirms}. Check the buyer column."
-                );
-            }
-
-            if (!template.OutsideOption && (firms.Length == 1 || data.Accepted?[buyer] == OfferData.None))
-            {
-                _ = firms.Length == 1 ? LoneFirmBuyers++ : NonBuyers++;
-                continue;
-            }
-
-            if (firms.Length < specification.LeastFirms)
-            {
-                FewFirmBuyers++;
-                continue;
-            }
-
-            for (var j = 0; j < firms.Length; j++)
-            {
-                key[j] = checked((char)TypeOfFirm[firms[j]]);
-            }
-
-            key[..firms.Length].Sort();
-            if (!lineups.TryGetValue(key[..firms.Length], out var lineup))
-            {
-                lineups[key[..firms.Length]] = lineup = counts.Count;
-                counts.Add(0);
-            }
-
-            counts[lineup]++;
-            kept.Add(buyer);
-            lineupOf.Add(lineup);
+            TypeOfFirm = [.. specification.GroupOfFirm];
+            Types = specification.Template.Firms;
         }
 
-        if (kept.Count == 0)
-        {
-            throw new InputException(
-                FewFirmBuyers > 0
-                    ? $"No buyer has offers from {specification.LeastFirms} firms. Lower \"minFirms\" under \"estimate\"."
-                    : $"No buyer is left to estimate from: {LoneFirmBuyers} had one firm only and {NonBuyers} bought nothing, and the model has no outside option. "
-                        + "Check the buyer column, or set \"outsideOption\": true under \"model\"."
-            );
-        }
-
-        // Sorted, so that the order of the rows does not change the draws.
-        var sorted = lineups
-            .Dictionary.OrderBy(pair => pair.Key.Length)
-            .ThenBy(pair => pair.Key, StringComparer.Ordinal)
-            .ToArray();
-        var rank = new int[sorted.Length];
-        foreach (var (position, pair) in sorted.Index())
-        {
-            rank[pair.Value] = position;
-        }
-
-        Buyers = [.. kept];
-        Clusters = data.Clusters is { } clusters ? [.. kept.Select(buyer => clusters[buyer])] : null;
-        LineupOf = [.. lineupOf.Select(lineup => rank[lineup])];
-        Market = new Market(
-            [
-                .. sorted.Select(pair => new Lineup(
-                    [.. pair.Key.Select(type => (int)type)],
-                    (double)counts[pair.Value] / kept.Count
-                )),
-            ],
-            specification.RivalsKnown
-        );
-        PresentTypes = [.. Market.Lineups.SelectMany(lineup => lineup.Types).Distinct().Order()];
+        Buyers = KeptBuyers();
+        Clusters = data.Clusters is { } clusters ? [.. Buyers.Select(buyer => clusters[buyer])] : null;
+        (var lineups, LineupOf) = SortIntoLineups();
+        Market = new Market(lineups, specification.RivalsKnown);
+        PresentTypes = [.. lineups.SelectMany(lineup => lineup.Types).Distinct().Order()];
     }
 
     public OfferData Data { get; }
@@ -140,17 +58,19 @@ internal sealed class OfferSample
     public Market Market { get; }
 
     /// <summary>Set aside: without an outside option, a lone firm has no best price.</summary>
-    public int LoneFirmBuyers { get; }
+    public int LoneFirmBuyers { get; private set; }
 
     /// <summary>Set aside: without an outside option, everyone buys.</summary>
-    public int NonBuyers { get; }
+    public int NonBuyers { get; private set; }
 
     /// <summary>Set aside at the user's wish.</summary>
-    public int FewFirmBuyers { get; }
+    public int FewFirmBuyers { get; private set; }
 
     public bool HasChoices => Data.Accepted is not null;
 
-    /// <summary>Whether the sample's types have more than one value of a parameter that is shared in this way.</summary>
+    /// <summary>
+    /// Whether the sample's types have more than one value of a parameter that is shared in this way.
+    /// </summary>
     public bool Differs(Sharing sharing) => PresentTypes.Select(type => KeyOf(sharing, type)).Distinct().Count() > 1;
 
     /// <summary>The same number for all types that share one value of a parameter.</summary>
@@ -163,4 +83,110 @@ internal sealed class OfferSample
         };
 
     private int GroupOfType(int type) => Specification.ByFirm ? Specification.GroupOfFirm[type] : type;
+
+    private void RefuseContradictions()
+    {
+        if (Specification.BuyerEffect && Specification.Template.OutsideOption)
+        {
+            throw new InputException(
+                "\"buyerEffect\" cannot be combined with an outside option, since the level of a buyer's offers then "
+                    + "matters. Remove it, or set \"outsideOption\": false under \"model\" to leave out buyers who "
+                    + "bought nothing."
+            );
+        }
+
+        if (Specification.Scaled && !Specification.BuyerEffect)
+        {
+            throw new InputException(
+                "\"buyerScale\" multiplies a buyer's prices, and so moves their level too. To estimate it, "
+                    + "set \"buyerEffect\": true under \"data\". Otherwise remove it from \"model\"."
+            );
+        }
+    }
+
+    // Counts the buyers who are set aside, and returns the others.
+    private int[] KeptBuyers()
+    {
+        var mustBuy = !Specification.Template.OutsideOption;
+        var kept = new List<int>(Data.Buyers);
+        for (var buyer = 0; buyer < Data.Buyers; buyer++)
+        {
+            var firms = Data.FirmsOf(buyer).Length;
+            if (firms > Lineup.MaxFirms)
+            {
+                throw new InputException(
+                    $"Buyer {Data.BuyerIds[buyer]} has offers from {firms} firms, and the limit is {Lineup.MaxFirms}. "
+                        + "Check the buyer column."
+                );
+            }
+
+            if (mustBuy && firms == 1)
+            {
+                LoneFirmBuyers++;
+            }
+            else if (mustBuy && Data.Accepted?[buyer] == OfferData.None)
+            {
+                NonBuyers++;
+            }
+            else if (firms < Specification.LeastFirms)
+            {
+                FewFirmBuyers++;
+            }
+            else
+            {
+                kept.Add(buyer);
+            }
+        }
+
+        return kept.Count > 0 ? [.. kept] : throw new InputException(WhyNobodyIsLeft());
+    }
+
+    private string WhyNobodyIsLeft() =>
+        FewFirmBuyers > 0
+            ? $"No buyer has offers from {Specification.LeastFirms} firms. Lower \"minFirms\" under \"estimate\"."
+            : $"No buyer is left to estimate from: {LoneFirmBuyers} had one firm only and {NonBuyers} bought nothing, "
+                + "and the model has no outside option. "
+                + "Check the buyer column, or set \"outsideOption\": true under \"model\".";
+
+    // A lineup's key is its sorted types as the characters of a string, which can be looked up without allocating.
+    private (Lineup[] Lineups, int[] LineupOf) SortIntoLineups()
+    {
+        var numbers = new Dictionary<string, int>().GetAlternateLookup<ReadOnlySpan<char>>();
+        var numberOf = new int[Buyers.Length];
+        var counts = new List<int>();
+        Span<char> space = stackalloc char[Lineup.MaxFirms];
+        for (var unit = 0; unit < Buyers.Length; unit++)
+        {
+            var firms = Data.FirmsOf(Buyers[unit]);
+            var key = space[..firms.Length];
+            for (var j = 0; j < firms.Length; j++)
+            {
+                key[j] = checked((char)TypeOfFirm[firms[j]]);
+            }
+
+            key.Sort();
+            if (!numbers.TryGetValue(key, out var number))
+            {
+                number = counts.Count;
+                numbers[key] = number;
+                counts.Add(0);
+            }
+
+            counts[number]++;
+            numberOf[unit] = number;
+        }
+
+        // Sorted, so that the order of the rows does not change the draws.
+        var keys = numbers.Dictionary.Keys.OrderBy(key => key.Length).ThenBy(key => key, StringComparer.Ordinal);
+        var lineups = new Lineup[counts.Count];
+        var placeOf = new int[counts.Count];
+        foreach (var (place, key) in keys.Index())
+        {
+            var number = numbers.Dictionary[key];
+            placeOf[number] = place;
+            lineups[place] = new Lineup([.. key.Select(type => (int)type)], (double)counts[number] / Buyers.Length);
+        }
+
+        return (lineups, [.. numberOf.Select(number => placeOf[number])]);
+    }
 }

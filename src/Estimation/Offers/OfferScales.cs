@@ -21,16 +21,30 @@ internal sealed class OfferScales
     // Any point will do as a place to compare, so quantiles need not see every offer.
     private const int MostForQuantiles = 40_000;
 
+    // So many equally likely rounding steps stand for all buyers'.
+    private const int TickCount = 32;
+
+    // A spread below this share of the mean price is only rounding error.
+    private const double LeastRelativeSpread = 1e-12;
+
+    // Where nobody got an improvement, the spread of offers over this serves as their unit.
+    private const double ImprovementDivisor = 20;
+
+    // Rounding can tie the improvements' quantiles, and tied ones would give the same moment twice.
+    private const double LeastQuantileRatio = 1.5;
+
     private readonly List<double> initial = [];
 
     public OfferScales(OfferSample sample)
     {
-        var (data, withinBuyer) = (sample.Data, sample.Specification.BuyerEffect);
+        var data = sample.Data;
+        var withinBuyer = sample.Specification.BuyerEffect;
         Centre = sample.Buyers.Average(buyer => TensorPrimitives.Average(data.PricesOf(buyer)));
         var every = 1 + (data.Prices.Length / MostForQuantiles);
         var external = new List<double>();
         var improvements = new List<double>();
-        var (squares, withinSquares) = (0.0, 0.0);
+        var squares = 0.0;
+        var withinSquares = 0.0;
         foreach (var buyer in sample.Buyers)
         {
             var prices = data.PricesOf(buyer);
@@ -53,41 +67,33 @@ internal sealed class OfferScales
             }
         }
 
-        (Spread, WithinSpread) = (
-            Math.Sqrt(squares / sample.Buyers.Length),
-            Math.Sqrt(withinSquares / sample.Buyers.Length)
-        );
-        if (!(Spread > 1e-12 * Math.Abs(Centre)))
+        Spread = Math.Sqrt(squares / sample.Buyers.Length);
+        WithinSpread = Math.Sqrt(withinSquares / sample.Buyers.Length);
+        if (!(Spread > LeastRelativeSpread * Math.Abs(Centre)))
         {
             throw new InputException(
-                $"The initial offers are all the same{(withinBuyer ? " for each buyer" : "")}, and the model learns from how they differ. Check the offer column."
+                $"The initial offers are all the same{(withinBuyer ? " for each buyer" : "")}, "
+                    + "and the model learns from how they differ. Check the offer column."
             );
         }
 
         Requests = improvements.Count;
         improvements.RemoveAll(improvement => improvement <= 0);
         Improved = improvements.Count;
-        TypicalImprovement = Improved > 0 ? improvements.Average() : Spread / 20;
+        TypicalImprovement = Improved > 0 ? improvements.Average() : Spread / ImprovementDivisor;
         Initial = InitialQuantiles(InitialLevels);
         External = [.. Quantiles(external, ExternalLevels, 0).Select(quantile => quantile / Spread)];
         Improvement = Quantiles(improvements, ImprovementLevels, TypicalImprovement);
-
-        Ticks = data.Ticks is { } ticks
-            ? Quantiles(
-                [.. sample.Buyers.Where(buyer => buyer % every == 0).Select(buyer => ticks[buyer])],
-                [.. Enumerable.Range(0, 32).Select(i => (i + 0.5) / 32)],
-                ticks[0]
-            )
-            : [];
-
-        // Rounding can tie the quantiles, and tied ones would give the same moment twice.
-        Improvement[0] = Math.Min(Improvement[0], Improvement[1] / 1.5);
+        Improvement[0] = Math.Min(Improvement[0], Improvement[1] / LeastQuantileRatio);
+        Ticks = data.Ticks is { } ticks ? TickQuantiles(ticks, sample.Buyers.Where(buyer => buyer % every == 0)) : [];
     }
 
     /// <summary>The mean initial price.</summary>
     public double Centre { get; }
 
-    /// <summary>The standard deviation of initial prices; about each buyer's own mean if there are buyer effects.</summary>
+    /// <summary>
+    /// The standard deviation of initial prices; about each buyer's own mean if there are buyer effects.
+    /// </summary>
     public double Spread { get; }
 
     public double WithinSpread { get; }
@@ -114,6 +120,12 @@ internal sealed class OfferScales
     /// <summary>Quantiles of standardised initial prices at any levels.</summary>
     public double[] InitialQuantiles(double[] levels) =>
         [.. Quantiles(initial, levels, 0).Select(quantile => quantile / Spread)];
+
+    private static double[] TickQuantiles(double[] ticks, IEnumerable<int> buyers)
+    {
+        double[] levels = [.. Enumerable.Range(0, TickCount).Select(i => (i + 0.5) / TickCount)];
+        return Quantiles([.. buyers.Select(buyer => ticks[buyer])], levels, ifEmpty: ticks[0]);
+    }
 
     private static double[] Quantiles(List<double> values, double[] levels, double ifEmpty)
     {

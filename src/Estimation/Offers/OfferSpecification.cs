@@ -14,7 +14,10 @@ internal enum Sharing
 /// <summary>What to estimate from offers.</summary>
 internal sealed record OfferSpecification
 {
-    /// <summary>The groups and their cost families, and whether there are shoppers or an outside option. A NaN is to be started from the data.</summary>
+    /// <summary>
+    /// The groups and their cost families, and whether there are shoppers or an outside option. A NaN is to be started
+    /// from the data.
+    /// </summary>
     public required OfferGame Template { get; init; }
 
     /// <summary>For each firm in the data, its group in the template.</summary>
@@ -51,7 +54,10 @@ internal sealed record OfferSpecification
     /// <summary>Buyers with offers from fewer firms are set aside.</summary>
     public int LeastFirms { get; init; } = 1;
 
-    /// <summary>Parameters held at the template's value: a full name such as <c>delta[A]</c>, or <c>delta</c> for all of that kind.</summary>
+    /// <summary>
+    /// Parameters held at the template's value: a full name such as <c>delta[A]</c>, or <c>delta</c> for all of that
+    /// kind.
+    /// </summary>
     public IReadOnlyList<string> Fixed { get; init; } = [];
 
     /// <summary>Start values by name, which take the place of the template's.</summary>

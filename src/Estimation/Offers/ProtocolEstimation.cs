@@ -14,7 +14,9 @@ internal interface IOfferMoments
     /// <summary>One row of moments for each buyer in the sample.</summary>
     double[][] Observed();
 
-    /// <summary>Gives, for any equilibrium, the expected row of each lineup on these draws. Threads may share it.</summary>
+    /// <summary>
+    /// Gives, for any equilibrium, the expected row of each lineup on these draws. Threads may share it.
+    /// </summary>
     Func<Equilibrium, double[][]> Expected(DrawPlan plan);
 }
 
@@ -27,7 +29,9 @@ internal abstract class ProtocolEstimation
 
     public abstract Protocol Protocol { get; }
 
-    /// <summary>The only external offers that it can speak of, whatever else a file holds; null if it takes any.</summary>
+    /// <summary>
+    /// The only external offers that it can speak of, whatever else a file holds; null if it takes any.
+    /// </summary>
     public virtual RecordedRequests? Reads => null;
 
     /// <inheritdoc cref="MomentProblem.RefitsFirstStep"/>

@@ -31,15 +31,15 @@ internal sealed record Recording(
 
     public OfferData Apply(OfferData data, ulong seed)
     {
-        var (prices, external, asked) = (
-            (double[])data.Prices.Clone(),
-            (double[])data.ExternalPrices.Clone(),
-            (int[])data.Asked.Clone()
-        );
-        var (ticks, random) = (Rounding > 0 ? new double[data.Buyers] : null, new SeededRandom(seed));
+        var prices = (double[])data.Prices.Clone();
+        var external = (double[])data.ExternalPrices.Clone();
+        var asked = (int[])data.Asked.Clone();
+        var ticks = Rounding > 0 ? new double[data.Buyers] : null;
+        var random = new SeededRandom(seed);
         for (var buyer = 0; buyer < data.Buyers; buyer++)
         {
-            var (effect, first) = (BuyerEffectSd * random.NextNormal(), data.Starts[buyer]);
+            var effect = BuyerEffectSd * random.NextNormal();
+            var first = data.Starts[buyer];
             for (var offer = first; offer < data.Starts[buyer + 1]; offer++)
             {
                 prices[offer] = Round(prices[offer] + effect);
@@ -49,7 +49,8 @@ internal sealed record Recording(
             var improved = asked[buyer] != OfferData.None && external[buyer] < prices[first + asked[buyer]];
             if (!Keeps(Recorded, improved, taken: data.Accepted?[buyer] == asked[buyer]))
             {
-                (asked[buyer], external[buyer]) = (OfferData.None, double.NaN);
+                asked[buyer] = OfferData.None;
+                external[buyer] = double.NaN;
             }
 
             ticks?[buyer] = Scale.InLogs ? Rounding / Scale.ToOffer(prices[first]) : Rounding;
@@ -66,12 +67,16 @@ internal sealed record Recording(
         };
     }
 
-    // An offer in logs cannot be rounded to nothing.
-    private double Round(double price) =>
-        Rounding > 0
-            ? Scale.ToPrice(
-                Rounding
-                    * Math.Max(Math.Round(Scale.ToOffer(price) / Rounding), Scale.InLogs ? 1 : double.NegativeInfinity)
-            )
-            : price;
+    private double Round(double price)
+    {
+        if (Rounding <= 0)
+        {
+            return price;
+        }
+
+        // An offer in logs cannot be rounded to nothing.
+        var fewestSteps = Scale.InLogs ? 1 : double.NegativeInfinity;
+        var steps = Math.Max(Math.Round(Scale.ToOffer(price) / Rounding), fewestSteps);
+        return Scale.ToPrice(Rounding * steps);
+    }
 }

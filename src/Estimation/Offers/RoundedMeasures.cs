@@ -4,14 +4,25 @@ using Counteroffer.Model.Numerics;
 namespace Counteroffer.Estimation.Offers;
 
 /// <summary>
-/// The measures of <see cref="ImprovementKernel"/> to expect once both offers are rounded. The initial offer falls anywhere
-/// within a step, so an improvement of 2.3 steps is recorded as 2 seven times in ten and as 3 otherwise, and a small one often as none.
+/// The measures of <see cref="ImprovementKernel"/> to expect once both offers are rounded. The initial offer falls
+/// anywhere within a step, so an improvement of 2.3 steps is recorded as 2 seven times in ten and as 3 otherwise, and a
+/// small one often as none.
 /// </summary>
 internal sealed class RoundedMeasures
 {
     private const int Points = 384;
     private const int Count = ImprovementKernel.Count;
-    private readonly double[] coefficients = new double[4 * Count * (Points - 1)];
+
+    // A cubic for each measure: all their constants, then all their linear terms, and so on.
+    private const int PerInterval = 4 * Count;
+
+    // ε is a typical small rounding step over this.
+    private const double OffsetDivisor = 40;
+
+    // Just inside the last interval.
+    private const double LastPosition = Points - 1.000001;
+
+    private readonly double[] coefficients = new double[PerInterval * (Points - 1)];
     private readonly double offset;
     private readonly double origin;
     private readonly double perStep;
@@ -21,10 +32,13 @@ internal sealed class RoundedMeasures
     /// <param name="largest">An improvement beyond which the measures have all but reached their limits.</param>
     public RoundedMeasures(ImprovementKernel kernel, double[] ticks, double largest)
     {
-        // The table is even in ln(Δ + ε). Below ε, a small part of any step, it is flattened so that a refusal makes no kink.
-        offset = ticks[ticks.Length / 4] / 40;
-        (origin, perStep) = (Math.Log(offset), (Points - 1) / Math.Log(1 + (largest / offset)));
-        var (table, measures) = (new double[Count * Points], new double[2 * Count]);
+        // The table is even in ln(Δ + ε). Below ε, a small part of any step, it is flattened so that a refusal makes no
+        // kink.
+        offset = ticks[ticks.Length / 4] / OffsetDivisor;
+        origin = Math.Log(offset);
+        perStep = (Points - 1) / Math.Log(1 + (largest / offset));
+        var table = new double[Count * Points];
+        var measures = new double[2 * Count];
         for (var i = 0; i < Points; i++)
         {
             var improvement = offset * (Math.Exp(i / perStep) - 1);
@@ -35,13 +49,15 @@ internal sealed class RoundedMeasures
                 kernel.Observed([whole * tick, (whole + 1) * tick], measures);
                 for (var k = 0; k < Count; k++)
                 {
+                    var roundedDown = measures[2 * k];
+                    var roundedUp = measures[(2 * k) + 1];
                     table[(k * Points) + i] +=
-                        double.Lerp(measures[2 * k], measures[(2 * k) + 1], (flattened / tick) - whole) / ticks.Length;
+                        double.Lerp(roundedDown, roundedUp, (flattened / tick) - whole) / ticks.Length;
                 }
             }
 
-            // The last measure grows with the improvement, so its ratio is what levels off.
-            table[((Count - 1) * Points) + i] /= improvement + offset;
+            // The size grows with the improvement, so its ratio is what levels off.
+            table[(ImprovementKernel.Size * Points) + i] /= improvement + offset;
         }
 
         for (var k = 0; k < Count; k++)
@@ -63,17 +79,17 @@ internal sealed class RoundedMeasures
         for (var i = 0; i < n; i++)
         {
             var position = (measures[i] - origin) * perStep;
-            position = position > 0 ? Math.Min(position, Points - 1.000001) : 0;
+            position = position > 0 ? Math.Min(position, LastPosition) : 0;
             var index = double.ConvertToIntegerNative<int>(position);
             var t = position - index;
-            var c = coefficients.AsSpan(4 * Count * index, 4 * Count);
+            var c = coefficients.AsSpan(PerInterval * index, PerInterval);
             for (var k = 0; k < Count; k++)
             {
                 measures[(k * n) + i] =
                     c[k] + (t * (c[Count + k] + (t * (c[(2 * Count) + k] + (t * c[(3 * Count) + k])))));
             }
 
-            measures[((Count - 1) * n) + i] *= improvements[i] + offset;
+            measures[(ImprovementKernel.Size * n) + i] *= improvements[i] + offset;
         }
     }
 }

@@ -10,67 +10,66 @@ internal static class StartValues
 {
     private const double HighestLambda = 0.9;
 
-    // Away from zero, where no moment has a slope in it.
+    // These keep a start away from the ends of its range, where no moment has a slope in it.
     private const double BuyerScale = 0.25;
+    private const double LowestCorrelation = 0.05;
+    private const double HighestCorrelation = 0.8;
+
+    // A firm whose offers hardly vary starts with the variance of all offers over this.
+    private const double LeastVarianceDivisor = 100;
+
+    // With one firm a buyer, the variance within buyers says nothing. This keeps the division by 1 − 1/n finite.
+    private const double LeastRivalShare = 0.1;
 
     /// <param name="sample">The buyers.</param>
     /// <param name="scales">The data's units.</param>
     /// <param name="shareRecorded">Roughly what share of the buyers who ask have an external offer in the data.</param>
     public static OfferGame From(OfferSample sample, OfferScales scales, double shareRecorded)
     {
-        var (specification, template) = (sample.Specification, sample.Specification.Template);
+        var specification = sample.Specification;
+        var template = specification.Template;
         var logit = ChoiceLogit.Fit(sample, scales, seesRequests: specification.Recorded != RecordedRequests.TakenOnly);
         var alpha = logit.Alpha / scales.Spread;
-        var rate = (double)scales.Requests / sample.Buyers.Length;
+        var shopperAlpha = template.Shoppers is null ? alpha : logit.AskerAlpha / scales.Spread;
+        var requestRate = (double)scales.Requests / sample.Buyers.Length;
+        var lambda = Math.Min(requestRate / shareRecorded, HighestLambda);
 
-        var lambda = Math.Min(rate / shareRecorded, HighestLambda);
-        var shoppers = template.Shoppers is null
-            ? null
-            : new Shoppers(logit.AskerAlpha / scales.Spread, logit.AskedFirmBonus);
-        var meanAlpha = alpha + (lambda * ((shoppers?.Alpha ?? alpha) - alpha));
-        var inverseSize = sample.Market.Lineups.Sum(lineup =>
-            lineup.Share / (lineup.Size + (template.OutsideOption ? 1 : 0))
-        );
+        // A logit firm with share D has the markup 1/(α(1 − D)), and passes on about 1 − D of a change in its cost.
+        var outside = template.OutsideOption ? 1 : 0;
+        var rivalShare = 1 - sample.Market.Lineups.Sum(lineup => lineup.Share / (lineup.Size + outside));
+        var meanAlpha = alpha + (lambda * (shopperAlpha - alpha));
+        var markup = 1 / (meanAlpha * rivalShare);
+
+        // Taking out the buyer's mean shrinks the variance of offers by 1 − D again.
+        var passedOn = Math.Pow(rivalShare, specification.BuyerEffect ? 1.5 : 1);
         var offers = OffersByType(sample, scales);
-        var reference = template.OutsideOption ? -alpha * scales.Centre : logit.Levels[sample.PresentTypes[0]];
-        var withinShare = Math.Pow(scales.WithinSpread / scales.Spread, 2) / Math.Max(0.1, 1 - inverseSize);
+        var baseLevel = template.OutsideOption ? -alpha * scales.Centre : logit.Levels[sample.PresentTypes[0]];
+        FirmType Firm(FirmType firm, int type) =>
+            firm with
+            {
+                Delta = logit.Levels[type] - baseLevel,
+                Cost = Cost(firm.Cost, offers[type].Mean - markup, offers[type].Sd / passedOn),
+            };
+
+        var withinShare = Math.Pow(scales.WithinSpread / scales.Spread, 2) / Math.Max(LeastRivalShare, rivalShare);
+        var correlation = Math.Clamp(1 - withinShare, LowestCorrelation, HighestCorrelation);
         return template with
         {
             Alpha = alpha,
             Lambda = lambda,
-            Shoppers = shoppers,
+            Shoppers = template.Shoppers is null ? null : new Shoppers(shopperAlpha, logit.AskedFirmBonus),
             BuyerScale = specification.Scaled ? BuyerScale : 0,
-            CostCorrelation = specification.Correlated ? Math.Clamp(1 - withinShare, 0.05, 0.8) : 0,
-            Firms =
-            [
-                .. sample.Types.Select(
-                    (type, t) => type with { Delta = logit.Levels[t] - reference, Cost = Cost(type.Cost, offers[t]) }
-                ),
-            ],
+            CostCorrelation = specification.Correlated ? correlation : 0,
+            Firms = [.. sample.Types.Select(Firm)],
         };
-
-        // A firm with share D passes on about 1 − D of its cost, and taking out the buyer's mean shrinks variance by as much.
-        CostDistribution Cost(CostDistribution family, (double Mean, double Sd) offer)
-        {
-            var sd = offer.Sd / Math.Pow(1 - inverseSize, specification.BuyerEffect ? 1.5 : 1);
-            var mean = offer.Mean - (1 / (meanAlpha * (1 - inverseSize)));
-            if (family is SinhArcsinhCost)
-            {
-                return new SinhArcsinhCost(mean, sd, skew: 0, tail: 0);
-            }
-
-            return family with
-            {
-                Mean = family is LognormalCost ? Math.Max(mean, 2 * sd) : mean,
-                Sd = sd,
-            };
-        }
     }
 
     /// <summary>Each type's initial prices, net of any buyer effects.</summary>
     public static (double Mean, double Sd)[] OffersByType(OfferSample sample, OfferScales scales)
     {
-        var sums = new (double Count, double Sum, double Squares)[sample.Types.Count];
+        var counts = new int[sample.Types.Count];
+        var sums = new double[sample.Types.Count];
+        var squares = new double[sample.Types.Count];
         foreach (var buyer in sample.Buyers)
         {
             var prices = sample.Data.PricesOf(buyer);
@@ -78,30 +77,31 @@ internal static class StartValues
             var origin = sample.Specification.BuyerEffect ? TensorPrimitives.Average(prices) : scales.Centre;
             for (var j = 0; j < prices.Length; j++)
             {
-                ref var sum = ref sums[sample.TypeOfFirm[firms[j]]];
-                sum = (
-                    sum.Count + 1,
-                    sum.Sum + prices[j] - origin,
-                    sum.Squares + ((prices[j] - origin) * (prices[j] - origin))
-                );
+                var type = sample.TypeOfFirm[firms[j]];
+                counts[type]++;
+                sums[type] = sums[type] + prices[j] - origin;
+                squares[type] += (prices[j] - origin) * (prices[j] - origin);
             }
         }
 
-        return
-        [
-            .. sums.Select(sum =>
-            {
-                var mean = sum.Sum / Math.Max(sum.Count, 1);
-                return (
-                    scales.Centre + mean,
-                    Math.Sqrt(
-                        Math.Max(
-                            (sum.Squares / Math.Max(sum.Count, 1)) - (mean * mean),
-                            scales.Spread * scales.Spread / 100
-                        )
-                    )
-                );
-            }),
-        ];
+        var leastVariance = scales.Spread * scales.Spread / LeastVarianceDivisor;
+        (double Mean, double Sd) Summary(int count, int type)
+        {
+            var mean = sums[type] / Math.Max(count, 1);
+            var variance = (squares[type] / Math.Max(count, 1)) - (mean * mean);
+            return (scales.Centre + mean, Math.Sqrt(Math.Max(variance, leastVariance)));
+        }
+
+        return [.. counts.Select(Summary)];
     }
+
+    private static CostDistribution Cost(CostDistribution family, double mean, double sd) =>
+        family switch
+        {
+            SinhArcsinhCost => new SinhArcsinhCost(mean, sd, skew: 0, tail: 0),
+
+            // Its mean must be positive, and one near zero would give it an extreme tail.
+            LognormalCost => family with { Mean = Math.Max(mean, 2 * sd), Sd = sd },
+            _ => family with { Mean = mean, Sd = sd },
+        };
 }

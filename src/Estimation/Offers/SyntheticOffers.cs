@@ -5,7 +5,9 @@ using Counteroffer.Model.Offers;
 
 namespace Counteroffer.Estimation.Offers;
 
-/// <summary>Offer data made by playing an equilibrium. A buyer's draws depend only on the seed and his number.</summary>
+/// <summary>
+/// Offer data made by playing an equilibrium. A buyer's draws depend only on the seed and his number.
+/// </summary>
 internal static class SyntheticOffers
 {
     /// <summary>A type's firms are named after it: A if it has one, else A1, A2, ….</summary>
@@ -22,33 +24,15 @@ internal static class SyntheticOffers
         CancellationToken cancellation = default
     )
     {
-        var (game, lineups) = (equilibrium.Game, equilibrium.Market.Lineups);
-        var named = game
-            .Firms.SelectMany(
-                (firm, type) =>
-                    FirmNames(firm.Name, lineups.Max(lineup => lineup.Types.Count(other => other == type)))
-                        .Select(name => (Name: name, Type: type))
-            )
-            .ToArray();
-        var firmsOf = lineups
-            .Select(lineup =>
-                lineup
-                    .Types.Select(
-                        (type, position) =>
-                            Array.FindIndex(named, firm => firm.Type == type)
-                            + position
-                            - Array.IndexOf(lineup.Types, type)
-                    )
-                    .ToArray()
-            )
-            .ToArray();
-        var (starts, asked, accepted, external) = (
-            new int[buyers + 1],
-            new int[buyers],
-            new int[buyers],
-            new double[buyers]
-        );
-        var (firms, prices) = (new List<int>(), new List<double>());
+        var lineups = equilibrium.Market.Lineups;
+        var named = NamedFirms(equilibrium);
+        int[][] firmsOf = [.. lineups.Select(lineup => FirmsIn(lineup, named))];
+        var starts = new int[buyers + 1];
+        var asked = new int[buyers];
+        var accepted = new int[buyers];
+        var external = new double[buyers];
+        var firms = new List<int>();
+        var prices = new List<double>();
         for (var i = 0; i < buyers; i++)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -57,12 +41,10 @@ internal static class SyntheticOffers
             var buyer = equilibrium.Play(lineup, random);
             firms.AddRange(firmsOf[lineup]);
             prices.AddRange(buyer.Prices);
-            (starts[i + 1], asked[i], accepted[i], external[i]) = (
-                prices.Count,
-                buyer.Asked,
-                buyer.Chosen,
-                buyer.ExternalPrice
-            );
+            starts[i + 1] = prices.Count;
+            asked[i] = buyer.Asked;
+            accepted[i] = buyer.Chosen;
+            external[i] = buyer.ExternalPrice;
         }
 
         var data = new OfferData
@@ -77,5 +59,32 @@ internal static class SyntheticOffers
             Accepted = accepted,
         };
         return (data, [.. named.Select(firm => firm.Type)]);
+    }
+
+    // Each type has as many firms as any lineup holds of it.
+    private static (string Name, int Type)[] NamedFirms(Equilibrium equilibrium)
+    {
+        var named = new List<(string Name, int Type)>();
+        foreach (var (type, firm) in equilibrium.Game.Firms.Index())
+        {
+            var count = equilibrium.Market.Lineups.Max(lineup => lineup.Types.Count(other => other == type));
+            named.AddRange(FirmNames(firm.Name, count).Select(name => (name, type)));
+        }
+
+        return [.. named];
+    }
+
+    // A lineup with k firms of a type has the first k of that type.
+    private static int[] FirmsIn(Lineup lineup, (string Name, int Type)[] named)
+    {
+        var firms = new int[lineup.Size];
+        foreach (var (position, type) in lineup.Types.Index())
+        {
+            var firstOfType = Array.FindIndex(named, firm => firm.Type == type);
+            var earlierOfType = position - Array.IndexOf(lineup.Types, type);
+            firms[position] = firstOfType + earlierOfType;
+        }
+
+        return firms;
     }
 }

@@ -90,7 +90,7 @@ public sealed class OfferProblemTests
             other.Values[3] / 1000,
         ];
 
-        Assert.True(one.Converged && other.Converged);
+        Assert.All([one, other], estimate => Assert.True(estimate.Converged, estimate.Status));
         Assert.All(one.Parameters.Index(), p => Assert.Equal(p.Item.Estimate, back[p.Index], 0.01 * p.Item.Se!.Value));
         Assert.Equal(one.J!.Statistic, other.J!.Statistic, 0.01);
 
@@ -131,7 +131,7 @@ public sealed class OfferProblemTests
             );
         var (usual, other) = (Estimate(Samples.Blank(far), Optimizer.LevenbergMarquardt), Estimate(far, optimizer));
 
-        Assert.True(usual.Converged && other.Converged);
+        Assert.All([usual, other], estimate => Assert.True(estimate.Converged, estimate.Status));
         Assert.All(usual.Parameters.Index(), p =>
             Assert.Equal(p.Item.Estimate, other.Values[p.Index], 0.05 * p.Item.Se!.Value)
         );

@@ -7,7 +7,9 @@ using Counteroffer.Model.Offers.SecondRound;
 
 namespace Counteroffer.Estimation.Tests.Offers;
 
-/// <summary>The second round, and what real offers need under either protocol: long tails, scales and unseen requests.</summary>
+/// <summary>
+/// The second round, and what real offers need under either protocol: long tails, scales and unseen requests.
+/// </summary>
 public sealed class ProtocolRecoveryTests
 {
     private static readonly OfferGame SecondRound = new()
@@ -91,7 +93,7 @@ public sealed class ProtocolRecoveryTests
         var usual = MomentEstimator.Estimate(problem, new() { SimulationReplicates = 0 });
         var other = MomentEstimator.Estimate(problem, new() { SimulationReplicates = 0, Optimizer = optimizer });
 
-        Assert.True(usual.Converged && other.Converged);
+        Assert.All([usual, other], estimate => Assert.True(estimate.Converged, estimate.Status));
         Assert.All(usual.Parameters.Zip(other.Values), p =>
             Assert.Equal(p.First.Estimate, p.Second, 0.05 * p.First.Se!.Value)
         );

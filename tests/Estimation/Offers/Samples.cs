@@ -25,7 +25,7 @@ internal static class Samples
     )
     {
         var equilibrium = game.Protocol.Solve(game, market, 1, accuracy: 1).Equilibrium;
-        Assert.True(equilibrium.Converged);
+        Assert.True(equilibrium.Converged, $"Residual {equilibrium.Residual}");
         var (data, types) = SyntheticOffers.Draw(equilibrium, buyers, seed);
         return (
             choices ? data : data with { Accepted = null },

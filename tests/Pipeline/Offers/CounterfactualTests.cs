@@ -17,7 +17,7 @@ public sealed class CounterfactualTests : IDisposable
 
     private JsonNode Result => runs.Result("counterfactual.json");
 
-    [ReferenceFact]
+    [Fact]
     public void ChangesInLambdaMatchTheIndependentSolver()
     {
         var before = ReferenceTests.Case("eight-firms-one-stage");

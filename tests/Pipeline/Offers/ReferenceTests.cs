@@ -7,7 +7,7 @@ public sealed class ReferenceTests : IDisposable
 {
     private readonly Runs runs = new();
 
-    [ReferenceTheory]
+    [Theory]
     [InlineData("duopoly-one-stage")]
     [InlineData("duopoly")]
     [InlineData("three-firms-small-spread")]
@@ -33,21 +33,14 @@ public sealed class ReferenceTests : IDisposable
 
         Assert.True(runs.Run("solve", $$"""{ "model": {{expected["model"]}}, "solve": { "costs": {{costs}} } }"""));
         var result = runs.Result("equilibrium.json");
+        var tolerance = name == "eleven-firms-shoppers" ? 1e-3 : 3e-4;
         foreach (var point in expected.Items("pricing"))
         {
-            // The reference is itself 5.9e-4 off at this one point. DirectPlayTests holds it to brute force instead.
             var cost = point.Number("cost");
-            if ((name, cost) != ("duopoly", 1.5))
-            {
-                var found = result
-                    .Items("pricing")
-                    .Single(other => other.Number("cost") == cost && (string?)other["firm"] == (string?)point["firm"]);
-                Assert.Equal(
-                    1,
-                    (found.Number("price") - cost) / (point.Number("price") - cost),
-                    name == "eleven-firms-shoppers" ? 1e-3 : 3e-4
-                );
-            }
+            var found = result
+                .Items("pricing")
+                .Single(other => other.Number("cost") == cost && (string?)other["firm"] == (string?)point["firm"]);
+            Assert.Equal(1, (found.Number("price") - cost) / (point.Number("price") - cost), tolerance);
         }
 
         foreach (var (outcome, value) in expected["outcomes"]?.AsObject() ?? [])
@@ -84,12 +77,9 @@ public sealed class ReferenceTests : IDisposable
 
     public void Dispose() => runs.Dispose();
 
-    internal static JsonNode Case(string name) =>
-        JsonNode.Parse(
-            File.ReadAllText(
-                Folders.Reference(
-                    name.EndsWith("shoppers", StringComparison.Ordinal) ? "equilibria-shoppers.json" : "equilibria.json"
-                )
-            )
-        )![name]!;
+    internal static JsonNode Case(string name)
+    {
+        var file = name.EndsWith("shoppers", StringComparison.Ordinal) ? "equilibria-shoppers.json" : "equilibria.json";
+        return JsonNode.Parse(File.ReadAllText(Path.Combine(Folders.Root, "tests/Pipeline/Offers", file)))![name]!;
+    }
 }

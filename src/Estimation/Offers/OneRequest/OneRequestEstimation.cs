@@ -35,20 +35,4 @@ internal sealed class OneRequestEstimation : ProtocolEstimation
                 + "that they take is recorded, set \"protocol\": \"second-round\" under \"model\" and "
                 + "\"recorded\": \"taken-only\" under \"data\"."
             : null;
-
-    private sealed class OneRequestMoments(OfferSample sample, OfferScales scales) : IOfferMoments
-    {
-        private readonly MomentMenu menu = new(sample, scales);
-        private readonly ImprovementKernel kernel = new(scales, sample.Specification.ImprovedOnly);
-
-        public IReadOnlyList<string> Names => menu.Names;
-
-        public double[][] Observed() => DataStatistics.Of(sample, scales, kernel, menu);
-
-        public Func<Equilibrium, double[][]> Expected(DrawPlan plan)
-        {
-            var model = new ModelStatistics(scales, kernel, menu, sample.Specification);
-            return equilibrium => model.Of((OneRequestEquilibrium)equilibrium, plan);
-        }
-    }
 }

@@ -84,9 +84,11 @@ internal static class Columns
 
     private readonly struct BoundedExp : IFormula
     {
+        private const double LargestExponent = 300;
+
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static T Of<T>(T x)
-            where T : struct, ILanes<T> => T.Exp(T.Max(-300, T.Min(300, x)));
+            where T : struct, ILanes<T> => T.Exp(T.Max(-LargestExponent, T.Min(LargestExponent, x)));
     }
 
     private readonly struct OddsToShare : IFormula

@@ -2,7 +2,9 @@ using System.Buffers;
 
 namespace Counteroffer.Estimation.Offers.SecondRound;
 
-/// <summary>The measures of <see cref="ImprovementKernel"/> as columns. The model's allow for the rounding of offers.</summary>
+/// <summary>
+/// The measures of <see cref="ImprovementKernel"/> as columns. The model's allow for the rounding of offers.
+/// </summary>
 internal sealed class ImprovementColumns
 {
     private readonly ImprovementKernel kernel;

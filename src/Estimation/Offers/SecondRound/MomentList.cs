@@ -10,6 +10,7 @@ internal sealed record OfferMoment(string Name, Column Weight, Column Value, int
 /// <summary>
 /// Every moment of the second-round protocol, each defined here once for the data and the model alike.
 /// Prices are in standard deviations of offers, and steps are logistic. docs/second-round.md says what each is for.
+/// To add one, add a call of <see cref="Add"/>, with columns made by the functions in <see cref="Columns"/>.
 /// </summary>
 internal sealed class MomentList
 {

@@ -10,6 +10,8 @@ internal sealed class SecondRoundMoments : IOfferMoments
     // Cells of a twentieth of a score or so follow a ramp in prices, and err less than the solver elsewhere.
     private const int TableCells = 160;
 
+    private const int NoPlace = -1;
+
     private readonly OfferSample sample;
     private readonly OfferScales scales;
     private readonly (OfferMoment Moment, int Place)[] pooled;
@@ -28,14 +30,10 @@ internal sealed class SecondRoundMoments : IOfferMoments
         pooled = [.. moments.Where(entry => entry.Moment.Type is null)];
         byFirm =
         [
-            .. from entry in moments.Except(pooled)
-            group entry by (entry.Moment.Weight, entry.Moment.Value) into formula
-            let places = formula.ToDictionary(entry => entry.Moment.Type!.Value, entry => entry.Place)
-            select (
-                formula.Key.Weight,
-                formula.Key.Value,
-                sample.Types.Select((_, type) => places.GetValueOrDefault(type, -1)).ToArray()
-            ),
+            .. moments
+                .Except(pooled)
+                .GroupBy(entry => (entry.Moment.Weight, entry.Moment.Value))
+                .Select(formula => (formula.Key.Weight, formula.Key.Value, PlacesByType(formula))),
         ];
     }
 
@@ -95,6 +93,13 @@ internal sealed class SecondRoundMoments : IOfferMoments
         };
     }
 
+    // For each type of firm, the place of its moment among these, or NoPlace.
+    private int[] PlacesByType(IEnumerable<(OfferMoment Moment, int Place)> moments)
+    {
+        var places = moments.ToDictionary(entry => entry.Moment.Type!.Value, entry => entry.Place);
+        return [.. sample.Types.Select((_, type) => places.GetValueOrDefault(type, NoPlace))];
+    }
+
     private double[][] EmptyRows(int count) => [.. Enumerable.Range(0, count).Select(_ => new double[Names.Count])];
 
     // Adds each of the batch's buyers to his row.
@@ -127,7 +132,8 @@ internal sealed class SecondRoundMoments : IOfferMoments
                 var row = rows[rowOf[r]];
                 for (var i = r; i < types.Length; i += rowOf.Length)
                 {
-                    if (placeOfType[types[i]] is >= 0 and var place)
+                    var place = placeOfType[types[i]];
+                    if (place != NoPlace)
                     {
                         row[place] += shares[r] * weights[i] * values[i];
                     }

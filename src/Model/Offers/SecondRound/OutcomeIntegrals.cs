@@ -2,7 +2,9 @@ using Counteroffer.Model.Offers.SecondRound.Solver;
 
 namespace Counteroffer.Model.Offers.SecondRound;
 
-/// <summary>Outcomes by quadrature. Each is a mean over one firm's offers, weighted by its demand if it concerns sales.</summary>
+/// <summary>
+/// Outcomes by quadrature. Each is a mean over one firm's offers, weighted by its demand if it concerns sales.
+/// </summary>
 internal sealed class OutcomeIntegrals
 {
     private readonly OfferGame game;
@@ -26,7 +28,9 @@ internal sealed class OutcomeIntegrals
         firms = new FirmSums[game.Firms.Count];
     }
 
-    /// <summary>Plays <paramref name="game"/> with the pools' strategies, for initial offers and replies alike.</summary>
+    /// <summary>
+    /// Plays <paramref name="game"/> with the pools' strategies, for initial offers and replies alike.
+    /// </summary>
     public static Outcomes Of(IReadOnlyList<PoolSolution> pools, OfferGame game)
     {
         var integrals = new OutcomeIntegrals(game);

@@ -56,7 +56,9 @@ internal sealed class PriceCurve
     public static PriceCurve WithMarkup(double markup, double lowestPrice, double step, int count) =>
         new(lowestPrice, step, [.. Enumerable.Range(0, count).Select(i => lowestPrice + (i * step) - markup)]);
 
-    /// <summary>The same prices at slightly other costs, which are raised in place wherever they fail to rise.</summary>
+    /// <summary>
+    /// The same prices at slightly other costs, which are raised in place wherever they fail to rise.
+    /// </summary>
     public PriceCurve WithCosts(double[] nearby)
     {
         for (var i = 1; i < nearby.Length; i++)
@@ -101,7 +103,9 @@ internal sealed class PriceCurve
         return LowestPrice + ((cell + within) * Step);
     }
 
-    /// <summary>The ranges of cost over which the price jumps, with the cell on each side that the jump bends.</summary>
+    /// <summary>
+    /// The ranges of cost over which the price jumps, with the cell on each side that the jump bends.
+    /// </summary>
     public IEnumerable<(double Low, double High)> Jumps()
     {
         for (var cell = 0; cell < Last; cell++)

@@ -2,7 +2,9 @@ using Counteroffer.Model.Offers.SecondRound.Solver;
 
 namespace Counteroffer.Model.Offers.SecondRound;
 
-/// <summary>A shopper goes back to every firm. Each has news of its cost, sees no rival's offer, and may lower its own.</summary>
+/// <summary>
+/// A shopper goes back to every firm. Each has news of its cost, sees no rival's offer, and may lower its own.
+/// </summary>
 internal sealed class SecondRoundProtocol : Protocol
 {
     private SecondRoundProtocol() { }

@@ -10,7 +10,9 @@ namespace Counteroffer.Model.Offers.SecondRound;
 internal sealed record Strategy(CostDistribution Cost, PriceCurve Initial, PriceCurve Reply, bool MayReply)
     : IPricingRule
 {
-    /// <summary>Costs and news reach this many normal scores each way. Three in ten million lie beyond each end.</summary>
+    /// <summary>
+    /// Costs and news reach this many normal scores each way. Three in ten million lie beyond each end.
+    /// </summary>
     public const double Reach = 5;
 
     /// <summary>Three in 100,000 costs lie beyond this many scores on each side.</summary>

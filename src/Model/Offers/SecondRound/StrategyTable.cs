@@ -3,7 +3,9 @@ using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Model.Offers.SecondRound;
 
-/// <summary>A strategy tabulated for playing many buyers, since a lookup is ten times as fast as inverting a curve.</summary>
+/// <summary>
+/// A strategy tabulated for playing many buyers, since a lookup is ten times as fast as inverting a curve.
+/// </summary>
 internal sealed class StrategyTable
 {
     // The farthest score of 65,536 strata lies just within this.

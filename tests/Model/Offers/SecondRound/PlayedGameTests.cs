@@ -19,8 +19,9 @@ public sealed class PlayedGameTests
         var (game, market) = RandomSecondRounds.Number(number);
         var solved = game.Protocol.Solve(game, market, seed: 1);
 
-        Assert.True(solved.Equilibrium.Converged);
-        Assert.True(Certificate.Of(solved.Equilibrium, solved.MarkupError, seed: 2).Certified);
+        Assert.True(solved.Equilibrium.Converged, $"Residual {solved.Equilibrium.Residual}");
+        var certificate = Certificate.Of(solved.Equilibrium, solved.MarkupError, seed: 2);
+        Assert.True(certificate.Certified, certificate.ToString());
     }
 
     [Theory]
@@ -105,7 +106,8 @@ public sealed class PlayedGameTests
         };
         var wrong = equilibrium with { Pools = [equilibrium.Pools[0] with { Strategies = [shifted] }] };
 
-        Assert.True(Certificate.Of(equilibrium, 0, 2) is { Certified: true, OtherStarts: { Same: 2, Different: 0 } });
+        var certificate = Certificate.Of(equilibrium, 0, 2);
+        Assert.True(certificate is { Certified: true, OtherStarts: { Same: 2, Different: 0 } }, certificate.ToString());
         Assert.InRange(wrong.BestDeviation(seed: 2).Gain, 3 * Deviation.Tolerance, 1);
     }
 
@@ -133,7 +135,7 @@ public sealed class PlayedGameTests
         var deviation = equilibrium.BestDeviation(seed: 2);
 
         Assert.InRange(high - low, 0, 0.2);
-        Assert.True(strategy.Markup(high) > 1.5 * strategy.Markup(low));
+        Assert.InRange(strategy.Markup(high), 1.5 * strategy.Markup(low), double.MaxValue);
         Assert.InRange(deviation.Gain, 0, Deviation.Tolerance);
         Assert.InRange(deviation.JumpLoss, 1e-12, Deviation.JumpTolerance);
     }

@@ -11,8 +11,8 @@ internal readonly record struct Earnings(double Own, double Best, double Markup,
 }
 
 /// <summary>
-/// One firm's profit against draws of its rivals' offers, with no first-order condition. It tries every initial price on
-/// a fine grid, and after each piece of news every reply up to that price.
+/// One firm's profit against draws of its rivals' offers, with no first-order condition. It tries every initial price
+/// on a fine grid, and after each piece of news every reply up to that price.
 /// </summary>
 internal sealed class DirectPlay
 {

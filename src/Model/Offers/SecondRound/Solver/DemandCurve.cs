@@ -4,7 +4,9 @@ using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Model.Offers.SecondRound.Solver;
 
-/// <summary>A firm's expected demand D from one kind of buyer, at any price that its window of the lattice covers.</summary>
+/// <summary>
+/// A firm's expected demand D from one kind of buyer, at any price that its window of the lattice covers.
+/// </summary>
 internal sealed class DemandCurve
 {
     // A smaller demand has lost its digits, and falls as exp(−αp) in any case.
@@ -55,7 +57,9 @@ internal sealed class DemandCurve
 
     public double At(double price) => Math.Exp(EvenCubic.At(logDemand, lattice.PositionOf(type, price) - first));
 
-    /// <summary>For each price, ln |D′|, and the cost at which this demand alone makes the price best: p + D/D′.</summary>
+    /// <summary>
+    /// For each price, ln |D′|, and the cost at which this demand alone makes the price best: p + D/D′.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (double[] LogSlopes, double[] Costs) Margins(double[] prices)
     {

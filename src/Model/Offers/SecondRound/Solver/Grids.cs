@@ -2,7 +2,8 @@ namespace Counteroffer.Model.Offers.SecondRound.Solver;
 
 /// <summary>
 /// The prices and utilities at which one pool of one game is solved. The unknowns are one vector of masses:
-/// the distribution of each type's initial offers on <see cref="Plain"/>, then of its final ones on <see cref="Shoppers"/>.
+/// the distribution of each type's initial offers on <see cref="Plain"/>, then of its final ones on <see
+/// cref="Shoppers"/>.
 /// </summary>
 internal sealed class Grids
 {
@@ -46,7 +47,9 @@ internal sealed class Grids
 
     public int MassCount => Plain.MassCount + Shoppers.MassCount;
 
-    /// <summary>The length of a function of utility: it covers all points of one lattice, and then of the other.</summary>
+    /// <summary>
+    /// The length of a function of utility: it covers all points of one lattice, and then of the other.
+    /// </summary>
     public int PointCount => Plain.All.Count + Shoppers.All.Count;
 
     public Range PlainPoints => ..Plain.All.Count;
@@ -73,7 +76,9 @@ internal sealed class Grids
         return fits ? new Grids(game, pool, fineness, ranges) : null;
     }
 
-    /// <summary>Grids that hold every price that a firm might want, or null if they would need too many points.</summary>
+    /// <summary>
+    /// Grids that hold every price that a firm might want, or null if they would need too many points.
+    /// </summary>
     /// <param name="headroom">The markup to allow for at the highest cost, in units of 1 over the lower α.</param>
     /// <param name="extraCost">A cost to cover besides those that occur.</param>
     public static Grids? For(OfferGame game, Pool pool, Fineness fineness, double headroom, double? extraCost = null)

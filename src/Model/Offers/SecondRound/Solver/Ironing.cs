@@ -2,7 +2,9 @@ using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Model.Offers.SecondRound.Solver;
 
-/// <summary>A firm's marginal profit in its price, at one node and one cost, and the derivative of that by the cost.</summary>
+/// <summary>
+/// A firm's marginal profit in its price, at one node and one cost, and the derivative of that by the cost.
+/// </summary>
 internal delegate (double Value, double Slope) MarginalProfit(int node, double cost);
 
 /// <summary>

@@ -10,7 +10,9 @@ internal readonly record struct Window(int First, int Count)
 
     public int End => First + Count;
 
-    /// <summary>The window around two positions, with <paramref name="margin"/> or more to spare on each side.</summary>
+    /// <summary>
+    /// The window around two positions, with <paramref name="margin"/> or more to spare on each side.
+    /// </summary>
     public static Window Around(double low, double high, int margin)
     {
         var first = Rounding * (int)Math.Floor((low - margin) / Rounding);
@@ -124,7 +126,9 @@ internal sealed class Lattice
         nearest[3] += sixth * past * past * past;
     }
 
-    /// <summary>Copies masses from another lattice with the same step, point for point. Ends take what lies beyond.</summary>
+    /// <summary>
+    /// Copies masses from another lattice with the same step, point for point. Ends take what lies beyond.
+    /// </summary>
     public void Adopt(Lattice other, Span<double> otherMasses, Span<double> masses)
     {
         for (var type = 0; type < Windows.Length; type++)

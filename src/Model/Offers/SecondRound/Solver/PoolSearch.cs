@@ -49,7 +49,9 @@ internal sealed class PoolSearch(OfferGame game, Pool pool, Fineness fineness)
         return Search(StartWithMarkups((type, _) => startsHigh(type) ? high : low), QuickAttempts);
     }
 
-    /// <summary>One type's best reply to a solution, on grids that reach a further cost; null if there are none.</summary>
+    /// <summary>
+    /// One type's best reply to a solution, on grids that reach a further cost; null if there are none.
+    /// </summary>
     public Strategy? ReplyCovering(SearchEnd solved, int type, double cost)
     {
         var headroom = solved.Headroom;

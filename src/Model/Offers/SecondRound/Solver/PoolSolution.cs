@@ -5,7 +5,9 @@ namespace Counteroffer.Model.Offers.SecondRound.Solver;
 internal sealed record SearchEnd(Grids Grids, double Headroom, double[] Masses);
 
 /// <summary>The strategies in one pool of lineups.</summary>
-/// <param name="Strategies">By the game's type; null for types that are not in the pool, or if there were no grids.</param>
+/// <param name="Strategies">
+/// By the game's type; null for types that are not in the pool, or if there were no grids.
+/// </param>
 /// <param name="Residual">The largest change that one more round of best replies would make to a mass.</param>
 internal sealed record PoolSolution(
     Pool Pool,
@@ -20,7 +22,9 @@ internal sealed record PoolSolution(
     public Strategy Of(int type) =>
         Strategies[type] ?? throw new ArgumentException("That type of firm is not in the pool.", nameof(type));
 
-    /// <summary>A firm's prices at any cost. One that never occurs gets grids of its own, and its best reply there.</summary>
+    /// <summary>
+    /// A firm's prices at any cost. One that never occurs gets grids of its own, and its best reply there.
+    /// </summary>
     public Quote Quote(OfferGame game, int type, double cost)
     {
         var strategy = Strategies[type];

@@ -21,7 +21,9 @@ internal static class Refinement
         return ([.. refined.Select(pool => pool.Solution)], refined.Max(pool => pool.MarkupError));
     }
 
-    /// <summary>The largest relative difference between two solutions' markups, initial and reply, away from jumps.</summary>
+    /// <summary>
+    /// The largest relative difference between two solutions' markups, initial and reply, away from jumps.
+    /// </summary>
     public static double Gap(PoolSolution one, PoolSolution other) =>
         one.Pool.Types.Max(type =>
             one.Strategies[type] is { } a && other.Strategies[type] is { } b ? Gap(a, b) : double.PositiveInfinity

@@ -4,7 +4,9 @@ using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Model.Offers.SecondRound.Solver;
 
-/// <summary>The shares of a type's initial and final offers above each of some prices: docs/second-round.md (5).</summary>
+/// <summary>
+/// The shares of a type's initial and final offers above each of some prices: docs/second-round.md (5).
+/// </summary>
 internal sealed class SharesAbove : IDisposable
 {
     private readonly Scratch scratch = new();
@@ -26,7 +28,9 @@ internal sealed class SharesAbove : IDisposable
     /// <summary>P(s &gt; s(x)).</summary>
     public ReadOnlySpan<double> Initial() => TailsOf(initialScores);
 
-    /// <summary>P(s &gt; s(x) and c &gt; c₂(x)), by a Gauss rule over the scores of s at which news decides it.</summary>
+    /// <summary>
+    /// P(s &gt; s(x) and c &gt; c₂(x)), by a Gauss rule over the scores of s at which news decides it.
+    /// </summary>
     public ReadOnlySpan<double> Final(int gaussPoints)
     {
         if (!strategy.MayReply)

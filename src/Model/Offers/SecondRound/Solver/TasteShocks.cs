@@ -75,7 +75,9 @@ internal sealed class TasteShocks
         Kernels.Affine(result, 1 / total, ProductTree.Floor, result);
     }
 
-    /// <summary>The probability that an offer beats its best rival, and the derivative of that by its utility.</summary>
+    /// <summary>
+    /// The probability that an offer beats its best rival, and the derivative of that by its utility.
+    /// </summary>
     /// <param name="bestRival">H, the distribution of that rival's utility.</param>
     /// <param name="all">The points of H.</param>
     /// <param name="at">The points of the results.</param>

@@ -1,0 +1,194 @@
+using System.Runtime.CompilerServices;
+using Counteroffer.Model.Numerics;
+using Counteroffer.Model.Offers;
+using Counteroffer.Model.Offers.OneRequest;
+
+namespace Counteroffer.Estimation.Offers.OneRequest;
+
+/// <summary>Measures real and simulated buyers by the moments of <see cref="MomentList"/>.</summary>
+internal sealed class OneRequestMoments : IOfferMoments
+{
+    private readonly OfferSample sample;
+    private readonly OfferScales scales;
+    private readonly ImprovementKernel kernel;
+    private readonly Moment[] moments;
+
+    // For each type of firm, the expectations that its offers add to.
+    private readonly Term[][] termsOfType;
+
+    public OneRequestMoments(OfferSample sample, OfferScales scales)
+    {
+        this.sample = sample;
+        this.scales = scales;
+        kernel = new ImprovementKernel(scales, sample.Specification.ImprovedOnly);
+        moments = [.. new MomentList(sample, scales).Moments];
+        Names = [.. moments.Select(moment => moment.Name)];
+
+        Term[] terms = [.. moments.Select((moment, place) => new Term(moment.Model, place))];
+        Term[] TermsOf(int type) => [.. terms.Where(term => term.Type is null || term.Type == type)];
+        termsOfType = [.. Enumerable.Range(0, sample.Types.Count).Select(TermsOf)];
+    }
+
+    public IReadOnlyList<string> Names { get; }
+
+    public double[][] Observed()
+    {
+        var buyer = new ObservedBuyer(sample, scales, kernel);
+        var rows = new double[sample.Buyers.Length][];
+        for (var unit = 0; unit < rows.Length; unit++)
+        {
+            buyer.Read(sample.Buyers[unit]);
+            var row = new double[moments.Length];
+            for (var place = 0; place < row.Length; place++)
+            {
+                row[place] = moments[place].Data(buyer);
+            }
+
+            ScaleBySize(row, buyer.Firms);
+            rows[unit] = row;
+        }
+
+        return rows;
+    }
+
+    public Func<Equilibrium, double[][]> Expected(DrawPlan plan) =>
+        equilibrium => Expected((OneRequestEquilibrium)equilibrium, plan);
+
+    // The expectation over costs is a mean over draws, and that over requests and choices is exact:
+    // 1. Play a block of one lineup's buyers: their costs, initial offers, and each firm's answer if it is asked.
+    // 2. For each firm, work out every quantity for its offers.
+    // 3. Add each moment's weighted product of quantities to the lineup's row.
+    private double[][] Expected(OneRequestEquilibrium equilibrium, DrawPlan plan)
+    {
+        var lineups = equilibrium.Market.Lineups;
+        var lambda = equilibrium.Game.Lambda;
+        double[][] rows = [.. lineups.Select(_ => new double[moments.Length])];
+        using var block = new PlayedBlock(equilibrium, equilibrium.Game, plan);
+        using var offers = new SimulatedOffers(block, lambda, sample.Specification, scales, kernel);
+        while (block.Next())
+        {
+            block.ScaleBuyers();
+            offers.MeasureBuyers();
+            var weights = new Weights(1.0 / plan.CountOf(block.Lineup), lambda, block.Types.Length);
+            for (var firm = 0; firm < block.Types.Length; firm++)
+            {
+                offers.MeasureFirm(firm);
+                var sums = new SumKernel(offers, termsOfType[block.Types[firm]], weights, rows[block.Lineup]);
+                Kernels.Run(ref sums, block.Buyers);
+            }
+        }
+
+        for (var lineup = 0; lineup < rows.Length; lineup++)
+        {
+            ScaleBySize(rows[lineup], lineups[lineup].Size);
+        }
+
+        return rows;
+    }
+
+    private void ScaleBySize(double[] row, int firms)
+    {
+        for (var place = 0; place < row.Length; place++)
+        {
+            if (moments[place].BySize is { } factor)
+            {
+                row[place] *= factor(firms);
+            }
+        }
+    }
+
+    // An expectation with its quantities turned into rows of the table, and its place among the moments.
+    private sealed class Term(Expectation model, int place)
+    {
+        public int Place { get; } = place;
+
+        public int? Type { get; } = model.Type;
+
+        public Average Average { get; } = model.Average;
+
+        public Scaling Scaling { get; } = model.Scaling;
+
+        public int[] Factors { get; } = [.. model.Factors.Select(SimulatedOffers.Row)];
+
+        public bool HasStep { get; } = model.Step is not null;
+
+        public int Power { get; } = SimulatedOffers.Row(model.Step?.Power ?? Quantity.One);
+
+        public double Shift { get; } = model.Step?.Shift ?? 0;
+    }
+
+    // What one offer to one simulated buyer counts for, under each kind of average.
+    private readonly struct Weights(double buyer, double lambda, int firms)
+    {
+        public double Buyer { get; } = buyer;
+
+        public double Offer { get; } = buyer / firms;
+
+        public double RequestChance { get; } = lambda / firms;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public double Of(Average average) =>
+            average switch
+            {
+                Average.OverOffers => Offer,
+                Average.OverRequests => Buyer * RequestChance,
+                _ => Buyer,
+            };
+    }
+
+    private readonly struct SumKernel(SimulatedOffers offers, Term[] terms, Weights weights, double[] row) : IKernel
+    {
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public void Run<T>(int start, int end)
+            where T : struct, ILanes<T>
+        {
+            var table = offers.Table;
+            foreach (var term in terms)
+            {
+                var sum = SumOf<T>(term, table, start, end);
+                var weight = weights.Of(term.Average);
+                row[term.Place] += term.Scaling switch
+                {
+                    Scaling.Last => weight * sum.Sum(),
+                    Scaling.First => (sum * weight).Sum(),
+                    _ => weights.Buyer * (sum * weights.RequestChance).Sum(),
+                };
+            }
+        }
+
+        // Nearly every term has one factor or two, and those get loops of their own.
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static T SumOf<T>(Term term, ReadOnlySpan<double> table, int start, int end)
+            where T : struct, ILanes<T>
+        {
+            var factors = term.Factors;
+            var first = factors[0];
+            T sum = 0;
+            if (!term.HasStep && factors.Length <= 2)
+            {
+                var second = factors.Length == 2 ? factors[1] : SimulatedOffers.Row(Quantity.One);
+                for (var r = start; r < end; r += T.Count)
+                {
+                    sum += Kernels.Load<T>(table, first + r) * Kernels.Load<T>(table, second + r);
+                }
+
+                return sum;
+            }
+
+            T shift = term.Shift;
+            var power = term.Power;
+            for (var r = start; r < end; r += T.Count)
+            {
+                var product = Kernels.Load<T>(table, first + r);
+                for (var k = 1; k < factors.Length; k++)
+                {
+                    product *= Kernels.Load<T>(table, factors[k] + r);
+                }
+
+                sum += product / ((Kernels.Load<T>(table, power + r) * shift) + 1);
+            }
+
+            return sum;
+        }
+    }
+}
