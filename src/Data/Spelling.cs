@@ -3,22 +3,31 @@ namespace Counteroffer.Data;
 /// <summary>Finds what a user probably meant to type.</summary>
 internal static class Spelling
 {
+    // A slip of the hand changes about one letter in three at most. Any more makes another word.
+    private const int LettersPerSlip = 3;
+
+    // Names are short. The cut keeps a file that holds something else from filling the memory.
+    private const int LongestCompared = 100;
+
     /// <summary>The candidate that takes the fewest edits to reach; null if there is no candidate.</summary>
     public static string? Nearest(string word, IEnumerable<string> candidates) =>
         candidates.MinBy(candidate => Edits(word, candidate));
 
     /// <summary>The nearest candidate if it is close enough to be a slip of the hand, else null.</summary>
-    public static string? Twin(string word, IEnumerable<string> candidates) =>
-        Nearest(word, candidates) is { } nearest && Edits(word, nearest) <= Math.Max(1, word.Length / 3)
-            ? nearest
-            : null;
-
-    /// <summary>Insertions, deletions, replacements and swaps of neighbours, ignoring case.</summary>
-    private static int Edits(string a, string b)
+    public static string? Twin(string word, IEnumerable<string> candidates)
     {
-        // Names are short; the cut keeps a file that holds something else from filling the memory.
-        a = a[..Math.Min(a.Length, 100)].ToUpperInvariant();
-        b = b[..Math.Min(b.Length, 100)].ToUpperInvariant();
+        var nearest = Nearest(word, candidates);
+        var mostEdits = Math.Max(1, word.Length / LettersPerSlip);
+        return nearest is not null && Edits(word, nearest) <= mostEdits ? nearest : null;
+    }
+
+    /// <summary>Counts insertions, deletions, replacements and swaps of neighbours, ignoring case.</summary>
+    private static int Edits(string first, string second)
+    {
+        var a = Comparable(first);
+        var b = Comparable(second);
+
+        // edits[i, j] is the fewest edits that turn the first i letters of a into the first j letters of b.
         var edits = new int[a.Length + 1, b.Length + 1];
         for (var i = 0; i <= a.Length; i++)
         {
@@ -30,9 +39,13 @@ internal static class Spelling
                     continue;
                 }
 
-                var replace = edits[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1);
-                edits[i, j] = Math.Min(replace, 1 + Math.Min(edits[i - 1, j], edits[i, j - 1]));
-                if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+                var byReplacing = edits[i - 1, j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1);
+                var byDeleting = edits[i - 1, j] + 1;
+                var byInserting = edits[i, j - 1] + 1;
+                edits[i, j] = Math.Min(byReplacing, Math.Min(byDeleting, byInserting));
+
+                var lastTwoAreSwapped = i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1];
+                if (lastTwoAreSwapped)
                 {
                     edits[i, j] = Math.Min(edits[i, j], edits[i - 2, j - 2] + 1);
                 }
@@ -41,4 +54,6 @@ internal static class Spelling
 
         return edits[a.Length, b.Length];
     }
+
+    private static string Comparable(string word) => word[..Math.Min(word.Length, LongestCompared)].ToUpperInvariant();
 }

@@ -1,6 +1,8 @@
 namespace Counteroffer.Data;
 
-/// <summary>Writes a file whole or not at all: a crash, a full disk or a second writer never leaves half of one.</summary>
+/// <summary>
+/// Writes a file whole or not at all: a crash, a full disk or a second writer never leaves half of one.
+/// </summary>
 internal static class WholeFile
 {
     /// <summary>Creates the folder if need be. <paramref name="write"/> must leave the stream open.</summary>
@@ -12,7 +14,7 @@ internal static class WholeFile
             var folder = Path.GetDirectoryName(Path.GetFullPath(path)) ?? path;
             Directory.CreateDirectory(folder);
 
-            // In the same folder, because a rename is atomic only within one file system.
+            // The draft is in the same folder, because a rename is atomic only within one file system.
             draft = Path.Combine(folder, $".{Guid.NewGuid():N}.tmp");
             using (var file = new FileStream(draft, FileMode.CreateNew, FileAccess.Write))
             {
@@ -24,9 +26,11 @@ internal static class WholeFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
+            // The user does not know the draft's name, so the message gives the file's instead.
             var reason = draft is null ? error.Message : error.Message.Replace(draft, path, StringComparison.Ordinal);
             throw new InputException(
-                $"{path} cannot be written: {reason}\nCheck the folder's permissions and free space, or write somewhere else.",
+                $"{path} cannot be written: {reason}\n"
+                    + "Check the folder's permissions and free space, or write somewhere else.",
                 error
             );
         }

@@ -61,9 +61,21 @@ public sealed class OfferLayoutTests : IDisposable
         Assert.Equal([-12, -12, -10], data.ExternalPrices);
         Assert.Equal([0, OfferData.None, 0], data.Accepted!);
         Assert.Equal(
-            "5 OtherExternalOffer, 6 OtherRound, 7 OtherRound, 8 BlankCommission used, 10 OtherExternalOffer, 13 Duplicate, 14 ConflictingDuplicate, "
-                + "15 WorseExternalOffer used, 16 ExternalWithoutInitial, 17 MissingOffer, 18 AcceptedOfferUnusable, 19 ExternalWithoutInitial",
-            string.Join(", ", rows.Irregular().Select(row => $"{row.Line} {row.Reason}{(row.SetAside ? "" : " used")}"))
+            [
+                "5 OtherExternalOffer",
+                "6 OtherRound",
+                "7 OtherRound",
+                "8 BlankCommission used",
+                "10 OtherExternalOffer",
+                "13 Duplicate",
+                "14 ConflictingDuplicate",
+                "15 WorseExternalOffer used",
+                "16 ExternalWithoutInitial",
+                "17 MissingOffer",
+                "18 AcceptedOfferUnusable",
+                "19 ExternalWithoutInitial",
+            ],
+            rows.Irregular().Select(row => $"{row.Line} {row.Reason}{(row.SetAside ? "" : " used")}")
         );
         Assert.Equal((18, 8, 1), (rows.Read, rows.Used, rows.AcceptedInitialDespiteExternal));
     }
@@ -79,14 +91,7 @@ public sealed class OfferLayoutTests : IDisposable
             Columns = Registry.Columns with { IsExternal = perOffer ? "ext" : null, ExternalOffer = "ext" },
             Where = [new("fee", ["0", "1"])],
         };
-        var lines = Enumerable
-            .Range(0, 4000)
-            .Select(i => (Buyer: i % 300, External: random.Next(4) == 0, Took: i < 200 ? 1 : 0))
-            .Select(row =>
-                $"{row.Buyer},{random.Next(2)},F{random.Next(3)},{(random.Next(30) == 0 ? "" : random.Next(5, 8) + (perOffer && row.External ? 1 : 0))},"
-                + $"{(perOffer ? row.External : row.External ? random.Next(6, 9) : "")},{random.Next(3)},{row.Took}"
-            )
-            .ToArray();
+        var lines = Enumerable.Range(0, 4000).Select(index => RandomRow(random, index, perOffer)).ToArray();
         var first = Read(Header + string.Join('\n', lines), layout);
         random.Shuffle(lines);
         var second = Read(Header + string.Join('\n', lines), layout);
@@ -98,14 +103,16 @@ public sealed class OfferLayoutTests : IDisposable
         // In the plain layout a request has a row of its own only if that row's initial offer is blank.
         Assert.InRange(first.Rows.Used - first.Data.Prices.Length, perOffer ? first.Requests : 0, first.Requests);
         AssertSame(first.Data, second.Data);
-        Assert.All(Enumerable.Range(0, first.Data.Buyers), buyer => Assert.True(first.Data.ImprovementOf(buyer) >= 0));
+        var improvements = Enumerable.Range(0, first.Data.Buyers).Select(first.Data.ImprovementOf);
+        Assert.All(improvements, improvement => Assert.InRange(improvement, 0, double.PositiveInfinity));
     }
 
     [Fact]
     public void WhereComparesNumbersAsNumbersAndNeverChecksWhatItRemoves()
     {
         const string Csv =
-            "buyer,firm,initial_offer,external_offer,k\n1,A,1,,0.0\n2,A,2,,x\n3,,junk,,900719925474099301\n4,A,4,,900719925474099300\n";
+            "buyer,firm,initial_offer,external_offer,k\n"
+            + "1,A,1,,0.0\n2,A,2,,x\n3,,junk,,900719925474099301\n4,A,4,,900719925474099300\n";
 
         Assert.Equal([1, 2, 4], Read(Csv, new() { Where = [new("k", ["0", "x", "900719925474099300"])] }).Data.Prices);
         Assert.Contains(
@@ -136,12 +143,15 @@ public sealed class OfferLayoutTests : IDisposable
     public void FindsTheRoundingStepDespiteAFewStrays(string format, double factor, double step)
     {
         var random = new Random(2);
-        var offers = Enumerable
-            .Range(0, 500)
-            .Select(i =>
-                factor * double.Parse((5 + (50 * random.NextDouble())).ToString(i == 7 ? "R" : format, null), null)
-            )
-            .ToArray();
+        var offers = new double[500];
+        for (var i = 0; i < offers.Length; i++)
+        {
+            // One offer keeps all its digits.
+            var exact = 5 + (50 * random.NextDouble());
+            var written = exact.ToString(i == 7 ? "R" : format, null);
+            offers[i] = factor * double.Parse(written, null);
+        }
+
         var csv =
             "buyer,firm,initial_offer,external_offer\n"
             + string.Concat(offers.Select((offer, i) => Invariant($"{i},A,{offer},\n")));
@@ -162,20 +172,17 @@ public sealed class OfferLayoutTests : IDisposable
             .Range(0, 200)
             .Select(i => (Age: 60 + (i % 10), North: random.Next(2), Firms: 2 + (i % 10 / 4) + random.Next(2)))
             .ToArray();
-        var csv =
-            "buyer,firm,initial_offer,external_offer,age,zone,one\n"
-            + string.Concat(
-                buyers.SelectMany(
-                    (buyer, i) =>
-                        Enumerable
-                            .Range(0, buyer.Firms)
-                            .Select(j =>
-                                Invariant(
-                                    $"{i},F{j},{(0.5 * buyer.Age) - (2 * buyer.North) + (3.0 / buyer.Firms) + j},,{buyer.Age},{(buyer.North == 1 ? "north" : "east")},0.1\n"
-                                )
-                            )
-                )
-            );
+        var csv = "buyer,firm,initial_offer,external_offer,age,zone,one\n";
+        foreach (var (id, buyer) in buyers.Index())
+        {
+            var zone = buyer.North == 1 ? "north" : "east";
+            for (var firm = 0; firm < buyer.Firms; firm++)
+            {
+                var offer = (0.5 * buyer.Age) - (2 * buyer.North) + (3.0 / buyer.Firms) + firm;
+                csv += Invariant($"{id},F{firm},{offer},,{buyer.Age},{zone},0.1\n");
+            }
+        }
+
         var reading = Read(csv, new() { Controls = ["age", "zone", "one"] });
 
         Assert.Equal([0.5, -2, double.NaN], reading.Controls.Select(effect => Math.Round(effect.Coefficient, 9)));
@@ -207,6 +214,31 @@ public sealed class OfferLayoutTests : IDisposable
 
         AssertSame(data, Read(text, layout).Data);
         Assert.Contains("1;1;A;12;S;0;\"a;b\";1\n", text);
+    }
+
+    // Few rounds, firms and amounts make many rows clash. The first 200 buyers each accept their first row.
+    private static string RandomRow(Random random, int index, bool perOffer)
+    {
+        var buyer = index % 300;
+        var took = index < 200 ? 1 : 0;
+        var isExternal = random.Next(4) == 0;
+        var round = random.Next(2);
+        var firm = random.Next(3);
+        var isBlank = random.Next(30) == 0;
+        var improvement = perOffer && isExternal ? 1 : 0;
+        var offer = isBlank ? "" : $"{random.Next(5, 8) + improvement}";
+        var external = "";
+        if (perOffer)
+        {
+            external = $"{isExternal}";
+        }
+        else if (isExternal)
+        {
+            external = $"{random.Next(6, 9)}";
+        }
+
+        var fee = random.Next(3);
+        return $"{buyer},{round},F{firm},{offer},{external},{fee},{took}";
     }
 
     private static void AssertSame(OfferData expected, OfferData actual)

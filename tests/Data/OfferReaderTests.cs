@@ -31,7 +31,8 @@ public sealed class OfferReaderTests : IDisposable
     [Theory]
     [InlineData("\uFEFFbuyer,firm,initial_offer,external_offer,accepted\r\n1,A,1.5,,0\r\n\r\n1,B,2,1.75,1")]
     [InlineData(
-        "\"\",\"buyer\",\"firm\",\"initial_offer\",\"external_offer\",\"accepted\"\n\"1\",1,\"A\",1.5,NA,FALSE\n\"2\",1,\"B\",2,1.75,TRUE\n"
+        "\"\",\"buyer\",\"firm\",\"initial_offer\",\"external_offer\",\"accepted\"\n"
+            + "\"1\",1,\"A\",1.5,NA,FALSE\n\"2\",1,\"B\",2,1.75,TRUE\n"
     )]
     [InlineData("Firm;Buyer;accepted;initial_offer;external_offer\nA;1;;1.5;.\nB;1;1;2e0;1.75\n")]
     [InlineData("buyer\tfirm\tinitial_offer\texternal_offer\taccepted\n1\tA\t1.5\t\t0.0\n1\tB\t2\t1.75\t1.0\n")]

@@ -7,13 +7,22 @@ namespace Counteroffer.Data.Offers;
 /// <param name="Value">Its value for a buyer, by the number under which he was read.</param>
 internal sealed record ControlTerm(string Name, Func<int, double> Value);
 
-/// <summary>One column that describes buyers. It is numeric if every value is a number, unless declared categorical.</summary>
+/// <summary>
+/// One column that describes buyers. It is numeric if every value is a number, unless it is declared categorical.
+/// </summary>
+/// <param name="key">The setting that names the column, for messages.</param>
 internal sealed class BuyerControl(TableReader table, int column, bool categorical, string key = "controls")
 {
+    // Each category is a regressor. A column with more is likely to be an id, or numbers with a typing slip.
     private const int MostCategories = 200;
 
-    private readonly NameIndex values = new();
+    // The column's distinct texts are numbered. A "value" below is such a number.
+    private readonly NameIndex texts = new();
+
+    // For each value, what it is as a number; null if it is a word.
     private readonly List<decimal?> numbers = [];
+
+    // For each buyer, the value on his first row, and that row's line.
     private readonly ChunkedList<(int Value, long Line)> buyers = new();
 
     private string Name => table.Header[column];
@@ -26,7 +35,8 @@ internal sealed class BuyerControl(TableReader table, int column, bool categoric
             throw table.Error($"{Name} is missing.\nFill it in, remove the buyer, or take it out of \"{key}\".");
         }
 
-        var value = values.NumberOf(table.Text(column));
+        // Values and buyers are both numbered as they appear, so a new one has the next number.
+        var value = texts.NumberOf(table.Text(column));
         if (value == numbers.Count)
         {
             numbers.Add(CellValues.Number(table, column));
@@ -37,67 +47,88 @@ internal sealed class BuyerControl(TableReader table, int column, bool categoric
             buyers.Add((value, table.Line));
         }
 
-        var (first, line) = buyers[buyer];
-        if (first != value && (numbers[value] is null || numbers[value] != numbers[first]))
+        var (firstValue, firstLine) = buyers[buyer];
+        if (!AreEqual(value, firstValue))
         {
             throw table.Error(
-                Invariant(
-                    $"buyer {id}'s {Name} is {Quoted.Text(values[value])} here, but {Quoted.Text(values[first])} on line {line}.\n"
-                ) + $"It must be the same on all of a buyer's rows. Correct it, or take it out of \"{key}\"."
+                $"buyer {id}'s {Name} is {Quoted.Text(texts[value])} here, "
+                    + Invariant($"but {Quoted.Text(texts[firstValue])} on line {firstLine}.\n")
+                    + $"It must be the same on all of a buyer's rows. Correct it, or take it out of \"{key}\"."
             );
         }
     }
 
-    /// <summary>For each of these buyers, a number that stands for his value. They count up in order of appearance.</summary>
+    /// <summary>
+    /// For each of these buyers, the number of the group that has his value. Groups are numbered as they appear.
+    /// </summary>
     public int[] Groups(IEnumerable<int> used)
     {
-        var groups = new Dictionary<int, int>();
-        return
-        [
-            .. used.Select(buyer => buyers[buyer].Value)
-                .Select(value => groups.TryAdd(value, groups.Count) ? groups.Count - 1 : groups[value]),
-        ];
+        var groupOfValue = new Dictionary<int, int>();
+        var groups = new List<int>();
+        foreach (var buyer in used)
+        {
+            var value = ValueOf(buyer);
+            groupOfValue.TryAdd(value, groupOfValue.Count);
+            groups.Add(groupOfValue[value]);
+        }
+
+        return [.. groups];
     }
 
     /// <summary>The regressors for these buyers.</summary>
     public IEnumerable<ControlTerm> Terms(IEnumerable<int> used)
     {
-        int[] present = [.. used.Select(buyer => buyers[buyer].Value).Distinct()];
-        var word = Array.FindIndex(present, value => numbers[value] is null);
-        if (!categorical && word < 0)
+        int[] present = [.. used.Select(ValueOf).Distinct()];
+        if (categorical || present.Any(IsWord))
         {
-            double[] quantities = [.. numbers.Select(number => (double)(number ?? 0))];
-            return [new ControlTerm(Name, buyer => quantities[buyers[buyer].Value])];
+            return Dummies(present);
         }
 
-        // 1 and 1.0 are one category.
-        string[] labels =
-        [
-            .. numbers.Select(
-                (number, value) =>
-                    number is null ? values[value] : Invariant($"{number:0.############################}")
-            ),
-        ];
-        string[] categories =
-        [
-            .. present.Select(value => labels[value]).Distinct().Order(Comparer<string>.Create(NaturalOrder.Compare)),
-        ];
+        // A word can be left only among buyers who were set aside, so its zero is never used.
+        double[] quantities = [.. numbers.Select(number => (double)(number ?? 0))];
+        return [new ControlTerm(Name, buyer => quantities[ValueOf(buyer)])];
+    }
+
+    private int ValueOf(int buyer) => buyers[buyer].Value;
+
+    private bool IsWord(int value) => numbers[value] is null;
+
+    private bool AreEqual(int value, int other) =>
+        value == other || (!IsWord(value) && numbers[value] == numbers[other]);
+
+    // Numbers lose their trailing zeros, so that 1 and 1.0 are one category.
+    private string CategoryOf(int value) =>
+        IsWord(value) ? texts[value] : Invariant($"{numbers[value]:0.############################}");
+
+    private IEnumerable<ControlTerm> Dummies(int[] present)
+    {
+        string[] categoryOfValue = [.. Enumerable.Range(0, texts.Count).Select(CategoryOf)];
+        var distinct = present.Select(value => categoryOfValue[value]).Distinct();
+        string[] categories = [.. distinct.Order(NaturalOrder.Comparer)];
         if (categories.Length > MostCategories)
         {
-            var cause = categorical
-                ? ""
-                : $" It is read as categories because {Quoted.Text(values[present[word]])} is not a number.";
-            throw new InputException(
-                Invariant(
-                    $"{table.Source}: the control {Name} has {categories.Length} categories, and the limit is {MostCategories}.{cause}\nCorrect or group its values, or take it out of \"controls\"."
-                )
-            );
+            throw TooManyCategories(categories.Length, present);
         }
 
-        return categories
-            .Skip(Math.Min(1, categories.Length - 1))
-            .Select(category => new ControlTerm($"{Name}: {category} against {categories[0]}", buyer =>
-                labels[buyers[buyer].Value] == category ? 1 : 0
-            ));
+        // The first category is the baseline. If it is the only one it stays, to be reported as a constant control.
+        var compared = categories.Length > 1 ? categories[1..] : categories;
+        return compared.Select(Dummy);
+
+        ControlTerm Dummy(string category)
+        {
+            var name = $"{Name}: {category} against {categories[0]}";
+            return new ControlTerm(name, buyer => categoryOfValue[ValueOf(buyer)] == category ? 1 : 0);
+        }
+    }
+
+    private InputException TooManyCategories(int count, int[] present)
+    {
+        var cause = categorical
+            ? ""
+            : $" It is read as categories because {Quoted.Text(texts[present.First(IsWord)])} is not a number.";
+        return new InputException(
+            Invariant($"{table.Source}: the control {Name} has {count} categories, and the limit is {MostCategories}.")
+                + $"{cause}\nCorrect or group its values, or take it out of \"controls\"."
+        );
     }
 }

@@ -1,212 +1,282 @@
 using Counteroffer.Data.Tables;
-using static System.FormattableString;
 
 namespace Counteroffer.Data.Offers;
 
 /// <summary>
-/// Reduces one buyer's rows to what the game has: one round, one initial offer from each firm, one request and one choice.
-/// No rule depends on the order of the rows, and each row ends in the ledger as used or set aside.
+/// Reduces one buyer's rows to what the game has: one round, one initial offer from each firm, one request and one
+/// choice. No rule depends on the order of the rows, and each row ends in the ledger as used or set aside.
+/// The rules are listed in docs/data.md, under "What becomes of each row".
 /// </summary>
-internal sealed class BuyerRules(TableReader table, OfferRowParser names, int[] firmPlaces, RowLedger ledger)
+/// <param name="firmPlaces">For each firm's number, its place in the order of names.</param>
+internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[] firmPlaces, RowLedger ledger)
 {
     private readonly List<OfferRow> initials = [];
+
+    // Each external offer, with the position of its firm among the initial offers.
     private readonly List<(OfferRow Row, int Position)> externals = [];
-    private (OfferRow External, double Initial)? firstWorse;
-    private long better,
-        worse;
 
     /// <summary>The last buyer's initial offers, in firm order; none if he was set aside.</summary>
     public IReadOnlyList<OfferRow> Initials => initials;
 
+    /// <summary>The position in <see cref="Initials"/> of the firm that he asked, if any.</summary>
     public int Asked { get; private set; }
 
+    /// <summary>That firm's answer; NaN if he asked none.</summary>
     public double ExternalPrice { get; private set; }
 
+    /// <summary>The position in <see cref="Initials"/> of the firm that he chose, if any.</summary>
     public int Accepted { get; private set; }
 
     /// <summary>Whether an external offer counts only if it is marked as accepted.</summary>
     public bool KeepsTakenOnly { get; init; }
 
+    /// <summary>How the external offers of all buyers so far compare with the initial ones.</summary>
+    public DirectionCheck Direction { get; } = new();
+
+    /// <summary>
+    /// Takes one buyer's rows, and sorts them in place. It has four steps:
+    /// <list type="number">
+    /// <item>Choose the round: that of the accepted offer, or else the last.</item>
+    /// <item>Gather each firm's one initial offer in that round, and the external offers.</item>
+    /// <item>Find the chosen firm among them, and set the buyer aside if it is not there.</item>
+    /// <item>Choose the one external offer that counts as his request.</item>
+    /// </list>
+    /// </summary>
     public void Apply(Span<OfferRow> rows)
     {
-        var accepted = AcceptedRow(rows);
-        var round = accepted?.Round ?? LastRound(rows);
-        rows.Sort(Preference);
-        Gather(rows, round);
-        (Asked, ExternalPrice, Accepted) = (
-            OfferData.None,
-            double.NaN,
-            accepted is { } choice ? initials.FindIndex(row => row.Firm == choice.Firm) : OfferData.None
-        );
-        if (accepted is not null && Accepted == OfferData.None)
-        {
-            // Kept, he would seem to have bought nothing.
-            foreach (var row in initials.Concat(externals.Select(offer => offer.Row).Where(row => !row.HasInitial)))
-            {
-                Note(row, Irregularity.AcceptedOfferUnusable);
-            }
+        Asked = OfferData.None;
+        ExternalPrice = double.NaN;
+        Accepted = OfferData.None;
 
-            initials.Clear();
-            return;
+        var acceptedRow = AcceptedRow(rows);
+        var round = acceptedRow?.Round ?? LastRound(rows);
+
+        rows.Sort(ByFirmAndPreference);
+        Gather(rows, round);
+
+        if (acceptedRow is { } choice)
+        {
+            Accepted = initials.FindIndex(row => row.Firm == choice.Firm);
+            if (Accepted == OfferData.None)
+            {
+                // If he were kept, he would seem to have bought nothing.
+                SetBuyerAside();
+                return;
+            }
         }
 
-        initials.ForEach(Use);
+        foreach (var row in initials)
+        {
+            Use(row);
+        }
+
         if (externals.Count > 0)
         {
             ChooseRequest();
         }
     }
 
-    /// <summary>Stops if worse external offers outnumber better ones. Ties say nothing of the direction.</summary>
-    public void CheckDirection(PriceScale scale)
-    {
-        if (worse > better && firstWorse is var (row, initial))
-        {
-            var (side, wanted, setting) = scale.HigherIsBetter
-                ? ("below", "lower", "false")
-                : ("above", "higher", "true");
-            throw table.Error(
-                row.Line,
-                Invariant(
-                    $"buyer {names.Buyers[row.Buyer]}'s external offer ({scale.ToOffer(row.External):G10}) is {side} the initial one ({scale.ToOffer(initial):G10}).\n"
-                )
-                    + $"If {wanted} offers are better for the buyer, set \"higherIsBetter\": {setting} under \"data\".\n"
-                    + Invariant(
-                        $"Of the {worse + better} external offers that differ from the initial one, {worse} are {side} it."
-                    )
-            );
-        }
-    }
-
+    /// <summary>The first row marked as accepted. Others may be marked only for the same firm and round.</summary>
     private OfferRow? AcceptedRow(ReadOnlySpan<OfferRow> rows)
     {
         OfferRow? found = null;
         foreach (var row in rows)
         {
-            if (row.Accepted && (found ??= row) is var first && (first.Firm, first.Round) != (row.Firm, row.Round))
+            if (!row.Accepted)
             {
-                throw table.Error(
-                    row.Line,
-                    $"buyer {names.Buyers[row.Buyer]} accepted an offer from {names.Firms[row.Firm]} here, and another from {names.Firms[first.Firm]} on line {first.Line}.\n"
-                        + "A buyer accepts at most one: mark the other 0, or keep one product with \"where\" under \"data\"."
-                );
+                continue;
+            }
+
+            if (found is not { } first)
+            {
+                found = row;
+            }
+            else if (first.Firm != row.Firm || first.Round != row.Round)
+            {
+                throw TwoAccepted(first, row);
             }
         }
 
         return found;
     }
 
+    private InputException TwoAccepted(OfferRow first, OfferRow second) =>
+        table.Error(
+            second.Line,
+            $"buyer {parser.Buyers[second.Buyer]} accepted an offer from {parser.Firms[second.Firm]} here, "
+                + $"and another from {parser.Firms[first.Firm]} on line {first.Line}.\n"
+                + "A buyer accepts at most one: mark the other 0, or keep one product with \"where\" under \"data\"."
+        );
+
     private int LastRound(ReadOnlySpan<OfferRow> rows)
     {
         var last = rows[0].Round;
         foreach (var row in rows)
         {
-            last = names.IsLater(row.Round, last) ? row.Round : last;
+            if (parser.IsLaterRound(row.Round, last))
+            {
+                last = row.Round;
+            }
         }
 
         return last;
     }
 
-    // Firm by firm, initial offers first; within a kind, the accepted one and then the best.
-    private int Preference(OfferRow a, OfferRow b) =>
-        a.Firm != b.Firm ? firmPlaces[a.Firm] - firmPlaces[b.Firm] : Key(a).CompareTo(Key(b));
+    private int ByFirmAndPreference(OfferRow a, OfferRow b) =>
+        a.Firm != b.Firm ? firmPlaces[a.Firm] - firmPlaces[b.Firm] : Preference(a).CompareTo(Preference(b));
 
-    private static (bool, bool, double, bool, double, float, uint) Key(in OfferRow row) =>
+    // Among one firm's rows, those with an initial offer come first, since false sorts before true. Within each kind
+    // the accepted row leads, and then the best. The last two entries only break ties.
+    private static (bool, bool, double, bool, double, float, uint) Preference(in OfferRow row) =>
         (!row.HasInitial, !row.Accepted, row.Initial, !row.HasExternal, row.External, row.NetShare, row.Line);
 
+    /// <summary>Fills the lists of initial and external offers from the sorted rows.</summary>
     private void Gather(ReadOnlySpan<OfferRow> rows, int round)
     {
         initials.Clear();
         externals.Clear();
-        OfferRow? leader = null,
-            previous = null;
+
+        // Copies are neighbours, except that an accepted copy is the leader of the firm's rows of its kind.
+        OfferRow? previous = null;
+        OfferRow? leader = null;
         foreach (var row in rows)
         {
-            if (row.Round != round || !(row.HasInitial || row.HasExternal))
+            if (row.Round != round)
             {
-                Note(row, row.Round != round ? Irregularity.OtherRound : row.Flaw!.Value);
+                Note(row, Irregularity.OtherRound, setAside: true);
                 continue;
             }
 
-            // Copies are neighbours, except that an accepted one leads the firm's offers of its kind.
-            var isCopy = Same(row, previous) || Same(row, leader);
-            (leader, previous) = (
-                leader is { } first && (first.Firm, first.HasInitial) == (row.Firm, row.HasInitial) ? leader : row,
-                row
-            );
-            var firmHasInitial = initials.Count > 0 && initials[^1].Firm == row.Firm;
-            if (isCopy || row.HasInitial == firmHasInitial)
+            if (!row.HasInitial && !row.HasExternal)
             {
-                Note(
-                    row,
-                    isCopy ? Irregularity.Duplicate
-                        : row.HasInitial ? Irregularity.ConflictingDuplicate
-                        : Irregularity.ExternalWithoutInitial
-                );
+                Note(row, row.Flaw!.Value, setAside: true);
                 continue;
             }
 
-            if (row.HasInitial)
+            var isCopy = HasSameOffers(row, previous) || HasSameOffers(row, leader);
+            previous = row;
+            if (!IsSameFirmAndKind(row, leader))
             {
-                initials.Add(row);
+                leader = row;
             }
 
-            if (row.HasExternal)
+            if (isCopy)
             {
-                externals.Add((row, initials.Count - 1));
+                Note(row, Irregularity.Duplicate, setAside: true);
+            }
+            else
+            {
+                GatherOffers(row);
             }
         }
     }
 
-    private static bool Same(in OfferRow row, OfferRow? other) =>
+    private void GatherOffers(in OfferRow row)
+    {
+        // The rows are sorted, so if this firm has an initial offer already, it is the last one gathered.
+        var firmHasInitial = initials.Count > 0 && initials[^1].Firm == row.Firm;
+        if (row.HasInitial && firmHasInitial)
+        {
+            Note(row, Irregularity.ConflictingDuplicate, setAside: true);
+            return;
+        }
+
+        if (!row.HasInitial && !firmHasInitial)
+        {
+            Note(row, Irregularity.ExternalWithoutInitial, setAside: true);
+            return;
+        }
+
+        if (row.HasInitial)
+        {
+            initials.Add(row);
+        }
+
+        if (row.HasExternal)
+        {
+            externals.Add((row, initials.Count - 1));
+        }
+    }
+
+    // Equals, unlike ==, takes two absent offers (NaN) as the same.
+    private static bool HasSameOffers(in OfferRow row, OfferRow? other) =>
         other is { } that
         && that.Firm == row.Firm
         && that.Initial.Equals(row.Initial)
         && that.External.Equals(row.External);
 
-    private void ChooseRequest()
+    private static bool IsSameFirmAndKind(in OfferRow row, OfferRow? other) =>
+        other is { } that && that.Firm == row.Firm && that.HasInitial == row.HasInitial;
+
+    private void SetBuyerAside()
     {
-        var request = externals.MinBy(offer => (!offer.Row.Accepted, offer.Row.External));
-        foreach (var (row, position) in externals)
+        foreach (var row in initials)
         {
-            var initial = initials[position].Initial;
-            better += row.External < initial ? 1 : 0;
-            if (row.External > initial)
-            {
-                worse++;
-                firstWorse = firstWorse?.External.Line < row.Line ? firstWorse : (row, initial);
-            }
+            Note(row, Irregularity.AcceptedOfferUnusable, setAside: true);
+        }
 
-            // In the plain layout a row whose external offer is left out still gives its initial one.
-            if (KeepsTakenOnly && !row.Accepted)
-            {
-                Note(row, Irregularity.ExternalNotTaken, setAside: !row.HasInitial);
-                continue;
-            }
-
-            if (row != request.Row)
-            {
-                Note(row, Irregularity.OtherExternalOffer, setAside: !row.HasInitial);
-                continue;
-            }
-
-            (Asked, ExternalPrice) = (position, Math.Min(initial, row.External));
+        foreach (var (row, _) in externals)
+        {
+            // A row with both offers was noted above.
             if (!row.HasInitial)
             {
-                Use(row);
-            }
-
-            if (row.External > initial)
-            {
-                Note(row, Irregularity.WorseExternalOffer, setAside: false);
+                Note(row, Irregularity.AcceptedOfferUnusable, setAside: true);
             }
         }
 
-        ledger.AcceptedInitialDespiteExternal +=
-            !request.Row.Accepted && externals.Exists(offer => offer.Position == Accepted) ? 1 : 0;
+        initials.Clear();
     }
 
-    private void Use(OfferRow row)
+    private void ChooseRequest()
+    {
+        // The request is the accepted external offer, or else the best, or else that of the first firm.
+        var request = externals.MinBy(offer => (!offer.Row.Accepted, offer.Row.External)).Row;
+        foreach (var (row, position) in externals)
+        {
+            Direction.Add(row, initials[position].Initial);
+
+            // In the plain layout a row whose external offer is left out still gives its initial one.
+            var hasOnlyExternal = !row.HasInitial;
+            if (KeepsTakenOnly && !row.Accepted)
+            {
+                Note(row, Irregularity.ExternalNotTaken, setAside: hasOnlyExternal);
+            }
+            else if (row != request)
+            {
+                Note(row, Irregularity.OtherExternalOffer, setAside: hasOnlyExternal);
+            }
+            else
+            {
+                UseAsRequest(row, position);
+            }
+        }
+
+        if (!request.Accepted && externals.Exists(offer => offer.Position == Accepted))
+        {
+            ledger.AcceptedInitialDespiteExternal++;
+        }
+    }
+
+    private void UseAsRequest(in OfferRow row, int position)
+    {
+        // The buyer can still take the initial offer, so a worse answer is a request that brought nothing.
+        var initial = initials[position].Initial;
+        Asked = position;
+        ExternalPrice = Math.Min(initial, row.External);
+
+        // A row with both offers was counted with the initial ones.
+        if (!row.HasInitial)
+        {
+            Use(row);
+        }
+
+        if (row.External > initial)
+        {
+            Note(row, Irregularity.WorseExternalOffer, setAside: false);
+        }
+    }
+
+    private void Use(in OfferRow row)
     {
         ledger.Used++;
         if (row.Flaw is { } flaw)
@@ -215,6 +285,6 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser names, int[] 
         }
     }
 
-    private void Note(in OfferRow row, Irregularity reason, bool setAside = true) =>
-        ledger.Add(new IrregularRow(row.Line, names.Buyers[row.Buyer], names.Firms[row.Firm], reason, setAside));
+    private void Note(in OfferRow row, Irregularity reason, bool setAside) =>
+        ledger.Add(new IrregularRow(row.Line, parser.Buyers[row.Buyer], parser.Firms[row.Firm], reason, setAside));
 }

@@ -2,65 +2,98 @@ using static System.FormattableString;
 
 namespace Counteroffer.Data.Offers;
 
-/// <summary>A control's effect on the price, with its classical standard error. Both are NaN if the data cannot tell it from the other regressors.</summary>
+/// <summary>
+/// A control's effect on the price, with its classical standard error. Both are NaN if the data cannot tell it from
+/// the other regressors.
+/// </summary>
 internal sealed record ControlEffect(string Name, double Coefficient, double Se);
 
 /// <summary>
-/// Regresses each buyer's mean price on the controls, a dummy for each number of firms and each firm's share in the mean,
-/// and takes only the controls' part out of his prices: what competition does to prices is for the model to explain.
+/// Regresses each buyer's mean price on the controls, a dummy for each number of firms and each firm's share in the
+/// mean. Only the controls' part is taken out of his prices: what competition does to prices is for the model to
+/// explain.
 /// </summary>
-internal static class ControlRegression
+internal sealed class ControlRegression
 {
+    // The sweep's time grows with the cube of this number.
     private const int MostRegressors = 1000;
-    private const double Collinear = 1e-9;
 
-    /// <param name="numbers">For each buyer, the number by which the terms know him.</param>
+    private readonly OfferData data;
+    private readonly IReadOnlyList<int> buyerNumbers;
+    private readonly IReadOnlyList<ControlTerm> terms;
+    private readonly double[] termMeans;
+
+    // The distinct numbers of firms that buyers face, in increasing order.
+    private readonly int[] firmCounts;
+
+    private ControlRegression(OfferData data, IReadOnlyList<int> buyerNumbers, IReadOnlyList<ControlTerm> terms)
+    {
+        this.data = data;
+        this.buyerNumbers = buyerNumbers;
+        this.terms = terms;
+        var firmsPerBuyer = Enumerable.Range(0, data.Buyers).Select(buyer => data.FirmsOf(buyer).Length);
+        firmCounts = [.. firmsPerBuyer.Distinct().Order()];
+        if (Regressors > MostRegressors)
+        {
+            throw new InputException(
+                Invariant($"The controls and firms make {Regressors} regressors, and the limit is {MostRegressors}. ")
+                    + "Use fewer \"controls\", or fewer categories."
+            );
+        }
+
+        termMeans = [.. terms.Select(MeanOf)];
+    }
+
+    // The regressors are the dummies for numbers of firms, then the firms' shares, then the controls' terms. The terms
+    // come last, so that they are the ones to be dropped if they follow from the others.
+    private int FirstFirm => firmCounts.Length;
+
+    private int FirstTerm => FirstFirm + data.FirmNames.Count;
+
+    private int Regressors => FirstTerm + terms.Count;
+
+    /// <summary>
+    /// Takes the controls' effects out of the prices, in three steps:
+    /// <list type="number">
+    /// <item>Sum the cross products of the regressors and the mean price over buyers.</item>
+    /// <item>Solve for the controls' coefficients and their standard errors.</item>
+    /// <item>Subtract each buyer's fitted shift from all his prices.</item>
+    /// </list>
+    /// </summary>
+    /// <param name="buyerNumbers">For each buyer, the number by which the terms know him.</param>
     public static (OfferData Data, ControlEffect[] Effects) Remove(
         OfferData data,
-        IReadOnlyList<int> numbers,
+        IReadOnlyList<int> buyerNumbers,
         IReadOnlyList<ControlTerm> terms,
         CancellationToken cancellation
     )
     {
-        int[] sizes =
-        [
-            .. Enumerable.Range(0, data.Buyers).Select(buyer => data.FirmsOf(buyer).Length).Distinct().Order(),
-        ];
-        var first = sizes.Length + data.FirmNames.Count;
-        var outcome = first + terms.Count;
-        if (outcome > MostRegressors)
-        {
-            throw new InputException(
-                Invariant(
-                    $"The controls and firms make {outcome} regressors, and the limit is {MostRegressors}. Use fewer \"controls\", or fewer categories."
-                )
-            );
-        }
+        var regression = new ControlRegression(data, buyerNumbers, terms);
+        var fit = new SweptRegression(regression.CrossProducts(cancellation));
+        var effects = regression.Effects(fit);
+        var shifts = regression.Shifts(fit);
+        return (Subtract(data, shifts), effects);
+    }
 
-        // Centring keeps the cross products accurate when a control is large, such as a year. A constant becomes exactly zero.
-        double[] means =
-        [
-            .. terms.Select(term =>
-                term.Value(numbers[0]) is var origin ? origin + numbers.Average(buyer => term.Value(buyer) - origin) : 0
-            ),
-        ];
-        var level = data.Prices.Average();
-        var products = new double[outcome + 1, outcome + 1];
-        List<(int Index, double Value)> row = [];
+    // Averaging the distances from one buyer's value makes the mean of a constant exact, so that it centres to zero.
+    private double MeanOf(ControlTerm term)
+    {
+        var origin = term.Value(buyerNumbers[0]);
+        return origin + buyerNumbers.Average(number => term.Value(number) - origin);
+    }
+
+    // Centring keeps the cross products accurate when a control is large, such as a year.
+    private double Centred(int term, int buyer) => terms[term].Value(buyerNumbers[buyer]) - termMeans[term];
+
+    private double[,] CrossProducts(CancellationToken cancellation)
+    {
+        var overallMean = data.Prices.Average();
+        var products = new double[Regressors + 1, Regressors + 1];
+        List<(int Column, double Value)> row = [];
         for (var buyer = 0; buyer < data.Buyers; buyer++)
         {
             cancellation.ThrowIfCancellationRequested();
-            var (size, total) = (data.FirmsOf(buyer).Length, 0.0);
-            row.Clear();
-            row.Add((Array.BinarySearch(sizes, size), 1));
-            for (var k = data.Starts[buyer]; k < data.Starts[buyer + 1]; k++)
-            {
-                row.Add((sizes.Length + data.Firms[k], 1.0 / size));
-                total += data.Prices[k] - level;
-            }
-
-            row.AddRange(terms.Select((term, t) => (first + t, term.Value(numbers[buyer]) - means[t])));
-            row.Add((outcome, total / size));
+            FillRow(row, buyer, overallMean);
             foreach (var (i, x) in row)
             {
                 foreach (var (j, y) in row)
@@ -70,91 +103,97 @@ internal static class ControlRegression
             }
         }
 
-        var kept = Sweep(products, outcome);
-        var freedom = data.Buyers - kept.Count(isKept => isKept);
-        if (freedom < 1)
+        return products;
+    }
+
+    // docs/data.md (2): one buyer's regressors and then his mean price, without the dummies and shares that are zero.
+    private void FillRow(List<(int Column, double Value)> row, int buyer, double overallMean)
+    {
+        var firms = data.FirmsOf(buyer);
+        row.Clear();
+        row.Add((Array.BinarySearch(firmCounts, firms.Length), 1));
+        foreach (var firm in firms)
+        {
+            row.Add((FirstFirm + firm, 1.0 / firms.Length));
+        }
+
+        for (var term = 0; term < terms.Count; term++)
+        {
+            row.Add((FirstTerm + term, Centred(term, buyer)));
+        }
+
+        var total = 0.0;
+        foreach (var price in data.PricesOf(buyer))
+        {
+            total += price - overallMean;
+        }
+
+        row.Add((Regressors, total / firms.Length));
+    }
+
+    private ControlEffect[] Effects(SweptRegression fit)
+    {
+        var degreesOfFreedom = data.Buyers - fit.Rank;
+        if (degreesOfFreedom < 1)
         {
             throw new InputException(
-                Invariant(
-                    $"{data.Buyers} buyers are too few for the controls, which would explain their mean offers exactly. Use fewer \"controls\"."
-                )
+                Invariant($"{data.Buyers} buyers are too few for the controls, ")
+                    + "which would explain their mean offers exactly. Use fewer \"controls\"."
             );
         }
 
-        var variance = Math.Max(0, products[outcome, outcome]) / freedom;
-        ControlEffect[] effects =
-        [
-            .. terms.Select(
-                (term, t) =>
-                    kept[first + t]
-                        ? new ControlEffect(
-                            term.Name,
-                            products[first + t, outcome],
-                            Math.Sqrt(variance * products[first + t, first + t])
-                        )
-                        : new ControlEffect(term.Name, double.NaN, double.NaN)
-            ),
-        ];
-        double[] shifts =
-        [
-            .. numbers.Select(buyer =>
-                terms
-                    .Select((term, t) => kept[first + t] ? effects[t].Coefficient * (term.Value(buyer) - means[t]) : 0)
-                    .Sum()
-            ),
-        ];
-        return (
-            data with
-            {
-                Prices =
-                [
-                    .. shifts.SelectMany(
-                        (shift, buyer) => data.PricesOf(buyer).ToArray().Select(price => price - shift)
-                    ),
-                ],
-                ExternalPrices = [.. shifts.Select((shift, buyer) => data.ExternalPrices[buyer] - shift)],
-                Shifts = shifts,
-            },
-            effects
-        );
+        var variance = fit.ResidualSumOfSquares / degreesOfFreedom;
+        var effects = new ControlEffect[terms.Count];
+        for (var term = 0; term < terms.Count; term++)
+        {
+            var name = terms[term].Name;
+            var regressor = FirstTerm + term;
+            effects[term] = fit.IsKept(regressor)
+                ? new ControlEffect(name, fit.Coefficient(regressor), fit.StandardError(regressor, variance))
+                : new ControlEffect(name, double.NaN, double.NaN);
+        }
+
+        return effects;
     }
 
-    /// <summary>
-    /// Goodnight's (1979) sweep, which leaves (X′X)⁻¹, the coefficients and the residual sum of squares in place.
-    /// Unlike a library's factorisation it takes regressors in order and skips each that the earlier ones explain.
-    /// </summary>
-    private static bool[] Sweep(double[,] a, int regressors)
+    // docs/data.md (3): a buyer's shift is (x − x̄)′β, over the terms that were kept.
+    private double[] Shifts(SweptRegression fit)
     {
-        double[] original = [.. Enumerable.Range(0, regressors).Select(k => a[k, k])];
-        var kept = new bool[regressors];
-        for (var k = 0; k < regressors; k++)
+        var shifts = new double[data.Buyers];
+        for (var buyer = 0; buyer < data.Buyers; buyer++)
         {
-            var pivot = a[k, k];
-            kept[k] = pivot > Collinear * original[k];
-            if (!kept[k])
+            for (var term = 0; term < terms.Count; term++)
             {
-                continue;
-            }
-
-            a[k, k] = 1;
-            for (var j = 0; j <= regressors; j++)
-            {
-                a[k, j] /= pivot;
-            }
-
-            for (var i = 0; i <= regressors; i++)
-            {
-                if (i != k)
+                var regressor = FirstTerm + term;
+                if (fit.IsKept(regressor))
                 {
-                    (var factor, a[i, k]) = (a[i, k], 0);
-                    for (var j = 0; j <= regressors; j++)
-                    {
-                        a[i, j] -= factor * a[k, j];
-                    }
+                    shifts[buyer] += fit.Coefficient(regressor) * Centred(term, buyer);
                 }
             }
         }
 
-        return kept;
+        return shifts;
+    }
+
+    private static OfferData Subtract(OfferData data, double[] shifts)
+    {
+        var prices = new double[data.Prices.Length];
+        var externalPrices = new double[data.Buyers];
+        for (var buyer = 0; buyer < data.Buyers; buyer++)
+        {
+            for (var offer = data.Starts[buyer]; offer < data.Starts[buyer + 1]; offer++)
+            {
+                prices[offer] = data.Prices[offer] - shifts[buyer];
+            }
+
+            externalPrices[buyer] = data.ExternalPrices[buyer] - shifts[buyer];
+        }
+
+        return data with
+        {
+            Prices = prices,
+            ExternalPrices = externalPrices,
+            Shifts = shifts,
+        };
     }
 }

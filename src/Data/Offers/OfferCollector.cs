@@ -12,36 +12,41 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
 
     public void Add(OfferRow row) => rows.Add(row);
 
-    /// <summary>Buyers and firms come in the natural order of their names, so the order of the rows changes no result.</summary>
+    /// <summary>
+    /// Applies the rules to each buyer's rows. Buyers and firms come in the natural order of their names, so the order
+    /// of the rows changes no result.
+    /// </summary>
+    /// <param name="step">The step to which the recorded offers are rounded; 0 for none.</param>
     /// <returns>The offers, and the number under which the parser knows each of their buyers.</returns>
     public (OfferData Data, List<int> Buyers) Build(double step, CancellationToken cancellation)
     {
-        var (ids, buyerPlaces) = parser.Buyers.Sorted();
-        var (names, firmPlaces) = parser.Firms.Sorted();
-        var (order, ends) = ByBuyer(buyerPlaces);
+        var (_, buyerPlaces) = parser.Buyers.Sorted();
+        var (firmNames, firmPlaces) = parser.Firms.Sorted();
+        var hasChoices = parser.Choices is { HasValues: true };
+        var isRounded = step > 0;
         var rules = new BuyerRules(table, parser, firmPlaces, ledger)
         {
-            // Without choices there is no telling, and an external offer is taken because it is recorded.
-            KeepsTakenOnly = layout.Recorded == RecordedRequests.TakenOnly && parser.Choices is { HasValues: true },
+            // Without choices there is no telling, and an external offer counts as taken because it is recorded.
+            KeepsTakenOnly = layout.Recorded == RecordedRequests.TakenOnly && hasChoices,
         };
-        var (firms, prices, offers) = (new int[Rows], new double[Rows], 0);
-        List<int> buyers = [],
-            starts = [0],
-            asked = [],
-            accepted = [];
-        List<double> externalPrices = [],
-            ticks = [];
-        List<OfferRow> own = [];
-        for (var place = 0; place < ids.Length; place++)
+
+        // These have an entry for each initial offer, of which a row has one at most.
+        var firms = new int[Rows];
+        var prices = new double[Rows];
+        var offers = 0;
+
+        // These have an entry for each buyer who is kept.
+        List<int> buyers = [];
+        List<int> starts = [0];
+        List<int> asked = [];
+        List<int> accepted = [];
+        List<double> externalPrices = [];
+        List<double> ticks = [];
+
+        foreach (var ownRows in RowsOfEachBuyer(buyerPlaces))
         {
             cancellation.ThrowIfCancellationRequested();
-            own.Clear();
-            for (var k = place == 0 ? 0 : ends[place - 1]; k < ends[place]; k++)
-            {
-                own.Add(rows[order[k]]);
-            }
-
-            rules.Apply(CollectionsMarshal.AsSpan(own));
+            rules.Apply(CollectionsMarshal.AsSpan(ownRows));
             if (rules.Initials.Count == 0)
             {
                 continue;
@@ -49,72 +54,113 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
 
             foreach (var row in rules.Initials)
             {
-                (firms[offers], prices[offers]) = (firmPlaces[row.Firm], row.Initial);
+                firms[offers] = firmPlaces[row.Firm];
+                prices[offers] = row.Initial;
                 offers++;
             }
 
-            buyers.Add(own[0].Buyer);
+            buyers.Add(ownRows[0].Buyer);
             starts.Add(offers);
             asked.Add(rules.Asked);
             accepted.Add(rules.Accepted);
             externalPrices.Add(rules.ExternalPrice);
-            ticks.Add(step > 0 ? Tick(step, rules.Initials) : 0);
+            if (isRounded)
+            {
+                ticks.Add(Tick(step, rules.Initials));
+            }
         }
 
-        rules.CheckDirection(layout.Scale);
+        rules.Direction.RejectIfReversed(table, parser.Buyers, layout.Scale);
         Array.Resize(ref firms, offers);
         Array.Resize(ref prices, offers);
-        return (
-            new OfferData
-            {
-                BuyerIds = [.. buyers.Select(buyer => parser.Buyers[buyer])],
-                FirmNames = KeepPresent(names, firms),
-                Starts = [.. starts],
-                Firms = firms,
-                Prices = prices,
-                Asked = [.. asked],
-                ExternalPrices = [.. externalPrices],
-                Accepted = parser.Choices is { HasValues: true } ? [.. accepted] : null,
-                Scale = layout.Scale,
-                Ticks = step > 0 ? [.. ticks] : null,
-            },
-            buyers
-        );
+        var presentNames = DropAbsentFirms(firmNames, firms);
+        var data = new OfferData
+        {
+            BuyerIds = [.. buyers.Select(buyer => parser.Buyers[buyer])],
+            FirmNames = presentNames,
+            Starts = [.. starts],
+            Firms = firms,
+            Prices = prices,
+            Asked = [.. asked],
+            ExternalPrices = [.. externalPrices],
+            Accepted = hasChoices ? [.. accepted] : null,
+            Scale = layout.Scale,
+            Ticks = isRounded ? [.. ticks] : null,
+        };
+        return (data, buyers);
     }
 
-    // It was the offer net of commission that was rounded.
+    /// <summary>The rounding step in units of one buyer's prices.</summary>
     private double Tick(double step, IReadOnlyList<OfferRow> initials) =>
-        step / initials.Average(row => row.NetShare * (layout.Scale.InLogs ? layout.Scale.ToOffer(row.Initial) : 1));
+        step / initials.Average(RecordedUnitsPerPrice);
 
-    // A counting sort: the rows in buyer order, and where each buyer's end.
-    private (int[] Order, int[] Ends) ByBuyer(int[] places)
+    // It was the offer net of commission that was rounded. In logs, a unit of price is also worth the whole offer.
+    private double RecordedUnitsPerPrice(OfferRow row)
     {
-        var (order, next) = (new int[Rows], new int[places.Length + 1]);
-        for (var row = 0; row < Rows; row++)
-        {
-            next[places[rows[row].Buyer] + 1]++;
-        }
-
-        for (var place = 0; place < places.Length; place++)
-        {
-            next[place + 1] += next[place];
-        }
-
-        for (var row = 0; row < Rows; row++)
-        {
-            order[next[places[rows[row].Buyer]]++] = row;
-        }
-
-        return (order, next);
+        var offerPerPrice = layout.Scale.InLogs ? layout.Scale.ToOffer(row.Initial) : 1;
+        return row.NetShare * offerPerPrice;
     }
 
-    // A firm all of whose rows were set aside is not in the market. The others are numbered again.
-    private static string[] KeepPresent(string[] names, int[] firms)
+    /// <summary>Gives one list again and again, filled each time with the next buyer's rows.</summary>
+    private IEnumerable<List<OfferRow>> RowsOfEachBuyer(int[] buyerPlaces)
+    {
+        var (order, ends) = SortByBuyer(buyerPlaces);
+        List<OfferRow> ownRows = [];
+        var start = 0;
+        for (var place = 0; place < buyerPlaces.Length; place++)
+        {
+            ownRows.Clear();
+            for (var k = start; k < ends[place]; k++)
+            {
+                ownRows.Add(rows[order[k]]);
+            }
+
+            yield return ownRows;
+            start = ends[place];
+        }
+    }
+
+    /// <summary>A counting sort. It gives the rows' indices in buyer order, and where each buyer's rows end.</summary>
+    private (int[] Order, int[] Ends) SortByBuyer(int[] buyerPlaces)
+    {
+        // Each buyer's count of rows goes in the entry after his own, so that running sums give where he starts.
+        var nextSlot = new int[buyerPlaces.Length + 1];
+        for (var row = 0; row < Rows; row++)
+        {
+            var place = buyerPlaces[rows[row].Buyer];
+            nextSlot[place + 1]++;
+        }
+
+        for (var place = 0; place < buyerPlaces.Length; place++)
+        {
+            nextSlot[place + 1] += nextSlot[place];
+        }
+
+        // Filling a buyer's slots moves his entry from his start to his end.
+        var order = new int[Rows];
+        for (var row = 0; row < Rows; row++)
+        {
+            var place = buyerPlaces[rows[row].Buyer];
+            order[nextSlot[place]] = row;
+            nextSlot[place]++;
+        }
+
+        return (order, Ends: nextSlot);
+    }
+
+    /// <summary>
+    /// A firm all of whose rows were set aside is not in the market. This returns the names of the others, and numbers
+    /// them again in <paramref name="firms"/>.
+    /// </summary>
+    private static string[] DropAbsentFirms(string[] names, int[] firms)
     {
         int[] present = [.. firms.Distinct().Order()];
-        for (var k = 0; present.Length < names.Length && k < firms.Length; k++)
+        if (present.Length < names.Length)
         {
-            firms[k] = Array.BinarySearch(present, firms[k]);
+            for (var offer = 0; offer < firms.Length; offer++)
+            {
+                firms[offer] = Array.BinarySearch(present, firms[offer]);
+            }
         }
 
         return [.. present.Select(firm => names[firm])];

@@ -1,6 +1,8 @@
 namespace Counteroffer.Data.Offers;
 
-/// <summary>Which column holds what. The defaults are the plain layout, which has one row for each buyer and firm.</summary>
+/// <summary>
+/// Which column holds what. The defaults are the plain layout, which has one row for each buyer and firm.
+/// </summary>
 internal sealed record OfferColumns
 {
     public const string DefaultAccepted = "accepted";

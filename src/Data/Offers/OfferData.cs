@@ -13,6 +13,7 @@ internal sealed record OfferData
 
     public required IReadOnlyList<string> FirmNames { get; init; }
 
+    /// <summary>For each buyer, the index of his first offer; and at the end, the number of offers.</summary>
     public required int[] Starts { get; init; }
 
     /// <summary>For each initial offer, its firm's index in <see cref="FirmNames"/>.</summary>
@@ -26,13 +27,17 @@ internal sealed record OfferData
     /// <summary>For each buyer, the asked firm's answer, never above its initial price; NaN if he asked none.</summary>
     public required double[] ExternalPrices { get; init; }
 
-    /// <summary>For each buyer, the position among his own offers of the firm that he chose; null if choices are not recorded.</summary>
+    /// <summary>
+    /// For each buyer, the position among his own offers of the firm that he chose; null if choices are not recorded.
+    /// </summary>
     public required int[]? Accepted { get; init; }
 
     /// <summary>How the user's offers became prices.</summary>
     public PriceScale Scale { get; init; } = new(HigherIsBetter: false, InLogs: false);
 
-    /// <summary>For each buyer, the step to which his offers were rounded, in units of price; null if offers are not rounded.</summary>
+    /// <summary>
+    /// For each buyer, the step to which his offers were rounded, in units of price; null if offers are not rounded.
+    /// </summary>
     public double[]? Ticks { get; init; }
 
     /// <summary>For each buyer, what controls took out of all his prices; null without controls.</summary>
@@ -47,11 +52,21 @@ internal sealed record OfferData
 
     public ReadOnlySpan<double> PricesOf(int buyer) => Prices.AsSpan(Starts[buyer]..Starts[buyer + 1]);
 
-    /// <summary>Whether he chose the firm that he asked, at a better price. Without choices: whether it was better.</summary>
+    /// <summary>
+    /// Whether he chose the firm that he asked, at a better price. Without choices, it is enough that it was better.
+    /// </summary>
     public bool TookExternal(int buyer) =>
         ImprovementOf(buyer) > 0 && (Accepted is null || Accepted[buyer] == Asked[buyer]);
 
     /// <summary>How far the asked firm lowered its price; zero if it refused or none was asked.</summary>
-    public double ImprovementOf(int buyer) =>
-        Asked[buyer] == None ? 0 : Prices[Starts[buyer] + Asked[buyer]] - ExternalPrices[buyer];
+    public double ImprovementOf(int buyer)
+    {
+        if (Asked[buyer] == None)
+        {
+            return 0;
+        }
+
+        var initialPrice = Prices[Starts[buyer] + Asked[buyer]];
+        return initialPrice - ExternalPrices[buyer];
+    }
 }

@@ -7,6 +7,8 @@ internal sealed record RowCondition(string Column, IReadOnlyList<string> Values)
 internal enum RecordedRequests
 {
     All,
+
+    /// <summary>Only those that improved the offer.</summary>
     ImprovedOnly,
 
     /// <summary>Only those that improved the offer and that the buyer then took.</summary>
@@ -24,6 +26,7 @@ internal sealed record OfferLayout
 
     public PriceScale Scale { get; init; } = new(HigherIsBetter: false, InLogs: false);
 
+    /// <summary>Whether each buyer shifts all his firms' costs by an unknown amount.</summary>
     public bool BuyerEffect { get; init; }
 
     /// <summary>Null if the user did not say: all are assumed, with a warning if the data suggest otherwise.</summary>

@@ -3,12 +3,42 @@ using static System.FormattableString;
 
 namespace Counteroffer.Data.Offers;
 
-/// <summary>Reads offers in one pass, holding only the rows kept. Columns and rows may come in any order, and other columns are ignored.</summary>
-internal static class OfferReader
+/// <summary>
+/// Reads offers in one pass, holding only the rows kept. Columns and rows may come in any order, and other columns are
+/// ignored.
+/// </summary>
+internal sealed class OfferReader
 {
+    // This many rows take a small fraction of a second, so an interruption is noticed at once.
     private const int RowsBetweenReports = 1 << 16;
 
-    /// <summary>Reads the plain layout. <paramref name="progress"/> is told now and then how many rows have been read.</summary>
+    private readonly TableReader table;
+    private readonly OfferLayout layout;
+    private readonly RowLedger ledger = new();
+    private readonly OfferRowParser parser;
+    private readonly RowFilter filter;
+    private readonly BuyerControl[] controls;
+    private readonly BuyerControl? cluster;
+    private readonly OfferCollector collector;
+
+    private OfferReader(TableReader table, OfferLayout layout)
+    {
+        this.table = table;
+        this.layout = layout;
+        parser = new OfferRowParser(table, layout);
+        filter = new RowFilter(table, layout.Where);
+        controls = [.. layout.Controls.Select(ControlNamed)];
+        if (layout.Cluster is { } name)
+        {
+            cluster = new BuyerControl(table, table.Column(name), categorical: true, key: "cluster");
+        }
+
+        collector = new OfferCollector(table, parser, layout, ledger);
+    }
+
+    /// <summary>
+    /// Reads the plain layout. <paramref name="progress"/> is told now and then how many rows have been read.
+    /// </summary>
     public static OfferData Read(string path, Action<long>? progress = null, CancellationToken cancellation = default)
     {
         using var table = TableReader.Open(path);
@@ -28,7 +58,15 @@ internal static class OfferReader
         CancellationToken cancellation = default
     ) => Read(table, layout, long.MaxValue, progress, cancellation);
 
-    /// <summary>Reads no more than the first <paramref name="mostRows"/> rows.</summary>
+    /// <summary>
+    /// Reads no more than the first <paramref name="mostRows"/> rows. It has four steps:
+    /// <list type="number">
+    /// <item>Parse each row that "where" keeps (<see cref="OfferRowParser"/>).</item>
+    /// <item>Group the rows by buyer, and reduce them to what the game has (<see cref="BuyerRules"/>).</item>
+    /// <item>Stop if most rows were of no use.</item>
+    /// <item>Take the controls' effects out of the prices (<see cref="ControlRegression"/>).</item>
+    /// </list>
+    /// </summary>
     public static OfferReading Read(
         TableReader table,
         OfferLayout layout,
@@ -37,81 +75,91 @@ internal static class OfferReader
         CancellationToken cancellation
     )
     {
-        var (parser, filter, ledger) = (
-            new OfferRowParser(table, layout),
-            new RowFilter(table, layout.Where),
-            new RowLedger()
-        );
-        BuyerControl[] controls =
-        [
-            .. layout.Controls.Select(name => new BuyerControl(
-                table,
-                table.Column(name),
-                layout.Categorical.Contains(name)
-            )),
-        ];
-        var cluster = layout.Cluster is { } column
-            ? new BuyerControl(table, table.Column(column), categorical: true, "cluster")
-            : null;
-        var offers = new OfferCollector(table, parser, layout, ledger);
+        var reader = new OfferReader(table, layout);
+        reader.ReadRows(mostRows, progress, cancellation);
+        return reader.Finish(cancellation);
+    }
+
+    private BuyerControl ControlNamed(string name) =>
+        new(table, table.Column(name), categorical: layout.Categorical.Contains(name));
+
+    private void ReadRows(long mostRows, Action<long>? progress, CancellationToken cancellation)
+    {
         while (ledger.Read < mostRows && table.Next())
         {
-            if (++ledger.Read % RowsBetweenReports == 0)
+            ledger.Read++;
+            if (ledger.Read % RowsBetweenReports == 0)
             {
                 cancellation.ThrowIfCancellationRequested();
                 progress?.Invoke(ledger.Read);
             }
 
-            if (!filter.Keeps())
+            if (filter.Keeps())
             {
-                ledger.RemovedByWhere++;
-                ledger.AcceptedRemovedByWhere += parser.Choices?.Peek() ?? false ? 1 : 0;
-                continue;
+                KeepRow();
             }
-
-            var row = parser.Read();
-            offers.Add(row);
-            cluster?.Read(row.Buyer, parser.Buyers[row.Buyer]);
-            foreach (var control in controls)
+            else
             {
-                control.Read(row.Buyer, parser.Buyers[row.Buyer]);
+                CountRemovedRow();
             }
         }
 
-        if (offers.Rows == 0)
+        if (ledger.Read == 0)
         {
-            throw ledger.Read > 0
-                ? filter.NothingKept()
-                : new InputException(
-                    $"{table.Source} has column names but no offers. Add a row for each buyer and firm."
-                );
-        }
-
-        ledger.Skipped = table.SkippedRows;
-        var step = layout.Rounding ?? parser.Rounding.Step;
-        var (data, buyers) = offers.Build(step, cancellation);
-        RejectUnusable(table, layout, ledger, offers.Rows);
-        ControlEffect[] effects = [];
-        if (controls.Length > 0)
-        {
-            (data, effects) = ControlRegression.Remove(
-                data,
-                buyers,
-                [.. controls.SelectMany(control => control.Terms(buyers))],
-                cancellation
+            throw new InputException(
+                $"{table.Source} has column names but no offers. Add a row for each buyer and firm."
             );
         }
 
-        return new OfferReading(data with { Clusters = cluster?.Groups(buyers) }, layout, ledger, step, effects)
+        if (collector.Rows == 0)
         {
-            LargestCommission = parser.LargestCommission,
-        };
+            throw filter.NothingKept();
+        }
+
+        ledger.Skipped = table.SkippedRows;
     }
 
-    // A few such rows are a registry's noise. Most of them mean that the layout is wrong.
-    private static void RejectUnusable(TableReader table, OfferLayout layout, RowLedger ledger, int kept)
+    private void KeepRow()
     {
-        (Irregularity Reason, string Fault, string Remedy)[] faults =
+        var row = parser.Read();
+        collector.Add(row);
+        cluster?.Read(row.Buyer, parser.Buyers[row.Buyer]);
+        foreach (var control in controls)
+        {
+            control.Read(row.Buyer, parser.Buyers[row.Buyer]);
+        }
+    }
+
+    private void CountRemovedRow()
+    {
+        ledger.RemovedByWhere++;
+        if (parser.Choices is { } choices && choices.Peek())
+        {
+            ledger.AcceptedRemovedByWhere++;
+        }
+    }
+
+    private OfferReading Finish(CancellationToken cancellation)
+    {
+        var step = layout.Rounding ?? parser.Rounding.Step;
+        var (data, buyers) = collector.Build(step, cancellation);
+        RejectIfMostlyUnusable();
+
+        ControlEffect[] effects = [];
+        if (controls.Length > 0)
+        {
+            ControlTerm[] terms = [.. controls.SelectMany(control => control.Terms(buyers))];
+            (data, effects) = ControlRegression.Remove(data, buyers, terms, cancellation);
+        }
+
+        data = data with { Clusters = cluster?.Groups(buyers) };
+        return new OfferReading(data, layout, ledger, step, effects) { LargestCommission = parser.LargestCommission };
+    }
+
+    // A few unusable rows are a registry's noise. If most rows have the same fault, the layout is wrong.
+    private void RejectIfMostlyUnusable()
+    {
+        (Irregularity Reason, string Text, string Remedy)[] faults =
         [
             (Irregularity.MissingOffer, $"{layout.Columns.Offer} is empty", "Check \"columns\" under \"data\"."),
             (
@@ -125,12 +173,15 @@ internal static class OfferReader
                 "Check \"columns\" and \"where\" under \"data\"."
             ),
         ];
-        var (fault, (rows, line)) = faults
-            .Select(fault => (fault, Tally: ledger.Tally(fault.Reason, setAside: true)))
-            .MaxBy(found => found.Tally.Rows);
-        if (2 * rows > kept || ledger.Used == 0)
+        var commonest = faults.MaxBy(fault => ledger.Tally(fault.Reason, setAside: true).Rows);
+        var (rows, firstLine) = ledger.Tally(commonest.Reason, setAside: true);
+        var isOnMostRows = 2 * rows > collector.Rows;
+        if (isOnMostRows || ledger.Used == 0)
         {
-            throw table.Error(line, Invariant($"{fault.Fault}, as on {rows} of {kept} rows.\n{fault.Remedy}"));
+            throw table.Error(
+                firstLine,
+                Invariant($"{commonest.Text}, as on {rows} of {collector.Rows} rows.\n{commonest.Remedy}")
+            );
         }
     }
 }

@@ -17,7 +17,12 @@ internal sealed record OfferReading(
 
     // A firm that is asked at random wins far less often than this, unless buyers favour it for being asked.
     private const double NearlyAlways = 0.9;
+
+    // Among fewer requests, nearly all might be taken by chance.
     private const int FewestRequestsToJudge = 20;
+
+    // In percent. If every commission is below this, the column is likely to hold fractions: 0.02 for 2%.
+    private const double ImplausiblySmallCommission = 0.1;
 
     // Other rounds and other external offers are the ordinary work of the rules, and get no warning.
     private static readonly (Irregularity Reason, bool SetAside, string Text)[] Faults =
@@ -58,70 +63,104 @@ internal sealed record OfferReading(
     /// <summary>In percent.</summary>
     public double LargestCommission { get; init; }
 
+    /// <summary>How many buyers have an external offer.</summary>
     public int Requests => Data.Asked.Count(asked => asked != OfferData.None);
 
     /// <summary>Whether so few requests brought nothing that refusals seem to leave no record.</summary>
     public bool LacksRefusals => Refusals < FewRefusals * Requests;
 
     /// <summary>How many buyers took the external offer that is recorded for them.</summary>
-    public int RequestsTaken =>
-        Enumerable.Range(0, Data.Buyers).Count(buyer => Data.Accepted is not null && Data.TookExternal(buyer));
+    public int RequestsTaken => Data.Accepted is null ? 0 : CountBuyers(Data.TookExternal);
 
     /// <summary>Whether external offers are nearly always the ones taken, as if the others left no record.</summary>
     public bool SeemsTakenOnly => Requests >= FewestRequestsToJudge && RequestsTaken >= NearlyAlways * Requests;
 
-    private int Refusals => Requests - Enumerable.Range(0, Data.Buyers).Count(buyer => Data.ImprovementOf(buyer) > 0);
+    private int Refusals => Requests - CountBuyers(buyer => Data.ImprovementOf(buyer) > 0);
 
     /// <summary>What must be known before a number from these data is used.</summary>
     /// <param name="list">The name of the file that lists the irregular rows.</param>
     public IEnumerable<string> Warnings(string list)
     {
+        string?[] others = [CommissionWarning(), RefusalsWarning(), RemovedChoicesWarning(), DroppedControlsWarning()];
+        return IrregularRowWarnings(list).Concat(others.OfType<string>());
+    }
+
+    private int CountBuyers(Func<int, bool> condition) => Enumerable.Range(0, Data.Buyers).Count(condition);
+
+    private IEnumerable<string> IrregularRowWarnings(string list)
+    {
         foreach (var (reason, setAside, text) in Faults)
         {
-            if (Rows.Tally(reason, setAside) is (> 0 and var rows, var line))
+            var (rows, firstLine) = Rows.Tally(reason, setAside);
+            if (rows == 0)
             {
-                var remedy =
-                    reason == Irregularity.ConflictingDuplicate
-                        ? " If they are other rounds or products, name a \"round\" column or add \"where\"."
-                        : "";
-                yield return Invariant($"{text}: {rows}, first on line {line} (see {list}).{remedy}");
+                continue;
             }
+
+            var warning = Invariant($"{text}: {rows}, first on line {firstLine} (see {list}).");
+            if (reason == Irregularity.ConflictingDuplicate)
+            {
+                warning += " If they are other rounds or products, name a \"round\" column or add \"where\".";
+            }
+
+            yield return warning;
+        }
+    }
+
+    private string? CommissionWarning()
+    {
+        var looksLikeFraction = LargestCommission is > 0 and < ImplausiblySmallCommission;
+        if (!looksLikeFraction)
+        {
+            return null;
         }
 
-        if (LargestCommission is > 0 and < 0.1)
+        return Invariant($"The largest commission is {LargestCommission:G2}, which is read as a percentage. ")
+            + "If the column holds fractions, as a spreadsheet's percent cells do, multiply it by 100.";
+    }
+
+    private string? RefusalsWarning()
+    {
+        if (Layout.Recorded is not null || !LacksRefusals)
         {
-            yield return Invariant($"The largest commission is {LargestCommission:G2}, which is read as a percentage. ")
-                + "If the column holds fractions, as a spreadsheet's percent cells do, multiply it by 100.";
+            return null;
         }
 
-        if (Layout.Recorded is null && LacksRefusals)
+        var howMany = Refusals == 0 ? "None" : Invariant($"Only {Refusals}");
+        return Invariant($"{howMany} of the {Requests} recorded requests ended without an improvement. ")
+            + "If refused requests leave no record, set \"recorded\": \"improved-only\" under \"data\", "
+            + "or the estimates will be biased. If all are recorded, set it to \"all-requests\".";
+    }
+
+    private string? RemovedChoicesWarning()
+    {
+        if (Rows.AcceptedRemovedByWhere == 0 || Data.Accepted is null)
         {
-            yield return Invariant(
-                $"{(Refusals == 0 ? "None" : Invariant($"Only {Refusals}"))} of the {Requests} recorded requests ended without an improvement. "
-            )
-                + "If refused requests leave no record, set \"recorded\": \"improved-only\" under \"data\", or the estimates will be biased. "
-                + "If all are recorded, set it to \"all-requests\".";
+            return null;
         }
 
-        if (
-            Rows.AcceptedRemovedByWhere > 0
-            && Data.Accepted?.Count(choice => choice == OfferData.None) is > 0 and var without
-        )
+        var withoutChoice = Data.Accepted.Count(choice => choice == OfferData.None);
+        if (withoutChoice == 0)
         {
-            yield return Invariant(
-                $"Buyers with no accepted offer count as having bought nothing ({without} of {Data.Buyers}), but \"where\" removed accepted offers ({Rows.AcceptedRemovedByWhere}). "
-            ) + "Some of these buyers may have bought a product that it excludes.";
+            return null;
         }
 
-        if (
-            Controls
-                .Where(control => double.IsNaN(control.Coefficient))
-                .Select(control => Quoted.Text(control.Name))
-                .ToArray()
-            is [_, ..] dropped
-        )
+        return "Buyers with no accepted offer count as having bought nothing "
+            + Invariant($"({withoutChoice} of {Data.Buyers}), ")
+            + Invariant($"but \"where\" removed accepted offers ({Rows.AcceptedRemovedByWhere}). ")
+            + "Some of these buyers may have bought a product that it excludes.";
+    }
+
+    private string? DroppedControlsWarning()
+    {
+        var dropped = Controls.Where(control => double.IsNaN(control.Coefficient)).ToArray();
+        if (dropped.Length == 0)
         {
-            yield return $"Controls left out because they are constant, or follow from the other controls and the buyer's firms: {string.Join(", ", dropped)}.";
+            return null;
         }
+
+        var names = string.Join(", ", dropped.Select(control => Quoted.Text(control.Name)));
+        return "Controls left out because they are constant, "
+            + $"or follow from the other controls and the buyer's firms: {names}.";
     }
 }

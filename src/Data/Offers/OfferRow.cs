@@ -7,6 +7,7 @@ namespace Counteroffer.Data.Offers;
 /// <param name="External">Likewise for its external offer.</param>
 /// <param name="NetShare">The recorded offer over the offer before commission.</param>
 /// <param name="Flaw">What was wrong with the row by itself, or null.</param>
+/// <remarks>Millions may be held at once, so the fields are narrow and packed.</remarks>
 [StructLayout(LayoutKind.Sequential, Pack = 4)]
 internal readonly record struct OfferRow(
     double Initial,

@@ -1,142 +1,158 @@
-using System.Globalization;
 using Counteroffer.Data.Tables;
 using static System.FormattableString;
 
 namespace Counteroffer.Data.Offers;
 
-/// <summary>Turns the table's current row into an <see cref="OfferRow"/>, and keeps the names that its numbers stand for.</summary>
+/// <summary>
+/// Turns the table's current row into an <see cref="OfferRow"/>, and keeps the names that its numbers stand for.
+/// </summary>
 internal sealed class OfferRowParser
 {
-    private static readonly string[] DateFormats = ["yyyy-MM-dd", "yyyy-MM-dd HH:mm:ss", "yyyy-MM-ddTHH:mm:ss"];
+    private const string InitHint =
+        "\nFor a file with other names or another layout, `counteroffer init FILE` writes a pipeline that reads it.";
 
     private readonly TableReader table;
     private readonly PriceScale scale;
-    private readonly int buyer,
-        firm,
-        offer,
-        external,
-        round,
-        commission;
+    private readonly int buyerColumn;
+    private readonly int firmColumn;
+    private readonly int offerColumn;
+
+    // A layout has one of these two: a column of external offers, or a column that marks the rows which hold them.
+    private readonly int? externalOfferColumn;
     private readonly YesNoColumn? isExternal;
-    private readonly Dictionary<decimal, int> roundNumbers = [];
-    private readonly List<decimal> rounds = [];
+
+    private readonly RoundColumn? rounds;
+    private readonly int? commissionColumn;
 
     public OfferRowParser(TableReader table, OfferLayout layout)
     {
-        (this.table, scale) = (table, layout.Scale);
+        this.table = table;
+        scale = layout.Scale;
         var columns = layout.Columns;
-        const string Hint =
-            "\nFor a file with other names or another layout, `counteroffer init FILE` writes a pipeline that reads it.";
-        (buyer, firm, offer) = (
-            table.Column(columns.Buyer, Hint),
-            table.Column(columns.Firm, Hint),
-            table.Column(columns.Offer, Hint)
-        );
-        external = Optional(columns.IsExternal is null ? columns.ExternalOffer : null);
-        isExternal = columns.IsExternal is null
-            ? null
-            : new YesNoColumn(table, table.Column(columns.IsExternal), "external offers");
-        (round, commission) = (Optional(columns.Round), Optional(columns.CommissionPercent));
-        Choices = YesNoColumn.Choices(table, columns.Accepted);
+        buyerColumn = table.Column(columns.Buyer, InitHint);
+        firmColumn = table.Column(columns.Firm, InitHint);
+        offerColumn = table.Column(columns.Offer, InitHint);
+        if (columns.IsExternal is null)
+        {
+            externalOfferColumn = table.Column(columns.ExternalOffer);
+        }
+        else
+        {
+            isExternal = new YesNoColumn(table, table.Column(columns.IsExternal), "external offers");
+        }
 
-        int Optional(string? name) => name is null ? -1 : table.Column(name);
+        if (columns.Round is not null)
+        {
+            rounds = new RoundColumn(table, table.Column(columns.Round));
+        }
+
+        if (columns.CommissionPercent is not null)
+        {
+            commissionColumn = table.Column(columns.CommissionPercent);
+        }
+
+        Choices = YesNoColumn.Choices(table, columns.Accepted);
     }
 
     public NameIndex Buyers { get; } = new();
 
     public NameIndex Firms { get; } = new();
 
+    /// <summary>Null if the file does not record choices.</summary>
     public YesNoColumn? Choices { get; }
 
     public RoundingDetector Rounding { get; } = new();
 
+    /// <summary>In percent.</summary>
     public double LargestCommission { get; private set; }
 
-    public bool IsLater(int first, int second) => first != second && rounds[first] > rounds[second];
+    public bool IsLaterRound(int round, int other) => rounds is not null && rounds.IsLater(round, other);
 
     public OfferRow Read()
     {
-        var (buyerNumber, firmNumber) = (Buyers.NumberOf(Id(buyer)), Firms.NumberOf(Id(firm)));
-        var (first, second) = (Offer(offer), external < 0 ? double.NaN : Offer(external));
-        if (isExternal?.Read() ?? false)
-        {
-            (first, second) = (second, first);
-        }
-
-        var blank = commission >= 0 && table.IsMissing(commission);
-        var netShare = commission < 0 || blank ? 1 : 1 - (Commission() / 100);
+        var buyer = Buyers.NumberOf(ReadId(buyerColumn));
+        var firm = Firms.NumberOf(ReadId(firmColumn));
+        var (initial, external) = ReadOffers();
+        var (netShare, flaw) = ReadNetShare();
         LargestCommission = Math.Max(LargestCommission, 100 * (1 - netShare));
-        Irregularity? flaw = blank ? Irregularity.BlankCommission : null;
-        if (double.IsNaN(first) && double.IsNaN(second))
+
+        if (double.IsNaN(initial) && double.IsNaN(external))
         {
             flaw = Irregularity.MissingOffer;
         }
-        else if (scale.InLogs && (first <= 0 || second <= 0))
+        else if (scale.InLogs && (initial <= 0 || external <= 0))
         {
-            (flaw, first, second) = (Irregularity.OfferNotPositive, double.NaN, double.NaN);
+            flaw = Irregularity.OfferNotPositive;
+            initial = double.NaN;
+            external = double.NaN;
         }
 
+        // docs/data.md (1): the offer before commission is the recorded one over 1 − commission/100.
         return new OfferRow(
-            scale.ToPrice(first / netShare),
-            scale.ToPrice(second / netShare),
-            checked((uint)table.Line),
-            buyerNumber,
-            firmNumber,
-            Round(),
-            (float)netShare,
-            Choices?.Read() ?? false,
-            flaw
+            Initial: scale.ToPrice(initial / netShare),
+            External: scale.ToPrice(external / netShare),
+            Line: checked((uint)table.Line),
+            Buyer: buyer,
+            Firm: firm,
+            Round: rounds?.Read() ?? 0,
+            NetShare: (float)netShare,
+            Accepted: Choices?.Read() ?? false,
+            Flaw: flaw
         );
     }
 
-    private ReadOnlySpan<char> Id(int column) =>
-        table.Id(column) is { IsEmpty: false } id
-            ? id
-            : throw table.Error($"{table.Header[column]} is empty.\nFill it in on every row.");
-
-    private double Offer(int column)
+    private ReadOnlySpan<char> ReadId(int column)
     {
-        var value = table.IsMissing(column) ? double.NaN : table.Amount(column);
-        Rounding.Add(value);
-        return value;
+        var id = table.Id(column);
+        if (id.IsEmpty)
+        {
+            throw table.Error($"{table.Header[column]} is empty.\nFill it in on every row.");
+        }
+
+        return id;
     }
 
-    private double Commission() =>
-        table.Amount(commission) is var percent && percent is >= 0 and < 100
-            ? percent
-            : throw table.Error(
-                Invariant(
-                    $"{table.Header[commission]} is {percent}.\nA commission is a percentage, at least 0 and below 100."
-                )
-            );
-
-    private int Round()
+    /// <summary>The row's offers as they are recorded, with NaN for one that it lacks.</summary>
+    private (double Initial, double External) ReadOffers()
     {
-        if (round < 0)
+        var offer = ReadOffer(offerColumn);
+        if (externalOfferColumn is { } column)
         {
-            return 0;
+            return (offer, ReadOffer(column));
         }
 
-        // Other dates are refused: read as text, or with day and month swapped, they would pick the wrong round as the last.
-        var value = CellValues.Number(table, round)
-            ?? (
-                DateTime.TryParseExact(
-                    table.Text(round),
-                    DateFormats,
-                    CultureInfo.InvariantCulture,
-                    DateTimeStyles.None,
-                    out var date
-                )
-                    ? date.Ticks
-                    : throw table.Error(
-                        $"{table.Header[round]} is {Quoted.Text(table.Text(round))}.\nA round must be a number, or a date such as 2019-03-31."
-                    )
+        return isExternal!.Read() ? (double.NaN, offer) : (offer, double.NaN);
+    }
+
+    private double ReadOffer(int column)
+    {
+        var offer = table.IsMissing(column) ? double.NaN : table.Amount(column);
+        Rounding.Add(offer);
+        return offer;
+    }
+
+    /// <summary>The share of an offer that is left after commission. A blank commission is taken as 0.</summary>
+    private (double NetShare, Irregularity? Flaw) ReadNetShare()
+    {
+        if (commissionColumn is not { } column)
+        {
+            return (1, null);
+        }
+
+        if (table.IsMissing(column))
+        {
+            return (1, Irregularity.BlankCommission);
+        }
+
+        var percent = table.Amount(column);
+        if (percent is not (>= 0 and < 100))
+        {
+            throw table.Error(
+                Invariant($"{table.Header[column]} is {percent}.\n")
+                    + "A commission is a percentage, at least 0 and below 100."
             );
-        if (roundNumbers.TryAdd(value, rounds.Count))
-        {
-            rounds.Add(value);
         }
 
-        return roundNumbers[value];
+        return (1 - (percent / 100), null);
     }
 }

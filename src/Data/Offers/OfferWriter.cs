@@ -4,64 +4,49 @@ using Counteroffer.Data.Tables;
 
 namespace Counteroffer.Data.Offers;
 
-/// <summary>Writes offers as CSV that <see cref="OfferReader"/> reads back: whole or not at all, and gzipped if the name ends in .gz.</summary>
+/// <summary>
+/// Writes offers as CSV that <see cref="OfferReader"/> reads back: whole or not at all, and gzipped if the name ends
+/// in .gz.
+/// </summary>
 internal sealed class OfferWriter
 {
+    private const string EveryDigit = "R";
+    private const string TwelveDigits = "G12";
+    private const int BufferSize = 1 << 16;
+
     private readonly OfferData data;
     private readonly OfferLayout layout;
     private readonly string format;
     private readonly char separator;
-    private readonly string[] firms;
+    private readonly string[] firmFields;
     private readonly List<(string Name, Func<Entry, string> Field)> columns = [];
 
     private OfferWriter(OfferData data, OfferLayout layout, string format, char separator)
     {
-        (this.data, this.layout, this.format, this.separator) = (data, layout, format, separator);
-        firms = [.. data.FirmNames.Select(CsvText.Field)];
-        var names = layout.Columns;
-        Add(names.Buyer, entry => CsvText.Field(data.BuyerIds[entry.Buyer]));
-        Add(names.Round, _ => Wanted(names.Round) ?? "1");
-        Add(names.Firm, entry => firms[data.FirmsOf(entry.Buyer)[entry.Position]]);
-        Add(names.Offer, entry =>
-            Offer(
-                entry.Buyer,
-                entry.IsExternal ? data.ExternalPrices[entry.Buyer] : data.PricesOf(entry.Buyer)[entry.Position]
-            )
-        );
-        Add(names.IsExternal, entry => entry.IsExternal ? "S" : "N");
-        Add(PerOffer ? null : names.ExternalOffer, entry =>
-            IsAsked(entry) ? Offer(entry.Buyer, data.ExternalPrices[entry.Buyer]) : ""
-        );
-        foreach (
-            var condition in layout.Where.Where(condition =>
-                !condition.Column.Equals(
-                    names.Accepted ?? OfferColumns.DefaultAccepted,
-                    StringComparison.OrdinalIgnoreCase
-                )
-            )
-        )
+        this.data = data;
+        this.layout = layout;
+        this.format = format;
+        this.separator = separator;
+        firmFields = [.. data.FirmNames.Select(CsvText.Field)];
+        AddOfferColumns();
+        AddConstantColumns();
+        if (layout.Columns.Accepted is not null || data.Accepted is not null)
         {
-            var field = Wanted(condition.Column)!;
-            Add(condition.Column, _ => field);
+            AddColumn(AcceptedName, ChoiceField);
         }
-
-        foreach (var name in layout.Controls.Prepend(names.CommissionPercent))
-        {
-            Add(name, _ => "0");
-        }
-
-        Add(names.Accepted ?? (data.Accepted is null ? null : OfferColumns.DefaultAccepted), Choice);
     }
 
-    private bool PerOffer => layout.Columns.IsExternal is not null;
+    private bool HasRowPerOffer => layout.Columns.IsExternal is not null;
+
+    private string AcceptedName => layout.Columns.Accepted ?? OfferColumns.DefaultAccepted;
 
     /// <summary>The plain layout, with every digit of the prices.</summary>
     public static void Write(string path, OfferData data, CancellationToken cancellation = default) =>
-        new OfferWriter(data, OfferLayout.Plain, "R", ',').Save(path, cancellation);
+        new OfferWriter(data, OfferLayout.Plain, EveryDigit, ',').Save(path, cancellation);
 
     /// <summary>
-    /// Offers on the layout's scale, with 12 digits at most so that rounded ones stay short. What the data lack is constant:
-    /// the first value of each "where", round 1, and 0 for commissions and controls.
+    /// Offers on the layout's scale, with 12 digits at most so that rounded ones stay short. What the data lack is
+    /// constant: the first value of each "where", round 1, and 0 for commissions and controls.
     /// </summary>
     public static void Write(
         string path,
@@ -69,73 +54,146 @@ internal sealed class OfferWriter
         OfferLayout layout,
         char separator,
         CancellationToken cancellation = default
-    ) => new OfferWriter(data, layout, "G12", separator).Save(path, cancellation);
+    ) => new OfferWriter(data, layout, TwelveDigits, separator).Save(path, cancellation);
 
-    private void Save(string path, CancellationToken cancellation) => WholeFile.Write(path, file =>
-        {
-            using var gzip = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase)
-                ? new GZipStream(file, CompressionLevel.Optimal, leaveOpen: true)
-                : null;
-            using var text = new StreamWriter(gzip ?? file, bufferSize: 1 << 16, leaveOpen: true);
-            text.Write(string.Join(separator, columns.Select(column => CsvText.Field(column.Name))) + "\n");
-            for (var buyer = 0; buyer < data.Buyers; buyer++)
-            {
-                cancellation.ThrowIfCancellationRequested();
-                for (var position = 0; position < data.FirmsOf(buyer).Length; position++)
-                {
-                    WriteRow(text, new Entry(buyer, position, IsExternal: false));
-                }
+    private static bool IsSameName(string name, string? other) =>
+        name.Equals(other, StringComparison.OrdinalIgnoreCase);
 
-                if (PerOffer && data.Asked[buyer] != OfferData.None)
-                {
-                    WriteRow(text, new Entry(buyer, data.Asked[buyer], IsExternal: true));
-                }
-            }
-        });
-
-    private void WriteRow(TextWriter text, Entry entry)
+    private void AddOfferColumns()
     {
-        for (var k = 0; k < columns.Count; k++)
+        var names = layout.Columns;
+        AddColumn(names.Buyer, entry => CsvText.Field(data.BuyerIds[entry.Buyer]));
+        AddColumn(names.Round, _ => FieldKeptByWhere(names.Round) ?? "1");
+        AddColumn(names.Firm, entry => firmFields[data.FirmsOf(entry.Buyer)[entry.Position]]);
+        AddColumn(names.Offer, entry => entry.IsExternal ? ExternalOfferField(entry) : InitialOfferField(entry));
+        if (HasRowPerOffer)
         {
-            text.Write(columns[k].Field(entry));
-            text.Write(k + 1 < columns.Count ? separator : '\n');
+            AddColumn(names.IsExternal, entry => entry.IsExternal ? "S" : "N");
+        }
+        else
+        {
+            AddColumn(names.ExternalOffer, entry => IsAsked(entry) ? ExternalOfferField(entry) : "");
         }
     }
 
-    // A column with two roles, such as a control that "where" also names, is written once.
-    private void Add(string? name, Func<Entry, string> field)
+    private void AddConstantColumns()
     {
-        if (name is not null && !columns.Exists(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase)))
+        foreach (var condition in layout.Where)
+        {
+            // The choices come from the data, even if "where" names their column.
+            if (!IsSameName(condition.Column, AcceptedName))
+            {
+                var field = FieldKeptByWhere(condition.Column)!;
+                AddColumn(condition.Column, _ => field);
+            }
+        }
+
+        AddColumn(layout.Columns.CommissionPercent, _ => "0");
+        foreach (var control in layout.Controls)
+        {
+            AddColumn(control, _ => "0");
+        }
+    }
+
+    /// <param name="name">Null if the layout has no such column.</param>
+    private void AddColumn(string? name, Func<Entry, string> field)
+    {
+        // A column with two roles, such as a control that "where" also names, is written once.
+        if (name is not null && !columns.Exists(column => IsSameName(column.Name, name)))
         {
             columns.Add((name, field));
         }
     }
 
-    private string? Wanted(string? column) =>
-        layout.Where.FirstOrDefault(condition => condition.Column.Equals(column, StringComparison.OrdinalIgnoreCase))
-            is { } found
-            ? CsvText.Field(found.Values[0])
-            : null;
+    private void Save(string path, CancellationToken cancellation)
+    {
+        var isGzip = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase);
+        WholeFile.Write(path, WriteFile);
+
+        void WriteFile(Stream file)
+        {
+            using var gzip = isGzip ? new GZipStream(file, CompressionLevel.Optimal, leaveOpen: true) : null;
+            using var text = new StreamWriter(gzip ?? file, bufferSize: BufferSize, leaveOpen: true);
+            WriteTable(text, cancellation);
+        }
+    }
+
+    private void WriteTable(TextWriter text, CancellationToken cancellation)
+    {
+        var header = string.Join(separator, columns.Select(column => CsvText.Field(column.Name)));
+        text.Write(header + "\n");
+        for (var buyer = 0; buyer < data.Buyers; buyer++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            for (var position = 0; position < data.FirmsOf(buyer).Length; position++)
+            {
+                WriteRow(text, new Entry(buyer, position, IsExternal: false));
+            }
+
+            if (HasRowPerOffer && data.Asked[buyer] != OfferData.None)
+            {
+                WriteRow(text, new Entry(buyer, data.Asked[buyer], IsExternal: true));
+            }
+        }
+    }
+
+    private void WriteRow(TextWriter text, Entry entry)
+    {
+        for (var k = 0; k < columns.Count; k++)
+        {
+            var isLast = k == columns.Count - 1;
+            text.Write(columns[k].Field(entry));
+            text.Write(isLast ? '\n' : separator);
+        }
+    }
+
+    /// <summary>The first value that "where" keeps in this column; null if it has no condition on it.</summary>
+    private string? FieldKeptByWhere(string? column)
+    {
+        var found = layout.Where.FirstOrDefault(condition => IsSameName(condition.Column, column));
+        return found is null ? null : CsvText.Field(found.Values[0]);
+    }
 
     private bool IsAsked(Entry entry) => data.Asked[entry.Buyer] == entry.Position;
 
-    // A buyer who chose the firm that he asked took its external offer.
-    private string Choice(Entry entry) =>
-        data.Accepted is null ? ""
-        : data.Accepted[entry.Buyer] == entry.Position && entry.IsExternal == (PerOffer && IsAsked(entry)) ? "1"
-        : "0";
-
-    private string Offer(int buyer, double price)
+    private string ChoiceField(Entry entry)
     {
-        var offer = layout.Scale.ToOffer(price + (data.Shifts?[buyer] ?? 0));
-        return double.IsFinite(offer) && !(layout.Scale.InLogs && offer == 0)
-            ? offer.ToString(format, CultureInfo.InvariantCulture)
-            : throw new InputException(
-                FormattableString.Invariant(
-                    $"A price of {price:G6} cannot be the logarithm of an offer. With \"scale\": \"log\", give the model's costs in logs."
-                )
-            );
+        if (data.Accepted is null)
+        {
+            return "";
+        }
+
+        // A buyer who chose the firm that he asked took its external offer. If that has a row, the mark goes there.
+        var isChosenFirm = data.Accepted[entry.Buyer] == entry.Position;
+        var firmHasExternalRow = HasRowPerOffer && IsAsked(entry);
+        var isFirmsLastRow = entry.IsExternal || !firmHasExternalRow;
+        return isChosenFirm && isFirmsLastRow ? "1" : "0";
     }
 
+    private string InitialOfferField(Entry entry) =>
+        OfferField(entry.Buyer, data.PricesOf(entry.Buyer)[entry.Position]);
+
+    private string ExternalOfferField(Entry entry) => OfferField(entry.Buyer, data.ExternalPrices[entry.Buyer]);
+
+    private string OfferField(int buyer, double price)
+    {
+        // What the controls took out of the price is put back.
+        var shift = data.Shifts?[buyer] ?? 0;
+        var offer = layout.Scale.ToOffer(price + shift);
+        var hasUnderflowed = layout.Scale.InLogs && offer == 0;
+        if (!double.IsFinite(offer) || hasUnderflowed)
+        {
+            throw new InputException(
+                FormattableString.Invariant($"A price of {price:G6} cannot be the logarithm of an offer. ")
+                    + "With \"scale\": \"log\", give the model's costs in logs."
+            );
+        }
+
+        return offer.ToString(format, CultureInfo.InvariantCulture);
+    }
+
+    /// <summary>One row of the file.</summary>
+    /// <param name="Position">The firm's position among the buyer's own offers.</param>
+    /// <param name="IsExternal">Whether it is a row that holds only an external offer.</param>
     private readonly record struct Entry(int Buyer, int Position, bool IsExternal);
 }

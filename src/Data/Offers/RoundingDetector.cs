@@ -3,19 +3,26 @@ namespace Counteroffer.Data.Offers;
 /// <summary>Finds the coarsest power of ten of which nearly all offers are multiples.</summary>
 internal sealed class RoundingDetector
 {
-    private const int Coarsest = 9;
+    // The steps that are tried run from 10⁹ down to 10⁻¹², which covers any currency.
+    private const int CoarsestPower = 9;
+    private const int FinestPower = -12;
+
+    // A few offers with more digits than the rest do not hide the rounding.
     private const double NearlyAll = 0.99;
 
-    // An offer with more digits than this is taken as unrounded.
+    // An offer of more steps than this is taken as unrounded, since it could be near a multiple by chance.
     private const double MostSteps = 1e10;
 
+    // Dividing by a step and multiplying again errs by a few units in the last place, which is less than this share.
+    private const double RelativeTolerance = 1e-14;
+
+    // The coarsest comes first.
     private static readonly double[] Steps =
     [
-        .. Enumerable
-            .Range(0, 22)
-            .Select(k => k <= Coarsest ? Math.Pow(10, Coarsest - k) : 1 / Math.Pow(10, k - Coarsest)),
+        .. Enumerable.Range(0, CoarsestPower - FinestPower + 1).Select(k => PowerOfTen(CoarsestPower - k)),
     ];
 
+    // For each step, how many offers are multiples of it and of no coarser one.
     private readonly long[] coarsestFor = new long[Steps.Length];
     private long offers;
 
@@ -24,6 +31,7 @@ internal sealed class RoundingDetector
     {
         get
         {
+            // A multiple of one step is a multiple of every finer one, so the counts add up.
             var multiples = 0L;
             for (var k = 0; k < Steps.Length; k++)
             {
@@ -40,26 +48,36 @@ internal sealed class RoundingDetector
 
     public void Add(double offer)
     {
-        offer = Math.Abs(offer);
-        if (!(offer > 0))
+        // Zero is a multiple of every step, and NaN is no offer.
+        var size = Math.Abs(offer);
+        if (size == 0 || double.IsNaN(size))
         {
             return;
         }
 
         offers++;
-        for (
-            var k = Math.Max(0, Coarsest - 1 - (int)Math.Log10(offer));
-            k < Steps.Length && offer < MostSteps * Steps[k];
-            k++
-        )
+
+        // A step above the offer cannot divide it, so the search starts at the next power of ten.
+        var firstPower = (int)Math.Log10(size) + 1;
+        var first = Math.Max(0, CoarsestPower - firstPower);
+        for (var k = first; k < Steps.Length && size < MostSteps * Steps[k]; k++)
         {
-            // Stata keeps 26.7 in single precision, as 26.700000762939453.
-            var nearest = Math.Round(offer / Steps[k]) * Steps[k];
-            if (Math.Abs(nearest - offer) <= 1e-14 * offer || (float)nearest == offer)
+            if (IsMultiple(size, Steps[k]))
             {
                 coarsestFor[k]++;
                 return;
             }
         }
+    }
+
+    // A positive power is exact, so one over it is the double nearest to the negative power.
+    private static double PowerOfTen(int power) => power >= 0 ? Math.Pow(10, power) : 1 / Math.Pow(10, -power);
+
+    private static bool IsMultiple(double size, double step)
+    {
+        var nearest = Math.Round(size / step) * step;
+
+        // The second test is for Stata, which keeps 26.7 in single precision, as 26.700000762939453.
+        return Math.Abs(nearest - size) <= RelativeTolerance * size || (float)nearest == size;
     }
 }

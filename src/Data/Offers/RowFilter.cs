@@ -5,45 +5,67 @@ namespace Counteroffer.Data.Offers;
 /// <summary>The conditions of "where", tried on each row before anything of it is stored.</summary>
 internal sealed class RowFilter(TableReader table, IReadOnlyList<RowCondition> conditions)
 {
+    // An error lists no more values than this, so that a column of ids cannot bury the remedy.
     private const int ValuesListed = 20;
 
-    private readonly Test[] tests =
+    private readonly ColumnTest[] tests =
     [
-        .. conditions.Select(condition => new Test(table, table.Column(condition.Column), condition.Values)),
+        .. conditions.Select(condition => new ColumnTest(table, table.Column(condition.Column), condition.Values)),
     ];
     private bool keptAny;
 
+    /// <summary>Whether the table's current row meets every condition.</summary>
     public bool Keeps()
     {
-        var keeps = true;
+        if (!keptAny)
+        {
+            keptAny = PassesAllWhileWatching();
+            return keptAny;
+        }
+
         foreach (var test in tests)
         {
-            keeps &= test.Passes(remember: !keptAny);
-
-            // Until a row is kept, every condition sees every row, so that the one at fault can be named.
-            if (!keeps && keptAny)
+            if (!test.Passes())
             {
                 return false;
             }
         }
 
-        keptAny |= keeps;
-        return keeps;
+        return true;
     }
 
     public InputException NothingKept()
     {
-        var lines = tests
-            .Where(test => !test.EverPassed)
-            .Select(test => test.Complaint())
-            .DefaultIfEmpty("Each condition holds on some row, but no row meets them all.");
+        var neverMet = tests.Where(test => !test.EverPassed).ToArray();
+        var explanation =
+            neverMet.Length == 0
+                ? "Each condition holds on some row, but no row meets them all."
+                : string.Join('\n', neverMet.Select(test => test.Complaint()));
         return new InputException(
-            $"{table.Source}: \"where\" keeps no row.\n{string.Join('\n', lines)}\nCorrect \"where\" under \"data\"."
+            $"{table.Source}: \"where\" keeps no row.\n{explanation}\nCorrect \"where\" under \"data\"."
         );
     }
 
-    private sealed class Test(TableReader table, int column, IReadOnlyList<string> values)
+    // Until a row is kept, every condition sees every row, so that the one at fault can be named.
+    private bool PassesAllWhileWatching()
     {
+        var passesAll = true;
+        foreach (var test in tests)
+        {
+            test.RememberValue();
+            if (!test.Passes())
+            {
+                passesAll = false;
+            }
+        }
+
+        return passesAll;
+    }
+
+    /// <summary>One condition. A cell passes if it has one of the values as text, as a code or as a number.</summary>
+    private sealed class ColumnTest(TableReader table, int column, IReadOnlyList<string> values)
+    {
+        // Texts are looked up by span, which saves making a string of each cell.
         private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> texts = values
             .Select(value => value.Trim())
             .ToHashSet()
@@ -57,29 +79,34 @@ internal sealed class RowFilter(TableReader table, IReadOnlyList<RowCondition> c
 
         public bool EverPassed { get; private set; }
 
-        public bool Passes(bool remember)
+        /// <summary>Keeps one value more than is listed, to know whether there are others.</summary>
+        public void RememberValue()
         {
-            if (remember && seen.Set.Count <= ValuesListed)
+            if (seen.Set.Count <= ValuesListed)
             {
                 seen.Add(table.Text(column));
             }
+        }
 
-            var passes =
-                texts.Contains(table.Text(column))
-                || texts.Contains(table.Code(column))
-                || (numbers.Count > 0 && CellValues.Number(table, column) is { } number && numbers.Contains(number));
+        public bool Passes()
+        {
+            var passes = texts.Contains(table.Text(column)) || texts.Contains(table.Code(column)) || MatchesAsNumber();
             EverPassed |= passes;
             return passes;
         }
 
-        public string Complaint() =>
-            $"{table.Header[column]} is never {string.Join(" or ", values.Take(ValuesListed).Select(value => Quoted.Text(value)))}. Its values are "
-            + string.Join(
-                ", ",
-                seen.Set.Order(Comparer<string>.Create(NaturalOrder.Compare))
-                    .Take(ValuesListed)
-                    .Select(value => Quoted.Text(value))
-            )
-            + (seen.Set.Count > ValuesListed ? " and others." : ".");
+        public string Complaint()
+        {
+            var wanted = Listed(values, " or ");
+            var found = Listed(seen.Set.Order(NaturalOrder.Comparer), ", ");
+            var ending = seen.Set.Count > ValuesListed ? " and others." : ".";
+            return $"{table.Header[column]} is never {wanted}. Its values are {found}{ending}";
+        }
+
+        private static string Listed(IEnumerable<string> items, string separator) =>
+            string.Join(separator, items.Take(ValuesListed).Select(item => Quoted.Text(item)));
+
+        private bool MatchesAsNumber() =>
+            numbers.Count > 0 && CellValues.Number(table, column) is { } number && numbers.Contains(number);
     }
 }

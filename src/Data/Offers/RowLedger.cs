@@ -2,7 +2,7 @@ using Counteroffer.Data.Tables;
 
 namespace Counteroffer.Data.Offers;
 
-/// <summary>Why a row is not taken just as it stands.</summary>
+/// <summary>Why a row is not taken just as it stands. docs/data.md gives the rule for each reason.</summary>
 internal enum Irregularity : byte
 {
     OtherRound,
@@ -25,7 +25,7 @@ internal readonly record struct IrregularRow(long Line, string Buyer, string Fir
 internal sealed class RowLedger
 {
     private readonly ChunkedList<IrregularRow> irregular = new();
-    private readonly Dictionary<(Irregularity, bool), (long Rows, long FirstLine)> tallies = [];
+    private readonly Dictionary<(Irregularity Reason, bool SetAside), (long Rows, long FirstLine)> tallies = [];
 
     public long Read { get; set; }
 
@@ -45,10 +45,12 @@ internal sealed class RowLedger
     public void Add(IrregularRow row)
     {
         irregular.Add(row);
-        var (rows, first) = tallies.GetValueOrDefault((row.Reason, row.SetAside), (0, long.MaxValue));
-        tallies[(row.Reason, row.SetAside)] = (rows + 1, Math.Min(first, row.Line));
+        var kind = (row.Reason, row.SetAside);
+        var (rows, firstLine) = tallies.GetValueOrDefault(kind, (Rows: 0, FirstLine: long.MaxValue));
+        tallies[kind] = (rows + 1, Math.Min(firstLine, row.Line));
     }
 
+    /// <summary>Both numbers are zero if there is no such row.</summary>
     public (long Rows, long FirstLine) Tally(Irregularity reason, bool setAside) =>
         tallies.GetValueOrDefault((reason, setAside));
 

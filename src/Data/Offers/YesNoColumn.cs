@@ -6,8 +6,8 @@ namespace Counteroffer.Data.Offers;
 /// <param name="marked">What a yes stands on, as in "the accepted offer".</param>
 internal sealed class YesNoColumn(TableReader table, int column, string marked)
 {
-    private long? firstBlank;
-    private long? firstNo;
+    private long? firstBlankLine;
+    private long? firstNoLine;
 
     /// <summary>False while the column has been empty.</summary>
     public bool HasValues { get; private set; }
@@ -18,47 +18,59 @@ internal sealed class YesNoColumn(TableReader table, int column, string marked)
     /// <summary>The column of choices; null if none is named and the file has none.</summary>
     public static YesNoColumn? Choices(TableReader table, string? name)
     {
-        if ((name is null ? table.FindColumn(OfferColumns.DefaultAccepted) : table.Column(name)) is >= 0 and var column)
+        var index = name is null ? table.FindColumn(OfferColumns.DefaultAccepted) : table.Column(name);
+        if (index >= 0)
         {
-            return new YesNoColumn(table, column, "the accepted offer");
+            return new YesNoColumn(table, index, "the accepted offer");
         }
 
         // Ignoring a misspelt column would quietly estimate without the choices.
-        return Spelling.Twin(OfferColumns.DefaultAccepted, table.Header) is { } twin
-            ? throw table.Error(
+        if (Spelling.Twin(OfferColumns.DefaultAccepted, table.Header) is { } twin)
+        {
+            throw table.Error(
                 $"the column {Quoted.Text(twin)} looks like a misspelling of \"{OfferColumns.DefaultAccepted}\".\n"
-                    + "Name it as \"accepted\" under \"columns\", or give it a clearly different name if it does not hold the buyers' choices."
-            )
-            : null;
+                    + "Name it as \"accepted\" under \"columns\", "
+                    + "or give it a clearly different name if it does not hold the buyers' choices."
+            );
+        }
+
+        return null;
     }
 
+    /// <summary>Whether the current row says yes.</summary>
     public bool Read()
     {
-        var yes = false;
+        var isYes = false;
         if (table.IsMissing(column))
         {
-            firstBlank ??= table.Line;
+            firstBlankLine ??= table.Line;
         }
         else
         {
             HasValues = true;
-            yes = CellValues.YesOrNo(table, column)
-                ?? throw table.Error(
-                    $"{table.Header[column]} is {Quoted.Text(table.Text(column))}.\nWrite 1 on {marked} and 0 on the others, or yes/no, Y/N, S/N or true/false."
-                );
-            if (!yes)
+            isYes = CellValues.YesOrNo(table, column) ?? throw NeitherYesNorNo();
+            if (!isYes)
             {
-                firstNo ??= table.Line;
+                firstNoLine ??= table.Line;
             }
         }
 
         // Beside a no, a blank may mean unknown, which must not pass for no.
-        return firstBlank is { } blank && firstNo is { } no
-            ? throw table.Error(
-                blank,
-                $"{table.Header[column]} is missing here, but says no on line {no}.\n"
+        if (firstBlankLine is { } blankLine && firstNoLine is { } noLine)
+        {
+            throw table.Error(
+                blankLine,
+                $"{table.Header[column]} is missing here, but says no on line {noLine}.\n"
                     + "Write yes or no on every row. If it is unknown for some buyers, remove those buyers."
-            )
-            : yes;
+            );
+        }
+
+        return isYes;
     }
+
+    private InputException NeitherYesNorNo() =>
+        table.Error(
+            $"{table.Header[column]} is {Quoted.Text(table.Text(column))}.\n"
+                + $"Write 1 on {marked} and 0 on the others, or yes/no, Y/N, S/N or true/false."
+        );
 }

@@ -3,9 +3,14 @@ using System.Globalization;
 
 namespace Counteroffer.Data.Tables;
 
-/// <summary>Users' text in a CSV file. An apostrophe in front keeps a spreadsheet from running it as a formula.</summary>
+/// <summary>
+/// Users' text in a CSV file. A guard, which is an apostrophe in front, keeps a spreadsheet from running it as a
+/// formula.
+/// </summary>
 internal static class CsvText
 {
+    private const NumberStyles SignedNumber = NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint;
+
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;|\"\t\r\n");
 
     /// <summary>The text as one field, guarded and quoted where it must be.</summary>
@@ -16,8 +21,15 @@ internal static class CsvText
             text = "'" + text;
         }
 
-        var plain = text.AsSpan().IndexOfAny(NeedQuotes) < 0 && text.AsSpan().Trim().Length == text.Length;
-        return plain ? text : $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\"";
+        var hasSpecialCharacter = text.AsSpan().ContainsAny(NeedQuotes);
+        var hasOuterSpaces = text.AsSpan().Trim().Length < text.Length;
+        if (!hasSpecialCharacter && !hasOuterSpaces)
+        {
+            return text;
+        }
+
+        var escaped = text.Replace("\"", "\"\"", StringComparison.Ordinal);
+        return $"\"{escaped}\"";
     }
 
     /// <summary>Takes off the guard that <see cref="Field"/> put on.</summary>
@@ -28,12 +40,9 @@ internal static class CsvText
     private static bool IsFormula(ReadOnlySpan<char> text)
     {
         text = text.TrimStart("' ");
-        return text is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..]
-            && !decimal.TryParse(
-                text,
-                NumberStyles.AllowLeadingSign | NumberStyles.AllowDecimalPoint,
-                CultureInfo.InvariantCulture,
-                out _
-            );
+        var startsLikeFormula = text is ['=' or '+' or '-' or '@' or '\t' or '\r' or '\n', ..];
+
+        // A number such as -5 is harmless, and must stay a number.
+        return startsLikeFormula && !decimal.TryParse(text, SignedNumber, CultureInfo.InvariantCulture, out _);
     }
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
 using Microsoft.Data.Analysis;
@@ -21,22 +22,25 @@ internal sealed record DataSource(string Name, Func<TableOptions, TableReader> O
         using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
         foreach (var column in frame.Columns)
         {
-            // Each piece says how long it is, so that no two tables give the same text.
-            foreach (
-                var value in column
-                    .Cast<object?>()
-                    .Prepend(column.Length)
-                    .Prepend(column.DataType.Name)
-                    .Prepend(column.Name)
-            )
+            Append(hash, column.Name);
+            Append(hash, column.DataType.Name);
+            Append(hash, column.Length);
+            foreach (var value in column)
             {
-                var text = value is DateTime time
-                    ? time.ToString("O")
-                    : Convert.ToString(value, System.Globalization.CultureInfo.InvariantCulture);
-                hash.AppendData(Encoding.UTF8.GetBytes(FormattableString.Invariant($"{text?.Length}:{text}")));
+                Append(hash, value);
             }
         }
 
         return Convert.ToHexStringLower(hash.GetHashAndReset());
+    }
+
+    private static void Append(IncrementalHash hash, object? value)
+    {
+        // A time's usual text would drop its fractions of a second.
+        var text = value is DateTime time ? time.ToString("O") : Convert.ToString(value, CultureInfo.InvariantCulture);
+
+        // Each piece says how long it is, so that no two tables give the same text.
+        var piece = FormattableString.Invariant($"{text?.Length}:{text}");
+        hash.AppendData(Encoding.UTF8.GetBytes(piece));
     }
 }

@@ -1,9 +1,13 @@
 namespace Counteroffer.Data.Tables;
 
 /// <summary>
-/// Reads numbers written as text, and learns each column's decimal mark from the numbers that can be read in only one way.
-/// <paramref name="reopen"/> gives a second reader, with which to look ahead when a column opens with the likes of 1.234.
+/// Reads numbers written as text, and learns each column's decimal mark from the numbers that can be read in only one
+/// way. For example 26,7 shows a decimal comma, while 1.234 shows nothing.
 /// </summary>
+/// <param name="table">The table whose current row is read.</param>
+/// <param name="stated">The mark that the user set, if any.</param>
+/// <param name="reopen">Gives a second reader, to look ahead when a column's first number shows no mark.</param>
+/// <param name="pointIsDecimal">Whether a number such as 1.234 is taken to show a decimal point.</param>
 internal sealed class DecimalMarks(
     TableReader table,
     char? stated,
@@ -11,9 +15,11 @@ internal sealed class DecimalMarks(
     bool pointIsDecimal = false
 )
 {
+    // Other columns are only a fallback, and reading all of them on every row of a long file would be slow.
     private const int RowsOfOtherColumns = 1000;
     private const string Remedy = "Set \"decimal\": \".\" (a decimal point) or \"decimal\": \",\" under \"data\".";
 
+    // Each column's mark, or null while it is not known.
     private readonly char?[] marks = [.. table.Header.Select(_ => stated)];
 
     public bool IsPoint(int column) => marks[column] == '.';
@@ -34,22 +40,33 @@ internal sealed class DecimalMarks(
                 return false;
             }
 
-            marks[column] = shown
-                ?? LookAhead(column)
-                ?? throw table.Error(
-                    $"{table.Header[column]} is {Quoted.Text(text)}, and the file does not show whether that mark is for decimals or thousands.\n{Remedy}"
-                );
+            marks[column] = shown ?? LookAhead(column) ?? throw Ambiguous(column, text);
         }
 
         var mark = marks[column]!.Value;
-        var read = NumberText.TryParse(text, mark, out value);
-        var mayClash = !read || (pointIsDecimal && stated is null && mark == ',');
-        return mayClash && Shown(text) == NumberText.Other(mark) ? throw Clash(column, text, mark) : read;
+        var isRead = NumberText.TryParse(text, mark, out value);
+
+        // 1.234 can be read with a decimal comma, and yet it clashes with one where points are taken as decimal.
+        var mayClash = !isRead || (pointIsDecimal && stated is null && mark == ',');
+        if (mayClash && Shown(text) == NumberText.Other(mark))
+        {
+            throw Clash(column, text, mark);
+        }
+
+        return isRead;
     }
 
-    private char? Shown(ReadOnlySpan<char> text) =>
-        NumberText.MarkShown(text)
-        ?? (pointIsDecimal && text.Contains('.') && NumberText.TryParse(text, '.', out _) ? '.' : null);
+    /// <summary>The decimal mark that this text shows; null if it shows none.</summary>
+    private char? Shown(ReadOnlySpan<char> text)
+    {
+        if (NumberText.MarkShown(text) is { } mark)
+        {
+            return mark;
+        }
+
+        var showsPoint = pointIsDecimal && text.Contains('.') && NumberText.TryParse(text, '.', out _);
+        return showsPoint ? '.' : null;
+    }
 
     // The column's own numbers decide. Failing those, the other columns do, if they agree.
     private char? LookAhead(int column)
@@ -63,28 +80,41 @@ internal sealed class DecimalMarks(
                 return own;
             }
 
-            for (var other = 0; row < RowsOfOtherColumns && other < marks.Length; other++)
+            if (row < RowsOfOtherColumns)
             {
-                // Only a fraction counts here: 12.345.678 may be a tax number.
-                var text = ahead.Typed(other);
-                if (Shown(text) is { } mark && text.Contains(mark))
-                {
-                    elsewhere.Add(mark);
-                }
+                CollectMarks(ahead, elsewhere);
             }
         }
 
         return elsewhere.Count == 1 ? elsewhere.Single() : null;
     }
 
-    private InputException Clash(int column, ReadOnlySpan<char> text, char mark) =>
+    private void CollectMarks(TableReader row, HashSet<char> found)
+    {
+        for (var column = 0; column < marks.Length; column++)
+        {
+            // Only a number with a fraction counts here: 12.345.678 may be a tax number.
+            var text = row.Typed(column);
+            if (Shown(text) is { } mark && text.Contains(mark))
+            {
+                found.Add(mark);
+            }
+        }
+    }
+
+    private InputException Ambiguous(int column, ReadOnlySpan<char> text) =>
         table.Error(
-            $"{table.Header[column]} is {Quoted.Text(text)}, but "
-                + (
-                    stated is null
-                        ? $"other numbers have a decimal {(mark == '.' ? "point" : "comma")}"
-                        : $"\"decimal\" is \"{mark}\""
-                )
-                + $".\nWrite the whole column in one way. {Remedy}"
+            $"{table.Header[column]} is {Quoted.Text(text)}, "
+                + $"and the file does not show whether that mark is for decimals or thousands.\n{Remedy}"
         );
+
+    private InputException Clash(int column, ReadOnlySpan<char> text, char mark)
+    {
+        var markName = mark == '.' ? "point" : "comma";
+        var evidence = stated is null ? $"other numbers have a decimal {markName}" : $"\"decimal\" is \"{mark}\"";
+        return table.Error(
+            $"{table.Header[column]} is {Quoted.Text(text)}, but {evidence}.\n"
+                + $"Write the whole column in one way. {Remedy}"
+        );
+    }
 }

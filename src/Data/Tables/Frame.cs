@@ -1,21 +1,6 @@
-using System.Globalization;
+using System.Text;
 
 namespace Counteroffer.Data.Tables;
-
-/// <summary>A column of numbers (NaN where blank) or of labels. A fault in it matters only once the column is used.</summary>
-internal sealed record FrameColumn(string Name, double[]? Numbers, string[]? Labels = null)
-{
-    /// <summary>The message for its first cell that cannot be read.</summary>
-    public string? Fault { get; init; }
-
-    /// <summary>The message for its first blank cell.</summary>
-    public string? Blank { get; init; }
-
-    public FrameColumn Complete() => (Fault ?? Blank) is { } message ? throw new InputException(message) : this;
-
-    public string Text(int row) =>
-        Labels?[row] ?? (double.IsNaN(Numbers![row]) ? "" : Numbers[row].ToString("R", CultureInfo.InvariantCulture));
-}
 
 /// <summary>A whole table in memory, because any of its columns may enter the model.</summary>
 internal sealed record Frame(string Source, int Count, IReadOnlyList<FrameColumn> Columns)
@@ -27,47 +12,32 @@ internal sealed record Frame(string Source, int Count, IReadOnlyList<FrameColumn
 
     public string[] Labels(string name) => Find(name)!.Complete().Labels!;
 
-    public Frame With(params FrameColumn[] columns) =>
-        this with
+    /// <summary>Each given column replaces the one of its name, or else is added at the end.</summary>
+    public Frame With(params FrameColumn[] columns)
+    {
+        var keptOrReplaced = Columns.Select(old => columns.FirstOrDefault(column => column.Name == old.Name) ?? old);
+        var added = columns.Where(column => Find(column.Name) is null);
+        return this with { Columns = [.. keptOrReplaced, .. added] };
+    }
+
+    /// <summary>The table with only these rows, in this order. A row may come more than once.</summary>
+    public Frame Take(int[] rows) => new(Source, rows.Length, [.. Columns.Select(column => column.Take(rows))]);
+
+    public string Csv()
+    {
+        var text = new StringBuilder();
+        var names = Columns.Select(column => CsvText.Field(column.Name));
+        text.AppendJoin(',', names).Append('\n');
+        for (var row = 0; row < Count; row++)
         {
-            Columns =
-            [
-                .. Columns.Select(old => columns.FirstOrDefault(column => column.Name == old.Name) ?? old),
-                .. columns.Where(column => Find(column.Name) is null),
-            ],
-        };
+            var fields = Columns.Select(column => CsvField(column, row));
+            text.AppendJoin(',', fields).Append('\n');
+        }
 
-    public Frame Take(int[] rows) =>
-        new(
-            Source,
-            rows.Length,
-            [
-                .. Columns.Select(column =>
-                    column with
-                    {
-                        Numbers = Pick(column.Numbers, rows),
-                        Labels = Pick(column.Labels, rows),
-                    }
-                ),
-            ]
-        );
+        return text.ToString();
+    }
 
-    public string Csv() =>
-        string.Concat(
-            Enumerable
-                .Range(-1, Count + 1)
-                .Select(row =>
-                    string.Join(
-                        ',',
-                        Columns.Select(column =>
-                            row < 0 ? CsvText.Field(column.Name)
-                            : column.Labels is null ? column.Text(row)
-                            : CsvText.Field(column.Text(row))
-                        )
-                    ) + "\n"
-                )
-        );
-
-    private static T[]? Pick<T>(T[]? values, int[] rows) =>
-        values is null ? null : [.. rows.Select(row => values[row])];
+    // Only labels are users' text, which may need quotes or a guard.
+    private static string CsvField(FrameColumn column, int row) =>
+        column.Labels is null ? column.Text(row) : CsvText.Field(column.Text(row));
 }

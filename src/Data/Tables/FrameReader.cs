@@ -11,83 +11,123 @@ internal sealed class FrameReader(string[] labelColumns, string[] numberColumns)
     /// <param name="cancellation">Stops the reading.</param>
     public Frame Read(TableReader table, string[] required, Action check, CancellationToken cancellation)
     {
-        var needed = required.Select(table.Column).ToArray();
-        var known = labelColumns
+        var requiredIndices = required.Select(table.Column).ToArray();
+        var columns = StartColumns(table);
+        var rows = 0;
+        while (table.Next())
+        {
+            cancellation.ThrowIfCancellationRequested();
+            foreach (var column in columns)
+            {
+                column.ReadCell();
+            }
+
+            foreach (var index in requiredIndices)
+            {
+                columns[index].RequireComplete();
+            }
+
+            check();
+            rows++;
+        }
+
+        if (rows == 0)
+        {
+            throw table.NoRows();
+        }
+
+        return new Frame(table.Source, rows, [.. columns.Select(column => column.Finish())]);
+    }
+
+    private ColumnBuilder[] StartColumns(TableReader table)
+    {
+        // A column that the model knows takes the model's spelling of its name, whatever the file's.
+        var knownNames = labelColumns
             .Concat(numberColumns)
             .Where(name => table.FindColumn(name) >= 0)
             .ToDictionary(table.FindColumn);
-        Cells[] columns =
-        [
-            .. table
-                .Header.Select((name, index) => known.GetValueOrDefault(index, name))
-                .Select(
-                    (name, index) =>
-                        new Cells(table, index, name, labelColumns.Contains(name), numberColumns.Contains(name))
-                ),
-        ];
-        var count = 0;
-        for (; table.Next(); count++)
+        var columns = new ColumnBuilder[table.Header.Count];
+        for (var index = 0; index < columns.Length; index++)
         {
-            cancellation.ThrowIfCancellationRequested();
-            Array.ForEach(columns, column => column.Add());
-            Array.ForEach(needed, index => columns[index].Insist());
-            check();
+            var name = knownNames.GetValueOrDefault(index, table.Header[index]);
+            var isLabel = labelColumns.Contains(name);
+            var mustBeNumber = numberColumns.Contains(name);
+            columns[index] = new ColumnBuilder(table, index, name, isLabel, mustBeNumber);
         }
 
-        return count == 0
-            ? throw table.NoRows()
-            : new Frame(table.Source, count, [.. columns.Select(column => column.Finish())]);
+        return columns;
     }
 
-    private sealed class Cells(TableReader table, int index, string name, bool isLabel, bool mustBeNumber)
+    /// <summary>Keeps each cell both as a number and as a label, until the last row shows which it is.</summary>
+    private sealed class ColumnBuilder(TableReader table, int index, string name, bool isLabel, bool mustBeNumber)
     {
         private readonly List<double> numbers = [];
         private readonly List<string> labels = [];
         private bool isNumber = mustBeNumber;
-        private string? blank;
-        private string? fault =
-            table.Header.Count(other => other.Equals(name, StringComparison.OrdinalIgnoreCase)) > 1
-                ? table
-                    .Error($"more than one column is named {Quoted.Text(name)}.\nRename or remove all but one.")
-                    .Message
-                : null;
+        private string? firstBlank;
+        private string? firstFault = RepeatedNameFault(table, name);
 
-        public void Add()
+        public void ReadCell()
         {
-            var (text, number) = (isLabel ? table.Id(index).ToString() : table.Text(index).ToString(), double.NaN);
+            var text = isLabel ? table.Id(index).ToString() : table.Text(index).ToString();
+            var number = double.NaN;
             if (table.IsMissing(index))
             {
-                blank ??= table.Error($"{name} is blank.\nFill it in, or remove the row.").Message;
+                firstBlank ??= table.Error($"{name} is blank.\nFill it in, or remove the row.").Message;
             }
             else if (!isLabel)
             {
                 // One number makes it a column of numbers, so that a typing slip cannot turn a regressor into dummies.
-                isNumber = isNumber || NumberText.TryParse(text, '.', out _) || NumberText.TryParse(text, ',', out _);
-                try
-                {
-                    number = fault is null ? table.Number(index) : number;
-                }
-                catch (InputException error)
-                {
-                    fault = error.Message;
-                }
+                isNumber = isNumber || NumberText.IsNumber(text);
+                number = ReadNumber();
             }
 
             numbers.Add(number);
             labels.Add(text);
         }
 
-        public void Insist()
+        public void RequireComplete()
         {
-            if ((fault ?? blank) is { } message)
+            if ((firstFault ?? firstBlank) is { } message)
             {
                 throw new InputException(message);
             }
         }
 
-        public FrameColumn Finish() =>
-            !isLabel && (isNumber || fault is null)
-                ? new(name, [.. numbers]) { Fault = fault, Blank = blank }
-                : new(name, null, [.. labels]) { Blank = blank };
+        public FrameColumn Finish()
+        {
+            var holdsNumbers = !isLabel && (isNumber || firstFault is null);
+            if (holdsNumbers)
+            {
+                return new FrameColumn(name, [.. numbers]) { Fault = firstFault, Blank = firstBlank };
+            }
+
+            return new FrameColumn(name, Numbers: null, [.. labels]) { Blank = firstBlank };
+        }
+
+        private static string? RepeatedNameFault(TableReader table, string name)
+        {
+            var namesakes = table.Header.Count(other => other.Equals(name, StringComparison.OrdinalIgnoreCase));
+            return namesakes > 1 ? table.RepeatedName(name).Message : null;
+        }
+
+        // After one fault the numbers are of no use, and a column of labels would throw on every row.
+        private double ReadNumber()
+        {
+            if (firstFault is not null)
+            {
+                return double.NaN;
+            }
+
+            try
+            {
+                return table.Number(index);
+            }
+            catch (InputException error)
+            {
+                firstFault = error.Message;
+                return double.NaN;
+            }
+        }
     }
 }

@@ -3,13 +3,16 @@ namespace Counteroffer.Data.Tables;
 /// <summary>Numbers the distinct ids of a column as they appear. Only a new id allocates.</summary>
 internal sealed class NameIndex
 {
-    private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> numbers = new Dictionary<
-        string,
-        int
-    >().GetAlternateLookup<ReadOnlySpan<char>>();
-
     private readonly List<string> names = [];
+    private readonly Dictionary<string, int> numbers = [];
+
+    // The same dictionary, searched without making a string of the name.
+    private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> numbersBySpan;
+
+    // The number of the name that was last asked for.
     private int last = -1;
+
+    public NameIndex() => numbersBySpan = numbers.GetAlternateLookup<ReadOnlySpan<char>>();
 
     public int Count => names.Count;
 
@@ -18,14 +21,19 @@ internal sealed class NameIndex
     public int NumberOf(ReadOnlySpan<char> name)
     {
         // An id's rows are usually adjacent, which saves the hash.
-        if ((last >= 0 && name.SequenceEqual(names[last])) || numbers.TryGetValue(name, out last))
+        if (last >= 0 && name.SequenceEqual(names[last]))
         {
             return last;
         }
 
-        last = names.Count;
-        names.Add(name.ToString());
-        numbers.Dictionary.Add(names[last], last);
+        if (!numbersBySpan.TryGetValue(name, out var number))
+        {
+            number = names.Count;
+            names.Add(name.ToString());
+            numbers.Add(names[number], number);
+        }
+
+        last = number;
         return last;
     }
 
@@ -34,7 +42,7 @@ internal sealed class NameIndex
     {
         var sorted = names.ToArray();
         var order = Enumerable.Range(0, Count).ToArray();
-        if (Enumerable.Range(0, Count).Skip(1).Any(i => NaturalOrder.Compare(sorted[i - 1], sorted[i]) > 0))
+        if (!IsInOrder())
         {
             sorted.AsSpan().Sort(order.AsSpan(), NaturalOrder.Compare);
         }
@@ -46,5 +54,19 @@ internal sealed class NameIndex
         }
 
         return (sorted, places);
+    }
+
+    // Files usually come sorted, and checking that is much quicker than sorting.
+    private bool IsInOrder()
+    {
+        for (var number = 1; number < Count; number++)
+        {
+            if (NaturalOrder.Compare(names[number - 1], names[number]) > 0)
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 }

@@ -7,30 +7,18 @@ namespace Counteroffer.Data.Tables;
 /// <summary>Tells a file's format from its first bytes, since names lie.</summary>
 internal static class TableFormats
 {
+    // This is enough for the longest signature, which is Stata's.
+    private const int SignatureBytes = 16;
+
+    /// <summary>The reader owns the file. If none can be made, the file is closed.</summary>
     public static TableReader Open(string path, TableOptions options)
     {
         var file = InputFile.Open(path);
         TableReader? table = null;
         try
         {
-            Span<byte> start = stackalloc byte[16];
-            start = start[..file.ReadAtLeast(start, start.Length, throwOnEndOfStream: false)];
-            file.Position = 0;
-            return table = start switch
-            {
-                [(byte)'P', (byte)'K', 3, 4, ..] => ExcelTableReader.Open(file, path, options),
-                [0xD0, 0xCF, 0x11, 0xE0, ..] => throw new InputException(
-                    $"{path} is an old Excel file (xls), or has a password. Save it as xlsx without one."
-                ),
-                [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20 or > 0x7E, ..] => ParquetTableReader.Open(
-                    file,
-                    path,
-                    options
-                ),
-                [>= 102 and <= 115, 1 or 2, 1, ..] => new StataTableReader(file, path, options),
-                _ when start.StartsWith("<stata_dta>"u8) => new StataTableReader(file, path, options),
-                _ => CsvTableReader.Open(file, path, options),
-            };
+            table = ReaderFor(file, path, options);
+            return table;
         }
         catch (IOException error)
         {
@@ -44,4 +32,48 @@ internal static class TableFormats
             }
         }
     }
+
+    private static TableReader ReaderFor(FileStream file, string path, TableOptions options)
+    {
+        Span<byte> buffer = stackalloc byte[SignatureBytes];
+        var length = file.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false);
+        var start = buffer[..length];
+        file.Position = 0;
+
+        if (IsZipArchive(start))
+        {
+            return ExcelTableReader.Open(file, path, options);
+        }
+
+        if (IsOldOfficeFile(start))
+        {
+            throw new InputException(
+                $"{path} is an old Excel file (xls), or has a password. Save it as xlsx without one."
+            );
+        }
+
+        if (IsParquet(start))
+        {
+            return ParquetTableReader.Open(file, path, options);
+        }
+
+        if (IsOldStata(start) || start.StartsWith("<stata_dta>"u8))
+        {
+            return new StataTableReader(file, path, options);
+        }
+
+        return CsvTableReader.Open(file, path, options);
+    }
+
+    // An xlsx workbook is a zip archive.
+    private static bool IsZipArchive(ReadOnlySpan<byte> start) => start is [(byte)'P', (byte)'K', 3, 4, ..];
+
+    private static bool IsOldOfficeFile(ReadOnlySpan<byte> start) => start is [0xD0, 0xCF, 0x11, 0xE0, ..];
+
+    // The fifth byte must not be printable, since a text file's first column may be named PAR1.
+    private static bool IsParquet(ReadOnlySpan<byte> start) =>
+        start is [(byte)'P', (byte)'A', (byte)'R', (byte)'1', < 0x20 or > 0x7E, ..];
+
+    // Up to format 115, a file starts with the format's number, its byte order and a 1.
+    private static bool IsOldStata(ReadOnlySpan<byte> start) => start is [>= 102 and <= 115, 1 or 2, 1, ..];
 }

@@ -7,6 +7,16 @@ namespace Counteroffer.Data.Tables;
 /// <summary>A table read row by row. Whatever the format, a fault is an <see cref="InputException"/>.</summary>
 internal abstract class TableReader(string source) : IDisposable
 {
+    // An error lists no more columns than this, so that a wide file cannot bury the remedy.
+    private const int ColumnsListed = 30;
+
+    // A spreadsheet shows a number with an exponent from 1E+11 on, and never keeps more than 15 digits.
+    private const int LeastSpreadsheetExponent = 11;
+    private const int SpreadsheetDigits = 15;
+
+    // This stands in a name for bytes that could not be decoded.
+    private const char ReplacementCharacter = '\uFFFD';
+
     /// <summary>The table's name in messages: the path as the user gave it.</summary>
     public string Source { get; } = source;
 
@@ -37,16 +47,24 @@ internal abstract class TableReader(string source) : IDisposable
     /// <summary>The field without surrounding spaces. It is valid until the next call on this reader.</summary>
     public abstract ReadOnlySpan<char> Text(int column);
 
-    /// <summary>The raw code of a value-labelled Stata cell, whose <see cref="Text"/> is the label; otherwise the text.</summary>
+    /// <summary>
+    /// The raw code of a value-labelled Stata cell, whose <see cref="Text"/> is the label; otherwise the text.
+    /// </summary>
     public virtual ReadOnlySpan<char> Code(int column) => Text(column);
 
-    /// <summary>The field as an id. It is refused if it was stored as a number too long to keep its digits, since ids may then have merged.</summary>
-    public ReadOnlySpan<char> Id(int column) =>
-        HasLostDigits(column)
-            ? throw Error(
-                $"{Header[column]} is {Text(column)}, an id that lost its last digits when it was stored as a number.\nExport it again from its source, with the column as text."
-            )
-            : Text(column);
+    /// <summary>
+    /// The field as an id. It is refused if it was stored as a number too long to keep its digits, since ids may then
+    /// have merged.
+    /// </summary>
+    public ReadOnlySpan<char> Id(int column)
+    {
+        if (HasLostDigits(column))
+        {
+            throw LostDigits(column);
+        }
+
+        return Text(column);
+    }
 
     /// <summary>Whether the field is empty, or missing as R, Stata, a spreadsheet or a database writes it.</summary>
     public virtual bool IsMissing(int column) => MeansMissing(Text(column));
@@ -55,94 +73,157 @@ internal abstract class TableReader(string source) : IDisposable
     public double Number(int column)
     {
         var parsed = TryNumber(column, out var value);
-        return parsed && double.IsFinite(value) ? value : throw NotANumber(column, parsed);
+        if (!parsed || !double.IsFinite(value))
+        {
+            throw NotANumber(column, parsed);
+        }
+
+        return value;
     }
 
-    /// <summary>The field as the number that was entered: 26.7 where <see cref="Number"/> gives single precision's 26.700000762939453.</summary>
+    /// <summary>
+    /// The field as the number that was entered: 26.7 where <see cref="Number"/> gives single precision's
+    /// 26.700000762939453.
+    /// </summary>
     public virtual double Amount(int column) => Number(column);
 
-    /// <summary>The field as a name, which must not be blank. Spaces that look alike count alike.</summary>
-    public string Label(int column) =>
-        Text(column).IsEmpty
-            ? throw Error($"{Header[column]} is blank.\nFill it in, or remove the row.")
-            : string.Join(' ', Id(column).ToString().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+    /// <summary>The field as a name, which must not be blank. Any run of spaces becomes one plain space.</summary>
+    public string Label(int column)
+    {
+        if (Text(column).IsEmpty)
+        {
+            throw Error($"{Header[column]} is blank.\nFill it in, or remove the row.");
+        }
+
+        return string.Join(' ', Words(Id(column).ToString()));
+    }
 
     /// <summary>The field as a whole number in a range.</summary>
-    public int Count(int column, int least, int most) =>
-        (IsMissing(column) ? double.NaN : Number(column)) is var value
-        && value >= least
-        && value <= most
-        && double.IsInteger(value)
-            ? (int)value
-            : throw Error(
-                $"{Header[column]} is {(IsMissing(column) ? "blank" : Text(column))}.\nWrite a whole number from {least} to {most}."
-            );
+    public int Count(int column, int least, int most)
+    {
+        var isMissing = IsMissing(column);
+        if (!isMissing)
+        {
+            var value = Number(column);
+            if (value >= least && value <= most && double.IsInteger(value))
+            {
+                return (int)value;
+            }
+        }
 
-    /// <summary>The index of the column with this name, in any case and with spaces for underscores; -1 if there is none.</summary>
+        var shown = isMissing ? "blank" : Text(column).ToString();
+        throw Error($"{Header[column]} is {shown}.\nWrite a whole number from {least} to {most}.");
+    }
+
+    /// <summary>
+    /// The index of the column with this name, in any case; -1 if there is none. Spaces may stand for underscores,
+    /// but a column that has the name as it is written wins.
+    /// </summary>
     public int FindColumn(string name)
     {
-        var matches = Matches(text => text) is { Length: > 0 } exact ? exact : Matches(Loose);
+        var matches = ColumnsNamed(name, spelling: text => text);
+        if (matches.Length == 0)
+        {
+            matches = ColumnsNamed(name, spelling: WithUnderscores);
+        }
+
         return matches switch
         {
             [] => -1,
             [var only] => only,
-            _ => throw Error($"more than one column is named {Quoted.Text(name)}.\nRename or remove all but one."),
+            _ => throw RepeatedName(name),
         };
-
-        int[] Matches(Func<string, string> form) =>
-            [
-                .. Enumerable
-                    .Range(0, Header.Count)
-                    .Where(i => form(Header[i]).Equals(form(name), StringComparison.OrdinalIgnoreCase)),
-            ];
     }
 
-    /// <summary>The same, or an error that ends with the <paramref name="hint"/>.</summary>
-    public int Column(string name, string hint) =>
-        FindColumn(name) is >= 0 and var index ? index : throw NoColumn(name, hint);
+    /// <summary>The index of a column that must be there. The error ends with the <paramref name="hint"/>.</summary>
+    public int Column(string name, string hint)
+    {
+        var index = FindColumn(name);
+        if (index < 0)
+        {
+            throw NoColumn(name, hint);
+        }
 
-    public int Column(string name) => Column(name, "");
+        return index;
+    }
 
+    public int Column(string name) => Column(name, hint: "");
+
+    /// <summary>An error on the current row.</summary>
     public InputException Error(string message) => Error(Line, message);
 
+    /// <summary>An error on this line, or of the whole table if the line is 0.</summary>
     public InputException Error(long line, string message) =>
         new(line > 0 ? $"{Source}, {LineName} {line}: {message}" : $"{Source}: {message}");
 
     public InputException NoRows() =>
         Error(0, "there are no rows under the header.\nCheck that this is the right file.");
 
+    public InputException RepeatedName(string name) =>
+        Error($"more than one column is named {Quoted.Text(name)}.\nRename or remove all but one.");
+
     public abstract void Dispose();
 
     /// <summary>The field if it is stored as text that can be decoded, else nothing.</summary>
     internal abstract ReadOnlySpan<char> Typed(int column);
 
+    // The last pattern is Stata's further missing values, .a to .z.
     protected static bool MeansMissing(ReadOnlySpan<char> text) =>
         text is "" or "NA" or "." or "N/A" or "n/a" or "#N/A" or "NULL" or "null" or ['.', >= 'a' and <= 'z'];
 
     protected abstract bool TryNumber(int column, out double value);
 
     /// <summary>A spreadsheet saves a long id as 1.23457E+17: fewer digits than the exponent calls for.</summary>
-    protected virtual bool HasLostDigits(int column) =>
-        Text(column) is [>= '1' and <= '9', '.' or ',' or 'E', ..] text
-        && text.IndexOfAny('E', 'e') is > 0 and var at
-        && text[at..] is [_, '+', ..]
-        && int.TryParse(text[(at + 2)..], NumberStyles.None, CultureInfo.InvariantCulture, out var exponent)
-        && exponent >= 11
-        && (at - 2 < exponent || exponent >= 15);
+    protected virtual bool HasLostDigits(int column)
+    {
+        var text = Text(column);
+        var startsWithOneDigit = text is [>= '1' and <= '9', '.' or ',' or 'E', ..];
+        if (!startsWithOneDigit)
+        {
+            return false;
+        }
 
-    private static string Loose(string name) =>
-        string.Join('_', name.Replace('_', ' ').Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries));
+        var placeOfE = text.IndexOfAny('E', 'e');
+        if (placeOfE < 0 || text[(placeOfE + 1)..] is not ['+', .. var exponentDigits])
+        {
+            return false;
+        }
+
+        if (!int.TryParse(exponentDigits, NumberStyles.None, CultureInfo.InvariantCulture, out var exponent))
+        {
+            return false;
+        }
+
+        // The decimals lie between the E and the first two characters, which are a digit and the decimal mark.
+        var decimals = placeOfE - 2;
+        return exponent >= LeastSpreadsheetExponent && (decimals < exponent || exponent >= SpreadsheetDigits);
+    }
+
+    // Without a separator, Split takes every kind of white space.
+    private static string[] Words(string text) => text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
+
+    private static string WithUnderscores(string name) => string.Join('_', Words(name.Replace('_', ' ')));
+
+    private int[] ColumnsNamed(string name, Func<string, string> spelling)
+    {
+        var wanted = spelling(name);
+        return [.. Enumerable.Range(0, Header.Count).Where(IsMatch)];
+
+        bool IsMatch(int column) => spelling(Header[column]).Equals(wanted, StringComparison.OrdinalIgnoreCase);
+    }
 
     private InputException NoColumn(string name, string hint)
     {
-        const int Listed = 30;
-        var columns =
-            string.Join(", ", Header.Take(Listed).Select(column => Quoted.Text(column)))
-            + (Header.Count > Listed ? ", ..." : "");
+        var columns = string.Join(", ", Header.Take(ColumnsListed).Select(column => Quoted.Text(column)));
+        if (Header.Count > ColumnsListed)
+        {
+            columns += ", ...";
+        }
+
         var remedy = Spelling.Twin(name, Header) is { } twin
             ? $"If {Quoted.Text(twin)} is meant, rename it."
             : "Add it, or rename the one that holds it.";
-        if (Header.Any(column => column.Contains('\uFFFD')))
+        if (Header.Any(column => column.Contains(ReplacementCharacter)))
         {
             remedy += $" Some names are not UTF-8 text. {Encodings.Remedy}";
         }
@@ -152,11 +233,17 @@ internal abstract class TableReader(string source) : IDisposable
         );
     }
 
+    private InputException LostDigits(int column) =>
+        Error(
+            $"{Header[column]} is {Text(column)}, an id that lost its last digits when it was stored as a number.\n"
+                + "Export it again from its source, with the column as text."
+        );
+
     private InputException NotANumber(int column, bool parsed)
     {
         var text = Text(column).ToString();
-        var fault =
-            text.Length == 0 ? "empty" : $"{Quoted.Text(text)}, which is not a {(parsed ? "finite " : "")}number";
+        var wanted = parsed ? "finite number" : "number";
+        var fault = text.Length == 0 ? "empty" : $"{Quoted.Text(text)}, which is not a {wanted}";
         return Error($"{Header[column]} is {fault}.\nWrite a number such as 13.28, with no unit, or remove the row.");
     }
 }

@@ -89,10 +89,8 @@ public sealed class DelimitedTests : TableFileTests
     [InlineData(".", "'")]
     public void NumbersComeBackAsAnyLocaleWritesThem(string mark, string thousands)
     {
-        var (random, format) = (
-            new Random(1),
-            new NumberFormatInfo { NumberDecimalSeparator = mark, NumberGroupSeparator = thousands }
-        );
+        var random = new Random(1);
+        var format = new NumberFormatInfo { NumberDecimalSeparator = mark, NumberGroupSeparator = thousands };
         var numbers = Enumerable
             .Range(0, 500)
             .Select(_ => (random.Next(-999_999_999, 999_999_999) >> random.Next(25)) / 1000.0)

@@ -47,20 +47,10 @@ public sealed class FormatTests : TableFileTests
     [InlineData("frame")]
     public void SinglePrecisionIsExactAsANumberAndShortAsAnAmount(string format)
     {
+        var table = Open(OneRow(["p"], 26.7f), format);
         Assert.Equal(
             [("26.7", 26.7, 26.700000762939453)],
-            Column(
-                Open(
-                    new(
-                        ["p"],
-                        [
-                            [26.7f],
-                        ]
-                    ),
-                    format
-                ),
-                row => (row.Text(0).ToString(), row.Amount(0), row.Number(0))
-            )
+            Column(table, row => (row.Text(0).ToString(), row.Amount(0), row.Number(0)))
         );
         Assert.Equal(["16777215"], Ids(16_777_215f, format));
         Assert.Contains("lost its last digits", Refusal(() => Ids(16_777_217f, format)));
@@ -89,35 +79,19 @@ public sealed class FormatTests : TableFileTests
 
         OfferData Read(float buyer)
         {
-            using var table = Open(
-                new(
-                    Offers.Header[..4],
-                    [
-                        [buyer, "A", 26.7f, null],
-                    ]
-                ),
-                "dta118"
-            );
+            using var table = Open(OneRow(Offers.Header[..4], buyer, "A", 26.7f, null), "dta118");
             return OfferReader.Read(table);
         }
     }
 
     [Fact]
-    public void ParquetHasDecimalsFlagsAndDates() =>
-        Assert.Equal(
-            "p|yes|day / 26.7|1|2020-03-31",
-            Shown(
-                Open(
-                    new(
-                        ["p", "yes", "day"],
-                        [
-                            [26.70m, true, new DateTime(2020, 3, 31, 0, 0, 0, DateTimeKind.Utc)],
-                        ]
-                    ),
-                    "parquet"
-                )
-            )
-        );
+    public void ParquetHasDecimalsFlagsAndDates()
+    {
+        var day = new DateTime(2020, 3, 31, 0, 0, 0, DateTimeKind.Utc);
+        var table = OneRow(["p", "yes", "day"], 26.70m, true, day);
+
+        Assert.Equal("p|yes|day / 26.7|1|2020-03-31", Shown(Open(table, "parquet")));
+    }
 
     [Fact]
     public void ASheetMayHaveTitlesFormatsAndNumbersAsText()
@@ -192,7 +166,9 @@ public sealed class FormatTests : TableFileTests
     [InlineData("parquet")]
     public void DamageGivesATableOrAClearError(string format)
     {
-        var (whole, random, refused) = ((Offers with { Rows = Offers.Rows[..6] }).Save(format), new Random(1), 0);
+        var whole = (Offers with { Rows = Offers.Rows[..6] }).Save(format);
+        var random = new Random(1);
+        var refused = 0;
         var intact = Shown(Open(whole));
         for (var trial = 0; trial < 200; trial++)
         {
@@ -201,8 +177,13 @@ public sealed class FormatTests : TableFileTests
             Refusal(() => Shown(Open(whole[..random.Next(5, whole.Length)])));
             try
             {
+                var shown = Shown(Open(bytes));
+
                 // Only xlsx has checksums.
-                Assert.True(Shown(Open(bytes)) == intact || format != "xlsx");
+                if (format == "xlsx")
+                {
+                    Assert.Equal(intact, shown);
+                }
             }
             catch (InputException)
             {
@@ -232,19 +213,10 @@ public sealed class FormatTests : TableFileTests
         return new(["buyer", "firm", "initial_offer", "external_offer", "accepted"], [.. rows]);
     }
 
+    private static TestTable OneRow(string[] header, params object?[] cells) => new(header, Rows: [cells]);
+
     private List<string> Ids(object id, string format) =>
-        Column(
-            Open(
-                new(
-                    ["id"],
-                    [
-                        [id],
-                    ]
-                ),
-                format
-            ),
-            row => row.Id(0).ToString()
-        );
+        Column(Open(OneRow(["id"], id), format), row => row.Id(0).ToString());
 
     private TableReader Open(TestTable table, string format) =>
         format == "frame" ? TableReader.From(table.Frame()) : Open(table.Save(format));

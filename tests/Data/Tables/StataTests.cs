@@ -31,10 +31,8 @@ public sealed class StataTests : TableFileTests
     [ReferenceFact]
     public void GrilichesEqualsItsCsv()
     {
-        var (dta, csv) = (
-            TableReader.Open(Folders.Reference("gmm/griliches76.dta")),
-            TableReader.Open(Folders.Reference("gmm/griliches76.csv"))
-        );
+        var dta = TableReader.Open(Folders.Reference("gmm/griliches76.dta"));
+        var csv = TableReader.Open(Folders.Reference("gmm/griliches76.csv"));
         var rows = Column(csv, Numbers);
 
         Assert.Equal(758, rows.Count);
@@ -51,7 +49,8 @@ public sealed class StataTests : TableFileTests
         var bytes = Labelled(release, bigEndian);
 
         Assert.Equal(
-            $"b|i|l|f|d|s|t / low|-32767|-2147483647|-26.7|-0.1|Peña|{Long} / high|32740|2147483620|1.7E+38|8.9E+307|x|{Long} / |||||| / |||||y|z",
+            $"b|i|l|f|d|s|t / low|-32767|-2147483647|-26.7|-0.1|Peña|{Long} / "
+                + $"high|32740|2147483620|1.7E+38|8.9E+307|x|{Long} / |||||| / |||||y|z",
             Shown(Open(bytes))
         );
         Assert.Equal(
@@ -108,7 +107,9 @@ public sealed class StataTests : TableFileTests
     [MemberData(nameof(Releases))]
     public void AMutatedFileGivesATableOrAClearError(int release, bool bigEndian)
     {
-        var (whole, random, refused) = (Labelled(release, bigEndian), new Random(release), 0);
+        var whole = Labelled(release, bigEndian);
+        var random = new Random(release);
+        var refused = 0;
 
         // Most of the file is padding, where a change does nothing.
         var live = Enumerable
@@ -121,33 +122,16 @@ public sealed class StataTests : TableFileTests
             for (var changes = random.Next(1, 4); changes > 0; changes--)
             {
                 var at = live[random.Next(live.Length)];
-                bytes
-                    .AsSpan(at, Math.Min(random.Next(1, 5), bytes.Length - at))
-                    .Fill(
-                        (byte)(
-                            random.Next(4) switch
-                            {
-                                0 => 0,
-                                1 => 0x7F,
-                                2 => 0xFF,
-                                _ => random.Next(256),
-                            }
-                        )
-                    );
+                var length = Math.Min(random.Next(1, 5), bytes.Length - at);
+                bytes.AsSpan(at, length).Fill(DamagedByte(random));
             }
 
             var before = GC.GetAllocatedBytesForCurrentThread();
             try
             {
-                Column(Open(trial % 10 == 0 ? bytes[..random.Next(bytes.Length)] : bytes), row =>
-                    row.Header.Select(
-                            (_, column) =>
-                                row.Text(column).Length
-                                + row.Code(column).Length
-                                + (column > 4 || row.IsMissing(column) ? 0 : row.Amount(column))
-                        )
-                        .Sum()
-                );
+                var isCutShort = trial % 10 == 0;
+                var file = isCutShort ? bytes[..random.Next(bytes.Length)] : bytes;
+                Column(Open(file), ReadEveryCell);
             }
             catch (InputException)
             {
@@ -158,6 +142,32 @@ public sealed class StataTests : TableFileTests
         }
 
         Assert.InRange(refused, 100, 599);
+    }
+
+    // Extreme values are the likeliest to upset a length or a count.
+    private static byte DamagedByte(Random random) =>
+        random.Next(4) switch
+        {
+            0 => 0,
+            1 => 0x7F,
+            2 => 0xFF,
+            _ => (byte)random.Next(256),
+        };
+
+    private static double ReadEveryCell(TableReader row)
+    {
+        var total = 0.0;
+        for (var column = 0; column < row.Header.Count; column++)
+        {
+            total += row.Text(column).Length + row.Code(column).Length;
+            var isNumeric = column <= 4;
+            if (isNumeric && !row.IsMissing(column))
+            {
+                total += row.Amount(column);
+            }
+        }
+
+        return total;
     }
 
     private static byte[] Labelled(int release, bool bigEndian) =>

@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Counteroffer.Tests;
 
-/// <summary>Writes Stata's formats 114 to 119. Where the format has strLs, a column with text of over 20 bytes becomes one.</summary>
+/// <summary>
+/// Writes Stata's formats 114 to 119. Where the format has strLs, a column with text of over 20 bytes becomes one.
+/// </summary>
 internal sealed class DtaWriter(int release, bool bigEndian)
 {
     private readonly List<byte> bytes = [];

@@ -7,7 +7,10 @@ using Parquet.Schema;
 
 namespace Counteroffer.Tests;
 
-/// <summary>A table that saves itself in every format. A column holds one of string, int, long, float and double, and null where it is missing.</summary>
+/// <summary>
+/// A table that saves itself in every format. A column holds one of string, int, long, float and double, and null
+/// where it is missing.
+/// </summary>
 internal sealed record TestTable(string[] Header, params object?[][] Rows)
 {
     public static readonly string[] Formats =

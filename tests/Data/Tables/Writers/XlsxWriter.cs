@@ -30,22 +30,20 @@ internal static class XlsxWriter
             Add(
                 zip,
                 "xl/_rels/workbook.xml.rels",
-                $"<Relationships xmlns=\"http://schemas.openxmlformats.org/package/2006/relationships\">{string.Concat(links)}</Relationships>"
+                "<Relationships xmlns=\"http://schemas.openxmlformats.org/package/2006/relationships\">"
+                    + $"{string.Concat(links)}</Relationships>"
             );
             Add(
                 zip,
                 "xl/styles.xml",
-                $"<styleSheet {Main}><numFmts><numFmt numFmtId=\"164\" formatCode=\"00000\"/></numFmts><cellXfs><xf numFmtId=\"0\"/>"
-                    + "<xf numFmtId=\"164\" applyNumberFormat=\"1\"/><xf numFmtId=\"14\" applyNumberFormat=\"1\"/></cellXfs></styleSheet>"
+                $"<styleSheet {Main}><numFmts><numFmt numFmtId=\"164\" formatCode=\"00000\"/></numFmts>"
+                    + "<cellXfs><xf numFmtId=\"0\"/>"
+                    + "<xf numFmtId=\"164\" applyNumberFormat=\"1\"/>"
+                    + "<xf numFmtId=\"14\" applyNumberFormat=\"1\"/></cellXfs></styleSheet>"
             );
             foreach (var (i, sheet) in sheets.Index())
             {
-                var rows = sheet.Rows.Select(
-                    (row, r) =>
-                        row.Length == 0
-                            ? ""
-                            : $"<row r=\"{r + 1}\">{string.Concat(row.Select((value, c) => Cell($"{(char)('A' + c)}{r + 1}", value)))}</row>"
-                );
+                var rows = sheet.Rows.Select((cells, index) => Row(index + 1, cells));
                 Add(
                     zip,
                     $"xl/worksheets/sheet{i + 1}.xml",
@@ -55,6 +53,17 @@ internal static class XlsxWriter
         }
 
         return bytes.ToArray();
+    }
+
+    private static string Row(int number, object?[] values)
+    {
+        if (values.Length == 0)
+        {
+            return "";
+        }
+
+        var cells = values.Select((value, column) => Cell($"{(char)('A' + column)}{number}", value));
+        return $"<row r=\"{number}\">{string.Concat(cells)}</row>";
     }
 
     private static string Cell(string place, object? value) =>
