@@ -8,6 +8,7 @@ namespace Counteroffer.Cli;
 /// <summary>The commands and their arguments. A new stage is one more line in the table.</summary>
 internal static class Commands
 {
+    // No machine has this many cores, so a larger number is a typing slip.
     private const int MostThreads = 4096;
 
     private static readonly (string Name, string Description)[] Stages =
@@ -93,24 +94,20 @@ internal static class Commands
             CustomParser = ParsePath,
         };
         var command = new Command(name, description) { path, output, data, threads };
-        var job = new JobOptions(command);
-        command.SetAction(parsed =>
-            run(
-                job.Apply(
-                    parsed,
-                    new RunRequest(
-                        name,
-                        parsed.GetRequiredValue(path),
-                        parsed.GetValue(output),
-                        parsed.GetValue(threads)
-                    )
-                    {
-                        Data = parsed.GetValue(data),
-                    }
-                )
-            )
-        );
+        var jobOptions = new JobOptions();
+        jobOptions.AddTo(command);
+        command.SetAction(parsed => run(RequestOf(parsed)));
         return command;
+
+        RunRequest RequestOf(ParseResult parsed)
+        {
+            var pipeline = parsed.GetRequiredValue(path);
+            var request = new RunRequest(name, pipeline, parsed.GetValue(output), parsed.GetValue(threads))
+            {
+                Data = parsed.GetValue(data),
+            };
+            return jobOptions.Apply(parsed, request);
+        }
     }
 
     private static string ParsePath(ArgumentResult result)
@@ -132,7 +129,8 @@ internal static class Commands
     private static int? ParseThreads(ArgumentResult result)
     {
         var text = result.Tokens[0].Value;
-        if (!int.TryParse(text, CultureInfo.InvariantCulture, out var threads) || threads is < 1 or > MostThreads)
+        var isWholeNumber = int.TryParse(text, CultureInfo.InvariantCulture, out var threads);
+        if (!isWholeNumber || threads is < 1 or > MostThreads)
         {
             result.AddError($"--threads is '{text}', but must be a whole number from 1 to {MostThreads}.");
         }

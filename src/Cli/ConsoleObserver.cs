@@ -12,39 +12,42 @@ internal sealed class ConsoleObserver(TextWriter output, TextWriter error, Func<
     : IRunObserver,
         IDisposable
 {
-    private readonly TimeSpan pause = TimeSpan.FromSeconds(terminalWidth is null ? 10 : 0.1);
+    // Some terminals report no width.
+    private const int UsualWidth = 80;
+
+    // A log keeps every line, so it gets few. A terminal is redrawn as often as the eye can follow.
+    private static readonly TimeSpan PauseInLog = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan PauseOnTerminal = TimeSpan.FromSeconds(0.1);
+
+    // Progress comes from many threads at once.
     private readonly Lock gate = new();
     private string? lastStage;
     private long lastReport;
-    private int drawn;
+
+    // How many characters of progress the terminal now shows.
+    private int drawnLength;
     private bool anyResults;
 
     public void Progress(string stage, string message, long done = 0, long total = 0)
     {
         lock (gate)
         {
-            if (stage == lastStage && clock.GetElapsedTime(lastReport) < pause)
+            if (!IsReportDue(stage))
             {
                 return;
             }
 
-            (lastStage, lastReport) = (stage, clock.GetTimestamp());
-            var count =
-                total > 0 ? $" ({done}/{total})"
-                : done > 0 ? $" ({done})"
-                : "";
-            var line = Printable.Line($"{stage}: {message}{count}");
+            lastStage = stage;
+            lastReport = clock.GetTimestamp();
+            var line = Printable.Line($"{stage}: {message}{CountText(done, total)}");
             if (terminalWidth is null)
             {
                 error.WriteLine(line);
-                return;
             }
-
-            // A line that wrapped could not be redrawn. Some terminals report no width.
-            var room = terminalWidth() is > 1 and var width ? width - 1 : 79;
-            line = line.PadRight(drawn);
-            drawn = Math.Min(line.Length, room);
-            error.Write("\r" + line[..drawn]);
+            else
+            {
+                Redraw(line, terminalWidth());
+            }
         }
     }
 
@@ -69,6 +72,35 @@ internal sealed class ConsoleObserver(TextWriter output, TextWriter error, Func<
         }
     }
 
+    private static string CountText(long done, long total)
+    {
+        if (total > 0)
+        {
+            return $" ({done}/{total})";
+        }
+
+        return done > 0 ? $" ({done})" : "";
+    }
+
+    private bool IsReportDue(string stage)
+    {
+        var pause = terminalWidth is null ? PauseInLog : PauseOnTerminal;
+        return stage != lastStage || clock.GetElapsedTime(lastReport) >= pause;
+    }
+
+    private void Redraw(string line, int reportedWidth)
+    {
+        // The last column stays free, since a line that wrapped could not be redrawn.
+        var width = reportedWidth > 1 ? reportedWidth : UsualWidth;
+        var room = width - 1;
+
+        // Spaces cover what is left of a longer line before.
+        var padded = line.PadRight(drawnLength);
+        drawnLength = Math.Min(padded.Length, room);
+        error.Write("\r" + padded[..drawnLength]);
+    }
+
+    /// <param name="setApart">Whether an empty line parts it from any earlier results.</param>
     private void Print(string text, bool setApart)
     {
         lock (gate)
@@ -82,7 +114,8 @@ internal sealed class ConsoleObserver(TextWriter output, TextWriter error, Func<
             catch (IOException failure)
             {
                 throw new InputException(
-                    $"The results cannot be printed: {failure.Message}\nRedirect the output to a place with free space.",
+                    $"The results cannot be printed: {failure.Message}\n"
+                        + "Redirect the output to a place with free space.",
                     failure
                 );
             }
@@ -91,10 +124,10 @@ internal sealed class ConsoleObserver(TextWriter output, TextWriter error, Func<
 
     private void Erase()
     {
-        if (drawn > 0)
+        if (drawnLength > 0)
         {
-            error.Write($"\r{new string(' ', drawn)}\r");
-            drawn = 0;
+            error.Write($"\r{new string(' ', drawnLength)}\r");
+            drawnLength = 0;
         }
     }
 }

@@ -7,5 +7,7 @@ internal static class ExitCode
     public const int Bug = 1;
     public const int BadInput = 2;
     public const int NotConverged = 3;
+
+    /// <summary>What shells give for Ctrl-C: 128 plus the number of its signal.</summary>
     public const int Interrupted = 130;
 }

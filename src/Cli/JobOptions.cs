@@ -28,7 +28,7 @@ internal sealed class JobOptions
     private readonly Option<bool> restart = Flag("--restart", "Discard the saved replicates and start again.");
 
     /// <summary>Adds to the command those that it takes.</summary>
-    public JobOptions(Command command)
+    public void AddTo(Command command)
     {
         Option[] options = command.Name switch
         {
@@ -36,9 +36,13 @@ internal sealed class JobOptions
             "run" => [restart],
             _ => [],
         };
-        Array.ForEach(options, command.Options.Add);
+        foreach (var option in options)
+        {
+            command.Options.Add(option);
+        }
     }
 
+    /// <summary>The request with these flags. Flags that contradict each other are refused.</summary>
     public RunRequest Apply(ParseResult parsed, RunRequest request)
     {
         request = request with
@@ -49,7 +53,12 @@ internal sealed class JobOptions
             DryRun = parsed.GetValue(dryRun),
             Restart = parsed.GetValue(restart),
         };
-        return Conflict(request) is { } conflict ? throw new InputException(conflict) : request;
+        if (Conflict(request) is { } conflict)
+        {
+            throw new InputException(conflict);
+        }
+
+        return request;
     }
 
     private static string? Conflict(RunRequest request) =>
@@ -59,8 +68,8 @@ internal sealed class JobOptions
                 "Give only one of --shard, --merge and --slurm.",
             { DryRun: true, Slurm: false } => "--dry-run shows what --slurm would submit. Add --slurm.",
             { Restart: true, Merge: true } => "--restart would leave --merge nothing to merge. Give one of them.",
-            { Restart: true, Shard: not null } =>
-                $"With --restart, each shard would discard the others' work. Delete {request.Command}-job in the run folder once, and start the shards without it.",
+            { Restart: true, Shard: not null } => "With --restart, each shard would discard the others' work. "
+                + $"Delete {request.Command}-job in the run folder once, and start the shards without it.",
             _ => null,
         };
 

@@ -1,6 +1,6 @@
 using Counteroffer.Cli;
 
-// Not disposed: Ctrl-C may still arrive while the process exits.
+// This is never disposed of, because Ctrl-C may still arrive while the process exits.
 var interrupt = new CancellationTokenSource();
 Console.CancelKeyPress += (_, press) =>
 {
@@ -10,7 +10,5 @@ Console.CancelKeyPress += (_, press) =>
 };
 
 var isTerminal = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
-return new App(Console.Out, Console.Error) { TerminalWidth = isTerminal ? () => Console.WindowWidth : null }.Run(
-    args,
-    interrupt.Token
-);
+var app = new App(Console.Out, Console.Error) { TerminalWidth = isTerminal ? () => Console.WindowWidth : null };
+return app.Run(args, interrupt.Token);

@@ -7,10 +7,23 @@ namespace Counteroffer.Cli;
 /// <summary>Lays out a table as plain text, the same on a terminal and in a file.</summary>
 internal static class TableText
 {
-    // So wide that no cell is ever wrapped or cut.
+    // The page is so wide that no cell is ever wrapped or cut.
     private const int Width = 1 << 20;
 
+    private const int SpacesBetweenColumns = 2;
+    private const string Indent = "  ";
+
+    /// <summary>The title, and below it the headings, a rule and the rows.</summary>
     public static string Of(Table table)
+    {
+        var lines = Render(Grid(table));
+        var rule = new string('-', lines.Max(line => line.GetCellWidth()));
+        lines.Insert(1, rule);
+        var indented = lines.Select(line => Indent + line);
+        return string.Join(Environment.NewLine, [Printable.Line(table.Title), .. indented]);
+    }
+
+    private static Spectre.Console.Table Grid(Table table)
     {
         // Text, unlike a string, is never parsed as markup.
         var grid = new Spectre.Console.Table().Border(TableBorder.None);
@@ -22,7 +35,7 @@ internal static class TableText
                 {
                     Alignment = isText ? Justify.Left : Justify.Right,
                     NoWrap = true,
-                    Padding = new Padding(0, 0, 2, 0),
+                    Padding = new Padding(left: 0, top: 0, right: SpacesBetweenColumns, bottom: 0),
                 }
             );
         }
@@ -32,6 +45,11 @@ internal static class TableText
             grid.AddRow(row.Select(cell => new Text(Printable.Line(cell.Shown))));
         }
 
+        return grid;
+    }
+
+    private static List<string> Render(Spectre.Console.Table grid)
+    {
         using var text = new StringWriter();
         var console = AnsiConsole.Create(
             new AnsiConsoleSettings
@@ -48,11 +66,7 @@ internal static class TableText
         console.Profile.Width = Width;
         console.Write(grid);
 
-        var lines = text.ToString()
-            .Split('\n', StringSplitOptions.RemoveEmptyEntries)
-            .Select(line => line.TrimEnd())
-            .ToList();
-        lines.Insert(1, new string('-', lines.Max(line => line.GetCellWidth())));
-        return string.Join(Environment.NewLine, [Printable.Line(table.Title), .. lines.Select(line => "  " + line)]);
+        var lines = text.ToString().Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        return [.. lines.Select(line => line.TrimEnd())];
     }
 }

@@ -94,8 +94,8 @@ public sealed class AppTests
         bool interrupted = false
     )
     {
-        using StringWriter output = new(),
-            error = new() { NewLine = "\n" };
+        using var output = new StringWriter();
+        using var error = new StringWriter { NewLine = "\n" };
         var app = new App(output, error)
         {
             Runner = (request, _, _) =>

@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace Counteroffer.Cli.Tests;
 
-/// <summary>The manual, as a reader would use it. Its install commands and C# need the packages, so .ci/package runs those.</summary>
+/// <summary>
+/// The manual, as a reader would use it. Its install commands and C# need the packages, so .ci/package runs those.
+/// </summary>
 public sealed partial class ManualTests
 {
     [Theory]
@@ -14,64 +16,65 @@ public sealed partial class ManualTests
         using var folder = new TempFolder();
         File.Copy(Path.Combine(Folders.Root, data), folder.PathOf(Path.GetFileName(data)));
         var said = "";
-        foreach (Match block in Fenced().Matches(await File.ReadAllTextAsync(Path.Combine(Folders.Root, page))))
+        var manual = await File.ReadAllTextAsync(Path.Combine(Folders.Root, page));
+        foreach (Match block in Fenced().Matches(manual))
         {
-            var (language, lines) = (
-                block.Groups[1].Value,
-                block.Groups[2].Value.Split('\n', StringSplitOptions.RemoveEmptyEntries)
-            );
+            var language = block.Groups[1].Value;
+            var content = block.Groups[2].Value;
+            var lines = content.Split('\n', StringSplitOptions.RemoveEmptyEntries);
             if (language == "jsonc")
             {
-                folder.Write(lines[0]["// ".Length..], block.Groups[2].Value);
+                // The first line is a comment with the file's name.
+                folder.Write(lines[0]["// ".Length..], content);
             }
-
-            foreach (
-                var line in lines.Where(line =>
-                    language == "sh" && line.StartsWith("counteroffer ", StringComparison.Ordinal)
-                )
-            )
+            else if (language == "sh")
             {
-                said = await Run(folder, line.Split('#')[0].Split(' ', StringSplitOptions.RemoveEmptyEntries)[1..]);
+                foreach (var line in lines.Where(line => line.StartsWith("counteroffer ", StringComparison.Ordinal)))
+                {
+                    var withoutComment = line.Split('#')[0];
+                    var words = withoutComment.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+                    said = await Run(folder, words[1..]);
+                }
             }
-
-            Assert.All(lines.Where(_ => language == "text"), line =>
-                Assert.Contains(line.Split('…')[0], said, StringComparison.Ordinal)
-            );
+            else if (language == "text")
+            {
+                // The last command must have printed each line, up to any ellipsis.
+                Assert.All(lines, line => Assert.Contains(line.Split('…')[0], said, StringComparison.Ordinal));
+            }
         }
 
-        Assert.True(File.Exists(folder.PathOf(lastResult)));
+        Assert.True(File.Exists(folder.PathOf(lastResult)), $"{lastResult} was not written.");
     }
 
     [Fact]
     public void EveryLinkLeadsSomewhereAndEveryPageIsLinked()
     {
-        var (readme, pages) = (
-            Path.Combine(Folders.Root, "README.md"),
-            Directory.GetFiles(Path.Combine(Folders.Root, "docs"), "*.md")
-        );
-        var links = (
-            from page in pages.Append(readme)
-            from link in Link().Matches(File.ReadAllText(page))
-            select (
-                From: page,
-                To: link.Groups[1].Length == 0
-                    ? page
-                    : Path.GetFullPath(link.Groups[1].Value, Path.GetDirectoryName(page)!),
-                Anchor: link.Groups[2].Value
-            )
-        ).ToArray();
+        var readme = Path.Combine(Folders.Root, "README.md");
+        var pages = Directory.GetFiles(Path.Combine(Folders.Root, "docs"), "*.md");
+        var links = pages.Append(readme).SelectMany(LinksOn);
 
-        Assert.Empty(pages.Except(links.Where(link => link.From == readme).Select(link => link.To)));
-        Assert.All(links, link =>
-            Assert.True(
-                File.Exists(link.To)
-                    && (
-                        link.Anchor == ""
-                        || File.ReadLines(link.To).Any(line => line.StartsWith('#') && AnchorOf(line) == link.Anchor)
-                    ),
-                link.ToString()
-            )
-        );
+        Assert.Empty(pages.Except(LinksOn(readme).Select(link => link.To)));
+        Assert.All(links, link => Assert.True(Exists(link.To, link.Anchor), link.ToString()));
+    }
+
+    private static IEnumerable<(string From, string To, string Anchor)> LinksOn(string page)
+    {
+        foreach (Match link in Link().Matches(File.ReadAllText(page)))
+        {
+            var path = link.Groups[1].Value;
+            var target = path == "" ? page : Path.GetFullPath(path, Path.GetDirectoryName(page)!);
+            yield return (page, target, link.Groups[2].Value);
+        }
+    }
+
+    private static bool Exists(string file, string anchor)
+    {
+        if (!File.Exists(file))
+        {
+            return false;
+        }
+
+        return anchor == "" || File.ReadLines(file).Any(line => line.StartsWith('#') && AnchorOf(line) == anchor);
     }
 
     private static string AnchorOf(string heading) =>

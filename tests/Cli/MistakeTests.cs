@@ -23,22 +23,18 @@ public sealed class MistakeTests
                 .Select(line => line.Split(','))
                 .Select(row => $"{row[0]},{row[1]},{offers(row)},{row[4]}")
                 .Prepend(lines[0]);
-        using var study = new SmallStudy(
-            string.Join(
-                '\n',
-                kind switch
-                {
-                    "empty" => [],
-                    "other names" => lines.Skip(1).Prepend("id,insurer,first,second,took"),
-                    "one row" => lines.Take(2),
-                    "one buyer" => lines.Take(4),
-                    "ten buyers" => lines.Take(31),
-                    "sixty buyers" => lines.Take(181),
-                    "no external offers" => With(row => $"{row[2]},"),
-                    _ => With(row => row[3] == "" ? "1," : "1,1"),
-                }
-            )
-        );
+        var file = kind switch
+        {
+            "empty" => [],
+            "other names" => lines.Skip(1).Prepend("id,insurer,first,second,took"),
+            "one row" => lines.Take(2),
+            "one buyer" => lines.Take(4),
+            "ten buyers" => lines.Take(31),
+            "sixty buyers" => lines.Take(181),
+            "no external offers" => With(row => $"{row[2]},"),
+            _ => With(row => row[3] == "" ? "1," : "1,1"),
+        };
+        using var study = new SmallStudy(string.Join('\n', file));
 
         Expect(study.Run("estimate"), code, message);
     }
@@ -51,17 +47,9 @@ public sealed class MistakeTests
     public void ASlipInThePipeline(string good, string bad, string message)
     {
         using var study = new SmallStudy();
-        Expect(
-            Run(
-                "estimate",
-                study.Folder.Write(
-                    "slip.json",
-                    study.Pipeline.ToJsonString().Replace(good, bad, StringComparison.Ordinal)
-                )
-            ),
-            2,
-            message
-        );
+        var pipeline = study.Pipeline.ToJsonString().Replace(good, bad, StringComparison.Ordinal);
+
+        Expect(Run("estimate", study.Folder.Write("slip.json", pipeline)), 2, message);
     }
 
     [Fact]
@@ -76,10 +64,9 @@ public sealed class MistakeTests
     private static void Expect((int Code, string Said) outcome, int code, string message)
     {
         Assert.Contains(message, outcome.Said, StringComparison.Ordinal);
-        Assert.Equal(
-            (code, code == 2 ? 1 : 0),
-            (outcome.Code, outcome.Said.Split('\n').Count(line => line.StartsWith("error: ", StringComparison.Ordinal)))
-        );
+        Assert.Equal(code, outcome.Code);
+        var errors = outcome.Said.Split('\n').Count(line => line.StartsWith("error: ", StringComparison.Ordinal));
+        Assert.Equal(code == 2 ? 1 : 0, errors);
         Assert.DoesNotContain("   at ", outcome.Said, StringComparison.Ordinal);
     }
 }

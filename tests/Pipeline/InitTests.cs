@@ -19,19 +19,18 @@ public sealed class InitTests : IDisposable
         var data = Init(Folders.Reference("scomp/ofertas.csv"));
         data.Remove("path");
 
-        Assert.Equal(
-            JsonNode
-                .Parse(
-                    """
-                    { "columns": { "buyer": "id_certificado_saldo", "firm": "id_participe", "offer": "val_uf_pension", "isExternal": "ind_oferta_externa",
-                                   "accepted": "accepted", "round": "sec_solicitud_oferta", "commissionPercent": "por_comision_inter_o_ext" },
-                      "where": { "ind_condicion_cobertura": "N", "por_alternativa_art6": "0", "ind_eld": "N" },
-                      "higherIsBetter": true, "scale": "log", "buyerEffect": true, "recorded": "taken-only" }
-                    """
-                )!
-                .ToJsonString(),
-            data.ToJsonString()
-        );
+        const string Expected = """
+            {
+              "columns": {
+                "buyer": "id_certificado_saldo", "firm": "id_participe", "offer": "val_uf_pension",
+                "isExternal": "ind_oferta_externa", "accepted": "accepted", "round": "sec_solicitud_oferta",
+                "commissionPercent": "por_comision_inter_o_ext"
+              },
+              "where": { "ind_condicion_cobertura": "N", "por_alternativa_art6": "0", "ind_eld": "N" },
+              "higherIsBetter": true, "scale": "log", "buyerEffect": true, "recorded": "taken-only"
+            }
+            """;
+        Assert.Equal(JsonNode.Parse(Expected)!.ToJsonString(), data.ToJsonString());
         Assert.Empty(runs.Warnings);
     }
 
@@ -40,49 +39,37 @@ public sealed class InitTests : IDisposable
     {
         var data = Init(Path.Combine(Folders.Root, "samples", "offers.csv"));
 
-        Assert.Equal(
-            "external_offer false level false all-requests",
-            $"{data["columns"]!["externalOffer"]} {data["higherIsBetter"]} {data["scale"]} {data["buyerEffect"]} {data["recorded"]}"
-        );
+        Assert.Equal("external_offer", (string?)data["columns"]!["externalOffer"]);
+        Assert.False((bool?)data["higherIsBetter"]);
+        Assert.Equal("level", (string?)data["scale"]);
+        Assert.False((bool?)data["buyerEffect"]);
+        Assert.Equal("all-requests", (string?)data["recorded"]);
     }
 
     [Fact]
     public void FiltersOnlyOnProductsAndKeepsUsersTextAsText()
     {
-        var rows = Enumerable
-            .Range(0, 30)
-            .SelectMany(i =>
-                ((string[])[$"A,10,no,basic", "B,11,no,basic", "A,12,no,\"x\"\"\n}\"", "B,9,yes,basic"]).Select(row =>
-                    $"{i},\"{i % 2}\n]\",{row}\n"
-                )
-            );
-        var data = Init(
-            runs.Folder.Write(
-                "my offers.csv",
-                "CustomerId,\"sex\"\" */\",Compañía,Price,Negotiated,plan\n" + string.Concat(rows)
-            )
-        );
+        // Some names and values hold quotes, line breaks and brackets, which could end a comment or a block.
+        const string Header = "CustomerId,\"sex\"\" */\",Compañía,Price,Negotiated,plan\n";
+        string[] offers = ["A,10,no,basic", "B,11,no,basic", "A,12,no,\"x\"\"\n}\"", "B,9,yes,basic"];
+        var rows =
+            from buyer in Enumerable.Range(0, 30)
+            from offer in offers
+            select $"{buyer},\"{buyer % 2}\n]\",{offer}\n";
+        var data = Init(runs.Folder.Write("my offers.csv", Header + string.Concat(rows)));
 
         Assert.Equal("""{"plan":"basic"}""", data["where"]!.ToJsonString());
         runs.RunFile("describe", Pipeline);
-        Assert.Equal(
-            (60, 2),
-            (
-                runs.Result("describe.json").Number("initialOffers"),
-                runs.Result("describe.json").Number("meanImprovement")
-            )
-        );
+        var described = runs.Result("describe.json");
+        Assert.Equal(60, described.Number("initialOffers"));
+        Assert.Equal(2, described.Number("meanImprovement"));
     }
 
     [Fact]
     public void SaysWhatItCouldNotGuess()
     {
-        var data = Init(
-            runs.Folder.Write(
-                "x.csv",
-                "p,q,z\n" + string.Concat(Enumerable.Range(0, 30).Select(i => $"{i / 3},{i % 3},{i}.5\n"))
-            )
-        );
+        var rows = Enumerable.Range(0, 30).Select(i => $"{i / 3},{i % 3},{i}.5\n");
+        var data = Init(runs.Folder.Write("x.csv", "p,q,z\n" + string.Concat(rows)));
 
         Assert.Equal("""{"buyer":"p","firm":"q","offer":"z"}""", data["columns"]!.ToJsonString());
         Assert.All(["\"isExternal\" could not be guessed", "from its contents alone", "higherIsBetter"], text =>

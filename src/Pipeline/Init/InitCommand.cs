@@ -41,10 +41,7 @@ internal static class InitCommand
     /// <param name="output">A folder or a .json file; null for the current directory.</param>
     public static void Run(string? data, string? output, IRunObserver observer, CancellationToken cancellation)
     {
-        var path =
-            output is not null && PipelineFile.IsPipeline(output)
-                ? output
-                : Path.Combine(output ?? "", "pipeline.json");
+        var path = PipelinePath(output);
         if (Path.Exists(path))
         {
             throw new InputException($"{path} exists and is left alone. Move it, or choose another place with --out.");
@@ -57,29 +54,59 @@ internal static class InitCommand
             return;
         }
 
-        var location = Path.IsPathRooted(data)
-            ? data
-            : Path.GetRelativePath(Path.GetDirectoryName(Path.GetFullPath(path))!, data);
-        location = location.Replace(Path.DirectorySeparatorChar, '/');
-        using (var table = TableReader.Open(data))
+        var location = LocationFromPipeline(data, path);
+        if (KindOf(data) is { } kind)
         {
-            if (Studies.KindOf(table) is { } kind)
-            {
-                var plain = new JsonObject
-                {
-                    ["version"] = 1,
-                    ["data"] = new JsonObject { ["path"] = location },
-                    ["model"] = new JsonObject { ["kind"] = kind },
-                };
-                Create(path, plain.ToJsonString(ResultJson.Options) + "\n");
-                observer.Say(
-                    $"Wrote {path}, for the {kind} model, whose columns the data have. Next: counteroffer describe {path}"
-                );
-                return;
-            }
+            WriteForKind(path, location, kind, observer);
+        }
+        else
+        {
+            var guess = LayoutGuess.Of(() => TableReader.Open(data), cancellation);
+            WriteForOffers(path, new GuessedPipeline(guess, location), observer);
+        }
+    }
+
+    private static string PipelinePath(string? output)
+    {
+        if (output is not null && PipelineFile.IsPipeline(output))
+        {
+            return output;
         }
 
-        var draft = new GuessedPipeline(LayoutGuess.Of(() => TableReader.Open(data), cancellation), location);
+        return Path.Combine(output ?? "", "pipeline.json");
+    }
+
+    // A relative path in a pipeline starts from the pipeline's folder. Forward slashes work on every system.
+    private static string LocationFromPipeline(string data, string pipeline)
+    {
+        var folder = Path.GetDirectoryName(Path.GetFullPath(pipeline))!;
+        var location = Path.IsPathRooted(data) ? data : Path.GetRelativePath(folder, data);
+        return location.Replace(Path.DirectorySeparatorChar, '/');
+    }
+
+    /// <summary>The model whose columns the file has. If it is null, the file is taken to hold offers.</summary>
+    private static string? KindOf(string data)
+    {
+        using var table = TableReader.Open(data);
+        return Studies.KindOf(table);
+    }
+
+    private static void WriteForKind(string path, string location, string kind, IRunObserver observer)
+    {
+        var pipeline = new JsonObject
+        {
+            ["version"] = 1,
+            ["data"] = new JsonObject { ["path"] = location },
+            ["model"] = new JsonObject { ["kind"] = kind },
+        };
+        Create(path, pipeline.ToJsonString(ResultJson.Options) + "\n");
+        observer.Say(
+            $"Wrote {path}, for the {kind} model, whose columns the data have. Next: counteroffer describe {path}"
+        );
+    }
+
+    private static void WriteForOffers(string path, GuessedPipeline draft, IRunObserver observer)
+    {
         Create(path, draft.Text);
         foreach (var doubt in draft.Doubts)
         {

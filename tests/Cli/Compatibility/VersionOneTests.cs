@@ -110,6 +110,7 @@ public sealed class VersionOneTests : IDisposable
     private void Succeed(string command, params string[] flags)
     {
         using var said = new StringWriter();
-        Assert.True(new App(said, said).Run([command, copy.PathOf("pipeline.json"), .. flags]) == 0, said.ToString());
+        var code = new App(said, said).Run([command, copy.PathOf("pipeline.json"), .. flags]);
+        Assert.True(code == 0, said.ToString());
     }
 }

@@ -45,7 +45,10 @@ public sealed class JobResultTests : IDisposable
     public void FailuresAreKeptCountedAndWarnedAbout(int failed, int code)
     {
         study.Succeed("bootstrap", "--shard", "12/12");
-        Enumerable.Range(0, failed).ToList().ForEach(index => study.Save(index, null, "No\nequilibrium."));
+        for (var index = 0; index < failed; index++)
+        {
+            study.Save(index, null, "No\nequilibrium.");
+        }
 
         var end = study.Run("bootstrap");
         var result = study.Json("bootstrap.json");
@@ -69,10 +72,10 @@ public sealed class JobResultTests : IDisposable
         // Without its block, a bootstrap is complete at the default of 200.
         study.Pipeline.Remove("bootstrap");
         Assert.Null(Draws());
-        Enumerable
-            .Range(Replicates, 200 - Replicates)
-            .ToList()
-            .ForEach(index => study.Save(index, [index, 0.5, 2, 0.4], null));
+        for (var index = Replicates; index < 200; index++)
+        {
+            study.Save(index, [index, 0.5, 2, 0.4], null);
+        }
 
         Assert.Equal((199, Expected), (Draws()![^1][0], study.Text("bootstrap.json")));
         study.Pipeline["seed"] = 2;
@@ -85,20 +88,22 @@ public sealed class JobResultTests : IDisposable
     public void AMonteCarloStudyIsTheSameInShardsAndMatchesItsReplicates(string from)
     {
         study.Pipeline["montecarlo"] = new JsonObject { ["replicates"] = 4 };
-        Array.ForEach(from == "model" ? ["bootstrap", "data"] : ["bootstrap"], (string block) =>
-            study.Pipeline.Remove(block)
-        );
-        Array.ForEach(["1/2", "2/2"], shard => study.Succeed("montecarlo", "--shard", shard));
+        study.Pipeline.Remove("bootstrap");
+        if (from == "model")
+        {
+            study.Pipeline.Remove("data");
+        }
+
+        study.Succeed("montecarlo", "--shard", "1/2");
+        study.Succeed("montecarlo", "--shard", "2/2");
         study.Succeed("montecarlo", "--merge");
         var merged = study.Text("montecarlo.json");
         File.Delete(study.PathOf("montecarlo.json"));
         study.Succeed("run", "--restart");
 
         var result = study.Json("montecarlo.json");
-        var (alpha, truth) = (
-            result["parameters"]![0]!,
-            from == "model" ? 3 : (double)study.Json("estimate.json")["parameters"]![0]!["estimate"]!
-        );
+        var alpha = result["parameters"]![0]!;
+        var truth = from == "model" ? 3 : (double)study.Json("estimate.json")["parameters"]![0]!["estimate"]!;
         var errors = study.Column("montecarlo-replicates.csv", "alpha").Select(value => value - truth).ToArray();
         Assert.Equal(
             (merged, from, 400),
@@ -106,14 +111,9 @@ public sealed class JobResultTests : IDisposable
         );
         Assert.Equal(errors.Average(), (double)alpha["bias"]!, 1e-12);
         Assert.Equal(Math.Sqrt(errors.Average(error => error * error)), (double)alpha["rmse"]!, 1e-12);
-        Assert.Equal(
-            errors
-                .Zip(study.Column("montecarlo-replicates.csv", "alpha se"), (error, se) =>
-                    Math.Abs(error) < 1.96 * se ? 1.0 : 0
-                )
-                .Average(),
-            (double)alpha["coverage"]!
-        );
+        var standardErrors = study.Column("montecarlo-replicates.csv", "alpha se");
+        var covered = errors.Zip(standardErrors, (error, se) => Math.Abs(error) < 1.96 * se ? 1.0 : 0);
+        Assert.Equal(covered.Average(), (double)alpha["coverage"]!);
     }
 
     public void Dispose() => study.Dispose();

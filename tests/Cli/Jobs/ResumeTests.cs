@@ -28,7 +28,7 @@ public sealed class ResumeTests : IDisposable
             {
                 while (study.Lines < before + 2 && !child.WaitForExit(2)) { }
 
-                Assert.False(child.HasExited);
+                Assert.False(child.HasExited, "The bootstrap ended before it could be killed.");
             }
             finally
             {
@@ -48,8 +48,8 @@ public sealed class ResumeTests : IDisposable
     public void TwoProcessesAtOnce()
     {
         var pipeline = study.PipelinePath;
-        using System.Diagnostics.Process first = Start(pipeline),
-            second = Start(pipeline);
+        using var first = Start(pipeline);
+        using var second = Start(pipeline);
         first.WaitForExit();
         second.WaitForExit();
 
@@ -68,7 +68,7 @@ public sealed class ResumeTests : IDisposable
         Array.ForEach(["3/3", "1/3", "2/3"], shard => study.Succeed("bootstrap", "--shard", shard));
         study.Succeed("bootstrap", "--merge");
         Assert.Equal((Expected, Replicates), (study.Text("bootstrap.json"), study.Lines));
-        Assert.False(File.Exists(study.PathOf("bootstrap-missing.txt")));
+        Assert.False(File.Exists(study.PathOf("bootstrap-missing.txt")), "The list of missing replicates is left.");
 
         // With nothing missing, Slurm is not needed.
         File.Delete(study.PathOf("bootstrap.json"));
@@ -85,7 +85,7 @@ public sealed class ResumeTests : IDisposable
         File.WriteAllText(study.Logs.Single(), string.Join('\n', lines)[..^30] + "\0\0\0");
 
         Assert.Contains("missing: 5, 12.", study.Run("bootstrap", "--merge").Said);
-        Assert.False(File.Exists(study.PathOf("bootstrap.json")));
+        Assert.False(File.Exists(study.PathOf("bootstrap.json")), "An incomplete job has a result.");
         study.Succeed("bootstrap");
         Assert.Equal(Expected, study.Text("bootstrap.json"));
     }
@@ -95,16 +95,17 @@ public sealed class ResumeTests : IDisposable
     {
         string With(int replicates, double level)
         {
-            (study.Pipeline["bootstrap"]!["replicates"], study.Pipeline["bootstrap"]!["level"]) = (replicates, level);
+            study.Pipeline["bootstrap"]!["replicates"] = replicates;
+            study.Pipeline["bootstrap"]!["level"] = level;
             study.Succeed("bootstrap");
             return study.Text("bootstrap.json");
         }
 
         var small = With(5, 0.5);
-        Assert.Equal(
-            (Expected, small, Expected, Replicates),
-            (With(Replicates, 0.95), With(5, 0.5), With(Replicates, 0.95), study.Lines)
-        );
+        Assert.Equal(Expected, With(Replicates, 0.95));
+        Assert.Equal(small, With(5, 0.5));
+        Assert.Equal(Expected, With(Replicates, 0.95));
+        Assert.Equal(Replicates, study.Lines);
     }
 
     [Theory]
@@ -122,7 +123,11 @@ public sealed class ResumeTests : IDisposable
 
         Assert.All(
             [study.Run("bootstrap"), study.Run("bootstrap", "--merge"), study.Run("bootstrap", "--shard", "1/2")],
-            end => Assert.Equal((2, true), (end.Code, end.Said.Contains(message)))
+            end =>
+            {
+                Assert.Equal(2, end.Code);
+                Assert.Contains(message, end.Said, StringComparison.Ordinal);
+            }
         );
         Assert.Equal(before, (study.Text("bootstrap.json"), study.Text("estimate.json"), study.Lines));
         Assert.Contains("--shard", study.Succeed("bootstrap", "--restart", "--slurm", "--dry-run"));
@@ -147,10 +152,14 @@ public sealed class ResumeTests : IDisposable
         var end = study.Run("bootstrap");
 
         Assert.Equal(code, end.Code);
-        Assert.True(
-            code == 0 ? study.Text("bootstrap.json") == Expected : end.Said.Contains("started from alpha"),
-            end.Said
-        );
+        if (code == 0)
+        {
+            Assert.Equal(Expected, study.Text("bootstrap.json"));
+        }
+        else
+        {
+            Assert.Contains("started from alpha", end.Said, StringComparison.Ordinal);
+        }
     }
 
     public void Dispose() => study.Dispose();

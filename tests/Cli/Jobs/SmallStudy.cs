@@ -33,8 +33,13 @@ internal sealed class SmallStudy : IDisposable
         JsonNode
             .Parse(
                 $$"""
-                { "model": { "alpha": 3, "lambda": 0.5, "firms": [{ "count": 3, "cost": { "mean": 2, "sd": 0.4 } }] }, "simulate": { "buyers": 400 },
-                  "data": { "path": "offers.csv" }, "estimate": { "draws": 256, "simulationReplicates": 4 }, "bootstrap": { "replicates": {{Replicates}} } }
+                {
+                  "model": { "alpha": 3, "lambda": 0.5, "firms": [{ "count": 3, "cost": { "mean": 2, "sd": 0.4 } }] },
+                  "simulate": { "buyers": 400 },
+                  "data": { "path": "offers.csv" },
+                  "estimate": { "draws": 256, "simulationReplicates": 4 },
+                  "bootstrap": { "replicates": {{Replicates}} }
+                }
                 """
             )!
             .AsObject();
