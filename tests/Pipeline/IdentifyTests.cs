@@ -23,16 +23,10 @@ public sealed class IdentifyTests
         Assert.Equal(2, result.Profiles.Count);
         foreach (var (profile, estimate) in result.Profiles.Zip(result.Parameters))
         {
-            Assert.Equal(
-                estimate.Estimate - (1.96 * estimate.Se!.Value),
-                profile.Lower.Value!.Value,
-                0.01 * profile.Se
-            );
-            Assert.Equal(
-                estimate.Estimate + (1.96 * estimate.Se!.Value),
-                profile.Upper.Value!.Value,
-                0.01 * profile.Se
-            );
+            var halfWidth = 1.96 * estimate.Se!.Value;
+            var tolerance = 0.01 * profile.Se;
+            Assert.Equal(estimate.Estimate - halfWidth, profile.Lower.Value!.Value, tolerance);
+            Assert.Equal(estimate.Estimate + halfWidth, profile.Upper.Value!.Value, tolerance);
         }
     }
 
@@ -41,9 +35,12 @@ public sealed class IdentifyTests
     {
         var result = Identify(Two, p => [0.05 * (Math.Exp(p[0]) - 1), p[1] - (p[0] * p[0])]);
 
-        Assert.All(result.Profiles[0].Points, at =>
-            Assert.Equal(Math.Pow(0.05 * (Math.Exp(at.Value) - 1) / result.Moments[0].Se, 2), at.Statistic!.Value, 0.02)
-        );
+        Assert.All(result.Profiles[0].Points, point =>
+        {
+            // Whatever a is, b can fit the second moment. So only the first one's gap is left.
+            var gap = 0.05 * (Math.Exp(point.Value) - 1);
+            Assert.Equal(Math.Pow(gap / result.Moments[0].Se, 2), point.Statistic!.Value, 0.02);
+        });
         Assert.Equal(ProfileEndKind.BeyondGrid, result.Profiles[0].Lower.Kind);
         Assert.Contains(result.Warnings, warning =>
             warning.Contains("differs from the Wald", StringComparison.Ordinal)
@@ -59,7 +56,8 @@ public sealed class IdentifyTests
                 p => [(p[0] / unit) + p[1] - 2, (p[0] / unit) + (1.01 * p[1]) - 2.01, p[2] - 1],
                 """{ "profilePoints": 0, "scanPoints": 0 }"""
             );
-        var (plain, scaled) = (In(1), In(1e4));
+        var plain = In(1);
+        var scaled = In(1e4);
 
         Assert.Equal([true, true, false], scaled.Conditioning.Parameters.Select(p => p.IsWeak));
         Assert.Equal(1, scaled.Conditioning.ConditionNumber!.Value / plain.Conditioning.ConditionNumber!.Value, 1e-4);
@@ -106,9 +104,9 @@ public sealed class IdentifyTests
     [Fact]
     public void FailedPointsAndHeldParametersAreMarked()
     {
-        var result = Identify([new("a", 1), new("b", 1) { Lower = 0 }, new("c", 1) { IsFixed = true }], p =>
-            [p[0] > 1.005 ? double.NaN : p[0] - 1, p[1] + p[2]]
-        );
+        Parameter[] parameters = [new("a", 1), new("b", 1) { Lower = 0 }, new("c", 1) { IsFixed = true }];
+
+        var result = Identify(parameters, p => [p[0] > 1.005 ? double.NaN : p[0] - 1, p[1] + p[2]]);
 
         Assert.Equal("a", Assert.Single(result.Sensitivity).Name);
         Assert.Equal(
@@ -118,9 +116,8 @@ public sealed class IdentifyTests
         Assert.Equal(new ProfileEnd(null, ProfileEndKind.Failed), result.Profiles[0].Upper);
         Assert.Equal(["a", "b"], result.Scan!.Parameters.Select(axis => axis.Name));
         Assert.Contains(result.Summary(), sentence => sentence.StartsWith("On a bound: b.", StringComparison.Ordinal));
-        Assert.Contains(result.Tables().SelectMany(table => table.Rows).SelectMany(row => row), cell =>
-            cell.Exact == "not identified"
-        );
+        var cells = result.Tables().SelectMany(table => table.Rows).SelectMany(row => row);
+        Assert.Contains("not identified", cells.Select(cell => cell.Exact));
     }
 
     [Theory]
@@ -128,12 +125,12 @@ public sealed class IdentifyTests
     [InlineData("""{ "profile": ["z"] }""", "Choose among a, b")]
     [InlineData("""{ "box": { "z": [0, 1] } }""", "Choose among a, b")]
     [InlineData("""{ "box": { "a": [1, 0] } }""", "a lower and a higher")]
-    public void BadSettingsAreRefusedWithARemedy(string settings, string remedy) =>
-        Assert.Contains(
-            remedy,
-            Assert.Throws<InputException>(() => Identify(Two, p => [p[0], p[1]], settings)).Message,
-            StringComparison.Ordinal
-        );
+    public void BadSettingsAreRefusedWithARemedy(string settings, string remedy)
+    {
+        var error = Assert.Throws<InputException>(() => Identify(Two, p => [p[0], p[1]], settings));
+
+        Assert.Contains(remedy, error.Message, StringComparison.Ordinal);
+    }
 
     [Fact]
     public void AStudyGivesTheSameFilesOnAnyThreadsAndFromItsStoredResult()
@@ -143,20 +140,20 @@ public sealed class IdentifyTests
             "simulate",
             """
             { "data": { "path": "out/offers.csv" }, "estimate": { "draws": 256, "simulationReplicates": 2 },
-              "model": { "alpha": 1, "lambda": 0.4, "outsideOption": false, "firms": [{ "count": 3, "cost": { "mean": 5, "sd": 0.5 } }] } }
+              "model": { "alpha": 1, "lambda": 0.4, "outsideOption": false,
+                         "firms": [{ "count": 3, "cost": { "mean": 5, "sd": 0.5 } }] } }
             """
         );
         string Files(string command, int threads)
         {
-            var run = new StudyRun(
-                new RunRequest(command, runs.Folder.PathOf("pipeline.json"), runs.Folder.PathOf("out"), threads),
-                runs,
-                CancellationToken.None
+            var request = new RunRequest(
+                command,
+                runs.Folder.PathOf("pipeline.json"),
+                runs.Folder.PathOf("out"),
+                threads
             );
-            IdentifyStage.Run(
-                run,
-                IdentifySettings.Read(SettingsBlock.Parse("""{ "profilePoints": 1, "scanPoints": 32 }""", "p.json"))
-            );
+            var run = new StudyRun(request, runs, CancellationToken.None);
+            IdentifyStage.Run(run, Read("""{ "profilePoints": 1, "scanPoints": 32 }"""));
             return runs.Text("identify.json")
                 + runs.Text("identify-sensitivity.csv")
                 + runs.Text("identify-scan.csv")
@@ -167,15 +164,17 @@ public sealed class IdentifyTests
         Assert.Equal(first, Files("identify", 2));
         Assert.Equal(first, Files("run", 2));
         Assert.Contains(runs.Steps, step => step.StartsWith("identify: reusing", StringComparison.Ordinal));
-        Assert.Equal(
-            4,
-            runs.Result("identify.json")
-                .Items("profiles")
-                .Count(profile => (string?)profile["upper"]!["kind"] == "crossed")
-        );
+        var profiles = runs.Result("identify.json").Items("profiles");
+        Assert.Equal(4, profiles.Count(profile => (string?)profile["upper"]!["kind"] == "crossed"));
     }
 
-    // The noise of the moments is orthogonal and averages exactly zero, with standard errors of (k + 1) / 32.
+    private static IdentifySettings Read(string settings) =>
+        IdentifySettings.Read(SettingsBlock.Parse(settings, "p.json"));
+
+    // A unit's noise in moment k has the sign of the unit's k-th bit. Over the 16 units the moments' noises are
+    // therefore orthogonal and average exactly zero, with standard errors of (k + 1) / 32.
+    private static double Noise(int unit, int k) => (((unit >> k) & 1) - 0.5) * (k + 1) / 4;
+
     private static IdentifyResult Identify(
         Parameter[] parameters,
         Func<double[], double[]> model,
@@ -185,18 +184,20 @@ public sealed class IdentifyTests
     {
         string[] names = [.. model([.. parameters.Select(p => p.Start)]).Select((_, k) => $"m{k}")];
         var problem = new UnitMomentProblem(parameters, names, 16, (p, unit, moments) =>
-            model(p.ToArray())
-                .Select((value, k) => ((((unit >> k) & 1) - 0.5) * (k + 1) / 4) - value)
-                .ToArray()
-                .CopyTo(moments)
-        );
+        {
+            var predicted = model(p.ToArray());
+            for (var k = 0; k < predicted.Length; k++)
+            {
+                moments[k] = Noise(unit, k) - predicted[k];
+            }
+        });
         var estimate = MomentEstimator.Estimate(problem, new EstimationOptions { Weighting = weighting });
         var fit = FittedProblem.Of(problem, estimate.Parameters, estimate.Anchor!, estimate.Weight!);
         return IdentifyStage.Compute(
             fit,
-            IdentifySettings.Read(SettingsBlock.Parse(settings, "p.json")),
-            1,
-            2,
+            Read(settings),
+            seed: 1,
+            threads: 2,
             (_, _, _) => { },
             CancellationToken.None
         );

@@ -13,7 +13,8 @@ public sealed partial class ReportTests : IDisposable
         """;
 
     private const string Study = $$"""
-        { {{Model}}, "simulate": { "buyers": 600 }, "data": { "path": "out/offers.csv" }, "estimate": { "draws": 256, "simulationReplicates": 4 } }
+        { {{Model}}, "simulate": { "buyers": 600 }, "data": { "path": "out/offers.csv" },
+          "estimate": { "draws": 256, "simulationReplicates": 4 } }
         """;
 
     private readonly Runs runs = new();
@@ -27,23 +28,14 @@ public sealed partial class ReportTests : IDisposable
     {
         Series[] series = [new(name, SeriesKind.Line, [0, 1], [0, 1]), new("other", SeriesKind.Points, [0, 1], [1, 0])];
         var chart = new Chart(name, name, name, name, series) { Marks = [new Mark(name, 0.5)], Caption = name };
+        Cell[] row = [name];
         var section = new Section("s", name)
         {
             Sentences = [name],
             Warnings = [name],
             Charts = [chart],
-            Tables =
-            [
-                new Table(
-                    "t.csv",
-                    name,
-                    [name],
-                    [
-                        [name],
-                    ]
-                ),
-            ],
-            Listings = [(name, name, true)],
+            Tables = [new Table("t.csv", name, [name], [row])],
+            Listings = [new Listing(name, name, IsFolded: true)],
         };
 
         var svg = ChartSvg.Of(chart);
@@ -54,25 +46,20 @@ public sealed partial class ReportTests : IDisposable
 
         // The title, both axes, the legend and the mark.
         Assert.Equal(5, Elements(svg, "text").Count(text => text.Value == name));
-        Assert.Contains(
-            Elements(
-                ChartSvg.Of(
-                    chart with
-                    {
-                        Title = "t",
-                        XLabel = "x",
-                        Series = [series[1]],
-                        Marks = [],
-                        Rows = [name, "b"],
-                    }
-                ),
-                "text"
-            ),
-            text => text.Value == name
-        );
-        var body = html[
-            html.IndexOf("<body>", StringComparison.Ordinal)..html.IndexOf("</html>", StringComparison.Ordinal)
-        ];
+
+        var namedOnlyInARow = chart with
+        {
+            Title = "t",
+            XLabel = "x",
+            Series = [series[1]],
+            Marks = [],
+            Rows = [name, "b"],
+        };
+        Assert.Contains(name, Elements(ChartSvg.Of(namedOnlyInARow), "text").Select(text => text.Value));
+
+        var bodyStart = html.IndexOf("<body>", StringComparison.Ordinal);
+        var bodyEnd = html.IndexOf("</html>", StringComparison.Ordinal);
+        var body = html[bodyStart..bodyEnd];
         Assert.Empty(Elements(body, "script"));
         Assert.All(["h1", "h2", "h3", "a", "th", "td", "pre", "summary"], tag =>
             Assert.Equal(name, Assert.Single(Elements(body, tag)).Value)
@@ -90,21 +77,14 @@ public sealed partial class ReportTests : IDisposable
     public void NamesStayTextInLatex(string name, string expected) => Assert.Equal(expected, TableLatex.Text(name));
 
     [Fact]
-    public void LatexDigitsFollowTheStandardError() =>
-        Assert.Contains(
-            @"$-1.235$ & $0.012$ & $3 \times 10^{-5}$ & n/a \\",
-            TableLatex.Of(
-                new Table(
-                    "t.csv",
-                    "T",
-                    ["a", "b", "c", "d"],
-                    [
-                        [Cell.Number(-1.23456, 0.0123), Cell.StandardError(0.0123), 3e-5, Cell.Missing],
-                    ]
-                )
-            ),
-            StringComparison.Ordinal
-        );
+    public void LatexDigitsFollowTheStandardError()
+    {
+        Cell[] row = [Cell.Number(-1.23456, 0.0123), Cell.StandardError(0.0123), 3e-5, Cell.Missing];
+
+        var latex = TableLatex.Of(new Table("t.csv", "T", ["a", "b", "c", "d"], [row]));
+
+        Assert.Contains(@"$-1.235$ & $0.012$ & $3 \times 10^{-5}$ & n/a \\", latex, StringComparison.Ordinal);
+    }
 
     [Theory]
     [InlineData(0, 3e-5)]
@@ -122,17 +102,11 @@ public sealed partial class ReportTests : IDisposable
             .ToArray();
         Assert.InRange(ticks.Length, 3, 8);
         Assert.All(ticks, tick =>
-            Assert.Equal(
-                dots[0]
-                    + (
-                        (dots[1] - dots[0])
-                        * (double.Parse(tick.Value.Replace('−', '-'), CultureInfo.InvariantCulture) - low)
-                        / (high - low)
-                    ),
-                X(tick, "x"),
-                0.1
-            )
-        );
+        {
+            var value = double.Parse(tick.Value.Replace('−', '-'), CultureInfo.InvariantCulture);
+            var expected = dots[0] + ((dots[1] - dots[0]) * (value - low) / (high - low));
+            Assert.Equal(expected, X(tick, "x"), 0.1);
+        });
     }
 
     [Fact]
@@ -157,7 +131,8 @@ public sealed partial class ReportTests : IDisposable
     {
         using var other = new Runs();
 
-        Assert.True(runs.Run("run", Study, threads: 1) && other.Run("run", Study, threads: 3));
+        Assert.True(runs.Run("run", Study, threads: 1));
+        Assert.True(other.Run("run", Study, threads: 3));
 
         var html = runs.Text("report.html");
         Assert.Equal(html, other.Text("report.html"));
@@ -185,16 +160,8 @@ public sealed partial class ReportTests : IDisposable
         Assert.Contains("Profile of alpha", runs.Text("report.html"), StringComparison.Ordinal);
 
         // A search that fails leaves none of these charts behind.
-        Assert.False(
-            runs.Run(
-                "report",
-                Study.Replace(
-                    "\"draws\": 256",
-                    "\"maxIterations\": 1, \"start\": { \"costMean\": 9 }",
-                    StringComparison.Ordinal
-                )
-            )
-        );
+        const string Hopeless = "\"maxIterations\": 1, \"start\": { \"costMean\": 9 }";
+        Assert.False(runs.Run("report", Study.Replace("\"draws\": 256", Hopeless, StringComparison.Ordinal)));
         Assert.Equal(["summary", "data", "estimates", "moments", "reproduce"], Sections());
         Assert.Contains(
             "<section id=\"summary\">\n<div class=\"failure\">\n<p>The estimate did not converge",

@@ -6,7 +6,8 @@ using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Identification;
 
-/// <summary>The <c>identify</c> block. It is kept, because parameter names can be checked only once the data are read.</summary>
+/// <summary>The <c>identify</c> block.</summary>
+/// <param name="Block">It is kept for errors, because names can be checked only once the data are read.</param>
 internal sealed record IdentifySettings(
     SettingsBlock Block,
     int ProfilePoints,
@@ -17,37 +18,36 @@ internal sealed record IdentifySettings(
     IReadOnlyDictionary<string, (double Lower, double Upper)> Box
 )
 {
-    // A profile's cost grows with the number of parameters, so beyond the first number only the weakest few get one.
+    // A profile's cost grows with the number of parameters. With more than a few, only the weakest get one by default.
     private const int FewParameters = 8;
     private const int Weakest = 3;
 
+    // Quartiles need four points.
+    private const int LeastPointsPerBin = 4;
+
+    /// <summary>The moment that the user wants drawn against each parameter, by their names.</summary>
     private Dictionary<string, string> GivenPairs { get; init; } = [];
 
     public static IdentifySettings Read(SettingsBlock block)
     {
-        var (box, pairs, points, bins) = (
-            block.Block("box"),
-            block.Block("pairs"),
-            block.Integer("scanPoints", 256, 0, 1 << 20),
-            block.Integer("scanBins", 8, 2, 100)
-        );
-        if (points > 0 && (!BitOperations.IsPow2(points) || points < 4 * bins))
+        var box = block.Block("box");
+        var pairs = block.Block("pairs");
+        var scanPoints = block.Integer("scanPoints", 256, min: 0, max: 1 << 20);
+        var scanBins = block.Integer("scanBins", 8, min: 2, max: 100);
+        var fillsBinsEvenly = BitOperations.IsPow2(scanPoints) && scanPoints >= LeastPointsPerBin * scanBins;
+        if (scanPoints > 0 && !fillsBinsEvenly)
         {
             throw block.Error(
                 "scanPoints",
-                $"is {points}, but must be a power of two with at least four points for each of {bins} bins, such as 1024, or 0 for no scan."
+                $"is {scanPoints}, but must be a power of two with at least four points for each of {scanBins} bins, "
+                    + "such as 1024, or 0 for no scan."
             );
         }
 
-        return new IdentifySettings(
-            block,
-            block.Integer("profilePoints", 3, 0, 1000),
-            block.Number("profileWidth", 3, NumberRange.Between(0.1, 1000)),
-            block.Texts("profile"),
-            points,
-            bins,
-            box.Ranges()
-        )
+        var profilePoints = block.Integer("profilePoints", 3, min: 0, max: 1000);
+        var profileWidth = block.Number("profileWidth", 3, NumberRange.Between(0.1, 1000));
+        var profile = block.Texts("profile");
+        return new IdentifySettings(block, profilePoints, profileWidth, profile, scanPoints, scanBins, box.Ranges())
         {
             GivenPairs = pairs.Keys().ToDictionary(name => name, name => pairs.Text(name)),
         };
@@ -56,78 +56,104 @@ internal sealed record IdentifySettings(
     /// <summary>The moment to draw against each parameter: the user's, or else the model's if it was matched.</summary>
     public Dictionary<string, string> Pairs(FittedProblem fit, IReadOnlyDictionary<string, string> usual)
     {
-        var (moments, block) = (fit.Problem.MomentNames, Block.Block("pairs"));
+        var moments = fit.Problem.MomentNames;
+        var block = Block.Block("pairs");
         var pairs = usual.Where(pair => moments.Contains(pair.Value)).ToDictionary();
         foreach (var (name, moment) in GivenPairs)
         {
-            pairs[name] =
-                FreePlace(fit, name) is null ? throw block.Error(name, NotFree(fit))
-                : moments.Contains(moment) ? moment
-                : throw block.Error(name, $"is not a moment. Choose among {string.Join("; ", moments)}.");
+            if (FreePlace(fit, name) is null)
+            {
+                throw block.Error(name, NotFree(fit));
+            }
+
+            if (!moments.Contains(moment))
+            {
+                throw block.Error(name, $"is not a moment. Choose among {string.Join("; ", moments)}.");
+            }
+
+            pairs[name] = moment;
         }
 
         return pairs;
     }
 
-    /// <summary>The places of the parameters to profile.</summary>
+    /// <summary>The places of the parameters to profile. One that is fixed or on a bound has no profile.</summary>
     public int[] Profiled(FittedProblem fit, Conditioning conditioning)
     {
+        List<int> named = [];
+        foreach (var name in Profile)
+        {
+            var place = FreePlace(fit, name) ?? throw Block.Error("profile", $"names \"{name}\", which {NotFree(fit)}");
+            named.Add(place);
+        }
+
+        if (ProfilePoints == 0)
+        {
+            return [];
+        }
+
         var interior = fit.Interior;
-        int[] named =
-        [
-            .. Profile.Select(name =>
-                FreePlace(fit, name) ?? throw Block.Error("profile", $"names \"{name}\", which {NotFree(fit)}")
-            ),
-        ];
-        return ProfilePoints == 0 ? []
-            : named.Length > 0 ? [.. interior.Intersect(named)]
-            : interior.Length <= FewParameters ? interior
-            :
-            [
-                .. interior
-                    .Zip(conditioning.Parameters)
-                    .OrderByDescending(pair => pair.Second.Weakness)
-                    .Take(Weakest)
-                    .Select(pair => pair.First)
-                    .Order(),
-            ];
+        if (named.Count > 0)
+        {
+            return [.. interior.Intersect(named)];
+        }
+
+        if (interior.Length <= FewParameters)
+        {
+            return interior;
+        }
+
+        var candidates = interior.Zip(conditioning.Parameters, (place, strength) => (Place: place, strength.Weakness));
+        var weakest = candidates.OrderByDescending(candidate => candidate.Weakness).Take(Weakest);
+        return [.. weakest.Select(candidate => candidate.Place).Order()];
     }
 
     /// <summary>The scan's range for every parameter that is not fixed.</summary>
     public (int Place, double Lower, double Upper)[] ScanBox(FittedProblem fit)
     {
-        foreach (var (name, (lower, upper)) in Box)
+        CheckBox(fit);
+        List<(int Place, double Lower, double Upper)> sides = [];
+        foreach (var place in new SearchSpace(fit.Problem.Parameters).Free)
         {
-            var parameter = fit.Problem.Parameters[
-                FreePlace(fit, name) ?? throw Block.Block("box").Error(name, NotFree(fit))
-            ];
-            var floor = parameter.InLogs ? Math.Max(parameter.Lower, 0) : parameter.Lower;
-            if (lower < floor || upper > parameter.Upper)
+            if (!Box.TryGetValue(fit.Estimates[place].Name, out var range))
             {
-                throw Block
-                    .Block("box")
-                    .Error(
-                        name,
-                        Invariant($"goes outside the parameter's bounds, {floor} to {parameter.Upper}. Narrow it.")
-                    );
+                range = GlobalScan.DefaultRange(fit, place);
             }
+
+            sides.Add((place, range.Lower, range.Upper));
         }
 
-        return
-        [
-            .. new SearchSpace(fit.Problem.Parameters).Free.Select(i =>
-            {
-                var (lower, upper) = Box.TryGetValue(fit.Estimates[i].Name, out var given)
-                    ? given
-                    : GlobalScan.DefaultRange(fit, i);
-                return (i, lower, upper);
-            }),
-        ];
+        return [.. sides];
     }
 
-    private static int? FreePlace(FittedProblem fit, string name) =>
-        fit.Estimates.ToList().FindIndex(p => p.Name == name && !p.IsFixed) is >= 0 and var place ? place : null;
+    /// <summary>The named parameter's place; null if there is none, or if it is fixed.</summary>
+    private static int? FreePlace(FittedProblem fit, string name)
+    {
+        var place = fit.Estimates.ToList().FindIndex(parameter => parameter.Name == name && !parameter.IsFixed);
+        return place >= 0 ? place : null;
+    }
 
-    private static string NotFree(FittedProblem fit) =>
-        $"is not a free parameter. Choose among {string.Join(", ", fit.Estimates.Where(p => !p.IsFixed).Select(p => p.Name))}.";
+    private static string NotFree(FittedProblem fit)
+    {
+        var free = fit.Estimates.Where(parameter => !parameter.IsFixed).Select(parameter => parameter.Name);
+        return $"is not a free parameter. Choose among {string.Join(", ", free)}.";
+    }
+
+    private void CheckBox(FittedProblem fit)
+    {
+        var block = Block.Block("box");
+        foreach (var (name, range) in Box)
+        {
+            var place = FreePlace(fit, name) ?? throw block.Error(name, NotFree(fit));
+            var parameter = fit.Problem.Parameters[place];
+            var floor = parameter.InLogs ? Math.Max(parameter.Lower, 0) : parameter.Lower;
+            if (range.Lower < floor || range.Upper > parameter.Upper)
+            {
+                throw block.Error(
+                    name,
+                    Invariant($"goes outside the parameter's bounds, {floor} to {parameter.Upper}. Narrow it.")
+                );
+            }
+        }
+    }
 }

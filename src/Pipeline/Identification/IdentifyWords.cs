@@ -1,5 +1,4 @@
 using Counteroffer.Estimation.Identification;
-using Counteroffer.Estimation.Optimizers;
 using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Identification;
@@ -7,40 +6,34 @@ namespace Counteroffer.Pipeline.Identification;
 /// <summary>What the numbers of <c>identify</c> mean, in plain sentences.</summary>
 internal static class IdentifyWords
 {
-    private const int MostSentences = 12;
+    // The summary speaks of no more parameters than fit on a screen.
+    private const int MostParameters = 12;
+
+    // A sentence names the moment that drives an estimate most, and up to two more if they move it by at least this
+    // many standard errors.
+    private const int MostDrivers = 3;
+    private const double NotableSensitivity = 0.1;
+
+    // The scan's quartiles are taken to describe the whole box if at most one point in this many failed.
+    private const int PointsPerToleratedFailure = 20;
 
     public static IEnumerable<string> Summary(IdentifyResult result)
     {
-        if (result.Sensitivity.Count > 0)
+        var parameters = result.Sensitivity.Count;
+        if (parameters > 0)
         {
-            yield return "The moments that drive each estimate, with the standard errors by which it moves when the moment rises by one of its own:";
+            yield return "The moments that drive each estimate, "
+                + "with the standard errors by which it moves when the moment rises by one of its own:";
         }
 
-        foreach (var s in result.Sensitivity.Take(MostSentences))
+        foreach (var parameter in result.Sensitivity.Take(MostParameters))
         {
-            var moments = Dense.Indices(result.Moments.Count);
-            var top = moments
-                .OrderByDescending(k => Math.Abs(s.Standardised[k]))
-                .Take(3)
-                .Where((k, rank) => rank == 0 || Math.Abs(s.Standardised[k]) >= 0.1);
-            string[] needed =
-            [
-                .. moments.Where(k => s.EfficientRemoval[k] is null).Select(k => result.Moments[k].Name),
-            ];
-            var dearest = moments.MaxBy(k => s.EfficientRemoval[k]);
-            yield return $"{s.Name} follows {List(top.Select(k => Invariant($"{result.Moments[k].Name} ({s.Standardised[k]:+0.00;-0.00})")))}. "
-                + (
-                    needed.Length > 0
-                        ? $"It is not identified without {(needed.Length > 1 ? "any one of " : "")}{List(needed)}."
-                        : Invariant(
-                            $"The costliest to drop is {result.Moments[dearest].Name}: {100 * s.EfficientRemoval[dearest]:0}% more variance under efficient weights."
-                        )
-                );
+            yield return $"{Drivers(parameter, result.Moments)} {CostOfDropping(parameter, result.Moments)}";
         }
 
-        if (result.Sensitivity.Count > MostSentences)
+        if (parameters > MostParameters)
         {
-            yield return $"The other {result.Sensitivity.Count - MostSentences} parameters are in identify-sensitivity.csv.";
+            yield return $"The other {parameters - MostParameters} parameters are in identify-sensitivity.csv.";
         }
 
         if (result.Conditioning.ConditionNumber is { } condition)
@@ -48,26 +41,30 @@ internal static class IdentifyWords
             yield return Invariant($"The Jacobian's condition number, free of units, is {condition:0.#}.");
         }
 
-        if (result.Parameters.Where(p => p.IsFixed).ToArray() is { Length: > 0 } held)
+        string[] held = [.. result.Parameters.Where(p => p.IsFixed).Select(p => p.Name)];
+        if (held.Length > 0)
         {
-            yield return $"Fixed, and held throughout: {List(held.Select(p => p.Name))}.";
+            yield return $"Fixed, and held throughout: {List(held)}.";
         }
 
-        if (result.Parameters.Where(p => p.AtBound).ToArray() is { Length: > 0 } bound)
+        string[] onBound = [.. result.Parameters.Where(p => p.AtBound).Select(p => p.Name)];
+        if (onBound.Length > 0)
         {
-            yield return $"On a bound: {List(bound.Select(p => p.Name))}. Such a parameter has no sensitivity or profile of its own, but moves in the others' profiles and in the scan.";
+            yield return $"On a bound: {List(onBound)}. Such a parameter has no sensitivity or profile of its own, "
+                + "but moves in the others' profiles and in the scan.";
         }
 
-        if (result.Profiles.Count > 0 && result.Profiles.Count < result.Sensitivity.Count)
+        if (result.Profiles.Count > 0 && result.Profiles.Count < parameters)
         {
-            yield return $"Profiled {result.Profiles.Count} of {result.Sensitivity.Count} parameters. Choose which with \"profile\" under \"identify\"; the default is the weakest.";
+            yield return $"Profiled {result.Profiles.Count} of {parameters} parameters. "
+                + "Choose which with \"profile\" under \"identify\"; the default is the weakest.";
         }
 
         if (result.Scan is { Best: { } best } scan)
         {
-            yield return Invariant(
-                $"The scan solved the model at {scan.Points - scan.Failed} of {scan.Points} points. Its lowest objective is {best.Objective:G6}, against {result.Objective:G6} at the estimate."
-            );
+            yield return Invariant($"The scan solved the model at {scan.Points - scan.Failed} of {scan.Points} points.")
+                + Invariant($" Its lowest objective is {best.Objective:G6}, ")
+                + Invariant($"against {result.Objective:G6} at the estimate.");
         }
     }
 
@@ -80,56 +77,115 @@ internal static class IdentifyWords
             yield return "The model could not be solved afresh at the estimate, so there are no profiles and no scan.";
         }
 
-        if (result.Conditioning.Parameters.Where(p => p.IsWeak).ToArray() is { Length: > 0 } weak)
+        string[] weak = [.. result.Conditioning.Parameters.Where(p => p.IsWeak).Select(WhyWeak)];
+        if (weak.Length > 0)
         {
-            yield return $"Weakly identified: {List(weak.Select(Reason))}. Check their profiles before trusting their standard errors, or fix a parameter.";
+            yield return $"Weakly identified: {List(weak)}. "
+                + "Check their profiles before trusting their standard errors, or fix a parameter.";
         }
 
-        var found = result
-            .Profiles.SelectMany(p =>
-                p.Points.Select(at => (Source: $"The profile of {p.Name}", at.Objective, at.Values))
-            )
-            .Append((Source: "The scan", result.Scan?.Best?.Objective, result.Scan?.Best?.Values));
-        foreach (
-            var (source, objective, values) in found
-                .Where(at => at.Objective < result.Objective - realFall)
-                .OrderBy(at => at.Objective)
-                .Take(1)
-        )
+        var lowerPoints = VisitedPoints(result).Where(point => point.Objective < result.Objective - realFall);
+        if (lowerPoints.MinBy(point => point.Objective) is { } lowest)
         {
-            var point = result
-                .Parameters.Zip(values!)
-                .Where(pair => !pair.First.IsFixed)
-                .Select(pair => Invariant($"{pair.First.Name} = {pair.Second:G6}"));
-            yield return Invariant(
-                $"{source} found a lower objective than the estimate's, {objective:G6} against {result.Objective:G6}, so the estimate is only a local minimum. "
-            ) + $"Estimate again with more starts, or start from {List(point)}.";
+            yield return OnlyALocalMinimum(result, lowest);
         }
 
-        if (result.Profiles.Where(p => p.DepartsFromWald).ToArray() is { Length: > 0 } bent)
+        string[] bent = [.. result.Profiles.Where(profile => profile.DepartsFromWald).Select(profile => profile.Name)];
+        if (bent.Length > 0)
         {
-            yield return $"The profile's 95% interval differs from the Wald interval by more than a quarter on one side for {List(bent.Select(p => p.Name))}. "
+            yield return "The profile's 95% interval differs from the Wald interval by more than a quarter "
+                + $"on one side for {List(bent)}. "
                 + "The objective is not the quadratic that the standard errors assume, so prefer the bootstrap.";
         }
 
-        if (result.Profiles.Where(p => p.Points.Any(at => !at.Converged)).ToArray() is { Length: > 0 } broken)
+        string[] broken = [.. result.Profiles.Where(profile => FailedPoints(profile) > 0).Select(WithFailures)];
+        if (broken.Length > 0)
         {
             yield return "Some profile points could not be solved or did not converge, and are marked: "
-                + $"{List(broken.Select(p => $"{p.Name} ({p.Points.Count(at => !at.Converged)} of {p.Points.Count - 1})"))}.";
+                + $"{List(broken)}.";
         }
 
-        if (result.Scan is { } scan && scan.Failed > scan.Points / 20)
+        if (result.Scan is { } scan && scan.Failed > scan.Points / PointsPerToleratedFailure)
         {
-            yield return $"The model could not be solved at {scan.Failed} of the scan's {scan.Points} points, so its quartiles describe only the rest. Narrow \"box\" under \"identify\".";
+            yield return $"The model could not be solved at {scan.Failed} of the scan's {scan.Points} points, "
+                + "so its quartiles describe only the rest. Narrow \"box\" under \"identify\".";
         }
     }
 
-    private static string Reason(ParameterStrength p) =>
-        p.Inflation > ParameterStrength.InflationLimit
-            ? Invariant(
-                $"{p.Name} (its standard error is {p.Inflation:0} times what it would be with the others known; it is most confounded with {p.Closest})"
-            )
-            : Invariant($"{p.Name} (its standard error is {100 * p.RelativeSe:0}% of a large change in it)");
+    private static string Drivers(Sensitivity parameter, IReadOnlyList<TargetMoment> moments)
+    {
+        var effects = parameter.Standardised;
+        var strongestFirst = Enumerable.Range(0, moments.Count).OrderByDescending(k => Math.Abs(effects[k]));
+        var named = strongestFirst
+            .Take(MostDrivers)
+            .Where((k, rank) => rank == 0 || Math.Abs(effects[k]) >= NotableSensitivity);
+        var withEffects = named.Select(k => Invariant($"{moments[k].Name} ({effects[k]:+0.00;-0.00})"));
+        return $"{parameter.Name} follows {List(withEffects)}.";
+    }
+
+    private static string CostOfDropping(Sensitivity parameter, IReadOnlyList<TargetMoment> moments)
+    {
+        // A loss is null where the parameter is not identified without the moment.
+        var losses = parameter.EfficientRemoval;
+        var places = Enumerable.Range(0, moments.Count);
+        string[] needed = [.. places.Where(k => losses[k] is null).Select(k => moments[k].Name)];
+        if (needed.Length > 0)
+        {
+            var anyOneOf = needed.Length > 1 ? "any one of " : "";
+            return $"It is not identified without {anyOneOf}{List(needed)}.";
+        }
+
+        var costliest = places.MaxBy(k => losses[k]);
+        return $"The costliest to drop is {moments[costliest].Name}: "
+            + Invariant($"{100 * losses[costliest]:0}% more variance under efficient weights.");
+    }
+
+    private static string WhyWeak(ParameterStrength parameter)
+    {
+        if (parameter.Inflation > ParameterStrength.InflationLimit)
+        {
+            return Invariant($"{parameter.Name} (its standard error is {parameter.Inflation:0} times ")
+                + $"what it would be with the others known; it is most confounded with {parameter.Closest})";
+        }
+
+        var percent = 100 * parameter.RelativeSe;
+        return Invariant($"{parameter.Name} (its standard error is {percent:0}% of a large change in it)");
+    }
+
+    private static IEnumerable<VisitedPoint> VisitedPoints(IdentifyResult result)
+    {
+        foreach (var profile in result.Profiles)
+        {
+            foreach (var point in profile.Points)
+            {
+                yield return new VisitedPoint($"The profile of {profile.Name}", point.Objective, point.Values);
+            }
+        }
+
+        if (result.Scan?.Best is { } best)
+        {
+            yield return new VisitedPoint("The scan", best.Objective, best.Values);
+        }
+    }
+
+    private static string OnlyALocalMinimum(IdentifyResult result, VisitedPoint lowest)
+    {
+        var free = result.Parameters.Zip(lowest.Values!).Where(pair => !pair.First.IsFixed);
+        var start = free.Select(pair => Invariant($"{pair.First.Name} = {pair.Second:G6}"));
+        return $"{lowest.Source} found a lower objective than the estimate's, "
+            + Invariant($"{lowest.Objective:G6} against {result.Objective:G6}, ")
+            + "so the estimate is only a local minimum. "
+            + $"Estimate again with more starts, or start from {List(start)}.";
+    }
+
+    private static int FailedPoints(Profile profile) => profile.Points.Count(point => !point.Converged);
+
+    // One of a profile's points is the estimate itself, which is not counted.
+    private static string WithFailures(Profile profile) =>
+        $"{profile.Name} ({FailedPoints(profile)} of {profile.Points.Count - 1})";
 
     private static string List(IEnumerable<string> items) => string.Join("; ", items);
+
+    /// <summary>A point that a profile or the scan tried. It has no objective if it could not be solved.</summary>
+    private sealed record VisitedPoint(string Source, double? Objective, double[]? Values);
 }

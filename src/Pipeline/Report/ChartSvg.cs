@@ -3,35 +3,31 @@ using OxyPlot;
 using OxyPlot.Annotations;
 using OxyPlot.Axes;
 using OxyPlot.Legends;
-using OxyPlot.Series;
-using Series = Counteroffer.Pipeline.Results.Series;
+using static Counteroffer.Pipeline.Report.ChartStyle;
 
 namespace Counteroffer.Pipeline.Report;
 
-/// <summary>Draws a chart, narrow enough to be read on a phone and for two to stand side by side on paper.</summary>
+/// <summary>Lays out a chart and draws it as SVG: its title, axes, series, marks and legend.</summary>
 internal static class ChartSvg
 {
-    public const double FontSize = 12;
-    public const double SmallFontSize = 11;
-    private const double TitleSize = 13;
-    private const double Width = 420;
-    private const double PlotHeight = 260;
+    // The pixels left free around the title.
+    private const double TitleMargin = 8;
 
-    private static readonly OxyColor Ink = OxyColor.Parse("#222222");
-    private static readonly OxyColor Grey = OxyColor.Parse("#666666");
+    // Bold text is about this much wider than ChartText takes it to be.
+    private const double BoldWidening = 1.08;
 
-    // Okabe and Ito's palette, ordered so that neighbours differ in lightness too.
-    private static readonly OxyColor[] Colours =
-    [
-        .. "#0072b2 #e69f00 #000000 #56b4e9 #d55e00 #009e73 #cc79a7".Split(' ').Select(OxyColor.Parse),
-    ];
-    private static readonly MarkerType[] Markers =
-    [
-        MarkerType.Circle,
-        MarkerType.Square,
-        MarkerType.Triangle,
-        MarkerType.Diamond,
-    ];
+    // The names of rows may take about half the width, and the plot has the rest.
+    private const double RowNameWidth = 0.52 * Width;
+
+    // In a chart with rows, these pixels are for the x axis, for each line of a row's name, and between rows.
+    private const int AxisHeight = 70;
+    private const int RowLineHeight = 13;
+    private const int RowGap = 4;
+
+    // About how long the axes are, once their labels have taken their room.
+    private const double XAxisLength = Width - 80;
+    private const double XAxisLengthBesideRows = Width / 2;
+    private const double YAxisLength = PlotHeight - 60;
 
     /// <summary>The chart's name, with nothing in it that a file name or an id could not hold.</summary>
     public static string FileName(Chart chart) =>
@@ -39,242 +35,129 @@ internal static class ChartSvg
 
     public static string Of(Chart chart)
     {
-        var title = SvgCanvas.Literal(chart.Title, Width - 16, 1.08 * TitleSize, mostLines: 3);
-        var top = 8 + (Lines(title) * TitleSize * SvgCanvas.LineHeight);
-        var rows = chart
-            .Rows?.Select(row => SvgCanvas.Literal(row, 0.52 * Width, SmallFontSize, mostLines: 2))
-            .ToArray();
-        var height = rows is null
-            ? PlotHeight
-            : 70 + (rows.Length * (4 + (13 * rows.Select(Lines).DefaultIfEmpty(1).Max())));
         var canvas = new SvgCanvas(Path.GetFileNameWithoutExtension(FileName(chart)));
-        canvas.DrawText(
-            new ScreenPoint(8, 6),
-            title,
-            Ink,
-            "",
-            TitleSize,
-            FontWeights.Bold,
-            0,
-            HorizontalAlignment.Left,
-            VerticalAlignment.Top,
-            null
-        );
+        var top = DrawTitle(canvas, chart.Title);
 
+        var rows = chart.Rows?.Select(RowName).ToArray();
+        var height = rows is null ? PlotHeight : HeightFor(rows);
         var model = Plot(chart, rows);
         ((IPlotModel)model).Update(true);
         ((IPlotModel)model).Render(canvas, new OxyRect(0, top, Width, height));
 
         // OxyPlot would draw its own failure as if it were the chart.
-        return model.GetLastPlotException() is { } failure
-            ? throw new InvalidOperationException($"The chart {chart.Name} could not be drawn.", failure)
-            : canvas.Finish(chart.Title, Width, Math.Ceiling(top + height));
+        if (model.GetLastPlotException() is { } failure)
+        {
+            throw new InvalidOperationException($"The chart {chart.Name} could not be drawn.", failure);
+        }
+
+        return canvas.Finish(chart.Title, Width, Math.Ceiling(top + height));
     }
 
-    private static int Lines(string text) => 1 + text.Count(c => c == '\n');
+    /// <summary>Returns the height that the title takes.</summary>
+    private static double DrawTitle(SvgCanvas canvas, string title)
+    {
+        var wrapped = ChartText.Literal(title, Width - (2 * TitleMargin), BoldWidening * TitleSize, mostLines: 3);
+        canvas.DrawText(
+            new ScreenPoint(TitleMargin, 6),
+            wrapped,
+            TextColour,
+            fontFamily: "",
+            TitleSize,
+            FontWeights.Bold,
+            rotate: 0,
+            HorizontalAlignment.Left,
+            VerticalAlignment.Top,
+            maxSize: null
+        );
+        return TitleMargin + (ChartText.LineCount(wrapped) * TitleSize * LineHeight);
+    }
+
+    private static string RowName(string name) => ChartText.Literal(name, RowNameWidth, SmallFontSize, mostLines: 2);
+
+    private static double HeightFor(string[] rows)
+    {
+        var mostLines = rows.Select(ChartText.LineCount).DefaultIfEmpty(1).Max();
+        var rowHeight = RowGap + (RowLineHeight * mostLines);
+        return AxisHeight + (rows.Length * rowHeight);
+    }
 
     private static PlotModel Plot(Chart chart, string[]? rows)
     {
         var model = new PlotModel
         {
             DefaultFontSize = FontSize,
-            TextColor = Ink,
+            TextColor = TextColour,
             PlotAreaBorderThickness = new OxyThickness(0),
             Padding = new OxyThickness(8, 6, 14, 6),
         };
-        var intervals = chart.Series.SelectMany(series => (series.Lower ?? []).Concat(series.Upper ?? [])).ToArray();
-        var bars = chart.Series.Where(series => series.Kind == SeriesKind.Bars).ToArray();
-        var x = chart
-            .Series.SelectMany(series => series.X)
-            .Concat(chart.Marks.Where(mark => mark.IsVertical).Select(mark => mark.At))
-            .Concat(
-                bars.SelectMany(series =>
-                    series.X.SelectMany(at => new[] { at - HalfBar(series), at + HalfBar(series) })
-                )
-            );
-        var y = chart
-            .Series.SelectMany(series => series.Y)
-            .Concat(chart.Marks.Where(mark => !mark.IsVertical).Select(mark => mark.At));
-        model.Axes.Add(
-            ChartAxes.Numeric(
-                AxisPosition.Bottom,
-                chart.XLabel,
-                rows is null ? x : x.Concat(intervals),
-                rows is null ? Width - 80 : Width / 2
-            )
-        );
-        model.Axes.Add(
-            rows is null
-                ? ChartAxes.Numeric(
-                    AxisPosition.Left,
-                    chart.YLabel,
-                    y.Concat(intervals),
-                    PlotHeight - 60,
-                    fromZero: bars.Length > 0
-                )
-                : ChartAxes.Rows(rows)
-        );
-
-        // Where lines of one style differ only in colour, a few markers tell them apart in grey.
-        var needsMarkers = chart
-            .Series.Where(series => series.Kind is SeriesKind.Line or SeriesKind.DashedLine)
-            .CountBy(series => series.Kind)
-            .Any(kind => kind.Value > 1);
-        foreach (
-            var (place, series) in chart
-                .Series.Where(series => series.Kind != SeriesKind.Bars)
-                .Index()
-                .Concat(bars.Index())
-                .OrderBy(pair => Layer(pair.Item))
-        )
-        {
-            var number = series.Colour ?? place;
-            var (colour, marker) = (Colours[number % Colours.Length], Markers[number % Markers.Length]);
-            AddIntervals(model, series, colour, isAcross: rows is not null);
-            var drawn =
-                series.Kind == SeriesKind.Bars
-                    ? Bars(series)
-                    : (OxyPlot.Series.Series)Line(
-                        series,
-                        colour,
-                        (needsMarkers && series.Name.Length > 0) || series.Kind == SeriesKind.Points
-                            ? marker
-                            : MarkerType.None
-                    );
-            drawn.Title = series.Name.Length == 0 ? null : SvgCanvas.Literal(series.Name, 0.6 * Width, SmallFontSize);
-            model.Series.Add(drawn);
-        }
-
+        AddAxes(model, chart, rows);
+        ChartSeries.AddAll(model, chart);
         foreach (var mark in chart.Marks.Where(mark => double.IsFinite(mark.At)))
         {
-            model.Annotations.Add(
-                new LineAnnotation
-                {
-                    Type = mark.IsVertical ? LineAnnotationType.Vertical : LineAnnotationType.Horizontal,
-                    X = mark.At,
-                    Y = mark.At,
-                    Color = Grey,
-                    LineStyle = LineStyle.Dash,
-                    Text = SvgCanvas.Literal(mark.Label, PlotHeight / 2, SmallFontSize),
-                    TextColor = Ink,
-                    FontSize = SmallFontSize,
-                    TextMargin = 2,
-                }
-            );
+            model.Annotations.Add(LineOf(mark));
         }
 
         if (chart.Series.Count(series => series.Name.Length > 0) > 1)
         {
-            model.Legends.Add(
-                new Legend
-                {
-                    LegendPlacement = LegendPlacement.Outside,
-                    LegendPosition = LegendPosition.TopLeft,
-                    LegendOrientation = LegendOrientation.Horizontal,
-                    LegendFontSize = SmallFontSize,
-                    LegendSymbolLength = 24,
-                    LegendItemSpacing = 14,
-                    LegendMargin = 2,
-                    LegendPadding = 2,
-                }
-            );
+            model.Legends.Add(NewLegend());
         }
 
         return model;
     }
 
-    private static int Layer(Series series) =>
-        series.Kind switch
-        {
-            SeriesKind.Bars => 0,
-            SeriesKind.Points => 2,
-            _ => 1,
-        };
-
-    private static double HalfBar(Series series) => series.X.Count > 1 ? (series.X[1] - series.X[0]) / 2 : 0.5;
-
-    private static RectangleBarSeries Bars(Series series)
+    // The axes must reach every point, mark, bar and interval. Intervals lie along y, but along x if there are rows.
+    private static void AddAxes(PlotModel model, Chart chart, string[]? rows)
     {
-        var bars = new RectangleBarSeries
+        var intervalEnds = chart.Series.SelectMany(series => (series.Lower ?? []).Concat(series.Upper ?? []));
+        var bars = chart.Series.Where(series => series.Kind == SeriesKind.Bars).ToArray();
+        double[] x =
+        [
+            .. chart.Series.SelectMany(series => series.X),
+            .. chart.Marks.Where(mark => mark.IsVertical).Select(mark => mark.At),
+            .. bars.SelectMany(ChartSeries.BarEdges),
+        ];
+        if (rows is not null)
         {
-            FillColor = OxyColor.Parse("#c3c9cf"),
-            StrokeColor = OxyColors.White,
-            StrokeThickness = 0.5,
-            LabelFormatString = null,
-        };
-        foreach (var (x, y) in series.X.Zip(series.Y).Where(point => double.IsFinite(point.First + point.Second)))
-        {
-            bars.Items.Add(new RectangleBarItem(x - HalfBar(series), 0, x + HalfBar(series), y));
-        }
-
-        return bars;
-    }
-
-    private static LineSeries Line(Series series, OxyColor colour, MarkerType marker)
-    {
-        var line = new LineSeries
-        {
-            Color = colour,
-            StrokeThickness = series.Kind == SeriesKind.Points ? 0 : 2,
-            LineStyle = series.Kind switch
-            {
-                SeriesKind.Points => LineStyle.None,
-                SeriesKind.DashedLine => LineStyle.Dash,
-                _ => LineStyle.Solid,
-            },
-            Dashes = series.Kind == SeriesKind.DashedLine ? [3, 2] : null,
-            MarkerType = marker,
-            MarkerFill = colour,
-            MarkerSize = 3.2,
-            MarkerResolution = series.Kind == SeriesKind.Points ? 0 : 60,
-        };
-        line.Points.AddRange(
-            series.X.Zip(series.Y, (x, y) => double.IsFinite(x + y) ? new DataPoint(x, y) : DataPoint.Undefined)
-        );
-        return line;
-    }
-
-    // A band breaks where an end is missing, and a point that stands alone gets a whisker.
-    private static void AddIntervals(PlotModel model, Series series, OxyColor colour, bool isAcross)
-    {
-        if (series is not { Lower: { } lower, Upper: { } upper })
-        {
+            var across = x.Concat(intervalEnds);
+            model.Axes.Add(ChartAxes.Numeric(AxisPosition.Bottom, chart.XLabel, across, XAxisLengthBesideRows));
+            model.Axes.Add(ChartAxes.Rows(rows));
             return;
         }
 
-        DataPoint At(int i, double end) => isAcross ? new DataPoint(end, series.Y[i]) : new DataPoint(series.X[i], end);
-        bool Has(int i) => i < series.X.Count && double.IsFinite(series.X[i] + series.Y[i] + lower[i] + upper[i]);
-        for (var start = 0; start < series.X.Count; start++)
-        {
-            int[] stretch =
-            [
-                .. Enumerable.Range(start, series.Kind == SeriesKind.Points ? 1 : series.X.Count).TakeWhile(Has),
-            ];
-            if (stretch.Length == 1)
-            {
-                model.Series.Add(
-                    new LineSeries
-                    {
-                        Color = colour,
-                        StrokeThickness = 1.2,
-                        Points = { At(start, lower[start]), At(start, upper[start]) },
-                    }
-                );
-            }
-            else if (stretch.Length > 1)
-            {
-                var band = new PolygonAnnotation
-                {
-                    Fill = OxyColor.FromAColor(56, colour),
-                    Layer = AnnotationLayer.BelowSeries,
-                };
-                band.Points.AddRange([
-                    .. stretch.Select(i => At(i, lower[i])),
-                    .. Enumerable.Reverse(stretch).Select(i => At(i, upper[i])),
-                ]);
-                model.Annotations.Add(band);
-                start = stretch[^1];
-            }
-        }
+        double[] y =
+        [
+            .. chart.Series.SelectMany(series => series.Y),
+            .. chart.Marks.Where(mark => !mark.IsVertical).Select(mark => mark.At),
+            .. intervalEnds,
+        ];
+        model.Axes.Add(ChartAxes.Numeric(AxisPosition.Bottom, chart.XLabel, x, XAxisLength));
+        model.Axes.Add(ChartAxes.Numeric(AxisPosition.Left, chart.YLabel, y, YAxisLength, fromZero: bars.Length > 0));
     }
+
+    private static LineAnnotation LineOf(Mark mark) =>
+        new()
+        {
+            Type = mark.IsVertical ? LineAnnotationType.Vertical : LineAnnotationType.Horizontal,
+            X = mark.At,
+            Y = mark.At,
+            Color = MarkColour,
+            LineStyle = LineStyle.Dash,
+            Text = ChartText.Literal(mark.Label, PlotHeight / 2, SmallFontSize),
+            TextColor = TextColour,
+            FontSize = SmallFontSize,
+            TextMargin = 2,
+        };
+
+    private static Legend NewLegend() =>
+        new()
+        {
+            LegendPlacement = LegendPlacement.Outside,
+            LegendPosition = LegendPosition.TopLeft,
+            LegendOrientation = LegendOrientation.Horizontal,
+            LegendFontSize = SmallFontSize,
+            LegendSymbolLength = 24,
+            LegendItemSpacing = 14,
+            LegendMargin = 2,
+            LegendPadding = 2,
+        };
 }

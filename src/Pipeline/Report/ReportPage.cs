@@ -3,6 +3,10 @@ using Counteroffer.Pipeline.Stages;
 
 namespace Counteroffer.Pipeline.Report;
 
+/// <summary>Text to be copied as it stands, under a heading.</summary>
+/// <param name="IsFolded">Whether it is hidden until its heading is clicked.</param>
+internal sealed record Listing(string Heading, string Text, bool IsFolded);
+
 /// <summary>One part of the report. Its sentences come first, then its charts, then its tables.</summary>
 /// <param name="Id">Its anchor in the page.</param>
 internal sealed record Section(string Id, string Title)
@@ -15,21 +19,26 @@ internal sealed record Section(string Id, string Title)
 
     public IReadOnlyList<Table> Tables { get; init; } = [];
 
-    /// <summary>Text to be copied as it stands, each under a heading.</summary>
-    public IReadOnlyList<(string Heading, string Text, bool IsFolded)> Listings { get; init; } = [];
+    public IReadOnlyList<Listing> Listings { get; init; } = [];
 
     public bool IsEmpty => Sentences.Count + Charts.Count + Tables.Count + Listings.Count == 0;
 
-    public static Section Of(string id, string title, IStageResult? result) =>
-        result is null
-            ? new(id, title)
-            : new(id, title)
-            {
-                Sentences = [.. result.Summary()],
-                Warnings = result.Warnings,
-                Charts = [.. result.Charts()],
-                Tables = [.. result.Tables()],
-            };
+    /// <summary>All that a stage's result shows. The section is empty if there is no result.</summary>
+    public static Section Of(string id, string title, IStageResult? result)
+    {
+        if (result is null)
+        {
+            return new Section(id, title);
+        }
+
+        return new Section(id, title)
+        {
+            Sentences = [.. result.Summary()],
+            Warnings = result.Warnings,
+            Charts = [.. result.Charts()],
+            Tables = [.. result.Tables()],
+        };
+    }
 }
 
 /// <summary>What a report says, and nothing of how it looks.</summary>

@@ -1,3 +1,4 @@
+using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
 
 namespace Counteroffer.Pipeline.Report;
@@ -10,31 +11,42 @@ internal static class ReportStage
 
     public static void Run(StudyRun run)
     {
-        var (folder, observer) = (run.Context.Folder, run.Context.Observer);
+        var folder = run.Context.Folder;
+        var observer = run.Context.Observer;
         var page = ReportContents.Of(run);
-        var drawings = page.Sections.SelectMany(section => section.Charts).ToDictionary(ChartSvg.FileName, ChartSvg.Of);
+        var charts = page.Sections.SelectMany(section => section.Charts);
+        var drawings = charts.ToDictionary(ChartSvg.FileName, ChartSvg.Of);
+        ReplaceCharts(folder, drawings);
+        folder.WriteText(FileName, ReportHtml.Of(page, drawings));
 
-        // An earlier report's charts must not pass for this one's.
+        // In a whole run, each stage has already said what it found.
+        if (run.Request.Command == "report")
+        {
+            foreach (var sentence in page.Failures.Concat(page.Opening))
+            {
+                observer.Say(sentence);
+            }
+        }
+
+        observer.Say($"The report is {folder.PathOf(FileName)}.");
+    }
+
+    // An earlier report's charts must not pass for this one's, so each report lists its charts for the next to remove.
+    private static void ReplaceCharts(RunFolder folder, Dictionary<string, string> drawings)
+    {
         var earlier = folder.TryRead<ChartList>(ListName)?.Charts ?? [];
-        folder.Delete([
-            .. earlier
-                .Except(drawings.Keys)
-                .Where(name => Path.GetExtension(name) == ".svg" && Path.GetFileName(name) == name),
-        ]);
+        var stale = earlier.Except(drawings.Keys).Where(IsChartInFolder);
+        folder.Delete([.. stale]);
         folder.WriteResult(ListName, new ChartList([.. drawings.Keys]));
         foreach (var (name, svg) in drawings)
         {
             folder.WriteText(name, svg + "\n");
         }
-
-        folder.WriteText(FileName, ReportHtml.Of(page, drawings));
-        foreach (var sentence in run.Request.Command == "report" ? page.Failures.Concat(page.Opening) : [])
-        {
-            observer.Say(sentence);
-        }
-
-        observer.Say($"The report is {folder.PathOf(FileName)}.");
     }
+
+    // The list may have been edited, and must not lead to the removal of any other file.
+    private static bool IsChartInFolder(string name) =>
+        Path.GetExtension(name) == ".svg" && Path.GetFileName(name) == name;
 
     private sealed record ChartList(IReadOnlyList<string> Charts);
 }

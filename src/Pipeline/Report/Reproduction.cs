@@ -5,7 +5,9 @@ using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Report;
 
-/// <summary>How to make a report again. It names no time, folder or number of threads, so the same inputs give the same bytes.</summary>
+/// <summary>
+/// How to make a report again. It names no time, folder or number of threads, so the same inputs give the same bytes.
+/// </summary>
 internal static class Reproduction
 {
     // The page does its own escaping.
@@ -18,37 +20,63 @@ internal static class Reproduction
 
     public static Section Of(StudyRun run)
     {
-        var (request, context) = (run.Request, run.Context);
-        var command = request.Frame is not null
-            ? $"new Analysis(data, pipeline).Run(\"{request.Command}\")"
-            : $"counteroffer {request.Command} {Word(request.Path!)}"
-                + (request.Data is null ? "" : $" --data {Word(request.Data)}");
-        var data = context.HasData ? $"\ndata     {context.Data.Name}\nSHA-256  {context.DataHash}" : "";
+        const string Promise =
+            "The same version, pipeline, data and seed give the same numbers. "
+            + "Each chart and table names its file in the run folder, where each table is also a .tex file.";
+        const string PipelineHeading = "The pipeline with every default filled in, also for stages that did not run";
+        var pipeline = run.Context.File.Root.Resolved.ToJsonString(Readable);
         return new Section("reproduce", "How to reproduce this run")
         {
-            Sentences =
-            [
-                "The same version, pipeline, data and seed give the same numbers. Each chart and table names its file in the run folder, where each table is also a .tex file.",
-            ],
+            Sentences = [Promise],
             Listings =
             [
-                ("Command, without the files' folders", command, false),
-                ("Inputs", Invariant($"version  {Tool.Version}\nseed     {context.File.Seed}{data}"), false),
-                (
-                    "The pipeline with every default filled in, also for stages that did not run",
-                    context.File.Root.Resolved.ToJsonString(Readable),
-                    true
-                ),
+                new Listing("Command, without the files' folders", Command(run.Request), IsFolded: false),
+                new Listing("Inputs", Inputs(run.Context), IsFolded: false),
+                new Listing(PipelineHeading, pipeline, IsFolded: true),
             ],
         };
     }
 
-    // A file's name as one word of a POSIX shell.
-    private static string Word(string path)
+    private static string Command(RunRequest request)
     {
-        var name = Path.GetFileName(path) is ['-', ..] dashed ? $"./{dashed}" : Path.GetFileName(path);
-        return name.All(c => char.IsAsciiLetterOrDigit(c) || c is '.' or '-' or '_' or '/')
-            ? name
-            : $"'{name.Replace("'", @"'\''", StringComparison.Ordinal)}'";
+        var isFromLibrary = request.Frame is not null;
+        if (isFromLibrary)
+        {
+            return $"new Analysis(data, pipeline).Run(\"{request.Command}\")";
+        }
+
+        var command = $"counteroffer {request.Command} {ShellWord(request.Path!)}";
+        return request.Data is null ? command : $"{command} --data {ShellWord(request.Data)}";
+    }
+
+    private static string Inputs(RunContext context)
+    {
+        List<string> lines = [$"version  {Tool.Version}", Invariant($"seed     {context.File.Seed}")];
+        if (context.HasData)
+        {
+            lines.Add($"data     {context.Data.Name}");
+            lines.Add($"SHA-256  {context.DataHash}");
+        }
+
+        return string.Join('\n', lines);
+    }
+
+    /// <summary>A file's name as one word of a POSIX shell.</summary>
+    private static string ShellWord(string path)
+    {
+        var name = Path.GetFileName(path);
+        if (name.StartsWith('-'))
+        {
+            // The command would take it for a flag.
+            name = $"./{name}";
+        }
+
+        if (name.All(c => char.IsAsciiLetterOrDigit(c) || c is '.' or '-' or '_' or '/'))
+        {
+            return name;
+        }
+
+        var escaped = name.Replace("'", @"'\''", StringComparison.Ordinal);
+        return $"'{escaped}'";
     }
 }

@@ -12,50 +12,31 @@ namespace Counteroffer.Pipeline.Report;
 /// <param name="name">Unique in the page.</param>
 internal sealed class SvgCanvas(string name) : ClippingRenderContext
 {
-    public const double LineHeight = 1.15;
-
-    // Stands for "{" while OxyPlot has the text, because it reads ^{ } and _{ } as markup. PlainText lets none through.
-    private const char Brace = '\uFDD0';
+    // SVG places text by its baseline, which lies this many ems below the top of its line.
+    private const double Baseline = 0.92;
 
     private static readonly XNamespace Svg = "http://www.w3.org/2000/svg";
     private readonly List<XElement> drawn = [];
-    private XElement? clipped;
 
-    /// <summary>The text for OxyPlot, to be drawn as it is on at most so many lines of this width.</summary>
-    public static string Literal(string text, double width, double fontSize, int mostLines = 1)
+    // While OxyPlot has a clipping rectangle set, all that it draws goes into this group.
+    private XElement? clippedGroup;
+
+    /// <summary>All that was drawn, as one SVG element on a white ground.</summary>
+    public string Finish(string title, double width, double height)
     {
-        var (rest, lines) = (PlainText.Of(text), new List<string>());
-        while (rest.Length > 0 && lines.Count < mostLines)
-        {
-            var used = 0.0;
-            var fits = Math.Max(
-                1,
-                rest.TakeWhile(c => (used += fontSize * Width(c)) <= width || char.IsLowSurrogate(c)).Count()
-            );
-            var isLast = lines.Count == mostLines - 1;
-            var end = fits < rest.Length && !isLast && rest.LastIndexOf(' ', fits) is > 0 and var space ? space : fits;
-            lines.Add(rest[..end] + (isLast && end < rest.Length ? "…" : ""));
-            rest = rest[end..].TrimStart();
-        }
-
-        return string.Join('\n', lines).Replace('{', Brace);
+        var svg = Element(
+            "svg",
+            ("viewBox", $"0 0 {Number(width)} {Number(height)}"),
+            ("width", Number(width)),
+            ("height", Number(height)),
+            ("role", "img"),
+            ("font-family", "Helvetica, Arial, sans-serif")
+        );
+        svg.Add(new XElement(Svg + "title", PlainText.Of(title)));
+        svg.Add(Element("rect", ("width", "100%"), ("height", "100%"), ("fill", "#ffffff")));
+        svg.Add(drawn);
+        return svg.ToString(SaveOptions.DisableFormatting);
     }
-
-    public string Finish(string title, double width, double height) =>
-        Element(
-                "svg",
-                [
-                    ("viewBox", $"0 0 {N(width)} {N(height)}"),
-                    ("width", N(width)),
-                    ("height", N(height)),
-                    ("role", "img"),
-                    ("font-family", "Helvetica, Arial, sans-serif"),
-                ],
-                Element("title", [], PlainText.Of(title)),
-                Element("rect", [("width", "100%"), ("height", "100%"), ("fill", "#ffffff")]),
-                drawn
-            )
-            .ToString(SaveOptions.DisableFormatting);
 
     public override void DrawLine(
         IList<ScreenPoint> points,
@@ -64,7 +45,7 @@ internal sealed class SvgCanvas(string name) : ClippingRenderContext
         EdgeRenderingMode edgeRenderingMode,
         double[]? dashArray,
         LineJoin lineJoin
-    ) => Shape("polyline", [("points", Points(points))], OxyColors.Undefined, stroke, thickness, dashArray);
+    ) => Paint(Element("polyline", ("points", Points(points))), OxyColors.Undefined, stroke, thickness, dashArray);
 
     public override void DrawPolygon(
         IList<ScreenPoint> points,
@@ -74,7 +55,7 @@ internal sealed class SvgCanvas(string name) : ClippingRenderContext
         EdgeRenderingMode edgeRenderingMode,
         double[]? dashArray,
         LineJoin lineJoin
-    ) => Shape("polygon", [("points", Points(points))], fill, stroke, thickness, dashArray);
+    ) => Paint(Element("polygon", ("points", Points(points))), fill, stroke, thickness, dashArray);
 
     public override void DrawEllipse(
         OxyRect rect,
@@ -82,15 +63,17 @@ internal sealed class SvgCanvas(string name) : ClippingRenderContext
         OxyColor stroke,
         double thickness,
         EdgeRenderingMode edgeRenderingMode
-    ) =>
-        Shape(
+    )
+    {
+        // The only ellipses in a chart are round markers.
+        var circle = Element(
             "circle",
-            [("cx", N(rect.Center.X)), ("cy", N(rect.Center.Y)), ("r", N(rect.Width / 2))],
-            fill,
-            stroke,
-            thickness,
-            null
+            ("cx", Number(rect.Center.X)),
+            ("cy", Number(rect.Center.Y)),
+            ("r", Number(rect.Width / 2))
         );
+        Paint(circle, fill, stroke, thickness, dashes: null);
+    }
 
     public override void DrawText(
         ScreenPoint p,
@@ -105,155 +88,142 @@ internal sealed class SvgCanvas(string name) : ClippingRenderContext
         OxySize? maxSize
     )
     {
-        var lines = (text ?? "").Replace(Brace, '{').Split('\n', StringSplitOptions.RemoveEmptyEntries);
-        var top = p.Y - (((int)valign + 1) * lines.Length * LineHeight * fontSize / 2);
+        var lines = Lines(ChartText.Restored(text ?? ""));
+        var halvesAbovePoint = valign switch
+        {
+            VerticalAlignment.Top => 0,
+            VerticalAlignment.Middle => 1,
+            _ => 2,
+        };
+        var top = p.Y - (halvesAbovePoint * lines.Length * ChartStyle.LineHeight * fontSize / 2);
+        var anchor = halign switch
+        {
+            HorizontalAlignment.Center => "middle",
+            HorizontalAlignment.Right => "end",
+            _ => null,
+        };
+        var rotation = rotate == 0 ? null : $"rotate({Number(rotate)} {Number(p.X)} {Number(p.Y)})";
         foreach (var (index, line) in lines.Index())
         {
-            Add(
-                Element(
-                    "text",
-                    [
-                        ("x", N(p.X)),
-                        ("y", N(top + (((index * LineHeight) + 0.92) * fontSize))),
-                        ("font-size", N(fontSize)),
-                        ("fill", Hex(fill)),
-                        ("font-weight", fontWeight > FontWeights.Normal ? "bold" : null),
-                        (
-                            "text-anchor",
-                            halign switch
-                            {
-                                HorizontalAlignment.Center => "middle",
-                                HorizontalAlignment.Right => "end",
-                                _ => null,
-                            }
-                        ),
-                        ("transform", rotate == 0 ? null : $"rotate({N(rotate)} {N(p.X)} {N(p.Y)})"),
-                    ],
-                    line
-                )
+            var emsBelowTop = (index * ChartStyle.LineHeight) + Baseline;
+            var element = Element(
+                "text",
+                ("x", Number(p.X)),
+                ("y", Number(top + (emsBelowTop * fontSize))),
+                ("font-size", Number(fontSize)),
+                ("fill", Hex(fill)),
+                ("font-weight", fontWeight > FontWeights.Normal ? "bold" : null),
+                ("text-anchor", anchor),
+                ("transform", rotation)
             );
+            element.Add(line);
+            Add(element);
         }
     }
 
     public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight)
     {
-        var lines = (text ?? "").Split('\n', StringSplitOptions.RemoveEmptyEntries);
-        return new OxySize(
-            fontSize * lines.Select(line => line.Sum(Width)).DefaultIfEmpty().Max(),
-            fontSize * LineHeight * lines.Length
-        );
+        var lines = Lines(text ?? "");
+        var widest = lines.Select(ChartText.WidthInEms).DefaultIfEmpty().Max();
+        return new OxySize(fontSize * widest, fontSize * ChartStyle.LineHeight * lines.Length);
     }
 
     protected override void SetClip(OxyRect clippingRectangle)
     {
-        var (id, box) = ($"{name}-clip-{N(drawn.Count)}", clippingRectangle);
-        drawn.Add(
-            Element(
-                "clipPath",
-                [("id", id)],
-                Element(
-                    "rect",
-                    [("x", N(box.Left)), ("y", N(box.Top)), ("width", N(box.Width)), ("height", N(box.Height))]
-                )
-            )
+        var id = $"{name}-clip-{Number(drawn.Count)}";
+        var rectangle = Element(
+            "rect",
+            ("x", Number(clippingRectangle.Left)),
+            ("y", Number(clippingRectangle.Top)),
+            ("width", Number(clippingRectangle.Width)),
+            ("height", Number(clippingRectangle.Height))
         );
-        drawn.Add(clipped = Element("g", [("clip-path", $"url(#{id})")]));
+        var clipPath = Element("clipPath", ("id", id));
+        clipPath.Add(rectangle);
+        clippedGroup = Element("g", ("clip-path", $"url(#{id})"));
+        drawn.Add(clipPath);
+        drawn.Add(clippedGroup);
     }
 
     protected override void ResetClip()
     {
-        if (clipped is { HasElements: false })
+        if (clippedGroup is { HasElements: false })
         {
+            // Nothing was drawn inside it, so the two elements that SetClip added are not needed.
             drawn.RemoveRange(drawn.Count - 2, 2);
         }
 
-        clipped = null;
+        clippedGroup = null;
     }
 
-    // In ems, a little over Helvetica's. No font is consulted, so that every machine draws the same chart.
-    private static double Width(char c) =>
-        c switch
-        {
-            ' '
-            or '.'
-            or ','
-            or ':'
-            or ';'
-            or '\''
-            or '|'
-            or 'i'
-            or 'j'
-            or 'l'
-            or 'f'
-            or 't'
-            or 'I'
-            or '['
-            or ']'
-            or '/' => 0.28,
-            'r' or '(' or ')' or '-' or Brace or '}' => 0.34,
-            'm' or 'w' or 'M' or 'W' or '%' or '@' => 0.9,
-            _ when char.IsSurrogate(c) => 0.6,
-            >= '\u2E80' => 1,
-            _ => char.IsUpper(c) || c == '&' ? 0.72 : 0.57,
-        };
+    private static string[] Lines(string text) => text.Split('\n', StringSplitOptions.RemoveEmptyEntries);
 
-    private static string N(double value) => value.ToString("0.##", CultureInfo.InvariantCulture);
+    private static string Number(double value) => value.ToString("0.##", CultureInfo.InvariantCulture);
 
     private static string Hex(OxyColor colour) =>
         colour.IsVisible() ? $"#{colour.R:x2}{colour.G:x2}{colour.B:x2}" : "none";
 
-    private static string Points(IEnumerable<ScreenPoint> points) =>
-        string.Join(' ', points.Select(point => $"{N(Math.Round(point.X, 1))},{N(Math.Round(point.Y, 1))}"));
+    private static string Points(IEnumerable<ScreenPoint> points) => string.Join(' ', points.Select(Point));
 
-    private static XElement Element(string tag, (string Name, string? Value)[] attributes, params object[] content) =>
-        new(
-            Svg + tag,
-            attributes.Where(pair => pair.Value is not null).Select(pair => new XAttribute(pair.Name, pair.Value!)),
-            content
-        );
+    // A tenth of a pixel is finer than the eye can see, and keeps the file small.
+    private static string Point(ScreenPoint point) =>
+        $"{Number(Math.Round(point.X, 1))},{Number(Math.Round(point.Y, 1))}";
 
-    private void Shape(
-        string tag,
-        (string, string?)[] geometry,
-        OxyColor fill,
-        OxyColor stroke,
-        double thickness,
-        double[]? dashes
-    )
+    /// <summary>An element with those of the attributes that have a value.</summary>
+    private static XElement Element(string tag, params (string Name, string? Value)[] attributes)
+    {
+        var element = new XElement(Svg + tag);
+        foreach (var (attribute, value) in attributes)
+        {
+            element.SetAttributeValue(attribute, value);
+        }
+
+        return element;
+    }
+
+    /// <summary>Gives a shape its colours and adds it, unless nothing of it could be seen.</summary>
+    private void Paint(XElement shape, OxyColor fill, OxyColor stroke, double thickness, double[]? dashes)
     {
         var isStroked = stroke.IsVisible() && thickness > 0;
-        if (isStroked || fill.IsVisible())
+        if (!isStroked && !fill.IsVisible())
         {
-            Add(
-                Element(
-                    tag,
-                    [
-                        .. geometry,
-                        ("fill", Hex(fill)),
-                        ("fill-opacity", fill.A is > 0 and < 255 ? N(fill.A / 255.0) : null),
-                        ("stroke", isStroked ? Hex(stroke) : null),
-                        ("stroke-width", isStroked && thickness != 1 ? N(thickness) : null),
-                        (
-                            "stroke-dasharray",
-                            dashes is { Length: > 0 }
-                                ? string.Join(' ', dashes.Select(dash => N(dash * thickness)))
-                                : null
-                        ),
-                    ]
-                )
-            );
+            return;
         }
+
+        shape.SetAttributeValue("fill", Hex(fill));
+        if (fill.A is > 0 and < 255)
+        {
+            shape.SetAttributeValue("fill-opacity", Number(fill.A / 255.0));
+        }
+
+        if (isStroked)
+        {
+            shape.SetAttributeValue("stroke", Hex(stroke));
+        }
+
+        if (isStroked && thickness != 1)
+        {
+            shape.SetAttributeValue("stroke-width", Number(thickness));
+        }
+
+        if (dashes is { Length: > 0 })
+        {
+            var lengths = dashes.Select(dash => Number(dash * thickness));
+            shape.SetAttributeValue("stroke-dasharray", string.Join(' ', lengths));
+        }
+
+        Add(shape);
     }
 
     private void Add(XElement element)
     {
-        if (clipped is null)
+        if (clippedGroup is null)
         {
             drawn.Add(element);
         }
         else
         {
-            clipped.Add(element);
+            clippedGroup.Add(element);
         }
     }
 }
