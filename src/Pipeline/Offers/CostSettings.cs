@@ -4,51 +4,60 @@ using Counteroffer.Pipeline.Settings;
 namespace Counteroffer.Pipeline.Offers;
 
 /// <summary>Reads a firm's <c>cost</c> block.</summary>
-internal static class CostSettings
+/// <param name="block">The block.</param>
+/// <param name="numbers">Reads the numbers that may be left out to be estimated.</param>
+internal sealed class CostSettings(SettingsBlock block, EstimableNumbers numbers)
 {
-    /// <param name="block">The block.</param>
-    /// <param name="number">Reads a number that may be absent, as NaN.</param>
-    public static CostDistribution Read(
-        SettingsBlock block,
-        Func<SettingsBlock, string, NumberRange?, double> number
-    ) =>
-        block.Choice<Func<CostDistribution>>(
+    public CostDistribution Read()
+    {
+        var readChosen = block.Choice<Func<CostDistribution>>(
             "distribution",
             "normal",
-            ("normal", () => new NormalCost(number(block, "mean", null), number(block, "sd", NumberRange.Positive))),
-            ("lognormal", () =>
-                new LognormalCost(
-                    number(block, "mean", NumberRange.Positive),
-                    number(block, "sd", NumberRange.Positive)
-                )
-            ),
-            ("uniform", () =>
-                block.Has("min") | block.Has("max")
-                    ? Uniform(block)
-                    : TabulatedCost.Uniform(0, 1) with
-                    {
-                        Mean = number(block, "mean", null),
-                        Sd = number(block, "sd", NumberRange.Positive),
-                    }
-            ),
-            ("quantiles", () => Quantiles(block)),
-            ("sinh-arcsinh", () =>
-                new SinhArcsinhCost(
-                    number(block, "mean", null),
-                    number(block, "sd", NumberRange.Positive),
-                    block.Number("skew", 0, SpecificationSettings.RangeOf("costSkew")),
-                    block.Number("tail", 0, SpecificationSettings.RangeOf("costTail"))
-                )
-            )
-        )();
-
-    private static TabulatedCost Uniform(SettingsBlock block)
-    {
-        var lowest = block.Number("min");
-        return TabulatedCost.Uniform(lowest, block.Number("max", NumberRange.Above(lowest)));
+            ("normal", Normal),
+            ("lognormal", Lognormal),
+            ("uniform", Uniform),
+            ("quantiles", Quantiles),
+            ("sinh-arcsinh", SinhArcsinh)
+        );
+        return readChosen();
     }
 
-    private static TabulatedCost Quantiles(SettingsBlock block)
+    private static bool Rises(double[] values) => values.Zip(values.Skip(1)).All(pair => pair.First < pair.Second);
+
+    private double Mean(NumberRange? range = null) => numbers.Read(block, "mean", range);
+
+    private double Sd() => numbers.Read(block, "sd", NumberRange.Positive);
+
+    private NormalCost Normal() => new(Mean(), Sd());
+
+    private LognormalCost Lognormal() => new(Mean(NumberRange.Positive), Sd());
+
+    private SinhArcsinhCost SinhArcsinh()
+    {
+        var mean = Mean();
+        var sd = Sd();
+        var skew = block.Number("skew", 0, SpecificationSettings.RangeOf("costSkew"));
+        var tail = block.Number("tail", 0, SpecificationSettings.RangeOf("costTail"));
+        return new SinhArcsinhCost(mean, sd, skew, tail);
+    }
+
+    // A uniform cost is given by its ends, or else by its mean and standard deviation.
+    private TabulatedCost Uniform()
+    {
+        // Both keys are asked for, because asking is what makes a key known.
+        var hasMin = block.Has("min");
+        var hasMax = block.Has("max");
+        if (!hasMin && !hasMax)
+        {
+            return TabulatedCost.Uniform(0, 1) with { Mean = Mean(), Sd = Sd() };
+        }
+
+        var lowest = block.Number("min");
+        var highest = block.Number("max", NumberRange.Above(lowest));
+        return TabulatedCost.Uniform(lowest, highest);
+    }
+
+    private TabulatedCost Quantiles()
     {
         var values = block.Numbers("values");
         if (values.Length < 2 || !Rises(values))
@@ -56,18 +65,17 @@ internal static class CostSettings
             throw block.Error("values", "must be two or more costs, each above the one before.");
         }
 
-        var probabilities = block.Numbers(
-            "probabilities",
-            [.. values.Select((_, i) => i / (values.Length - 1.0))],
-            NumberRange.Share
-        );
-        return probabilities is [0, .., 1] && probabilities.Length == values.Length && Rises(probabilities)
-            ? TabulatedCost.FromQuantiles(probabilities, values)
-            : throw block.Error(
+        double[] evenlySpaced = [.. values.Select((_, i) => i / (values.Length - 1.0))];
+        var probabilities = block.Numbers("probabilities", evenlySpaced, NumberRange.Share);
+        var risesFromZeroToOne = probabilities is [0, .., 1] && Rises(probabilities);
+        if (!risesFromZeroToOne || probabilities.Length != values.Length)
+        {
+            throw block.Error(
                 "probabilities",
                 $"must rise from 0 to 1, with one entry for each of the {values.Length} values."
             );
-    }
+        }
 
-    private static bool Rises(double[] values) => values.Zip(values.Skip(1)).All(pair => pair.First < pair.Second);
+        return TabulatedCost.FromQuantiles(probabilities, values);
+    }
 }

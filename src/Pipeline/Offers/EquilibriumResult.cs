@@ -11,7 +11,9 @@ namespace Counteroffer.Pipeline.Offers;
 /// <param name="Lineup">The firms that it knows it faces; null if there is only one equilibrium.</param>
 internal sealed record PricingPoint(string Firm, double Cost, double Price, double Markup, string? Lineup)
 {
-    /// <summary>Its reply to a shopper at that cost, before the cap; null where that depends on rivals or is banned.</summary>
+    /// <summary>
+    /// Its reply to a shopper at that cost, before the cap. Null where that depends on rivals or is banned.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? Reply { get; init; }
 }
@@ -27,65 +29,74 @@ internal sealed record EquilibriumResult(
     IReadOnlyList<string> Warnings
 ) : IStageResult
 {
-    public static string Label(OfferGame game, Lineup lineup) =>
-        string.Join(
-            " + ",
-            lineup.Types.CountBy(type => type).Select(count => Invariant($"{count.Value} {game.Firms[count.Key].Name}"))
-        );
+    // A longer table of prices would fill the console, and is left to its file.
+    private const int MostPricesShown = 60;
+
+    /// <summary>A lineup in words, such as "3 A + 1 B".</summary>
+    public static string Label(OfferGame game, Lineup lineup)
+    {
+        var counts = lineup.Types.CountBy(type => type);
+        return string.Join(" + ", counts.Select(count => Invariant($"{count.Value} {game.Firms[count.Key].Name}")));
+    }
 
     public IEnumerable<Table> Tables()
     {
-        // The first and the last column are left out where they would be empty.
-        var first = Pricing.Any(point => point.Lineup is not null) ? 0 : 1;
-        var shown = first..^(Pricing.Any(point => point.Reply is not null) ? 0 : 1);
-        string[] header = ["lineup", "firm", "cost", "price", "markup", "reply"];
-        yield return new Table(
-            "equilibrium-pricing.csv",
-            Converged ? "Initial offers" : "Initial offers where the solver stopped (not an equilibrium)",
-            header[shown],
-            Pricing.Select(point =>
-                new Cell[]
-                {
-                    point.Lineup,
-                    point.Firm,
-                    point.Cost,
-                    point.Price,
-                    point.Markup,
-                    point.Reply ?? double.NaN,
-                }[shown]
-            )
-        )
-        {
-            IsShown = Pricing.Count <= 60,
-        };
-        yield return new Table(
-            "equilibrium-outcomes.csv",
-            "Outcomes per buyer",
-            ["outcome", "value"],
-            Rows(inDetail: false)
-        )
+        yield return PricingTable();
+
+        string[] columns = ["outcome", "value"];
+        yield return new Table("equilibrium-outcomes.csv", "Outcomes per buyer", columns, OutcomeRows(inDetail: false))
         {
             IsShown = Outcomes is not null,
         };
-        yield return new Table(
-            "equilibrium-details.csv",
-            "Outcomes by kind of buyer and by firm",
-            ["outcome", "value"],
-            Rows(inDetail: true)
-        )
+
+        var details = OutcomeRows(inDetail: true);
+        yield return new Table("equilibrium-details.csv", "Outcomes by kind of buyer and by firm", columns, details)
         {
             IsShown = false,
         };
-
-        IEnumerable<Cell[]> Rows(bool inDetail) =>
-            Outcomes
-                ?.Where(pair => pair.Key.Contains('[') == inDetail)
-                .Select(pair => new Cell[] { pair.Key, pair.Value })
-            ?? [];
     }
 
     public IEnumerable<string> Summary() =>
         Converged && Certificate is not null
             ? [Invariant($"Solved, with residual {Residual:0.0e0}."), CertificateText.Summary(Certificate)]
             : [];
+
+    private Table PricingTable()
+    {
+        string[] columns = ["lineup", "firm", "cost", "price", "markup", "reply"];
+
+        // The first and the last column are left out where they would be empty.
+        var start = Pricing.Any(point => point.Lineup is not null) ? 0 : 1;
+        var end = Pricing.Any(point => point.Reply is not null) ? columns.Length : columns.Length - 1;
+
+        Cell[] Row(PricingPoint point)
+        {
+            Cell[] cells = [point.Lineup, point.Firm, point.Cost, point.Price, point.Markup, point.Reply];
+            return cells[start..end];
+        }
+
+        var title = Converged ? "Initial offers" : "Initial offers where the solver stopped (not an equilibrium)";
+        return new Table("equilibrium-pricing.csv", title, columns[start..end], Pricing.Select(Row))
+        {
+            IsShown = Pricing.Count <= MostPricesShown,
+        };
+    }
+
+    private IEnumerable<Cell[]> OutcomeRows(bool inDetail)
+    {
+        if (Outcomes is null)
+        {
+            yield break;
+        }
+
+        foreach (var (key, value) in Outcomes)
+        {
+            // An outcome of one kind of buyer or one firm has a key such as "profit[A]".
+            var isDetail = key.Contains('[');
+            if (isDetail == inDetail)
+            {
+                yield return [key, value];
+            }
+        }
+    }
 }

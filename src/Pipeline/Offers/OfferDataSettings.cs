@@ -13,7 +13,7 @@ internal sealed class OfferDataSettings
     private OfferReading? reading;
 
     /// <param name="root">The pipeline.</param>
-    /// <param name="usable">The only external offers that the protocol can use, if it cannot use any.</param>
+    /// <param name="usable">Which external offers the protocol needs to be recorded; null if any will do.</param>
     public OfferDataSettings(SettingsBlock root, RecordedRequests? usable)
     {
         Layout = OfferLayout.Plain with { Recorded = usable };
@@ -23,23 +23,12 @@ internal sealed class OfferDataSettings
         }
 
         var where = data.Block("where");
-        RecordedRequests? recorded = data.Has("recorded")
-            ? data.Choice(
-                "recorded",
-                null,
-                ("all-requests", RecordedRequests.All),
-                ("improved-only", RecordedRequests.ImprovedOnly),
-                ("taken-only", RecordedRequests.TakenOnly)
-            )
-            : null;
+        var recorded = ReadRecorded(data);
         Layout = new OfferLayout
         {
             Columns = ReadColumns(data.Block("columns")),
             Where = [.. where.Keys().Select(column => new RowCondition(column, where.Values(column)))],
-            Scale = new PriceScale(
-                data.Flag("higherIsBetter", false),
-                data.Choice("scale", "level", ("level", false), ("log", true))
-            ),
+            Scale = ReadScale(data),
             BuyerEffect = data.Flag("buyerEffect", false),
             Recorded = usable ?? recorded,
             Controls = data.Texts("controls"),
@@ -47,21 +36,7 @@ internal sealed class OfferDataSettings
             Cluster = data.OptionalText("cluster"),
             Rounding = data.OptionalNumber("rounding", NumberRange.NotNegative),
         };
-        if (Layout.BuyerEffect && Layout.Controls.Count > 0)
-        {
-            throw data.Error(
-                "controls",
-                "add nothing to \"buyerEffect\", which already takes out all that a buyer's offers share. Remove one of the two."
-            );
-        }
-
-        if (Layout.Categorical.Except(Layout.Controls).FirstOrDefault() is { } stray)
-        {
-            throw data.Error(
-                "categorical",
-                $"lists {Quoted.Text(stray)}, which is not among the \"controls\". Add it there."
-            );
-        }
+        CheckControls(data, Layout);
     }
 
     public OfferLayout Layout { get; }
@@ -71,9 +46,8 @@ internal sealed class OfferDataSettings
     {
         if (reading is null)
         {
-            reading = stage.Run.Read(table =>
-                OfferReader.Read(table, Layout, rows => stage.Progress($"{rows} rows read"), stage.Cancellation)
-            );
+            void Report(long rows) => stage.Progress($"{rows} rows read");
+            reading = stage.Run.Read(table => OfferReader.Read(table, Layout, Report, stage.Cancellation));
             IrregularRowsFile.Write(stage.Run.Folder, reading.Rows);
         }
 
@@ -99,40 +73,105 @@ internal sealed class OfferDataSettings
         }
     }
 
-    private static OfferColumns ReadColumns(SettingsBlock block)
+    private static RecordedRequests? ReadRecorded(SettingsBlock data)
     {
-        var (plain, perOffer) = (new OfferColumns(), block.Has("offer") | block.Has("isExternal"));
-        if (
-            ((string[])["initialOffer", "externalOffer"]).FirstOrDefault(key => block.Has(key) && perOffer) is { } mixed
-        )
+        if (!data.Has("recorded"))
         {
-            throw block.Error(
-                mixed,
-                "is for one row per buyer and firm, but \"offer\" and \"isExternal\" are for one row per offer. Keep one pair."
+            return null;
+        }
+
+        return data.Choice(
+            "recorded",
+            fallback: null,
+            ("all-requests", RecordedRequests.All),
+            ("improved-only", RecordedRequests.ImprovedOnly),
+            ("taken-only", RecordedRequests.TakenOnly)
+        );
+    }
+
+    private static PriceScale ReadScale(SettingsBlock data)
+    {
+        var higherIsBetter = data.Flag("higherIsBetter", false);
+        var inLogs = data.Choice("scale", "level", ("level", false), ("log", true));
+        return new PriceScale(higherIsBetter, inLogs);
+    }
+
+    private static void CheckControls(SettingsBlock data, OfferLayout layout)
+    {
+        if (layout.BuyerEffect && layout.Controls.Count > 0)
+        {
+            throw data.Error(
+                "controls",
+                "add nothing to \"buyerEffect\", which already takes out all that a buyer's offers share. "
+                    + "Remove one of the two."
             );
         }
 
-        Dictionary<string, string> roles = new(StringComparer.OrdinalIgnoreCase);
+        if (layout.Categorical.Except(layout.Controls).FirstOrDefault() is { } stray)
+        {
+            throw data.Error(
+                "categorical",
+                $"lists {Quoted.Text(stray)}, which is not among the \"controls\". Add it there."
+            );
+        }
+    }
+
+    private static OfferColumns ReadColumns(SettingsBlock block)
+    {
+        var rowPerOffer = HasRowPerOffer(block);
+        Dictionary<string, string> keyOfColumn = new(StringComparer.OrdinalIgnoreCase);
+
+        string Column(string key, string? fallback)
+        {
+            var name = block.Text(key, fallback);
+            if (!keyOfColumn.TryAdd(name, key))
+            {
+                throw block.Error(
+                    key,
+                    $"is {Quoted.Text(name)}, which is already the column for \"{keyOfColumn[name]}\". "
+                        + "Give each its own."
+                );
+            }
+
+            return name;
+        }
+
+        string? OptionalColumn(string key) => block.Has(key) ? Column(key, fallback: null) : null;
+
+        var usual = new OfferColumns();
         return new OfferColumns
         {
-            Buyer = Name("buyer", plain.Buyer),
-            Firm = Name("firm", plain.Firm),
-            Offer = perOffer ? Name("offer", "offer") : Name("initialOffer", plain.Offer),
-            ExternalOffer = perOffer ? plain.ExternalOffer : Name("externalOffer", plain.ExternalOffer),
-            IsExternal = perOffer ? Name("isExternal", "is_external") : null,
-            Accepted = Optional("accepted"),
-            Round = Optional("round"),
-            CommissionPercent = Optional("commissionPercent"),
+            Buyer = Column("buyer", usual.Buyer),
+            Firm = Column("firm", usual.Firm),
+            Offer = rowPerOffer ? Column("offer", "offer") : Column("initialOffer", usual.Offer),
+            ExternalOffer = rowPerOffer ? usual.ExternalOffer : Column("externalOffer", usual.ExternalOffer),
+            IsExternal = rowPerOffer ? Column("isExternal", "is_external") : null,
+            Accepted = OptionalColumn("accepted"),
+            Round = OptionalColumn("round"),
+            CommissionPercent = OptionalColumn("commissionPercent"),
         };
+    }
 
-        string? Optional(string key) => block.Has(key) ? Name(key, null) : null;
-
-        string Name(string key, string? fallback) =>
-            block.Text(key, fallback) is var name && roles.TryAdd(name, key)
-                ? name
-                : throw block.Error(
+    /// <summary>Whether the keys speak of one row for each offer, and not of one for each buyer and firm.</summary>
+    private static bool HasRowPerOffer(SettingsBlock block)
+    {
+        // All four keys are asked for, because asking is what makes a key known.
+        var hasOffer = block.Has("offer");
+        var hasIsExternal = block.Has("isExternal");
+        var rowPerOffer = hasOffer || hasIsExternal;
+        string[] keysOfOtherLayout = ["initialOffer", "externalOffer"];
+        foreach (var key in keysOfOtherLayout)
+        {
+            if (block.Has(key) && rowPerOffer)
+            {
+                throw block.Error(
                     key,
-                    $"is {Quoted.Text(name)}, which is already the column for \"{roles[name]}\". Give each its own."
+                    "is for one row per buyer and firm, but \"offer\" and \"isExternal\" are for one row per offer. "
+                        + "Keep one pair."
                 );
+            }
+        }
+
+        return rowPerOffer;
     }
 }

@@ -3,39 +3,7 @@ using MathNet.Numerics.Statistics;
 
 namespace Counteroffer.Pipeline.Offers;
 
-/// <summary>A distribution in brief. Quantiles interpolate as R's and NumPy's do by default.</summary>
-internal sealed record Distribution(
-    double Mean,
-    double Sd,
-    double Min,
-    double P10,
-    double P25,
-    double Median,
-    double P75,
-    double P90,
-    double Max
-)
-{
-    public static Distribution Of(IEnumerable<double> values)
-    {
-        var sorted = values.ToArray();
-        Array.Sort(sorted);
-        return new(
-            sorted.Mean(),
-            sorted.StandardDeviation(),
-            At(0),
-            At(0.1),
-            At(0.25),
-            At(0.5),
-            At(0.75),
-            At(0.9),
-            At(1)
-        );
-
-        double At(double share) => SortedArrayStatistics.QuantileCustom(sorted, share, QuantileDefinition.R7);
-    }
-}
-
+/// <summary>One firm's part in the data.</summary>
 /// <param name="Presence">The share of buyers to whom it made an offer.</param>
 /// <param name="Advantage">How much better its initial offer is than the mean of the same buyer's.</param>
 /// <param name="ShareAsked">Its share of all requests.</param>
@@ -49,9 +17,15 @@ internal sealed record FirmFacts(
     double ShareChosen
 );
 
-/// <summary>Descriptive statistics of offers. Whatever the user's direction, a positive advantage or improvement is good for the buyer.</summary>
+/// <summary>
+/// Descriptive statistics of offers. Whatever the user's direction, a positive advantage or improvement is good for the
+/// buyer. A position is a firm's place among one buyer's initial offers.
+/// </summary>
 internal sealed class OfferFacts(OfferData data)
 {
+    // Any two points lie on a line, so a correlation needs three.
+    private const int FewestForCorrelation = 3;
+
     private readonly double[] meanPrices =
     [
         .. Enumerable.Range(0, data.Buyers).Select(buyer => Prices(data, buyer).Average()),
@@ -61,8 +35,7 @@ internal sealed class OfferFacts(OfferData data)
 
     public IEnumerable<int> Askers => Buyers.Where(buyer => data.Asked[buyer] != OfferData.None);
 
-    public IEnumerable<int> Purchasers =>
-        Buyers.Where(buyer => data.Accepted is not null && data.Accepted[buyer] != OfferData.None);
+    public IEnumerable<int> Purchasers => Buyers.Where(Purchased);
 
     /// <summary>Initial offers in the user's units, before commission and with no control taken out.</summary>
     public IEnumerable<double> Offers =>
@@ -73,78 +46,96 @@ internal sealed class OfferFacts(OfferData data)
     public int SetsOfFirms =>
         Buyers.Select(buyer => string.Join(',', data.FirmsOf(buyer).ToArray())).Distinct().Count();
 
-    /// <summary>Of each buyer with several offers.</summary>
+    /// <summary>The standard deviation of the initial offers to each buyer who has several.</summary>
     public IEnumerable<double> WithinBuyerSds => WithinBuyerSdsOf(Buyers);
 
     public IEnumerable<double> WithinBuyerRanges =>
         Buyers.Where(HasSeveral).Select(buyer => Prices(data, buyer).Max() - Prices(data, buyer).Min());
 
-    public double ImprovementCorrelation =>
-        Askers.Where(HasSeveral).ToArray() is { Length: > 2 } askers
-            ? Correlation.Pearson(
-                askers.Select(data.ImprovementOf),
-                askers.Select(buyer => Advantage(buyer, data.Asked[buyer]))
-            )
-            : double.NaN;
+    /// <summary>Between what asking brought and how good the asked firm's initial offer already was.</summary>
+    public double ImprovementCorrelation
+    {
+        get
+        {
+            var askers = Askers.Where(HasSeveral).ToArray();
+            if (askers.Length < FewestForCorrelation)
+            {
+                return double.NaN;
+            }
+
+            var improvements = askers.Select(data.ImprovementOf);
+            var advantages = askers.Select(buyer => Advantage(buyer, data.Asked[buyer]));
+            return Correlation.Pearson(improvements, advantages);
+        }
+    }
 
     public IEnumerable<double> WithinBuyerSdsOf(IEnumerable<int> buyers) =>
         buyers.Where(HasSeveral).Select(buyer => Prices(data, buyer).StandardDeviation());
 
-    /// <summary>1 for the buyer's best initial offer. Equal offers share the mean of their ranks, so that a firm drawn at random has (n + 1)/2.</summary>
-    public double Rank(int buyer, int position)
-    {
-        var own = data.PricesOf(buyer)[position];
-        return 0.5
-            + Prices(data, buyer)
-                .Sum(price =>
-                    price < own ? 1
-                    : price == own ? 0.5
-                    : 0
-                );
-    }
+    /// <summary>False too if the data record no choices.</summary>
+    public bool Purchased(int buyer) => data.Accepted is not null && data.Accepted[buyer] != OfferData.None;
 
-    public bool IsBest(int buyer, int position) => data.PricesOf(buyer)[position] == Prices(data, buyer).Min();
+    public double AskedRank(int asker) => Rank(asker, data.Asked[asker]);
+
+    public double ChosenRank(int purchaser) => Rank(purchaser, data.Accepted![purchaser]);
+
+    /// <summary>Whether the chosen firm's initial offer was the best, or one of the best.</summary>
+    public bool ChoseBest(int purchaser)
+    {
+        var prices = Prices(data, purchaser);
+        return prices[data.Accepted![purchaser]] == prices.Min();
+    }
 
     public FirmFacts[] ByFirm()
     {
         var firms = data.FirmNames.Count;
-        var (offers, advantage, asked, chosen) = (
-            new int[firms],
-            new double[firms],
-            new double[firms],
-            new double[firms]
-        );
+        var offers = new int[firms];
+        var totalAdvantage = new double[firms];
+        var asked = new double[firms];
+        var chosen = new double[firms];
         foreach (var buyer in Buyers)
         {
             for (var position = 0; position < data.FirmsOf(buyer).Length; position++)
             {
                 var firm = data.FirmsOf(buyer)[position];
                 offers[firm]++;
-                advantage[firm] += Advantage(buyer, position);
+                totalAdvantage[firm] += Advantage(buyer, position);
                 asked[firm] += data.Asked[buyer] == position ? 1 : 0;
                 chosen[firm] += data.Accepted?[buyer] == position ? 1 : 0;
             }
         }
 
-        var (requests, purchases) = (asked.Sum(), chosen.Sum());
-        return
-        [
-            .. data.FirmNames.Select(
-                (name, j) =>
-                    new FirmFacts(
-                        name,
-                        offers[j],
-                        (double)offers[j] / data.Buyers,
-                        advantage[j] / offers[j],
-                        asked[j] / requests,
-                        chosen[j] / purchases
-                    )
-            ),
-        ];
+        var requests = asked.Sum();
+        var purchases = chosen.Sum();
+
+        FirmFacts FactsOf(string name, int firm) =>
+            new(
+                name,
+                offers[firm],
+                Presence: (double)offers[firm] / data.Buyers,
+                Advantage: totalAdvantage[firm] / offers[firm],
+                ShareAsked: asked[firm] / requests,
+                ShareChosen: chosen[firm] / purchases
+            );
+
+        return [.. data.FirmNames.Select(FactsOf)];
     }
 
     private static ArraySegment<double> Prices(OfferData data, int buyer) =>
         new(data.Prices, data.Starts[buyer], data.FirmsOf(buyer).Length);
+
+    /// <summary>
+    /// The buyer's best initial offer has rank 1. Equal offers share the mean of their ranks, so that one drawn at
+    /// random from n has (n + 1)/2 on average.
+    /// </summary>
+    private double Rank(int buyer, int position)
+    {
+        var prices = Prices(data, buyer);
+        var own = prices[position];
+        var better = prices.Count(price => price < own);
+        var equal = prices.Count(price => price == own);
+        return better + ((equal + 1) / 2.0);
+    }
 
     private bool HasSeveral(int buyer) => data.FirmsOf(buyer).Length > 1;
 

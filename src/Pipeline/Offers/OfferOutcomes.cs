@@ -7,7 +7,16 @@ namespace Counteroffer.Pipeline.Offers;
 /// <summary>The offer game's outcomes under their reported names, and in the user's direction.</summary>
 internal sealed class OfferOutcomes
 {
-    private readonly List<(OutcomeInfo Info, Func<Outcomes, int[], double> Of)> fields = [];
+    // With this many draws, outcomes are as accurate as the markups behind them. Even a rare lineup gets a few.
+    private const int Draws = 1 << 16;
+    private const int LeastDrawsEach = 64;
+
+    // They are reported in the order in which they are added.
+    private readonly List<(OutcomeInfo Info, Measure Measure)> entries = [];
+    private readonly PriceScale scale;
+    private readonly bool hasOutsideOption;
+    private readonly bool pricesHaveLevel;
+    private readonly bool surplusHasLevel;
 
     /// <param name="game">The baseline.</param>
     /// <param name="scale">How the user records offers.</param>
@@ -15,139 +24,125 @@ internal sealed class OfferOutcomes
     /// <param name="surplusHasLevel">False where the level of δ is a normalisation.</param>
     public OfferOutcomes(OfferGame game, PriceScale scale, bool pricesHaveLevel = true, bool surplusHasLevel = true)
     {
-        Price("meanInitialPrice", "mean initial price", "meanInitialOffer", "mean initial offer", o =>
-            o.MeanInitialPrice
-        );
-        Money("sdInitialPrice", "sd of initial offers", o => o.SdInitialPrice, info => info with { IsMain = false });
-        Price("meanExternalPrice", "mean external price", "meanExternalOffer", "mean external offer", o =>
-            o.MeanInitialPrice - o.MeanImprovement
-        );
-        Add(new("shareImproved", "share of requests that improve"), o => o.ShareImproved);
-        Money("meanImprovement", "mean improvement per request", o => o.MeanImprovement);
-        Add(new("shareTakingExternal", "share of buyers who take an external offer"), o => o.ShareTakingExternal);
-        Money("meanImprovementTaken", "mean improvement that they get", o => o.MeanImprovementTaken);
-        Money("meanInitialMarkup", "mean initial markup", o => o.MeanInitialMarkup);
-        Buyers("", "", o => o.All);
-        Buyers("[asking]", ", buyers who ask", o => o.Asking);
-        Buyers("[notAsking]", ", buyers who do not ask", o => o.NotAsking);
+        this.scale = scale;
+        this.pricesHaveLevel = pricesHaveLevel;
+        this.surplusHasLevel = surplusHasLevel;
+        hasOutsideOption = game.OutsideOption;
+
+        AddOffers();
+        AddBuyers("", "", o => o.All);
+        AddBuyers("[asking]", ", buyers who ask", o => o.Asking);
+        AddBuyers("[notAsking]", ", buyers who do not ask", o => o.NotAsking);
         foreach (var (type, firm) in game.Firms.Index())
         {
-            // A group that a scenario splits is still reported whole.
-            fields.Add(
-                (new($"share[{firm.Name}]", $"share of {firm.Name}") { IsMain = false }, (o, origins) =>
-                    o.Firms.Where((_, t) => origins[t] == type).Sum(f => f.Share)
-                )
-            );
-            fields.Add(
-                (
-                    new($"profit[{firm.Name}]", $"profit of {firm.Name}") { IsMain = false, InLogs = scale.InLogs },
-                    (o, origins) => o.Firms.Where((_, t) => origins[t] == type).Sum(f => f.Profit)
-                )
-            );
-            fields.Add(
-                (
-                    new($"meanInitialMarkup[{firm.Name}]", $"mean initial markup of {firm.Name}")
-                    {
-                        IsMain = false,
-                        InLogs = scale.InLogs,
-                    },
-                    (o, origins) =>
-                        o.Firms.Where((f, t) => origins[t] == type && f.Offers > 0).ToArray() is { Length: > 0 } own
-                            ? own.Sum(f => f.Offers * f.MeanInitialMarkup) / own.Sum(f => f.Offers)
-                            : double.NaN
-                )
-            );
+            AddGroup(type, firm.Name);
         }
-
-        void Buyers(string suffix, string who, Func<Outcomes, BuyerOutcomes> of)
-        {
-            var all = suffix.Length == 0;
-            Price(
-                $"meanPricePaid{suffix}",
-                $"mean price paid{who}",
-                $"meanOfferAccepted{suffix}",
-                $"mean accepted offer{who}",
-                o => of(o).MeanPricePaid,
-                all
-            );
-            Money(
-                $"meanMarkupPaid{suffix}",
-                $"mean markup paid{who}",
-                o => of(o).Profit / of(o).PurchaseRate,
-                info => info with { IsMain = false }
-            );
-            Add(new($"purchaseRate{suffix}", $"purchase rate{who}") { IsMain = all && game.OutsideOption }, o =>
-                of(o).PurchaseRate
-            );
-            Money(
-                $"industryProfit{suffix}",
-                $"industry profit{who}",
-                o => of(o).Profit,
-                info => info with { IsHeadline = all, IsMain = all }
-            );
-            Money(
-                $"buyerSurplus{suffix}",
-                $"buyer surplus{who}",
-                o => of(o).Surplus,
-                info => info with { IsHeadline = all, HasLevel = surplusHasLevel }
-            );
-            Money(
-                $"totalWelfare{suffix}",
-                $"total welfare{who}",
-                o => of(o).Surplus + of(o).Profit,
-                info => info with { IsMain = all, HasLevel = surplusHasLevel }
-            );
-        }
-
-        // Where higher offers are better, the offer is shown and the price, its negative, only listed.
-        void Price(
-            string key,
-            string label,
-            string offerKey,
-            string offerLabel,
-            Func<Outcomes, double> of,
-            bool isHeadline = false
-        )
-        {
-            Money(key, label, of, info =>
-                info with
-                {
-                    HasLevel = pricesHaveLevel,
-                    IsMain = !scale.HigherIsBetter,
-                    IsHeadline = isHeadline && !scale.HigherIsBetter,
-                }
-            );
-            if (scale.HigherIsBetter)
-            {
-                Money(
-                    offerKey,
-                    offerLabel,
-                    o => -of(o),
-                    info => info with { HasLevel = pricesHaveLevel, IsHeadline = isHeadline }
-                );
-            }
-        }
-
-        void Money(
-            string key,
-            string label,
-            Func<Outcomes, double> of,
-            Func<OutcomeInfo, OutcomeInfo>? adjust = null
-        ) => Add((adjust ?? (info => info))(new OutcomeInfo(key, label) { InLogs = scale.InLogs }), of);
-
-        void Add(OutcomeInfo info, Func<Outcomes, double> of) => fields.Add((info, (outcomes, _) => of(outcomes)));
     }
 
-    public IReadOnlyList<OutcomeInfo> Infos => [.. fields.Select(entry => entry.Info)];
+    /// <summary>Reads one figure off a game's outcomes. The origins are those of <see cref="Of"/>.</summary>
+    private delegate double Measure(Outcomes outcomes, int[] origins);
 
-    /// <summary>Enough draws for outcomes to be as accurate as the markups behind them.</summary>
-    public static DrawPlan Plan(Market market, ulong seed) => new(market.Lineups, 1 << 16, 64, seed);
+    public IReadOnlyList<OutcomeInfo> Infos => [.. entries.Select(entry => entry.Info)];
 
+    public static DrawPlan Plan(Market market, ulong seed) => new(market.Lineups, Draws, LeastDrawsEach, seed);
+
+    /// <summary>Every outcome by its key.</summary>
     /// <param name="outcomes">A game's outcomes.</param>
-    /// <param name="origins">For each of its types, the baseline type that it belongs to; null for the baseline's own.</param>
-    public Dictionary<string, double> Of(Outcomes outcomes, int[]? origins = null) =>
-        fields.ToDictionary(
-            entry => entry.Info.Key,
-            entry => entry.Of(outcomes, origins ?? [.. Enumerable.Range(0, outcomes.Firms.Count)])
+    /// <param name="origins">For each of its types, the baseline type that it belongs to. Null in the baseline.</param>
+    public Dictionary<string, double> Of(Outcomes outcomes, int[]? origins = null)
+    {
+        var originOfType = origins ?? [.. Enumerable.Range(0, outcomes.Firms.Count)];
+        return entries.ToDictionary(entry => entry.Info.Key, entry => entry.Measure(outcomes, originOfType));
+    }
+
+    /// <summary>The mean over all the offers that these types make; NaN if they make none.</summary>
+    private static double MeanInitialMarkup(IEnumerable<FirmOutcomes> types)
+    {
+        var offering = types.Where(type => type.Offers > 0).ToArray();
+        if (offering.Length == 0)
+        {
+            return double.NaN;
+        }
+
+        return offering.Sum(type => type.Offers * type.MeanInitialMarkup) / offering.Sum(type => type.Offers);
+    }
+
+    private void AddOffers()
+    {
+        AddPrice(Money("meanInitialPrice", "mean initial price"), Money("meanInitialOffer", "mean initial offer"), o =>
+            o.MeanInitialPrice
         );
+        Add(Money("sdInitialPrice", "sd of initial offers") with { IsMain = false }, o => o.SdInitialPrice);
+        AddPrice(
+            Money("meanExternalPrice", "mean external price"),
+            Money("meanExternalOffer", "mean external offer"),
+            o => o.MeanInitialPrice - o.MeanImprovement
+        );
+        Add(new("shareImproved", "share of requests that improve"), o => o.ShareImproved);
+        Add(Money("meanImprovement", "mean improvement per request"), o => o.MeanImprovement);
+        Add(new("shareTakingExternal", "share of buyers who take an external offer"), o => o.ShareTakingExternal);
+        Add(Money("meanImprovementTaken", "mean improvement that they get"), o => o.MeanImprovementTaken);
+        Add(Money("meanInitialMarkup", "mean initial markup"), o => o.MeanInitialMarkup);
+    }
+
+    /// <param name="suffix">What ends each key. It is empty for all buyers together.</param>
+    /// <param name="who">What ends each label.</param>
+    /// <param name="buyers">Picks these buyers' outcomes.</param>
+    private void AddBuyers(string suffix, string who, Func<Outcomes, BuyerOutcomes> buyers)
+    {
+        var areAll = suffix.Length == 0;
+        var pricePaid = Money($"meanPricePaid{suffix}", $"mean price paid{who}");
+        var offerAccepted = Money($"meanOfferAccepted{suffix}", $"mean accepted offer{who}");
+        AddPrice(pricePaid, offerAccepted, o => buyers(o).MeanPricePaid, isHeadline: areAll);
+
+        var markup = Money($"meanMarkupPaid{suffix}", $"mean markup paid{who}");
+        Add(markup with { IsMain = false }, o => buyers(o).Profit / buyers(o).PurchaseRate);
+
+        var purchaseRate = new OutcomeInfo($"purchaseRate{suffix}", $"purchase rate{who}");
+        Add(purchaseRate with { IsMain = areAll && hasOutsideOption }, o => buyers(o).PurchaseRate);
+
+        var profit = Money($"industryProfit{suffix}", $"industry profit{who}");
+        Add(profit with { IsHeadline = areAll, IsMain = areAll }, o => buyers(o).Profit);
+
+        var surplus = Money($"buyerSurplus{suffix}", $"buyer surplus{who}");
+        Add(surplus with { IsHeadline = areAll, HasLevel = surplusHasLevel }, o => buyers(o).Surplus);
+
+        var welfare = Money($"totalWelfare{suffix}", $"total welfare{who}");
+        Add(welfare with { IsMain = areAll, HasLevel = surplusHasLevel }, o => buyers(o).Surplus + buyers(o).Profit);
+    }
+
+    // A group that a scenario splits into several types is still reported whole.
+    private void AddGroup(int group, string name)
+    {
+        void AddOverTypes(OutcomeInfo info, Func<IEnumerable<FirmOutcomes>, double> combine)
+        {
+            double OfGroup(Outcomes outcomes, int[] origins) =>
+                combine(outcomes.Firms.Where((_, type) => origins[type] == group));
+
+            entries.Add((info with { IsMain = false }, OfGroup));
+        }
+
+        AddOverTypes(new($"share[{name}]", $"share of {name}"), types => types.Sum(type => type.Share));
+        AddOverTypes(Money($"profit[{name}]", $"profit of {name}"), types => types.Sum(type => type.Profit));
+        AddOverTypes(Money($"meanInitialMarkup[{name}]", $"mean initial markup of {name}"), MeanInitialMarkup);
+    }
+
+    // Where higher offers are better, the offer is shown and the price, its negative, is only listed.
+    private void AddPrice(OutcomeInfo price, OutcomeInfo offer, Func<Outcomes, double> priceOf, bool isHeadline = false)
+    {
+        if (scale.HigherIsBetter)
+        {
+            Add(price with { HasLevel = pricesHaveLevel, IsMain = false }, priceOf);
+            Add(offer with { HasLevel = pricesHaveLevel, IsHeadline = isHeadline }, o => -priceOf(o));
+        }
+        else
+        {
+            Add(price with { HasLevel = pricesHaveLevel, IsHeadline = isHeadline }, priceOf);
+        }
+    }
+
+    private void Add(OutcomeInfo info, Func<Outcomes, double> of) => entries.Add((info, (outcomes, _) => of(outcomes)));
+
+    /// <summary>An outcome that is in the units of offers, and so in logs if they are.</summary>
+    private OutcomeInfo Money(string key, string label) => new(key, label) { InLogs = scale.InLogs };
 }

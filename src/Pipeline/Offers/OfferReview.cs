@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Counteroffer.Data.Offers;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Numerics;
@@ -9,22 +10,27 @@ using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Offers;
 
-/// <summary>What follows a search over the offer game: the certificate, implied costs, and what the reader must be told.</summary>
+/// <summary>What follows a search over the offer game.</summary>
 internal static class OfferReview
 {
+    // A few offers beyond the model's range are to be expected. More than one in this many is worth a warning.
+    private const int OffersPerToleratedOutlier = 1000;
+
+    /// <summary>
+    /// Reviews an estimate in four steps, and stops at the first that it fails:
+    /// <list type="number">
+    /// <item>Say how to read the parameters, and which buyers were set aside.</item>
+    /// <item>If the search converged, solve its equilibrium again, from a cold start and then on finer grids.</item>
+    /// <item>Certify that equilibrium on fresh draws.</item>
+    /// <item>Write the implied costs, and compare familiar figures with the data's.</item>
+    /// </list>
+    /// </summary>
     public static EstimateReview Of(Stage stage, OfferProblem problem, MomentEstimate estimate)
     {
-        var (notes, warnings) = (problem.Map.Normalisations.ToList(), SetAside(problem.Sample).ToList());
-        if (problem.Sample.Data.Scale is { IsPlain: false } scale)
-        {
-            var price = (scale.HigherIsBetter ? "minus " : "") + (scale.InLogs ? "the log of " : "");
-            notes.Add(
-                $"Parameters are in units of price, which is {price}the offer{(scale.HigherIsBetter ? ": a firm with a lower cost can offer more" : "")}."
-            );
-        }
+        List<string> notes = [.. problem.Map.Normalisations, .. Units(problem.Sample.Data.Scale)];
+        List<string> warnings = [.. SetAside(problem.Sample)];
 
-        notes.Add("The moments are of prices that are standardised by the data's mean and standard deviation.");
-        var costFile = stage.Run.Folder.PathOf(ImpliedCostFile.Name);
+        // An earlier estimate's costs must not pass for this one's.
         stage.Run.Folder.Delete(ImpliedCostFile.Name);
         if (!estimate.Converged)
         {
@@ -38,65 +44,98 @@ internal static class OfferReview
         var fine = problem.Solver.Finer(seed).Solve(game, used);
         if (!used.Converged || !fine.Converged)
         {
-            return new EstimateReview(notes, warnings)
-            {
-                Failure =
-                    "The search converged, but its equilibrium was not found again from a cold start and on finer grids.",
-            };
+            const string NotFound =
+                "The search converged, but its equilibrium was not found again from a cold start and on finer grids.";
+            return new EstimateReview(notes, warnings) { Failure = NotFound };
         }
 
         var certificate = Certificate.Of(fine, used.MarkupGap(fine), seed, stage.Cancellation);
+        var certificateJson = JsonSerializer.SerializeToNode(certificate, ResultJson.Options);
         var failure = CertificateText.Objection(certificate.BestDeviation, CertificateText.Approximate);
-        warnings.AddRange(CertificateText.Cautions(certificate));
-        if (failure is null && CertificateText.Objection(certificate.BestDeviation) is { } slight)
+        warnings.AddRange(Doubts(certificate, estimateStands: failure is null));
+        if (failure is not null)
         {
-            warnings.Add($"The equilibrium at the estimate is approximate, and not certified. {slight}");
+            return new EstimateReview(notes, warnings)
+            {
+                Failure = $"The search converged, but the estimate cannot stand. {failure}",
+                Certificate = certificateJson,
+            };
         }
 
-        if (certificate.MarkupError > Certificate.LargestMarkupError)
+        notes.Add(CertificateText.Summary(certificate));
+        stage.Progress("writing implied costs");
+        var costFile = stage.Run.Folder.PathOf(ImpliedCostFile.Name);
+        var (offers, outside) = ImpliedCostFile.Write(costFile, problem.Sample, fine, stage.Cancellation);
+        var outliers =
+            $"{outside} of {offers} initial offers lie outside the model's range. "
+            + $"They are flagged in {ImpliedCostFile.Name}.";
+        if (outside > offers / OffersPerToleratedOutlier)
         {
-            warnings.Add(
-                Invariant(
-                    $"At the estimate the solver's markups err by up to {100 * certificate.MarkupError:G2}%. Raise \"draws\" under \"estimate\"."
-                )
-            );
+            warnings.Add(outliers);
         }
-
-        if (failure is null)
+        else if (outside > 0)
         {
-            notes.Add(CertificateText.Summary(certificate));
-            stage.Progress("writing implied costs");
-            var (offers, outside) = ImpliedCostFile.Write(costFile, problem.Sample, fine, stage.Cancellation);
-            var sentence =
-                $"{outside} of {offers} initial offers lie outside the model's range. They are flagged in {ImpliedCostFile.Name}.";
-            (outside > offers / 1000 ? warnings : notes).AddRange(outside > 0 ? [sentence] : []);
+            notes.Add(outliers);
         }
 
         return new EstimateReview(notes, warnings)
         {
-            Failure = failure is null ? null : $"The search converged, but the estimate cannot stand. {failure}",
-            Certificate = JsonSerializer.SerializeToNode(certificate, ResultJson.Options),
-            Fit = failure is null
-                ? FamiliarFigures.Of(problem.Sample, fine, SeededRandom.Derive(stage.Seed, Streams.FamiliarFigures))
-                : null,
+            Certificate = certificateJson,
+            Fit = FamiliarFigures.Of(problem.Sample, fine, SeededRandom.Derive(stage.Seed, Streams.FamiliarFigures)),
         };
+    }
+
+    private static IEnumerable<string> Units(PriceScale scale)
+    {
+        if (!scale.IsPlain)
+        {
+            var minus = scale.HigherIsBetter ? "minus " : "";
+            var logOf = scale.InLogs ? "the log of " : "";
+            var meaning = scale.HigherIsBetter ? ": a firm with a lower cost can offer more" : "";
+            yield return $"Parameters are in units of price, which is {minus}{logOf}the offer{meaning}.";
+        }
+
+        yield return "The moments are of prices that are standardised by the data's mean and standard deviation.";
     }
 
     private static IEnumerable<string> SetAside(OfferSample sample)
     {
         if (sample.LoneFirmBuyers > 0)
         {
-            yield return $"{sample.LoneFirmBuyers} buyers with an offer from one firm only are set aside: without an outside option a lone firm has no best price.";
+            yield return $"{sample.LoneFirmBuyers} buyers with an offer from one firm only are set aside: "
+                + "without an outside option a lone firm has no best price.";
         }
 
         if (sample.FewFirmBuyers > 0)
         {
-            yield return $"{sample.FewFirmBuyers} buyers with offers from fewer than {sample.Specification.LeastFirms} firms are set aside, as \"minFirms\" asks.";
+            yield return $"{sample.FewFirmBuyers} buyers with offers from fewer than "
+                + $"{sample.Specification.LeastFirms} firms are set aside, as \"minFirms\" asks.";
         }
 
         if (sample.NonBuyers > 0)
         {
-            yield return $"{sample.NonBuyers} buyers who accepted nothing are set aside, because the model has no outside option.";
+            yield return $"{sample.NonBuyers} buyers who accepted nothing are set aside, "
+                + "because the model has no outside option.";
+        }
+    }
+
+    private static IEnumerable<string> Doubts(Certificate certificate, bool estimateStands)
+    {
+        foreach (var caution in CertificateText.Cautions(certificate))
+        {
+            yield return caution;
+        }
+
+        if (estimateStands && CertificateText.Objection(certificate.BestDeviation) is { } slight)
+        {
+            yield return $"The equilibrium at the estimate is approximate, and not certified. {slight}";
+        }
+
+        if (certificate.MarkupError > Certificate.LargestMarkupError)
+        {
+            var percent = 100 * certificate.MarkupError;
+            yield return Invariant($"At the estimate the solver's markups err by up to {percent:G2}%. ")
+                + "Raise \"draws\" under \"estimate\".";
         }
     }
 }

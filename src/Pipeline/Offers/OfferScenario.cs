@@ -1,4 +1,3 @@
-using Counteroffer.Data;
 using Counteroffer.Model.Costs;
 using Counteroffer.Model.Offers;
 using Counteroffer.Pipeline.Settings;
@@ -9,20 +8,30 @@ namespace Counteroffer.Pipeline.Offers;
 /// <param name="Origins">For each type, the baseline type that it is or was split from.</param>
 internal sealed record ChangedMarket(OfferGame Game, Market Market, int[] Origins);
 
-/// <summary>One counterfactual of the offer game. Its keys are those of <c>model</c>; whatever is left out stays as in the baseline.</summary>
+/// <summary>
+/// One counterfactual of the offer game. Its keys are those of <c>model</c>, and whatever is left out, and so is null,
+/// stays as in the baseline.
+/// </summary>
 internal sealed record OfferScenario(string Name)
 {
     public double? Lambda { get; init; }
 
     public bool? Ban { get; init; }
 
+    /// <summary>Where the user gave it. The baseline, the ban and the points of the grid have no block.</summary>
     private SettingsBlock? Block { get; init; }
 
-    private (double? Alpha, double? ShopperAlpha, double? Bonus, double? Correlation) Values { get; init; }
+    private double? Alpha { get; init; }
+
+    private double? ShopperAlpha { get; init; }
+
+    private double? AskedFirmBonus { get; init; }
+
+    private double? CostCorrelation { get; init; }
 
     private double? CostNews { get; init; }
 
-    private IReadOnlyList<FirmChange> Firms { get; init; } = [];
+    private IReadOnlyList<FirmChange> FirmChanges { get; init; } = [];
 
     public static OfferScenario Read(SettingsBlock block, string name, Protocol protocol)
     {
@@ -32,39 +41,21 @@ internal sealed record OfferScenario(string Name)
             Block = block,
             Lambda = block.OptionalNumber("lambda", NumberRange.Share),
             Ban = block.OptionalFlag("ban"),
-            Values = (
-                block.OptionalNumber("alpha", NumberRange.Positive),
-                shoppers.OptionalNumber("alpha", NumberRange.Positive),
-                ProtocolSettings.OptionalNumber(protocol, shoppers, "askedFirmBonus"),
-                ProtocolSettings.OptionalNumber(protocol, block, "costCorrelation")
-            ),
+            Alpha = block.OptionalNumber("alpha", NumberRange.Positive),
+            ShopperAlpha = shoppers.OptionalNumber("alpha", NumberRange.Positive),
+            AskedFirmBonus = ProtocolSettings.OptionalNumber(protocol, shoppers, "askedFirmBonus"),
+            CostCorrelation = ProtocolSettings.OptionalNumber(protocol, block, "costCorrelation"),
             CostNews = ProtocolSettings.OptionalNumber(protocol, block, "costNews"),
-            Firms = [.. block.Blocks("firms").Select(firm => new FirmChange(firm, protocol))],
+            FirmChanges = [.. block.Blocks("firms").Select(firm => new FirmChange(firm, protocol))],
         };
     }
 
     /// <summary>Refuses what makes no sense for this baseline.</summary>
     public void Check(OfferGame game, Market market, bool costLevelIsKnown)
     {
-        foreach (var change in Firms)
+        foreach (var change in FirmChanges)
         {
-            if (change.Name is { } name && game.Firms.All(firm => firm.Name != name))
-            {
-                throw change.Block.Error(
-                    "name",
-                    $"is {Quoted.Text(name)}, which is no firm or group. They are {string.Join(", ", game.Firms.Select(firm => firm.Name))}."
-                );
-            }
-
-            if (change.Mean is not null && !costLevelIsKnown)
-            {
-                throw change
-                    .Block.Block("cost")
-                    .Error(
-                        "mean",
-                        "cannot be set, since with buyer effects the level of costs is not identified. Use \"shift\"."
-                    );
-            }
+            change.Check(game, costLevelIsKnown);
         }
 
         var changed = Apply(game, market);
@@ -73,18 +64,18 @@ internal sealed record OfferScenario(string Name)
             throw Block!.Error("lambda", objection);
         }
 
-        if (
-            changed.Market.Lineups.FirstOrDefault(lineup =>
-                lineup.Size < (game.OutsideOption ? 1 : 2) || lineup.Size > Lineup.MaxFirms
-            ) is
-            { } odd
-        )
+        // A lone firm has a best price only if buyers can go elsewhere.
+        var leastFirms = game.OutsideOption ? 1 : 2;
+        foreach (var lineup in changed.Market.Lineups)
         {
-            throw Block!.Error(
-                "firms",
-                $"leaves some buyers with {odd.Size} firms, but each needs {(game.OutsideOption ? 1 : 2)} to {Lineup.MaxFirms}. "
-                    + "Change it, or set such buyers aside with \"minFirms\" under \"estimate\"."
-            );
+            if (lineup.Size < leastFirms || lineup.Size > Lineup.MaxFirms)
+            {
+                throw Block!.Error(
+                    "firms",
+                    $"leaves some buyers with {lineup.Size} firms, but each needs {leastFirms} to {Lineup.MaxFirms}. "
+                        + "Change it, or set such buyers aside with \"minFirms\" under \"estimate\"."
+                );
+            }
         }
 
         if (changed.Game.Firms.Any(firm => firm.Cost is LognormalCost { Mean: <= 0 }))
@@ -95,95 +86,101 @@ internal sealed record OfferScenario(string Name)
 
     public ChangedMarket Apply(OfferGame game, Market market)
     {
-        var firms = game.Firms.Select(firm => firm with { CostNews = CostNews ?? firm.CostNews }).ToList();
-        var origins = Enumerable.Range(0, game.Firms.Count).ToList();
-        var counts = market
-            .Lineups.Select(lineup => origins.Select(type => lineup.Types.AsSpan().Count(type)).ToList())
-            .ToArray();
-        foreach (var change in Firms)
+        var roster = new Roster(game.Firms.Select(firm => firm with { CostNews = CostNews ?? firm.CostNews }), market);
+        foreach (var change in FirmChanges)
         {
-            foreach (
-                var type in Enumerable
-                    .Range(0, game.Firms.Count)
-                    .Where(type => (change.Name ?? game.Firms[type].Name) == game.Firms[type].Name)
-            )
+            for (var type = 0; type < game.Firms.Count; type++)
             {
-                Array.ForEach(counts, count => count[type] = Math.Max(0, (change.Count ?? count[type]) + change.Add));
-                if (change.Only is not { } only)
+                if (change.IsFor(game.Firms[type]))
                 {
-                    firms[type] = change.Apply(firms[type]);
-                    continue;
-                }
-
-                firms.Add(change.Apply(firms[type]));
-                origins.Add(type);
-                foreach (var count in counts)
-                {
-                    count.Add(Math.Min(only, count[type]));
-                    count[type] -= count[^1];
+                    roster.Change(type, change);
                 }
             }
         }
 
-        var alpha = Values.Alpha ?? game.Alpha;
-        var changed = game with
+        var changedGame = game with
         {
-            Alpha = alpha,
+            Alpha = Alpha ?? game.Alpha,
             Lambda = Lambda ?? game.Lambda,
             Ban = Ban ?? game.Ban,
-            CostCorrelation = Values.Correlation ?? game.CostCorrelation,
-            Shoppers = Values is { ShopperAlpha: null, Bonus: null }
-                ? game.Shoppers
-                : new Shoppers(
-                    Values.ShopperAlpha ?? game.Shoppers?.Alpha ?? alpha,
-                    Values.Bonus ?? game.AskedFirmBonus
-                ),
-            Firms = firms,
+            CostCorrelation = CostCorrelation ?? game.CostCorrelation,
+            Shoppers = ShoppersAfter(game),
+            Firms = roster.Types,
         };
-        return new ChangedMarket(
-            changed,
-            Firms.Any(change => change.MovesFirms)
-                ? market with
-                {
-                    Lineups =
-                    [
-                        .. counts.Zip(market.Lineups, (count, old) => Lineup.Of(count) with { Share = old.Share }),
-                    ],
-                }
-                : market,
-            [.. origins]
-        );
+
+        // Scenarios that keep the very same market share one solver.
+        var changesLineups = FirmChanges.Any(change => change.ChangesLineups);
+        var changedMarket = changesLineups ? market with { Lineups = [.. roster.Lineups()] } : market;
+        return new ChangedMarket(changedGame, changedMarket, [.. roster.Origins]);
     }
 
-    private sealed class FirmChange(SettingsBlock block, Protocol protocol)
+    private Shoppers? ShoppersAfter(OfferGame game)
     {
-        private readonly double? news = ProtocolSettings.OptionalNumber(protocol, block, "costNews");
-        private readonly double? delta = block.OptionalNumber("delta");
-        private readonly double shift = block.Block("cost").Number("shift", 0);
-        private readonly double? sd = block.Block("cost").OptionalNumber("sd", NumberRange.Positive);
+        if (ShopperAlpha is null && AskedFirmBonus is null)
+        {
+            return game.Shoppers;
+        }
 
-        public SettingsBlock Block => block;
+        // Shoppers who are new in this scenario have its other buyers' α, unless it gives them their own.
+        var alpha = ShopperAlpha ?? game.Shoppers?.Alpha ?? Alpha ?? game.Alpha;
+        return new Shoppers(alpha, AskedFirmBonus ?? game.AskedFirmBonus);
+    }
 
-        /// <summary>Null for every firm.</summary>
-        public string? Name { get; } = block.OptionalText("name");
+    /// <summary>The types of firm and their numbers in each lineup, while changes are being made to them.</summary>
+    private sealed class Roster
+    {
+        private readonly Market baseline;
 
-        public int? Count { get; } = block.OptionalInteger("count", 0, Lineup.MaxFirms);
+        // By lineup, and then by type.
+        private readonly List<int>[] counts;
 
-        public int Add { get; } = block.Integer("add", 0, -Lineup.MaxFirms, Lineup.MaxFirms);
+        public Roster(IEnumerable<FirmType> types, Market baseline)
+        {
+            this.baseline = baseline;
+            Types = [.. types];
+            Origins = [.. Enumerable.Range(0, Types.Count)];
+            counts = [.. baseline.Lineups.Select(CountByType)];
+        }
 
-        /// <summary>How many of the group's firms the new δ and costs are for; null for all.</summary>
-        public int? Only { get; } = block.OptionalInteger("only", 1, Lineup.MaxFirms);
+        public List<FirmType> Types { get; }
 
-        public double? Mean { get; } = block.Block("cost").OptionalNumber("mean");
+        public List<int> Origins { get; }
 
-        public bool MovesFirms => Count is not null || Add != 0 || Only is not null;
+        public IEnumerable<Lineup> Lineups() =>
+            counts.Zip(baseline.Lineups, (countByType, old) => Lineup.Of(countByType) with { Share = old.Share });
 
-        public FirmType Apply(FirmType firm) =>
-            firm with
+        public void Change(int type, FirmChange change)
+        {
+            foreach (var countByType in counts)
             {
-                Delta = delta ?? firm.Delta,
-                CostNews = news ?? firm.CostNews,
-                Cost = firm.Cost with { Mean = (Mean ?? firm.Cost.Mean) + shift, Sd = sd ?? firm.Cost.Sd },
-            };
+                countByType[type] = change.CountAfter(countByType[type]);
+            }
+
+            var changed = change.Apply(Types[type]);
+            if (change.Only is { } only)
+            {
+                SplitOff(type, changed, only);
+            }
+            else
+            {
+                Types[type] = changed;
+            }
+        }
+
+        // In each lineup, up to so many of a type's firms become a new type.
+        private void SplitOff(int type, FirmType newType, int most)
+        {
+            Types.Add(newType);
+            Origins.Add(type);
+            foreach (var countByType in counts)
+            {
+                var moved = Math.Min(most, countByType[type]);
+                countByType[type] -= moved;
+                countByType.Add(moved);
+            }
+        }
+
+        private List<int> CountByType(Lineup lineup) =>
+            [.. Enumerable.Range(0, Types.Count).Select(type => lineup.Types.AsSpan().Count(type))];
     }
 }

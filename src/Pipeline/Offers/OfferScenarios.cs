@@ -11,11 +11,16 @@ namespace Counteroffer.Pipeline.Offers;
 /// <summary>Re-solves the offer game under each scenario, over the baseline's lineups.</summary>
 internal sealed class OfferScenarios : ScenarioSet
 {
+    // The baseline comes first among the scenarios, and in every array that has an entry for each.
+    private const int Baseline = 0;
+
     private readonly Stage stage;
     private readonly OfferProblem? problem;
     private readonly OfferScenario[] scenarios;
     private readonly ChangedMarket[] markets;
     private readonly OfferOutcomes outcomes;
+
+    // Every solve starts from its scenario's quick equilibrium, so no result depends on the order of evaluations.
     private readonly Lazy<(ScenarioSolver Solvers, Equilibrium[] Starts)> quick;
 
     /// <param name="stage">The running stage.</param>
@@ -31,155 +36,205 @@ internal sealed class OfferScenarios : ScenarioSet
         OfferProblem? problem
     )
     {
-        var ((game, market), pricesHaveLevel) = (baseline, problem?.Sample.Specification.BuyerEffect != true);
-        (this.stage, this.problem, scenarios) = (
-            stage,
-            problem,
-            [new("baseline"), .. settings.Grid, .. settings.Others]
-        );
-        Array.ForEach(scenarios, scenario => scenario.Check(game, market, pricesHaveLevel));
-        markets = [.. scenarios.Select(scenario => scenario.Apply(game, market))];
-        outcomes = new OfferOutcomes(
-            game,
-            scale,
-            pricesHaveLevel,
-            surplusHasLevel: problem is null || game.OutsideOption
-        );
-        Outcomes = outcomes.Infos;
-        var lowest =
-            settings.Others.Count == 0
-                ? settings.Grid.MaxBy(scenario =>
-                    scenario.Lambda == 0 ? 2 : Math.Abs(scenario.Lambda!.Value - game.Lambda)
-                )
-                : null;
-        Scenarios =
-        [
-            .. scenarios
-                .Index()
-                .Skip(1)
-                .Select(s => new ScenarioInfo(s.Item.Name)
-                {
-                    GridValue = s.Index <= settings.Grid.Count ? s.Item.Lambda : null,
-                    IsHeadline = s.Index > settings.Grid.Count || ReferenceEquals(s.Item, lowest),
-                    Unidentified =
-                        problem is null || game.OutsideOption ? [] : [.. Unidentified(game, markets[s.Index].Game)],
-                }),
-        ];
-        quick = new(() =>
+        this.stage = stage;
+        this.problem = problem;
+        var (game, market) = baseline;
+
+        // Buyer effects hide the level of prices. Without an outside option, the data cannot give the level of δ.
+        var pricesHaveLevel = problem is null || !problem.Sample.Specification.BuyerEffect;
+        var surplusHasLevel = problem is null || game.OutsideOption;
+
+        scenarios = [new("baseline"), .. settings.Grid, .. settings.Others];
+        foreach (var scenario in scenarios)
         {
-            var solvers = new ScenarioSolver(markets, Precision.Quick, stage.Seed);
-            return (solvers, [.. markets.Select((changed, s) => solvers.Solver(s).Solve(changed.Game))]);
-        });
+            scenario.Check(game, market, costLevelIsKnown: pricesHaveLevel);
+        }
+
+        markets = [.. scenarios.Select(scenario => scenario.Apply(game, market))];
+        outcomes = new OfferOutcomes(game, scale, pricesHaveLevel, surplusHasLevel);
+        Outcomes = outcomes.Infos;
+        Scenarios = [.. Describe(settings, game, surplusHasLevel)];
+        quick = new(SolveQuickly);
     }
 
     public override IReadOnlyList<OutcomeInfo> Outcomes { get; }
 
     public override IReadOnlyList<ScenarioInfo> Scenarios { get; }
 
-    public override (string Name, double Baseline)? Grid => ("λ", markets[0].Game.Lambda);
+    public override (string Name, double Baseline)? Grid => ("λ", BaselineLambda);
 
     public override IEnumerable<string> Notes
     {
         get
         {
-            if (
-                markets.Any(changed =>
-                    changed.Game.Shoppers is not null && changed.Game.Lambda != markets[0].Game.Lambda
-                )
-            )
+            if (markets.Any(changed => changed.Game.Shoppers is not null && changed.Game.Lambda != BaselineLambda))
             {
-                yield return "With shoppers, changing λ also changes tastes, because it turns one kind of buyer into the other. The policy question is the ban, which keeps them.";
+                yield return "With shoppers, changing λ also changes tastes, "
+                    + "because it turns one kind of buyer into the other. "
+                    + "The policy question is the ban, which keeps them.";
             }
 
             if (Scenarios.Any(scenario => scenario.Unidentified.Count > 0))
             {
-                yield return "Where a scenario changes tastes, the change in surplus depends on the level of δ, which is not identified, and is left out.";
+                yield return "Where a scenario changes tastes, the change in surplus depends on the level of δ, "
+                    + "which is not identified, and is left out.";
             }
 
+            var meanInitialPrice = Outcomes[0];
             if (Outcomes.Any(outcome => !outcome.HasLevel))
             {
-                yield return $"The data do not identify the level of {(Outcomes[0].HasLevel ? "surplus" : "offers or of surplus")}, so only changes are given.";
+                var unknown = meanInitialPrice.HasLevel ? "surplus" : "offers or of surplus";
+                yield return $"The data do not identify the level of {unknown}, so only changes are given.";
             }
 
-            if (Outcomes[0].InLogs)
+            if (meanInitialPrice.InLogs)
             {
                 yield return "Amounts are in logs of the offer: 0.01 is about 1% of it, for profit and surplus too.";
             }
         }
     }
 
+    private double BaselineLambda => markets[Baseline].Game.Lambda;
+
+    /// <summary>
+    /// Evaluates the scenarios in four steps, of which the last two are only for the final figures:
+    /// <list type="number">
+    /// <item>Apply each scenario to the game at these parameters.</item>
+    /// <item>Solve each, and play its buyers on the draws that all share.</item>
+    /// <item>Look for deviations that pay. A scenario with a large one has no outcomes.</item>
+    /// <item>Play each again with the baseline's offers, which gives its effect before firms respond.</item>
+    /// </list>
+    /// </summary>
     public override IReadOnlyList<ScenarioValues> Evaluate(double[]? parameters, Precision precision)
     {
-        var changed = parameters is null
-            ? markets
-            : [.. scenarios.Select(scenario => scenario.Apply(problem!.Map.Game(parameters), markets[0].Market))];
-        var (solvers, starts) =
-            precision == Precision.Quick
-                ? quick.Value
-                : (new ScenarioSolver(markets, precision, stage.Seed), quick.Value.Starts);
-        var threads = precision == Precision.Final ? stage.Run.Threads : 1;
-        var solved = Workers.Map(changed.Length, threads, s =>
+        var changed = parameters is null ? markets : MarketsAt(parameters);
+        var isQuick = precision == Precision.Quick;
+        var isFinal = precision == Precision.Final;
+        var solvers = isQuick ? quick.Value.Solvers : new ScenarioSolver(markets, precision, stage.Seed);
+        var starts = quick.Value.Starts;
+
+        Equilibrium Solve(int s)
         {
             stage.Cancellation.ThrowIfCancellationRequested();
-            return solvers
-                .Solver(s)
-                .Solve(changed[s].Game, starts[s], persist: precision != Precision.Quick && starts[s].Converged);
-        });
-        return Workers.Map(changed.Length, threads, s =>
+            return solvers.Solver(s).Solve(changed[s].Game, starts[s], persist: !isQuick && starts[s].Converged);
+        }
+
+        var threads = isFinal ? stage.Run.Threads : 1;
+        var solved = Workers.Map(changed.Length, threads, Solve);
+
+        Dictionary<string, double> Play(int s, Equilibrium pricing) =>
+            outcomes.Of(pricing.Outcomes(changed[s].Game, solvers.Plan(s)), changed[s].Origins);
+
+        ScenarioValues ValuesOf(int s)
         {
-            var (failure, caution) =
-                !solved[s].Converged ? ("no equilibrium was found.", null)
-                : precision == Precision.Final ? Check(solved[s])
-                : default;
-            var held = precision == Precision.Final && solved[0].Converged ? HoldOffers(solved[0], changed[s]) : null;
-            Dictionary<string, double> Play(Equilibrium pricing) =>
-                outcomes.Of(pricing.Outcomes(changed[s].Game, solvers.Plan(s)), changed[s].Origins);
-            return new ScenarioValues(failure is null ? Play(solved[s]) : null)
+            var (failure, caution) = Judge(solved[s], looksForDeviations: isFinal);
+            var wantsDirectEffect = isFinal && s != Baseline && solved[Baseline].Converged;
+            var held = wantsDirectEffect ? HoldOffers(solved[Baseline], changed[s]) : null;
+            return new ScenarioValues(failure is null ? Play(s, solved[s]) : null)
             {
-                WithoutResponse = s > 0 && held is not null ? Play(held) : null,
+                WithoutResponse = held is null ? null : Play(s, held),
                 Lambda = changed[s].Game.Lambda,
                 Warning = failure ?? caution,
             };
-        });
+        }
+
+        return Workers.Map(changed.Length, threads, ValuesOf);
     }
+
+    /// <summary>The point of a grid that says most: λ = 0, or else the one furthest from the baseline's.</summary>
+    private static OfferScenario? MostTelling(IReadOnlyList<OfferScenario> grid, double baselineLambda) =>
+        grid.FirstOrDefault(scenario => scenario.Lambda == 0)
+        ?? grid.MaxBy(scenario => Math.Abs(scenario.Lambda!.Value - baselineLambda));
 
     // Surplus is ln Σ exp(δ − αp)/α, so a constant in δ cancels only between buyers with the same α.
-    private static IEnumerable<string> Unidentified(OfferGame before, OfferGame after)
+    private static List<string> Unidentified(OfferGame before, OfferGame after)
     {
-        var (plain, asking) = (before.Alpha != after.Alpha, before.AskerAlpha != after.AskerAlpha);
-        (string Suffix, bool Differs)[] groups =
-        [
-            ("[notAsking]", plain),
-            ("[asking]", asking),
-            ("", plain || asking || (before.Lambda != after.Lambda && before.Shoppers is not null)),
-        ];
-        return groups
-            .Where(group => group.Differs)
-            .SelectMany(group => new[] { $"buyerSurplus{group.Suffix}", $"totalWelfare{group.Suffix}" });
+        var nonAskersDiffer = before.Alpha != after.Alpha;
+        var askersDiffer = before.AskerAlpha != after.AskerAlpha;
+        var mixDiffers = before.Lambda != after.Lambda && before.Shoppers is not null;
+        List<string> keys = [];
+        if (nonAskersDiffer)
+        {
+            keys.AddRange("buyerSurplus[notAsking]", "totalWelfare[notAsking]");
+        }
+
+        if (askersDiffer)
+        {
+            keys.AddRange("buyerSurplus[asking]", "totalWelfare[asking]");
+        }
+
+        if (nonAskersDiffer || askersDiffer || mixDiffers)
+        {
+            keys.AddRange("buyerSurplus", "totalWelfare");
+        }
+
+        return keys;
     }
 
-    // Every firm sends what it, or a firm like it, sent in the baseline. Null if one had no baseline offer in its lineup.
+    /// <summary>
+    /// Every firm sends what it, or a firm like it, sent in the baseline. Null if one of them had no baseline offer in
+    /// its lineup.
+    /// </summary>
     private static Equilibrium? HoldOffers(Equilibrium baseline, ChangedMarket changed)
     {
         var held = baseline.HeldIn(changed.Market, changed.Origins);
-        var allHaveOffers = changed
-            .Market.Lineups.Index()
-            .All(lineup =>
-                lineup.Item.Types.All(type => held.Pricing(changed.Market.PoolOf(lineup.Index), type) is not null)
-            );
-        return allHaveOffers ? held : null;
+        foreach (var (place, lineup) in changed.Market.Lineups.Index())
+        {
+            var pool = changed.Market.PoolOf(place);
+            if (lineup.Types.Any(type => held.Pricing(pool, type) is null))
+            {
+                return null;
+            }
+        }
+
+        return held;
     }
 
-    private (string? Failure, string? Caution) Check(Equilibrium equilibrium)
+    // The summary speaks of every scenario that is not on the grid. If there is none, it speaks of one that is.
+    private IEnumerable<ScenarioInfo> Describe(OfferScenarioSettings settings, OfferGame game, bool surplusHasLevel)
     {
+        var headlineOnGrid = settings.Others.Count == 0 ? MostTelling(settings.Grid, game.Lambda) : null;
+        for (var s = Baseline + 1; s < scenarios.Length; s++)
+        {
+            var scenario = scenarios[s];
+            var isOnGrid = s <= settings.Grid.Count;
+            yield return new ScenarioInfo(scenario.Name)
+            {
+                GridValue = isOnGrid ? scenario.Lambda : null,
+                IsHeadline = !isOnGrid || ReferenceEquals(scenario, headlineOnGrid),
+                Unidentified = surplusHasLevel ? [] : Unidentified(game, markets[s].Game),
+            };
+        }
+    }
+
+    private (ScenarioSolver Solvers, Equilibrium[] Starts) SolveQuickly()
+    {
+        var solvers = new ScenarioSolver(markets, Precision.Quick, stage.Seed);
+        Equilibrium[] starts = [.. markets.Select((changed, s) => solvers.Solver(s).Solve(changed.Game))];
+        return (solvers, starts);
+    }
+
+    private ChangedMarket[] MarketsAt(double[] parameters) =>
+        [.. scenarios.Select(scenario => scenario.Apply(problem!.Map.Game(parameters), markets[Baseline].Market))];
+
+    /// <summary>Why an equilibrium cannot stand, and what is doubtful about it. Either may be null.</summary>
+    private (string? Failure, string? Caution) Judge(Equilibrium equilibrium, bool looksForDeviations)
+    {
+        if (!equilibrium.Converged)
+        {
+            return ("no equilibrium was found.", null);
+        }
+
+        if (!looksForDeviations)
+        {
+            return (null, null);
+        }
+
         stage.Progress("checking the scenarios' equilibria");
-        var deviation = equilibrium.BestDeviation(
-            SeededRandom.Derive(stage.Seed, Streams.Certificate),
-            stage.Cancellation
-        );
-        return (
-            CertificateText.Objection(deviation, CertificateText.Approximate),
-            CertificateText.Objection(deviation)
-        );
+        var seed = SeededRandom.Derive(stage.Seed, Streams.Certificate);
+        var deviation = equilibrium.BestDeviation(seed, stage.Cancellation);
+        var failure = CertificateText.Objection(deviation, CertificateText.Approximate);
+        var caution = CertificateText.Objection(deviation);
+        return (failure, caution);
     }
 }

@@ -14,30 +14,33 @@ namespace Counteroffer.Pipeline.Offers;
 /// <summary>The offer game: <c>"kind": "external-offers"</c>.</summary>
 internal sealed class OfferStudy : Study
 {
+    // With more equilibria than this to solve at every step, a search is slow enough to deserve a warning.
     private const int ManyEquilibria = 40;
+
     private readonly OfferDataSettings source;
     private readonly GameSettings model;
     private readonly ProtocolEstimation protocol;
     private readonly SpecificationSettings specification;
     private readonly OfferSolving solving;
     private readonly OfferScenarioSettings counterfactuals;
-    private readonly (int Buyers, bool Choices, string File, double BuyerEffectSd) simulation;
+    private readonly SimulateSettings simulation;
     private OfferProblem? problem;
 
     public OfferStudy(PipelineFile file)
     {
-        var (root, simulate) = (file.Root, file.Root.Block("simulate"));
+        var root = file.Root;
+        var simulate = root.Block("simulate");
         model = new GameSettings(root.Block("model"));
         protocol = ProtocolEstimation.Of(model.Template.Protocol);
         source = new OfferDataSettings(root, protocol.Reads);
         specification = new SpecificationSettings(root, model, source.Layout);
         solving = new OfferSolving(root.Block("solve"), protocol.Protocol);
         counterfactuals = new OfferScenarioSettings(root.Block("counterfactual"), model.Template);
-        simulation = (
-            simulate.Integer("buyers", 2000, 1, 20_000_000),
-            simulate.Flag("choices", true),
-            simulate.Text("file", "offers.csv"),
-            simulate.Number("buyerEffectSd", 0, NumberRange.NotNegative)
+        simulation = new SimulateSettings(
+            Buyers: simulate.Integer("buyers", 2000, min: 1, max: 20_000_000),
+            Choices: simulate.Flag("choices", true),
+            File: simulate.Text("file", "offers.csv"),
+            BuyerEffectSd: simulate.Number("buyerEffectSd", 0, NumberRange.NotNegative)
         );
     }
 
@@ -49,123 +52,154 @@ internal sealed class OfferStudy : Study
         return stage.Obtain(() => solving.Solve(stage, game, market).Result);
     }
 
-    public override IStageResult Simulate(Stage stage) =>
-        stage.Obtain(() =>
-        {
-            var (game, market) = model.Complete();
-            var (result, equilibrium) = solving.Solve(stage, game, market);
-            var summary = $"Simulated {simulation.Buyers} buyers into {simulation.File}.";
-            return !result.Converged
-                ? SimulationResult.Failed(stage, result.Warnings)
-                : SimulationResult.Write(stage, simulation.Buyers, summary, [simulation.File], () =>
-                {
-                    stage.Progress("drawing buyers");
-                    var (data, types) = SyntheticOffers.Draw(
-                        equilibrium,
-                        simulation.Buyers,
-                        SeededRandom.Derive(stage.Seed, Streams.Simulation),
-                        stage.Cancellation
-                    );
-                    string[] names =
-                    [
-                        .. types.CountBy(type => type).SelectMany(count => model.MembersOf(count.Key, count.Value)),
-                    ];
-                    source.Write(
-                        stage,
-                        stage.Run.Folder.PathOf(simulation.File),
-                        data with
-                        {
-                            FirmNames = names,
-                        },
-                        Recording
-                    );
-                });
-        });
+    public override IStageResult Simulate(Stage stage) => stage.Obtain(() => SolveAndSimulate(stage));
 
     public override IStageResult Describe(Stage stage) => stage.Obtain(() => DescribeResult.Of(source.Read(stage)));
 
-    public override MomentProblem Problem(Stage stage) => Offers(stage);
+    public override MomentProblem Problem(Stage stage) => ProblemOf(stage);
 
     public override Experiment? Experiment(Stage stage, double[]? estimate)
     {
         var (game, market) = Baseline(stage, estimate);
         var solved = game.Protocol.Solve(game, market, stage.Seed, solving.Accuracy, stage.Cancellation).Equilibrium;
-        return !solved.Converged ? null
-            : estimate is not null ? OfferExperiments.FromEstimate(Offers(stage), estimate, solved)
-            : OfferExperiments.FromModel(solved, specification.Partial, simulation.Buyers, Recording);
+        if (!solved.Converged)
+        {
+            return null;
+        }
+
+        return estimate is null
+            ? OfferExperiments.FromModel(solved, specification.Partial, simulation.Buyers, Recording)
+            : OfferExperiments.FromEstimate(ProblemOf(stage), estimate, solved);
     }
 
     public override EstimateReview Review(Stage stage, MomentEstimate estimate)
     {
-        var review = OfferReview.Of(stage, Offers(stage), estimate);
-        string?[] warnings = [.. source.Warnings(stage), protocol.Doubt(source.Read(stage)), .. review.Warnings];
-        return review with { Warnings = [.. warnings.OfType<string>()] };
+        var review = OfferReview.Of(stage, ProblemOf(stage), estimate);
+        List<string> aboutData = [.. source.Warnings(stage)];
+        if (protocol.Doubt(source.Read(stage)) is { } doubt)
+        {
+            aboutData.Add(doubt);
+        }
+
+        return review with
+        {
+            Warnings = [.. aboutData, .. review.Warnings],
+        };
     }
 
-    public override IEnumerable<string> Implausibilities(Stage stage, double[] parameters) =>
-        Offers(stage).Solver.Solve(Offers(stage).Map.Game(parameters)) is { Converged: true } equilibrium
-            ? Plausibility.Warnings(Offers(stage), equilibrium)
-            : [];
+    public override IEnumerable<string> Implausibilities(Stage stage, double[] parameters)
+    {
+        var equilibrium = SolveAt(stage, parameters);
+        return equilibrium.Converged ? Plausibility.Warnings(ProblemOf(stage), equilibrium) : [];
+    }
 
-    public override ScenarioSet Scenarios(Stage stage, double[]? estimate) =>
-        new OfferScenarios(
-            stage,
-            counterfactuals,
-            Baseline(stage, estimate),
-            source.Layout.Scale,
-            estimate is null ? null : Offers(stage)
-        );
+    public override ScenarioSet Scenarios(Stage stage, double[]? estimate)
+    {
+        var baseline = Baseline(stage, estimate);
+        var estimatedFrom = estimate is null ? null : ProblemOf(stage);
+        return new OfferScenarios(stage, counterfactuals, baseline, source.Layout.Scale, estimatedFrom);
+    }
 
-    public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate) =>
-        Offers(stage).Solver.Solve(Offers(stage).Map.Game(estimate)) is { Converged: true } equilibrium
-            ? OfferCharts.Fit(Offers(stage).Sample, equilibrium, SeededRandom.Derive(stage.Seed, Streams.Charts))
-            : [];
+    public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate)
+    {
+        var equilibrium = SolveAt(stage, estimate);
+        var seed = SeededRandom.Derive(stage.Seed, Streams.Charts);
+        return equilibrium.Converged ? OfferFitCharts.Of(ProblemOf(stage).Sample, equilibrium, seed) : [];
+    }
 
     public override IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate) => PricingCharts(stage, estimate);
 
-    public override IEnumerable<Chart> FurtherCharts(Stage stage) => PricingCharts(stage, null);
+    public override IEnumerable<Chart> FurtherCharts(Stage stage) => PricingCharts(stage, estimate: null);
 
     private IEnumerable<Chart> PricingCharts(Stage stage, double[]? estimate)
     {
         var (game, market) = Baseline(stage, estimate);
-        return OfferCharts.Pricing(
-            game,
-            market,
-            source.Layout.Scale,
-            pricesHaveLevel: estimate is null || !source.Layout.BuyerEffect,
-            stage.Seed
-        );
+        var pricesHaveLevel = estimate is null || !source.Layout.BuyerEffect;
+        return OfferPricingCharts.Of(game, market, source.Layout.Scale, pricesHaveLevel, stage.Seed);
     }
 
-    private (OfferGame Game, Market Market) Baseline(Stage stage, double[]? estimate) =>
-        estimate is null ? model.Complete() : (Offers(stage).Map.Game(estimate), Offers(stage).Sample.Market);
-
-    private OfferProblem Offers(Stage stage)
+    private SimulationResult SolveAndSimulate(Stage stage)
     {
-        if (problem is null)
+        var (game, market) = model.Complete();
+        var (result, equilibrium) = solving.Solve(stage, game, market);
+        if (!result.Converged)
         {
-            if (stage.Run.Threads > 1)
-            {
-                Rehearsal.Start(protocol);
-            }
+            return SimulationResult.Failed(stage, result.Warnings);
+        }
 
-            var data = source.Read(stage).Data;
-            if (data.Buyers == 1)
-            {
-                throw new InputException(
-                    $"{stage.Run.Data.Name} has only one buyer, and an estimate needs hundreds. Check that the buyer column tells buyers apart, or use more data."
-                );
-            }
+        void Write() => WriteSyntheticOffers(stage, equilibrium);
 
-            problem = OfferProblem.Create(data, specification.For(data), stage.Seed);
-            if (problem.Sample.Market.Pools.Count is > ManyEquilibria and var count)
-            {
-                stage.Run.Observer.Warn(
-                    $"Buyers face {count} different sets of firms, and each needs its own equilibrium. \"rivals\": \"unknown\" under \"model\" needs only one."
-                );
-            }
+        var summary = $"Simulated {simulation.Buyers} buyers into {simulation.File}.";
+        return SimulationResult.Write(stage, simulation.Buyers, summary, [simulation.File], Write);
+    }
+
+    private void WriteSyntheticOffers(Stage stage, Equilibrium equilibrium)
+    {
+        stage.Progress("drawing buyers");
+        var seed = SeededRandom.Derive(stage.Seed, Streams.Simulation);
+        var (data, groupOfFirm) = SyntheticOffers.Draw(equilibrium, simulation.Buyers, seed, stage.Cancellation);
+
+        // The firms get the names by which an estimate will find their groups again.
+        var groupSizes = groupOfFirm.CountBy(group => group);
+        string[] names = [.. groupSizes.SelectMany(size => model.Groups.MembersOf(size.Key, size.Value))];
+        var named = data with { FirmNames = names };
+        source.Write(stage, stage.Run.Folder.PathOf(simulation.File), named, Recording);
+    }
+
+    /// <summary>The game and market at an estimate, or as the pipeline gives them if there is none.</summary>
+    private (OfferGame Game, Market Market) Baseline(Stage stage, double[]? estimate)
+    {
+        if (estimate is null)
+        {
+            return model.Complete();
+        }
+
+        var estimated = ProblemOf(stage);
+        return (estimated.Map.Game(estimate), estimated.Sample.Market);
+    }
+
+    /// <summary>The equilibrium on the search's own grids and draws.</summary>
+    private Equilibrium SolveAt(Stage stage, double[] parameters)
+    {
+        var estimated = ProblemOf(stage);
+        return estimated.Solver.Solve(estimated.Map.Game(parameters));
+    }
+
+    /// <summary>The estimation problem, which is made once for all stages.</summary>
+    private OfferProblem ProblemOf(Stage stage)
+    {
+        if (problem is not null)
+        {
+            return problem;
+        }
+
+        if (stage.Run.Threads > 1)
+        {
+            Rehearsal.Start(protocol);
+        }
+
+        var data = source.Read(stage).Data;
+        if (data.Buyers == 1)
+        {
+            throw new InputException(
+                $"{stage.Run.Data.Name} has only one buyer, and an estimate needs hundreds. "
+                    + "Check that the buyer column tells buyers apart, or use more data."
+            );
+        }
+
+        problem = OfferProblem.Create(data, specification.For(data), stage.Seed);
+        var equilibria = problem.Sample.Market.Pools.Count;
+        if (equilibria > ManyEquilibria)
+        {
+            stage.Run.Observer.Warn(
+                $"Buyers face {equilibria} different sets of firms, and each needs its own equilibrium. "
+                    + "\"rivals\": \"unknown\" under \"model\" needs only one."
+            );
         }
 
         return problem;
     }
+
+    /// <summary>The <c>simulate</c> block.</summary>
+    private sealed record SimulateSettings(int Buyers, bool Choices, string File, double BuyerEffectSd);
 }

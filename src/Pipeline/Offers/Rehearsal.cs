@@ -18,12 +18,14 @@ internal static class Rehearsal
 
     public static void Start(ProtocolEstimation protocol)
     {
-        if (Interlocked.Exchange(ref started, 1) == 0)
+        var isFirstInProcess = Interlocked.Exchange(ref started, 1) == 0;
+        if (isFirstInProcess)
         {
             _ = Task.Run(() => Play(protocol));
         }
     }
 
+    // The numbers here matter only in being small and easy to solve.
     private static void Play(ProtocolEstimation protocol)
     {
         var firm = new FirmType("A", 0, new NormalCost(1, 0.5)) { CostNews = 0.3 };
@@ -45,16 +47,17 @@ internal static class Rehearsal
             Draws = 64,
         };
         var problem = OfferProblem.Create(data, specification, seed: 0);
-        _ = MomentEstimator.Estimate(
-            problem,
-            new EstimationOptions
-            {
-                Threads = 1,
-                SimulationReplicates = 2,
-                MaxIterations = 3,
-            }
-        );
-        _ = JsonSerializer.SerializeToNode(Certificate.Of(equilibrium, 0, 0), ResultJson.Options);
-        _ = equilibrium.Outcomes(new DrawPlan(market.Lineups, 64, 8, 0));
+        var options = new EstimationOptions
+        {
+            Threads = 1,
+            SimulationReplicates = 2,
+            MaxIterations = 3,
+        };
+        _ = MomentEstimator.Estimate(problem, options);
+
+        // What follows a search is rehearsed too.
+        var certificate = Certificate.Of(equilibrium, 0, seed: 0);
+        _ = JsonSerializer.SerializeToNode(certificate, ResultJson.Options);
+        _ = equilibrium.Outcomes(new DrawPlan(market.Lineups, draws: 64, leastEach: 8, seed: 0));
     }
 }

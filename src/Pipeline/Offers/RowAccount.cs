@@ -13,21 +13,29 @@ internal sealed record RowAccount(
     IReadOnlyDictionary<string, long> UsedButIrregular
 )
 {
+    /// <summary>The reason for rows that the user's <c>where</c> leaves out. They are not irregular.</summary>
+    public const string ByWhere = "where";
+
     public static RowAccount Of(RowLedger rows)
     {
-        var setAside = Counts(setAside: true).Prepend(new("where", rows.RemovedByWhere));
-        return new(
-            rows.Read,
-            rows.Used,
-            rows.Skipped,
-            setAside.Where(count => count.Value > 0).ToDictionary(),
-            Counts(setAside: false).Where(count => count.Value > 0).ToDictionary()
-        );
+        Dictionary<string, long> setAside = [];
+        Dictionary<string, long> usedButIrregular = [];
+        AddIfAny(setAside, ByWhere, rows.RemovedByWhere);
+        foreach (var reason in Enum.GetValues<Irregularity>())
+        {
+            var name = IrregularRowsFile.NameOf(reason);
+            AddIfAny(setAside, name, rows.Tally(reason, setAside: true).Rows);
+            AddIfAny(usedButIrregular, name, rows.Tally(reason, setAside: false).Rows);
+        }
 
-        IEnumerable<KeyValuePair<string, long>> Counts(bool setAside) =>
-            Enum.GetValues<Irregularity>()
-                .Select(reason =>
-                    KeyValuePair.Create(IrregularRowsFile.NameOf(reason), rows.Tally(reason, setAside).Rows)
-                );
+        return new RowAccount(rows.Read, rows.Used, rows.Skipped, setAside, usedButIrregular);
+    }
+
+    private static void AddIfAny(Dictionary<string, long> counts, string reason, long rows)
+    {
+        if (rows > 0)
+        {
+            counts.Add(reason, rows);
+        }
     }
 }

@@ -4,10 +4,22 @@ using Counteroffer.Pipeline.Counterfactuals;
 
 namespace Counteroffer.Pipeline.Offers;
 
-/// <summary>The draws and grids that all scenarios share at one precision, so that their differences are economics and not noise.</summary>
+/// <summary>
+/// The draws and grids that all scenarios share at one precision, so that their differences are economics and not
+/// noise.
+/// </summary>
 internal sealed class ScenarioSolver
 {
+    // The draws on which outcomes are measured. Quick figures need few, because only their differences are used.
+    private const int FinalDraws = 1 << 17;
+    private const int CheckDraws = 1 << 15;
+    private const int QuickDraws = 1 << 11;
+
+    // Even a rare lineup gets this many.
     private const int LeastDrawsEach = 8;
+
+    // Outcomes are measured on other draws than those that the solver has seen.
+    private const int OutcomeStream = 1;
 
     private readonly (IOfferSolver Solver, DrawPlan Plan)[] byScenario;
 
@@ -16,24 +28,26 @@ internal sealed class ScenarioSolver
     /// <param name="seed">The run's seed.</param>
     public ScenarioSolver(IReadOnlyList<ChangedMarket> markets, Precision precision, ulong seed)
     {
-        seed = SeededRandom.Derive(seed, Streams.OfferScenarios + (int)precision);
+        var solverSeed = SeededRandom.Derive(seed, Streams.OfferScenarios + (int)precision);
+        var outcomeSeed = SeededRandom.Derive(solverSeed, OutcomeStream);
         var (grade, draws) = precision switch
         {
-            Precision.Final => (Grade.Final, 1 << 17),
-            Precision.Quick => (Grade.Quick, 1 << 11),
-            _ => (Grade.Check, 1 << 15),
+            Precision.Final => (Grade.Final, FinalDraws),
+            Precision.Quick => (Grade.Quick, QuickDraws),
+            _ => (Grade.Check, CheckDraws),
         };
-        var solverFor = markets[0]
-            .Game.Protocol.Solvers([.. markets.Select(changed => (changed.Game, changed.Market))], grade, seed);
+        var protocol = markets[0].Game.Protocol;
+        var games = markets.Select(changed => (changed.Game, changed.Market));
+        var solverFor = protocol.Solvers([.. games], grade, solverSeed);
 
         // Most scenarios keep the baseline's market, and so can share its solver.
         var made = new Dictionary<Market, (IOfferSolver, DrawPlan)>(ReferenceEqualityComparer.Instance);
-        foreach (var market in markets.Select(changed => changed.Market).Where(market => !made.ContainsKey(market)))
+        foreach (var market in markets.Select(changed => changed.Market))
         {
-            made[market] = (
-                solverFor(market),
-                new DrawPlan(market.Lineups, draws, LeastDrawsEach, SeededRandom.Derive(seed, 1))
-            );
+            if (!made.ContainsKey(market))
+            {
+                made[market] = (solverFor(market), new DrawPlan(market.Lineups, draws, LeastDrawsEach, outcomeSeed));
+            }
         }
 
         byScenario = [.. markets.Select(changed => made[changed.Market])];

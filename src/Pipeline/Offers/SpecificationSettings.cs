@@ -9,25 +9,34 @@ namespace Counteroffer.Pipeline.Offers;
 /// <summary>What a pipeline says to estimate from offers, before the data are known.</summary>
 internal sealed class SpecificationSettings
 {
+    // A bonus of this size already makes the asked firm win always, or never.
+    private const double LargestBonus = 30;
+
+    // Costs must keep a part that is each firm's own.
+    private const double LargestCostCorrelation = 0.95;
+
     private readonly GameSettings game;
     private readonly SettingsBlock model;
 
     public SpecificationSettings(SettingsBlock root, GameSettings game, OfferLayout layout)
     {
-        (this.game, model) = (game, root.Block("model"));
+        this.game = game;
+        model = root.Block("model");
         var estimate = root.Block("estimate");
-        var (vary, parameters) = (estimate.Block("vary"), ParameterSettings.Read(estimate, RangeOf));
-        var lambda = parameters.Start.GetValueOrDefault("lambda", double.NaN);
-        if (
-            parameters.Fixed.Contains("lambda")
-            && game.Template.Protocol.ObjectionTo(lambda, ban: false) is { } objection
-        )
+        var vary = estimate.Block("vary");
+        var parameters = ParameterSettings.Read(estimate, RangeOf);
+        if (parameters.Fixed.Contains("lambda"))
         {
-            throw estimate.Error("fixed", $"holds lambda, which {objection}");
+            var lambda = parameters.Start.GetValueOrDefault("lambda", double.NaN);
+            if (game.Template.Protocol.ObjectionTo(lambda, ban: false) is { } objection)
+            {
+                throw estimate.Error("fixed", $"holds lambda, which {objection}");
+            }
         }
 
         var firms = game.Template.Firms;
         var hasNews = game.Template.Protocol.OwnParameters.Contains("costNews");
+        var news = hasNews ? firms.Select(firm => firm.CostNews) : [];
         var shapes = firms.Select(firm => firm.Cost).OfType<SinhArcsinhCost>();
         Partial = new OfferSpecification
         {
@@ -38,36 +47,24 @@ internal sealed class SpecificationSettings
             BuyerEffect = layout.BuyerEffect,
             Scaled = game.Scaled,
             Recorded = layout.Recorded ?? RecordedRequests.All,
-            Delta = SharingOf("delta"),
-            CostMean = SharingOf("costMean"),
-            CostSd = SharingOf("costSd"),
-            CostNews = SharingIfPresent("costNews", firms.Where(_ => hasNews).Select(firm => firm.CostNews)),
-            CostSkew = SharingIfPresent("costSkew", shapes.Select(shape => shape.Skew)),
-            CostTail = SharingIfPresent("costTail", shapes.Select(shape => shape.Tail)),
+            Delta = ReadSharing(vary, "delta"),
+            CostMean = ReadSharing(vary, "costMean"),
+            CostSd = ReadSharing(vary, "costSd"),
+            CostNews = ReadSharingIfPresent(vary, "costNews", news),
+            CostSkew = ReadSharingIfPresent(vary, "costSkew", shapes.Select(shape => shape.Skew)),
+            CostTail = ReadSharingIfPresent(vary, "costTail", shapes.Select(shape => shape.Tail)),
             Fixed = parameters.Fixed,
             Start = parameters.Start,
             Bounds = parameters.Bounds,
-            LeastFirms = estimate.Integer("minFirms", 1, 1),
-            Draws = estimate.OptionalInteger("draws", 256, 1 << 20),
+            LeastFirms = estimate.Integer("minFirms", 1, min: 1),
+            Draws = estimate.OptionalInteger("draws", min: 256, max: 1 << 20),
         };
-
-        Sharing SharingOf(string kind, string usual = "group") =>
-            vary.Choice(kind, usual, ("common", Sharing.Common), ("group", Sharing.Group), ("firm", Sharing.Firm));
-
-        // These are hard to tell apart by firm, so they are common unless the model gives groups different values.
-        Sharing SharingIfPresent(string kind, IEnumerable<double> given) =>
-            given.Distinct().Count() switch
-            {
-                0 when vary.Has(kind) => throw vary.Error(kind, "is not a parameter of this model. Remove it."),
-                0 => Sharing.Common,
-                1 => SharingOf(kind, "common"),
-                _ => SharingOf(kind),
-            };
     }
 
-    /// <summary>All but what depends on the data: the firms' groups, and whether there is an outside option.</summary>
+    /// <summary>All but what depends on the data: the firms' groups, and whether buyers may go elsewhere.</summary>
     public OfferSpecification Partial { get; }
 
+    /// <summary>The values that a kind of parameter may take; null if it may take any.</summary>
     public static NumberRange? RangeOf(string kind) =>
         kind switch
         {
@@ -76,29 +73,61 @@ internal sealed class SpecificationSettings
             "costTail" => NumberRange.Between(-OfferParameters.LargestTail, OfferParameters.LargestTail),
             "buyerScale" => NumberRange.Between(0, OfferParameters.LargestBuyerScale),
             "lambda" => NumberRange.Share,
-            "askedFirmBonus" => NumberRange.Between(-30, 30),
-            "costCorrelation" => NumberRange.Between(0, 0.95),
+            "askedFirmBonus" => NumberRange.Between(-LargestBonus, LargestBonus),
+            "costCorrelation" => NumberRange.Between(0, LargestCostCorrelation),
             _ => null,
         };
 
-    public OfferSpecification For(OfferData data) =>
-        game.Template.Ban
-            ? throw model.Error(
+    /// <summary>The whole specification, with what these data decide.</summary>
+    public OfferSpecification For(OfferData data)
+    {
+        if (game.Template.Ban)
+        {
+            throw model.Error(
                 "ban",
-                "cannot be estimated, since data come from a market that allows external offers. Put the ban under \"counterfactual\"."
-            )
-            : Partial with
-            {
-                Template = game.Template with
-                {
-                    OutsideOption = game.OutsideOption ?? data.Accepted?.Contains(OfferData.None) ?? false,
+                "cannot be estimated, since data come from a market that allows external offers. "
+                    + "Put the ban under \"counterfactual\"."
+            );
+        }
 
-                    // No moment has a slope in it at zero, so a search must start elsewhere.
-                    BuyerScale =
-                        game.Template.BuyerScale == 0 && !Partial.Fixed.Contains("buyerScale")
-                            ? double.NaN
-                            : game.Template.BuyerScale,
-                },
-                GroupOfFirm = game.GroupsOf(data.FirmNames),
-            };
+        var template = game.Template with { OutsideOption = game.OutsideOption ?? SomeBoughtNothing(data) };
+        if (template.BuyerScale == 0 && !Partial.Fixed.Contains("buyerScale"))
+        {
+            // No moment has a slope in it at zero, so it is marked as not given and the search starts elsewhere.
+            template = template with { BuyerScale = double.NaN };
+        }
+
+        return Partial with
+        {
+            Template = template,
+            GroupOfFirm = game.Groups.Assign(data.FirmNames),
+        };
+    }
+
+    private static bool SomeBoughtNothing(OfferData data) =>
+        data.Accepted is not null && data.Accepted.Contains(OfferData.None);
+
+    private static Sharing ReadSharing(SettingsBlock vary, string kind, string usual = "group") =>
+        vary.Choice(kind, usual, ("common", Sharing.Common), ("group", Sharing.Group), ("firm", Sharing.Firm));
+
+    /// <summary>For a parameter that only some models have.</summary>
+    /// <param name="vary">The block.</param>
+    /// <param name="kind">The parameter.</param>
+    /// <param name="given">Its value in each group that has it.</param>
+    private static Sharing ReadSharingIfPresent(SettingsBlock vary, string kind, IEnumerable<double> given)
+    {
+        var differentValues = given.Distinct().Count();
+        if (differentValues > 0)
+        {
+            // These are hard to tell apart by firm, so they are common unless the model gives groups different values.
+            return ReadSharing(vary, kind, usual: differentValues == 1 ? "common" : "group");
+        }
+
+        if (vary.Has(kind))
+        {
+            throw vary.Error(kind, "is not a parameter of this model. Remove it.");
+        }
+
+        return Sharing.Common;
+    }
 }

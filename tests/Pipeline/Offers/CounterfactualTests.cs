@@ -21,23 +21,17 @@ public sealed class CounterfactualTests : IDisposable
     public void ChangesInLambdaMatchTheIndependentSolver()
     {
         var before = ReferenceTests.Case("eight-firms-one-stage");
+        var pipeline = $$"""{ "model": {{before["model"]}}, "counterfactual": { "lambda": [0.6, 1] } }""";
 
-        Assert.True(
-            runs.Run(
-                "counterfactual",
-                $$"""{ "model": {{before["model"]}}, "counterfactual": { "lambda": [0.6, 1] } }"""
-            )
-        );
+        Assert.True(runs.Run("counterfactual", pipeline));
         foreach (var (scenario, name) in Result.Items("scenarios").Zip(["eight-firms", "eight-firms-always-asked"]))
         {
+            var after = ReferenceTests.Case(name);
             Assert.All(["industryProfit", "buyerSurplus"], key =>
-                Assert.Equal(
-                    1,
-                    scenario["change"].Number(key)
-                        / (ReferenceTests.Case(name)["outcomes"].Number(key) - before["outcomes"].Number(key)),
-                    0.03
-                )
-            );
+            {
+                var expected = after["outcomes"].Number(key) - before["outcomes"].Number(key);
+                Assert.Equal(1, scenario["change"].Number(key) / expected, 0.03);
+            });
         }
     }
 
@@ -57,7 +51,8 @@ public sealed class CounterfactualTests : IDisposable
     public void TheDirectEffectIsTheAskersGainAndTheResponseIsTheRest()
     {
         runs.Run("counterfactual", $$"""{ {{Model}}, "counterfactual": { "lambda": [0.9] } }""");
-        var (baseline, scenario) = (Result["baseline"]!["outcomes"], Scenario("lambda = 0.9"));
+        var baseline = Result["baseline"]!["outcomes"];
+        var scenario = Scenario("lambda = 0.9");
 
         // With offers fixed, 0.4 more of the buyers get what askers get.
         Assert.Equal(
@@ -67,12 +62,10 @@ public sealed class CounterfactualTests : IDisposable
         );
         Assert.Equal(0, scenario["direct"].Number("meanInitialPrice"));
         Assert.All(scenario["change"]!.AsObject(), pair =>
-            Assert.Equal(
-                pair.Value!.GetValue<double>(),
-                scenario["direct"].Number(pair.Key) + scenario["response"].Number(pair.Key),
-                1e-14
-            )
-        );
+        {
+            var parts = scenario["direct"].Number(pair.Key) + scenario["response"].Number(pair.Key);
+            Assert.Equal(pair.Value!.GetValue<double>(), parts, 1e-14);
+        });
     }
 
     [Theory]
@@ -89,18 +82,18 @@ public sealed class CounterfactualTests : IDisposable
     {
         runs.Run(
             "counterfactual",
-            $$"""{ {{Model}}, "counterfactual": { "scenarios": [{ "name": "x", "alpha": 4, "firms": [{{change}}] }] } }"""
+            $$"""
+            { {{Model}}, "counterfactual": { "scenarios": [{ "name": "x", "alpha": 4, "firms": [{{change}}] }] } }
+            """
         );
         runs.Run("solve", $$"""{ "model": { "alpha": 4, "lambda": 0.5, "firms": {{firms}} } }""");
 
+        var asScenario = Scenario("x")["outcomes"];
+        var asModel = runs.Result("equilibrium.json")["outcomes"];
         Assert.All(["industryProfit", "buyerSurplus", "meanPricePaid"], key =>
-            Assert.Equal(
-                1,
-                Scenario("x")["outcomes"].Number(key) / runs.Result("equilibrium.json")["outcomes"].Number(key),
-                1e-4
-            )
+            Assert.Equal(1, asScenario.Number(key) / asModel.Number(key), 1e-4)
         );
-        Assert.Equal(1, Scenario("x")["outcomes"].Number("share[A]"), 1e-10);
+        Assert.Equal(1, asScenario.Number("share[A]"), 1e-10);
     }
 
     [Fact]
@@ -109,7 +102,10 @@ public sealed class CounterfactualTests : IDisposable
         // Splitting a group changes nothing but the draws that each firm sees.
         runs.Run(
             "counterfactual",
-            $$"""{ {{Model}}, "counterfactual": { "scenarios": [{ "name": "same", "firms": [{ "only": 1 }] }], "ban": true } }"""
+            $$"""
+            { {{Model}},
+              "counterfactual": { "scenarios": [{ "name": "same", "firms": [{ "only": 1 }] }], "ban": true } }
+            """
         );
 
         Assert.Contains("industryProfit", Scenario("same").Items("withinNumericalError").Select(key => (string?)key));
@@ -126,7 +122,10 @@ public sealed class CounterfactualTests : IDisposable
         {
             runs.Run(
                 "run",
-                $$"""{ {{Model}}, {{Estimated}}, "data": { "path": "out/offers.csv" }, "counterfactual": { "lambda": [0] }{{more}} }"""
+                $$"""
+                { {{Model}}, {{Estimated}}, "data": { "path": "out/offers.csv" },
+                  "counterfactual": { "lambda": [0] }{{more}} }
+                """
             );
             var interval = Scenario("lambda = 0")["interval"]!["buyerSurplus"];
             Assert.Equal(method, (string?)Result["intervals"]);
@@ -138,7 +137,10 @@ public sealed class CounterfactualTests : IDisposable
             return interval.Number("upper") - interval.Number("lower");
         }
 
-        Assert.Equal(1, Width("", "delta") / Width(""", "bootstrap": { "replicates": 150 }""", "bootstrap"), 0.25);
+        var byDelta = Width("", "delta");
+        var byBootstrap = Width(""", "bootstrap": { "replicates": 150 }""", "bootstrap");
+
+        Assert.Equal(1, byDelta / byBootstrap, 0.25);
     }
 
     [Fact]
@@ -147,19 +149,20 @@ public sealed class CounterfactualTests : IDisposable
         runs.Run(
             "run",
             $$"""
-            { "model": { "alpha": 2, "lambda": 0.6, "shoppers": { "alpha": 5, "askedFirmBonus": 1 }, "firms": [{ "count": 4, "cost": { "mean": -9, "sd": 0.3 } }] },
-              {{Estimated}}, "data": { "path": "out/offers.csv", "higherIsBetter": true, "buyerEffect": true }, "counterfactual": { "lambda": [0], "ban": true } }
+            { "model": { "alpha": 2, "lambda": 0.6, "shoppers": { "alpha": 5, "askedFirmBonus": 1 },
+                         "firms": [{ "count": 4, "cost": { "mean": -9, "sd": 0.3 } }] },
+              {{Estimated}}, "data": { "path": "out/offers.csv", "higherIsBetter": true, "buyerEffect": true },
+              "counterfactual": { "lambda": [0], "ban": true } }
             """
         );
-        var (ban, none) = (Scenario("ban"), Scenario("lambda = 0"));
+        var ban = Scenario("ban");
+        var none = Scenario("lambda = 0");
 
         Assert.All(["meanPricePaid", "meanOfferAccepted", "buyerSurplus"], key => Assert.Null(ban["outcomes"]![key]));
         Assert.Equal(-ban["change"].Number("meanPricePaid"), ban["change"].Number("meanOfferAccepted"));
-        Assert.True(
-            ban["change"]!["buyerSurplus"] is not null
-                && none["change"]!["buyerSurplus"] is null
-                && none["change"]!["buyerSurplus[notAsking]"] is not null
-        );
+        Assert.NotNull(ban["change"]!["buyerSurplus"]);
+        Assert.Null(none["change"]!["buyerSurplus"]);
+        Assert.NotNull(none["change"]!["buyerSurplus[notAsking]"]);
         Assert.Contains(runs.Said, line => line.Contains("also changes tastes", StringComparison.Ordinal));
     }
 
@@ -167,19 +170,14 @@ public sealed class CounterfactualTests : IDisposable
     [InlineData("""{ "name": "x", "firms": [{ "name": "B", "add": 1 }] }""", "no firm or group")]
     [InlineData("""{ "name": "x", "firms": [{ "count": 1 }] }""", "with 1 firms")]
     [InlineData("""{ "name": "x" }, { "name": "x" }""", "used twice")]
-    public void ImpossibleScenariosAreRefused(string scenarios, string message) =>
-        Assert.Contains(
-            message,
-            Assert
-                .Throws<InputException>(() =>
-                    runs.Run(
-                        "counterfactual",
-                        $$"""{ {{Model}}, "counterfactual": { "scenarios": [{{scenarios}}] } }"""
-                    )
-                )
-                .Message,
-            StringComparison.Ordinal
-        );
+    public void ImpossibleScenariosAreRefused(string scenarios, string message)
+    {
+        var pipeline = $$"""{ {{Model}}, "counterfactual": { "scenarios": [{{scenarios}}] } }""";
+
+        var error = Assert.Throws<InputException>(() => runs.Run("counterfactual", pipeline));
+
+        Assert.Contains(message, error.Message, StringComparison.Ordinal);
+    }
 
     public void Dispose() => runs.Dispose();
 

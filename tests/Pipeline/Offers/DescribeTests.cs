@@ -14,23 +14,23 @@ public sealed class DescribeTests : IDisposable
     public void ReproducesTheFactsOfTheAnnuityOffers()
     {
         var expected = JsonNode.Parse(File.ReadAllText(Folders.Reference("scomp/expected.json")));
-        foreach (
-            var (commission, improvement) in new[]
-            {
-                ("", "meanImprovement"),
-                ("\"commissionPercent\": \"por_comision_inter_o_ext\"", "meanImprovementBeforeCommission"),
-            }
-        )
+        var file = Folders.Reference("scomp/ofertas.csv");
+        var path = JsonSerializer.Serialize(file);
+        (string Commission, string Improvement)[] readings =
+        [
+            ("", "meanImprovement"),
+            ("\"commissionPercent\": \"por_comision_inter_o_ext\"", "meanImprovementBeforeCommission"),
+        ];
+        foreach (var (commission, improvement) in readings)
         {
             runs.Run(
                 "describe",
                 $$"""
-                { "data": { "path": {{JsonSerializer.Serialize(
-                    Folders.Reference("scomp/ofertas.csv")
-                )}}, "higherIsBetter": true, "scale": "log",
+                { "data": { "path": {{path}}, "higherIsBetter": true, "scale": "log",
                   "where": { "ind_condicion_cobertura": "N", "por_alternativa_art6": 0, "ind_eld": ["N"] },
-                  "columns": { "buyer": "id_certificado_saldo", "round": "sec_solicitud_oferta", "firm": "id_participe",
-                               "offer": "val_uf_pension", "isExternal": "ind_oferta_externa", {{commission}} } } }
+                  "columns": { "buyer": "id_certificado_saldo", "round": "sec_solicitud_oferta",
+                               "firm": "id_participe", "offer": "val_uf_pension",
+                               "isExternal": "ind_oferta_externa", {{commission}} } } }
                 """
             );
             var found = runs.Result("describe.json");
@@ -41,11 +41,8 @@ public sealed class DescribeTests : IDisposable
             Assert.Equal(expected.Number("requestRate"), found.Number("requestRate"), 5e-6);
             Assert.Equal(expected.Number(improvement), found.Number("meanImprovement"), 5e-7);
             Assert.Equal(0.01, found.Number("rounding"));
-            Assert.Equal(
-                File.ReadLines(Folders.Reference("scomp/ofertas.csv")).Count() - 1,
-                found["rows"].Number("used")
-                    + found["rows"]!["setAside"]!.AsObject().Sum(reason => (double)reason.Value!)
-            );
+            var setAside = found["rows"]!["setAside"]!.AsObject().Sum(reason => (double)reason.Value!);
+            Assert.Equal(File.ReadLines(file).Count() - 1, found["rows"].Number("used") + setAside);
             Assert.Contains(found.Items("warnings"), warning =>
                 ((string)warning!).Contains("improved-only", StringComparison.Ordinal)
             );
@@ -57,7 +54,11 @@ public sealed class DescribeTests : IDisposable
     {
         runs.Folder.Write(
             "x.csv",
-            "buyer,firm,initial_offer,external_offer,accepted\n1,A,10,13,1\n1,=B,12,,0\n2,A,20,,1\n2,=B,24,24,0\n2,=B,24,24,0\n3,A,5,6,0\n3,=B,5,,0\n4,A,7,,1\n"
+            "buyer,firm,initial_offer,external_offer,accepted\n"
+                + "1,A,10,13,1\n1,=B,12,,0\n"
+                + "2,A,20,,1\n2,=B,24,24,0\n2,=B,24,24,0\n"
+                + "3,A,5,6,0\n3,=B,5,,0\n"
+                + "4,A,7,,1\n"
         );
         runs.Run("describe", """{ "data": { "path": "x.csv", "higherIsBetter": true } }""");
         var found = runs.Result("describe.json");
@@ -77,7 +78,8 @@ public sealed class DescribeTests : IDisposable
             ("setsOfFirms", 2),
         ];
         Assert.All(facts, fact => Assert.Equal(fact.Value, found.Number(fact.Key), 12));
-        Assert.Equal((10, 2), (found["offers"].Number("median"), found["withinBuyerRange"].Number("mean")));
+        Assert.Equal(10, found["offers"].Number("median"));
+        Assert.Equal(2, found["withinBuyerRange"].Number("mean"));
         Assert.Equal([1, -0.75], found.Items("byFirm").Select(firm => firm.Number("advantage")));
         Assert.Equal("line,buyer,firm,reason,setAside\n6,2,'=B,duplicate,1\n", runs.Text("irregular-rows.csv"));
         Assert.Contains("repeat another: 1, first on line 6", Assert.Single(runs.Warnings));
@@ -96,7 +98,8 @@ public sealed class DescribeTests : IDisposable
         );
         runs.Run("describe", $$"""{ "data": { "path": "x.csv", {{recorded}} } }""");
 
-        Assert.Equal((warnings, 1), (runs.Warnings.Count, runs.Result("describe.json").Number("requestRate")));
+        Assert.Equal(warnings, runs.Warnings.Count);
+        Assert.Equal(1, runs.Result("describe.json").Number("requestRate"));
     }
 
     [Theory]
@@ -109,13 +112,12 @@ public sealed class DescribeTests : IDisposable
     [InlineData("\"columns\": { \"round\": \"firm\" }", "already the column for \"firm\"")]
     [InlineData("\"where\": { \"a\": [{}] }", "must be a text or a number")]
     [InlineData("\"where\": { \"a\": null }", "data.where.a needs a value")]
-    public void RefusesSettingsThatContradict(string setting, string message) =>
-        Assert.Contains(
-            message,
-            Assert
-                .Throws<InputException>(() =>
-                    runs.Run("describe", $$"""{ "data": { "path": "x.csv", {{setting}} } }""")
-                )
-                .Message
-        );
+    public void RefusesSettingsThatContradict(string setting, string message)
+    {
+        var pipeline = $$"""{ "data": { "path": "x.csv", {{setting}} } }""";
+
+        var error = Assert.Throws<InputException>(() => runs.Run("describe", pipeline));
+
+        Assert.Contains(message, error.Message);
+    }
 }

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.Json.Nodes;
 
 namespace Counteroffer.Pipeline.Tests.Offers;
@@ -12,11 +13,10 @@ public sealed class RegistryTests : IDisposable
     [Fact]
     public void RoundedPensionsWithUnrecordedRefusalsGiveBackTheTruth()
     {
-        var data = JsonNode.Parse(
-            File.ReadAllText(EqualFirms),
-            documentOptions: new() { CommentHandling = System.Text.Json.JsonCommentHandling.Skip }
-        )!["data"]!;
-        (data["path"], data["rounding"]) = ("out/offers.csv", 0.01);
+        var withComments = new JsonDocumentOptions { CommentHandling = JsonCommentHandling.Skip };
+        var data = JsonNode.Parse(File.ReadAllText(EqualFirms), documentOptions: withComments)!["data"]!;
+        data["path"] = "out/offers.csv";
+        data["rounding"] = 0.01;
         var lineups = string.Join(
             ", ",
             new[] { 2, 5, 8, 11, 15 }.Select(firms => $$"""{ "share": {{firms}}, "firms": { "A": {{firms}} } }""")
@@ -25,20 +25,20 @@ public sealed class RegistryTests : IDisposable
             "simulate",
             $$"""
             { "data": {{data}}, "simulate": { "buyers": 6000, "buyerEffectSd": 0.6 }, "solve": { "accuracy": 0.01 },
-              "model": { "alpha": 60, "lambda": 0.8, "firms": [{ "cost": { "mean": -2.3, "sd": 0.019 } }], "lineups": [{{lineups}}] } }
+              "model": { "alpha": 60, "lambda": 0.8, "firms": [{ "cost": { "mean": -2.3, "sd": 0.019 } }],
+                         "lineups": [{{lineups}}] } }
             """
         );
         data.AsObject().Remove("rounding");
 
         Assert.True(runs.Run("estimate", $$"""{ "data": {{data}} }"""));
         var result = runs.Result("estimate.json");
-        Assert.All([("alpha", 60), ("lambda", 0.8), ("costSd", 0.019)], truth =>
-            Assert.Equal(
-                truth.Item2,
-                result.Named("parameters", truth.Item1).Number("estimate"),
-                3.5 * result.Named("parameters", truth.Item1).Number("se")
-            )
-        );
+        (string Name, double Value)[] truths = [("alpha", 60), ("lambda", 0.8), ("costSd", 0.019)];
+        Assert.All(truths, truth =>
+        {
+            var parameter = result.Named("parameters", truth.Name);
+            Assert.Equal(truth.Value, parameter.Number("estimate"), 3.5 * parameter.Number("se"));
+        });
         Assert.InRange(result["j"].Number("pValue"), 0.001, 1);
         Assert.Null(result["otherWeighting"]);
     }

@@ -9,8 +9,8 @@ public sealed class StudyTests : IDisposable
         """;
 
     private const string Whole = $$"""
-        { {{Model}}, "simulate": { "buyers": 800 }, "data": { "path": "out/offers.csv" }, "estimate": { "draws": 1024 },
-          "bootstrap": { "replicates": 6 }, "counterfactual": { "lambda": [0, 1] } }
+        { {{Model}}, "simulate": { "buyers": 800 }, "data": { "path": "out/offers.csv" },
+          "estimate": { "draws": 1024 }, "bootstrap": { "replicates": 6 }, "counterfactual": { "lambda": [0, 1] } }
         """;
 
     private readonly Runs runs = new();
@@ -20,7 +20,8 @@ public sealed class StudyTests : IDisposable
     {
         using var other = new Runs();
 
-        Assert.True(runs.Run("run", Whole, threads: 1) && other.Run("run", Whole, threads: 3));
+        Assert.True(runs.Run("run", Whole, threads: 1));
+        Assert.True(other.Run("run", Whole, threads: 3));
         Assert.All(["offers.csv", "estimate.json", "bootstrap.json", "counterfactual.json"], file =>
             Assert.Equal(runs.Text(file), other.Text(file))
         );
@@ -83,12 +84,12 @@ public sealed class StudyTests : IDisposable
         "lone firm"
     )]
     [InlineData("estimate", "{}", "needs data")]
-    public void MistakesAreNamed(string command, string pipeline, string message) =>
-        Assert.Contains(
-            message,
-            Assert.Throws<InputException>(() => runs.Run(command, pipeline)).Message,
-            StringComparison.Ordinal
-        );
+    public void MistakesAreNamed(string command, string pipeline, string message)
+    {
+        var error = Assert.Throws<InputException>(() => runs.Run(command, pipeline));
+
+        Assert.Contains(message, error.Message, StringComparison.Ordinal);
+    }
 
     public void Dispose() => runs.Dispose();
 }
