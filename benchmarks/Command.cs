@@ -20,7 +20,11 @@ internal static class Command
             RedirectStandardError = true,
         };
         using var process = Process.Start(start)!;
-        var (_, errors, peak) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync(), 0L);
+
+        // Both streams are drained, so that the process never waits for room to write.
+        _ = process.StandardOutput.ReadToEndAsync();
+        var errors = process.StandardError.ReadToEndAsync();
+        var peak = 0L;
         while (!process.WaitForExit(200))
         {
             try
@@ -40,16 +44,9 @@ internal static class Command
     public static void RunInProcess(string stage, string path, int threads)
     {
         using var errors = new StringWriter();
-        if (
-            new App(TextWriter.Null, errors).Run([
-                stage,
-                path,
-                "--out",
-                Path.Combine(Scratch, "out"),
-                "--threads",
-                $"{threads}",
-            ]) != 0
-        )
+        var app = new App(TextWriter.Null, errors);
+        var exitCode = app.Run([stage, path, "--out", Path.Combine(Scratch, "out"), "--threads", $"{threads}"]);
+        if (exitCode != 0)
         {
             throw new InvalidOperationException(errors.ToString());
         }

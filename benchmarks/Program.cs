@@ -4,6 +4,7 @@ using BenchmarkDotNet.Configs;
 using BenchmarkDotNet.Engines;
 using BenchmarkDotNet.Jobs;
 using BenchmarkDotNet.Loggers;
+using BenchmarkDotNet.Reports;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using Counteroffer.Benchmarks;
@@ -21,22 +22,21 @@ if (args is ["sweep" or "sweep-second-round", .. var rest])
 var job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance);
 var quick = job.WithWarmupCount(3).WithIterationCount(7).WithIterationTime(TimeInterval.FromMilliseconds(150));
 var slow = job.WithStrategy(RunStrategy.Monitoring).WithWarmupCount(1).WithIterationCount(3);
-var reports = typeof(Ratios)
-    .Assembly.GetExportedTypes()
-    .Where(suite => args.Length == 0 || args.Any(name => suite.Name.Contains(name, StringComparison.OrdinalIgnoreCase)))
-    .SelectMany(suite =>
-        BenchmarkRunner
-            .Run(
-                suite,
-                ManualConfig
-                    .CreateEmpty()
-                    .AddJob(suite.IsDefined(typeof(SlowAttribute), false) ? slow : quick)
-                    .AddColumnProvider(DefaultColumnProviders.Instance)
-                    .AddLogger(ConsoleLogger.Default)
-                    .WithOptions(ConfigOptions.DisableLogFile)
-            )
-            .Reports
-    )
-    .ToArray();
-Ratios.Print(reports);
-return reports.Length > 0 && reports.All(report => report.Success) ? 0 : 1;
+
+List<BenchmarkReport> reports = [];
+foreach (var suite in typeof(Ratios).Assembly.GetExportedTypes().Where(IsAskedFor))
+{
+    var config = ManualConfig
+        .CreateEmpty()
+        .AddJob(suite.IsDefined(typeof(SlowAttribute), false) ? slow : quick)
+        .AddColumnProvider(DefaultColumnProviders.Instance)
+        .AddLogger(ConsoleLogger.Default)
+        .WithOptions(ConfigOptions.DisableLogFile);
+    reports.AddRange(BenchmarkRunner.Run(suite, config).Reports);
+}
+
+Ratios.Print([.. reports]);
+return reports.Count > 0 && reports.All(report => report.Success) ? 0 : 1;
+
+bool IsAskedFor(Type suite) =>
+    args.Length == 0 || args.Any(name => suite.Name.Contains(name, StringComparison.OrdinalIgnoreCase));

@@ -8,7 +8,7 @@ internal sealed class SlowAttribute : Attribute;
 
 /// <summary>Asks for this benchmark's time as a multiple of another's.</summary>
 /// <param name="baseline">The other benchmark's method.</param>
-/// <param name="times">What to multiply the ratio by, where one call of the other does the work several times.</param>
+/// <param name="times">How many times one call of the other does the work. The ratio is multiplied by it.</param>
 [AttributeUsage(AttributeTargets.Method, AllowMultiple = true)]
 internal sealed class AgainstAttribute(string baseline, double times = 1) : Attribute
 {
@@ -35,8 +35,10 @@ internal static class Ratios
             {
                 foreach (var other in timed.Where(other => other.Key.Name == against.Baseline))
                 {
+                    var otherTime = other.Value / against.Times;
+                    var ratio = against.Times * time / other.Value;
                     Console.WriteLine(
-                        $"  {method.Name} ({time:G4} ms) / {against.Baseline} ({other.Value / against.Times:G4} ms) = {against.Times * time / other.Value:G4}"
+                        $"  {method.Name} ({time:G4} ms) / {against.Baseline} ({otherTime:G4} ms) = {ratio:G4}"
                     );
                 }
             }

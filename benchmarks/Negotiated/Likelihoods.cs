@@ -6,19 +6,21 @@ using Counteroffer.Pipeline.Settings;
 
 namespace Counteroffer.Benchmarks.Negotiated;
 
-/// <summary>The negotiated-prices likelihood and its analytic gradient: 3,000 projects, 16 products, 100 draws, one thread.</summary>
+/// <summary>
+/// The negotiated-prices likelihood and its analytic gradient: 3,000 projects, 16 products, 100 draws, one thread.
+/// </summary>
 public class Likelihoods
 {
     private const string Settings = """
-        { "tastes": { "north*red": 0.05 }, "random": { "red": 0.1 }, "transport": { "distance": 0.15 }, "costs": { "constant": 0.75, "gas": 0.9, "plant": 0.04 },
+        { "tastes": { "north*red": 0.05 }, "random": { "red": 0.1 }, "transport": { "distance": 0.15 },
+          "costs": { "constant": 0.75, "gas": 0.9, "plant": 0.04 },
           "inverseScale": 4.8, "nesting": 0.62, "costSd": 0.07, "skillBySize": 0.26, "meanUtility": 1.05 }
         """;
 
     private static readonly Lazy<(Func<object?> Evaluate, Func<object?> Gradient)> Steps = new(() =>
     {
-        var (tables, industry, primitives) = new NegotiatedModelSettings(SettingsBlock.Parse(Settings, "model")).Invent(
-            1
-        );
+        var model = new NegotiatedModelSettings(SettingsBlock.Parse(Settings, "model"));
+        var (tables, industry, primitives) = model.Invent(1);
         var random = new SeededRandom(1);
         var sample = SimulatedPurchases.Draw(
             industry,

@@ -22,13 +22,16 @@ internal static class Markets
 
     public static OfferData Buyers(int count) => SyntheticOffers.Draw(Exact, count, 1).Data;
 
-    /// <summary>10,000 buyers of the eight-firm market: the reference file if it lies beside the checkout, else a simulated one.</summary>
+    /// <summary>
+    /// 10,000 buyers of the eight-firm market: the reference file if it lies beside the checkout, else a simulated one.
+    /// </summary>
     public static string EightFirmFile(string scratch)
     {
         var path = Path.GetFullPath("../shared/reference/offers-eight-firms.csv.gz");
         if (!File.Exists(path))
         {
-            OfferWriter.Write(path = Path.Combine(scratch, "offers.csv.gz"), Buyers(10_000));
+            path = Path.Combine(scratch, "offers.csv.gz");
+            OfferWriter.Write(path, Buyers(10_000));
         }
 
         return path;
@@ -54,19 +57,9 @@ internal static class Markets
     /// <summary>Firms that each have their own δ, mean cost and spread.</summary>
     public static OfferProblem Named(int firms)
     {
-        var game = EightFirms with
-        {
-            Firms =
-            [
-                .. Enumerable
-                    .Range(0, firms)
-                    .Select(i => new FirmType(
-                        $"F{i}",
-                        Math.Sin(i) / 2,
-                        new NormalCost(1 + (Math.Cos(2 * i) / 200), 0.02)
-                    )),
-            ],
-        };
+        static FirmType Firm(int i) => new($"F{i}", Math.Sin(i) / 2, new NormalCost(1 + (Math.Cos(2 * i) / 200), 0.02));
+
+        var game = EightFirms with { Firms = [.. Enumerable.Range(0, firms).Select(Firm)] };
         var market = Market.Of([.. game.Firms.Select(_ => 1)]);
         var (data, types) = SyntheticOffers.Draw(EquilibriumSolver.For(game, market, 1).Solve(game), 2000, 1);
         return OfferProblem.Create(data, new OfferSpecification { Template = game, GroupOfFirm = types }, 1);

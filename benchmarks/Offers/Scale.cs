@@ -15,7 +15,11 @@ public class Scale
 
     [Benchmark]
     [Against(nameof(EstimateHundredThousand))]
-    public void EstimateMillion() => Console.WriteLine($"Peak memory: {Command.Run("estimate", Huge.Value) >> 20} MB");
+    public void EstimateMillion()
+    {
+        var peakBytes = Command.Run("estimate", Huge.Value);
+        Console.WriteLine($"Peak memory: {peakBytes >> 20} MB");
+    }
 
     private static string Write(int buyers)
     {

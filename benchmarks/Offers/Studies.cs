@@ -17,10 +17,10 @@ public class Studies
     private static readonly string File = Markets.EightFirmFile(Command.Scratch);
     private static readonly EstimationOptions OneThread = new() { Threads = 1 };
     private static readonly Lazy<MomentBootstrap> Bootstrap = new(() =>
-        Markets.Problem(OfferReader.Read(File)) is var problem
-            ? new MomentBootstrap(problem, OneThread, MomentEstimator.Estimate(problem).Anchor!, 1)
-            : null!
-    );
+    {
+        var problem = Markets.Problem(OfferReader.Read(File));
+        return new MomentBootstrap(problem, OneThread, MomentEstimator.Estimate(problem).Anchor!, 1);
+    });
 
     private readonly Market market = Market.Of(8);
 

@@ -3,16 +3,20 @@ using Counteroffer.Model.Perishable;
 
 namespace Counteroffer.Benchmarks.Perishable;
 
-/// <summary>A duopoly over 90 days, with arrivals that rise and buyers who grow less sensitive to price, on one thread.</summary>
+/// <summary>
+/// A duopoly over 90 days, with arrivals that rise and buyers who grow less sensitive to price, on one thread.
+/// </summary>
 [Slow]
 public class Seasons
 {
     private const int StepsPerDay = 250;
     private static readonly Lazy<double> Exact = new(() =>
-        DynamicSolver.Solve(Duopoly(100, 90), Regime.Competition, 1e-9, Environment.ProcessorCount).Outcomes!.Revenues[
-            0
-        ]
-    );
+    {
+        var solved = DynamicSolver.Solve(Duopoly(100, 90), Regime.Competition, 1e-9, Environment.ProcessorCount);
+        return solved.Outcomes!.Revenues[0];
+    });
+
+    // The first firm's revenue in the last solve, which is kept to report its accuracy.
     private double revenue;
 
     [Benchmark]
@@ -37,8 +41,11 @@ public class Seasons
     /// <summary>Still less accurate, so the ratio at equal accuracy is larger.</summary>
     [Benchmark]
     [Against(nameof(HundredSeatsRoughly))]
-    public double HundredSeatsInDiscreteTime() =>
+    public double HundredSeatsInDiscreteTime()
+    {
         revenue = BackwardInduction.Solve(Duopoly(100, 90), StepsPerDay)!.Revenues[0];
+        return revenue;
+    }
 
     [GlobalCleanup(Targets = [nameof(HundredSeats), nameof(HundredSeatsRoughly), nameof(HundredSeatsInDiscreteTime)])]
     public void ReportAccuracy() =>
@@ -52,6 +59,9 @@ public class Seasons
             0.3
         );
 
-    private double Solve(int seats, int days, double tolerance = 1e-7) =>
+    private double Solve(int seats, int days, double tolerance = 1e-7)
+    {
         revenue = DynamicSolver.Solve(Duopoly(seats, days), Regime.Competition, tolerance).Outcomes!.Revenues[0];
+        return revenue;
+    }
 }
