@@ -6,7 +6,9 @@ using Microsoft.Data.Analysis;
 
 namespace Counteroffer.Pipeline;
 
-/// <summary>A pipeline and its data, on which the tool's commands can be run from a program. It serves every kind of model.</summary>
+/// <summary>
+/// A pipeline and its data, on which the tool's commands can be run from a program. It serves every kind of model.
+/// </summary>
 public sealed class Analysis
 {
     private readonly RunRequest source;
@@ -19,9 +21,13 @@ public sealed class Analysis
         source = new RunRequest("", path);
     }
 
-    /// <summary>A study of data in memory. It leaves no files unless <see cref="Output"/> or the pipeline names a run folder.</summary>
+    /// <summary>
+    /// A study of data in memory. It leaves no files unless <see cref="Output"/> or the pipeline names a run folder.
+    /// </summary>
     /// <param name="data">The columns that a data file would have. It must not change during a run.</param>
-    /// <param name="pipeline">The text of a pipeline, which needs no <c>data.path</c>. Its paths are relative to the current directory.</param>
+    /// <param name="pipeline">
+    /// The text of a pipeline, which needs no <c>data.path</c>. Its paths are relative to the current directory.
+    /// </param>
     public Analysis(DataFrame data, string pipeline = "{}")
     {
         ArgumentNullException.ThrowIfNull(data);
@@ -35,11 +41,17 @@ public sealed class Analysis
     /// <summary>The most threads to use. No result depends on it.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
 
-    /// <summary>Runs a command. What does not converge is a result, with <see cref="AnalysisResult.Converged"/> false.</summary>
+    /// <summary>
+    /// Runs a command. What does not converge is a result, with <see cref="AnalysisResult.Converged"/> false.
+    /// </summary>
     /// <param name="command">"run", or one stage as on the command line, such as "estimate" or "bootstrap".</param>
     /// <param name="progress">Told what is under way, perhaps from several threads.</param>
-    /// <param name="cancellation">Stops the work. The stages and replicates that finished stay in the run folder.</param>
-    /// <exception cref="InputException">The command, the pipeline or the data cannot be used, or results cannot be written.</exception>
+    /// <param name="cancellation">
+    /// Stops the work. The stages and replicates that finished stay in the run folder.
+    /// </param>
+    /// <exception cref="InputException">
+    /// The command, the pipeline or the data cannot be used, or results cannot be written.
+    /// </exception>
     /// <exception cref="OperationCanceledException">The work was stopped.</exception>
     public AnalysisResult Run(
         string command = "run",
@@ -47,28 +59,10 @@ public sealed class Analysis
         CancellationToken cancellation = default
     )
     {
-        if (Threads < 1 || !PipelineRunner.Commands.Contains(command))
-        {
-            throw new InputException(
-                Threads < 1
-                    ? "Threads must be at least 1."
-                    : $"{Quoted.Text(command)} is not a command. Choose among {string.Join(", ", PipelineRunner.Commands)}."
-            );
-        }
-
-        var (culture, request) = (
-            CultureInfo.CurrentCulture,
-            source with
-            {
-                Command = command,
-                Output = Output,
-                Threads = Threads,
-            }
-        );
-        var scratch =
-            Output is null && request.Text is not null && !request.Pipeline().Root.Has("output")
-                ? Directory.CreateTempSubdirectory("counteroffer-")
-                : null;
+        CheckCommand(command);
+        var request = source with { Command = command, Output = Output, Threads = Threads };
+        var scratch = NeedsScratchFolder(request) ? Directory.CreateTempSubdirectory("counteroffer-") : null;
+        var callersCulture = CultureInfo.CurrentCulture;
         try
         {
             // Messages and tables are the same in every locale.
@@ -80,13 +74,32 @@ public sealed class Analysis
         }
         catch (AggregateException wrapped)
         {
+            // Work on several threads wraps its exceptions. The caller is given the first one, with its own stack.
             ExceptionDispatchInfo.Throw(wrapped.Flatten().InnerExceptions[0]);
             throw;
         }
         finally
         {
-            CultureInfo.CurrentCulture = culture;
+            CultureInfo.CurrentCulture = callersCulture;
             scratch?.Delete(recursive: true);
+        }
+    }
+
+    // Stages always write their results. A study in memory that names no run folder gets a temporary one.
+    private static bool NeedsScratchFolder(RunRequest request) =>
+        request.Output is null && request.Text is not null && !request.Pipeline().Root.Has("output");
+
+    private void CheckCommand(string command)
+    {
+        if (Threads < 1)
+        {
+            throw new InputException("Threads must be at least 1.");
+        }
+
+        if (!PipelineRunner.Commands.Contains(command))
+        {
+            var commands = string.Join(", ", PipelineRunner.Commands);
+            throw new InputException($"{Quoted.Text(command)} is not a command. Choose among {commands}.");
         }
     }
 }

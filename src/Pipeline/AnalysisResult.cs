@@ -11,13 +11,16 @@ public sealed class AnalysisResult
     internal AnalysisResult(StudyRun run, IEnumerable<string> warnings)
     {
         var estimate = run.Shown.OfType<EstimateResult>().FirstOrDefault();
-        (Converged, Parameters, J) = (run.Converged, estimate?.Parameters ?? [], estimate?.J);
-        Warnings = [.. warnings, .. run.Unfinished?.Split('\n') ?? []];
+        Converged = run.Converged;
+        Parameters = estimate?.Parameters ?? [];
+        J = estimate?.J;
+
+        var reasonsUnfinished = run.Unfinished?.Split('\n') ?? [];
+        Warnings = [.. warnings, .. reasonsUnfinished];
         Summary = [.. run.Shown.SelectMany(result => result.Summary())];
-        Tables = run
-            .Shown.SelectMany(result => result.Tables())
-            .DistinctBy(table => table.FileName)
-            .ToDictionary(table => Path.GetFileNameWithoutExtension(table.FileName), TableFrame.Of);
+
+        var tables = run.Shown.SelectMany(result => result.Tables()).DistinctBy(table => table.FileName);
+        Tables = tables.ToDictionary(table => Path.GetFileNameWithoutExtension(table.FileName), TableFrame.Of);
     }
 
     /// <summary>Whether every stage converged. If not, its numbers show only where the work stopped.</summary>
@@ -35,6 +38,8 @@ public sealed class AnalysisResult
     /// <summary>The test of the model's fit, where there is one.</summary>
     public JTest? J { get; }
 
-    /// <summary>Each result's tables, under their files' names without the extension, such as "estimate-parameters".</summary>
+    /// <summary>
+    /// Each result's tables, under their files' names without the extension, such as "estimate-parameters".
+    /// </summary>
     public IReadOnlyDictionary<string, DataFrame> Tables { get; }
 }

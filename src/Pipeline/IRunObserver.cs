@@ -2,7 +2,9 @@ using Counteroffer.Pipeline.Results;
 
 namespace Counteroffer.Pipeline;
 
-/// <summary>Whoever watches a run. Any thread may call, as often as it likes: the observer thins out progress.</summary>
+/// <summary>
+/// Whoever watches a run. Any thread may call, as often as it likes: the observer thins out progress.
+/// </summary>
 internal interface IRunObserver
 {
     /// <summary>How far a stage has come. A <paramref name="total"/> of zero means that it is not known.</summary>

@@ -3,7 +3,9 @@ using Counteroffer.Pipeline.Results;
 
 namespace Counteroffer.Pipeline;
 
-/// <summary>Passes on a run's progress and keeps its warnings. A program reads tables and sentences from the result instead.</summary>
+/// <summary>
+/// Passes on a run's progress and keeps its warnings. A program reads tables and sentences from the result instead.
+/// </summary>
 internal sealed class LibraryObserver(IProgress<string>? progress) : IRunObserver
 {
     public ConcurrentQueue<string> Warnings { get; } = [];

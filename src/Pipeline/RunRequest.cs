@@ -36,12 +36,28 @@ internal sealed record RunRequest(string Command, string? Path, string? Output =
     /// <summary>Whether to discard a job's saved replicates first.</summary>
     public bool Restart { get; init; }
 
-    public PipelineFile Pipeline() =>
-        Path is null ? throw new InvalidOperationException("Only init needs no pipeline.")
-        : Text is not null ? PipelineFile.Parse(Text, Path)
-        : Command is "solve" or "simulate" && !PipelineFile.IsPipeline(Path)
-            ? throw new InputException(
-                $"{Command} needs a pipeline (.json) with a \"model\" block, and {Path} is not one. `counteroffer init` writes an example."
-            )
-        : PipelineFile.Load(Path);
+    /// <summary>Reads the pipeline, anew at each call.</summary>
+    public PipelineFile Pipeline()
+    {
+        if (Path is null)
+        {
+            throw new InvalidOperationException("Only init needs no pipeline.");
+        }
+
+        if (Text is not null)
+        {
+            return PipelineFile.Parse(Text, Path);
+        }
+
+        var needsModel = Command is "solve" or "simulate";
+        if (needsModel && !PipelineFile.IsPipeline(Path))
+        {
+            throw new InputException(
+                $"{Command} needs a pipeline (.json) with a \"model\" block, and {Path} is not one. "
+                    + "`counteroffer init` writes an example."
+            );
+        }
+
+        return PipelineFile.Load(Path);
+    }
 }

@@ -12,6 +12,7 @@ namespace Counteroffer.Pipeline;
 /// <summary>The kinds of model. A new one is registered here and nowhere else.</summary>
 internal static class Studies
 {
+    // The first kind is the default.
     private static readonly (string Kind, Func<PipelineFile, Study> Read)[] Kinds =
     [
         ("external-offers", file => new OfferStudy(file)),
@@ -21,7 +22,7 @@ internal static class Studies
         ("customer-capital", file => new CustomerCapitalStudy(file)),
     ];
 
-    // Columns that mark a kind's only data file.
+    // A table that has all of these columns is taken for the data of that kind.
     private static readonly (string Kind, string[] Columns)[] Layouts =
     [
         ("perishable-goods", ["stock", "bookings", "searches"]),
@@ -31,8 +32,23 @@ internal static class Studies
     ];
 
     /// <summary>The kind whose columns a table has, or null if it may hold offers.</summary>
-    public static string? KindOf(TableReader table) =>
-        Layouts.FirstOrDefault(layout => layout.Columns.All(name => table.FindColumn(name) >= 0)).Kind;
+    public static string? KindOf(TableReader table)
+    {
+        foreach (var (kind, columns) in Layouts)
+        {
+            if (columns.All(name => table.FindColumn(name) >= 0))
+            {
+                return kind;
+            }
+        }
 
-    public static Study Read(PipelineFile file) => file.Root.Block("model").Choice("kind", Kinds[0].Kind, Kinds)(file);
+        return null;
+    }
+
+    /// <summary>The study of the kind that the pipeline names, with that kind's settings read.</summary>
+    public static Study Read(PipelineFile file)
+    {
+        var read = file.Root.Block("model").Choice("kind", fallback: Kinds[0].Kind, Kinds);
+        return read(file);
+    }
 }

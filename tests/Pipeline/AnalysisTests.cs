@@ -15,17 +15,19 @@ public sealed class AnalysisTests
     {
         using var runs = new Runs();
         Assert.True(runs.RunFile("estimate", runs.Folder.Write("p.json", $"{{ {Quick} }}"), data: Sample));
-        var (steps, culture) = (new Steps(), CultureInfo.CurrentCulture);
-        var commas = CultureInfo.CurrentCulture = new CultureInfo("")
+        var steps = new Steps();
+        var culture = CultureInfo.CurrentCulture;
+        var commas = new CultureInfo("")
         {
             NumberFormat = { NumberDecimalSeparator = ",", NumberGroupSeparator = "." },
         };
+        CultureInfo.CurrentCulture = commas;
         var result = new Analysis(Offers(), $"{{ {Quick} }}").Run("estimate", steps);
         Assert.Same(commas, CultureInfo.CurrentCulture);
         CultureInfo.CurrentCulture = culture;
 
         var expected = runs.Result("estimate.json");
-        Assert.True(result.Converged);
+        Assert.True(result.Converged, string.Join('\n', result.Warnings));
         Assert.Equal(
             expected.Items("parameters").Select(p => p.Number("estimate")),
             result.Parameters.Select(p => p.Estimate)
@@ -46,11 +48,12 @@ public sealed class AnalysisTests
         bool Reuses(DataFrame data)
         {
             var steps = new Steps();
-            Assert.True(
-                new Analysis(data, $$"""{ {{Quick}}, "data": { "rounding": 0 } }""") { Output = folder.Root }
-                    .Run("run", steps)
-                    .Converged
-            );
+            var analysis = new Analysis(data, $$"""{ {{Quick}}, "data": { "rounding": 0 } }""")
+            {
+                Output = folder.Root,
+            };
+            var result = analysis.Run("run", steps);
+            Assert.True(result.Converged, string.Join('\n', result.Warnings));
             return steps.Seen.Any(step => step.StartsWith("estimate: reusing", StringComparison.Ordinal));
         }
 

@@ -12,27 +12,15 @@ public sealed class ResultsTests : IDisposable
     public void Dispose() => temp.Dispose();
 
     [Fact]
-    public void AFrameHoldsEveryKindOfNumber() =>
-        Assert.Equal(
-            [double.PositiveInfinity, double.NegativeInfinity, null, 3, 0.1],
-            TableFrame
-                .Of(
-                    new Table(
-                        "t.csv",
-                        "",
-                        ["x"],
-                        [
-                            [double.PositiveInfinity],
-                            [double.NegativeInfinity],
-                            [double.NaN],
-                            [3],
-                            [0.1],
-                        ]
-                    )
-                )
-                .Columns["x"]
-                .Cast<double?>()
-        );
+    public void AFrameHoldsEveryKindOfNumber()
+    {
+        Cell[] cells = [double.PositiveInfinity, double.NegativeInfinity, double.NaN, 3, 0.1];
+        var table = new Table("t.csv", "", ["x"], cells.Select(cell => new[] { cell }));
+
+        var column = TableFrame.Of(table).Columns["x"].Cast<double?>();
+
+        Assert.Equal([double.PositiveInfinity, double.NegativeInfinity, null, 3, 0.1], column);
+    }
 
     [Theory]
     [InlineData(50.12345, 0.634, "50.12")]
@@ -53,20 +41,13 @@ public sealed class ResultsTests : IDisposable
     public void CsvKeepsEveryDigitAndRunsNoFormula()
     {
         CultureInfo.CurrentCulture = new CultureInfo("") { NumberFormat = { NumberDecimalSeparator = "," } };
-        RunFolder
-            .Open(temp.Root)
-            .WriteTable(
-                new Table(
-                    "t.csv",
-                    "T",
-                    ["firm", "@n", "x"],
-                    [
-                        ["=1+1", -3, Cell.Number(0.1 + 0.2, 1)],
-                        ["a,\"b\"", Cell.Missing, -1.5],
-                        ["-2+3", 0, double.NaN],
-                    ]
-                )
-            );
+        Cell[][] rows =
+        [
+            ["=1+1", -3, Cell.Number(0.1 + 0.2, 1)],
+            ["a,\"b\"", Cell.Missing, -1.5],
+            ["-2+3", 0, double.NaN],
+        ];
+        RunFolder.Open(temp.Root).WriteTable(new Table("t.csv", "T", ["firm", "@n", "x"], rows));
 
         Assert.Equal(
             "firm,'@n,x\n'=1+1,-3,0.30000000000000004\n\"a,\"\"b\"\"\",,-1.5\n'-2+3,0,\n",

@@ -20,14 +20,11 @@ internal sealed class Runs : IRunObserver, IDisposable
     public bool Run(string command, string pipeline, int? threads = null) =>
         RunFile(command, Folder.Write("pipeline.json", pipeline), threads);
 
-    public bool RunFile(string command, string path, int? threads = null, string? data = null) =>
-        PipelineRunner
-            .Run(
-                new RunRequest(command, path, Folder.PathOf("out"), threads) { Data = data },
-                this,
-                CancellationToken.None
-            )
-            .Converged;
+    public bool RunFile(string command, string path, int? threads = null, string? data = null)
+    {
+        var request = new RunRequest(command, path, Folder.PathOf("out"), threads) { Data = data };
+        return PipelineRunner.Run(request, this, CancellationToken.None).Converged;
+    }
 
     public string Text(string name) => File.ReadAllText(Folder.PathOf(Path.Combine("out", name)));
 

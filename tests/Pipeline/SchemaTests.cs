@@ -11,23 +11,37 @@ public sealed class SchemaTests
     [
         """{ "model": { "protocol": "second-round", "firms": [{ "cost": { "distribution": "sinh-arcsinh" } }] } }""",
         """
-            { "data": { "path": "x.csv", "where": { "product": 1 } }, "solve": { "method": "reference" }, "identify": { "box": { "alpha": [1, 2] } },
+            { "data": { "path": "x.csv", "where": { "product": 1 } },
+              "solve": { "method": "reference" },
+              "identify": { "box": { "alpha": [1, 2] } },
               "counterfactual": { "scenarios": [{ "name": "x", "firms": [{}] }] },
               "model": { "shoppers": {}, "lineups": [{ "firms": { "A": 1 } }],
-                         "firms": [{ "cost": { "distribution": "uniform" } }, { "cost": { "distribution": "quantiles", "values": [0, 1] } }] },
+                         "firms": [{ "cost": { "distribution": "uniform" } },
+                                   { "cost": { "distribution": "quantiles", "values": [0, 1] } }] },
               "estimate": { "start": { "alpha": 1 }, "fixed": { "lambda": 1 }, "bounds": { "alpha": [1, 2] } } }
             """,
         """
-            { "data": { "path": "x.csv", "products": "j.csv", "markets": "m.csv" }, "counterfactual": { "scenarios": [{ "name": "x", "merge": ["A", "B"], "efficiency": 0.1 }] },
-              "model": { "kind": "negotiated-prices", "tastes": { "near": 1 }, "transport": { "distance": 1 }, "costs": { "gas": 1 }, "random": { "red": 1 } } }
-            """,
-        """{ "model": { "kind": "perishable-goods", "products": [{ "name": "A" }], "arrivals": { "logPolynomial": [1] } }, "counterfactual": { "fares": [{ "fare": 1 }] } }""",
-        """
-            { "model": { "kind": "customer-capital", "aggregate": { "on": "cost", "reversion": 1, "volatility": 0.01 } }, "identify": { "pairs": { "entryCost": "entryRate" } },
-              "counterfactual": { "scenarios": [{ "name": "x", "factors": { "utility": 2 } }], "shocks": [{ "on": "cost", "size": 0.01 }] } }
+            { "data": { "path": "x.csv", "products": "j.csv", "markets": "m.csv" },
+              "counterfactual": { "scenarios": [{ "name": "x", "merge": ["A", "B"], "efficiency": 0.1 }] },
+              "model": { "kind": "negotiated-prices", "tastes": { "near": 1 }, "transport": { "distance": 1 },
+                         "costs": { "gas": 1 }, "random": { "red": 1 } } }
             """,
         """
-            { "model": { "kind": "procurement", "outcomes": [{ "name": "x", "costChange": 0, "highCostChance": 1, "lowCostChance": 1 }] }, "counterfactual": { "scenarios": [{ "name": "x" }] } }
+            { "model": { "kind": "perishable-goods", "products": [{ "name": "A" }],
+                         "arrivals": { "logPolynomial": [1] } },
+              "counterfactual": { "fares": [{ "fare": 1 }] } }
+            """,
+        """
+            { "model": { "kind": "customer-capital",
+                         "aggregate": { "on": "cost", "reversion": 1, "volatility": 0.01 } },
+              "identify": { "pairs": { "entryCost": "entryRate" } },
+              "counterfactual": { "scenarios": [{ "name": "x", "factors": { "utility": 2 } }],
+                                  "shocks": [{ "on": "cost", "size": 0.01 }] } }
+            """,
+        """
+            { "model": { "kind": "procurement",
+                         "outcomes": [{ "name": "x", "costChange": 0, "highCostChance": 1, "lowCostChance": 1 }] },
+              "counterfactual": { "scenarios": [{ "name": "x" }] } }
             """,
     ];
 
@@ -40,7 +54,8 @@ public sealed class SchemaTests
         );
         var schema = JsonNode.Parse(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "pipeline.schema.json")))!;
 
-        var (known, described) = (read.ToHashSet(), SchemaKeys.Of(schema).ToHashSet());
+        var known = read.ToHashSet();
+        var described = SchemaKeys.Of(schema).ToHashSet();
         Assert.Equal("", string.Join(", ", known.Except(described)));
         Assert.Equal("", string.Join(", ", described.Except(known)));
     }

@@ -21,7 +21,8 @@ public sealed class SettingsTests
         );
         var expected = JsonNode.Parse(
             """
-            { "model": { "alpha": 50, "lambda": 0.5, "outsideOption": false, "firms": [ { "count": 8, "name": "A" }, { "count": 1, "name": "A" } ] },
+            { "model": { "alpha": 50, "lambda": 0.5, "outsideOption": false,
+                         "firms": [ { "count": 8, "name": "A" }, { "count": 1, "name": "A" } ] },
               "estimate": { "optimizer": "bfgs", "fixed": { "costSd": 0.02 } }, "solve": { "costs": [1, 2] } }
             """
         );
@@ -29,7 +30,8 @@ public sealed class SettingsTests
         Assert.True(JsonNode.DeepEquals(expected, root.Resolved), root.Resolved.ToJsonString());
         Assert.Equal(root.Resolved.ToJsonString(), Read(root.Resolved.ToJsonString()).Resolved.ToJsonString());
         Assert.Equal(
-            "estimate estimate.fixed estimate.fixed.* estimate.optimizer model model.alpha model.firms model.firms[].count model.firms[].name "
+            "estimate estimate.fixed estimate.fixed.* estimate.optimizer "
+                + "model model.alpha model.firms model.firms[].count model.firms[].name "
                 + "model.lambda model.outsideOption solve solve.costs",
             string.Join(' ', root.AskedPaths())
         );
@@ -49,7 +51,8 @@ public sealed class SettingsTests
         Assert.True(root.Flag("d", false));
         Assert.Equal(9007199254740993, root.LongInteger("e"));
         Assert.Equal(["x"], root.Texts("f"));
-        Assert.Equal((JsonValueKind.Array, JsonValueKind.Undefined), (root.KindOf("c"), root.KindOf("z")));
+        Assert.Equal(JsonValueKind.Array, root.KindOf("c"));
+        Assert.Equal(JsonValueKind.Undefined, root.KindOf("z"));
         Assert.Null(root.OptionalBlock("z"));
         Assert.Null(root.OptionalNumber("z"));
     }
@@ -119,10 +122,9 @@ public sealed class SettingsTests
         );
         file.Root.RejectUnknownKeys();
 
-        Assert.Equal(
-            (7UL, folder.PathOf("results"), folder.PathOf("a.csv")),
-            (file.Seed, file.Output, file.Resolve("a.csv"))
-        );
+        Assert.Equal(7UL, file.Seed);
+        Assert.Equal(folder.PathOf("results"), file.Output);
+        Assert.Equal(folder.PathOf("a.csv"), file.Resolve("a.csv"));
     }
 
     [Fact]
@@ -132,7 +134,9 @@ public sealed class SettingsTests
         var path = folder.Write("ofertas año.csv", "");
         var file = PipelineFile.Load(path);
 
-        Assert.Equal((1UL, "out", path), (file.Seed, file.Output, file.Resolve(file.Root.Block("data").Text("path"))));
+        Assert.Equal(1UL, file.Seed);
+        Assert.Equal("out", file.Output);
+        Assert.Equal(path, file.Resolve(file.Root.Block("data").Text("path")));
     }
 
     [Theory]

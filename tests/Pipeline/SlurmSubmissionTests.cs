@@ -8,7 +8,9 @@ using Counteroffer.Pipeline.Stages;
 
 namespace Counteroffer.Pipeline.Tests;
 
-/// <summary>Runs the scripts in bash and submits them to a stand-in for sbatch. .ci/slurm checks them on Slurm itself.</summary>
+/// <summary>
+/// Runs the scripts in bash and submits them to a stand-in for sbatch. .ci/slurm checks them on Slurm itself.
+/// </summary>
 public sealed class SlurmSubmissionTests : IDisposable
 {
     private static readonly SlurmSettings Settings = new("short", "30", 4, 2, "1G", "lab", ["--qos=low"]);
@@ -28,16 +30,11 @@ public sealed class SlurmSubmissionTests : IDisposable
         {
             var count = random.Next(1, 30);
             int[] missing = [.. Enumerable.Range(0, 60).Where(_ => random.Next(4) == 0).Append(60)];
-            var listed = SlurmScripts
-                .Ranges(SlurmScripts.ShardsOf(missing, count))
-                .Split(',')
-                .Select(range => range.Split('-').Select(end => int.Parse(end, CultureInfo.InvariantCulture)).ToArray())
-                .SelectMany(ends => Enumerable.Range(ends[0], ends[^1] - ends[0] + 1));
+            var owners = Enumerable.Range(1, count).Where(shard => missing.Any(index => index % count == shard - 1));
 
-            Assert.Equal(
-                Enumerable.Range(1, count).Where(shard => missing.Any(index => index % count == shard - 1)),
-                listed
-            );
+            var ranges = SlurmScripts.Ranges(SlurmScripts.ShardsOf(missing, count));
+
+            Assert.Equal(owners, ranges.Split(',').SelectMany(NumbersIn));
         }
     }
 
@@ -68,6 +65,10 @@ public sealed class SlurmSubmissionTests : IDisposable
             var script = new SlurmScripts(request, folder, Settings, Echo).Array([3]);
             var printed = Bash($"SLURM_ARRAY_JOB_ID=9 SLURM_ARRAY_TASK_ID=3\n{script.Text}");
 
+            // Slurm cannot open a log with a backslash in its path, so the script then writes the log itself.
+            var writesOwnLog = name.Contains('\\', StringComparison.Ordinal);
+            var output = writesOwnLog ? File.ReadAllText(Path.Combine(logs, "montecarlo-9_3.log")) : printed;
+
             Assert.Equal(
                 [
                     "montecarlo",
@@ -82,11 +83,7 @@ public sealed class SlurmSubmissionTests : IDisposable
                     "2",
                     "",
                 ],
-                (
-                    name.Contains('\\', StringComparison.Ordinal)
-                        ? File.ReadAllText(Path.Combine(logs, "montecarlo-9_3.log"))
-                        : printed
-                ).Split('\0')
+                output.Split('\0')
             );
             Assert.DoesNotContain("\n#SBATCH --hold", script.Text, StringComparison.Ordinal);
         }
@@ -173,11 +170,21 @@ public sealed class SlurmSubmissionTests : IDisposable
         Assert.Null(contained.DotnetRoot);
     }
 
+    /// <summary>The numbers in a range such as "1-3" or "7".</summary>
+    private static IEnumerable<int> NumbersIn(string range)
+    {
+        var ends = range.Split('-');
+        var first = int.Parse(ends[0], CultureInfo.InvariantCulture);
+        var last = int.Parse(ends[^1], CultureInfo.InvariantCulture);
+        return Enumerable.Range(first, last - first + 1);
+    }
+
     private Sbatch Absent() => new(runs.Folder.PathOf("absent"));
 
     private Sbatch StandIn(string lines)
     {
-        // Written by bash: a file that this process holds open cannot be run, and a parallel test's child may inherit it.
+        // Bash writes the file. One that this process holds open cannot be run, and a parallel test's child may
+        // inherit the handle.
         var path = runs.Folder.PathOf("sbatch");
         var text = BatchScript.Word($"#!/bin/bash\necho \"$*\" >>calls\n{lines}\n");
         Bash($"printf %s {text} >{BatchScript.Word(path)} && chmod +x {BatchScript.Word(path)}");
@@ -192,8 +199,8 @@ public sealed class SlurmSubmissionTests : IDisposable
         var run = new RunContext(
             PipelineFile.Load(path),
             RunFolder.Open(runs.Folder.PathOf("out")),
-            null,
-            1,
+            data: null,
+            threads: 1,
             runs,
             CancellationToken.None
         );

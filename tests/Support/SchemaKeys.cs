@@ -7,13 +7,31 @@ internal static class SchemaKeys
 {
     public static IEnumerable<string> Of(JsonNode schema, string prefix = "")
     {
-        var children = (schema["properties"]?.AsObject() ?? [])
-            .Append(new("*", schema["additionalProperties"] as JsonObject))
-            .Where(child => child.Value is not null);
-        return children.SelectMany(child =>
-            Of(child.Value!, $"{prefix}{child.Key}.")
-                .Concat(child.Value!["items"] is { } items ? Of(items, $"{prefix}{child.Key}[].") : [])
-                .Prepend(prefix + child.Key)
-        );
+        List<string> keys = [];
+        foreach (var (name, property) in schema["properties"]?.AsObject() ?? [])
+        {
+            if (property is not null)
+            {
+                keys.AddRange(KeyAndThoseUnder(prefix + name, property));
+            }
+        }
+
+        if (schema["additionalProperties"] is JsonObject anyName)
+        {
+            keys.AddRange(KeyAndThoseUnder(prefix + "*", anyName));
+        }
+
+        return keys;
+    }
+
+    private static List<string> KeyAndThoseUnder(string key, JsonNode schema)
+    {
+        List<string> keys = [key, .. Of(schema, $"{key}.")];
+        if (schema["items"] is { } items)
+        {
+            keys.AddRange(Of(items, $"{key}[]."));
+        }
+
+        return keys;
     }
 }

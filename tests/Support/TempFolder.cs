@@ -6,9 +6,14 @@ internal sealed class TempFolder : IDisposable
     /// <param name="copyOf">A folder whose files it starts with.</param>
     public TempFolder(string? copyOf = null)
     {
-        foreach (var file in copyOf is null ? [] : Directory.GetFiles(copyOf, "*", SearchOption.AllDirectories))
+        if (copyOf is null)
         {
-            var copy = PathOf(Path.GetRelativePath(copyOf!, file));
+            return;
+        }
+
+        foreach (var file in Directory.GetFiles(copyOf, "*", SearchOption.AllDirectories))
+        {
+            var copy = PathOf(Path.GetRelativePath(copyOf, file));
             Directory.CreateDirectory(Path.GetDirectoryName(copy)!);
             File.Copy(file, copy);
         }

@@ -1,6 +1,5 @@
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Inference;
-using Counteroffer.Estimation.Optimizers;
 using Counteroffer.Model.Numerics;
 using Counteroffer.Pipeline.Stages;
 using MathNet.Numerics.Distributions;
@@ -12,15 +11,25 @@ namespace Counteroffer.Pipeline.Counterfactuals;
 /// measured from a quick one at the estimate, so that their own numerical error cancels.
 /// </summary>
 /// <param name="Method">"bootstrap" or "delta".</param>
-/// <param name="Offsets">For a scenario's index and an outcome, the interval about a change of zero; null where none can be given.</param>
+/// <param name="Offsets">
+/// For a scenario's index and an outcome, the interval about a change of zero; null where none can be given.
+/// </param>
 internal sealed record ChangeIntervals(
     string Method,
     Func<int, string, Interval?> Offsets,
     IReadOnlyList<string> Warnings
 )
 {
+    // Each replicate solves every scenario again, and more than this would hardly move a percentile.
     private const int MostReplicates = 1000;
 
+    // Replicates do not fail at random, so an interval is given only if this share of them could be solved.
+    private const double LeastShareSolved = 0.9;
+
+    /// <summary>An interval needs two ends.</summary>
+    public const int FewestReplicates = 2;
+
+    /// <summary>Percentiles of how far each change moves from the estimate to a bootstrap replicate.</summary>
     public static ChangeIntervals FromReplicates(
         Stage stage,
         ScenarioSet set,
@@ -29,32 +38,33 @@ internal sealed record ChangeIntervals(
         double level
     )
     {
-        var solved = Evaluate(stage, set, [estimate, .. replicates.Take(MostReplicates)]);
-        var failed = solved
-            .Skip(1)
-            .Count(values => values.Where((one, s) => one.Outcomes is null && solved[0][s].Outcomes is not null).Any());
-        return new ChangeIntervals(
-            "bootstrap",
-            Offsets,
-            failed == 0
-                ? []
-                :
-                [
-                    $"At {failed} of {solved.Length - 1} bootstrap replicates a scenario could not be solved. Its intervals leave them out, or are not given if that is over a tenth.",
-                ]
-        );
+        var evaluations = EvaluateQuickly(stage, set, [estimate, .. replicates.Take(MostReplicates)]);
+        var atEstimate = evaluations[0];
+        var atReplicates = evaluations[1..];
 
         Interval? Offsets(int scenario, string key)
         {
-            var centre = Change(solved[0], scenario, key);
-            double[] moves =
-            [
-                .. solved.Skip(1).Select(values => Change(values, scenario, key) - centre).Where(double.IsFinite),
-            ];
-            return moves.Length >= Math.Max(2, 0.9 * (solved.Length - 1)) ? Interval.Percentile(moves, level) : null;
+            var centre = atEstimate.Change(scenario, key);
+            var moves = atReplicates.Select(replicate => replicate.Change(scenario, key) - centre);
+            double[] known = [.. moves.Where(double.IsFinite)];
+            var needed = Math.Max(FewestReplicates, LeastShareSolved * atReplicates.Length);
+            return known.Length >= needed ? Interval.Percentile(known, level) : null;
         }
+
+        List<string> warnings = [];
+        var failed = atReplicates.Count(replicate => replicate.FailsWhereSolvedIn(atEstimate));
+        if (failed > 0)
+        {
+            warnings.Add(
+                $"At {failed} of {atReplicates.Length} bootstrap replicates a scenario could not be solved. "
+                    + "Its intervals leave them out, or are not given if that is over a tenth."
+            );
+        }
+
+        return new ChangeIntervals("bootstrap", Offsets, warnings);
     }
 
+    /// <summary>Normal intervals, with each change's standard error by the delta method.</summary>
     public static ChangeIntervals FromCovariance(
         Stage stage,
         ScenarioSet set,
@@ -64,28 +74,26 @@ internal sealed record ChangeIntervals(
     )
     {
         var delta = new DeltaMethod(estimate.Parameters, bounds, (i, k) => estimate.Covariance![i][k]);
-        var (solved, z) = (Evaluate(stage, set, delta.Points), Normal.InvCDF(0, 1, (1 + level) / 2));
-        Interval? Offsets(int scenario, string key) =>
-            delta.StandardError(point => Change(solved[point], scenario, key)) is var se && double.IsFinite(se)
-                ? new Interval(-z * se, z * se)
-                : null;
-        return new ChangeIntervals("delta", Offsets, []);
+        var nearby = EvaluateQuickly(stage, set, delta.Points);
+        var critical = Normal.InvCDF(mean: 0, stddev: 1, (1 + level) / 2);
+
+        Interval? Offsets(int scenario, string key)
+        {
+            var se = delta.StandardError(point => nearby[point].Change(scenario, key));
+            return double.IsFinite(se) ? new Interval(-critical * se, critical * se) : null;
+        }
+
+        return new ChangeIntervals("delta", Offsets, Warnings: []);
     }
 
-    /// <summary>A scenario's outcome less the baseline's, or NaN.</summary>
-    public static double Change(IReadOnlyList<ScenarioValues> values, int scenario, string key) =>
-        Value(values[scenario + 1].Outcomes, key) - Value(values[0].Outcomes, key);
-
-    public static double Value(IReadOnlyDictionary<string, double>? outcomes, string key) =>
-        outcomes?.GetValueOrDefault(key, double.NaN) ?? double.NaN;
-
-    private static IReadOnlyList<ScenarioValues>[] Evaluate(Stage stage, ScenarioSet set, double[][] points)
+    private static SolvedScenarios[] EvaluateQuickly(Stage stage, ScenarioSet set, double[][] points)
     {
-        var done = 0;
-        return Workers.Map(points.Length, stage.Run.Threads, i =>
+        var begun = 0;
+        return Workers.Map(points.Length, stage.Run.Threads, point =>
         {
-            stage.Progress("intervals", Interlocked.Increment(ref done), points.Length);
-            return set.Evaluate(points[i], Precision.Quick);
+            var begunSoFar = Interlocked.Increment(ref begun);
+            stage.Progress("intervals", begunSoFar, points.Length);
+            return SolvedScenarios.Of(set, points[point], Precision.Quick);
         });
     }
 }

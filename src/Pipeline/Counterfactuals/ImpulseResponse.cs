@@ -3,7 +3,9 @@ using Counteroffer.Pipeline.Results;
 namespace Counteroffer.Pipeline.Counterfactuals;
 
 /// <summary>How a model moves after one shock.</summary>
-/// <param name="Percent">By outcome, its distance from the baseline at each time, in percent of the baseline's size.</param>
+/// <param name="Percent">
+/// By outcome, its distance from the baseline at each time, in percent of the baseline's size.
+/// </param>
 /// <param name="Failure">Why there is no path, or null.</param>
 internal sealed record ImpulseResponse(
     string Name,
@@ -15,6 +17,9 @@ internal sealed record ImpulseResponse(
     public const string ImpactFile = "counterfactual-impact.csv";
     public const string PathsFile = "counterfactual-responses.csv";
 
+    // Responses have no standard errors. They are shown as if they had this one, which gives three decimals.
+    private const double ShownPrecision = 0.01;
+
     public static ImpulseResponse Failed(string name, string failure) =>
         new(name, [], new Dictionary<string, double[]>(), failure);
 
@@ -22,63 +27,74 @@ internal sealed record ImpulseResponse(
         IReadOnlyList<ImpulseResponse> responses,
         IReadOnlyList<OutcomeInfo> labels,
         string caveat
-    ) =>
-        [
-            new(
-                ImpactFile,
-                $"Responses on impact, in percent{caveat}",
-                ["outcome", .. responses.Select(response => response.Name)],
-                Followed(responses, labels)
-                    .Select(outcome =>
-                        (Cell[])
-                            [
-                                outcome.Label,
-                                .. responses.Select(response =>
-                                    Cell.Number(response.Percent.GetValueOrDefault(outcome.Key)?[0], 0.01)
-                                ),
-                            ]
-                    )
-            ),
-            new(
-                PathsFile,
-                $"Impulse responses{caveat}",
-                ["shock", "outcome", "time", "percent"],
-                from response in responses
-                from path in response.Percent
-                from point in response.Times.Zip(path.Value)
-                select new Cell[] { response.Name, path.Key, point.First, point.Second }
-            )
-            {
-                IsShown = false,
-                InReport = ReportPlace.FileOnly,
-            },
-        ];
+    ) => [ImpactTable(responses, labels, caveat), PathsTable(responses, caveat)];
 
+    /// <summary>A chart for each outcome, with a line for each shock.</summary>
     public static IEnumerable<Chart> Charts(
         IReadOnlyList<ImpulseResponse> responses,
         IReadOnlyList<OutcomeInfo> labels,
         string caveat
-    ) =>
-        Followed(responses, labels)
-            .Select(outcome => new Chart(
+    )
+    {
+        var solved = responses.Where(response => response.Failure is null).ToArray();
+        foreach (var outcome in Followed(responses, labels))
+        {
+            yield return new Chart(
                 $"counterfactual-response-{outcome.Key}",
                 $"Response of {outcome.Label}{caveat}",
                 "Years since the shock",
                 "Change from baseline (%)",
-                [
-                    .. responses
-                        .Where(response => response.Failure is null)
-                        .Select(response => new Series(
-                            response.Name,
-                            SeriesKind.Line,
-                            response.Times,
-                            response.Percent[outcome.Key]
-                        )),
-                ]
-            ));
+                [.. solved.Select(response => response.Line(outcome.Key))]
+            );
+        }
+    }
 
+    private static Table ImpactTable(
+        IReadOnlyList<ImpulseResponse> responses,
+        IReadOnlyList<OutcomeInfo> labels,
+        string caveat
+    )
+    {
+        Cell[] Row(OutcomeInfo outcome) =>
+            [outcome.Label, .. responses.Select(response => response.Impact(outcome.Key))];
+
+        return new Table(
+            ImpactFile,
+            $"Responses on impact, in percent{caveat}",
+            ["outcome", .. responses.Select(response => response.Name)],
+            Followed(responses, labels).Select(Row)
+        );
+    }
+
+    private static Table PathsTable(IReadOnlyList<ImpulseResponse> responses, string caveat)
+    {
+        List<Cell[]> rows = [];
+        foreach (var response in responses)
+        {
+            foreach (var (outcome, path) in response.Percent)
+            {
+                foreach (var (time, percent) in response.Times.Zip(path))
+                {
+                    rows.Add([response.Name, outcome, time, percent]);
+                }
+            }
+        }
+
+        return new Table(PathsFile, $"Impulse responses{caveat}", ["shock", "outcome", "time", "percent"], rows)
+        {
+            IsShown = false,
+            InReport = ReportPlace.FileOnly,
+        };
+    }
+
+    /// <summary>The outcomes that have a path after some shock.</summary>
     private static IEnumerable<OutcomeInfo> Followed(
         IReadOnlyList<ImpulseResponse> responses,
         IReadOnlyList<OutcomeInfo> labels
     ) => labels.Where(outcome => responses.Any(response => response.Percent.ContainsKey(outcome.Key)));
+
+    private Cell Impact(string key) =>
+        Percent.TryGetValue(key, out var path) ? Cell.Number(path[0], ShownPrecision) : Cell.Missing;
+
+    private Series Line(string key) => new(Name, SeriesKind.Line, Times, Percent[key]);
 }

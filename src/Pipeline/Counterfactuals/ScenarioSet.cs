@@ -6,7 +6,9 @@ internal enum Precision
     /// <summary>The figures that are reported.</summary>
     Final,
 
-    /// <summary>Coarser than the final figures and on other draws, so that its distance from them bounds their numerical error.</summary>
+    /// <summary>
+    /// Coarser than the final figures and on other draws, so that its distance from them bounds their numerical error.
+    /// </summary>
     FirstCheck,
 
     /// <summary>The same again, on yet other draws.</summary>
@@ -61,7 +63,9 @@ internal sealed record ScenarioValues(IReadOnlyDictionary<string, double>? Outco
     public string? Warning { get; init; }
 }
 
-/// <summary>A model's counterfactuals. The stage adds changes, intervals and numerical errors, the same way for every model.</summary>
+/// <summary>
+/// A model's counterfactuals. The stage adds changes, intervals and numerical errors, the same way for every model.
+/// </summary>
 internal abstract class ScenarioSet
 {
     public abstract IReadOnlyList<OutcomeInfo> Outcomes { get; }

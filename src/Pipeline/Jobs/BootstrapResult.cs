@@ -21,72 +21,86 @@ internal sealed record BootstrapResult(
     IReadOnlyList<string> Warnings
 ) : IStageResult
 {
+    // Keeps a count that is whole, but for rounding error, from being rounded up to the next.
+    private const double RoundingSlack = 1e-9;
+
     public static BootstrapResult Of(FinishedJob job, string method, double level, bool ignoresClusters)
     {
-        var (start, count, failures) = (job.File.Start, job.Replicates.Count, ReplicateFailure.Among(job.Replicates));
+        var start = job.File.Start;
+        var count = job.Replicates.Count;
+        var failures = ReplicateFailure.Among(job.Replicates);
         var summary = BootstrapSummary.Of(start.AsParameters(), start.Values(), start.J, job.Replicates, level);
         List<string> warnings = [.. ReplicateFailure.Warnings(failures, count)];
 
-        // The lower end is the replicate of rank (B + 1)(1 − level)/2, which must be at least 1.
-        var needed = Math.Ceiling((2 / (1 - level)) - 1 - 1e-9);
+        // Among B replicates, an interval's lower end is the one of rank (B + 1)(1 − level)/2. That must be at least 1.
+        var needed = Math.Ceiling((2 / (1 - level)) - 1 - RoundingSlack);
         if (count - failures.Length < needed)
         {
             warnings.Add(
-                Invariant(
-                    $"{100 * level:0.###}% intervals need at least {needed} successful replicates, so these are too narrow. Raise \"replicates\" under \"bootstrap\"."
-                )
+                Invariant($"{100 * level:0.###}% intervals need at least {needed} successful replicates, ")
+                    + "so these are too narrow. Raise \"replicates\" under \"bootstrap\"."
             );
         }
 
         if (ignoresClusters)
         {
             warnings.Add(
-                "The parametric bootstrap draws independent observations, so it ignores dependence within clusters. \"method\": \"resample\" allows for it."
+                "The parametric bootstrap draws independent observations, so it ignores dependence within clusters. "
+                    + "\"method\": \"resample\" allows for it."
             );
         }
 
         return new BootstrapResult(
-            ReplicateFailure.LeaveEnough(failures.Length, count),
-            method,
-            count,
-            failures.Length,
-            level,
-            summary.Parameters,
-            summary.Covariance,
-            summary.JPValue,
-            failures,
-            warnings
+            Converged: ReplicateFailure.LeaveEnough(failures.Length, count),
+            Method: method,
+            Replicates: count,
+            Failed: failures.Length,
+            Level: level,
+            Parameters: summary.Parameters,
+            Covariance: summary.Covariance,
+            JPValue: summary.JPValue,
+            Failures: failures,
+            Warnings: warnings
         );
     }
 
-    public IEnumerable<Table> Tables() =>
-        [
-            new Table(
-                "bootstrap-parameters.csv",
-                Invariant($"Bootstrap: standard errors and {100 * Level:0.###}% percentile intervals")
-                    + (Converged ? "" : " (not converged: too many replicates failed)"),
-                ["parameter", "estimate", "se", "bias", "lower", "upper"],
-                Parameters.Select(p => Row(p, p.Estimate, p.Se, p.Bias, p.Lower, p.Upper))
-            ),
-            new Table(
-                "bootstrap-intervals.csv",
-                Invariant($"Bootstrap: other {100 * Level:0.###}% intervals"),
-                ["parameter", "basic lower", "basic upper", "bias-corrected lower", "bias-corrected upper"],
-                Parameters.Select(p =>
-                    Row(p, p.Basic?.Lower, p.Basic?.Upper, p.BiasCorrected?.Lower, p.BiasCorrected?.Upper)
-                )
-            ),
-        ];
+    public IEnumerable<Table> Tables()
+    {
+        var caveat = Converged ? "" : " (not converged: too many replicates failed)";
+        yield return new Table(
+            "bootstrap-parameters.csv",
+            Invariant($"Bootstrap: standard errors and {100 * Level:0.###}% percentile intervals{caveat}"),
+            ["parameter", "estimate", "se", "bias", "lower", "upper"],
+            Parameters.Select(MainRow)
+        );
+        yield return new Table(
+            "bootstrap-intervals.csv",
+            Invariant($"Bootstrap: other {100 * Level:0.###}% intervals"),
+            ["parameter", "basic lower", "basic upper", "bias-corrected lower", "bias-corrected upper"],
+            Parameters.Select(OtherIntervalsRow)
+        );
+    }
 
     public IEnumerable<string> Summary()
     {
-        yield return $"{Replicates - Failed} of {Replicates} replicates converged.";
-        if (JPValue is { } p)
+        var succeeded = Replicates - Failed;
+        yield return $"{succeeded} of {Replicates} replicates converged.";
+        if (JPValue is { } pValue)
         {
-            yield return Invariant(
-                $"The bootstrap p-value of J is {p:G3}. With these replicates it cannot be below {1.0 / (1 + Replicates - Failed):G3}."
-            );
+            var smallestPossible = 1.0 / (1 + succeeded);
+            yield return Invariant($"The bootstrap p-value of J is {pValue:G3}. ")
+                + Invariant($"With these replicates it cannot be below {smallestPossible:G3}.");
         }
+    }
+
+    private static Cell[] MainRow(BootstrapParameter parameter) =>
+        Row(parameter, parameter.Estimate, parameter.Se, parameter.Bias, parameter.Lower, parameter.Upper);
+
+    private static Cell[] OtherIntervalsRow(BootstrapParameter parameter)
+    {
+        var basic = parameter.Basic;
+        var corrected = parameter.BiasCorrected;
+        return Row(parameter, basic?.Lower, basic?.Upper, corrected?.Lower, corrected?.Upper);
     }
 
     private static Cell[] Row(BootstrapParameter parameter, params double?[] values) =>

@@ -1,7 +1,5 @@
 using Counteroffer.Data;
 using Counteroffer.Estimation.Bootstrap;
-using Counteroffer.Estimation.Optimizers;
-using Counteroffer.Model.Numerics;
 using Counteroffer.Pipeline.Jobs.Slurm;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
@@ -11,13 +9,17 @@ namespace Counteroffer.Pipeline.Jobs;
 /// <summary>A job with all its replicates, in order, as they were read back from disk.</summary>
 internal sealed record FinishedJob(JobFile File, IReadOnlyList<Replicate> Replicates);
 
-/// <summary>Many independent replicates, saved as they finish, so that any processes on any machines can share and resume the work.</summary>
+/// <summary>
+/// Many independent replicates, saved as they finish, so that any processes on any machines can share and resume the
+/// work.
+/// </summary>
 /// <param name="run">The run.</param>
 /// <param name="name">The job's command, which also names its files.</param>
 /// <param name="settings">Its size.</param>
 /// <param name="identity">What decides its replicates.</param>
 internal sealed class Job(StudyRun run, string name, JobSettings settings, JobIdentity identity)
 {
+    // A message lists at most this many changed settings, or ranges of missing replicates, so that it fits a screen.
     private const int MostChanges = 12;
     private const int MostRanges = 30;
 
@@ -27,24 +29,47 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
     private readonly RunRequest request =
         run.Request.Command == name || run.Request.Command == "run" ? run.Request : new(name, run.Request.Path);
 
-    public Stage Stage { get; } = run.StageOf(name, $"{name}.json", "");
+    /// <summary>
+    /// The job's stage. Its inputs are known only once the job is finished, and <see cref="Publish"/> adds them.
+    /// </summary>
+    public Stage Stage { get; } = run.StageOf(name, $"{name}.json", inputs: "");
 
     private string MissingFile => $"{name}-missing.txt";
 
-    /// <summary>Does what the command line asks. Null if that leaves nothing to summarise: a shard, a submission, or a failure that it has reported.</summary>
+    private string ReplicatesFile => $"{name}-replicates.csv";
+
+    /// <summary>
+    /// Does what the command line asks, in these steps:
+    /// <list type="number">
+    /// <item>Refuse saved work that has other data or settings.</item>
+    /// <item>Find today's starting point, and save the job unless it is saved already.</item>
+    /// <item>Refuse saved work that started from elsewhere.</item>
+    /// <item>Hand the missing replicates to Slurm, or report them, or compute those that fall to this process.</item>
+    /// </list>
+    /// </summary>
     /// <param name="start">Today's starting point; null if there is none.</param>
-    /// <param name="prepare">Given the job's own starting point, its replicates by index; null if the model has no solution there.</param>
+    /// <param name="prepare">
+    /// Given the job's own starting point, its replicates by index; null if the model has no solution there.
+    /// </param>
+    /// <returns>
+    /// Null if nothing is left to summarise: after a shard, a submission, or a failure that it has reported.
+    /// </returns>
     public FinishedJob? Run(Func<JobStart?> start, Func<JobStart, Func<int, Replicate>?> prepare)
     {
-        // Before the estimate, which takes time and would replace the one that belongs with the saved work.
+        // This comes before the estimate, which takes time and would replace the one that belongs with the saved work.
         var file = request.Restart ? null : folder.Read();
-        Refuse(file is null ? [] : identity.ChangesSince(file.Identity));
+        if (file is not null)
+        {
+            RefuseIfAny([.. identity.ChangesSince(file.Identity)]);
+        }
+
         if (start() is not { } today)
         {
             return null;
         }
 
-        if (!request.DryRun && !request.Merge)
+        var mayCreateJob = !request.DryRun && !request.Merge;
+        if (mayCreateJob)
         {
             if (request.Restart)
             {
@@ -54,66 +79,50 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
             file ??= folder.Claim(JobFile.Of(identity, today));
         }
 
-        Refuse(file is null ? [] : ChangesSince(file, today));
-        var saved = file is null ? new Replicate?[settings.Replicates] : Saved(file);
-        var missing = Missing(saved);
-        if (file is not null && missing.Length > 0 && request.Shard is null && !request.DryRun)
+        // Another process may have claimed the folder first, so the settings are compared again too.
+        if (file is not null)
         {
-            // They describe another job, or fewer replicates, and must not pass for this one's.
-            run.Context.Folder.Delete(
-                Stage.FileName,
-                $"{name}-parameters.csv",
-                $"{name}-intervals.csv",
-                $"{name}-replicates.csv"
-            );
+            RefuseIfAny(ChangesSince(file, today));
         }
 
-        if (request.Slurm && (missing.Length > 0 || request.DryRun))
+        var saved = file is null ? new Replicate?[settings.Replicates] : Saved(file);
+        var missing = Missing(saved);
+        var isIncomplete = missing.Length > 0;
+        if (file is not null && isIncomplete && request.Shard is null && !request.DryRun)
+        {
+            DeleteEarlierResults();
+        }
+
+        if (request.Slurm && (isIncomplete || request.DryRun))
         {
             SlurmSubmission.Submit(request, run.Context, settings.Slurm, missing, request.DryRun);
             return null;
         }
 
-        if (file is null || (request.Merge && missing.Length > 0))
+        if (file is null || (request.Merge && isIncomplete))
         {
             ReportMissing(missing);
             return null;
         }
 
-        int[] own = [.. missing.Where(Owns)];
-        if (own.Length > 0)
-        {
-            if (prepare(file.Start) is not { } replicate)
-            {
-                return Unsolved<FinishedJob>();
-            }
-
-            saved = run.Context.Timed(name, () =>
-                Compute(file, replicate, own, [.. saved.OfType<Replicate>().Where(done => Owns(done.Index))])
-            );
-        }
-
-        if (request.Shard is { } shard)
-        {
-            ReportShard(shard, [.. saved.OfType<Replicate>().Where(done => Owns(done.Index))], own.Length);
-            return null;
-        }
-
-        return new FinishedJob(file, [.. saved.OfType<Replicate>()]);
+        return CompleteOwnPart(file, saved, prepare);
     }
 
-    /// <summary>The job in the folder if it is this one and is complete, else null. Runs nothing and refuses nothing.</summary>
+    /// <summary>
+    /// The job in the folder if it is this one and is complete, else null. Runs nothing and refuses nothing.
+    /// </summary>
     public FinishedJob? Find(JobStart today)
     {
         try
         {
-            return
-                folder.Read() is { } file
-                && !ChangesSince(file, today).Any()
-                && Saved(file) is var saved
-                && Missing(saved).Length == 0
-                ? new FinishedJob(file, [.. saved.OfType<Replicate>()])
-                : null;
+            var file = folder.Read();
+            if (file is null || ChangesSince(file, today).Length > 0)
+            {
+                return null;
+            }
+
+            var saved = Saved(file);
+            return Missing(saved).Length == 0 ? new FinishedJob(file, [.. saved.OfType<Replicate>()]) : null;
         }
         catch (InputException unreadable)
         {
@@ -129,87 +138,118 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
         var stage = Stage with { Inputs = Fingerprint.Of(finished.File.Id, settings.Replicates, settings.Level) };
         var result = stage.Obtain(() =>
         {
-            run.Context.Folder.WriteTable(ReplicateTable.Of($"{name}-replicates.csv", finished));
+            run.Context.Folder.WriteTable(ReplicateTable.Of(ReplicatesFile, finished));
             return summarise();
         });
         run.Context.Folder.Delete(MissingFile);
         return result;
     }
 
-    /// <summary>Reports that no samples can be simulated, and returns null.</summary>
-    public T? Unsolved<T>()
-        where T : class
-    {
+    /// <summary>Reports that no samples can be simulated.</summary>
+    public void ReportUnsolved() =>
         run.LeaveUnfinished(
             $"The {name} stage was not run, because the model that it simulates from could not be solved."
         );
-        return null;
-    }
 
     private static int[] Missing(Replicate?[] saved) =>
         [.. Enumerable.Range(0, saved.Length).Where(index => saved[index] is null)];
 
+    // A process without a shard owns every replicate.
     private bool Owns(int index) => request.Shard?.Owns(index) ?? true;
+
+    private Replicate[] OwnAmong(Replicate?[] saved) =>
+        [.. saved.OfType<Replicate>().Where(replicate => Owns(replicate.Index))];
 
     private Replicate?[] Saved(JobFile file) => ReplicateLog.Read(folder.Location, file.Id, settings.Replicates);
 
-    // Other settings explain another estimate, which then needs no mention.
-    private IEnumerable<string> ChangesSince(JobFile file, JobStart today) =>
-        identity.ChangesSince(file.Identity).ToArray() is [_, ..] changes ? changes : today.ChangesSince(file.Start);
-
-    private void Refuse(IEnumerable<string> differences)
+    private string[] ChangesSince(JobFile file, JobStart today)
     {
-        if (differences.ToArray() is [_, ..] changes)
-        {
-            var list =
-                string.Concat(changes.Take(MostChanges).Select(change => $"  {change}\n"))
-                + (changes.Length > MostChanges ? $"  and {changes.Length - MostChanges} more\n" : "");
-            throw new InputException(
-                $"{folder.Location} holds replicates of other work, and is left as it is:\n{list}{folder.Remedy}"
-            );
-        }
+        // Other settings explain another starting point, which then needs no mention.
+        string[] changedSettings = [.. identity.ChangesSince(file.Identity)];
+        return changedSettings.Length > 0 ? changedSettings : [.. today.ChangesSince(file.Start)];
     }
 
-    private Replicate?[] Compute(JobFile file, Func<int, Replicate> replicate, int[] indices, Replicate[] before)
+    private void RefuseIfAny(string[] changes)
     {
-        var (next, done, failed, total) = (
-            -1,
-            before.Length,
-            before.Count(earlier => earlier.Values is null),
-            before.Length + indices.Length
+        if (changes.Length == 0)
+        {
+            return;
+        }
+
+        var list = string.Concat(changes.Take(MostChanges).Select(change => $"  {change}\n"));
+        if (changes.Length > MostChanges)
+        {
+            list += $"  and {changes.Length - MostChanges} more\n";
+        }
+
+        throw new InputException(
+            $"{folder.Location} holds replicates of other work, and is left as it is:\n{list}{folder.Remedy}"
         );
-        var label = before.Length > 0 ? $"replicates, resumed after {before.Length}" : "replicates";
-        Stage.Progress(label, done, total);
+    }
+
+    // They describe another job, or fewer replicates, and must not pass for this one's.
+    private void DeleteEarlierResults() =>
+        run.Context.Folder.Delete(Stage.FileName, $"{name}-parameters.csv", $"{name}-intervals.csv", ReplicatesFile);
+
+    /// <summary>
+    /// Computes what this process owns and lacks. That finishes the job, unless the process is a shard.
+    /// </summary>
+    private FinishedJob? CompleteOwnPart(
+        JobFile file,
+        Replicate?[] saved,
+        Func<JobStart, Func<int, Replicate>?> prepare
+    )
+    {
+        int[] toCompute = [.. Missing(saved).Where(Owns)];
+        if (toCompute.Length > 0)
+        {
+            if (prepare(file.Start) is not { } replicate)
+            {
+                ReportUnsolved();
+                return null;
+            }
+
+            var earlier = OwnAmong(saved);
+            saved = run.Context.Timed(name, () => Compute(file, replicate, toCompute, earlier));
+        }
+
+        if (request.Shard is { } shard)
+        {
+            ReportShard(shard, OwnAmong(saved), toCompute.Length);
+            return null;
+        }
+
+        return new FinishedJob(file, [.. saved.OfType<Replicate>()]);
+    }
+
+    private Replicate?[] Compute(JobFile file, Func<int, Replicate> replicate, int[] indices, Replicate[] earlier)
+    {
         using (var log = new ReplicateLog(folder.Location, file.Id))
         {
-            // Taken in order, so that an interrupted job is a whole smaller one, but for the last few.
-            Workers.Map(indices.Length, run.Context.Threads, _ =>
-            {
-                var result = replicate(indices[Interlocked.Increment(ref next)]);
-                log.Append(result);
-                var failures = Interlocked.Add(ref failed, result.Values is null ? 1 : 0);
-                Stage.Progress(
-                    failures > 0 ? $"{label}, {failures} failed" : label,
-                    Interlocked.Increment(ref done),
-                    total
-                );
-                return true;
-            });
-            log.Sync();
+            ReplicateBatch.Run(Stage, log, replicate, indices, earlier);
         }
 
         // Results always come from the disk, so that they cannot depend on who computed what.
-        return folder.Read()?.Id == file.Id && Saved(file) is var saved && !Missing(saved).Any(Owns)
-            ? saved
-            : throw new InputException(
-                $"Work in {folder.Location} was discarded while this command ran. Run it again, with --out if the folder now holds another job."
-            );
+        if (folder.Read()?.Id == file.Id)
+        {
+            var saved = Saved(file);
+            if (!Missing(saved).Any(Owns))
+            {
+                return saved;
+            }
+        }
+
+        throw new InputException(
+            $"Work in {folder.Location} was discarded while this command ran. "
+                + "Run it again, with --out if the folder now holds another job."
+        );
     }
 
     private void ReportShard(Shard shard, Replicate[] saved, int computed)
     {
         run.Context.Observer.Say(
-            $"Shard {shard.Number} of {shard.Count} has its {saved.Length} replicates, {computed} of them new. When all shards are done, run this command with --merge in place of --shard."
+            $"Shard {shard.Number} of {shard.Count} has its {saved.Length} replicates, {computed} of them new. "
+                + "When all shards are done, run this command with --merge in place of --shard."
         );
         foreach (var warning in ReplicateFailure.Warnings(ReplicateFailure.Among(saved), saved.Length))
         {
@@ -219,13 +259,21 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
 
     private void ReportMissing(int[] missing)
     {
-        var ranges = SlurmScripts.Ranges([.. missing.Select(index => index + 1)]).Split(',');
+        // The user counts replicates from 1.
+        int[] numbers = [.. missing.Select(index => index + 1)];
+        var ranges = SlurmScripts.Ranges(numbers).Split(',');
         run.Context.Folder.WriteText(MissingFile, string.Join('\n', ranges) + "\n");
-        var more =
-            ranges.Length > MostRanges ? $" and others, all listed in {run.Context.Folder.PathOf(MissingFile)}" : "";
+
+        var list = string.Join(", ", ranges.Take(MostRanges));
+        if (ranges.Length > MostRanges)
+        {
+            list += $" and others, all listed in {run.Context.Folder.PathOf(MissingFile)}";
+        }
+
         run.LeaveUnfinished(
-            $"Nothing was merged. {missing.Length} of {settings.Replicates} replicates are missing: {string.Join(", ", ranges.Take(MostRanges))}{more}.\n"
-                + "Run their shards again, or this command with --slurm or without --merge. Only the missing replicates will run."
+            $"Nothing was merged. {missing.Length} of {settings.Replicates} replicates are missing: {list}.\n"
+                + "Run their shards again, or this command with --slurm or without --merge. "
+                + "Only the missing replicates will run."
         );
     }
 }

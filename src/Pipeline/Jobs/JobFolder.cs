@@ -1,31 +1,13 @@
-using System.Security.Cryptography;
 using System.Text.Json;
-using System.Text.Json.Nodes;
 using Counteroffer.Data;
 using Counteroffer.Pipeline.Results;
 
 namespace Counteroffer.Pipeline.Jobs;
 
-/// <summary>job.json. It never changes once written, and later releases must read it: see docs/bootstrap.md before changing any type in it.</summary>
-/// <param name="Id">Enters the checksum of every saved replicate, which ties the replicate to this job.</param>
-/// <param name="CreatedBy">The tool's version, for the record only.</param>
-internal sealed record JobFile(int Version, string Id, string CreatedBy, JobIdentity Identity, JobStart Start)
-{
-    public const int Format = 1;
-
-    public static JobFile Of(JobIdentity identity, JobStart start) =>
-        new(
-            Format,
-            Convert.ToHexStringLower(
-                SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(new { identity, start }, ResultJson.OneLine))
-            ),
-            Tool.Version,
-            identity,
-            start
-        );
-}
-
-/// <summary>Where a job's work is saved: its job file and one log for each process that worked on it. No locks are needed, so none can go stale.</summary>
+/// <summary>
+/// Where a job's work is saved: its job file and one log for each process that worked on it.
+/// No locks are needed, so none can go stale.
+/// </summary>
 internal sealed class JobFolder(RunFolder results, string name)
 {
     private const string FileName = "job.json";
@@ -47,13 +29,13 @@ internal sealed class JobFolder(RunFolder results, string name)
                 return null;
             }
 
-            var json =
-                JsonNode.Parse(File.ReadAllText(path), documentOptions: new() { AllowDuplicateProperties = false })
-                as JsonObject;
-            if (json?["version"] is JsonValue field && field.TryGetValue(out int version) && version > JobFile.Format)
+            var json = ResultJson.ReadObject(path);
+            var version = ResultJson.VersionOf(json);
+            if (version > JobFile.Format)
             {
                 throw new InputException(
-                    $"{path} has version {version}, but Counteroffer {Tool.Version} reads only version {JobFile.Format}. Update Counteroffer.\n{Remedy}"
+                    $"{path} has version {version}, but Counteroffer {Tool.Version} reads only version "
+                        + $"{JobFile.Format}. Update Counteroffer.\n{Remedy}"
                 );
             }
 
@@ -62,7 +44,8 @@ internal sealed class JobFolder(RunFolder results, string name)
         catch (Exception error) when (error is JsonException or FileNotFoundException)
         {
             throw new InputException(
-                $"{path} is missing or damaged, so the replicates beside it cannot be matched to their data and settings.\n{Remedy}",
+                $"{path} is missing or damaged, "
+                    + $"so the replicates beside it cannot be matched to their data and settings.\n{Remedy}",
                 error
             );
         }
@@ -75,14 +58,17 @@ internal sealed class JobFolder(RunFolder results, string name)
     /// <summary>Saves the job unless there is one already, and returns whichever is there.</summary>
     public JobFile Claim(JobFile job)
     {
-        // A rename never replaces a folder that holds a file, on NFS too, so exactly one of several racing processes wins.
-        var draft = Aside();
+        // The job is written to a draft folder, which is then renamed. A rename never replaces a folder that holds a
+        // file, on NFS too, so exactly one of several racing processes wins.
+        var draft = TemporaryPath();
         try
         {
             WholeFile.Write(Path.Combine(draft, FileName), file =>
                 JsonSerializer.Serialize(file, job, ResultJson.Options)
             );
-            Remove(Location, recursive: false);
+
+            // An empty folder would be in the way. One that holds a job stays, and then the move fails.
+            TryRemove(Location, recursive: false);
             Directory.Move(draft, Location);
             return Read() ?? job;
         }
@@ -90,13 +76,14 @@ internal sealed class JobFolder(RunFolder results, string name)
         {
             return Read()
                 ?? throw new InputException(
-                    $"{Location} cannot be created: {error.Message}\nMove what is in its way, or choose another folder with --out.",
+                    $"{Location} cannot be created: {error.Message}\n"
+                        + "Move what is in its way, or choose another folder with --out.",
                     error
                 );
         }
         finally
         {
-            Remove(draft, recursive: true);
+            TryRemove(draft, recursive: true);
         }
     }
 
@@ -111,34 +98,33 @@ internal sealed class JobFolder(RunFolder results, string name)
         try
         {
             var entries = Directory.EnumerateFileSystemEntries(Location).Select(entry => Path.GetFileName(entry));
-            if (
-                entries.FirstOrDefault(entry =>
-                    entry != FileName
-                    && !entry.StartsWith('.')
-                    && !entry.EndsWith(ReplicateLog.Extension, StringComparison.Ordinal)
-                ) is
-                { } foreign
-            )
+            if (entries.FirstOrDefault(entry => !IsPartOfJob(entry)) is { } foreign)
             {
                 throw new InputException(
-                    $"{Location} holds {Quoted.Text(foreign)}, which is not part of a job, so nothing is discarded. Move it first."
+                    $"{Location} holds {Quoted.Text(foreign)}, which is not part of a job, so nothing is discarded. "
+                        + "Move it first."
                 );
             }
 
-            var aside = Aside();
+            var aside = TemporaryPath();
             Directory.Move(Location, aside);
-            Remove(aside, recursive: true);
+            TryRemove(aside, recursive: true);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
             throw new InputException(
-                $"{Location} cannot be discarded: {error.Message}\nCheck its permissions, or choose another folder with --out.",
+                $"{Location} cannot be discarded: {error.Message}\n"
+                    + "Check its permissions, or choose another folder with --out.",
                 error
             );
         }
     }
 
-    private static void Remove(string folder, bool recursive)
+    // Hidden files are taken for drafts, or for what the file system leaves behind.
+    private static bool IsPartOfJob(string entry) =>
+        entry == FileName || entry.StartsWith('.') || entry.EndsWith(ReplicateLog.Extension, StringComparison.Ordinal);
+
+    private static void TryRemove(string folder, bool recursive)
     {
         try
         {
@@ -150,5 +136,5 @@ internal sealed class JobFolder(RunFolder results, string name)
         }
     }
 
-    private string Aside() => results.PathOf($".{Guid.NewGuid():N}.tmp");
+    private string TemporaryPath() => results.PathOf($".{Guid.NewGuid():N}.tmp");
 }

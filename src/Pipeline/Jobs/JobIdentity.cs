@@ -4,12 +4,16 @@ using Counteroffer.Pipeline.Stages;
 
 namespace Counteroffer.Pipeline.Jobs;
 
-/// <summary>The data and settings that decide a job's replicates. The tool's version is not among them: a job outlives the release that began it.</summary>
+/// <summary>
+/// The data and settings that decide a job's replicates.
+/// The tool's version is not among them: a job outlives the release that began it.
+/// </summary>
 /// <param name="DataHash">The data file's SHA-256; null if the job reads no data.</param>
 /// <param name="Chosen">The settings that are not at their defaults, by path.</param>
 /// <param name="Defaults">The others, so that a release that changes a default is noticed.</param>
 internal sealed record JobIdentity(string? DataHash, JsonObject Chosen, JsonObject Defaults)
 {
+    // These say where files are or what else is shown, and so change no replicate.
     private static readonly string[] Irrelevant =
     [
         "data",
@@ -27,24 +31,32 @@ internal sealed record JobIdentity(string? DataHash, JsonObject Chosen, JsonObje
     /// <param name="blocks">The blocks that count besides data, model and estimate.</param>
     public static JobIdentity Of(StudyRun run, bool readsData, (string Path, string Value) kind, params string[] blocks)
     {
-        string[] relevant = ["seed", "data", "model", "estimate", .. blocks];
-        var (chosen, defaults) = (new JsonObject { [kind.Path] = kind.Value }, new JsonObject());
-        foreach (
-            var (path, value, isDefault) in run
-                .Settings.File.Root.Leaves()
-                .OrderBy(leaf => leaf.Path, StringComparer.Ordinal)
-        )
+        string[] relevantBlocks = ["seed", "data", "model", "estimate", .. blocks];
+        var chosen = new JsonObject { [kind.Path] = kind.Value };
+        var defaults = new JsonObject();
+        var settings = run.Settings.File.Root.Leaves().OrderBy(leaf => leaf.Path, StringComparer.Ordinal);
+        foreach (var (path, value, isDefault) in settings)
         {
-            if (relevant.Contains(path.Split('.')[0]) && !Irrelevant.Contains(path))
+            var block = path.Split('.')[0];
+            if (!relevantBlocks.Contains(block) || Irrelevant.Contains(path))
             {
-                (isDefault ? defaults : chosen)[path] = value;
+                continue;
+            }
+
+            if (isDefault)
+            {
+                defaults[path] = value;
+            }
+            else
+            {
+                chosen[path] = value;
             }
         }
 
         return new JobIdentity(readsData ? run.Context.DataHash : null, chosen, defaults);
     }
 
-    /// <summary>What has changed since <paramref name="saved"/>, in words. A default that only one side knows is a setting that a release added or dropped.</summary>
+    /// <summary>What has changed since <paramref name="saved"/>, in words.</summary>
     public IEnumerable<string> ChangesSince(JobIdentity saved)
     {
         if (DataHash is not null && saved.DataHash is not null && DataHash != saved.DataHash)
@@ -52,13 +64,17 @@ internal sealed record JobIdentity(string? DataHash, JsonObject Chosen, JsonObje
             yield return "the data file's contents have changed";
         }
 
-        var paths = Chosen
-            .Concat(saved.Chosen)
-            .Concat(Defaults.Where(setting => saved.Defaults.ContainsKey(setting.Key)))
-            .Select(setting => setting.Key);
-        foreach (var path in paths.Distinct().Where(path => !JsonNode.DeepEquals(saved.ValueOf(path), ValueOf(path))))
+        // A default that only one side knows is a setting that a release added or dropped, which is no change.
+        var sharedDefaults = Defaults.Where(setting => saved.Defaults.ContainsKey(setting.Key));
+        var compared = Chosen.Concat(saved.Chosen).Concat(sharedDefaults);
+        foreach (var path in compared.Select(setting => setting.Key).Distinct())
         {
-            yield return $"{path} was {Shown(saved.ValueOf(path))} and is now {Shown(ValueOf(path))}";
+            var then = saved.ValueOf(path);
+            var now = ValueOf(path);
+            if (!JsonNode.DeepEquals(then, now))
+            {
+                yield return $"{path} was {Shown(then)} and is now {Shown(now)}";
+            }
         }
     }
 

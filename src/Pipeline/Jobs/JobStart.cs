@@ -7,7 +7,9 @@ namespace Counteroffer.Pipeline.Jobs;
 
 internal sealed record StartParameter(string Name, double Value, double? Se, bool IsFixed);
 
-/// <summary>The estimate, or the model, that all of a job's replicates start from, whichever process runs them.</summary>
+/// <summary>
+/// The estimate, or the model, that all of a job's replicates start from, whichever process runs them.
+/// </summary>
 /// <param name="Moments">The names of the estimate's moments.</param>
 /// <param name="J">The estimate's J statistic.</param>
 /// <param name="Anchor">The warm start of resampled replicates.</param>
@@ -19,64 +21,75 @@ internal sealed record JobStart(
     BootstrapAnchor? Anchor
 )
 {
-    // In standard errors: well above what another processor or a retuned search moves an estimate by.
-    private const double Material = 0.1;
+    // A move of this many standard errors is well above what another processor or a retuned search can cause.
+    private const double MaterialInErrors = 0.1;
+
+    // A parameter without a standard error may move by this share of its value, which allows for rounding only.
+    private const double MaterialShare = 1e-6;
 
     public static JobStart Of(EstimateResult fit) =>
         new(
-            [.. fit.Parameters.Select(p => new StartParameter(p.Name, p.Estimate, p.Se, p.IsFixed))],
-            fit.Observations,
-            [.. fit.Moments.Select(m => m.Name)],
-            fit.J?.Statistic,
-            fit.Restart
+            Parameters: [.. fit.Parameters.Select(p => new StartParameter(p.Name, p.Estimate, p.Se, p.IsFixed))],
+            Observations: fit.Observations,
+            Moments: [.. fit.Moments.Select(moment => moment.Name)],
+            J: fit.J?.Statistic,
+            Anchor: fit.Restart
         );
 
     public static JobStart Of(Experiment world) =>
         new(
-            [.. world.Truth.Select(p => new StartParameter(p.Name, p.Start, null, p.IsFixed))],
-            world.Observations,
-            [],
-            null,
-            null
+            Parameters: [.. world.Truth.Select(p => new StartParameter(p.Name, p.Start, Se: null, p.IsFixed))],
+            Observations: world.Observations,
+            Moments: [],
+            J: null,
+            Anchor: null
         );
 
-    public double[] Values() => [.. Parameters.Select(p => p.Value)];
+    public double[] Values() => [.. Parameters.Select(parameter => parameter.Value)];
 
     public Parameter[] AsParameters() =>
         [.. Parameters.Select(p => new Parameter(p.Name, p.Value) { IsFixed = p.IsFixed })];
 
     /// <summary>Today's estimate, put back where it was when the job began.</summary>
-    public EstimateResult Restore(EstimateResult today) =>
-        today with
-        {
-            Parameters = [.. today.Parameters.Zip(Parameters, (now, then) => now with { Estimate = then.Value })],
-            Restart = Anchor,
-        };
+    public EstimateResult Restore(EstimateResult today)
+    {
+        var restored = today.Parameters.Zip(Parameters, (now, then) => now with { Estimate = then.Value });
+        return today with { Parameters = [.. restored], Restart = Anchor };
+    }
 
     /// <summary>What has changed materially since <paramref name="saved"/>, in words.</summary>
     public IEnumerable<string> ChangesSince(JobStart saved)
     {
-        if (
-            !Parameters
-                .Select(p => (p.Name, p.IsFixed))
-                .SequenceEqual(saved.Parameters.Select(p => (p.Name, p.IsFixed)))
-            || !Moments.SequenceEqual(saved.Moments)
-        )
+        if (!NamesAndRoles().SequenceEqual(saved.NamesAndRoles()) || !Moments.SequenceEqual(saved.Moments))
         {
             return ["the model now has other parameters or moments"];
         }
 
-        return Observations != saved.Observations
-            ? [$"the sample had {saved.Observations} observations and now has {Observations}"]
-            : Parameters
-                .Zip(saved.Parameters, (now, then) => (now, then))
-                .Where(p =>
-                    !(Math.Abs(p.now.Value - p.then.Value) <= (Material * p.then.Se ?? 1e-6 * Math.Abs(p.then.Value)))
-                )
-                .Select(p =>
-                    Invariant(
-                        $"the replicates started from {p.now.Name} = {p.then.Value:G7}, but it is now {p.now.Value:G7}"
-                    )
+        if (Observations != saved.Observations)
+        {
+            return [$"the sample had {saved.Observations} observations and now has {Observations}"];
+        }
+
+        List<string> changes = [];
+        foreach (var (now, then) in Parameters.Zip(saved.Parameters))
+        {
+            if (!IsClose(now, then))
+            {
+                changes.Add(
+                    Invariant($"the replicates started from {now.Name} = {then.Value:G7}, but it is now {now.Value:G7}")
                 );
+            }
+        }
+
+        return changes;
     }
+
+    private static bool IsClose(StartParameter now, StartParameter then)
+    {
+        var tolerance = then.Se is { } se ? MaterialInErrors * se : MaterialShare * Math.Abs(then.Value);
+        return Math.Abs(now.Value - then.Value) <= tolerance;
+    }
+
+    private IEnumerable<(string Name, bool IsFixed)> NamesAndRoles() =>
+        Parameters.Select(parameter => (parameter.Name, parameter.IsFixed));
 }

@@ -13,34 +13,52 @@ internal static class MonteCarloStage
         var settings = run.Settings.MonteCarlo;
         var fromEstimate = settings.FromEstimate ?? run.Context.HasData;
         var from = fromEstimate ? "estimate" : "model";
-        var job = new Job(
-            run,
-            Name,
-            settings.Job,
-            JobIdentity.Of(
-                run,
-                fromEstimate,
-                ("montecarlo.from", from),
-                fromEstimate ? ["solve"] : ["solve", "simulate"]
-            )
-        );
-        var model = new Lazy<Experiment?>(() => run.Study.Experiment(job.Stage, null));
-        var finished = fromEstimate
-            ? job.Run(
-                () => run.ConvergedEstimate(Name) is { } fit ? JobStart.Of(fit) : null,
-                start => Samples(run, run.Study.Experiment(job.Stage, start.Values()))
-            )
-            : job.Run(
-                () => model.Value is { } world ? JobStart.Of(world) : job.Unsolved<JobStart>(),
-                _ => Samples(run, model.Value)
-            );
+
+        // Samples from the estimate are shaped like the data. Samples from the model are shaped as `simulate` says.
+        string[] otherBlocks = fromEstimate ? ["solve"] : ["solve", "simulate"];
+        var identity = JobIdentity.Of(run, readsData: fromEstimate, ("montecarlo.from", from), otherBlocks);
+        var job = new Job(run, Name, settings.Job, identity);
+        var finished = fromEstimate ? RunFromEstimate(run, job) : RunFromModel(run, job);
         if (finished is not null)
         {
-            run.Show(job.Publish(finished, () => MonteCarloResult.Of(finished, from, settings.Job.Level)));
+            var result = job.Publish(finished, () => MonteCarloResult.Of(finished, from, settings.Job.Level));
+            run.Show(result);
         }
     }
 
     /// <summary>A world's replicates by index, if there is a world.</summary>
-    public static Func<int, Replicate>? Samples(StudyRun run, Experiment? world) =>
-        world is null ? null : index => world.Run(index, run.Settings.File.Seed, run.Options, run.Context.Cancellation);
+    public static Func<int, Replicate>? Samples(StudyRun run, Experiment? world)
+    {
+        if (world is null)
+        {
+            return null;
+        }
+
+        return index => world.Run(index, run.Settings.File.Seed, run.Options, run.Context.Cancellation);
+    }
+
+    private static FinishedJob? RunFromEstimate(StudyRun run, Job job) =>
+        job.Run(
+            start: () => run.ConvergedEstimate(Name) is { } estimate ? JobStart.Of(estimate) : null,
+            prepare: start => Samples(run, run.Study.Experiment(job.Stage, start.Values()))
+        );
+
+    private static FinishedJob? RunFromModel(StudyRun run, Job job)
+    {
+        // The model is solved at most once, and only after the job has checked the saved work.
+        var world = new Lazy<Experiment?>(() => run.Study.Experiment(job.Stage, estimate: null));
+
+        JobStart? Start()
+        {
+            if (world.Value is null)
+            {
+                job.ReportUnsolved();
+                return null;
+            }
+
+            return JobStart.Of(world.Value);
+        }
+
+        return job.Run(Start, prepare: _ => Samples(run, world.Value));
+    }
 }

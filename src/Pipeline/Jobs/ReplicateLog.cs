@@ -16,18 +16,22 @@ internal sealed class ReplicateLog(string folder, string jobId) : IDisposable
 {
     public const string Extension = ".log";
 
+    // In hexadecimal digits. That is 64 bits, which a damaged line will not match by chance.
     private const int ChecksumLength = 16;
 
     // A written line survives the process. Surviving the machine takes a sync, which can cost more than a replicate.
     private static readonly TimeSpan SyncEvery = TimeSpan.FromSeconds(1);
 
-    // Names sort by age.
+    // A version 7 GUID begins with the time, so the logs' names sort by age.
     private readonly string path = Path.Combine(folder, $"{Guid.CreateVersion7():N}{Extension}");
     private readonly Lock gate = new();
     private FileStream? file;
     private long lastSync;
 
-    /// <summary>The first <paramref name="count"/> replicates by index, null where none is saved. Lines that are torn, or another job's, do not count.</summary>
+    /// <summary>
+    /// The first <paramref name="count"/> replicates by index, null where none is saved.
+    /// Lines that are torn, or another job's, do not count.
+    /// </summary>
     public static Replicate?[] Read(string folder, string jobId, int count)
     {
         var replicates = new Replicate?[count];
@@ -35,18 +39,14 @@ internal sealed class ReplicateLog(string folder, string jobId) : IDisposable
         {
             foreach (var log in Directory.GetFiles(folder, $"*{Extension}").Order(StringComparer.Ordinal))
             {
-                using var lines = new StreamReader(
-                    new FileStream(log, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete)
-                );
+                // Another process may still be writing the log, or may discard it.
+                var sharing = FileShare.ReadWrite | FileShare.Delete;
+                using var lines = new StreamReader(new FileStream(log, FileMode.Open, FileAccess.Read, sharing));
                 while (lines.ReadLine() is { } line)
                 {
-                    if (
-                        line.Split(' ', 2) is [var checksum, var json]
-                        && checksum == Checksum(jobId, json)
-                        && JsonSerializer.Deserialize<Replicate>(json, ResultJson.OneLine) is { } replicate
-                        && replicate.Index < count
-                    )
+                    if (Parse(line, jobId) is { } replicate && replicate.Index < count)
                     {
+                        // If two processes computed the same replicate, the older log's counts.
                         replicates[replicate.Index] ??= replicate;
                     }
                 }
@@ -88,9 +88,24 @@ internal sealed class ReplicateLog(string folder, string jobId) : IDisposable
 
     public void Dispose() => file?.Dispose();
 
-    private static string Checksum(string jobId, string json) =>
-        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(jobId + json)))[..ChecksumLength];
+    /// <summary>The line's replicate, or null if the line is torn or another job's.</summary>
+    private static Replicate? Parse(string line, string jobId)
+    {
+        if (line.Split(' ', 2) is not [var checksum, var json] || checksum != Checksum(jobId, json))
+        {
+            return null;
+        }
 
+        return JsonSerializer.Deserialize<Replicate>(json, ResultJson.OneLine);
+    }
+
+    private static string Checksum(string jobId, string json)
+    {
+        var hash = SHA256.HashData(Encoding.UTF8.GetBytes(jobId + json));
+        return Convert.ToHexStringLower(hash)[..ChecksumLength];
+    }
+
+    // Lets one thread write at a time, and turns a failure into a message for the user.
     private void Guarded(Action write)
     {
         try
@@ -100,12 +115,13 @@ internal sealed class ReplicateLog(string folder, string jobId) : IDisposable
                 write();
             }
         }
-        // The last is how .NET reports a limit on a file's size.
+        // ArgumentOutOfRangeException is how .NET reports a limit on a file's size.
         catch (Exception error)
             when (error is IOException or UnauthorizedAccessException or ArgumentOutOfRangeException)
         {
             throw new InputException(
-                $"Replicates cannot be saved in {folder}: {error.Message}\nCheck its permissions and free space. The same command then resumes from those already saved.",
+                $"Replicates cannot be saved in {folder}: {error.Message}\n"
+                    + "Check its permissions and free space. The same command then resumes from those already saved.",
                 error
             );
         }

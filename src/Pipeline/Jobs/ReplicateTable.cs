@@ -1,3 +1,4 @@
+using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Pipeline.Results;
 
 namespace Counteroffer.Pipeline.Jobs;
@@ -7,25 +8,21 @@ internal static class ReplicateTable
 {
     public static Table Of(string fileName, FinishedJob job)
     {
-        var names = job.File.Start.Parameters.Select(p => p.Name).ToArray();
-        var withErrors = job.Replicates.Any(replicate => replicate.StandardErrors is not null) ? names : [];
-        return new Table(
-            fileName,
-            "Replicates",
-            ["replicate", .. names, .. withErrors.Select(name => $"{name} se"), "j", "failure"],
-            job.Replicates.Select(replicate =>
-                (Cell[])
-                    [
-                        replicate.Index + 1,
-                        .. names.Select((_, i) => Cell.Number(replicate.Values?[i])),
-                        .. withErrors.Select((_, i) => Cell.Number(replicate.StandardErrors?[i])),
-                        replicate.J,
-                        replicate.Failure,
-                    ]
-            )
-        )
-        {
-            IsShown = false,
-        };
+        string[] names = [.. job.File.Start.Parameters.Select(parameter => parameter.Name)];
+        var hasErrors = job.Replicates.Any(replicate => replicate.StandardErrors is not null);
+        string[] errorNames = hasErrors ? [.. names.Select(name => $"{name} se")] : [];
+
+        // A failed replicate has no values, and those cells are missing.
+        Cell[] Row(Replicate replicate) =>
+            [
+                replicate.Index + 1,
+                .. names.Select((_, place) => Cell.Number(replicate.Values?[place])),
+                .. errorNames.Select((_, place) => Cell.Number(replicate.StandardErrors?[place])),
+                replicate.J,
+                replicate.Failure,
+            ];
+
+        string[] columns = ["replicate", .. names, .. errorNames, "j", "failure"];
+        return new Table(fileName, "Replicates", columns, job.Replicates.Select(Row)) { IsShown = false };
     }
 }

@@ -13,15 +13,32 @@ internal enum CellKind
 /// <summary>One entry of a <see cref="Table"/>. Strings and numbers convert to it; null and NaN are missing.</summary>
 internal readonly record struct Cell
 {
+    // The significant digits of a number that has no standard error, and those of a standard error.
     private const int Digits = 6;
     private const int ErrorDigits = 2;
+
+    // A standard error below this share of its number is only what rounding leaves, and counts as none.
+    private const double NegligibleError = 1e-12;
+
+    // Beyond these limits a number would be mostly zeros, so it is shown with a power of ten.
+    private const double SmallestPlain = 1e-4;
+    private const double LargestPlain = 1e15;
+    private const int MostPlainDecimals = 9;
+
+    // A double holds 15 digits for certain, one of which stands before the point.
+    private const int MostScientificDecimals = 14;
 
     private readonly string? text;
     private readonly double value;
     private readonly double standardError;
 
-    private Cell(CellKind kind, string? text, double value = 0, double standardError = 0) =>
-        (Kind, this.text, this.value, this.standardError) = (kind, text, value, standardError);
+    private Cell(CellKind kind, string? text, double value = 0, double standardError = 0)
+    {
+        Kind = kind;
+        this.text = text;
+        this.value = value;
+        this.standardError = standardError;
+    }
 
     public static Cell Missing => default;
 
@@ -33,7 +50,9 @@ internal readonly record struct Cell
     /// <summary>For a program: reads back as the same number.</summary>
     public string Exact => Kind == CellKind.Number ? Format(value, "R") : text ?? "";
 
-    /// <summary>For a person: a number ends at the second digit of its standard error, or has six digits without one.</summary>
+    /// <summary>
+    /// For a person: a number ends at the second digit of its standard error, or has six digits without one.
+    /// </summary>
     public string Shown => Kind == CellKind.Number ? Rounded() : text ?? "n/a";
 
     public static implicit operator Cell(string? text) => Text(text);
@@ -65,34 +84,51 @@ internal readonly record struct Cell
             return Exact;
         }
 
-        // An error as small as rounding leaves is none.
-        if (!(standardError > 1e-12 * Math.Abs(value) && double.IsFinite(standardError)))
+        var hasError = standardError > NegligibleError * Math.Abs(value) && double.IsFinite(standardError);
+        return hasError ? RoundedToError() : RoundedToDigits();
+    }
+
+    private string RoundedToDigits()
+    {
+        if (value == 0)
         {
-            return Math.Abs(value) switch
-            {
-                0 => "0",
-                < 1e-4 or >= 1e15 => Format(value, "0.#####e+00"),
-                _ => Format(value, "0." + new string('#', Math.Max(0, Digits - 1 - Magnitude(value)))),
-            };
+            return "0";
         }
 
-        var decimals = Math.Max(0, ErrorDigits - 1 - Magnitude(standardError));
-        if (decimals > 9 || Math.Abs(value) >= 1e15)
+        if (Math.Abs(value) is < SmallestPlain or >= LargestPlain)
         {
-            var more = value == 0 ? 0 : Magnitude(value) - Magnitude(standardError);
-            return Format(value, "0." + new string('0', Math.Clamp(more + ErrorDigits - 1, 1, 14)) + "e+00");
+            return Format(value, "0." + new string('#', Digits - 1) + "e+00");
+        }
+
+        var decimals = Math.Max(0, Digits - 1 - Magnitude(value));
+        return Format(value, "0." + new string('#', decimals));
+    }
+
+    private string RoundedToError()
+    {
+        var decimals = Math.Max(0, ErrorDigits - 1 - Magnitude(standardError));
+        if (decimals > MostPlainDecimals || Math.Abs(value) >= LargestPlain)
+        {
+            var digitsAboveError = value == 0 ? 0 : Magnitude(value) - Magnitude(standardError);
+            var scientificDecimals = Math.Clamp(digitsAboveError + ErrorDigits - 1, 1, MostScientificDecimals);
+            return Format(value, "0." + new string('0', scientificDecimals) + "e+00");
         }
 
         // A small negative number rounds to zero, not to minus zero.
         var shown = Format(value, $"F{decimals}");
-        return shown.AsSpan().ContainsAnyInRange('1', '9') ? shown : shown.TrimStart('-');
+        var roundsToZero = !shown.AsSpan().ContainsAnyInRange('1', '9');
+        return roundsToZero ? shown.TrimStart('-') : shown;
     }
 
+    // The power of ten of a number's first digit: 2 for 345, and −2 for 0.0345.
     private static int Magnitude(double number) => (int)Math.Floor(Math.Log10(Math.Abs(number)));
 
     // "Inf" is the spelling that both R and pandas read.
     private static string Format(double number, string format) =>
-        double.IsInfinity(number)
-            ? (number > 0 ? "Inf" : "-Inf")
-            : number.ToString(format, CultureInfo.InvariantCulture);
+        number switch
+        {
+            double.PositiveInfinity => "Inf",
+            double.NegativeInfinity => "-Inf",
+            _ => number.ToString(format, CultureInfo.InvariantCulture),
+        };
 }

@@ -13,7 +13,10 @@ internal enum SeriesKind
 /// <summary>Some points of a chart. A NaN leaves a gap.</summary>
 internal sealed record Series(string Name, SeriesKind Kind, IReadOnlyList<double> X, IReadOnlyList<double> Y)
 {
-    /// <summary>With <see cref="Upper"/>, an interval at each point: a band about a line, whiskers on points. In a chart with rows it lies along x.</summary>
+    /// <summary>
+    /// With <see cref="Upper"/>, an interval at each point: a band about a line, whiskers on points.
+    /// In a chart with rows it lies along x.
+    /// </summary>
     public IReadOnlyList<double>? Lower { get; init; }
 
     public IReadOnlyList<double>? Upper { get; init; }

@@ -15,7 +15,9 @@ internal sealed record RunInputs(string ToolVersion, ulong Seed, string? DataHas
 /// <param name="DataHash">The data file's SHA-256; null if no data were read.</param>
 /// <param name="Settings">The pipeline with its defaults filled in.</param>
 /// <param name="Timings">Seconds for each stage, from the last command that computed it.</param>
-/// <param name="EarlierInputs">The stages that were last computed from other inputs than these, with those inputs.</param>
+/// <param name="EarlierInputs">
+/// The stages that were last computed from other inputs than these, with those inputs.
+/// </param>
 internal sealed record Manifest(
     string ToolVersion,
     ulong Seed,
@@ -25,6 +27,9 @@ internal sealed record Manifest(
     IReadOnlyDictionary<string, RunInputs> EarlierInputs
 )
 {
+    // Timings are kept to the millisecond.
+    private const int TimingDecimals = 3;
+
     /// <summary>The manifest after a command that computed the stages in <paramref name="seconds"/>.</summary>
     public static Manifest After(Manifest? before, RunInputs now, IReadOnlyDictionary<string, double> seconds)
     {
@@ -34,24 +39,31 @@ internal sealed record Manifest(
             now = now with { DataHash = before?.DataHash };
         }
 
-        var timings = new Dictionary<string, double>(before?.Timings ?? seconds);
-        var earlier = new Dictionary<string, RunInputs>();
-        foreach (var stage in timings.Keys.Except(seconds.Keys))
+        var timings = before?.Timings.ToDictionary() ?? [];
+        foreach (var (stage, time) in seconds)
         {
-            var then = before!.EarlierInputs.GetValueOrDefault(stage)
-                ?? new(before.ToolVersion, before.Seed, before.DataHash, before.Settings);
+            timings[stage] = Math.Round(time, TimingDecimals);
+        }
+
+        var earlierInputs = before?.OutdatedInputs(now, recomputed: seconds.Keys) ?? [];
+        return new Manifest(now.ToolVersion, now.Seed, now.DataHash, now.Settings, timings, earlierInputs);
+    }
+
+    /// <summary>The inputs of each stage that was not computed again, where they differ from those of now.</summary>
+    private Dictionary<string, RunInputs> OutdatedInputs(RunInputs now, IEnumerable<string> recomputed)
+    {
+        var latest = new RunInputs(ToolVersion, Seed, DataHash, Settings);
+        var outdated = new Dictionary<string, RunInputs>();
+        foreach (var stage in Timings.Keys.Except(recomputed))
+        {
+            var then = EarlierInputs.GetValueOrDefault(stage) ?? latest;
             if (!StillHold(then, now))
             {
-                earlier[stage] = then;
+                outdated[stage] = then;
             }
         }
 
-        foreach (var (stage, time) in seconds)
-        {
-            timings[stage] = Math.Round(time, 3);
-        }
-
-        return new Manifest(now.ToolVersion, now.Seed, now.DataHash, now.Settings, timings, earlier);
+        return outdated;
     }
 
     private static bool StillHold(RunInputs then, RunInputs now) =>

@@ -1,5 +1,6 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using System.Text.Unicode;
 
@@ -23,6 +24,18 @@ internal static class ResultJson
         };
 
     public static JsonSerializerOptions OneLine { get; } = new(Options) { WriteIndented = false };
+
+    /// <summary>The object in a stored file, or null if the file holds another kind of value.</summary>
+    /// <exception cref="JsonException">The file is not valid JSON, or repeats a key.</exception>
+    public static JsonObject? ReadObject(string path)
+    {
+        var strict = new JsonDocumentOptions { AllowDuplicateProperties = false };
+        return JsonNode.Parse(File.ReadAllText(path), documentOptions: strict) as JsonObject;
+    }
+
+    /// <summary>The version of a stored file's format, or null if it gives none.</summary>
+    public static int? VersionOf(JsonObject? json) =>
+        json?["version"] is JsonValue field && field.TryGetValue(out int version) ? version : null;
 
     /// <summary>JSON has no NaN or infinity: both are written as null, which reads back as NaN.</summary>
     private sealed class FiniteOrNull : JsonConverter<double>

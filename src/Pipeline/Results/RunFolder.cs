@@ -5,25 +5,32 @@ using Counteroffer.Data;
 
 namespace Counteroffer.Pipeline.Results;
 
-/// <summary>The folder that holds a run's results. Every file is written whole or not at all. Names include their extension.</summary>
+/// <summary>
+/// The folder that holds a run's results. Every file is written whole or not at all. Names include their extension.
+/// </summary>
 internal sealed class RunFolder
 {
     private const int Version = 1;
     private const string ManifestName = "manifest.json";
+
+    // The trial file has 64 KiB, since a disk that is full may still take an empty one.
     private const int ProbeBytes = 1 << 16;
 
     private RunFolder(string location) => Location = location;
 
     public string Location { get; }
 
-    /// <summary>Creates the folder and tries writing to it, so that a run fails before its work and not after.</summary>
+    /// <summary>
+    /// Creates the folder and tries writing to it, so that a run fails before its work and not after.
+    /// </summary>
     public static RunFolder Open(string path)
     {
         var folder = new RunFolder(path);
         try
         {
             Directory.CreateDirectory(path);
-            using var probe = File.Create(folder.PathOf($".{Guid.NewGuid():N}.tmp"), 1, FileOptions.DeleteOnClose);
+            var probePath = folder.PathOf($".{Guid.NewGuid():N}.tmp");
+            using var probe = File.Create(probePath, bufferSize: 1, FileOptions.DeleteOnClose);
             probe.Write(new byte[ProbeBytes]);
             probe.Flush(flushToDisk: true);
         }
@@ -32,12 +39,13 @@ internal sealed class RunFolder
             // The system's own words would name the probe, which the user has never heard of.
             var reason = error is UnauthorizedAccessException ? "permission is denied." : error.Message;
             throw new InputException(
-                $"Results cannot be written to the folder {path}: {reason}\nCheck its permissions and free space, or choose another with --out.",
+                $"Results cannot be written to the folder {path}: {reason}\n"
+                    + "Check its permissions and free space, or choose another with --out.",
                 error
             );
         }
 
-        // Refuses the folder of a newer version before anything in it is replaced.
+        // Reading the manifest refuses the folder of a newer version, before anything in it is replaced.
         _ = folder.ReadJson(ManifestName);
         return folder;
     }
@@ -56,15 +64,9 @@ internal sealed class RunFolder
     /// <summary>Removes results that no longer hold, if they are there. A table's LaTeX goes with its CSV.</summary>
     public void Delete(params string[] names)
     {
-        foreach (
-            var path in names
-                .Concat(
-                    names
-                        .Where(name => Path.GetExtension(name) == ".csv")
-                        .Select(name => Path.ChangeExtension(name, ".tex"))
-                )
-                .Select(PathOf)
-        )
+        var tables = names.Where(name => Path.GetExtension(name) == ".csv");
+        var latexFiles = tables.Select(name => Path.ChangeExtension(name, ".tex"));
+        foreach (var path in names.Concat(latexFiles).Select(PathOf))
         {
             try
             {
@@ -73,7 +75,8 @@ internal sealed class RunFolder
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {
                 throw new InputException(
-                    $"{path} is out of date and cannot be removed: {error.Message}\nRemove it, or choose another folder with --out.",
+                    $"{path} is out of date and cannot be removed: {error.Message}\n"
+                        + "Remove it, or choose another folder with --out.",
                     error
                 );
             }
@@ -100,24 +103,31 @@ internal sealed class RunFolder
 
     /// <summary>The stored result if it was computed from the same inputs, else null.</summary>
     public T? TryReuse<T>(string name, string fingerprint)
-        where T : class =>
-        ReadJson(name) is { } json && JsonNode.DeepEquals(json["inputs"], fingerprint) ? Convert<T>(json) : null;
+        where T : class
+    {
+        var json = ReadJson(name);
+        if (json is null || !JsonNode.DeepEquals(json["inputs"], fingerprint))
+        {
+            return null;
+        }
 
-    /// <summary>Updates manifest.json with the stages just computed, and keeps what earlier commands recorded of the others.</summary>
+        return Convert<T>(json);
+    }
+
+    /// <summary>
+    /// Updates manifest.json with the stages just computed, and keeps what earlier commands recorded of the others.
+    /// </summary>
     public void WriteManifest(
         JsonObject settings,
         ulong seed,
         string? dataHash,
         IReadOnlyDictionary<string, double> seconds
-    ) =>
-        WriteResult(
-            ManifestName,
-            Manifest.After(
-                TryRead<Manifest>(ManifestName),
-                new RunInputs(Tool.Version, seed, dataHash, settings),
-                seconds
-            )
-        );
+    )
+    {
+        var before = TryRead<Manifest>(ManifestName);
+        var now = new RunInputs(Tool.Version, seed, dataHash, settings);
+        WriteResult(ManifestName, Manifest.After(before, now, seconds));
+    }
 
     private static T? Convert<T>(JsonObject json)
         where T : class
@@ -132,16 +142,14 @@ internal sealed class RunFolder
         }
     }
 
+    /// <summary>A stored file, or null if it is absent or damaged. One of a newer version is refused.</summary>
     private JsonObject? ReadJson(string name)
     {
         var path = PathOf(name);
         JsonObject? json;
         try
         {
-            json = File.Exists(path)
-                ? JsonNode.Parse(File.ReadAllText(path), documentOptions: new() { AllowDuplicateProperties = false })
-                    as JsonObject
-                : null;
+            json = File.Exists(path) ? ResultJson.ReadObject(path) : null;
         }
         catch (JsonException)
         {
@@ -152,16 +160,19 @@ internal sealed class RunFolder
             throw InputFile.Unreadable(path, error);
         }
 
-        if (json?["version"] is not JsonValue field || !field.TryGetValue(out int version))
+        if (ResultJson.VersionOf(json) is not { } version)
         {
             return null;
         }
 
-        return version <= Version
-            ? json
-            : throw new InputException(
+        if (version > Version)
+        {
+            throw new InputException(
                 $"{path} has version {version}, but Counteroffer {Tool.Version} reads only version {Version}.\n"
                     + "Update Counteroffer, or choose another folder with --out."
             );
+        }
+
+        return json;
     }
 }

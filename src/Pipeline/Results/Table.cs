@@ -23,7 +23,10 @@ internal sealed class Table
     /// <param name="rows">One cell for each column.</param>
     public Table(string fileName, string title, IReadOnlyList<string> columns, IEnumerable<Cell[]> rows)
     {
-        (FileName, Title, Columns, Rows) = (fileName, title, [.. columns], [.. rows]);
+        FileName = fileName;
+        Title = title;
+        Columns = [.. columns];
+        Rows = [.. rows];
         if (Rows.Any(row => row.Count != Columns.Count))
         {
             throw new ArgumentException($"Every row of {fileName} needs {Columns.Count} cells.", nameof(rows));

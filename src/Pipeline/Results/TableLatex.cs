@@ -1,76 +1,86 @@
 using System.Globalization;
-using System.Text;
+using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Results;
 
-/// <summary>A table for pdflatex, with the digits that a person is shown. It needs booktabs, and longtable if it is long.</summary>
+/// <summary>
+/// A table for pdflatex, with the digits that a person is shown. It needs booktabs, and longtable if it is long.
+/// </summary>
 internal static class TableLatex
 {
+    // A table with more rows is set so that it can break across pages.
     private const int RowsOnAPage = 40;
+
+    // A column with a longer text, in characters, is wrapped.
     private const int WidestText = 36;
 
-    // The letters beyond ASCII that LaTeX sets without any font package.
-    private const string Accented =
-        "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿĀāĂăĆćČčĎďĒēĖėĚěĞğĪīİıŁłŃńŇňŌōŐőŒœŘřŚśŞşŠšŢţŤťŪūŮůŰűŹźŻżŽžȘșȚț¡¿–—‘’“”…";
-    private const string MathSigns = "αβγδεζηθικλμνξοπρςστυφχψωΓΔΘΛΞΠΣΥΦΨΩΑΒΕΖΗΙΚΜΝΟΡΤΧµ−×±≤≥≈∞→·²³°<>|\\{}";
-
-    private static readonly string[] MathNames = (
-        @"\alpha \beta \gamma \delta \varepsilon \zeta \eta \theta \iota \kappa \lambda \mu \nu \xi o \pi \rho \varsigma \sigma \tau \upsilon \phi \chi \psi \omega "
-        + @"\Gamma \Delta \Theta \Lambda \Xi \Pi \Sigma \Upsilon \Phi \Psi \Omega A B E Z H I K M N O P T X \mu "
-        + @"- \times \pm \leq \geq \approx \infty \rightarrow \cdot ^2 ^3 ^\circ < > | \backslash \{ \}"
-    ).Split(' ');
+    // A table with more columns is set in small type, to fit the page.
+    private const int ColumnsAtFullSize = 6;
 
     public static string Of(Table table)
     {
-        var columns = string.Concat(
-            table.Columns.Select(
-                (_, i) =>
-                    table.IsNumeric(i) ? "r"
-                    : table.Rows.Any(row => row[i].Shown.Length > WidestText) ? @"p{0.3\linewidth}"
-                    : "l"
-            )
-        );
+        var alignments = string.Concat(table.Columns.Select((_, column) => Alignment(table, column)));
+        var caption = $"\\caption{{{Text(table.Title)}}}";
+        var size = table.Columns.Count > ColumnsAtFullSize ? "\\footnotesize\\setlength{\\tabcolsep}{3pt}\n" : "";
         var head = $"\\toprule\n{Row(table.Columns.Select(Text))}\\midrule\n";
         var body = string.Concat(table.Rows.Select(row => Row(row.Select(Entry))));
-        var (caption, size) = (
-            $"\\caption{{{Text(table.Title)}}}",
-            table.Columns.Count > 6 ? "\\footnotesize\\setlength{\\tabcolsep}{3pt}\n" : ""
-        );
-        return table.Rows.Count > RowsOnAPage
-            ? $"% Needs \\usepackage{{booktabs,longtable}}\n\\begingroup\n{size}\\begin{{longtable}}{{{columns}}}\n{caption} \\\\\n{head}\\endfirsthead\n{head}\\endhead\n{body}\\bottomrule\n\\end{{longtable}}\n\\endgroup\n"
-            : $"% Needs \\usepackage{{booktabs}}\n\\begin{{table}}[htbp]\n\\centering\n{caption}\n{size}\\begin{{tabular}}{{{columns}}}\n{head}{body}\\bottomrule\n\\end{{tabular}}\n\\end{{table}}\n";
+        if (table.Rows.Count > RowsOnAPage)
+        {
+            return "% Needs \\usepackage{booktabs,longtable}\n"
+                + "\\begingroup\n"
+                + size
+                + $"\\begin{{longtable}}{{{alignments}}}\n"
+                + $"{caption} \\\\\n"
+                + $"{head}\\endfirsthead\n"
+                + $"{head}\\endhead\n"
+                + $"{body}\\bottomrule\n"
+                + "\\end{longtable}\n"
+                + "\\endgroup\n";
+        }
+
+        return "% Needs \\usepackage{booktabs}\n"
+            + "\\begin{table}[htbp]\n"
+            + "\\centering\n"
+            + $"{caption}\n"
+            + size
+            + $"\\begin{{tabular}}{{{alignments}}}\n"
+            + head
+            + $"{body}\\bottomrule\n"
+            + "\\end{tabular}\n"
+            + "\\end{table}\n";
     }
 
-    /// <summary>Any text as text. A character that pdflatex would stop at is given by its code.</summary>
-    public static string Text(string text) =>
-        string.Concat(PlainText.Of(text).EnumerateRunes().Select(Escape))
-            .Replace("--", "-{}-", StringComparison.Ordinal);
+    /// <summary>A title, a heading or a cell of text.</summary>
+    public static string Text(string text) => LatexText.Of(text);
+
+    private static string Alignment(Table table, int column)
+    {
+        if (table.IsNumeric(column))
+        {
+            return "r";
+        }
+
+        var isWide = table.Rows.Any(row => row[column].Shown.Length > WidestText);
+        return isWide ? @"p{0.3\linewidth}" : "l";
+    }
 
     private static string Row(IEnumerable<string> entries) => string.Join(" & ", entries) + " \\\\\n";
 
-    private static string Entry(Cell cell) =>
-        cell.Kind is CellKind.Text or CellKind.Missing
-            ? Text(cell.Shown)
-            : cell.Shown.Split('e') switch
-            {
-                [var digits, var power] =>
-                    $"${digits} \\times 10^{{{int.Parse(power, CultureInfo.InvariantCulture).ToString(CultureInfo.InvariantCulture)}}}$",
-                _ => $"${cell.Shown.Replace("Inf", @"\infty", StringComparison.Ordinal)}$",
-            };
-
-    private static string Escape(Rune rune) =>
-        (rune.IsBmp ? (char)rune.Value : '\uFFFF') switch
+    private static string Entry(Cell cell)
+    {
+        if (cell.Kind is CellKind.Text or CellKind.Missing)
         {
-            '&' or '%' or '$' or '#' or '_' => $"\\{rune}",
-            '~' => @"$\sim$",
-            '^' => @"\^{}",
-            '"' => @"\texttt{\char34}",
-            '\u00A0' => "~",
+            return Text(cell.Shown);
+        }
 
-            // At the start of a row, [ and * would be read as arguments of the \\ before them. ` would join a ! or a ?.
-            '[' or ']' or '*' or '`' => $"{{{rune}}}",
-            var sign when MathSigns.Contains(sign) => $"${MathNames[MathSigns.IndexOf(sign)]}$",
-            var letter when rune.IsAscii || Accented.Contains(letter) => rune.ToString(),
-            _ => PlainText.Code(rune),
-        };
+        if (cell.Shown.Split('e') is [var digits, var exponent])
+        {
+            // Parsing drops the exponent's plus sign and leading zero.
+            var power = int.Parse(exponent, CultureInfo.InvariantCulture);
+            return Invariant($"${digits} \\times 10^{{{power}}}$");
+        }
+
+        var number = cell.Shown.Replace("Inf", @"\infty", StringComparison.Ordinal);
+        return $"${number}$";
+    }
 }

@@ -15,19 +15,19 @@ internal sealed record VariableFacts(
 {
     public const string FileName = "describe-variables.csv";
 
-    /// <summary>Of the values that are finite.</summary>
-    public static VariableFacts Of(string name, IEnumerable<double> values) =>
-        values.Where(double.IsFinite).ToArray() is { Length: > 0 } known
-            ? new(
-                name,
-                known.Length,
-                known.Mean(),
-                known.Length > 1 ? known.StandardDeviation() : null,
-                known.Min(),
-                known.Median(),
-                known.Max()
-            )
-            : new(name, 0, null, null, null, null, null);
+    /// <summary>The facts of those values that are finite.</summary>
+    public static VariableFacts Of(string name, IEnumerable<double> values)
+    {
+        var known = values.Where(double.IsFinite).ToArray();
+        if (known.Length == 0)
+        {
+            return new VariableFacts(name, Count: 0, Mean: null, Sd: null, Min: null, Median: null, Max: null);
+        }
+
+        var mean = known.Mean();
+        double? sd = known.Length > 1 ? known.StandardDeviation() : null;
+        return new VariableFacts(name, known.Length, mean, sd, known.Min(), known.Median(), known.Max());
+    }
 
     public static Table Table(IEnumerable<VariableFacts> rows) =>
         new(

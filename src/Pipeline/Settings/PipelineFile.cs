@@ -7,6 +7,8 @@ namespace Counteroffer.Pipeline.Settings;
 internal sealed class PipelineFile
 {
     private const int Version = 1;
+
+    // 16 MiB. A larger file is surely data, and is refused before it is read into memory.
     private const int LargestFile = 1 << 24;
 
     private readonly string folder;
@@ -16,8 +18,9 @@ internal sealed class PipelineFile
         Root = root;
         this.folder = folder;
 
-        // First, because a newer file may mean something else by any other key.
-        if (root.Integer("version", Version, min: 1) is > Version and var version)
+        // The version is read first, because a newer file may mean something else by any other key.
+        var version = root.Integer("version", Version, min: 1);
+        if (version > Version)
         {
             throw root.Error(
                 "version",
@@ -25,10 +28,10 @@ internal sealed class PipelineFile
             );
         }
 
-        // For editors only.
+        // Only editors use this key. Asking for it keeps it from being refused as unknown.
         _ = root.Has("$schema");
-        Seed = (ulong)root.LongInteger("seed", 1, min: 0);
-        Output = Resolve(root.Text("output", "out"));
+        Seed = (ulong)root.LongInteger("seed", fallback: 1, min: 0);
+        Output = Resolve(root.Text("output", fallback: "out"));
     }
 
     public SettingsBlock Root { get; }
@@ -43,7 +46,9 @@ internal sealed class PipelineFile
     /// <summary>A pipeline whose paths are relative to the current directory.</summary>
     public static PipelineFile Parse(string text, string name) => new(SettingsBlock.Parse(text, name), "");
 
-    /// <summary>Reads a .json file. Any other path stands for <c>{ "data": { "path": PATH } }</c> in the current directory.</summary>
+    /// <summary>
+    /// Reads a .json file. Any other path stands for <c>{ "data": { "path": PATH } }</c> in the current directory.
+    /// </summary>
     public static PipelineFile Load(string path)
     {
         using var file = InputFile.Open(path);

@@ -1,10 +1,13 @@
 using System.Globalization;
 using System.Text.Json;
 using Counteroffer.Data;
+using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Settings;
 
-/// <summary>One JSON value of a pipeline, with the place where it stands, such as line 7 and "model.firms[0].count".</summary>
+/// <summary>
+/// One JSON value of a pipeline, with the place where it stands, such as line 7 and "model.firms[0].count".
+/// </summary>
 internal sealed record Setting(string File, int Line, string Path, JsonValueKind Kind)
 {
     /// <summary>Its key in the enclosing object.</summary>
@@ -18,8 +21,11 @@ internal sealed record Setting(string File, int Line, string Path, JsonValueKind
 
     public string PathOf(string key) => Path.Length == 0 ? key : $"{Path}.{key}";
 
-    public InputException Error(string message) =>
-        new($"{File}, line {Line}: {(Path.Length == 0 ? "the pipeline" : Path)} {message}");
+    public InputException Error(string message)
+    {
+        var subject = Path.Length == 0 ? "the pipeline" : Path;
+        return new InputException($"{File}, line {Line}: {subject} {message}");
+    }
 
     public InputException MustBe(string wording) => Error($"is {Describe()}, but must be {wording}.");
 
@@ -36,26 +42,31 @@ internal sealed record Setting(string File, int Line, string Path, JsonValueKind
             throw MustBe("a finite number");
         }
 
-        return range is null || range.Contains(value) ? value : throw MustBe(range.Wording);
+        if (range is not null && !range.Contains(value))
+        {
+            throw MustBe(range.Wording);
+        }
+
+        return value;
     }
 
     public long AsInteger(long min, long max)
     {
-        // As a decimal, 1e4 and 200.0 pass and no digit of a long seed is lost.
-        var rough = AsNumber(null);
-        var fits = decimal.TryParse(Text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value);
-        if (fits && !decimal.IsInteger(value))
+        var approximate = AsNumber(range: null);
+
+        // Read as a decimal, 1e4 and 200.0 are whole numbers, and no digit of a long seed is lost.
+        var fitsDecimal = decimal.TryParse(Text, NumberStyles.Float, CultureInfo.InvariantCulture, out var exact);
+        if (fitsDecimal && !decimal.IsInteger(exact))
         {
             throw MustBe("a whole number");
         }
 
-        return fits && value >= min && value <= max
-            ? (long)value
-            : throw MustBe(
-                rough < min
-                    ? FormattableString.Invariant($"at least {min}")
-                    : FormattableString.Invariant($"at most {max}")
-            );
+        if (fitsDecimal && exact >= min && exact <= max)
+        {
+            return (long)exact;
+        }
+
+        throw MustBe(approximate < min ? Invariant($"at least {min}") : Invariant($"at most {max}"));
     }
 
     public bool AsFlag() =>
@@ -73,9 +84,12 @@ internal sealed record Setting(string File, int Line, string Path, JsonValueKind
             throw MustBe("text in quotes");
         }
 
-        return string.IsNullOrWhiteSpace(Text) || Text.Contains('\0')
-            ? throw MustBe("text that is not blank and has no null character")
-            : Text;
+        if (string.IsNullOrWhiteSpace(Text) || Text.Contains('\0'))
+        {
+            throw MustBe("text that is not blank and has no null character");
+        }
+
+        return Text;
     }
 
     public IReadOnlyList<Setting> AsList() => Kind == JsonValueKind.Array ? Children : throw MustBe("a list in [ ]");

@@ -7,23 +7,34 @@ namespace Counteroffer.Pipeline.Settings;
 /// <summary>Parses JSON into <see cref="Setting"/>s. <see cref="JsonDocument"/> would forget the lines.</summary>
 internal sealed class SettingsParser
 {
+    // The parser is recursive, so nesting needs a limit. No real pipeline comes near this one.
     private const int DeepestNesting = 32;
+    private const char ByteOrderMark = '\uFEFF';
 
     private readonly byte[] json;
     private readonly string file;
-    private int counted;
+
+    // The line breaks in the first `countedBytes` bytes have been counted, and the next byte is on `line`.
+    private int countedBytes;
     private int line = 1;
 
-    private SettingsParser(string json, string file) => (this.json, this.file) = (Encoding.UTF8.GetBytes(json), file);
+    private SettingsParser(string json, string file)
+    {
+        this.json = Encoding.UTF8.GetBytes(json);
+        this.file = file;
+    }
 
     public static Setting Parse(string json, string file)
     {
-        json = json.TrimStart('\uFEFF');
-        return string.IsNullOrWhiteSpace(json)
-            ? throw new InputException(
+        json = json.TrimStart(ByteOrderMark);
+        if (string.IsNullOrWhiteSpace(json))
+        {
+            throw new InputException(
                 $"{file} is empty. A pipeline looks like {{ \"data\": {{ \"path\": \"offers.csv\" }} }}."
-            )
-            : new SettingsParser(json, file).ReadAll();
+            );
+        }
+
+        return new SettingsParser(json, file).ReadAll();
     }
 
     private Setting ReadAll()
@@ -37,30 +48,34 @@ internal sealed class SettingsParser
             reader.Read();
             var root = ReadValue(ref reader, "", LineOf(in reader));
 
-            // Throws if anything but comments follows.
+            // This throws if anything but comments follows the root.
             reader.Read();
             return root;
         }
         catch (JsonException error)
         {
+            // The reader's message ends with its own position, which counts lines from 0.
+            var reason = error.Message.Split(" LineNumber:")[0];
             throw new InputException(
-                $"{file}, line {error.LineNumber + 1}: this is not valid JSON. {error.Message.Split(" LineNumber:")[0]}\n"
-                    + "Look for a missing comma, quote or bracket here or just before. In a path, write / in place of \\.",
+                $"{file}, line {error.LineNumber + 1}: this is not valid JSON. {reason}\n"
+                    + "Look for a missing comma, quote or bracket here or just before. "
+                    + "In a path, write / in place of \\.",
                 error
             );
         }
     }
 
-    private Setting ReadValue(ref Utf8JsonReader reader, string path, int start)
+    private Setting ReadValue(ref Utf8JsonReader reader, string path, int startLine)
     {
         if (reader.CurrentDepth > DeepestNesting)
         {
             throw new InputException(
-                $"{file}, line {start}: blocks and lists are nested deeper than the limit of {DeepestNesting}. Look for brackets that are not closed."
+                $"{file}, line {startLine}: blocks and lists are nested deeper than the limit of {DeepestNesting}. "
+                    + "Look for brackets that are not closed."
             );
         }
 
-        var setting = new Setting(file, start, path, KindOf(reader.TokenType));
+        var setting = new Setting(file, startLine, path, KindOf(reader.TokenType));
         return setting.Kind switch
         {
             JsonValueKind.Object => setting with { Children = ReadMembers(ref reader, setting) },
@@ -75,9 +90,10 @@ internal sealed class SettingsParser
         var members = new List<Setting>();
         while (reader.Read() && reader.TokenType != JsonTokenType.EndObject)
         {
-            var (key, start) = (ReadText(in reader), LineOf(in reader));
+            var key = ReadText(in reader);
+            var keyLine = LineOf(in reader);
             reader.Read();
-            var member = ReadValue(ref reader, block.PathOf(key), start) with { Key = key };
+            var member = ReadValue(ref reader, block.PathOf(key), keyLine) with { Key = key };
             if (members.Find(other => other.Key == key) is { } first)
             {
                 throw member.Error($"is given twice, here and on line {first.Line}. Keep one.");
@@ -115,11 +131,12 @@ internal sealed class SettingsParser
         }
     }
 
+    // The reader only moves forward, so each call counts just the line breaks since the last one.
     private int LineOf(in Utf8JsonReader reader)
     {
         var position = (int)reader.TokenStartIndex;
-        line += json.AsSpan(counted..position).Count((byte)'\n');
-        counted = position;
+        line += json.AsSpan(countedBytes..position).Count((byte)'\n');
+        countedBytes = position;
         return line;
     }
 

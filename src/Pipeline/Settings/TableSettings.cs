@@ -10,10 +10,8 @@ internal static class TableSettings
         new()
         {
             Encoding = Encoding(data),
-            Separator = data.Has("separator")
-                ? data.Choice("separator", null, (",", ','), (";", ';'), ("tab", '\t'), ("|", '|'))
-                : null,
-            DecimalMark = data.Has("decimal") ? data.Choice("decimal", null, (".", '.'), (",", ',')) : null,
+            Separator = Separator(data),
+            DecimalMark = DecimalMark(data),
             Sheet = data.OptionalText("sheet"),
             HeaderRow = data.OptionalInteger("headerRow", min: 1, max: TableLimits.HeaderRow),
         };
@@ -21,11 +19,23 @@ internal static class TableSettings
     private static string? Encoding(SettingsBlock data)
     {
         var name = data.OptionalText("encoding");
-        return name is null || Encodings.Find(name) is not null
-            ? name
-            : throw data.Error(
+        if (name is not null && Encodings.Find(name) is null)
+        {
+            throw data.Error(
                 "encoding",
-                $"is {Quoted.Text(name)}, which is not a known encoding. Use a name such as \"windows-1252\" or \"utf-8\"."
+                $"is {Quoted.Text(name)}, which is not a known encoding. "
+                    + "Use a name such as \"windows-1252\" or \"utf-8\"."
             );
+        }
+
+        return name;
     }
+
+    private static char? Separator(SettingsBlock data) =>
+        data.Has("separator")
+            ? data.Choice("separator", fallback: null, (",", ','), (";", ';'), ("tab", '\t'), ("|", '|'))
+            : null;
+
+    private static char? DecimalMark(SettingsBlock data) =>
+        data.Has("decimal") ? data.Choice("decimal", fallback: null, (".", '.'), (",", ',')) : null;
 }

@@ -36,57 +36,82 @@ internal sealed record EstimateResult(
 
     public const string MomentsFile = "estimate-moments.csv";
 
+    // A rejection at the customary level is mentioned, but casts no doubt on what is built on the estimate.
+    private const double CustomaryLevel = 0.05;
+
+    // P-values are shown to four decimals.
+    private const double SmallestPValueShown = 1e-4;
+
+    // A moment is missed if the model is this many standard errors from the data, which chance hardly ever does.
+    // The summary gives the number in words.
+    private const int MissedBeyond = 4;
+
+    // The summary names only the worst misses, to stay one sentence.
+    private const int MostMissesNamed = 5;
+
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<FitRow>? Fit { get; init; }
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Misfit { get; init; }
 
+    /// <summary>
+    /// Estimates the model, in four steps:
+    /// <list type="number">
+    /// <item>Search for the estimate.</item>
+    /// <item>Have the model review it.</item>
+    /// <item>Estimate again under a second weighting, if that is called for.</item>
+    /// <item>Gather the warnings of all three.</item>
+    /// </list>
+    /// </summary>
     /// <param name="stage">The running stage.</param>
     /// <param name="study">The model.</param>
     /// <param name="options">How to search.</param>
-    /// <param name="compare">Whether to estimate under a second weighting too; null to do so if the model is rejected.</param>
+    /// <param name="compare">
+    /// Whether to estimate under a second weighting too; null to do so if the model is rejected.
+    /// </param>
     public static EstimateResult Compute(Stage stage, Study study, EstimationOptions options, bool? compare)
     {
         var (estimate, observations) = study.Estimate(stage, options);
         var review = study.Review(stage, estimate);
-        var comparison =
-            estimate.Converged
-            && (compare ?? estimate.J?.PValue < RejectionLevel)
-            && study.Problem(stage) is { } problem
-                ? WeightingComparison.Compute(stage, study, problem, options, estimate)
-                : null;
+
+        WeightingComparison? comparison = null;
+        var isRejected = estimate.J?.PValue < RejectionLevel;
+        var shouldCompare = estimate.Converged && (compare ?? isRejected);
+        if (shouldCompare && study.Problem(stage) is { } problem)
+        {
+            comparison = WeightingComparison.Compute(stage, study, problem, options, estimate);
+        }
+
+        var implausibilities = estimate.Converged ? study.Implausibilities(stage, estimate.Values) : [];
         string?[] warnings =
         [
             review.Failure,
             review.Misfit,
             .. estimate.Warnings,
-            .. estimate.Converged ? study.Implausibilities(stage, estimate.Values) : [],
+            .. implausibilities,
             .. review.Warnings,
             comparison?.Disagreement(estimate.Parameters),
             .. comparison?.Warnings ?? [],
         ];
-        var size = estimate.Parameters.Count;
         return new EstimateResult(
-            estimate.Converged && review.Failure is null,
-            review.Failure ?? estimate.Status,
-            observations,
-            options.Weighting,
-            estimate.Parameters,
-            estimate.J,
-            estimate.Moments,
-            [.. warnings.OfType<string>()],
-            review.Notes,
-            review.Certificate,
-            comparison,
-            estimate.Objective,
-            estimate.Evaluations,
-            estimate.Starts,
-            estimate.Covariance is { } v
-                ? [.. Enumerable.Range(0, size).Select(i => Enumerable.Range(0, size).Select(k => v[i, k]).ToArray())]
-                : null,
-            estimate.Weight is { } w ? [.. Dense.Indices(w.Rows()).Select(k => w.Column(k))] : null,
-            estimate.Anchor
+            Converged: estimate.Converged && review.Failure is null,
+            Status: review.Failure ?? estimate.Status,
+            Observations: observations,
+            Weighting: options.Weighting,
+            Parameters: estimate.Parameters,
+            J: estimate.J,
+            Moments: estimate.Moments,
+            Warnings: [.. warnings.OfType<string>()],
+            Notes: review.Notes,
+            Certificate: review.Certificate,
+            OtherWeighting: comparison,
+            Objective: estimate.Objective,
+            Evaluations: estimate.Evaluations,
+            Starts: estimate.Starts,
+            Covariance: CovarianceRows(estimate),
+            Weight: WeightColumns(estimate),
+            Restart: estimate.Anchor
         )
         {
             Fit = review.Fit,
@@ -102,18 +127,9 @@ internal sealed record EstimateResult(
             "estimate-parameters.csv",
             Converged ? "Estimates" : "Where the search stopped (not converged: these are not estimates)",
             ["parameter", "estimate", "se", "note"],
-            Parameters.Select(p =>
-                new Cell[]
-                {
-                    p.Name,
-                    Cell.Number(p.Estimate, p.Se),
-                    Cell.StandardError(p.Se),
-                    p.IsFixed ? "fixed"
-                    : p.AtBound ? "at bound"
-                    : "",
-                }
-            )
+            Parameters.Select(ParameterRow)
         );
+
         if (OtherWeighting is not null)
         {
             yield return OtherWeighting.Beside(this);
@@ -124,62 +140,104 @@ internal sealed record EstimateResult(
             yield return FitRow.Table(Fit);
         }
 
-        if (Moments.Count == 0)
+        if (Moments.Count > 0)
         {
-            yield break;
+            string[] columns = ["moment", "data", "model", "se", "t"];
+            yield return new Table(MomentsFile, "Moment fit", columns, Moments.Select(MomentRow));
         }
-
-        yield return new Table(
-            MomentsFile,
-            "Moment fit",
-            ["moment", "data", "model", "se", "t"],
-            Moments.Select(m =>
-                new Cell[]
-                {
-                    m.Name,
-                    Cell.Number(m.Data, m.Se),
-                    Cell.Number(m.Model, m.Se),
-                    Cell.StandardError(m.Se),
-                    Cell.Number(m.T, 1),
-                }
-            )
-        );
     }
 
     public IEnumerable<string> Summary()
     {
-        if (Converged && Moments.Count == 0)
+        var isByLikelihood = Moments.Count == 0;
+        if (Converged && isByLikelihood)
         {
             yield return Invariant(
                 $"Maximum likelihood on {Observations} observations. The log-likelihood is {-Objective:F2}."
             );
         }
 
-        if (J is { } j)
+        if (J is { } test)
         {
-            var verdict =
-                j.PValue < RejectionLevel ? "The data reject this model"
-                : j.PValue < 0.05 ? "The data reject this model at 5%, though not at 0.1%"
-                : "The data do not reject this model";
-            yield return Invariant(
-                $"{verdict}: J = {j.Statistic:0.0} on {j.Df} degrees of freedom, p {(j.PValue < 1e-4 ? "< 0.0001" : Invariant($"= {j.PValue:0.####}"))}."
-            );
-        }
-
-        if (J?.PValue < RejectionLevel)
-        {
-            var missed = Moments
-                .Where(m => Math.Abs(m.Data - m.Model ?? 0) > 4 * m.Se)
-                .OrderByDescending(m => Math.Abs((m.Data - m.Model) / m.Se ?? 0))
-                .ToArray();
-            yield return missed.Length == 0
-                ? "No single moment is far off; it is their combinations that the model misses."
-                : $"It misses {missed.Length} of {Moments.Count} moments by more than four standard errors, the worst being {string.Join("; ", missed.Take(5).Select(m => m.Name))}.";
+            yield return TestSentence(test);
+            if (test.PValue < RejectionLevel)
+            {
+                yield return MissesSentence();
+            }
         }
 
         foreach (var note in Notes)
         {
             yield return note;
         }
+    }
+
+    private static double[][]? CovarianceRows(MomentEstimate estimate)
+    {
+        if (estimate.Covariance is not { } covariance)
+        {
+            return null;
+        }
+
+        var places = Enumerable.Range(0, estimate.Parameters.Count);
+        double[] Row(int row) => [.. places.Select(column => covariance[row, column])];
+        return [.. places.Select(Row)];
+    }
+
+    private static double[][]? WeightColumns(MomentEstimate estimate)
+    {
+        if (estimate.Weight is not { } weight)
+        {
+            return null;
+        }
+
+        return [.. Dense.Indices(weight.Rows()).Select(column => weight.Column(column))];
+    }
+
+    private static Cell[] ParameterRow(ParameterEstimate parameter)
+    {
+        var note = parameter switch
+        {
+            { IsFixed: true } => "fixed",
+            { AtBound: true } => "at bound",
+            _ => "",
+        };
+        return [parameter.Name, Cell.Number(parameter.Estimate, parameter.Se), Cell.StandardError(parameter.Se), note];
+    }
+
+    private static Cell[] MomentRow(MomentFit moment) =>
+        [
+            moment.Name,
+            Cell.Number(moment.Data, moment.Se),
+            Cell.Number(moment.Model, moment.Se),
+            Cell.StandardError(moment.Se),
+            Cell.Number(moment.T, standardError: 1),
+        ];
+
+    private static string TestSentence(JTest test)
+    {
+        var verdict = test.PValue switch
+        {
+            < RejectionLevel => "The data reject this model",
+            < CustomaryLevel => "The data reject this model at 5%, though not at 0.1%",
+            _ => "The data do not reject this model",
+        };
+        var pValue = test.PValue < SmallestPValueShown ? "p < 0.0001" : Invariant($"p = {test.PValue:0.####}");
+        return Invariant($"{verdict}: J = {test.Statistic:0.0} on {test.Df} degrees of freedom, {pValue}.");
+    }
+
+    private string MissesSentence()
+    {
+        static double Gap(MomentFit moment) => Math.Abs((moment.Data - moment.Model) ?? 0);
+
+        var missed = Moments.Where(moment => Gap(moment) > MissedBeyond * moment.Se).ToArray();
+        if (missed.Length == 0)
+        {
+            return "No single moment is far off; it is their combinations that the model misses.";
+        }
+
+        var worst = missed.OrderByDescending(moment => Gap(moment) / moment.Se).Take(MostMissesNamed);
+        return $"It misses {missed.Length} of {Moments.Count} moments by more than four standard errors, "
+            + $"the worst being {string.Join("; ", worst.Select(moment => moment.Name))}.";
     }
 }

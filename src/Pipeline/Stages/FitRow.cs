@@ -12,7 +12,9 @@ namespace Counteroffer.Pipeline.Stages;
 internal sealed record FitRow(string Name, double Data, double Model, double Lower, double Upper)
 {
     public const string FileName = "estimate-fit.csv";
-    private const double Z = Estimation.Identification.Profile.Critical;
+
+    // A 95% interval reaches this many standard errors to each side.
+    private const double Critical = Estimation.Identification.Profile.Critical;
 
     /// <summary>The standard error of the data's figure, in a row without an interval.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
@@ -30,54 +32,48 @@ internal sealed record FitRow(string Name, double Data, double Model, double Low
         MomentEstimate estimate
     )
     {
-        double[] At(double[] values) => model(values) ?? Dense.Vector(data.Count, _ => double.NaN);
+        double[] FiguresAt(double[] values) => model(values) ?? Dense.Vector(data.Count, _ => double.NaN);
+
         var delta = new DeltaMethod(estimate.Parameters, parameters, (i, k) => estimate.Covariance![i, k]);
-        double[][] nearby = [.. delta.Points.Select(At)];
-        return
-        [
-            .. At(estimate.Values)
-                .Select(
-                    (value, k) =>
-                    {
-                        var reach = Z * delta.StandardError(point => nearby[point][k]);
-                        return new FitRow(data[k].Name, data[k].Value, value, value - reach, value + reach);
-                    }
-                ),
-        ];
+        double[][] nearby = [.. delta.Points.Select(FiguresAt)];
+        var fitted = FiguresAt(estimate.Values);
+
+        var rows = new FitRow[fitted.Length];
+        foreach (var (figure, value) in fitted.Index())
+        {
+            var reach = Critical * delta.StandardError(point => nearby[point][figure]);
+            rows[figure] = new FitRow(data[figure].Name, data[figure].Value, value, value - reach, value + reach);
+        }
+
+        return rows;
     }
 
-    public static Table Table(IReadOnlyList<FitRow> rows) =>
-        rows.All(row => row.Se is null) ? WithIntervals(rows) : WithErrors(rows);
+    public static Table Table(IReadOnlyList<FitRow> rows)
+    {
+        if (rows.All(row => row.Se is null))
+        {
+            return new Table(
+                FileName,
+                "Model fit, with 95% intervals",
+                ["figure", "data", "model", "lower", "upper"],
+                rows.Select(row => row.CellsWithInterval())
+            );
+        }
 
-    private static Table WithErrors(IEnumerable<FitRow> rows) =>
-        new(
+        return new Table(
             FileName,
             "Model fit, with the data's standard errors",
             ["figure", "data", "model", "se"],
-            rows.Select(row =>
-                new Cell[]
-                {
-                    row.Name,
-                    Cell.Number(row.Data, row.Se),
-                    Cell.Number(row.Model, row.Se),
-                    Cell.StandardError(row.Se),
-                }
-            )
+            rows.Select(row => row.CellsWithError())
         );
+    }
 
-    private static Table WithIntervals(IEnumerable<FitRow> rows) =>
-        new(
-            FileName,
-            "Model fit, with 95% intervals",
-            ["figure", "data", "model", "lower", "upper"],
-            rows.Select(row =>
-                (Cell[])
-                    [
-                        row.Name,
-                        .. ((double[])[row.Data, row.Model, row.Lower, row.Upper]).Select(value =>
-                            Cell.Number(value, (row.Upper - row.Lower) / (2 * Z))
-                        ),
-                    ]
-            )
-        );
+    private Cell[] CellsWithError() => [Name, Cell.Number(Data, Se), Cell.Number(Model, Se), Cell.StandardError(Se)];
+
+    private Cell[] CellsWithInterval()
+    {
+        var modelSe = (Upper - Lower) / (2 * Critical);
+        double[] figures = [Data, Model, Lower, Upper];
+        return [Name, .. figures.Select(figure => Cell.Number(figure, modelSe))];
+    }
 }

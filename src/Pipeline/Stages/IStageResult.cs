@@ -2,7 +2,9 @@ using Counteroffer.Pipeline.Results;
 
 namespace Counteroffer.Pipeline.Stages;
 
-/// <summary>A stage's result. Its properties are the fields of its JSON file, and all that is shown follows from them.</summary>
+/// <summary>
+/// A stage's result. Its properties are the fields of its JSON file, and all that is shown follows from them.
+/// </summary>
 internal interface IStageResult
 {
     bool Converged { get; }

@@ -5,7 +5,13 @@ using Counteroffer.Pipeline.Settings;
 
 namespace Counteroffer.Pipeline.Stages;
 
-/// <summary>The keys of the <c>estimate</c> block that name parameters.</summary>
+/// <summary>
+/// The keys of the <c>estimate</c> block that name parameters. A name such as "delta[A]" stands for one parameter, and
+/// its kind, "delta", for all that are so named.
+/// </summary>
+/// <param name="Fixed">The parameters that are not estimated.</param>
+/// <param name="Start">Where the search starts, or the value at which a parameter is fixed.</param>
+/// <param name="Bounds">The user's bounds, which can only narrow the model's.</param>
 internal sealed record ParameterSettings(
     IReadOnlyList<string> Fixed,
     IReadOnlyDictionary<string, double> Start,
@@ -16,46 +22,59 @@ internal sealed record ParameterSettings(
     /// <param name="rangeOf">The values that the model allows a kind of parameter.</param>
     public static ParameterSettings Read(SettingsBlock estimate, Func<string, NumberRange?> rangeOf)
     {
-        var (start, bounds) = (estimate.Block("start"), estimate.Block("bounds"));
-        var values = start
-            .Keys()
-            .ToDictionary(name => name, name => start.Number(name, rangeOf(Parameter.KindOf(name))));
-        string[] held;
+        double ValueIn(SettingsBlock block, string name) => block.Number(name, rangeOf(Parameter.KindOf(name)));
+
+        var start = estimate.Block("start");
+        var bounds = estimate.Block("bounds");
+        var values = start.Keys().ToDictionary(name => name, name => ValueIn(start, name));
+
+        // "fixed" is either a list of names or a map from names to values.
+        string[] fixedNames;
         if (estimate.KindOf("fixed") == JsonValueKind.Object)
         {
-            var block = estimate.Block("fixed");
-            held = [.. block.Keys()];
+            var fixedValues = estimate.Block("fixed");
+            fixedNames = [.. fixedValues.Keys()];
 
             // A start value for one parameter must not outrank the value at which its whole kind is fixed.
-            values = values.Where(value => !held.Contains(Parameter.KindOf(value.Key))).ToDictionary();
-            Array.ForEach(held, name => values[name] = block.Number(name, rangeOf(Parameter.KindOf(name))));
+            values = values.Where(value => !fixedNames.Contains(Parameter.KindOf(value.Key))).ToDictionary();
+            foreach (var name in fixedNames)
+            {
+                values[name] = ValueIn(fixedValues, name);
+            }
         }
         else
         {
-            held = estimate.Texts("fixed");
+            fixedNames = estimate.Texts("fixed");
         }
 
-        return new ParameterSettings(held, values, bounds.Ranges());
+        return new ParameterSettings(fixedNames, values, bounds.Ranges());
     }
 
-    /// <summary>A parameter with the user's start, bounds and fixed value. A name without brackets stands for all of its kind.</summary>
+    /// <summary>
+    /// A parameter with the user's start, bounds and fixed value. A name without brackets stands for all of its kind.
+    /// </summary>
     public Parameter Apply(Parameter parameter) => Apply(parameter, null);
 
-    /// <summary>The same where the <c>model</c> block may give a value, which is the start unless this block gives another.</summary>
+    /// <summary>
+    /// The same where the <c>model</c> block may give a value, which is the start unless this block gives another.
+    /// </summary>
     public Parameter Apply(Parameter parameter, double? modelValue)
     {
-        var (name, kind) = (parameter.Name, Parameter.KindOf(parameter.Name));
-        var given = Start.TryGetValue(name, out var start) || Start.TryGetValue(kind, out start) ? start : modelValue;
-        if (Fixed.Contains(name) || Fixed.Contains(kind))
+        var name = parameter.Name;
+        var given = Lookup(Start, name) ?? modelValue;
+        if (Fixed.Contains(name) || Fixed.Contains(Parameter.KindOf(name)))
         {
-            return given is { } value
-                ? new Parameter(name, value) { IsFixed = true }
-                : throw new InputException(
+            if (given is not { } value)
+            {
+                throw new InputException(
                     $"estimate.fixed names {name}, which has no value. Write it as {{ \"{name}\": VALUE }}."
                 );
+            }
+
+            return new Parameter(name, value) { IsFixed = true };
         }
 
-        if (Bounds.TryGetValue(name, out var bounds) || Bounds.TryGetValue(kind, out bounds))
+        if (Lookup(Bounds, name) is { } bounds)
         {
             parameter = parameter with
             {
@@ -64,30 +83,44 @@ internal sealed record ParameterSettings(
             };
         }
 
-        return parameter.Lower < parameter.Upper
-            ? parameter with
-            {
-                Start = Math.Clamp(given ?? parameter.Start, parameter.Lower, parameter.Upper),
-            }
-            : throw new InputException(
+        var hasRoom = parameter.Lower < parameter.Upper;
+        if (!hasRoom)
+        {
+            throw new InputException(
                 $"estimate.bounds leaves {name} no room within the values that the model allows. Widen them."
             );
+        }
+
+        var start = Math.Clamp(given ?? parameter.Start, parameter.Lower, parameter.Upper);
+        return parameter with { Start = start };
     }
 
     /// <summary>Refuses a name that is no parameter's, nor a kind of them.</summary>
     public void CheckNames(IReadOnlyList<Parameter> parameters)
     {
-        if (
-            Fixed
-                .Concat(Start.Keys)
-                .Concat(Bounds.Keys)
-                .FirstOrDefault(name => !parameters.Any(p => p.Name == name || Parameter.KindOf(p.Name) == name)) is
-            { } stray
-        )
+        string[] known = [.. parameters.Select(parameter => parameter.Name)];
+        string[] named = [.. Fixed, .. Start.Keys, .. Bounds.Keys];
+        foreach (var name in named)
         {
-            throw new InputException(
-                $"\"estimate\" names {Quoted.Text(stray)}, which is not a parameter here. They are: {string.Join(", ", parameters.Select(p => p.Name))}."
-            );
+            if (!known.Any(other => other == name || Parameter.KindOf(other) == name))
+            {
+                throw new InputException(
+                    $"\"estimate\" names {Quoted.Text(name)}, which is not a parameter here. "
+                        + $"They are: {string.Join(", ", known)}."
+                );
+            }
         }
+    }
+
+    /// <summary>What is set for this very parameter, or else for its kind, or else null.</summary>
+    private static T? Lookup<T>(IReadOnlyDictionary<string, T> settings, string name)
+        where T : struct
+    {
+        if (settings.TryGetValue(name, out var own))
+        {
+            return own;
+        }
+
+        return settings.TryGetValue(Parameter.KindOf(name), out var ofKind) ? ofKind : null;
     }
 }

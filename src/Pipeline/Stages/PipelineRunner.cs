@@ -9,7 +9,7 @@ namespace Counteroffer.Pipeline.Stages;
 /// <summary>Carries out one command: which stages run, and in what order.</summary>
 internal static class PipelineRunner
 {
-    // In the order of `run`.
+    // `run` takes the stages in this order.
     private static readonly (string Name, Action<StudyRun> Do)[] Stages =
     [
         ("solve", run => run.Solve()),
@@ -32,12 +32,15 @@ internal static class PipelineRunner
         if (request.Command == "init")
         {
             InitCommand.Run(request.Path, request.Output, observer, cancellation);
-            return new RunOutcome(true);
+            return new RunOutcome(Converged: true);
         }
 
         var run = new StudyRun(request, observer, cancellation);
         RunStages(run);
-        if (run.Unfinished is null && request.Shard is null && !request.Slurm)
+
+        // A shard or a submission to Slurm leaves the results to a later merge.
+        var hasResults = run.Unfinished is null && request.Shard is null && !request.Slurm;
+        if (hasResults)
         {
             observer.Say($"Results are in {run.Context.Folder.Location}.");
         }
@@ -47,27 +50,32 @@ internal static class PipelineRunner
 
     public static void RunStages(StudyRun run)
     {
-        foreach (
-            var stage in Stages.Where(stage =>
-                stage.Name == run.Request.Command || (run.Request.Command == "run" && IsConfigured(run, stage.Name))
-            )
-        )
+        var command = run.Request.Command;
+        foreach (var stage in Stages)
         {
-            stage.Do(run);
+            if (command == stage.Name || (command == "run" && IsPartOfRun(run, stage.Name)))
+            {
+                stage.Do(run);
+            }
         }
     }
 
-    // Data alone call for a description and an estimate, and a model alone for its solution.
-    private static bool IsConfigured(StudyRun run, string stage) =>
-        stage switch
+    // A stage runs if the pipeline has its block. Besides, data alone call for a description and an estimate, and a
+    // model alone for its solution.
+    private static bool IsPartOfRun(StudyRun run, string stage)
+    {
+        var hasData = run.Context.HasData;
+        bool HasBlock(string name) => run.Settings.File.Root.Has(name);
+
+        return stage switch
         {
             "report" => true,
-            "describe" => run.Context.HasData,
-            "estimate" when run.Context.HasData => true,
+            "describe" => hasData,
+            "solve" => !hasData || HasBlock("solve"),
 
-            // Without data, that block says how a Monte Carlo study estimates.
-            "estimate" when run.Settings.File.Root.Has("montecarlo") => false,
-            "solve" when !run.Context.HasData => true,
-            _ => run.Settings.File.Root.Has(stage),
+            // Without data, an "estimate" block beside a Monte Carlo study only says how that study estimates.
+            "estimate" => hasData || (!HasBlock("montecarlo") && HasBlock("estimate")),
+            _ => HasBlock(stage),
         };
+    }
 }

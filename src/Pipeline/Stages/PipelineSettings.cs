@@ -9,6 +9,9 @@ namespace Counteroffer.Pipeline.Stages;
 /// <summary>A whole pipeline, read and checked before any work starts.</summary>
 internal sealed class PipelineSettings
 {
+    // Each start or simulation solves the model anew, so a larger number can only be a slip.
+    private const int MostRepetitions = 10_000;
+
     /// <param name="file">The pipeline.</param>
     /// <param name="hasOtherData">Whether the data come from elsewhere, so that it need not say where they are.</param>
     public PipelineSettings(PipelineFile file, bool hasOtherData = false)
@@ -18,36 +21,17 @@ internal sealed class PipelineSettings
         if (root.Has("data"))
         {
             var data = root.Block("data");
-            (DataPath, TableOptions) = (
-                hasOtherData && !data.Has("path") ? null : file.Resolve(data.Text("path")),
-                TableSettings.Read(data)
-            );
+            if (!hasOtherData || data.Has("path"))
+            {
+                DataPath = file.Resolve(data.Text("path"));
+            }
+
+            TableOptions = TableSettings.Read(data);
         }
 
         Study = Studies.Read(file);
-        var (estimate, defaults) = (root.Block("estimate"), new EstimationOptions());
-        Estimation = new EstimationOptions
-        {
-            Optimizer = estimate.Choice(
-                "optimizer",
-                "levenberg-marquardt",
-                ("levenberg-marquardt", Optimizer.LevenbergMarquardt),
-                ("bfgs", Optimizer.Bfgs),
-                ("nelder-mead", Optimizer.NelderMead)
-            ),
-            Weighting = estimate.Choice(
-                "weighting",
-                "two-step",
-                ("two-step", Weighting.TwoStep),
-                ("identity", Weighting.Identity),
-                ("diagonal", Weighting.Diagonal),
-                ("iterated", Weighting.Iterated)
-            ),
-            Starts = estimate.Integer("starts", defaults.Starts, 1, 10_000),
-            MaxIterations = estimate.Integer("maxIterations", defaults.MaxIterations, 1),
-            SimulationReplicates = estimate.Integer("simulationReplicates", defaults.SimulationReplicates, 2, 10_000),
-            Seed = file.Seed,
-        };
+        var estimate = root.Block("estimate");
+        Estimation = ReadEstimation(estimate, file.Seed);
         CompareWeightings = estimate.OptionalFlag("compareWeightings");
         Bootstrap = BootstrapSettings.Read(root.Block("bootstrap"));
         MonteCarlo = MonteCarloSettings.Read(root.Block("montecarlo"));
@@ -67,9 +51,42 @@ internal sealed class PipelineSettings
 
     public IdentifySettings Identify { get; }
 
+    /// <summary>Whether to estimate under a second weighting too; null to do so if the model is rejected.</summary>
     public bool? CompareWeightings { get; }
 
     public BootstrapSettings Bootstrap { get; }
 
     public MonteCarloSettings MonteCarlo { get; }
+
+    private static EstimationOptions ReadEstimation(SettingsBlock estimate, ulong seed)
+    {
+        var defaults = new EstimationOptions();
+        return new EstimationOptions
+        {
+            Optimizer = estimate.Choice(
+                "optimizer",
+                fallback: "levenberg-marquardt",
+                ("levenberg-marquardt", Optimizer.LevenbergMarquardt),
+                ("bfgs", Optimizer.Bfgs),
+                ("nelder-mead", Optimizer.NelderMead)
+            ),
+            Weighting = estimate.Choice(
+                "weighting",
+                fallback: "two-step",
+                ("two-step", Weighting.TwoStep),
+                ("identity", Weighting.Identity),
+                ("diagonal", Weighting.Diagonal),
+                ("iterated", Weighting.Iterated)
+            ),
+            Starts = estimate.Integer("starts", defaults.Starts, min: 1, max: MostRepetitions),
+            MaxIterations = estimate.Integer("maxIterations", defaults.MaxIterations, min: 1),
+            SimulationReplicates = estimate.Integer(
+                "simulationReplicates",
+                defaults.SimulationReplicates,
+                min: 2,
+                max: MostRepetitions
+            ),
+            Seed = seed,
+        };
+    }
 }

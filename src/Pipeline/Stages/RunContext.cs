@@ -35,7 +35,8 @@ internal sealed class RunContext(
         data
         ?? throw file.Root.Error(
             "data",
-            "is missing, and this command needs data. Add \"data\": { \"path\": \"offers.csv\" }, or give a data file in place of the pipeline."
+            "is missing, and this command needs data. "
+                + "Add \"data\": { \"path\": \"offers.csv\" }, or give a data file in place of the pipeline."
         );
 
     public TableOptions TableOptions { get; init; } = new();
@@ -43,7 +44,20 @@ internal sealed class RunContext(
     /// <summary>Further data files, whose hashes follow the main one's.</summary>
     public IEnumerable<string> OtherFiles { get; init; } = [];
 
-    public string DataHash => dataHash ??= string.Join('+', OtherFiles.Select(InputFile.Hash).Prepend(Data.Hash()));
+    /// <summary>The hashes of all data files, joined by "+". They are computed when they are first needed.</summary>
+    public string DataHash
+    {
+        get
+        {
+            if (dataHash is null)
+            {
+                string[] hashes = [Data.Hash(), .. OtherFiles.Select(InputFile.Hash)];
+                dataHash = string.Join('+', hashes);
+            }
+
+            return dataHash;
+        }
+    }
 
     /// <summary>Opens the main table for one pass.</summary>
     public T Read<T>(Func<TableReader, T> read)
@@ -52,6 +66,7 @@ internal sealed class RunContext(
         return read(table);
     }
 
+    /// <summary>Does the work, and adds its time to the stage's in the manifest.</summary>
     public T Timed<T>(string stage, Func<T> work)
     {
         var start = Stopwatch.GetTimestamp();

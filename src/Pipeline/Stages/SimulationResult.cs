@@ -6,7 +6,9 @@ namespace Counteroffer.Pipeline.Stages;
 
 /// <summary>simulate.json.</summary>
 /// <param name="File">The main file's name in the run folder; null if no data could be made.</param>
-/// <param name="Hashes">The SHA-256 of each file that was ever simulated here, by which a later run knows that it may replace it.</param>
+/// <param name="Hashes">
+/// The SHA-256 of each file that was ever simulated here, by which a later run knows that it may replace it.
+/// </param>
 internal sealed record SimulationResult(
     bool Converged,
     string? File,
@@ -15,62 +17,83 @@ internal sealed record SimulationResult(
     IReadOnlyList<string> Warnings
 ) : IStageResult
 {
+    // It is private so that it stays out of the JSON file.
     private string? Sentence { get; init; }
 
+    /// <summary>Writes files whose texts are at hand. The first is the main one.</summary>
     public static SimulationResult Write(
         Stage stage,
         int observations,
         string summary,
         params (string Name, string Text)[] files
-    ) =>
-        Write(stage, observations, summary, [.. files.Select(file => file.Name)], () =>
-            Array.ForEach(files, file => stage.Run.Folder.WriteText(file.Name, file.Text))
-        );
+    )
+    {
+        void WriteAll()
+        {
+            foreach (var (name, text) in files)
+            {
+                stage.Run.Folder.WriteText(name, text);
+            }
+        }
 
-    /// <summary>Has all the named files written, or none if one would replace a file that <c>simulate</c> did not make.</summary>
+        return Write(stage, observations, summary, [.. files.Select(file => file.Name)], WriteAll);
+    }
+
+    /// <summary>
+    /// Has all the named files written, or none if one would replace a file that <c>simulate</c> did not make.
+    /// </summary>
     public static SimulationResult Write(Stage stage, int observations, string summary, string[] names, Action write)
     {
-        var (folder, hashes) = (stage.Run.Folder, Earlier(stage));
-        if (
-            names.FirstOrDefault(name =>
-                System.IO.File.Exists(folder.PathOf(name))
-                && hashes.GetValueOrDefault(name) != InputFile.Hash(folder.PathOf(name))
-            ) is
-            { } foreign
-        )
+        var folder = stage.Run.Folder;
+        var hashes = EarlierHashes(stage);
+        foreach (var name in names)
         {
-            throw new InputException(
-                $"{folder.PathOf(foreign)} exists and is not the last simulation's, so it is left alone. Move it, or choose another folder with --out."
-            );
+            var path = folder.PathOf(name);
+            var isForeign = System.IO.File.Exists(path) && hashes.GetValueOrDefault(name) != InputFile.Hash(path);
+            if (isForeign)
+            {
+                throw new InputException(
+                    $"{path} exists and is not the last simulation's, so it is left alone. "
+                        + "Move it, or choose another folder with --out."
+                );
+            }
         }
 
         write();
-        Array.ForEach(names, name => hashes[name] = InputFile.Hash(folder.PathOf(name)));
-        return new SimulationResult(true, names[0], hashes, observations, []) { Sentence = summary };
+        foreach (var name in names)
+        {
+            hashes[name] = InputFile.Hash(folder.PathOf(name));
+        }
+
+        return new SimulationResult(Converged: true, File: names[0], hashes, observations, Warnings: [])
+        {
+            Sentence = summary,
+        };
     }
 
     /// <summary>The file of the values that an estimate on the simulated data should find.</summary>
-    public static (string Name, string Text) TrueParameters(IReadOnlyList<(string Name, double Value)> values) =>
-        (
-            "true-parameters.csv",
-            new Frame(
-                "",
-                values.Count,
-                [
-                    new("name", null, [.. values.Select(row => row.Name)]),
-                    new("value", [.. values.Select(row => row.Value)]),
-                ]
-            ).Csv()
-        );
+    public static (string Name, string Text) TrueParameters(IReadOnlyList<(string Name, double Value)> values)
+    {
+        string[] names = [.. values.Select(row => row.Name)];
+        double[] numbers = [.. values.Select(row => row.Value)];
+        var frame = new Frame("", values.Count, [new("name", null, names), new("value", numbers)]);
+        return ("true-parameters.csv", frame.Csv());
+    }
 
     /// <summary>No data were made. An earlier simulation's files stay replaceable.</summary>
     public static SimulationResult Failed(Stage stage, IReadOnlyList<string> reasons) =>
-        new(false, null, Earlier(stage), 0, [.. reasons, "No data were simulated."]);
+        new(
+            Converged: false,
+            File: null,
+            EarlierHashes(stage),
+            Observations: 0,
+            Warnings: [.. reasons, "No data were simulated."]
+        );
 
     public IEnumerable<Table> Tables() => [];
 
     public IEnumerable<string> Summary() => Sentence is null ? [] : [Sentence];
 
-    private static Dictionary<string, string> Earlier(Stage stage) =>
+    private static Dictionary<string, string> EarlierHashes(Stage stage) =>
         stage.Run.Folder.TryRead<SimulationResult>(stage.FileName)?.Hashes.ToDictionary() ?? [];
 }

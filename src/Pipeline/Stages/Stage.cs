@@ -12,6 +12,7 @@ internal sealed record Stage(string Name, string FileName, string Inputs, bool M
 
     public CancellationToken Cancellation => Run.Cancellation;
 
+    /// <summary>Reports progress. This is also where a cancelled run stops.</summary>
     public void Progress(string message, long done = 0, long total = 0)
     {
         Cancellation.ThrowIfCancellationRequested();
@@ -27,18 +28,9 @@ internal sealed record Stage(string Name, string FileName, string Inputs, bool M
         var stored = MayReuse ? Run.Folder.TryReuse<T>(FileName, Inputs) : null;
         Progress(stored is null ? "starting" : $"reusing {Run.Folder.PathOf(FileName)}");
         var result = stored ?? Run.Timed(Name, compute);
-        var tables = result.Tables().ToArray();
+        ReplaceTables(result, earlier: stored ?? Run.Folder.TryRead<T>(FileName));
 
-        // The earlier result's tables must not pass for this one's.
-        var earlier = stored ?? Run.Folder.TryRead<T>(FileName);
-        var earlierNames = earlier?.Tables().Select(table => table.FileName) ?? [];
-        Run.Folder.Delete([.. earlierNames.Except(tables.Select(table => table.FileName))]);
-        foreach (var table in tables)
-        {
-            Run.Folder.WriteTable(table);
-        }
-
-        // Last, so that a result that can be reused has all its other files.
+        // The result file is written last, so that a result that can be reused has all its other files.
         if (stored is null)
         {
             Run.Folder.WriteResult(FileName, result, Inputs);
@@ -46,6 +38,19 @@ internal sealed record Stage(string Name, string FileName, string Inputs, bool M
         }
 
         return result;
+    }
+
+    // Tables that only the earlier result had are removed, since they must not pass for this one's.
+    private void ReplaceTables(IStageResult result, IStageResult? earlier)
+    {
+        var tables = result.Tables().ToArray();
+        var names = tables.Select(table => table.FileName);
+        var earlierNames = earlier?.Tables().Select(table => table.FileName) ?? [];
+        Run.Folder.Delete([.. earlierNames.Except(names)]);
+        foreach (var table in tables)
+        {
+            Run.Folder.WriteTable(table);
+        }
     }
 
     // Unlike Progress<T>, it reports on the caller's thread, and so in order.

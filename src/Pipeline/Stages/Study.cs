@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using Counteroffer.Estimation;
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Moments;
@@ -6,24 +5,6 @@ using Counteroffer.Pipeline.Counterfactuals;
 using Counteroffer.Pipeline.Results;
 
 namespace Counteroffer.Pipeline.Stages;
-
-/// <summary>What a model adds to an estimate once the search is over.</summary>
-/// <param name="Notes">What was assumed or normalised, in words.</param>
-/// <param name="Warnings">What a reader must know before using the estimate.</param>
-internal sealed record EstimateReview(IReadOnlyList<string> Notes, IReadOnlyList<string> Warnings)
-{
-    /// <summary>Why the estimate cannot stand although the search converged, or null.</summary>
-    public string? Failure { get; init; }
-
-    /// <summary>How the model fails to fit, where there is no test to say so; or null.</summary>
-    public string? Misfit { get; init; }
-
-    /// <summary>The evidence that the model was solved correctly at the estimate.</summary>
-    public JsonNode? Certificate { get; init; }
-
-    /// <summary>The data against the model in figures that a reader knows, whether or not they were matched.</summary>
-    public IReadOnlyList<FitRow>? Fit { get; init; }
-}
 
 /// <summary>
 /// One kind of model, with its part of a pipeline read. The stages know models only through this class.
@@ -44,20 +25,26 @@ internal abstract class Study
     /// <summary>Reads the data and gives their main facts, with an account of every row.</summary>
     public abstract IStageResult Describe(Stage stage);
 
-    /// <summary>Reads the data and sets them against the model, the first time that it is asked. Null only in a <see cref="LikelihoodStudy"/>.</summary>
+    /// <summary>
+    /// Reads the data and sets them against the model, the first time that it is asked.
+    /// Null only in a <see cref="LikelihoodStudy"/>.
+    /// </summary>
     public abstract MomentProblem? Problem(Stage stage);
 
     /// <summary>The estimate, and how many observations it rests on.</summary>
-    public virtual (MomentEstimate Estimate, int Observations) Estimate(Stage stage, EstimationOptions options) =>
-        (
-            MomentEstimator.Estimate(Problem(stage)!, options, stage.Reporter(), stage.Cancellation),
-            Problem(stage)!.Units
-        );
+    public virtual (MomentEstimate Estimate, int Observations) Estimate(Stage stage, EstimationOptions options)
+    {
+        var problem = Problem(stage)!;
+        var estimate = MomentEstimator.Estimate(problem, options, stage.Reporter(), stage.Cancellation);
+        return (estimate, problem.Units);
+    }
 
     /// <summary>The parameters that are estimated, with their bounds.</summary>
     public virtual IReadOnlyList<Parameter> Parameters(Stage stage) => Problem(stage)!.Parameters;
 
-    /// <summary>Replicates of the resampling bootstrap, by index. The function is safe to call from several threads.</summary>
+    /// <summary>
+    /// Replicates of the resampling bootstrap, by index. The function is safe to call from several threads.
+    /// </summary>
     public virtual Func<int, Replicate> Resampler(Stage stage, EstimationOptions options, EstimateResult estimate)
     {
         var bootstrap = new MomentBootstrap(Problem(stage)!, options, estimate.Restart!, stage.Seed);
@@ -66,7 +53,10 @@ internal abstract class Study
 
     /// <summary>A world where the model is right, or null if it has no solution at those parameters.</summary>
     /// <param name="stage">The running stage.</param>
-    /// <param name="estimate">The truth, for samples like the data; or null for the pipeline's model, and samples as <c>simulate</c> makes them.</param>
+    /// <param name="estimate">
+    /// The truth, for samples like the data; or null for the pipeline's model, and samples as <c>simulate</c> makes
+    /// them.
+    /// </param>
     public abstract Experiment? Experiment(Stage stage, double[]? estimate);
 
     public abstract EstimateReview Review(Stage stage, MomentEstimate estimate);

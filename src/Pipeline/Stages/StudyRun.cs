@@ -7,7 +7,9 @@ using Counteroffer.Pipeline.Results;
 
 namespace Counteroffer.Pipeline.Stages;
 
-/// <summary>One command's work on one pipeline: what each stage depends on, and what has been computed and shown so far.</summary>
+/// <summary>
+/// One command's work on one pipeline: what each stage depends on, and what has been computed and shown so far.
+/// </summary>
 internal sealed class StudyRun
 {
     private readonly HashSet<string> warned = [];
@@ -18,23 +20,11 @@ internal sealed class StudyRun
     public StudyRun(RunRequest request, IRunObserver observer, CancellationToken cancellation)
     {
         Request = request;
-        Settings = new PipelineSettings(
-            request.Pipeline(),
-            hasOtherData: request.Frame is not null || request.Data is not null
-        );
-        var data =
-            request.Frame is not null ? DataSource.Of(request.Frame)
-            : (request.Data ?? Settings.DataPath) is { } path ? DataSource.Of(path)
-            : null;
+        Settings = new PipelineSettings(request.Pipeline(), hasOtherData: HasOtherData);
+        var data = FindData();
         var folder = RunFolder.Open(request.Output ?? Settings.File.Output);
-        Context = new RunContext(
-            Settings.File,
-            folder,
-            data,
-            request.Threads ?? Environment.ProcessorCount,
-            observer,
-            cancellation
-        )
+        var threads = request.Threads ?? Environment.ProcessorCount;
+        Context = new RunContext(Settings.File, folder, data, threads, observer, cancellation)
         {
             OtherFiles = Study.OtherFiles,
             TableOptions = Settings.TableOptions,
@@ -60,20 +50,31 @@ internal sealed class StudyRun
     /// <summary>Why some stage has no result at all, or null.</summary>
     public string? Unfinished { get; private set; }
 
-    public void LeaveUnfinished(string reason) =>
-        (Converged, Unfinished) = (false, Unfinished is null ? reason : $"{Unfinished}\n{reason}");
+    // Whether the request brings data in place of the pipeline's own.
+    private bool HasOtherData => Request.Frame is not null || Request.Data is not null;
+
+    public void LeaveUnfinished(string reason)
+    {
+        Converged = false;
+        Unfinished = Unfinished is null ? reason : $"{Unfinished}\n{reason}";
+    }
 
     /// <summary>What a stage gave the first time that this command needed it.</summary>
     public T? Once<T>(string stage, Func<T?> obtain)
-        where T : class => (T?)(obtained.TryGetValue(stage, out var known) ? known : obtained[stage] = obtain());
+        where T : class
+    {
+        if (!obtained.TryGetValue(stage, out var result))
+        {
+            result = obtain();
+            obtained[stage] = result;
+        }
 
-    public IStageResult Solve() =>
-        ShownOnce("solve", () => Study.Solve(StageOf("solve", "equilibrium.json", Inputs("model", "solve"))));
+        return (T?)result;
+    }
 
-    public IStageResult Describe() =>
-        ShownOnce("describe", () =>
-            Study.Describe(StageOf("describe", "describe.json", DataInputs()) with { MayReuse = false })
-        );
+    public IStageResult Solve() => ShownOnce("solve", () => Study.Solve(SolutionStage()));
+
+    public IStageResult Describe() => ShownOnce("describe", () => Study.Describe(DescriptionStage()));
 
     public EstimateResult Estimate()
     {
@@ -105,11 +106,11 @@ internal sealed class StudyRun
     public Stage StageOf(string name, string file, string inputs) =>
         new(name, file, inputs, MayReuse: name != Request.Command, Context);
 
-    public Stage SimulationStage() =>
-        StageOf("simulate", "simulate.json", Inputs("model", "solve", "simulate")) with
-        {
-            MayReuse = false,
-        };
+    public Stage SimulationStage()
+    {
+        var stage = StageOf("simulate", "simulate.json", Inputs("model", "solve", "simulate"));
+        return stage with { MayReuse = false };
+    }
 
     /// <summary>The fingerprint of the seed and some blocks of the pipeline.</summary>
     public string Inputs(params string[] blocks)
@@ -118,7 +119,9 @@ internal sealed class StudyRun
         return Fingerprint.Of([Settings.File.Seed, .. blocks.Select(block => resolved[block])]);
     }
 
-    /// <summary>The data's bytes count, and not where they are kept.</summary>
+    /// <summary>
+    /// The fingerprint of the data's bytes and of how they are read. Where they are kept does not count.
+    /// </summary>
     public string DataInputs()
     {
         CheckSimulatedData();
@@ -139,26 +142,53 @@ internal sealed class StudyRun
 
         shown.Add(result);
         Converged &= result.Converged;
-        var inFull =
-            !warningsOnly
-            && result switch
+        if (!warningsOnly && IsShownInFull(result))
+        {
+            foreach (var table in result.Tables().Where(table => table.IsShown))
             {
-                EstimateResult => Request.Command is "run" or "estimate",
-                BootstrapResult => Request.Command is "run" or "bootstrap",
-                _ => Request.Command != "report",
-            };
-        foreach (var table in result.Tables().Where(table => inFull && table.IsShown))
-        {
-            Context.Observer.Show(table);
-        }
+                Context.Observer.Show(table);
+            }
 
-        foreach (var sentence in inFull ? result.Summary() : [])
-        {
-            Context.Observer.Say(sentence);
+            foreach (var sentence in result.Summary())
+            {
+                Context.Observer.Say(sentence);
+            }
         }
 
         // Each result keeps the warnings about its data, but one command gives them once.
-        foreach (var warning in result.Warnings.Where(warned.Add))
+        foreach (var warning in result.Warnings)
+        {
+            WarnOnce(warning);
+        }
+    }
+
+    private DataSource? FindData()
+    {
+        if (Request.Frame is not null)
+        {
+            return DataSource.Of(Request.Frame);
+        }
+
+        var path = Request.Data ?? Settings.DataPath;
+        return path is null ? null : DataSource.Of(path);
+    }
+
+    private Stage SolutionStage() => StageOf("solve", "equilibrium.json", Inputs("model", "solve"));
+
+    private Stage DescriptionStage() => StageOf("describe", "describe.json", DataInputs()) with { MayReuse = false };
+
+    // Other commands build on the estimate and the bootstrap, and the report on everything, without repeating them.
+    private bool IsShownInFull(IStageResult result) =>
+        result switch
+        {
+            EstimateResult => Request.Command is "run" or "estimate",
+            BootstrapResult => Request.Command is "run" or "bootstrap",
+            _ => Request.Command != "report",
+        };
+
+    private void WarnOnce(string warning)
+    {
+        if (warned.Add(warning))
         {
             Context.Observer.Warn(warning);
         }
@@ -167,14 +197,8 @@ internal sealed class StudyRun
     // A pipeline that simulates its own data has them, up to date, only after `simulate` or `run`.
     private void CheckSimulatedData()
     {
-        var folder = Context.Folder;
-        if (
-            !Settings.File.Root.Has("simulate")
-            || Request.Data is not null
-            || Request.Frame is not null
-            || Settings.DataPath is not { } path
-            || Path.GetFullPath(path) != Path.GetFullPath(folder.PathOf(Path.GetFileName(path)))
-        )
+        var maySimulateItsData = Settings.File.Root.Has("simulate") && !HasOtherData;
+        if (!maySimulateItsData || Settings.DataPath is not { } path || !IsInRunFolder(path))
         {
             return;
         }
@@ -187,16 +211,20 @@ internal sealed class StudyRun
         }
 
         var stage = SimulationStage();
-        var stale =
-            $"{path} was simulated with other settings than the pipeline now has, or by another build. The simulate command makes it again.";
-        if (
-            folder.TryRead<SimulationResult>(stage.FileName)?.File == Path.GetFileName(path)
-            && folder.TryReuse<SimulationResult>(stage.FileName, stage.Inputs) is null
-            && warned.Add(stale)
-        )
+        var wasSimulated = Context.Folder.TryRead<SimulationResult>(stage.FileName)?.File == Path.GetFileName(path);
+        if (wasSimulated && Context.Folder.TryReuse<SimulationResult>(stage.FileName, stage.Inputs) is null)
         {
-            Context.Observer.Warn(stale);
+            WarnOnce(
+                $"{path} was simulated with other settings than the pipeline now has, or by another build. "
+                    + "The simulate command makes it again."
+            );
         }
+    }
+
+    private bool IsInRunFolder(string path)
+    {
+        var namesake = Context.Folder.PathOf(Path.GetFileName(path));
+        return Path.GetFullPath(path) == Path.GetFullPath(namesake);
     }
 
     private IStageResult ShownOnce(string stage, Func<IStageResult> obtain)

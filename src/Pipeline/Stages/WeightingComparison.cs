@@ -4,7 +4,10 @@ using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Stages;
 
-/// <summary>The same model under the other usual weighting. A right model gives about the same estimates under both; a wrong one need not.</summary>
+/// <summary>
+/// The same model under the other usual weighting.
+/// A right model gives about the same estimates under both; a wrong one need not.
+/// </summary>
 internal sealed record WeightingComparison(
     Weighting Weighting,
     bool Converged,
@@ -14,7 +17,13 @@ internal sealed record WeightingComparison(
 {
     public const string FileName = "estimate-weightings.csv";
 
-    /// <summary>Diagonal weights beside efficient ones, and efficient ones beside any other. The search starts from the first step.</summary>
+    // Sampling error alone rarely puts two estimates this many standard errors apart.
+    private const double LargestChanceGap = 3;
+
+    /// <summary>
+    /// Diagonal weights beside efficient ones, and efficient ones beside any other.
+    /// The search starts from the first step.
+    /// </summary>
     public static WeightingComparison Compute(
         Stage stage,
         Study study,
@@ -23,12 +32,11 @@ internal sealed record WeightingComparison(
         MomentEstimate main
     )
     {
-        var weighting = options.Weighting is Weighting.TwoStep or Weighting.Iterated
-            ? Weighting.Diagonal
-            : Weighting.TwoStep;
+        var mainIsEfficient = options.Weighting is Weighting.TwoStep or Weighting.Iterated;
+        var weighting = mainIsEfficient ? Weighting.Diagonal : Weighting.TwoStep;
         var progress = stage.Reporter($"{NameOf(weighting)} weights, ");
 
-        // From there, the first weight is already the diagonal one.
+        // A search from the main estimate's first step begins with the diagonal weight, so one step is enough for that.
         var search = options with
         {
             Weighting = weighting == Weighting.Diagonal ? Weighting.OneStep : weighting,
@@ -53,38 +61,63 @@ internal sealed record WeightingComparison(
             _ => "efficient",
         };
 
-    public Table Beside(EstimateResult main) =>
-        new(
+    public Table Beside(EstimateResult main)
+    {
+        var mainName = NameOf(main.Weighting);
+        var otherName = NameOf(Weighting);
+        var otherHeading = Converged ? otherName : $"{otherName} (not converged)";
+        return new Table(
             FileName,
             "Estimates under two weightings",
-            [
-                "parameter",
-                NameOf(main.Weighting),
-                $"{NameOf(main.Weighting)} se",
-                NameOf(Weighting) + (Converged ? "" : " (not converged)"),
-                $"{NameOf(Weighting)} se",
-            ],
-            main.Parameters.Zip(Parameters, (a, b) =>
-                new[] { a.Name, Cell.Number(a.Estimate, a.Se), Error(a), Cell.Number(b.Estimate, b.Se), Error(b) }
-            )
+            ["parameter", mainName, $"{mainName} se", otherHeading, $"{otherName} se"],
+            main.Parameters.Zip(Parameters, Row)
         );
+    }
 
     /// <summary>The parameter that moves most, if any moves by more than sampling explains.</summary>
     public string? Disagreement(IReadOnlyList<ParameterEstimate> main)
     {
-        var gaps = main.Zip(Parameters, (a, b) =>
-                (a, b, Gap: Math.Abs(a.Estimate - b.Estimate) / Math.Max(a.Se ?? 0, b.Se ?? 0))
-            )
-            .Where(pair => double.IsFinite(pair.Gap));
-        return Converged && gaps.OrderByDescending(pair => pair.Gap).FirstOrDefault() is { Gap: > 3 } worst
-            ? Invariant(
-                $"The estimates depend on the weights: {worst.a.Name} is {worst.a.Estimate:G3}, but {worst.b.Estimate:G3} under {NameOf(Weighting)} weights. "
-            ) + "Neither fit is the true one; each is a compromise among moments that the model cannot all match."
-            : null;
+        if (!Converged)
+        {
+            return null;
+        }
+
+        var farApart = main.Zip(Parameters).Where(pair => AreFarApart(pair.First, pair.Second)).ToArray();
+        if (farApart.Length == 0)
+        {
+            return null;
+        }
+
+        var (inMain, inOther) = farApart.MaxBy(pair => Gap(pair.First, pair.Second));
+        return Invariant($"The estimates depend on the weights: {inMain.Name} is {inMain.Estimate:G3}, ")
+            + Invariant($"but {inOther.Estimate:G3} under {NameOf(Weighting)} weights. ")
+            + "Neither fit is the true one; each is a compromise among moments that the model cannot all match.";
     }
 
+    private static bool AreFarApart(ParameterEstimate main, ParameterEstimate other)
+    {
+        var gap = Gap(main, other);
+        return double.IsFinite(gap) && gap > LargestChanceGap;
+    }
+
+    // The distance in units of the larger standard error. It is not finite if neither estimate has one.
+    private static double Gap(ParameterEstimate main, ParameterEstimate other) =>
+        Math.Abs(main.Estimate - other.Estimate) / Math.Max(main.Se ?? 0, other.Se ?? 0);
+
+    private static Cell[] Row(ParameterEstimate main, ParameterEstimate other) =>
+        [
+            main.Name,
+            Cell.Number(main.Estimate, main.Se),
+            Error(main),
+            Cell.Number(other.Estimate, other.Se),
+            Error(other),
+        ];
+
     private static Cell Error(ParameterEstimate parameter) =>
-        parameter.IsFixed ? "fixed"
-        : parameter.AtBound ? "at bound"
-        : Cell.StandardError(parameter.Se);
+        parameter switch
+        {
+            { IsFixed: true } => Cell.Text("fixed"),
+            { AtBound: true } => Cell.Text("at bound"),
+            _ => Cell.StandardError(parameter.Se),
+        };
 }

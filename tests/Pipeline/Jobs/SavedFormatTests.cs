@@ -5,21 +5,29 @@ using Counteroffer.Pipeline.Stages;
 
 namespace Counteroffer.Pipeline.Tests.Jobs;
 
-/// <summary>Version 1 of a job's files, which every release must go on reading. Do not edit the texts to make a test pass.</summary>
+/// <summary>
+/// Version 1 of a job's files, which every release must go on reading. Do not edit the texts to make a test pass.
+/// </summary>
 public sealed class SavedFormatTests : IDisposable
 {
     private const string Job = """
         { "version": 1, "id": "abc", "createdBy": "0.1.0",
-          "identity": { "dataHash": null, "chosen": { "bootstrap.method": "resample", "model.firms[0]": {}, "model.firms[0].count": 3 }, "defaults": { "seed": 1 } },
-          "start": { "parameters": [{ "name": "alpha", "value": 3, "se": 0.25, "isFixed": false }], "observations": 400, "moments": ["mean"], "j": 2,
-                     "anchor": { "origin": [1], "first": { "values": [2], "jacobian": null }, "final": { "values": [3], "jacobian": [[4]] },
-                                 "covariance": [[5]], "covarianceIsFixed": true, "centre": [6], "simulation": [[7]] } } }
+          "identity": { "dataHash": null,
+                        "chosen": { "bootstrap.method": "resample", "model.firms[0]": {}, "model.firms[0].count": 3 },
+                        "defaults": { "seed": 1 } },
+          "start": { "parameters": [{ "name": "alpha", "value": 3, "se": 0.25, "isFixed": false }],
+                     "observations": 400, "moments": ["mean"], "j": 2,
+                     "anchor": { "origin": [1], "first": { "values": [2], "jacobian": null },
+                                 "final": { "values": [3], "jacobian": [[4]] },
+                                 "covariance": [[5]], "covarianceIsFixed": true,
+                                 "centre": [6], "simulation": [[7]] } } }
         """;
 
-    private const string Log = """
-        4d50b7541033ede1 {"index":1,"values":[3.5],"failure":null,"evaluations":13,"j":16.5,"pValue":0.25,"standardErrors":[0.125]}
-        0ec90ee217090d83 {"index":0,"values":null,"failure":"No equilibrium.","evaluations":2,"j":null,"pValue":null,"standardErrors":null}
-        """;
+    private const string Log =
+        """4d50b7541033ede1 {"index":1,"values":[3.5],"failure":null,"evaluations":13,"j":16.5,"pValue":0.25,"""
+        + "\"standardErrors\":[0.125]}\n"
+        + """0ec90ee217090d83 {"index":0,"values":null,"failure":"No equilibrium.","evaluations":2,"j":null,"""
+        + "\"pValue\":null,\"standardErrors\":null}";
 
     private readonly TempFolder temp = new();
 
@@ -35,7 +43,8 @@ public sealed class SavedFormatTests : IDisposable
     [Fact]
     public void VersionOneIsRead()
     {
-        var (anchor, saved) = (Folder.Read()!.Start.Anchor!, ReplicateLog.Read(Folder.Location, "abc", 3));
+        var anchor = Folder.Read()!.Start.Anchor!;
+        var saved = ReplicateLog.Read(Folder.Location, "abc", 3);
 
         Assert.Equal(
             [1, 2, 3, 4, 5, 6, 7],
@@ -112,16 +121,15 @@ public sealed class SavedFormatTests : IDisposable
             Folder.Discard();
             using var together = new Barrier(4);
             var ids = new string[4];
-            var threads = ids.Select(
-                    (_, i) =>
-                        new Thread(() =>
-                        {
-                            var folder = Folder;
-                            together.SignalAndWait();
-                            ids[i] = folder.Claim(job with { Id = $"{i}" }).Id;
-                        })
-                )
-                .ToList();
+
+            void Claim(int racer)
+            {
+                var folder = Folder;
+                together.SignalAndWait();
+                ids[racer] = folder.Claim(job with { Id = $"{racer}" }).Id;
+            }
+
+            var threads = Enumerable.Range(0, ids.Length).Select(racer => new Thread(() => Claim(racer))).ToList();
             threads.ForEach(thread => thread.Start());
             threads.ForEach(thread => thread.Join());
 
@@ -135,7 +143,7 @@ public sealed class SavedFormatTests : IDisposable
         var notes = temp.Write("bootstrap-job/notes.txt", "mine");
 
         Assert.Throws<InputException>(Folder.Discard);
-        Assert.True(File.Exists(notes));
+        Assert.True(File.Exists(notes), $"{notes} was removed.");
     }
 
     public void Dispose() => temp.Dispose();

@@ -8,24 +8,37 @@ namespace Counteroffer.Pipeline.Jobs.Slurm;
 /// <param name="DotnetRoot">Where the runtime is installed; null if the build carries its own.</param>
 internal sealed record Launcher(IReadOnlyList<string> Words, string? DotnetRoot)
 {
-    public static Launcher OfThisProcess() =>
-        Of(
-            Environment.ProcessPath
-                ?? throw new InputException(
-                    "The path of this program is unknown, so no script can start it. Use --shard and --merge in scripts of your own."
-                ),
-            Environment.GetCommandLineArgs()[0],
-            RuntimeEnvironment.GetRuntimeDirectory()
-        );
+    public static Launcher OfThisProcess()
+    {
+        if (Environment.ProcessPath is not { } program)
+        {
+            throw new InputException(
+                "The path of this program is unknown, so no script can start it. "
+                    + "Use --shard and --merge in scripts of your own."
+            );
+        }
+
+        var assembly = Environment.GetCommandLineArgs()[0];
+        return Of(program, assembly, RuntimeEnvironment.GetRuntimeDirectory());
+    }
 
     public static Launcher Of(string program, string assembly, string runtimeFolder)
     {
-        // An installed runtime is ROOT/shared/Microsoft.NETCore.App/VERSION.
-        var shared = new DirectoryInfo(runtimeFolder).Parent is { Name: "Microsoft.NETCore.App" } framework
-            ? framework.Parent
-            : null;
-        string[] words =
-            Path.GetFileNameWithoutExtension(program) == "dotnet" ? [program, Path.GetFullPath(assembly)] : [program];
-        return new Launcher(words, shared?.Parent?.FullName);
+        var isRunByDotnet = Path.GetFileNameWithoutExtension(program) == "dotnet";
+        string[] words = isRunByDotnet ? [program, Path.GetFullPath(assembly)] : [program];
+        return new Launcher(words, InstallationRoot(runtimeFolder));
+    }
+
+    // An installed runtime is in ROOT/shared/Microsoft.NETCore.App/VERSION.
+    private static string? InstallationRoot(string runtimeFolder)
+    {
+        var framework = new DirectoryInfo(runtimeFolder).Parent;
+        if (framework?.Name != "Microsoft.NETCore.App")
+        {
+            return null;
+        }
+
+        var shared = framework.Parent;
+        return shared?.Parent?.FullName;
     }
 }

@@ -19,29 +19,19 @@ internal sealed partial class Sbatch(string program = "sbatch")
     )
     {
         // The options are repeated because SBATCH_* variables outrank a script's lines, but not the command line.
-        var start = new ProcessStartInfo(program, ["--parsable", .. script.Options, .. more, script.Name])
-        {
-            WorkingDirectory = folder,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-        };
-        using var process = Start(start);
-        var errors = process.StandardError.ReadToEndAsync();
-        var output = process.StandardOutput.ReadToEnd();
-        process.WaitForExit();
+        var (exitCode, output, errors) = Run(["--parsable", .. script.Options, .. more, script.Name], folder);
 
-        var said = $"{errors.GetAwaiter().GetResult().Trim()}\n{output.Trim()}".Trim();
+        var said = $"{errors}\n{output.Trim()}".Trim();
         var path = Path.Combine(folder, script.Name);
-        if (process.ExitCode != 0)
+        if (exitCode != 0)
         {
             throw new InputException(
-                Invariant(
-                    $"sbatch refused {path} (exit code {process.ExitCode}):\n{said}\nCheck the pipeline's \"slurm\" block against what the cluster offers."
-                )
+                Invariant($"sbatch refused {path} (exit code {exitCode}):\n{said}\n")
+                    + "Check the pipeline's \"slurm\" block against what the cluster offers."
             );
         }
 
-        // Some clusters print a notice before the id.
+        // The last line that fits is taken, since some clusters print a notice before the id.
         if (JobLine().Matches(output) is not [.., var job])
         {
             throw new InputException(
@@ -49,12 +39,30 @@ internal sealed partial class Sbatch(string program = "sbatch")
             );
         }
 
-        if (errors.Result.Trim() is { Length: > 0 } warning)
+        if (errors.Length > 0)
         {
-            observer.Warn(warning);
+            observer.Warn(errors);
         }
 
-        return (job.Groups[1].Value, job.Groups[2].Success ? job.Groups[2].Value : null);
+        var cluster = job.Groups["cluster"];
+        return (job.Groups["id"].Value, cluster.Success ? cluster.Value : null);
+    }
+
+    private (int ExitCode, string Output, string Errors) Run(string[] arguments, string folder)
+    {
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            WorkingDirectory = folder,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        using var process = Start(start);
+
+        // Both streams are read at once, since sbatch would block if either filled up.
+        var errors = process.StandardError.ReadToEndAsync();
+        var output = process.StandardOutput.ReadToEnd();
+        process.WaitForExit();
+        return (process.ExitCode, output, errors.GetAwaiter().GetResult().Trim());
     }
 
     private static Process Start(ProcessStartInfo start)
@@ -67,12 +75,14 @@ internal sealed partial class Sbatch(string program = "sbatch")
         {
             throw new InputException(
                 $"sbatch could not be started: {new Win32Exception(error.NativeErrorCode).Message}.\n"
-                    + "Run this on the cluster's login node with Slurm on the PATH, or add --dry-run to see the scripts.",
+                    + "Run this on the cluster's login node with Slurm on the PATH, "
+                    + "or add --dry-run to see the scripts.",
                 error
             );
         }
     }
 
-    [GeneratedRegex(@"^([0-9]+)(?:;(\S+))?\r?$", RegexOptions.Multiline)]
+    // With --parsable, sbatch prints "ID" or "ID;CLUSTER".
+    [GeneratedRegex(@"^(?<id>[0-9]+)(?:;(?<cluster>\S+))?\r?$", RegexOptions.Multiline)]
     private static partial Regex JobLine();
 }

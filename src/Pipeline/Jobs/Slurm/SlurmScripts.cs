@@ -12,79 +12,102 @@ internal sealed class SlurmScripts(RunRequest request, string folder, SlurmSetti
         [.. replicates.Select(index => (index % count) + 1).Distinct().Order()];
 
     /// <summary>Rising numbers as --array takes them: "1-3,7".</summary>
-    public static string Ranges(IReadOnlyList<int> numbers) =>
-        string.Join(
-            ',',
-            numbers
-                .Select((number, place) => (number, place))
-                .GroupBy(item => item.number - item.place, item => item.number)
-                .Select(run =>
-                    run.Count() == 1 ? Invariant($"{run.First()}") : Invariant($"{run.First()}-{run.Last()}")
-                )
-        );
-
-    public BatchScript Array(IReadOnlyList<int> shards) =>
-        Script(
-            "shards",
-            [$"--array={Ranges(shards)}"],
-            Log("%A_%a", "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"),
-            Invariant($"--shard \"$SLURM_ARRAY_TASK_ID/{settings.Tasks}\"")
-        );
-
-    public BatchScript Merge() => Script("merge", [], Log("merge-%j", "merge-$SLURM_JOB_ID"), "--merge");
-
-    private static string[] Given(string option, string? value) => value is null ? [] : [$"--{option}={value}"];
-
-    // Slurm reads the whole path of a log as a pattern, where %% is a percent sign and a backslash turns all patterns off.
-    // If the path cannot be written so, the script opens the log, which then lacks Slurm's own notes, as of a time limit.
-    private (string Output, string[] Lines) Log(string pattern, string variables)
+    public static string Ranges(IReadOnlyList<int> numbers)
     {
-        var stem = Path.Combine(Path.GetFullPath(folder), LogFolder, request.Command);
-        return stem.Any(c => c == '\\' || char.IsControl(c))
-            ? ("/dev/null", [$"exec >{BatchScript.Word(stem)}\"-{variables}.log\" 2>&1"])
-            : ($"{stem.Replace("%", "%%", StringComparison.Ordinal)}-{pattern}.log", []);
+        List<string> ranges = [];
+        var first = 0;
+        for (var last = 0; last < numbers.Count; last++)
+        {
+            var rangeGoesOn = last + 1 < numbers.Count && numbers[last + 1] == numbers[last] + 1;
+            if (!rangeGoesOn)
+            {
+                ranges.Add(
+                    first == last ? Invariant($"{numbers[first]}") : Invariant($"{numbers[first]}-{numbers[last]}")
+                );
+                first = last + 1;
+            }
+        }
+
+        return string.Join(',', ranges);
     }
 
-    private BatchScript Script(string part, string[] own, (string Output, string[] Lines) log, string flags)
+    /// <summary>The job array, each of whose tasks runs one shard.</summary>
+    public BatchScript Array(IReadOnlyList<int> shards) =>
+        Script(
+            part: "shards",
+            ownOptions: [$"--array={Ranges(shards)}"],
+            log: Log(slurmPattern: "%A_%a", shellPattern: "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"),
+            flags: Invariant($"--shard \"$SLURM_ARRAY_TASK_ID/{settings.Tasks}\"")
+        );
+
+    /// <summary>The job that summarises the shards' replicates.</summary>
+    public BatchScript Merge() =>
+        Script(
+            part: "merge",
+            ownOptions: [],
+            log: Log(slurmPattern: "merge-%j", shellPattern: "merge-$SLURM_JOB_ID"),
+            flags: "--merge"
+        );
+
+    private static string[] IfGiven(string option, string? value) => value is null ? [] : [$"--{option}={value}"];
+
+    /// <summary>The value of --output, and any lines that the script needs to write its log.</summary>
+    /// <param name="slurmPattern">The end of the log's name, for Slurm to fill in.</param>
+    /// <param name="shellPattern">The same, for bash to fill in.</param>
+    private (string Output, string[] Lines) Log(string slurmPattern, string shellPattern)
+    {
+        // Slurm reads the whole path of a log as a pattern, where %% is a percent sign and a backslash turns all
+        // patterns off.
+        var stem = Path.Combine(Path.GetFullPath(folder), LogFolder, request.Command);
+        var slurmCanReadIt = !stem.Any(character => character == '\\' || char.IsControl(character));
+        if (slurmCanReadIt)
+        {
+            var escaped = stem.Replace("%", "%%", StringComparison.Ordinal);
+            return ($"{escaped}-{slurmPattern}.log", []);
+        }
+
+        // The script opens the log itself, which then lacks Slurm's own notes, such as that of a time limit.
+        return ("/dev/null", [$"exec >{BatchScript.Word(stem)}\"-{shellPattern}.log\" 2>&1"]);
+    }
+
+    private BatchScript Script(string part, string[] ownOptions, (string Output, string[] Lines) log, string flags)
     {
         string[] options =
         [
             $"--job-name={request.Command}-{part}",
-            .. own,
+            .. ownOptions,
             $"--output={log.Output}",
             "--ntasks=1",
             Invariant($"--cpus-per-task={settings.Cpus}"),
-            .. Given("partition", settings.Partition),
-            .. Given("time", settings.Time),
-            .. Given("mem", settings.Memory),
-            .. Given("account", settings.Account),
+            .. IfGiven("partition", settings.Partition),
+            .. IfGiven("time", settings.Time),
+            .. IfGiven("mem", settings.Memory),
+            .. IfGiven("account", settings.Account),
             .. settings.Options,
         ];
-        string[] data = request.Data is null ? [] : ["--data", Path.GetFullPath(request.Data)];
-        string[] command =
-        [
-            .. launcher.Words,
-            request.Command,
-            Path.GetFullPath(request.Path!),
-            "--out",
-            Path.GetFullPath(folder),
-            .. data,
-        ];
-        string[] runtime = launcher.DotnetRoot is null
-            ? []
-            : [$"export DOTNET_ROOT={BatchScript.Word(launcher.DotnetRoot)}"];
+
+        List<string> lines = [.. log.Lines];
+        if (launcher.DotnetRoot is not null)
+        {
+            lines.Add($"export DOTNET_ROOT={BatchScript.Word(launcher.DotnetRoot)}");
+        }
 
         // With exec, the signal of scancel or of the time limit reaches the tool, and its exit code is the job's.
-        return new BatchScript(
-            $"{request.Command}-{part}.sbatch",
-            options,
-            [
-                .. log.Lines,
-                .. runtime,
-                Invariant(
-                    $"exec {string.Join(' ', command.Select(BatchScript.Word))} {flags} --threads {settings.Cpus}"
-                ),
-            ]
-        );
+        lines.Add(Invariant($"exec {Command()} {flags} --threads {settings.Cpus}"));
+        return new BatchScript($"{request.Command}-{part}.sbatch", options, lines);
+    }
+
+    /// <summary>The user's command, written for bash.</summary>
+    private string Command()
+    {
+        var pipeline = Path.GetFullPath(request.Path!);
+        List<string> words = [.. launcher.Words, request.Command, pipeline, "--out", Path.GetFullPath(folder)];
+        if (request.Data is not null)
+        {
+            words.Add("--data");
+            words.Add(Path.GetFullPath(request.Data));
+        }
+
+        return string.Join(' ', words.Select(BatchScript.Word));
     }
 }

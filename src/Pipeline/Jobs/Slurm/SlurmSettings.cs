@@ -43,29 +43,40 @@ internal sealed partial record SlurmSettings(
     /// <summary>Reads the "slurm" block itself.</summary>
     public static SlurmSettings Read(SettingsBlock block) =>
         new(
-            Line(block, "partition"),
-            Matching(block, "time", TimeLimit(), "a time such as \"30\" (minutes), \"02:00:00\" or \"1-12:00:00\""),
-            block.Integer("tasks", 10, min: 1, max: 100_000),
-            block.Integer("cpus", 1, min: 1, max: 4096),
-            Matching(block, "memory", Size(), "a size such as \"500M\" or \"4G\""),
-            Line(block, "account"),
-            [.. block.Texts("options").Select(option => Checked(block, option))]
+            Partition: OneLine(block, "partition"),
+            Time: Matching(
+                block,
+                "time",
+                TimeLimit(),
+                "a time such as \"30\" (minutes), \"02:00:00\" or \"1-12:00:00\""
+            ),
+            Tasks: block.Integer("tasks", fallback: 10, min: 1, max: 100_000),
+            Cpus: block.Integer("cpus", fallback: 1, min: 1, max: 4096),
+            Memory: Matching(block, "memory", Size(), "a size such as \"500M\" or \"4G\""),
+            Account: OneLine(block, "account"),
+            Options: [.. block.Texts("options").Select(option => Checked(block, option))]
         );
 
-    private static string? Line(SettingsBlock block, string key)
+    private static string? OneLine(SettingsBlock block, string key)
     {
         var text = block.OptionalText(key);
-        return text is not null && text.Any(char.IsControl)
-            ? throw block.Error(key, "has a line break or another control character. Remove it.")
-            : text;
+        if (text is not null && text.Any(char.IsControl))
+        {
+            throw block.Error(key, "has a line break or another control character. Remove it.");
+        }
+
+        return text;
     }
 
     private static string? Matching(SettingsBlock block, string key, Regex form, string wording)
     {
         var text = block.OptionalText(key);
-        return text is null || form.IsMatch(text)
-            ? text
-            : throw block.Error(key, $"is {Quoted.Text(text)}, but must be {wording}.");
+        if (text is not null && !form.IsMatch(text))
+        {
+            throw block.Error(key, $"is {Quoted.Text(text)}, but must be {wording}.");
+        }
+
+        return text;
     }
 
     private static string Checked(SettingsBlock block, string option)
@@ -74,22 +85,27 @@ internal sealed partial record SlurmSettings(
         {
             throw block.Error(
                 "options",
-                $"has {Quoted.Text(option)}, but each entry must be one long option on one line, such as \"--qos=short\"."
+                $"has {Quoted.Text(option)}, but each entry must be one long option on one line, "
+                    + "such as \"--qos=short\"."
             );
         }
 
-        var name = match.Groups[1].Value;
-        return Array.Find(Reserved, reserved => reserved.Name == name) switch
+        var name = match.Groups["name"].Value;
+        var place = Array.FindIndex(Reserved, reserved => reserved.Name == name);
+        if (place < 0)
         {
-            (null, _) => option,
-            (_, null) => throw block.Error(
-                "options",
-                $"has --{name}, which would interfere with the submission. Remove it."
-            ),
-            (_, var key) => throw block.Error("options", $"has --{name}. Use the key {Quoted.Text(key)} for that."),
-        };
+            return option;
+        }
+
+        if (Reserved[place].Key is { } key)
+        {
+            throw block.Error("options", $"has --{name}. Use the key {Quoted.Text(key)} for that.");
+        }
+
+        throw block.Error("options", $"has --{name}, which would interfere with the submission. Remove it.");
     }
 
+    // Optional days and a dash, and then one to three numbers with colons between; or a word for no limit.
     [GeneratedRegex(
         @"\A(([0-9]+-)?[0-9]+(:[0-9]+){0,2}|UNLIMITED|INFINITE)\z",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant
@@ -99,6 +115,7 @@ internal sealed partial record SlurmSettings(
     [GeneratedRegex(@"\A[0-9]+([KMGT]B?)?\z", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Size();
 
-    [GeneratedRegex(@"\A--([a-z][a-z0-9_-]*)(=\P{Cc}*)?\z")]
+    // "--name" or "--name=value", where the value has no control character.
+    [GeneratedRegex(@"\A--(?<name>[a-z][a-z0-9_-]*)(=\P{Cc}*)?\z")]
     private static partial Regex LongOption();
 }

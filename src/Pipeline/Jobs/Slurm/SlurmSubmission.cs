@@ -8,7 +8,10 @@ namespace Counteroffer.Pipeline.Jobs.Slurm;
 /// <summary>Hands a job's missing replicates to Slurm: an array of shards, and a merge that waits for it.</summary>
 internal static class SlurmSubmission
 {
-    /// <summary><paramref name="missing"/> counts replicates from 0. A dry run shows the scripts, and neither writes nor submits them.</summary>
+    /// <summary>
+    /// <paramref name="missing"/> counts replicates from 0.
+    /// A dry run shows the scripts, and neither writes nor submits them.
+    /// </summary>
     public static void Submit(
         RunRequest request,
         RunContext run,
@@ -30,20 +33,12 @@ internal static class SlurmSubmission
         var folder = Path.GetFullPath(run.Folder.Location);
         var scripts = new SlurmScripts(request, folder, settings, launcher);
         var shards = SlurmScripts.ShardsOf(missing, settings.Tasks);
-        var (array, merge) = (shards.Length == 0 ? null : scripts.Array(shards), scripts.Merge());
+        var array = shards.Length == 0 ? null : scripts.Array(shards);
+        var merge = scripts.Merge();
         BatchScript[] all = array is null ? [merge] : [array, merge];
         if (dryRun)
         {
-            foreach (var script in all)
-            {
-                run.Observer.Say($"==> {script.Name} <==\n{script.Text}");
-            }
-
-            run.Observer.Say(
-                array is null
-                    ? "Nothing was submitted. No replicate is missing, so only the merge is left."
-                    : "Nothing was submitted. The merge would wait for the array, with --dependency=afterany."
-            );
+            ShowDryRun(all, hasArray: array is not null, run.Observer);
             return;
         }
 
@@ -54,36 +49,56 @@ internal static class SlurmSubmission
             run.Folder.WriteText(script.Name, script.Text);
         }
 
-        run.Cancellation.ThrowIfCancellationRequested();
-        string? arrayId = null;
-        string[] wait = [];
-        if (array is not null)
+        void SubmitMerge(string[] options)
         {
-            (arrayId, var cluster) = sbatch.Submit(array, folder, [], run.Observer);
-            run.Observer.Say(
-                Invariant(
-                    $"Submitted job array {arrayId}: shards {SlurmScripts.Ranges(shards)} of {settings.Tasks}. Replicates to run: {missing.Count}."
-                )
-            );
-
-            // afterany: the merge must also run after a task has failed, to name what is missing.
-            wait = cluster is null
-                ? [$"--dependency=afterany:{arrayId}"]
-                : [$"--dependency=afterany:{arrayId}", $"--clusters={cluster}"];
+            var (mergeId, _) = sbatch.Submit(merge, folder, options, run.Observer);
+            run.Observer.Say($"Submitted merge job {mergeId}. Logs go to {logs}");
         }
 
+        run.Cancellation.ThrowIfCancellationRequested();
+        if (array is null)
+        {
+            SubmitMerge([]);
+            return;
+        }
+
+        var (arrayId, cluster) = sbatch.Submit(array, folder, [], run.Observer);
+        run.Observer.Say(
+            Invariant($"Submitted job array {arrayId}: shards {SlurmScripts.Ranges(shards)} of {settings.Tasks}. ")
+                + Invariant($"Replicates to run: {missing.Count}.")
+        );
         try
         {
-            run.Observer.Say(
-                $"Submitted merge job {sbatch.Submit(merge, folder, wait, run.Observer).Id}. Logs go to {logs}"
-            );
+            SubmitMerge(OptionsToWaitFor(arrayId, cluster));
         }
-        catch (InputException error) when (arrayId is not null)
+        catch (InputException error)
         {
             throw new InputException(
-                $"{error.Message}\nJob array {arrayId} was submitted without its merge. When it ends, run this command with --merge in place of --slurm.",
+                $"{error.Message}\nJob array {arrayId} was submitted without its merge. "
+                    + "When it ends, run this command with --merge in place of --slurm.",
                 error
             );
         }
+    }
+
+    private static void ShowDryRun(BatchScript[] scripts, bool hasArray, IRunObserver observer)
+    {
+        foreach (var script in scripts)
+        {
+            observer.Say($"==> {script.Name} <==\n{script.Text}");
+        }
+
+        observer.Say(
+            hasArray
+                ? "Nothing was submitted. The merge would wait for the array, with --dependency=afterany."
+                : "Nothing was submitted. No replicate is missing, so only the merge is left."
+        );
+    }
+
+    private static string[] OptionsToWaitFor(string arrayId, string? cluster)
+    {
+        // With "afterany" the merge also runs after a task has failed, and can then name what is missing.
+        var dependency = $"--dependency=afterany:{arrayId}";
+        return cluster is null ? [dependency] : [dependency, $"--clusters={cluster}"];
     }
 }

@@ -1,0 +1,23 @@
+using System.Security.Cryptography;
+using System.Text.Json;
+using Counteroffer.Pipeline.Results;
+
+namespace Counteroffer.Pipeline.Jobs;
+
+/// <summary>
+/// job.json. It never changes once written, and later releases must read it: see docs/bootstrap.md before changing any
+/// type in it.
+/// </summary>
+/// <param name="Id">Enters the checksum of every saved replicate, which ties the replicate to this job.</param>
+/// <param name="CreatedBy">The tool's version, for the record only.</param>
+internal sealed record JobFile(int Version, string Id, string CreatedBy, JobIdentity Identity, JobStart Start)
+{
+    public const int Format = 1;
+
+    public static JobFile Of(JobIdentity identity, JobStart start)
+    {
+        var content = JsonSerializer.SerializeToUtf8Bytes(new { identity, start }, ResultJson.OneLine);
+        var id = Convert.ToHexStringLower(SHA256.HashData(content));
+        return new JobFile(Format, id, Tool.Version, identity, start);
+    }
+}
