@@ -19,8 +19,10 @@ internal abstract record CostDistribution(double Mean, double Sd)
         return cost[0];
     }
 
+    /// <summary>The cost at each score.</summary>
     public abstract void AtScores(ReadOnlySpan<double> scores, Span<double> costs);
 
+    /// <summary>The inverse of <see cref="AtScore"/>.</summary>
     public abstract double ScoreOf(double cost);
 
     /// <summary>The score of each cost, infinite for one that cannot occur. The two may be the same span.</summary>
@@ -42,7 +44,7 @@ internal sealed record NormalCost(double Mean, double Sd) : CostDistribution(Mea
 
     public override void ScoresOf(ReadOnlySpan<double> costs, Span<double> scores)
     {
-        // The mean goes first, so that a small sd loses no digits.
+        // The mean is subtracted before the division, so that a small sd loses no digits.
         Kernels.Affine(costs, 1, -Mean, scores);
         Kernels.Affine(scores[..costs.Length], 1 / Sd, 0, scores);
     }
@@ -56,7 +58,8 @@ internal sealed record LognormalCost(double Mean, double Sd) : CostDistribution(
 
     public override void AtScores(ReadOnlySpan<double> scores, Span<double> costs)
     {
-        new NormalCost(Math.Log(Mean) - (LogVariance / 2), Math.Sqrt(LogVariance)).AtScores(scores, costs);
+        var logCost = new NormalCost(Math.Log(Mean) - (LogVariance / 2), Math.Sqrt(LogVariance));
+        logCost.AtScores(scores, costs);
         Kernels.Exp(costs[..scores.Length], costs);
     }
 

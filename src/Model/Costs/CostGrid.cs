@@ -13,6 +13,9 @@ internal sealed class CostGrid
     /// <summary>The nodes reach this many standard normal scores each way.</summary>
     public const double Reach = 4.5;
 
+    // A table's weights are means over this many evenly spaced probabilities for each cell of the grid.
+    private const int SamplesPerCell = 64;
+
     private readonly bool evenInCost;
 
     /// <param name="distribution">The firm's costs.</param>
@@ -22,7 +25,8 @@ internal sealed class CostGrid
     {
         Distribution = distribution;
         evenInCost = distribution is TabulatedCost && !correlated;
-        (Costs, Scores) = (new double[nodes], new double[nodes]);
+        Costs = new double[nodes];
+        Scores = new double[nodes];
         for (var i = 0; i < nodes; i++)
         {
             Costs[i] = CostAt(i);
@@ -42,8 +46,10 @@ internal sealed class CostGrid
 
     public double[] Scores { get; }
 
+    /// <summary>They add up to one. A table's can be slightly negative.</summary>
     public double[] Weights { get; }
 
+    /// <summary>The position of the last node.</summary>
     public int Last => Costs.Length - 1;
 
     public double CostAt(double position) =>
@@ -57,14 +63,26 @@ internal sealed class CostGrid
     public double PositionOf(double cost, double score) =>
         evenInCost ? (cost - Costs[0]) / (Costs[Last] - Costs[0]) * Last : (score + Reach) * Last / (2 * Reach);
 
-    /// <summary>The cost and the position of each score. <paramref name="positions"/> may be the span of scores.</summary>
+    /// <summary>
+    /// The cost and the position of each score. <paramref name="positions"/> may be the span of scores.
+    /// </summary>
     public void Locate(ReadOnlySpan<double> scores, Span<double> costs, Span<double> positions)
     {
         Distribution.AtScores(scores, costs);
-        var from = evenInCost ? costs[..scores.Length] : scores;
-        var (origin, end) = evenInCost ? (Costs[0], Costs[Last]) : (-Reach, Reach);
-        var perUnit = Last / (end - origin);
-        Kernels.Affine(from, perUnit, -origin * perUnit, positions);
+        if (evenInCost)
+        {
+            ToPositions(costs[..scores.Length], Costs[0], Costs[Last], positions);
+        }
+        else
+        {
+            ToPositions(scores, -Reach, Reach, positions);
+        }
+    }
+
+    private void ToPositions(ReadOnlySpan<double> values, double atFirstNode, double atLastNode, Span<double> positions)
+    {
+        var nodesPerUnit = Last / (atLastNode - atFirstNode);
+        Kernels.Affine(values, nodesPerUnit, -atFirstNode * nodesPerUnit, positions);
     }
 
     private double ScoreAt(double position) => ((2 * position / Last) - 1) * Reach;
@@ -73,10 +91,12 @@ internal sealed class CostGrid
     private double[] TableWeights(TabulatedCost table)
     {
         var weights = new double[Costs.Length];
-        var samples = 64 * Last;
-        for (var s = 0; s < samples; s++)
+        var samples = SamplesPerCell * Last;
+        for (var sample = 0; sample < samples; sample++)
         {
-            var position = PositionOf(table.AtProbability((s + 0.5) / samples), 0);
+            var position = PositionOf(table.AtProbability((sample + 0.5) / samples));
+
+            // The cubic runs through the four nearest nodes, and t counts from the first of them.
             var first = Math.Clamp((int)position - 1, 0, Last - 3);
             var t = position - first;
             weights[first] -= (t - 1) * (t - 2) * (t - 3) / 6;

@@ -9,10 +9,16 @@ namespace Counteroffer.Model.Costs;
 internal sealed record TabulatedCost : CostDistribution
 {
     private readonly double[] probabilities;
+
+    // The quantile at each probability, in standard deviations from the mean.
     private readonly double[] standardised;
 
     private TabulatedCost(double mean, double sd, double[] probabilities, double[] standardised)
-        : base(mean, sd) => (this.probabilities, this.standardised) = (probabilities, standardised);
+        : base(mean, sd)
+    {
+        this.probabilities = probabilities;
+        this.standardised = standardised;
+    }
 
     public override double Lowest => Mean + (Sd * standardised[0]);
 
@@ -23,20 +29,23 @@ internal sealed record TabulatedCost : CostDistribution
     /// <summary>Both lists rise strictly, and the probabilities run from 0 to 1.</summary>
     public static TabulatedCost FromQuantiles(IReadOnlyList<double> probabilities, IReadOnlyList<double> costs)
     {
-        var pieces = Enumerable
-            .Range(1, costs.Count - 1)
-            .Select(i =>
-                (
-                    Mass: probabilities[i] - probabilities[i - 1],
-                    Middle: (costs[i] + costs[i - 1]) / 2,
-                    Width: costs[i] - costs[i - 1]
-                )
-            )
-            .ToArray();
+        // Between two rows the cost is uniform, with a variance of its width squared over 12.
+        var pieces = new (double Mass, double Middle, double Width)[costs.Count - 1];
+        for (var i = 0; i < pieces.Length; i++)
+        {
+            pieces[i].Mass = probabilities[i + 1] - probabilities[i];
+            pieces[i].Middle = (costs[i + 1] + costs[i]) / 2;
+            pieces[i].Width = costs[i + 1] - costs[i];
+        }
+
         var mean = pieces.Sum(piece => piece.Mass * piece.Middle);
-        var sd = Math.Sqrt(
-            pieces.Sum(piece => piece.Mass * (Math.Pow(piece.Middle - mean, 2) + (piece.Width * piece.Width / 12)))
-        );
+        var variance = 0.0;
+        foreach (var (mass, middle, width) in pieces)
+        {
+            variance += mass * (Math.Pow(middle - mean, 2) + (width * width / 12));
+        }
+
+        var sd = Math.Sqrt(variance);
         return new TabulatedCost(mean, sd, [.. probabilities], [.. costs.Select(cost => (cost - mean) / sd)]);
     }
 
@@ -51,13 +60,17 @@ internal sealed record TabulatedCost : CostDistribution
         }
     }
 
-    public override double ScoreOf(double cost) =>
-        Normal.InvCDF(0, 1, Math.Clamp(Interpolate(standardised, probabilities, (cost - Mean) / Sd), 0, 1));
+    public override double ScoreOf(double cost)
+    {
+        var probability = Interpolate(standardised, probabilities, (cost - Mean) / Sd);
+        return Normal.InvCDF(0, 1, Math.Clamp(probability, 0, 1));
+    }
 
     private static double Interpolate(double[] from, double[] to, double x)
     {
         var found = Array.BinarySearch(from, x);
-        var i = Math.Clamp(found < 0 ? ~found : found, 1, from.Length - 1);
+        var firstNotBelow = found < 0 ? ~found : found;
+        var i = Math.Clamp(firstNotBelow, 1, from.Length - 1);
         return to[i - 1] + ((to[i] - to[i - 1]) * (x - from[i - 1]) / (from[i] - from[i - 1]));
     }
 }

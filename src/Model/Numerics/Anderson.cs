@@ -5,13 +5,23 @@ namespace Counteroffer.Model.Numerics;
 /// <summary>How a fixed-point step changed when the point moved. The change in the step has unit length.</summary>
 internal sealed record Secant(double[] Move, double[] StepChange);
 
-/// <summary>Anderson acceleration of the iteration <c>x ← x + step(x)</c>.</summary>
+/// <summary>
+/// Anderson acceleration of the iteration <c>x ← x + step(x)</c>. It finds the combination of past moves that would
+/// best cancel the present step if the step were linear in x, makes that move, and then takes what is left of the step.
+/// </summary>
 /// <param name="depth">How many secants to remember.</param>
 /// <param name="known">Secants from a nearby problem, newest first, to start with.</param>
 internal sealed class Anderson(int depth, IEnumerable<Secant> known)
 {
+    // A secant adds nothing new if less than this much of its unit length lies outside the span of the newer ones.
+    private const double LeastNewLength = 1e-3;
+
     private readonly List<Secant> secants = [.. known];
-    private double[][] basis = [];
+
+    // The secants' changes in the step, made orthonormal, and the change in x + step(x) that goes with each.
+    private double[][] directions = [];
+    private double[][] effects = [];
+
     private double[] lastPoint = [];
     private double[] lastStep = [];
 
@@ -28,50 +38,73 @@ internal sealed class Anderson(int depth, IEnumerable<Secant> known)
     public void Accelerate(ReadOnlySpan<double> point, ReadOnlySpan<double> step, Span<double> move)
     {
         Remember(point, step);
-        if (basis.Length == 0)
+        if (directions.Length == 0)
         {
-            basis = [.. Enumerable.Range(0, 2 * depth).Select(_ => new double[lastPoint.Length])];
+            directions = Rows(depth, point.Length);
+            effects = Rows(depth, point.Length);
         }
 
-        // Least squares by Gram-Schmidt, newest first. An older secant that adds nothing new is dropped.
+        // This is least squares by Gram-Schmidt, newest secant first.
         step.CopyTo(move);
-        for (var i = 0; i < secants.Count; i++)
+        var i = 0;
+        while (i < secants.Count)
         {
-            var (direction, effect) = (basis[2 * i], basis[(2 * i) + 1]);
-            secants[i].StepChange.CopyTo(direction, 0);
-            TensorPrimitives.Add(secants[i].Move, secants[i].StepChange, effect);
-            for (var k = 0; k < i; k++)
+            if (TryOrthonormalise(i))
             {
-                var overlap = TensorPrimitives.Dot<double>(direction, basis[2 * k]);
-                TensorPrimitives.MultiplyAdd(basis[2 * k], -overlap, direction, direction);
-                TensorPrimitives.MultiplyAdd(basis[(2 * k) + 1], -overlap, effect, effect);
+                var partOfStep = TensorPrimitives.Dot(step, directions[i]);
+                TensorPrimitives.MultiplyAdd(effects[i], -partOfStep, move, move);
+                i++;
             }
-
-            var length = TensorPrimitives.Norm<double>(direction);
-            if (!(length > 1e-3))
+            else
             {
-                secants.RemoveAt(i--);
-                continue;
+                secants.RemoveAt(i);
             }
-
-            TensorPrimitives.Divide(direction, length, direction);
-            TensorPrimitives.Divide(effect, length, effect);
-            TensorPrimitives.MultiplyAdd(effect, -TensorPrimitives.Dot(step, direction), move, move);
         }
+    }
+
+    private static double[][] Rows(int count, int length) =>
+        [.. Enumerable.Range(0, count).Select(_ => new double[length])];
+
+    // Sets a secant's direction and effect from those of the newer ones. Returns false if it adds nothing new.
+    private bool TryOrthonormalise(int i)
+    {
+        var direction = directions[i];
+        var effect = effects[i];
+        secants[i].StepChange.CopyTo(direction, 0);
+        TensorPrimitives.Add(secants[i].Move, secants[i].StepChange, effect);
+        for (var newer = 0; newer < i; newer++)
+        {
+            var overlap = TensorPrimitives.Dot<double>(direction, directions[newer]);
+            TensorPrimitives.MultiplyAdd(directions[newer], -overlap, direction, direction);
+            TensorPrimitives.MultiplyAdd(effects[newer], -overlap, effect, effect);
+        }
+
+        var length = TensorPrimitives.Norm<double>(direction);
+        if (double.IsNaN(length) || length <= LeastNewLength)
+        {
+            return false;
+        }
+
+        TensorPrimitives.Divide(direction, length, direction);
+        TensorPrimitives.Divide(effect, length, effect);
+        return true;
     }
 
     private void Remember(ReadOnlySpan<double> point, ReadOnlySpan<double> step)
     {
         if (lastPoint.Length > 0)
         {
-            TensorPrimitives.Subtract(point, lastPoint, lastPoint);
-            TensorPrimitives.Subtract(step, lastStep, lastStep);
-            var length = TensorPrimitives.Norm<double>(lastStep);
+            // The last iteration's arrays are not needed again, so they become the secant's.
+            var move = lastPoint;
+            var stepChange = lastStep;
+            TensorPrimitives.Subtract(point, lastPoint, move);
+            TensorPrimitives.Subtract(step, lastStep, stepChange);
+            var length = TensorPrimitives.Norm<double>(stepChange);
             if (length > 0)
             {
-                TensorPrimitives.Divide(lastPoint, length, lastPoint);
-                TensorPrimitives.Divide(lastStep, length, lastStep);
-                secants.Insert(0, new Secant(lastPoint, lastStep));
+                TensorPrimitives.Divide(move, length, move);
+                TensorPrimitives.Divide(stepChange, length, stepChange);
+                secants.Insert(0, new Secant(move, stepChange));
             }
         }
 
@@ -80,6 +113,7 @@ internal sealed class Anderson(int depth, IEnumerable<Secant> known)
             secants.RemoveRange(depth, secants.Count - depth);
         }
 
-        (lastPoint, lastStep) = (point.ToArray(), step.ToArray());
+        lastPoint = point.ToArray();
+        lastStep = step.ToArray();
     }
 }

@@ -50,13 +50,15 @@ internal static class Convolution
                 Kernels.Store(fourth, sums, j + (3 * T.Count));
             }
 
+            // The remaining sums are taken one vector at a time.
             for (; j < end; j += T.Count)
             {
                 T sum = 0;
                 var at = j + values.Length;
                 foreach (T value in values)
                 {
-                    sum = T.MultiplyAdd(value, Kernels.Load<T>(kernel, --at), sum);
+                    at--;
+                    sum = T.MultiplyAdd(value, Kernels.Load<T>(kernel, at), sum);
                 }
 
                 Kernels.Store(sum, sums, j);

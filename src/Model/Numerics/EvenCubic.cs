@@ -9,8 +9,8 @@ namespace Counteroffer.Model.Numerics;
 internal static class EvenCubic
 {
     /// <summary>
-    /// Writes each cell's four coefficients, lowest power first. They lie <paramref name="stride"/> apart, so that several functions can be interleaved.
-    /// There must be at least five values.
+    /// Writes each cell's four coefficients, lowest power first. They lie <paramref name="stride"/> apart, so that
+    /// several functions can be interleaved. There must be at least five values.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Fit(ReadOnlySpan<double> values, Span<double> coefficients, int stride = 1)
@@ -33,25 +33,41 @@ internal static class EvenCubic
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double At(ReadOnlySpan<double> coefficients, double position)
     {
-        var index = Math.Min(double.ConvertToIntegerNative<int>(position), (coefficients.Length >> 2) - 1);
+        var lastCell = (coefficients.Length >> 2) - 1;
+        var index = Math.Min(double.ConvertToIntegerNative<int>(position), lastCell);
         var cell = coefficients.Slice(4 * index, 4);
         var t = position - index;
-        return double.MultiplyAddEstimate(
-            double.MultiplyAddEstimate(double.MultiplyAddEstimate(cell[3], t, cell[2]), t, cell[1]),
-            t,
-            cell[0]
-        );
+        var value = double.MultiplyAddEstimate(cell[3], t, cell[2]);
+        value = double.MultiplyAddEstimate(value, t, cell[1]);
+        return double.MultiplyAddEstimate(value, t, cell[0]);
     }
 
     /// <summary>The slope at point <paramref name="i"/>, from its neighbours.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Slope(ReadOnlySpan<double> v, int i)
     {
+        // The two points at each end lack neighbours, and take the slope of the cubic through the four outermost.
+        if (i == 0)
+        {
+            return ((-11 * v[0]) + (18 * v[1]) - (9 * v[2]) + (2 * v[3])) / 6;
+        }
+
+        if (i == 1)
+        {
+            return ((-2 * v[0]) - (3 * v[1]) + (6 * v[2]) - v[3]) / 6;
+        }
+
         var last = v.Length - 1;
-        return i == 0 ? ((-11 * v[0]) + (18 * v[1]) - (9 * v[2]) + (2 * v[3])) / 6
-            : i == 1 ? ((-2 * v[0]) - (3 * v[1]) + (6 * v[2]) - v[3]) / 6
-            : i == last ? ((11 * v[i]) - (18 * v[i - 1]) + (9 * v[i - 2]) - (2 * v[i - 3])) / 6
-            : i == last - 1 ? ((2 * v[i + 1]) + (3 * v[i]) - (6 * v[i - 1]) + v[i - 2]) / 6
-            : (v[i - 2] - (8 * v[i - 1]) + (8 * v[i + 1]) - v[i + 2]) / 12;
+        if (i == last)
+        {
+            return ((11 * v[i]) - (18 * v[i - 1]) + (9 * v[i - 2]) - (2 * v[i - 3])) / 6;
+        }
+
+        if (i == last - 1)
+        {
+            return ((2 * v[i + 1]) + (3 * v[i]) - (6 * v[i - 1]) + v[i - 2]) / 6;
+        }
+
+        return (v[i - 2] - (8 * v[i - 1]) + (8 * v[i + 1]) - v[i + 2]) / 12;
     }
 }

@@ -8,9 +8,11 @@ internal sealed record GaussRule(double[] Points, double[] Weights)
 {
     private static readonly ConcurrentDictionary<int, GaussRule> Known = new();
 
-    public static GaussRule Of(int points) => Known.GetOrAdd(points, count =>
-        {
-            var rule = new GaussLegendreRule(0, 1, count);
-            return new GaussRule(rule.Abscissas, rule.Weights);
-        });
+    public static GaussRule Of(int points) => Known.GetOrAdd(points, Compute);
+
+    private static GaussRule Compute(int points)
+    {
+        var rule = new GaussLegendreRule(0, 1, points);
+        return new GaussRule(rule.Abscissas, rule.Weights);
+    }
 }

@@ -1,5 +1,6 @@
 namespace Counteroffer.Model.Numerics;
 
+/// <summary>Isotonic regression, by pooling adjacent values that fall.</summary>
 internal static class Isotonic
 {
     /// <summary>The nearest sequence, in least squares, that never falls: adjacent violators are pooled.</summary>
@@ -10,7 +11,9 @@ internal static class Isotonic
         return fit;
     }
 
-    /// <summary>The same in weighted least squares, in place. A value that is not pooled stays exactly as it is.</summary>
+    /// <summary>
+    /// The same in weighted least squares, in place. A value that is not pooled stays exactly as it is.
+    /// </summary>
     public static void Fit(Span<double> values, ReadOnlySpan<double> weights)
     {
         var runs = new Stack<Run>(values.Length);
@@ -35,6 +38,7 @@ internal static class Isotonic
         }
     }
 
+    // Adjacent values that are pooled, with their weighted sum and their total weight.
     private readonly record struct Run(int First, int Count, double Sum, double Weight)
     {
         public double Mean => Sum / Weight;

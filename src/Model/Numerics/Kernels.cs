@@ -9,7 +9,9 @@ namespace Counteroffer.Model.Numerics;
 /// <summary>Work on a range of elements that can be done at any vector width.</summary>
 internal interface IKernel
 {
-    /// <summary>Processes elements <paramref name="start"/> to <paramref name="end"/> − 1, a whole number of vectors.</summary>
+    /// <summary>
+    /// Processes elements <paramref name="start"/> to <paramref name="end"/> − 1, a whole number of vectors.
+    /// </summary>
     void Run<T>(int start, int end)
         where T : struct, ILanes<T>;
 }
@@ -21,9 +23,22 @@ internal interface IFormula
         where T : struct, ILanes<T>;
 }
 
-/// <summary>Runs kernels at the widest width that the processor has.</summary>
+/// <summary>
+/// Runs kernels at the widest width that the processor has. A kernel is a loop written once for any
+/// <see cref="ILanes{T}"/>. To read one, take its T for a double, <c>Load(span, i)</c> for <c>span[i]</c>, and
+/// <c>Store(x, span, i)</c> for <c>span[i] = x</c>.
+/// </summary>
 internal static class Kernels
 {
+    /// <summary>
+    /// The exponential of any number up to this size is an ordinary double, and so is its reciprocal.
+    /// </summary>
+    public const double SafeExponent = 700;
+
+    // The exponential of the next whole number overflows.
+    private const double HighestExponent = 709;
+
+    /// <summary>Runs a kernel over whole vectors, and then over the remaining elements one by one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Run<TKernel>(ref TKernel kernel, int length)
         where TKernel : struct, IKernel, allows ref struct
@@ -69,7 +84,7 @@ internal static class Kernels
     public static void AddScaled(ReadOnlySpan<double> source, double factor, Span<double> target) =>
         TensorPrimitives.MultiplyAddEstimate(source, factor, target, target);
 
-    // Unchecked: a kernel slices its spans to length once, when it is made.
+    // Loads and stores check no bounds. A kernel's spans are sliced to length once instead, when it is made.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Load<T>(ReadOnlySpan<double> source, int index)
         where T : struct, ILanes<T> => T.Load(in MemoryMarshal.GetReference(source), index);
@@ -122,7 +137,7 @@ internal static class Kernels
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static T Of<T>(T x)
-            where T : struct, ILanes<T> => T.Exp(T.Min(709, T.Max(-700, x)));
+            where T : struct, ILanes<T> => T.Exp(T.Min(HighestExponent, T.Max(-SafeExponent, x)));
     }
 
     private readonly struct Logarithm : IFormula

@@ -6,7 +6,9 @@ namespace Counteroffer.Model.Numerics;
 /// <summary>Workings for a batch of like problems: each row holds one quantity for every problem.</summary>
 internal readonly struct LaneRows(int rows)
 {
-    /// <summary>Vectors in a row: enough to keep the processor's pipelines full, and few enough to stay in its nearest cache.</summary>
+    /// <summary>
+    /// Vectors in a row: enough to keep the processor's pipelines full, and few enough to stay in its nearest cache.
+    /// </summary>
     public const int Vectors = 16;
 
     private readonly NativeLanes[] cells = new NativeLanes[rows * Vectors];

@@ -7,41 +7,42 @@ internal static class LaneSystems
     /// <param name="matrix">By row and then column; it is spoilt.</param>
     /// <param name="sides">The right sides.</param>
     /// <param name="order">The number of unknowns.</param>
-    /// <param name="determinant">Receives each matrix's.</param>
+    /// <param name="determinant">Receives each matrix's determinant.</param>
     public static void Solve(LaneRows matrix, LaneRows sides, int order, Span<NativeLanes> determinant)
     {
         determinant.Fill(1);
-        for (var c = 0; c < order; c++)
+        for (var column = 0; column < order; column++)
         {
-            // The pivot's place keeps its reciprocal.
-            var pivot = matrix[(c * order) + c];
+            // The pivot is replaced by its reciprocal, which the substitution below uses again.
+            var pivot = matrix[(column * order) + column];
             for (var v = 0; v < LaneRows.Vectors; v++)
             {
                 determinant[v] *= pivot[v];
                 pivot[v] = 1 / pivot[v];
             }
 
-            for (var r = c + 1; r < order; r++)
+            for (var row = column + 1; row < order; row++)
             {
-                var factor = matrix[(r * order) + c];
+                var factor = matrix[(row * order) + column];
                 Scale(factor, pivot);
-                for (var k = c + 1; k < order; k++)
+                for (var later = column + 1; later < order; later++)
                 {
-                    Subtract(matrix[(r * order) + k], factor, matrix[(c * order) + k]);
+                    Subtract(matrix[(row * order) + later], factor, matrix[(column * order) + later]);
                 }
 
-                Subtract(sides[r], factor, sides[c]);
+                Subtract(sides[row], factor, sides[column]);
             }
         }
 
-        for (var r = order - 1; r >= 0; r--)
+        // The matrix is now triangular, so the unknowns follow from the last to the first.
+        for (var row = order - 1; row >= 0; row--)
         {
-            for (var k = r + 1; k < order; k++)
+            for (var column = row + 1; column < order; column++)
             {
-                Subtract(sides[r], matrix[(r * order) + k], sides[k]);
+                Subtract(sides[row], matrix[(row * order) + column], sides[column]);
             }
 
-            Scale(sides[r], matrix[(r * order) + r]);
+            Scale(sides[row], matrix[(row * order) + row]);
         }
     }
 

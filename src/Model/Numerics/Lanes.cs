@@ -37,10 +37,12 @@ internal interface ILanes<T>
 
     static abstract T Sqrt(T x);
 
+    /// <summary><c>a &lt; b ? yes : no</c>, in each lane.</summary>
     static abstract T IfLess(T a, T b, T yes, T no);
 
     void Store(ref double target, int index);
 
+    /// <summary>The sum of the lanes. With one lane, that is its value.</summary>
     double Sum();
 }
 
@@ -89,8 +91,12 @@ internal readonly struct WideLanes(Vector512<double> value) : ILanes<WideLanes>,
         new(Vector512.MultiplyAddEstimate(a.value, b.value, c.value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static WideLanes Bits(WideLanes x, long add, int left, int right, long then) =>
-        new((((x.value.AsInt64() + Vector512.Create(add)) << left >>> right) + Vector512.Create(then)).AsDouble());
+    public static WideLanes Bits(WideLanes x, long add, int left, int right, long then)
+    {
+        var bits = x.value.AsInt64() + Vector512.Create(add);
+        var shifted = (bits << left) >>> right;
+        return new((shifted + Vector512.Create(then)).AsDouble());
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static WideLanes Exp(WideLanes x) => Elementary.Exp(x);
@@ -149,12 +155,12 @@ internal readonly struct NativeLanes(Vector<double> value) : ILanes<NativeLanes>
         new(Vector.MultiplyAddEstimate(a.value, b.value, c.value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static NativeLanes Bits(NativeLanes x, long add, int left, int right, long then) =>
-        new(
-            Vector.AsVectorDouble(
-                ((Vector.AsVectorInt64(x.value) + Vector.Create(add)) << left >>> right) + Vector.Create(then)
-            )
-        );
+    public static NativeLanes Bits(NativeLanes x, long add, int left, int right, long then)
+    {
+        var bits = Vector.AsVectorInt64(x.value) + Vector.Create(add);
+        var shifted = (bits << left) >>> right;
+        return new(Vector.AsVectorDouble(shifted + Vector.Create(then)));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static NativeLanes Exp(NativeLanes x) => Elementary.Exp(x);

@@ -2,10 +2,14 @@ using System.Numerics.Tensors;
 
 namespace Counteroffer.Model.Numerics;
 
-/// <summary>Gaussian elimination on the vector path. With hundreds of unknowns, Math.NET's takes ten times as long.</summary>
+/// <summary>
+/// Gaussian elimination on the vector path. With hundreds of unknowns, Math.NET's takes ten times as long.
+/// </summary>
 internal static class LinearSystem
 {
-    /// <summary>For each unknown, its value under each right side. They are not finite if the matrix is singular.</summary>
+    /// <summary>
+    /// For each unknown, its value under each right side. They are not finite if the matrix is singular.
+    /// </summary>
     /// <param name="rows">Each row of a square matrix, followed by its right sides. They are spoilt.</param>
     public static double[][] Solve(double[][] rows)
     {
@@ -23,6 +27,7 @@ internal static class LinearSystem
             }
         }
 
+        // The matrix is now triangular with ones on its diagonal, so the unknowns follow from the last to the first.
         double[][] solutions = [.. rows.Select(row => row[order..])];
         for (var row = order - 2; row >= 0; row--)
         {

@@ -9,10 +9,19 @@ namespace Counteroffer.Model.Numerics;
 /// Cubic B-splines spread each draw, and a sharpening filter undoes their variance: means of smooth
 /// functions are kept to order four in the spacing, and are twice differentiable in the draws.
 /// Weights can be slightly negative.
+/// <para>To fill it, call <see cref="Cover"/>, <see cref="Add"/> as often as needed, and <see cref="Finish"/>.</para>
 /// </summary>
 internal sealed class LogHistogram(int size)
 {
-    private readonly double[] powerSums = new double[4 * size];
+    // The points stay apart even if all draws are equal.
+    private const double NarrowestRange = 1e-9;
+
+    // A draw is spread to its neighbours, so this many points lie beyond the draws at each end.
+    private const int Margin = 2;
+
+    // For each cell between two points, the weighted sums of 1, t, t² and t³, where t is a draw's place in the cell.
+    private const int Powers = 4;
+    private readonly double[] powerSums = new double[Powers * size];
 
     public double[] Points { get; } = new double[size];
 
@@ -21,6 +30,7 @@ internal sealed class LogHistogram(int size)
     /// <summary>The logarithm of the first point.</summary>
     public double Start { get; private set; }
 
+    /// <summary>The distance between two points' logarithms.</summary>
     public double Step { get; private set; }
 
     /// <summary>Empties the histogram and lays its points over the range of <paramref name="logs"/>.</summary>
@@ -29,8 +39,8 @@ internal sealed class LogHistogram(int size)
     {
         var range = new Range(logs);
         Kernels.Run(ref range, logs.Length);
-        Step = Math.Max(range.Highest - range.Lowest, 1e-9) / (size - 5);
-        Start = range.Lowest - (2 * Step);
+        Step = Math.Max(range.Highest - range.Lowest, NarrowestRange) / (size - 1 - (2 * Margin));
+        Start = range.Lowest - (Margin * Step);
         for (var i = 0; i < size; i++)
         {
             Points[i] = Start + (i * Step);
@@ -44,17 +54,22 @@ internal sealed class LogHistogram(int size)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(ReadOnlySpan<double> logs, double weight)
     {
-        var (start, perStep, last) = (Start, 1 / Step, (uint)size - 4);
+        var start = Start;
+        var perStep = 1 / Step;
+        var lastCell = (uint)size - 4;
         ref var sums = ref MemoryMarshal.GetArrayDataReference(powerSums);
         foreach (var log in logs)
         {
             // The unsigned minimum keeps any position, even a NaN, inside the array.
             var position = (log - start) * perStep;
-            var cell = Math.Min((uint)double.ConvertToIntegerNative<int>(position), last);
+            var cell = Math.Min((uint)double.ConvertToIntegerNative<int>(position), lastCell);
             var t = position - (int)cell;
-            var low = Vector128.Create(weight, weight * t);
-            (Vector128.LoadUnsafe(ref sums, 4 * cell) + low).StoreUnsafe(ref sums, 4 * cell);
-            (Vector128.LoadUnsafe(ref sums, (4 * cell) + 2) + (low * (t * t))).StoreUnsafe(ref sums, (4 * cell) + 2);
+            var lowPowers = Vector128.Create(weight, weight * t);
+            var highPowers = lowPowers * (t * t);
+            var lowAt = Powers * cell;
+            var highAt = lowAt + 2;
+            (Vector128.LoadUnsafe(ref sums, lowAt) + lowPowers).StoreUnsafe(ref sums, lowAt);
+            (Vector128.LoadUnsafe(ref sums, highAt) + highPowers).StoreUnsafe(ref sums, highAt);
         }
     }
 
@@ -66,23 +81,24 @@ internal sealed class LogHistogram(int size)
         Array.Clear(weights);
         for (var cell = 1; cell <= size - 4; cell++)
         {
-            var (s0, s1, s2, s3) = (
-                powerSums[4 * cell],
-                powerSums[(4 * cell) + 1],
-                powerSums[(4 * cell) + 2],
-                powerSums[(4 * cell) + 3]
-            );
+            // Each of the four nearest points' B-splines is a cubic in t, so the sums of t's powers give its weight.
+            var s0 = powerSums[Powers * cell];
+            var s1 = powerSums[(Powers * cell) + 1];
+            var s2 = powerSums[(Powers * cell) + 2];
+            var s3 = powerSums[(Powers * cell) + 3];
             weights[cell - 1] += (s0 - (3 * s1) + (3 * s2) - s3) / 6;
             weights[cell] += ((4 * s0) - (6 * s2) + (3 * s3)) / 6;
             weights[cell + 1] += (s0 + (3 * s1) + (3 * s2) - (3 * s3)) / 6;
             weights[cell + 2] += s3 / 6;
         }
 
+        // The filter (−1, 8, −1)/6 has a variance of −1/3, which cancels that of the B-spline.
         var before = 0.0;
         for (var i = 0; i < size; i++)
         {
             var here = weights[i];
-            weights[i] = ((8 * here) - before - (i + 1 < size ? weights[i + 1] : 0)) / 6;
+            var after = i + 1 < size ? weights[i + 1] : 0;
+            weights[i] = ((8 * here) - before - after) / 6;
             before = here;
         }
     }
@@ -97,19 +113,23 @@ internal sealed class LogHistogram(int size)
         public void Run<T>(int start, int end)
             where T : struct, ILanes<T>
         {
-            T low = Lowest,
-                high = Highest;
+            T low = Lowest;
+            T high = Highest;
             for (var i = start; i < end; i += T.Count)
             {
-                (low, high) = (T.Min(low, Kernels.Load<T>(values, i)), T.Max(high, Kernels.Load<T>(values, i)));
+                var value = Kernels.Load<T>(values, i);
+                low = T.Min(low, value);
+                high = T.Max(high, value);
             }
 
-            Span<double> lanes = stackalloc double[2 * T.Count];
-            Kernels.Store(low, lanes, 0);
-            Kernels.Store(high, lanes, T.Count);
-            for (var i = 0; i < T.Count; i++)
+            Span<double> lows = stackalloc double[T.Count];
+            Span<double> highs = stackalloc double[T.Count];
+            Kernels.Store(low, lows, 0);
+            Kernels.Store(high, highs, 0);
+            for (var lane = 0; lane < T.Count; lane++)
             {
-                (Lowest, Highest) = (Math.Min(Lowest, lanes[i]), Math.Max(Highest, lanes[T.Count + i]));
+                Lowest = Math.Min(Lowest, lows[lane]);
+                Highest = Math.Max(Highest, highs[lane]);
             }
         }
     }

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Counteroffer.Model.Numerics;
 
+/// <summary>Sums of numbers that are held as logarithms.</summary>
 internal static class LogSum
 {
     /// <summary><c>ln Σ exp(x)</c>, shifted so that it cannot overflow.</summary>
@@ -22,7 +23,9 @@ internal static class LogSum
         return double.IsInfinity(largest) ? largest : largest + Math.Log(sum);
     }
 
-    /// <summary><c>sums[i] = ln(exp(sums[i]) + exp(values[i]))</c>. An empty sum is <see cref="double.MinValue"/>.</summary>
+    /// <summary>
+    /// <c>sums[i] = ln(exp(sums[i]) + exp(values[i]))</c>. An empty sum is <see cref="double.MinValue"/>.
+    /// </summary>
     public static void Add(ReadOnlySpan<double> values, Span<double> sums)
     {
         var kernel = new Pairs(values[..sums.Length], sums);
@@ -42,7 +45,8 @@ internal static class LogSum
             {
                 var larger = T.Max(Kernels.Load<T>(values, i), Kernels.Load<T>(sums, i));
                 var smaller = T.Min(Kernels.Load<T>(values, i), Kernels.Load<T>(sums, i));
-                Kernels.Store(larger + T.Log(T.Exp(T.Max(smaller - larger, -700)) + 1), sums, i);
+                var ratio = T.Exp(T.Max(smaller - larger, -Kernels.SafeExponent));
+                Kernels.Store(larger + T.Log(ratio + 1), sums, i);
             }
         }
     }

@@ -7,8 +7,13 @@ internal sealed class Lottery
 
     public Lottery(IEnumerable<double> weights)
     {
+        ends = [.. weights];
         var sum = 0.0;
-        ends = [.. weights.Select(weight => sum += weight)];
+        for (var i = 0; i < ends.Length; i++)
+        {
+            sum += ends[i];
+            ends[i] = sum;
+        }
     }
 
     public double Total => ends[^1];
@@ -17,6 +22,7 @@ internal sealed class Lottery
     public int At(double place)
     {
         var found = Array.BinarySearch(ends, place * Total);
-        return Math.Min(found < 0 ? ~found : found, ends.Length - 1);
+        var firstNotBelow = found < 0 ? ~found : found;
+        return Math.Min(firstNotBelow, ends.Length - 1);
     }
 }

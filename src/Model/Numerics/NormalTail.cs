@@ -41,10 +41,12 @@ internal static class NormalTail
         var tailOverBell = OverBell(size);
         var lossOverBell = Peak - (size * tailOverBell);
         var loss = T.IfLess(k, 0, (bell * lossOverBell) - k, lossOverBell);
-        fall = T.IfLess(k, 0, 1.0 - (bell * tailOverBell), tailOverBell + ((k - size) * lossOverBell)) / loss;
+        var tail = T.IfLess(k, 0, 1.0 - (bell * tailOverBell), tailOverBell + ((k - size) * lossOverBell));
+        fall = tail / loss;
         return T.Log(loss) - T.IfLess(k, 0, 0, k * k * 0.5);
     }
 
+    // |x|, but no more than the farthest.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T Size<T>(T x)
         where T : struct, ILanes<T> => T.Min(T.Max(x, 0.0 - x), Farthest);

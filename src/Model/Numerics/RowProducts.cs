@@ -21,6 +21,7 @@ internal static class RowProducts
 
         for (var i = 0; i < left.Length; i += 2)
         {
+            // Left rows go two at a time. If their number is odd, the last is paired with itself.
             var next = Math.Min(i + 1, left.Length - 1);
             for (var j = 0; j < right.Length; j += Block)
             {
@@ -60,6 +61,7 @@ internal static class RowProducts
         public double[] D { get; } = rows[Math.Min(first + 3, rows.Length - 1)];
     }
 
+    // Adds the upper row's inner products with four rows to the first four sums, and the lower row's to the rest.
     private readonly ref struct TwoByFour(double[] upper, double[] lower, FourRows rows, Span<double> sums) : IKernel
     {
         private readonly Span<double> sums = sums;
@@ -116,7 +118,8 @@ internal static class RowProducts
                 var sum = T.MultiplyAdd(Kernels.Load<T>(rows.A, i), a, Kernels.Load<T>(target, i));
                 sum = T.MultiplyAdd(Kernels.Load<T>(rows.B, i), b, sum);
                 sum = T.MultiplyAdd(Kernels.Load<T>(rows.C, i), c, sum);
-                Kernels.Store(T.MultiplyAdd(Kernels.Load<T>(rows.D, i), d, sum), target, i);
+                sum = T.MultiplyAdd(Kernels.Load<T>(rows.D, i), d, sum);
+                Kernels.Store(sum, target, i);
             }
         }
     }

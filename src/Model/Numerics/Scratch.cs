@@ -9,13 +9,18 @@ internal sealed class Scratch : IDisposable
 
     public ArraySegment<double> Take(int length)
     {
-        rented.Add(ArrayPool<double>.Shared.Rent(length));
-        return new ArraySegment<double>(rented[^1], 0, length);
+        var array = ArrayPool<double>.Shared.Rent(length);
+        rented.Add(array);
+        return new ArraySegment<double>(array, 0, length);
     }
 
     public void Dispose()
     {
-        rented.ForEach(array => ArrayPool<double>.Shared.Return(array));
+        foreach (var array in rented)
+        {
+            ArrayPool<double>.Shared.Return(array);
+        }
+
         rented.Clear();
     }
 }

@@ -11,7 +11,9 @@ internal sealed class SeededRandom(ulong seed)
     private const ulong Increment = 0x9E3779B97F4A7C15;
     private ulong state = Mix(seed);
 
-    /// <summary>The seed of an independent stream that depends only on <paramref name="seed"/> and <paramref name="index"/>.</summary>
+    /// <summary>
+    /// The seed of an independent stream that depends only on <paramref name="seed"/> and <paramref name="index"/>.
+    /// </summary>
     public static ulong Derive(ulong seed, long index) =>
         Mix(Mix(seed + Increment) ^ Mix((ulong)index * Increment + 1));
 
@@ -23,7 +25,11 @@ internal sealed class SeededRandom(ulong seed)
         return x ^ (x >> 31);
     }
 
-    public ulong NextBits() => Mix(state += Increment);
+    public ulong NextBits()
+    {
+        state += Increment;
+        return Mix(state);
+    }
 
     /// <summary>Uniform on the open interval (0, 1).</summary>
     public double NextUniform() => ((NextBits() >> 12) + 0.5) / (1UL << 52);
@@ -34,10 +40,16 @@ internal sealed class SeededRandom(ulong seed)
     /// <summary>An item's index, by chances that add up to one. The last takes whatever rounding leaves.</summary>
     public int NextIndex<T>(IReadOnlyList<T> items, Func<T, double> chance)
     {
-        var (index, left) = (0, NextUniform());
-        while (index < items.Count - 1 && (left -= chance(items[index])) > 0)
+        var left = NextUniform();
+        var index = 0;
+        for (; index < items.Count - 1; index++)
         {
-            index++;
+            left -= chance(items[index]);
+            var fallsLater = left > 0;
+            if (!fallsLater)
+            {
+                break;
+            }
         }
 
         return index;

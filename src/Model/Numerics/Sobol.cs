@@ -9,48 +9,11 @@ internal static class Sobol
 
     // Dimension d takes its first direction numbers from a hash of (d, Choices[d − 1]). Each choice is the
     // best of 256 by the summed 4^t of its projections with earlier dimensions: pairs, and triples up to d = 15.
+    // csharpier-ignore
     private static readonly byte[] Choices =
     [
-        0,
-        0,
-        4,
-        13,
-        3,
-        40,
-        206,
-        83,
-        252,
-        253,
-        112,
-        160,
-        7,
-        140,
-        249,
-        167,
-        181,
-        122,
-        234,
-        68,
-        237,
-        143,
-        10,
-        161,
-        226,
-        59,
-        8,
-        11,
-        59,
-        14,
-        80,
-        73,
-        96,
-        250,
-        105,
-        54,
-        21,
-        73,
-        73,
-        183,
+        0, 0, 4, 13, 3, 40, 206, 83, 252, 253, 112, 160, 7, 140, 249, 167, 181, 122, 234, 68,
+        237, 143, 10, 161, 226, 59, 8, 11, 59, 14, 80, 73, 96, 250, 105, 54, 21, 73, 73, 183,
     ];
 
     private static readonly Lazy<int[]> Polynomials = new(FindPrimitivePolynomials);
@@ -71,6 +34,8 @@ internal static class Sobol
         var directions = Directions(dimension, bits);
         var scramble = NestedPermutation(count, new SeededRandom(SeededRandom.Derive(seed, dimension)));
         var strata = new int[count];
+
+        // In Gray-code order, each point differs from the one before by a single direction number.
         uint point = 0;
         strata[0] = scramble[0];
         for (var i = 1; i < count; i++)
@@ -85,26 +50,36 @@ internal static class Sobol
     private static uint[] Directions(int dimension, int bits)
     {
         var directions = new uint[bits];
-        var polynomial = dimension == 0 ? 0 : Polynomials.Value[dimension - 1];
-        var degree = BitOperations.Log2((uint)polynomial);
-        ulong choice = dimension > 0 && dimension <= Choices.Length ? Choices[dimension - 1] : 0u;
-        for (var i = 0; i < bits; i++)
+        if (dimension == 0)
         {
-            if (dimension == 0)
+            // The first dimension is van der Corput's sequence.
+            for (var i = 0; i < bits; i++)
             {
                 directions[i] = 1u << (31 - i);
             }
-            else if (i < degree)
+
+            return directions;
+        }
+
+        var polynomial = Polynomials.Value[dimension - 1];
+        var degree = BitOperations.Log2((uint)polynomial);
+        ulong choice = dimension <= Choices.Length ? Choices[dimension - 1] : 0u;
+        for (var i = 0; i < bits; i++)
+        {
+            if (i < degree)
             {
-                directions[i] =
-                    ((uint)SeededRandom.Mix(((ulong)dimension << 32) + (choice << 8) + (ulong)i) | 1) << (31 - i);
+                // The first numbers are free, but must be odd before they are shifted to the top bits.
+                var hash = (uint)SeededRandom.Mix(((ulong)dimension << 32) + (choice << 8) + (ulong)i);
+                directions[i] = (hash | 1) << (31 - i);
             }
             else
             {
+                // The rest follow from Sobol's recurrence in the polynomial's coefficients.
                 directions[i] = directions[i - degree] ^ (directions[i - degree] >> degree);
                 for (var k = 1; k < degree; k++)
                 {
-                    directions[i] ^= (uint)((polynomial >> (degree - k)) & 1) * directions[i - k];
+                    var coefficient = (uint)((polynomial >> (degree - k)) & 1);
+                    directions[i] ^= coefficient * directions[i - k];
                 }
             }
         }
@@ -120,7 +95,8 @@ internal static class Sobol
         {
             for (var i = size - 1; i >= 0; i--)
             {
-                var first = (2 * image[i]) + (int)(random.NextBits() >> 63);
+                var coin = (int)(random.NextBits() >> 63);
+                var first = (2 * image[i]) + coin;
                 image[2 * i] = first;
                 image[(2 * i) + 1] = first ^ 1;
             }
@@ -136,9 +112,11 @@ internal static class Sobol
         for (var polynomial = 3; found.Count < MaxDimensions; polynomial += 2)
         {
             var degree = BitOperations.Log2((uint)polynomial);
-            var (power, order) = (1, 0);
+            var power = 1;
+            var order = 0;
             do
             {
+                // A polynomial's bits are its coefficients. This multiplies the power by x, and reduces it.
                 power <<= 1;
                 power ^= (power >> degree) * polynomial;
                 order++;

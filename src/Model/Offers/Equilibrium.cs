@@ -22,7 +22,13 @@ internal abstract record Equilibrium(OfferGame Game, Market Market)
     public SimulatedBuyer Play(int lineup, SeededRandom random)
     {
         var buyer = PlayUsualBuyer(lineup, random);
-        return Game.BuyerScale > 0 ? buyer.Times(Math.Exp(Game.BuyerScale * random.NextNormal())) : buyer;
+        if (Game.BuyerScale > 0)
+        {
+            var scale = Math.Exp(Game.BuyerScale * random.NextNormal());
+            return buyer.Times(scale);
+        }
+
+        return buyer;
     }
 
     /// <param name="plan">Draws for the market's lineups, if the protocol needs any.</param>
@@ -37,7 +43,9 @@ internal abstract record Equilibrium(OfferGame Game, Market Market)
     /// <param name="origins">For each of its types, the type here whose prices it keeps.</param>
     public abstract Equilibrium HeldIn(Market market, int[] origins);
 
-    /// <summary>The largest relative distance from the markups of another solution of the game, away from jumps.</summary>
+    /// <summary>
+    /// The largest relative distance from the markups of another solution of the game, away from jumps.
+    /// </summary>
     public abstract double MarkupGap(Equilibrium other);
 
     /// <summary>The most that any firm gains by other prices, found by playing the game on draws.</summary>

@@ -10,7 +10,12 @@ internal sealed record BuyerOutcomes(double PurchaseRate, double Spending, doubl
     public static BuyerOutcomes Mix(BuyerOutcomes notAsking, BuyerOutcomes asking, double lambda)
     {
         double Mean(Func<BuyerOutcomes, double> of) => of(notAsking) + (lambda * (of(asking) - of(notAsking)));
-        return new(Mean(b => b.PurchaseRate), Mean(b => b.Spending), Mean(b => b.Profit), Mean(b => b.Surplus));
+        return new BuyerOutcomes(
+            Mean(buyers => buyers.PurchaseRate),
+            Mean(buyers => buyers.Spending),
+            Mean(buyers => buyers.Profit),
+            Mean(buyers => buyers.Surplus)
+        );
     }
 
     public BuyerOutcomes Times(double factor) =>

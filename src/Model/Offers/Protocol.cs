@@ -59,7 +59,9 @@ internal abstract class Protocol
 /// <summary>A protocol for which the source gives an algorithm of its own, slow but independent of ours.</summary>
 internal interface IReferenceMethod
 {
-    /// <summary>The solution's error is its distance from <paramref name="exact"/>, which is far more accurate.</summary>
+    /// <summary>
+    /// The solution's error is its distance from <paramref name="exact"/>, which is far more accurate.
+    /// </summary>
     /// <param name="exact">The same game, solved by the usual method.</param>
     /// <param name="progress">Told the number of each iteration and its distance from the best reply.</param>
     Solution Solve(

@@ -13,8 +13,20 @@ internal sealed record SimulatedBuyer(double[] Costs, double[] Prices, int Asked
     /// <summary>A logit choice among utilities, of which the last is the outside option's.</summary>
     public static int Choose(double[] utilities, SeededRandom random)
     {
-        var best = utilities.Select((utility, j) => (Value: utility + random.NextGumbel(), j)).Max().j;
-        return best < utilities.Length - 1 ? best : None;
+        var chosen = 0;
+        var highest = double.NegativeInfinity;
+        for (var option = 0; option < utilities.Length; option++)
+        {
+            var utility = utilities[option] + random.NextGumbel();
+            if (utility >= highest)
+            {
+                chosen = option;
+                highest = utility;
+            }
+        }
+
+        var outsideOption = utilities.Length - 1;
+        return chosen == outsideOption ? None : chosen;
     }
 
     /// <summary>The same buyer with every cost and price multiplied by <paramref name="scale"/>.</summary>

@@ -31,7 +31,8 @@ public sealed class NumericsTests
             .Sample(
                 x =>
                 {
-                    var (powers, logs) = (new double[8], new double[8]);
+                    var powers = new double[8];
+                    var logs = new double[8];
                     Kernels.Exp(x, powers);
                     Kernels.Log(powers, logs);
                     Assert.All(x.Zip(powers), pair => Assert.Equal(1, pair.Second / Math.Exp(pair.First), 1e-15));
@@ -95,7 +96,8 @@ public sealed class NumericsTests
     public void TheSmoothStepIntegratesACubicAsASharpOneDoes()
     {
         // The sum over a unit grid of x² between two steps, against (b³ − a³)/3.
-        var (a, b) = (-7.3, 5.6);
+        var a = -7.3;
+        var b = 5.6;
         var sum = Enumerable
             .Range(-15, 31)
             .Sum(x => x * x * (SmoothStep.Of<OneLane>(x - a) - SmoothStep.Of<OneLane>(x - b)).Sum());

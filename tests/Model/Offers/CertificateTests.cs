@@ -35,8 +35,9 @@ public sealed class CertificateTests
         var (game, market) = RandomMarkets.Number(number);
         var solved = Refinement.Solve(game, market, 1);
 
-        Assert.True(solved.Equilibrium.Converged);
-        Assert.True(Certificate.Of(solved.Equilibrium, solved.MarkupError, 2).Certified);
+        Assert.True(solved.Equilibrium.Converged, $"Residual {solved.Equilibrium.Residual}");
+        var certificate = Certificate.Of(solved.Equilibrium, solved.MarkupError, 2);
+        Assert.True(certificate.Certified, certificate.ToString());
     }
 
     [Theory]
@@ -47,22 +48,17 @@ public sealed class CertificateTests
     {
         var equilibrium = Games.Solve(Games.Equal(3, 0.6, 0.3), Market.Of(3));
         var rule = equilibrium.Rule(0, 0);
-        var wrong = equilibrium with
-        {
-            Pools =
-            [
-                equilibrium.Pools[0] with
-                {
-                    Rules = [new PricingRule(rule.Grid, rule.Alpha, [.. rule.LogExcess.Select(y => y + shift)])],
-                },
-            ],
-        };
+        var wrongRule = new PricingRule(rule.Grid, rule.Alpha, [.. rule.LogExcess.Select(y => y + shift)]);
+        var wrongPool = equilibrium.Pools[0] with { Rules = [wrongRule] };
 
-        Assert.True(Certificate.Of(equilibrium, 0, 2) is { Certified: true, OtherStarts: { Same: 2, Different: 0 } });
-        Assert.True(
-            Certificate.Of(wrong, 0, 2) is { Certified: false, BestDeviation: var found }
-                && Math.Sign(found.Markup - found.BetterMarkup) == Math.Sign(shift)
-        );
+        var right = Certificate.Of(equilibrium, 0, 2);
+        var wrong = Certificate.Of(equilibrium with { Pools = [wrongPool] }, 0, 2);
+
+        Assert.True(right.Certified, right.ToString());
+        Assert.Equal(2, right.OtherStarts.Same);
+        Assert.Equal(0, right.OtherStarts.Different);
+        Assert.False(wrong.Certified, wrong.ToString());
+        Assert.Equal(Math.Sign(shift), Math.Sign(wrong.BestDeviation.Markup - wrong.BestDeviation.BetterMarkup));
     }
 
     [Fact]
@@ -89,28 +85,26 @@ public sealed class CertificateTests
             return play.Profit(rule.MarkupAt(last + 1)) - play.Profit(rule.MarkupAt(first - 1));
         }
 
-        Assert.True(rule.MarkupAt(last) > 1.5 * rule.MarkupAt(first));
-        Assert.True(HighPeakLead(first - 1) < 0 && HighPeakLead(last + 1) > 0);
+        var before = rule.MarkupAt(first);
+        var after = rule.MarkupAt(last);
+        Assert.True(after > 1.5 * before, $"The markup jumps only from {before} to {after}.");
+        Assert.Equal(-1, Math.Sign(HighPeakLead(first - 1)));
+        Assert.Equal(1, Math.Sign(HighPeakLead(last + 1)));
         Assert.InRange(DeviationSearch.Largest(equilibrium, 2).JumpLoss, 1e-9, Deviation.JumpTolerance);
     }
 
     [Fact]
     public void AnEquilibriumInMixedStrategiesIsNotCertified()
     {
-        // With nearly certain costs the same market has no equilibrium in pure strategies.
-        var solved = Refinement.Solve(
-            Games.Equal(1, 0.7, 0.001) with
-            {
-                Shoppers = new Shoppers(40, 0),
-            },
-            Market.Of(4),
-            1,
-            accuracy: 1
-        );
+        // With nearly certain costs and keen shoppers, this market has no equilibrium in pure strategies.
+        var game = Games.Equal(1, 0.7, 0.001) with { Shoppers = new Shoppers(40, 0) };
+        var solved = Refinement.Solve(game, Market.Of(4), 1, accuracy: 1);
 
-        Assert.False(
-            solved.Equilibrium.Converged && Certificate.Of(solved.Equilibrium, solved.MarkupError, 2).Certified
-        );
+        if (solved.Equilibrium.Converged)
+        {
+            var certificate = Certificate.Of(solved.Equilibrium, solved.MarkupError, 2);
+            Assert.False(certificate.Certified, certificate.ToString());
+        }
     }
 
     [Theory]
@@ -133,18 +127,15 @@ public sealed class CertificateTests
         };
         var fast = Games.Solve(game, market);
         var settings = new ReferenceSettings(Nodes: 17, Draws: 80, Damping: 0.7, Tolerance: 3e-3, Isotonic: true);
-        var gaps = Enumerable
-            .Range(1, 6)
-            .Select(seed =>
-            {
-                var slow = fast with
-                {
-                    Pools = [new ReferenceSolver(game, market.Lineups, settings, (ulong)seed).Solve()],
-                };
-                Assert.True(slow.Converged);
-                return Games.Markups(slow).Zip(Games.Markups(fast), (a, b) => (a / b) - 1).Average();
-            })
-            .ToArray();
+        double MeanGap(int seed)
+        {
+            var pool = new ReferenceSolver(game, market.Lineups, settings, (ulong)seed).Solve();
+            Assert.True(pool.Converged, $"Distance {pool.Residual} with seed {seed}");
+            var slow = fast with { Pools = [pool] };
+            return Games.Markups(slow).Zip(Games.Markups(fast), (a, b) => (a / b) - 1).Average();
+        }
+
+        var gaps = Enumerable.Range(1, 6).Select(MeanGap).ToArray();
 
         Assert.InRange(gaps.StandardDeviation(), 0, 0.03);
         Assert.Equal(0, gaps.Average(), 4 * gaps.StandardDeviation() / Math.Sqrt(gaps.Length));

@@ -5,7 +5,9 @@ using MathNet.Numerics.Distributions;
 
 namespace Counteroffer.Model.Tests.Offers;
 
-/// <summary>Plays the game from its rules alone: no derivative, no closed form, none of the solver's integration.</summary>
+/// <summary>
+/// Plays the game from its rules alone: no derivative, no closed form, none of the solver's integration.
+/// </summary>
 public sealed class DirectPlayTests
 {
     [Theory]
@@ -24,10 +26,15 @@ public sealed class DirectPlayTests
                 rivals.Average(costs => ExpectedProfit(game, [cost, .. costs], [price, .. costs.Select(rule.Price)]));
             var atEquilibrium = Profit(rule.Price(cost));
 
-            Assert.All([0.3, 0.8, 0.99, 1.01, 1.2, 3], factor =>
-                Assert.True(Profit(cost + (factor * rule.Markup(cost))) < atEquilibrium)
-            );
-            Assert.True(Profit(oneStage.Price(cost)) < atEquilibrium);
+            double[] factors = [0.3, 0.8, 0.99, 1.01, 1.2, 3];
+            var otherPrices = factors
+                .Select(factor => cost + (factor * rule.Markup(cost)))
+                .Append(oneStage.Price(cost));
+            foreach (var price in otherPrices)
+            {
+                var profit = Profit(price);
+                Assert.True(profit < atEquilibrium, $"At cost {cost}, {price} earns {profit} against {atEquilibrium}.");
+            }
         }
     }
 
@@ -109,16 +116,13 @@ public sealed class DirectPlayTests
         for (var asked = 0; asked < prices.Length; asked++)
         {
             var final = (double[])prices.Clone();
-            final[asked] = Maximise(
-                price =>
-                {
-                    final[asked] = price;
-                    return Profit(asked, final);
-                },
-                costs[asked],
-                prices[asked],
-                36
-            );
+            double ProfitIfAnswering(double price)
+            {
+                final[asked] = price;
+                return Profit(asked, final);
+            }
+
+            final[asked] = Maximise(ProfitIfAnswering, costs[asked], prices[asked], steps: 36);
             total += game.Lambda / prices.Length * Profit(0, final);
         }
 
@@ -136,6 +140,7 @@ public sealed class DirectPlayTests
         }
     }
 
+    // The tolerance is what this many golden sections would leave of the bracket.
     private static double Maximise(Func<double, double> f, double low, double high, int steps) =>
         BracketedSearch.Maximise(f, low, high, (high - low) * Math.Pow(0.62, steps)).At;
 }

@@ -7,35 +7,42 @@ namespace Counteroffer.Model.Tests.Offers;
 /// <summary>The markets of the sweep. Each depends on its number alone.</summary>
 internal static class RandomMarkets
 {
-    /// <summary>2 to 20 firms in up to three groups, ασ from 0.02 to 5, λ up to 0.95, and every mix of cost family, outside option and shoppers.</summary>
+    /// <summary>
+    /// 2 to 20 firms in up to three groups, ασ from 0.02 to 5, λ up to 0.95, and every mix of cost family, outside
+    /// option and shoppers.
+    /// </summary>
     public static (OfferGame Game, Market Market) Number(int number)
     {
         var random = new SeededRandom((ulong)number);
         double Uniform(double low, double high) => low + ((high - low) * random.NextUniform());
         double LogUniform(double low, double high) => Math.Exp(Uniform(Math.Log(low), Math.Log(high)));
-        var (family, outside, shoppers) = (number % 4, number / 4 % 2 == 1, number / 8 % 2 == 1);
-        var (firms, sd) = ((int)LogUniform(2, 21), LogUniform(0.01, 0.25));
-        var (alpha, groups) = (LogUniform(0.02, 5) / sd, Math.Min(firms, 1 + random.NextIndex(3)));
+
+        // Any 16 numbers in a row have every mix of these three.
+        var family = number % 4;
+        var outside = number / 4 % 2 == 1;
+        var shoppers = number / 8 % 2 == 1;
+
+        var firms = (int)LogUniform(2, 21);
+        var sd = LogUniform(0.01, 0.25);
+        var alpha = LogUniform(0.02, 5) / sd;
+        var groups = Math.Min(firms, 1 + random.NextIndex(3));
         var level = outside ? alpha + Uniform(-1, 3) : 0;
+        var lambda = Uniform(0, 0.95);
+        List<FirmType> types = [new FirmType("A", level, Cost(family, 1, sd))];
+        for (var group = 1; group < groups; group++)
+        {
+            var delta = level + Uniform(-1, 1);
+            var costMean = 1 + (sd * Uniform(-0.5, 0.5));
+            var costSd = sd * Uniform(0.6, 1);
+            types.Add(new FirmType($"{(char)('A' + group)}", delta, Cost(family, costMean, costSd)));
+        }
+
         var game = new OfferGame
         {
             Alpha = alpha,
-            Lambda = Uniform(0, 0.95),
+            Lambda = lambda,
             OutsideOption = outside,
-            Firms =
-            [
-                .. Enumerable
-                    .Range(0, groups)
-                    .Select(group =>
-                        group == 0
-                            ? new FirmType("A", level, Cost(family, 1, sd))
-                            : new FirmType(
-                                $"{(char)('A' + group)}",
-                                level + Uniform(-1, 1),
-                                Cost(family, 1 + (sd * Uniform(-0.5, 0.5)), sd * Uniform(0.6, 1))
-                            )
-                    ),
-            ],
+            Firms = [.. types],
         };
 
         // With an outside option α_s moves the level of utility too, so it stays where a shopper might still buy.

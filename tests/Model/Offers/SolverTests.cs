@@ -47,10 +47,12 @@ public sealed class SolverTests
     {
         var game = Games.Equal(50, 0.6, 0.02);
         var solver = EquilibriumSolver.For(game, Market.Of(8), 1);
-        var (cold, warm) = (solver.Solve(game), solver.Solve(game, solver.Solve(game with { Alpha = 50.001 })));
+        var cold = solver.Solve(game);
+        var nearby = solver.Solve(game with { Alpha = 50.001 });
+        var warm = solver.Solve(game, nearby);
 
         Games.AssertClose(Games.Markups(cold), Games.Markups(warm), 1e-10);
-        Assert.True(warm.Iterations < cold.Iterations);
+        Assert.InRange(warm.Iterations, 0, cold.Iterations - 1);
         Assert.InRange(warm.Residual, 0, FixedPoint.Tolerance);
     }
 
@@ -59,11 +61,8 @@ public sealed class SolverTests
     {
         var game = Games.Equal(3, 0.6, 0.4);
         var solver = EquilibriumSolver.For(game, Market.Of(4), 1);
-        double Slope(double step) =>
-            (
-                solver.Solve(game with { Alpha = 3 + step }).Rule(0, 0).Markup(1)
-                - solver.Solve(game with { Alpha = 3 - step }).Rule(0, 0).Markup(1)
-            ) / (2 * step);
+        double Markup(double alpha) => solver.Solve(game with { Alpha = alpha }).Rule(0, 0).Markup(1);
+        double Slope(double step) => (Markup(3 + step) - Markup(3 - step)) / (2 * step);
 
         Assert.Equal(1, Slope(1e-3) / Slope(1e-6), 1e-5);
     }

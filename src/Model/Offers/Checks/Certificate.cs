@@ -1,6 +1,8 @@
 namespace Counteroffer.Model.Offers.Checks;
 
-/// <summary>The evidence that a solution of the first-order conditions is an equilibrium, and how exact it is.</summary>
+/// <summary>
+/// The evidence that a solution of the first-order conditions is an equilibrium, and how exact it is.
+/// </summary>
 /// <param name="MarkupError">An estimate of the largest relative error in a markup.</param>
 internal sealed record Certificate(Deviation BestDeviation, double MarkupError, OtherStarts OtherStarts)
 {
@@ -23,10 +25,10 @@ internal sealed record Certificate(Deviation BestDeviation, double MarkupError, 
         double markupError,
         ulong seed,
         CancellationToken cancellation = default
-    ) =>
-        new(
-            equilibrium.BestDeviation(seed, cancellation),
-            markupError,
-            OtherStarts.Of(equilibrium.Restarts(seed, cancellation))
-        );
+    )
+    {
+        var bestDeviation = equilibrium.BestDeviation(seed, cancellation);
+        var otherStarts = OtherStarts.Of(equilibrium.Restarts(seed, cancellation));
+        return new Certificate(bestDeviation, markupError, otherStarts);
+    }
 }

@@ -6,7 +6,9 @@ namespace Counteroffer.Model.Offers.Checks;
 /// </param>
 internal sealed record Deviation(double Gain, string Firm, double Cost, double Markup, double BetterMarkup)
 {
-    /// <summary>A gain up to this is numerical error. Profit is flat at its peak, so it allows a markup 1% off.</summary>
+    /// <summary>
+    /// A gain up to this is numerical error. Profit is flat at its peak, so it allows a markup 1% off.
+    /// </summary>
     public const double Tolerance = 1e-4;
 
     /// <summary>The most that may be lost where the solver has a ramp for a jump.</summary>
@@ -16,9 +18,9 @@ internal sealed record Deviation(double Gain, string Firm, double Cost, double M
     public double JumpLoss { get; init; }
 
     /// <summary>The largest gain, with the largest loss on a ramp.</summary>
-    public static Deviation Worst(IReadOnlyList<Deviation> found) =>
-        found.MaxBy(one => one.Gain)! with
-        {
-            JumpLoss = found.Max(one => one.JumpLoss),
-        };
+    public static Deviation Worst(IReadOnlyList<Deviation> found)
+    {
+        var largestGain = found.MaxBy(one => one.Gain)!;
+        return largestGain with { JumpLoss = found.Max(one => one.JumpLoss) };
+    }
 }

@@ -28,29 +28,32 @@ internal sealed record Restart(bool Converged, double MarkupGap, Func<Deviation>
 /// <param name="LargestMarkupGap">How far, relatively, the farthest other equilibrium's markups lie.</param>
 internal sealed record OtherStarts(int Same, int Different, int Unresolved, double LargestMarkupGap)
 {
-    // Well above the error of the coarse grids on which restarts are solved.
+    // Markups this close are the same equilibrium. It is well above the error of the restarts' coarse grids.
     private const double SameMarkups = 3e-3;
 
     public static OtherStarts Of(IEnumerable<Restart> restarts)
     {
-        var tally = new OtherStarts(0, 0, 0, 0);
+        var same = 0;
+        var different = 0;
+        var unresolved = 0;
+        var largestGap = 0.0;
         foreach (var end in restarts)
         {
             if (end.Converged && end.MarkupGap < SameMarkups)
             {
-                tally = tally with { Same = tally.Same + 1 };
+                same++;
             }
             else if (end.Converged && end.BestDeviation().Gain <= Deviation.Tolerance)
             {
-                var gap = Math.Max(tally.LargestMarkupGap, end.MarkupGap);
-                tally = tally with { Different = tally.Different + 1, LargestMarkupGap = gap };
+                different++;
+                largestGap = Math.Max(largestGap, end.MarkupGap);
             }
             else
             {
-                tally = tally with { Unresolved = tally.Unresolved + 1 };
+                unresolved++;
             }
         }
 
-        return tally;
+        return new OtherStarts(same, different, unresolved, largestGap);
     }
 }

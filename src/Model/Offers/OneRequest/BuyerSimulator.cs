@@ -7,27 +7,24 @@ internal static class BuyerSimulator
 {
     public static SimulatedBuyer Draw(OneRequestEquilibrium equilibrium, int lineup, SeededRandom random)
     {
-        var (game, types) = (equilibrium.Game, equilibrium.Market.Lineups[lineup].Types);
-        var (common, own) = game.ScoreLoadings;
-        var shared = common * random.NextNormal();
-        var (costs, prices) = (new double[types.Length], new double[types.Length]);
-        for (var j = 0; j < types.Length; j++)
-        {
-            var (rule, score) = (equilibrium.Rule(lineup, types[j]), shared + (own * random.NextNormal()));
-            costs[j] = rule.Grid.Distribution.AtScore(score);
-            prices[j] = costs[j] + rule.MarkupAt(rule.Grid.PositionOf(costs[j], score));
-        }
+        var game = equilibrium.Game;
+        var types = equilibrium.Market.Lineups[lineup].Types;
+        var (costs, prices) = DrawOffers(equilibrium, lineup, random);
 
-        var (asks, asked) = (random.NextUniform() < game.Lambda, random.NextIndex(types.Length));
+        // A firm is drawn even if the buyer asks none, so that his later draws do not depend on λ.
+        var asks = random.NextUniform() < game.Lambda;
+        var asked = random.NextIndex(types.Length);
         var alpha = asks ? game.AskerAlpha : game.Alpha;
         double[] utilities =
         [
             .. types.Select((type, j) => game.Firms[type].Delta - (alpha * prices[j])),
             game.OutsideOption ? 0 : double.NegativeInfinity,
         ];
+
         var external = double.NaN;
         if (asks)
         {
+            // The asked firm is taken out of the utilities to sum the rest, and put back with its answer.
             var firm = game.Firms[types[asked]];
             utilities[asked] = double.NegativeInfinity;
             external = ExternalOffer(game, firm, costs[asked], prices[asked], LogSum.Of(utilities));
@@ -38,8 +35,30 @@ internal static class BuyerSimulator
         return new SimulatedBuyer(costs, prices, asks ? asked : SimulatedBuyer.None, external, chosen);
     }
 
+    private static (double[] Costs, double[] Prices) DrawOffers(
+        OneRequestEquilibrium equilibrium,
+        int lineup,
+        SeededRandom random
+    )
+    {
+        var types = equilibrium.Market.Lineups[lineup].Types;
+        var (common, own) = equilibrium.Game.ScoreLoadings;
+        var commonPart = common * random.NextNormal();
+        var costs = new double[types.Length];
+        var prices = new double[types.Length];
+        for (var j = 0; j < types.Length; j++)
+        {
+            var rule = equilibrium.Rule(lineup, types[j]);
+            var score = commonPart + (own * random.NextNormal());
+            costs[j] = rule.Grid.Distribution.AtScore(score);
+            prices[j] = costs[j] + rule.MarkupAt(rule.Grid.PositionOf(costs[j], score));
+        }
+
+        return (costs, prices);
+    }
+
     /// <summary>The price that a firm gives when asked: its best reply, capped by its initial offer.</summary>
-    public static double ExternalOffer(
+    private static double ExternalOffer(
         OfferGame game,
         FirmType firm,
         double cost,
@@ -47,9 +66,14 @@ internal static class BuyerSimulator
         double logRivalAppeal
     )
     {
-        // Logit best reply: c + (1 + w)/α, where w + ln w = δ + τ − αc − 1 − ln A.
+        if (game.Ban)
+        {
+            return initialOffer;
+        }
+
+        // docs/model.md (2): the best reply is c + (1 + w)/α, where w + ln w = δ + τ − αc − 1 − ln A.
         var odds = WrightOmega.Of(firm.Delta + game.AskedFirmBonus - (game.AskerAlpha * cost) - 1 - logRivalAppeal);
         var bestReply = cost + ((1 + odds) / game.AskerAlpha);
-        return game.Ban ? initialOffer : Math.Min(initialOffer, bestReply);
+        return Math.Min(initialOffer, bestReply);
     }
 }

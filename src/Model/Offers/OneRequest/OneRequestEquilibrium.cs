@@ -15,6 +15,7 @@ internal sealed record PoolEquilibrium(
     int Iterations
 )
 {
+    /// <summary>What the search learnt, for one that starts from here.</summary>
     public SearchMemory? Memory { get; init; }
 
     public bool HasJump => Rules.Any(rule => rule?.Ramps().Any() == true);
@@ -45,12 +46,20 @@ internal sealed record OneRequestEquilibrium(OfferGame Game, Market Market, IRea
     public override IEnumerable<Restart> Restarts(ulong seed, CancellationToken cancellation) =>
         DistantStarts.Of(this, seed, cancellation);
 
-    public override Equilibrium HeldIn(Market market, int[] origins) =>
-        this with
+    public override Equilibrium HeldIn(Market market, int[] origins)
+    {
+        PoolEquilibrium Held(PoolEquilibrium pool) =>
+            pool with
+            {
+                Rules = [.. origins.Select(origin => pool.Rules[origin])],
+            };
+
+        return this with
         {
             Market = market,
-            Pools = [.. Pools.Select(pool => pool with { Rules = [.. origins.Select(type => pool.Rules[type])] })],
+            Pools = [.. Pools.Select(Held)],
         };
+    }
 
     protected override SimulatedBuyer PlayUsualBuyer(int lineup, SeededRandom random) =>
         BuyerSimulator.Draw(this, lineup, random);

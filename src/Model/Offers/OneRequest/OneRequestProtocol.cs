@@ -10,6 +10,10 @@ internal sealed class OneRequestProtocol : Protocol, IReferenceMethod
     private const double FinalWork = 1e6;
     private const double QuickWork = 1e5;
 
+    // The draws of a quick solve, and of one in a market so large that it would exceed its work.
+    private const int QuickDraws = 2048;
+    private const int FewestDraws = 1024;
+
     private OneRequestProtocol() { }
 
     public static OneRequestProtocol Instance { get; } = new();
@@ -43,9 +47,15 @@ internal sealed class OneRequestProtocol : Protocol, IReferenceMethod
         var solvers = exact.Market.Pools.Select(pool => new ReferenceSolver(exact.Game, pool, settings, seed));
         PoolEquilibrium[] pools = [.. solvers.Select(solver => solver.Solve(progress, cancellation))];
         var equilibrium = new OneRequestEquilibrium(exact.Game, exact.Market, pools);
-        Quote Quote(int pool, int type, double cost) =>
-            new(pools[pool].Rules[type] is { } rule && rule.Covers(cost) ? rule.Price(cost) : double.NaN);
-        return new Solution(equilibrium, exact.Converged ? equilibrium.MarkupGap(exact) : double.NaN, Quote);
+        var markupError = exact.Converged ? equilibrium.MarkupGap(exact) : double.NaN;
+        return new Solution(equilibrium, markupError, Quote);
+
+        // The source's algorithm gives no price beyond its grid.
+        Quote Quote(int pool, int type, double cost)
+        {
+            var rule = pools[pool].Rules[type];
+            return new Quote(rule is not null && rule.Covers(cost) ? rule.Price(cost) : double.NaN);
+        }
     }
 
     public override IOfferSolver Solver(OfferGame typical, Market market, int draws, ulong seed)
@@ -61,24 +71,28 @@ internal sealed class OneRequestProtocol : Protocol, IReferenceMethod
     )
     {
         var pools = compared[0].Market.Pools;
-        Resolution Usual(int pool) =>
-            compared.Select(one => Resolution.For(one.Game, one.Market.Pools[pool])).Aggregate(Resolution.Finest);
-        Resolution[] resolutions =
-        [
-            .. pools.Select((lineups, pool) => Choose(Usual(pool), lineups, pools.Count, grade)),
-        ];
+        var resolutions = new Resolution[pools.Count];
+        for (var pool = 0; pool < resolutions.Length; pool++)
+        {
+            var needed = compared.Select(one => Resolution.For(one.Game, one.Market.Pools[pool]));
+            var usual = needed.Aggregate(Resolution.Finest);
+            resolutions[pool] = Choose(usual, pools[pool], pools.Count, grade);
+        }
+
         return market => new EquilibriumSolver(market, resolutions, seed);
     }
 
     // The final figures are one or two rounds finer than usual, as time allows, and the checks one round less.
-    private static Resolution Choose(Resolution usual, IReadOnlyList<Lineup> pool, int pools, Grade grade)
+    private static Resolution Choose(Resolution usual, IReadOnlyList<Lineup> pool, int poolCount, Grade grade)
     {
-        var check = pools * usual.Finer().Finer().Work(pool) < FinalWork ? usual.Finer() : usual;
-        return grade switch
+        if (grade == Grade.Quick)
         {
-            Grade.Final => check.Finer(),
-            Grade.Quick => usual.WithDraws(pools * usual.Work(pool) < QuickWork ? 2048 : 1024),
-            _ => check,
-        };
+            var isSmall = poolCount * usual.Work(pool) < QuickWork;
+            return usual.WithDraws(isSmall ? QuickDraws : FewestDraws);
+        }
+
+        var affordsTwoRounds = poolCount * usual.Finer().Finer().Work(pool) < FinalWork;
+        var check = affordsTwoRounds ? usual.Finer() : usual;
+        return grade == Grade.Final ? check.Finer() : check;
     }
 }

@@ -12,67 +12,107 @@ internal sealed class PlayedBlock : IDisposable
 {
     /// <summary>Small enough for all spans to stay in the processor's cache.</summary>
     public const int MostBuyers = 128;
+
+    private const int BuyerRows = (int)BuyerRow.Scores + 1;
+    private const int OfferRows = (int)OfferRow.LogAppeals + 1;
+
     private readonly Scratch scratch = new();
-    private readonly ArraySegment<double> space;
     private readonly OneRequestEquilibrium pricing;
     private readonly OfferGame game;
     private readonly DrawPlan plan;
-    private int first;
+
+    // One buffer holds the rows with a number for each buyer, and then those with a number for each offer.
+    private readonly ArraySegment<double> space;
+
+    // The index of the batch's first buyer among the lineup's draws.
+    private int firstDraw;
 
     /// <param name="pricing">Sets each firm's initial offer from its score.</param>
-    /// <param name="game">The tastes, costs and rules from then on; another game than the one priced holds offers fixed.</param>
+    /// <param name="game">
+    /// The tastes, costs and rules from then on. If it is not the game that was priced, initial offers are held fixed.
+    /// </param>
     /// <param name="plan">Draws for the lineups of the priced market.</param>
     public PlayedBlock(OneRequestEquilibrium pricing, OfferGame game, DrawPlan plan)
     {
-        (this.pricing, this.game, this.plan) = (pricing, game, plan);
-        space = scratch.Take(((9 * pricing.Market.Lineups.Max(lineup => lineup.Size)) + 6) * MostBuyers);
+        this.pricing = pricing;
+        this.game = game;
+        this.plan = plan;
+        var mostFirms = pricing.Market.Lineups.Max(lineup => lineup.Size);
+        space = scratch.Take((BuyerRows + (OfferRows * mostFirms)) * MostBuyers);
     }
 
+    private enum BuyerRow
+    {
+        InclusiveValues,
+        AskerShifts,
+        AskerOutside,
+        PlainOutside,
+        Scores,
+    }
+
+    private enum OfferRow
+    {
+        Costs,
+        Prices,
+        Demand,
+        AskerAppeals,
+        RivalAppeals,
+        AnswerAppeals,
+        Improvements,
+        Excesses,
+        LogAppeals,
+    }
+
+    /// <summary>The lineup's index in the market.</summary>
     public int Lineup { get; private set; }
 
+    /// <summary>The type of each firm in the lineup.</summary>
     public int[] Types { get; private set; } = [];
 
     public int Buyers { get; private set; }
 
-    public Span<double> Costs => PerOffer(0);
+    public Span<double> Costs => Row(OfferRow.Costs);
 
-    public Span<double> Prices => PerOffer(1);
+    public Span<double> Prices => Row(OfferRow.Prices);
 
     /// <summary>The probability that a buyer who asks no one takes the offer.</summary>
-    public Span<double> Demand => PerOffer(2);
+    public Span<double> Demand => Row(OfferRow.Demand);
 
-    /// <summary>The offer's appeal to a buyer who asks another firm, on the scale of <see cref="AskerShifts"/>.</summary>
-    public Span<double> AskerAppeals => PerOffer(3);
+    /// <summary>The offer's appeal to a buyer who asks another firm, scaled by <see cref="AskerShifts"/>.</summary>
+    public Span<double> AskerAppeals => Row(OfferRow.AskerAppeals);
+
+    /// <summary>The logarithms of <see cref="AskerAppeals"/>.</summary>
+    public Span<double> LogAppeals => Row(OfferRow.LogAppeals);
+
+    /// <summary>The offer's αm − 1, with the α of a buyer who asks.</summary>
+    public Span<double> Excesses => Row(OfferRow.Excesses);
 
     /// <summary>The appeal of everything else, the outside option included, to a buyer who asks this firm.</summary>
-    public Span<double> RivalAppeals => PerOffer(4);
+    public Span<double> RivalAppeals => Row(OfferRow.RivalAppeals);
 
     /// <summary>The appeal of this firm's answer if it is asked.</summary>
-    public Span<double> AnswerAppeals => PerOffer(5);
+    public Span<double> AnswerAppeals => Row(OfferRow.AnswerAppeals);
 
     /// <summary>How far this firm lowers its price if it is asked.</summary>
-    public Span<double> Improvements => PerOffer(6);
+    public Span<double> Improvements => Row(OfferRow.Improvements);
 
     /// <summary>For each buyer who asks no one, ln Σ exp(utility).</summary>
-    public Span<double> InclusiveValues => PerBuyer(0);
+    public Span<double> InclusiveValues => Row(BuyerRow.InclusiveValues);
 
     /// <summary>For each buyer who asks, the utility whose appeal is 1.</summary>
-    public Span<double> AskerShifts => PerBuyer(1);
+    public Span<double> AskerShifts => Row(BuyerRow.AskerShifts);
 
     /// <summary>For each buyer who asks, the outside option's appeal.</summary>
-    public Span<double> AskerOutside => PerBuyer(2);
-
-    private Span<double> Excesses => PerOffer(7);
-
-    private Span<double> Utilities => PerOffer(8);
+    public Span<double> AskerOutside => Row(BuyerRow.AskerOutside);
 
     /// <summary>Plays the next batch, lineup after lineup. False when there are no more.</summary>
     public bool Next()
     {
-        first += Buyers;
-        if (first == plan.CountOf(Lineup))
+        firstDraw += Buyers;
+        if (firstDraw == plan.CountOf(Lineup))
         {
-            (Lineup, first) = (Lineup + 1, 0);
+            Lineup++;
+            firstDraw = 0;
         }
 
         if (Lineup == pricing.Market.Lineups.Count)
@@ -80,26 +120,19 @@ internal sealed class PlayedBlock : IDisposable
             return false;
         }
 
-        (Types, Buyers) = (pricing.Market.Lineups[Lineup].Types, Math.Min(MostBuyers, plan.CountOf(Lineup) - first));
-        SendOffers();
-        var outside = PerBuyer(3);
-        Value(game.Alpha, Demand, InclusiveValues, outside);
-        if (game.Shoppers is null)
+        Types = pricing.Market.Lineups[Lineup].Types;
+        Buyers = Math.Min(MostBuyers, plan.CountOf(Lineup) - firstDraw);
+        for (var firm = 0; firm < Types.Length; firm++)
         {
-            Demand.CopyTo(AskerAppeals);
-            InclusiveValues.CopyTo(AskerShifts);
-            outside.CopyTo(AskerOutside);
-        }
-        else
-        {
-            Value(game.AskerAlpha, AskerAppeals, AskerShifts, AskerOutside);
+            SendOffers(firm);
         }
 
-        Answer();
+        ValueOffers();
+        BlockAnswers.Fill(this, game);
         return true;
     }
 
-    /// <summary>Multiplies each buyer's prices and improvements by a draw of his scale k. His choices stay as they are.</summary>
+    /// <summary>Multiplies each buyer's prices and improvements by a draw of his scale k. No choice changes.</summary>
     public void ScaleBuyers()
     {
         if (game.BuyerScale == 0)
@@ -107,210 +140,111 @@ internal sealed class PlayedBlock : IDisposable
             return;
         }
 
-        var strata = plan.Strata(Lineup, Types.Length + 1).Slice(first, Buyers);
-        for (var r = 0; r < Buyers; r++)
+        // The scale takes the first dimension of the draws after the common score and the firms' own.
+        var strata = plan.Strata(Lineup, Types.Length + 1).Slice(firstDraw, Buyers);
+        var scores = plan.Scores;
+        var prices = Prices;
+        var improvements = Improvements;
+        for (var buyer = 0; buyer < Buyers; buyer++)
         {
-            var scale = Math.Exp(game.BuyerScale * plan.Scores[strata[r]]);
-            for (var i = r; i < Prices.Length; i += Buyers)
+            var scale = Math.Exp(game.BuyerScale * scores[strata[buyer]]);
+            for (var offer = buyer; offer < prices.Length; offer += Buyers)
             {
-                Prices[i] *= scale;
-                Improvements[i] *= scale;
+                prices[offer] *= scale;
+                improvements[offer] *= scale;
             }
         }
     }
 
     public void Dispose() => scratch.Dispose();
 
-    private Span<double> PerBuyer(int index) => space.AsSpan(index * MostBuyers, Buyers);
+    private Span<double> Row(BuyerRow row) => space.AsSpan((int)row * MostBuyers, Buyers);
 
-    private Span<double> PerOffer(int index) =>
-        space.AsSpan((6 * MostBuyers) + (index * Types.Length * Buyers), Types.Length * Buyers);
+    private Span<double> Row(OfferRow row) =>
+        space.AsSpan((BuyerRows * MostBuyers) + ((int)row * Types.Length * Buyers), Types.Length * Buyers);
 
+    // One firm's cost, price and excess markup for each buyer.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SendOffers()
+    private void SendOffers(int firm)
+    {
+        var rule = pricing.Rule(Lineup, Types[firm]);
+        var prices = Prices.Slice(firm * Buyers, Buyers);
+        var costs = Costs.Slice(firm * Buyers, Buyers);
+        var excesses = Excesses.Slice(firm * Buyers, Buyers);
+        var scores = DrawScores(firm);
+
+        // Until the last loop, two of the spans hold the costs and the excess markups of the game that was priced.
+        var pricedCosts = prices;
+        var ruleExcesses = excesses;
+        rule.Grid.Locate(scores, pricedCosts, positions: ruleExcesses);
+        rule.Excesses(positions: ruleExcesses, ruleExcesses);
+
+        var distribution = game.Firms[Types[firm]].Cost;
+        if (ReferenceEquals(distribution, rule.Grid.Distribution))
+        {
+            pricedCosts.CopyTo(costs);
+        }
+        else
+        {
+            distribution.AtScores(scores, costs);
+        }
+
+        var pricePerUtility = 1 / rule.Alpha;
+        var alpha = game.AskerAlpha;
+        var ratio = alpha / rule.Alpha;
+        for (var buyer = 0; buyer < prices.Length; buyer++)
+        {
+            var pricedCost = pricedCosts[buyer];
+            var ruleExcess = ruleExcesses[buyer];
+            prices[buyer] = pricedCost + ((1 + ruleExcess) * pricePerUtility);
+
+            // This is α(p − c) − 1, written so that a tiny excess keeps its digits when α and c are the rule's own.
+            excesses[buyer] = ratio - 1 + (ratio * ruleExcess) + (alpha * (pricedCost - costs[buyer]));
+        }
+    }
+
+    // One firm's normal score for each buyer. The span is valid until the next call.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Span<double> DrawScores(int firm)
     {
         var (common, own) = game.ScoreLoadings;
-        var scores = plan.Scores;
-        var shared = plan.CommonStrata(Lineup).Slice(first, Buyers);
-        for (var j = 0; j < Types.Length; j++)
+        var normals = plan.Scores;
+        var commonStrata = plan.CommonStrata(Lineup).Slice(firstDraw, Buyers);
+        var ownStrata = plan.OwnStrata(Lineup, firm).Slice(firstDraw, Buyers);
+        var scores = Row(BuyerRow.Scores);
+        for (var buyer = 0; buyer < scores.Length; buyer++)
         {
-            var rule = pricing.Rule(Lineup, Types[j]);
-            var strata = plan.OwnStrata(Lineup, j).Slice(first, Buyers);
-            var score = PerBuyer(4);
-            var price = Prices.Slice(j * Buyers, Buyers);
-            var cost = Costs.Slice(j * Buyers, Buyers);
-            var excess = Excesses.Slice(j * Buyers, Buyers);
-            for (var r = 0; r < score.Length; r++)
-            {
-                score[r] = (common * scores[shared[r]]) + (own * scores[strata[r]]);
-            }
-
-            rule.Grid.Locate(score, price, excess);
-            if (ReferenceEquals(game.Firms[Types[j]].Cost, rule.Grid.Distribution))
-            {
-                price.CopyTo(cost);
-            }
-            else
-            {
-                game.Firms[Types[j]].Cost.AtScores(score, cost);
-            }
-
-            rule.Excesses(excess, excess);
-            var (unit, alpha, ratio) = (1 / rule.Alpha, game.AskerAlpha, game.AskerAlpha / rule.Alpha);
-            for (var r = 0; r < price.Length; r++)
-            {
-                var (pricedCost, ruleExcess) = (price[r], excess[r]);
-                price[r] = pricedCost + ((1 + ruleExcess) * unit);
-                excess[r] = ratio - 1 + (ratio * ruleExcess) + (alpha * (pricedCost - cost[r]));
-            }
+            scores[buyer] = (common * normals[commonStrata[buyer]]) + (own * normals[ownStrata[buyer]]);
         }
+
+        return scores;
     }
 
-    // Leaves appeals that add up to one with the outside option's, and their logarithms in Utilities.
+    // Buyers who ask come second, so that theirs are the log appeals that remain.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Value(double alpha, Span<double> appeals, Span<double> inclusive, Span<double> outside)
+    private void ValueOffers()
     {
-        var kernel = new Logit(this, alpha, appeals, inclusive, outside);
-        Kernels.Run(ref kernel, Buyers);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Answer()
-    {
-        var rivals = new Rivals(this);
-        Kernels.Run(ref rivals, Buyers);
-
-        // The best reply has odds w, with w + ln w = ln e + τ + (αm − 1) − ln A, and appeal wA.
-        var reply = new Reply(this);
-        Kernels.Run(ref reply, Prices.Length);
-        WrightOmega.Of(Improvements, Improvements);
-        reply.HasOdds = true;
-        Kernels.Run(ref reply, Prices.Length);
-    }
-
-    private struct Reply(PlayedBlock block) : IKernel
-    {
-        public bool HasOdds;
-
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public readonly void Run<T>(int start, int end)
-            where T : struct, ILanes<T>
+        var plain = new BlockLogit(this, game, game.Alpha)
         {
-            Span<double> odds = block.Improvements,
-                answers = block.AnswerAppeals;
-            ReadOnlySpan<double> utilities = block.Utilities,
-                excesses = block.Excesses,
-                others = block.RivalAppeals,
-                appeals = block.AskerAppeals;
-            var (bonus, mayRevise) = (block.game.AskedFirmBonus, block.game.Ban ? 0 : 1);
-            var (favour, unit) = (Math.Exp(bonus), mayRevise / block.game.AskerAlpha);
-            for (var i = start; i < end && !HasOdds; i += T.Count)
-            {
-                Kernels.Store(
-                    Kernels.Load<T>(utilities, i)
-                        + bonus
-                        + Kernels.Load<T>(excesses, i)
-                        - T.Log(Kernels.Load<T>(others, i)),
-                    odds,
-                    i
-                );
-            }
-
-            for (var i = start; i < end && HasOdds; i += T.Count)
-            {
-                var w = Kernels.Load<T>(odds, i);
-                Kernels.Store(
-                    T.Max(Kernels.Load<T>(appeals, i) * favour, w * Kernels.Load<T>(others, i) * mayRevise),
-                    answers,
-                    i
-                );
-                Kernels.Store(T.Max(Kernels.Load<T>(excesses, i) - w, 0) * unit, odds, i);
-            }
-        }
-    }
-
-    private readonly ref struct Logit(
-        PlayedBlock block,
-        double alpha,
-        Span<double> appeals,
-        Span<double> inclusive,
-        Span<double> outside
-    ) : IKernel
-    {
-        private readonly Span<double> appeals = appeals;
-        private readonly Span<double> inclusive = inclusive;
-        private readonly Span<double> outside = outside;
-
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Run<T>(int start, int end)
-            where T : struct, ILanes<T>
+            Appeals = Demand,
+            InclusiveValues = InclusiveValues,
+            Outside = Row(BuyerRow.PlainOutside),
+        };
+        Kernels.Run(ref plain, Buyers);
+        if (game.Shoppers is null)
         {
-            var prices = block.Prices;
-            var utilities = block.Utilities;
-            var (n, hasOutside) = (block.Buyers, block.game.OutsideOption);
-            Span<double> deltas = stackalloc double[block.Types.Length];
-            for (var j = 0; j < deltas.Length; j++)
-            {
-                deltas[j] = block.game.Firms[block.Types[j]].Delta;
-            }
-
-            for (var r = start; r < end; r += T.Count)
-            {
-                T best = hasOutside ? 0 : double.MinValue;
-                for (var j = 0; j < deltas.Length; j++)
-                {
-                    var utility = deltas[j] - (Kernels.Load<T>(prices, (j * n) + r) * alpha);
-                    Kernels.Store(utility, utilities, (j * n) + r);
-                    best = T.Max(best, utility);
-                }
-
-                var none = hasOutside ? T.Exp(T.Max(-600, 0.0 - best)) : 0;
-                var total = none;
-                for (var i = r; i < prices.Length; i += n)
-                {
-                    var appeal = T.Exp(T.Max(-600, Kernels.Load<T>(utilities, i) - best));
-                    Kernels.Store(appeal, appeals, i);
-                    total += appeal;
-                }
-
-                var (value, scale) = (best + T.Log(total), 1.0 / total);
-                Kernels.Store(value, inclusive, r);
-                Kernels.Store(none * scale, outside, r);
-                for (var i = r; i < prices.Length; i += n)
-                {
-                    Kernels.Store(Kernels.Load<T>(appeals, i) * scale, appeals, i);
-                    Kernels.Store(Kernels.Load<T>(utilities, i) - value, utilities, i);
-                }
-            }
+            plain.Appeals.CopyTo(AskerAppeals);
+            plain.InclusiveValues.CopyTo(AskerShifts);
+            plain.Outside.CopyTo(AskerOutside);
+            return;
         }
-    }
 
-    // Running sums from both ends, since one less a firm's share can lose every digit.
-    private readonly struct Rivals(PlayedBlock block) : IKernel
-    {
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Run<T>(int start, int end)
-            where T : struct, ILanes<T>
+        var shoppers = new BlockLogit(this, game, game.AskerAlpha)
         {
-            var appeals = block.AskerAppeals;
-            var rivals = block.RivalAppeals;
-            var n = block.Buyers;
-            for (var r = start; r < end; r += T.Count)
-            {
-                T before = Kernels.Load<T>(block.AskerOutside, r),
-                    after = 0;
-                for (var i = r; i < appeals.Length; i += n)
-                {
-                    Kernels.Store(before, rivals, i);
-                    before += Kernels.Load<T>(appeals, i);
-                }
-
-                for (var i = appeals.Length - n + r; i >= 0; i -= n)
-                {
-                    Kernels.Store(Kernels.Load<T>(rivals, i) + after, rivals, i);
-                    after += Kernels.Load<T>(appeals, i);
-                }
-            }
-        }
+            Appeals = AskerAppeals,
+            InclusiveValues = AskerShifts,
+            Outside = AskerOutside,
+        };
+        Kernels.Run(ref shoppers, Buyers);
     }
 }

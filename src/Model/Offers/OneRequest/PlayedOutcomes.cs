@@ -3,131 +3,164 @@ using System.Runtime.CompilerServices;
 namespace Counteroffer.Model.Offers.OneRequest;
 
 /// <summary>Outcomes as means over draws of costs. Who is asked and who is chosen are averaged over exactly.</summary>
-internal static class PlayedOutcomes
+internal sealed class PlayedOutcomes
 {
+    private readonly OfferGame game;
+
+    // Prices are summed as distances from here, so that their variance keeps its digits.
+    private readonly double origin;
+
+    // Every sum is weighted so that it ends as a mean.
+    private readonly FirmTotals[] firms;
+    private BuyerTotals notAsking;
+    private BuyerTotals asking;
+    private OfferTotals offers;
+
+    private PlayedOutcomes(OfferGame game)
+    {
+        this.game = game;
+        origin = game.Firms[0].Cost.Mean;
+        firms = new FirmTotals[game.Firms.Count];
+    }
+
     /// <summary>Plays <paramref name="game"/> with the initial offers of <paramref name="pricing"/>.</summary>
     public static Outcomes Of(OneRequestEquilibrium pricing, OfferGame game, DrawPlan plan)
     {
-        var totals = new Totals(game);
+        var totals = new PlayedOutcomes(game);
         using var block = new PlayedBlock(pricing, game, plan);
         while (block.Next())
         {
-            totals.Add(block, pricing.Market.Lineups[block.Lineup].Share / plan.CountOf(block.Lineup));
+            var buyerWeight = pricing.Market.Lineups[block.Lineup].Share / plan.CountOf(block.Lineup);
+            totals.Add(block, buyerWeight);
         }
 
         return totals.Finish();
     }
 
-    private sealed class Totals(OfferGame game)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Add(PlayedBlock block, double buyerWeight)
     {
-        // Prices are summed as distances from here, so that their variance keeps its digits.
-        private readonly double origin = game.Firms[0].Cost.Mean;
-        private readonly (double Share, double Profit, double Offers, double Markup)[] firms = new (
-            double,
-            double,
-            double,
-            double
-        )[game.Firms.Count];
-        private (double Bought, double Paid, double Profit, double Value) plain;
-        private (double Bought, double Paid, double Profit, double Value) asking;
-        private (double Price, double Square, double Markup, double Improved, double Improvement) offers;
-        private (double Share, double Improvement) taken;
-
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Add(PlayedBlock block, double weight)
+        // Each of a buyer's J offers has 1/J of his weight, and so has the event that he asks its firm.
+        var offerWeight = buyerWeight / block.Types.Length;
+        var buyers = block.Buyers;
+        var lambda = game.Lambda;
+        var prices = block.Prices;
+        var costs = block.Costs;
+        var demand = block.Demand;
+        var improvements = block.Improvements;
+        var appeals = block.AskerAppeals;
+        var rivals = block.RivalAppeals;
+        var answers = block.AnswerAppeals;
+        for (var buyer = 0; buyer < buyers; buyer++)
         {
-            var (n, each, lambda) = (block.Buyers, weight / block.Types.Length, game.Lambda);
-            ReadOnlySpan<double> prices = block.Prices,
-                costs = block.Costs,
-                demand = block.Demand,
-                cuts = block.Improvements;
-            ReadOnlySpan<double> appeals = block.AskerAppeals,
-                rivals = block.RivalAppeals,
-                answers = block.AnswerAppeals;
-            for (var r = 0; r < n; r++)
+            // The total appeal depends on who is asked. This sums its reciprocal over all firms that might be.
+            var reciprocals = 0.0;
+            for (var offer = buyer; offer < prices.Length; offer += buyers)
             {
-                // Over all firms that might be asked, the sum of one over total appeal.
-                var reach = 0.0;
-                for (var i = r; i < prices.Length; i += n)
-                {
-                    var total = rivals[i] + answers[i];
-                    reach += 1 / total;
-                    asking.Value += each * Math.Log(total);
-                }
+                var totalIfAsked = rivals[offer] + answers[offer];
+                reciprocals += 1 / totalIfAsked;
+                asking.InclusiveValue += offerWeight * Math.Log(totalIfAsked);
+            }
 
-                asking.Value += weight * block.AskerShifts[r];
-                plain.Value += weight * block.InclusiveValues[r];
-                for (var (j, i) = (0, r); i < prices.Length; j++, i += n)
-                {
-                    var (price, markup, total) = (prices[i], prices[i] - costs[i], rivals[i] + answers[i]);
-                    var (unasked, ifAsked, ifOther) = (
-                        weight * demand[i],
-                        each * answers[i] / total,
-                        each * appeals[i] * (reach - (1 / total))
-                    );
-                    var askedProfit = (ifAsked * (markup - cuts[i])) + (ifOther * markup);
-                    plain = (
-                        plain.Bought + unasked,
-                        plain.Paid + (unasked * price),
-                        plain.Profit + (unasked * markup),
-                        plain.Value
-                    );
-                    asking.Bought += ifAsked + ifOther;
-                    asking.Paid += (ifAsked * (price - cuts[i])) + (ifOther * price);
-                    asking.Profit += askedProfit;
-                    offers.Price += each * (price - origin);
-                    offers.Square += each * (price - origin) * (price - origin);
-                    offers.Markup += each * markup;
-                    offers.Improved += cuts[i] > 0 ? each : 0;
-                    offers.Improvement += each * cuts[i];
-                    taken.Share += cuts[i] > 0 ? ifAsked : 0;
-                    taken.Improvement += ifAsked * cuts[i];
-                    ref var firm = ref firms[block.Types[j]];
-                    firm.Share += ((1 - lambda) * unasked) + (lambda * (ifAsked + ifOther));
-                    firm.Profit += ((1 - lambda) * unasked * markup) + (lambda * askedProfit);
-                    firm.Offers += weight;
-                    firm.Markup += weight * markup;
-                }
+            asking.InclusiveValue += buyerWeight * block.AskerShifts[buyer];
+            notAsking.InclusiveValue += buyerWeight * block.InclusiveValues[buyer];
+            for (int position = 0, offer = buyer; offer < prices.Length; position++, offer += buyers)
+            {
+                var price = prices[offer];
+                var markup = price - costs[offer];
+                var improvement = improvements[offer];
+
+                // The firm's weighted sales if the buyer asks no one, if he asks this firm, and if he asks another.
+                var totalIfAsked = rivals[offer] + answers[offer];
+                var ifNoneAsked = buyerWeight * demand[offer];
+                var ifAsked = offerWeight * answers[offer] / totalIfAsked;
+                var ifOtherAsked = offerWeight * appeals[offer] * (reciprocals - (1 / totalIfAsked));
+                var profitFromAsker = (ifAsked * (markup - improvement)) + (ifOtherAsked * markup);
+
+                notAsking.Purchases += ifNoneAsked;
+                notAsking.Spending += ifNoneAsked * price;
+                notAsking.Profit += ifNoneAsked * markup;
+
+                asking.Purchases += ifAsked + ifOtherAsked;
+                asking.Spending += (ifAsked * (price - improvement)) + (ifOtherAsked * price);
+                asking.Profit += profitFromAsker;
+
+                offers.Price += offerWeight * (price - origin);
+                offers.SquaredPrice += offerWeight * (price - origin) * (price - origin);
+                offers.Markup += offerWeight * markup;
+                offers.Improved += improvement > 0 ? offerWeight : 0;
+                offers.Improvement += offerWeight * improvement;
+                offers.ImprovedAndTaken += improvement > 0 ? ifAsked : 0;
+                offers.ImprovementTaken += ifAsked * improvement;
+
+                ref var firm = ref firms[block.Types[position]];
+                firm.Share += ((1 - lambda) * ifNoneAsked) + (lambda * (ifAsked + ifOtherAsked));
+                firm.Profit += ((1 - lambda) * ifNoneAsked * markup) + (lambda * profitFromAsker);
+                firm.Offers += buyerWeight;
+                firm.Markup += buyerWeight * markup;
             }
         }
+    }
 
-        public Outcomes Finish()
+    private Outcomes Finish()
+    {
+        var notAskingOutcomes = OutcomesOf(notAsking, game.Alpha);
+        var askingOutcomes = OutcomesOf(asking, game.AskerAlpha);
+        var priceVariance = Math.Max(0, offers.SquaredPrice - (offers.Price * offers.Price));
+        var shareTakingExternal = game.Lambda * offers.ImprovedAndTaken;
+        return new Outcomes(
+            MeanInitialPrice: origin + offers.Price,
+            SdInitialPrice: Math.Sqrt(priceVariance),
+            MeanInitialMarkup: offers.Markup,
+            ShareImproved: offers.Improved,
+            MeanImprovement: offers.Improvement,
+            All: BuyerOutcomes.Mix(notAskingOutcomes, askingOutcomes, game.Lambda),
+            NotAsking: notAskingOutcomes,
+            Asking: askingOutcomes,
+            Firms: [.. firms.Select(OutcomesOf)]
+        )
         {
-            var without = new BuyerOutcomes(
-                game.OutsideOption ? plain.Bought : 1,
-                plain.Paid,
-                plain.Profit,
-                plain.Value / game.Alpha
-            );
-            var with = new BuyerOutcomes(
-                game.OutsideOption ? asking.Bought : 1,
-                asking.Paid,
-                asking.Profit,
-                asking.Value / game.AskerAlpha
-            );
-            var all = BuyerOutcomes.Mix(without, with, game.Lambda);
-            return new Outcomes(
-                origin + offers.Price,
-                Math.Sqrt(Math.Max(0, offers.Square - (offers.Price * offers.Price))),
-                offers.Markup,
-                offers.Improved,
-                offers.Improvement,
-                all,
-                without,
-                with,
-                [
-                    .. firms.Select(firm => new FirmOutcomes(
-                        firm.Share,
-                        firm.Profit,
-                        firm.Offers,
-                        firm.Markup / firm.Offers
-                    )),
-                ]
-            )
-            {
-                ShareTakingExternal = game.Lambda * taken.Share,
-                MeanImprovementTaken = game.Lambda * taken.Share > 0 ? taken.Improvement / taken.Share : 0,
-            };
-        }
+            ShareTakingExternal = shareTakingExternal,
+            MeanImprovementTaken = shareTakingExternal > 0 ? offers.ImprovementTaken / offers.ImprovedAndTaken : 0,
+        };
+    }
+
+    private static FirmOutcomes OutcomesOf(FirmTotals firm) =>
+        new(firm.Share, firm.Profit, firm.Offers, MeanInitialMarkup: firm.Markup / firm.Offers);
+
+    // Without an outside option everyone buys, which the sum would show only up to rounding.
+    private BuyerOutcomes OutcomesOf(BuyerTotals buyers, double alpha) =>
+        new(
+            PurchaseRate: game.OutsideOption ? buyers.Purchases : 1,
+            buyers.Spending,
+            buyers.Profit,
+            Surplus: buyers.InclusiveValue / alpha
+        );
+
+    private struct BuyerTotals
+    {
+        public double Purchases;
+        public double Spending;
+        public double Profit;
+        public double InclusiveValue;
+    }
+
+    private struct OfferTotals
+    {
+        public double Price;
+        public double SquaredPrice;
+        public double Markup;
+        public double Improved;
+        public double Improvement;
+        public double ImprovedAndTaken;
+        public double ImprovementTaken;
+    }
+
+    private struct FirmTotals
+    {
+        public double Share;
+        public double Profit;
+        public double Offers;
+        public double Markup;
     }
 }

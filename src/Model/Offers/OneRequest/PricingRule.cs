@@ -5,22 +5,31 @@ using Counteroffer.Model.Numerics;
 namespace Counteroffer.Model.Offers.OneRequest;
 
 /// <summary>
-/// A firm's initial price as a function of its cost. What is stored and interpolated is the log excess
-/// markup <c>y = ln(αm − 1)</c>: it has no units, is nearly linear where the firm is uncompetitive,
-/// and keeps its relative accuracy there, where whether the firm revises turns on it.
+/// A firm's initial price as a function of its cost. What is stored and interpolated is the log excess markup
+/// <c>y = ln(αm − 1)</c>, which has no units. Where the firm is uncompetitive y is nearly linear, and a tiny excess
+/// keeps its relative accuracy. That matters, because the excess decides whether the firm revises: docs/model.md (3).
+/// A position counts the nodes of the grid from zero, and may lie between them.
 /// </summary>
 internal sealed class PricingRule : IPricingRule
 {
+    // A schedule's points are so close that a straight line between two errs less than the solver does.
+    private const int SchedulePointsPerNode = 32;
+
     private readonly double[] coefficients;
+
+    // How much y changes with each node's distance outwards, at the two ends of the grid.
     private readonly double lowSlope;
     private readonly double highSlope;
 
     public PricingRule(CostGrid grid, double alpha, ReadOnlySpan<double> logExcess)
     {
-        (Grid, Alpha, LogExcess) = (grid, alpha, logExcess.ToArray());
+        Grid = grid;
+        Alpha = alpha;
+        LogExcess = logExcess.ToArray();
         coefficients = new double[4 * grid.Last];
         EvenCubic.Fit(logExcess, coefficients);
-        (lowSlope, highSlope) = (logExcess[0] - logExcess[1], logExcess[^1] - logExcess[^2]);
+        lowSlope = logExcess[0] - logExcess[1];
+        highSlope = logExcess[^1] - logExcess[^2];
     }
 
     public CostGrid Grid { get; }
@@ -45,12 +54,8 @@ internal sealed class PricingRule : IPricingRule
 
     public PriceSchedule Schedule()
     {
-        // So close that a straight line between two points errs less than the solver does.
-        const int PointsPerNode = 32;
-        double[] positions =
-        [
-            .. Enumerable.Range(0, (PointsPerNode * Grid.Last) + 1).Select(i => (double)i / PointsPerNode),
-        ];
+        var points = (SchedulePointsPerNode * Grid.Last) + 1;
+        double[] positions = [.. Enumerable.Range(0, points).Select(i => (double)i / SchedulePointsPerNode)];
         var mean = Grid.Weights.Select((weight, node) => weight * PriceAt(node)).Sum();
         var variance = Grid.Weights.Select((weight, node) => weight * Math.Pow(PriceAt(node) - mean, 2)).Sum();
         return new PriceSchedule([.. positions.Select(PriceAt)], [.. positions.Select(MarkupAt)], mean, variance);
@@ -60,11 +65,13 @@ internal sealed class PricingRule : IPricingRule
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Offers(ReadOnlySpan<double> scores, Span<double> costs, Span<double> prices)
     {
-        Grid.Locate(scores, costs, prices);
-        Excesses(prices, prices);
+        // The prices' span holds the positions first, and then the excess markups.
+        var excesses = prices;
+        Grid.Locate(scores, costs, positions: excesses);
+        Excesses(positions: excesses, excesses);
         for (var i = 0; i < prices.Length; i++)
         {
-            prices[i] = costs[i] + ((1 + prices[i]) / Alpha);
+            prices[i] = costs[i] + ((1 + excesses[i]) / Alpha);
         }
     }
 
@@ -77,10 +84,9 @@ internal sealed class PricingRule : IPricingRule
         positions = positions[..excesses.Length];
         for (var i = 0; i < positions.Length; i++)
         {
-            excesses[i] =
-                positions[i] >= 0 && positions[i] < last
-                    ? EvenCubic.At(cells, positions[i])
-                    : LogExcessAt(positions[i]);
+            // The usual case repeats LogExcessAt on local variables, which is faster.
+            var position = positions[i];
+            excesses[i] = position >= 0 && position < last ? EvenCubic.At(cells, position) : LogExcessAt(position);
         }
 
         Kernels.Exp(excesses, excesses);
@@ -116,8 +122,9 @@ internal sealed class PricingRule : IPricingRule
     // Beyond the nodes a falling excess decays exponentially, and a rising one grows linearly.
     private double Extrapolate(double position)
     {
-        var (edge, change) =
-            position < 0 ? (LogExcess[0], -position * lowSlope) : (LogExcess[^1], (position - Grid.Last) * highSlope);
+        var isBelow = position < 0;
+        var edge = isBelow ? LogExcess[0] : LogExcess[^1];
+        var change = isBelow ? -position * lowSlope : (position - Grid.Last) * highSlope;
         return edge + (change > 0 ? Math.Log(1 + change) : change);
     }
 }

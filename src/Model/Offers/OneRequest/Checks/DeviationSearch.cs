@@ -3,23 +3,75 @@ using Counteroffer.Model.Offers.Checks;
 
 namespace Counteroffer.Model.Offers.OneRequest.Checks;
 
-/// <summary>Looks over all initial prices for one that beats the equilibrium's.</summary>
-internal static class DeviationSearch
+/// <summary>
+/// Looks over all initial prices for one that beats the equilibrium's. For each type in each pool:
+/// <list type="number">
+/// <item>Pick costs: evenly spaced ones, and those beside any jump in price.</item>
+/// <item>At each, find the best markup (<see cref="MarkupSearch"/>) on fresh draws (<see cref="DirectPlay"/>).</item>
+/// <item>Try the costs that show a gain again on more draws. Sampling error makes every price look a little
+/// improvable, but a gain that is real survives.</item>
+/// </list>
+/// Costs on a jump's ramp are judged apart, by the mean profit that is lost on them.
+/// </summary>
+internal sealed class DeviationSearch
 {
-    private const int Draws = 1024;
-    private const int MostDraws = 1 << 17;
-    private const int GridPoints = 20;
+    private const int FirstDraws = 1 << 10;
+    private const int SecondDraws = 1 << 14;
+    private const int LastDraws = 1 << 17;
+
+    // Costs are judged within this many normal scores of the median.
+    private const double Reach = 2.5;
+
+    // Two kinds of buyer can give profit two peaks over a narrow range of costs, so shoppers get a finer grid.
+    private const int CostsEachSide = 4;
+    private const int ShopperCostsEachSide = 12;
+
+    // A misplaced jump shows just beside its ramp, so a cost this many nodes from each end is tried too.
+    private const int NodesBesideRamp = 2;
+
+    // The first round is rough, so even a gain well within the tolerance is tried again.
+    private const double SuspectGain = Deviation.Tolerance / 4;
+
+    // The last round is slow, so only the worst few costs go on to it.
+    private const int MostLastSuspects = 6;
+
+    private readonly OfferGame game;
+    private readonly FirmType firm;
+    private readonly PricingRule rule;
+    private readonly CancellationToken cancellation;
+
+    // The normal scores of the costs that are tried, the evenly spaced ones first, and the latest trial at each.
+    private readonly double[] evenScores;
+    private readonly double[] scores;
+    private readonly Trial[] trials;
+    private double meanProfit;
+
+    private DeviationSearch(OfferGame game, FirmType firm, PricingRule rule, CancellationToken cancellation)
+    {
+        this.game = game;
+        this.firm = firm;
+        this.rule = rule;
+        this.cancellation = cancellation;
+        var steps = game.Shoppers is null ? CostsEachSide : ShopperCostsEachSide;
+        evenScores = [.. Enumerable.Range(-steps, (2 * steps) + 1).Select(step => Reach * step / steps)];
+        scores = [.. evenScores, .. ScoresBesideRamps(rule)];
+        trials = new Trial[scores.Length];
+    }
 
     public static Deviation Largest(
         OneRequestEquilibrium equilibrium,
         ulong seed,
         CancellationToken cancellation = default
-    ) =>
-        Deviation.Worst([
-            .. equilibrium.Market.Pools.Select(
-                (pool, i) => Largest(equilibrium.Game, pool, equilibrium.Pools[i], seed, cancellation)
-            ),
-        ]);
+    )
+    {
+        var found = new List<Deviation>();
+        foreach (var (pool, lineups) in equilibrium.Market.Pools.Index())
+        {
+            found.Add(Largest(equilibrium.Game, lineups, equilibrium.Pools[pool], seed, cancellation));
+        }
+
+        return Deviation.Worst(found);
+    }
 
     public static Deviation Largest(
         OfferGame game,
@@ -27,130 +79,115 @@ internal static class DeviationSearch
         PoolEquilibrium equilibrium,
         ulong seed,
         CancellationToken cancellation = default
-    ) =>
-        Deviation.Worst([
-            .. Enumerable
-                .Range(0, game.Firms.Count)
-                .Where(type => equilibrium.Rules[type] is not null)
-                .Select(type => ForType(game, pool, equilibrium, type, seed, cancellation)),
-        ]);
-
-    private static Deviation ForType(
-        OfferGame game,
-        IReadOnlyList<Lineup> pool,
-        PoolEquilibrium equilibrium,
-        int type,
-        ulong seed,
-        CancellationToken cancellation
     )
     {
-        // Two kinds of buyer can give profit two peaks over a narrow range of costs, so shoppers get a finer grid.
-        var steps = game.Shoppers is null ? 4 : 12;
-        var (rule, firm) = (equilibrium.Rules[type]!, game.Firms[type]);
-        double Position(double score) => rule.Grid.PositionOf(firm.Cost.AtScore(score), score);
-        double[] even = [.. Enumerable.Range(-steps, (2 * steps) + 1).Select(step => 2.5 * step / steps)];
-
-        // A misplaced jump shows just beside its ramp.
-        var edges = rule.Ramps()
-            .SelectMany(ramp => new[] { ramp.First - 2, ramp.Last + 2 })
-            .Select(node => rule.Grid.Scores[Math.Clamp(node, 0, rule.Grid.Last)]);
-        double[] scores = [.. even, .. edges.Where(score => Math.Abs(score) <= 2.5)];
-        int[] judged = [.. Enumerable.Range(0, scores.Length).Where(i => !rule.IsNearJump(Position(scores[i])))];
-        var found = new (double Profit, double Gain, double Markup, double Better)[scores.Length];
-        var (suspects, meanProfit) = (Enumerable.Range(0, scores.Length).ToArray(), 0.0);
-        double Share(int i) => found[i].Gain / Math.Max(found[i].Profit, meanProfit);
-
-        (double Profit, double Gain, double Markup, double Better) Try(DirectPlay play, double score)
+        var found = new List<Deviation>();
+        foreach (var (type, firm) in game.Firms.Index())
         {
-            cancellation.ThrowIfCancellationRequested();
-            var markup = rule.MarkupAt(Position(score));
-            play.SetCost(score, markup);
-            var ((better, best), profit) = (BestMarkup(play, game, markup), play.Profit(markup));
-            return (
-                profit,
-                double.IsNaN(best - profit) ? double.PositiveInfinity : Math.Max(best - profit, 0),
-                markup,
-                better
-            );
+            if (equilibrium.Rules[type] is { } rule)
+            {
+                // The stream is minus the number of draws, since the solver's streams are those numbers themselves.
+                DirectPlay PlayOn(int draws) =>
+                    new(game, pool, equilibrium, type, draws, SeededRandom.Derive(seed, -draws));
+
+                found.Add(new DeviationSearch(game, firm, rule, cancellation).Run(PlayOn));
+            }
         }
 
-        // Sampling error makes every price look a little improvable. A gain that is real survives more draws.
-        var jumpLoss = 0.0;
-        for (
-            var draws = Draws;
-            suspects.Length > 0 && draws <= MostDraws;
-            draws = draws == Draws ? 16 * Draws : 8 * draws
-        )
+        return Deviation.Worst(found);
+    }
+
+    private static IEnumerable<double> ScoresBesideRamps(PricingRule rule)
+    {
+        var nodes = rule.Ramps()
+            .SelectMany(ramp => new[] { ramp.First - NodesBesideRamp, ramp.Last + NodesBesideRamp });
+        var scores = nodes.Select(node => rule.Grid.Scores[Math.Clamp(node, 0, rule.Grid.Last)]);
+        return scores.Where(score => Math.Abs(score) <= Reach);
+    }
+
+    private static double Bell(double score) => Math.Exp(-score * score / 2);
+
+    // A cost is named by its index in the scores.
+    private Deviation Run(Func<int, DirectPlay> playOn)
+    {
+        int[] all = [.. Enumerable.Range(0, scores.Length)];
+        int[] judged = [.. all.Where(cost => !rule.IsNearJump(PositionOf(scores[cost])))];
+
+        var play = playOn(FirstDraws);
+        TryCosts(play, all);
+        var jumpLoss = JumpLoss(play);
+
+        var suspects = GainingMoreThan(SuspectGain, judged);
+        if (suspects.Length > 0)
         {
-            var play = new DirectPlay(game, pool, equilibrium, type, draws, SeededRandom.Derive(seed, -draws));
-            Array.ForEach(suspects, i => found[i] = Try(play, scores[i]));
-            meanProfit =
-                even.Select((z, i) => Math.Exp(-z * z / 2) * found[i].Profit).Sum()
-                / even.Sum(z => Math.Exp(-z * z / 2));
-            jumpLoss =
-                draws > 16 * Draws
-                    ? jumpLoss
-                    : Enumerable
-                        .Range(0, rule.Grid.Last + 1)
-                        .Where(node => rule.IsNearJump(node))
-                        .Sum(node => rule.Grid.Weights[node] * Try(play, rule.Grid.Scores[node]).Gain) / meanProfit;
-            suspects =
-            [
-                .. judged
-                    .Where(i => Share(i) > Deviation.Tolerance / 4)
-                    .OrderByDescending(Share)
-                    .Where((i, rank) => draws == Draws || (rank < 6 && Share(i) > Deviation.Tolerance)),
-            ];
+            play = playOn(SecondDraws);
+            TryCosts(play, suspects);
+            jumpLoss = JumpLoss(play);
+
+            int[] lastSuspects = [.. GainingMoreThan(Deviation.Tolerance, judged).Take(MostLastSuspects)];
+            if (lastSuspects.Length > 0)
+            {
+                TryCosts(playOn(LastDraws), lastSuspects);
+            }
         }
 
-        var worst = judged.Length > 0 ? judged.MaxBy(Share) : Enumerable.Range(0, scores.Length).MaxBy(Share);
-        var gain = double.IsNaN(Share(worst)) ? double.PositiveInfinity : Share(worst);
-        return new Deviation(
-            gain,
-            firm.Name,
-            firm.Cost.AtScore(scores[worst]),
-            found[worst].Markup,
-            found[worst].Better
-        )
+        var worst = (judged.Length > 0 ? judged : all).MaxBy(RelativeGain);
+        var gain = double.IsNaN(RelativeGain(worst)) ? double.PositiveInfinity : RelativeGain(worst);
+        var worstCost = firm.Cost.AtScore(scores[worst]);
+        return new Deviation(gain, firm.Name, worstCost, trials[worst].Markup, trials[worst].BestMarkup)
         {
             JumpLoss = jumpLoss,
         };
     }
 
-    // Below 1/α profit only rises. The grid is extended upwards for as long as profit still rises at its end.
-    private static (double At, double Value) BestMarkup(DirectPlay play, OfferGame game, double markup)
+    // The largest gain comes first.
+    private int[] GainingMoreThan(double gain, int[] costs) =>
+        [.. costs.Where(cost => RelativeGain(cost) > gain).OrderByDescending(RelativeGain)];
+
+    // Where a firm earns almost nothing, a gain is measured against its mean profit instead.
+    private double RelativeGain(int cost) => trials[cost].Gain / Math.Max(trials[cost].Profit, meanProfit);
+
+    private void TryCosts(DirectPlay play, int[] costs)
     {
-        var (lowest, highest) = (
-            0.9 / game.HighestAlpha,
-            (3 * markup) + (3 / Math.Min(game.Alpha, game.AskerAlpha)) + (4 * game.Firms.Max(firm => firm.Cost.Sd))
-        );
-        var ratio = Math.Pow(highest / lowest, 1.0 / GridPoints);
-        var grid = Enumerable
-            .Range(0, GridPoints + 1)
-            .Select(i => lowest * Math.Pow(ratio, i))
-            .Append(markup)
-            .Order()
-            .Select(m => (At: m, Value: play.Profit(m)))
-            .ToList();
-        while (grid[^1].Value > grid[^2].Value * (1 + 1e-9) && grid.Count < 3 * GridPoints)
+        foreach (var cost in costs)
         {
-            grid.Add((grid[^1].At * ratio, play.Profit(grid[^1].At * ratio)));
+            trials[cost] = Try(play, scores[cost]);
         }
 
-        var best = grid.MaxBy(point => point.Value);
-        for (var i = 1; i + 1 < grid.Count; i++)
+        var weightedProfit = evenScores.Select((score, cost) => Bell(score) * trials[cost].Profit).Sum();
+        meanProfit = weightedProfit / evenScores.Sum(Bell);
+    }
+
+    private double JumpLoss(DirectPlay play)
+    {
+        var loss = 0.0;
+        for (var node = 0; node <= rule.Grid.Last; node++)
         {
-            if (
-                grid[i].Value >= grid[i - 1].Value
-                && grid[i].Value > grid[i + 1].Value
-                && grid[i].Value > 0.5 * best.Value
-            )
+            if (rule.IsNearJump(node))
             {
-                var peak = BracketedSearch.Maximise(play.Profit, grid[i - 1].At, grid[i + 1].At, 2e-3 * grid[i].At);
-                best = peak.Value > best.Value ? peak : best;
+                loss += rule.Grid.Weights[node] * Try(play, rule.Grid.Scores[node]).Gain;
             }
         }
 
-        return best;
+        return loss / meanProfit;
     }
+
+    private Trial Try(DirectPlay play, double score)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        var markup = rule.MarkupAt(PositionOf(score));
+        play.SetCost(score, markup);
+        var best = MarkupSearch.Best(play, game, markup);
+        var profit = play.Profit(markup);
+
+        // A profit that cannot be computed must not pass for an equilibrium.
+        var difference = best.Profit - profit;
+        var gain = double.IsNaN(difference) ? double.PositiveInfinity : Math.Max(difference, 0);
+        return new Trial(markup, profit, best.Markup, gain);
+    }
+
+    private double PositionOf(double score) => rule.Grid.PositionOf(firm.Cost.AtScore(score), score);
+
+    // At one cost: the equilibrium's markup and profit, the best markup, and the extra profit that it earns.
+    private readonly record struct Trial(double Markup, double Profit, double BestMarkup, double Gain);
 }

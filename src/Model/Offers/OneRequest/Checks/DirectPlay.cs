@@ -9,18 +9,24 @@ namespace Counteroffer.Model.Offers.OneRequest.Checks;
 /// </summary>
 internal sealed class DirectPlay
 {
+    // Limits on the log appeals of rivals and of a trial offer, which keep their sums and products finite.
+    private const double RivalLimit = 600;
+    private const double TrialLimit = 500;
+
     private readonly OfferGame game;
-    private readonly PoolEquilibrium equilibrium;
     private readonly FirmType firm;
-    private readonly Lineup[] rivals;
-    private readonly DrawPlan plan;
-    private readonly Draws logs;
-    private readonly Draws scaled;
-    private readonly double[] weights;
-    private readonly double[] askedChance;
+    private readonly RivalDraws rivals;
+
+    // The quantities of RivalDraws, relative to the appeal of the firm's own offer at the base markup.
+    private readonly double[] plainRivals;
+    private readonly double[] askerRivals;
+    private readonly double[] askedRival;
+    private readonly double[] askedRivalLogCeiling;
+    private readonly double[] besides;
+
+    // The odds w of the firm's own best reply in each draw. They do not depend on its initial price.
     private readonly double[] ownOdds;
-    private double drawnAt = double.NaN;
-    private double ownMarkup;
+    private double baseMarkup;
 
     public DirectPlay(
         OfferGame game,
@@ -31,132 +37,63 @@ internal sealed class DirectPlay
         ulong seed
     )
     {
-        (this.game, this.equilibrium, firm) = (game, equilibrium, game.Firms[type]);
-        Lineup[] present = [.. Lineup.SeenBy(type, pool)];
-
-        // The firm's own place in the plan picks which rival is asked.
-        plan = new DrawPlan(present, draws, 2, seed);
-        rivals = [.. present.Select(lineup => lineup.Without(type))];
-        weights =
-        [
-            .. present.SelectMany((lineup, l) => Enumerable.Repeat(lineup.Share / plan.CountOf(l), plan.CountOf(l))),
-        ];
-        askedChance = [.. present.SelectMany((lineup, l) => Enumerable.Repeat(1.0 / lineup.Size, plan.CountOf(l)))];
-        (logs, scaled, ownOdds) = (new Draws(weights.Length), new Draws(weights.Length), new double[weights.Length]);
+        this.game = game;
+        firm = game.Firms[type];
+        rivals = new RivalDraws(game, pool, equilibrium, type, draws, seed);
+        plainRivals = new double[rivals.Count];
+        askerRivals = new double[rivals.Count];
+        askedRival = new double[rivals.Count];
+        askedRivalLogCeiling = new double[rivals.Count];
+        besides = new double[rivals.Count];
+        ownOdds = new double[rivals.Count];
     }
 
-    /// <summary>Gives the firm the cost with this score. Appeals are measured against its offer at <paramref name="markup"/>.</summary>
+    /// <summary>Gives the firm the cost with this score.</summary>
+    /// <param name="score">The cost's normal score.</param>
+    /// <param name="markup">A likely markup. Appeals are measured against the offer that has it.</param>
     public void SetCost(double score, double markup)
     {
-        if (double.IsNaN(drawnAt) || (game.CostCorrelation > 0 && score != drawnAt))
-        {
-            DrawRivals(drawnAt = score);
-        }
+        rivals.DrawFor(score);
+        baseMarkup = markup;
+        var price = firm.Cost.AtScore(score) + markup;
+        var plainUtility = firm.Delta - (game.Alpha * price);
+        var askerUtility = firm.Delta - (game.AskerAlpha * price);
+        Rescale(rivals.LogPlain, plainUtility, plainRivals);
+        Rescale(rivals.LogAsker, askerUtility, askerRivals);
+        Rescale(rivals.LogBesides, askerUtility, besides);
+        Rescale(rivals.LogAsked, askerUtility, askedRival);
 
-        var price = firm.Cost.AtScore(score) + (ownMarkup = markup);
-        var (plain, asker) = (firm.Delta - (game.Alpha * price), firm.Delta - (game.AskerAlpha * price));
-        Rescale(logs.Plain, plain, scaled.Plain);
-        Rescale(logs.Asker, asker, scaled.Asker);
-        Rescale(logs.Besides, asker, scaled.Besides);
-        Rescale(logs.Asked, asker, scaled.Asked);
-        for (var r = 0; r < weights.Length; r++)
+        // docs/model.md (2): w + ln w = δ + τ − αc − 1 − ln A.
+        var ownLogCeiling = askerUtility + game.AskedFirmBonus + (game.AskerAlpha * markup) - 1;
+        for (var draw = 0; draw < ownOdds.Length; draw++)
         {
-            scaled.AskedAtCost[r] = Math.Max(logs.AskedAtCost[r] - asker, -600);
-            ownOdds[r] = asker + game.AskedFirmBonus + (game.AskerAlpha * markup) - 1 - logs.Asker[r];
+            askedRivalLogCeiling[draw] = Math.Max(rivals.LogAskedCeiling[draw] - askerUtility, -RivalLimit);
+            ownOdds[draw] = ownLogCeiling - rivals.LogAsker[draw];
         }
 
         WrightOmega.Of(ownOdds, ownOdds);
     }
 
+    /// <summary>The expected profit at the cost that was set last.</summary>
     public double Profit(double markup)
     {
         var kernel = new ProfitKernel(this, markup);
-        Kernels.Run(ref kernel, weights.Length);
+        Kernels.Run(ref kernel, rivals.Count);
         return kernel.Total;
     }
 
-    private static void Rescale(double[] from, double origin, double[] to)
+    private static void Rescale(double[] logAppeals, double ownUtility, double[] appeals)
     {
-        for (var r = 0; r < from.Length; r++)
+        for (var draw = 0; draw < logAppeals.Length; draw++)
         {
-            to[r] = Math.Min(from[r] - origin, 600);
+            appeals[draw] = Math.Min(logAppeals[draw] - ownUtility, RivalLimit);
         }
 
-        Kernels.Exp(to, to);
+        Kernels.Exp(appeals, appeals);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void DrawRivals(double ownScore)
-    {
-        // Given the firm's score z, the common score is normal with mean √ρ z and variance 1 − ρ.
-        var ((common, own), scores, first) = (game.ScoreLoadings, plan.Scores.ToArray(), 0);
-        for (var l = 0; l < rivals.Length; first += plan.CountOf(l++))
-        {
-            var (types, n) = (rivals[l].Types, plan.CountOf(l));
-            var (costs, prices) = (new double[types.Length * n], new double[types.Length * n]);
-            var shared = plan.CommonStrata(l);
-            for (var k = 0; k < types.Length; k++)
-            {
-                var strata = plan.OwnStrata(l, k);
-                var row = prices.AsSpan(k * n, n);
-                for (var r = 0; r < n; r++)
-                {
-                    row[r] = (common * ((common * ownScore) + (own * scores[shared[r]]))) + (own * scores[strata[r]]);
-                }
-
-                equilibrium.Rules[types[k]]!.Offers(row, costs.AsSpan(k * n, n), row);
-            }
-
-            var picks = plan.OwnStrata(l, types.Length);
-            var utilities = new double[types.Length + 1];
-            utilities[^1] = game.OutsideOption ? 0 : double.NegativeInfinity;
-            for (var r = 0; r < n; r++)
-            {
-                var asked = (int)((long)picks[r] * types.Length / plan.Draws);
-                logs.Plain[first + r] = Value(game.Alpha, r);
-                logs.Asker[first + r] = game.Shoppers is null ? logs.Plain[first + r] : Value(game.AskerAlpha, r);
-                (logs.Asked[first + r], logs.AskedAtCost[first + r]) = (
-                    double.NegativeInfinity,
-                    double.NegativeInfinity
-                );
-                if (types.Length > 0)
-                {
-                    logs.Asked[first + r] = utilities[asked] + game.AskedFirmBonus;
-                    logs.AskedAtCost[first + r] =
-                        logs.Asked[first + r]
-                        + (game.AskerAlpha * (prices[(asked * n) + r] - costs[(asked * n) + r]))
-                        - 1;
-                    utilities[asked] = double.NegativeInfinity;
-                }
-
-                logs.Besides[first + r] = LogSum.Of(utilities);
-            }
-
-            double Value(double alpha, int r)
-            {
-                for (var k = 0; k < types.Length; k++)
-                {
-                    utilities[k] = game.Firms[types[k]].Delta - (alpha * prices[(k * n) + r]);
-                }
-
-                return LogSum.Of(utilities);
-            }
-        }
-    }
-
-    // All rivals to each kind of buyer; the asked rival's offer and its utility at cost, less one; and the rivals besides it.
-    private sealed class Draws(int count)
-    {
-        public double[] Plain { get; } = new double[count];
-
-        public double[] Asker { get; } = new double[count];
-
-        public double[] Asked { get; } = new double[count];
-
-        public double[] AskedAtCost { get; } = new double[count];
-
-        public double[] Besides { get; } = new double[count];
-    }
+    private double OwnAppeal(double alpha, double markup) =>
+        Math.Exp(Math.Clamp(alpha * (baseMarkup - markup), -TrialLimit, TrialLimit));
 
     private struct ProfitKernel(DirectPlay play, double markup) : IKernel
     {
@@ -166,45 +103,45 @@ internal sealed class DirectPlay
         public void Run<T>(int start, int end)
             where T : struct, ILanes<T>
         {
-            var (game, draws) = (play.game, play.scaled);
-            var (plain, asker) = (Appeal(game.Alpha), Appeal(game.AskerAlpha));
-            var (favoured, excess) = (
-                asker * Math.Exp(game.AskedFirmBonus),
-                game.Ban ? -1 : (game.AskerAlpha * markup) - 1
-            );
+            // The offer's appeal to a buyer who asks no one, to one who asks a rival, and to one who asks this firm.
+            var game = play.game;
+            var plain = play.OwnAppeal(game.Alpha, markup);
+            var asker = play.OwnAppeal(game.AskerAlpha, markup);
+            var favoured = asker * Math.Exp(game.AskedFirmBonus);
+
+            // The firm revises if its odds are below αm − 1. No odds are below −1, which therefore stands for a ban.
+            var revisesBelow = game.Ban ? -1 : (game.AskerAlpha * markup) - 1;
+            var weights = play.rivals.Weights;
+            var ownChances = play.rivals.OwnChances;
             T total = 0;
-            for (var r = start; r < end; r += T.Count)
+            for (var draw = start; draw < end; draw += T.Count)
             {
-                var profit = (1 - game.Lambda) * markup * plain / (Kernels.Load<T>(draws.Plain, r) + plain);
+                var profit = (1 - game.Lambda) * markup * plain / (Kernels.Load<T>(play.plainRivals, draw) + plain);
                 if (game.Lambda > 0)
                 {
-                    // At its best reply, with odds w, a firm earns w/α.
-                    var (odds, others, answer) = (
-                        Kernels.Load<T>(play.ownOdds, r),
-                        Kernels.Load<T>(draws.Besides, r) + asker,
-                        Kernels.Load<T>(draws.Asked, r)
-                    );
-                    var ifAsked = T.IfLess(
-                        odds,
-                        excess,
-                        odds / game.AskerAlpha,
-                        markup * favoured / (Kernels.Load<T>(draws.Asker, r) + favoured)
-                    );
-                    answer = game.Ban
-                        ? answer
-                        : T.Max(answer, others * WrightOmega.Of(Kernels.Load<T>(draws.AskedAtCost, r) - T.Log(others)));
-                    var chance = Kernels.Load<T>(play.askedChance, r);
-                    profit +=
-                        ((chance * ifAsked) + ((1.0 - chance) * (markup * asker) / (others + answer))) * game.Lambda;
+                    // Asked itself, the firm earns w/α at its best reply.
+                    var odds = Kernels.Load<T>(play.ownOdds, draw);
+                    var ifKeeps = markup * favoured / (Kernels.Load<T>(play.askerRivals, draw) + favoured);
+                    var ifAsked = T.IfLess(odds, revisesBelow, odds / game.AskerAlpha, ifKeeps);
+
+                    // An asked rival replies to an A that includes this offer, and its reply has the appeal wA.
+                    var others = Kernels.Load<T>(play.besides, draw) + asker;
+                    var answer = Kernels.Load<T>(play.askedRival, draw);
+                    if (!game.Ban)
+                    {
+                        var logCeiling = Kernels.Load<T>(play.askedRivalLogCeiling, draw);
+                        answer = T.Max(answer, others * WrightOmega.Of(logCeiling - T.Log(others)));
+                    }
+
+                    var ownChance = Kernels.Load<T>(ownChances, draw);
+                    var fromAskingRivals = (1.0 - ownChance) * (markup * asker) / (others + answer);
+                    profit += ((ownChance * ifAsked) + fromAskingRivals) * game.Lambda;
                 }
 
-                total += profit * Kernels.Load<T>(play.weights, r);
+                total += profit * Kernels.Load<T>(weights, draw);
             }
 
             Total += total.Sum();
         }
-
-        private readonly double Appeal(double alpha) =>
-            Math.Exp(Math.Clamp(alpha * (play.ownMarkup - markup), -500, 500));
     }
 }

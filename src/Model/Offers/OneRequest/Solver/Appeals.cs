@@ -5,28 +5,40 @@ using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Model.Offers.OneRequest.Solver;
 
-/// <summary>The appeal of each type's offers, on the grid and on the draws, under the current pricing rules.</summary>
+/// <summary>
+/// The appeal e = exp(δ − αp) of each type's offers under the current pricing rules, on its grid and on the draws.
+/// A type is a position in <see cref="RivalSums.Types"/>.
+/// </summary>
 internal sealed class Appeals
 {
     private readonly DrawPlan plan;
+    private readonly (double Weakest, double Strongest)[] askerRanges;
+
+    // Working space with one number for each node.
+    private readonly double[] nodeSpace;
+
+    // Each type's cost in every stratum of its own score, and that cost's position on its grid, type after type.
+    // They depend on the common score and not on the rules, so they are kept until that score changes.
     private readonly ArraySegment<double> costs;
     private readonly ArraySegment<double> positions;
-    private readonly double[] nodeWeights;
-    private readonly (double, double)[] askerRanges;
-    private double placedAt = double.NaN;
+    private double placedCommonScore = double.NaN;
 
     public Appeals(OfferGame game, RivalSums layout, Resolution resolution, Scratch scratch)
     {
-        (Game, plan) = (game, layout.Plan);
+        Game = game;
+        plan = layout.Plan;
         FirmType[] firms = [.. layout.Types.Select(type => game.Firms[type])];
-        Grids = [.. firms.Select(firm => new CostGrid(firm.Cost, resolution.Nodes, resolution.Factors > 1))];
+        var correlated = resolution.Factors > 1;
+        Grids = [.. firms.Select(firm => new CostGrid(firm.Cost, resolution.Nodes, correlated))];
+
         var hasLoneFirm = layout.Singles.Any(sum => sum.EmptyWeight > 0);
-        (Plain, Asker) = (
-            new Taste(game, game.Alpha, firms, hasLoneFirm),
-            new Taste(game, game.AskerAlpha, firms, hasLoneFirm)
-        );
-        (costs, positions) = (scratch.Take(firms.Length * plan.Draws), scratch.Take(firms.Length * plan.Draws));
-        (nodeWeights, askerRanges) = (new double[resolution.Nodes], new (double, double)[firms.Length]);
+        Plain = new Taste(game, game.Alpha, firms, hasLoneFirm);
+        Asker = new Taste(game, game.AskerAlpha, firms, hasLoneFirm);
+
+        askerRanges = new (double, double)[firms.Length];
+        nodeSpace = new double[resolution.Nodes];
+        costs = scratch.Take(firms.Length * plan.Draws);
+        positions = scratch.Take(firms.Length * plan.Draws);
     }
 
     public OfferGame Game { get; }
@@ -36,8 +48,10 @@ internal sealed class Appeals
 
     public CostGrid[] Grids { get; }
 
+    /// <summary>The taste of a buyer who asks no one.</summary>
     public Taste Plain { get; }
 
+    /// <summary>The taste of a buyer who asks.</summary>
     public Taste Asker { get; }
 
     public PricingRule[] Rules { get; private set; } = [];
@@ -46,39 +60,39 @@ internal sealed class Appeals
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Tabulate(double commonScore, Taste taste, Span<double> table)
     {
-        Place(commonScore);
+        PlaceCosts(commonScore);
         for (var type = 0; type < Rules.Length; type++)
         {
-            var rule = Rules[type];
+            // The row holds the excess markups first, and then the appeals.
             var row = table.Slice(type * plan.Draws, plan.Draws);
-            var cost = costs.AsSpan(type * plan.Draws, row.Length);
-            var position = positions.AsSpan(type * plan.Draws, row.Length);
-            rule.Excesses(position, row);
-            taste.Appeals(type, cost, row);
+            Rules[type].Excesses(RowOf(positions, type), row);
+            taste.ToAppeals(type, RowOf(costs, type), row);
         }
     }
 
-    /// <summary>The least and the most that a type's offers on the grid appeal to a buyer who asks another firm.</summary>
+    /// <summary>The range of appeal of a type's offers on its grid, to a buyer who asks another firm.</summary>
     public (double Weakest, double Strongest) AskerRange(int type) => askerRanges[type];
 
+    /// <summary>Makes each type's rule from its log excess markups, which come type after type.</summary>
     public void SetRules(ReadOnlySpan<double> logExcesses)
     {
-        var row = nodeWeights.AsSpan();
+        var nodes = nodeSpace.Length;
         Rules = new PricingRule[Grids.Length];
         for (var type = 0; type < Grids.Length; type++)
         {
-            Rules[type] = new PricingRule(
-                Grids[type],
-                Game.HighestAlpha,
-                logExcesses.Slice(type * row.Length, row.Length)
-            );
-            Kernels.Exp(Rules[type].LogExcess, row);
-            Asker.Appeals(type, Grids[type].Costs, row);
-            askerRanges[type] = (TensorPrimitives.Min<double>(row), TensorPrimitives.Max<double>(row));
+            Rules[type] = new PricingRule(Grids[type], Game.HighestAlpha, logExcesses.Slice(type * nodes, nodes));
+
+            var appeals = nodeSpace.AsSpan();
+            Kernels.Exp(Rules[type].LogExcess, appeals);
+            Asker.ToAppeals(type, Grids[type].Costs, appeals);
+            askerRanges[type] = (TensorPrimitives.Min<double>(appeals), TensorPrimitives.Max<double>(appeals));
         }
     }
 
-    /// <summary>The probability of each of a type's nodes, given the common score. Valid until the next call.</summary>
+    /// <summary>
+    /// The probability of each of a type's nodes, given the common score. The span is valid until the next call of this
+    /// method or of <see cref="SetRules"/>.
+    /// </summary>
     public ReadOnlySpan<double> NodeWeights(int type, double commonScore)
     {
         var grid = Grids[type];
@@ -87,8 +101,9 @@ internal sealed class Appeals
             return grid.Weights;
         }
 
-        NormalWeights(grid.Scores, Game.ScoreLoadings.Common * commonScore, Game.ScoreLoadings.Own, nodeWeights);
-        return nodeWeights;
+        var (common, own) = Game.ScoreLoadings;
+        NormalWeights(grid.Scores, mean: common * commonScore, sd: own, nodeSpace);
+        return nodeSpace;
     }
 
     /// <summary>A normal distribution's weights on evenly spaced points.</summary>
@@ -98,7 +113,8 @@ internal sealed class Appeals
         for (var i = 0; i < points.Length; i++)
         {
             var z = (points[i] - mean) / sd;
-            total += weights[i] = Math.Exp(-z * z / 2);
+            weights[i] = Math.Exp(-z * z / 2);
+            total += weights[i];
         }
 
         foreach (ref var weight in weights)
@@ -108,22 +124,23 @@ internal sealed class Appeals
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Place(double commonScore)
+    private void PlaceCosts(double commonScore)
     {
-        if (commonScore == placedAt)
+        if (commonScore == placedCommonScore)
         {
             return;
         }
 
-        placedAt = commonScore;
+        placedCommonScore = commonScore;
         var (common, own) = Game.ScoreLoadings;
-        var scores = plan.Scores;
         for (var type = 0; type < Grids.Length; type++)
         {
-            var cost = costs.AsSpan(type * plan.Draws, scores.Length);
-            var position = positions.AsSpan(type * plan.Draws, scores.Length);
-            Kernels.Affine(scores, own, common * commonScore, position);
-            Grids[type].Locate(position, cost, position);
+            // The row holds the firm's whole scores first, and then their positions.
+            var row = RowOf(positions, type);
+            Kernels.Affine(plan.Scores, slope: own, intercept: common * commonScore, row);
+            Grids[type].Locate(row, RowOf(costs, type), row);
         }
     }
+
+    private Span<double> RowOf(ArraySegment<double> table, int type) => table.AsSpan(type * plan.Draws, plan.Draws);
 }

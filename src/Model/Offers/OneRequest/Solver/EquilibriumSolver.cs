@@ -6,30 +6,45 @@ namespace Counteroffer.Model.Offers.OneRequest.Solver;
 
 /// <summary>
 /// Solves games in one market on fixed draws and grids, so that solutions are smooth in the parameters.
-/// It keeps no state between calls, and any number of threads may share it.
+/// It keeps no state between calls, and any number of threads may share it. Each pool of lineups is solved by itself:
+/// <list type="number">
+/// <item>Lay out the draws of rivals' total appeal, once for all games (<see cref="RivalSums"/>).</item>
+/// <item>Set up one condition for each type at each node of its cost grid (<see cref="FirstOrderConditions"/>).</item>
+/// <item>Start from a nearby equilibrium, or else from a simpler game's (<see cref="FirstGuess"/>).</item>
+/// <item>Step towards best replies until every condition holds (<see cref="FixedPoint"/>).</item>
+/// </list>
+/// <see cref="Refinement"/> repeats this at finer resolutions, to measure and reduce the error.
 /// </summary>
 internal sealed class EquilibriumSolver : IOfferSolver
 {
+    // A probe stops at this share of its first residual. With the step that follows, that gives about five digits.
+    private const double ProbeReduction = 1e-4;
+
+    // The limits of the bisection for a log excess markup beyond the grid.
+    private const double BisectionAccuracy = 1e-9;
+    private const int MostBisections = 200;
+
+    private readonly Market market;
     private readonly IReadOnlyList<IReadOnlyList<Lineup>> pools;
+    private readonly IReadOnlyList<Resolution> resolutions;
     private readonly RivalSums[] layouts;
 
     /// <param name="market">Who competes.</param>
-    /// <param name="resolution">For each pool of the market.</param>
+    /// <param name="resolutions">One for each pool of the market.</param>
     /// <param name="seed">Picks the draws.</param>
-    public EquilibriumSolver(Market market, IReadOnlyList<Resolution> resolution, ulong seed)
+    public EquilibriumSolver(Market market, IReadOnlyList<Resolution> resolutions, ulong seed)
     {
-        (Market, Resolutions, pools) = (market, resolution, market.Pools);
-        layouts =
-        [
-            .. pools.Select(
-                (pool, i) => new RivalSums(pool, resolution[i].Draws, SeededRandom.Derive(seed, resolution[i].Draws))
-            ),
-        ];
+        this.market = market;
+        this.resolutions = resolutions;
+        pools = market.Pools;
+        layouts = new RivalSums[pools.Count];
+        for (var pool = 0; pool < layouts.Length; pool++)
+        {
+            // The number of draws is the stream, so that a finer solver's draws are independent of a coarser one's.
+            var draws = resolutions[pool].Draws;
+            layouts[pool] = new RivalSums(pools[pool], draws, SeededRandom.Derive(seed, draws));
+        }
     }
-
-    public Market Market { get; }
-
-    public IReadOnlyList<Resolution> Resolutions { get; }
 
     /// <summary>A solver at the usual resolution for games like this one.</summary>
     public static EquilibriumSolver For(OfferGame game, Market market, ulong seed) =>
@@ -43,28 +58,13 @@ internal sealed class EquilibriumSolver : IOfferSolver
         var solved = new PoolEquilibrium[pools.Count];
         for (var pool = 0; pool < solved.Length; pool++)
         {
-            solved[pool] =
-                pool > 0 && !persist && !solved[pool - 1].Converged
-                    ? solved[pool - 1]
-                    : SolvePool(game, pool, near?.Pools[pool], persist);
+            // One failed pool makes the whole a failure, so it can stand in for the pools that are skipped.
+            var hasGivenUp = !persist && pool > 0 && !solved[pool - 1].Converged;
+            solved[pool] = hasGivenUp ? solved[pool - 1] : SolvePool(game, pool, near?.Pools[pool], persist);
         }
 
-        return new OneRequestEquilibrium(game, Market, solved);
+        return new OneRequestEquilibrium(game, market, solved);
     }
-
-    /// <summary>
-    /// Solves a game so near <paramref name="centre"/>'s that only the difference between the two is wanted, to about five digits.
-    /// The result is no start for further solves.
-    /// </summary>
-    public OneRequestEquilibrium Probe(OfferGame game, OneRequestEquilibrium centre) =>
-        new(
-            game,
-            Market,
-            [.. centre.Pools.Select((near, pool) => SolvePool(game, pool, near, persist: false, reduction: 1e-4))]
-        );
-
-    public IOfferSolver Finer(ulong seed) =>
-        new EquilibriumSolver(Market, [.. Resolutions.Select(resolution => resolution.Finer())], seed);
 
     Equilibrium IOfferSolver.Solve(OfferGame game, Equilibrium? near, bool persist) =>
         Solve(game, (OneRequestEquilibrium?)near, persist);
@@ -72,6 +72,15 @@ internal sealed class EquilibriumSolver : IOfferSolver
     public Func<int, Equilibrium> Probes(IReadOnlyList<OfferGame> games, Equilibrium centre, int threads) =>
         i => Probe(games[i], (OneRequestEquilibrium)centre);
 
+    public IOfferSolver Finer(ulong seed) =>
+        new EquilibriumSolver(market, [.. resolutions.Select(resolution => resolution.Finer())], seed);
+
+    /// <summary>Searches from <paramref name="near"/> if that converged, and otherwise or then from scratch.</summary>
+    /// <param name="game">The game to solve.</param>
+    /// <param name="pool">The pool's index in the market.</param>
+    /// <param name="near">An equilibrium of the same pool, at any resolution.</param>
+    /// <param name="persist">Whether to try slow methods after quick ones fail.</param>
+    /// <param name="reduction">See <see cref="FixedPoint.Reduction"/>.</param>
     public PoolEquilibrium SolvePool(
         OfferGame game,
         int pool,
@@ -85,23 +94,28 @@ internal sealed class EquilibriumSolver : IOfferSolver
             throw new ArgumentException("A lone firm without an outside option has no best price.", nameof(game));
         }
 
-        if (game.CostCorrelation != 0 && Resolutions[pool].Factors == 1)
+        if (game.CostCorrelation != 0 && resolutions[pool].Factors == 1)
         {
             throw new ArgumentException("This solver was set up for independent costs.", nameof(game));
         }
 
         var types = layouts[pool].Types;
-        using var conditions = new FirstOrderConditions(game, layouts[pool], Resolutions[pool]);
+        using var conditions = Conditions(game, pool);
         var search = new FixedPoint(conditions) { Reduction = reduction };
-        var converged =
-            near is { Converged: true }
-            && search.Solve(
-                Unknowns(near.Rules, types, conditions.Grids),
-                near.Memory?.Slopes.Count == conditions.Count ? near.Memory : null,
-                persist
-            );
-        converged =
-            converged || search.Solve(FirstGuess.For(game, pools[pool], types, conditions.Grids), null, persist);
+        var converged = false;
+        if (near is { Converged: true })
+        {
+            var isOnSameGrid = near.Memory?.Slopes.Count == conditions.Count;
+            var warmStart = Unknowns(near.Rules, types, conditions.Grids);
+            converged = search.Solve(warmStart, isOnSameGrid ? near.Memory : null, persist);
+        }
+
+        if (!converged)
+        {
+            var coldStart = FirstGuess.For(game, pools[pool], types, conditions.Grids);
+            converged = search.Solve(coldStart, memory: null, persist);
+        }
+
         return Result(game, types, conditions, search, converged);
     }
 
@@ -109,15 +123,10 @@ internal sealed class EquilibriumSolver : IOfferSolver
     public PoolEquilibrium SolveFrom(OfferGame game, int pool, IReadOnlyList<PricingRule?> start)
     {
         var types = layouts[pool].Types;
-        using var conditions = new FirstOrderConditions(game, layouts[pool], Resolutions[pool]);
+        using var conditions = Conditions(game, pool);
         var search = new FixedPoint(conditions);
-        return Result(
-            game,
-            types,
-            conditions,
-            search,
-            search.Solve(Unknowns(start, types, conditions.Grids), null, persist: false)
-        );
+        var converged = search.Solve(Unknowns(start, types, conditions.Grids), memory: null, persist: false);
+        return Result(game, types, conditions, search, converged);
     }
 
     /// <summary>
@@ -126,35 +135,38 @@ internal sealed class EquilibriumSolver : IOfferSolver
     /// </summary>
     public double Price(OneRequestEquilibrium equilibrium, int pool, int type, double cost)
     {
-        var rule = equilibrium.Pools[pool].Rules[type]
-            ?? throw new ArgumentException("That type of firm is not in the pool.", nameof(type));
+        var rules = equilibrium.Pools[pool].Rules;
+        var rule = rules[type] ?? throw new ArgumentException("That type of firm is not in the pool.", nameof(type));
         if (rule.Covers(cost))
         {
             return rule.Price(cost);
         }
 
+        // This evaluation is made only to set the rivals against which the firm replies.
         var types = layouts[pool].Types;
-        using var conditions = new FirstOrderConditions(equilibrium.Game, layouts[pool], Resolutions[pool]);
-        conditions.Evaluate(
-            Unknowns(equilibrium.Pools[pool].Rules, types, conditions.Grids),
-            new double[conditions.Count]
-        );
-        var (local, score) = (
-            Array.IndexOf(types, type),
-            Math.Clamp(rule.Grid.Distribution.ScoreOf(cost), -CostGrid.Reach, CostGrid.Reach)
-        );
-        var edge = rule.LogExcess[cost < rule.Grid.Costs[0] ? 0 : ^1];
-        var highest = Math.Log(2 + (2 * Math.Exp(edge)) + (2 * rule.Alpha * Math.Max(0, rule.Grid.Costs[0] - cost)));
-        return Bisection.TryFindRoot(
-            y => conditions.Condition(local, cost, score, y).Residual,
-            -300,
-            highest,
-            1e-9,
-            200,
+        using var conditions = Conditions(equilibrium.Game, pool);
+        conditions.Evaluate(Unknowns(rules, types, conditions.Grids), new double[conditions.Count]);
+
+        var localType = Array.IndexOf(types, type);
+        var score = Math.Clamp(rule.Grid.Distribution.ScoreOf(cost), -CostGrid.Reach, CostGrid.Reach);
+        var isFound = Bisection.TryFindRoot(
+            logExcess => conditions.At(localType, cost, score, logExcess).Residual,
+            LimitedMove.LowestLogExcess,
+            HighestLogExcess(rule, cost),
+            BisectionAccuracy,
+            MostBisections,
             out var root
-        )
-            ? cost + ((1 + Math.Exp(root)) / rule.Alpha)
-            : double.NaN;
+        );
+        return isFound ? cost + ((1 + Math.Exp(root)) / rule.Alpha) : double.NaN;
+    }
+
+    // The bisection's upper end is over twice the markup at the grid's nearer end, plus twice any saving in cost.
+    private static double HighestLogExcess(PricingRule rule, double cost)
+    {
+        var lowestCost = rule.Grid.Costs[0];
+        var atEdge = cost < lowestCost ? rule.LogExcess[0] : rule.LogExcess[^1];
+        var saving = Math.Max(0, lowestCost - cost);
+        return Math.Log(2 + (2 * Math.Exp(atEdge)) + (2 * rule.Alpha * saving));
     }
 
     private static PoolEquilibrium Result(
@@ -177,16 +189,35 @@ internal sealed class EquilibriumSolver : IOfferSolver
         };
     }
 
-    private static double[] Unknowns(IReadOnlyList<PricingRule?> from, int[] types, CostGrid[] grids) =>
-        [
-            .. types.SelectMany(
-                (type, i) =>
-                    from[type] is { } rule && rule.Grid.Last != grids[i].Last
-                        ? Enumerable
-                            .Range(0, grids[i].Costs.Length)
-                            .Select(node => rule.LogExcessAt((double)node * rule.Grid.Last / grids[i].Last))
-                        : from[type]?.LogExcess
-                            ?? throw new ArgumentException("The start is from another market.", nameof(from))
-            ),
-        ];
+    // The rules' log excess markups on these grids, type after type. A rule on another grid is interpolated.
+    private static double[] Unknowns(IReadOnlyList<PricingRule?> from, int[] types, CostGrid[] grids)
+    {
+        var nodes = grids[0].Costs.Length;
+        var unknowns = new double[types.Length * nodes];
+        for (var i = 0; i < types.Length; i++)
+        {
+            var rule = from[types[i]] ?? throw new ArgumentException("The start is from another market.", nameof(from));
+            var row = unknowns.AsSpan(i * nodes, nodes);
+            if (rule.Grid.Last == grids[i].Last)
+            {
+                rule.LogExcess.CopyTo(row);
+                continue;
+            }
+
+            for (var node = 0; node < nodes; node++)
+            {
+                row[node] = rule.LogExcessAt((double)node * rule.Grid.Last / grids[i].Last);
+            }
+        }
+
+        return unknowns;
+    }
+
+    private FirstOrderConditions Conditions(OfferGame game, int pool) => new(game, layouts[pool], resolutions[pool]);
+
+    private OneRequestEquilibrium Probe(OfferGame game, OneRequestEquilibrium centre)
+    {
+        var solved = centre.Pools.Select((near, pool) => SolvePool(game, pool, near, persist: false, ProbeReduction));
+        return new OneRequestEquilibrium(game, market, [.. solved]);
+    }
 }

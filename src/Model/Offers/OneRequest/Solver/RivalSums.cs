@@ -4,84 +4,56 @@ using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Model.Offers.OneRequest.Solver;
 
-/// <summary>One sum of appeals over the draws of every lineup where it arises: all firms but one, or all but two.</summary>
-internal sealed class RivalSum(int first, int second)
-{
-    /// <summary>The types left out. <see cref="Second"/> is negative if only one is.</summary>
-    public int First { get; } = first;
-
-    public int Second { get; } = second;
-
-    /// <summary>Where its draws start among all sums' draws.</summary>
-    public int Offset { get; set; }
-
-    public int Length { get; set; }
-
-    /// <summary>Runs of draws with one weight. The asked weight also has the chance 1/J that a given firm is asked.</summary>
-    public List<(int Start, int Count, double Weight, double AskedWeight)> Runs { get; } = [];
-
-    /// <summary>The weight of lineups where no firm remains, so that the sum is the outside option alone.</summary>
-    public double EmptyWeight { get; set; }
-
-    public double EmptyAskedWeight { get; set; }
-}
-
 /// <summary>
-/// Rivals matter to a firm only through the sum of their appeals; when one of them is asked, through the
-/// sum of the others. This lays out and adds up all such sums for a pool of lineups.
+/// Rivals matter to a firm only through the sum of their appeals, which is a "single" because it leaves out one firm.
+/// When a rival is asked, the remaining firms matter only through their sum, which leaves out a "pair".
+/// This class lays out and adds up all such sums for a pool of lineups. The layout depends on no parameter.
 /// </summary>
 internal sealed class RivalSums
 {
+    // Even the rarest lineup gets this many draws.
+    private const int LeastDrawsEach = 4;
+
     private readonly IReadOnlyList<Lineup> lineups;
+
+    // For each lineup: its firms' types as positions in Types, and the singles and the pairs that it has draws in.
     private readonly int[][] localTypes;
-    private readonly List<Target>[] singleTargets;
-    private readonly List<Target>[] pairTargets;
+    private readonly List<SumTarget>[] singleTargets;
+    private readonly List<SumTarget>[] pairTargets;
 
     public RivalSums(IReadOnlyList<Lineup> lineups, int draws, ulong seed)
     {
         this.lineups = lineups;
-        Plan = new DrawPlan(lineups, draws, 4, seed);
+        Plan = new DrawPlan(lineups, draws, LeastDrawsEach, seed);
         Types = [.. lineups.SelectMany(lineup => lineup.Types).Distinct().Order()];
-        localTypes =
-        [
-            .. lineups.Select(lineup => Array.ConvertAll(lineup.Types, type => Array.BinarySearch(Types, type))),
-        ];
         OneSize = lineups.All(lineup => lineup.Size == lineups[0].Size);
-        singleTargets = [.. lineups.Select(_ => new List<Target>())];
-        pairTargets = [.. lineups.Select(_ => new List<Target>())];
+        localTypes = [.. lineups.Select(lineup => Array.ConvertAll(lineup.Types, LocalType))];
+        singleTargets = [.. lineups.Select(_ => new List<SumTarget>())];
+        pairTargets = [.. lineups.Select(_ => new List<SumTarget>())];
+
         var sums = new Dictionary<(int, int), RivalSum>();
-        for (var l = 0; l < lineups.Count; l++)
+        for (var lineup = 0; lineup < lineups.Count; lineup++)
         {
-            Lay(l, sums);
+            LayOut(lineup, sums);
         }
 
-        Singles = [.. sums.Values.Where(sum => sum.Second < 0).OrderBy(sum => sum.First)];
-        Pairs = [.. sums.Values.Where(sum => sum.Second >= 0)];
+        Singles = [.. sums.Values.Where(sum => !sum.IsPair).OrderBy(sum => sum.First)];
+        Pairs = [.. sums.Values.Where(sum => sum.IsPair)];
         foreach (var sum in Singles.Concat(Pairs))
         {
             sum.Offset = Length;
             Length += sum.Length;
         }
 
-        Meetings =
-        [
-            .. Enumerable
-                .Range(0, Types.Length)
-                .Select(type =>
-                    Pairs
-                        .Index()
-                        .Where(pair => pair.Item.First == type || pair.Item.Second == type)
-                        .Select(pair => (pair.Index, pair.Item.First + pair.Item.Second - type))
-                        .ToArray()
-                ),
-        ];
+        Meetings = [.. Enumerable.Range(0, Types.Length).Select(MeetingsOf)];
     }
 
     public DrawPlan Plan { get; }
 
-    /// <summary>The game's types that appear in the pool. Every type index in this class is a position in this list.</summary>
+    /// <summary>The game's types that appear in the pool. Any other type here is a position in this list.</summary>
     public int[] Types { get; }
 
+    /// <summary>Whether all lineups have the same number of firms.</summary>
     public bool OneSize { get; }
 
     public bool OneLineup => lineups.Count == 1;
@@ -92,10 +64,10 @@ internal sealed class RivalSums
     /// <summary>For each two types that meet, the sum of the firms besides them.</summary>
     public RivalSum[] Pairs { get; }
 
-    /// <summary>For each type, the types that it meets and the index of that pair.</summary>
+    /// <summary>For each type, the types that it meets, each with its index in <see cref="Pairs"/>.</summary>
     public (int Pair, int Rival)[][] Meetings { get; }
 
-    /// <summary>The draws of all sums together. Those of the singles come first.</summary>
+    /// <summary>The number of draws in all sums together. Those of the singles come first.</summary>
     public int Length { get; }
 
     public int SinglesLength => Singles[^1].Offset + Singles[^1].Length;
@@ -107,155 +79,100 @@ internal sealed class RivalSums
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(ReadOnlySpan<double> appeals, double outside, bool withPairs, Span<double> sums)
     {
-        var kernel = new AddKernel(
-            this,
-            appeals[..(Types.Length * Plan.Draws)],
-            outside,
-            withPairs,
-            sums[..(withPairs ? Length : SinglesLength)]
-        );
-        for (kernel.Lineup = 0; kernel.Lineup < lineups.Count; kernel.Lineup++)
+        // The kernel checks no bounds, so these slices check the lengths for it.
+        appeals = appeals[..(Types.Length * Plan.Draws)];
+        sums = sums[..(withPairs ? Length : SinglesLength)];
+        for (var lineup = 0; lineup < lineups.Count; lineup++)
         {
-            Kernels.Run(ref kernel, Plan.CountOf(kernel.Lineup));
+            var singles = CollectionsMarshal.AsSpan(singleTargets[lineup]);
+            var pairs = withPairs ? CollectionsMarshal.AsSpan(pairTargets[lineup]) : [];
+            var kernel = new RivalSumKernel(Plan, lineup, localTypes[lineup], outside)
+            {
+                Appeals = appeals,
+                Singles = singles,
+                Pairs = pairs,
+                Sums = sums,
+            };
+            Kernels.Run(ref kernel, Plan.CountOf(lineup));
         }
     }
 
-    // Firms of one type are exchangeable, so the last of each type stands for them all.
-    private void Lay(int l, Dictionary<(int, int), RivalSum> sums)
+    private int LocalType(int gameType) => Array.BinarySearch(Types, gameType);
+
+    private (int Pair, int Rival)[] MeetingsOf(int type)
     {
-        var (types, share) = lineups[l];
-        var groups = types
-            .Distinct()
-            .Select(type =>
-                (
-                    Type: Array.BinarySearch(Types, type),
-                    Last: Array.LastIndexOf(types, type),
-                    Count: types.Count(other => other == type)
-                )
-            )
-            .ToArray();
+        var meetings = new List<(int Pair, int Rival)>();
+        foreach (var (index, pair) in Pairs.Index())
+        {
+            if (pair.First == type)
+            {
+                meetings.Add((index, pair.Second));
+            }
+            else if (pair.Second == type)
+            {
+                meetings.Add((index, pair.First));
+            }
+        }
+
+        return [.. meetings];
+    }
+
+    // Gives one lineup's draws a place in each sum that arises in it. Firms of one type are exchangeable, so the last
+    // of each type stands for them all, and its weight counts how many firms, or ordered pairs, it stands for.
+    private void LayOut(int lineup, Dictionary<(int, int), RivalSum> sums)
+    {
+        var types = localTypes[lineup];
+        var share = lineups[lineup].Share;
+        Group[] groups = [.. types.Distinct().Select(type => Group.Of(type, types))];
         foreach (var (type, last, count) in groups)
         {
-            Place(singleTargets[l], (type, -1), last, last, share * count, types.Length - 1);
+            Place(lineup, SumWithout(type, RivalSum.NoType), last, last, share * count);
             if (count > 1)
             {
-                Place(pairTargets[l], (type, type), last - 1, last, share * count * (count - 1), types.Length - 2);
+                Place(lineup, SumWithout(type, type), last - 1, last, share * count * (count - 1));
             }
 
             foreach (var other in groups.Where(group => group.Type > type))
             {
-                Place(
-                    pairTargets[l],
-                    (type, other.Type),
-                    last,
-                    other.Last,
-                    share * count * other.Count,
-                    types.Length - 2
-                );
+                Place(lineup, SumWithout(type, other.Type), last, other.LastPosition, share * count * other.Count);
             }
         }
 
-        void Place(List<Target> targets, (int First, int Second) key, int low, int high, double weight, int remaining)
+        RivalSum SumWithout(int first, int second)
         {
-            var sum = sums.TryGetValue(key, out var found) ? found : sums[key] = new RivalSum(key.First, key.Second);
-            if (remaining == 0)
+            if (!sums.TryGetValue((first, second), out var sum))
             {
-                sum.EmptyWeight += weight;
-                sum.EmptyAskedWeight += weight / types.Length;
-                return;
+                sum = new RivalSum(first, second);
+                sums.Add((first, second), sum);
             }
 
-            var count = Plan.CountOf(l);
-            targets.Add(new Target(sum, sum.Length, low, high));
-            sum.Runs.Add((sum.Length, count, weight / count, weight / count / types.Length));
-            sum.Length += count;
+            return sum;
         }
     }
 
-    private readonly record struct Target(RivalSum Sum, int Start, int Low, int High);
-
-    // Running sums from both ends, never a total less one firm: one firm can be all but 1e-20 of the total.
-    private ref struct AddKernel(
-        RivalSums layout,
-        ReadOnlySpan<double> appeals,
-        double outside,
-        bool withPairs,
-        Span<double> sums
-    ) : IKernel
+    private void Place(int lineup, RivalSum sum, int lowPosition, int highPosition, double weight)
     {
-        public int Lineup;
-        private const int Chunk = 32;
-        private readonly ReadOnlySpan<double> appeals = appeals;
-        private readonly Span<double> sums = sums;
-
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public readonly void Run<T>(int start, int end)
-            where T : struct, ILanes<T>
+        var firms = lineups[lineup].Size;
+        var leftOut = sum.IsPair ? 2 : 1;
+        if (firms == leftOut)
         {
-            var (types, plan, width) = (layout.localTypes[Lineup], layout.Plan, T.Count);
-            Span<double> own = stackalloc double[types.Length * Chunk],
-                before = stackalloc double[types.Length * width],
-                after = stackalloc double[types.Length * width];
-            var singles = CollectionsMarshal.AsSpan(layout.singleTargets[Lineup]);
-            var pairs = withPairs ? CollectionsMarshal.AsSpan(layout.pairTargets[Lineup]) : [];
-            for (var r = start; r < end; r += width)
-            {
-                var column = (r - start) % Chunk;
-                for (var p = 0; column == 0 && p < types.Length; p++)
-                {
-                    var table = appeals.Slice(types[p] * plan.Draws, plan.Draws);
-                    var strata = plan.OwnStrata(Lineup, p).Slice(r, Math.Min(Chunk, end - r));
-                    var row = own.Slice(p * Chunk, strata.Length);
-                    for (var i = 0; i < strata.Length; i++)
-                    {
-                        row[i] = table[strata[i]];
-                    }
-                }
-
-                T forward = outside,
-                    backward = 0;
-                for (int p = 0, q = types.Length - 1; q >= 0; p++, q--)
-                {
-                    Kernels.Store(forward, before, p * width);
-                    Kernels.Store(backward, after, q * width);
-                    forward += Kernels.Load<T>(own, (p * Chunk) + column);
-                    backward += Kernels.Load<T>(own, (q * Chunk) + column);
-                }
-
-                foreach (ref readonly var target in singles)
-                {
-                    Kernels.Store(
-                        Kernels.Load<T>(before, target.Low * width) + Kernels.Load<T>(after, target.Low * width),
-                        sums,
-                        target.Sum.Offset + target.Start + r
-                    );
-                }
-
-                // Pairs are ordered by their first position and then their second, so one running sum serves each first.
-                var (low, next) = (-1, 0);
-                foreach (ref readonly var target in pairs)
-                {
-                    if (target.Low != low)
-                    {
-                        (low, next, forward) = (
-                            target.Low,
-                            target.Low + 1,
-                            Kernels.Load<T>(before, target.Low * width)
-                        );
-                    }
-
-                    for (; next < target.High; next++)
-                    {
-                        forward += Kernels.Load<T>(own, (next * Chunk) + column);
-                    }
-
-                    Kernels.Store(
-                        forward + Kernels.Load<T>(after, target.High * width),
-                        sums,
-                        target.Sum.Offset + target.Start + r
-                    );
-                }
-            }
+            sum.EmptyWeight += weight;
+            sum.EmptyAskedWeight += weight / firms;
+            return;
         }
+
+        var targets = sum.IsPair ? pairTargets[lineup] : singleTargets[lineup];
+        targets.Add(new SumTarget(sum, sum.Length, lowPosition, highPosition));
+
+        var draws = Plan.CountOf(lineup);
+        sum.Runs.Add(new DrawRun(sum.Length, draws, Weight: weight / draws, AskedWeight: weight / draws / firms));
+        sum.Length += draws;
+    }
+
+    // The firms of one type in a lineup.
+    private readonly record struct Group(int Type, int LastPosition, int Count)
+    {
+        public static Group Of(int type, int[] types) =>
+            new(type, Array.LastIndexOf(types, type), types.Count(other => other == type));
     }
 }

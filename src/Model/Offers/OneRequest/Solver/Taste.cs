@@ -3,25 +3,25 @@ using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Model.Offers.OneRequest.Solver;
 
-/// <summary>How one kind of buyer values offers. Appeals are exp(δ − αp), rescaled so that a typical one is near 1.</summary>
+/// <summary>
+/// How one kind of buyer values offers. Appeals are exp(δ − αp), all divided by one number so that a typical appeal is
+/// near 1. That changes no demand.
+/// </summary>
 internal sealed class Taste
 {
-    // Appeals further than this from typical win always or never, and their ratios can still be squared.
+    // The limit on a log appeal. Offers beyond it win always or never, and ratios within it can still be squared.
     private const double Limit = 120;
+
+    // Each type's δ, less the utility whose appeal is 1.
     private readonly double[] levels;
 
     public Taste(OfferGame game, double alpha, IReadOnlyList<FirmType> firms, bool hasLoneFirm)
     {
-        (Alpha, Ratio) = (alpha, alpha / game.HighestAlpha);
-        var typical = firms.Max(firm => firm.Delta - (alpha * firm.Cost.Mean));
-
-        // A lone firm prices up to near the outside option, however attractive it is at cost.
-        var shift =
-            !game.OutsideOption ? typical
-            : hasLoneFirm ? 0
-            : Math.Max(typical, 0);
-        levels = [.. firms.Select(firm => firm.Delta - shift)];
-        Outside = game.OutsideOption ? Math.Exp(-Math.Min(shift, Limit)) : 0;
+        Alpha = alpha;
+        Ratio = alpha / game.HighestAlpha;
+        var typical = TypicalUtility(game, alpha, firms, hasLoneFirm);
+        levels = [.. firms.Select(firm => firm.Delta - typical)];
+        Outside = game.OutsideOption ? Math.Exp(-Math.Min(typical, Limit)) : 0;
     }
 
     public double Alpha { get; }
@@ -29,20 +29,37 @@ internal sealed class Taste
     /// <summary>This α over the one in the pricing rules' excess markup.</summary>
     public double Ratio { get; }
 
+    /// <summary>The outside option's appeal, or zero if there is none.</summary>
     public double Outside { get; }
 
     /// <summary>αm − 1 for this α, without cancellation when it is the rules' own.</summary>
     public double Excess(double ruleExcess) => Ratio - 1 + (Ratio * ruleExcess);
 
+    /// <summary>The log appeal of an offer with this cost and this excess markup, as the rules define it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double LogAppeal(int type, double cost, double ruleExcess) =>
-        double.MinNative(Limit, double.MaxNative(-Limit, levels[type] - (Alpha * cost) - (Ratio * (1 + ruleExcess))));
+    public double LogAppeal(int type, double cost, double ruleExcess)
+    {
+        var utility = levels[type] - (Alpha * cost) - (Ratio * (1 + ruleExcess));
+        return double.MinNative(Limit, double.MaxNative(-Limit, utility));
+    }
 
-    /// <summary>Turns each excess markup into the appeal of the offer.</summary>
-    public void Appeals(int type, ReadOnlySpan<double> costs, Span<double> excesses)
+    /// <summary>Replaces each excess markup by the appeal of the offer.</summary>
+    public void ToAppeals(int type, ReadOnlySpan<double> costs, Span<double> excesses)
     {
         var kernel = new AppealKernel(levels[type] - Ratio, Alpha, Ratio, costs[..excesses.Length], excesses);
         Kernels.Run(ref kernel, excesses.Length);
+    }
+
+    private static double TypicalUtility(OfferGame game, double alpha, IReadOnlyList<FirmType> firms, bool hasLoneFirm)
+    {
+        var bestAtMeanCost = firms.Max(firm => firm.Delta - (alpha * firm.Cost.Mean));
+        if (!game.OutsideOption)
+        {
+            return bestAtMeanCost;
+        }
+
+        // A lone firm prices up to near the outside option, however attractive it is at cost.
+        return hasLoneFirm ? 0 : Math.Max(bestAtMeanCost, 0);
     }
 
     private readonly ref struct AppealKernel(
