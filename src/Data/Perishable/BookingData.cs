@@ -26,50 +26,63 @@ internal sealed record BookingData(
 {
     public int Days { get; } = Rows.Max(row => row.Day) + 1;
 
-    /// <summary>The median over markets (the higher of two) of a product's stock on the first day that each lists it.</summary>
+    /// <summary>
+    /// The median over markets (the higher of two) of a product's stock on the first day that each lists it.
+    /// </summary>
     public int Capacity(int product)
     {
-        int[] stocks =
-        [
-            .. Rows.Where(row => row.Product == product).DistinctBy(row => row.Market).Select(row => row.Stock).Order(),
-        ];
+        var firstRows = Rows.Where(row => row.Product == product).DistinctBy(row => row.Market);
+        int[] stocks = [.. firstRows.Select(row => row.Stock).Order()];
         return stocks[stocks.Length / 2];
     }
 
-    /// <summary>By how much a product's stock fell beyond its bookings, for each pair of consecutive days. A rise is negative.</summary>
+    /// <summary>
+    /// By how much a product's stock fell beyond its bookings, for each pair of consecutive days. A rise is negative.
+    /// </summary>
     public IEnumerable<int> OtherChanges(int product)
     {
         BookingRow[] rows = [.. Rows.Where(row => row.Product == product)];
-        return rows.Zip(rows.Skip(1))
-            .Where(pair => pair.First.Market == pair.Second.Market && pair.First.Day + 1 == pair.Second.Day)
-            .Select(pair => pair.First.Stock - pair.First.Bookings - pair.Second.Stock);
+        foreach (var (row, next) in rows.Zip(rows.Skip(1)))
+        {
+            if (next.Market == row.Market && next.Day == row.Day + 1)
+            {
+                yield return row.Stock - row.Bookings - next.Stock;
+            }
+        }
     }
+
+    /// <summary>The net fall in a product's stock that bookings do not explain.</summary>
+    public long OtherFall(int product) => OtherChanges(product).Sum(change => (long)change);
 
     public IEnumerable<string> Warnings()
     {
         var marketDays = Rows.DistinctBy(row => (row.Market, row.Day)).LongCount();
-        if (((long)Markets * Days) - marketDays is > 0 and var unseen)
+        var unseen = ((long)Markets * Days) - marketDays;
+        if (unseen > 0)
         {
-            yield return $"{unseen} market-days from day 0 to day {Days - 1} have no row. They count as not observed, so keep the rows of days without searches or bookings.";
+            yield return $"{unseen} market-days from day 0 to day {Days - 1} have no row. "
+                + "They count as not observed, so keep the rows of days without searches or bookings.";
         }
 
-        if ((marketDays * Products.Count) - Rows.Count is > 0 and var unlisted)
+        var unlisted = (marketDays * Products.Count) - Rows.Count;
+        if (unlisted > 0)
         {
-            yield return $"In {unlisted} cases a product has no row on a day when its market has one. It counts as not on sale then.";
+            yield return $"In {unlisted} cases a product has no row on a day when its market has one. "
+                + "It counts as not on sale then.";
         }
 
-        if (Rows.Count(row => row.Price <= 0) is > 0 and var free)
+        var free = Rows.Count(row => row.Price <= 0);
+        if (free > 0)
         {
-            yield return $"{free} prices are zero or negative, and are used as they stand. Check that they are not codes for a missing price.";
+            yield return $"{free} prices are zero or negative, and are used as they stand. "
+                + "Check that they are not codes for a missing price.";
         }
 
-        if (
-            Enumerable.Range(0, Products.Count).SelectMany(OtherChanges).Count(change => change < 0)
-            is > 0
-                and var rises
-        )
+        var rises = Enumerable.Range(0, Products.Count).SelectMany(OtherChanges).Count(change => change < 0);
+        if (rises > 0)
         {
-            yield return $"Units return to stock on {rises} product-days. The estimate takes stocks as recorded, but the solved model has no cancellations.";
+            yield return $"Units return to stock on {rises} product-days. "
+                + "The estimate takes stocks as recorded, but the solved model has no cancellations.";
         }
     }
 }

@@ -5,11 +5,18 @@ using Counteroffer.Model.Numerics;
 namespace Counteroffer.Estimation.Perishable;
 
 /// <summary>
-/// The two steps of Betancourt, Hortaçsu, Öry and Williams (section 4.2). Arrivals come from searches. Given them, a good's
-/// bookings on a day are Poisson with mean arrivals × share, censored at its stock. The log-likelihood is that of the bookings.
+/// The two steps of Betancourt, Hortaçsu, Öry and Williams (section 4.2):
+/// <list type="number">
+/// <item>Arrivals come from searches, by docs/perishable-goods.md (6) (<see cref="SearchRegression"/>).</item>
+/// <item>Given them, a good's bookings on a day are Poisson with mean arrivals × share, censored at its stock.</item>
+/// </list>
+/// The log-likelihood is that of the bookings, docs/perishable-goods.md (7).
 /// </summary>
 internal sealed class BookingLikelihood : LikelihoodProblem
 {
+    // The stream of a resample's seed from which its markets are drawn.
+    private const int MarketStream = 0;
+
     private readonly Bookings data;
     private readonly DemandShape shape;
     private readonly Func<Parameter, Parameter> adjust;
@@ -20,8 +27,10 @@ internal sealed class BookingLikelihood : LikelihoodProblem
     /// <param name="adjust">Gives a parameter the user's start, bounds or fixed value.</param>
     public BookingLikelihood(Bookings data, DemandShape shape, Func<Parameter, Parameter>? adjust = null)
     {
-        BookingStarts.Check(data, shape);
-        (this.data, this.shape, this.adjust) = (data, shape, adjust ?? (parameter => parameter));
+        BookingChecks.Check(data, shape);
+        this.data = data;
+        this.shape = shape;
+        this.adjust = adjust ?? (parameter => parameter);
         Map = new DemandParameters(data.Goods, data.Days, shape);
         firstStep = new SearchRegression(data, shape, Map);
         Parameters = BookingStarts.From(data, Map, firstStep, this.adjust);
@@ -44,16 +53,19 @@ internal sealed class BookingLikelihood : LikelihoodProblem
             return null;
         }
 
+        // The arrival coefficients are always the first step's, whatever was passed.
         double[] filled = [.. values[..Map.Arrivals], .. firstStep.Coefficients];
-        var (rates, sum) = (Rates(filled), 0.0);
+        var rates = Rates(filled);
+        var sum = 0.0;
         foreach (var row in Rows)
         {
             rates.MoveTo(row);
             for (var j = 0; j < data.Goods.Count; j++)
             {
-                sum += row.IsOnSale(j)
-                    ? CensoredPoisson.At(row.Booked[j], row.Stocks[j], rates.LogMean(row, j)).LogChance
-                    : 0;
+                if (row.IsOnSale(j))
+                {
+                    sum += CensoredPoisson.At(row.Booked[j], row.Stocks[j], rates.LogMean(row, j)).LogChance;
+                }
             }
         }
 
@@ -63,19 +75,25 @@ internal sealed class BookingLikelihood : LikelihoodProblem
     public override double[] Gradient(LikelihoodPoint point, int threads)
     {
         var gradient = new double[Parameters.Count];
-        ForEachScore(point, (places, score) =>
+        ForEachScore(point, Add);
+        return gradient;
+
+        void Add(int[] places, double[] score)
         {
             for (var a = 0; a < places.Length; a++)
             {
-                gradient[places[a]] += IsDerived(places[a]) ? 0 : score[a];
+                if (!IsDerived(places[a]))
+                {
+                    gradient[places[a]] += score[a];
+                }
             }
-        });
-        return gradient;
+        }
     }
 
     public override Information Information(LikelihoodPoint point, int threads)
     {
-        var (rates, matrix) = (Rates(point.Values), new double[Parameters.Count, Parameters.Count]);
+        var rates = Rates(point.Values);
+        var matrix = new double[Parameters.Count, Parameters.Count];
         var slopes = new double[rates.Places.Length];
         foreach (var row in Rows)
         {
@@ -85,12 +103,8 @@ internal sealed class BookingLikelihood : LikelihoodProblem
                 if (row.IsOnSale(j))
                 {
                     rates.Slopes(row, j, slopes);
-                    AddSquare(
-                        matrix,
-                        rates.Places,
-                        slopes,
-                        CensoredPoisson.Information(row.Stocks[j], rates.LogMean(row, j))
-                    );
+                    var weight = CensoredPoisson.Information(row.Stocks[j], rates.LogMean(row, j));
+                    AddSquare(matrix, rates.Places, slopes, weight);
                 }
             }
         }
@@ -100,17 +114,12 @@ internal sealed class BookingLikelihood : LikelihoodProblem
 
     public override LikelihoodProblem Resample(ulong seed)
     {
-        var random = new SeededRandom(SeededRandom.Derive(seed, 0));
-        return new BookingLikelihood(
-            data with
-            {
-                Markets = [.. data.Markets.Select(_ => data.Markets[random.NextIndex(Units)])],
-            },
-            shape,
-            adjust
-        );
+        var random = new SeededRandom(SeededRandom.Derive(seed, MarketStream));
+        var drawn = data.Markets.Select(_ => data.Markets[random.NextIndex(Units)]);
+        return new BookingLikelihood(data with { Markets = [.. drawn] }, shape, adjust);
     }
 
+    /// <summary>Adds weight × vector × vector′ to the matrix's rows and columns at the given places.</summary>
     private static void AddSquare(double[,] matrix, int[] places, double[] vector, double weight)
     {
         for (var a = 0; a < places.Length; a++)
@@ -124,34 +133,41 @@ internal sealed class BookingLikelihood : LikelihoodProblem
 
     private BookingRates Rates(double[] values) => new(Map, data.Goods.Count, values, firstStep.LogArrivals);
 
-    // Those who search are among those who book, so the two steps' scores are correlated: hence a sandwich of both, stacked.
+    // Those who search are among those who book, so the two steps' scores are correlated. The covariance is therefore a
+    // sandwich of both steps' scores, stacked.
     private double[,] Covariance(LikelihoodPoint point, double[,] information, int[] free)
     {
         var size = Parameters.Count;
-        var spread = new double[size, size];
-        ForEachScore(point, (places, score) => AddSquare(spread, places, score, 1));
-        var first = Dense.Matrix(size, size, (a, b) =>
-            IsDerived(a) && IsDerived(b) ? firstStep.InverseInformation[a - Map.Arrivals, b - Map.Arrivals] : 0
-        );
+        var scoreSquares = new double[size, size];
+        ForEachScore(point, (places, score) => AddSquare(scoreSquares, places, score, 1));
+
+        // Each step's inverse information, with zeros for the other step's parameters.
+        var first = Dense.Matrix(size, size, FirstStepEntry);
         var second = Likelihood.Information.Inverse(information, free);
-        return first.Plus(second).Plus(second.Times(information).Times(first), -1).Sandwich(spread);
+
+        // An error in the arrivals moves the tastes too, which the last term carries over.
+        var carriedOver = second.Times(information).Times(first);
+        var bread = first.Plus(second).Plus(carriedOver, -1);
+        return bread.Sandwich(scoreSquares);
+
+        double FirstStepEntry(int a, int b) =>
+            IsDerived(a) && IsDerived(b) ? firstStep.InverseInformation[a - Map.Arrivals, b - Map.Arrivals] : 0;
     }
 
-    // Each market-day's score: of its bookings in the searched parameters, and of its searches in the arrival coefficients.
+    // Visits each market-day's score, with the places of its entries among the parameters. It is the score of the
+    // bookings in the tastes (δ, α and σ), followed by that of the searches in the arrival coefficients.
     private void ForEachScore(LikelihoodPoint point, Action<int[], double[]> visit)
     {
         var rates = Rates(point.Values);
-        var (slopes, score, searched) = (
-            new double[rates.Places.Length],
-            new double[rates.Places.Length],
-            rates.Places.Length - firstStep.Coefficients.Length
-        );
+        var slopes = new double[rates.Places.Length];
+        var score = new double[rates.Places.Length];
+        var tastes = score.Length - firstStep.Coefficients.Length;
         foreach (var row in Rows)
         {
             rates.MoveTo(row);
             for (var a = 0; a < score.Length; a++)
             {
-                score[a] = a < searched ? 0 : firstStep.Residual(row) * rates.Powers(row)[a - searched];
+                score[a] = a < tastes ? 0 : firstStep.Residual(row) * rates.Powers(row)[a - tastes];
             }
 
             for (var j = 0; j < data.Goods.Count; j++)
@@ -160,7 +176,7 @@ internal sealed class BookingLikelihood : LikelihoodProblem
                 {
                     rates.Slopes(row, j, slopes);
                     var residual = CensoredPoisson.At(row.Booked[j], row.Stocks[j], rates.LogMean(row, j)).Slope;
-                    for (var a = 0; a < searched; a++)
+                    for (var a = 0; a < tastes; a++)
                     {
                         score[a] += residual * slopes[a];
                     }

@@ -1,26 +1,41 @@
 namespace Counteroffer.Estimation.Perishable;
 
-/// <summary>The log of each good's expected bookings on one market-day, and its slopes. One instance is reused from row to row.</summary>
+/// <summary>
+/// The log of each good's expected bookings on one market-day, and its slopes. One instance is reused from row to row.
+/// </summary>
 internal sealed class BookingRates(DemandParameters map, int goods, double[] values, double[] logArrivals)
 {
     private readonly double nesting = map.Nesting is { } place ? values[place] : 0;
     private readonly double[][] powers = [.. Enumerable.Range(0, logArrivals.Length).Select(map.Powers)];
+
+    // In the current row: each good's share of sales, and the log of a buyer's chance of buying any good.
     private readonly double[] within = new double[goods];
     private readonly double[] logWithin = new double[goods];
     private double logInside;
 
-    /// <summary>The parameters that the current row depends on: the goods', its day's α, σ if nested, and the arrival coefficients.</summary>
+    /// <summary>
+    /// The places, among all parameters, of those that the current row depends on: each good's δ, its day's α, σ if
+    /// nested, and the arrival coefficients. Only α's changes from row to row.
+    /// </summary>
     public int[] Places { get; } =
     [.. Enumerable.Range(0, goods + 1), .. Enumerable.Range(0, values.Length).Skip(map.Nesting ?? map.Arrivals)];
+
+    // Where α and σ are in the places, and so in the slopes.
+    private int AlphaSlot => goods;
+
+    private int NestingSlot => goods + 1;
 
     /// <summary>What the arrival coefficients multiply on the row's day.</summary>
     public double[] Powers(MarketDay row) => powers[row.Day];
 
-    // In logs throughout, since shares within the nest underflow as σ nears 1.
+    // docs/perishable-goods.md (1), in logs throughout, since shares within the nest underflow as σ nears 1.
     public void MoveTo(MarketDay row)
     {
-        Places[goods] = map.Alpha(row.Day);
-        var (alpha, best, sum) = (values[Places[goods]], double.NegativeInfinity, 0.0);
+        Places[AlphaSlot] = map.Alpha(row.Day);
+        var alpha = values[Places[AlphaSlot]];
+
+        // The two arrays hold the goods' weights at first, and become shares once their sum is known.
+        var best = double.NegativeInfinity;
         for (var j = 0; j < goods; j++)
         {
             logWithin[j] = row.IsOnSale(j)
@@ -29,15 +44,18 @@ internal sealed class BookingRates(DemandParameters map, int goods, double[] val
             best = Math.Max(best, logWithin[j]);
         }
 
+        var sum = 0.0;
         for (var j = 0; j < goods; j++)
         {
-            sum += within[j] = Math.Exp(logWithin[j] - best);
+            within[j] = Math.Exp(logWithin[j] - best);
+            sum += within[j];
         }
 
         var logSum = best + Math.Log(sum);
         for (var j = 0; j < goods; j++)
         {
-            (within[j], logWithin[j]) = (within[j] / sum, logWithin[j] - logSum);
+            within[j] /= sum;
+            logWithin[j] -= logSum;
         }
 
         var inclusive = (1 - nesting) * logSum;
@@ -50,23 +68,30 @@ internal sealed class BookingRates(DemandParameters map, int goods, double[] val
     /// <summary>The slopes of <see cref="LogMean"/> in the parameters at <see cref="Places"/>.</summary>
     public void Slopes(MarketDay row, int good, double[] slopes)
     {
-        var (outside, entropy) = (1 - Math.Exp(logInside), 0.0);
+        var outside = 1 - Math.Exp(logInside);
+        var entropy = 0.0;
         Array.Clear(slopes);
         for (var k = 0; k < goods; k++)
         {
             if (row.IsOnSale(k))
             {
-                slopes[k] = (((k == good ? 1 : 0) - within[k]) / (1 - nesting)) + (outside * within[k]);
-                slopes[goods] -= slopes[k] * row.Prices[k];
+                var isSame = k == good ? 1 : 0;
+                var ofLogWithin = (isSame - within[k]) / (1 - nesting);
+                var ofLogInside = outside * within[k];
+                slopes[k] = ofLogWithin + ofLogInside;
+
+                // A rise in α lowers each good's utility by its price.
+                slopes[AlphaSlot] -= slopes[k] * row.Prices[k];
                 entropy -= within[k] * logWithin[k];
             }
         }
 
         if (map.Nesting is not null)
         {
-            slopes[goods + 1] = ((logWithin[good] + entropy) / (1 - nesting)) - (outside * entropy);
+            slopes[NestingSlot] = ((logWithin[good] + entropy) / (1 - nesting)) - (outside * entropy);
         }
 
-        powers[row.Day].CopyTo(slopes, slopes.Length - powers[row.Day].Length);
+        var ofArrivals = powers[row.Day];
+        ofArrivals.CopyTo(slopes, slopes.Length - ofArrivals.Length);
     }
 }

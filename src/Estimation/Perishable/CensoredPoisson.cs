@@ -2,9 +2,15 @@ using MathNet.Numerics;
 
 namespace Counteroffer.Estimation.Perishable;
 
-/// <summary>A Poisson count that is seen only up to a stock of at least 1. Slopes are in the log of its mean.</summary>
+/// <summary>
+/// A Poisson count that is seen only up to a stock of at least 1: docs/perishable-goods.md (7). Slopes are in the log
+/// of its mean.
+/// </summary>
 internal static class CensoredPoisson
 {
+    // A term that is a smaller share of a sum is lost in rounding.
+    private const double NegligibleTerm = 1e-17;
+
     public static (double LogChance, double Slope) At(int count, int stock, double logMean)
     {
         if (count < stock)
@@ -12,44 +18,52 @@ internal static class CensoredPoisson
             return (LogMass(count, logMean), count - Math.Exp(logMean));
         }
 
-        var tail = LogTail(stock, logMean);
-        return (tail, stock * Math.Exp(LogMass(stock, logMean) - tail));
+        var logTail = LogTail(stock, logMean);
+        return (logTail, stock * Math.Exp(LogMass(stock, logMean) - logTail));
     }
 
     /// <summary>The expected square of the slope.</summary>
     public static double Information(int stock, double logMean)
     {
-        var (mean, last, (tail, slope)) = (
-            Math.Exp(logMean),
-            Math.Exp(LogMass(stock - 1, logMean)),
-            At(stock, stock, logMean)
-        );
-        var soldOut = Math.Exp(tail);
-        return Math.Max(0, (mean * (1 - soldOut - ((stock - mean) * last))) + (soldOut * slope * slope));
+        var mean = Math.Exp(logMean);
+        var (logSoldOut, soldOutSlope) = At(stock, stock, logMean);
+        var soldOut = Math.Exp(logSoldOut);
+        var oneLeft = Math.Exp(LogMass(stock - 1, logMean));
+
+        // The first part is the sum of (n − mean)² P(n) over the counts n below the stock, in closed form.
+        var belowStock = mean * (1 - soldOut - ((stock - mean) * oneLeft));
+        var atStock = soldOut * soldOutSlope * soldOutSlope;
+        return Math.Max(0, belowStock + atStock);
     }
 
     private static double LogMass(int count, double logMean) =>
         (count * logMean) - Math.Exp(logMean) - SpecialFunctions.FactorialLn(count);
 
-    // Summed from the stock away from the mean, relative to the first term: the incomplete gamma function would underflow at far-off trial values.
+    // The log of the chance of reaching the stock. Chances are summed from the stock away from the mean, relative to
+    // the first of them, since the incomplete gamma function would underflow at far-off trial values.
     private static double LogTail(int stock, double logMean)
     {
-        var (mean, term, sum) = (Math.Exp(logMean), 1.0, 1.0);
+        var mean = Math.Exp(logMean);
+        var term = 1.0;
+        var sum = 1.0;
         if (mean < stock)
         {
-            for (var n = stock + 1.0; term > 1e-17 * sum; n++)
+            for (var n = stock + 1.0; term > NegligibleTerm * sum; n++)
             {
-                sum += term *= mean / n;
+                term *= mean / n;
+                sum += term;
             }
 
             return LogMass(stock, logMean) + Math.Log(sum);
         }
 
-        for (var n = stock - 1; n > 0 && term > 1e-17 * sum; n--)
+        for (var n = stock - 1; n > 0 && term > NegligibleTerm * sum; n--)
         {
-            sum += term *= n / mean;
+            term *= n / mean;
+            sum += term;
         }
 
-        return Math.Log(1 - (sum * Math.Exp(LogMass(stock - 1, logMean))));
+        var belowStock = sum * Math.Exp(LogMass(stock - 1, logMean));
+        return Math.Log(1 - belowStock);
     }
 }

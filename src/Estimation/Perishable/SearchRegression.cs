@@ -4,39 +4,55 @@ using static System.FormattableString;
 
 namespace Counteroffer.Estimation.Perishable;
 
-/// <summary>The first step: a Poisson regression of searches on a polynomial in time.</summary>
+/// <summary>
+/// The first step: a Poisson regression of searches on a polynomial in time, by docs/perishable-goods.md (6).
+/// </summary>
 internal sealed class SearchRegression
 {
+    // Newton's method needs far fewer, unless a coefficient is running off to infinity.
+    private const int MostIterations = 200;
+
+    // Limits on step · slope, which is twice the gain that a full step promises. Below the first the search has ended.
+    // Below the second the gain may be lost in rounding, and the full step is safe.
+    private const double NoGain = 1e-14;
+    private const double SmallGain = 1e-3;
+
+    // A smaller part of a step no longer moves the coefficients.
+    private const double LeastPart = 1e-12;
+
+    // By day: the regressors, the number of markets that were observed, and their searches in all.
     private readonly double[][] powers;
+    private readonly double[] markets;
+    private readonly double[] searches;
+
+    // By day: one market's expected searches, at the estimate.
     private readonly double[] expected;
 
     public SearchRegression(Bookings data, DemandShape shape, DemandParameters map)
     {
-        var (markets, searches, size) = (new double[data.Days], new double[data.Days], shape.ArrivalDegree + 1);
+        markets = new double[data.Days];
+        searches = new double[data.Days];
         foreach (var row in data.Markets.SelectMany(market => market))
         {
             markets[row.Day]++;
             searches[row.Day] += row.Searches;
         }
 
-        if (searches.Count(count => count > 0) is var seen && seen < size)
+        CheckEnoughDays(shape.ArrivalDegree);
+        powers = [.. Enumerable.Range(0, data.Days).Select(map.Powers)];
+        var coefficients = Fit();
+        if (coefficients is null)
         {
             throw new InputException(
-                seen == 0
-                    ? "The data have no searches, so arrivals cannot be estimated. Give the number of searches in each market on each day."
-                    : Invariant(
-                        $"Arrivals of degree {shape.ArrivalDegree} need searches on {size} different days, and the data have them on {seen}. Lower the degree to {seen - 1} or less."
-                    )
+                Invariant($"The searches do not determine arrivals of degree {shape.ArrivalDegree}. Lower the degree.")
             );
         }
 
-        powers = [.. Enumerable.Range(0, data.Days).Select(map.Powers)];
-        var coefficients = Fit(markets, searches)
-            ?? throw new InputException(
-                Invariant($"The searches do not determine arrivals of degree {shape.ArrivalDegree}. Lower the degree.")
-            );
         expected = [.. powers.Select(x => Math.Exp(x.Dot(coefficients)))];
-        InverseInformation = Likelihood.Information.Inverse(Curvature(markets, coefficients), Dense.Indices(size));
+        var all = Dense.Indices(coefficients.Length);
+        InverseInformation = Likelihood.Information.Inverse(Curvature(coefficients), all);
+
+        // Arrivals are a fixed multiple of searches, so only the constant differs.
         coefficients[0] += Math.Log(shape.ArrivalsPerSearch);
         Coefficients = coefficients;
         LogArrivals = [.. powers.Select(x => x.Dot(coefficients))];
@@ -53,43 +69,80 @@ internal sealed class SearchRegression
     /// <summary>The slope of one market-day's log-likelihood in the log arrival rate.</summary>
     public double Residual(MarketDay row) => row.Searches - expected[row.Day];
 
-    // Newton's method on a concave function, with steps halved until they gain.
-    private double[]? Fit(double[] markets, double[] searches)
+    private void CheckEnoughDays(int degree)
+    {
+        var seen = searches.Count(count => count > 0);
+        if (seen == 0)
+        {
+            throw new InputException(
+                "The data have no searches, so arrivals cannot be estimated. "
+                    + "Give the number of searches in each market on each day."
+            );
+        }
+
+        var needed = degree + 1;
+        if (seen < needed)
+        {
+            throw new InputException(
+                Invariant($"Arrivals of degree {degree} need searches on {needed} different days, ")
+                    + Invariant($"and the data have them on {seen}. Lower the degree to {seen - 1} or less.")
+            );
+        }
+    }
+
+    // Newton's method on a concave function, from a constant rate, with steps halved until they gain.
+    private double[]? Fit()
     {
         int[] days = [.. Dense.Indices(markets.Length).Where(day => markets[day] > 0)];
-        var at = Dense.Vector(powers[0].Length, k => k == 0 ? Math.Log(searches.Sum() / markets.Sum()) : 0);
-        double Mean(int day, double[] b) => markets[day] * Math.Exp(powers[day].Dot(b));
-        double LogLikelihood(double[] b) => days.Sum(day => (searches[day] * powers[day].Dot(b)) - Mean(day, b));
-        for (var iteration = 0; iteration < 200 && Curvature(markets, at).Cholesky() is { } factor; iteration++)
+        var at = new double[powers[0].Length];
+        at[0] = Math.Log(searches.Sum() / markets.Sum());
+        for (var iteration = 0; iteration < MostIterations; iteration++)
         {
-            var slope = Dense.Vector(at.Length, k => days.Sum(day => (searches[day] - Mean(day, at)) * powers[day][k]));
-            var (step, length) = (factor.SolveFactored(slope), 1.0);
-            if (step.Dot(slope) < 1e-14)
+            if (Curvature(at).Cholesky() is not { } factor)
+            {
+                return null;
+            }
+
+            var slope = Slope(days, at);
+            var step = factor.SolveFactored(slope);
+            var gain = step.Dot(slope);
+            if (gain < NoGain)
             {
                 return at;
             }
 
-            // Near the top the gain is lost in rounding, and the full step is safe.
-            while (
-                step.Dot(slope) > 1e-3 && length > 1e-12 && !(LogLikelihood(at.Plus(step, length)) > LogLikelihood(at))
-            )
-            {
-                length /= 2;
-            }
-
-            at = at.Plus(step, length);
+            var part = gain > SmallGain ? PartThatGains(days, at, step) : 1;
+            at = at.Plus(step, part);
         }
 
         return null;
     }
 
-    private double[,] Curvature(double[] markets, double[] at)
+    private double PartThatGains(int[] days, double[] at, double[] step)
     {
-        var means = Dense.Vector(markets.Length, day =>
-            markets[day] > 0 ? markets[day] * Math.Exp(powers[day].Dot(at)) : 0
-        );
-        return Dense.Matrix(at.Length, at.Length, (a, b) =>
-            means.Select((mean, day) => mean * powers[day][a] * powers[day][b]).Sum()
-        );
+        var here = LogLikelihood(days, at);
+        var part = 1.0;
+        while (part > LeastPart && !(LogLikelihood(days, at.Plus(step, part)) > here))
+        {
+            part /= 2;
+        }
+
+        return part;
+    }
+
+    /// <summary>A day's expected searches in all its markets.</summary>
+    private double Mean(int day, double[] at) => markets[day] * Math.Exp(powers[day].Dot(at));
+
+    private double LogLikelihood(int[] days, double[] at) =>
+        days.Sum(day => (searches[day] * powers[day].Dot(at)) - Mean(day, at));
+
+    private double[] Slope(int[] days, double[] at) =>
+        Dense.Vector(at.Length, k => days.Sum(day => (searches[day] - Mean(day, at)) * powers[day][k]));
+
+    private double[,] Curvature(double[] at)
+    {
+        var means = Dense.Vector(markets.Length, day => markets[day] > 0 ? Mean(day, at) : 0);
+        double Entry(int a, int b) => means.Select((mean, day) => mean * powers[day][a] * powers[day][b]).Sum();
+        return Dense.Matrix(at.Length, at.Length, Entry);
     }
 }

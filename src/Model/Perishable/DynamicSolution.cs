@@ -35,8 +35,10 @@ internal sealed record Breakdown(double Time, IReadOnlyList<int> Stocks, string 
 /// <param name="Values">By state, each firm's expected revenue from then on, and then buyers' surplus.</param>
 internal sealed record Snapshot(double[] Prices, double[] Values);
 
-/// <summary>A season solved under one regime. If there is a <see cref="Breakdown"/>, nothing else may be read.</summary>
-/// <param name="Residual">The largest local error that the integrator accepted, relative to each quantity's scale.</param>
+/// <summary>A season solved under one regime. After a <see cref="Breakdown"/>, nothing else may be read.</summary>
+/// <param name="Residual">
+/// The largest local error that the integrator accepted, relative to each quantity's scale.
+/// </param>
 internal sealed record DynamicSolution(
     Season Season,
     Inventories States,
@@ -47,6 +49,7 @@ internal sealed record DynamicSolution(
     double Residual
 )
 {
+    // A snapshot has a value for each firm and one for buyers.
     private int Width => Season.Firms.Count + 1;
 
     public double Price(int period, int state, int good) =>
@@ -54,13 +57,19 @@ internal sealed record DynamicSolution(
 
     public double Value(int period, int state, int firm) => Snapshots[period].Values[(state * Width) + firm];
 
-    /// <summary>What a firm loses when a unit of a good is sold: its own or its competitor's scarcity effect.</summary>
+    /// <summary>
+    /// What a firm loses when a unit of a good is sold: its own or its competitor's scarcity effect, by
+    /// docs/perishable-goods.md (3). NaN if the good is sold out.
+    /// </summary>
     public double Scarcity(int period, int state, int firm, int good) =>
         States.Stock(state, good) > 0
             ? Value(period, state, firm) - Value(period, state - States.Stride(good), firm)
             : double.NaN;
 
-    /// <summary>The welfare that selling a unit forgoes later, under this regime. A price below it is in the Bertrand scarcity trap.</summary>
+    /// <summary>
+    /// The welfare that selling a unit forgoes later, under this regime: what all firms and buyers lose together.
+    /// A price below it is in the Bertrand scarcity trap.
+    /// </summary>
     public double EfficientPrice(int period, int state, int good) =>
         Enumerable.Range(0, Width).Sum(column => Scarcity(period, state, column, good));
 }

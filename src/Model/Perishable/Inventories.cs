@@ -1,8 +1,12 @@
 namespace Counteroffer.Model.Perishable;
 
-/// <summary>Numbers every vector of remaining stocks. One unit less of good j is <c>state - Stride(j)</c>.</summary>
+/// <summary>
+/// Numbers every vector of remaining stocks; that number is a state. The stocks are its digits, so the state with one
+/// unit less of good j is <c>state - Stride(j)</c>.
+/// </summary>
 internal sealed class Inventories
 {
+    // One for each good, and last the number of states.
     private readonly int[] strides;
 
     public Inventories(Season season)
@@ -30,5 +34,14 @@ internal sealed class Inventories
 
     public int[] Stocks(int state) => [.. Enumerable.Range(0, strides.Length - 1).Select(good => Stock(state, good))];
 
-    public int State(params int[] stocks) => stocks.Index().Sum(pair => pair.Item * strides[pair.Index]);
+    public int State(params int[] stocks)
+    {
+        var state = 0;
+        for (var j = 0; j < stocks.Length; j++)
+        {
+            state += stocks[j] * strides[j];
+        }
+
+        return state;
+    }
 }

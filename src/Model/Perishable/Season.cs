@@ -3,7 +3,9 @@ namespace Counteroffer.Model.Perishable;
 /// <summary>A product that is worth nothing after the deadline.</summary>
 /// <param name="Firm">Its owner's place in <see cref="Season.Firms"/>.</param>
 /// <param name="Utility">Its mean utility δ, before price.</param>
-/// <param name="OutsideRate">Bookings per unit of time that use up capacity, whatever the price, and count for no revenue or surplus.</param>
+/// <param name="OutsideRate">
+/// Bookings per unit of time that use up capacity, whatever the price, and count for no revenue or surplus.
+/// </param>
 internal sealed record Good(string Name, int Firm, int Capacity, double Utility, double OutsideRate = 0);
 
 /// <summary>A stretch of time over which demand is constant.</summary>

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Counteroffer.Model.Numerics;
 using static Counteroffer.Model.Numerics.LaneRows;
 using Lanes = Counteroffer.Model.Numerics.NativeLanes;
@@ -5,211 +6,119 @@ using Lanes = Counteroffer.Model.Numerics.NativeLanes;
 namespace Counteroffer.Model.Perishable;
 
 /// <summary>
-/// The pricing games of a batch of states at one instant, solved side by side. Under nested logit demand a seller adds one markup
-/// to all its own scarcity effects, so there is one unknown for each seller. An instance holds its workings, and serves one thread.
+/// The pricing games of a batch of states at one instant, solved side by side. Under nested logit demand a seller adds
+/// one markup to all its own scarcity effects, so there is one unknown for each seller. An instance holds its workings,
+/// and serves one thread.
 /// </summary>
-internal sealed class StageGames(Season season, int[] sellerOf, int sellers, double tolerance = 1e-7)
+/// <remarks>A step is measured in logit units: the change in markup times α/(1 − σ).</remarks>
+internal sealed class StageGames(
+    Season season,
+    int[] sellerOf,
+    int sellers,
+    double tolerance = DynamicSolver.DefaultTolerance
+)
 {
+    // A game that is still moving by then counts as having no equilibrium near.
     private const int MaxIterations = 300;
 
-    // Nobody buys at a utility below this either way, but the shares of what is bought must not underflow.
-    private const double Negligible = -200;
+    // A game's reach is the longest step that it may take. The reach grows while steps keep their direction, and
+    // shrinks when they turn back, which ends Newton's cycles.
+    private const double FirstReach = 1;
+    private const double ReachGrowth = 1.4;
+    private const double ReachShrinkage = 0.5;
 
-    // Newton's error after a step this small, in logit units, is about its square.
-    private readonly double lastStep = Math.Sqrt(tolerance / 10);
+    // Newton's error after a step this small is about its square, which is a tenth of the tolerance.
+    private readonly double settledStep = Math.Sqrt(tolerance / 10);
 
+    // 1 − σ.
     private readonly double spread = 1 - season.Nesting;
     private readonly int goods = sellerOf.Length;
-    private readonly LaneRows jacobian = new(sellers * sellers),
-        steps = new(sellers),
-        held = new(sellers),
-        work = new(Enum.GetValues<Work>().Length);
+    private readonly LaneRows jacobian = new(sellers * sellers);
+    private readonly LaneRows steps = new(sellers);
+    private readonly LaneRows work = new(Enum.GetValues<Work>().Length);
 
     private enum Work
     {
-        First,
-        Second,
-        Inclusive,
-        Inside,
+        GainWeight,
+        Gain,
         Determinant,
+        LargestStep,
+        PreviousStep,
         Reach,
-        LastMove,
+        PartTaken,
         Failed,
-        Surplus,
     }
 
-    /// <summary>By good: 1, or 0 where it is sold out.</summary>
-    public LaneRows OnSale { get; } = new(sellerOf.Length);
+    public int Sellers => sellers;
 
-    /// <summary>By seller and then good: what the seller loses when that good is sold, and 0 where it is sold out.</summary>
+    /// <summary>By good: the seller who sets its price.</summary>
+    public IReadOnlyList<int> SellerOf => sellerOf;
+
+    /// <summary>What is on sale, and the prices and demand that a search ends at.</summary>
+    public StageMarkets Markets { get; } = new(season, sellerOf, sellers);
+
+    /// <summary>By seller and then good: what the seller loses when it is sold, and 0 where it is sold out.</summary>
     public LaneRows Scarcity { get; } = new(sellers * sellerOf.Length);
 
     /// <summary>By seller. They are where a search starts, and where it ends.</summary>
     public LaneRows Markups { get; } = new(sellers);
 
-    public LaneRows Prices { get; } = new(sellerOf.Length);
-
-    /// <summary>By good: one buyer's chance of buying it.</summary>
-    public LaneRows Shares { get; } = new(sellerOf.Length);
-
-    /// <summary>One buyer's expected surplus, in money.</summary>
-    public Span<Lanes> Surplus => Row(Work.Surplus);
-
     /// <summary>Sets prices, shares and surplus from the markups as they are.</summary>
     public void Post(double alpha)
     {
-        Choose(alpha);
+        Markets.Evaluate(alpha, Scarcity, Markups);
         steps.Clear();
-        Follow(alpha);
+        Markets.Complete(alpha, steps);
     }
 
     /// <summary>
-    /// Moves the markups to an equilibrium. Returns the first game that has none near, or whose Jacobian there has changed sign,
-    /// as it does past a fold; or −1.
+    /// Moves the markups to an equilibrium by Newton's method. Until every game has settled, it repeats these steps:
+    /// <list type="number">
+    /// <item>Find demand at the current markups.</item>
+    /// <item>Linearise the sellers' first-order conditions, and solve them for a step.</item>
+    /// <item>Take as much of the step as the game's reach allows.</item>
+    /// </list>
     /// </summary>
+    /// <returns>The first game that <see cref="HasFailed"/>, or −1.</returns>
     public int Solve(double alpha)
     {
-        Row(Work.Reach).Fill(1);
-        Row(Work.LastMove).Clear();
+        Row(Work.Reach).Fill(FirstReach);
+        Row(Work.PreviousStep).Clear();
         var isMoving = true;
         for (var iteration = 0; isMoving && iteration < MaxIterations; iteration++)
         {
-            Choose(alpha);
+            Markets.Evaluate(alpha, Scarcity, Markups);
             Linearise(alpha);
             LaneSystems.Solve(jacobian, steps, sellers, Row(Work.Determinant));
-            isMoving = Move(alpha);
+            FindLargestSteps();
+            isMoving = JudgeSteps(alpha);
+            TakeSteps();
         }
 
-        Follow(alpha);
+        Markets.Complete(alpha, steps);
         return work.Numbers((int)Work.Failed).IndexOf(1);
     }
 
     /// <summary>
-    /// Searches solved games for another equilibrium, from starts at which each seller in turn undercuts the rest.
-    /// Returns the first game that has one, or −1. Spoils the markups and prices.
+    /// Whether the last search found no equilibrium near, or one whose Jacobian has changed sign, as past a fold.
     /// </summary>
-    public int FindAnother(double alpha)
-    {
-        var (known, prices, effects) = (new LaneRows(sellers), new LaneRows(goods), new double[Size]);
-        Markups.CopyTo(known);
-        Prices.CopyTo(prices);
-        foreach (var row in Enumerable.Range(0, sellers * goods).Where(row => sellerOf[row % goods] != row / goods))
-        {
-            for (var game = 0; game < Size; game++)
-            {
-                effects[game] = Math.Max(effects[game], Math.Abs(Scarcity.Numbers(row)[game]));
-            }
-        }
+    public bool HasFailed(int game) => work.Numbers((int)Work.Failed)[game] != 0;
 
-        // Without sizeable competitor effects it is nearly a static logit game, which has one equilibrium.
-        int[] doubtful = [.. Enumerable.Range(0, Size).Where(game => effects[game] * alpha > spread)];
-        for (var low = 0; low < sellers && doubtful.Length > 0; low++)
-        {
-            known.CopyTo(Markups);
-            for (var f = 0; f < sellers; f++)
-            {
-                Array.ForEach(doubtful, game =>
-                    Markups.Numbers(f)[game] = (spread / alpha) + (f == low ? 0 : effects[game])
-                );
-            }
-
-            Solve(alpha);
-            foreach (var game in doubtful.Where(game => work.Numbers((int)Work.Failed)[game] == 0))
-            {
-                if (
-                    Enumerable
-                        .Range(0, goods)
-                        .Any(j =>
-                            OnSale.Numbers(j)[game]
-                                * alpha
-                                * Math.Abs(Prices.Numbers(j)[game] - prices.Numbers(j)[game])
-                            > 1e-3
-                        )
-                )
-                {
-                    return game;
-                }
-            }
-        }
-
-        return -1;
-    }
-
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Lanes Abs(Lanes x) => Lanes.Max(x, 0 - x);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<Lanes> Row(Work row) => work[(int)row];
 
-    // The formulas of NestedDemand. It leaves the shares as parts of the inside share, which Follow completes.
-    private void Choose(double alpha)
-    {
-        Span<Lanes> best = Row(Work.First),
-            sum = Row(Work.Second),
-            inclusive = Row(Work.Inclusive),
-            inside = Row(Work.Inside);
-        Lanes sensitivity = alpha,
-            sharpness = 1 / spread;
-        best.Fill(-1e300);
-        sum.Clear();
-        for (var j = 0; j < goods; j++)
-        {
-            Span<Lanes> price = Prices[j],
-                share = Shares[j],
-                cost = Scarcity[(sellerOf[j] * goods) + j],
-                markup = Markups[sellerOf[j]],
-                onSale = OnSale[j];
-            Lanes utility = season.Goods[j].Utility;
-            for (var v = 0; v < Vectors; v++)
-            {
-                price[v] = cost[v] + markup[v];
-                share[v] = Lanes.IfLess(0, onSale[v], utility - (sensitivity * price[v]), -1e300);
-                best[v] = Lanes.Max(best[v], share[v]);
-            }
-        }
-
-        for (var j = 0; j < goods; j++)
-        {
-            Span<Lanes> share = Shares[j],
-                onSale = OnSale[j];
-            for (var v = 0; v < Vectors; v++)
-            {
-                share[v] = onSale[v] * Lanes.Exp(Lanes.Max(Negligible, (share[v] - best[v]) * sharpness));
-                sum[v] += share[v];
-            }
-        }
-
-        for (var v = 0; v < Vectors; v++)
-        {
-            sum[v] = Lanes.Max(1, sum[v]);
-            inclusive[v] = Lanes.Max(Negligible, best[v]) + (spread * Lanes.Log(sum[v]));
-        }
-
-        for (var v = 0; v < Vectors; v++)
-        {
-            inside[v] = 1 / (1 + Lanes.Exp(Lanes.Max(Negligible, 0 - inclusive[v])));
-        }
-
-        held.Clear();
-        for (var j = 0; j < goods; j++)
-        {
-            Span<Lanes> share = Shares[j],
-                own = held[sellerOf[j]];
-            for (var v = 0; v < Vectors; v++)
-            {
-                share[v] /= sum[v];
-                own[v] += share[v];
-            }
-        }
-    }
-
-    // Seller f's condition is markup = (1 − σ)/α + c·B, where B is its gain from the average inside sale and c = σ + (1 − σ)·inside.
+    // docs/perishable-goods.md (4): seller f's condition is markup = (1 − σ)/α + weight × gain, where the gain is B,
+    // what it gets from the average sale, and the weight is σ + (1 − σ) × inside. The steps receive the gaps in these
+    // conditions, which are the right sides of Newton's equations.
     private void Linearise(double alpha)
     {
-        Span<Lanes> weight = Row(Work.First),
-            gain = Row(Work.Second),
-            inside = Row(Work.Inside);
-        Lanes slope = alpha / spread,
-            drift = spread * alpha,
-            plain = spread / alpha;
+        var weight = Row(Work.GainWeight);
+        var gain = Row(Work.Gain);
+        var inside = Markets.Inside;
+        Lanes leastMarkup = spread / alpha;
         for (var v = 0; v < Vectors; v++)
         {
             weight[v] = season.Nesting + (spread * inside[v]);
@@ -218,57 +127,69 @@ internal sealed class StageGames(Season season, int[] sellerOf, int sellers, dou
         jacobian.Clear();
         for (var f = 0; f < sellers; f++)
         {
-            Span<Lanes> markup = Markups[f],
-                step = steps[f];
-            gain.Clear();
-            for (var j = 0; j < goods; j++)
-            {
-                Span<Lanes> part = jacobian[(f * sellers) + sellerOf[j]],
-                    share = Shares[j],
-                    stake = sellerOf[j] == f ? markup : Scarcity[(f * goods) + j];
-                Lanes sign = sellerOf[j] == f ? 1 : -1;
-                for (var v = 0; v < Vectors; v++)
-                {
-                    var term = sign * share[v] * stake[v];
-                    part[v] += term;
-                    gain[v] += term;
-                }
-            }
-
-            for (var g = 0; g < sellers; g++)
-            {
-                Span<Lanes> entry = jacobian[(f * sellers) + g],
-                    own = held[g];
-                Lanes diagonal = f == g ? 1 : 0;
-                for (var v = 0; v < Vectors; v++)
-                {
-                    var pull = weight[v] * slope;
-                    entry[v] =
-                        (pull * entry[v])
-                        + (diagonal * (1 - (weight[v] * own[v])))
-                        + (((drift * inside[v] * (1 - inside[v])) - pull) * own[v] * gain[v]);
-                }
-            }
-
+            SumGains(f);
+            TurnGainsIntoSlopes(f, alpha);
+            var markup = Markups[f];
+            var step = steps[f];
             for (var v = 0; v < Vectors; v++)
             {
-                step[v] = plain + (weight[v] * gain[v]) - markup[v];
+                step[v] = leastMarkup + (weight[v] * gain[v]) - markup[v];
             }
         }
     }
 
-    // Steps may lengthen while they keep their direction, and shorten when they turn back. False once every game has settled.
-    private bool Move(double alpha)
+    // Seller f gains its markup from its own sale, and loses its scarcity effect from a rival's. The part of its gain
+    // that comes from each seller's goods is left in its row of the Jacobian.
+    private void SumGains(int f)
     {
-        Span<Lanes> largest = Row(Work.First),
-            part = Row(Work.Second),
-            reach = Row(Work.Reach),
-            before = Row(Work.LastMove),
-            failed = Row(Work.Failed),
-            determinant = Row(Work.Determinant);
-        Lanes slope = alpha / spread,
-            unsettled = 0,
-            settled = lastStep;
+        var gain = Row(Work.Gain);
+        gain.Clear();
+        for (var j = 0; j < goods; j++)
+        {
+            var isOwn = sellerOf[j] == f;
+            var gainFromSeller = jacobian[(f * sellers) + sellerOf[j]];
+            var share = Markets.Shares[j];
+            var stake = isOwn ? Markups[f] : Scarcity[(f * goods) + j];
+            Lanes sign = isOwn ? 1 : -1;
+            for (var v = 0; v < Vectors; v++)
+            {
+                var term = sign * share[v] * stake[v];
+                gainFromSeller[v] += term;
+                gain[v] += term;
+            }
+        }
+    }
+
+    // Entry (f, g) becomes the slope of f's markup − weight × gain in g's markup.
+    private void TurnGainsIntoSlopes(int f, double alpha)
+    {
+        var weight = Row(Work.GainWeight);
+        var gain = Row(Work.Gain);
+        var inside = Markets.Inside;
+        Lanes slope = alpha / spread;
+        Lanes weightSlope = spread * alpha;
+        for (var g = 0; g < sellers; g++)
+        {
+            var entry = jacobian[(f * sellers) + g];
+            var sellerShare = Markets.SellerShares[g];
+            Lanes diagonal = f == g ? 1 : 0;
+            for (var v = 0; v < Vectors; v++)
+            {
+                // A higher markup loses g's sales and raises its own stake. It also sends buyers to all goods in
+                // proportion, and lowers the inside share and so the weight.
+                var pull = weight[v] * slope;
+                var byLostSales = pull * entry[v];
+                var byOwnStake = diagonal * (1 - (weight[v] * sellerShare[v]));
+                var byAllSales = ((weightSlope * inside[v] * (1 - inside[v])) - pull) * sellerShare[v] * gain[v];
+                entry[v] = byLostSales + byOwnStake + byAllSales;
+            }
+        }
+    }
+
+    // Each game's largest step over its sellers, with its sign.
+    private void FindLargestSteps()
+    {
+        var largest = Row(Work.LargestStep);
         largest.Clear();
         for (var f = 0; f < sellers; f++)
         {
@@ -278,73 +199,53 @@ internal sealed class StageGames(Season season, int[] sellerOf, int sellers, dou
                 largest[v] = Lanes.IfLess(Abs(step[v]), Abs(largest[v]), largest[v], step[v]);
             }
         }
+    }
 
+    // Sets each game's reach, the part of its step to take, and whether it fails if it stops here.
+    // Returns false once every game has settled.
+    private bool JudgeSteps(double alpha)
+    {
+        var largest = Row(Work.LargestStep);
+        var previous = Row(Work.PreviousStep);
+        var reach = Row(Work.Reach);
+        var partTaken = Row(Work.PartTaken);
+        var failed = Row(Work.Failed);
+        var determinant = Row(Work.Determinant);
+        Lanes slope = alpha / spread;
+        Lanes settled = settledStep;
+        Lanes unsettled = 0;
         for (var v = 0; v < Vectors; v++)
         {
-            var (size, turn) = (slope * Abs(largest[v]), largest[v] * before[v]);
-            reach[v] = Lanes.IfLess(
-                0,
-                turn,
-                1.4 * reach[v],
-                Lanes.IfLess(turn, 0, 0.5 * Lanes.Min(reach[v], slope * Abs(before[v])), reach[v])
-            );
-            before[v] = largest[v];
-            part[v] = Lanes.IfLess(Lanes.Max(reach[v], settled), size, reach[v] / size, 1);
-            failed[v] = Lanes.IfLess(size, settled, Lanes.IfLess(0, determinant[v], 0, 1), 1);
-            unsettled += Lanes.IfLess(size, settled, 0, 1);
-        }
+            // The agreement is positive if the step keeps its direction, negative if it turns back, and 0 at first.
+            var agreement = largest[v] * previous[v];
+            var grown = ReachGrowth * reach[v];
+            var shrunk = ReachShrinkage * Lanes.Min(reach[v], slope * Abs(previous[v]));
+            var notGrown = Lanes.IfLess(agreement, 0, shrunk, reach[v]);
+            reach[v] = Lanes.IfLess(0, agreement, grown, notGrown);
+            previous[v] = largest[v];
 
-        for (var f = 0; f < sellers; f++)
-        {
-            Span<Lanes> step = steps[f],
-                markup = Markups[f];
-            for (var v = 0; v < Vectors; v++)
-            {
-                markup[v] += part[v] * step[v];
-            }
+            var size = slope * Abs(largest[v]);
+            partTaken[v] = Lanes.IfLess(Lanes.Max(reach[v], settled), size, reach[v] / size, 1);
+
+            var isPastFold = Lanes.IfLess(0, determinant[v], 0, 1);
+            failed[v] = Lanes.IfLess(size, settled, isPastFold, 1);
+            unsettled += Lanes.IfLess(size, settled, 0, 1);
         }
 
         return unsettled.Sum() > 0;
     }
 
-    // Takes the last step to first order, which saves its exponentials.
-    private void Follow(double alpha)
+    private void TakeSteps()
     {
-        Span<Lanes> mean = Row(Work.First),
-            inclusive = Row(Work.Inclusive),
-            inside = Row(Work.Inside),
-            surplus = Surplus;
-        Lanes slope = alpha / spread,
-            money = 1 / alpha,
-            nesting = season.Nesting;
-        mean.Clear();
+        var partTaken = Row(Work.PartTaken);
         for (var f = 0; f < sellers; f++)
         {
-            Span<Lanes> own = held[f],
-                step = steps[f];
+            var step = steps[f];
+            var markup = Markups[f];
             for (var v = 0; v < Vectors; v++)
             {
-                mean[v] += own[v] * step[v];
+                markup[v] += partTaken[v] * step[v];
             }
-        }
-
-        for (var j = 0; j < goods; j++)
-        {
-            Span<Lanes> price = Prices[j],
-                share = Shares[j],
-                step = steps[sellerOf[j]];
-            for (var v = 0; v < Vectors; v++)
-            {
-                price[v] += step[v];
-                share[v] *= inside[v] * (1 - (slope * (step[v] - ((nesting + (spread * inside[v])) * mean[v]))));
-            }
-        }
-
-        // ln(1 + eˣ) = x − ln(inside), and also −ln(1 − inside); each keeps its digits on one side of zero.
-        for (var v = 0; v < Vectors; v++)
-        {
-            var likelier = Lanes.Max(inside[v], 1 - inside[v]);
-            surplus[v] = (money * (Lanes.Max(0, inclusive[v]) - Lanes.Log(likelier))) - (inside[v] * mean[v]);
         }
     }
 }

@@ -3,44 +3,82 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Counteroffer.Model.Perishable;
 
 /// <summary>An equilibrium in prices that hold all season, or why none was found.</summary>
-/// <param name="Prices">By good; +∞ for one with no stock. Without <paramref name="Outcomes"/>, only where the search stopped.</param>
+/// <param name="Prices">
+/// By good; +∞ for one with no stock. Without <paramref name="Outcomes"/>, they are only where the search stopped.
+/// </param>
 internal sealed record UniformSolution(IReadOnlyList<double> Prices, SeasonOutcomes? Outcomes, string? Failure);
 
-/// <summary>Each firm commits to one price for each good. Firms take turns to improve their exact expected revenue.</summary>
+/// <summary>
+/// Each firm commits to one price for each good, for the most expected revenue, which is exact. The search has these
+/// steps:
+/// <list type="number">
+/// <item>Firms take turns at one Newton step towards their best responses, in log prices.</item>
+/// <item>Once none would move by more than the tolerance, each tries a grid of larger moves.</item>
+/// <item>If such a move pays, the search starts again from it.</item>
+/// </list>
+/// </summary>
 internal sealed class UniformPricing
 {
+    // Past either limit, prices are taken to cycle.
     private const int MostRounds = 300;
     private const int MostRestarts = 4;
+
+    // In log prices. Revenue is far from quadratic over a longer step.
+    private const double LongestStep = 0.5;
+
+    // Keeps the step finite along a direction in which log revenue is flat.
+    private const double LeastCurvature = 1e-2;
+
+    // A smaller gain in log revenue may be rounding error.
+    private const double LeastGain = 1e-8;
+
+    private const string NoPureEquilibrium = "There may be no equilibrium in pure strategies.";
 
     // In log prices, both up and down.
     private static readonly double[] Deviations = [0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1, 1.4, 2, 3];
 
     private readonly Season season;
     private readonly SalesChain chain;
+    private readonly double tolerance;
     private readonly CancellationToken cancellation;
 
-    private UniformPricing(Season season, CancellationToken cancellation) =>
-        (this.season, chain, this.cancellation) = (season, new SalesChain(season), cancellation);
+    // The step in log prices for finite differences. Their error is about its square, and so within the tolerance.
+    private readonly double h;
 
-    /// <summary>What a season brings at any prices.</summary>
-    public static SeasonOutcomes At(Season season, params double[] prices) =>
-        new UniformPricing(season, default).Outcomes(prices);
+    // Each firm's goods that have any stock.
+    private readonly int[][] firms;
 
-    /// <summary>Stops when no firm would move a log price by more than the tolerance, and none gains from a grid of larger moves.</summary>
+    private UniformPricing(Season season, double tolerance, CancellationToken cancellation)
+    {
+        this.season = season;
+        this.tolerance = tolerance;
+        this.cancellation = cancellation;
+        chain = new SalesChain(season);
+        h = Math.Sqrt(tolerance) / 2;
+        var stocked = Enumerable.Range(0, season.Goods.Count).Where(j => season.Goods[j].Capacity > 0);
+        firms = [.. stocked.GroupBy(j => season.Goods[j].Firm).Select(own => own.ToArray())];
+    }
+
+    /// <summary>The tolerance is for the move that any firm would still make in a log price.</summary>
     public static UniformSolution Solve(
         Season season,
-        double tolerance = 1e-7,
+        double tolerance = DynamicSolver.DefaultTolerance,
         CancellationToken cancellation = default
-    ) => new UniformPricing(season, cancellation).Search(tolerance, null);
+    ) => new UniformPricing(season, tolerance, cancellation).Search(null);
 
-    /// <summary>Follows an equilibrium to a season with slightly different demand, without trying large moves again.</summary>
+    /// <summary>Follows an equilibrium to slightly different demand, without trying large moves again.</summary>
     public static UniformSolution Follow(
         Season season,
         UniformSolution near,
         double tolerance,
         CancellationToken cancellation = default
-    ) => new UniformPricing(season, cancellation).Search(tolerance, near.Outcomes is null ? null : near.Prices);
+    )
+    {
+        var known = near.Outcomes is null ? null : near.Prices;
+        return new UniformPricing(season, tolerance, cancellation).Search(known);
+    }
 
+    /// <summary>The prices after a firm changes the log of its i-th price by <c>change(i)</c>.</summary>
     private static double[] Moved(double[] prices, int[] own, Func<int, double> change)
     {
         double[] moved = [.. prices];
@@ -52,134 +90,175 @@ internal sealed class UniformPricing
         return moved;
     }
 
-    private UniformSolution Search(double tolerance, IReadOnlyList<double>? near)
+    private static UniformSolution Failed(double[] prices, string reason) => new(prices, null, reason);
+
+    // Taking each curvature as negative keeps the step uphill where revenue is not concave.
+    private static Vector<double> UphillStep(Vector<double> slope, Matrix<double> curvature)
+    {
+        var axes = curvature.Evd(Symmetricity.Symmetric);
+        var rises = axes.EigenVectors.TransposeThisAndMultiply(slope);
+        var moves = rises.MapIndexed((i, rise) => rise / Math.Max(Math.Abs(axes.D[i, i]), LeastCurvature));
+        return axes.EigenVectors * moves;
+    }
+
+    /// <summary>Every large move of one of a firm's prices, and of all of them together.</summary>
+    private static IEnumerable<double[]> LargeMoves(double[] prices, int[] own)
+    {
+        List<int[]> groups = [.. own.Select(j => new[] { j })];
+        if (own.Length > 1)
+        {
+            groups.Add(own);
+        }
+
+        foreach (var group in groups)
+        {
+            foreach (var size in Deviations)
+            {
+                yield return Moved(prices, group, _ => size);
+                yield return Moved(prices, group, _ => -size);
+            }
+        }
+    }
+
+    private UniformSolution Search(IReadOnlyList<double>? near)
     {
         var buyers = season.Periods.Sum(period => period.Length * period.Arrivals);
         if (buyers == 0)
         {
-            return new UniformSolution([], null, "no buyer ever arrives, so any prices would do.");
+            return Failed([], "no buyer ever arrives, so any prices would do.");
         }
 
-        var alpha = season.Periods.Sum(period => period.Length * period.Arrivals * period.Alpha) / buyers;
-        double[] prices =
-        [
-            .. near
-                ?? season.Goods.Select(good =>
-                    good.Capacity > 0 ? (1 + Math.Max(good.Utility, 0)) / alpha : double.PositiveInfinity
-                ),
-        ];
-        int[][] firms =
-        [
-            .. Enumerable
-                .Range(0, prices.Length)
-                .Where(j => season.Goods[j].Capacity > 0)
-                .GroupBy(j => season.Goods[j].Firm, (_, own) => own.ToArray()),
-        ];
-        for (int round = 0, restarts = 0; round < MostRounds; round++)
+        var prices = near?.ToArray() ?? StartPrices(buyers);
+        var restarts = 0;
+        for (var round = 0; round < MostRounds; round++)
         {
-            var largest = 0.0;
+            var largestMove = 0.0;
             foreach (var own in firms)
             {
-                (prices, var wanted) = Improve(prices, own, Math.Sqrt(tolerance) / 2);
-                largest = Math.Max(largest, wanted);
+                var (improved, wantedMove) = Improve(prices, own);
+                prices = improved;
+                largestMove = Math.Max(largestMove, wantedMove);
             }
 
-            if (double.IsNaN(largest))
+            if (double.IsNaN(largestMove))
             {
-                return new UniformSolution(
-                    prices,
-                    null,
-                    "a firm sells too little for its best uniform price to be found."
-                );
+                return Failed(prices, "a firm sells too little for its best uniform price to be found.");
             }
 
-            if (largest > tolerance)
+            if (largestMove > tolerance)
             {
                 continue;
             }
 
-            if (
-                near is not null
-                || firms.Select(own => Deviation(prices, own)).FirstOrDefault(found => found is not null)
-                    is not { } better
-            )
+            var deviation = near is null ? ProfitableDeviation(prices) : null;
+            if (deviation is null)
             {
                 return new UniformSolution(prices, Outcomes(prices), null);
             }
 
-            if (++restarts > MostRestarts)
+            restarts++;
+            if (restarts > MostRestarts)
             {
-                return new UniformSolution(
+                return Failed(
                     prices,
-                    null,
-                    "wherever uniform prices settle, a firm gains from a large change of price. There may be no equilibrium in pure strategies."
+                    $"wherever uniform prices settle, a firm gains from a large change of price. {NoPureEquilibrium}"
                 );
             }
 
-            prices = better;
+            prices = deviation;
         }
 
-        return new UniformSolution(
+        return Failed(
             prices,
-            null,
-            $"uniform prices did not settle in {MostRounds} rounds of best responses. There may be no equilibrium in pure strategies."
+            $"uniform prices did not settle in {MostRounds} rounds of best responses. {NoPureEquilibrium}"
         );
     }
 
-    /// <summary>One Newton step towards a firm's best response, in logs, and the length of the full step.</summary>
-    private (double[] Prices, double Wanted) Improve(double[] prices, int[] own, double h)
+    // At these prices each good is a little worse than leaving, for the average buyer.
+    private double[] StartPrices(double buyers)
+    {
+        var meanAlpha = season.Periods.Sum(period => period.Length * period.Arrivals * period.Alpha) / buyers;
+        double Start(Good good) =>
+            good.Capacity > 0 ? (1 + Math.Max(good.Utility, 0)) / meanAlpha : double.PositiveInfinity;
+        return [.. season.Goods.Select(Start)];
+    }
+
+    /// <summary>One Newton step towards a firm's best response, and the full step's length, or NaN if none.</summary>
+    private (double[] Prices, double WantedMove) Improve(double[] prices, int[] own)
+    {
+        var here = LogRevenue(prices, own);
+        if (Derivatives(prices, own, here) is not var (slope, curvature))
+        {
+            return (prices, double.NaN);
+        }
+
+        // The step is halved until it gains, or is too short for the differences to tell.
+        var step = UphillStep(slope, curvature);
+        var wantedMove = step.InfinityNorm();
+        var part = Math.Min(1, LongestStep / wantedMove);
+        while (true)
+        {
+            var moved = Moved(prices, own, i => part * step[i]);
+            if (part * wantedMove < h || LogRevenue(moved, own) >= here)
+            {
+                return (moved, wantedMove);
+            }
+
+            part /= 2;
+        }
+    }
+
+    /// <summary>Of a firm's log revenue in its log prices, by central differences; null if not finite.</summary>
+    private (Vector<double> Slope, Matrix<double> Curvature)? Derivatives(double[] prices, int[] own, double here)
     {
         double Along(int a, int b, double by) => LogRevenue(Moved(prices, own, i => i == a || i == b ? by : 0), own);
-        var here = LogRevenue(prices, own);
-        var (slope, curvature) = (
-            Vector<double>.Build.Dense(own.Length),
-            Matrix<double>.Build.Dense(own.Length, own.Length)
-        );
+
+        var slope = Vector<double>.Build.Dense(own.Length);
+        var curvature = Matrix<double>.Build.Dense(own.Length, own.Length);
         for (var a = 0; a < own.Length; a++)
         {
+            // The diagonal comes first, since the cross terms need it.
             for (var b = a; b >= 0; b--)
             {
-                var (up, down) = (Along(a, b, h), Along(a, b, -h));
+                var up = Along(a, b, h);
+                var down = Along(a, b, -h);
                 var second = (up + down - (2 * here)) / (h * h);
                 if (!double.IsFinite(second))
                 {
-                    return (prices, double.NaN);
+                    return null;
                 }
 
-                curvature[a, b] = curvature[b, a] = a == b ? second : (second - curvature[a, a] - curvature[b, b]) / 2;
-                slope[a] = a == b ? (up - down) / (2 * h) : slope[a];
+                if (a == b)
+                {
+                    slope[a] = (up - down) / (2 * h);
+                    curvature[a, a] = second;
+                }
+                else
+                {
+                    // Moving two prices together gives both their own curvatures and twice the cross term.
+                    var cross = (second - curvature[a, a] - curvature[b, b]) / 2;
+                    curvature[a, b] = cross;
+                    curvature[b, a] = cross;
+                }
             }
         }
 
-        // Taking each curvature as negative keeps the step uphill where revenue is not concave.
-        var axes = curvature.Evd(Symmetricity.Symmetric);
-        var step =
-            axes.EigenVectors
-            * axes.EigenVectors.TransposeThisAndMultiply(slope)
-                .MapIndexed((i, rise) => rise / Math.Max(Math.Abs(axes.D[i, i]), 1e-2));
-        var wanted = step.InfinityNorm();
-        for (var share = Math.Min(1, 0.5 / wanted); ; share /= 2)
-        {
-            var moved = Moved(prices, own, i => share * step[i]);
-            if (share * wanted < h || LogRevenue(moved, own) >= here)
-            {
-                return (moved, wanted);
-            }
-        }
+        return (slope, curvature);
     }
 
-    /// <summary>The best large move of one of a firm's prices, or of all together, if any pays.</summary>
-    private double[]? Deviation(double[] prices, int[] own)
+    /// <summary>The prices after the best large move of the first firm that gains by one; null if none does.</summary>
+    private double[]? ProfitableDeviation(double[] prices)
     {
-        var best = Enumerable
-            .Range(0, own.Length == 1 ? 1 : own.Length + 1)
-            .SelectMany(which =>
-                Deviations
-                    .SelectMany(size => new[] { size, -size })
-                    .Select(by => Moved(prices, own, i => i == which || which == own.Length ? by : 0))
-            )
-            .MaxBy(moved => LogRevenue(moved, own))!;
-        return LogRevenue(best, own) > LogRevenue(prices, own) + 1e-8 ? best : null;
+        foreach (var own in firms)
+        {
+            var best = LargeMoves(prices, own).MaxBy(moved => LogRevenue(moved, own))!;
+            if (LogRevenue(best, own) > LogRevenue(prices, own) + LeastGain)
+            {
+                return best;
+            }
+        }
+
+        return null;
     }
 
     private double LogRevenue(double[] prices, int[] own)
@@ -190,7 +269,8 @@ internal sealed class UniformPricing
 
     private SeasonOutcomes Outcomes(double[] prices)
     {
-        var (chances, tally) = (new double[chain.States.Count], new SalesTally(prices.Length));
+        var tally = new SalesTally(prices.Length);
+        var chances = new double[chain.States.Count];
         chances[chain.States.Full] = 1;
         for (var period = 0; period < season.Periods.Count; period++)
         {

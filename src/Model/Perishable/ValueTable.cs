@@ -3,11 +3,19 @@ using Counteroffer.Model.Numerics;
 namespace Counteroffer.Model.Perishable;
 
 /// <summary>
-/// Where each state's expectations lie in one array. Its columns are each good's revenue, then sales, units left and chance of
-/// selling out, and last buyers' surplus. A column is contiguous, so the states with one unit less of a good are too.
+/// Where each state's expectations lie in one array. Its columns are each good's revenue, then sales, units left and
+/// chance of selling out, and last buyers' surplus. A column is contiguous, so the states with one unit less of a good
+/// are too.
 /// </summary>
 internal sealed class ValueTable
 {
+    // The groups of columns, in order. Each has one column for each good.
+    private const int RevenueGroup = 0;
+    private const int SalesGroup = 1;
+    private const int LeftGroup = 2;
+    private const int SellOutGroup = 3;
+    private const int Groups = 4;
+
     private readonly Season season;
     private readonly int goods;
 
@@ -16,11 +24,12 @@ internal sealed class ValueTable
 
     public ValueTable(Season season)
     {
-        (this.season, goods, States) = (season, season.Goods.Count, new Inventories(season));
-        (margin, Height) = (
-            States.Stride(goods - 1),
-            (States.Count + LaneRows.Size - 1) / LaneRows.Size * LaneRows.Size
-        );
+        this.season = season;
+        goods = season.Goods.Count;
+        States = new Inventories(season);
+        margin = States.Stride(goods - 1);
+        var batches = (States.Count + LaneRows.Size - 1) / LaneRows.Size;
+        Height = batches * LaneRows.Size;
     }
 
     public Inventories States { get; }
@@ -28,25 +37,37 @@ internal sealed class ValueTable
     /// <summary>The states, and empty ones after them that fill the last batch.</summary>
     public int Height { get; }
 
-    public int Columns => (4 * goods) + 1;
+    public int Columns => (Groups * goods) + 1;
 
     public int Length => Start(Columns);
 
-    /// <summary>No less than <see cref="Length"/>, without overflow.</summary>
-    public static double Size(Season season) =>
-        (Inventories.Size(season) + LaneRows.Size) * ((4 * season.Goods.Count) + 2);
+    public int SurplusStart => Start(Columns - 1);
 
+    /// <summary>No less than <see cref="Length"/>, without overflow. The margin counts as one more column.</summary>
+    public static double Size(Season season) =>
+        (Inventories.Size(season) + LaneRows.Size) * ((Groups * season.Goods.Count) + 2);
+
+    /// <summary>The place of a column's entry for state 0.</summary>
     public int Start(int column) => margin + (column * Height);
 
-    /// <summary>What an error in a column is measured against: money's unit, the good's capacity, or certainty.</summary>
+    public int RevenueStart(int good) => Start((RevenueGroup * goods) + good);
+
+    public int SalesStart(int good) => Start((SalesGroup * goods) + good);
+
+    public int LeftStart(int good) => Start((LeftGroup * goods) + good);
+
+    public int SellOutStart(int good) => Start((SellOutGroup * goods) + good);
+
+    /// <summary>What an error in a column is measured against: money's unit, a capacity, or certainty.</summary>
     public double Unit(int column, double money) =>
         (column / goods) switch
         {
-            1 or 2 => Math.Max(1, season.Goods[column % goods].Capacity),
-            3 => 1,
+            SalesGroup or LeftGroup => Math.Max(1, season.Goods[column % goods].Capacity),
+            SellOutGroup => 1,
             _ => money,
         };
 
+    /// <summary>At the deadline nothing more is earned or sold, and what is in stock is left.</summary>
     public double[] AtDeadline()
     {
         var values = new double[Length];
@@ -55,25 +76,26 @@ internal sealed class ValueTable
             for (var state = 0; state < States.Count; state++)
             {
                 var stock = States.Stock(state, j);
-                (values[Start((2 * goods) + j) + state], values[Start((3 * goods) + j) + state]) = (
-                    stock,
-                    stock == 0 ? 1 : 0
-                );
+                values[LeftStart(j) + state] = stock;
+                values[SellOutStart(j) + state] = stock == 0 ? 1 : 0;
             }
         }
 
         return values;
     }
 
+    /// <summary>The expectations of the state with full stocks.</summary>
     public SeasonOutcomes Outcomes(double[] values)
     {
-        double[] row = [.. Enumerable.Range(0, Columns).Select(column => values[Start(column) + States.Full])];
+        double[] ByGood(Func<int, int> start) =>
+            [.. Enumerable.Range(0, goods).Select(j => values[start(j) + States.Full])];
+
         return new SeasonOutcomes(
-            row[..goods],
-            row[goods..(2 * goods)],
-            row[(2 * goods)..(3 * goods)],
-            row[(3 * goods)..^1],
-            row[^1]
+            ByGood(RevenueStart),
+            ByGood(SalesStart),
+            ByGood(LeftStart),
+            ByGood(SellOutStart),
+            values[SurplusStart + States.Full]
         );
     }
 
@@ -82,15 +104,20 @@ internal sealed class ValueTable
     {
         var width = season.Firms.Count + 1;
         var totals = new double[States.Count * width];
-        for (var j = 0; j <= goods; j++)
+        for (var j = 0; j < goods; j++)
         {
-            var (start, owner) = j < goods ? (Start(j), season.Goods[j].Firm) : (Start(Columns - 1), width - 1);
-            foreach (var state in Enumerable.Range(0, States.Count))
+            AddColumn(RevenueStart(j), season.Goods[j].Firm);
+        }
+
+        AddColumn(SurplusStart, width - 1);
+        return totals;
+
+        void AddColumn(int start, int owner)
+        {
+            for (var state = 0; state < States.Count; state++)
             {
                 totals[(state * width) + owner] += values[start + state];
             }
         }
-
-        return totals;
     }
 }

@@ -6,41 +6,43 @@ namespace Counteroffer.Pipeline.Perishable;
 /// <summary>Observed searches and bookings against simulated ones.</summary>
 internal static class BookingCharts
 {
+    // Enough that the model's line shows little noise.
     private const int SimulatedMarkets = 5_000;
 
     public static IEnumerable<Chart> Fit(Bookings data, BookingSimulator simulator)
     {
-        var observed = data.Markets.SelectMany(market => market).ToLookup(day => day.Day);
-        var simulated = Enumerable
-            .Range(0, 1 + (SimulatedMarkets / data.Markets.Count))
-            .SelectMany(_ => simulator.Like(data).Markets)
-            .SelectMany(market => market)
-            .ToLookup(day => day.Day);
-        double[] days = [.. observed.Select(day => day.Key).Order()];
-        Series[] Pair(Func<MarketDay, double> count) =>
+        var copies = 1 + (SimulatedMarkets / data.Markets.Count);
+        var observed = ByDay(data.Markets);
+        var simulated = ByDay(Enumerable.Range(0, copies).SelectMany(_ => simulator.Like(data).Markets));
+        double[] days = [.. observed.Select(rows => rows.Key).Order()];
+
+        List<Chart> charts =
+        [
+            new("fit-searches", "Searches by day", "Day", "Searches per market", Compare(row => row.Searches))
+            {
+                Caption = "The model's line is simulated.",
+            },
+        ];
+        foreach (var (j, good) in data.Goods.Index())
+        {
+            var series = Compare(row => row.Booked[j]);
+            charts.Add(
+                new($"fit-bookings-{j + 1}", $"Bookings by day: {good}", "Day", "Bookings per market", series)
+                {
+                    Caption = "The model's line is simulated at the observed prices and stocks.",
+                }
+            );
+        }
+
+        return charts;
+
+        Series[] Compare(Func<MarketDay, double> count) =>
             [
                 new("Data", SeriesKind.Points, days, [.. days.Select(day => observed[(int)day].Average(count))]),
                 new("Model", SeriesKind.Line, days, [.. days.Select(day => simulated[(int)day].Average(count))]),
             ];
-        return
-        [
-            new("fit-searches", "Searches by day", "Day", "Searches per market", Pair(day => day.Searches))
-            {
-                Caption = "The model's line is simulated.",
-            },
-            .. data.Goods.Select(
-                (good, j) =>
-                    new Chart(
-                        $"fit-bookings-{j + 1}",
-                        $"Bookings by day: {good}",
-                        "Day",
-                        "Bookings per market",
-                        Pair(day => day.Booked[j])
-                    )
-                    {
-                        Caption = "The model's line is simulated at the observed prices and stocks.",
-                    }
-            ),
-        ];
     }
+
+    private static ILookup<int, MarketDay> ByDay(IEnumerable<IReadOnlyList<MarketDay>> markets) =>
+        markets.SelectMany(market => market).ToLookup(row => row.Day);
 }

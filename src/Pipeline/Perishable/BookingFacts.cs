@@ -39,17 +39,18 @@ internal sealed record BookingFacts(
     {
         var rows = data.Rows;
         double[] searches = [.. rows.DistinctBy(row => (row.Market, row.Day)).Select(row => row.Searches)];
+        var counts = new BookingRowCounts(
+            Read: rows.Count,
+            OnSale: rows.Count(row => row.Bookings < row.Stock),
+            LastUnits: rows.Count(row => row.Stock > 0 && row.Bookings == row.Stock),
+            SoldOut: rows.Count(row => row.Stock == 0)
+        );
         return new BookingFacts(
-            true,
+            Converged: true,
             data.Markets,
             data.Days,
             (long)searches.Sum(),
-            new(
-                rows.Count,
-                rows.Count(row => row.Bookings < row.Stock),
-                rows.Count(row => row.Stock > 0 && row.Bookings == row.Stock),
-                rows.Count(row => row.Stock == 0)
-            ),
+            counts,
             [
                 VariableFacts.Of("price", rows.Select(row => row.Price)),
                 VariableFacts.Of("stock", rows.Select(row => (double)row.Stock)),
@@ -91,23 +92,28 @@ internal sealed record BookingFacts(
             ),
         ];
 
-    public IEnumerable<string> Summary() =>
+    public IEnumerable<string> Summary()
+    {
+        var bookings = Products.Sum(product => product.Bookings);
+        return
         [
-            $"{Markets} markets over {Days} days had {Searches} searches and {Products.Sum(product => product.Bookings)} bookings of {Products.Count} products. All {Rows.Read} rows are used.",
+            $"{Markets} markets over {Days} days had {Searches} searches and {bookings} bookings "
+                + $"of {Products.Count} products. All {Rows.Read} rows are used.",
         ];
+    }
 
     private static ProductFacts Product(BookingData data, int j)
     {
+        var (name, firm) = data.Products[j];
         BookingRow[] rows = [.. data.Rows.Where(row => row.Product == j)];
         var sold = rows.Sum(row => (long)row.Bookings);
-        return new ProductFacts(
-            data.Products[j].Name,
-            data.Products[j].Firm,
-            data.Capacity(j),
-            sold,
-            data.OtherChanges(j).Sum(change => (long)change),
-            sold > 0 ? rows.Where(row => row.Bookings > 0).Sum(row => row.Price * row.Bookings) / sold : null,
-            rows.GroupBy(row => row.Market).Average(market => market.Any(row => row.Bookings == row.Stock) ? 1.0 : 0)
-        );
+
+        // A row without bookings may have no price.
+        var revenue = rows.Where(row => row.Bookings > 0).Sum(row => row.Price * row.Bookings);
+        double? meanPrice = sold > 0 ? revenue / sold : null;
+
+        var markets = rows.GroupBy(row => row.Market);
+        var sellOuts = markets.Average(market => market.Any(row => row.Bookings == row.Stock) ? 1.0 : 0);
+        return new ProductFacts(name, firm, data.Capacity(j), sold, data.OtherFall(j), meanPrice, sellOuts);
     }
 }

@@ -18,6 +18,7 @@ internal sealed class BookingSimulator(
     CancellationToken cancellation
 )
 {
+    // Buyers are drawn one by one, so more would take too long.
     private const double MostBuyers = 1e9;
 
     private readonly SeededRandom random = new(seed);
@@ -26,87 +27,113 @@ internal sealed class BookingSimulator(
     public Bookings Play(DynamicSolution solution, int markets)
     {
         var buyers = markets * season.Periods.Sum(period => period.Arrivals * period.Length);
-        return buyers <= MostBuyers
-            ? new Bookings(
-                [.. season.Goods.Select(good => good.Name)],
-                season.Periods.Count,
-                [.. Enumerable.Range(0, markets).Select(_ => Market(solution))]
-            )
-            : throw new InputException(
-                Invariant(
-                    $"The simulation would draw {buyers:G3} buyers, and the limit is a billion. Lower simulate.markets or model.arrivals."
-                )
+        if (!(buyers <= MostBuyers))
+        {
+            throw new InputException(
+                Invariant($"The simulation would draw {buyers:G3} buyers, and the limit is a billion. ")
+                    + "Lower simulate.markets or model.arrivals."
             );
+        }
+
+        string[] goods = [.. season.Goods.Select(good => good.Name)];
+        var drawn = Enumerable.Range(0, markets).Select(_ => DrawMarket(solution));
+        return new Bookings(goods, season.Periods.Count, [.. drawn]);
     }
 
     /// <summary>New searches and bookings at the data's own prices and stocks.</summary>
-    public Bookings Like(Bookings data) =>
-        data with
-        {
-            Markets =
-            [
-                .. data.Markets.Select(market => market.Select(day => Day(day.Day, day.Prices, day.Stocks)).ToArray()),
-            ],
-        };
+    public Bookings Like(Bookings data) => data with { Markets = [.. data.Markets.Select(RedrawMarket)] };
 
-    private MarketDay[] Market(DynamicSolution solution)
+    private MarketDay[] RedrawMarket(IReadOnlyList<MarketDay> market) =>
+        [.. market.Select(row => DrawDay(row.Day, row.Prices, row.Stocks))];
+
+    private MarketDay[] DrawMarket(DynamicSolution solution)
     {
         int[] stocks = [.. season.Goods.Select(good => good.Capacity)];
         var days = new MarketDay[season.Periods.Count];
         for (var day = 0; day < days.Length; day++)
         {
             var state = solution.States.State(stocks);
-            days[day] = Day(day, [.. stocks.Select((_, j) => solution.Price(day, state, j))], [.. stocks]);
+            double[] prices = [.. stocks.Select((_, j) => solution.Price(day, state, j))];
+            int[] openingStocks = [.. stocks];
+            days[day] = DrawDay(day, prices, openingStocks);
             for (var j = 0; j < stocks.Length; j++)
             {
+                // Outside bookings take from what the day's sales leave.
                 stocks[j] -= days[day].Booked[j];
-                stocks[j] -= Poisson(season.Goods[j].OutsideRate * season.Periods[day].Length, stocks[j]);
+                var outsideMean = season.Goods[j].OutsideRate * season.Periods[day].Length;
+                stocks[j] -= DrawPoisson(outsideMean, most: stocks[j]);
             }
         }
 
         return days;
     }
 
-    private MarketDay Day(int day, double[] prices, int[] stocks)
+    private MarketDay DrawDay(int day, double[] prices, int[] stocks)
     {
         cancellation.ThrowIfCancellationRequested();
-        var (period, booked, searches) = (season.Periods[day], new int[stocks.Length], 0);
-        double[] shares =
-        [
-            .. prices.Select(
-                (price, j) =>
-                    double.IsNaN(price) ? double.NegativeInfinity : season.Goods[j].Utility - (period.Alpha * price)
-            ),
-        ];
-        NestedDemand.Shares(shares, season.Nesting, shares);
-        for (var buyers = Poisson(period.Arrivals * period.Length, int.MaxValue); buyers > 0; buyers--)
+        var period = season.Periods[day];
+        var shares = Shares(period.Alpha, prices);
+        var buyers = DrawPoisson(period.Arrivals * period.Length, most: int.MaxValue);
+        var searches = 0;
+        var booked = new int[stocks.Length];
+        for (var buyer = 0; buyer < buyers; buyer++)
         {
-            searches += random.NextUniform() * arrivalsPerSearch < 1 ? 1 : 0;
-            var (draw, choice) = (random.NextUniform(), 0);
-            while (choice < shares.Length && (draw -= shares[choice]) > 0)
-            {
-                choice++;
-            }
+            var isSeen = random.NextUniform() * arrivalsPerSearch < 1;
+            searches += isSeen ? 1 : 0;
 
             // A buyer whose choice has run out that day buys nothing, as the likelihood assumes.
-            if (choice < shares.Length && booked[choice] < stocks[choice])
+            if (DrawChoice(shares) is { } good && booked[good] < stocks[good])
             {
-                booked[choice]++;
+                booked[good]++;
             }
         }
 
         return new MarketDay(day, searches, prices, stocks, booked);
     }
 
-    // Counts exponential gaps, which is exact at any mean.
-    private int Poisson(double mean, int most)
+    private double[] Shares(double alpha, double[] prices)
     {
-        var count = 0;
-        while (count < most && (mean -= random.NextExponential()) > 0)
+        // The utilities are turned into shares in place.
+        var shares = new double[prices.Length];
+        for (var j = 0; j < prices.Length; j++)
         {
-            count++;
+            var isOnSale = !double.IsNaN(prices[j]);
+            shares[j] = isOnSale ? season.Goods[j].Utility - (alpha * prices[j]) : double.NegativeInfinity;
         }
 
-        return count;
+        NestedDemand.Shares(shares, season.Nesting, shares);
+        return shares;
+    }
+
+    /// <summary>The good that one buyer wants, or null for none.</summary>
+    private int? DrawChoice(double[] shares)
+    {
+        var draw = random.NextUniform();
+        for (var j = 0; j < shares.Length; j++)
+        {
+            draw -= shares[j];
+            if (!(draw > 0))
+            {
+                return j;
+            }
+        }
+
+        return null;
+    }
+
+    // Counts the exponential gaps that fit into the mean, which is exact at any mean.
+    private int DrawPoisson(double mean, int most)
+    {
+        var left = mean;
+        for (var count = 0; count < most; count++)
+        {
+            left -= random.NextExponential();
+            if (!(left > 0))
+            {
+                return count;
+            }
+        }
+
+        return most;
     }
 }

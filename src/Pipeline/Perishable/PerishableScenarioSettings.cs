@@ -17,15 +17,7 @@ internal sealed class PerishableScenarioSettings
 
     public PerishableScenarioSettings(SettingsBlock counterfactual)
     {
-        Fares = counterfactual.NumbersOrBlocks(
-            "fares",
-            NumberRange.Positive,
-            price => new Fare(price),
-            fare => new Fare(
-                fare.Number("fare", NumberRange.Positive),
-                fare.OptionalInteger("until", 1, 10_000) ?? Fare.Deadline
-            )
-        );
+        Fares = counterfactual.NumbersOrBlocks("fares", NumberRange.Positive, price => new Fare(price), ReadFare);
         if (Fares.Count > 0 && Fares.All(fare => fare.Until != Fare.Deadline))
         {
             throw counterfactual.Error(
@@ -39,16 +31,9 @@ internal sealed class PerishableScenarioSettings
             : [.. Known.Where(regime => Fares.Count > 0 || !NeedsFares(regime))];
         foreach (var regime in Regimes)
         {
-            var fault =
-                !Known.Contains(regime)
-                    ? $", which is not one of {string.Join(", ", Known.Select(name => Quoted.Text(name)))}."
-                : Regimes.Count(other => other == regime) > 1 ? " more than once. List it once."
-                : NeedsFares(regime) && Fares.Count == 0
-                    ? ", which picks from a menu of fares. Add \"fares\", a list of prices, beside it."
-                : null;
-            if (fault is not null)
+            if (Fault(regime) is { } fault)
             {
-                throw counterfactual.Error("regimes", $"has {Quoted.Text(regime)}{fault}");
+                throw counterfactual.Error("regimes", fault);
             }
         }
     }
@@ -59,4 +44,33 @@ internal sealed class PerishableScenarioSettings
     public IReadOnlyList<Fare> Fares { get; }
 
     public static bool NeedsFares(string regime) => regime is Lagged or Deterministic;
+
+    private static Fare ReadFare(SettingsBlock fare)
+    {
+        var price = fare.Number("fare", NumberRange.Positive);
+        var until = fare.OptionalInteger("until", min: 1, max: PerishableModelSettings.MostPeriods);
+        return new Fare(price, until ?? Fare.Deadline);
+    }
+
+    /// <summary>What is wrong with one entry of the list of regimes; null if nothing is.</summary>
+    private string? Fault(string regime)
+    {
+        var quoted = Quoted.Text(regime);
+        if (!Known.Contains(regime))
+        {
+            return $"has {quoted}, which is not one of {string.Join(", ", Known.Select(name => Quoted.Text(name)))}.";
+        }
+
+        if (Regimes.Count(other => other == regime) > 1)
+        {
+            return $"has {quoted} more than once. List it once.";
+        }
+
+        if (NeedsFares(regime) && Fares.Count == 0)
+        {
+            return $"has {quoted}, which picks from a menu of fares. Add \"fares\", a list of prices, beside it.";
+        }
+
+        return null;
+    }
 }

@@ -8,12 +8,23 @@ namespace Counteroffer.Pipeline.Perishable;
 /// <summary>Other ways of pricing a season, against dynamic competition. Nothing is simulated.</summary>
 internal sealed class PerishableScenarios : ScenarioSet
 {
+    // The checks stay coarser than the final figures, or they would show no error. Each has a multiple of the final
+    // tolerance, and a limit that is looser than any final tolerance.
+    private const double SecondCheckFactor = 10;
+    private const double LoosestSecondCheck = 3e-3;
+    private const double FirstCheckFactor = 100;
+    private const double LoosestFirstCheck = 1e-2;
+
+    // Intervals rest on small differences between quick solves, which a looser step would drown.
+    private const double QuickFactor = 100;
+    private const double LoosestQuick = 1e-4;
+
     private readonly Stage stage;
     private readonly PerishableScenarioSettings settings;
     private readonly double finalTolerance;
     private readonly Func<double[]?, Season> seasonAt;
     private readonly Season baseline;
-    private readonly Lazy<UniformSolution> uniform;
+    private readonly Lazy<UniformSolution> baselineUniform;
 
     public PerishableScenarios(
         Stage stage,
@@ -22,15 +33,13 @@ internal sealed class PerishableScenarios : ScenarioSet
         Func<double[]?, Season> seasonAt
     )
     {
-        (this.stage, this.settings, finalTolerance, this.seasonAt, baseline) = (
-            stage,
-            settings,
-            tolerance,
-            seasonAt,
-            seasonAt(null)
-        );
+        this.stage = stage;
+        this.settings = settings;
+        this.seasonAt = seasonAt;
+        finalTolerance = tolerance;
+        baseline = seasonAt(null);
         SeasonLimits.Check(baseline);
-        uniform = new(() => UniformPricing.Solve(baseline, Tolerance(Precision.Final), stage.Cancellation));
+        baselineUniform = new(() => UniformPricing.Solve(baseline, Tolerance(Precision.Final), stage.Cancellation));
         Scenarios = [.. settings.Regimes.Select(regime => new ScenarioInfo(regime) { IsHeadline = true })];
         Outcomes =
         [
@@ -51,71 +60,41 @@ internal sealed class PerishableScenarios : ScenarioSet
 
     public override IReadOnlyList<ScenarioInfo> Scenarios { get; }
 
-    public override IEnumerable<string> Notes =>
-        new[]
+    public override IEnumerable<string> Notes
+    {
+        get
         {
-            "The baseline is dynamic price competition. Figures are expectations for one season that starts with full stocks.",
-            baseline.Goods.Any(good => good.OutsideRate > 0)
-                ? "Outside bookings count in the load factor and in sell-outs, but not in prices, revenue or surplus."
-                : null,
-            settings.Regimes.Any(PerishableScenarioSettings.NeedsFares)
-                ? "The heuristics keep to the fare menu and change fares only between periods, so their changes include the effect of both limits. They move in small jumps with the parameters, which makes their delta-method intervals rough: prefer the bootstrap."
-                : null,
-        }.OfType<string>();
+            yield return "The baseline is dynamic price competition. "
+                + "Figures are expectations for one season that starts with full stocks.";
+            if (baseline.Goods.Any(good => good.OutsideRate > 0))
+            {
+                yield return "Outside bookings count in the load factor and in sell-outs, "
+                    + "but not in prices, revenue or surplus.";
+            }
+
+            if (settings.Regimes.Any(PerishableScenarioSettings.NeedsFares))
+            {
+                yield return "The heuristics keep to the fare menu and change fares only between periods, "
+                    + "so their changes include the effect of both limits. They move in small jumps with the "
+                    + "parameters, which makes their delta-method intervals rough: prefer the bootstrap.";
+            }
+        }
+    }
 
     public override IReadOnlyList<ScenarioValues> Evaluate(double[]? parameters, Precision precision)
     {
         var season = parameters is null ? baseline : seasonAt(parameters);
-        var tolerance = Tolerance(precision);
-        return [Dynamic(Regime.Competition), .. settings.Regimes.Select(Solve)];
+        return [Dynamic(season, Regime.Competition, precision), .. settings.Regimes.Select(Solve)];
 
         ScenarioValues Solve(string regime) =>
             regime switch
             {
-                PerishableScenarioSettings.SingleFirm => Dynamic(Regime.SingleFirm),
-                PerishableScenarioSettings.Planner => Dynamic(Regime.Planner),
-                PerishableScenarioSettings.Uniform => Uniform(),
-                PerishableScenarioSettings.Lagged => Heuristic(FareBelief.Lagged),
-                _ => Heuristic(FareBelief.Deterministic),
+                PerishableScenarioSettings.SingleFirm => Dynamic(season, Regime.SingleFirm, precision),
+                PerishableScenarioSettings.Planner => Dynamic(season, Regime.Planner, precision),
+                PerishableScenarioSettings.Uniform => Uniform(season, precision, isBaseline: parameters is null),
+                PerishableScenarioSettings.Lagged => Heuristic(season, FareBelief.Lagged),
+                _ => Heuristic(season, FareBelief.Deterministic),
             };
-
-        ScenarioValues Dynamic(Regime regime)
-        {
-            // The other precisions are already run side by side.
-            var solution = DynamicSolver.Solve(
-                season,
-                regime,
-                tolerance,
-                precision == Precision.Final ? stage.Run.Threads : 1,
-                stage.Cancellation
-            );
-            return Values(season, solution.Outcomes, solution.Breakdown?.ToString());
-        }
-
-        ScenarioValues Uniform()
-        {
-            var solution =
-                precision == Precision.Quick
-                    ? UniformPricing.Follow(season, uniform.Value, tolerance, stage.Cancellation)
-                : precision == Precision.Final && parameters is null ? uniform.Value
-                : UniformPricing.Solve(season, tolerance, stage.Cancellation);
-            return Values(season, solution.Outcomes, solution.Failure);
-        }
-
-        ScenarioValues Heuristic(FareBelief belief) =>
-            FareHeuristic.Size(season, settings.Fares) is > FareHeuristic.MostStates and var size
-                ? Values(
-                    season,
-                    null,
-                    Invariant(
-                        $"there are {size:N0} combinations of inventories and fares, and the limit is {FareHeuristic.MostStates:N0}. Use fewer fares, goods or units."
-                    )
-                )
-                : Values(
-                    season,
-                    new FareHeuristic(season, settings.Fares, belief, stage.Cancellation).Outcomes(),
-                    null
-                );
     }
 
     private static ScenarioValues Values(Season season, SeasonOutcomes? outcomes, string? failure)
@@ -142,13 +121,47 @@ internal sealed class PerishableScenarios : ScenarioSet
         return new ScenarioValues(values);
     }
 
-    // The checks stay coarser than the final figures, or they would show no error. Intervals rest on small differences, which a loose step would drown.
+    private ScenarioValues Dynamic(Season season, Regime regime, Precision precision)
+    {
+        // The other precisions are already run side by side.
+        var threads = precision == Precision.Final ? stage.Run.Threads : 1;
+        var solution = DynamicSolver.Solve(season, regime, Tolerance(precision), threads, stage.Cancellation);
+        return Values(season, solution.Outcomes, solution.Breakdown?.ToString());
+    }
+
+    private ScenarioValues Uniform(Season season, Precision precision, bool isBaseline)
+    {
+        var tolerance = Tolerance(precision);
+        var solution = precision switch
+        {
+            Precision.Quick => UniformPricing.Follow(season, baselineUniform.Value, tolerance, stage.Cancellation),
+            Precision.Final when isBaseline => baselineUniform.Value,
+            _ => UniformPricing.Solve(season, tolerance, stage.Cancellation),
+        };
+        return Values(season, solution.Outcomes, solution.Failure);
+    }
+
+    private ScenarioValues Heuristic(Season season, FareBelief belief)
+    {
+        var size = FareHeuristic.Size(season, settings.Fares);
+        if (size > FareHeuristic.MostStates)
+        {
+            var failure =
+                Invariant($"there are {size:N0} combinations of inventories and fares, ")
+                + Invariant($"and the limit is {FareHeuristic.MostStates:N0}. Use fewer fares, goods or units.");
+            return Values(season, null, failure);
+        }
+
+        var heuristic = new FareHeuristic(season, settings.Fares, belief, stage.Cancellation);
+        return Values(season, heuristic.Outcomes(), null);
+    }
+
     private double Tolerance(Precision precision) =>
         precision switch
         {
             Precision.Final => finalTolerance,
-            Precision.SecondCheck => Math.Min(10 * finalTolerance, 3e-3),
-            Precision.FirstCheck => Math.Min(100 * finalTolerance, 1e-2),
-            _ => Math.Min(100 * finalTolerance, 1e-4),
+            Precision.SecondCheck => Math.Min(SecondCheckFactor * finalTolerance, LoosestSecondCheck),
+            Precision.FirstCheck => Math.Min(FirstCheckFactor * finalTolerance, LoosestFirstCheck),
+            _ => Math.Min(QuickFactor * finalTolerance, LoosestQuick),
         };
 }

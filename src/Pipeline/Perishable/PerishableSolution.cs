@@ -5,44 +5,7 @@ using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Perishable;
 
-/// <summary>One product on sale in one state.</summary>
-/// <param name="Value">Its firm's expected revenue from then on.</param>
-/// <param name="OwnScarcity">What that firm loses later by selling a unit.</param>
-/// <param name="CompetitorScarcity">What the other firms together lose later by that sale.</param>
-/// <param name="EfficientPrice">The welfare that the sale forgoes. A lower price is in the Bertrand scarcity trap.</param>
-internal sealed record StatePrice(
-    double Time,
-    IReadOnlyList<int> Inventories,
-    string Product,
-    double Price,
-    double Value,
-    double OwnScarcity,
-    double CompetitorScarcity,
-    double EfficientPrice
-)
-{
-    public bool InTrap => Price < EfficientPrice;
-
-    public static StatePrice Of(DynamicSolution solution, int period, int state, int j)
-    {
-        var (season, good) = (solution.Season, solution.Season.Goods[j]);
-        var rivals = Enumerable
-            .Range(0, season.Firms.Count)
-            .Where(firm => firm != good.Firm)
-            .Sum(firm => solution.Scarcity(period, state, firm, j));
-        return new StatePrice(
-            season.Start(period),
-            solution.States.Stocks(state),
-            good.Name,
-            solution.Price(period, state, j),
-            solution.Value(period, state, good.Firm),
-            solution.Scarcity(period, state, good.Firm, j),
-            rivals,
-            solution.EfficientPrice(period, state, j)
-        );
-    }
-}
-
+/// <summary>What one product is expected to bring over the season.</summary>
 internal sealed record GoodFigures(
     string Product,
     string Firm,
@@ -74,7 +37,9 @@ internal sealed record PerishableSolution(
     IReadOnlyList<string> Warnings
 ) : IStageResult
 {
+    // These keep the list of prices by state to a size that can be opened.
     private const int MostStates = 12_000;
+    private const int MostTimes = 4;
 
     public static PerishableSolution Compute(Stage stage, Season season, double tolerance)
     {
@@ -85,235 +50,140 @@ internal sealed record PerishableSolution(
 
     public static PerishableSolution Of(DynamicSolution solution)
     {
-        var (season, states) = (solution.Season, solution.States);
         if (solution.Outcomes is not { } outcomes)
         {
-            return new(
-                false,
-                solution.Residual,
-                solution.Steps,
-                states.Count,
-                solution.Breakdown,
-                null,
-                [],
-                [],
-                [],
-                [],
-                [$"{solution.Breakdown} Nothing is reported. A shorter horizon or less nesting may restore uniqueness."]
-            );
+            return Unsolved(solution);
         }
 
-        var (periods, all) = (Enumerable.Range(0, season.Periods.Count), Enumerable.Range(0, states.Count));
-        var every = (states.Count + MostStates - 1) / MostStates;
         var totals = new Dictionary<string, double>
         {
             ["revenue"] = outcomes.Revenues.Sum(),
             ["consumerSurplus"] = outcomes.ConsumerSurplus,
             ["welfare"] = outcomes.Welfare,
         };
+        var states = solution.States;
+        var periods = Enumerable.Range(0, solution.Season.Periods.Count);
+        var stateGap = (states.Count + MostStates - 1) / MostStates;
         return new PerishableSolution(
-            true,
+            Converged: true,
             solution.Residual,
             solution.Steps,
             states.Count,
-            null,
+            Breakdown: null,
             totals,
-            [
-                .. season.Goods.Select(
-                    (good, j) =>
-                        new GoodFigures(
-                            good.Name,
-                            season.Firms[good.Firm],
-                            good.Capacity,
-                            outcomes.Revenues[j],
-                            outcomes.Sales[j],
-                            outcomes.Left[j],
-                            outcomes.SellOuts[j]
-                        )
-                ),
-            ],
-            [.. periods.Select(p => new TrapCount(season.Start(p), all.Count(state => IsTrapped(p, state))))],
-            [.. periods.SelectMany(p => Rows(p, states.Full))],
-            [
-                .. periods
-                    .Where(p => p % ((season.Periods.Count + 3) / 4) == 0)
-                    .SelectMany(p =>
-                        all.Where(state => (states.Full - state) % every == 0).SelectMany(state => Rows(p, state))
-                    ),
-            ],
-            every == 1 ? [] : [Invariant($"The list of prices by state holds one state in {every}.")]
+            Products: [.. FiguresByGood(solution.Season, outcomes)],
+            Trap: [.. periods.Select(period => CountTrapped(solution, period))],
+            FullStocks: [.. periods.SelectMany(period => PricesIn(solution, period, states.Full))],
+            Pricing: ListedPrices(solution, stateGap),
+            Warnings: stateGap == 1 ? [] : [Invariant($"The list of prices by state holds one state in {stateGap}.")]
         );
-
-        IEnumerable<StatePrice> Rows(int p, int state) =>
-            Enumerable
-                .Range(0, season.Goods.Count)
-                .Where(j => states.Stock(state, j) > 0)
-                .Select(j => StatePrice.Of(solution, p, state, j));
-
-        bool IsTrapped(int p, int state) =>
-            Enumerable
-                .Range(0, season.Goods.Count)
-                .Any(j => solution.Price(p, state, j) < solution.EfficientPrice(p, state, j));
     }
 
-    public IEnumerable<Table> Tables() =>
-        !Converged
-            ? []
-            :
-            [
-                new Table(
-                    "equilibrium-products.csv",
-                    "Expected over the season",
-                    ["product", "firm", "capacity", "revenue", "sales", "left", "chance of selling out"],
-                    Products.Select(row =>
-                        new Cell[]
-                        {
-                            row.Product,
-                            row.Firm,
-                            row.Capacity,
-                            row.Revenue,
-                            row.Sales,
-                            row.Left,
-                            row.SellOut,
-                        }
-                    )
-                ),
-                PriceTable(
-                    "equilibrium-start.csv",
-                    "At time 0, with full stocks",
-                    FullStocks.Where(row => row.Time == 0),
-                    isShown: true
-                ),
-                PriceTable("equilibrium-states.csv", "Prices by state", Pricing, isShown: false),
-                new Table(
-                    "equilibrium-trap.csv",
-                    "States in the Bertrand scarcity trap",
-                    ["time", "states"],
-                    Trap.Select(row => new Cell[] { row.Time, row.States })
-                )
-                {
-                    IsShown = false,
-                },
-            ];
-
-    public IEnumerable<string> Summary() =>
-        Outcomes is null
-            ? ["There is no unique equilibrium."]
-            :
-            [
-                Invariant(
-                    $"Solved {States:N0} inventory states in {Steps} steps. Expected revenue is {Outcomes["revenue"]:G6} and consumer surplus {Outcomes["consumerSurplus"]:G6}."
-                ),
-                Invariant(
-                    $"{100 * Trap.Average(row => row.States) / States:0.#}% of states, over all periods and however unlikely, are in the Bertrand scarcity trap: a price there is below the welfare that a sale forgoes."
-                ),
-            ];
-
-    public IEnumerable<Chart> Charts()
+    public IEnumerable<Table> Tables()
     {
-        if (FullStocks.Count == 0)
+        if (!Converged)
         {
-            yield break;
+            return [];
         }
 
-        yield return new Chart(
-            "equilibrium-prices",
-            "Prices while nothing is sold",
-            "Time",
-            "Price",
-            [.. Lines("", SeriesKind.Line, row => row.Price)]
-        )
-        {
-            Caption = "At the start of each period, with full stocks.",
-        };
-        yield return new Chart(
-            "equilibrium-scarcity",
-            "Scarcity effects while nothing is sold",
-            "Time",
-            "Later revenue lost by a sale",
-            [
-                .. Lines(", own", SeriesKind.Line, row => row.OwnScarcity),
-                .. Lines(", competitors", SeriesKind.DashedLine, row => row.CompetitorScarcity),
-            ]
-        );
-        yield return new Chart(
-            "equilibrium-trap-share",
-            "States in the Bertrand scarcity trap",
-            "Time",
-            "% of states",
-            [
-                new(
-                    "",
-                    SeriesKind.Line,
-                    [.. Trap.Select(row => row.Time)],
-                    [.. Trap.Select(row => 100.0 * row.States / States)]
-                ),
-            ]
-        )
-        {
-            Caption = "Every inventory state counts the same, however unlikely.",
-        };
-        if (Products.Count == 2 && Pricing.Any(row => row.InTrap))
-        {
-            yield return TrapMap();
-        }
-
-        IEnumerable<Series> Lines(string suffix, SeriesKind kind, Func<StatePrice, double> of) =>
-            FullStocks
-                .GroupBy(row => row.Product)
-                .Select(
-                    (rows, j) =>
-                        new Series(rows.Key + suffix, kind, [.. rows.Select(row => row.Time)], [.. rows.Select(of)])
-                        {
-                            Colour = j,
-                        }
-                );
+        var atStart = FullStocks.Where(row => row.Time == 0);
+        return
+        [
+            ProductTable(),
+            PriceTable("equilibrium-start.csv", "At time 0, with full stocks", atStart, isShown: true),
+            PriceTable("equilibrium-states.csv", "Prices by state", Pricing, isShown: false),
+            TrapTable(),
+        ];
     }
 
-    // At the listed time that splits the states most evenly, since a map of one colour shows no border.
-    private Chart TrapMap()
+    public IEnumerable<string> Summary()
     {
-        var rows = Pricing
-            .GroupBy(row => row.Time)
-            .Where(at => at.Any(row => row.InTrap))
-            .MinBy(at => Math.Abs(at.Average(row => row.InTrap ? 1.0 : 0) - 0.5))!;
-        var states = rows.GroupBy(row => (X: (double)row.Inventories[0], Y: (double)row.Inventories[1]))
-            .ToLookup(
-                state => state.Where(row => row.InTrap).Sum(row => row.Product == Products[0].Product ? 1 : 2),
-                state => state.Key
+        if (Outcomes is null)
+        {
+            return ["There is no unique equilibrium."];
+        }
+
+        var revenue = Outcomes["revenue"];
+        var surplus = Outcomes["consumerSurplus"];
+        var percentTrapped = 100 * Trap.Average(row => row.States) / States;
+        return
+        [
+            Invariant($"Solved {States:N0} inventory states in {Steps} steps. ")
+                + Invariant($"Expected revenue is {revenue:G6} and consumer surplus {surplus:G6}."),
+            Invariant($"{percentTrapped:0.#}% of states, over all periods and however unlikely, ")
+                + "are in the Bertrand scarcity trap: a price there is below the welfare that a sale forgoes.",
+        ];
+    }
+
+    public IEnumerable<Chart> Charts() => EquilibriumCharts.Of(this);
+
+    private static PerishableSolution Unsolved(DynamicSolution solution) =>
+        new(
+            Converged: false,
+            solution.Residual,
+            solution.Steps,
+            solution.States.Count,
+            solution.Breakdown,
+            Outcomes: null,
+            Products: [],
+            Trap: [],
+            FullStocks: [],
+            Pricing: [],
+            Warnings:
+            [
+                $"{solution.Breakdown} Nothing is reported. A shorter horizon or less nesting may restore uniqueness.",
+            ]
+        );
+
+    private static IEnumerable<GoodFigures> FiguresByGood(Season season, SeasonOutcomes outcomes)
+    {
+        foreach (var (j, good) in season.Goods.Index())
+        {
+            yield return new GoodFigures(
+                good.Name,
+                season.Firms[good.Firm],
+                good.Capacity,
+                outcomes.Revenues[j],
+                outcomes.Sales[j],
+                outcomes.Left[j],
+                outcomes.SellOuts[j]
             );
-        (int Code, string Name)[] kinds =
-        [
-            (1, $"Only {Products[0].Product}"),
-            (2, $"Only {Products[1].Product}"),
-            (3, "Both"),
-            (0, "Neither"),
-        ];
-        Series[] points =
-        [
-            .. kinds.Select(
-                (kind, colour) =>
-                    new Series(
-                        kind.Name,
-                        SeriesKind.Points,
-                        [.. states[kind.Code].Select(at => at.X)],
-                        [.. states[kind.Code].Select(at => at.Y)]
-                    )
-                    {
-                        Colour = colour,
-                    }
-            ),
-        ];
-        return new Chart(
-            "equilibrium-trap",
-            Invariant($"The Bertrand scarcity trap at time {rows.Key:G6}"),
-            $"Stock of {Products[0].Product}",
-            $"Stock of {Products[1].Product}",
-            [.. points.Where(series => series.X.Count > 0)]
-        )
+        }
+    }
+
+    private static TrapCount CountTrapped(DynamicSolution solution, int period)
+    {
+        // A good that is sold out has NaN for both prices, and so is never in the trap.
+        var goods = Enumerable.Range(0, solution.Season.Goods.Count);
+        bool IsTrapped(int state) =>
+            goods.Any(j => solution.Price(period, state, j) < solution.EfficientPrice(period, state, j));
+
+        var trapped = Enumerable.Range(0, solution.States.Count).Count(IsTrapped);
+        return new TrapCount(solution.Season.Start(period), trapped);
+    }
+
+    /// <summary>At a few times, in states that are a given gap apart. Full stocks are always among them.</summary>
+    private static List<StatePrice> ListedPrices(DynamicSolution solution, int stateGap)
+    {
+        var periods = solution.Season.Periods.Count;
+        var periodGap = (periods + MostTimes - 1) / MostTimes;
+        var full = solution.States.Full;
+        List<StatePrice> rows = [];
+        for (var period = 0; period < periods; period += periodGap)
         {
-            Caption = "Which products sell for less than the welfare that their sale forgoes.",
-        };
+            for (var state = full % stateGap; state <= full; state += stateGap)
+            {
+                rows.AddRange(PricesIn(solution, period, state));
+            }
+        }
+
+        return rows;
+    }
+
+    private static IEnumerable<StatePrice> PricesIn(DynamicSolution solution, int period, int state)
+    {
+        var inStock = Enumerable.Range(0, solution.Season.Goods.Count).Where(j => solution.States.Stock(state, j) > 0);
+        return inStock.Select(j => StatePrice.Of(solution, period, state, j));
     }
 
     private static Table PriceTable(string file, string title, IEnumerable<StatePrice> rows, bool isShown) =>
@@ -349,5 +219,26 @@ internal sealed record PerishableSolution(
         {
             IsShown = isShown,
             InReport = isShown ? ReportPlace.Open : ReportPlace.FileOnly,
+        };
+
+    private Table ProductTable() =>
+        new(
+            "equilibrium-products.csv",
+            "Expected over the season",
+            ["product", "firm", "capacity", "revenue", "sales", "left", "chance of selling out"],
+            Products.Select(row =>
+                new Cell[] { row.Product, row.Firm, row.Capacity, row.Revenue, row.Sales, row.Left, row.SellOut }
+            )
+        );
+
+    private Table TrapTable() =>
+        new(
+            "equilibrium-trap.csv",
+            "States in the Bertrand scarcity trap",
+            ["time", "states"],
+            Trap.Select(row => new Cell[] { row.Time, row.States })
+        )
+        {
+            IsShown = false,
         };
 }

@@ -4,30 +4,44 @@ using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Perishable;
 
+/// <summary>
+/// A season cannot be solved if it has no finite prices, or if its states would take more than half of the machine's
+/// memory or more than an array holds.
+/// </summary>
 internal static class SeasonLimits
 {
-    /// <summary>Refuses a season without finite prices, or whose states would take more than half of the machine's memory or more than an array holds.</summary>
+    private const double Gigabyte = 1e9;
+
     public static void Check(Season season)
     {
-        if (season.Periods.Index().FirstOrDefault(period => !(period.Item.Alpha > 0)) is { Item: not null } flat)
+        if (Refusal(season) is { } refusal)
         {
-            throw new InputException(
-                $"Demand does not fall with price in period {flat.Index}, so no price is too high. Raise estimate.alphaDays, or give alpha positive bounds."
-            );
+            throw new InputException(refusal);
+        }
+    }
+
+    /// <summary>Why a season cannot be solved; null if it can.</summary>
+    public static string? Refusal(Season season)
+    {
+        foreach (var (p, period) in season.Periods.Index())
+        {
+            if (!(period.Alpha > 0))
+            {
+                return $"Demand does not fall with price in period {p}, so no price is too high. "
+                    + "Raise estimate.alphaDays, or give alpha positive bounds.";
+            }
         }
 
-        var (states, bytes, room) = (
-            Inventories.Size(season),
-            DynamicSolver.Bytes(season),
-            GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2.0
-        );
+        var bytes = DynamicSolver.Bytes(season);
+        var room = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2.0;
         if (bytes > room || ValueTable.Size(season) > Array.MaxLength)
         {
-            throw new InputException(
-                Invariant(
-                    $"The capacities give {states:N0} inventory states, which over {season.Periods.Count} periods need {bytes / 1e9:N1} GB and will not fit (the limit here is {room / 1e9:N1} GB). "
-                ) + "Use fewer products, smaller capacities or fewer periods."
-            );
+            return Invariant($"The capacities give {Inventories.Size(season):N0} inventory states, ")
+                + Invariant($"which over {season.Periods.Count} periods need {bytes / Gigabyte:N1} GB ")
+                + Invariant($"and will not fit (the limit here is {room / Gigabyte:N1} GB). ")
+                + "Use fewer products, smaller capacities or fewer periods.";
         }
+
+        return null;
     }
 }

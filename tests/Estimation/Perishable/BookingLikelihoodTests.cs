@@ -94,10 +94,8 @@ public sealed class BookingLikelihoodTests
             Fit(data).Zip(Fit(data.With(row => row with { Prices = [.. row.Prices.Select(price => price * unit)] }))),
             pair =>
             {
-                var (factor, error) = (
-                    pair.First.Name.StartsWith("alpha", StringComparison.Ordinal) ? unit : 1,
-                    pair.First.Se!.Value
-                );
+                var factor = pair.First.Name.StartsWith("alpha", StringComparison.Ordinal) ? unit : 1;
+                var error = pair.First.Se!.Value;
                 Assert.Equal(pair.First.Estimate, pair.Second.Estimate * factor, 1e-8 * error);
                 Assert.Equal(error, pair.Second.Se!.Value * factor, 1e-8 * error);
             }

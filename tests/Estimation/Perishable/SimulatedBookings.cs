@@ -4,7 +4,9 @@ using Counteroffer.Model.Perishable;
 
 namespace Counteroffer.Estimation.Tests.Perishable;
 
-/// <summary>Buyers drawn one by one, so that those who search are among those who book. Stocks run out in many markets.</summary>
+/// <summary>
+/// Buyers drawn one by one, so that those who search are among those who book. Stocks run out in many markets.
+/// </summary>
 internal static class SimulatedBookings
 {
     public const int Days = 8;
@@ -13,6 +15,7 @@ internal static class SimulatedBookings
 
     public static readonly DemandShape Shape = new(2, 5, true, 1.25);
 
+    /// <summary>The two δ, α from day 0 and from day 5, σ, and the three arrival coefficients.</summary>
     public static readonly double[] Truth = [1.5, 1.1, 0.020, 0.012, 0.4, 1.8, -0.6, 1.1];
 
     public static Bookings Draw(int markets, ulong seed)
@@ -42,13 +45,16 @@ internal static class SimulatedBookings
                 ),
             ];
             NestedDemand.Shares(shares, Truth[4], shares);
-            var (time, searches, booked) = ((double)day / Days, 0, new int[2]);
+            var time = (double)day / Days;
+            var searches = 0;
+            var booked = new int[2];
             var rate = Math.Exp(Truth[5] + (Truth[6] * time) + (Truth[7] * time * time));
             for (var clock = -Math.Log(random.NextUniform()); clock < rate; clock -= Math.Log(random.NextUniform()))
             {
                 searches += random.NextUniform() < 1 / Shape.ArrivalsPerSearch ? 1 : 0;
                 var draw = random.NextUniform();
-                if (draw < shares.Sum() && (draw < shares[0] ? 0 : 1) is var j && booked[j] < stocks[j])
+                var j = draw < shares[0] ? 0 : 1;
+                if (draw < shares.Sum() && booked[j] < stocks[j])
                 {
                     booked[j]++;
                 }

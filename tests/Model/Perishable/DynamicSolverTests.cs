@@ -45,10 +45,8 @@ public sealed class DynamicSolverTests
     {
         var season = Random(1, 3);
         var exact = DynamicSolver.Solve(season, Regime.Competition).Outcomes!.Revenues[0];
-        var (coarse, fine) = (
-            BackwardInduction.Solve(season, 100)!.Revenues[0] - exact,
-            BackwardInduction.Solve(season, 400)!.Revenues[0] - exact
-        );
+        var coarse = BackwardInduction.Solve(season, 100)!.Revenues[0] - exact;
+        var fine = BackwardInduction.Solve(season, 400)!.Revenues[0] - exact;
         Assert.InRange(coarse / fine, 3.8, 4.2);
         Assert.InRange(Math.Abs(fine / exact), 0, 1e-3);
     }
@@ -56,56 +54,13 @@ public sealed class DynamicSolverTests
     [Fact]
     public void SimulatedRevenueMatchesTheValue()
     {
-        var (season, random) = (Random(2, 300), new SeededRandom(1));
-        var solution = DynamicSolver.Solve(season, Regime.Competition);
-        var (revenues, shares) = (new double[6000], new double[3]);
-        for (var run = 0; run < revenues.Length; run++)
-        {
-            // Events come at a constant rate, and some are thinned out.
-            var (state, most) = (
-                solution.States.Full,
-                season.Periods.Max(period => period.Arrivals) + season.Goods.Sum(good => good.OutsideRate)
-            );
-            for (
-                var time = -Math.Log(random.NextUniform()) / most;
-                time < 1;
-                time -= Math.Log(random.NextUniform()) / most
-            )
-            {
-                var p = (int)(time * season.Periods.Count);
-                double[] prices = [.. Enumerable.Range(0, 3).Select(j => solution.Price(p, state, j))];
-                NestedDemand.Shares(
-                    [
-                        .. prices.Select(
-                            (price, j) =>
-                                double.IsNaN(price)
-                                    ? double.NegativeInfinity
-                                    : season.Goods[j].Utility - (season.Periods[p].Alpha * price)
-                        ),
-                    ],
-                    season.Nesting,
-                    shares
-                );
-                var draw = most * random.NextUniform();
-                for (var j = 0; j < 3 && draw >= 0; j++)
-                {
-                    draw -= (season.Periods[p].Arrivals * shares[j]) + season.Goods[j].OutsideRate;
-                    if (draw < 0 && !double.IsNaN(prices[j]))
-                    {
-                        revenues[run] +=
-                            season.Goods[j].Firm == 0 && draw < -season.Goods[j].OutsideRate ? prices[j] : 0;
-                        state -= solution.States.Stride(j);
-                    }
-                }
-            }
-        }
+        var solution = DynamicSolver.Solve(Random(2, 300), Regime.Competition);
+        var random = new SeededRandom(1);
+        double[] revenues = [.. Enumerable.Range(0, 6000).Select(_ => SimulateFirstFirm(solution, random))];
 
         var mean = revenues.Average();
-        Assert.Equal(
-            solution.Value(0, solution.States.Full, 0),
-            mean,
-            3 * Math.Sqrt(revenues.Average(x => (x - mean) * (x - mean)) / revenues.Length)
-        );
+        var error = Math.Sqrt(revenues.Average(x => (x - mean) * (x - mean)) / revenues.Length);
+        Assert.Equal(solution.Value(0, solution.States.Full, 0), mean, 3 * error);
     }
 
     [Fact]
@@ -113,48 +68,19 @@ public sealed class DynamicSolverTests
     {
         for (var seed = 0UL; seed < 10; seed++)
         {
-            var (season, random) = (Random(seed, 3), new SeededRandom(seed));
+            var season = Random(seed, 3);
+            var random = new SeededRandom(seed);
             var solution = DynamicSolver.Solve(season, Regime.Competition);
-            var state = solution.States.Full;
-            double[] prices = [.. Enumerable.Range(0, 3).Select(j => solution.Price(0, state, j))];
+            var prices = Prices(solution, 0, solution.States.Full);
             for (var trial = 0; trial < 400; trial++)
             {
-                var (firm, size) = (trial % 2, Math.Pow(10, 0.5 - (3 * random.NextUniform())));
-                Assert.True(
-                    Payoff(
-                        firm,
-                        [
-                            .. prices.Select(
-                                (price, j) =>
-                                    season.Goods[j].Firm == firm ? price + (size * random.NextNormal()) : price
-                            ),
-                        ]
-                    )
-                        <= Payoff(firm, prices) + 1e-10
-                );
-            }
+                var firm = trial % 2;
+                var size = Math.Pow(10, 0.5 - (3 * random.NextUniform()));
+                double Moved(double price, int j) =>
+                    season.Goods[j].Firm == firm ? price + (size * random.NextNormal()) : price;
 
-            // The paper's formulas, written out.
-            double Payoff(int firm, double[] at)
-            {
-                double[] weights =
-                [
-                    .. at.Select(
-                        (price, j) =>
-                            Math.Exp(
-                                (season.Goods[j].Utility - (season.Periods[0].Alpha * price)) / (1 - season.Nesting)
-                            )
-                    ),
-                ];
-                var inside = 1 / (1 + Math.Pow(weights.Sum(), season.Nesting - 1));
-                return Enumerable
-                    .Range(0, 3)
-                    .Sum(j =>
-                        inside
-                        * weights[j]
-                        / weights.Sum()
-                        * ((season.Goods[j].Firm == firm ? at[j] : 0) - solution.Scarcity(0, state, firm, j))
-                    );
+                var deviating = Payoff(solution, firm, [.. prices.Select(Moved)]);
+                Assert.InRange(deviating, double.NegativeInfinity, Payoff(solution, firm, prices) + 1e-10);
             }
         }
     }
@@ -168,38 +94,41 @@ public sealed class DynamicSolverTests
             [.. Enumerable.Repeat(new Period(0.02, 10, 1), 50)],
             0.3
         );
-        var (solution, shares) = (DynamicSolver.Solve(season, Regime.SingleFirm), new double[2]);
+        var solution = DynamicSolver.Solve(season, Regime.SingleFirm);
         var states = solution.States;
-        foreach (
-            var (p, state) in Enumerable
-                .Range(1, 48)
-                .SelectMany(p => Enumerable.Range(1, states.Full).Select(state => (p, state)))
-        )
+        for (var p = 1; p <= 48; p++)
         {
-            Assert.True(solution.Value(p, state, 0) > solution.Value(p + 1, state, 0));
-            foreach (var j in Enumerable.Range(0, 2).Where(j => states.Stock(state, j) > 0))
+            for (var state = 1; state <= states.Full; state++)
             {
-                var cost = solution.Scarcity(p, state, 0, j);
-                Assert.True(cost > 0 && cost > solution.Scarcity(p + 1, state, 0, j));
-                Assert.True(states.Stock(state, j) == 1 || cost < solution.Scarcity(p, state - states.Stride(j), 0, j));
-                if (states.Stocks(state).Min() > 1)
+                AssertAbove(solution.Value(p, state, 0), solution.Value(p + 1, state, 0));
+                foreach (var j in Enumerable.Range(0, 2).Where(j => states.Stock(state, j) > 0))
                 {
-                    // The expected drift of the opportunity cost is not negative, up to the error of the difference in time.
-                    NestedDemand.Shares(
-                        [1 - solution.Price(p, state, 0), 0.5 - solution.Price(p, state, 1)],
-                        0.3,
-                        shares
-                    );
-                    var jumps = Enumerable
-                        .Range(0, 2)
-                        .Sum(k => 10 * shares[k] * (solution.Scarcity(p, state - states.Stride(k), 0, j) - cost));
-                    Assert.InRange(
-                        jumps
-                            + ((solution.Scarcity(p + 1, state, 0, j) - solution.Scarcity(p - 1, state, 0, j)) / 0.04),
-                        -5e-3,
-                        double.MaxValue
-                    );
+                    CheckOpportunityCost(p, state, j);
                 }
+            }
+        }
+
+        void CheckOpportunityCost(int p, int state, int j)
+        {
+            double Cost(int period, int at) => solution.Scarcity(period, at, 0, j);
+
+            var cost = Cost(p, state);
+            AssertAbove(cost, 0);
+            AssertAbove(cost, Cost(p + 1, state));
+            if (states.Stock(state, j) > 1)
+            {
+                AssertAbove(Cost(p, state - states.Stride(j)), cost);
+            }
+
+            if (states.Stocks(state).Min() > 1)
+            {
+                // The cost's expected drift is not negative, up to the error of the difference in time.
+                var shares = Shares(season, p, Prices(solution, p, state));
+                var bySales = Enumerable
+                    .Range(0, 2)
+                    .Sum(k => 10 * shares[k] * (Cost(p, state - states.Stride(k)) - cost));
+                var byTime = (Cost(p + 1, state) - Cost(p - 1, state)) / 0.04;
+                Assert.InRange(bySales + byTime, -5e-3, double.MaxValue);
             }
         }
     }
@@ -235,15 +164,19 @@ public sealed class DynamicSolverTests
     {
         var games = new StageGames(new Season(["A", "B"], [new("a", 0, 1, 1), new("b", 1, 1, 1)], [], 0), [0, 1], 2);
         const int Game = 5;
-        (
-            games.OnSale.Numbers(0)[Game],
-            games.OnSale.Numbers(1)[Game],
-            games.Markups.Numbers(0)[Game],
-            games.Markups.Numbers(1)[Game]
-        ) = (1, 1, 1, 1);
-        (games.Scarcity.Numbers(1)[Game], games.Scarcity.Numbers(2)[Game]) = (effect, effect);
-        Assert.True(games.Solve(1) < 0 || several);
-        Assert.Equal(several ? Game : -1, games.FindAnother(1));
+        for (var j = 0; j < 2; j++)
+        {
+            games.Markets.OnSale.Numbers(j)[Game] = 1;
+            games.Markups.Numbers(j)[Game] = 1;
+        }
+
+        // These rows hold each seller's effect of the other's sale.
+        games.Scarcity.Numbers(1)[Game] = effect;
+        games.Scarcity.Numbers(2)[Game] = effect;
+
+        var failed = games.Solve(1);
+        Assert.True(failed < 0 || several, $"Game {failed} was not solved.");
+        Assert.Equal(several ? Game : -1, SecondEquilibria.Find(games, alpha: 1, nesting: 0));
     }
 
     [Fact]
@@ -287,6 +220,76 @@ public sealed class DynamicSolverTests
         Assert.Equal(solution.Value(0, 1, 0) + 0.01, solution.Price(0, 1, 0), 1e-7);
     }
 
+    private static void AssertAbove(double value, double floor) =>
+        Assert.True(value > floor, $"{value} is not above {floor}.");
+
+    private static double[] Prices(DynamicSolution solution, int period, int state) =>
+        [.. solution.Season.Goods.Select((_, j) => solution.Price(period, state, j))];
+
+    private static double[] Shares(Season season, int period, double[] prices)
+    {
+        double Utility(double price, int j) =>
+            double.IsNaN(price)
+                ? double.NegativeInfinity
+                : season.Goods[j].Utility - (season.Periods[period].Alpha * price);
+
+        var shares = new double[prices.Length];
+        NestedDemand.Shares([.. prices.Select(Utility)], season.Nesting, shares);
+        return shares;
+    }
+
+    /// <summary>The first firm's revenue in one season of length 1.</summary>
+    private static double SimulateFirstFirm(DynamicSolution solution, SeededRandom random)
+    {
+        // Events come at a constant rate, and some are thinned out.
+        var season = solution.Season;
+        var rate = season.Periods.Max(period => period.Arrivals) + season.Goods.Sum(good => good.OutsideRate);
+        double Wait() => -Math.Log(random.NextUniform()) / rate;
+
+        var state = solution.States.Full;
+        var revenue = 0.0;
+        for (var time = Wait(); time < 1; time += Wait())
+        {
+            var p = (int)(time * season.Periods.Count);
+            var prices = Prices(solution, p, state);
+            var shares = Shares(season, p, prices);
+            var draw = rate * random.NextUniform();
+            for (var j = 0; j < prices.Length && draw >= 0; j++)
+            {
+                var good = season.Goods[j];
+                draw -= (season.Periods[p].Arrivals * shares[j]) + good.OutsideRate;
+                if (draw < 0 && !double.IsNaN(prices[j]))
+                {
+                    var isSale = draw < -good.OutsideRate;
+                    revenue += good.Firm == 0 && isSale ? prices[j] : 0;
+                    state -= solution.States.Stride(j);
+                }
+            }
+        }
+
+        return revenue;
+    }
+
+    /// <summary>A firm's gain from one buyer at time 0 with full stocks: the paper's formulas, written out.</summary>
+    private static double Payoff(DynamicSolution solution, int firm, double[] prices)
+    {
+        var season = solution.Season;
+        double Weight(double price, int j) =>
+            Math.Exp((season.Goods[j].Utility - (season.Periods[0].Alpha * price)) / (1 - season.Nesting));
+
+        double[] weights = [.. prices.Select(Weight)];
+        var inside = 1 / (1 + Math.Pow(weights.Sum(), season.Nesting - 1));
+        var payoff = 0.0;
+        for (var j = 0; j < prices.Length; j++)
+        {
+            var share = inside * weights[j] / weights.Sum();
+            var revenue = season.Goods[j].Firm == firm ? prices[j] : 0;
+            payoff += share * (revenue - solution.Scarcity(0, solution.States.Full, firm, j));
+        }
+
+        return payoff;
+    }
+
     private static Season Random(ulong seed, int periods)
     {
         var random = new SeededRandom(seed);
@@ -302,7 +305,8 @@ public sealed class DynamicSolverTests
                     0.5 * random.NextUniform()
                 )),
         ];
-        var (arrivals, alpha) = (3 + (6 * random.NextUniform()), 0.5 + random.NextUniform());
+        var arrivals = 3 + (6 * random.NextUniform());
+        var alpha = 0.5 + random.NextUniform();
         return new Season(
             ["A", "B"],
             goods,

@@ -21,10 +21,8 @@ public sealed class PostedPriceTests
     [InlineData(3000, 800)]
     public void OneGoodSellsAPoissonNumberUpToItsStock(double arrivals, int stock)
     {
-        var (share, outcomes) = (
-            1 / (1 + Math.E),
-            UniformPricing.At(new(["A"], [new("a", 0, stock, 1)], [new(1, arrivals, 0.5)], 0), 4)
-        );
+        var share = 1 / (1 + Math.E);
+        var outcomes = AtPrices(new(["A"], [new("a", 0, stock, 1)], [new(1, arrivals, 0.5)], 0), 4);
         var sales = Enumerable.Range(0, stock).Sum(k => 1 - Poisson.CDF(arrivals * share, k));
         Assert.Equal(4 * sales, outcomes.Revenues[0], 1e-7);
         Assert.Equal(stock - sales, outcomes.Left[0], 1e-7);
@@ -49,14 +47,17 @@ public sealed class PostedPriceTests
     public void NoFirmGainsFromOtherUniformPrices()
     {
         var solution = UniformPricing.Solve(Mixed);
-        var (p, revenues) = (solution.Prices, solution.Outcomes!.Revenues);
+        var p = solution.Prices;
+        var revenues = solution.Outcomes!.Revenues;
         double[] factors = [0.999, 1.001, .. Enumerable.Range(2, 28).Select(k => k / 10.0)];
         foreach (var x in factors)
         {
-            Assert.True(UniformPricing.At(Mixed, p[0], p[1] * x, p[2]).Revenues[1] <= revenues[1] + 1e-11);
-            Assert.All(factors.Select(y => UniformPricing.At(Mixed, p[0] * x, p[1], p[2] * y).Revenues), other =>
-                Assert.True(other[0] + other[2] <= revenues[0] + revenues[2] + 1e-11)
-            );
+            Assert.InRange(AtPrices(Mixed, p[0], p[1] * x, p[2]).Revenues[1], 0, revenues[1] + 1e-11);
+            foreach (var y in factors)
+            {
+                var other = AtPrices(Mixed, p[0] * x, p[1], p[2] * y).Revenues;
+                Assert.InRange(other[0] + other[2], 0, revenues[0] + revenues[2] + 1e-11);
+            }
         }
     }
 
@@ -88,7 +89,7 @@ public sealed class PostedPriceTests
 
         // The floor rises twice, and the top of the menu goes too.
         double[][] menus = expiring ? [menu, menu[6..], menu[15..26]] : [menu, menu, menu];
-        var heuristic = new FareHeuristic(
+        var firms = new PostingFirms(
             season,
             [.. menu.Reverse().Select(fare => new Fare(fare, menus.Count(open => open.Contains(fare))))],
             lagged ? FareBelief.Lagged : FareBelief.Deterministic
@@ -98,40 +99,45 @@ public sealed class PostedPriceTests
             var later = 0.0;
             for (var period = 2; period >= 0; period--)
             {
-                var (length, arrivals, alpha) = season.Periods[period];
-                var rival =
-                    !lagged ? menus[period][0]
-                    : double.IsFinite(last) ? Math.Clamp(last, menus[period][0], menus[period][^1])
-                    : last;
-                (later, var best) = menus[period]
-                    .Max(fare =>
-                    {
-                        var rate =
-                            arrivals
-                            * Math.Exp(1 - (alpha * fare))
-                            / (1 + Math.Exp(1 - (alpha * fare)) + Math.Exp(2 - (alpha * rival)));
-                        var kept = Math.Exp(-(rate + 0.2) * length);
-                        return (((1 - kept) * rate / (rate + 0.2) * fare) + (kept * later), fare);
-                    });
-                Assert.Equal([best, double.PositiveInfinity], heuristic.Fares(period, [1, 0], [menu[3], last]));
+                var rival = ExpectedFare(last, menus[period]);
+                var best = menus[period]
+                    .Max(fare => (Value: Value(season.Periods[period], fare, rival, later), Fare: fare));
+                later = best.Value;
+                Assert.Equal([best.Fare, double.PositiveInfinity], firms.Fares(period, [1, 0], [menu[3], last]));
             }
+        }
+
+        double ExpectedFare(double last, double[] open)
+        {
+            if (!lagged)
+            {
+                return open[0];
+            }
+
+            return double.IsFinite(last) ? Math.Clamp(last, open[0], open[^1]) : last;
+        }
+
+        // The unit is sold, taken by an outside booking, or kept for later.
+        static double Value(Period period, double fare, double rival, double later)
+        {
+            var own = Math.Exp(1 - (period.Alpha * fare));
+            var rate = period.Arrivals * own / (1 + own + Math.Exp(2 - (period.Alpha * rival)));
+            var kept = Math.Exp(-(rate + 0.2) * period.Length);
+            return ((1 - kept) * rate / (rate + 0.2) * fare) + (kept * later);
         }
     }
 
     [Fact]
-    public void AnExpiredFareIsNotPostedEvenWhenNobodyComes() =>
-        Assert.Equal(
-            [1.6, 1.6, 1.6],
-            new FareHeuristic(
-                Mixed with
-                {
-                    Periods = [new(1, 5, 1), new(1, 0, 1)],
-                    Goods = [.. Mixed.Goods.Select(good => good with { OutsideRate = 0 })],
-                },
-                Menu,
-                FareBelief.Lagged
-            ).Fares(1, [1, 1, 1], [1, 1, 1])
-        );
+    public void AnExpiredFareIsNotPostedEvenWhenNobodyComes()
+    {
+        var season = Mixed with
+        {
+            Periods = [new(1, 5, 1), new(1, 0, 1)],
+            Goods = [.. Mixed.Goods.Select(good => good with { OutsideRate = 0 })],
+        };
+        var firms = new PostingFirms(season, Menu, FareBelief.Lagged);
+        Assert.Equal([1.6, 1.6, 1.6], firms.Fares(1, [1, 1, 1], [1, 1, 1]));
+    }
 
     [Fact]
     public void WithFineFaresAndPeriodsALoneFirmNearlyEarnsTheOptimum()
@@ -142,13 +148,8 @@ public sealed class PostedPriceTests
             [.. Enumerable.Repeat(new Period(0.025, 10, 1), 40)],
             0.3
         );
-        var earned = new FareHeuristic(
-            season,
-            [.. Enumerable.Range(0, 14).Select(k => new Fare(1.2 + (0.2 * k)))],
-            FareBelief.Lagged
-        )
-            .Outcomes()
-            .Revenues.Sum();
+        Fare[] fares = [.. Enumerable.Range(0, 14).Select(k => new Fare(1.2 + (0.2 * k)))];
+        var earned = new FareHeuristic(season, fares, FareBelief.Lagged).Outcomes().Revenues.Sum();
         Assert.InRange(earned / DynamicSolver.Solve(season, Regime.SingleFirm).Outcomes!.Revenues.Sum(), 0.995, 1);
     }
 
@@ -157,11 +158,10 @@ public sealed class PostedPriceTests
     [InlineData(false)]
     public void SimulatedSeasonsAgreeWithTheHeuristicsExpectations(bool lagged)
     {
-        var (heuristic, random) = (
-            new FareHeuristic(Mixed, Menu, lagged ? FareBelief.Lagged : FareBelief.Deterministic),
-            new SeededRandom(5)
-        );
-        var exact = heuristic.Outcomes();
+        var belief = lagged ? FareBelief.Lagged : FareBelief.Deterministic;
+        var firms = new PostingFirms(Mixed, Menu, belief);
+        var random = new SeededRandom(5);
+        var exact = new FareHeuristic(Mixed, Menu, belief).Outcomes();
         double[] expected =
         [
             .. exact.Revenues,
@@ -170,7 +170,7 @@ public sealed class PostedPriceTests
             .. exact.SellOuts,
             exact.ConsumerSurplus,
         ];
-        var seasons = Enumerable.Range(0, 40000).Select(_ => Simulate(Mixed, heuristic, random)).ToArray();
+        var seasons = Enumerable.Range(0, 40000).Select(_ => Simulate(Mixed, firms, random)).ToArray();
         foreach (var (i, value) in expected.Index())
         {
             var mean = seasons.Average(one => one[i]);
@@ -221,29 +221,40 @@ public sealed class PostedPriceTests
                 .. Enum.GetValues<FareBelief>().Select(belief => new FareHeuristic(season, Menu, belief).Outcomes()),
             ];
             Assert.All(others, other => Assert.InRange(other!.Welfare, 0, bound));
-            Assert.All(others, other => Assert.True(other!.Revenues.Sum() <= others[1]!.Revenues.Sum() + 1e-6));
+            Assert.All(others, other => Assert.InRange(other!.Revenues.Sum(), 0, others[1]!.Revenues.Sum() + 1e-6));
         }
     }
 
-    /// <summary>One season of three goods, buyer by buyer.</summary>
-    private static double[] Simulate(Season season, FareHeuristic heuristic, SeededRandom random)
+    /// <summary>What a season brings at prices that never change.</summary>
+    private static SeasonOutcomes AtPrices(Season season, params double[] prices)
     {
-        var (stocks, revenues, sales, surplus) = (
-            season.Goods.Select(good => good.Capacity).ToArray(),
-            new double[3],
-            new double[3],
-            0.0
-        );
-        double[]? fares = null;
+        var chain = new SalesChain(season);
+        var tally = new SalesTally(prices.Length);
+        var chances = new double[chain.States.Count];
+        chances[chain.States.Full] = 1;
+        for (var period = 0; period < season.Periods.Count; period++)
+        {
+            chain.Advance(period, prices, chances, tally);
+        }
+
+        return chain.Outcomes(chances, tally);
+    }
+
+    /// <summary>One season of three goods, buyer by buyer.</summary>
+    private static double[] Simulate(Season season, PostingFirms firms, SeededRandom random)
+    {
+        int[] stocks = [.. season.Goods.Select(good => good.Capacity)];
+        var revenues = new double[3];
+        var sales = new double[3];
+        var surplus = 0.0;
+        double[]? last = null;
         foreach (var (period, (length, arrivals, alpha)) in season.Periods.Index())
         {
-            var posted = fares = heuristic.Fares(period, stocks, fares);
+            var posted = firms.Fares(period, stocks, last);
+            last = posted;
             var rate = arrivals + season.Goods.Sum(good => good.OutsideRate);
-            for (
-                var time = -Math.Log(random.NextUniform()) / rate;
-                time < length;
-                time -= Math.Log(random.NextUniform()) / rate
-            )
+            double Wait() => -Math.Log(random.NextUniform()) / rate;
+            for (var time = Wait(); time < length; time += Wait())
             {
                 if (random.NextUniform() * rate > arrivals)
                 {
@@ -264,7 +275,9 @@ public sealed class PostedPriceTests
                 if (random.NextUniform() < nest / (1 + nest))
                 {
                     var j = Pick(weights);
-                    (stocks[j], sales[j], revenues[j]) = (stocks[j] - 1, sales[j] + 1, revenues[j] + posted[j]);
+                    stocks[j]--;
+                    sales[j]++;
+                    revenues[j] += posted[j];
                 }
             }
         }
@@ -274,7 +287,16 @@ public sealed class PostedPriceTests
         int Pick(double[] weights)
         {
             var draw = random.NextUniform() * weights.Sum();
-            return Array.FindIndex(weights, weight => (draw -= weight) < 0);
+            for (var j = 0; j < weights.Length; j++)
+            {
+                draw -= weights[j];
+                if (draw < 0)
+                {
+                    return j;
+                }
+            }
+
+            return -1;
         }
     }
 }

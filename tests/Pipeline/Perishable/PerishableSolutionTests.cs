@@ -14,7 +14,8 @@ public sealed class PerishableSolutionTests
             runs.Run(
                 "run",
                 """
-                { "model": { "kind": "perishable-goods", "products": [{ "name": "a", "firm": "A", "capacity": 2, "delta": 1 }], "horizon": 2, "periods": 2, "arrivals": 1, "alpha": 1 } }
+                { "model": { "kind": "perishable-goods", "horizon": 2, "periods": 2, "arrivals": 1, "alpha": 1,
+                             "products": [{ "name": "a", "firm": "A", "capacity": 2, "delta": 1 }] } }
                 """
             )
         );

@@ -11,27 +11,43 @@ public sealed class PerishableStudyTests
 {
     // A period is half a unit of time and half of the buyers are seen, so that a slip in either scale shows.
     private const string Synthetic = """
-        { "data": { "path": "out/bookings.csv" }, "solve": {}, "simulate": { "markets": 400 }, "estimate": { "arrivalDegree": 1, "alphaDays": 4, "arrivalsPerSearch": 2 },
+        { "data": { "path": "out/bookings.csv" }, "solve": {}, "simulate": { "markets": 400 },
+          "estimate": { "arrivalDegree": 1, "alphaDays": 4, "arrivalsPerSearch": 2 },
           "bootstrap": { "method": "parametric", "replicates": 2 }, "montecarlo": { "from": "model", "replicates": 2 },
-          "model": { "kind": "perishable-goods", "horizon": 4, "periods": 8, "arrivals": { "logPolynomial": [1.5, 0.5] }, "alpha": [1.2, 0.8], "nesting": 0.3,
-                     "products": [{ "name": "A", "firm": "F", "capacity": 5, "delta": 1.2, "outsideRate": 0.1 }, { "name": "B", "firm": "G", "capacity": 4, "delta": 1 }] } }
+          "model": { "kind": "perishable-goods", "horizon": 4, "periods": 8,
+                     "arrivals": { "logPolynomial": [1.5, 0.5] }, "alpha": [1.2, 0.8], "nesting": 0.3,
+                     "products": [{ "name": "A", "firm": "F", "capacity": 5, "delta": 1.2, "outsideRate": 0.1 },
+                                  { "name": "B", "firm": "G", "capacity": 4, "delta": 1 }] } }
         """;
 
-    private const string Rows =
-        "market,day,product,firm,price,stock,bookings,searches\nm,0,A,F,2,5,1,7\nm,0,B,G,3,2,2,7\nm,1,A,F,4,3,1,9\nm,1,B,G,,0,0,9\nn,0,A,F,6,8,2,4\n";
-    private const string OnRows =
-        """{ "data": { "path": "b.csv" }, "model": { "kind": "perishable-goods", "alpha": [1, 2], "products": [{ "name": "A" }] } }""";
+    private const string Rows = """
+        market,day,product,firm,price,stock,bookings,searches
+        m,0,A,F,2,5,1,7
+        m,0,B,G,3,2,2,7
+        m,1,A,F,4,3,1,9
+        m,1,B,G,,0,0,9
+        n,0,A,F,6,8,2,4
+
+        """;
+
+    private const string OnRows = """
+        { "data": { "path": "b.csv" },
+          "model": { "kind": "perishable-goods", "alpha": [1, 2], "products": [{ "name": "A" }] } }
+        """;
 
     // Late buyers pay so much that each firm wants the other to sell out first.
     private const string NotUnique = """
-        { "model": { "kind": "perishable-goods", "horizon": 2, "periods": 2, "arrivals": [10, 2], "alpha": [10, 0.1], "nesting": 0.8,
-                     "products": [{ "name": "A", "firm": "F", "capacity": 1, "delta": 1 }, { "name": "B", "firm": "G", "capacity": 1, "delta": 1 }] } }
+        { "model": { "kind": "perishable-goods", "horizon": 2, "periods": 2,
+                     "arrivals": [10, 2], "alpha": [10, 0.1], "nesting": 0.8,
+                     "products": [{ "name": "A", "firm": "F", "capacity": 1, "delta": 1 },
+                                  { "name": "B", "firm": "G", "capacity": 1, "delta": 1 }] } }
         """;
 
     private const string Small = """
         { "solve": { "tolerance": 1e-3 }, "counterfactual": { "fares": [{ "fare": 1, "until": 1 }, 2.5] },
           "model": { "kind": "perishable-goods", "horizon": 1, "periods": 2, "arrivals": 10, "alpha": 1,
-                     "products": [{ "name": "A", "firm": "F", "capacity": 2, "delta": 1 }, { "name": "B", "firm": "G", "capacity": 3, "delta": 1 }] } }
+                     "products": [{ "name": "A", "firm": "F", "capacity": 2, "delta": 1 },
+                                  { "name": "B", "firm": "G", "capacity": 3, "delta": 1 }] } }
         """;
 
     [Fact]
@@ -68,8 +84,10 @@ public sealed class PerishableStudyTests
             runs.Run(
                 "run",
                 """
-                { "data": { "path": "out/bookings.csv" }, "estimate": { "arrivalDegree": 1, "alphaDays": 4, "arrivalsPerSearch": 2 },
-                  "model": { "kind": "perishable-goods", "products": [{ "name": "A", "capacity": 99999 }, { "name": "B", "capacity": 99999 }] } }
+                { "data": { "path": "out/bookings.csv" },
+                  "estimate": { "arrivalDegree": 1, "alphaDays": 4, "arrivalsPerSearch": 2 },
+                  "model": { "kind": "perishable-goods",
+                             "products": [{ "name": "A", "capacity": 99999 }, { "name": "B", "capacity": 99999 }] } }
                 """
             )
         );
@@ -89,7 +107,8 @@ public sealed class PerishableStudyTests
         (double Steps, double Revenue) With(string tolerance)
         {
             var pipeline = Small.Replace("1e-3", tolerance, StringComparison.Ordinal);
-            Assert.True(runs.Run("solve", pipeline) && runs.Run("counterfactual", pipeline));
+            Assert.True(runs.Run("solve", pipeline));
+            Assert.True(runs.Run("counterfactual", pipeline));
             var solved = runs.Result("equilibrium.json");
             Assert.InRange(solved.Number("residual"), 0, Number(tolerance));
             Assert.Equal(
@@ -100,8 +119,9 @@ public sealed class PerishableStudyTests
             return (solved.Number("steps"), solved["outcomes"]!.Number("revenue"));
         }
 
-        var (loose, tight) = (With("1e-3"), With("1e-10"));
-        Assert.True(tight.Steps > 2 * loose.Steps);
+        var loose = With("1e-3");
+        var tight = With("1e-10");
+        Assert.True(tight.Steps > 2 * loose.Steps, $"{tight.Steps} tight steps against {loose.Steps} loose ones.");
         Assert.Equal(3.138134 + 4.016259, tight.Revenue, 1e-6);
     }
 
@@ -144,8 +164,9 @@ public sealed class PerishableStudyTests
             runs.Run(
                 "simulate",
                 """
-                { "simulate": { "markets": 1000 }, "model": { "kind": "perishable-goods", "horizon": 1, "periods": 50, "arrivals": 3000, "alpha": 1,
-                  "products": [{ "name": "A", "firm": "F", "capacity": 2, "delta": -6 }] } }
+                { "simulate": { "markets": 1000 },
+                  "model": { "kind": "perishable-goods", "horizon": 1, "periods": 50, "arrivals": 3000, "alpha": 1,
+                             "products": [{ "name": "A", "firm": "F", "capacity": 2, "delta": -6 }] } }
                 """
             )
         );
@@ -167,10 +188,8 @@ public sealed class PerishableStudyTests
         var facts = runs.Result("describe.json");
         Assert.Equal([5.0, 3, 1, 1], facts["rows"]!.AsObject().Select(count => count.Value!.GetValue<double>()));
         Assert.Equal(20, facts.Number("searches"));
-        Assert.Equal(
-            (4.5, 1.0),
-            (facts.Named("products", "A").Number("meanPrice"), facts.Named("products", "A").Number("otherFall"))
-        );
+        Assert.Equal(4.5, facts.Named("products", "A").Number("meanPrice"));
+        Assert.Equal(1.0, facts.Named("products", "A").Number("otherFall"));
         Assert.Equal(2, runs.Warnings.Count);
     }
 
