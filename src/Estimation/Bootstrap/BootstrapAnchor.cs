@@ -5,7 +5,9 @@ namespace Counteroffer.Estimation.Bootstrap;
 
 /// <summary>One step of the original fit, in the parameters' own units.</summary>
 /// <param name="Values">Its estimate.</param>
-/// <param name="Jacobian">The errors' derivatives there, moments by free parameters. Null if they could not be taken.</param>
+/// <param name="Jacobian">
+/// The errors' derivatives there, moments by free parameters. Null if they could not be taken.
+/// </param>
 internal sealed record AnchorStep(double[] Values, double[][]? Jacobian);
 
 /// <summary>All that a replicate takes from the original fit, as plain finite numbers that survive a file.</summary>
@@ -13,7 +15,9 @@ internal sealed record AnchorStep(double[] Values, double[][]? Jacobian);
 /// <param name="First">The first step.</param>
 /// <param name="Final">The last step.</param>
 /// <param name="Covariance">The moments' covariance at the estimate, which sets the units of the tolerance.</param>
-/// <param name="CovarianceIsFixed">Whether that covariance is the same at all parameters, so that a first step is needless.</param>
+/// <param name="CovarianceIsFixed">
+/// Whether that covariance is the same at all parameters, so that a first step is needless.
+/// </param>
 internal sealed record BootstrapAnchor(
     double[] Origin,
     AnchorStep First,
@@ -22,6 +26,11 @@ internal sealed record BootstrapAnchor(
     bool CovarianceIsFixed
 )
 {
+    // Two covariances are the same if they agree to rounding, on the correlation scale. That is evidence only if
+    // their points differ in every coordinate, by enough for a dependence to show.
+    private const double SameCovariance = 1e-11;
+    private const double LeastMove = 1e-5;
+
     /// <summary>The errors at the estimate, net of simulation error. The J test recentres on them.</summary>
     public double[]? Centre { get; init; }
 
@@ -30,30 +39,30 @@ internal sealed record BootstrapAnchor(
 
     public static BootstrapAnchor Of(SearchSpace space, EstimationSteps steps, double[] centre, double[,]? simulation)
     {
-        AnchorStep Step(Position end)
-        {
-            var units = space.Slopes(end.At.X);
-            return new(
-                space.ToParameters(end.At.X),
-                end.Slopes?.Values is { } g
-                    ? Rows(Dense.Matrix(g.Rows(), g.Columns(), (k, c) => g[k, c] / units[c]))
-                    : null
-            );
-        }
-
-        // Evidence only if the two points differ in every parameter, by enough for a dependence to show.
-        var (origin, final) = (steps.Origin, steps.Best.End);
-        var (a, b, moments) = (origin.Covariance, final.Covariance, Dense.Indices(final.Covariance.Rows()));
-        var isFixed =
-            origin.At.X.Minus(final.At.X).All(d => Math.Abs(d) > 1e-5)
-            && moments.All(i =>
-                moments.All(j => Math.Abs(a[i, j] - b[i, j]) <= 1e-11 * Math.Sqrt(b[i, i]) * Math.Sqrt(b[j, j]))
-            );
-        return new(space.ToParameters(origin.At.X), Step(steps.First.End), Step(final), Rows(b), isFixed)
+        var final = steps.Best.End;
+        return new BootstrapAnchor(
+            space.ToParameters(steps.Origin.At.X),
+            StepAt(space, steps.First.End),
+            StepAt(space, final),
+            Rows(final.Covariance),
+            ShowFixedCovariance(steps.Origin, final)
+        )
         {
             Centre = centre,
             Simulation = simulation is null ? null : Rows(simulation),
         };
+    }
+
+    private static AnchorStep StepAt(SearchSpace space, Position end)
+    {
+        var jacobian = end.Slopes is null ? null : Rows(space.PerUnitOfParameter(end.Slopes.Values, end.At.X));
+        return new AnchorStep(space.ToParameters(end.At.X), jacobian);
+    }
+
+    private static bool ShowFixedCovariance(Position origin, Position final)
+    {
+        var differEverywhere = origin.At.X.Minus(final.At.X).All(move => Math.Abs(move) > LeastMove);
+        return differEverywhere && origin.Covariance.IsCloseTo(final.Covariance, SameCovariance);
     }
 
     private static double[][] Rows(double[,] a) =>

@@ -47,54 +47,65 @@ internal sealed record BootstrapSummary(
         double level = 0.95
     )
     {
-        Replicate[] succeeded =
-        [
-            .. replicates.Where(replicate => replicate.Values is not null).OrderBy(replicate => replicate.Index),
-        ];
-        double[][] draws =
-        [
-            .. parameters.Select((_, i) => succeeded.Select(replicate => replicate.Values![i]).ToArray()),
-        ];
+        var succeeded = Replicate.Succeeded(replicates);
+        var hasSpread = succeeded.Length >= 2;
+        var draws = new double[parameters.Count][];
+        var described = new BootstrapParameter[parameters.Count];
+        foreach (var (i, parameter) in parameters.Index())
+        {
+            draws[i] = [.. succeeded.Select(replicate => replicate.Values![i])];
+            described[i] =
+                hasSpread && !parameter.IsFixed
+                    ? Describe(parameter.Name, estimate[i], draws[i], level)
+                    : new BootstrapParameter(parameter.Name, estimate[i], null, null, null, null, null, null);
+        }
+
+        return new BootstrapSummary(described, hasSpread ? CovarianceOf(draws) : null, PValueOf(j, succeeded));
+    }
+
+    private static double[][] CovarianceOf(double[][] draws) =>
+        [.. draws.Select(a => draws.Select(b => ArrayStatistics.Covariance(a, b)).ToArray())];
+
+    private static double? PValueOf(double? j, Replicate[] succeeded)
+    {
         double[] statistics = [.. succeeded.Select(replicate => replicate.J).OfType<double>()];
-        return new BootstrapSummary(
-            [
-                .. parameters.Select(
-                    (p, i) =>
-                        p.IsFixed || succeeded.Length < 2
-                            ? new BootstrapParameter(p.Name, estimate[i], null, null, null, null, null, null)
-                            : Describe(p.Name, estimate[i], draws[i], level)
-                ),
-            ],
-            succeeded.Length < 2
-                ? null
-                : [.. draws.Select(a => draws.Select(b => ArrayStatistics.Covariance(a, b)).ToArray())],
-            j is null || statistics.Length == 0
-                ? null
-                : (1.0 + statistics.Count(statistic => statistic >= j)) / (1 + statistics.Length)
-        );
+        if (j is null || statistics.Length == 0)
+        {
+            return null;
+        }
+
+        var atLeastAsLarge = statistics.Count(statistic => statistic >= j);
+        return (1.0 + atLeastAsLarge) / (1 + statistics.Length);
     }
 
     private static BootstrapParameter Describe(string name, double estimate, double[] draws, double level)
     {
-        // Ties, as on a bound, count half.
         var percentile = Interval.Percentile(draws, level);
-        var below = draws.Average(draw =>
-            draw < estimate ? 1
-            : draw == estimate ? 0.5
-            : 0
-        );
-        var (shift, z) = (2 * Normal.InvCDF(0, 1, below), Normal.InvCDF(0, 1, (1 + level) / 2));
         return new BootstrapParameter(
             name,
             estimate,
-            draws.StandardDeviation(),
-            draws.Average() - estimate,
+            Se: draws.StandardDeviation(),
+            Bias: draws.Average() - estimate,
             percentile.Lower,
             percentile.Upper,
-            new Interval((2 * estimate) - percentile.Upper, (2 * estimate) - percentile.Lower),
-            double.IsFinite(shift)
-                ? Interval.Between(draws, Normal.CDF(0, 1, shift - z), Normal.CDF(0, 1, shift + z))
-                : null
+            Basic: new Interval((2 * estimate) - percentile.Upper, (2 * estimate) - percentile.Lower),
+            BiasCorrected: BiasCorrectedInterval(estimate, draws, level)
         );
+    }
+
+    /// <summary>The quantiles at Φ(2z₀ ± z), where Φ(z₀) is the share of draws below the estimate.</summary>
+    private static Interval? BiasCorrectedInterval(double estimate, double[] draws, double level)
+    {
+        // Ties, as on a bound, count half.
+        var below = draws.Count(draw => draw < estimate);
+        var ties = draws.Count(draw => draw == estimate);
+        var shift = 2 * Normal.InvCDF(0, 1, (below + 0.5 * ties) / draws.Length);
+        if (!double.IsFinite(shift))
+        {
+            return null;
+        }
+
+        var z = Normal.InvCDF(0, 1, (1 + level) / 2);
+        return Interval.Between(draws, Normal.CDF(0, 1, shift - z), Normal.CDF(0, 1, shift + z));
     }
 }

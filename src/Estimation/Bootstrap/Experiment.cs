@@ -1,10 +1,11 @@
 using Counteroffer.Data;
 using Counteroffer.Estimation.Moments;
-using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Estimation.Bootstrap;
 
-/// <summary>A world where the model is right and its parameters known: the parametric bootstrap's and a Monte Carlo study's.</summary>
+/// <summary>
+/// A world where the model is right and its parameters known: the parametric bootstrap's and a Monte Carlo study's.
+/// </summary>
 /// <param name="Truth">The parameters, each starting at its true value.</param>
 /// <param name="Observations">The size of a sample.</param>
 /// <param name="Estimate">Simulates a sample from the options' seed and estimates on it.</param>
@@ -23,33 +24,36 @@ internal sealed record Experiment(
     /// <summary>One whole estimation, on the calling thread.</summary>
     public Replicate Run(int index, ulong seed, EstimationOptions options, CancellationToken cancellation = default)
     {
+        var ownSeed = ReplicateStreams.Seed(seed, index, ReplicateStreams.Experiment);
         try
         {
-            var estimate = Estimate(
-                options with
-                {
-                    Seed = SeededRandom.Derive(SeededRandom.Derive(seed, index), 2),
-                    Threads = 1,
-                    Starts = 1,
-                },
-                cancellation
-            );
-            var failure =
-                !estimate.Converged ? estimate.Status
-                : estimate.Parameters.Select(p => p.Name).SequenceEqual(Truth.Select(p => p.Name)) ? null
-                : "The sample lacks a firm, and so some parameters.";
-            return failure is not null
-                ? new(index, null, failure, estimate.Evaluations)
-                : new(index, estimate.Values, null, estimate.Evaluations)
-                {
-                    J = estimate.J?.Statistic,
-                    PValue = estimate.J?.PValue,
-                    StandardErrors = [.. estimate.Parameters.Select(p => p.Se)],
-                };
+            var estimate = Estimate(options with { Seed = ownSeed, Threads = 1, Starts = 1 }, cancellation);
+            if (Failure(estimate) is { } failure)
+            {
+                return Replicate.Failed(index, failure, estimate.Evaluations);
+            }
+
+            return new Replicate(index, estimate.Values, Failure: null, estimate.Evaluations)
+            {
+                J = estimate.J?.Statistic,
+                PValue = estimate.J?.PValue,
+                StandardErrors = [.. estimate.Parameters.Select(p => p.Se)],
+            };
         }
         catch (InputException refusal)
         {
-            return new(index, null, refusal.Message, 0);
+            return Replicate.Failed(index, refusal.Message, evaluations: 0);
         }
+    }
+
+    private string? Failure(MomentEstimate estimate)
+    {
+        if (!estimate.Converged)
+        {
+            return estimate.Status;
+        }
+
+        var hasEveryParameter = estimate.Parameters.Select(p => p.Name).SequenceEqual(Truth.Select(p => p.Name));
+        return hasEveryParameter ? null : "The sample lacks a firm, and so some parameters.";
     }
 }

@@ -6,7 +6,10 @@ namespace Counteroffer.Estimation.Bootstrap;
 /// <summary>How one parameter's estimates fell about its true value.</summary>
 /// <param name="Sd">The estimates' standard deviation.</param>
 /// <param name="MeanSe">The mean of the standard errors that they reported.</param>
-/// <param name="Coverage">The share of samples whose interval holds the truth. One without a standard error, as on a bound, holds only its estimate.</param>
+/// <param name="Coverage">
+/// The share of samples whose interval holds the truth. One without a standard error, as on a bound, holds only its
+/// estimate.
+/// </param>
 internal sealed record MonteCarloParameter(
     string Name,
     double Truth,
@@ -27,43 +30,42 @@ internal sealed record MonteCarloSummary(IReadOnlyList<MonteCarloParameter> Para
         double level = 0.95
     )
     {
-        Replicate[] succeeded =
-        [
-            .. replicates.Where(replicate => replicate.Values is not null).OrderBy(replicate => replicate.Index),
-        ];
+        var succeeded = Replicate.Succeeded(replicates);
+        List<MonteCarloParameter> parameters = [];
+        foreach (var (place, parameter) in truth.Index())
+        {
+            if (!parameter.IsFixed && succeeded.Length > 1)
+            {
+                parameters.Add(Describe(parameter, place, succeeded, level));
+            }
+        }
+
+        return new MonteCarloSummary(parameters, RejectionRate(succeeded, level));
+    }
+
+    private static MonteCarloParameter Describe(Parameter truth, int place, Replicate[] samples, double level)
+    {
+        double[] errors = [.. samples.Select(sample => sample.Values![place] - truth.Start)];
+        double?[] standardErrors = [.. samples.Select(sample => sample.StandardErrors?[place])];
         var z = Normal.InvCDF(0, 1, (1 + level) / 2);
-        return new MonteCarloSummary(
-            [
-                .. truth
-                    .Index()
-                    .Where(p => !p.Item.IsFixed && succeeded.Length > 1)
-                    .Select(p =>
-                    {
-                        var samples = succeeded
-                            .Select(replicate =>
-                                (
-                                    Error: replicate.Values![p.Index] - p.Item.Start,
-                                    Se: replicate.StandardErrors?[p.Index]
-                                )
-                            )
-                            .ToArray();
-                        var errors = samples.Select(sample => sample.Error).ToArray();
-                        return new MonteCarloParameter(
-                            p.Item.Name,
-                            p.Item.Start,
-                            errors.Mean(),
-                            errors.RootMeanSquare(),
-                            errors.StandardDeviation(),
-                            samples.Select(sample => sample.Se).Mean(),
-                            samples.Average(sample => Math.Abs(sample.Error) <= z * (sample.Se ?? 0) ? 1.0 : 0)
-                        );
-                    }),
-            ],
-            succeeded
-                .Select(replicate => replicate.PValue)
-                .OfType<double>()
-                .Select(p => (double?)(p < 1 - level ? 1 : 0))
-                .Average()
+        var covered = Enumerable
+            .Range(0, samples.Length)
+            .Count(n => Math.Abs(errors[n]) <= z * (standardErrors[n] ?? 0));
+        return new MonteCarloParameter(
+            truth.Name,
+            truth.Start,
+            Bias: errors.Mean(),
+            Rmse: errors.RootMeanSquare(),
+            Sd: errors.StandardDeviation(),
+            MeanSe: standardErrors.Mean(),
+            Coverage: (double)covered / samples.Length
         );
+    }
+
+    private static double? RejectionRate(Replicate[] samples, double level)
+    {
+        double[] pValues = [.. samples.Select(sample => sample.PValue).OfType<double>()];
+        var rejections = pValues.Count(pValue => pValue < 1 - level);
+        return pValues.Length == 0 ? null : (double)rejections / pValues.Length;
     }
 }

@@ -13,6 +13,17 @@ internal sealed record Replicate(int Index, double[]? Values, string? Failure, i
     /// <summary>The asymptotic p-value of <see cref="J"/>, where the replicate is a whole estimation.</summary>
     public double? PValue { get; init; }
 
-    /// <summary>Its own standard errors, where the replicate is a whole estimation; null for a parameter that has none.</summary>
+    /// <summary>
+    /// Its own standard errors, where the replicate is a whole estimation; null for a parameter that has none.
+    /// </summary>
     public double?[]? StandardErrors { get; init; }
+
+    public static Replicate Failed(int index, string reason, int evaluations) =>
+        new(index, Values: null, reason, evaluations);
+
+    /// <summary>
+    /// Those that have an estimate, by index, so that a summary does not depend on which finished first.
+    /// </summary>
+    public static Replicate[] Succeeded(IEnumerable<Replicate> replicates) =>
+        [.. replicates.Where(replicate => replicate.Values is not null).OrderBy(replicate => replicate.Index)];
 }

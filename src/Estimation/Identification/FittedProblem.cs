@@ -19,9 +19,16 @@ internal sealed record FittedProblem(
     double[,] Covariance
 )
 {
+    // A search's tolerance leaves less than this share of a weighted moment's variance in the objective, and a nested
+    // solver's rounding less than the second share of the objective itself.
+    private const double SearchSlack = 0.05;
+    private const double SolverSlack = 1e-4;
+
     public double[] Values => [.. Estimates.Select(p => p.Estimate)];
 
-    /// <summary>The parameters that are neither fixed nor on a bound. As for standard errors, the others are held.</summary>
+    /// <summary>
+    /// The parameters that are neither fixed nor on a bound. As for standard errors, the others are held.
+    /// </summary>
     public int[] Interior =>
         [.. Dense.Indices(Estimates.Count).Where(i => Estimates[i] is { IsFixed: false, AtBound: false })];
 
@@ -32,39 +39,62 @@ internal sealed record FittedProblem(
         double[,] weight
     )
     {
-        var (free, moments) = (new SearchSpace(problem.Parameters).Free, problem.MomentNames.Count);
         var slopes = anchor.Final.Jacobian
             ?? throw new ArgumentException("The estimate must have converged.", nameof(anchor));
-        return new FittedProblem(
-            problem,
-            estimates,
-            Dense.Matrix(moments, estimates.Count, (k, i) =>
-                Array.IndexOf(free, i) is >= 0 and var c ? slopes[k][c] : 0
-            ),
-            WeightRoots.Given(weight, moments),
-            Dense.Matrix(moments, moments, (k, l) => anchor.Covariance[k][l] + (anchor.Simulation?[k][l] ?? 0))
+
+        // The anchor has a column for each free parameter. Those of fixed ones stay zero.
+        var moments = problem.MomentNames.Count;
+        var jacobian = new double[moments, estimates.Count];
+        foreach (var (column, place) in new SearchSpace(problem.Parameters).Free.Index())
+        {
+            for (var k = 0; k < moments; k++)
+            {
+                jacobian[k, place] = slopes[k][column];
+            }
+        }
+
+        // docs/estimator.md (5).
+        var covariance = Dense.Matrix(moments, moments, (k, l) =>
+            anchor.Covariance[k][l] + (anchor.Simulation?[k][l] ?? 0)
         );
+        return new FittedProblem(problem, estimates, jacobian, WeightRoots.Given(weight, moments), covariance);
     }
 
     /// <summary>A large but plausible change in a parameter, in its own units.</summary>
     public double LargeChange(int i)
     {
-        var (parameter, size) = (Problem.Parameters[i], Math.Abs(Estimates[i].Estimate));
-        return parameter.InLogs
-            ? size
-            : parameter.Scale ?? Math.Max(size, parameter.Start == 0 ? 1 : Math.Abs(parameter.Start));
+        var parameter = Problem.Parameters[i];
+        var size = Math.Abs(Estimates[i].Estimate);
+        if (parameter.InLogs)
+        {
+            return size;
+        }
+
+        var sizeAtStart = parameter.Start == 0 ? 1 : Math.Abs(parameter.Start);
+        return parameter.Scale ?? Math.Max(size, sizeAtStart);
     }
 
+    /// <summary>docs/estimator.md (1), under the estimate's weight.</summary>
     public double Objective(double[] errors) => Math.Pow(Root.Times(errors).Norm(), 2);
 
-    /// <summary>The fall in the objective that is beyond the search's tolerance and the rounding of a nested solver.</summary>
-    public double RealFall(double objective) =>
-        (0.05 * Root.Sandwich(Covariance).Diagonal().Average()) + (1e-4 * objective);
+    /// <summary>
+    /// The fall in the objective that is beyond the search's tolerance and the rounding of a nested solver.
+    /// </summary>
+    public double RealFall(double objective)
+    {
+        var meanVariance = Root.Sandwich(Covariance).Diagonal().Average();
+        return (SearchSlack * meanVariance) + (SolverSlack * objective);
+    }
 
     /// <summary>Null where the model cannot be solved, whether from the warm start or afresh.</summary>
-    public MomentValues? Solve(double[] values, MomentValues? near) =>
-        (Problem.Evaluate(values, near) ?? (near is null ? null : Problem.Evaluate(values, null))) is { } solved
-        && double.IsFinite(Objective(solved.Errors))
-            ? solved
-            : null;
+    public MomentValues? Solve(double[] values, MomentValues? near)
+    {
+        var solved = Problem.Evaluate(values, near);
+        if (solved is null && near is not null)
+        {
+            solved = Problem.Evaluate(values, near: null);
+        }
+
+        return solved is not null && double.IsFinite(Objective(solved.Errors)) ? solved : null;
+    }
 }

@@ -8,9 +8,14 @@ namespace Counteroffer.Estimation.Identification;
 /// <summary>One slice of a parameter's range, and how the scan's points in it fared.</summary>
 internal sealed record ScanBin(double Lower, double Upper, int Solved, int Failed);
 
-/// <summary>One moment's quartiles in each bin of one parameter, while all the others vary. NaN in a bin where nothing was solved.</summary>
+/// <summary>
+/// One moment's quartiles in each bin of one parameter, while all the others vary. NaN in a bin where nothing was
+/// solved.
+/// </summary>
 /// <param name="Name">The moment.</param>
-/// <param name="Response">The share of the variance of the moment's ranks that lies between the bins, from 0 to 1.</param>
+/// <param name="Response">
+/// The share of the variance of the moment's ranks that lies between the bins, from 0 to 1.
+/// </param>
 /// <param name="LowerQuartile">By bin.</param>
 /// <param name="Median">By bin.</param>
 /// <param name="UpperQuartile">By bin.</param>
@@ -44,16 +49,32 @@ internal sealed record ScanPoint(double Objective, double[] Values);
 /// <summary>The model's moments at Sobol points over a box, as in Daruich (2019).</summary>
 internal sealed record GlobalScan(int Points, int Failed, ScanPoint? Best, IReadOnlyList<ScanAxis> Parameters)
 {
+    // The default range must hold every value that the data might accept.
+    private const double StandardErrorsEachWay = 4;
+
+    // In logs the default range goes no further each way, so that a poorly known parameter stays solvable.
+    private const double LongestLogReach = 2;
+
     /// <summary>Half a large change each way, or four standard errors if that is more, within the bounds.</summary>
     public static (double Lower, double Upper) DefaultRange(FittedProblem fit, int i)
     {
-        var (parameter, value) = (fit.Problem.Parameters[i], fit.Estimates[i].Estimate);
-        var reach = Math.Max(fit.LargeChange(i) / 2, 4 * (fit.Estimates[i].Se ?? 0));
-        var factor = Math.Exp(Math.Min(reach / value, 2));
-        var (lower, upper) = parameter.InLogs ? (value / factor, value * factor) : (value - reach, value + reach);
+        var parameter = fit.Problem.Parameters[i];
+        var value = fit.Estimates[i].Estimate;
+        var reach = Math.Max(fit.LargeChange(i) / 2, StandardErrorsEachWay * (fit.Estimates[i].Se ?? 0));
+        var factor = Math.Exp(Math.Min(reach / value, LongestLogReach));
+        var lower = parameter.InLogs ? value / factor : value - reach;
+        var upper = parameter.InLogs ? value * factor : value + reach;
         return (Math.Max(lower, parameter.Lower), Math.Min(upper, parameter.Upper));
     }
 
+    /// <summary>
+    /// A scan has three steps:
+    /// <list type="number">
+    /// <item>Solve the model at every point (<see cref="ScanDesign"/>).</item>
+    /// <item>For each parameter, sort the solved points into bins, and summarise each moment by bin.</item>
+    /// <item>Find the point with the lowest objective.</item>
+    /// </list>
+    /// </summary>
     /// <param name="fit">The estimate. Parameters outside the box stay at it.</param>
     /// <param name="centre">The model solved there, from which every point starts.</param>
     /// <param name="box">The parameters to vary, by place.</param>
@@ -73,84 +94,75 @@ internal sealed record GlobalScan(int Points, int Failed, ScanPoint? Best, IRead
         Action? finishedPoint = null
     )
     {
-        int[][] strata = [.. box.Select((_, d) => Sobol.Strata(d, points, seed))];
-        double At(int d, double stratum) => box[d].Lower + ((box[d].Upper - box[d].Lower) * stratum / points);
-        double[] Point(int n)
+        var design = new ScanDesign(box, points, bins, seed);
+        var estimate = fit.Values;
+        var errors = Workers.Map(points, threads, point =>
         {
-            var values = fit.Values;
-            Array.ForEach(Dense.Indices(box.Count), d => values[box[d].Place] = At(d, strata[d][n] + 0.5));
-            return values;
-        }
-
-        var errors = Workers.Map(points, threads, n =>
-        {
-            var solution = fit.Solve(Point(n), centre);
+            var solution = fit.Solve(design.ValuesAt(point, estimate), centre);
             finishedPoint?.Invoke();
             return solution?.Errors;
         });
-        int[] solved = [.. Dense.Indices(points).Where(n => errors[n] is not null)];
 
-        // Where moments do not split into data and model, the data's side counts as zero.
-        double[][] moments =
+        int[] solved = [.. Dense.Indices(points).Where(point => errors[point] is not null)];
+        double[][] solvedErrors = [.. errors.OfType<double[]>()];
+        ScannedMoment[] moments =
         [
-            .. fit.Problem.MomentNames.Select(
-                (_, k) => solved.Select(n => (fit.Problem.DataMoments?[k] ?? 0) - errors[n]![k]).ToArray()
-            ),
+            .. Dense.Indices(fit.Problem.MomentNames.Count).Select(k => Scanned(fit.Problem, k, solvedErrors)),
         ];
-        double[][] ranks = [.. moments.Select(moment => solved.Length == 0 ? [] : moment.Ranks())];
-        int[] edges = [.. Dense.Indices(bins + 1).Select(b => (int)((long)b * points / bins))];
-        var axes = Workers.Map(box.Count, threads, d =>
+        var axes = Workers.Map(box.Count, threads, side =>
         {
-            int[][] members =
-            [
-                .. Dense
-                    .Indices(bins)
-                    .Select(b =>
-                        Dense
-                            .Indices(solved.Length)
-                            .Where(m => strata[d][solved[m]] >= edges[b] && strata[d][solved[m]] < edges[b + 1])
-                            .ToArray()
-                    ),
-            ];
-            return new ScanAxis(
-                fit.Estimates[box[d].Place].Name,
-                box[d].Lower,
-                box[d].Upper,
-                [
-                    .. members.Select(
-                        (bin, b) =>
-                            new ScanBin(
-                                At(d, edges[b]),
-                                At(d, edges[b + 1]),
-                                bin.Length,
-                                edges[b + 1] - edges[b] - bin.Length
-                            )
-                    ),
-                ],
-                [.. fit.Problem.MomentNames.Select((name, k) => Curve(name, moments[k], ranks[k], members))]
-            );
+            var (place, lower, upper) = box[side];
+            var members = MembersOfBins(design, side, solved);
+            ScanBin[] described = [.. members.Select((inBin, bin) => design.Describe(side, bin, inBin.Length))];
+            ScanCurve[] curves = [.. moments.Select(moment => Curve(moment, members))];
+            return new ScanAxis(fit.Estimates[place].Name, lower, upper, described, curves);
         });
-        var best = solved
-            .Select(n => new ScanPoint(fit.Objective(errors[n]!), Point(n)))
-            .MinBy(point => point.Objective);
-        return new GlobalScan(points, points - solved.Length, best, axes);
+
+        var valued = solved.Select(point => new ScanPoint(
+            fit.Objective(errors[point]!),
+            design.ValuesAt(point, estimate)
+        ));
+        return new GlobalScan(points, points - solved.Length, valued.MinBy(point => point.Objective), axes);
     }
 
-    private static ScanCurve Curve(string name, double[] moment, double[] ranks, int[][] members)
+    private static ScannedMoment Scanned(MomentProblem problem, int k, double[][] errors)
     {
-        double[] Quantile(double p) =>
-            [
-                .. members.Select(bin =>
-                    bin.Length == 0 ? double.NaN : bin.Select(m => moment[m]).QuantileCustom(p, QuantileDefinition.R7)
-                ),
-            ];
-
-        // Ranks, because a corner of the box can send a moment far enough to swamp its variance.
-        var middle = (ranks.Length + 1) / 2.0;
-        var total = ranks.Sum(rank => Math.Pow(rank - middle, 2));
-        var between = members
-            .Where(bin => bin.Length > 0)
-            .Sum(bin => bin.Length * Math.Pow(bin.Average(m => ranks[m]) - middle, 2));
-        return new ScanCurve(name, total > 0 ? between / total : 0, Quantile(0.25), Quantile(0.5), Quantile(0.75));
+        // Where moments do not split into data and model, the data's side counts as zero.
+        var data = problem.DataMoments?[k] ?? 0;
+        double[] values = [.. errors.Select(atPoint => data - atPoint[k])];
+        return new ScannedMoment(problem.MomentNames[k], values, values.Length == 0 ? [] : values.Ranks());
     }
+
+    /// <summary>For each bin of one side, its points' places among the solved ones.</summary>
+    private static int[][] MembersOfBins(ScanDesign design, int side, int[] solved)
+    {
+        int[] MembersOf(int bin) => [.. Dense.Indices(solved.Length).Where(m => design.IsInBin(solved[m], side, bin))];
+
+        return [.. Dense.Indices(design.Bins).Select(MembersOf)];
+    }
+
+    private static ScanCurve Curve(ScannedMoment moment, int[][] members)
+    {
+        double QuantileIn(int[] bin, double share) =>
+            bin.Length == 0
+                ? double.NaN
+                : bin.Select(m => moment.Values[m]).QuantileCustom(share, QuantileDefinition.R7);
+        double[] ByBin(double share) => [.. members.Select(bin => QuantileIn(bin, share))];
+
+        return new ScanCurve(moment.Name, Response(moment.Ranks, members), ByBin(0.25), ByBin(0.5), ByBin(0.75));
+    }
+
+    // docs/identification.md (8). It uses ranks, because a corner of the box can send a moment far enough to swamp its
+    // variance.
+    private static double Response(double[] ranks, int[][] members)
+    {
+        var meanRank = (ranks.Length + 1) / 2.0;
+        var total = ranks.Sum(rank => Math.Pow(rank - meanRank, 2));
+        var filled = members.Where(bin => bin.Length > 0);
+        var between = filled.Sum(bin => bin.Length * Math.Pow(bin.Average(m => ranks[m]) - meanRank, 2));
+        return total > 0 ? between / total : 0;
+    }
+
+    /// <summary>The model's side of one moment at each solved point, and its rank among them.</summary>
+    private sealed record ScannedMoment(string Name, double[] Values, double[] Ranks);
 }

@@ -2,9 +2,13 @@ namespace Counteroffer.Estimation.Identification;
 
 /// <summary>The least objective with one parameter held at a value.</summary>
 /// <param name="Value">That value.</param>
-/// <param name="Converged">Whether the other parameters reached a minimum. If not, the objective is only an upper bound.</param>
+/// <param name="Converged">
+/// Whether the other parameters reached a minimum. If not, the objective is only an upper bound.
+/// </param>
 /// <param name="Objective">Null if the model could not be solved.</param>
-/// <param name="Statistic">Its rise above the estimate's, scaled to be chi-squared with one degree of freedom under any weight.</param>
+/// <param name="Statistic">
+/// Its rise above the estimate's, scaled to be chi-squared with one degree of freedom under any weight.
+/// </param>
 /// <param name="Values">Every parameter there.</param>
 internal sealed record ProfilePoint(
     double Value,
@@ -23,10 +27,14 @@ internal enum ProfileEndKind
     Failed,
 }
 
-/// <summary>One end of the 95% interval. It has no value if the profile failed, or ran out, before it got there.</summary>
+/// <summary>
+/// One end of the 95% interval. It has no value if the profile failed, or ran out, before it got there.
+/// </summary>
 internal sealed record ProfileEnd(double? Value, ProfileEndKind Kind);
 
-/// <summary>The objective along one parameter, the others re-optimised. The points rise in value and include the estimate.</summary>
+/// <summary>
+/// The objective along one parameter, the others re-optimised. The points rise in value and include the estimate.
+/// </summary>
 internal sealed record Profile(
     string Name,
     double Estimate,
@@ -36,9 +44,10 @@ internal sealed record Profile(
     IReadOnlyList<ProfilePoint> Points
 )
 {
+    /// <summary>The normal distribution's 97.5th percentile, whose square is the statistic's 95th.</summary>
     public const double Critical = 1.959963984540054;
 
-    // As a share of the Wald interval's half-width.
+    // An end departs from the Wald interval's if they differ by more than this share of its half-width.
     private const double Departure = 0.25;
 
     public double WaldLower => Estimate - (Critical * Se);
@@ -63,11 +72,8 @@ internal sealed record Profile(
 
             if (Root(outer) >= Critical)
             {
-                return new(
-                    inner.Value
-                        + ((outer.Value - inner.Value) * (Critical - Root(inner)) / (Root(outer) - Root(inner))),
-                    ProfileEndKind.Crossed
-                );
+                var beyondInner = (outer.Value - inner.Value) * (Critical - Root(inner)) / (Root(outer) - Root(inner));
+                return new(inner.Value + beyondInner, ProfileEndKind.Crossed);
             }
         }
 
@@ -76,7 +82,10 @@ internal sealed record Profile(
 
     private bool Departs(ProfileEnd end, ProfilePoint last)
     {
-        var excess = (Math.Abs((end.Value ?? last.Value) - Estimate) / (Critical * Se)) - 1;
+        var reach = Math.Abs((end.Value ?? last.Value) - Estimate);
+        var excess = (reach / (Critical * Se)) - 1;
+
+        // A side that never crossed shows only that the interval reaches at least as far as its last point.
         return end.Kind switch
         {
             ProfileEndKind.Crossed => Math.Abs(excess) > Departure,

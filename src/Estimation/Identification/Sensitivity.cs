@@ -1,6 +1,5 @@
 using Counteroffer.Estimation.Inference;
 using Counteroffer.Estimation.Optimizers;
-using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Estimation.Identification;
 
@@ -13,9 +12,14 @@ namespace Counteroffer.Estimation.Identification;
 /// <param name="Standardised">The same in standard errors of the parameter per standard error of the moment.</param>
 /// <param name="Noise">The elasticity of the estimate's variance to the moment's, under the weight used.</param>
 /// <param name="EfficientNoise">The same under the efficient weight.</param>
-/// <param name="Removal">The relative rise in variance when the moment's row and column of the weight are zeroed. Null if identification is lost.</param>
+/// <param name="Removal">
+/// The relative rise in variance when the moment's row and column of the weight are zeroed. Null if identification is
+/// lost.
+/// </param>
 /// <param name="EfficientRemoval">The same when the weight is efficient both before and after.</param>
-/// <param name="Weighting">The elasticity of the variance to the moment's own weight. Zero under the efficient weight.</param>
+/// <param name="Weighting">
+/// The elasticity of the variance to the moment's own weight. Zero under the efficient weight.
+/// </param>
 internal sealed record Sensitivity(
     string Name,
     double[] Raw,
@@ -27,9 +31,6 @@ internal sealed record Sensitivity(
     double[] Weighting
 )
 {
-    // The Jacobian comes from finite differences, so a direction this much weaker than a whole column cannot be told from a flat one.
-    private const double Flat = 1e-7;
-
     /// <param name="names">One for each column of the Jacobian, which has full rank.</param>
     /// <param name="jacobian">G.</param>
     /// <param name="root">A, with W = A′A.</param>
@@ -48,79 +49,57 @@ internal sealed record Sensitivity(
             return [];
         }
 
-        var (moments, efficient, redundant) = (
-            jacobian.Rows(),
-            WeightRoots.Efficient(covariance),
-            WeightRoots.Collinear(covariance)
-        );
-        var (weighted, whitened) = (root.Times(jacobian), efficient.Times(jacobian));
-        var (bread, bestBread) = (Sandwich.Bread(root, jacobian), Sandwich.Bread(efficient, jacobian));
-        var (variance, bestVariance) = (bread.Sandwich(covariance), bestBread.Sandwich(covariance));
-        var (lengths, bestLengths) = (weighted.UnitColumns().Lengths, whitened.UnitColumns().Lengths);
+        // docs/estimator.md (6): the bread B and the covariance V, under the weight used and under the efficient one.
+        var bread = Sandwich.Bread(root, jacobian);
+        var variance = bread.Sandwich(covariance);
+        var efficientRoot = WeightRoots.Efficient(covariance);
+        var efficientBread = Sandwich.Bread(efficientRoot, jacobian);
+        var efficientVariance = efficientBread.Sandwich(covariance);
 
-        var without = Workers.Map(moments, threads, k =>
-            Variances(
-                Dense.Matrix(root.Rows(), moments, (r, l) => l == k ? 0 : root[r, l]),
-                jacobian,
-                covariance,
-                lengths
-            )
-        );
-        var bestWithout = Workers.Map(moments, threads, k =>
-            Variances(redundant.Contains(k) ? efficient : Without(efficient, k), jacobian, covariance, bestLengths)
-        );
+        var removal = new MomentRemoval(jacobian, covariance, threads);
+        var without = removal.UnderWeight(root);
+        var efficientWithout = removal.UnderEfficientWeight(efficientRoot);
+        var weighting = WeightElasticities(jacobian, root, covariance, bread, variance);
 
-        // The derivative of the variance by W[k,k] is 2 (H⁻¹G′)[j,k] (BΩ − VG′)[j,k], with H = G′WG.
-        var pull = weighted.LeftInverse().Transposed().Gram().Times(jacobian.Transposed());
-        var (slack, weights) = (
-            bread.Times(covariance).Plus(variance.Times(jacobian.Transposed()), -1),
-            root.Gram().Diagonal()
-        );
-        return
-        [
-            .. names.Select(
-                (name, j) =>
-                    new Sensitivity(
-                        name,
-                        Dense.Vector(moments, k => -bread[j, k]),
-                        Dense.Vector(moments, k => -bread[j, k] * Math.Sqrt(covariance[k, k] / variance[j, j])),
-                        Dense.Vector(moments, k => bread[j, k] * bread[j, k] * covariance[k, k] / variance[j, j]),
-                        Dense.Vector(moments, k =>
-                            bestBread[j, k] * bestBread[j, k] * covariance[k, k] / bestVariance[j, j]
-                        ),
-                        [.. without.Select(v => (v[j] / variance[j, j]) - 1)],
-                        [.. bestWithout.Select(v => (v[j] / bestVariance[j, j]) - 1)],
-                        Dense.Vector(moments, k => 2 * pull[j, k] * slack[j, k] * weights[k] / variance[j, j])
-                    )
-            ),
-        ];
-    }
-
-    // Dropping a moment is giving it a free parameter of its own, which projects its column out of the efficient root.
-    private static double[,] Without(double[,] root, int moment)
-    {
-        var column = root.Column(moment);
-        var (overlap, size) = (root.Transposed().Times(column), column.Dot(column));
-        return size == 0
-            ? root
-            : Dense.Matrix(root.Rows(), root.Columns(), (r, l) =>
-                l == moment ? 0 : root[r, l] - (column[r] * overlap[l] / size)
+        // docs/identification.md (1) to (5), for parameter j and moment k.
+        double[] ByMoment(Func<int, double> measure) => Dense.Vector(jacobian.Rows(), measure);
+        Sensitivity OfParameter(string name, int j) =>
+            new(
+                name,
+                Raw: ByMoment(k => -bread[j, k]),
+                Standardised: ByMoment(k => -bread[j, k] * Math.Sqrt(covariance[k, k] / variance[j, j])),
+                Noise: ByMoment(k => bread[j, k] * bread[j, k] * covariance[k, k] / variance[j, j]),
+                EfficientNoise: ByMoment(k =>
+                    efficientBread[j, k] * efficientBread[j, k] * covariance[k, k] / efficientVariance[j, j]
+                ),
+                Removal: [.. without.Select(variances => (variances[j] / variance[j, j]) - 1)],
+                EfficientRemoval:
+                [
+                    .. efficientWithout.Select(variances => (variances[j] / efficientVariance[j, j]) - 1),
+                ],
+                Weighting: ByMoment(k => weighting[j, k])
             );
+
+        return [.. names.Select(OfParameter)];
     }
 
-    /// <summary>Each estimate's variance, or null for one in a flat direction. Columns are measured against their lengths with every moment in.</summary>
-    private static double?[] Variances(double[,] root, double[,] jacobian, double[,] covariance, double[] lengths)
+    /// <summary>docs/identification.md (5), by parameter and moment.</summary>
+    private static double[,] WeightElasticities(
+        double[,] jacobian,
+        double[,] root,
+        double[,] covariance,
+        double[,] bread,
+        double[,] variance
+    )
     {
-        var (weighted, all) = (root.Times(jacobian), Dense.Indices(lengths.Length));
-        var (u, s, v) = Dense.Matrix(weighted.Rows(), lengths.Length, (r, j) => weighted[r, j] / lengths[j]).Svd();
-        int[] kept = [.. all.Where(d => s[d] > Flat)];
-        var inverse = Dense.Matrix(lengths.Length, weighted.Rows(), (j, r) =>
-            kept.Sum(d => v[j, d] * u[r, d] / s[d]) / lengths[j]
+        // The pull (G′WG)⁻¹G′ is how a moment's weight moves an estimate. The inefficiency BΩ − VG′ is zero under the
+        // efficient weight.
+        var inverseCurvature = root.Times(jacobian).LeftInverse().Transposed().Gram();
+        var pull = inverseCurvature.Times(jacobian.Transposed());
+        var inefficiency = bread.Times(covariance).Minus(variance.Times(jacobian.Transposed()));
+        var weights = root.Gram().Diagonal();
+        return Dense.Matrix(pull.Rows(), pull.Columns(), (j, k) =>
+            2 * pull[j, k] * inefficiency[j, k] * weights[k] / variance[j, j]
         );
-        var variance = inverse.Times(root).Sandwich(covariance);
-        return
-        [
-            .. all.Select(j => all.Except(kept).Sum(d => v[j, d] * v[j, d]) > 1e-8 ? (double?)null : variance[j, j]),
-        ];
     }
 }

@@ -6,11 +6,16 @@ namespace Counteroffer.Estimation.Inference;
 /// <summary>Σ w·xx′ over a stream of rows, a block at a time. The order of the additions is fixed.</summary>
 internal sealed class CrossProducts(int width)
 {
+    // So many rows are gathered before they are multiplied. It is a multiple of every vector width, and fits the cache.
     private const int Block = 128;
 
-    // Stored by column, padded to whole groups of four.
-    private readonly double[] block = new double[(width + 3) / 4 * 4 * Block];
-    private readonly double[,] sums = new double[width + 3, width + 3];
+    // The sums are computed in tiles of this shape.
+    private const int TileRows = 2;
+    private const int TileColumns = 4;
+
+    // The block is stored by column. Both arrays are padded, so that a tile may reach past the last column.
+    private readonly double[] block = new double[PaddedToTiles(width) * Block];
+    private readonly double[,] sums = new double[PaddedToTiles(width), PaddedToTiles(width)];
     private int filled;
 
     public void Add(ReadOnlySpan<double> row, double weight)
@@ -21,7 +26,8 @@ internal sealed class CrossProducts(int width)
             block[i * Block + filled] = root * row[i];
         }
 
-        if (++filled == Block)
+        filled++;
+        if (filled == Block)
         {
             Flush();
         }
@@ -30,17 +36,21 @@ internal sealed class CrossProducts(int width)
     public double[,] Total()
     {
         Flush();
+
+        // Only the lower triangle is complete.
         return Optimizers.Dense.Matrix(width, width, (i, j) => sums[Math.Max(i, j), Math.Min(i, j)]);
     }
+
+    private static int PaddedToTiles(int count) => (count + TileColumns - 1) / TileColumns * TileColumns;
 
     private ReadOnlySpan<Vector<double>> Column(int i) =>
         MemoryMarshal.Cast<double, Vector<double>>(block.AsSpan(i * Block, Block));
 
     private void Flush()
     {
-        for (var i = 0; i < width; i += 2)
+        for (var i = 0; i < width; i += TileRows)
         {
-            for (var j = 0; j <= i; j += 4)
+            for (var j = 0; j <= i; j += TileColumns)
             {
                 AddTile(i, j);
             }
@@ -50,23 +60,24 @@ internal sealed class CrossProducts(int width)
         filled = 0;
     }
 
-    // Two columns by four: six loads feed eight independent sums, which all stay in registers.
+    // Multiplies the block's columns a and b by its columns c0 to c3. Six loads feed eight independent sums, which all
+    // stay in registers: a0 is the sum of a times c0, and so on.
     private void AddTile(int i, int j)
     {
-        ReadOnlySpan<Vector<double>> a = Column(i),
-            b = Column(i + 1),
-            c0 = Column(j),
-            c1 = Column(j + 1),
-            c2 = Column(j + 2),
-            c3 = Column(j + 3);
-        Vector<double> a0 = default,
-            a1 = default,
-            a2 = default,
-            a3 = default,
-            b0 = default,
-            b1 = default,
-            b2 = default,
-            b3 = default;
+        var a = Column(i);
+        var b = Column(i + 1);
+        var c0 = Column(j);
+        var c1 = Column(j + 1);
+        var c2 = Column(j + 2);
+        var c3 = Column(j + 3);
+        var a0 = Vector<double>.Zero;
+        var a1 = Vector<double>.Zero;
+        var a2 = Vector<double>.Zero;
+        var a3 = Vector<double>.Zero;
+        var b0 = Vector<double>.Zero;
+        var b1 = Vector<double>.Zero;
+        var b2 = Vector<double>.Zero;
+        var b3 = Vector<double>.Zero;
         for (var k = 0; k < a.Length; k++)
         {
             a0 = Vector.MultiplyAddEstimate(a[k], c0[k], a0);

@@ -2,10 +2,17 @@ using Counteroffer.Estimation.Moments;
 
 namespace Counteroffer.Estimation.Inference;
 
-/// <summary>The standard error of any function of an estimate, by central differences. A parameter without a standard error counts as known.</summary>
+/// <summary>
+/// The standard error of any function of an estimate, by central differences. A parameter without a standard error
+/// counts as known.
+/// </summary>
 internal sealed class DeltaMethod
 {
-    private readonly (int Place, double Low, double High)[] steps;
+    // Steps of a tenth of a standard error are small beside the curvature, and large beside the jumps of a share that
+    // is counted over simulated draws.
+    private const double StepsPerStandardError = 10;
+
+    private readonly List<Difference> differences = [];
     private readonly Func<int, int, double> covariance;
 
     /// <param name="estimates">Every parameter.</param>
@@ -17,30 +24,30 @@ internal sealed class DeltaMethod
         Func<int, int, double> covariance
     )
     {
-        // Steps of a tenth of a standard error are small beside the curvature, and large beside the steps of a counted share.
         this.covariance = covariance;
-        steps =
-        [
-            .. from p in estimates.Index()
-            where p.Item.Se is not null
-            let step = Math.Min(
-                p.Item.Se!.Value / 10,
-                bounds[p.Index].InLogs ? p.Item.Estimate / 2 : double.PositiveInfinity
-            )
-            select (
-                p.Index,
-                Math.Max(bounds[p.Index].Lower, p.Item.Estimate - step),
-                Math.Min(bounds[p.Index].Upper, p.Item.Estimate + step)
-            ),
-        ];
-        Points =
-        [
-            .. steps.SelectMany(step =>
-                new[] { step.Low, step.High }.Select(to =>
-                    estimates.Select((p, i) => i == step.Place ? to : p.Estimate).ToArray()
-                )
-            ),
-        ];
+        List<double[]> points = [];
+        foreach (var (place, parameter) in estimates.Index())
+        {
+            if (parameter.Se is not { } se)
+            {
+                continue;
+            }
+
+            var step = se / StepsPerStandardError;
+            if (bounds[place].InLogs)
+            {
+                // The parameter must stay positive.
+                step = Math.Min(step, parameter.Estimate / 2);
+            }
+
+            var low = Math.Max(bounds[place].Lower, parameter.Estimate - step);
+            var high = Math.Min(bounds[place].Upper, parameter.Estimate + step);
+            differences.Add(new Difference(place, LowPoint: points.Count, HighPoint: points.Count + 1, high - low));
+            points.Add(Moved(estimates, place, low));
+            points.Add(Moved(estimates, place, high));
+        }
+
+        Points = [.. points];
     }
 
     /// <summary>The parameter vectors at which a function is needed.</summary>
@@ -49,11 +56,23 @@ internal sealed class DeltaMethod
     /// <param name="valueAt">The function at one of <see cref="Points"/>, by index. NaN anywhere gives NaN.</param>
     public double StandardError(Func<int, double> valueAt)
     {
-        var slopes = steps
-            .Select((step, k) => (step.Place, Slope: (valueAt((2 * k) + 1) - valueAt(2 * k)) / (step.High - step.Low)))
-            .ToArray();
-        return Math.Sqrt(
-            Math.Max(0, slopes.Sum(a => slopes.Sum(b => a.Slope * b.Slope * covariance(a.Place, b.Place))))
-        );
+        double SlopeOf(Difference difference) =>
+            (valueAt(difference.HighPoint) - valueAt(difference.LowPoint)) / difference.Width;
+
+        var slopes = differences.Select(difference => (difference.Place, Slope: SlopeOf(difference))).ToArray();
+        var variance = slopes.Sum(a => slopes.Sum(b => a.Slope * b.Slope * covariance(a.Place, b.Place)));
+        return Math.Sqrt(Math.Max(0, variance));
     }
+
+    private static double[] Moved(IReadOnlyList<ParameterEstimate> estimates, int place, double value)
+    {
+        double[] values = [.. estimates.Select(parameter => parameter.Estimate)];
+        values[place] = value;
+        return values;
+    }
+
+    /// <summary>
+    /// One parameter's two places among <see cref="Points"/>, and how far apart its values there are.
+    /// </summary>
+    private sealed record Difference(int Place, int LowPoint, int HighPoint, double Width);
 }

@@ -5,9 +5,47 @@ using Counteroffer.Estimation.Optimizers;
 
 namespace Counteroffer.Estimation.Inference;
 
-/// <summary>The covariance of the mean moments, in one pass over the units.</summary>
-internal static class SamplingCovariance
+/// <summary>
+/// The covariance of the mean moments, docs/estimator.md (2), in one pass over the units. The mean is not known until
+/// the end, so each unit becomes a row: its contribution less the first unit's, against cancellation, and then a 1.
+/// In a sum of rows that last entry counts the units, which lets the centre be moved afterwards.
+/// </summary>
+internal sealed class SamplingCovariance
 {
+    // A moment counts as constant if its spread is below this share of the numbers that it was computed from.
+    private const double Rounding = 1e-13;
+
+    private readonly int moments;
+    private readonly int[]? clusters;
+    private readonly int[]? counts;
+    private readonly CrossProducts products;
+    private readonly double[] row;
+    private readonly double[] total;
+
+    // A cluster's sum is held only from its first unit to its last.
+    private readonly Dictionary<int, int> lastUnitOfCluster = [];
+    private readonly Dictionary<int, double[]> openClusters = [];
+
+    private double[]? origin;
+    private int unitsSeen;
+
+    private SamplingCovariance(int moments, int[]? clusters, int[]? counts)
+    {
+        this.moments = moments;
+        this.clusters = clusters;
+        this.counts = counts;
+        products = new CrossProducts(moments + 1);
+        total = new double[moments + 1];
+        row = new double[moments + 1];
+        row[CountColumn] = 1;
+        for (var unit = 0; unit < clusters?.Length; unit++)
+        {
+            lastUnitOfCluster[clusters[unit]] = unit;
+        }
+    }
+
+    private int CountColumn => moments;
+
     /// <summary>Σ ss′/N² over clusters' sums s. A constant moment gets a row and a column of exact zeros.</summary>
     /// <param name="problem">The problem.</param>
     /// <param name="parameters">Where to take the contributions.</param>
@@ -22,73 +60,93 @@ internal static class SamplingCovariance
         int[]? counts = null
     )
     {
-        var (m, clusters) = (problem.MomentNames.Count, problem.Clusters);
-        var lastUnit = new Dictionary<int, int>();
-        for (var unit = 0; unit < clusters?.Length; unit++)
+        var pass = new SamplingCovariance(problem.MomentNames.Count, problem.Clusters, counts);
+        problem.Contributions(parameters, values, pass.Add);
+        return pass.Finish(problem, centred);
+    }
+
+    private void Add(int unit, ReadOnlySpan<double> contribution)
+    {
+        unitsSeen++;
+        var count = counts?[unit] ?? 1;
+        if (count <= 0)
         {
-            lastUnit[clusters[unit]] = unit;
+            return;
         }
 
-        // Rows are taken relative to the first, against cancellation, and end in the number of units they sum.
-        var (products, open) = (new CrossProducts(m + 1), new Dictionary<int, double[]>());
-        var (row, total, seen) = (new double[m + 1], new double[m + 1], 0);
-        double[]? origin = null;
-        row[m] = 1;
-        problem.Contributions(parameters, values, (unit, contribution) =>
+        origin ??= contribution.ToArray();
+        TensorPrimitives.Subtract(contribution, origin, row);
+        TensorPrimitives.MultiplyAdd(row, count, total, total);
+        if (clusters is null)
         {
-            seen++;
-            if ((counts?[unit] ?? 1) is not (> 0 and var count))
-            {
-                return;
-            }
+            products.Add(row, count);
+            return;
+        }
 
-            TensorPrimitives.Subtract(contribution, origin ??= contribution.ToArray(), row);
-            TensorPrimitives.MultiplyAdd(row, count, total, total);
-            if (clusters is null)
-            {
-                products.Add(row, count);
-                return;
-            }
+        var cluster = clusters[unit];
+        if (!openClusters.TryGetValue(cluster, out var sum))
+        {
+            sum = new double[row.Length];
+            openClusters[cluster] = sum;
+        }
 
-            var sum = open.TryGetValue(clusters[unit], out var begun)
-                ? begun
-                : open[clusters[unit]] = new double[m + 1];
-            TensorPrimitives.Add(sum, row, sum);
-            if (lastUnit[clusters[unit]] == unit)
-            {
-                products.Add(sum, count);
-                open.Remove(clusters[unit]);
-            }
-        });
-        if (seen != problem.Units || origin?.Length != m)
+        TensorPrimitives.Add(sum, row, sum);
+        if (lastUnitOfCluster[cluster] == unit)
+        {
+            products.Add(sum, count);
+            openClusters.Remove(cluster);
+        }
+    }
+
+    private double[,] Finish(MomentProblem problem, bool centred)
+    {
+        if (unitsSeen != problem.Units || origin is not { } first || first.Length != moments)
         {
             throw new InputException(
-                $"The problem must hand over {m} moments for each of its {problem.Units} units. Check its Contributions method."
+                $"The problem must hand over {moments} moments for each of its {problem.Units} units. "
+                    + "Check its Contributions method."
             );
         }
 
-        var (sums, n) = (products.Total(), total[m]);
-        if (Array.FindIndex(sums.Diagonal(), sum => !double.IsFinite(sum)) is >= 0 and var broken)
+        var sums = products.Total();
+        RequireFinite(sums, problem);
+
+        var units = total[CountColumn];
+        var mean = Dense.Vector(moments, i => total[i] / units);
+        var data = problem.DataMoments;
+        bool Varies(int i)
         {
-            throw new InputException(
-                $"Moment {problem.MomentNames[broken]} has no finite variance. Check the data behind it and the start values."
-            );
+            var variance = Around(mean, sums, i, i);
+            var level = Math.Max(Math.Abs(first[i]), Math.Abs(data?[i] ?? 0));
+            var exceedsRoundingOfLevel = Math.Sqrt(units * variance) > Rounding * level;
+            var exceedsRoundingOfSums = variance > Rounding * sums[i, i] / (units * units);
+            return exceedsRoundingOfLevel && exceedsRoundingOfSums;
         }
 
-        double Around(double[] c, int i, int j) =>
-            (sums[i, j] - (c[i] * sums[j, m] + c[j] * sums[i, m]) + c[i] * c[j] * sums[m, m]) / (n * n);
+        // Rows are relative to the first unit, so a contribution of zero lies at minus that unit's.
+        var centre = centred ? mean : Dense.Vector(moments, i => -first[i]);
+        bool[] varies = [.. Dense.Indices(moments).Select(Varies)];
+        return Dense.Matrix(moments, moments, (i, j) => varies[i] && varies[j] ? Around(centre, sums, i, j) : 0);
+    }
 
-        var (mean, data) = (Dense.Vector(m, i => total[i] / n), problem.DataMoments);
-        var centre = centred ? mean : Dense.Vector(m, i => -origin[i]);
-        bool[] varies =
-        [
-            .. Dense
-                .Indices(m)
-                .Select(i =>
-                    Math.Sqrt(n * Around(mean, i, i)) > 1e-13 * Math.Max(Math.Abs(origin[i]), Math.Abs(data?[i] ?? 0))
-                    && Around(mean, i, i) > 1e-13 * sums[i, i] / (n * n)
-                ),
-        ];
-        return Dense.Matrix(m, m, (i, j) => varies[i] && varies[j] ? Around(centre, i, j) : 0);
+    /// <summary>Σ (sᵢ − n cᵢ)(sⱼ − n cⱼ)/N² for a centre c, over clusters with sums s and n units each.</summary>
+    private double Around(double[] centre, double[,] sums, int i, int j)
+    {
+        var units = total[CountColumn];
+        var crossTerms = centre[i] * sums[j, CountColumn] + centre[j] * sums[i, CountColumn];
+        var centreTerm = centre[i] * centre[j] * sums[CountColumn, CountColumn];
+        return (sums[i, j] - crossTerms + centreTerm) / (units * units);
+    }
+
+    private static void RequireFinite(double[,] sums, MomentProblem problem)
+    {
+        var broken = Array.FindIndex(sums.Diagonal(), sum => !double.IsFinite(sum));
+        if (broken >= 0)
+        {
+            throw new InputException(
+                $"Moment {problem.MomentNames[broken]} has no finite variance. "
+                    + "Check the data behind it and the start values."
+            );
+        }
     }
 }

@@ -4,15 +4,29 @@ using MathNet.Numerics;
 
 namespace Counteroffer.Estimation.Inference;
 
-/// <summary>The large-sample statistics of a minimum of |Ag|², for a Jacobian G of full rank.</summary>
+/// <summary>
+/// The large-sample statistics of a minimum of |Ag|². Here g is the moments' errors, G their Jacobian, which has full
+/// rank, Ω their covariance, and A the root of the weight W = A′A.
+/// </summary>
 internal static class Sandwich
 {
-    /// <summary>B = (G′WG)⁻¹G′W. The estimate's error is −B times the moments', so its covariance is BΩB′.</summary>
+    // With the columns of G scaled to length one, a direction with no larger a singular value fits nothing.
+    private const double NullSingularValue = 1e-13;
+
+    /// <summary>
+    /// docs/estimator.md (6): B = (G′WG)⁻¹G′W. The estimate's error is −B times the moments', so its covariance is
+    /// BΩB′.
+    /// </summary>
     public static double[,] Bread(double[,] root, double[,] jacobian) => root.Times(jacobian).LeftInverse().Times(root);
 
-    /// <summary>The variance of each fitted error: the diagonal of MΩM′, with M = I − GB.</summary>
-    public static double[] FittedVariances(double[,] jacobian, double[,] bread, double[,] covariance) =>
-        Dense.Identity(jacobian.Rows()).Plus(jacobian.Times(bread), -1).Sandwich(covariance).Diagonal();
+    /// <summary>
+    /// docs/estimator.md (8): the variance of each fitted error is the diagonal of MΩM′, with M = I − GB.
+    /// </summary>
+    public static double[] FittedVariances(double[,] jacobian, double[,] bread, double[,] covariance)
+    {
+        var residualMaker = Dense.Identity(jacobian.Rows()).Minus(jacobian.Times(bread));
+        return residualMaker.Sandwich(covariance).Diagonal();
+    }
 
     /// <summary>
     /// g′(MΩM′)⁺g (Newey, 1985), computed as the least value of (g + Gd)′Ω⁻¹(g + Gd), which needs no guess
@@ -20,20 +34,37 @@ internal static class Sandwich
     /// </summary>
     public static JTest? Test(double[] errors, double[,] jacobian, double[,] sampling, double[,]? simulation)
     {
-        // Directions without sampling variance stay out even where the simulation gives them some.
-        var root = WeightRoots.Efficient(sampling);
-        if (simulation is not null)
+        // docs/estimator.md (7) is the residual sum of squares from regressing the whitened g on the whitened G.
+        var whitener = Whitener(sampling, simulation);
+        var basis = whitener.Times(jacobian).ColumnBasis(NullSingularValue);
+        var whitened = whitener.Times(errors);
+        var explained = basis.Times(basis.Transposed().Times(whitened));
+        var unexplained = whitened.Minus(explained);
+
+        var df = whitener.Rows() - basis.Columns();
+        if (df <= 0)
         {
-            root = WeightRoots.Efficient(Dense.Identity(root.Rows()).Plus(root.Sandwich(simulation))).Times(root);
+            return null;
         }
 
-        var (u, s, _) = root.Times(jacobian).UnitColumns().Unit.Svd();
-        var basis = u.KeepColumns([.. Dense.Indices(s.Length).Where(k => s[k] > 1e-13)]);
-        var residuals = root.Times(errors);
-        var left = residuals.Minus(basis.Times(basis.Transposed().Times(residuals)));
-        var (statistic, df) = (left.Dot(left), root.Rows() - basis.Columns());
-        return df > 0
-            ? new JTest(statistic, df, SpecialFunctions.GammaUpperRegularized(df / 2.0, statistic / 2))
-            : null;
+        var statistic = unexplained.Dot(unexplained);
+        var chiSquaredTail = SpecialFunctions.GammaUpperRegularized(df / 2.0, statistic / 2);
+        return new JTest(statistic, df, chiSquaredTail);
+    }
+
+    /// <summary>
+    /// The root of Ω⁻¹. Directions without sampling variance stay out even where the simulation gives them some.
+    /// </summary>
+    private static double[,] Whitener(double[,] sampling, double[,]? simulation)
+    {
+        var root = WeightRoots.Efficient(sampling);
+        if (simulation is null)
+        {
+            return root;
+        }
+
+        // Under that root the sampling covariance is the identity.
+        var total = Dense.Identity(root.Rows()).Plus(root.Sandwich(simulation));
+        return WeightRoots.Efficient(total).Times(root);
     }
 }

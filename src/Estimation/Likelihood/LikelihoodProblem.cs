@@ -18,11 +18,14 @@ internal sealed record Information(double[,] Matrix, Func<int[], double[,]> Cova
         var factor = matrix.Block(free).Cholesky()
             ?? throw new ArgumentException("The information is singular.", nameof(matrix));
         var inverse = new double[matrix.Rows(), matrix.Rows()];
-        foreach (var (c, column) in free.Index())
+        for (var column = 0; column < free.Length; column++)
         {
-            foreach (var (r, value) in factor.SolveFactored(Dense.Vector(free.Length, k => k == c ? 1 : 0)).Index())
+            var unitVector = new double[free.Length];
+            unitVector[column] = 1;
+            var solution = factor.SolveFactored(unitVector);
+            for (var row = 0; row < free.Length; row++)
             {
-                inverse[free[r], column] = value;
+                inverse[free[row], free[column]] = solution[row];
             }
         }
 
@@ -30,7 +33,9 @@ internal sealed record Information(double[,] Matrix, Func<int[], double[,]> Cova
     }
 }
 
-/// <summary>A model and its data, as maximum likelihood sees them. No result may depend on the number of threads.</summary>
+/// <summary>
+/// A model and its data, as maximum likelihood sees them. No result may depend on the number of threads.
+/// </summary>
 internal abstract class LikelihoodProblem
 {
     public abstract IReadOnlyList<Parameter> Parameters { get; }

@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace Counteroffer.Estimation.Moments;
 
-/// <summary>Moments that are smooth functions of sums over units, such as conditional means, correlations and regression slopes.</summary>
+/// <summary>
+/// Moments that are smooth functions of sums over units, such as conditional means, correlations and regression slopes.
+/// </summary>
 internal abstract class DataSummary
 {
     public abstract IReadOnlyList<string> Names { get; }
@@ -12,22 +14,30 @@ internal abstract class DataSummary
     /// <summary>How many sums there are.</summary>
     public abstract int Terms { get; }
 
-    /// <summary>Fills in what one unit adds to each sum. A term that the data lack is NaN, and no statistic may use it.</summary>
+    /// <summary>
+    /// Fills in what one unit adds to each sum. A term that the data lack is NaN, and no statistic may use it.
+    /// </summary>
     public abstract void Write(int unit, Span<double> terms);
 
     /// <summary>The statistics, from the means of the terms.</summary>
     public abstract double[] Of(double[] means);
 
-    /// <summary>The least standard deviation of a unit's part in a statistic. One without noise would get no weight, though it says most.</summary>
+    /// <summary>
+    /// The least standard deviation of a unit's part in a statistic. One without noise would get no weight, though it
+    /// says most.
+    /// </summary>
     public virtual double Floor(int statistic) => 0;
 
     /// <summary>The means of the terms, with unit i counted <paramref name="counts"/>[i] times.</summary>
     public double[] Means(int[]? counts = null)
     {
-        var (sums, terms, total) = (new double[Terms], new double[Terms], 0.0);
+        var sums = new double[Terms];
+        var terms = new double[Terms];
+        var total = 0.0;
         for (var unit = 0; unit < Units; unit++)
         {
-            if ((counts?[unit] ?? 1) is > 0 and var count)
+            var count = counts?[unit] ?? 1;
+            if (count > 0)
             {
                 Write(unit, terms);
                 TensorPrimitives.MultiplyAdd(terms, count, sums, sums);

@@ -43,7 +43,9 @@ public sealed record EstimationOptions
     /// <summary>Two-step by default.</summary>
     public Weighting Weighting { get; init; }
 
-    /// <summary>The first step's weight matrix. The default is the inverse of each moment's variance at the start values.</summary>
+    /// <summary>
+    /// The first step's weight matrix. The default is the inverse of each moment's variance at the start values.
+    /// </summary>
     public double[,]? FirstWeight { get; init; }
 
     /// <summary>Whether the moments' covariance is taken around their mean. Stata's is not, by default.</summary>
@@ -64,7 +66,9 @@ public sealed record EstimationOptions
     /// <summary>The most threads to use. No result depends on it.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
 
-    /// <summary>Where the first search begins, in place of the parameters' start values. The first weight is taken there too.</summary>
+    /// <summary>
+    /// Where the first search begins, in place of the parameters' start values. The first weight is taken there too.
+    /// </summary>
     internal double[]? From { get; init; }
 
     internal void Check()

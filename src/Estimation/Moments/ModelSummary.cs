@@ -2,7 +2,9 @@ using Counteroffer.Estimation.Optimizers;
 
 namespace Counteroffer.Estimation.Moments;
 
-/// <summary>A model's own values of some statistics, with what solves it faster nearby. Null where it cannot be solved.</summary>
+/// <summary>
+/// A model's own values of some statistics, with what solves it faster nearby. Null where it cannot be solved.
+/// </summary>
 internal delegate (double[] Values, object? WarmStart)? ModelSummary(double[] parameters, object? near);
 
 internal static class ModelErrors
@@ -13,8 +15,15 @@ internal static class ModelErrors
         double[] data,
         ReadOnlySpan<double> parameters,
         MomentValues? near
-    ) =>
-        model(parameters.ToArray(), near?.WarmStart) is var (values, warmStart) && values.All(double.IsFinite)
-            ? new MomentValues(data.Minus(values), warmStart)
+    )
+    {
+        if (model(parameters.ToArray(), near?.WarmStart) is not { } solved)
+        {
+            return null;
+        }
+
+        return solved.Values.All(double.IsFinite)
+            ? new MomentValues(data.Minus(solved.Values), solved.WarmStart)
             : null;
+    }
 }

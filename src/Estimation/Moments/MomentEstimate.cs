@@ -3,7 +3,9 @@ namespace Counteroffer.Estimation.Moments;
 /// <summary>One parameter's estimate.</summary>
 /// <param name="Name">Its name.</param>
 /// <param name="Estimate">Its value.</param>
-/// <param name="Se">Null if it is fixed, on a bound or not identified, or if the search ended short of a minimum.</param>
+/// <param name="Se">
+/// Null if it is fixed, on a bound or not identified, or if the search ended short of a minimum.
+/// </param>
 /// <param name="IsFixed">Whether it was held at its start value.</param>
 /// <param name="AtBound">Whether the estimate rests on a bound.</param>
 public sealed record ParameterEstimate(string Name, double Estimate, double? Se, bool IsFixed, bool AtBound)
@@ -23,7 +25,9 @@ public sealed record JTest(double Statistic, int Df, double PValue);
 /// <param name="Data">The data's side, where the problem splits its moments.</param>
 /// <param name="Model">The model's side, where the problem splits its moments and could be solved.</param>
 /// <param name="Se">The sampling error of the moment, given the parameters.</param>
-/// <param name="T">Data minus model over its standard error after fitting. Null for a moment that is constant or fitted exactly.</param>
+/// <param name="T">
+/// Data minus model over its standard error after fitting. Null for a moment that is constant or fitted exactly.
+/// </param>
 public sealed record MomentFit(string Name, double? Data, double? Model, double? Se, double? T);
 
 /// <summary>Where one start led, under the final weight.</summary>
@@ -38,7 +42,9 @@ public sealed record MomentEstimate
 {
     internal MomentEstimate() { }
 
-    /// <summary>Whether the estimate was checked to be an isolated stationary point of the objective, within the bounds.</summary>
+    /// <summary>
+    /// Whether the estimate was checked to be an isolated stationary point of the objective, within the bounds.
+    /// </summary>
     public bool Converged { get; internal init; }
 
     /// <summary>Why the search stopped, as a sentence.</summary>
@@ -50,7 +56,9 @@ public sealed record MomentEstimate
     /// <summary>The estimates as a parameter vector, fixed parameters included.</summary>
     public double[] Values => [.. Parameters.Select(p => p.Estimate)];
 
-    /// <summary>The covariance of <see cref="Values"/>, with NaN for each parameter that has no standard error.</summary>
+    /// <summary>
+    /// The covariance of <see cref="Values"/>, with NaN for each parameter that has no standard error.
+    /// </summary>
     public double[,]? Covariance { get; internal init; }
 
     /// <summary>Null without overidentifying restrictions, or short of a minimum.</summary>
@@ -82,9 +90,6 @@ public sealed record MomentEstimate
 
     /// <summary>The sampling covariance of <see cref="Errors"/>, which falls with the number of units.</summary>
     internal double[,]? MomentCovariance { get; init; }
-
-    /// <summary>The covariance of <see cref="Errors"/> over fresh simulation draws.</summary>
-    internal double[,]? SimulationCovariance { get; init; }
 
     /// <summary>The estimate under the first weight.</summary>
     internal double[]? FirstStepValues { get; init; }

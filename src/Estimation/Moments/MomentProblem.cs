@@ -26,10 +26,14 @@ public abstract class MomentProblem
     /// <summary>The data's side of each moment, where the moments split into data and model.</summary>
     public virtual IReadOnlyList<double>? DataMoments => null;
 
-    /// <summary>Each unit's cluster, where units are independent only across clusters. Any integers serve as labels.</summary>
+    /// <summary>
+    /// Each unit's cluster, where units are independent only across clusters. Any integers serve as labels.
+    /// </summary>
     public virtual int[]? Clusters => null;
 
-    /// <summary>False if the units only stand for a covariance that was given, so that their number says nothing.</summary>
+    /// <summary>
+    /// False if the units only stand for a covariance that was given, so that their number says nothing.
+    /// </summary>
     internal virtual bool HasObservations => true;
 
     /// <summary>False if the moments' errors are merely assumed, so that no J test can rest on them.</summary>
@@ -59,7 +63,9 @@ public abstract class MomentProblem
     /// <param name="sink">Called once for each unit.</param>
     public abstract void Contributions(ReadOnlySpan<double> parameters, MomentValues values, ContributionSink sink);
 
-    /// <summary>The same problem with unit i counted <paramref name="counts"/>[i] times in <see cref="Evaluate"/>.</summary>
+    /// <summary>
+    /// The same problem with unit i counted <paramref name="counts"/>[i] times in <see cref="Evaluate"/>.
+    /// </summary>
     internal virtual MomentProblem Resample(int[] counts) =>
         throw new NotSupportedException("This problem has no observations to resample.");
 

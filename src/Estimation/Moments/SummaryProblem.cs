@@ -4,13 +4,18 @@ using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Estimation.Moments;
 
-/// <summary>Sets a model's statistics against the data's. A unit contributes its influence on them, by the delta method.</summary>
+/// <summary>
+/// Sets a model's statistics against the data's. A unit contributes its influence on them, by the delta method.
+/// </summary>
 internal sealed class SummaryProblem : MomentProblem
 {
+    // A term's mean is moved by this share of the term's typical size, which works for one that averages zero too.
+    private const double RelativeStep = 1e-6;
+
     private readonly DataSummary statistics;
     private readonly ModelSummary model;
-    private readonly double[] means,
-        data;
+    private readonly double[] means;
+    private readonly double[] data;
     private readonly Lazy<double[][]> influence;
 
     public SummaryProblem(
@@ -20,8 +25,12 @@ internal sealed class SummaryProblem : MomentProblem
         int[]? counts = null
     )
     {
-        (Parameters, this.statistics, this.model, means) = (parameters, statistics, model, statistics.Means(counts));
-        (data, influence) = (statistics.Of(means), new(Slopes));
+        Parameters = parameters;
+        this.statistics = statistics;
+        this.model = model;
+        means = statistics.Means(counts);
+        data = statistics.Of(means);
+        influence = new(Slopes);
     }
 
     public override IReadOnlyList<Parameter> Parameters { get; }
@@ -37,24 +46,27 @@ internal sealed class SummaryProblem : MomentProblem
 
     public override void Contributions(ReadOnlySpan<double> parameters, MomentValues values, ContributionSink sink)
     {
-        var (slopes, floors) = (influence.Value, Dense.Vector(data.Length, statistics.Floor));
-        var (terms, row) = (new double[means.Length], new double[data.Length]);
+        var slopes = influence.Value;
+        var floors = Dense.Vector(data.Length, statistics.Floor);
+        var deviations = new double[means.Length];
+        var row = new double[data.Length];
 
         // No statistic uses a term that the data lack, but its NaN would survive a slope of zero.
         int[] lacking = [.. Dense.Indices(means.Length).Where(term => double.IsNaN(means[term]))];
         for (var unit = 0; unit < Units; unit++)
         {
-            statistics.Write(unit, terms);
-            TensorPrimitives.Subtract(terms, means, terms);
+            statistics.Write(unit, deviations);
+            TensorPrimitives.Subtract(deviations, means, deviations);
             foreach (var term in lacking)
             {
-                terms[term] = 0;
+                deviations[term] = 0;
             }
 
             for (var k = 0; k < row.Length; k++)
             {
-                var sign = floors[k] == 0 ? 0 : (2.0 * (SeededRandom.Derive((ulong)k, unit) & 1)) - 1;
-                row[k] = values.Errors[k] + TensorPrimitives.Dot<double>(slopes[k], terms) + (sign * floors[k]);
+                // A floor is added with a random sign, so that it adds variance that is unrelated to the data's.
+                var noise = floors[k] == 0 ? 0 : RandomSign(k, unit) * floors[k];
+                row[k] = values.Errors[k] + TensorPrimitives.Dot<double>(slopes[k], deviations) + noise;
             }
 
             sink(unit, row);
@@ -63,28 +75,48 @@ internal sealed class SummaryProblem : MomentProblem
 
     internal override MomentProblem Resample(int[] counts) => new SummaryProblem(Parameters, statistics, model, counts);
 
-    // By statistic and then term. A term that averages zero is moved by its typical size.
+    private static double RandomSign(int statistic, int unit) =>
+        (2.0 * (SeededRandom.Derive((ulong)statistic, unit) & 1)) - 1;
+
+    /// <summary>The derivative of each statistic by the mean of each term, indexed in that order.</summary>
     private double[][] Slopes()
     {
-        var (terms, sizes) = (new double[means.Length], new double[means.Length]);
+        var absoluteSums = AbsoluteSums();
+        double[][] byTerm = [.. absoluteSums.Select((sum, term) => SlopesBy(term, RelativeStep * sum / Units))];
+        return [.. Dense.Indices(data.Length).Select(k => Dense.Vector(byTerm.Length, term => byTerm[term][k]))];
+    }
+
+    /// <summary>The sum of each term's absolute values over the units.</summary>
+    private double[] AbsoluteSums()
+    {
+        var terms = new double[means.Length];
+        var sums = new double[means.Length];
         for (var unit = 0; unit < Units; unit++)
         {
             statistics.Write(unit, terms);
             TensorPrimitives.Abs(terms, terms);
-            TensorPrimitives.Add(sizes, terms, sizes);
+            TensorPrimitives.Add(sums, terms, sums);
         }
 
-        double[] At(int term, double step) =>
-            statistics.Of([.. means.Select((mean, t) => t == term ? mean + step : mean)]);
-        double[][] byTerm =
-        [
-            .. sizes.Select(
-                (size, t) =>
-                    1e-6 * size / Units is > 0 and var step
-                        ? [.. At(t, step).Minus(At(t, -step)).Select(change => change / (2 * step))]
-                        : new double[data.Length]
-            ),
-        ];
-        return [.. data.Select((_, k) => byTerm.Select(slopes => slopes[k]).ToArray())];
+        return sums;
+    }
+
+    /// <summary>Central differences in one term. They are zero for a term that is lacking or always zero.</summary>
+    private double[] SlopesBy(int term, double step)
+    {
+        if (!(step > 0))
+        {
+            return new double[data.Length];
+        }
+
+        var changes = StatisticsWith(term, step).Minus(StatisticsWith(term, -step));
+        return [.. changes.Select(change => change / (2 * step))];
+    }
+
+    private double[] StatisticsWith(int term, double shift)
+    {
+        double[] shifted = [.. means];
+        shifted[term] += shift;
+        return statistics.Of(shifted);
     }
 }

@@ -19,7 +19,9 @@ internal sealed class TargetProblem(
 
     public override IReadOnlyList<string> MomentNames { get; } = [.. targets.Select(target => target.Name)];
 
-    /// <summary>Two made-up units for each target, one on either side, whose covariance is exactly the targets'.</summary>
+    /// <summary>
+    /// Two made-up units for each target, one on either side, whose covariance is exactly the targets'.
+    /// </summary>
     public override int Units => 2 * targets.Count;
 
     public override IReadOnlyList<double> DataMoments => data;
@@ -35,7 +37,10 @@ internal sealed class TargetProblem(
     {
         for (var unit = 0; unit < Units; unit++)
         {
-            var (moved, reach) = (unit / 2, (unit % 2 == 0 ? Units : -Units) * targets[unit / 2].Se / Math.Sqrt(2));
+            // docs/estimator.md (2): two units at ±N·se/√2 add 2(N·se/√2)²/N² = se² to their target's variance.
+            var moved = unit / 2;
+            var side = unit % 2 == 0 ? 1 : -1;
+            var reach = side * Units * targets[moved].Se / Math.Sqrt(2);
             sink(unit, Dense.Vector(data.Length, k => values.Errors[k] + (k == moved ? reach : 0)));
         }
     }

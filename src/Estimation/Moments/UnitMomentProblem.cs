@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace Counteroffer.Estimation.Moments;
 
-/// <summary>Writes one unit's moments, which have mean zero at the true parameters. A value that is not finite marks a failure.</summary>
+/// <summary>
+/// Writes one unit's moments, which have mean zero at the true parameters. A value that is not finite marks a failure.
+/// </summary>
 public delegate void UnitMoments(ReadOnlySpan<double> parameters, int unit, Span<double> moments);
 
 /// <summary>A problem given by a moment function alone.</summary>
@@ -33,15 +35,19 @@ public sealed class UnitMomentProblem(
     /// <inheritdoc/>
     public override int[]? Clusters => clusters;
 
+    /// <summary>How often each unit counts, in a bootstrap replicate.</summary>
     private int[]? Counts { get; init; }
 
     /// <inheritdoc/>
     public override MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near)
     {
-        var (sum, row, total) = (new double[MomentNames.Count], new double[MomentNames.Count], 0.0);
+        var sum = new double[MomentNames.Count];
+        var row = new double[MomentNames.Count];
+        var total = 0.0;
         for (var unit = 0; unit < units; unit++)
         {
-            if ((Counts?[unit] ?? 1) is > 0 and var count)
+            var count = Counts?[unit] ?? 1;
+            if (count > 0)
             {
                 Array.Clear(row);
                 function(parameters, unit, row);

@@ -8,6 +8,11 @@ namespace Counteroffer.Estimation.Optimizers;
 /// </summary>
 internal static class Dense
 {
+    // A Cholesky pivot below this share of its diagonal entry is rounding, and so is a singular value below the second
+    // share of the largest.
+    private const double LeastPivot = 1e-15;
+    private const double LeastSingularValue = 1e-14;
+
     public static int Rows(this double[,] a) => a.GetLength(0);
 
     public static int Columns(this double[,] a) => a.GetLength(1);
@@ -52,6 +57,8 @@ internal static class Dense
     public static double[] Plus(this double[] a, double[] b, double times = 1) =>
         Vector(a.Length, i => a[i] + times * b[i]);
 
+    public static double[,] Minus(this double[,] a, double[,] b) => a.Plus(b, -1);
+
     public static double[] Minus(this double[] a, double[] b) => a.Plus(b, -1);
 
     public static double Norm(this double[] a) => Math.Sqrt(a.Dot(a));
@@ -83,14 +90,21 @@ internal static class Dense
 
     public static double[,] Times(this double[,] a, double[,] b)
     {
-        var (rows, inner, columns) = (a.Rows(), a.Columns(), b.Columns());
+        var rows = a.Rows();
+        var inner = a.Columns();
+        var columns = b.Columns();
         var c = new double[rows, columns];
         for (var i = 0; i < rows; i++)
         {
             for (var k = 0; k < inner; k++)
             {
                 var factor = a[i, k];
-                for (var j = 0; factor != 0 && j < columns; j++)
+                if (factor == 0)
+                {
+                    continue;
+                }
+
+                for (var j = 0; j < columns; j++)
                 {
                     c[i, j] += factor * b[k, j];
                 }
@@ -106,10 +120,25 @@ internal static class Dense
     /// <summary>ASA′: the covariance of Ax when x has covariance S.</summary>
     public static double[,] Sandwich(this double[,] a, double[,] s) => a.Times(s).Times(a.Transposed());
 
-    /// <summary>The matrix with columns of length one, and their former lengths. A zero column stays, with length 1.</summary>
+    /// <summary>
+    /// Whether A is within a tolerance of the covariance S in every entry, on the scale of S's correlations.
+    /// </summary>
+    public static bool IsCloseTo(this double[,] a, double[,] s, double tolerance)
+    {
+        var all = Indices(s.Rows());
+        bool IsClose(int i, int j) =>
+            Math.Abs(a[i, j] - s[i, j]) <= tolerance * Math.Sqrt(s[i, i]) * Math.Sqrt(s[j, j]);
+
+        return all.All(i => all.All(j => IsClose(i, j)));
+    }
+
+    /// <summary>
+    /// The matrix with columns of length one, and their former lengths. A zero column stays, with length 1.
+    /// </summary>
     public static (double[,] Unit, double[] Lengths) UnitColumns(this double[,] a)
     {
-        var lengths = Vector(a.Columns(), j => a.Column(j).Norm() is > 0 and var length ? length : 1);
+        var norms = Vector(a.Columns(), j => a.Column(j).Norm());
+        var lengths = Vector(norms.Length, j => norms[j] > 0 ? norms[j] : 1);
         return (Matrix(a.Rows(), a.Columns(), (i, j) => a[i, j] / lengths[j]), lengths);
     }
 
@@ -128,12 +157,18 @@ internal static class Dense
                     sum -= l[i, k] * l[j, k];
                 }
 
-                if (i == j && !(sum > 1e-15 * a[i, i] && sum > 0))
+                if (j < i)
+                {
+                    l[i, j] = sum / l[j, j];
+                }
+                else if (sum > LeastPivot * a[i, i] && sum > 0)
+                {
+                    l[i, i] = Math.Sqrt(sum);
+                }
+                else
                 {
                     return null;
                 }
-
-                l[i, j] = i == j ? Math.Sqrt(sum) : sum / l[j, j];
             }
         }
 
@@ -143,6 +178,7 @@ internal static class Dense
     /// <summary>Solves LL′x = b, given the Cholesky factor.</summary>
     public static double[] SolveFactored(this double[,] l, double[] b)
     {
+        // Solve Ly = b from the top, and then L′x = y from the bottom, both in place.
         double[] x = [.. b];
         for (var i = 0; i < x.Length; i++)
         {
@@ -175,31 +211,37 @@ internal static class Dense
             return ([], a);
         }
 
-        var evd = Matrix<double>
-            .Build.DenseOfArray(Matrix(a.Rows(), a.Rows(), (i, j) => (a[i, j] + a[j, i]) / 2))
-            .Evd(Symmetricity.Symmetric);
+        var symmetric = Matrix(a.Rows(), a.Rows(), (i, j) => (a[i, j] + a[j, i]) / 2);
+        var evd = Matrix<double>.Build.DenseOfArray(symmetric).Evd(Symmetricity.Symmetric);
         return ([.. evd.EigenValues.Select(value => value.Real)], evd.EigenVectors.ToArray());
     }
 
     /// <summary>A = U diag(S) V′, with one singular value for each column of A, largest first.</summary>
     public static (double[,] U, double[] S, double[,] V) Svd(this double[,] a)
     {
-        var (rows, columns) = (a.Rows(), a.Columns());
+        var rows = a.Rows();
+        var columns = a.Columns();
         if (columns == 0)
         {
             return (a, [], new double[0, 0]);
         }
 
         // Zero rows make a wide matrix tall, so that its null directions come back too.
-        var svd = Matrix<double>
-            .Build.Dense(Math.Max(rows, columns) + 1, columns, (i, j) => i < rows ? a[i, j] : 0)
-            .Svd();
-        var (u, vt) = (svd.U, svd.VT);
-        return (
-            Matrix(rows, columns, (i, j) => u[i, j]),
-            svd.S.ToArray(),
-            Matrix(columns, columns, (i, j) => vt[j, i])
-        );
+        var tall = Matrix<double>.Build.Dense(Math.Max(rows, columns) + 1, columns, (i, j) => i < rows ? a[i, j] : 0);
+        var svd = tall.Svd();
+        var u = svd.U;
+        var v = svd.VT.ToArray().Transposed();
+        return (Matrix(rows, columns, (i, j) => u[i, j]), svd.S.ToArray(), v);
+    }
+
+    /// <summary>Orthonormal columns that span those of A.</summary>
+    /// <param name="cutoff">
+    /// With A's columns scaled to length one, directions with no larger a singular value are left out.
+    /// </param>
+    public static double[,] ColumnBasis(this double[,] a, double cutoff)
+    {
+        var (u, s, _) = a.UnitColumns().Unit.Svd();
+        return u.KeepColumns([.. Indices(s.Length).Where(k => s[k] > cutoff)]);
     }
 
     /// <summary>(A′A)⁻¹A′, without squaring the condition number. Exactly null directions are left out.</summary>
@@ -207,7 +249,9 @@ internal static class Dense
     {
         var (unit, lengths) = a.UnitColumns();
         var (u, s, v) = unit.Svd();
-        return Matrix(s.Length, s.Length, (i, j) => s[j] > 1e-14 * s[0] ? v[i, j] / (s[j] * lengths[i]) : 0)
-            .Times(u.Transposed());
+        var vOverS = Matrix(s.Length, s.Length, (i, j) =>
+            s[j] > LeastSingularValue * s[0] ? v[i, j] / (s[j] * lengths[i]) : 0
+        );
+        return vOverS.Times(u.Transposed());
     }
 }

@@ -6,9 +6,12 @@ namespace Counteroffer.Estimation.Optimizers;
 /// </summary>
 internal sealed class FiniteDifferences
 {
-    // The steps suit noise near 1e-11.
+    // In units of Box.Size. Each balances its formula's own error against noise near 1e-11 in the outputs.
     public const double CentralStep = 1e-4;
     private const double ForwardStep = 2e-6;
+
+    // A step is at most a quarter of the range, so that two of them fit on one side of any point.
+    private const double StepsInRange = 4;
 
     private readonly Objective objective;
     private readonly Trial at;
@@ -34,7 +37,11 @@ internal sealed class FiniteDifferences
     {
         var differences = new FiniteDifferences(objective, at, threads);
         differences.Try(step, _ => [1, -1]);
+
+        // Where only one side could be evaluated, go twice as far on that side.
         differences.Try(step, found => found is [var only] ? [2 * Math.Sign(only.Distance)] : []);
+
+        // A column that still lacks two shifts falls back on first order, which needs a shorter step.
         foreach (var found in differences.shifts.Where(found => found.Count < 2))
         {
             found.Clear();
@@ -57,25 +64,34 @@ internal sealed class FiniteDifferences
     private void Try(double step, Func<List<Shift>, int[]> multiplesFor)
     {
         var box = objective.Box;
-        var tries = (
-            from i in Dense.Indices(shifts.Length)
-            let unit = Math.Min(step * box.Size(at.X, i), (box.Upper[i] - box.Lower[i]) / 4)
-            from multiple in multiplesFor(shifts[i])
-            let value = at.X[i] + (multiple * unit)
-            where value != at.X[i] && value >= box.Lower[i] && value <= box.Upper[i]
-            select (Coordinate: i, Point: Dense.Vector(at.X.Length, k => k == i ? value : at.X[k]))
-        ).ToArray();
-        if (tries.Length == 0)
+        List<(int Coordinate, double[] Point)> tries = [];
+        for (var i = 0; i < shifts.Length; i++)
+        {
+            var unit = Math.Min(step * box.Size(at.X, i), (box.Upper[i] - box.Lower[i]) / StepsInRange);
+            foreach (var multiple in multiplesFor(shifts[i]))
+            {
+                var value = at.X[i] + (multiple * unit);
+                if (value != at.X[i] && value >= box.Lower[i] && value <= box.Upper[i])
+                {
+                    double[] point = [.. at.X];
+                    point[i] = value;
+                    tries.Add((i, point));
+                }
+            }
+        }
+
+        if (tries.Count == 0)
         {
             return;
         }
 
         var results = objective.Probe([.. tries.Select(one => one.Point)], at, threads);
-        foreach (var ((i, point), outputs) in tries.Zip(results))
+        for (var k = 0; k < tries.Count; k++)
         {
-            if (outputs is not null)
+            var (coordinate, point) = tries[k];
+            if (results[k] is { } outputs)
             {
-                shifts[i].Add(new Shift(point[i] - at.X[i], outputs));
+                shifts[coordinate].Add(new Shift(point[coordinate] - at.X[coordinate], outputs));
             }
         }
     }
@@ -89,7 +105,8 @@ internal sealed class FiniteDifferences
         }
 
         // The slope at the centre of the parabola through the three points.
-        var (a, b) = (first.Distance, second.Distance);
+        var a = first.Distance;
+        var b = second.Distance;
         return ((Rise(first) * b / a) - (Rise(second) * a / b)) / (b - a);
     }
 

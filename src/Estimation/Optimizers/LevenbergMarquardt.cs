@@ -1,41 +1,86 @@
 namespace Counteroffer.Estimation.Optimizers;
 
 /// <summary>
-/// Levenberg-Marquardt in a trust region with bounds. Gauss-Newton leaves out Σ rᵢ∇²rᵢ and so crawls
-/// when residuals are large. As in NL2SOL (Dennis, Gay and Welsch, 1981), a secant estimate of that
-/// term is added when progress slows, unless it predicts worse. A Jacobian costs an evaluation for each parameter, so
-/// single evaluations are spent freely to get more out of each one.
+/// Levenberg-Marquardt in a trust region with bounds. Each iteration has four steps:
+/// <list type="number">
+/// <item>Take the Jacobian, and learn from its change what Gauss-Newton leaves out (<see cref="SecantTerm"/>).</item>
+/// <item>Stop if the objective says that this is a minimum.</item>
+/// <item>Look for a better point within the trust region (<see cref="TrustRegion"/>).</item>
+/// <item>If there is none, turn to central differences, and then give up.</item>
+/// </list>
 /// </summary>
-internal sealed class LevenbergMarquardt
+internal static class LevenbergMarquardt
 {
-    private readonly LeastSquares objective;
-    private double[,] secant;
-    private bool useSecant;
-    private double radius = 0.5;
-    private int blindSteps;
+    // A borrowed Jacobian is only roughly right, so it gets a few steps of moderate length. They end at half the
+    // tolerance, so that the search that follows is likely to accept the point at once.
+    private const int MaxApproachSteps = 6;
+    private const double ApproachRadius = 0.5;
+    private const double ApproachAim = 0.5;
 
-    private LevenbergMarquardt(LeastSquares objective) =>
-        (this.objective, secant) = (objective, new double[objective.Box.Count, objective.Box.Count]);
+    public static SearchResult Minimize(LeastSquares objective, Trial start, int maxIterations)
+    {
+        var secant = new SecantTerm(objective.Box.Count);
+        var region = new TrustRegion(objective, secant);
+        var at = start;
+        Linearisation? last = null;
+        for (var iteration = 0; ; iteration++)
+        {
+            if (Linearisation.Of(objective, at) is not { } here)
+            {
+                return new(at, SearchStop.NoDerivatives, iteration);
+            }
 
-    private Box Box => objective.Box;
+            if (last is not null)
+            {
+                secant.Update(last, here);
+            }
 
-    public static SearchResult Minimize(LeastSquares objective, Trial start, int maxIterations) =>
-        new LevenbergMarquardt(objective).Run(start, maxIterations);
+            if (objective.IsMinimum(at) == true)
+            {
+                return new(TakeLastStep(objective, at), SearchStop.ToleranceMet, iteration);
+            }
 
-    /// <summary>Gauss-Newton steps on a Jacobian from elsewhere, one evaluation each, for as long as they help.</summary>
+            if (iteration >= maxIterations)
+            {
+                return new(at, SearchStop.IterationLimit, iteration);
+            }
+
+            // The test for a minimum may have turned to central differences, which give a better Jacobian.
+            here = Linearisation.Of(objective, at) ?? here;
+            var next = region.Advance(here);
+            var isStruggling = next is null || region.HasSteppedBlind;
+            if (isStruggling && objective.Sharpen())
+            {
+                // The two kinds of difference err differently, which a secant would take for curvature.
+                last = null;
+                region.Reopen();
+            }
+            else if (next is null)
+            {
+                return new(at, SearchStop.Stalled, iteration);
+            }
+            else
+            {
+                last = here;
+            }
+
+            at = next ?? at;
+        }
+    }
+
+    /// <summary>
+    /// Gauss-Newton steps on a Jacobian from elsewhere, one evaluation each, for as long as they help.
+    /// </summary>
     public static Trial Approach(LeastSquares objective, Trial at, double[,] jacobian)
     {
-        var (hessian, transposed) = (jacobian.Gram(), jacobian.Transposed());
-        for (var steps = 0; steps < 6 && objective.Remaining(at, jacobian) > 0.5; steps++)
+        var hessian = jacobian.Gram();
+        var transposed = jacobian.Transposed();
+        for (var steps = 0; steps < MaxApproachSteps && objective.Remaining(at, jacobian) > ApproachAim; steps++)
         {
-            var (step, _) = QuadraticModel.Within(
-                0.5,
-                hessian,
-                transposed.Times(objective.Residuals(at)),
-                objective.Box,
-                at.X
-            );
-            if (objective.Evaluate(objective.Box.Move(at.X, step), at) is not { } next || next.Value >= at.Value)
+            var gradient = transposed.Times(objective.Residuals(at));
+            var (step, _) = QuadraticModel.Within(ApproachRadius, hessian, gradient, objective.Box, at.X);
+            var next = objective.Evaluate(objective.Box.Move(at.X, step), at);
+            if (next is null || next.Value >= at.Value)
             {
                 break;
             }
@@ -46,170 +91,25 @@ internal sealed class LevenbergMarquardt
         return at;
     }
 
-    private SearchResult Run(Trial at, int maxIterations)
+    /// <summary>
+    /// Takes the last small step if it stays within the span of the central differences, which then still hold.
+    /// </summary>
+    private static Trial TakeLastStep(LeastSquares objective, Trial at)
     {
-        (Trial At, double[,] Jacobian)? last = null;
-        for (var iteration = 0; ; iteration++)
+        var box = objective.Box;
+        var step = QuadraticModel.GaussNewtonStep(objective.Jacobian(at)!, objective.Residuals(at), box, at.X);
+        if (step is null || box.Length(at.X, step) is not (> 0 and < FiniteDifferences.CentralStep))
         {
-            if (objective.Jacobian(at) is not { } jacobian)
-            {
-                return new(at, SearchStop.NoDerivatives, iteration);
-            }
-
-            if (last is var (before, jacobianBefore))
-            {
-                UpdateSecant(before, jacobianBefore, at, jacobian);
-            }
-
-            if (objective.IsMinimum(at) == true)
-            {
-                return new(Finish(at), SearchStop.ToleranceMet, iteration);
-            }
-
-            if (iteration >= maxIterations)
-            {
-                return new(at, SearchStop.IterationLimit, iteration);
-            }
-
-            jacobian = objective.Jacobian(at) ?? jacobian;
-            var next = Advance(at, jacobian);
-            last = next is null ? null : (at, jacobian);
-            if (next is null || blindSteps > 0)
-            {
-                if (objective.Sharpen())
-                {
-                    // The two kinds of difference err differently, which a secant would take for curvature.
-                    (last, radius, blindSteps) = (null, Math.Max(radius, 0.01), 0);
-                }
-                else if (next is null)
-                {
-                    return new(at, SearchStop.Stalled, iteration);
-                }
-            }
-
-            at = next ?? at;
-        }
-    }
-
-    /// <summary>A better point, or null if no step finds one.</summary>
-    private Trial? Advance(Trial at, double[,] jacobian)
-    {
-        var (residuals, transposed, gaussNewton) = (objective.Residuals(at), jacobian.Transposed(), jacobian.Gram());
-        var (gradient, augmented) = (transposed.Times(residuals), gaussNewton.Plus(secant));
-        var (best, shrunk, switched) = ((Trial?)null, false, false);
-        while (radius > 1e-13)
-        {
-            var hessian = useSecant ? augmented : gaussNewton;
-            var (step, damping) = QuadraticModel.Within(radius, hessian, gradient, Box, at.X);
-            var (length, promised) = (Box.Length(at.X, step), 2 * QuadraticModel.Gain(hessian, gradient, step));
-            if (!(promised > 0) || length < 1e-15)
-            {
-                break;
-            }
-
-            var trial = objective.Evaluate(Box.Move(at.X, step), at);
-            if (best is null && promised < Objective.Noise(at))
-            {
-                // The value can no longer tell better from worse, but the gradient still can.
-                return trial?.Value <= at.Value + Objective.Noise(at) && ++blindSteps <= 8 ? trial : null;
-            }
-
-            if (trial is not null && at.Value - trial.Value < 0.75 * promised)
-            {
-                // Bend the step along a curved valley: aim again, allowing for what the linear model missed.
-                var missed = objective.Residuals(trial).Minus(jacobian.Times(step));
-                if (
-                    QuadraticModel.Step(hessian, transposed.Times(missed), Box, at.X, damping) is { } bent
-                    && Box.Length(at.X, bent.Minus(step)) < 0.5 * length
-                    && QuadraticModel.Gain(hessian, new double[step.Length], bent.Minus(step)) < -0.02 * promised
-                    && objective.Evaluate(Box.Move(at.X, bent), trial) is { } second
-                    && second.Value < trial.Value
-                )
-                {
-                    trial = second;
-                }
-            }
-
-            var gain = at.Value - (trial?.Value ?? double.PositiveInfinity);
-            if (best is not null && !(trial?.Value < best.Value))
-            {
-                radius /= 2;
-                break;
-            }
-
-            if (gain > 1e-4 * promised)
-            {
-                best = trial;
-                var widen = gain > 0.75 * promised;
-                var again = widen && !shrunk && damping > 0 && radius < 0.5;
-                radius =
-                    widen ? Math.Min(Math.Max(radius, 2 * length), QuadraticModel.LongestStep)
-                    : gain < 0.25 * promised ? length / 2
-                    : radius;
-                if (again && length > 0.4 * radius)
-                {
-                    continue;
-                }
-
-                break;
-            }
-
-            var other = 2 * QuadraticModel.Gain(useSecant ? gaussNewton : augmented, gradient, step);
-            if (!switched && Math.Abs(other - gain) < 0.5 * Math.Abs(promised - gain))
-            {
-                (useSecant, switched) = (!useSecant, true);
-            }
-            else
-            {
-                (radius, shrunk) = (length / 3, true);
-            }
+            return at;
         }
 
-        return best;
-    }
-
-    /// <summary>A symmetric rank-one update, which can learn the negative curvature that the trust region then handles.</summary>
-    private void UpdateSecant(Trial before, double[,] jacobianBefore, Trial at, double[,] jacobian)
-    {
-        // While the objective falls fast, Gauss-Newton is doing well and old curvature misleads.
-        useSecant = at.Value >= 0.8 * before.Value;
-        if (!useSecant)
+        var last = objective.Evaluate(box.Move(at.X, step), at);
+        if (last is null || last.Value >= at.Value)
         {
-            Array.Clear(secant);
-            return;
+            return at;
         }
 
-        // The term is proportional to the residuals, so it shrinks with them.
-        var (step, residuals) = (at.X.Minus(before.X), objective.Residuals(at));
-        var shrink = Math.Min(
-            1,
-            Math.Abs(residuals.Dot(objective.Residuals(before))) / Math.Max(before.Value, double.Epsilon)
-        );
-        secant = secant.Plus(secant, shrink - 1);
-        var miss = jacobian.Plus(jacobianBefore, -1).Transposed().Times(residuals).Minus(secant.Times(step));
-        var along = miss.Dot(step);
-        if (Math.Abs(along) > 1e-4 * miss.Norm() * step.Norm())
-        {
-            secant = Dense.Matrix(step.Length, step.Length, (i, j) => secant[i, j] + miss[i] * miss[j] / along);
-        }
-    }
-
-    /// <summary>Takes the last small step if it stays within the span of the central differences, which then still hold.</summary>
-    private Trial Finish(Trial at)
-    {
-        var jacobian = objective.Jacobian(at)!;
-        if (
-            QuadraticModel.Step(jacobian.Gram(), jacobian.Transposed().Times(objective.Residuals(at)), Box, at.X)
-                is { } step
-            && Box.Length(at.X, step) is > 0 and < FiniteDifferences.CentralStep
-            && objective.Evaluate(Box.Move(at.X, step), at) is { } last
-            && last.Value < at.Value
-        )
-        {
-            objective.Known = objective.Known! with { X = last.X };
-            return last;
-        }
-
-        return at;
+        objective.Known = objective.Known! with { X = last.X };
+        return last;
     }
 }

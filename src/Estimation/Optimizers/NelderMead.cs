@@ -1,16 +1,40 @@
 namespace Counteroffer.Estimation.Optimizers;
 
 /// <summary>
-/// Nelder-Mead with the coefficients of Gao and Han (2012), its trials projected on the box. A simplex
-/// can collapse away from a minimum, so the search starts again until a fresh one finds nothing better.
+/// Nelder-Mead with restarts. A simplex can collapse away from a minimum, so the search starts again until a fresh one
+/// finds nothing better. Each restart has three steps:
+/// <list type="number">
+/// <item>Choose edges along which the objective rises about equally.</item>
+/// <item>Let the simplex with those edges descend until it has shrunk (<see cref="Simplex"/>).</item>
+/// <item>Size the next simplex by how far this one went and how much it gained.</item>
+/// </list>
 /// </summary>
 internal static class NelderMead
 {
+    // In units of Box.Size. The first simplex is wide, and the last is as small as the accuracy wanted.
     private const double LongestEdge = 0.25;
     private const double ShortestEdge = 1e-5;
 
-    // Where the objective has no test of its own, a restart that gains less than this has found nothing.
+    // The next simplex spans this share of the way that the last one went.
+    private const double EdgePerWay = 0.1;
+
+    // Along its edges the objective should rise by a small share of the last gain and of its own value, but by many
+    // times its noise.
+    private const double RisePerGain = 0.01;
+    private const double RisePerValue = 0.1;
+    private const double RisePerNoise = 100;
+
+    // A restart is idle if it gains less than this share of the noise, plus LeastGain where the objective has no test
+    // of its own. The search has stalled after a few idle ones in a row.
+    private const double IdleGainPerNoise = 1e-3;
     private const double LeastGain = 1e-12;
+    private const int MaxIdleRestarts = 4;
+
+    // An iteration is this many moves for each vertex, so that one limit serves all the optimizers.
+    private const long MovesPerVertex = 5;
+
+    // A simplex loses its shape, so it is renewed after this many iterations and one more for each coordinate.
+    private const int IterationsPerRestart = 12;
 
     /// <summary>Searches from <paramref name="start"/>.</summary>
     /// <param name="objective">What to minimize.</param>
@@ -18,148 +42,111 @@ internal static class NelderMead
     /// <param name="maxIterations">The limit on work. An iteration is five moves for each vertex.</param>
     public static SearchResult Minimize(Objective objective, Trial start, int maxIterations)
     {
-        var (box, at, moves, idle) = (objective.Box, start, 0L, 0);
-        var perIteration = 5L * (box.Count + 1);
-        var (edge, rise) = (LongestEdge, 0.1 * Math.Abs(start.Value));
-        SearchResult Result(SearchStop stop) => new(at, stop, (int)(moves / perIteration));
+        var box = objective.Box;
+        var movesPerIteration = MovesPerVertex * (box.Count + 1);
+        var maxMoves = maxIterations * movesPerIteration;
+        var movesPerRestart = (IterationsPerRestart + box.Count) * movesPerIteration;
+
+        var at = start;
+        var moves = 0L;
+        var idleRestarts = 0;
+        var edge = LongestEdge;
+        var rise = RisePerValue * Math.Abs(start.Value);
+        SearchResult Result(SearchStop stop) => new(at, stop, (int)(moves / movesPerIteration));
 
         while (true)
         {
             var verdict = objective.IsMinimum(at);
-            if (verdict ?? (idle > 0 && edge <= ShortestEdge))
+            if (verdict ?? (idleRestarts > 0 && edge <= ShortestEdge))
             {
                 return Result(SearchStop.ToleranceMet);
             }
 
-            if (idle >= 4 || moves >= maxIterations * perIteration)
+            if (idleRestarts >= MaxIdleRestarts)
             {
-                return Result(idle >= 4 ? SearchStop.Stalled : SearchStop.IterationLimit);
+                return Result(SearchStop.Stalled);
+            }
+
+            if (moves >= maxMoves)
+            {
+                return Result(SearchStop.IterationLimit);
             }
 
             var hessian = rise > 0 ? objective.Hessian(at) : null;
-            var simplex = Edges(box, at.X, hessian, hessian is null ? edge : LongestEdge, rise)
-                .Select(d => Corner(objective, at, d))
-                .Prepend(new(at.X, at))
-                .ToArray();
-            var (best, used) = Descend(
-                objective,
-                simplex,
-                Math.Min(maxIterations * perIteration - moves, (12 + box.Count) * perIteration)
-            );
+            var edges = hessian is null ? EdgesAlongAxes(box, at.X, edge) : EdgesByCurvature(box, at.X, hessian, rise);
+            var simplex = new Simplex(objective, at, edges);
+            var (best, movesUsed) = simplex.Descend(Math.Min(maxMoves - moves, movesPerRestart));
+            moves += Math.Max(movesUsed, 1);
+
             var gain = at.Value - best.Value;
-            idle = gain > (verdict is null ? LeastGain : 0) + 1e-3 * Objective.Noise(at) ? 0 : idle + 1;
-            edge = Math.Clamp(0.1 * box.Length(at.X, best.X.Minus(at.X)), ShortestEdge, LongestEdge);
-            rise = Math.Max(
-                Math.Min(0.01 * gain, 0.1 * Math.Abs(best.Value)),
-                100 * Objective.Noise(best) * Math.Pow(10, idle)
-            );
-            (at, moves) = (best, moves + Math.Max(used, 1));
-            if (idle > 0)
+            var idleGain = (verdict is null ? LeastGain : 0) + IdleGainPerNoise * Objective.Noise(at);
+            if (gain > idleGain)
             {
-                objective.Sharpen();
-            }
-        }
-    }
-
-    /// <summary>Edges along which the objective rises about equally, which makes a narrow valley round for the simplex.</summary>
-    private static IEnumerable<double[]> Edges(Box box, double[] x, double[,]? hessian, double longest, double rise)
-    {
-        double Reach(double curvature) => curvature > 0 ? Math.Min(longest, Math.Sqrt(2 * rise / curvature)) : longest;
-
-        var sizes = Dense.Vector(x.Length, i => box.Size(x, i));
-        var scaled = Dense.Matrix(x.Length, x.Length, (i, j) => (hessian?[i, j] ?? 0) * sizes[i] * sizes[j]);
-        int[] inside = [.. Dense.Indices(x.Length).Where(i => hessian is not null && !box.OnBound(x, i))];
-        var (values, vectors) = scaled.Block(inside).Eigen();
-        for (var i = 0; i < x.Length; i++)
-        {
-            var k = Array.IndexOf(inside, i);
-            yield return Dense.Vector(x.Length, j => sizes[j]
-                * (
-                    k < 0 ? (j == i ? Reach(scaled[i, i]) : 0)
-                    : Array.IndexOf(inside, j) is >= 0 and var row ? Reach(values[k]) * vectors[row, k]
-                    : 0
-                ));
-        }
-    }
-
-    /// <summary>The end of an edge, on the side with more room, drawn in while the objective fails there.</summary>
-    private static Vertex Corner(Objective objective, Trial at, double[] edge)
-    {
-        double Room(double side) => objective.Box.Move(at.X, edge, side).Minus(at.X).Norm();
-
-        var share = Room(1) >= 0.99 * Room(-1) ? 1.0 : -1.0;
-        for (var tries = 0; ; tries++, share *= -0.5)
-        {
-            var x = objective.Box.Move(at.X, edge, share);
-            var trial = Room(share) > 0 ? objective.Evaluate(x, at) : null;
-            if (trial is not null || tries == 12)
-            {
-                return new(x, trial);
-            }
-        }
-    }
-
-    /// <summary>Moves the simplex until both its size and the spread of its values have shrunk.</summary>
-    private static (Trial Best, long Moves) Descend(Objective objective, Vertex[] simplex, long maxMoves)
-    {
-        var (box, n) = (objective.Box, simplex.Length - 1);
-        var dimension = Math.Max(n, 2.0);
-        var (expansion, contraction, shrinkage) = (1 + 2 / dimension, 0.75 - 0.5 / dimension, 1 - 1 / dimension);
-        var (firstSize, firstSpread) = (0.0, 0.0);
-        for (var moves = 0L; ; moves++)
-        {
-            simplex = [.. simplex.OrderBy(vertex => vertex.Value)];
-            var (best, worst) = (simplex[0], simplex[n]);
-            if (moves % (n + 1) == 0 || moves >= maxMoves)
-            {
-                var size = simplex.Max(vertex => box.Length(best.X, vertex.X.Minus(best.X)));
-                var spread = simplex.Last(vertex => vertex.Trial is not null).Value - best.Value;
-                (firstSize, firstSpread) = moves == 0 ? (size, spread) : (firstSize, firstSpread);
-                if (
-                    moves >= maxMoves
-                    || size < 1e-13
-                    || (size <= 0.01 * firstSize && spread <= 1e-4 * firstSpread + Objective.Noise(best.Trial!))
-                )
-                {
-                    return (best.Trial!, moves);
-                }
-            }
-
-            var centre = Dense.Vector(n, i => simplex.Take(n).Average(vertex => vertex.X[i]));
-            var away = centre.Minus(worst.X);
-            Vertex At(double[] x) => new(x, objective.Evaluate(x, best.Trial));
-            Vertex Along(double times) =>
-                At(box.Move(centre, away, Math.Min(times, QuadraticModel.LongestStep / box.Length(centre, away))));
-
-            var reflected = Along(1);
-            if (reflected.Value < simplex[n - 1].Value)
-            {
-                simplex[n] =
-                    reflected.Value < best.Value && Along(expansion) is var far && far.Value < reflected.Value
-                        ? far
-                        : reflected;
-            }
-            else if (
-                Along(reflected.Value < worst.Value ? contraction : -contraction) is var near
-                && near.Value < Math.Min(reflected.Value, worst.Value)
-            )
-            {
-                simplex[n] = near;
+                idleRestarts = 0;
             }
             else
             {
-                simplex =
-                [
-                    best,
-                    .. simplex.Skip(1).Select(vertex => At(box.Move(best.X, vertex.X.Minus(best.X), shrinkage))),
-                ];
+                idleRestarts++;
+                objective.Sharpen();
             }
+
+            var way = box.Length(at.X, best.X.Minus(at.X));
+            edge = Math.Clamp(EdgePerWay * way, ShortestEdge, LongestEdge);
+            rise = NextRise(best, gain, idleRestarts);
+            at = best;
         }
     }
 
-    /// <summary>A failed vertex ranks below every other.</summary>
-    private sealed record Vertex(double[] X, Trial? Trial)
+    private static double NextRise(Trial best, double gain, int idleRestarts)
     {
-        public double Value => Trial?.Value ?? double.PositiveInfinity;
+        var wanted = Math.Min(RisePerGain * gain, RisePerValue * Math.Abs(best.Value));
+
+        // An idle restart may have been lost in the noise, so each one raises the floor tenfold.
+        var floor = RisePerNoise * Objective.Noise(best) * Math.Pow(10, idleRestarts);
+        return Math.Max(wanted, floor);
+    }
+
+    private static double[][] EdgesAlongAxes(Box box, double[] x, double length) =>
+        [.. Dense.Indices(x.Length).Select(i => AlongAxis(box, x, i, length))];
+
+    private static double[] AlongAxis(Box box, double[] x, int coordinate, double length)
+    {
+        var edge = new double[x.Length];
+        edge[coordinate] = box.Size(x, coordinate) * length;
+        return edge;
+    }
+
+    /// <summary>
+    /// Edges along which the objective rises about equally, which makes a narrow valley round for the simplex. They
+    /// follow the Hessian's eigenvectors, except that a coordinate on a bound keeps its own axis.
+    /// </summary>
+    private static double[][] EdgesByCurvature(Box box, double[] x, double[,] hessian, double rise)
+    {
+        double Reach(double curvature) =>
+            curvature > 0 ? Math.Min(LongestEdge, Math.Sqrt(2 * rise / curvature)) : LongestEdge;
+
+        var sizes = Dense.Vector(x.Length, i => box.Size(x, i));
+        var scaled = Dense.Matrix(x.Length, x.Length, (i, j) => hessian[i, j] * sizes[i] * sizes[j]);
+        var interior = box.Interior(x);
+        var (values, vectors) = scaled.Block(interior).Eigen();
+
+        var edges = new double[x.Length][];
+        foreach (var i in Dense.Indices(x.Length).Except(interior))
+        {
+            edges[i] = AlongAxis(box, x, i, Reach(scaled[i, i]));
+        }
+
+        for (var k = 0; k < interior.Length; k++)
+        {
+            var edge = new double[x.Length];
+            foreach (var (row, coordinate) in interior.Index())
+            {
+                edge[coordinate] = sizes[coordinate] * (Reach(values[k]) * vectors[row, k]);
+            }
+
+            edges[interior[k]] = edge;
+        }
+
+        return edges;
     }
 }

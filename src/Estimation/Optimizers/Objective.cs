@@ -5,7 +5,9 @@ namespace Counteroffer.Estimation.Optimizers;
 /// <summary>A point at which the objective was evaluated and is finite.</summary>
 /// <param name="X">The point.</param>
 /// <param name="Value">The objective there.</param>
-/// <param name="Outputs">What is differenced for derivatives: the errors behind a sum of squares. Empty where the gradient is exact.</param>
+/// <param name="Outputs">
+/// What is differenced for derivatives: the errors behind a sum of squares. Empty where the gradient is exact.
+/// </param>
 /// <param name="State">Whatever speeds up an evaluation nearby.</param>
 internal sealed record Trial(double[] X, double Value, double[] Outputs, object? State = null);
 
@@ -24,10 +26,13 @@ internal sealed record SearchResult(Trial Best, SearchStop Stop, int Iterations)
 /// <summary>A function to minimize over a box.</summary>
 internal abstract class Objective(Box box)
 {
+    // Nested solvers are accurate to about ten digits of the objective.
+    private const double RelativeNoise = 1e-10;
+
     public Box Box => box;
 
     /// <summary>Changes in the value smaller than this may be the rounding of a nested solver.</summary>
-    public static double Noise(Trial at) => 1e-10 * Math.Abs(at.Value);
+    public static double Noise(Trial at) => RelativeNoise * Math.Abs(at.Value);
 
     /// <summary>Null where the function fails or is not finite.</summary>
     public abstract Trial? Evaluate(double[] x, Trial? near);

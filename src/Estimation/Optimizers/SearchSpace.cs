@@ -3,7 +3,10 @@ using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Estimation.Optimizers;
 
-/// <summary>The free parameters in scaled coordinates, with the start values at the origin.</summary>
+/// <summary>
+/// The free parameters in scaled coordinates, with the start values at the origin. A parameter's coordinate is
+/// (value − start)/scale, or ln(value/start) if it is searched in logs.
+/// </summary>
 internal sealed class SearchSpace
 {
     public SearchSpace(IReadOnlyList<Parameter> parameters)
@@ -18,10 +21,9 @@ internal sealed class SearchSpace
 
         Parameters = parameters;
         Free = [.. Dense.Indices(parameters.Count).Where(i => !parameters[i].IsFixed)];
-        Box = new Box(ToSearch([.. parameters.Select(p => p.Lower)]), ToSearch([.. parameters.Select(p => p.Upper)]))
-        {
-            InLogs = [.. Free.Select(i => parameters[i].InLogs)],
-        };
+        var lower = ToSearch([.. parameters.Select(p => p.Lower)]);
+        var upper = ToSearch([.. parameters.Select(p => p.Upper)]);
+        Box = new Box(lower, upper) { InLogs = [.. Free.Select(i => parameters[i].InLogs)] };
     }
 
     public IReadOnlyList<Parameter> Parameters { get; }
@@ -35,11 +37,9 @@ internal sealed class SearchSpace
 
     public string Name(int coordinate) => Parameters[Free[coordinate]].Name;
 
-    public double[] ToSearch(IReadOnlyList<double> values) => Dense.Vector(Free.Length, k =>
-        {
-            var (p, value) = (Parameters[Free[k]], values[Free[k]]);
-            return p.InLogs ? Math.Log(Math.Max(value, 0) / p.Start) : (value - p.Start) / Scale(p);
-        });
+    /// <summary>The coordinates of a vector of all parameters.</summary>
+    public double[] ToSearch(IReadOnlyList<double> values) =>
+        [.. Free.Select(i => CoordinateOf(Parameters[i], values[i]))];
 
     /// <summary>The point within the bounds that is nearest to these parameters.</summary>
     public double[] Nearest(IReadOnlyList<double> values) => Box.Move(Start, ToSearch(values));
@@ -50,30 +50,59 @@ internal sealed class SearchSpace
         double[] values = [.. Parameters.Select(p => p.Start)];
         for (var k = 0; k < x.Length; k++)
         {
-            var p = Parameters[Free[k]];
-            values[Free[k]] =
-                x[k] <= Box.Lower[k] ? p.Lower
-                : x[k] >= Box.Upper[k] ? p.Upper
-                : Math.Clamp(p.InLogs ? p.Start * Math.Exp(x[k]) : p.Start + Scale(p) * x[k], p.Lower, p.Upper);
+            values[Free[k]] = ValueOf(k, x[k]);
         }
 
         return values;
     }
 
     /// <summary>The derivative of each free parameter by its coordinate.</summary>
-    public double[] Slopes(double[] x) =>
-        Dense.Vector(x.Length, k => Parameters[Free[k]] is var p && p.InLogs ? p.Start * Math.Exp(x[k]) : Scale(p));
+    public double[] Slopes(double[] x) => Dense.Vector(x.Length, k => SlopeOf(Parameters[Free[k]], x[k]));
 
-    /// <summary>A random point strictly inside the bounds, within <paramref name="reach"/> of <paramref name="x"/> in each coordinate.</summary>
+    /// <summary>Turns a Jacobian by the coordinates at <paramref name="x"/> into one by the free parameters.</summary>
+    public double[,] PerUnitOfParameter(double[,] jacobian, double[] x)
+    {
+        var slopes = Slopes(x);
+        return Dense.Matrix(jacobian.Rows(), jacobian.Columns(), (row, k) => jacobian[row, k] / slopes[k]);
+    }
+
+    /// <summary>
+    /// A random point strictly inside the bounds, within <paramref name="reach"/> of <paramref name="x"/> in each
+    /// coordinate.
+    /// </summary>
     public double[] Perturb(double[] x, double reach, ulong seed)
     {
         var random = new SeededRandom(seed);
         return Dense.Vector(x.Length, k =>
         {
-            var (low, high) = (Math.Max(Box.Lower[k], x[k] - reach), Math.Min(Box.Upper[k], x[k] + reach));
+            var low = Math.Max(Box.Lower[k], x[k] - reach);
+            var high = Math.Min(Box.Upper[k], x[k] + reach);
             return low + (high - low) * random.NextUniform();
         });
     }
+
+    private double ValueOf(int k, double coordinate)
+    {
+        var p = Parameters[Free[k]];
+        if (coordinate <= Box.Lower[k])
+        {
+            return p.Lower;
+        }
+
+        if (coordinate >= Box.Upper[k])
+        {
+            return p.Upper;
+        }
+
+        var value = p.InLogs ? p.Start * Math.Exp(coordinate) : p.Start + Scale(p) * coordinate;
+        return Math.Clamp(value, p.Lower, p.Upper);
+    }
+
+    private static double CoordinateOf(Parameter p, double value) =>
+        p.InLogs ? Math.Log(Math.Max(value, 0) / p.Start) : (value - p.Start) / Scale(p);
+
+    private static double SlopeOf(Parameter p, double coordinate) =>
+        p.InLogs ? p.Start * Math.Exp(coordinate) : Scale(p);
 
     private static double Scale(Parameter p) => p.Scale ?? (p.Start == 0 ? 1 : Math.Abs(p.Start));
 

@@ -64,8 +64,10 @@ public sealed class BootstrapTests
     {
         // A misspecified regression, so that both the weight and the Jacobian matter.
         var rows = ToyProblem.Sample(500, 6, r =>
-            r.NextNormal() is var x ? [x, Math.Exp(0.5 * x) + 0.3 * x * x + r.NextNormal()] : []
-        );
+        {
+            var x = r.NextNormal();
+            return [x, Math.Exp(0.5 * x) + 0.3 * x * x + r.NextNormal()];
+        });
         static UnitMomentProblem Regression(double[][] rows) =>
             new(
                 [new("level", 2) { InLogs = true }, new("slope", 0.2)],
@@ -73,8 +75,12 @@ public sealed class BootstrapTests
                 rows.Length,
                 (p, i, m) =>
                 {
-                    var (x, error) = (rows[i][0], rows[i][1] - p[0] * Math.Exp(p[1] * rows[i][0]));
-                    (m[0], m[1], m[2], m[3]) = (error, error * x, error * Math.Abs(x), error * Math.Sin(x));
+                    var x = rows[i][0];
+                    var error = rows[i][1] - p[0] * Math.Exp(p[1] * x);
+                    m[0] = error;
+                    m[1] = error * x;
+                    m[2] = error * Math.Abs(x);
+                    m[3] = error * Math.Sin(x);
                 }
             );
         var options = new EstimationOptions { Weighting = weighting };
@@ -123,7 +129,7 @@ public sealed class BootstrapTests
         var quick = new MomentBootstrap(problem, new(), anchor, 1).Run(0);
         var full = new MomentBootstrap(problem, new(), anchor with { CovarianceIsFixed = false }, 1).Run(0);
 
-        Assert.True(quick.Evaluations < full.Evaluations);
+        Assert.InRange(quick.Evaluations, 0, full.Evaluations - 1);
         Assert.All(quick.Values!.Zip(full.Values!), pair => Assert.Equal(pair.First, pair.Second, 1e-5));
     }
 
@@ -146,10 +152,9 @@ public sealed class BootstrapTests
     {
         // Three measurements of one mean, of which the last may be off.
         var rows = ToyProblem.Sample(400, 8, r => [r.NextNormal(), r.NextNormal(), gap + r.NextNormal()]);
-        var problem = new UnitMomentProblem([new("mean", 1)], ["a", "b", "c"], 400, (p, i, m) =>
-            (m[0], m[1], m[2]) = (rows[i][0] - p[0], rows[i][1] - p[0], rows[i][2] - p[0])
-        );
-        var (estimate, replicates) = (MomentEstimator.Estimate(problem), Run(problem, 600));
+        var problem = CommonMean(start: 1, ["a", "b", "c"], rows);
+        var estimate = MomentEstimator.Estimate(problem);
+        var replicates = Run(problem, 600);
 
         Assert.Equal(2, replicates.Average(replicate => replicate.J!.Value), 0.25);
         Assert.Equal(
@@ -188,9 +193,7 @@ public sealed class BootstrapTests
         var experiment = Experiment.Of([new("mean", 3)], 200, seed =>
         {
             var rows = ToyProblem.Sample(200, seed, r => [3 + r.NextNormal(), 3 + r.NextNormal()]);
-            return new UnitMomentProblem([new("mean", 3)], ["a", "b"], 200, (p, i, m) =>
-                (m[0], m[1]) = (rows[i][0] - p[0], rows[i][1] - p[0])
-            );
+            return CommonMean(start: 3, ["a", "b"], rows);
         });
 
         var summary = MonteCarloSummary.Of(
@@ -202,6 +205,16 @@ public sealed class BootstrapTests
         Assert.Equal(0.95, summary.Parameters[0].Coverage, 0.03);
         Assert.Equal(0.05, summary.JRejectionRate!.Value, 0.03);
     }
+
+    /// <summary>Each column of the rows measures the same mean.</summary>
+    private static UnitMomentProblem CommonMean(double start, string[] names, double[][] rows) =>
+        new([new("mean", start)], names, rows.Length, (p, i, m) =>
+        {
+            for (var k = 0; k < m.Length; k++)
+            {
+                m[k] = rows[i][k] - p[0];
+            }
+        });
 
     private static Replicate[] Run(MomentProblem problem, int count)
     {

@@ -69,8 +69,11 @@ public sealed class SensitivityTests
             Matrix<double>.Build.DenseOfArray(Dense.Matrix(rows, columns, (_, _) => random.NextUniform() - 0.5));
         static Matrix<double> Variance(Matrix<double> g, Matrix<double> w, Matrix<double> s) =>
             (g.Transpose() * w * g).Inverse() * g.Transpose() * w * s * w * g * (g.Transpose() * w * g).Inverse();
-        var (g, root, noise) = (Draw(6, 3), Draw(9, 6), Draw(12, 6));
-        var (w, s) = (root.Transpose() * root, noise.Transpose() * noise);
+        var g = Draw(6, 3);
+        var root = Draw(9, 6);
+        var noise = Draw(12, 6);
+        var w = root.Transpose() * root;
+        var s = noise.Transpose() * noise;
 
         var found = Sensitivity.Of(Names, g.ToArray(), root.ToArray(), s.ToArray());
 
@@ -82,11 +85,9 @@ public sealed class SensitivityTests
                 return Math.Log(variance(of + bump)[j, j] / variance(of - bump)[j, j]) / 2e-6;
             }
 
-            var (fewer, wLeft, sLeft) = (
-                g.RemoveRow(k),
-                w.RemoveRow(k).RemoveColumn(k),
-                s.RemoveRow(k).RemoveColumn(k)
-            );
+            var fewer = g.RemoveRow(k);
+            var wLeft = w.RemoveRow(k).RemoveColumn(k);
+            var sLeft = s.RemoveRow(k).RemoveColumn(k);
             var move = -(root * g).QR().Solve(root.Column(k))[j];
             Assert.Equal(move, found[j].Raw[k], 1e-8);
             Assert.Equal(move * Math.Sqrt(s[k, k] / Variance(g, w, s)[j, j]), found[j].Standardised[k], 1e-8);

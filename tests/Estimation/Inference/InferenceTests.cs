@@ -17,8 +17,8 @@ public sealed class InferenceTests
     public void StreamedCovarianceEqualsItsDefinition(bool centred, int clusterCount)
     {
         var rows = ToyProblem.Sample(301, 1, random => Dense.Vector(10, k => k + random.NextNormal()));
-        int[] groups = [.. Dense.Indices(301).Select(i => clusterCount > 0 ? i % clusterCount : i)],
-            counts = [.. groups.Select(g => g % 3)];
+        int[] groups = [.. Dense.Indices(301).Select(i => clusterCount > 0 ? i % clusterCount : i)];
+        int[] counts = [.. groups.Select(g => g % 3)];
         var problem = new UnitMomentProblem(
             [],
             [.. Dense.Indices(10).Select(k => $"m{k}")],
@@ -96,32 +96,29 @@ public sealed class InferenceTests
     [InlineData(Weighting.TwoStep, 0.04)]
     public void JAndStandardErrorsHaveTheirNominalSize(Weighting weighting, double simulationSd)
     {
-        MomentEstimate[] estimates =
-        [
-            .. Enumerable
-                .Range(0, 400)
-                .Select(sample =>
-                {
-                    var rows = ToyProblem.Sample(300, (ulong)sample, r =>
-                        r.NextNormal() is var common ? Dense.Vector(4, k => k * common + r.NextNormal()) : []
-                    );
-                    var problem = new ToyProblem([new("a", 1)], rows, (p, seed) =>
-                        ToyProblem.Sample(1, seed, r => Dense.Vector(4, _ => p[0] + simulationSd * r.NextNormal()))[0]
-                    )
-                    {
-                        Draws = simulationSd > 0 ? 1000 + (ulong)sample : null,
-                    };
-                    return MomentEstimator.Estimate(
-                        problem,
-                        new()
-                        {
-                            Weighting = weighting,
-                            Seed = (ulong)sample,
-                            Threads = 1,
-                        }
-                    );
-                }),
-        ];
+        MomentEstimate Estimate(int sample)
+        {
+            var rows = ToyProblem.Sample(300, (ulong)sample, r =>
+            {
+                var common = r.NextNormal();
+                return Dense.Vector(4, k => k * common + r.NextNormal());
+            });
+            var problem = new ToyProblem([new("a", 1)], rows, (p, seed) =>
+                ToyProblem.Sample(1, seed, r => Dense.Vector(4, _ => p[0] + simulationSd * r.NextNormal()))[0]
+            )
+            {
+                Draws = simulationSd > 0 ? 1000 + (ulong)sample : null,
+            };
+            var options = new EstimationOptions
+            {
+                Weighting = weighting,
+                Seed = (ulong)sample,
+                Threads = 1,
+            };
+            return MomentEstimator.Estimate(problem, options);
+        }
+
+        MomentEstimate[] estimates = [.. Enumerable.Range(0, 400).Select(Estimate)];
 
         // Each band is three standard errors of the simulation.
         Assert.Equal(3, estimates.Average(e => e.J!.Statistic), 0.37);
@@ -140,10 +137,8 @@ public sealed class InferenceTests
         // On the scale of the moments' standard errors the diagonal weight is the identity.
         var build = Matrix<double>.Build;
         var scale = build.DenseOfArray(estimate.Weight!).PointwiseSqrt();
-        var (g, errors) = (
-            scale * build.DenseOfRowArrays(estimate.Anchor!.Final.Jacobian!),
-            scale * Vector<double>.Build.Dense(estimate.Errors!)
-        );
+        var g = scale * build.DenseOfRowArrays(estimate.Anchor!.Final.Jacobian!);
+        var errors = scale * Vector<double>.Build.Dense(estimate.Errors!);
         var maker = build.DenseIdentity(4) - g * g.PseudoInverse();
         var evd = (maker * scale * build.DenseOfArray(estimate.MomentCovariance!) * scale * maker).Svd();
         Assert.Equal(

@@ -95,8 +95,12 @@ public sealed class MomentEstimatorTests
                 )
             );
 
-        Assert.True(Estimate(1.5) is { Converged: true, Parameters: [{ AtBound: true }, _] });
-        Assert.False(Estimate(0) is { Converged: true, Parameters: [{ AtBound: true }, _] });
+        var rising = Estimate(1.5);
+        var falling = Estimate(0);
+
+        Assert.True(rising.Converged, rising.Status);
+        Assert.True(rising.Parameters[0].AtBound, $"The estimate is {rising.Parameters[0]}.");
+        Assert.False(falling.Converged && falling.Parameters[0].AtBound, falling.Status);
     }
 
     [Theory]
@@ -154,12 +158,13 @@ public sealed class MomentEstimatorTests
             [p[0] * p[0], p[0] * p[0], 0.8 + 0.2 * p[0]]
         );
 
-        var (one, many) = (MomentEstimator.Estimate(problem), MomentEstimator.Estimate(problem, new() { Starts = 10 }));
+        var one = MomentEstimator.Estimate(problem);
+        var many = MomentEstimator.Estimate(problem, new() { Starts = 10 });
 
         Assert.Equal(-1, one.Values[0], 0.1);
         Assert.Equal(1, many.Values[0], 0.1);
         Assert.Equal(one.Objective!.Value, many.Starts[0].Objective!.Value, 1e-4);
-        Assert.False(many.StartsAgree);
+        Assert.False(many.StartsAgree, string.Join("\n", many.Starts));
         Assert.Contains(many.Warnings, w => w.Contains("of 10 starts", StringComparison.Ordinal));
     }
 
@@ -170,7 +175,8 @@ public sealed class MomentEstimatorTests
 
         var estimate = MomentEstimator.Estimate(problem, new() { Starts = 4 });
 
-        Assert.True(estimate.Converged && estimate.StartsAgree);
+        Assert.True(estimate.Converged, estimate.Status);
+        Assert.True(estimate.StartsAgree, string.Join("\n", estimate.Starts));
         Assert.Null(estimate.Starts[0].Objective);
     }
 
@@ -200,19 +206,12 @@ public sealed class MomentEstimatorTests
     [Fact]
     public void ImpossibleProblemsAreRefused()
     {
-        static void Refused(string words, Parameter[] parameters, double[][] rows, EstimationOptions? options = null) =>
-            Assert.Contains(
-                words,
-                Assert
-                    .Throws<InputException>(() =>
-                        MomentEstimator.Estimate(
-                            new ToyProblem(parameters, rows, (p, _) => [p[0], p[^1], p[0]]),
-                            options
-                        )
-                    )
-                    .Message,
-                StringComparison.Ordinal
-            );
+        static void Refused(string words, Parameter[] parameters, double[][] rows, EstimationOptions? options = null)
+        {
+            var problem = new ToyProblem(parameters, rows, (p, _) => [p[0], p[^1], p[0]]);
+            var refusal = Assert.Throws<InputException>(() => MomentEstimator.Estimate(problem, options));
+            Assert.Contains(words, refusal.Message, StringComparison.Ordinal);
+        }
 
         Refused("3 moments for 4", [new("a", 1), new("b", 1), new("c", 1), new("d", 1)], Ones);
         Refused(

@@ -20,16 +20,31 @@ public sealed class StataTests
             .Skip(1)
             .Select(line => line.Split(',').Select(cell => double.Parse(cell, CultureInfo.InvariantCulture)).ToArray())
             .ToArray();
-        double Cell(double[] row, string name) =>
-            name == "one" ? 1
-            : char.IsDigit(name[0]) ? (Cell(row, "year") == int.Parse(name, CultureInfo.InvariantCulture) ? 1 : 0)
-            : row[Array.IndexOf(header, name)];
+
+        // A name is the constant, a year for its dummy, or a column.
+        double Cell(double[] row, string name)
+        {
+            if (name == "one")
+            {
+                return 1;
+            }
+
+            if (int.TryParse(name, CultureInfo.InvariantCulture, out var year))
+            {
+                return Cell(row, "year") == year ? 1 : 0;
+            }
+
+            return row[Array.IndexOf(header, name)];
+        }
+
         double[][] Table(string[] names) => [.. rows.Select(row => names.Select(name => Cell(row, name)).ToArray())];
 
         string[] exogenous = ["expr", "tenure", "rns", "smsa", "67", "68", "69", "70", "71", "73", "one"];
-        string[] regressors = ["s", "iq", .. exogenous],
-            instruments = [.. exogenous, "med", "kww", "age", "mrt"];
-        var (x, z, y) = (Table(regressors), Table(instruments), Table(["lw"]));
+        string[] regressors = ["s", "iq", .. exogenous];
+        string[] instruments = [.. exogenous, "med", "kww", "age", "mrt"];
+        var x = Table(regressors);
+        var z = Table(instruments);
+        var y = Table(["lw"]);
         var problem = new UnitMomentProblem(
             [.. regressors.Select(name => new Parameter(name, 0))],
             instruments,

@@ -76,10 +76,8 @@ internal sealed class ToyProblem(Parameter[] parameters, double[][] rows, Func<d
             ];
         }
 
-        var (truth, shifts) = (
-            Model([.. Enumerable.Repeat(1.0, count)]),
-            Sample(moments, seed + 1, random => [random.NextNormal()])
-        );
+        var truth = Model([.. Enumerable.Repeat(1.0, count)]);
+        var shifts = Sample(moments, seed + 1, random => [random.NextNormal()]);
         var rows = Sample(400, seed + 2, random =>
         {
             var common = random.NextNormal();

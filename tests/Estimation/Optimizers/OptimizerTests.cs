@@ -40,8 +40,13 @@ public sealed class OptimizerTests
         var failures = 0;
         double[] Errors(double[] x)
         {
-            failures += x[0] > 1.000001 ? 1 : 0;
-            return x[0] > 1.000001 ? [double.NaN] : [Math.Exp(3 * x[0]) - Math.Exp(3)];
+            if (x[0] > 1.000001)
+            {
+                failures++;
+                return [double.NaN];
+            }
+
+            return [Math.Exp(3 * x[0]) - Math.Exp(3)];
         }
 
         Assert.Equal(1, Minimize(optimizer, Errors, Unbounded(1), [-0.5]).Best.X[0], 1e-6);
@@ -84,7 +89,8 @@ public sealed class OptimizerTests
     [Fact]
     public void BfgsUsesAnAnalyticGradientAndAnInitialHessian()
     {
-        var (curvature, calls) = (Dense.Vector(90, i => Math.Pow(10, i % 6)), 0);
+        var curvature = Dense.Vector(90, i => Math.Pow(10, i % 6));
+        var calls = 0;
         double Value(double[] x)
         {
             calls++;
@@ -111,10 +117,8 @@ public sealed class OptimizerTests
         var random = new SeededRandom(1);
         for (var trial = 0; trial < 300; trial++)
         {
-            var (hessian, gradient) = (
-                Dense.Matrix(8, 6, (_, _) => random.NextNormal()).Gram(),
-                Dense.Vector(6, _ => 3 * random.NextNormal())
-            );
+            var hessian = Dense.Matrix(8, 6, (_, _) => random.NextNormal()).Gram();
+            var gradient = Dense.Vector(6, _ => 3 * random.NextNormal());
             var box = new Box(
                 Dense.Vector(6, _ => -0.3 * random.NextIndex(3)),
                 Dense.Vector(6, _ => random.NextUniform())

@@ -1,0 +1,182 @@
+namespace Counteroffer.Estimation.Optimizers;
+
+/// <summary>
+/// Finds each step of <see cref="LevenbergMarquardt"/>, within a radius that follows how well the quadratic model has
+/// predicted. A Jacobian costs an evaluation for each parameter, so single evaluations are spent freely to get more out
+/// of each one. Lengths are in units of <see cref="Box.Size"/>.
+/// </summary>
+internal sealed class TrustRegion(LeastSquares objective, SecantTerm secant)
+{
+    // The model is trusted at first for half a large change.
+    private const double FirstRadius = 0.5;
+
+    // Below these, a radius and a step are lost in rounding.
+    private const double SmallestRadius = 1e-13;
+    private const double ShortestStep = 1e-15;
+
+    // Better derivatives get at least this radius, since the worse ones may have shrunk it for no good reason.
+    private const double ReopenedRadius = 0.01;
+
+    // The radius grows after a step that gains more than the first share of its promise, and shrinks below the second.
+    private const double GoodGain = 0.75;
+    private const double PoorGain = 0.25;
+
+    // A good step is tried again at greater length only if it filled this share of the widened radius.
+    private const double FillsRadius = 0.4;
+
+    // A bend is worth an evaluation if it is shorter than the first share of the step, and matters to the model by more
+    // than the second share of the promise.
+    private const double LongestBend = 0.5;
+    private const double LeastBendEffect = 0.02;
+
+    // After a failed step the other Hessian takes over if its prediction erred by less than this share of ours.
+    private const double ClearlyBetter = 0.5;
+
+    private double radius = FirstRadius;
+    private int blindSteps;
+
+    /// <summary>Whether a step has been taken whose promised fall was too small for the value to confirm.</summary>
+    public bool HasSteppedBlind => blindSteps > 0;
+
+    private Box Box => objective.Box;
+
+    /// <summary>Makes room for a search on better derivatives.</summary>
+    public void Reopen()
+    {
+        radius = Math.Max(radius, ReopenedRadius);
+        blindSteps = 0;
+    }
+
+    /// <summary>A better point, or null if no step finds one.</summary>
+    public Trial? Advance(Linearisation here)
+    {
+        // These are half the gradient and half the Hessians of the sum of squares.
+        var gradient = here.Jacobian.Transposed().Times(here.Residuals);
+        var gaussNewton = here.Jacobian.Gram();
+        var augmented = gaussNewton.Plus(secant.Matrix);
+
+        var at = here.At;
+        Trial? best = null;
+        var hasShrunk = false;
+        var hasSwitched = false;
+        while (radius > SmallestRadius)
+        {
+            var proposal = Propose(at, secant.IsUsed ? augmented : gaussNewton, gradient);
+            if (!(proposal.Promised > 0) || proposal.Length < ShortestStep)
+            {
+                return best;
+            }
+
+            var trial = objective.Evaluate(Box.Move(at.X, proposal.Step), at);
+            if (best is null && proposal.Promised < Objective.Noise(at))
+            {
+                return AcceptBlind(at, trial);
+            }
+
+            if (trial is not null && at.Value - trial.Value < GoodGain * proposal.Promised)
+            {
+                trial = Bend(here, proposal, trial);
+            }
+
+            var value = trial?.Value ?? double.PositiveInfinity;
+            if (best is not null && value >= best.Value)
+            {
+                // The longer step did no better than the one before it.
+                radius /= 2;
+                return best;
+            }
+
+            var gain = at.Value - value;
+            if (gain > QuadraticModel.SufficientGain * proposal.Promised)
+            {
+                best = trial;
+                var wasHeldBack = !hasShrunk && proposal.Damping > 0 && radius < FirstRadius;
+                Resize(proposal, gain);
+                var isGood = gain > GoodGain * proposal.Promised;
+                if (isGood && wasHeldBack && proposal.Length > FillsRadius * radius)
+                {
+                    continue;
+                }
+
+                return best;
+            }
+
+            // The step failed. Try the other Hessian if it would have foreseen that, and otherwise a shorter step.
+            var otherHessian = secant.IsUsed ? gaussNewton : augmented;
+            var otherPromised = 2 * QuadraticModel.Gain(otherHessian, gradient, proposal.Step);
+            if (!hasSwitched && Math.Abs(otherPromised - gain) < ClearlyBetter * Math.Abs(proposal.Promised - gain))
+            {
+                secant.IsUsed = !secant.IsUsed;
+                hasSwitched = true;
+            }
+            else
+            {
+                radius = proposal.Length / 3;
+                hasShrunk = true;
+            }
+        }
+
+        return best;
+    }
+
+    private Proposal Propose(Trial at, double[,] hessian, double[] gradient)
+    {
+        var (step, damping) = QuadraticModel.Within(radius, hessian, gradient, Box, at.X);
+        var promised = 2 * QuadraticModel.Gain(hessian, gradient, step);
+        return new Proposal(step, Box.Length(at.X, step), promised, hessian, damping);
+    }
+
+    /// <summary>The value can no longer tell better from worse, but the gradient still can, for a few steps.</summary>
+    private Trial? AcceptBlind(Trial at, Trial? trial)
+    {
+        if (trial is null || trial.Value > at.Value + Objective.Noise(at))
+        {
+            return null;
+        }
+
+        blindSteps++;
+        return blindSteps <= QuadraticModel.MaxBlindSteps ? trial : null;
+    }
+
+    /// <summary>
+    /// Bends a step along a curved valley: aims again, allowing for what the linear model missed at the step's end.
+    /// </summary>
+    /// <returns>The better of the two ends.</returns>
+    private Trial Bend(Linearisation here, Proposal proposal, Trial straight)
+    {
+        var x = here.At.X;
+        var correctedResiduals = objective.Residuals(straight).Minus(here.Jacobian.Times(proposal.Step));
+        var correctedGradient = here.Jacobian.Transposed().Times(correctedResiduals);
+        if (QuadraticModel.Step(proposal.Hessian, correctedGradient, Box, x, proposal.Damping) is not { } bentStep)
+        {
+            return straight;
+        }
+
+        var bend = bentStep.Minus(proposal.Step);
+        var effect = proposal.Hessian.Times(bend).Dot(bend) / 2;
+        var isWorthTrying =
+            Box.Length(x, bend) < LongestBend * proposal.Length && effect > LeastBendEffect * proposal.Promised;
+        if (!isWorthTrying)
+        {
+            return straight;
+        }
+
+        var bent = objective.Evaluate(Box.Move(x, bentStep), straight);
+        return bent is not null && bent.Value < straight.Value ? bent : straight;
+    }
+
+    private void Resize(Proposal taken, double gain)
+    {
+        if (gain > GoodGain * taken.Promised)
+        {
+            radius = Math.Min(Math.Max(radius, 2 * taken.Length), QuadraticModel.LongestStep);
+        }
+        else if (gain < PoorGain * taken.Promised)
+        {
+            radius = taken.Length / 2;
+        }
+    }
+
+    /// <summary>A step, the fall in the sum of squares that it promises, and the model that it came from.</summary>
+    private sealed record Proposal(double[] Step, double Length, double Promised, double[,] Hessian, double Damping);
+}
