@@ -62,7 +62,7 @@ internal static class QuadraticModel
             return (undamped, 0);
         }
 
-        // Find a damping that is enough. The first guess would be, if the model had no curvature.
+        // Find a damping that is enough, starting from the one that a model without curvature would need.
         var enough = Dense.Vector(x.Length, i => gradient[i] * box.Size(x, i)).Norm() / radius;
         var step = StepIfShort(enough);
         for (var growths = 0; step is null && growths < MaxGrowths; growths++)
