@@ -3,98 +3,184 @@ using Counteroffer.Estimation.Inference;
 using Counteroffer.Estimation.Likelihood;
 using Counteroffer.Estimation.Optimizers;
 using Counteroffer.Model.Negotiated;
+using MathNet.Numerics.LinearAlgebra;
 
 namespace Counteroffer.Estimation.Negotiated;
 
 /// <summary>
-/// Standard errors for three sets of equations solved together: the transport regression, the share inversion and the likelihood's score.
-/// This is Murphy and Topel's (1985) correction, extended to the inversion, with the outer product of scores for the curvature.
+/// Standard errors for three sets of equations solved together: the transport regression, the share inversion and the
+/// likelihood's score. This is Murphy and Topel's (1985) correction, extended to the inversion, with the outer product
+/// of scores for the curvature.
 /// </summary>
-internal static class NegotiatedInformation
+/// <param name="multipliers">Each market's μ, from <see cref="OutsideCounts"/>.</param>
+internal sealed class NegotiatedInformation(
+    ProjectSweep sweep,
+    ShareInversion inversion,
+    TransportRegression? firstStep,
+    Primitives primitives,
+    double[] multipliers,
+    int threads
+)
 {
-    public static Information Of(
-        ProjectSweep sweep,
-        ShareInversion inversion,
-        TransportRegression? firstStep,
-        Primitives primitives,
-        double[] multipliers,
-        int threads
-    )
-    {
-        var (map, size, products) = (sweep.Map, sweep.Map.Names.Count, primitives.MeanUtilities.Length);
-        var moments = CrossMoments(sweep, firstStep, primitives, multipliers, threads);
-        var information = moments.Block(Dense.Indices(size));
+    private readonly NegotiatedParameters map = sweep.Map;
+    private readonly int parameters = sweep.Map.Count;
+    private readonly int products = primitives.MeanUtilities.Length;
 
-        // Column k of `follow` is how all parameters move with parameter k: itself, and the mean utilities that keep the shares.
-        var inverse = inversion.InverseJacobian(primitives, threads);
-        var moves = inversion.Slopes(primitives, inverse.ToRowArrays(), threads);
-        var follow = Dense.Matrix(size, size, (i, k) => k >= map.Deltas ? 0
-            : i >= map.Deltas ? -moves[i - map.Deltas][k]
-            : i == k ? 1
-            : 0);
-        var concentrated = follow.Transposed().Sandwich(information);
-        return new Information(concentrated, free =>
+    // Each project has a row of three parts: its score, its choice less the expected one, and its influence on the
+    // first step. These say where the last two start, and where the row ends.
+    private int ChoiceStart => parameters;
+
+    private int FirstStepStart => ChoiceStart + products;
+
+    private int RowWidth => FirstStepStart + primitives.Transport.Length;
+
+    /// <summary>
+    /// Computes the information and the covariance:
+    /// <list type="number">
+    /// <item>Sum the outer products of the projects' rows. The block of scores is the information.</item>
+    /// <item>Let the mean utilities follow the other parameters, which concentrates them out of it.</item>
+    /// <item>Write the estimate's error as a linear function of a row: the error that is there before the search, plus
+    /// the search's response to the score at that error.</item>
+    /// <item>The covariance is the sandwich of that function around the outer products.</item>
+    /// </list>
+    /// </summary>
+    public Information Compute()
+    {
+        var outerProducts = OuterProducts();
+        var information = outerProducts.Block(Dense.Indices(parameters));
+
+        var inverseJacobian = inversion.InverseJacobian(primitives, threads);
+        var totalMoves = TotalMoves(inverseJacobian);
+        var concentrated = totalMoves.Transposed().Sandwich(information);
+        return new Information(concentrated, Covariance);
+
+        double[,] Covariance(int[] free)
         {
-            // The error that is there before the search, from a unit's row: the first step's and the shares'. The search then answers it.
-            var before = Dense.Matrix(size, moments.Rows(), (i, c) => c < size ? 0
-                : c < size + products ? (i >= map.Deltas ? inverse[i - map.Deltas, c - size] : 0)
-                : follow[i, map.Transport + c - size - products]);
-            var score = Dense.Matrix(size, moments.Rows(), (i, c) => i == c ? 1 : 0);
-            var answer = follow.Sandwich(Information.Inverse(concentrated, free));
-            return before.Plus(answer.Times(score.Plus(information.Times(before), -1))).Sandwich(moments);
-        });
+            var errorBefore = ErrorBeforeSearch(inverseJacobian, totalMoves);
+            var score = Dense.Matrix(parameters, RowWidth, (i, column) => i == column ? 1 : 0);
+            var scoreAtThatError = score.Plus(information.Times(errorBefore), times: -1);
+            var responseToScore = totalMoves.Sandwich(Information.Inverse(concentrated, free));
+            var error = errorBefore.Plus(responseToScore.Times(scoreAtThatError));
+            return error.Sandwich(outerProducts);
+        }
     }
 
-    // Σ vv′ over units, for v its score, its product less the expected one, and its influence on the first step.
-    private static double[,] CrossMoments(
-        ProjectSweep sweep,
-        TransportRegression? firstStep,
-        Primitives primitives,
-        double[] multipliers,
-        int threads
-    )
+    /// <summary>
+    /// Column k is how all parameters move with parameter k: itself, and the mean utilities that keep the shares.
+    /// The mean utilities' own columns are zero.
+    /// </summary>
+    private double[,] TotalMoves(Matrix<double> inverseJacobian)
     {
-        var (size, products, ones) = (
-            sweep.Map.Names.Count,
-            primitives.MeanUtilities.Length,
-            primitives.MeanUtilities.Select(_ => 1.0).ToArray()
-        );
-        var width = size + products + primitives.Transport.Length;
-
-        // Each market's ν is estimated too, so scores are taken net of its equation: q = νs₀/(1 − νs₀) for a purchase, and −1 for the rest.
-        var byMarket = sweep
-            .Sum(primitives, multipliers.Length * (size + 1), threads, (view, sums) =>
+        var slopes = inversion.Slopes(primitives, inverseJacobian.ToRowArrays(), threads);
+        var moves = new double[parameters, parameters];
+        for (var k = 0; k < map.Deltas; k++)
+        {
+            moves[k, k] = 1;
+            for (var j = 0; j < products; j++)
             {
-                var (at, nu) = (sweep.MarketOf(view.Purchase) * (size + 1), multipliers[sweep.MarketOf(view.Purchase)]);
-                var kept = 1 - (nu * (1 - view.Choice.Inside));
-                view.Choice.AddGradient(ones, -view.Count * nu / (kept * kept), sums.AsSpan(at, size));
-                sums[at + size] += view.Count * (1 - kept) / (kept * kept);
-            })
-            .Chunk(size + 1)
-            .Select(sums => Dense.Vector(width, k => k < size && sums[size] > 0 ? sums[k] / sums[size] : 0))
-            .ToArray();
+                moves[map.Deltas + j, k] = -slopes[j][k];
+            }
+        }
+
+        return moves;
+    }
+
+    /// <summary>How a row moves the parameters through the share inversion and the first step alone.</summary>
+    private double[,] ErrorBeforeSearch(Matrix<double> inverseJacobian, double[,] totalMoves)
+    {
+        var error = new double[parameters, RowWidth];
+        for (var j = 0; j < products; j++)
+        {
+            for (var k = 0; k < products; k++)
+            {
+                error[map.Deltas + j, ChoiceStart + k] = inverseJacobian[j, k];
+            }
+        }
+
+        for (var i = 0; i < parameters; i++)
+        {
+            for (var k = 0; k < primitives.Transport.Length; k++)
+            {
+                error[i, FirstStepStart + k] = totalMoves[i, map.Transport + k];
+            }
+        }
+
+        return error;
+    }
+
+    /// <summary>Σ vv′ over the rows v of all projects, those that used the outside good included.</summary>
+    private double[,] OuterProducts()
+    {
+        var outsideRows = OutsideRows();
         var parts = sweep.Each(
             primitives,
             threads,
-            () => new CrossProducts(width),
-            (view, sums) =>
-            {
-                var (market, row) = (sweep.MarketOf(view.Purchase), new double[width]);
-                var kept = 1 - (multipliers[market] * (1 - view.Choice.Inside));
-                TensorPrimitives.Multiply(byMarket[market], (kept - 1) / kept, row);
-                view.Density.Log(1, row.AsSpan(0, size));
-                view.Choice.AddGradient(ones, -multipliers[market] / kept, row.AsSpan(0, size));
-                TensorPrimitives.Divide(view.Choice.Shares, -view.Choice.Inside, row.AsSpan(size, products));
-                row[size + sweep.Data.Chosen[view.Purchase]] += 1;
-                firstStep?.Influence(view.Purchase, row.AsSpan(size + products));
-                sums.Add(row, view.Count);
-            }
+            () => new CrossProducts(RowWidth),
+            (view, sums) => sums.Add(PurchaseRow(view, outsideRows), view.Count)
         );
         foreach (var (market, count) in sweep.OutsideCounts.Index())
         {
-            parts[0].Add(byMarket[market], count);
+            parts[0].Add(outsideRows[market], count);
         }
 
-        return parts.Select(part => part.Total()).Aggregate((a, b) => a.Plus(b));
+        return parts.Select(part => part.Total()).Aggregate((sum, part) => sum.Plus(part));
+    }
+
+    /// <summary>
+    /// For each market, the row of a project that used the outside good. The market's μ is estimated too, so every
+    /// score is taken net of its projection on μ's equation, to which a purchase adds μs₀/(1 − μs₀) and any other
+    /// project −1. The latter has no score of its own, so its row is just the coefficients of that projection.
+    /// </summary>
+    private double[][] OutsideRows()
+    {
+        // For each market: the slopes of its equation in the parameters, and then its slope in ln μ.
+        var sumsInAMarket = parameters + 1;
+        var sums = sweep.Sum(primitives, multipliers.Length * sumsInAMarket, threads, (view, partSums) =>
+        {
+            var market = sweep.MarketOf(view.Purchase);
+            var ofMarket = partSums.AsSpan(market * sumsInAMarket, sumsInAMarket);
+            var multiplier = multipliers[market];
+            var remainder = OutsideCounts.Remainder(multiplier, view.Choice.Inside);
+            var byInside = -view.Count * multiplier / (remainder * remainder);
+            view.Choice.AddGradient(sweep.AllProducts, byInside, ofMarket[..parameters]);
+            ofMarket[parameters] += view.Count * (1 - remainder) / (remainder * remainder);
+        });
+        return [.. sums.Chunk(sumsInAMarket).Select(Projection)];
+
+        double[] Projection(double[] ofMarket)
+        {
+            var byLogMultiplier = ofMarket[parameters];
+            var row = new double[RowWidth];
+            if (byLogMultiplier > 0)
+            {
+                for (var k = 0; k < parameters; k++)
+                {
+                    row[k] = ofMarket[k] / byLogMultiplier;
+                }
+            }
+
+            return row;
+        }
+    }
+
+    private double[] PurchaseRow(ProjectView view, double[][] outsideRows)
+    {
+        var row = new double[RowWidth];
+        var score = row.AsSpan(0, parameters);
+        var choiceError = row.AsSpan(ChoiceStart, products);
+        var firstStepInfluence = row.AsSpan(FirstStepStart);
+
+        // The score starts at minus its projection on the equation of the market's μ.
+        var market = sweep.MarketOf(view.Purchase);
+        var remainder = OutsideCounts.Remainder(multipliers[market], view.Choice.Inside);
+        TensorPrimitives.Multiply(outsideRows[market], (remainder - 1) / remainder, row);
+        view.Density.AddGradientOfLog(1, score);
+        view.Choice.AddGradient(sweep.AllProducts, -multipliers[market] / remainder, score);
+
+        TensorPrimitives.Divide(view.Choice.Shares, -view.Choice.Inside, choiceError);
+        choiceError[sweep.Data.Chosen[view.Purchase]] += 1;
+
+        firstStep?.Influence(view.Purchase, firstStepInfluence);
+        return row;
     }
 }

@@ -8,11 +8,20 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Counteroffer.Estimation.Negotiated;
 
 /// <summary>
-/// The simulated likelihood of products, prices and outside-good counts. Mean utilities come from inverting shares, and
-/// transport coefficients from a first step; where no transport cost is observed, they are searched like the rest.
+/// The simulated likelihood of products, prices and outside-good counts. Its steps are:
+/// <list type="number">
+/// <item>Once, regress observed transport costs on their terms (<see cref="TransportRegression"/>). Where none is
+/// observed, those coefficients are searched like the rest.</item>
+/// <item>At each trial point, find the mean utilities that match the shares (<see cref="ShareInversion"/>).</item>
+/// <item>Add up the log density of each purchase's product and price (<see cref="PurchaseDensity"/>).</item>
+/// <item>Add the part of the projects that used the outside good (<see cref="OutsideCounts"/>).</item>
+/// </list>
 /// </summary>
 internal sealed class NegotiatedLikelihood : LikelihoodProblem
 {
+    // The stream that picks a bootstrap sample. It shares a seed with the streams of ProjectSweep.
+    private const int ResamplingStream = 0;
+
     private readonly ProjectSweep sweep;
     private readonly ShareInversion inversion;
     private readonly TransportRegression? firstStep;
@@ -32,57 +41,39 @@ internal sealed class NegotiatedLikelihood : LikelihoodProblem
         ulong seed,
         Func<Parameter, Parameter>? adjust = null
     )
-        : this(
-            new ProjectSweep(
-                data,
-                new(data.Industry, protocol),
-                [.. data.Chosen.Select(_ => 1)],
-                data.OutsideCounts,
-                draws,
-                seed
-            ),
-            draws,
-            seed,
-            adjust ?? (parameter => parameter)
-        ) { }
+        : this(WholeSample(data, protocol, draws, seed), draws, seed, adjust ?? (parameter => parameter)) { }
 
     private NegotiatedLikelihood(ProjectSweep sweep, int draws, ulong seed, Func<Parameter, Parameter> adjust)
     {
-        (this.sweep, this.draws, this.seed, this.adjust, inversion) = (
-            sweep,
-            draws,
-            seed,
-            adjust,
-            new ShareInversion(sweep)
-        );
-        var usual = NegotiatedStarts.From(sweep.Data, Map);
-        Parameter[] parameters = [.. usual.Select(adjust)];
-        if (parameters[Map.Deltas..].FirstOrDefault(parameter => parameter.IsFixed) is { } held)
+        this.sweep = sweep;
+        this.draws = draws;
+        this.seed = seed;
+        this.adjust = adjust;
+        inversion = new ShareInversion(sweep);
+
+        var defaults = NegotiatedStarts.From(sweep.Data, Map);
+        Parameter[] parameters = [.. defaults.Select(adjust)];
+        RefuseFixedMeanUtilities(parameters[Map.Deltas..]);
+        if (!sweep.Data.TransportCosts.All(double.IsNaN))
         {
-            throw new InputException(
-                $"{held.Name} cannot be fixed, since it follows from the product's share. Their mean, meanUtility, can be."
-            );
+            firstStep = new TransportRegression(sweep.Data, parameters[Map.Transport..Map.Deltas], sweep.Counts);
         }
 
-        firstStep = sweep.Data.TransportCosts.All(double.IsNaN)
-            ? null
-            : new TransportRegression(sweep.Data, parameters[Map.Transport..Map.Deltas], sweep.Counts);
-        var starts = WithFirstStep([.. parameters.Select(parameter => parameter.Start)]);
+        // The mean utilities' starts depend on all the others, and give the default start of their own mean.
+        double[] starts = [.. parameters.Select(parameter => parameter.Start)];
+        InsertFirstStep(starts);
         var deltas = NegotiatedStarts.MeanUtilities(sweep.Data, Map.Primitives(starts));
         deltas.CopyTo(starts, Map.Deltas);
-        parameters[NegotiatedParameters.MeanUtility] = adjust(
-            usual[NegotiatedParameters.MeanUtility] with
-            {
-                Start = deltas.Average(),
-            }
-        );
-        Parameters =
-        [
-            .. parameters.Select(
-                (parameter, i) =>
-                    IsDerived(i) ? new Parameter(parameter.Name, starts[i]) { IsFixed = parameter.IsFixed } : parameter
-            ),
-        ];
+        var meanUtility = defaults[NegotiatedParameters.MeanUtility] with { Start = deltas.Average() };
+        parameters[NegotiatedParameters.MeanUtility] = adjust(meanUtility);
+
+        // Derived parameters are not searched, so they keep no bounds or scale.
+        for (var i = FirstDerived; i < parameters.Length; i++)
+        {
+            parameters[i] = new Parameter(parameters[i].Name, starts[i]) { IsFixed = parameters[i].IsFixed };
+        }
+
+        Parameters = parameters;
     }
 
     public NegotiatedParameters Map => sweep.Map;
@@ -91,91 +82,130 @@ internal sealed class NegotiatedLikelihood : LikelihoodProblem
 
     public override int Units => sweep.Counts.Sum() + sweep.OutsideCounts.Sum();
 
-    public override bool IsDerived(int parameter) => parameter >= (firstStep is null ? Map.Deltas : Map.Transport);
+    // The vector ends with the transport coefficients and then the mean utilities.
+    private int FirstDerived => firstStep is null ? Map.Deltas : Map.Transport;
+
+    public override bool IsDerived(int parameter) => parameter >= FirstDerived;
 
     /// <summary>The same data and draws under another protocol.</summary>
     public NegotiatedLikelihood Under(Protocol protocol) => new(sweep.Data, protocol, draws, seed, adjust);
 
     public override LikelihoodPoint? Evaluate(double[] values, LikelihoodPoint? near, int threads)
     {
-        var start = Map.Primitives(WithFirstStep([.. values[..Map.Deltas], .. (near?.Values ?? values)[Map.Deltas..]]));
-        if (inversion.Solve(start, (near?.State as Solved)?.InverseJacobian, threads) is not { } primitives)
+        // The inversion starts from the mean utilities and the Jacobian of a nearby point, if there is one.
+        var startDeltas = (near?.Values ?? values)[Map.Deltas..];
+        var startJacobian = (near?.State as Solved)?.InverseJacobian;
+        double[] start = [.. values[..Map.Deltas], .. startDeltas];
+        InsertFirstStep(start);
+        var primitives = inversion.Solve(Map.Primitives(start), startJacobian, threads);
+        if (primitives is null)
         {
             return null;
         }
 
-        var outside = new double[sweep.Counts.Length];
-        var inside = sweep.Sum(primitives, 1, threads, (view, sum) =>
+        var outsideChances = new double[sweep.Counts.Length];
+        var ofPurchases = sweep.Sum(primitives, length: 1, threads, (view, sum) =>
         {
-            outside[view.Purchase] = 1 - view.Choice.Inside;
-            sum[0] += view.Count * view.Density.Log(0, []);
-        })[0];
-        var counts = OutsideCounts.Of(sweep, outside);
-        var solved = Map.Vector(primitives);
-        solved[NegotiatedParameters.MeanUtility] = values[NegotiatedParameters.MeanUtility];
-        return double.IsFinite(inside + counts.LogLikelihood)
-            ? new LikelihoodPoint(inside + counts.LogLikelihood, solved, new Solved(primitives, counts.Multipliers))
-            : null;
+            outsideChances[view.Purchase] = 1 - view.Choice.Inside;
+            sum[0] += view.Count * view.Density.Log();
+        });
+        var counts = OutsideCounts.Of(sweep, outsideChances);
+        var logLikelihood = ofPurchases[0] + counts.LogLikelihood;
+        if (!double.IsFinite(logLikelihood))
+        {
+            return null;
+        }
+
+        // The mean of the solved mean utilities equals meanUtility only to within rounding.
+        var solvedValues = Map.Vector(primitives);
+        solvedValues[NegotiatedParameters.MeanUtility] = values[NegotiatedParameters.MeanUtility];
+        return new LikelihoodPoint(logLikelihood, solvedValues, new Solved(primitives, counts.Multipliers));
     }
 
-    // The mean utilities move with the parameters. One more pass gives that effect for all of them at once, by the adjoint of the inversion.
     public override double[] Gradient(LikelihoodPoint point, int threads)
     {
-        var (solved, ones) = ((Solved)point.State!, sweep.Data.Industry.Products.Select(_ => 1.0).ToArray());
+        // First at fixed mean utilities. Each market's μ is at an optimum, so its own change has no effect.
+        var solved = (Solved)point.State!;
         var partial = sweep.Sum(solved.Primitives, Parameters.Count, threads, (view, gradient) =>
         {
-            var nu = solved.Multipliers[sweep.MarketOf(view.Purchase)];
-            view.Density.Log(view.Count, gradient);
-            view.Choice.AddGradient(ones, -view.Count * nu / (1 - (nu * (1 - view.Choice.Inside))), gradient);
+            var multiplier = solved.Multipliers[sweep.MarketOf(view.Purchase)];
+            var byInside = -view.Count * multiplier / OutsideCounts.Remainder(multiplier, view.Choice.Inside);
+            view.Density.AddGradientOfLog(view.Count, gradient);
+            view.Choice.AddGradient(sweep.AllProducts, byInside, gradient);
         });
+
+        // The mean utilities move with the parameters. One more pass gives that effect for all of them at once, by the
+        // adjoint of the inversion.
         solved.InverseJacobian ??= inversion.InverseJacobian(solved.Primitives, threads);
-        var adjoint = solved.InverseJacobian.TransposeThisAndMultiply(
-            Vector<double>.Build.Dense(partial[Map.Deltas..])
-        );
-        return partial.Minus(inversion.Slopes(solved.Primitives, [adjoint.ToArray()], threads)[0]);
+        var byDeltas = Vector<double>.Build.Dense(partial[Map.Deltas..]);
+        var adjoint = solved.InverseJacobian.TransposeThisAndMultiply(byDeltas).ToArray();
+        var throughDeltas = inversion.Slopes(solved.Primitives, [adjoint], threads)[0];
+        return partial.Minus(throughDeltas);
     }
 
-    public override Information Information(LikelihoodPoint point, int threads) =>
-        NegotiatedInformation.Of(
+    public override Information Information(LikelihoodPoint point, int threads)
+    {
+        var solved = (Solved)point.State!;
+        return new NegotiatedInformation(
             sweep,
             inversion,
             firstStep,
-            ((Solved)point.State!).Primitives,
-            ((Solved)point.State!).Multipliers,
+            solved.Primitives,
+            solved.Multipliers,
             threads
-        );
+        ).Compute();
+    }
 
+    /// <summary>Draws as many projects as the data have, from those that bought and those that did not.</summary>
     public override LikelihoodProblem Resample(ulong seed)
     {
-        var (random, counts, outside) = (
-            new SeededRandom(SeededRandom.Derive(seed, 0)),
-            new int[sweep.Counts.Length],
-            new int[sweep.OutsideCounts.Length]
-        );
+        var random = new SeededRandom(SeededRandom.Derive(seed, ResamplingStream));
         int[] marketOfOutsider =
         [
             .. sweep.Data.OutsideCounts.SelectMany((count, market) => Enumerable.Repeat(market, count)),
         ];
-        for (var draw = 0; draw < counts.Length + marketOfOutsider.Length; draw++)
+        var purchases = sweep.Counts.Length;
+        var projects = purchases + marketOfOutsider.Length;
+        var counts = new int[purchases];
+        var outsideCounts = new int[sweep.OutsideCounts.Length];
+        for (var draw = 0; draw < projects; draw++)
         {
-            var unit = random.NextIndex(counts.Length + marketOfOutsider.Length);
-            _ = unit < counts.Length ? counts[unit]++ : outside[marketOfOutsider[unit - counts.Length]]++;
+            var project = random.NextIndex(projects);
+            if (project < purchases)
+            {
+                counts[project]++;
+            }
+            else
+            {
+                outsideCounts[marketOfOutsider[project - purchases]]++;
+            }
         }
 
-        return new NegotiatedLikelihood(
-            new ProjectSweep(sweep.Data, Map, counts, outside, draws, seed),
-            draws,
-            seed,
-            adjust
-        );
+        var resampled = new ProjectSweep(sweep.Data, Map, counts, outsideCounts, draws, seed);
+        return new NegotiatedLikelihood(resampled, draws, seed, adjust);
     }
 
-    private double[] WithFirstStep(double[] values)
+    private static ProjectSweep WholeSample(Transactions data, Protocol protocol, int draws, ulong seed)
     {
-        firstStep?.Coefficients.CopyTo(values, Map.Transport);
-        return values;
+        var map = new NegotiatedParameters(data.Industry, protocol);
+        int[] onceEach = [.. data.Chosen.Select(_ => 1)];
+        return new ProjectSweep(data, map, onceEach, data.OutsideCounts, draws, seed);
     }
 
+    private static void RefuseFixedMeanUtilities(Parameter[] deltas)
+    {
+        if (deltas.FirstOrDefault(delta => delta.IsFixed) is { } held)
+        {
+            throw new InputException(
+                $"{held.Name} cannot be fixed, since it follows from the product's share. "
+                    + "Their mean, meanUtility, can be."
+            );
+        }
+    }
+
+    private void InsertFirstStep(double[] values) => firstStep?.Coefficients.CopyTo(values, Map.Transport);
+
+    /// <summary>What an evaluation leaves for the gradient, the information and the next evaluation.</summary>
     private sealed record Solved(Primitives Primitives, double[] Multipliers)
     {
         /// <summary>Known once a gradient has been taken here.</summary>

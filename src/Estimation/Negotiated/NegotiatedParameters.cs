@@ -2,26 +2,30 @@ using Counteroffer.Model.Negotiated;
 
 namespace Counteroffer.Estimation.Negotiated;
 
-/// <summary>The model's primitives as a vector of named parameters. Each field is where one kind starts in it.</summary>
+/// <summary>
+/// The model's primitives as a vector of named parameters. Each constant is one parameter's place in it, and each
+/// property that is named for a kind of parameter is where that kind starts.
+/// </summary>
 internal sealed class NegotiatedParameters
 {
     public const int InverseScale = 0;
     public const int Nesting = 1;
     public const int CostSd = 2;
     public const int MeanUtility = 3;
+
+    // These two are in the vector only where sellers bargain.
     public const int SkillLevel = 4;
+    public const int SkillBySize = 5;
 
     public NegotiatedParameters(Industry industry, Protocol protocol)
     {
         Protocol = protocol;
-        List<string> names =
-        [
-            "inverseScale",
-            "nesting",
-            "costSd",
-            "meanUtility",
-            .. Bargains ? ["skillLevel", "skillBySize"] : (string[])[],
-        ];
+        List<string> names = ["inverseScale", "nesting", "costSd", "meanUtility"];
+        if (Bargains)
+        {
+            names.AddRange(["skillLevel", "skillBySize"]);
+        }
+
         TraitSds = Add("random", industry.Traits);
         Tastes = Add("taste", industry.Tastes.Select(term => term.Name));
         Costs = Add("cost", industry.Costs.Select(term => term.Name));
@@ -43,6 +47,8 @@ internal sealed class NegotiatedParameters
 
     public IReadOnlyList<string> Names { get; }
 
+    public int Count => Names.Count;
+
     public int TraitSds { get; }
 
     public int Tastes { get; }
@@ -51,21 +57,26 @@ internal sealed class NegotiatedParameters
 
     public int Transport { get; }
 
+    /// <summary>The products' mean utilities, which end the vector.</summary>
     public int Deltas { get; }
 
-    public double[] Vector(Primitives primitives) =>
+    public double[] Vector(Primitives primitives)
+    {
+        double[] skills = Bargains ? [primitives.SkillLevel, primitives.SkillBySize] : [];
+        return
         [
             primitives.Bargain.InverseScale,
             primitives.Bargain.Nesting,
             primitives.CostSd,
             primitives.MeanUtilities.Average(),
-            .. Bargains ? [primitives.SkillLevel, primitives.SkillBySize] : (double[])[],
+            .. skills,
             .. primitives.TraitSds,
             .. primitives.Tastes,
             .. primitives.Costs,
             .. primitives.Transport,
             .. primitives.MeanUtilities,
         ];
+    }
 
     /// <summary>The mean utilities keep their differences, and take their mean from <c>meanUtility</c>.</summary>
     public Primitives Primitives(double[] values)
@@ -76,7 +87,7 @@ internal sealed class NegotiatedParameters
             Bargain = new Bargain(Protocol, values[InverseScale], values[Nesting]),
             CostSd = values[CostSd],
             SkillLevel = Bargains ? values[SkillLevel] : 0,
-            SkillBySize = Bargains ? values[SkillLevel + 1] : 0,
+            SkillBySize = Bargains ? values[SkillBySize] : 0,
             TraitSds = values[TraitSds..Tastes],
             Tastes = values[Tastes..Costs],
             Costs = values[Costs..Transport],

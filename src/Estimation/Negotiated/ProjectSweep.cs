@@ -9,6 +9,7 @@ internal sealed record ProjectView(ProjectIndex Index, ChoiceShares Choice, Purc
 {
     public int Purchase => Index.Project;
 
+    /// <summary>How often the purchase counts: once, except in a bootstrap sample.</summary>
     public int Count { get; set; }
 }
 
@@ -27,19 +28,26 @@ internal sealed class ProjectSweep(
     // A share is smooth and enters without a logarithm of its own, so few draws will do.
     private const int ShareDraws = 12;
 
-    // A fixed number, added in order, so that sums do not depend on the threads.
+    // The sample is cut into a fixed number of parts, added in order, so that sums do not depend on the threads.
     private const int Parts = 16;
+
+    private const int DensityStream = 1;
+    private const int ShareStream = 2;
+
+    // A density draws its cost shock by inversion, so only the tastes are normal here.
     private readonly ProjectDraws densityDraws = new(
         counts.Length,
         draws,
         data.Industry.Traits.Count,
-        SeededRandom.Derive(seed, 1)
+        SeededRandom.Derive(seed, DensityStream)
     );
+
+    // The tastes and then the cost shock.
     private readonly ProjectDraws shareDraws = new(
         counts.Length,
         ShareDraws,
         data.Industry.Traits.Count + 1,
-        SeededRandom.Derive(seed, 2)
+        SeededRandom.Derive(seed, ShareStream)
     );
 
     public Transactions Data => data;
@@ -50,29 +58,34 @@ internal sealed class ProjectSweep(
 
     public int[] OutsideCounts => outsideCounts;
 
+    /// <summary>A weight of one for each product. With these, the sum of shares is the chance of buying.</summary>
+    public double[] AllProducts { get; } = [.. data.Industry.Products.Select(_ => 1.0)];
+
     public int MarketOf(int purchase) => data.Industry.Projects[purchase].Market;
 
-    /// <summary>Adds up what <paramref name="visit"/> adds for each purchase, whose shares are computed first.</summary>
-    public double[] Sum(Primitives primitives, int length, int threads, Action<ProjectView, double[]> visit) =>
-        Each(primitives, threads, () => new double[length], visit).Aggregate((a, b) => a.Plus(b));
+    /// <summary>Adds up what <paramref name="visit"/> adds to a vector for each purchase.</summary>
+    public double[] Sum(Primitives primitives, int length, int threads, Action<ProjectView, double[]> visit)
+    {
+        var parts = Each(primitives, threads, () => new double[length], visit);
+        return parts.Aggregate((sum, part) => sum.Plus(part));
+    }
 
+    /// <summary>
+    /// Visits each purchase that counts, with its shares already computed. Each part of the sample gathers into a state
+    /// of its own from <paramref name="start"/>, and those states are returned in order.
+    /// </summary>
     public T[] Each<T>(Primitives primitives, int threads, Func<T> start, Action<ProjectView, T> visit) =>
         Workers.Map(Parts, threads, part =>
         {
-            var index = new ProjectIndex(data.Industry, map, primitives);
-            var (view, state) = (
-                new ProjectView(
-                    index,
-                    new ChoiceShares(index, shareDraws),
-                    new PurchaseDensity(data, map, index, densityDraws)
-                ),
-                start()
-            );
-            for (var i = (int)((long)counts.Length * part / Parts); i < (long)counts.Length * (part + 1) / Parts; i++)
+            var view = NewView(primitives);
+            var state = start();
+            var end = StartOfPart(part + 1);
+            for (var purchase = StartOfPart(part); purchase < end; purchase++)
             {
-                if ((view.Count = counts[i]) > 0)
+                if (counts[purchase] > 0)
                 {
-                    index.MoveTo(i);
+                    view.Count = counts[purchase];
+                    view.Index.MoveTo(purchase);
                     view.Choice.Update();
                     visit(view, state);
                 }
@@ -80,4 +93,14 @@ internal sealed class ProjectSweep(
 
             return state;
         });
+
+    private int StartOfPart(int part) => (int)((long)counts.Length * part / Parts);
+
+    private ProjectView NewView(Primitives primitives)
+    {
+        var index = new ProjectIndex(data.Industry, map, primitives);
+        var choice = new ChoiceShares(index, shareDraws);
+        var density = new PurchaseDensity(data, map, index, densityDraws);
+        return new ProjectView(index, choice, density);
+    }
 }

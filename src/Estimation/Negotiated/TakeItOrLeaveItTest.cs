@@ -5,7 +5,10 @@ using MathNet.Numerics;
 
 namespace Counteroffer.Estimation.Negotiated;
 
-/// <summary>The likelihood-ratio test that sellers have all the bargaining skill. That lies on the edge of the model, so the p-value is approximate.</summary>
+/// <summary>
+/// The likelihood-ratio test that sellers have all the bargaining skill. That lies on the edge of the model, so the
+/// p-value is approximate.
+/// </summary>
 internal sealed record TakeItOrLeaveItTest(double Statistic, int Df, double PValue)
 {
     /// <summary>Null if there is no skill to test, or either fit did not converge.</summary>
@@ -17,28 +20,37 @@ internal sealed record TakeItOrLeaveItTest(double Statistic, int Df, double PVal
         CancellationToken cancellation = default
     )
     {
-        var df = problem.Map.Bargains
-            ? estimate.Parameters.Skip(NegotiatedParameters.SkillLevel).Take(2).Count(parameter => !parameter.IsFixed)
-            : 0;
+        var df = FreeSkillParameters(problem, estimate);
         if (df == 0 || !estimate.Converged)
         {
             return null;
         }
 
+        // The restricted model is searched once, from the estimate.
         var restricted = problem.Under(Protocol.TakeItOrLeaveIt);
-        var fit = LikelihoodEstimator.Estimate(
-            restricted,
-            options with
-            {
-                Starts = 1,
-                From = restricted.Map.Vector(problem.Map.Primitives(estimate.Values)),
-            },
-            progress,
-            cancellation
-        );
-        var statistic = Math.Max(0, 2 * (fit.Objective - estimate.Objective) ?? double.NaN);
-        return fit.Converged
-            ? new TakeItOrLeaveItTest(statistic, df, SpecialFunctions.GammaUpperRegularized(df / 2.0, statistic / 2))
-            : null;
+        var start = restricted.Map.Vector(problem.Map.Primitives(estimate.Values));
+        var restrictedOptions = options with { Starts = 1, From = start };
+        var fit = LikelihoodEstimator.Estimate(restricted, restrictedOptions, progress, cancellation);
+        if (!fit.Converged)
+        {
+            return null;
+        }
+
+        // An objective is minus a log likelihood. The p-value is the upper tail of the chi-squared distribution.
+        var lostLikelihood = (fit.Objective - estimate.Objective) ?? double.NaN;
+        var statistic = Math.Max(0, 2 * lostLikelihood);
+        var pValue = SpecialFunctions.GammaUpperRegularized(df / 2.0, statistic / 2);
+        return new TakeItOrLeaveItTest(statistic, df, pValue);
+    }
+
+    private static int FreeSkillParameters(NegotiatedLikelihood problem, MomentEstimate estimate)
+    {
+        if (!problem.Map.Bargains)
+        {
+            return 0;
+        }
+
+        int[] skills = [NegotiatedParameters.SkillLevel, NegotiatedParameters.SkillBySize];
+        return skills.Count(place => !estimate.Parameters[place].IsFixed);
     }
 }

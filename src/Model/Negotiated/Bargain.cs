@@ -16,11 +16,23 @@ internal enum Protocol
 }
 
 /// <summary>One project's negotiation (Beckert, Smith and Takahashi, Propositions 2 and 3).</summary>
-/// <param name="InverseScale">σ_ε, which multiplies money to give logit units: the larger it is, the less tastes vary.</param>
+/// <param name="InverseScale">
+/// σ_ε, which multiplies money to give logit units: the larger it is, the less tastes vary.
+/// </param>
 /// <param name="Nesting">σ_J, in (0, 1]: at one, products' shocks are independent.</param>
 internal readonly record struct Bargain(Protocol Protocol, double InverseScale, double Nesting)
 {
-    /// <summary>The winner's markup, given surpluses with their shocks: its own, the best of other sellers', and the outside good's.</summary>
+    /// <summary>t = σ_ε/σ_J, which turns money into logit units within the nest of products.</summary>
+    public double NestScale => InverseScale / Nesting;
+
+    /// <summary>1/t: the money that one logit unit within the nest is worth.</summary>
+    public double MoneyPerLogitUnit => Nesting / InverseScale;
+
+    /// <summary>The winner's markup, given surpluses with their shocks: docs/negotiated-prices.md (2).</summary>
+    /// <param name="best">w₁, the winner's surplus.</param>
+    /// <param name="runnerUp">w₂, the best surplus among other sellers' products.</param>
+    /// <param name="outside">w₀, the surplus of the outside good.</param>
+    /// <param name="skill">b, the winner's relative bargaining skill.</param>
     public double Markup(double best, double runnerUp, double outside, double skill) =>
         Protocol switch
         {
@@ -29,7 +41,9 @@ internal readonly record struct Bargain(Protocol Protocol, double InverseScale, 
             _ => skill * (best - Math.Max(runnerUp, outside)),
         };
 
-    /// <summary>How far a product must lead its rivals, and the outside good, for each unit of markup.</summary>
+    /// <summary>
+    /// l_R and l₀: how far a product must lead its rivals, and the outside good, for each unit of markup.
+    /// </summary>
     public (double OverRivals, double OverOutside) Leads(double skill) =>
         Protocol switch
         {
@@ -38,42 +52,18 @@ internal readonly record struct Bargain(Protocol Protocol, double InverseScale, 
             _ => (1 / skill, 1 / skill),
         };
 
-    /// <summary>The probability that a seller wins at a markup above <paramref name="markup"/>, and minus its slope in that markup.</summary>
-    /// <param name="logOwn">ln Σ exp(σ_ε ω/σ_J) over its products, for mean surpluses ω.</param>
-    /// <param name="logRivals">The same over all other sellers' products; minus infinity if there are none.</param>
+    /// <summary>The probability that a seller wins at a markup above <paramref name="markup"/>.</summary>
+    /// <param name="logOwn">ln A = ln Σ exp(t u) over its products, for surpluses u before the logit shocks.</param>
+    /// <param name="logRivals">ln R: the same over all other sellers' products, or minus infinity if none.</param>
     /// <param name="skill">Its relative bargaining skill b.</param>
     /// <param name="markup">Zero or more. At zero the tail is the seller's share.</param>
-    public (double Tail, double Density) OfSeller(double logOwn, double logRivals, double skill, double markup)
+    public double Tail(double logOwn, double logRivals, double skill, double markup)
     {
+        // docs/negotiated-prices.md (6): the logit choice, with each alternative raised by the lead needed over it.
         var (overRivals, overOutside) = Leads(skill);
-        var logTotal = LogSum.Of([logOwn, logRivals + (InverseScale / Nesting * overRivals * markup)]);
-        var (own, inside) = (
-            Math.Exp(logOwn - logTotal),
-            1 / (1 + Math.Exp((InverseScale * overOutside * markup) - (Nesting * logTotal)))
-        );
-        var rivals = (1 - own) * overRivals;
-        return (
-            own * inside,
-            InverseScale * own * inside * ((rivals / Nesting) + ((1 - inside) * (overOutside - rivals)))
-        );
-    }
-
-    /// <summary>The same for one product. Which of its products a seller wins with is independent of the markup.</summary>
-    public (double Tail, double Density) OfProduct(
-        int product,
-        IReadOnlyList<double> surpluses,
-        IReadOnlyList<int> sellers,
-        double skill,
-        double markup
-    )
-    {
-        var scale = InverseScale / Nesting;
-        double Mass(bool own) =>
-            LogSum.Of([
-                .. surpluses.Where((_, j) => sellers[j] == sellers[product] == own).Select(surplus => scale * surplus),
-            ]);
-        var (tail, density) = OfSeller(Mass(own: true), Mass(own: false), skill, markup);
-        var share = Math.Exp((scale * surpluses[product]) - Mass(own: true));
-        return (share * tail, share * density);
+        var logTotal = LogSum.Of([logOwn, logRivals + (NestScale * overRivals * markup)]);
+        var shareOfNest = Math.Exp(logOwn - logTotal);
+        var inside = 1 / (1 + Math.Exp((InverseScale * overOutside * markup) - (Nesting * logTotal)));
+        return shareOfNest * inside;
     }
 }

@@ -3,16 +3,24 @@ using MathNet.Numerics.Integration;
 
 namespace Counteroffer.Model.Negotiated;
 
-/// <summary>What a seller expects to earn on a unit of a project, won or lost: the integral of its markup's tail.</summary>
+/// <summary>
+/// What a seller expects to earn on a unit of a project, won or lost. It is the integral of its markup's tail:
+/// docs/negotiated-prices.md (8).
+/// </summary>
 internal static class ExpectedMarkup
 {
-    // In widths from its knee: where a logistic curve has done most of its turning, and where it is flat to 1e-7.
+    // This many widths from its knee, a logistic curve has done most of its turning.
     private const double Turn = 4;
+
+    // This many widths from its knee, it is flat to 1e-7.
     private const double Flat = 16;
 
-    private static readonly GaussLegendreRule Rule = new(0, 1, 6);
+    // The tail is smooth between the ends of a panel, so few nodes will do.
+    private const int NodesInAPanel = 6;
 
-    /// <summary>The arguments are those of <see cref="Bargain.OfSeller"/>.</summary>
+    private static readonly GaussLegendreRule Rule = new(0, 1, NodesInAPanel);
+
+    /// <summary>The arguments are those of <see cref="Bargain.Tail"/>.</summary>
     public static double OfSeller(Bargain bargain, double logOwn, double logRivals, double skill)
     {
         if (double.IsNegativeInfinity(logOwn) || skill == 0)
@@ -20,53 +28,79 @@ internal static class ExpectedMarkup
             return 0;
         }
 
-        if (bargain.Protocol != Protocol.OutsideOption)
+        if (bargain.Protocol == Protocol.OutsideOption)
         {
-            // The seller keeps its skill's part of what it adds to the best surplus.
-            var added = Choice.Of(bargain, LogSum.Of([logOwn, logRivals])).Best - Choice.Of(bargain, logRivals).Best;
-            return bargain.Protocol == Protocol.TakeItOrLeaveIt ? added : skill * added;
+            return IntegrateTail(bargain, logOwn, logRivals, skill);
         }
 
-        // The tail lies under two logistic curves: the chance of leading the rivals by enough, and that of so leading the outside good.
-        var (rivalWidth, outsideWidth) = (bargain.Nesting / bargain.InverseScale, skill / bargain.InverseScale);
-        var (rivalKnee, outsideKnee) = (rivalWidth * (logOwn - logRivals), outsideWidth * bargain.Nesting * logOwn);
-        double Rival(double widths) => (widths > 0 ? Math.Max(rivalKnee, 0) : rivalKnee) + (widths * rivalWidth);
-        double Outside(double widths) =>
-            (widths > 0 ? Math.Max(outsideKnee, 0) : outsideKnee) + (widths * outsideWidth);
-        var (from, last) = (Math.Max(0, Math.Min(Rival(-Flat), Outside(-Flat))), Math.Min(Rival(Flat), Outside(Flat)));
-        Span<double> ends =
+        // Under the other protocols the seller keeps its skill's part of what it adds to the best surplus.
+        var withSeller = Choice.Of(bargain, LogSum.Of([logOwn, logRivals])).Best;
+        var withoutSeller = Choice.Of(bargain, logRivals).Best;
+        var added = withSeller - withoutSeller;
+        return bargain.Protocol == Protocol.TakeItOrLeaveIt ? added : skill * added;
+    }
+
+    /// <summary>
+    /// The tail lies under two logistic curves in the markup: the chance of leading the rivals by enough, and that of
+    /// leading the outside good by enough. Panels of quadrature end where either curve bends.
+    /// </summary>
+    private static double IntegrateTail(Bargain bargain, double logOwn, double logRivals, double skill)
+    {
+        var rivalWidth = bargain.MoneyPerLogitUnit;
+        var outsideWidth = skill / bargain.InverseScale;
+        var rivals = new LogisticCurve(rivalWidth * (logOwn - logRivals), rivalWidth);
+        var outside = new LogisticCurve(outsideWidth * bargain.Nesting * logOwn, outsideWidth);
+
+        // The tail is one below the first of these markups, and zero above the last.
+        var first = Math.Max(0, Math.Min(rivals.MarkupAt(-Flat), outside.MarkupAt(-Flat)));
+        var last = Math.Min(rivals.MarkupAt(Flat), outside.MarkupAt(Flat));
+        Span<double> panelEnds =
         [
-            Rival(-Flat),
-            Rival(-Turn),
-            Rival(0),
-            Rival(Turn),
-            Outside(-Flat),
-            Outside(-Turn),
-            Outside(0),
-            Outside(Turn),
+            rivals.MarkupAt(-Flat),
+            rivals.MarkupAt(-Turn),
+            rivals.MarkupAt(0),
+            rivals.MarkupAt(Turn),
+            outside.MarkupAt(-Flat),
+            outside.MarkupAt(-Turn),
+            outside.MarkupAt(0),
+            outside.MarkupAt(Turn),
             last,
         ];
-        ends.Sort();
-        var sum = from;
-        foreach (var end in ends)
+        panelEnds.Sort();
+
+        var integral = first;
+        var panelStart = first;
+        foreach (var panelEnd in panelEnds)
         {
-            var length = Math.Min(end, last) - from;
+            var length = Math.Min(panelEnd, last) - panelStart;
             if (length <= 0)
             {
                 continue;
             }
 
-            for (var n = 0; n < Rule.Order; n++)
+            for (var node = 0; node < Rule.Order; node++)
             {
-                sum +=
-                    length
-                    * Rule.GetWeight(n)
-                    * bargain.OfSeller(logOwn, logRivals, skill, from + (length * Rule.GetAbscissa(n))).Tail;
+                var markup = panelStart + (length * Rule.GetAbscissa(node));
+                integral += length * Rule.GetWeight(node) * bargain.Tail(logOwn, logRivals, skill, markup);
             }
 
-            from += length;
+            panelStart += length;
         }
 
-        return sum;
+        return integral;
+    }
+
+    /// <summary>The curve 1/(1 + exp((markup − Knee)/Width)).</summary>
+    private readonly record struct LogisticCurve(double Knee, double Width)
+    {
+        /// <summary>
+        /// The markup some widths from the knee. Markups start at zero, so past a negative knee the widths are counted
+        /// from there.
+        /// </summary>
+        public double MarkupAt(double widths)
+        {
+            var origin = widths > 0 ? Math.Max(Knee, 0) : Knee;
+            return origin + (widths * Width);
+        }
     }
 }

@@ -14,7 +14,10 @@ internal sealed record Seller(string Name, double Size);
 /// <param name="Market">The index of the market in which buyers of the outside good are counted.</param>
 internal sealed record Project(int Market, double Quantity, double X, double Y, double BuyerSize);
 
-/// <summary>A regressor: something of the project's, times something of the product's, times a function of the distance between them.</summary>
+/// <summary>
+/// A regressor: something of the project's, times something of the product's, times a function of the distance between
+/// them.
+/// </summary>
 /// <param name="DistancePower">0, 1 or 2.</param>
 /// <param name="OnlyNear">Whether it is zero beyond <see cref="Industry.NearRadius"/>.</param>
 internal sealed record Term(
@@ -23,7 +26,10 @@ internal sealed record Term(
     double[] ByProduct,
     int DistancePower = 0,
     bool OnlyNear = false
-);
+)
+{
+    public bool DependsOnDistance => DistancePower != 0 || OnlyNear;
+}
 
 /// <summary>Who could sell what to whom: everything observed before any choice is made.</summary>
 internal sealed record Industry
@@ -48,26 +54,40 @@ internal sealed record Industry
 
     public double NearRadius { get; init; }
 
+    public Seller SellerOf(int product) => Sellers[Products[product].Seller];
+
+    /// <summary>The straight line from a project to where one product is made.</summary>
+    public double Distance(int project, int product) =>
+        double.Hypot(Products[product].X - Projects[project].X, Products[product].Y - Projects[project].Y);
+
+    /// <summary>The distance to every product. It may differ from <see cref="Distance"/> in the last digit.</summary>
     public void Distances(int project, Span<double> distances)
     {
-        var (x, y) = (Projects[project].X, Projects[project].Y);
+        var site = Projects[project];
         for (var j = 0; j < distances.Length; j++)
         {
-            var (east, north) = (Products[j].X - x, Products[j].Y - y);
+            var east = Products[j].X - site.X;
+            var north = Products[j].Y - site.Y;
             distances[j] = Math.Sqrt((east * east) + (north * north));
         }
     }
 
-    public double Value(Term term, int project, int product, double distance) =>
-        term.OnlyNear && distance > NearRadius
-            ? 0
-            : term.ByProject[project]
-                * term.ByProduct[product]
-                * (
-                    term.DistancePower == 0 ? 1
-                    : term.DistancePower == 1 ? distance
-                    : distance * distance
-                );
+    /// <summary>A term's value for a project and a product that are <paramref name="distance"/> apart.</summary>
+    public double Value(Term term, int project, int product, double distance)
+    {
+        if (term.OnlyNear && distance > NearRadius)
+        {
+            return 0;
+        }
+
+        var byDistance = term.DistancePower switch
+        {
+            0 => 1,
+            1 => distance,
+            _ => distance * distance,
+        };
+        return term.ByProject[project] * term.ByProduct[product] * byDistance;
+    }
 
     /// <summary>Adds <paramref name="sign"/> × Σ coefficient × term to each product's entry.</summary>
     public void Add(
@@ -82,24 +102,17 @@ internal sealed record Industry
         for (var k = 0; k < terms.Count; k++)
         {
             var term = terms[k];
-            if (term is { DistancePower: 0, OnlyNear: false })
+            var coefficient = sign * coefficients[k];
+            if (term.DependsOnDistance)
             {
-                if (term.ByProject[project] != 0)
+                for (var j = 0; j < sums.Length; j++)
                 {
-                    TensorPrimitives.MultiplyAdd(
-                        term.ByProduct,
-                        sign * coefficients[k] * term.ByProject[project],
-                        sums,
-                        sums
-                    );
+                    sums[j] += coefficient * Value(term, project, j, distances[j]);
                 }
-
-                continue;
             }
-
-            for (var j = 0; j < sums.Length; j++)
+            else if (term.ByProject[project] != 0)
             {
-                sums[j] += sign * coefficients[k] * Value(term, project, j, distances[j]);
+                TensorPrimitives.MultiplyAdd(term.ByProduct, coefficient * term.ByProject[project], sums, sums);
             }
         }
     }

@@ -6,29 +6,57 @@ namespace Counteroffer.Model.Negotiated;
 /// <param name="CostFactors">What each product's unit cost, before its shock, is multiplied by.</param>
 internal sealed record Ownership(int[] Owners, double[] Sizes, double[] CostFactors)
 {
+    public int OwnerCount => Sizes.Length;
+
+    /// <summary>The industry's actual sellers.</summary>
     public static Ownership Of(Industry industry) =>
         new(
-            [.. industry.Products.Select(product => product.Seller)],
-            [.. industry.Sellers.Select(seller => seller.Size)],
-            [.. industry.Products.Select(_ => 1.0)]
+            Owners: [.. industry.Products.Select(product => product.Seller)],
+            Sizes: [.. industry.Sellers.Select(seller => seller.Size)],
+            CostFactors: [.. industry.Products.Select(_ => 1.0)]
         );
 
-    /// <summary>Joins owners into one, which bargains with the largest of their sizes unless it is given one.</summary>
-    public Ownership Merge(IReadOnlyCollection<int> parties, double efficiency = 0, double? size = null) =>
-        new(
-            [.. Owners.Select(owner => parties.Contains(owner) ? Sizes.Length : owner)],
-            [.. Sizes, size ?? parties.Max(party => Sizes[party])],
-            [.. CostFactors.Select((factor, j) => parties.Contains(Owners[j]) ? factor * (1 - efficiency) : factor)]
-        );
-
-    /// <summary>Gives products to a new owner, which bargains with the largest of their former owners' sizes unless it is given one.</summary>
-    public Ownership SpinOff(IReadOnlyCollection<int> products, double? size = null) =>
-        this with
+    /// <summary>Joins owners into a new one.</summary>
+    /// <param name="parties">The owners that merge.</param>
+    /// <param name="efficiency">The share of unit cost that they save.</param>
+    /// <param name="size">The new owner's bargaining size. By default it is the largest party's.</param>
+    public Ownership Merge(IReadOnlyCollection<int> parties, double efficiency = 0, double? size = null)
+    {
+        var newOwner = OwnerCount;
+        var newSize = size ?? parties.Max(party => Sizes[party]);
+        int[] owners = [.. Owners];
+        double[] costFactors = [.. CostFactors];
+        for (var j = 0; j < owners.Length; j++)
         {
-            Owners = [.. Owners.Select((owner, j) => products.Contains(j) ? Sizes.Length : owner)],
-            Sizes = [.. Sizes, size ?? products.Max(j => Sizes[Owners[j]])],
-        };
+            if (parties.Contains(Owners[j]))
+            {
+                owners[j] = newOwner;
+                costFactors[j] *= 1 - efficiency;
+            }
+        }
 
+        return new Ownership(owners, [.. Sizes, newSize], costFactors);
+    }
+
+    /// <summary>Gives products to a new owner.</summary>
+    /// <param name="products">Those that change hands.</param>
+    /// <param name="size">The new owner's bargaining size. By default it is the largest former owner's.</param>
+    public Ownership SpinOff(IReadOnlyCollection<int> products, double? size = null)
+    {
+        var newOwner = OwnerCount;
+        var newSize = size ?? products.Max(j => Sizes[Owners[j]]);
+        int[] owners = [.. Owners.Select((owner, j) => products.Contains(j) ? newOwner : owner)];
+        return new Ownership(owners, [.. Sizes, newSize], CostFactors);
+    }
+
+    /// <summary>The products of each owner that has any, in the order of their first products.</summary>
+    public int[][] Portfolios()
+    {
+        var byOwner = Enumerable.Range(0, Owners.Length).GroupBy(j => Owners[j]);
+        return [.. byOwner.Select(products => products.ToArray())];
+    }
+
+    /// <summary>A product's unit cost in one project, with its shock.</summary>
     public double Cost(DrawnProject project, int product) =>
         (CostFactors[product] * project.Costs[product]) + project.CostShock;
 }

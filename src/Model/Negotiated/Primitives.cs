@@ -3,8 +3,9 @@ using System.Numerics.Tensors;
 namespace Counteroffer.Model.Negotiated;
 
 /// <summary>
-/// Tastes, costs and skills in an <see cref="Industry"/>. Project i's surplus from product j is its mean surplus, plus
-/// Σ TraitSd × ν × trait, less CostSd × ν_c, plus a nested logit shock; each ν is standard normal and the project's own.
+/// Tastes, costs and skills in an <see cref="Industry"/>. A project's surplus from a product is its mean surplus, plus
+/// Σ TraitSd × ν × trait, less CostSd × ν_c, plus a nested logit shock. Each ν is standard normal and the project's
+/// own. This is docs/negotiated-prices.md (1).
 /// </summary>
 internal sealed record Primitives
 {
@@ -13,13 +14,16 @@ internal sealed record Primitives
     /// <summary>δ, for each product.</summary>
     public required double[] MeanUtilities { get; init; }
 
-    /// <summary>The coefficient of each of the industry's terms.</summary>
+    /// <summary>The coefficient of each of <see cref="Industry.Tastes"/>.</summary>
     public required double[] Tastes { get; init; }
 
+    /// <summary>The coefficient of each of <see cref="Industry.Transport"/>.</summary>
     public required double[] Transport { get; init; }
 
+    /// <summary>The coefficient of each of <see cref="Industry.Costs"/>.</summary>
     public required double[] Costs { get; init; }
 
+    /// <summary>σ_k: the spread of tastes for each of <see cref="Industry.Traits"/>.</summary>
     public required double[] TraitSds { get; init; }
 
     /// <summary>σ_ν: the spread of a project's cost shock, which is the same for every product.</summary>
@@ -31,13 +35,19 @@ internal sealed record Primitives
     /// <summary>η₂: what a unit more of size adds to them.</summary>
     public double SkillBySize { get; init; }
 
-    /// <summary>The seller's relative bargaining skill b.</summary>
-    public double Skill(double sellerSize, double buyerSize) =>
-        Bargain.Protocol == Protocol.TakeItOrLeaveIt
-            ? 1
-            : 1 / (1 + Math.Exp(-SkillLevel - (SkillBySize * (sellerSize - buyerSize))));
+    /// <summary>The seller's relative bargaining skill b: docs/negotiated-prices.md (3).</summary>
+    public double Skill(double sellerSize, double buyerSize)
+    {
+        if (Bargain.Protocol == Protocol.TakeItOrLeaveIt)
+        {
+            return 1;
+        }
 
-    /// <summary>Each product's distance, mean unit cost and mean surplus in one project.</summary>
+        var logOdds = SkillLevel + (SkillBySize * (sellerSize - buyerSize));
+        return 1 / (1 + Math.Exp(-logOdds));
+    }
+
+    /// <summary>Each product's distance, mean unit cost and mean surplus ω in one project.</summary>
     public void Means(
         Industry industry,
         int project,
@@ -48,9 +58,11 @@ internal sealed record Primitives
     {
         industry.Distances(project, distances);
         costs.Clear();
-        industry.Add(industry.Costs, Costs, 1, project, distances, costs);
+        industry.Add(industry.Costs, Costs, sign: 1, project, distances, costs);
+
+        // ω = δ − cost + tastes − transport.
         TensorPrimitives.Subtract(MeanUtilities, costs, surpluses);
-        industry.Add(industry.Tastes, Tastes, 1, project, distances, surpluses);
-        industry.Add(industry.Transport, Transport, -1, project, distances, surpluses);
+        industry.Add(industry.Tastes, Tastes, sign: 1, project, distances, surpluses);
+        industry.Add(industry.Transport, Transport, sign: -1, project, distances, surpluses);
     }
 }

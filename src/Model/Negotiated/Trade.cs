@@ -5,25 +5,30 @@ namespace Counteroffer.Model.Negotiated;
 /// <summary>What a sample of projects can expect to buy and pay. Totals are for the average project.</summary>
 internal sealed class Trade
 {
+    // In logit units. A smaller change in a buyer's surplus is numerical error, and makes no winner or loser.
+    private const double NegligibleGain = 1e-6;
+
     private readonly ProjectSample sample;
 
-    // For a unit of each project: the buyer's surplus, and the profit on each of the industry's own sellers' products.
-    private readonly double[] surpluses;
-    private readonly double[,] earnings;
+    // The buyer's surplus on a unit of each project.
+    private readonly double[] unitSurpluses;
+
+    // [project, seller]: the profit on a unit, from the products that the seller has in fact.
+    private readonly double[,] unitProfits;
 
     private Trade(ProjectSample sample)
     {
         this.sample = sample;
-        (Shares, Profits) = (new double[sample.Industry.Products.Count], new double[sample.Industry.Products.Count]);
-        (surpluses, earnings) = (
-            new double[sample.Projects.Count],
-            new double[sample.Projects.Count, sample.Industry.Sellers.Count]
-        );
+        Shares = new double[sample.Industry.Products.Count];
+        Profits = new double[sample.Industry.Products.Count];
+        unitSurpluses = new double[sample.Projects.Count];
+        unitProfits = new double[sample.Projects.Count, sample.Industry.Sellers.Count];
     }
 
     /// <summary>The share of projects that buy each product.</summary>
     public double[] Shares { get; }
 
+    /// <summary>The profit on each product.</summary>
     public double[] Profits { get; }
 
     public double Units { get; private set; }
@@ -35,75 +40,71 @@ internal sealed class Trade
 
     public double Profit => Profits.Sum();
 
+    /// <summary>
+    /// Trade at negotiated prices. For each project:
+    /// <list type="number">
+    /// <item>Find each product's surplus, and from those each owner's appeal and the project's choice.</item>
+    /// <item>Find each owner's expected markup against its rivals, and divide it among its products.</item>
+    /// <item>The buyer keeps the expected best surplus, less all those markups.</item>
+    /// </list>
+    /// </summary>
     public static Trade Negotiated(ProjectSample sample, Ownership ownership)
     {
-        var (trade, bargain, owners) = (new Trade(sample), sample.Primitives.Bargain, ownership.Owners);
-        var portfolios = Enumerable
-            .Range(0, owners.Length)
-            .GroupBy(j => owners[j])
-            .Select(group => group.ToArray())
-            .ToArray();
-        var (shares, profits, masses, scaled) = (
-            new double[owners.Length],
-            new double[owners.Length],
-            new double[portfolios.Length],
-            new double[owners.Length]
-        );
+        var trade = new Trade(sample);
+        var bargain = sample.Primitives.Bargain;
+        var portfolios = ownership.Portfolios();
+        var products = ownership.Owners.Length;
+        var surpluses = new double[products];
+        var shares = new double[products];
+        var profits = new double[products];
+        var scratch = new double[products];
+        var logAppeals = new double[portfolios.Length];
         foreach (var (i, project) in sample.Projects.Index())
         {
-            // Sums stay in logs: a distant rival's mass would underflow, and it still caps the markup.
-            for (var f = 0; f < portfolios.Length; f++)
+            for (var j = 0; j < products; j++)
             {
-                var portfolio = portfolios[f];
-                for (var k = 0; k < portfolio.Length; k++)
-                {
-                    shares[portfolio[k]] = project.Values[portfolio[k]] - ownership.Cost(project, portfolio[k]);
-                    scaled[k] = bargain.InverseScale / bargain.Nesting * shares[portfolio[k]];
-                }
-
-                masses[f] = LogSum.Of(scaled.AsSpan(0, portfolio.Length));
+                surpluses[j] = project.Values[j] - ownership.Cost(project, j);
             }
 
-            var (choice, paid) = (Choice.Among(bargain, shares), 0.0);
             for (var f = 0; f < portfolios.Length; f++)
             {
-                var (own, share) = (masses[f], 0.0);
-                masses[f] = double.NegativeInfinity;
-                var skill = sample.Primitives.Skill(
-                    ownership.Sizes[owners[portfolios[f][0]]],
-                    project.Project.BuyerSize
-                );
-                var markup = ExpectedMarkup.OfSeller(bargain, own, LogSum.Of(masses), skill);
-                (masses[f], paid) = (own, paid + markup);
-                foreach (var j in portfolios[f])
-                {
-                    share += shares[j];
-                }
-
-                foreach (var j in portfolios[f])
-                {
-                    profits[j] = share == 0 ? 0 : markup * (shares[j] / share);
-                }
+                logAppeals[f] = LogAppeal(portfolios[f], surpluses, bargain.NestScale, scratch);
             }
 
-            trade.Add(i, ownership, choice.Inside, shares, profits, choice.Best - paid);
+            surpluses.CopyTo(shares.AsSpan());
+            var choice = Choice.Among(bargain, shares);
+
+            var allMarkups = 0.0;
+            for (var f = 0; f < portfolios.Length; f++)
+            {
+                var owner = ownership.Owners[portfolios[f][0]];
+                var skill = sample.Primitives.Skill(ownership.Sizes[owner], project.Project.BuyerSize);
+                var markup = ExpectedMarkup.OfSeller(bargain, logAppeals[f], LogSumWithout(logAppeals, f), skill);
+                DivideMarkup(markup, portfolios[f], shares, profits);
+                allMarkups += markup;
+            }
+
+            trade.AddProject(i, ownership, choice.Inside, shares, profits, choice.Best - allMarkups);
         }
 
         return trade;
     }
 
+    /// <summary>Trade when each product has one price, before transport, for every project.</summary>
     public static Trade AtPrices(ProjectSample sample, Ownership ownership, double[] prices)
     {
-        var (trade, shares, profits) = (new Trade(sample), new double[prices.Length], new double[prices.Length]);
+        var trade = new Trade(sample);
+        var shares = new double[prices.Length];
+        var profits = new double[prices.Length];
         foreach (var (i, project) in sample.Projects.Index())
         {
-            var choice = UniformPrices.Choose(sample, project, prices, shares);
+            var choice = Choice.AtPrices(sample.Primitives.Bargain, project, prices, shares);
             for (var j = 0; j < prices.Length; j++)
             {
                 profits[j] = choice.Inside * shares[j] * (prices[j] - ownership.Cost(project, j));
             }
 
-            trade.Add(i, ownership, choice.Inside, shares, profits, choice.Best);
+            trade.AddProject(i, ownership, choice.Inside, shares, profits, choice.Best);
         }
 
         return trade;
@@ -113,52 +114,120 @@ internal sealed class Trade
     public double OfSeller(double[] byProduct, int seller) =>
         byProduct.Where((_, j) => sample.Industry.Products[j].Seller == seller).Sum();
 
-    /// <summary>The shares of projects that expect more surplus, and less, than in another trade of the same sample.</summary>
+    /// <summary>
+    /// The shares of projects that expect more surplus, and less, than in another trade of the same sample.
+    /// </summary>
     /// <param name="before">The other trade.</param>
     /// <param name="smoothing">
-    /// Zero to count. Otherwise a project counts in part if its gain is within this fraction of all that changed for it,
-    /// which gives the shares a slope in the parameters, and none where every project must lose.
+    /// Zero to count projects whole. Otherwise a project counts in part if its gain is within this fraction of all that
+    /// changed for it. That gives the shares a slope in the parameters, and none where every project must lose.
     /// </param>
     public (double Winners, double Losers) Against(Trade before, double smoothing = 0)
     {
-        var (winners, losers, negligible) = (0.0, 0.0, 1e-6 / sample.Primitives.Bargain.InverseScale);
-        for (var i = 0; i < surpluses.Length; i++)
+        var negligible = NegligibleGain / sample.Primitives.Bargain.InverseScale;
+        var winners = 0.0;
+        var losers = 0.0;
+        for (var i = 0; i < unitSurpluses.Length; i++)
         {
-            var gain = surpluses[i] - before.surpluses[i];
-            var (welfare, moved) = (gain, 0.0);
-            for (var f = 0; f < earnings.GetLength(1); f++)
+            var gain = unitSurpluses[i] - before.unitSurpluses[i];
+            var welfareChange = gain;
+            var profitMoved = 0.0;
+            for (var f = 0; f < unitProfits.GetLength(1); f++)
             {
-                var change = earnings[i, f] - before.earnings[i, f];
-                (welfare, moved) = (welfare + change, moved + Math.Abs(change));
+                var profitChange = unitProfits[i, f] - before.unitProfits[i, f];
+                welfareChange += profitChange;
+                profitMoved += Math.Abs(profitChange);
             }
 
-            var width = negligible + (smoothing * (moved + Math.Abs(welfare)));
-            double Count(double amount) =>
-                smoothing == 0
-                    ? (amount > negligible ? 1 : 0)
-                    : Math.Clamp(0.5 + ((amount - negligible) / (2 * width)), 0, 1);
-            winners += sample.Projects[i].Weight * Count(gain);
-            losers += sample.Projects[i].Weight * Count(-gain);
+            var width = negligible + (smoothing * (profitMoved + Math.Abs(welfareChange)));
+            winners += sample.Projects[i].Weight * PartCounted(gain, width);
+            losers += sample.Projects[i].Weight * PartCounted(-gain, width);
         }
 
+        // The weights add up to one only to within rounding.
         return (Math.Min(winners, 1), Math.Min(losers, 1));
+
+        double PartCounted(double amount, double width)
+        {
+            if (smoothing == 0)
+            {
+                return amount > negligible ? 1 : 0;
+            }
+
+            return Math.Clamp(0.5 + ((amount - negligible) / (2 * width)), 0, 1);
+        }
     }
 
-    private void Add(int i, Ownership ownership, double inside, double[] shares, double[] profits, double surplus)
+    /// <summary>
+    /// ln Σ exp(scale × surplus) over one owner's products. It stays in logs because a distant rival's appeal would
+    /// underflow, and that rival still caps the markup.
+    /// </summary>
+    private static double LogAppeal(int[] portfolio, double[] surpluses, double scale, double[] scratch)
     {
-        var (project, takings) = (sample.Projects[i], 0.0);
-        var (products, volume) = (sample.Industry.Products, project.Volume);
+        var indices = scratch.AsSpan(0, portfolio.Length);
+        for (var k = 0; k < portfolio.Length; k++)
+        {
+            indices[k] = scale * surpluses[portfolio[k]];
+        }
+
+        return LogSum.Of(indices);
+    }
+
+    /// <summary>ln Σ exp over all entries but one. The entries are left as they were.</summary>
+    private static double LogSumWithout(double[] logs, int excluded)
+    {
+        var setAside = logs[excluded];
+        logs[excluded] = double.NegativeInfinity;
+        var logSum = LogSum.Of(logs);
+        logs[excluded] = setAside;
+        return logSum;
+    }
+
+    /// <summary>Which of its products an owner wins with is independent of the markup, so shares divide it.</summary>
+    private static void DivideMarkup(double markup, int[] portfolio, double[] shares, double[] profits)
+    {
+        var ownerShare = 0.0;
+        foreach (var j in portfolio)
+        {
+            ownerShare += shares[j];
+        }
+
+        foreach (var j in portfolio)
+        {
+            profits[j] = ownerShare == 0 ? 0 : markup * (shares[j] / ownerShare);
+        }
+    }
+
+    /// <param name="i">The project's place in the sample.</param>
+    /// <param name="ownership">Gives the costs.</param>
+    /// <param name="inside">The probability that it buys.</param>
+    /// <param name="shares">Each product's share of its inside purchases.</param>
+    /// <param name="profits">Each product's expected profit on a unit, won or lost.</param>
+    /// <param name="surplus">The buyer's expected surplus on a unit.</param>
+    private void AddProject(
+        int i,
+        Ownership ownership,
+        double inside,
+        double[] shares,
+        double[] profits,
+        double surplus
+    )
+    {
+        var project = sample.Projects[i];
+        var products = sample.Industry.Products;
+        var volume = project.Volume;
+        var unitRevenue = 0.0;
         for (var j = 0; j < shares.Length; j++)
         {
             Shares[j] += project.Weight * inside * shares[j];
             Profits[j] += volume * profits[j];
-            earnings[i, products[j].Seller] += profits[j];
-            takings += profits[j] + (inside * shares[j] * ownership.Cost(project, j));
+            unitProfits[i, products[j].Seller] += profits[j];
+            unitRevenue += profits[j] + (inside * shares[j] * ownership.Cost(project, j));
         }
 
-        surpluses[i] = surplus;
+        unitSurpluses[i] = surplus;
         Units += volume * inside;
-        Revenue += volume * takings;
+        Revenue += volume * unitRevenue;
         BuyerSurplus += volume * surplus;
     }
 }

@@ -5,13 +5,27 @@ namespace Counteroffer.Model.Negotiated;
 /// <summary>Nash prices when each product has one price, before transport, for every project.</summary>
 /// <param name="Prices">Where the search stopped.</param>
 /// <param name="Residual">The largest slope of an owner's profit in a price, over that product's sales.</param>
+/// <param name="Iterations">How often the first-order conditions were evaluated.</param>
 internal sealed record UniformPrices(double[] Prices, double Residual, int Iterations)
 {
+    // Far below the error of the sample of projects, and well above that of rounding.
     private const double Tolerance = 1e-9;
+
+    // Where two steps are nearly equal, the extrapolation's length would otherwise have no bound.
+    private const double LongestExtrapolation = 50;
 
     public bool Converged => Residual <= Tolerance;
 
-    /// <summary>Iterates on the first-order conditions in the ζ form of Morrow and Skerlos (2011), extrapolating while that helps.</summary>
+    /// <summary>
+    /// Solves the first-order conditions:
+    /// <list type="number">
+    /// <item>Start one logit unit above each product's mean cost.</item>
+    /// <item>Take a step of the iteration in the ζ form of Morrow and Skerlos (2011).</item>
+    /// <item>Extrapolate from it (Varadhan and Roland, 2008), and keep the result if it beats the plain step.</item>
+    /// <item>Repeat the last two until the residual is within the tolerance.</item>
+    /// </list>
+    /// <see cref="PriceDeviations"/> then checks that no owner gains by a larger change.
+    /// </summary>
     public static UniformPrices Solve(
         ProjectSample sample,
         Ownership ownership,
@@ -19,128 +33,116 @@ internal sealed record UniformPrices(double[] Prices, double Residual, int Itera
         CancellationToken cancellation = default
     )
     {
-        var unit = sample.Primitives.Bargain.Nesting / sample.Primitives.Bargain.InverseScale;
-        var iterations = 0;
-        Point At(double[] prices)
+        var search = new Search(sample, ownership, cancellation);
+        var point = search.Start();
+        while (point.IsUnsolved && search.Evaluations < maxIterations)
+        {
+            point = search.Improve(point);
+        }
+
+        return new UniformPrices(point.Prices, point.Residual, search.Evaluations);
+    }
+
+    /// <param name="Step">What the plain iteration would add to each price.</param>
+    /// <param name="Residual">The largest of those steps, in logit units.</param>
+    private sealed record Point(double[] Prices, double[] Step, double Residual)
+    {
+        /// <summary>False for a residual of NaN too, which ends the search without convergence.</summary>
+        public bool IsUnsolved => Residual > Tolerance;
+    }
+
+    private sealed class Search(ProjectSample sample, Ownership ownership, CancellationToken cancellation)
+    {
+        private readonly double logitUnit = sample.Primitives.Bargain.MoneyPerLogitUnit;
+
+        public int Evaluations { get; private set; }
+
+        public Point Start()
+        {
+            var products = Enumerable.Range(0, ownership.Owners.Length);
+            return Evaluate([.. products.Select(j => logitUnit + MeanCost(j))]);
+        }
+
+        public Point Improve(Point start)
+        {
+            var plain = PlainStep(start);
+            if (!plain.IsUnsolved)
+            {
+                return plain;
+            }
+
+            // An extrapolation that overshoots gets one plain step in which to recover.
+            var extrapolated = Extrapolate(start, plain);
+            if (extrapolated.Residual >= plain.Residual)
+            {
+                extrapolated = PlainStep(extrapolated);
+            }
+
+            return extrapolated.Residual < plain.Residual ? extrapolated : plain;
+        }
+
+        private double MeanCost(int product) =>
+            sample.Projects.Sum(project => project.Weight * ownership.Cost(project, product));
+
+        private Point PlainStep(Point from) => Evaluate([.. from.Prices.Zip(from.Step, (price, step) => price + step)]);
+
+        /// <summary>Squared extrapolation: p + 2a × step + a² × bend, with a = |step|/|bend|.</summary>
+        private Point Extrapolate(Point start, Point next)
+        {
+            double[] bend = [.. next.Step.Zip(start.Step, (second, first) => second - first)];
+            var stepOverBend = TensorPrimitives.Norm<double>(start.Step) / TensorPrimitives.Norm<double>(bend);
+            var length = Math.Min(stepOverBend, LongestExtrapolation);
+            var prices = new double[bend.Length];
+            for (var j = 0; j < prices.Length; j++)
+            {
+                prices[j] = start.Prices[j] + (2 * length * start.Step[j]) + (length * length * bend[j]);
+            }
+
+            return Evaluate(prices);
+        }
+
+        private Point Evaluate(double[] prices)
         {
             cancellation.ThrowIfCancellationRequested();
-            iterations++;
-            var step = Step(sample, ownership, prices);
-            return new Point(prices, step, Math.Abs(TensorPrimitives.MaxMagnitude<double>(step)) / unit);
+            Evaluations++;
+            var step = StepAt(prices);
+            var largestStep = Math.Abs(TensorPrimitives.MaxMagnitude<double>(step));
+            return new Point(prices, step, largestStep / logitUnit);
         }
 
-        var point = At([
-            .. ownership.Owners.Select(
-                (_, j) => unit + sample.Projects.Sum(project => project.Weight * ownership.Cost(project, j))
-            ),
-        ]);
-        while (point.Residual > Tolerance && iterations < maxIterations)
+        /// <summary>The left side of docs/negotiated-prices.md (13), which is zero at an equilibrium.</summary>
+        private double[] StepAt(double[] prices)
         {
-            // Squared extrapolation (Varadhan and Roland, 2008), kept only if it beats the plain step.
-            var (start, next) = (point, At([.. point.Prices.Zip(point.Step, (price, step) => price + step)]));
-            double[] bend = [.. next.Step.Zip(start.Step, (second, first) => second - first)];
-            var length = Math.Min(TensorPrimitives.Norm<double>(start.Step) / TensorPrimitives.Norm<double>(bend), 50);
-            var leap =
-                next.Residual > Tolerance
-                    ? At([
-                        .. start.Prices.Select(
-                            (price, j) => price + (2 * length * start.Step[j]) + (length * length * bend[j])
-                        ),
-                    ])
-                    : next;
-            leap =
-                leap.Residual >= next.Residual && next.Residual > Tolerance
-                    ? At([.. leap.Prices.Zip(leap.Step, (price, step) => price + step)])
-                    : leap;
-            point = leap.Residual < next.Residual ? leap : next;
-        }
+            var bargain = sample.Primitives.Bargain;
+            var owners = ownership.Owners;
+            var shares = new double[prices.Length];
+            var ownerMargins = new double[ownership.OwnerCount];
 
-        return new UniformPrices(point.Prices, point.Residual, iterations);
-    }
-
-    /// <summary>A project's choice at given prices; <paramref name="shares"/> gets each product's share of inside purchases.</summary>
-    public static Choice Choose(ProjectSample sample, DrawnProject project, double[] prices, double[] shares)
-    {
-        TensorPrimitives.Subtract<double>(project.Values, prices, shares);
-        return Choice.Among(sample.Primitives.Bargain, shares);
-    }
-
-    /// <summary>Whether an owner earns more by moving all its prices together, near or far: first-order conditions alone do not make an equilibrium.</summary>
-    public bool InvitesDeviation(ProjectSample sample, Ownership ownership)
-    {
-        var (bargain, owners) = (sample.Primitives.Bargain, ownership.Sizes.Length);
-        var unit = bargain.Nesting / bargain.InverseScale;
-        double[] moves = [0, -8, -4, -2, -0.5, 0.5, 2, 4, 8, 16];
-        var factors = Array.ConvertAll(moves, move => Math.Exp(-move));
-        var (shares, own, margins, profits) = (
-            new double[Prices.Length],
-            new double[owners],
-            new double[owners],
-            new double[owners, moves.Length]
-        );
-        foreach (var project in sample.Projects)
-        {
-            var choice = Choose(sample, project, Prices, shares);
-            Array.Clear(own);
-            Array.Clear(margins);
-            for (var j = 0; j < shares.Length; j++)
+            // Sums over projects: each product's units, and over those the margin recaptured less its own margin.
+            var sales = new double[prices.Length];
+            var marginGaps = new double[prices.Length];
+            foreach (var project in sample.Projects)
             {
-                own[ownership.Owners[j]] += shares[j];
-                margins[ownership.Owners[j]] += shares[j] * (Prices[j] - ownership.Cost(project, j));
-            }
-
-            for (var f = 0; f < owners; f++)
-            {
-                for (var m = 0; m < moves.Length && own[f] > 0; m++)
+                var inside = Choice.AtPrices(bargain, project, prices, shares).Inside;
+                var volume = project.Volume * inside;
+                var recaptured = 1 - (bargain.Nesting * (1 - inside));
+                Array.Clear(ownerMargins);
+                for (var j = 0; j < prices.Length; j++)
                 {
-                    var total = Math.Max(0, 1 - own[f]) + (own[f] * factors[m]);
-                    var inside = 1 / (1 + Math.Exp(-bargain.Nesting * (choice.LogTotal + Math.Log(total))));
-                    profits[f, m] +=
-                        project.Volume * inside * factors[m] / total * (margins[f] + (own[f] * moves[m] * unit));
+                    var margin = shares[j] * (prices[j] - ownership.Cost(project, j));
+                    ownerMargins[owners[j]] += margin;
+                    marginGaps[j] -= volume * margin;
+                }
+
+                for (var j = 0; j < prices.Length; j++)
+                {
+                    sales[j] += volume * shares[j];
+                    marginGaps[j] += volume * shares[j] * recaptured * ownerMargins[owners[j]];
                 }
             }
+
+            // A product without sales gives NaN, so prices at which demand has underflowed never pass for a solution.
+            return [.. marginGaps.Zip(sales, (gap, units) => logitUnit + (gap / units))];
         }
-
-        return Enumerable
-            .Range(0, owners)
-            .Any(f =>
-                Enumerable
-                    .Range(1, moves.Length - 1)
-                    .Any(m => profits[f, m] > profits[f, 0] + (1e-6 * Math.Abs(profits[f, 0])))
-            );
     }
-
-    private static double[] Step(ProjectSample sample, Ownership ownership, double[] prices)
-    {
-        var (bargain, owners) = (sample.Primitives.Bargain, ownership.Owners);
-        var (shares, sales, steps, margins) = (
-            new double[prices.Length],
-            new double[prices.Length],
-            new double[prices.Length],
-            new double[ownership.Sizes.Length]
-        );
-        foreach (var project in sample.Projects)
-        {
-            var inside = Choose(sample, project, prices, shares).Inside;
-            var (volume, recaptured) = (project.Volume * inside, 1 - (bargain.Nesting * (1 - inside)));
-            Array.Clear(margins);
-            for (var j = 0; j < prices.Length; j++)
-            {
-                var margin = shares[j] * (prices[j] - ownership.Cost(project, j));
-                margins[owners[j]] += margin;
-                steps[j] -= volume * margin;
-            }
-
-            for (var j = 0; j < prices.Length; j++)
-            {
-                sales[j] += volume * shares[j];
-                steps[j] += volume * shares[j] * recaptured * margins[owners[j]];
-            }
-        }
-
-        // A product without sales gives NaN, so prices at which demand has underflowed never pass for a solution.
-        return [.. steps.Select((step, j) => (bargain.Nesting / bargain.InverseScale) + (step / sales[j]))];
-    }
-
-    private sealed record Point(double[] Prices, double[] Step, double Residual);
 }

@@ -18,14 +18,14 @@ internal static class NegotiatedOutcomes
         new("welfare", "welfare"),
     ];
 
-    public static IEnumerable<OutcomeInfo> BySeller(Industry industry) =>
-        industry.Sellers.SelectMany(seller =>
-            (OutcomeInfo[])
-                [
-                    new($"profit[{seller.Name}]", $"profit on the products of {seller.Name}") { IsMain = false },
-                    new($"share[{seller.Name}]", $"share of the products of {seller.Name}") { IsMain = false },
-                ]
-        );
+    public static IEnumerable<OutcomeInfo> BySeller(Industry industry)
+    {
+        foreach (var name in industry.Sellers.Select(seller => seller.Name))
+        {
+            yield return new OutcomeInfo($"profit[{name}]", $"profit on the products of {name}") { IsMain = false };
+            yield return new OutcomeInfo($"share[{name}]", $"share of the products of {name}") { IsMain = false };
+        }
+    }
 
     public static Dictionary<string, double> Of(Industry industry, Trade trade)
     {
@@ -54,12 +54,20 @@ internal static class NegotiatedOutcomes
         ProjectSample sample,
         Ownership ownership,
         bool tryDeviations = true
-    ) =>
-        !prices.Converged
-            ? Invariant(
-                $"uniform prices did not converge (residual {prices.Residual:0.0e0} after {prices.Iterations} iterations)."
-            )
-        : tryDeviations && prices.InvitesDeviation(sample, ownership)
-            ? "the uniform prices found meet the first-order conditions, but a seller would gain by a larger change, so they are no equilibrium."
-        : null;
+    )
+    {
+        if (!prices.Converged)
+        {
+            return "uniform prices did not converge "
+                + Invariant($"(residual {prices.Residual:0.0e0} after {prices.Iterations} iterations).");
+        }
+
+        if (tryDeviations && PriceDeviations.AnyPays(sample, ownership, prices.Prices))
+        {
+            return "the uniform prices found meet the first-order conditions, "
+                + "but a seller would gain by a larger change, so they are no equilibrium.";
+        }
+
+        return null;
+    }
 }

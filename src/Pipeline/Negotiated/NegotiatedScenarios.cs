@@ -8,8 +8,10 @@ namespace Counteroffer.Pipeline.Negotiated;
 /// <summary>Uniform prices, mergers and demergers, against negotiation among today's sellers.</summary>
 internal sealed class NegotiatedScenarios : ScenarioSet
 {
-    private const string SamePricing = "AtSamePricing";
-    private const double QuickSmoothing = 0.25;
+    // Projects in a sample, each a power of two. Quick figures are computed many times over, and final ones once.
+    private const int QuickProjects = 512;
+    private const int CheckProjects = 8192;
+    private const int FinalProjects = 32768;
 
     private static readonly OutcomeInfo[] Compared =
     [
@@ -19,18 +21,30 @@ internal sealed class NegotiatedScenarios : ScenarioSet
     ];
 
     private readonly Stage stage;
-    private readonly Func<double[]?, Population> population;
+    private readonly Func<double[]?, Population> populationAt;
     private readonly Population baseline;
     private readonly List<NegotiatedScenario> scenarios = [];
+
+    // For each scenario, its owners; null where they are today's.
     private readonly Ownership?[] ownerships;
     private readonly List<string> notes =
     [
-        "Prices and markups are for a unit sold, before transport. Surplus, profit and welfare are for the average project, whatever it buys.",
+        "Prices and markups are for a unit sold, before transport. "
+            + "Surplus, profit and welfare are for the average project, whatever it buys.",
     ];
 
-    public NegotiatedScenarios(Stage stage, NegotiatedScenarioSettings settings, Func<double[]?, Population> population)
+    /// <param name="stage">Gives the seed.</param>
+    /// <param name="settings">Which scenarios.</param>
+    /// <param name="populationAt">The projects at some parameters, or for null at the baseline's.</param>
+    public NegotiatedScenarios(
+        Stage stage,
+        NegotiatedScenarioSettings settings,
+        Func<double[]?, Population> populationAt
+    )
     {
-        (this.stage, this.population, baseline) = (stage, population, population(null));
+        this.stage = stage;
+        this.populationAt = populationAt;
+        baseline = populationAt(null);
         if (settings.Uniform)
         {
             scenarios.Add(new NegotiatedScenario(NegotiatedScenarioSettings.UniformName, IsUniform: true));
@@ -44,33 +58,26 @@ internal sealed class NegotiatedScenarios : ScenarioSet
         scenarios.AddRange(settings.Named);
         ownerships = [.. scenarios.Select(scenario => scenario.Restructure?.Invoke(baseline.Industry))];
         Scenarios = [.. scenarios.Select(scenario => new ScenarioInfo(scenario.Name) { IsHeadline = true })];
-        var changesBoth = scenarios.Any(scenario => scenario is { IsUniform: true, Restructure: not null });
-        Outcomes =
-        [
-            .. Compared,
-            .. Compared
-                .Where(_ => changesBoth)
-                .Select(outcome => new OutcomeInfo(outcome.Key + SamePricing, $"{outcome.Label}, from ownership alone")
-                {
-                    IsMain = outcome.IsHeadline,
-                    HasLevel = false,
-                }),
-            .. NegotiatedOutcomes.BySeller(baseline.Industry),
-        ];
-        if (changesBoth)
+
+        List<OutcomeInfo> outcomes = [.. Compared];
+        var changesPricingAndOwners = scenarios.Any(scenario => scenario is { IsUniform: true, Restructure: not null });
+        if (changesPricingAndOwners)
         {
+            outcomes.AddRange(Compared.Select(FromOwnershipAlone));
             notes.Add(
-                "Changes are from negotiated prices. Those \"from ownership alone\" are from the scenario's own way of pricing with today's sellers."
+                "Changes are from negotiated prices. "
+                    + "Those \"from ownership alone\" are from the scenario's own way of pricing with today's sellers."
             );
         }
 
-        if (
-            scenarios.Any(scenario => scenario is { IsUniform: false, Restructure: not null })
-            && baseline.Primitives.Bargain.Protocol != Protocol.TakeItOrLeaveIt
-        )
+        Outcomes = [.. outcomes, .. NegotiatedOutcomes.BySeller(baseline.Industry)];
+
+        var newSellersNegotiate = scenarios.Any(scenario => scenario is { IsUniform: false, Restructure: not null });
+        if (newSellersNegotiate && baseline.Primitives.Bargain.Protocol != Protocol.TakeItOrLeaveIt)
         {
             notes.Add(
-                "Unless a scenario gives a \"size\", a merged seller bargains with the size of its largest party, and a demerged one with that of its former owner."
+                "Unless a scenario gives a \"size\", a merged seller bargains with the size of its largest party, "
+                    + "and a demerged one with that of its former owner."
             );
         }
     }
@@ -82,84 +89,35 @@ internal sealed class NegotiatedScenarios : ScenarioSet
     public override IEnumerable<string> Notes => notes;
 
     /// <summary>The projects on which figures of some precision are computed.</summary>
-    public static ProjectSample Sample(Population population, Precision precision, ulong seed) =>
-        ProjectSample.Draw(
-            population,
-            precision switch
-            {
-                Precision.Final => 32768,
-                Precision.Quick => 512,
-                _ => 8192,
-            },
-            SeededRandom.Derive(seed, Streams.NegotiatedScenarios + (int)precision)
-        );
+    public static ProjectSample Sample(Population population, Precision precision, ulong seed)
+    {
+        var count = precision switch
+        {
+            Precision.Final => FinalProjects,
+            Precision.Quick => QuickProjects,
+            _ => CheckProjects,
+        };
+        var stream = Streams.NegotiatedScenarios + (int)precision;
+        return ProjectSample.Draw(population, count, SeededRandom.Derive(seed, stream));
+    }
 
     public override IReadOnlyList<ScenarioValues> Evaluate(double[]? parameters, Precision precision)
     {
-        var sample = Sample(parameters is null ? baseline : population(parameters), precision, stage.Seed);
-        var (actual, smoothing) = (Ownership.Of(sample.Industry), precision == Precision.Quick ? QuickSmoothing : 0);
-        var negotiated = Trade.Negotiated(sample, actual);
-        var uniform = new Lazy<(Trade? Trade, string? Warning)>(() => Uniform(actual));
+        var population = parameters is null ? baseline : populationAt(parameters);
+        var evaluator = new ScenarioEvaluator(Sample(population, precision, stage.Seed), precision, stage.Cancellation);
         return
         [
-            Values(negotiated, negotiated),
-            .. scenarios.Select((scenario, s) => Solve(scenario.IsUniform, ownerships[s])),
+            evaluator.Baseline(),
+            .. scenarios.Zip(ownerships, (scenario, ownership) => evaluator.Solve(scenario.IsUniform, ownership)),
         ];
-
-        ScenarioValues Solve(bool isUniform, Ownership? ownership)
-        {
-            stage.Cancellation.ThrowIfCancellationRequested();
-            if (!isUniform)
-            {
-                return Values(Trade.Negotiated(sample, ownership ?? actual), negotiated);
-            }
-
-            var (trade, warning) = ownership is null ? uniform.Value : Uniform(ownership);
-            return trade is null
-                ? new ScenarioValues(null) { Warning = warning }
-                : Values(trade, uniform.Value.Trade) with
-                {
-                    Warning = uniform.Value.Warning is { } why
-                        ? $"there are no changes from ownership alone, because with today's sellers {why}"
-                        : null,
-                };
-        }
-
-        (Trade? Trade, string? Warning) Uniform(Ownership ownership)
-        {
-            var prices = UniformPrices.Solve(sample, ownership, cancellation: stage.Cancellation);
-            var objection = NegotiatedOutcomes.Objection(
-                prices,
-                sample,
-                ownership,
-                tryDeviations: precision != Precision.Quick
-            );
-            return (objection is null ? Trade.AtPrices(sample, ownership, prices.Prices) : null, objection);
-        }
-
-        ScenarioValues Values(Trade trade, Trade? samePricing)
-        {
-            var outcomes = NegotiatedOutcomes.Of(sample.Industry, trade);
-            (outcomes["winners"], outcomes["losers"]) = trade.Against(negotiated, smoothing);
-            if (samePricing is not null)
-            {
-                var before = NegotiatedOutcomes.Of(sample.Industry, samePricing);
-                foreach (var outcome in NegotiatedOutcomes.Totals)
-                {
-                    outcomes[outcome.Key + SamePricing] = outcomes[outcome.Key] - before[outcome.Key];
-                }
-
-                (outcomes["winners" + SamePricing], outcomes["losers" + SamePricing]) = trade.Against(
-                    samePricing,
-                    smoothing
-                );
-            }
-
-            return double.IsFinite(outcomes["meanPrice"])
-                ? new ScenarioValues(outcomes)
-                : new ScenarioValues(null) { Warning = "nothing is sold at these parameters." };
-        }
     }
+
+    private static OutcomeInfo FromOwnershipAlone(OutcomeInfo outcome) =>
+        new(outcome.Key + ScenarioEvaluator.SamePricing, $"{outcome.Label}, from ownership alone")
+        {
+            IsMain = outcome.IsHeadline,
+            HasLevel = false,
+        };
 
     private void AddLargestMerger(bool alsoUniform)
     {
@@ -170,22 +128,19 @@ internal sealed class NegotiatedScenarios : ScenarioSet
             return;
         }
 
-        var trade = Trade.Negotiated(
-            Sample(baseline, Precision.FirstCheck, stage.Seed),
-            Ownership.Of(baseline.Industry)
-        );
-        int[] parties =
-        [
-            .. Enumerable.Range(0, sellers.Count).OrderByDescending(f => trade.OfSeller(trade.Shares, f)).Take(2),
-        ];
+        var sample = Sample(baseline, Precision.FirstCheck, stage.Seed);
+        var trade = Trade.Negotiated(sample, Ownership.Of(baseline.Industry));
+        var byShare = Enumerable.Range(0, sellers.Count).OrderByDescending(f => trade.OfSeller(trade.Shares, f));
+        int[] parties = [.. byShare.Take(2)];
         var merger = new NegotiatedScenario(NegotiatedScenarioSettings.MergerName, IsUniform: false, industry =>
             Ownership.Of(industry).Merge(parties)
         );
-        scenarios.AddRange(
-            alsoUniform
-                ? [merger, merger with { Name = NegotiatedScenarioSettings.UniformMergerName, IsUniform = true }]
-                : [merger]
-        );
+        scenarios.Add(merger);
+        if (alsoUniform)
+        {
+            scenarios.Add(merger with { Name = NegotiatedScenarioSettings.UniformMergerName, IsUniform = true });
+        }
+
         notes.Add($"The largest merger is of {sellers[parties[0]].Name} and {sellers[parties[1]].Name}.");
     }
 }

@@ -12,7 +12,9 @@ namespace Counteroffer.Pipeline.Negotiated;
 /// <param name="Profit">From the average project.</param>
 internal sealed record SellerFigures(string Seller, int Products, double Share, double Profit);
 
-/// <param name="CrossElasticities">Of each product's share, in order, with respect to this one's cost; its own is among them.</param>
+/// <param name="CrossElasticities">
+/// Of each product's share, in order, with respect to this one's cost. Its own is among them.
+/// </param>
 /// <param name="UniformPrice">Null if no uniform equilibrium was found.</param>
 internal sealed record ProductFigures(
     string Product,
@@ -25,7 +27,10 @@ internal sealed record ProductFigures(
     IReadOnlyList<double> CrossElasticities
 );
 
-/// <summary>equilibrium.json for negotiated prices. They have a closed form, so only the uniform prices beside them have a residual.</summary>
+/// <summary>
+/// equilibrium.json for negotiated prices. They have a closed form, so only the uniform prices beside them have a
+/// residual.
+/// </summary>
 internal sealed record NegotiatedSolution(
     bool Converged,
     double Residual,
@@ -38,159 +43,90 @@ internal sealed record NegotiatedSolution(
     IReadOnlyList<string> Warnings
 ) : IStageResult
 {
+    // With fewer simulated purchases, a mean markup is uncertain by several percent.
+    private const int FewestPurchases = 1000;
+
+    /// <summary>
+    /// Solves the model among today's sellers:
+    /// <list type="number">
+    /// <item>On a sample of projects, find expected trade at negotiated prices, and its response to costs.</item>
+    /// <item>Play projects out one by one, for the distribution of markups.</item>
+    /// <item>On the same sample, solve for uniform prices and check that they are an equilibrium.</item>
+    /// </list>
+    /// </summary>
     public static NegotiatedSolution Compute(Stage stage, Population population)
     {
         stage.Progress("negotiated prices");
-        var (industry, ownership) = (population.Industry, Ownership.Of(population.Industry));
+        var industry = population.Industry;
+        var ownership = Ownership.Of(industry);
         var sample = NegotiatedScenarios.Sample(population, Precision.Final, stage.Seed);
-        var (trade, substitution) = (Trade.Negotiated(sample, ownership), Substitution.Of(sample));
-        var markups = NegotiatedMarkups.Simulate(
-            population,
-            SeededRandom.Derive(stage.Seed, Streams.NegotiatedMarkups)
-        );
+        var trade = Trade.Negotiated(sample, ownership);
+        var substitution = Substitution.Of(sample);
+        var markupSeed = SeededRandom.Derive(stage.Seed, Streams.NegotiatedMarkups);
+        var markups = NegotiatedMarkups.Simulate(population, markupSeed);
+
         stage.Progress("uniform prices");
         var uniform = UniformPrices.Solve(sample, ownership, cancellation: stage.Cancellation);
         var objection = NegotiatedOutcomes.Objection(uniform, sample, ownership);
-        string?[] warnings =
-        [
-            objection is null ? null : $"Only negotiated prices are reported: {objection}",
-            markups.Purchases < 1000
-                ? Invariant(
-                    $"Only {markups.Purchases} simulated projects bought anything, so the distribution of markups is rough. Check the mean utilities against the costs."
-                )
-                : null,
-            markups.Purchases > 0 && double.IsNaN(markups.Margin.Mean)
-                ? "Some simulated prices are not positive, so margins have no distribution. Check the level of costs against their spread."
-                : null,
-        ];
+        var uniformIsSolved = objection is null;
+        var uniformOutcomes = uniformIsSolved
+            ? NegotiatedOutcomes.Of(industry, Trade.AtPrices(sample, ownership, uniform.Prices))
+            : null;
+
         return new NegotiatedSolution(
-            objection is null,
+            Converged: uniformIsSolved,
             uniform.Residual,
             uniform.Iterations,
             NegotiatedOutcomes.Of(industry, trade),
-            objection is null
-                ? NegotiatedOutcomes.Of(industry, Trade.AtPrices(sample, ownership, uniform.Prices))
-                : null,
+            uniformOutcomes,
             markups,
-            [
-                .. industry.Sellers.Select(
-                    (seller, f) =>
-                        new SellerFigures(
-                            seller.Name,
-                            ownership.Owners.Count(owner => owner == f),
-                            trade.OfSeller(trade.Shares, f),
-                            trade.OfSeller(trade.Profits, f)
-                        )
-                ),
-            ],
-            [.. industry.Products.Select(Figures)],
-            [.. warnings.OfType<string>()]
+            [.. industry.Sellers.Select(OfSeller)],
+            [.. industry.Products.Select(OfProduct)],
+            [.. WarningsAbout(objection, markups)]
         );
 
-        ProductFigures Figures(Product product, int j) =>
+        SellerFigures OfSeller(Seller seller, int f) =>
+            new(
+                seller.Name,
+                Products: ownership.Owners.Count(owner => owner == f),
+                Share: trade.OfSeller(trade.Shares, f),
+                Profit: trade.OfSeller(trade.Profits, f)
+            );
+
+        ProductFigures OfProduct(Product product, int j) =>
             new(
                 product.Name,
-                industry.Sellers[product.Seller].Name,
+                industry.SellerOf(j).Name,
                 trade.Shares[j],
                 substitution.Elasticities[j][j],
                 substitution.ToSameSeller[j],
                 substitution.ToInside[j],
-                objection is null ? uniform.Prices[j] : null,
+                uniformIsSolved ? uniform.Prices[j] : null,
                 substitution.Elasticities[j]
             );
     }
 
-    public IEnumerable<Table> Tables()
-    {
-        yield return new Table(
-            "equilibrium-outcomes.csv",
-            "Outcomes: prices for a unit, surplus and profit for the average project",
-            ["outcome", "negotiated", "uniform prices"],
-            NegotiatedOutcomes.Totals.Select(outcome =>
-                new Cell[] { outcome.Label, Outcomes[outcome.Key], UniformOutcomes?[outcome.Key] }
-            )
-        );
-        yield return new Table(
-            "equilibrium-markups.csv",
-            Invariant($"Markups over {Markups.Purchases:N0} simulated purchases"),
-            ["measure", "mean", "sd", "10%", "25%", "median", "75%", "90%"],
-            [Row("markup", Markups.Markup), Row("price-cost margin", Markups.Margin)]
-        );
-        yield return new Table(
-            "equilibrium-sellers.csv",
-            "Sellers",
-            ["seller", "products", "share", "profit"],
-            Sellers.Select(seller => new Cell[] { seller.Seller, seller.Products, seller.Share, seller.Profit })
-        );
-        yield return new Table(
-            "equilibrium-products.csv",
-            "Products",
-            [
-                "product",
-                "seller",
-                "share",
-                "own cost elasticity",
-                "diversion to seller",
-                "diversion to inside goods",
-                "uniform price",
-            ],
-            Products.Select(row =>
-                new Cell[]
-                {
-                    row.Product,
-                    row.Seller,
-                    row.Share,
-                    row.OwnElasticity,
-                    row.DiversionToSeller,
-                    row.DiversionToInside,
-                    row.UniformPrice,
-                }
-            )
-        )
-        {
-            IsShown = Products.Count <= 20,
-        };
-        yield return new Table(
-            "equilibrium-elasticities.csv",
-            "Cost elasticities",
-            ["cost of", "share of", "elasticity"],
-            Products.SelectMany(row =>
-                Products.Select((other, k) => new Cell[] { row.Product, other.Product, row.CrossElasticities[k] })
-            )
-        )
-        {
-            IsShown = false,
-            InReport = ReportPlace.FileOnly,
-        };
+    public IEnumerable<Table> Tables() => SolutionTables.Of(this);
 
-        Cell[] Row(string name, PurchaseSpread spread) =>
-            [
-                name,
-                .. (
-                    (double[])[spread.Mean, spread.Sd, spread.P10, spread.P25, spread.Median, spread.P75, spread.P90]
-                ).Select(value => Cell.Number(value, spread.Sd / Math.Sqrt(Markups.Purchases))),
-            ];
-    }
+    public IEnumerable<Chart> Charts() => SolutionCharts.Of(Markups);
 
     public IEnumerable<string> Summary()
     {
-        if (double.IsFinite(Markups.Margin.Mean))
+        var margin = Markups.Margin;
+        if (double.IsFinite(margin.Mean))
         {
-            yield return Invariant(
-                $"The mean price-cost margin is {100 * Markups.Margin.Mean:0.0}%; four purchases in five lie between {100 * Markups.Margin.P10:0.0}% and {100 * Markups.Margin.P90:0.0}%."
-            );
+            yield return Invariant($"The mean price-cost margin is {100 * margin.Mean:0.0}%; four purchases in five ")
+                + Invariant($"lie between {100 * margin.P10:0.0}% and {100 * margin.P90:0.0}%.");
         }
 
-        var (elasticity, kept, inside) = (
-            Products.Select(row => row.OwnElasticity).Mean(),
-            Products.Select(row => row.DiversionToSeller).Mean(),
-            Products.Select(row => row.DiversionToInside).Mean()
-        );
-        if (double.IsFinite(elasticity + kept + inside))
+        var elasticity = Products.Select(row => row.OwnElasticity).Mean();
+        var toSeller = Products.Select(row => row.DiversionToSeller).Mean();
+        var toInside = Products.Select(row => row.DiversionToInside).Mean();
+        if (double.IsFinite(elasticity + toSeller + toInside))
         {
-            yield return Invariant(
-                $"The average product's cost elasticity is {elasticity:0.00}. Of the projects that it loses, {100 * kept:0}% stay with its seller and {100 * inside:0}% with some inside good."
-            );
+            yield return Invariant($"The average product's cost elasticity is {elasticity:0.00}. ")
+                + Invariant($"Of the projects that it loses, {100 * toSeller:0}% stay with its seller ")
+                + Invariant($"and {100 * toInside:0}% with some inside good.");
         }
 
         if (Converged)
@@ -199,54 +135,23 @@ internal sealed record NegotiatedSolution(
         }
     }
 
-    public IEnumerable<Chart> Charts()
+    private static IEnumerable<string> WarningsAbout(string? objection, NegotiatedMarkups markups)
     {
-        var (bars, tenths) = (Markups.Histogram, Markups.ByDistance);
-        if (bars.Count > 0)
+        if (objection is not null)
         {
-            yield return new Chart(
-                "equilibrium-markups",
-                "Negotiated markups",
-                "Markup on a unit",
-                "Share of purchases",
-                [
-                    new Series(
-                        "Purchases",
-                        SeriesKind.Bars,
-                        [.. bars.Select(bar => bar.Markup)],
-                        [.. bars.Select(bar => bar.Share)]
-                    ),
-                ]
-            )
-            {
-                Marks = [new Mark("mean", Markups.Markup.Mean)],
-                Caption = "The highest 0.5% of markups are not drawn.",
-            };
+            yield return $"Only negotiated prices are reported: {objection}";
         }
 
-        if (tenths.Count > 1 && tenths[^1].Distance > tenths[0].Distance && double.IsFinite(Markups.Margin.Mean))
+        if (markups.Purchases < FewestPurchases)
         {
-            double[] Percent(Func<PurchaseSpread, double> of) => [.. tenths.Select(tenth => 100 * of(tenth.Margin))];
-            var line = new Series(
-                "Mean",
-                SeriesKind.Line,
-                [.. tenths.Select(tenth => tenth.Distance)],
-                Percent(margin => margin.Mean)
-            )
-            {
-                Lower = Percent(margin => margin.P25),
-                Upper = Percent(margin => margin.P75),
-            };
-            yield return new Chart(
-                "equilibrium-distance",
-                "Margin and distance",
-                "Distance from the plant",
-                "Price-cost margin (%)",
-                [line]
-            )
-            {
-                Caption = "Each point is a tenth of purchases. The band holds the middle half of their margins.",
-            };
+            yield return Invariant($"Only {markups.Purchases} simulated projects bought anything, ")
+                + "so the distribution of markups is rough. Check the mean utilities against the costs.";
+        }
+
+        if (markups.Purchases > 0 && double.IsNaN(markups.Margin.Mean))
+        {
+            yield return "Some simulated prices are not positive, so margins have no distribution. "
+                + "Check the level of costs against their spread.";
         }
     }
 }

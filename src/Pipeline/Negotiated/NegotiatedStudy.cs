@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using Counteroffer.Data.Negotiated;
 using Counteroffer.Data.Tables;
 using Counteroffer.Estimation.Bootstrap;
@@ -11,7 +10,6 @@ using Counteroffer.Pipeline.Counterfactuals;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Settings;
 using Counteroffer.Pipeline.Stages;
-using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Negotiated;
 
@@ -24,6 +22,8 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
     private readonly ParameterSettings parameters;
     private readonly NegotiatedScenarioSettings counterfactuals;
     private readonly int draws;
+
+    // Each is made when it is first needed, and then kept.
     private PurchaseData? tables;
     private Transactions? transactions;
     private NegotiatedLikelihood? likelihood;
@@ -38,184 +38,63 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
         }
 
         model = new NegotiatedModelSettings(root.Block("model"));
-        draws = root.Block("estimate").Integer("draws", 100, 2, 100_000);
+        draws = root.Block("estimate").Integer("draws", fallback: 100, min: 2, max: 100_000);
         parameters = ParameterSettings.Read(root.Block("estimate"), RangeOf);
         counterfactuals = new NegotiatedScenarioSettings(root.Block("counterfactual"));
 
-        root.Block("simulate"); // It has no keys, but asks `run` for its stage.
+        // This block has no keys, but asks `run` for its stage.
+        root.Block("simulate");
     }
 
     public override IEnumerable<string> OtherFiles => files is { } paths ? [paths.Products, paths.Markets] : [];
 
     public override IStageResult Solve(Stage stage) =>
-        stage.Obtain(() => NegotiatedSolution.Compute(stage, PopulationAt(stage, null)));
+        stage.Obtain(() => NegotiatedSolution.Compute(stage, PopulationAt(stage, estimate: null)));
 
-    public override IStageResult Simulate(Stage stage) =>
-        stage.Obtain(() =>
-        {
-            var (invented, industry, primitives) = model.Invent(stage.Seed);
-            var sample = Draw(
-                industry,
-                primitives,
-                invented.Markets.Count,
-                SeededRandom.Derive(stage.Seed, Streams.Simulation),
-                stage.Cancellation
-            );
-            var purchases = invented
-                .Purchases.Take(sample.Projects)
-                .With(
-                    new("product", null, [.. sample.Chosen.Select(j => industry.Products[j].Name)]),
-                    new("price", sample.Prices),
-                    new("transport_cost", sample.TransportCosts)
-                );
-            var markets = invented.Markets.With(
-                new FrameColumn("outside", [.. sample.OutsideCounts.Select(count => (double)count)])
-            );
-            var map = new NegotiatedParameters(industry, model.Protocol);
-            var truth = SimulationResult.TrueParameters([.. map.Names.Zip(map.Vector(primitives))]);
-            return SimulationResult.Write(
-                stage,
-                purchases.Count,
-                $"Simulated {purchases.Count} purchases in a synthetic industry into purchases.csv, with its products, markets and true parameters beside it.",
-                ("purchases.csv", purchases.Csv()),
-                ("products.csv", invented.Products.Csv()),
-                ("markets.csv", markets.Csv()),
-                truth
-            );
-        });
+    public override IStageResult Simulate(Stage stage) => stage.Obtain(() => WriteSyntheticData(stage));
 
     public override IStageResult Describe(Stage stage) => stage.Obtain(() => PurchaseFacts.Of(Tables(stage)));
 
     public override Experiment? Experiment(Stage stage, double[]? estimate)
     {
         var population = PopulationAt(stage, estimate);
-        var (industry, primitives, data) = (
-            population.Industry,
-            population.Primitives,
-            estimate is null ? null : Purchases(stage)
-        );
+        var industry = population.Industry;
+        var data = estimate is null ? null : Purchases(stage);
         var markets = industry.Projects.Max(project => project.Market) + 1;
-        Transactions Sample(ulong seed, CancellationToken cancellation) =>
-            (
-                data is null
-                    ? Draw(industry, primitives, markets, seed, cancellation)
-                    : SimulatedPurchases.Like(data, population, new SeededRandom(seed), cancellation)
-            ).In(industry);
 
-        var pilot = data is null
-            ? LikelihoodOf(Sample(SeededRandom.Derive(stage.Seed, Streams.Simulation), stage.Cancellation), stage.Seed)
-            : Fitted(stage);
-        return World(
-            pilot.Parameters,
-            estimate ?? pilot.Map.Vector(primitives),
-            data is null ? industry.Projects.Count : data.Chosen.Length + data.OutsideCounts.Sum(),
-            (seed, cancellation) =>
-                LikelihoodOf(Sample(SeededRandom.Derive(seed, Streams.Simulation), cancellation), seed)
-        );
+        // The pilot says which parameters there are. Without data it is a first synthetic sample.
+        var pilot = data is null ? Replicate(stage.Seed, stage.Cancellation) : DataLikelihood(stage);
+        var truth = estimate ?? pilot.Map.Vector(population.Primitives);
+        var projects = data is null ? industry.Projects.Count : data.Chosen.Length + data.OutsideCounts.Sum();
+        return World(pilot.Parameters, truth, projects, Replicate);
+
+        NegotiatedLikelihood Replicate(ulong seed, CancellationToken cancellation)
+        {
+            var random = new SeededRandom(SeededRandom.Derive(seed, Streams.Simulation));
+            var sample = data is null
+                ? PlayEveryProject(industry, population.Primitives, markets, random, cancellation)
+                : SimulatedPurchases.Like(data, population, random, cancellation);
+            return LikelihoodOf(sample.In(industry), seed);
+        }
     }
 
     public override EstimateReview Review(Stage stage, MomentEstimate estimate)
     {
-        List<string> notes =
-            ["The inverse scale multiplies money to give logit units: the larger it is, the less tastes vary."],
-            warnings = [.. Tables(stage).Warnings()];
+        var review = new NegotiatedReview(stage, Tables(stage).Warnings());
         if (!estimate.Converged)
         {
-            // An earlier estimate's tables must not pass for this one's.
-            stage.Run.Folder.Delete(
-                "estimate-outcomes.csv",
-                "estimate-markups.csv",
-                "estimate-sellers.csv",
-                "estimate-products.csv",
-                "estimate-elasticities.csv"
-            );
-            return new EstimateReview(notes, warnings);
+            review.DeleteTables();
+            return review.Result;
         }
 
         var population = PopulationAt(stage, estimate.Values);
-        var solution = NegotiatedSolution.Compute(stage, population);
-        warnings.AddRange(solution.Warnings);
-        foreach (var table in solution.Tables())
+        review.AddSolution(population);
+        if (model.Protocol != Protocol.TakeItOrLeaveIt)
         {
-            // Under names of their own, since `solve` writes the same tables for the pipeline's values.
-            stage.Run.Folder.WriteTable(
-                new Table(
-                    $"estimate-{table.FileName.Replace("equilibrium-", "", StringComparison.Ordinal)}",
-                    table.Title,
-                    table.Columns,
-                    table.Rows.Select(row => row.ToArray())
-                )
-            );
+            review.AddBargaining(Purchases(stage), population.Primitives, TestBargaining(stage, estimate));
         }
 
-        if (model.Protocol == Protocol.TakeItOrLeaveIt)
-        {
-            return new EstimateReview(notes, warnings);
-        }
-
-        var (industry, chosen) = (Purchases(stage).Industry, Purchases(stage).Chosen);
-        var skill = VariableFacts.Of(
-            "skill",
-            chosen.Select(
-                (j, i) =>
-                    population.Primitives.Skill(
-                        industry.Sellers[industry.Products[j].Seller].Size,
-                        industry.Projects[i].BuyerSize
-                    )
-            )
-        );
-        notes.Add(
-            Invariant(
-                $"Over purchases, the seller's bargaining skill has mean {skill.Mean:0.000}, median {skill.Median:0.000} and standard deviation {skill.Sd:0.000}, and runs from {skill.Min:0.000} to {skill.Max:0.000}."
-            )
-        );
-        var options = new EstimationOptions
-        {
-            Seed = stage.Seed,
-            Threads = stage.Run.Threads,
-            MaxIterations = root.Block("estimate").Integer("maxIterations", new EstimationOptions().MaxIterations, 1),
-        };
-        JsonObject? evidence = null;
-        if (
-            TakeItOrLeaveItTest.Of(
-                Fitted(stage),
-                estimate,
-                options,
-                stage.Reporter("take-it-or-leave-it: "),
-                stage.Cancellation
-            ) is
-            { } test
-        )
-        {
-            evidence = new JsonObject
-            {
-                ["statistic"] = test.Statistic,
-                ["df"] = test.Df,
-                ["pValue"] = test.PValue,
-            };
-            notes.Add(
-                Invariant(
-                    $"The likelihood ratio against take-it-or-leave-it is {test.Statistic:0.0} on {test.Df} degrees of freedom (p = {test.PValue:G2}). "
-                ) + "That null, a skill of one, lies on the boundary, so the chi-squared p-value is approximate."
-            );
-        }
-        else
-        {
-            warnings.Add("There is no test against take-it-or-leave-it, because that model's fit did not converge.");
-        }
-
-        var skills = new JsonObject
-        {
-            ["mean"] = skill.Mean,
-            ["sd"] = skill.Sd,
-            ["min"] = skill.Min,
-            ["median"] = skill.Median,
-            ["max"] = skill.Max,
-        };
-        return new EstimateReview(notes, warnings)
-        {
-            Certificate = new JsonObject { ["takeItOrLeaveIt"] = evidence, ["skill"] = skills },
-        };
+        return review.Result;
     }
 
     public override ScenarioSet Scenarios(Stage stage, double[]? estimate) =>
@@ -232,7 +111,7 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
     public override IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate) =>
         NegotiatedSolution.Compute(stage, PopulationAt(stage, estimate)).Charts();
 
-    protected override LikelihoodProblem Likelihood(Stage stage) => Fitted(stage);
+    protected override LikelihoodProblem Likelihood(Stage stage) => DataLikelihood(stage);
 
     private static NumberRange? RangeOf(string kind) =>
         kind switch
@@ -243,33 +122,70 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
             _ => null,
         };
 
-    private SimulatedPurchases Draw(
-        Industry industry,
-        Primitives primitives,
-        int markets,
-        ulong seed,
-        CancellationToken cancellation
-    )
+    private SimulationResult WriteSyntheticData(Stage stage)
     {
-        var random = new SeededRandom(seed);
-        return SimulatedPurchases.Draw(
-            industry,
-            primitives,
-            Enumerable.Range(0, industry.Projects.Count),
-            markets,
-            () => model.Synthetic.TransportNoise * random.NextNormal(),
-            random,
-            cancellation
+        var (invented, industry, primitives) = model.Invent(stage.Seed);
+        var random = new SeededRandom(SeededRandom.Derive(stage.Seed, Streams.Simulation));
+        var sample = PlayEveryProject(industry, primitives, invented.Markets.Count, random, stage.Cancellation);
+
+        var projectsThatBought = invented.Purchases.Take(sample.Projects);
+        var purchases = projectsThatBought.With(
+            new FrameColumn("product", Numbers: null, [.. sample.Chosen.Select(j => industry.Products[j].Name)]),
+            new FrameColumn("price", sample.Prices),
+            new FrameColumn("transport_cost", sample.TransportCosts)
+        );
+        var markets = invented.Markets.With(
+            new FrameColumn("outside", [.. sample.OutsideCounts.Select(count => (double)count)])
+        );
+        var map = new NegotiatedParameters(industry, model.Protocol);
+        var truth = SimulationResult.TrueParameters([.. map.Names.Zip(map.Vector(primitives))]);
+        return SimulationResult.Write(
+            stage,
+            purchases.Count,
+            $"Simulated {purchases.Count} purchases in a synthetic industry into purchases.csv, "
+                + "with its products, markets and true parameters beside it.",
+            ("purchases.csv", purchases.Csv()),
+            ("products.csv", invented.Products.Csv()),
+            ("markets.csv", markets.Csv()),
+            truth
         );
     }
 
+    private SimulatedPurchases PlayEveryProject(
+        Industry industry,
+        Primitives primitives,
+        int markets,
+        SeededRandom random,
+        CancellationToken cancellation
+    )
+    {
+        var projects = Enumerable.Range(0, industry.Projects.Count);
+        return SimulatedPurchases.Draw(industry, primitives, projects, markets, TransportError, random, cancellation);
+
+        double TransportError() => model.Synthetic.TransportNoise * random.NextNormal();
+    }
+
+    private TakeItOrLeaveItTest? TestBargaining(Stage stage, MomentEstimate estimate)
+    {
+        var usualIterations = new EstimationOptions().MaxIterations;
+        var options = new EstimationOptions
+        {
+            Seed = stage.Seed,
+            Threads = stage.Run.Threads,
+            MaxIterations = root.Block("estimate").Integer("maxIterations", usualIterations, min: 1),
+        };
+        var progress = stage.Reporter("take-it-or-leave-it: ");
+        return TakeItOrLeaveItTest.Of(DataLikelihood(stage), estimate, options, progress, stage.Cancellation);
+    }
+
+    /// <summary>The data's projects at an estimate, or else the synthetic industry at the pipeline's values.</summary>
     private Population PopulationAt(Stage stage, double[]? estimate)
     {
         if (estimate is not null)
         {
             return Population.FromPurchases(
                 Purchases(stage).Industry,
-                Fitted(stage).Map.Primitives(estimate),
+                DataLikelihood(stage).Map.Primitives(estimate),
                 stage.Seed
             );
         }
@@ -278,19 +194,29 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
         return new Population(industry, primitives, [.. industry.Projects.Select(_ => 1.0)]);
     }
 
-    private PurchaseData Tables(Stage stage) =>
-        tables ??= files is { } paths
-            ? stage.Run.Read(table =>
-                PurchaseData.Read(table, paths.Products, paths.Markets, stage.Run.TableOptions, stage.Cancellation)
-            )
-            : throw root.Error(
+    private PurchaseData Tables(Stage stage) => tables ??= ReadTables(stage);
+
+    private PurchaseData ReadTables(Stage stage)
+    {
+        if (files is not { } paths)
+        {
+            throw root.Error(
                 "data",
-                "is missing. Add \"data\": { \"path\": \"purchases.csv\", \"products\": \"products.csv\", \"markets\": \"markets.csv\" }."
+                "is missing. Add \"data\": "
+                    + "{ \"path\": \"purchases.csv\", \"products\": \"products.csv\", \"markets\": \"markets.csv\" }."
             );
+        }
 
-    private Transactions Purchases(Stage stage) => transactions ??= model.TransactionsOf(Tables(stage));
+        return stage.Run.Read(table =>
+            PurchaseReader.Read(table, paths.Products, paths.Markets, stage.Run.TableOptions, stage.Cancellation)
+        );
+    }
 
-    private NegotiatedLikelihood Fitted(Stage stage) => likelihood ??= LikelihoodOf(Purchases(stage), stage.Seed);
+    private Transactions Purchases(Stage stage) =>
+        transactions ??= IndustryBuilder.TransactionsOf(Tables(stage), model);
+
+    private NegotiatedLikelihood DataLikelihood(Stage stage) =>
+        likelihood ??= LikelihoodOf(Purchases(stage), stage.Seed);
 
     private NegotiatedLikelihood LikelihoodOf(Transactions data, ulong seed)
     {

@@ -5,8 +5,10 @@ using Counteroffer.Pipeline.Stages;
 
 namespace Counteroffer.Pipeline.Negotiated;
 
+/// <summary>What became of one file's rows.</summary>
 internal sealed record FileAccount(string Name, int Read, int Used, int SetAside);
 
+/// <param name="Share">Of all purchases.</param>
 internal sealed record SellerFacts(string Name, int Products, int Purchases, double Share, double MeanPrice);
 
 /// <summary>describe.json.</summary>
@@ -23,49 +25,27 @@ internal sealed record PurchaseFacts(
 {
     public static PurchaseFacts Of(PurchaseData data)
     {
-        var (purchases, products, chosen) = (data.Purchases, data.Products, data.RowsIn(data.Products, "product"));
-        var (prices, owners, x, y) = (
-            purchases.Numbers("price"),
-            products.Labels("seller"),
-            purchases.Numbers("x"),
-            purchases.Numbers("y")
-        );
-        FileAccount Account(string name, Frame frame, int aside) => new(name, frame.Count + aside, frame.Count, aside);
+        var purchases = data.Purchases;
         return new PurchaseFacts(
-            true,
-            purchases.Count,
-            (long)data.Markets.Numbers("outside").Sum(),
-            purchases.Labels("buyer").Distinct().Count(),
+            Converged: true,
+            Purchases: purchases.Count,
+            Outside: (long)data.Markets.Numbers("outside").Sum(),
+            Buyers: purchases.Labels("buyer").Distinct().Count(),
+            Rows:
             [
-                Account("purchases", purchases, 0),
-                Account("products", products, data.UnboughtProducts.Count),
+                Account("purchases", purchases, setAside: 0),
+                Account("products", data.Products, data.UnboughtProducts.Count),
                 Account("markets", data.Markets, data.EmptyMarkets.Count),
             ],
+            Variables:
             [
-                VariableFacts.Of("price", prices),
+                VariableFacts.Of("price", purchases.Numbers("price")),
                 VariableFacts.Of("quantity", purchases.Numbers("quantity")),
-                VariableFacts.Of(
-                    "distance",
-                    chosen.Select(
-                        (j, i) => double.Hypot(x[i] - products.Numbers("x")[j], y[i] - products.Numbers("y")[j])
-                    )
-                ),
+                VariableFacts.Of("distance", Distances(data)),
                 VariableFacts.Of("transport_cost", purchases.Find("transport_cost")?.Numbers ?? []),
             ],
-            [
-                .. prices
-                    .Index()
-                    .GroupBy(row => owners[chosen[row.Index]], row => row.Item)
-                    .OrderByDescending(sold => sold.Count())
-                    .Select(sold => new SellerFacts(
-                        sold.Key,
-                        owners.Count(owner => owner == sold.Key),
-                        sold.Count(),
-                        (double)sold.Count() / prices.Length,
-                        sold.Average()
-                    )),
-            ],
-            [.. data.Warnings()]
+            Sellers: SellersByPurchases(data),
+            Warnings: [.. data.Warnings()]
         );
     }
 
@@ -88,6 +68,37 @@ internal sealed record PurchaseFacts(
 
     public IEnumerable<string> Summary() =>
         [
-            $"{Buyers} buyers made {Purchases} purchases from {Sellers.Count} sellers, and {Outside} projects used the outside good.",
+            $"{Buyers} buyers made {Purchases} purchases from {Sellers.Count} sellers, "
+                + $"and {Outside} projects used the outside good.",
         ];
+
+    private static FileAccount Account(string name, Frame used, int setAside) =>
+        new(name, Read: used.Count + setAside, used.Count, setAside);
+
+    /// <summary>From each purchase to the product that it chose.</summary>
+    private static IEnumerable<double> Distances(PurchaseData data)
+    {
+        var projectX = data.Purchases.Numbers("x");
+        var projectY = data.Purchases.Numbers("y");
+        var productX = data.Products.Numbers("x");
+        var productY = data.Products.Numbers("y");
+        return data.ProductRows().Select((j, i) => double.Hypot(projectX[i] - productX[j], projectY[i] - productY[j]));
+    }
+
+    /// <summary>The sellers, from the one with most purchases down.</summary>
+    private static SellerFacts[] SellersByPurchases(PurchaseData data)
+    {
+        var prices = data.Purchases.Numbers("price");
+        var owners = data.Products.Labels("seller");
+        var chosen = data.ProductRows();
+        var pricesBySeller = prices.Index().GroupBy(row => owners[chosen[row.Index]], row => row.Item);
+        var sellers = pricesBySeller.Select(sold => new SellerFacts(
+            Name: sold.Key,
+            Products: owners.Count(owner => owner == sold.Key),
+            Purchases: sold.Count(),
+            Share: (double)sold.Count() / prices.Length,
+            MeanPrice: sold.Average()
+        ));
+        return [.. sellers.OrderByDescending(seller => seller.Purchases)];
+    }
 }

@@ -15,6 +15,7 @@ internal sealed record SimulatedPurchases(
     int[] OutsideCounts
 )
 {
+    /// <summary>Plays each of the given projects once.</summary>
     /// <param name="transportError">Draws the error in a recorded transport cost; NaN if none is recorded.</param>
     public static SimulatedPurchases Draw(
         Industry industry,
@@ -26,41 +27,35 @@ internal sealed record SimulatedPurchases(
         CancellationToken cancellation
     )
     {
-        var (bought, outside) = (
-            new List<(int Project, int Product, double Price, double Transport)>(),
-            new int[markets]
-        );
+        var buying = new List<int>();
+        var chosen = new List<int>();
+        var prices = new List<double>();
+        var transportCosts = new List<double>();
+        var outsideCounts = new int[markets];
         foreach (var project in projects)
         {
             cancellation.ThrowIfCancellationRequested();
             var purchase = Negotiation.Play(industry, primitives, project, random);
-            if (purchase.Product < 0)
+            if (purchase.IsInside)
             {
-                outside[industry.Projects[project].Market]++;
+                buying.Add(project);
+                chosen.Add(purchase.Product);
+                prices.Add(purchase.Price);
+                transportCosts.Add(Transport(industry, primitives, project, purchase.Product) + transportError());
             }
             else
             {
-                bought.Add(
-                    (
-                        project,
-                        purchase.Product,
-                        purchase.Price,
-                        Transport(industry, primitives, project, purchase.Product) + transportError()
-                    )
-                );
+                outsideCounts[industry.Projects[project].Market]++;
             }
         }
 
-        return new(
-            [.. bought.Select(row => row.Project)],
-            [.. bought.Select(row => row.Product)],
-            [.. bought.Select(row => row.Price)],
-            [.. bought.Select(row => row.Transport)],
-            outside
-        );
+        return new SimulatedPurchases([.. buying], [.. chosen], [.. prices], [.. transportCosts], outsideCounts);
     }
 
-    /// <summary>As many projects in each market as the data have, drawn from the population, with the data's own transport residuals.</summary>
+    /// <summary>
+    /// As many projects in each market as the data have, drawn from the population, with the data's own transport
+    /// residuals.
+    /// </summary>
     public static SimulatedPurchases Like(
         Transactions data,
         Population population,
@@ -68,15 +63,17 @@ internal sealed record SimulatedPurchases(
         CancellationToken cancellation
     )
     {
-        var (industry, primitives, projects) = (population.Industry, population.Primitives, new List<int>());
+        var industry = population.Industry;
+        var primitives = population.Primitives;
+        var projects = new List<int>();
         foreach (var market in Enumerable.Range(0, industry.Projects.Count).GroupBy(i => industry.Projects[i].Market))
         {
-            var (members, total) = (market.ToArray(), 0.0);
-            double[] cumulative = [.. members.Select(i => total += population.Weights[i])];
-            for (var n = 0; n < members.Length + data.OutsideCounts[market.Key]; n++)
+            var members = market.ToArray();
+            var lottery = new Lottery(members.Select(i => population.Weights[i]));
+            var projectsInMarket = members.Length + data.OutsideCounts[market.Key];
+            for (var n = 0; n < projectsInMarket; n++)
             {
-                var at = Array.BinarySearch(cumulative, total * random.NextUniform());
-                projects.Add(members[at < 0 ? ~at : at]);
+                projects.Add(members[lottery.At(random.NextUniform())]);
             }
         }
 
@@ -95,18 +92,12 @@ internal sealed record SimulatedPurchases(
         );
     }
 
-    public static double Distance(Industry industry, int project, int product) =>
-        double.Hypot(
-            industry.Projects[project].X - industry.Products[product].X,
-            industry.Projects[project].Y - industry.Products[product].Y
-        );
-
+    /// <summary>The purchases as data, whose industry has only the projects that bought.</summary>
     public Transactions In(Industry industry)
     {
-        if (
-            Chosen.Distinct().Count() < industry.Products.Count
-            || Projects.Select(i => industry.Projects[i].Market).Distinct().Count() < OutsideCounts.Length
-        )
+        var productsBought = Chosen.Distinct().Count();
+        var marketsWithPurchases = Projects.Select(i => industry.Projects[i].Market).Distinct().Count();
+        if (productsBought < industry.Products.Count || marketsWithPurchases < OutsideCounts.Length)
         {
             throw new InputException(
                 "The simulated sample has a product or a market without a purchase. It needs more projects."
@@ -125,12 +116,15 @@ internal sealed record SimulatedPurchases(
         return new Transactions(buying, Chosen, Prices, TransportCosts, OutsideCounts);
     }
 
-    private static double Transport(Industry industry, Primitives primitives, int project, int product) =>
-        industry
-            .Transport.Select(
-                (term, k) =>
-                    primitives.Transport[k]
-                    * industry.Value(term, project, product, Distance(industry, project, product))
-            )
-            .Sum();
+    private static double Transport(Industry industry, Primitives primitives, int project, int product)
+    {
+        var distance = industry.Distance(project, product);
+        var cost = 0.0;
+        foreach (var (k, term) in industry.Transport.Index())
+        {
+            cost += primitives.Transport[k] * industry.Value(term, project, product, distance);
+        }
+
+        return cost;
+    }
 }

@@ -9,20 +9,29 @@ namespace Counteroffer.Pipeline.Negotiated;
 internal sealed class SyntheticIndustry
 {
     private const string Source = "the synthetic industry";
-    private readonly int products,
-        sellers,
-        plants,
-        buyers,
-        markets,
-        projects;
+    private const double MapWidth = 3;
+    private const double MapHeight = 4;
+
+    // Drawn numbers are rounded, so that the files are short and hold exactly what was played.
+    private const int Decimals = 4;
+    private const int QuantityDecimals = 2;
+
+    private readonly int products;
+    private readonly int sellers;
+    private readonly int plants;
+    private readonly int buyers;
+    private readonly int markets;
+    private readonly int projects;
 
     public SyntheticIndustry(SettingsBlock block)
     {
-        sellers = block.Integer("sellers", 4, 1, 1000);
-        products = block.Integer("products", Math.Max(16, sellers), sellers, 1000);
-        plants = block.Integer("plants", Math.Clamp(8, sellers, products), sellers, products);
-        (buyers, markets) = (block.Integer("buyers", 12, 1, 100_000), block.Integer("markets", 12, 1, 100_000));
-        projects = block.Integer("projects", 3000, 1, 2_000_000);
+        // Every seller has a plant, and every plant a product.
+        sellers = block.Integer("sellers", fallback: 4, min: 1, max: 1000);
+        products = block.Integer("products", fallback: Math.Max(16, sellers), min: sellers, max: 1000);
+        plants = block.Integer("plants", fallback: Math.Clamp(8, sellers, products), min: sellers, max: products);
+        buyers = block.Integer("buyers", fallback: 12, min: 1, max: 100_000);
+        markets = block.Integer("markets", fallback: 12, min: 1, max: 100_000);
+        projects = block.Integer("projects", fallback: 3000, min: 1, max: 2_000_000);
         TransportNoise = block.Number("transportNoise", 0.03, NumberRange.NotNegative);
     }
 
@@ -33,67 +42,88 @@ internal sealed class SyntheticIndustry
     public PurchaseData Draw(ulong seed)
     {
         var random = new SeededRandom(seed);
-        double[] Uniform(int count, double low, double high) =>
-            [.. Enumerable.Range(0, count).Select(_ => Math.Round(low + ((high - low) * random.NextUniform()), 4))];
-        FrameColumn Half(string name) =>
-            new(
-                name,
-                [.. Uniform(products, 0, 1).Index().OrderBy(draw => draw.Item).Select(draw => (double)(draw.Index % 2))]
-            );
-        FrameColumn Named(string name, char letter, IEnumerable<int> indices) =>
-            new(name, null, [.. indices.Select(index => $"{letter}{index + 1}")]);
+        var productTable = DrawProducts(random);
+        var marketTable = DrawMarkets(random);
+        var projectTable = DrawProjects(random);
+        return new PurchaseData(projectTable, productTable, marketTable);
+    }
 
-        int[] plant = [.. Enumerable.Range(0, products).Select(j => j % plants)],
-            seller = [.. plant.Select(k => k % sellers)];
-        var (plantX, plantY) = (Uniform(plants, 0, 3), Uniform(plants, 0, 4));
-        FrameColumn[] ofProducts =
+    private static double[] Uniform(SeededRandom random, int count, double low, double high) =>
+        [.. Enumerable.Range(0, count).Select(_ => Math.Round(low + ((high - low) * random.NextUniform()), Decimals))];
+
+    /// <summary>Ones and zeros in equal numbers, shuffled.</summary>
+    private static double[] HalfOnes(SeededRandom random, int count)
+    {
+        var shuffled = Uniform(random, count, 0, 1).Index().OrderBy(draw => draw.Item);
+        return [.. shuffled.Select(draw => (double)(draw.Index % 2))];
+    }
+
+    /// <summary>A column of names such as P1 and P2, for indices that start at zero.</summary>
+    private static FrameColumn Labelled(string name, char letter, IEnumerable<int> indices) =>
+        new(name, Numbers: null, [.. indices.Select(index => $"{letter}{index + 1}")]);
+
+    private Frame DrawProducts(SeededRandom random)
+    {
+        // Products are dealt to plants in turn, and plants to sellers.
+        int[] plantOf = [.. Enumerable.Range(0, products).Select(product => product % plants)];
+        int[] sellerOf = [.. plantOf.Select(plant => plant % sellers)];
+        var plantX = Uniform(random, plants, 0, MapWidth);
+        var plantY = Uniform(random, plants, 0, MapHeight);
+        FrameColumn[] columns =
         [
-            Named("product", 'J', Enumerable.Range(0, products)),
-            Named("seller", 'S', seller),
-            new("x", [.. plant.Select(k => plantX[k])]),
-            new("y", [.. plant.Select(k => plantY[k])]),
-            new(
-                "seller_size",
-                [.. seller.Select(own => Math.Log((double)projects * seller.Count(other => other == own) / products))]
-            ),
-            Named("plant", 'P', plant),
-            Half("red"),
-            Half("wirecut"),
-            Half("low"),
-            new("absorption", Uniform(products, 0, 1)),
-            new("strength", Uniform(products, 0, 1)),
+            Labelled("product", 'J', Enumerable.Range(0, products)),
+            Labelled("seller", 'S', sellerOf),
+            new("x", [.. plantOf.Select(plant => plantX[plant])]),
+            new("y", [.. plantOf.Select(plant => plantY[plant])]),
+            new("seller_size", [.. sellerOf.Select(SizeOf)]),
+            Labelled("plant", 'P', plantOf),
+            new("red", HalfOnes(random, products)),
+            new("wirecut", HalfOnes(random, products)),
+            new("low", HalfOnes(random, products)),
+            new("absorption", Uniform(random, products, 0, 1)),
+            new("strength", Uniform(random, products, 0, 1)),
         ];
-        FrameColumn[] ofMarkets =
+        return new Frame(Source, products, columns);
+
+        // The log of the projects that a seller would win if all products sold equally.
+        double SizeOf(int seller) => Math.Log((double)projects * sellerOf.Count(owner => owner == seller) / products);
+    }
+
+    private Frame DrawMarkets(SeededRandom random)
+    {
+        FrameColumn[] columns =
         [
-            Named("market", 'M', Enumerable.Range(0, markets)),
+            Labelled("market", 'M', Enumerable.Range(0, markets)),
             new("outside", new double[markets]),
-            new("fuel", Uniform(markets, 0.7, 1.3)),
-            new("gas", Uniform(markets, 0.1, 0.3)),
-            new("wage", Uniform(markets, 0.2, 0.5)),
+            new("fuel", Uniform(random, markets, 0.7, 1.3)),
+            new("gas", Uniform(random, markets, 0.1, 0.3)),
+            new("wage", Uniform(random, markets, 0.2, 0.5)),
         ];
+        return new Frame(Source, markets, columns);
+    }
 
-        // A few large buyers and many small ones, so that relative size varies.
-        int[] buyer =
+    private Frame DrawProjects(SeededRandom random)
+    {
+        // A buyer's number is uniform in logs. That gives a few large buyers and many small ones, so size varies.
+        int[] buyerOf =
         [
             .. Enumerable.Range(0, projects).Select(_ => (int)Math.Pow(buyers + 1, random.NextUniform()) - 1),
         ];
-        var (counts, y) = (buyer.CountBy(index => index).ToDictionary(), Uniform(projects, 0, 4));
-        FrameColumn[] ofProjects =
+        var projectsOfBuyer = buyerOf.CountBy(buyer => buyer).ToDictionary();
+        var y = Uniform(random, projects, 0, MapHeight);
+        var logQuantities = Uniform(random, projects, 0, 3);
+        FrameColumn[] columns =
         [
-            Named("buyer", 'B', buyer),
-            Named("market", 'M', Enumerable.Range(0, projects).Select(i => i % markets)),
-            new("quantity", [.. Uniform(projects, 0, 3).Select(log => Math.Round(Math.Exp(log), 2))]),
-            new("x", Uniform(projects, 0, 3)),
+            Labelled("buyer", 'B', buyerOf),
+            Labelled("market", 'M', Enumerable.Range(0, projects).Select(project => project % markets)),
+            new("quantity", [.. logQuantities.Select(log => Math.Round(Math.Exp(log), QuantityDecimals))]),
+            new("x", Uniform(random, projects, 0, MapWidth)),
             new("y", y),
-            new("buyer_size", [.. buyer.Select(index => Math.Log(counts[index]))]),
-            new("north", [.. y.Select(place => place > 2 ? 1.0 : 0)]),
-            new("rainfall", Uniform(projects, -0.5, 0.5)),
-            new("frost", Uniform(projects, -0.5, 0.5)),
+            new("buyer_size", [.. buyerOf.Select(buyer => Math.Log(projectsOfBuyer[buyer]))]),
+            new("north", [.. y.Select(place => place > MapHeight / 2 ? 1.0 : 0)]),
+            new("rainfall", Uniform(random, projects, -0.5, 0.5)),
+            new("frost", Uniform(random, projects, -0.5, 0.5)),
         ];
-        return new PurchaseData(
-            new(Source, projects, ofProjects),
-            new(Source, products, ofProducts),
-            new(Source, markets, ofMarkets)
-        );
+        return new Frame(Source, projects, columns);
     }
 }

@@ -10,151 +10,171 @@ namespace Counteroffer.Pipeline.Negotiated;
 internal sealed record ExpandedTerm(Term Term, string Source, bool IsDummy);
 
 /// <summary>Turns names such as "north*red" into regressors.</summary>
+/// <param name="near">The radius of the factor "near", if the pipeline gives one.</param>
 internal sealed class TermBuilder(PurchaseData data, double? near)
 {
+    // More than this is surely a column of identifiers, and would take too much memory.
     private const int MostDummies = 1000;
-    private static readonly string[] Outcomes = ["price", "transport_cost", "outside"];
-    private static readonly string[] BuiltIn = ["distance", "near", "1/quantity", "constant"];
-    private readonly int[] markets = data.RowsIn(data.Markets, "market");
+
+    private const int HighestDistancePower = 2;
+
+    private static readonly string[] OutcomeColumns = ["price", "transport_cost", "outside"];
+    private static readonly string[] BuiltInFactors = ["distance", "near", "1/quantity", "constant"];
+
+    private readonly int[] marketOfProject = data.MarketRows();
 
     public ExpandedTerm[] Expand(TermList list)
     {
         ExpandedTerm[] terms = [.. list.Names.SelectMany(name => Expand(list, name))];
-        return terms.GroupBy(term => term.Term.Name).FirstOrDefault(same => same.Count() > 1) is { } twice
-            ? throw list.Error(twice.Key, "twice. Remove one.")
-            : terms;
+        var repeated = terms.GroupBy(term => term.Term.Name).FirstOrDefault(same => same.Count() > 1);
+        if (repeated is not null)
+        {
+            throw list.Error(repeated.Key, "twice. Remove one.");
+        }
+
+        return terms;
     }
 
     private static double[] Times(double[] first, double[] second) => [.. first.Zip(second, (a, b) => a * b)];
 
+    private static Term Multiply(Term term, Multiplier multiplier)
+    {
+        var name = term.Name.Length == 0 ? multiplier.Name : $"{term.Name}*{multiplier.Name}";
+        return multiplier.Apply(term) with { Name = name };
+    }
+
+    /// <summary>Starts from a term of ones, and multiplies it by each factor of the name in turn.</summary>
     private IEnumerable<ExpandedTerm> Expand(TermList list, string name)
     {
-        Term[] terms =
-        [
-            new(
-                "",
-                [.. Enumerable.Repeat(1.0, data.Purchases.Count)],
-                [.. Enumerable.Repeat(1.0, data.Products.Count)]
-            ),
-        ];
+        double[] onesByProject = [.. Enumerable.Repeat(1.0, data.Purchases.Count)];
+        double[] onesByProduct = [.. Enumerable.Repeat(1.0, data.Products.Count)];
+        Term[] terms = [new Term("", onesByProject, onesByProduct)];
         var isDummy = false;
         foreach (var factor in name.Split('*', StringSplitOptions.TrimEntries))
         {
-            (string Name, Func<Term, Term> Apply)[] parts = factor switch
+            if (factor == "distance" && terms[0].DistancePower == HighestDistancePower)
             {
-                "constant" => [(factor, term => term)],
-                "distance" when terms[0].DistancePower == 2 => throw list.Error(
-                    name,
-                    "but distance can enter at most twice. Remove one."
-                ),
-                "distance" => [(factor, term => term with { DistancePower = term.DistancePower + 1 })],
-                "near" when near is null => throw list.Error(
-                    name,
-                    "which needs a radius. Add \"near\" under \"model\"."
-                ),
-                "near" => [(factor, term => term with { OnlyNear = true })],
-                "1/quantity" =>
-                [
-                    (factor, term =>
-                        term with
-                        {
-                            ByProject =
-                            [
-                                .. term.ByProject.Zip(data.Purchases.Numbers("quantity"), (value, quantity) =>
-                                    value / quantity
-                                ),
-                            ],
-                        }
-                    ),
-                ],
-                _ => Parts(list, name, factor, ref isDummy),
-            };
-            if ((long)terms.Length * parts.Length > MostDummies)
+                throw list.Error(name, "but distance can enter at most twice. Remove one.");
+            }
+
+            if (factor == "near" && near is null)
+            {
+                throw list.Error(name, "which needs a radius. Add \"near\" under \"model\".");
+            }
+
+            var multipliers = Multipliers(list, name, factor);
+            if ((long)terms.Length * multipliers.Length > MostDummies)
             {
                 throw list.Error(name, $"which makes more than {MostDummies} dummies. Use a column with fewer levels.");
             }
 
-            terms =
-            [
-                .. terms.SelectMany(term =>
-                    parts.Select(part =>
-                        part.Apply(term) with
-                        {
-                            Name = term.Name.Length == 0 ? part.Name : $"{term.Name}*{part.Name}",
-                        }
-                    )
-                ),
-            ];
+            isDummy |= multipliers[0].IsDummy;
+            terms = [.. terms.SelectMany(term => multipliers.Select(multiplier => Multiply(term, multiplier)))];
         }
 
         return terms.Select(term => new ExpandedTerm(term, name, isDummy));
     }
 
-    private (string Name, Func<Term, Term> Apply)[] Parts(TermList list, string name, string factor, ref bool isDummy)
-    {
-        var (frame, column) = Find(list, name, factor);
-        Term Apply(Term term, double[] values) =>
-            ReferenceEquals(frame, data.Products)
-                ? term with
-                {
-                    ByProduct = Times(term.ByProduct, values),
-                }
-                : term with
-                {
-                    ByProject = Times(
-                        term.ByProject,
-                        ReferenceEquals(frame, data.Markets) ? [.. markets.Select(market => values[market])] : values
-                    ),
-                };
+    /// <summary>What a factor stands for: one multiplier, or for a text column one for each dummy.</summary>
+    private Multiplier[] Multipliers(TermList list, string name, string factor) =>
+        factor switch
+        {
+            "constant" => [new(factor, term => term)],
+            "distance" => [new(factor, term => term with { DistancePower = term.DistancePower + 1 })],
+            "near" => [new(factor, term => term with { OnlyNear = true })],
+            "1/quantity" => [new(factor, OverQuantity)],
+            _ => ColumnMultipliers(list, name, factor),
+        };
 
+    private Multiplier[] ColumnMultipliers(TermList list, string name, string factor)
+    {
+        var frame = FrameWith(list, name, factor);
+        var column = frame.Find(factor)!.Complete();
         if (column.Labels is not { } labels)
         {
-            return [(factor, term => Apply(term, column.Numbers!))];
+            return [new Multiplier(factor, term => TimesColumn(term, frame, column.Numbers!))];
         }
 
-        isDummy = true;
+        // The first level is the base, and has no dummy.
         string[] levels = [.. labels.Distinct().Order(Comparer<string>.Create(NaturalOrder.Compare)).Skip(1)];
-        return levels.Length == 0
-            ? throw list.Error(name, $"but {factor} is the same in every row. Remove the term.")
-            :
-            [
-                .. levels.Select(level =>
-                    (
-                        $"{factor}={level}",
-                        (Func<Term, Term>)(term => Apply(term, [.. labels.Select(label => label == level ? 1.0 : 0)]))
-                    )
-                ),
-            ];
+        if (levels.Length == 0)
+        {
+            throw list.Error(name, $"but {factor} is the same in every row. Remove the term.");
+        }
+
+        return Array.ConvertAll(levels, level => new Multiplier(
+            $"{factor}={level}",
+            term => TimesColumn(term, frame, Dummy(level)),
+            IsDummy: true
+        ));
+
+        double[] Dummy(string level) => Array.ConvertAll(labels, label => label == level ? 1.0 : 0);
     }
 
-    private (Frame Frame, FrameColumn Column) Find(TermList list, string name, string factor)
+    private Term OverQuantity(Term term)
     {
-        Frame[] all = [data.Purchases, data.Products, data.Markets];
+        var quantities = data.Purchases.Numbers("quantity");
+        return term with { ByProject = [.. term.ByProject.Zip(quantities, (value, quantity) => value / quantity)] };
+    }
+
+    private Term TimesColumn(Term term, Frame frame, double[] values)
+    {
+        if (ReferenceEquals(frame, data.Products))
+        {
+            return term with { ByProduct = Times(term.ByProduct, values) };
+        }
+
+        var isByMarket = ReferenceEquals(frame, data.Markets);
+        var byProject = isByMarket ? Array.ConvertAll(marketOfProject, market => values[market]) : values;
+        return term with { ByProject = Times(term.ByProject, byProject) };
+    }
+
+    /// <summary>The one table whose column a factor names.</summary>
+    private Frame FrameWith(TermList list, string name, string factor)
+    {
         var key = factor.ToLowerInvariant();
-        if (Outcomes.Contains(key))
+        if (OutcomeColumns.Contains(key))
         {
             throw list.Error(name, $"but {factor} is an outcome of the model and cannot explain it. Remove the term.");
         }
 
-        Frame[] holders =
-            key == "product" ? [data.Products]
-            : key == "market" ? [data.Markets]
-            : [.. all.Where(frame => frame.Find(factor) is not null)];
-        var known = all.SelectMany(frame => frame.Columns)
-            .Select(column => column.Name)
-            .Except(Outcomes)
-            .Concat(BuiltIn);
-        return holders switch
+        // The purchases have these two columns as well, but only to point into the other tables.
+        if (key == "product")
         {
-            [var frame] => (frame, frame.Find(factor)!.Complete()),
-            [] => throw list.Error(
+            return data.Products;
+        }
+
+        if (key == "market")
+        {
+            return data.Markets;
+        }
+
+        Frame[] frames = [data.Purchases, data.Products, data.Markets];
+        Frame[] holders = [.. frames.Where(frame => frame.Find(factor) is not null)];
+        if (holders.Length == 0)
+        {
+            var sources = frames.Select(frame => frame.Source).Distinct();
+            var columns = frames.SelectMany(frame => frame.Columns).Select(column => column.Name);
+            var usable = columns.Except(OutcomeColumns).Concat(BuiltInFactors);
+            throw list.Error(
                 name,
-                $"but {Quoted.Text(factor)} is no column of {string.Join(", ", all.Select(frame => frame.Source).Distinct())}. Use one of {string.Join(", ", known)}."
-            ),
-            _ => throw list.Error(
+                $"but {Quoted.Text(factor)} is no column of {string.Join(", ", sources)}. "
+                    + $"Use one of {string.Join(", ", usable)}."
+            );
+        }
+
+        if (holders.Length > 1)
+        {
+            throw list.Error(
                 name,
-                $"but {Quoted.Text(factor)} is a column of both {holders[0].Source} and {holders[1].Source}. Give the one that is meant a name of its own."
-            ),
-        };
+                $"but {Quoted.Text(factor)} is a column of both {holders[0].Source} and {holders[1].Source}. "
+                    + "Give the one that is meant a name of its own."
+            );
+        }
+
+        return holders[0];
     }
+
+    /// <summary>Something that a term is multiplied by, and what that adds to the term's name.</summary>
+    private sealed record Multiplier(string Name, Func<Term, Term> Apply, bool IsDummy = false);
 }

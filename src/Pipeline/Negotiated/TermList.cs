@@ -14,7 +14,8 @@ internal sealed class TermList
 
     public TermList(SettingsBlock model, string key, NumberRange? range = null, bool hasConstant = false)
     {
-        (this.model, this.key) = (model, key);
+        this.model = model;
+        this.key = key;
         if (model.KindOf(key) == JsonValueKind.Object)
         {
             var block = model.Block(key);
@@ -38,20 +39,36 @@ internal sealed class TermList
     public InputException Error(string term, string message) =>
         model.Error(key, $"has the term {Quoted.Text(term)}, {message}");
 
-    public double Value(string term) =>
-        values.TryGetValue(term, out var value)
-            ? value
-            : throw Error(
-                term,
-                $"but no value for it, which this command needs. Write names with values, as in {{ {Quoted.Text(term)}: 0.1 }}."
-            );
+    public double Value(string term)
+    {
+        if (values.TryGetValue(term, out var value))
+        {
+            return value;
+        }
 
-    /// <summary>The coefficient as given; for one of a term's dummies, a normal draw with that spread, which its name and the seed decide.</summary>
-    public double Coefficient(ExpandedTerm term, ulong seed) =>
-        term.IsDummy
-            ? Value(term.Source)
-                * new SeededRandom(
-                    $"{key} {term.Term.Name}".Aggregate(seed, (state, letter) => SeededRandom.Derive(state, letter))
-                ).NextNormal()
-            : Value(term.Source);
+        throw Error(
+            term,
+            "but no value for it, which this command needs. "
+                + $"Write names with values, as in {{ {Quoted.Text(term)}: 0.1 }}."
+        );
+    }
+
+    /// <summary>The coefficient as given. For one of a term's dummies, it is a normal draw with that spread.</summary>
+    public double Coefficient(ExpandedTerm term, ulong seed)
+    {
+        var value = Value(term.Source);
+        if (!term.IsDummy)
+        {
+            return value;
+        }
+
+        // The dummy's name picks its stream, so that adding another term does not change its draw.
+        var seedOfName = seed;
+        foreach (var letter in $"{key} {term.Term.Name}")
+        {
+            seedOfName = SeededRandom.Derive(seedOfName, letter);
+        }
+
+        return value * new SeededRandom(seedOfName).NextNormal();
+    }
 }

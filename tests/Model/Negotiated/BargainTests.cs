@@ -12,9 +12,12 @@ public sealed class BargainTests
     [InlineData(0.3, 0.136037, 0.861655)]
     public void TailAndDensityMatchAWorkedExample(double markup, double tail, double density)
     {
-        var found = new Bargain(Protocol.OutsideOption, 4, 0.6).OfProduct(0, [0.5, 0.3, 0.4], [0, 0, 1], 0.55, markup);
-        Assert.Equal(tail, found.Tail, 5e-7);
-        Assert.Equal(density, found.Density, 5e-7);
+        const double Step = 1e-6;
+        var bargain = new Bargain(Protocol.OutsideOption, 4, 0.6);
+        double Tail(double at) => TailOfProduct(bargain, 0, [0.5, 0.3, 0.4], [0, 0, 1], skill: 0.55, at);
+
+        Assert.Equal(tail, Tail(markup), 5e-7);
+        Assert.Equal(density, (Tail(markup - Step) - Tail(markup + Step)) / (2 * Step), 5e-7);
     }
 
     [Theory]
@@ -32,25 +35,24 @@ public sealed class BargainTests
             nesting: nesting
         );
         primitives = primitives with { TraitSds = [0], CostSd = 0 };
-        var (surpluses, random) = (new double[3], new SeededRandom(2));
+        var surpluses = new double[3];
+        var random = new SeededRandom(2);
         primitives.Means(industry, 0, new double[3], new double[3], surpluses);
         Purchase[] plays =
         [
             .. Enumerable.Range(0, 60_000).Select(_ => Negotiation.Play(industry, primitives, 0, random)),
         ];
-        foreach (var (j, markup) in Enumerable.Range(0, 3).SelectMany(j => new[] { (j, 0), (j, 0.03), (j, 0.15) }))
+        int[] sellers = [0, 1, 0];
+        for (var j = 0; j < 3; j++)
         {
-            var tail = primitives
-                .Bargain.OfProduct(
-                    j,
-                    surpluses,
-                    [0, 1, 0],
-                    primitives.Skill(j % 2, industry.Projects[0].BuyerSize),
-                    markup
-                )
-                .Tail;
-            var seen = plays.Average(play => play.Product == j && play.Price - play.Cost > markup ? 1.0 : 0);
-            Assert.Equal(tail, seen, (4 * Math.Sqrt(tail * (1 - tail) / plays.Length)) + (1.0 / plays.Length));
+            var skill = primitives.Skill(industry.SellerOf(j).Size, industry.Projects[0].BuyerSize);
+            foreach (var markup in new[] { 0, 0.03, 0.15 })
+            {
+                var tail = TailOfProduct(primitives.Bargain, j, surpluses, sellers, skill, markup);
+                var seen = plays.Average(play => play.Product == j && play.Price - play.Cost > markup ? 1.0 : 0);
+                var standardError = Math.Sqrt(tail * (1 - tail) / plays.Length);
+                Assert.Equal(tail, seen, (4 * standardError) + (1.0 / plays.Length));
+            }
         }
     }
 
@@ -60,15 +62,15 @@ public sealed class BargainTests
         var random = new SeededRandom(3);
         for (var n = 0; n < 150; n++)
         {
-            var bargain = new Bargain((Protocol)Math.Max(0, (n % 6) - 3), 1, 0.05 + (0.95 * random.NextUniform()));
-            double Mass() => ((12 * random.NextUniform()) - 3) / bargain.Nesting;
-            var (own, rivals, skill) = (
-                Mass(),
-                n % 7 == 0 ? double.NegativeInfinity : Mass(),
-                0.03 + (0.97 * random.NextUniform())
-            );
+            // Four cases in six have the protocol that needs quadrature, and one in seven has no rivals.
+            var protocol = (Protocol)Math.Max(0, (n % 6) - 3);
+            var bargain = new Bargain(protocol, 1, 0.05 + (0.95 * random.NextUniform()));
+            double LogAppeal() => ((12 * random.NextUniform()) - 3) / bargain.Nesting;
+            var own = LogAppeal();
+            var rivals = n % 7 == 0 ? double.NegativeInfinity : LogAppeal();
+            var skill = 0.03 + (0.97 * random.NextUniform());
             var integral = SimpsonRule.IntegrateComposite(
-                markup => bargain.OfSeller(own, rivals, skill, markup).Tail,
+                markup => bargain.Tail(own, rivals, skill, markup),
                 0,
                 30,
                 12_000
@@ -83,7 +85,8 @@ public sealed class BargainTests
     [InlineData(2)]
     public void MarkupIsWhereBilateralNashBargainsSettle(int number)
     {
-        var (protocol, random) = ((Protocol)number, new SeededRandom(4));
+        var protocol = (Protocol)number;
+        var random = new SeededRandom(4);
         for (var n = 0; n < 40; n++)
         {
             double[] surpluses = [.. Enumerable.Range(0, 3).Select(_ => random.NextUniform()).OrderDescending()];
@@ -91,38 +94,76 @@ public sealed class BargainTests
             [
                 .. surpluses.Select(_ => protocol == Protocol.TakeItOrLeaveIt ? 1 : 0.1 + (0.8 * random.NextUniform())),
             ];
-            var (outside, markups) = (surpluses[0] * random.NextUniform(), new double[] { 0.5, 0.5, 0.5 });
-            for (var (round, moved) = (0, 1.0); round < 2000 && moved > 1e-7; round++)
-            {
-                moved = 0;
-                for (var f = 0; f < 3; f++)
-                {
-                    var elsewhere = Math.Max(
-                        outside,
-                        Enumerable.Range(0, 3).Where(g => g != f).Max(g => surpluses[g] - markups[g])
-                    );
-                    var disagreement = protocol == Protocol.RivalDisagreement ? elsewhere : outside;
+            var outside = surpluses[0] * random.NextUniform();
 
-                    // Ties go to the best product, so the others must undercut it.
-                    var (low, high) = (0.0, Math.Max(0, surpluses[f] - elsewhere - (f == 0 ? 0 : 0.002)));
-                    double Nash(double markup) =>
-                        Math.Pow(surpluses[f] - markup - disagreement, 1 - skills[f]) * Math.Pow(markup, skills[f]);
-                    while (high - low > 1e-9)
-                    {
-                        var (left, right) = (((2 * low) + high) / 3, (low + (2 * high)) / 3);
-                        (low, high) = Nash(left) < Nash(right) ? (left, high) : (low, right);
-                    }
+            var markups = SettleBargains(protocol, surpluses, skills, outside);
 
-                    (moved, markups[f]) = (Math.Max(moved, Math.Abs(low - markups[f])), low);
-                }
-            }
-
-            Assert.Equal(
-                new Bargain(protocol, 1, 1).Markup(surpluses[0], surpluses[1], outside, skills[0]),
-                markups[0],
-                1e-6
-            );
+            var expected = new Bargain(protocol, 1, 1).Markup(surpluses[0], surpluses[1], outside, skills[0]);
+            Assert.Equal(expected, markups[0], 1e-6);
             Assert.Equal(0, markups[1] + markups[2]);
         }
+    }
+
+    /// <summary>The chance of winning with one product at more than a markup: its part of its seller's tail.</summary>
+    private static double TailOfProduct(
+        Bargain bargain,
+        int product,
+        double[] surpluses,
+        int[] sellers,
+        double skill,
+        double markup
+    )
+    {
+        var indices = Array.ConvertAll(surpluses, surplus => bargain.NestScale * surplus);
+        var logOwn = LogSum.Of([.. indices.Where((_, j) => sellers[j] == sellers[product])]);
+        var logRivals = LogSum.Of([.. indices.Where((_, j) => sellers[j] != sellers[product])]);
+        return Math.Exp(indices[product] - logOwn) * bargain.Tail(logOwn, logRivals, skill, markup);
+    }
+
+    /// <summary>Three sellers bargain in turn, each given the others' markups, until no markup moves.</summary>
+    private static double[] SettleBargains(Protocol protocol, double[] surpluses, double[] skills, double outside)
+    {
+        double[] markups = [0.5, 0.5, 0.5];
+        var moved = 1.0;
+        for (var round = 0; round < 2000 && moved > 1e-7; round++)
+        {
+            moved = 0;
+            for (var f = 0; f < 3; f++)
+            {
+                var bestRival = Enumerable.Range(0, 3).Where(g => g != f).Max(g => surpluses[g] - markups[g]);
+                var elsewhere = Math.Max(outside, bestRival);
+                var disagreement = protocol == Protocol.RivalDisagreement ? elsewhere : outside;
+                double NashProduct(double markup) =>
+                    Math.Pow(surpluses[f] - markup - disagreement, 1 - skills[f]) * Math.Pow(markup, skills[f]);
+
+                // Ties go to the best product, so the others must undercut it.
+                var undercut = f == 0 ? 0 : 0.002;
+                var agreed = Maximise(NashProduct, 0, Math.Max(0, surpluses[f] - elsewhere - undercut));
+                moved = Math.Max(moved, Math.Abs(agreed - markups[f]));
+                markups[f] = agreed;
+            }
+        }
+
+        return markups;
+    }
+
+    /// <summary>Ternary search for the peak of a function that has one.</summary>
+    private static double Maximise(Func<double, double> function, double low, double high)
+    {
+        while (high - low > 1e-9)
+        {
+            var left = ((2 * low) + high) / 3;
+            var right = (low + (2 * high)) / 3;
+            if (function(left) < function(right))
+            {
+                low = left;
+            }
+            else
+            {
+                high = right;
+            }
+        }
+
+        return low;
     }
 }

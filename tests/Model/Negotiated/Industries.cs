@@ -69,10 +69,7 @@ internal static class Industries
     {
         double[] values = [.. simulated];
         var mean = values.Average();
-        Assert.Equal(
-            expected,
-            mean,
-            4 * Math.Sqrt(values.Average(value => (value - mean) * (value - mean)) / values.Length)
-        );
+        var variance = values.Average(value => (value - mean) * (value - mean));
+        Assert.Equal(expected, mean, 4 * Math.Sqrt(variance / values.Length));
     }
 }

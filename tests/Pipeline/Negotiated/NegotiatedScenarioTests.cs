@@ -40,27 +40,33 @@ public sealed class NegotiatedScenarioTests
         var values = set.Evaluate(null, Precision.Quick).Select(scenario => scenario.Outcomes!).ToArray();
         Assert.Contains("The largest merger is of A and C.", set.Notes);
         Assert.All(set.Outcomes, outcome =>
-            Assert.All(values, scenario => Assert.True(double.IsFinite(scenario[outcome.Key])))
+            Assert.All(values, scenario => Assert.InRange(scenario[outcome.Key], double.MinValue, double.MaxValue))
         );
         Assert.Equal(values[0]["welfare"], values[2]["welfare"], 1e-12);
         Assert.Equal(values[3]["meanPrice"] - values[1]["meanPrice"], values[3]["meanPriceAtSamePricing"]);
-        Assert.True(values[3]["welfareAtSamePricing"] < 0);
+        AssertBelow(values[3]["welfareAtSamePricing"], 0);
     }
 
     [Fact]
     public void NamedScenariosChangeOwnersAndCosts()
     {
-        var values = Set(
-                """
-                { "scenarios": [{ "name": "split", "demerge": "A" }, { "name": "sale", "divest": ["a2"] }, { "name": "saving", "merge": ["B", "C"], "efficiency": 0.05 }] }
-                """
-            )
-            .Evaluate(null, Precision.Quick)
-            .Select(scenario => scenario.Outcomes!)
-            .ToArray();
-        Assert.True(values[1]["profit[A]"] < values[0]["profit[A]"]);
-        Assert.Equal(values[1]["profit[A]"], values[2]["profit[A]"], 1e-12);
-        Assert.True(values[3]["welfare"] > values[0]["welfare"] && values[3]["share[A]"] < values[0]["share[A]"]);
+        var set = Set(
+            """
+            { "scenarios": [
+                { "name": "split", "demerge": "A" },
+                { "name": "sale", "divest": ["a2"] },
+                { "name": "saving", "merge": ["B", "C"], "efficiency": 0.05 }] }
+            """
+        );
+        var values = set.Evaluate(null, Precision.Quick).Select(scenario => scenario.Outcomes!).ToArray();
+        var baseline = values[0];
+        var split = values[1];
+        var sale = values[2];
+        var saving = values[3];
+        AssertBelow(split["profit[A]"], baseline["profit[A]"]);
+        Assert.Equal(split["profit[A]"], sale["profit[A]"], 1e-12);
+        AssertBelow(baseline["welfare"], saving["welfare"]);
+        AssertBelow(saving["share[A]"], baseline["share[A]"]);
     }
 
     [Theory]
@@ -75,6 +81,9 @@ public sealed class NegotiatedScenarioTests
             Assert.Throws<InputException>(() => Set($$"""{ "scenarios": [{ "name": "x", {{keys}} }] }""")).Message,
             StringComparison.Ordinal
         );
+
+    private static void AssertBelow(double value, double limit) =>
+        Assert.True(value < limit, $"{value} is not below {limit}.");
 
     private static NegotiatedScenarios Set(string json)
     {

@@ -7,10 +7,14 @@ namespace Counteroffer.Pipeline.Tests.Negotiated;
 public sealed class NegotiatedStudyTests
 {
     private const string Synthetic = """
-        { "data": { "path": "out/purchases.csv", "products": "out/products.csv", "markets": "out/markets.csv" }, "simulate": {}, "estimate": { "draws": 40 },
-          "model": { "kind": "negotiated-prices", "industry": { "products": 6, "sellers": 3, "plants": 3, "markets": 6, "projects": 1500 },
-                     "tastes": { "north*red": 0.1 }, "transport": { "distance": 0.15 }, "costs": { "constant": 0.75, "gas": 0.9, "plant": 0.04 },
-                     "inverseScale": 5, "nesting": 0.6, "costSd": 0.07, "skillLevel": -1, "skillBySize": 0.25, "meanUtility": 1.15 } }
+        { "data": { "path": "out/purchases.csv", "products": "out/products.csv", "markets": "out/markets.csv" },
+          "simulate": {}, "estimate": { "draws": 40 },
+          "model": { "kind": "negotiated-prices",
+                     "industry": { "products": 6, "sellers": 3, "plants": 3, "markets": 6, "projects": 1500 },
+                     "tastes": { "north*red": 0.1 }, "transport": { "distance": 0.15 },
+                     "costs": { "constant": 0.75, "gas": 0.9, "plant": 0.04 },
+                     "inverseScale": 5, "nesting": 0.6, "costSd": 0.07,
+                     "skillLevel": -1, "skillBySize": 0.25, "meanUtility": 1.15 } }
         """;
 
     private static readonly (string Name, string Text)[] Files =
@@ -23,7 +27,10 @@ public sealed class NegotiatedStudyTests
         ("m.csv", "market,outside\nm,5\nn,9\n"),
         (
             "run.json",
-            """{ "data": { "path": "p.csv", "products": "j.csv", "markets": "m.csv" }, "model": { "kind": "negotiated-prices", "tastes": ["north*red"] } }"""
+            """
+            { "data": { "path": "p.csv", "products": "j.csv", "markets": "m.csv" },
+              "model": { "kind": "negotiated-prices", "tastes": ["north*red"] } }
+            """
         ),
     ];
 
@@ -39,26 +46,13 @@ public sealed class NegotiatedStudyTests
             ).EstimateInputs();
         Assert.True(runs.Run("simulate", Synthetic));
 
-        Assert.NotEqual(
-            Inputs(Synthetic),
-            Inputs(
-                Synthetic.Replace(
-                    "\"constant\": 0.75, \"gas\": 0.9",
-                    "\"gas\": 0.9, \"constant\": 0.75",
-                    StringComparison.Ordinal
-                )
-            )
+        var termsSwapped = SyntheticWith("\"constant\": 0.75, \"gas\": 0.9", "\"gas\": 0.9, \"constant\": 0.75");
+        var keysSwapped = SyntheticWith(
+            "\"inverseScale\": 5, \"nesting\": 0.6",
+            "\"nesting\": 0.6, \"inverseScale\": 5"
         );
-        Assert.Equal(
-            Inputs(Synthetic),
-            Inputs(
-                Synthetic.Replace(
-                    "\"inverseScale\": 5, \"nesting\": 0.6",
-                    "\"nesting\": 0.6, \"inverseScale\": 5",
-                    StringComparison.Ordinal
-                )
-            )
-        );
+        Assert.NotEqual(Inputs(Synthetic), Inputs(termsSwapped));
+        Assert.Equal(Inputs(Synthetic), Inputs(keysSwapped));
     }
 
     [Fact]
@@ -84,21 +78,13 @@ public sealed class NegotiatedStudyTests
         Assert.All(truth, row =>
         {
             var found = estimate.Named("parameters", row[0]);
-            Assert.InRange(
-                (found.Number("estimate") - double.Parse(row[1], CultureInfo.InvariantCulture)) / found.Number("se"),
-                -3.5,
-                3.5
-            );
+            var error = found.Number("estimate") - double.Parse(row[1], CultureInfo.InvariantCulture);
+            Assert.InRange(error / found.Number("se"), -3.5, 3.5);
         });
         Assert.InRange(estimate["certificate"]!["takeItOrLeaveIt"].Number("pValue"), 0, 0.01);
 
         // A search that fails leaves none of the tables that came with the estimate.
-        Assert.False(
-            runs.Run(
-                "estimate",
-                Synthetic.Replace("\"draws\": 40", "\"draws\": 40, \"maxIterations\": 1", StringComparison.Ordinal)
-            )
-        );
+        Assert.False(runs.Run("estimate", SyntheticWith("\"draws\": 40", "\"draws\": 40, \"maxIterations\": 1")));
         Assert.Equal(
             "estimate-parameters.csv",
             Path.GetFileName(Assert.Single(Directory.GetFiles(runs.Folder.PathOf("out"), "estimate-*.csv")))
@@ -109,7 +95,8 @@ public sealed class NegotiatedStudyTests
     public void SimulateReplacesOnlyItsOwnFiles()
     {
         using var runs = new Runs();
-        Assert.True(runs.Run("simulate", Synthetic) && runs.Run("simulate", Synthetic));
+        Assert.True(runs.Run("simulate", Synthetic));
+        Assert.True(runs.Run("simulate", Synthetic));
         File.WriteAllText(runs.Folder.PathOf("out/markets.csv"), "mine");
 
         Assert.Contains(
@@ -161,4 +148,7 @@ public sealed class NegotiatedStudyTests
             StringComparison.Ordinal
         );
     }
+
+    private static string SyntheticWith(string old, string replacement) =>
+        Synthetic.Replace(old, replacement, StringComparison.Ordinal);
 }

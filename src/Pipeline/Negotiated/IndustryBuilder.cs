@@ -1,0 +1,126 @@
+using Counteroffer.Data;
+using Counteroffer.Data.Negotiated;
+using Counteroffer.Estimation.Negotiated;
+using Counteroffer.Model.Negotiated;
+
+namespace Counteroffer.Pipeline.Negotiated;
+
+/// <summary>Makes the model's industry and transactions of the three tables and the pipeline's terms.</summary>
+internal static class IndustryBuilder
+{
+    public static Transactions TransactionsOf(PurchaseData data, NegotiatedModelSettings model)
+    {
+        var industry = IndustryOf(data, model);
+        if (industry.Tastes.FirstOrDefault(IsOfProductAlone) is { } absorbed)
+        {
+            throw model.Tastes.Error(
+                absorbed.Name,
+                "which is the same in every project, so that mean utilities absorb it. "
+                    + "Remove it, or multiply it by a column of projects or markets."
+            );
+        }
+
+        var recordedTransport = data.Purchases.Find("transport_cost")?.Numbers;
+        return new Transactions(
+            industry,
+            Chosen: data.ProductRows(),
+            Prices: data.Purchases.Numbers("price"),
+            TransportCosts: recordedTransport ?? [.. Enumerable.Repeat(double.NaN, data.Purchases.Count)],
+            OutsideCounts: [.. data.Markets.Numbers("outside").Select(count => (int)count)]
+        );
+    }
+
+    public static Industry IndustryOf(PurchaseData data, NegotiatedModelSettings model)
+    {
+        var builder = new TermBuilder(data, model.Near);
+        var traits = Terms(model.Random);
+        if (traits.FirstOrDefault(term => !IsOfProductAlone(term)) is { } wrong)
+        {
+            throw model.Random.Error(
+                wrong.Name,
+                "but tastes can be random only for a product's own traits. Use columns of the products."
+            );
+        }
+
+        var sellers = SellersOf(data);
+        var projects = ProjectsOf(data);
+        return new Industry
+        {
+            Products = ProductsOf(data, sellers, traits),
+            Sellers = sellers,
+            Projects = projects,
+            Traits = [.. traits.Select(trait => trait.Name)],
+            Tastes = Terms(model.Tastes),
+            Transport = Terms(model.Transport),
+            Costs = Terms(model.Costs),
+            NearRadius = model.Near ?? 0,
+        };
+
+        Term[] Terms(TermList list) => [.. builder.Expand(list).Select(term => term.Term)];
+    }
+
+    private static bool IsOfProductAlone(Term term) =>
+        !term.DependsOnDistance && term.ByProject.All(value => value == term.ByProject[0]);
+
+    /// <summary>The default size of a buyer or a seller: the log of how often its name occurs.</summary>
+    private static Dictionary<string, double> LogCounts(IEnumerable<string> names) =>
+        names.CountBy(name => name).ToDictionary(count => count.Key, count => Math.Log(count.Value));
+
+    private static Seller[] SellersOf(PurchaseData data)
+    {
+        var owners = data.Products.Labels("seller");
+        var givenSizes = data.Products.Find("seller_size")?.Complete().Numbers;
+        if (givenSizes is null)
+        {
+            var logSales = LogCounts(data.ProductRows().Select(product => owners[product]));
+            return [.. owners.Distinct().Select(name => new Seller(name, logSales[name]))];
+        }
+
+        var sellers = new List<Seller>();
+        foreach (var sizes in owners.Zip(givenSizes).GroupBy(row => row.First, row => row.Second))
+        {
+            if (sizes.Distinct().Count() > 1)
+            {
+                throw new InputException(
+                    $"{data.Products.Source}: seller {Quoted.Text(sizes.Key)} has more than one seller_size.\n"
+                        + "Give all its products the same."
+                );
+            }
+
+            sellers.Add(new Seller(sizes.Key, sizes.First()));
+        }
+
+        return [.. sellers];
+    }
+
+    private static Project[] ProjectsOf(PurchaseData data)
+    {
+        var buyers = data.Purchases.Labels("buyer");
+        var markets = data.MarketRows();
+        var logPurchases = LogCounts(buyers);
+        var givenSizes = data.Purchases.Find("buyer_size")?.Complete().Numbers;
+        var sizes = givenSizes ?? [.. buyers.Select(buyer => logPurchases[buyer])];
+        var quantities = data.Purchases.Numbers("quantity");
+        var x = data.Purchases.Numbers("x");
+        var y = data.Purchases.Numbers("y");
+        return [.. markets.Select((market, i) => new Project(market, quantities[i], x[i], y[i], sizes[i]))];
+    }
+
+    private static Product[] ProductsOf(PurchaseData data, Seller[] sellers, Term[] traits)
+    {
+        var names = data.Products.Labels("product");
+        var owners = data.Products.Labels("seller");
+        var x = data.Products.Numbers("x");
+        var y = data.Products.Numbers("y");
+        return [.. names.Select(ProductAt)];
+
+        Product ProductAt(string name, int j)
+        {
+            var seller = Array.FindIndex(sellers, candidate => candidate.Name == owners[j]);
+
+            // A trait is the same in every project, so the first stands for all.
+            var values = Array.ConvertAll(traits, trait => trait.ByProject[0] * trait.ByProduct[j]);
+            return new Product(name, seller, x[j], y[j], values);
+        }
+    }
+}

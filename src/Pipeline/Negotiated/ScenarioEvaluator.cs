@@ -1,0 +1,93 @@
+using Counteroffer.Model.Negotiated;
+using Counteroffer.Pipeline.Counterfactuals;
+
+namespace Counteroffer.Pipeline.Negotiated;
+
+/// <summary>Solves scenarios on one sample of projects, and compares each with today's sellers.</summary>
+internal sealed class ScenarioEvaluator
+{
+    /// <summary>Ends the key of a change from today's sellers under the scenario's own way of pricing.</summary>
+    public const string SamePricing = "AtSamePricing";
+
+    // Quick figures are differentiated in the parameters, and whole counts of winners and losers have no slope.
+    private const double QuickSmoothing = 0.25;
+
+    private readonly ProjectSample sample;
+    private readonly bool isQuick;
+    private readonly CancellationToken cancellation;
+    private readonly Ownership actual;
+    private readonly Trade negotiatedToday;
+    private readonly Lazy<UniformTrade> uniformToday;
+
+    public ScenarioEvaluator(ProjectSample sample, Precision precision, CancellationToken cancellation)
+    {
+        this.sample = sample;
+        this.cancellation = cancellation;
+        isQuick = precision == Precision.Quick;
+        actual = Ownership.Of(sample.Industry);
+        negotiatedToday = Trade.Negotiated(sample, actual);
+        uniformToday = new Lazy<UniformTrade>(() => SolveUniform(actual));
+    }
+
+    public ScenarioValues Baseline() => Values(negotiatedToday, samePricingToday: negotiatedToday);
+
+    /// <param name="isUniform">Whether prices are uniform or negotiated.</param>
+    /// <param name="ownership">Null for today's sellers.</param>
+    public ScenarioValues Solve(bool isUniform, Ownership? ownership)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        if (!isUniform)
+        {
+            return Values(Trade.Negotiated(sample, ownership ?? actual), samePricingToday: negotiatedToday);
+        }
+
+        var scenario = ownership is null ? uniformToday.Value : SolveUniform(ownership);
+        if (scenario.Trade is null)
+        {
+            return new ScenarioValues(null) { Warning = scenario.Objection };
+        }
+
+        var today = uniformToday.Value;
+        var warning = today.Objection is null
+            ? null
+            : $"there are no changes from ownership alone, because with today's sellers {today.Objection}";
+        return Values(scenario.Trade, today.Trade) with { Warning = warning };
+    }
+
+    private UniformTrade SolveUniform(Ownership ownership)
+    {
+        var prices = UniformPrices.Solve(sample, ownership, cancellation: cancellation);
+        var objection = NegotiatedOutcomes.Objection(prices, sample, ownership, tryDeviations: !isQuick);
+        var trade = objection is null ? Trade.AtPrices(sample, ownership, prices.Prices) : null;
+        return new UniformTrade(trade, objection);
+    }
+
+    private ScenarioValues Values(Trade trade, Trade? samePricingToday)
+    {
+        var smoothing = isQuick ? QuickSmoothing : 0;
+        var outcomes = NegotiatedOutcomes.Of(sample.Industry, trade);
+        (outcomes["winners"], outcomes["losers"]) = trade.Against(negotiatedToday, smoothing);
+        if (samePricingToday is not null)
+        {
+            var before = NegotiatedOutcomes.Of(sample.Industry, samePricingToday);
+            foreach (var outcome in NegotiatedOutcomes.Totals)
+            {
+                outcomes[outcome.Key + SamePricing] = outcomes[outcome.Key] - before[outcome.Key];
+            }
+
+            var (winners, losers) = trade.Against(samePricingToday, smoothing);
+            outcomes["winners" + SamePricing] = winners;
+            outcomes["losers" + SamePricing] = losers;
+        }
+
+        if (!double.IsFinite(outcomes["meanPrice"]))
+        {
+            return new ScenarioValues(null) { Warning = "nothing is sold at these parameters." };
+        }
+
+        return new ScenarioValues(outcomes);
+    }
+
+    /// <summary>The trade at uniform prices, or else why the prices found are no equilibrium.</summary>
+    private sealed record UniformTrade(Trade? Trade, string? Objection);
+}
