@@ -3,7 +3,9 @@ using Counteroffer.Model.CustomerCapital;
 
 namespace Counteroffer.Benchmarks.CustomerCapital;
 
-/// <summary>The default customer-capital economy from a cold start, on one thread. Both methods meet the same checks.</summary>
+/// <summary>
+/// The default customer-capital economy from a cold start, on one thread. Both methods meet the same checks.
+/// </summary>
 public class Economies
 {
     [Benchmark]

@@ -25,7 +25,7 @@ public class Contracts
     [Against(nameof(MomentsByQuadrature))]
     public double[] MomentsBySimulation()
     {
-        var awards = Awards.Draw(Market, 17_000, 1);
+        var awards = SimulatedAwards.Draw(Market, 17_000, 1);
         return [.. Moments.Select(moment => moment.Of(awards))];
     }
 }

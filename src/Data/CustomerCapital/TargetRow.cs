@@ -12,44 +12,74 @@ internal sealed record TargetRow(string Name, double Value, double? Se)
     /// <param name="mustBe">For a value that a moment cannot have, what it must be instead; else null.</param>
     public static TargetRow[] Read(TableReader table, IReadOnlyList<string> names, Func<string, double, string?> mustBe)
     {
-        var (moment, value, se) = (table.Column("moment"), table.Column("value"), table.FindColumn("se"));
-        if (
-            se < 0
-            && table
-                .Header.Where((name, column) => column != moment && column != value && name.Length > 0)
-                .FirstOrDefault()
-                is { } other
-        )
+        var moment = table.Column("moment");
+        var value = table.Column("value");
+        var se = table.FindColumn("se");
+        var hasSe = se >= 0;
+        if (!hasSe)
         {
-            throw table.Error(
-                0,
-                $"there is a column {Quoted.Text(other)}, but none named \"se\".\nName it so if it holds standard errors, or else remove it."
-            );
+            RefuseOtherColumns(table, moment, value);
         }
 
         var rows = new Dictionary<string, TargetRow>();
         while (table.Next())
         {
-            var given = table.Label(moment);
-            var name = names.FirstOrDefault(known => known.Equals(given, StringComparison.OrdinalIgnoreCase))
-                ?? throw table.Error(
-                    $"{Quoted.Text(given)} is not a moment of this model.\nChoose among {string.Join(", ", names)}."
-                );
-            var row = new TargetRow(name, table.Amount(value), se < 0 ? null : table.Amount(se));
-            var fault =
-                !rows.TryAdd(name, row) ? $"{name} is listed twice.\nKeep one row for each moment."
-                : mustBe(name, row.Value) is { } range
-                    ? $"{name} is {table.Text(value)}, but must be {range}.\nCorrect it, and write a percentage as a fraction."
-                : row.Se <= 0 ? $"se is {table.Text(se)}, and must be above 0.\nCorrect it."
-                : row is { Se: null, Value: 0 }
-                    ? $"{name} is 0, so its errors cannot be weighted by its size.\nAdd a column \"se\"."
-                : null;
-            if (fault is not null)
+            var name = KnownName(table, moment, names);
+            var row = new TargetRow(name, table.Amount(value), hasSe ? table.Amount(se) : null);
+            if (!rows.TryAdd(name, row))
             {
-                throw table.Error(fault);
+                throw table.Error($"{name} is listed twice.\nKeep one row for each moment.");
+            }
+
+            if (mustBe(name, row.Value) is { } range)
+            {
+                throw table.Error(
+                    $"{name} is {table.Text(value)}, but must be {range}.\n"
+                        + "Correct it, and write a percentage as a fraction."
+                );
+            }
+
+            if (row.Se <= 0)
+            {
+                throw table.Error($"se is {table.Text(se)}, and must be above 0.\nCorrect it.");
+            }
+
+            if (!hasSe && row.Value == 0)
+            {
+                throw table.Error($"{name} is 0, so its errors cannot be weighted by its size.\nAdd a column \"se\".");
             }
         }
 
-        return rows.Count == 0 ? throw table.NoRows() : [.. names.Where(rows.ContainsKey).Select(name => rows[name])];
+        if (rows.Count == 0)
+        {
+            throw table.NoRows();
+        }
+
+        return [.. names.Where(rows.ContainsKey).Select(name => rows[name])];
+    }
+
+    // A third column may well hold standard errors under another name, which must not be ignored in silence.
+    private static void RefuseOtherColumns(TableReader table, int moment, int value)
+    {
+        foreach (var (column, name) in table.Header.Index())
+        {
+            if (column != moment && column != value && name.Length > 0)
+            {
+                throw table.Error(
+                    0,
+                    $"there is a column {Quoted.Text(name)}, but none named \"se\".\n"
+                        + "Name it so if it holds standard errors, or else remove it."
+                );
+            }
+        }
+    }
+
+    private static string KnownName(TableReader table, int column, IReadOnlyList<string> names)
+    {
+        var given = table.Label(column);
+        return names.FirstOrDefault(known => known.Equals(given, StringComparison.OrdinalIgnoreCase))
+            ?? throw table.Error(
+                $"{Quoted.Text(given)} is not a moment of this model.\nChoose among {string.Join(", ", names)}."
+            );
     }
 }

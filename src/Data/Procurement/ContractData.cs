@@ -17,35 +17,38 @@ internal sealed record ContractData(string Source, IReadOnlyList<string> Outcome
 {
     public IEnumerable<string> Warnings()
     {
-        if (Rows.Count(row => !row.IsSolicited && row.Bids > 1) is > 0 and var rivalled)
+        var rivalled = Rows.Count(row => !row.IsSolicited && row.Bids > 1);
+        if (rivalled > 0)
         {
-            yield return $"{rivalled} contracts had several bids without a solicitation, which the model rules out. They count as unsolicited, and their bids only in the fit table.";
+            yield return $"{rivalled} contracts had several bids without a solicitation, which the model rules out. "
+                + "They count as unsolicited, and their bids only in the fit table.";
         }
 
-        foreach (
-            var twins in Outcomes
-                .GroupBy(name => name, StringComparer.OrdinalIgnoreCase)
-                .Where(group => group.Count() > 1)
-        )
+        foreach (var spellings in Outcomes.GroupBy(name => name, StringComparer.OrdinalIgnoreCase))
         {
-            yield return $"{string.Join(" and ", twins.Select(name => Quoted.Text(name)))} count as different outcomes. If they are one, spell them alike.";
+            if (spellings.Count() > 1)
+            {
+                var listed = string.Join(" and ", spellings.Select(name => Quoted.Text(name)));
+                yield return $"{listed} count as different outcomes. If they are one, spell them alike.";
+            }
         }
 
-        foreach (
-            var warning in Outliers.Warnings(
-                Rows,
-                ("bids", row => row.Bids),
-                ("base_price", row => row.BasePrice),
-                ("adjustment", row => row.Adjustment)
-            )
-        )
+        var outliers = Outliers.Warnings(
+            Rows,
+            ("bids", row => row.Bids),
+            ("base_price", row => row.BasePrice),
+            ("adjustment", row => row.Adjustment)
+        );
+        foreach (var warning in outliers)
         {
             yield return warning;
         }
 
-        if (Rows.Count(row => row.BasePrice <= 0) is > 0 and var free)
+        var unpriced = Rows.Count(row => row.BasePrice <= 0);
+        if (unpriced > 0)
         {
-            yield return $"{free} base prices are zero or negative, and are used as they stand. Check that they are not codes for a missing price.";
+            yield return $"{unpriced} base prices are zero or negative, and are used as they stand. "
+                + "Check that they are not codes for a missing price.";
         }
     }
 }

@@ -5,41 +5,34 @@ namespace Counteroffer.Data.Procurement;
 /// <summary>Reads one row for each contract. A row is either kept or refused.</summary>
 internal static class ContractReader
 {
+    /// <summary>Each outcome adds three parameters, so a column with more names than this needs grouping.</summary>
     public const int MostOutcomes = 20;
+
+    // A larger number is no count of bids.
     private const int MostBids = 1_000_000;
 
     public static ContractData Read(TableReader table, CancellationToken cancellation = default)
     {
-        var (solicited, bids, type) = (table.Column("solicited"), table.Column("bids"), table.Column("contract_type"));
-        var (basePrice, outcome, adjustment) = (
-            table.Column("base_price"),
-            table.Column("outcome"),
-            table.Column("adjustment")
-        );
-        var (places, rows) = (new Dictionary<string, int>(), new List<ContractRow>());
+        var solicited = table.Column("solicited");
+        var bids = table.Column("bids");
+        var type = table.Column("contract_type");
+        var basePrice = table.Column("base_price");
+        var outcome = table.Column("outcome");
+        var adjustment = table.Column("adjustment");
+
+        // Outcomes are numbered as they first appear, until all are counted.
+        var outcomeNumbers = new Dictionary<string, int>();
+        var rows = new List<ContractRow>();
         while (table.Next())
         {
             cancellation.ThrowIfCancellationRequested();
-            var name = table.IsMissing(outcome)
-                ? throw table.Error("outcome is missing.\nFill it in, with a name such as \"none\" if nothing changed.")
-                : table.Label(outcome);
-            if (places.TryAdd(name, places.Count) && places.Count > MostOutcomes)
-            {
-                throw table.Error(
-                    $"there are more than {MostOutcomes} outcomes.\nGroup them into a few named classes, such as \"on time\" and \"late\"."
-                );
-            }
-
-            var isSolicited = CellValues.YesOrNo(table, solicited)
-                ?? throw table.Error(
-                    $"solicited is {Quoted.Text(table.Text(solicited))}.\nWrite 1 or 0, yes or no, or true or false."
-                );
+            var outcomeNumber = OutcomeNumber(table, outcome, outcomeNumbers);
             rows.Add(
                 new ContractRow(
-                    isSolicited,
+                    IsSolicited(table, solicited),
                     table.Count(bids, 1, MostBids),
                     IsFixedPrice(table, type),
-                    places[name],
+                    outcomeNumber,
                     table.Amount(basePrice),
                     table.Amount(adjustment)
                 )
@@ -51,26 +44,67 @@ internal static class ContractReader
             throw table.NoRows();
         }
 
-        var counts = rows.CountBy(row => row.Outcome).ToDictionary();
-        List<string> names =
-        [
-            .. places.Keys.OrderByDescending(name => counts[places[name]]).ThenBy(name => name, StringComparer.Ordinal),
-        ];
-        int[] moved = [.. places.OrderBy(pair => pair.Value).Select(pair => names.IndexOf(pair.Key))];
-        return new ContractData(
-            table.Source,
-            names,
-            [.. rows.Select(row => row with { Outcome = moved[row.Outcome] })]
-        );
+        return WithCommonestOutcomeFirst(table.Source, outcomeNumbers, rows);
     }
 
-    private static bool IsFixedPrice(TableReader table, int column) =>
-        table.Text(column).ToString().ToLowerInvariant().Replace(' ', '-').Replace('_', '-') switch
+    private static ContractData WithCommonestOutcomeFirst(
+        string source,
+        Dictionary<string, int> numbers,
+        List<ContractRow> rows
+    )
+    {
+        var counts = rows.CountBy(row => row.Outcome).ToDictionary();
+        var names = numbers
+            .Keys.OrderByDescending(name => counts[numbers[name]])
+            .ThenBy(name => name, StringComparer.Ordinal)
+            .ToList();
+        var newNumbers = new int[names.Count];
+        foreach (var (place, name) in names.Index())
+        {
+            newNumbers[numbers[name]] = place;
+        }
+
+        return new ContractData(source, names, [.. rows.Select(row => row with { Outcome = newNumbers[row.Outcome] })]);
+    }
+
+    // A name that is not among the numbers yet is given the next one.
+    private static int OutcomeNumber(TableReader table, int column, Dictionary<string, int> numbers)
+    {
+        if (table.IsMissing(column))
+        {
+            throw table.Error("outcome is missing.\nFill it in, with a name such as \"none\" if nothing changed.");
+        }
+
+        var name = table.Label(column);
+        numbers.TryAdd(name, numbers.Count);
+        if (numbers.Count > MostOutcomes)
+        {
+            throw table.Error(
+                $"there are more than {MostOutcomes} outcomes.\n"
+                    + "Group them into a few named classes, such as \"on time\" and \"late\"."
+            );
+        }
+
+        return numbers[name];
+    }
+
+    private static bool IsSolicited(TableReader table, int column) =>
+        CellValues.YesOrNo(table, column)
+        ?? throw table.Error(
+            $"solicited is {Quoted.Text(table.Text(column))}.\nWrite 1 or 0, yes or no, or true or false."
+        );
+
+    private static bool IsFixedPrice(TableReader table, int column)
+    {
+        var type = table.Text(column).ToString().ToLowerInvariant().Replace(' ', '-').Replace('_', '-');
+        return type switch
         {
             "fixed" or "fixed-price" or "firm-fixed-price" or "ffp" or "1" => true,
             "other" or "cost-plus" or "0" => false,
             _ => throw table.Error(
-                $"contract_type is {Quoted.Text(table.Text(column))}.\nWrite \"fixed\" for a firm-fixed-price contract, and \"other\" for any other."
+                $"contract_type is {Quoted.Text(table.Text(column))}.\n"
+                    + "Write \"fixed\" for a firm-fixed-price contract, and \"other\" for any other."
             ),
         };
+    }
 }

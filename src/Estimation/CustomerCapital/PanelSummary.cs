@@ -13,50 +13,40 @@ internal sealed class PanelSummary(FirmPanel panel, Measurement measurement, IRe
 
     public override int Units => panel.Firms.Count;
 
-    public override int Terms => (int)FirmMoments.Sum.Count;
+    public override int Terms => FirmSums.Count;
 
     /// <summary>A stationary economy's panel, as a file of it would be read.</summary>
-    public static FirmPanel Simulate(
-        Population population,
-        Measurement measurement,
-        int firms,
-        int dates,
-        ulong seed
-    ) =>
-        new([
-            .. FirmLives
-                .Panel(population, firms, dates, measurement.Period, seed)
-                .GroupBy(
-                    seen => seen.Firm,
-                    seen => new FirmRow(
-                        seen.Date,
-                        population.Size(seen.Place),
-                        population.Prices[seen.Place],
-                        population.Markup(seen.Place, measurement.MarkupOverAverageCost)
-                    ),
-                    (_, rows) => rows.ToArray()
-                ),
-        ]);
+    public static FirmPanel Simulate(Population population, Measurement measurement, int firms, int dates, ulong seed)
+    {
+        FirmRow Row(int date, int place)
+        {
+            var markup = population.Markup(place, measurement.MarkupOverAverageCost);
+            return new FirmRow(date, population.Size(place), population.Prices[place], markup);
+        }
+
+        var sightings = FirmLives.Panel(population, firms, dates, measurement.Period, seed);
+        var histories = sightings.GroupBy(seen => seen.Firm, seen => Row(seen.Date, seen.Place));
+        return new FirmPanel([.. histories.Select(history => history.ToArray())]);
+    }
 
     public override void Write(int unit, Span<double> terms)
     {
-        static FirmState State(FirmRow row) => new(row.Customers, row.Price, row.Markup);
-        var rows = panel.Firms[unit];
+        var history = panel.Firms[unit];
         terms.Clear();
-        for (var t = 0; t < rows.Length; t++)
+        ref var sums = ref FirmSums.In(terms);
+        sums.AddEntry(history.Length, wasThereAtFirst: history[0].Period == panel.FirstPeriod);
+        for (var t = 0; t < history.Length; t++)
         {
-            FirmMoments.AddRow(terms, State(rows[t]), measurement, typicalPrice);
-            if (t > 0 && rows[t].Period == rows[t - 1].Period + 1)
+            sums.AddRow(State(history[t]), measurement, typicalPrice);
+            var followsLastRow = t > 0 && history[t].Period == history[t - 1].Period + 1;
+            if (followsLastRow)
             {
-                FirmMoments.AddPair(terms, State(rows[t - 1]), State(rows[t]), measurement, typicalPrice);
+                sums.AddPair(State(history[t - 1]), State(history[t]), measurement, typicalPrice);
             }
         }
-
-        var isOld = rows[0].Period == panel.FirstPeriod;
-        (terms[(int)FirmMoments.Sum.LaterRows], terms[(int)FirmMoments.Sum.Entrants]) = isOld
-            ? (rows.Length - 1, 0)
-            : (rows.Length, 1);
     }
 
-    public override double[] Of(double[] means) => EconomyParameters.Pick(FirmMoments.Of(means, measurement), names);
+    public override double[] Of(double[] means) => FirmMoments.Of(FirmSums.In(means), measurement, names);
+
+    private static FirmState State(FirmRow row) => new(row.Customers, row.Price, row.Markup);
 }

@@ -2,7 +2,10 @@ using Counteroffer.Model.Procurement;
 
 namespace Counteroffer.Estimation.Procurement;
 
-/// <summary>The mean of something over some contracts. It serves the data and the model's mean contracts alike.</summary>
+/// <summary>
+/// The mean of something over some contracts. One definition serves the data's contracts and the model's mean ones.
+/// </summary>
+/// <param name="Among">Which contracts count.</param>
 /// <param name="IsMoney">Whether it is an amount, and not a count or a share.</param>
 internal sealed record ContractMean(
     string Name,
@@ -11,91 +14,126 @@ internal sealed record ContractMean(
     bool IsMoney = false
 )
 {
-    private static readonly (string Name, Func<Award, bool> Has)[] Rivalry =
-    [
-        ("no solicitation", award => !award.IsSolicited),
-        ("solicited, one bid", award => award is { IsSolicited: true, Bids: 1 }),
-        ("solicited, two bids", award => award is { IsSolicited: true, Bids: 2 }),
-        ("solicited, more bids", award => award is { IsSolicited: true, Bids: > 2 }),
-    ];
+    private static readonly Competition Unsolicited = new("no solicitation", award => !award.IsSolicited);
+    private static readonly Competition OneBid = new("solicited, one bid", award =>
+        award is { IsSolicited: true, Bids: 1 }
+    );
+    private static readonly Competition TwoBids = new("solicited, two bids", award =>
+        award is { IsSolicited: true, Bids: 2 }
+    );
+    private static readonly Competition MoreBids = new("solicited, more bids", award =>
+        award is { IsSolicited: true, Bids: > 2 }
+    );
+    private static readonly Competition SeveralBids = new("solicited, several bids", award =>
+        award is { IsSolicited: true, Bids: > 1 }
+    );
+
+    private static readonly ContractType FixedPrice = new("fixed-price", IsFixedPrice: true);
+    private static readonly ContractType Other = new("other", IsFixedPrice: false);
 
     /// <summary>The rows of the lecture's Table 4.</summary>
     public static IReadOnlyList<ContractMean> Fit { get; } =
-        FitRows([.. Rivalry[..2], ("solicited, several bids", award => award is { IsSolicited: true, Bids: > 1 })]);
+    [
+        ShareSolicited(),
+        new("bids", Among: _ => true, award => award.Bids),
+        FixedPriceShare(Unsolicited),
+        FixedPriceShare(OneBid),
+        FixedPriceShare(SeveralBids),
+        Amount("final price", among: _ => true, award => award.BasePrice + award.Adjustment),
+        FixedBasePrice(Unsolicited),
+        FixedBasePrice(OneBid),
+        FixedBasePrice(SeveralBids),
+        OtherBasePrice(),
+        Adjustment(FixedPrice),
+        Adjustment(Other),
+    ];
 
-    /// <summary>What is matched. Amounts enter by their means alone, so projects may differ in cost in ways that the model leaves out.</summary>
-    public static IEnumerable<ContractMean> Moments(IReadOnlyList<string> outcomes) =>
+    /// <summary>
+    /// What is matched. Amounts enter by their means alone, so projects may differ in cost in ways that the model
+    /// leaves out. A mean that is added here is computed for both the data and the model.
+    /// </summary>
+    public static IEnumerable<ContractMean> Moments(IReadOnlyList<string> outcomes)
+    {
+        Competition[] competitions = [Unsolicited, OneBid, TwoBids, MoreBids];
+        var everyOutcome = outcomes.Index();
+
+        // The first outcome's share is what the others leave.
+        var laterOutcomes = everyOutcome.Skip(1);
+        return
         [
-            Share("share solicited", _ => true, award => award.IsSolicited),
-            new("bids: solicited", award => award.IsSolicited, award => award.Bids),
-            Share("share with one bid: solicited", award => award.IsSolicited, Rivalry[1].Has),
-            Share("share with two bids: solicited", award => award.IsSolicited, Rivalry[2].Has),
-            .. Rivalry.Select(FixedShare),
-            .. Rivalry.Select(FixedBase),
-            OtherBase(),
-            .. from isFixed in (bool[])[true, false]
-            from outcome in outcomes.Index().Skip(1)
-            select Share(
-                $"share of outcome {outcome.Item}: {Type(isFixed)}",
-                award => award.IsFixedPrice == isFixed,
-                award => award.Outcome == outcome.Index
-            ),
-            .. from isFixed in (bool[])[true, false]
-            from outcome in outcomes.Index()
-            select new ContractMean(
-                $"adjustment: {Type(isFixed)}, {outcome.Item}",
-                award => award.IsFixedPrice == isFixed && award.Outcome == outcome.Index,
-                award => award.Adjustment,
-                true
-            ),
+            ShareSolicited(),
+            new("bids: solicited", Among: award => award.IsSolicited, award => award.Bids),
+            Share("share with one bid: solicited", among: award => award.IsSolicited, OneBid.Has),
+            Share("share with two bids: solicited", among: award => award.IsSolicited, TwoBids.Has),
+            .. competitions.Select(FixedPriceShare),
+            .. competitions.Select(FixedBasePrice),
+            OtherBasePrice(),
+            .. laterOutcomes.Select(outcome => OutcomeShare(FixedPrice, outcome.Index, outcome.Item)),
+            .. laterOutcomes.Select(outcome => OutcomeShare(Other, outcome.Index, outcome.Item)),
+            .. everyOutcome.Select(outcome => Adjustment(FixedPrice, outcome.Index, outcome.Item)),
+            .. everyOutcome.Select(outcome => Adjustment(Other, outcome.Index, outcome.Item)),
         ];
+    }
 
     /// <summary>NaN if there are no such contracts.</summary>
     public double Of(IEnumerable<(double Weight, Award Award)> awards)
     {
-        var (sum, total) = (0.0, 0.0);
-        foreach (var (weight, award) in awards.Where(pair => Among(pair.Award)))
+        var sum = 0.0;
+        var totalWeight = 0.0;
+        foreach (var (weight, award) in awards)
         {
-            (sum, total) = (sum + (weight * Value(award)), total + weight);
+            if (Among(award))
+            {
+                sum += weight * Value(award);
+                totalWeight += weight;
+            }
         }
 
-        return sum / total;
+        return sum / totalWeight;
     }
 
     public double Of(IEnumerable<Award> awards) => Of(awards.Select(award => (1.0, award)));
 
-    private static ContractMean[] FitRows((string Name, Func<Award, bool> Has)[] rivalry) =>
-        [
-            Share("share solicited", _ => true, award => award.IsSolicited),
-            new("bids", _ => true, award => award.Bids),
-            .. rivalry.Select(FixedShare),
-            new("final price", _ => true, award => award.BasePrice + award.Adjustment, true),
-            .. rivalry.Select(FixedBase),
-            OtherBase(),
-            .. ((bool[])[true, false]).Select(isFixed => new ContractMean(
-                $"adjustment: {Type(isFixed)}",
-                award => award.IsFixedPrice == isFixed,
-                award => award.Adjustment,
-                true
-            )),
-        ];
-
-    private static string Type(bool isFixed) => isFixed ? "fixed-price" : "other";
-
     private static ContractMean Share(string name, Func<Award, bool> among, Func<Award, bool> has) =>
         new(name, among, award => has(award) ? 1 : 0);
 
-    private static ContractMean FixedShare((string Name, Func<Award, bool> Has) cell) =>
-        Share($"share fixed-price: {cell.Name}", cell.Has, award => award.IsFixedPrice);
+    private static ContractMean Amount(string name, Func<Award, bool> among, Func<Award, double> value) =>
+        new(name, among, value, IsMoney: true);
 
-    private static ContractMean FixedBase((string Name, Func<Award, bool> Has) cell) =>
-        new(
-            $"base price: fixed-price, {cell.Name}",
-            award => award.IsFixedPrice && cell.Has(award),
-            award => award.BasePrice,
-            true
+    private static ContractMean ShareSolicited() =>
+        Share("share solicited", among: _ => true, award => award.IsSolicited);
+
+    private static ContractMean FixedPriceShare(Competition competition) =>
+        Share($"share fixed-price: {competition.Name}", among: competition.Has, award => award.IsFixedPrice);
+
+    private static ContractMean FixedBasePrice(Competition competition) =>
+        Amount(
+            $"base price: fixed-price, {competition.Name}",
+            among: award => award.IsFixedPrice && competition.Has(award),
+            award => award.BasePrice
         );
 
-    private static ContractMean OtherBase() =>
-        new("base price: other", award => !award.IsFixedPrice, award => award.BasePrice, true);
+    private static ContractMean OtherBasePrice() =>
+        Amount("base price: other", among: Other.Has, award => award.BasePrice);
+
+    private static ContractMean OutcomeShare(ContractType type, int outcome, string outcomeName) =>
+        Share($"share of outcome {outcomeName}: {type.Name}", among: type.Has, award => award.Outcome == outcome);
+
+    private static ContractMean Adjustment(ContractType type) =>
+        Amount($"adjustment: {type.Name}", among: type.Has, award => award.Adjustment);
+
+    private static ContractMean Adjustment(ContractType type, int outcome, string outcomeName) =>
+        Amount(
+            $"adjustment: {type.Name}, {outcomeName}",
+            among: award => type.Has(award) && award.Outcome == outcome,
+            award => award.Adjustment
+        );
+
+    /// <summary>An extent of competition, and which contracts had it.</summary>
+    private sealed record Competition(string Name, Func<Award, bool> Has);
+
+    private sealed record ContractType(string Name, bool IsFixedPrice)
+    {
+        public bool Has(Award award) => award.IsFixedPrice == IsFixedPrice;
+    }
 }

@@ -12,34 +12,28 @@ internal sealed class ContractSummary : DataSummary
     // Of the quadrature over the share of low-cost sellers. NumericalErrors checks them at the estimate.
     private const int Panels = 24;
 
+    // That check uses so many panels that its own error is negligible.
+    private const int FinePanels = 8 * Panels;
+
     // A contract's amounts count as known to this share of the mean base price, and no better.
     private const double Precision = 1e-3;
+
+    // A moment is a ratio of two terms: the sum of its value over the contracts that count, and their number.
+    private const int TermsPerMoment = 2;
 
     private readonly ContractMean[] moments;
     private readonly double floor;
 
     public ContractSummary(Award[] awards, IReadOnlyList<string> outcomes)
     {
-        var isKept = ContractMean
-            .Moments(outcomes)
-            .ToLookup(moment =>
-                awards.Where(moment.Among).Select(moment.Value).ToArray() is var values
-                && values.Length >= Fewest
-                && (
-                    moment.IsMoney
-                    || Math.Min(values.Count(value => value > 0), values.Count(value => value != 1)) >= Fewest
-                )
-            );
-        (Awards, Outcomes, moments, floor) = (
-            awards,
-            outcomes,
-            [.. isKept[true]],
-            Precision * awards.Average(award => Math.Abs(award.BasePrice))
-        );
-        (Names, LeftOut) = (
-            [.. moments.Select(moment => moment.Name)],
-            [.. isKept[false].Select(moment => moment.Name)]
-        );
+        Awards = awards;
+        Outcomes = outcomes;
+        floor = Precision * awards.Average(award => Math.Abs(award.BasePrice));
+
+        var bySupport = ContractMean.Moments(outcomes).ToLookup(moment => HasEnoughContracts(moment, awards));
+        moments = [.. bySupport[true]];
+        Names = [.. moments.Select(moment => moment.Name)];
+        LeftOut = [.. bySupport[false].Select(moment => moment.Name)];
     }
 
     public Award[] Awards { get; }
@@ -53,33 +47,58 @@ internal sealed class ContractSummary : DataSummary
 
     public override int Units => Awards.Length;
 
-    public override int Terms => 2 * moments.Length;
+    public override int Terms => TermsPerMoment * moments.Length;
 
+    /// <summary>The model's value of each mean.</summary>
     public static double[] Predicted(Purchasing market, IEnumerable<ContractMean> means, int panels = Panels)
     {
-        var expected = Model.Procurement.Awards.Expected(market, panels);
+        var expected = ExpectedAwards.Of(market, panels);
         return [.. means.Select(mean => mean.Of(expected))];
     }
 
     /// <summary>How far a much finer quadrature moves each moment.</summary>
-    public IEnumerable<double> NumericalErrors(Purchasing market) =>
-        Predicted(market, moments).Zip(Predicted(market, moments, 8 * Panels), (used, fine) => Math.Abs(used - fine));
+    public IEnumerable<double> NumericalErrors(Purchasing market)
+    {
+        var usual = Predicted(market, moments);
+        var finer = Predicted(market, moments, FinePanels);
+        return usual.Zip(finer, (used, fine) => Math.Abs(used - fine));
+    }
 
-    public SummaryProblem Problem(IReadOnlyList<Parameter> parameters) =>
-        new(parameters, this, (values, _) =>
-            PurchasingParameters.Market(Outcomes, values) is { } market ? (Predicted(market, moments), null) : null
-        );
+    public SummaryProblem Problem(IReadOnlyList<Parameter> parameters) => new(parameters, this, (values, _) =>
+        {
+            var market = PurchasingParameters.Market(Outcomes, values);
+            return market is null ? null : (Predicted(market, moments), null);
+        });
 
     public override void Write(int unit, Span<double> terms)
     {
         var award = Awards[unit];
         for (var k = 0; k < moments.Length; k++)
         {
-            (terms[2 * k], terms[(2 * k) + 1]) = moments[k].Among(award) ? (moments[k].Value(award), 1) : (0, 0);
+            var counts = moments[k].Among(award);
+            terms[SumTerm(k)] = counts ? moments[k].Value(award) : 0;
+            terms[CountTerm(k)] = counts ? 1 : 0;
         }
     }
 
-    public override double[] Of(double[] means) => [.. moments.Select((_, k) => means[2 * k] / means[(2 * k) + 1])];
+    public override double[] Of(double[] means) =>
+        [.. moments.Select((_, k) => means[SumTerm(k)] / means[CountTerm(k)])];
 
     public override double Floor(int statistic) => moments[statistic].IsMoney ? floor : 0;
+
+    private static int SumTerm(int moment) => TermsPerMoment * moment;
+
+    private static int CountTerm(int moment) => SumTerm(moment) + 1;
+
+    private static bool HasEnoughContracts(ContractMean moment, Award[] awards)
+    {
+        var values = awards.Where(moment.Among).Select(moment.Value).ToArray();
+        if (moment.IsMoney)
+        {
+            return values.Length >= Fewest;
+        }
+
+        // A share needs both ones and zeros. A count of bids, which is never 0, needs some above 1.
+        return values.Count(value => value > 0) >= Fewest && values.Count(value => value != 1) >= Fewest;
+    }
 }

@@ -2,77 +2,117 @@ using Counteroffer.Model.Procurement;
 
 namespace Counteroffer.Estimation.Procurement;
 
-/// <summary>Between a market and its vector of parameters. The first outcome's chances are what the others leave.</summary>
+/// <summary>
+/// Between a market and its vector of parameters. <see cref="Market"/> reads them in the order in which
+/// <see cref="Of"/> lists them. The first outcome's chances are not among them, since they are what the others leave.
+/// </summary>
 internal static class PurchasingParameters
 {
     public const string LowestMargin = "lowestMargin";
 
-    /// <summary>Each starts at the market's value. The lower bound is fixed, since data say nothing of one that is slack.</summary>
+    /// <summary>A chance stays this far from 0 and 1, so that likelihood ratios and log odds are finite.</summary>
+    public const double LeastChance = 1e-6;
+
+    /// <summary>With this spread of log odds, most projects already have sellers of nearly one type only.</summary>
+    public const double LargestShareSpread = 5;
+
+    /// <summary>Each starts at the market's value.</summary>
     public static Parameter[] Of(Purchasing market)
     {
-        var (project, stake) = (market.Project, market.Project.CostGap);
-        static Parameter Chance(string name, double value) =>
-            new(name, value)
-            {
-                Lower = 1e-6,
-                Upper = 1 - 1e-6,
-                Scale = Math.Min(value, 1 - value),
-            };
-        return
+        var project = market.Project;
+        var solicitationScale = Math.Max(market.SolicitationCostSd, market.SearchCost);
+        List<Parameter> parameters =
         [
             Chance("lowCostShare", market.MedianShare),
             new("lowCostShareSpread", market.ShareSpread)
             {
                 Lower = 0,
-                Upper = 5,
+                Upper = LargestShareSpread,
                 Scale = 1,
             },
-            new("lowCost", project.LowCost) { Scale = stake },
+            new("lowCost", project.LowCost) { Scale = project.CostGap },
             new("costGap", project.CostGap) { InLogs = true },
             new("liquidity", project.Liquidity) { InLogs = true },
             new("searchCost", market.SearchCost) { InLogs = true },
-            new("solicitationCost", market.SolicitationCost)
-            {
-                Scale = Math.Max(market.SolicitationCostSd, market.SearchCost),
-            },
-            new("solicitationCostSd", market.SolicitationCostSd)
-            {
-                Lower = 0,
-                Scale = Math.Max(market.SolicitationCostSd, market.SearchCost),
-            },
-            .. project.Outcomes.Select(outcome => new Parameter($"costChange[{outcome.Name}]", outcome.CostChange)
-            {
-                Scale = stake,
-            }),
-            .. project
-                .Outcomes.Skip(1)
-                .Select(outcome => Chance($"lowCostChance[{outcome.Name}]", outcome.LowCostChance)),
-            .. project
-                .Outcomes.Skip(1)
-                .Select(outcome => Chance($"highCostChance[{outcome.Name}]", outcome.HighCostChance)),
-            .. double.IsFinite(project.LowestMargin)
-                ? [new Parameter(LowestMargin, project.LowestMargin) { Upper = 0, IsFixed = true }]
-                : (Parameter[])[],
+            new("solicitationCost", market.SolicitationCost) { Scale = solicitationScale },
+            new("solicitationCostSd", market.SolicitationCostSd) { Lower = 0, Scale = solicitationScale },
         ];
+        foreach (var outcome in project.Outcomes)
+        {
+            parameters.Add(new($"costChange[{outcome.Name}]", outcome.CostChange) { Scale = project.CostGap });
+        }
+
+        foreach (var outcome in project.Outcomes.Skip(1))
+        {
+            parameters.Add(Chance($"lowCostChance[{outcome.Name}]", outcome.LowCostChance));
+        }
+
+        foreach (var outcome in project.Outcomes.Skip(1))
+        {
+            parameters.Add(Chance($"highCostChance[{outcome.Name}]", outcome.HighCostChance));
+        }
+
+        // The lower bound is fixed, since data say nothing of one that is slack.
+        if (double.IsFinite(project.LowestMargin))
+        {
+            parameters.Add(new(LowestMargin, project.LowestMargin) { Upper = 0, IsFixed = true });
+        }
+
+        return [.. parameters];
     }
 
     /// <summary>Null if the chances leave nothing for the first outcome.</summary>
     public static Purchasing? Market(IReadOnlyList<string> outcomes, double[] values)
     {
-        const int Common = 8;
-        var count = outcomes.Count;
-        double[] Chances(int first) =>
-            [1 - values.Skip(first).Take(count - 1).Sum(), .. values.Skip(first).Take(count - 1)];
-        var (low, high, end) = (Chances(Common + count), Chances(Common + (2 * count) - 1), Common + (3 * count) - 2);
-        var project = new Project(
-            values[2],
-            values[3],
-            values[4],
-            [.. outcomes.Select((name, s) => new ProjectOutcome(name, values[Common + s], high[s], low[s]))],
-            values.Length > end ? values[end] : double.NegativeInfinity
+        var unread = new Queue<double>(values);
+        var medianShare = unread.Dequeue();
+        var shareSpread = unread.Dequeue();
+        var lowCost = unread.Dequeue();
+        var costGap = unread.Dequeue();
+        var liquidity = unread.Dequeue();
+        var searchCost = unread.Dequeue();
+        var solicitationCost = unread.Dequeue();
+        var solicitationCostSd = unread.Dequeue();
+        var costChanges = Read(unread, outcomes.Count);
+        var lowCostChances = ReadChances(unread, outcomes.Count);
+        var highCostChances = ReadChances(unread, outcomes.Count);
+        var lowestMargin = unread.Count > 0 ? unread.Dequeue() : double.NegativeInfinity;
+
+        var firstOutcomeOccurs = lowCostChances[0] > 0 && highCostChances[0] > 0;
+        if (!firstOutcomeOccurs)
+        {
+            return null;
+        }
+
+        var projectOutcomes = outcomes.Select(
+            (name, s) => new ProjectOutcome(name, costChanges[s], highCostChances[s], lowCostChances[s])
         );
-        return low[0] > 0 && high[0] > 0
-            ? new Purchasing(project, values[0], values[1], values[5], values[6], values[7])
-            : null;
+        var project = new Project(lowCost, costGap, liquidity, [.. projectOutcomes], lowestMargin);
+        return new Purchasing(project, medianShare, shareSpread, searchCost, solicitationCost, solicitationCostSd);
+    }
+
+    private static Parameter Chance(string name, double value) =>
+        new(name, value)
+        {
+            Lower = LeastChance,
+            Upper = 1 - LeastChance,
+            Scale = Math.Min(value, 1 - value),
+        };
+
+    private static double[] Read(Queue<double> unread, int count)
+    {
+        var values = new double[count];
+        for (var k = 0; k < count; k++)
+        {
+            values[k] = unread.Dequeue();
+        }
+
+        return values;
+    }
+
+    private static double[] ReadChances(Queue<double> unread, int outcomes)
+    {
+        var later = Read(unread, outcomes - 1);
+        return [1 - later.Sum(), .. later];
     }
 }

@@ -1,25 +1,8 @@
 namespace Counteroffer.Model.CustomerCapital;
 
-/// <summary>What an aggregate shock multiplies.</summary>
-internal enum Shocked
-{
-    /// <summary>v.</summary>
-    Demand,
-
-    /// <summary>w.</summary>
-    Cost,
-}
-
-/// <summary>The aggregate state φ.</summary>
-internal sealed record AggregateRisk(Shocked On, MarkovChain Chain)
-{
-    public static AggregateRisk None { get; } = new(Shocked.Demand, MarkovChain.Constant);
-
-    /// <summary>The state nearest to no shock, which is the one reported.</summary>
-    public int Usual => Chain.Logs.Index().MinBy(state => Math.Abs(state.Item)).Index;
-}
-
-/// <summary>Sellers who gather customers by directed search and keep them by long-term contracts. Rates are per year.</summary>
+/// <summary>
+/// Sellers who gather customers by directed search and keep them by long-term contracts. Rates are per year.
+/// </summary>
 internal sealed record Economy
 {
     /// <summary>κ, the flow cost of trying to enter.</summary>
@@ -28,22 +11,22 @@ internal sealed record Economy
     /// <summary>δc, the rate at which a customer leaves.</summary>
     public double SeparationRate { get; init; } = 0.1;
 
-    /// <summary>ψ.</summary>
+    /// <summary>ψ, the elasticity of variable cost in the number of customers.</summary>
     public double CostCurvature { get; init; } = 1.1;
 
-    /// <summary>w.</summary>
+    /// <summary>w, the scale of variable cost.</summary>
     public double CostScale { get; init; } = 0.25;
 
     /// <summary>c, a buyer's flow cost of being without a seller.</summary>
     public double SearchCost { get; init; } = 0.5;
 
-    /// <summary>ρz.</summary>
+    /// <summary>ρ, the rate at which log productivity returns to 0.</summary>
     public double ProductivityReversion { get; init; } = 0.5;
 
-    /// <summary>σz.</summary>
+    /// <summary>σ, the volatility of log productivity.</summary>
     public double ProductivityVolatility { get; init; } = 0.12;
 
-    /// <summary>r.</summary>
+    /// <summary>r, the rate at which buyers and sellers discount.</summary>
     public double DiscountRate { get; init; } = 0.05;
 
     /// <summary>δf, the rate at which a seller closes whatever its size.</summary>
@@ -60,15 +43,16 @@ internal sealed record Economy
     /// <summary>Whether the variable cost is w(n/z)^ψ, and not wn^ψ/z.</summary>
     public bool ProductivityScalesOutput { get; init; }
 
-    /// <summary>Whether entrants all have the median productivity, and not a draw from its long-run distribution.</summary>
+    /// <summary>Whether entrants have the median productivity, and not a draw from its long-run distribution.</summary>
     public bool EntrantsAreMedian { get; init; }
 
     /// <summary>n̄, the most customers that a seller can have.</summary>
     public int Sizes { get; init; } = 100;
 
-    /// <summary>An odd number.</summary>
+    /// <summary>The number of productivities. It is odd, so that one of them is the median.</summary>
     public int ProductivityPoints { get; init; } = 9;
 
+    /// <summary>The time step of Tauchen's chain, or null for Rouwenhorst's.</summary>
     public double? TauchenStep { get; init; }
 
     public AggregateRisk Risk { get; init; } = AggregateRisk.None;
@@ -76,31 +60,38 @@ internal sealed record Economy
     public MarkovChain Productivity() =>
         MarkovChain.Of(ProductivityReversion, ProductivityVolatility, ProductivityPoints, TauchenStep);
 
-    public double VariableCost(int size, double logProductivity) =>
-        CostScale
-        * Math.Pow(size, CostCurvature)
-        * Math.Exp(-logProductivity * (ProductivityScalesOutput ? CostCurvature : 1));
+    public double VariableCost(int size, double logProductivity)
+    {
+        var productivityExponent = ProductivityScalesOutput ? CostCurvature : 1;
+        return CostScale * Math.Pow(size, CostCurvature) * Math.Exp(-logProductivity * productivityExponent);
+    }
 
     /// <summary>The economy with v or w multiplied for good, and no aggregate risk.</summary>
-    public Economy After(Shocked on, double factor) =>
-        on == Shocked.Demand
-            ? this with
-            {
-                Utility = factor * Utility,
-                Risk = AggregateRisk.None,
-            }
-            : this with
-            {
-                CostScale = factor * CostScale,
-                Risk = AggregateRisk.None,
-            };
+    public Economy After(Shocked on, double factor)
+    {
+        if (on == Shocked.Demand)
+        {
+            return this with { Utility = factor * Utility, Risk = AggregateRisk.None };
+        }
 
-    /// <summary>The θ that maximises θ^γ m − Γθ, where one more customer adds m to the surplus and a searching buyer must be left a flow Γ.</summary>
-    public double Tightness(double marginalSurplus, double searchGain) =>
-        marginalSurplus > 0
+        return this with
+        {
+            CostScale = factor * CostScale,
+            Risk = AggregateRisk.None,
+        };
+    }
+
+    /// <summary>The number of buyers for each seller, θ, that a seller chooses to attract.</summary>
+    /// <param name="marginalSurplus">m, what one more customer adds to the surplus.</param>
+    /// <param name="searchGain">Γ, the flow that a searching buyer must be left.</param>
+    public double Tightness(double marginalSurplus, double searchGain)
+    {
+        // docs/customer-capital.md (3): this θ maximises θ^γ m − Γθ.
+        return marginalSurplus > 0
             ? Math.Pow(MatchingElasticity * marginalSurplus / searchGain, 1 / (1 - MatchingElasticity))
             : 0;
+    }
 
-    /// <summary>η(θ).</summary>
+    /// <summary>η(θ), the rate at which a seller gains a customer.</summary>
     public double MeetingRate(double tightness) => Math.Pow(tightness, MatchingElasticity);
 }

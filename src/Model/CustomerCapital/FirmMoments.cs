@@ -1,179 +1,197 @@
-using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Counteroffer.Model.CustomerCapital;
 
-/// <summary>The calibration's moments, as functions of sums that a panel and the model both supply. Every firm counts alike.</summary>
+/// <summary>One of the calibration's moments.</summary>
+/// <param name="Of">Its value, from sums that a panel and the model both supply.</param>
+internal sealed record FirmMoment(string Name, Func<FirmSums, Measurement, double> Of)
+{
+    /// <summary>The parameter that it is meant to pin down, if there is one.</summary>
+    public string? PairedParameter { get; init; }
+
+    /// <summary>The values that it can have, if not all. The wording completes "must be ...".</summary>
+    public (Func<double, bool> Contains, string Wording)? Range { get; init; }
+}
+
+/// <summary>
+/// The calibration's moments, in which every firm counts alike. To add one, add it to <see cref="All"/>. If it needs a
+/// new sum, add a field to <see cref="FirmSums"/> below, and fill it in there for a panel and for the model.
+/// </summary>
 internal static class FirmMoments
 {
+    public const string EntryRate = "entryRate";
+    public const string AverageSize = "averageSize";
+    public const string AverageMarkup = "averageMarkup";
+
     /// <summary>The only moment that depends on the unit of money.</summary>
     public const string MeanPrice = "meanPrice";
 
-    /// <summary>Sums over firms and dates, then over those after the first date, then over a firm's pairs of successive dates.</summary>
-    internal enum Sum
-    {
-        Rows,
-        Size,
-        Markup,
-        Money,
-        Price,
-        Price2,
-        Sales,
-        Sales2,
-        PriceSales,
-        LaterRows,
-        Entrants,
-        Pairs,
-        Growth,
-        Growth2,
-        Before,
-        Before2,
-        After,
-        After2,
-        BeforeAfter,
-        Count,
-    }
-
-    public static IReadOnlyList<string> Names { get; } =
+    /// <summary>The pairs are from the text of the source's D.1, which leaves open those of ρ and σ.</summary>
+    public static IReadOnlyList<FirmMoment> All { get; } =
     [
-        "entryRate",
-        "averageSize",
-        "averageMarkup",
-        "priceSalesSlope",
-        "priceDispersion",
-        "salesGrowthDispersion",
-        "pricePersistence",
-        MeanPrice,
+        new(EntryRate, (sums, _) => sums.Entrants / sums.LaterRows)
+        {
+            PairedParameter = "separationRate",
+            Range = (share => share is > 0 and < 1, "a share between 0 and 1"),
+        },
+        new(AverageSize, (sums, _) => sums.Size / sums.Rows)
+        {
+            PairedParameter = "costCurvature",
+            Range = (size => size >= 1, "at least 1"),
+        },
+        new(AverageMarkup, (sums, _) => sums.Markup / sums.Rows) { PairedParameter = "costScale" },
+        new("priceSalesSlope", PriceSalesSlope) { PairedParameter = "entryCost" },
+        new("priceDispersion", PriceDispersion) { PairedParameter = "searchCost", Range = (sd => sd > 0, "above 0") },
+        new("salesGrowthDispersion", SalesGrowthDispersion)
+        {
+            PairedParameter = "productivityVolatility",
+            Range = (sd => sd > 0, "above 0"),
+        },
+        new("pricePersistence", (sums, _) => PricePersistence(sums))
+        {
+            PairedParameter = "productivityReversion",
+            Range = (correlation => Math.Abs(correlation) < 1, "a correlation between -1 and 1"),
+        },
+        new(MeanPrice, (sums, _) => sums.PriceInMoney / sums.Rows),
     ];
 
-    /// <summary>In the order of <see cref="Names"/>.</summary>
-    public static double[] Of(double[] sums, Measurement measurement)
+    public static IReadOnlyList<string> Names { get; } = [.. All.Select(moment => moment.Name)];
+
+    public static FirmMoment Named(string name) => All.First(moment => moment.Name == name);
+
+    /// <summary>The named moments, in the order of their names.</summary>
+    public static double[] Of(FirmSums sums, Measurement measurement, IReadOnlyList<string> names) =>
+        [.. names.Select(name => Named(name).Of(sums, measurement))];
+
+    private static double PriceSalesSlope(FirmSums sums, Measurement measurement)
     {
-        double Mean(Sum sum, Sum count = Sum.Rows) => sums[(int)sum] / sums[(int)count];
-        double Covariance(Sum product, Sum a, Sum b, Sum count = Sum.Rows) =>
-            Mean(product, count) - (Mean(a, count) * Mean(b, count));
-        double Sd(Sum square, Sum sum, Sum count = Sum.Rows) => Math.Sqrt(Covariance(square, sum, sum, count));
-        var (price, sales) = measurement.InLevels ? (Mean(Sum.Price), Mean(Sum.Sales)) : (1, 1);
-        return
-        [
-            Mean(Sum.Entrants, Sum.LaterRows),
-            Mean(Sum.Size),
-            Mean(Sum.Markup),
-            Covariance(Sum.PriceSales, Sum.Price, Sum.Sales)
-                / Covariance(Sum.Sales2, Sum.Sales, Sum.Sales)
-                * sales
-                / price,
-            Sd(Sum.Price2, Sum.Price) / price,
-            Sd(Sum.Growth2, Sum.Growth, Sum.Pairs) / sales,
-            Covariance(Sum.BeforeAfter, Sum.Before, Sum.After, Sum.Pairs)
-                / Sd(Sum.Before2, Sum.Before, Sum.Pairs)
-                / Sd(Sum.After2, Sum.After, Sum.Pairs),
-            Mean(Sum.Money),
-        ];
+        var covariance = Covariance(sums.PriceTimesSales, sums.Price, sums.Sales, sums.Rows);
+        var variance = Covariance(sums.SalesSquared, sums.Sales, sums.Sales, sums.Rows);
+        return covariance / variance * SalesScale(sums, measurement) / PriceScale(sums, measurement);
     }
 
-    /// <summary>Adds a firm on one date.</summary>
-    public static void AddRow(
-        Span<double> sums,
-        FirmState firm,
-        Measurement measurement,
-        double unit,
-        double weight = 1
-    )
+    private static double PriceDispersion(FirmSums sums, Measurement measurement) =>
+        Sd(sums.PriceSquared, sums.Price, sums.Rows) / PriceScale(sums, measurement);
+
+    private static double SalesGrowthDispersion(FirmSums sums, Measurement measurement) =>
+        Sd(sums.GrowthSquared, sums.Growth, sums.Pairs) / SalesScale(sums, measurement);
+
+    private static double PricePersistence(FirmSums sums)
+    {
+        var covariance = Covariance(sums.PriceBeforeTimesAfter, sums.PriceBefore, sums.PriceAfter, sums.Pairs);
+        var sdBefore = Sd(sums.PriceBeforeSquared, sums.PriceBefore, sums.Pairs);
+        var sdAfter = Sd(sums.PriceAfterSquared, sums.PriceAfter, sums.Pairs);
+        return covariance / sdBefore / sdAfter;
+    }
+
+    // Levels are taken relative to their means. Logs need no scale.
+    private static double PriceScale(FirmSums sums, Measurement measurement) =>
+        measurement.InLevels ? sums.Price / sums.Rows : 1;
+
+    private static double SalesScale(FirmSums sums, Measurement measurement) =>
+        measurement.InLevels ? sums.Sales / sums.Rows : 1;
+
+    private static double Covariance(double sumOfProducts, double sumOfFirst, double sumOfSecond, double count) =>
+        (sumOfProducts / count) - (sumOfFirst / count * (sumOfSecond / count));
+
+    private static double Sd(double sumOfSquares, double sum, double count) =>
+        Math.Sqrt(Covariance(sumOfSquares, sum, sum, count));
+}
+
+/// <summary>
+/// The sums behind the moments, with what a panel and the model each add to them. Prices and sales are as
+/// <see cref="Measurement"/> gives them. Every field is a double, so the estimator can treat the whole as a vector.
+/// </summary>
+[StructLayout(LayoutKind.Sequential)]
+internal struct FirmSums
+{
+    // Over firms and dates.
+    public double Rows;
+    public double Size;
+    public double Markup;
+    public double PriceInMoney;
+    public double Price;
+    public double PriceSquared;
+    public double Sales;
+    public double SalesSquared;
+    public double PriceTimesSales;
+
+    // Over firms and the dates after the first.
+    public double LaterRows;
+    public double Entrants;
+
+    // Over a firm's pairs of successive dates. Growth is the change in sales.
+    public double Pairs;
+    public double Growth;
+    public double GrowthSquared;
+    public double PriceBefore;
+    public double PriceBeforeSquared;
+    public double PriceAfter;
+    public double PriceAfterSquared;
+    public double PriceBeforeTimesAfter;
+
+    /// <summary>How many sums there are.</summary>
+    public static int Count => Unsafe.SizeOf<FirmSums>() / sizeof(double);
+
+    /// <summary>The vector's numbers, by name. Writing to the result writes to the vector.</summary>
+    public static ref FirmSums In(Span<double> vector) => ref MemoryMarshal.Cast<double, FirmSums>(vector)[0];
+
+    /// <summary>For both sides: a firm on one date of a panel, or the model's share of firms at one place.</summary>
+    public void AddRow(FirmState firm, Measurement measurement, double unit, double weight = 1)
     {
         var (price, sales) = measurement.Of(firm, unit);
-        Add(
-            sums,
-            Sum.Rows,
-            weight,
-            [1, firm.Size, firm.Markup, firm.Price, price, price * price, sales, sales * sales, price * sales]
-        );
+        Rows += weight;
+        Size += weight * firm.Size;
+        Markup += weight * firm.Markup;
+        PriceInMoney += weight * firm.Price;
+        Price += weight * price;
+        PriceSquared += weight * (price * price);
+        Sales += weight * sales;
+        SalesSquared += weight * (sales * sales);
+        PriceTimesSales += weight * (price * sales);
     }
 
-    /// <summary>Adds a firm's move from one date to the next.</summary>
-    public static void AddPair(Span<double> sums, FirmState first, FirmState next, Measurement measurement, double unit)
+    /// <summary>For a panel: a firm has entered, unless it was there on the first date.</summary>
+    public void AddEntry(int rows, bool wasThereAtFirst)
     {
-        var ((before, sold), (after, sells)) = (measurement.Of(first, unit), measurement.Of(next, unit));
-        var growth = sells - sold;
-        Add(
-            sums,
-            Sum.Pairs,
-            1,
-            [1, growth, growth * growth, before, before * before, after, after * after, before * after]
-        );
+        LaterRows += wasThereAtFirst ? rows - 1 : rows;
+        Entrants += wasThereAtFirst ? 0 : 1;
     }
 
-    /// <summary>The exact moments of a stationary population. Null if they need the log of a negative price, or sellers change too fast to follow.</summary>
-    public static double[]? Of(Population population, Measurement measurement)
+    /// <summary>For the model: as many firms are new on a date as have left since the last.</summary>
+    public void AddExpectedEntry(FirmOutlook next, double weight)
     {
-        // Sizes that no seller reaches to 17 digits are left out, since the largest set the pace of the work.
-        var (width, total) = (population.States.Width, population.Incumbents);
-        var count = Math.Min(
-            population.States.Count,
-            ((Array.FindLastIndex(population.Sellers, sellers => sellers > 1e-17 * total) / width) + 2) * width
-        );
-        FirmState[] firms =
-        [
-            .. Enumerable
-                .Range(0, count)
-                .Select(i =>
-                    i < width
-                        ? new(1, 1, 1)
-                        : new FirmState(
-                            population.Size(i),
-                            population.Prices[i],
-                            population.Markup(i, measurement.MarkupOverAverageCost)
-                        )
-                ),
-        ];
-        var unit = population.States.Economy.Utility;
-        double[] Table(Func<FirmState, double> of) => [.. firms.Select((firm, i) => i < width ? 0 : of(firm))];
-        var (prices, sales) = (
-            Table(firm => measurement.Of(firm, unit).Price),
-            Table(firm => measurement.Of(firm, unit).Sales)
-        );
-        if (
-            !prices.All(double.IsFinite)
-            || Forecast.Ahead(
-                population.Conduct,
-                measurement.Period,
-                [Table(_ => 1), prices, [.. prices.Select(x => x * x)], sales, [.. sales.Select(x => x * x)]]
-            )
-                is not [var stays, var price, var price2, var sale, var sale2]
-        )
-        {
-            return null;
-        }
-
-        var sums = new double[(int)Sum.Count];
-        for (var i = width; i < count; i++)
-        {
-            // As many firms are new on a date as have left since the last.
-            var (weight, p, s) = (population.Sellers[i] / total, prices[i], sales[i]);
-            AddRow(sums, firms[i], measurement, unit, weight);
-            Add(sums, Sum.LaterRows, weight, [1, 1 - stays[i]]);
-            Add(
-                sums,
-                Sum.Pairs,
-                weight,
-                [
-                    stays[i],
-                    sale[i] - (s * stays[i]),
-                    sale2[i] - (2 * s * sale[i]) + (s * s * stays[i]),
-                    p * stays[i],
-                    p * p * stays[i],
-                    price[i],
-                    price2[i],
-                    p * price[i],
-                ]
-            );
-        }
-
-        return Of(sums, measurement);
+        LaterRows += weight;
+        Entrants += weight * (1 - next.Survival);
     }
 
-    private static void Add(Span<double> sums, Sum first, double weight, ReadOnlySpan<double> terms)
+    /// <summary>For a panel: a firm's move from one date to the next.</summary>
+    public void AddPair(FirmState first, FirmState next, Measurement measurement, double unit)
     {
-        var part = sums.Slice((int)first, terms.Length);
-        TensorPrimitives.MultiplyAdd(terms, weight, part, part);
+        var (price, sales) = measurement.Of(first, unit);
+        var (nextPrice, nextSales) = measurement.Of(next, unit);
+        var growth = nextSales - sales;
+        Pairs += 1;
+        Growth += growth;
+        GrowthSquared += growth * growth;
+        PriceBefore += price;
+        PriceBeforeSquared += price * price;
+        PriceAfter += nextPrice;
+        PriceAfterSquared += nextPrice * nextPrice;
+        PriceBeforeTimesAfter += price * nextPrice;
+    }
+
+    /// <summary>For the model: the expectation of what <see cref="AddPair"/> adds, from this price and sales.</summary>
+    public void AddExpectedPair(double price, double sales, FirmOutlook next, double weight)
+    {
+        Pairs += weight * next.Survival;
+        Growth += weight * (next.Sales - (sales * next.Survival));
+        GrowthSquared += weight * (next.SalesSquared - (2 * sales * next.Sales) + (sales * sales * next.Survival));
+        PriceBefore += weight * (price * next.Survival);
+        PriceBeforeSquared += weight * (price * price * next.Survival);
+        PriceAfter += weight * next.Price;
+        PriceAfterSquared += weight * next.PriceSquared;
+        PriceBeforeTimesAfter += weight * (price * next.Price);
     }
 }

@@ -7,6 +7,9 @@ namespace Counteroffer.Model.CustomerCapital;
 /// <param name="Rates">From each value to each other one. The diagonal is 0.</param>
 internal sealed record MarkovChain(double[] Logs, double[][] Rates)
 {
+    // Tauchen's grid reaches this many long-run standard deviations either side of 0.
+    private const double TauchenReach = 3;
+
     public static MarkovChain Constant { get; } =
         new(
             [0],
@@ -18,8 +21,7 @@ internal sealed record MarkovChain(double[] Logs, double[][] Rates)
     public int Count => Logs.Length;
 
     /// <summary>
-    /// Stands in for d log z = −ρ log z dt + σ dB. Without a step it is Rouwenhorst's chain in continuous time, a sum of independent
-    /// switches, whose variance and autocorrelation are exact. With one it is Tauchen's for the Euler step, with chances over the step as rates.
+    /// The chain that stands in for d log z = −ρ log z dt + σ dB: Tauchen's if there is a step, and else Rouwenhorst's.
     /// </summary>
     public static MarkovChain Of(double reversion, double volatility, int points, double? tauchenStep = null)
     {
@@ -28,46 +30,18 @@ internal sealed record MarkovChain(double[] Logs, double[][] Rates)
             return Constant;
         }
 
-        var reach =
-            volatility
-            * (
-                tauchenStep is { } euler
-                    ? 3 / Math.Sqrt(reversion * (2 - (reversion * euler)))
-                    : Math.Sqrt((points - 1) / (2 * reversion))
-            );
-        var (logs, half) = (MathNet.Numerics.Generate.LinearSpaced(points, -reach, reach), reach / (points - 1));
-        double Rate(int from, int to)
-        {
-            if (tauchenStep is not { } step)
-            {
-                return reversion
-                    / 2
-                    * (
-                        to == from + 1 ? points - 1 - from
-                        : to == from - 1 ? from
-                        : 0
-                    );
-            }
-
-            // In the tail that the jump lies in, so that a small chance keeps its digits.
-            var (distance, sd) = (
-                Math.Sign(to - from) * (logs[to] - ((1 - (reversion * step)) * logs[from])),
-                volatility * Math.Sqrt(step)
-            );
-            return to == from
-                ? 0
-                : (
-                    Normal.CDF(0, sd, half - distance)
-                    - (to == 0 || to == points - 1 ? 0 : Normal.CDF(0, sd, -half - distance))
-                ) / step;
-        }
-
-        return new MarkovChain(logs, [.. logs.Select((_, from) => logs.Select((_, to) => Rate(from, to)).ToArray())]);
+        return tauchenStep is { } step
+            ? Tauchen(reversion, volatility, points, step)
+            : Rouwenhorst(reversion, volatility, points);
     }
 
-    /// <summary>The long-run chances, by Grassmann, Taksar and Heyman's elimination, which never subtracts. NaN if some value is never left.</summary>
+    /// <summary>
+    /// The long-run chances, by Grassmann, Taksar and Heyman's elimination, which never subtracts.
+    /// They are NaN if some value is never left.
+    /// </summary>
     public double[] Stationary()
     {
+        // Remove the values one by one from the last, and pass the jumps into each on to where it leads.
         double[][] rates = [.. Rates.Select(row => row.ToArray())];
         for (var last = Count - 1; last > 0; last--)
         {
@@ -82,26 +56,80 @@ internal sealed record MarkovChain(double[] Logs, double[][] Rates)
             }
         }
 
+        // Put them back in turn. Each one's weight is what flows to it from those before.
         var weights = new double[Count];
-        for (var to = 0; to < Count; to++)
+        weights[0] = 1;
+        for (var to = 1; to < Count; to++)
         {
-            weights[to] = to == 0 ? 1 : Enumerable.Range(0, to).Sum(from => weights[from] * rates[from][to]);
+            for (var from = 0; from < to; from++)
+            {
+                weights[to] += weights[from] * rates[from][to];
+            }
         }
 
-        return [.. weights.Select(weight => weight / weights.Sum())];
+        var total = weights.Sum();
+        return [.. weights.Select(weight => weight / total)];
     }
 
     /// <summary>The ρ and σ of the process with this chain's variance and its first fall in autocorrelation.</summary>
     public (double Reversion, double Volatility) Implied()
     {
+        // The process's squared moves add up to σ² a year, and its variance is σ²/2ρ.
         var chances = Stationary();
         var variance = chances.Zip(Logs, (chance, log) => chance * log * log).Sum();
-        var squaredMoves = chances
-            .Select(
-                (chance, from) =>
-                    chance * Logs.Select((log, to) => Rates[from][to] * Math.Pow(log - Logs[from], 2)).Sum()
-            )
-            .Sum();
+        var squaredMoves = chances.Select((chance, from) => chance * SquaredMovesFrom(from)).Sum();
         return (squaredMoves / (2 * variance), Math.Sqrt(squaredMoves));
     }
+
+    // A sum of independent switches, each of which flips at the rate ρ/2. Its variance and autocorrelation are exact.
+    private static MarkovChain Rouwenhorst(double reversion, double volatility, int points)
+    {
+        var switches = points - 1;
+        var reach = volatility * Math.Sqrt(switches / (2 * reversion));
+        var flipRate = reversion / 2;
+        var rates = NoRates(points);
+        for (var on = 0; on < switches; on++)
+        {
+            var off = switches - on;
+            rates[on][on + 1] = flipRate * off;
+            rates[on + 1][on] = flipRate * (on + 1);
+        }
+
+        return new MarkovChain(MathNet.Numerics.Generate.LinearSpaced(points, -reach, reach), rates);
+    }
+
+    // Tauchen's chances for one Euler step of the process, divided by the step to make them rates.
+    private static MarkovChain Tauchen(double reversion, double volatility, int points, double step)
+    {
+        var reach = volatility * (TauchenReach / Math.Sqrt(reversion * (2 - (reversion * step))));
+        var logs = MathNet.Numerics.Generate.LinearSpaced(points, -reach, reach);
+        var halfCell = reach / (points - 1);
+        var persistence = 1 - (reversion * step);
+        var sd = volatility * Math.Sqrt(step);
+        var rates = NoRates(points);
+        for (var from = 0; from < points; from++)
+        {
+            for (var to = 0; to < points; to++)
+            {
+                if (to == from)
+                {
+                    continue;
+                }
+
+                // The cell is mirrored into the lower tail of the normal, where a small chance keeps its digits.
+                var distance = Math.Sign(to - from) * (logs[to] - (persistence * logs[from]));
+                var isOutermost = to == 0 || to == points - 1;
+                var reachesCell = Normal.CDF(0, sd, halfCell - distance);
+                var passesCell = isOutermost ? 0 : Normal.CDF(0, sd, -halfCell - distance);
+                rates[from][to] = (reachesCell - passesCell) / step;
+            }
+        }
+
+        return new MarkovChain(logs, rates);
+    }
+
+    private static double[][] NoRates(int points) => [.. Enumerable.Range(0, points).Select(_ => new double[points])];
+
+    private double SquaredMovesFrom(int from) =>
+        Logs.Select((log, to) => Rates[from][to] * Math.Pow(log - Logs[from], 2)).Sum();
 }

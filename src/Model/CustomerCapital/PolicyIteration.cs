@@ -1,18 +1,32 @@
+using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Counteroffer.Model.CustomerCapital;
 
 /// <summary>
-/// Solves for the surplus and free entry at once. Net of nU the value equation is
-/// (r + δf)J = n(v + c − Γ) − C + max (θ^γ ΔJ − Γθ) + losses of customers and shocks. With θ held, J is linear in Γ and so is free entry,
-/// so one banded factorisation gives both. By the envelope theorem that is Newton's method.
+/// Solves the value equation and free entry at once: docs/customer-capital.md (2) and (5). An iteration has four steps:
+/// <list type="number">
+/// <item>Hold the tightness θ, and find the surplus J that it leads to.</item>
+/// <item>Find how J falls with the buyers' gain Γ. With θ held it is linear, so the same factorisation serves.</item>
+/// <item>Move Γ to where entry just pays, and J with it.</item>
+/// <item>Choose θ again (<see cref="SearchEquilibrium"/>).</item>
+/// </list>
+/// By the envelope theorem that is Newton's method.
 /// </summary>
 internal static class PolicyIteration
 {
+    // Newton's method needs far fewer, so an iteration that lasts this long has failed.
     private const int MostIterations = 300;
 
-    // The next step would be about its square.
+    // The relative move at which it stops. The next move would be about its square.
     private const double Tolerance = 1e-9;
+
+    // A Γ below this share of v means that entry does not pay even when buyers are free to find.
+    private const double LeastGain = 1e-12;
+
+    // Limits on a step, as multiples of Γ. Far from the solution, a full step could make Γ negative or huge.
+    private const double LargestFall = 0.5;
+    private const double LargestRise = 4;
 
     /// <summary>Null if no Γ makes entry pay, or the iteration fails.</summary>
     /// <param name="economy">What to solve.</param>
@@ -20,40 +34,34 @@ internal static class PolicyIteration
     public static SearchEquilibrium? Solve(Economy economy, SearchEquilibrium? near = null)
     {
         var states = new SellerStates(economy);
-        return (
-            near?.States.Width == states.Width
-            && near.States.Count == states.Count
-            && near.SearchGains.Length == states.Utilities.Length
-                ? Iterate(new SearchEquilibrium(states, near.Surplus, near.SearchGains))
-                : null
-        )
-            ?? Iterate(
-                new SearchEquilibrium(
-                    states,
-                    new double[states.Count],
-                    [.. states.Utilities.Select(utility => utility + economy.SearchCost)]
-                )
-            );
+        if (near is not null && HasGrid(near, states))
+        {
+            var solved = Iterate(new SearchEquilibrium(states, near.Surplus, near.SearchGains));
+            if (solved is not null)
+            {
+                return solved;
+            }
+        }
+
+        // From a cold start nobody searches, and buyers have the whole gain v + c.
+        var noSurplus = new double[states.Count];
+        double[] wholeGains = [.. states.Utilities.Select(utility => utility + economy.SearchCost)];
+        return Iterate(new SearchEquilibrium(states, noSurplus, wholeGains));
     }
+
+    private static bool HasGrid(SearchEquilibrium equilibrium, SellerStates states) =>
+        equilibrium.States.Width == states.Width
+        && equilibrium.States.Count == states.Count
+        && equilibrium.SearchGains.Length == states.Utilities.Length;
 
     private static SearchEquilibrium? Iterate(SearchEquilibrium policy)
     {
         for (var iteration = 1; iteration <= MostIterations; iteration++)
         {
             var next = Improve(policy, iteration);
-            var move = next
-                .SearchGains.Zip(policy.SearchGains, (now, before) => Math.Abs((now / before) - 1))
-                .Aggregate(Math.Max);
-            for (var i = 0; i < next.Surplus.Length; i++)
-            {
-                move = Math.Max(
-                    move,
-                    Math.Abs(next.Surplus[i] - policy.Surplus[i])
-                        / (Math.Abs(next.Surplus[i]) + policy.States.Utilities[0] + policy.Economy.SearchCost)
-                );
-            }
-
-            if (!double.IsFinite(move) || next.SearchGains.Min() < 1e-12 * policy.States.Utilities[0])
+            var move = LargestMove(policy, next);
+            var entryNeverPays = next.SearchGains.Min() < LeastGain * policy.States.Utilities[0];
+            if (!double.IsFinite(move) || entryNeverPays)
             {
                 return null;
             }
@@ -69,56 +77,98 @@ internal static class PolicyIteration
         return null;
     }
 
-    private static SearchEquilibrium Improve(SearchEquilibrium policy, int iteration)
+    // The largest relative change in any Γ or J. A surplus near 0 is measured against v + c.
+    private static double LargestMove(SearchEquilibrium before, SearchEquilibrium after)
     {
-        var (states, economy, width, gains) = (policy.States, policy.Economy, policy.States.Width, policy.SearchGains);
-        var chain = new SizeChain(states, policy.Growth, economy.DiscountRate + economy.ExitRate);
-        var surplus = chain.Value(
-            states.Table(i =>
-                (i / width * (states.Utilities[states.StateOf(i)] + economy.SearchCost))
-                - states.Costs[i]
-                - (gains[states.StateOf(i)] * ((i / width) + policy.Tightness[i]))
-            )
-        );
-
-        // How much the surplus falls with each state's Γ: the buyers that a seller ties up, in present value.
-        double[][] buyers =
-        [
-            .. gains.Select(
-                (_, state) =>
-                    chain.Value(states.Table(i => states.StateOf(i) == state ? (i / width) + policy.Tightness[i] : 0))
-            ),
-        ];
-        var slopes = Matrix<double>.Build.Dense(gains.Length, gains.Length, (state, other) =>
-            states.OverEntrants(state, i =>
-                (policy.Growth[i] * buyers[other][i + width]) + (state == other ? policy.Tightness[i] : 0)
-            )
-        );
-        var profits = Vector<double>.Build.Dense(gains.Length, state =>
-            states.OverEntrants(state, i =>
-                (policy.Growth[i] * surplus[i + width]) - (gains[state] * policy.Tightness[i])
-            ) - economy.EntryCost
-        );
-
-        // Far from the solution nobody may be trying to enter, or the step may ask for a negative Γ.
-        double[] steps =
-        [
-            .. slopes
-                .Solve(profits)
-                .Select(
-                    (step, state) =>
-                        Math.Clamp(
-                            double.IsFinite(step) ? step : double.NegativeInfinity,
-                            -gains[state] / 2,
-                            4 * gains[state]
-                        )
-                ),
-        ];
-        foreach (var (step, tied) in steps.Zip(buyers))
+        var largest = 0.0;
+        for (var state = 0; state < after.SearchGains.Length; state++)
         {
-            System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(tied, -step, surplus, surplus);
+            var ratio = after.SearchGains[state] / before.SearchGains[state];
+            largest = Math.Max(largest, Math.Abs(ratio - 1));
         }
 
-        return new SearchEquilibrium(states, surplus, [.. gains.Zip(steps, (gain, step) => gain + step)], iteration);
+        for (var place = 0; place < after.Surplus.Length; place++)
+        {
+            var scale = Math.Abs(after.Surplus[place]) + before.States.Utilities[0] + before.Economy.SearchCost;
+            largest = Math.Max(largest, Math.Abs(after.Surplus[place] - before.Surplus[place]) / scale);
+        }
+
+        return largest;
     }
+
+    private static SearchEquilibrium Improve(SearchEquilibrium policy, int iteration)
+    {
+        var states = policy.States;
+        var chain = new SizeChain(states, policy.Growth, policy.Economy.DiscountRate + policy.Economy.ExitRate);
+        var surplus = chain.Value(states.Table(place => SurplusFlow(policy, place)));
+
+        // The surplus falls with a state's Γ by the present value of the buyers that a seller ties up in that state.
+        var tiedBuyers = new double[policy.SearchGains.Length][];
+        for (var state = 0; state < tiedBuyers.Length; state++)
+        {
+            tiedBuyers[state] = chain.Value(BuyersIn(policy, state));
+        }
+
+        var fullSteps = StepsToFreeEntry(policy, surplus, tiedBuyers);
+        var gains = policy.SearchGains.ToArray();
+        for (var state = 0; state < gains.Length; state++)
+        {
+            var step = Limited(fullSteps[state], gains[state]);
+            gains[state] += step;
+            TensorPrimitives.MultiplyAdd(tiedBuyers[state], -step, surplus, surplus);
+        }
+
+        return new SearchEquilibrium(states, surplus, gains, iteration);
+    }
+
+    // docs/customer-capital.md (2): the terms that do not involve J, which are n(v + c) − C − Γ(n + θ).
+    private static double SurplusFlow(SearchEquilibrium policy, int place)
+    {
+        var states = policy.States;
+        var size = states.SizeOf(place);
+        var state = states.StateOf(place);
+        var enjoyed = size * (states.Utilities[state] + policy.Economy.SearchCost);
+        var forgone = policy.SearchGains[state] * (size + policy.Tightness[place]);
+        return enjoyed - states.Costs[place] - forgone;
+    }
+
+    // The table of n + θ in one aggregate state, and of 0 in the others.
+    private static double[] BuyersIn(SearchEquilibrium policy, int state)
+    {
+        var states = policy.States;
+        return states.Table(place =>
+            states.StateOf(place) == state ? states.SizeOf(place) + policy.Tightness[place] : 0
+        );
+    }
+
+    // docs/customer-capital.md (5): the changes in Γ that leave entrants no profit in any aggregate state.
+    private static Vector<double> StepsToFreeEntry(SearchEquilibrium policy, double[] surplus, double[][] tiedBuyers)
+    {
+        var states = policy.States;
+        var gains = policy.SearchGains;
+
+        double Profit(int state)
+        {
+            var expected = states.OverEntrants(state, place =>
+                (policy.Growth[place] * surplus[place + states.Width]) - (gains[state] * policy.Tightness[place])
+            );
+            return expected - policy.Economy.EntryCost;
+        }
+
+        // How fast the profit in one state falls with the Γ of another, or of the same one.
+        double Slope(int state, int other) => states.OverEntrants(state, place =>
+            {
+                var afterEntry = policy.Growth[place] * tiedBuyers[other][place + states.Width];
+                var whileSearching = state == other ? policy.Tightness[place] : 0;
+                return afterEntry + whileSearching;
+            });
+
+        var slopes = Matrix<double>.Build.Dense(gains.Length, gains.Length, Slope);
+        var profits = Vector<double>.Build.Dense(gains.Length, Profit);
+        return slopes.Solve(profits);
+    }
+
+    // There is no step where nobody tries to enter. Then Γ is too high, and falls as far as it may.
+    private static double Limited(double step, double gain) =>
+        double.IsFinite(step) ? Math.Clamp(step, -LargestFall * gain, LargestRise * gain) : -LargestFall * gain;
 }

@@ -1,8 +1,12 @@
+using System.Numerics.Tensors;
+
 namespace Counteroffer.Model.CustomerCapital;
 
 /// <summary>The sellers of an economy in one aggregate state, at one instant.</summary>
 /// <param name="Conduct">What they do.</param>
-/// <param name="Sellers">The table of their measures. Row 0 has those who try to enter, by the productivity that they would have.</param>
+/// <param name="Sellers">
+/// The table of their measures. Row 0 has those who try to enter, by the productivity that they would have.
+/// </param>
 internal sealed record Population(SearchEquilibrium Conduct, double[] Sellers)
 {
     /// <summary>Above this share of customers at the largest size, the grid holds sellers back.</summary>
@@ -15,7 +19,7 @@ internal sealed record Population(SearchEquilibrium Conduct, double[] Sellers)
     /// <summary>S, the measure of sellers with customers.</summary>
     public double Incumbents => Total(_ => 1);
 
-    /// <summary>S₀. It is negative where incumbents alone seek more buyers than there are.</summary>
+    /// <summary>S₀, those who try to enter. It is negative if incumbents seek more buyers than there are.</summary>
     public double Entering => Sellers.Take(States.Width).Sum();
 
     public double ActiveBuyers => Total(Size);
@@ -25,11 +29,15 @@ internal sealed record Population(SearchEquilibrium Conduct, double[] Sellers)
     /// <summary>New sellers per year.</summary>
     public double Entries => Sellers.Take(States.Width).Select((sellers, i) => sellers * Conduct.Growth[i]).Sum();
 
+    /// <summary>Sellers per year who close, or lose their only customer.</summary>
     public double Exits => Total(i => States.Economy.ExitRate + (Size(i) == 1 ? States.Economy.SeparationRate : 0));
 
+    /// <summary>The share of customers whose seller cannot grow.</summary>
     public double ShareAtLargestSize => Total(i => Size(i) == States.Economy.Sizes ? Size(i) : 0) / ActiveBuyers;
 
-    /// <summary>The share of customers who are promised less than they would have by leaving, and stay because the contract binds them.</summary>
+    /// <summary>
+    /// The share of customers who are promised less than they would have by leaving, and whom the contract binds.
+    /// </summary>
     public double ShareHeld =>
         Total(i => Conduct.Surplus[i] < Conduct.Surplus[i - States.Width] ? Size(i) : 0) / ActiveBuyers;
 
@@ -42,11 +50,17 @@ internal sealed record Population(SearchEquilibrium Conduct, double[] Sellers)
     /// <summary>The invariant distribution, scaled so that buyers add up to one.</summary>
     public static Population Stationary(SearchEquilibrium conduct)
     {
-        var (states, width) = (conduct.States, conduct.States.Width);
-        var sellers = new SizeChain(states, conduct.Growth, states.Economy.ExitRate).Stock(
-            states.Table(i => i / width == 1 ? states.Entrants[i - width] * conduct.Growth[i - width] : 0)
-        );
+        // docs/customer-capital.md (7), with no change in any measure, for one seller who tries to enter.
+        var states = conduct.States;
+        var arrivals = new double[states.Count];
+        for (var z = 0; z < states.Width; z++)
+        {
+            arrivals[states.Width + z] = states.Entrants[z] * conduct.Growth[z];
+        }
+
+        var sellers = new SizeChain(states, conduct.Growth, states.Economy.ExitRate).Stock(arrivals);
         states.Entrants.CopyTo(sellers, 0);
+
         var buyers = Buyers(conduct, sellers);
         return new Population(conduct, [.. sellers.Select(measure => measure / buyers)]);
     }
@@ -55,32 +69,37 @@ internal sealed record Population(SearchEquilibrium Conduct, double[] Sellers)
     public static Population Around(SearchEquilibrium conduct, double[] incumbents) =>
         new(conduct, WithEntrants(conduct, incumbents));
 
+    /// <summary>A copy of the table, with the row 0 that makes buyers add up to one.</summary>
     public static double[] WithEntrants(SearchEquilibrium conduct, double[] incumbents)
     {
-        var (states, sellers) = (conduct.States, incumbents.ToArray());
-        Array.Clear(sellers, 0, states.Width);
-        var entering = (1 - Buyers(conduct, sellers)) / states.OverEntrants(0, i => conduct.Tightness[i]);
-        System.Numerics.Tensors.TensorPrimitives.Multiply(states.Entrants, entering, sellers);
+        var states = conduct.States;
+        var sellers = incumbents.ToArray();
+        var entrants = sellers.AsSpan(0, states.Width);
+        entrants.Clear();
+
+        var buyersLeft = 1 - Buyers(conduct, sellers);
+        var buyersPerEntrant = states.OverEntrants(0, i => conduct.Tightness[i]);
+        TensorPrimitives.Multiply(states.Entrants, buyersLeft / buyersPerEntrant, entrants);
         return sellers;
     }
 
     /// <summary>The change per year in each measure of incumbents.</summary>
     public static double[] Flows(SearchEquilibrium conduct, double[] sellers)
     {
-        var (states, economy, width, flows) = (
-            conduct.States,
-            conduct.Economy,
-            conduct.States.Width,
-            new double[sellers.Length]
-        );
-        for (var (n, row) = (1, width); row < sellers.Length; n++, row += width)
+        // docs/customer-capital.md (7).
+        var states = conduct.States;
+        var economy = conduct.Economy;
+        var width = states.Width;
+        var flows = new double[sellers.Length];
+        for (var n = 1; n <= economy.Sizes; n++)
         {
+            var row = n * width;
             for (var i = row; i < row + width; i++)
             {
-                flows[i] =
-                    (conduct.Growth[i - width] * sellers[i - width])
-                    + (n < economy.Sizes ? (n + 1) * economy.SeparationRate * sellers[i + width] : 0)
-                    - ((economy.ExitRate + (n * economy.SeparationRate) + conduct.Growth[i]) * sellers[i]);
+                var fromSmaller = conduct.Growth[i - width] * sellers[i - width];
+                var fromLarger = n < economy.Sizes ? (n + 1) * economy.SeparationRate * sellers[i + width] : 0;
+                var leavingRate = economy.ExitRate + (n * economy.SeparationRate) + conduct.Growth[i];
+                flows[i] = fromSmaller + fromLarger - (leavingRate * sellers[i]);
             }
 
             foreach (var (from, to, rate) in states.Jumps)
@@ -93,32 +112,38 @@ internal sealed record Population(SearchEquilibrium Conduct, double[] Sellers)
         return flows;
     }
 
-    public double Size(int place) => place / States.Width;
+    public double Size(int place) => States.SizeOf(place);
 
     /// <summary>The price over the marginal cost ∂C/∂n, or over the average cost.</summary>
-    public double Markup(int place, bool overAverageCost) =>
-        Prices[place]
-        * Size(place)
-        / (
-            overAverageCost
-                ? States.Costs[place]
-                : States.Economy.CostCurvature * (States.Costs[place] - States.Economy.FixedCost)
-        );
+    public double Markup(int place, bool overAverageCost)
+    {
+        // Both sides are multiplied by n, and n ∂C/∂n is ψ times the variable cost.
+        var sales = Prices[place] * Size(place);
+        if (overAverageCost)
+        {
+            return sales / States.Costs[place];
+        }
+
+        var variableCost = States.Costs[place] - States.Economy.FixedCost;
+        return sales / (States.Economy.CostCurvature * variableCost);
+    }
 
     /// <summary>The mean over incumbents.</summary>
     public double Mean(Func<int, double> of) => Total(of) / Incumbents;
 
+    // docs/customer-capital.md (8): a seller ties up its n customers, and the θ buyers who search in its market.
     private static double Buyers(SearchEquilibrium conduct, double[] sellers)
     {
         var buyers = 0.0;
         for (var i = 0; i < sellers.Length; i++)
         {
-            buyers += sellers[i] * ((i / conduct.States.Width) + conduct.Tightness[i]);
+            buyers += sellers[i] * (conduct.States.SizeOf(i) + conduct.Tightness[i]);
         }
 
         return buyers;
     }
 
+    // The sum over incumbents. Places without sellers are passed over, since a figure may not exist there.
     private double Total(Func<int, double> of)
     {
         var sum = 0.0;

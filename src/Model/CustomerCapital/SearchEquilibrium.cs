@@ -2,17 +2,28 @@ using MathNet.Numerics.LinearAlgebra;
 
 namespace Counteroffer.Model.CustomerCapital;
 
-/// <summary>What sellers do, given the surplus and what searching buyers must be left. It does not depend on how many sellers there are.</summary>
+/// <summary>
+/// What sellers do, given the surplus and what searching buyers must be left.
+/// It does not depend on how many sellers there are.
+/// </summary>
 internal sealed class SearchEquilibrium
 {
     public SearchEquilibrium(SellerStates states, double[] surplus, double[] searchGains, int iterations = 0)
     {
-        (States, Surplus, SearchGains, Iterations) = (states, surplus, searchGains, iterations);
-        (Tightness, Growth) = (new double[states.Count], new double[states.Count]);
-        for (var i = 0; i < states.Count - states.Width; i++)
+        States = states;
+        Surplus = surplus;
+        SearchGains = searchGains;
+        Iterations = iterations;
+        Tightness = new double[states.Count];
+        Growth = new double[states.Count];
+
+        // Sellers of the largest size, in the last row, do not search.
+        for (var place = 0; place < states.Count - states.Width; place++)
         {
-            Tightness[i] = Economy.Tightness(surplus[i + states.Width] - surplus[i], searchGains[states.StateOf(i)]);
-            Growth[i] = Tightness[i] > 0 ? Economy.MeetingRate(Tightness[i]) : 0;
+            var marginalSurplus = surplus[place + states.Width] - surplus[place];
+            var tightness = Economy.Tightness(marginalSurplus, searchGains[states.StateOf(place)]);
+            Tightness[place] = tightness;
+            Growth[place] = tightness > 0 ? Economy.MeetingRate(tightness) : 0;
         }
     }
 
@@ -20,7 +31,7 @@ internal sealed class SearchEquilibrium
 
     public Economy Economy => States.Economy;
 
-    /// <summary>The table of Wₙ − nU: the joint surplus, less what its customers would have without a seller.</summary>
+    /// <summary>The table of J = W − nU: the joint surplus, less what the customers would have alone.</summary>
     public double[] Surplus { get; }
 
     /// <summary>Γ, by aggregate state: a searching buyer's expected gain per year.</summary>
@@ -31,58 +42,38 @@ internal sealed class SearchEquilibrium
     /// <summary>The table of θₙ₊₁, in the market where a seller of size n seeks its next customer.</summary>
     public double[] Tightness { get; }
 
-    /// <summary>The table of η(θₙ₊₁).</summary>
+    /// <summary>The table of η(θₙ₊₁), the rate at which it finds one.</summary>
     public double[] Growth { get; }
 
-    /// <summary>U, by aggregate state, from Γ = c + rU − ΛU.</summary>
+    /// <summary>U, by aggregate state: the value of a buyer without a seller.</summary>
     public double[] InactiveValues()
     {
+        // docs/customer-capital.md (1): (r − Λ)U = Γ − c.
         var rates = States.Aggregate.Rates;
-        var matrix = Matrix<double>.Build.Dense(rates.Length, rates.Length, (from, to) =>
+        var discounting = Matrix<double>.Build.Dense(rates.Length, rates.Length, (from, to) =>
             from == to ? Economy.DiscountRate + rates[from].Sum() : -rates[from][to]
         );
-        return [.. matrix.Solve(Vector<double>.Build.DenseOfArray(SearchGains) - Economy.SearchCost)];
+        var flows = Vector<double>.Build.DenseOfArray(SearchGains) - Economy.SearchCost;
+        return [.. discounting.Solve(flows)];
     }
 
-    /// <summary>The table of W, given U.</summary>
+    /// <summary>The table of the joint surplus W, given U.</summary>
     public double[] JointSurplus(double[] inactive) =>
-        States.Table(i => Surplus[i] + (i / States.Width * inactive[States.StateOf(i)]));
+        States.Table(place => Surplus[place] + (States.SizeOf(place) * inactive[States.StateOf(place)]));
 
-    /// <summary>x − U: a customer has the share γ of what the last one added.</summary>
-    public double CustomerGain(int place) =>
-        Economy.MatchingElasticity * (Surplus[place] - Surplus[place - States.Width]);
-
-    /// <summary>The table of x, given U.</summary>
-    public double[] Promises(double[] inactive) =>
-        States.Table(i => i < States.Width ? 0 : inactive[States.StateOf(i)] + CustomerGain(i));
-
-    /// <summary>
-    /// The table of prices. Promise keeping reduces to (1 − γ)(v + c − Γ) + γ(Cₙ − Cₙ₋₁) + γ(G(mₙ) − G(mₙ₊₁) − ηₙ₊₁(mₙ − mₙ₊₁)),
-    /// with m the marginal surplus and G = (1 − γ)ηm. With one customer G(mₙ) is left out, since a seller who loses him does not search again.
-    /// That holds along a transition too.
-    /// </summary>
-    public double[] Prices()
+    /// <summary>x − U: what a customer is promised above his value without a seller.</summary>
+    public double CustomerGain(int place)
     {
-        var (gamma, width) = (Economy.MatchingElasticity, States.Width);
-        double Marginal(int i) => i + width < States.Count ? Surplus[i + width] - Surplus[i] : 0;
-        return States.Table(i =>
-            i < width
-                ? 0
-                : (
-                    (1 - gamma)
-                    * (States.Utilities[States.StateOf(i)] + Economy.SearchCost - SearchGains[States.StateOf(i)])
-                )
-                    + (gamma * (States.Costs[i] - States.Costs[i - width]))
-                    + (
-                        gamma
-                        * (
-                            (i < 2 * width ? 0 : (1 - gamma) * Growth[i - width] * Marginal(i - width))
-                            + (gamma * Growth[i] * Marginal(i))
-                            - (Growth[i] * Marginal(i - width))
-                        )
-                    )
-        );
+        // docs/customer-capital.md (4): he has the share γ of what the last customer added.
+        return Economy.MatchingElasticity * (Surplus[place] - Surplus[place - States.Width]);
     }
+
+    /// <summary>The table of the promised utility x, given U.</summary>
+    public double[] Promises(double[] inactive) =>
+        States.Table(place => place < States.Width ? 0 : inactive[States.StateOf(place)] + CustomerGain(place));
+
+    /// <summary>The table of the prices that keep those promises. They hold along a transition too.</summary>
+    public double[] Prices() => States.Table(Price);
 
     /// <summary>The same conduct in an economy that stays in one aggregate state.</summary>
     public SearchEquilibrium In(int state)
@@ -92,11 +83,42 @@ internal sealed class SearchEquilibrium
             return this;
         }
 
-        var held = new SellerStates(Economy.After(Economy.Risk.On, Math.Exp(States.Aggregate.Logs[state])));
-        return new SearchEquilibrium(
-            held,
-            held.Table(i => Surplus[(i / held.Width * States.Width) + (state * held.Width) + (i % held.Width)]),
-            [SearchGains[state]]
-        );
+        var factor = Math.Exp(States.Aggregate.Logs[state]);
+        var held = new SellerStates(Economy.After(Economy.Risk.On, factor));
+        var surplus = held.Table(place =>
+        {
+            var (size, productivity) = Math.DivRem(place, held.Width);
+            return Surplus[(size * States.Width) + (state * held.Width) + productivity];
+        });
+        return new SearchEquilibrium(held, surplus, [SearchGains[state]]);
+    }
+
+    // docs/customer-capital.md (6).
+    private double Price(int place)
+    {
+        var size = States.SizeOf(place);
+        if (size == 0)
+        {
+            return 0;
+        }
+
+        var gamma = Economy.MatchingElasticity;
+        var state = States.StateOf(place);
+        var smaller = place - States.Width;
+        var customerFlow = States.Utilities[state] + Economy.SearchCost - SearchGains[state];
+        var extraCost = States.Costs[place] - States.Costs[smaller];
+
+        // A seller who loses its only customer leaves, and does not search again.
+        var lastAdded = NextCustomerAdds(smaller);
+        var searchWithoutHim = size == 1 ? 0 : (1 - gamma) * Growth[smaller] * lastAdded;
+        var search = searchWithoutHim + (gamma * Growth[place] * NextCustomerAdds(place)) - (Growth[place] * lastAdded);
+        return ((1 - gamma) * customerFlow) + (gamma * extraCost) + (gamma * search);
+    }
+
+    // This is mₙ₊₁ = Jₙ₊₁ − Jₙ, which is 0 at the largest size.
+    private double NextCustomerAdds(int place)
+    {
+        var larger = place + States.Width;
+        return larger < States.Count ? Surplus[larger] - Surplus[place] : 0;
     }
 }

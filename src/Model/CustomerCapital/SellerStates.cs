@@ -1,36 +1,24 @@
 namespace Counteroffer.Model.CustomerCapital;
 
 /// <summary>
-/// An economy on its grid. A table over it has a row for each size from 0, which stands for sellers who try to enter.
-/// A row holds every productivity of the first aggregate state, then of the next.
+/// An economy on its grid. A table holds one number for each state of a seller, and a place is an index into it.
+/// It has a row for each size from 0, which stands for sellers who try to enter. A row holds every productivity of the
+/// first aggregate state, then of the next. So one more customer moves a seller from a place to place + Width.
 /// </summary>
 internal sealed class SellerStates
 {
     public SellerStates(Economy economy)
     {
-        (Economy, Productivity, Aggregate) = (economy, economy.Productivity(), economy.Risk.Chain);
-        var (kinds, worlds) = (
-            Productivity.Count,
-            Aggregate.Logs.Select(log => economy.After(economy.Risk.On, Math.Exp(log))).ToArray()
-        );
-        Width = kinds * Aggregate.Count;
-        Entrants = economy.EntrantsAreMedian
-            ? [.. Productivity.Logs.Select((_, z) => z == kinds / 2 ? 1.0 : 0)]
-            : Productivity.Stationary();
-        Utilities = [.. worlds.Select(world => world.Utility)];
-        Costs = Table(i =>
-            i < Width ? 0 : economy.FixedCost + worlds[StateOf(i)].VariableCost(i / Width, Productivity.Logs[i % kinds])
-        );
-        Jumps =
-        [
-            .. from start in Enumerable.Range(0, Width)
-            from end in Enumerable.Range(0, Width)
-            let rate = start / kinds == end / kinds ? Productivity.Rates[start % kinds][end % kinds]
-            : start % kinds == end % kinds ? Aggregate.Rates[start / kinds][end / kinds]
-            : 0
-            where rate > 0
-            select (start, end, rate),
-        ];
+        Economy = economy;
+        Productivity = economy.Productivity();
+        Aggregate = economy.Risk.Chain;
+        Width = Productivity.Count * Aggregate.Count;
+        Entrants = economy.EntrantsAreMedian ? AllAtMedian(Productivity.Count) : Productivity.Stationary();
+
+        Economy[] byAggregateState = [.. Aggregate.Logs.Select(log => economy.After(economy.Risk.On, Math.Exp(log)))];
+        Utilities = [.. byAggregateState.Select(shocked => shocked.Utility)];
+        Costs = Table(place => CostAt(place, byAggregateState[StateOf(place)]));
+        Jumps = ListJumps();
     }
 
     public Economy Economy { get; }
@@ -45,7 +33,7 @@ internal sealed class SellerStates
     /// <summary>The length of a table.</summary>
     public int Count => (Economy.Sizes + 1) * Width;
 
-    /// <summary>πz.</summary>
+    /// <summary>The chance of each productivity for an entrant.</summary>
     public double[] Entrants { get; }
 
     /// <summary>v, by aggregate state.</summary>
@@ -56,6 +44,9 @@ internal sealed class SellerStates
 
     /// <summary>The shocks, as moves within a row.</summary>
     public (int From, int To, double Rate)[] Jumps { get; }
+
+    /// <summary>n, the number of customers at a place in a table.</summary>
+    public int SizeOf(int place) => place / Width;
 
     /// <summary>The aggregate state of a place in a table.</summary>
     public int StateOf(int place) => place % Width / Productivity.Count;
@@ -72,10 +63,13 @@ internal sealed class SellerStates
     }
 
     /// <summary>The mean over entrants' productivities of something in row 0.</summary>
-    public double OverEntrants(int state, Func<int, double> of) =>
-        Entrants.Select((chance, z) => chance * of((state * Entrants.Length) + z)).Sum();
+    public double OverEntrants(int state, Func<int, double> of)
+    {
+        var firstPlace = state * Entrants.Length;
+        return Entrants.Select((chance, z) => chance * of(firstPlace + z)).Sum();
+    }
 
-    /// <summary>The expected change per year, from shocks, of a table's entries.</summary>
+    /// <summary>Λ times a table: the change per year that shocks are expected to bring to each entry.</summary>
     public double[] ShockDrift(double[] table)
     {
         var drift = new double[Count];
@@ -88,5 +82,55 @@ internal sealed class SellerStates
         }
 
         return drift;
+    }
+
+    private static double[] AllAtMedian(int productivities)
+    {
+        var chances = new double[productivities];
+        chances[productivities / 2] = 1;
+        return chances;
+    }
+
+    private double CostAt(int place, Economy shocked)
+    {
+        var size = SizeOf(place);
+        if (size == 0)
+        {
+            return 0;
+        }
+
+        var logProductivity = Productivity.Logs[place % Productivity.Count];
+        return Economy.FixedCost + shocked.VariableCost(size, logProductivity);
+    }
+
+    private (int From, int To, double Rate)[] ListJumps()
+    {
+        List<(int From, int To, double Rate)> jumps = [];
+        for (var from = 0; from < Width; from++)
+        {
+            for (var to = 0; to < Width; to++)
+            {
+                var rate = JumpRate(from, to);
+                if (rate > 0)
+                {
+                    jumps.Add((from, to, rate));
+                }
+            }
+        }
+
+        return [.. jumps];
+    }
+
+    // In continuous time, productivity and the aggregate state never jump at the same instant.
+    private double JumpRate(int from, int to)
+    {
+        var (fromState, fromProductivity) = Math.DivRem(from, Productivity.Count);
+        var (toState, toProductivity) = Math.DivRem(to, Productivity.Count);
+        if (fromState == toState)
+        {
+            return Productivity.Rates[fromProductivity][toProductivity];
+        }
+
+        return fromProductivity == toProductivity ? Aggregate.Rates[fromState][toState] : 0;
     }
 }

@@ -3,51 +3,34 @@ using System.Numerics.Tensors;
 namespace Counteroffer.Model.CustomerCapital;
 
 /// <summary>
-/// The matrix A = leak − Q, where Q moves a seller by one customer or by a shock. It is block tridiagonal in size, so it is factorised
-/// in time linear in the sizes. Row 0 of a table is neither read nor written: a seller that falls to it has left.
+/// The matrix A = leak − Q, where Q holds the rates at which a seller gains a customer, loses one or has a shock.
+/// It is block tridiagonal in size, so it is factorised in time linear in the number of sizes.
+/// Row 0 of a table is neither read nor written: a seller that falls to it has left.
 /// </summary>
 internal sealed class SizeChain
 {
-    private readonly double[] growth,
-        inverses;
-    private readonly int width,
-        sizes;
+    private readonly double[] growth;
+    private readonly int width;
+    private readonly int sizes;
     private readonly double separation;
+
+    // For each size n, the inverse of Mₙ, which is A's diagonal block once all smaller sizes are eliminated.
+    private readonly double[] inverses;
 
     /// <param name="states">The grid.</param>
     /// <param name="growth">The table of η, which is 0 at the largest size.</param>
-    /// <param name="leak">δf, with r for values.</param>
+    /// <param name="leak">δf for measures of sellers, and r + δf for values.</param>
     public SizeChain(SellerStates states, double[] growth, double leak)
     {
-        (this.growth, width, sizes, separation) = (
-            growth,
-            states.Width,
-            states.Economy.Sizes,
-            states.Economy.SeparationRate
-        );
+        this.growth = growth;
+        width = states.Width;
+        sizes = states.Economy.Sizes;
+        separation = states.Economy.SeparationRate;
         inverses = new double[(sizes + 1) * width * width];
         for (var n = 1; n <= sizes; n++)
         {
-            // The Schur complement Dₙ − nδc Mₙ₋₁⁻¹ diag(ηₙ₋₁).
             var block = Inverse(n);
-            for (var k = 0; k < width; k++)
-            {
-                var row = block.Slice(k * width, width);
-                TensorPrimitives.Multiply(
-                    Inverse(n - 1).Slice(k * width, width),
-                    growth.AsSpan((n - 1) * width, width),
-                    row
-                );
-                TensorPrimitives.Multiply(row, -n * separation, row);
-                row[k] += leak + (n * separation) + growth[(n * width) + k];
-            }
-
-            foreach (var (from, to, rate) in states.Jumps)
-            {
-                block[(from * width) + from] += rate;
-                block[(from * width) + to] -= rate;
-            }
-
+            WriteSchurComplement(n, leak, states.Jumps, block);
             Invert(block);
         }
     }
@@ -60,64 +43,98 @@ internal sealed class SizeChain
 
     private Span<double> Inverse(int size) => inverses.AsSpan(size * width * width, width * width);
 
+    // Mₙ = Dₙ − nδc Mₙ₋₁⁻¹ diag(ηₙ₋₁), where Dₙ is A's own diagonal block.
+    private void WriteSchurComplement(int n, double leak, (int From, int To, double Rate)[] jumps, Span<double> block)
+    {
+        var smallerInverse = Inverse(n - 1);
+        var smallerGrowth = growth.AsSpan((n - 1) * width, width);
+        for (var k = 0; k < width; k++)
+        {
+            var row = block.Slice(k * width, width);
+            TensorPrimitives.Multiply(smallerInverse.Slice(k * width, width), smallerGrowth, row);
+            TensorPrimitives.Multiply(row, -n * separation, row);
+            row[k] += leak + (n * separation) + growth[(n * width) + k];
+        }
+
+        foreach (var (from, to, rate) in jumps)
+        {
+            block[(from * width) + from] += rate;
+            block[(from * width) + to] -= rate;
+        }
+    }
+
+    // Transposing A swaps the two ways in which neighbouring sizes are linked: by growth, and by separation.
     private double[] Solve(double[] right, bool transposed)
     {
-        var (solution, row) = (new double[right.Length], new double[width]);
-        var (along, across) = transposed ? (1, width) : (width, 1);
-        void AddInverseTimesRow(int n)
-        {
-            var inverse = Inverse(n);
-            for (var k = 0; k < width; k++)
-            {
-                var sum = 0.0;
-                for (var l = 0; l < width; l++)
-                {
-                    sum += inverse[(k * along) + (l * across)] * row[l];
-                }
+        var solution = new double[right.Length];
+        var row = new double[width];
 
-                solution[(n * width) + k] += sum;
-            }
-        }
-
+        // Eliminate from the smallest size up.
         for (var n = 1; n <= sizes; n++)
         {
-            for (int k = 0, below = (n - 1) * width; k < width; k++, below++)
+            for (var k = 0; k < width; k++)
             {
-                row[k] = right[below + width] + ((transposed ? growth[below] : n * separation) * solution[below]);
+                var place = (n * width) + k;
+                var smaller = place - width;
+                var link = transposed ? growth[smaller] : n * separation;
+                row[k] = right[place] + (link * solution[smaller]);
             }
 
-            AddInverseTimesRow(n);
+            AddInverseTimes(n, row, transposed, solution);
         }
 
+        // Substitute from the largest size down.
         for (var n = sizes - 1; n >= 1; n--)
         {
-            for (int k = 0, here = n * width; k < width; k++, here++)
+            for (var k = 0; k < width; k++)
             {
-                row[k] = (transposed ? (n + 1) * separation : growth[here]) * solution[here + width];
+                var place = (n * width) + k;
+                var link = transposed ? (n + 1) * separation : growth[place];
+                row[k] = link * solution[place + width];
             }
 
-            AddInverseTimesRow(n);
+            AddInverseTimes(n, row, transposed, solution);
         }
 
         return solution;
     }
 
-    // Gauss–Jordan in place. The blocks are diagonally dominant, so it needs no pivoting, and too small and many to hand to a library.
+    // Adds Mₙ⁻¹ row, or the same with its transpose, to the solution's row n.
+    private void AddInverseTimes(int n, double[] row, bool transposed, double[] solution)
+    {
+        var inverse = Inverse(n);
+        var rowStride = transposed ? 1 : width;
+        var columnStride = transposed ? width : 1;
+        for (var k = 0; k < width; k++)
+        {
+            var sum = 0.0;
+            for (var column = 0; column < row.Length; column++)
+            {
+                sum += inverse[(k * rowStride) + (column * columnStride)] * row[column];
+            }
+
+            solution[(n * width) + k] += sum;
+        }
+    }
+
+    // Gauss–Jordan elimination in place. The blocks are diagonally dominant, so it needs no pivoting.
+    // They are too small and too many to hand to a library.
     private void Invert(Span<double> block)
     {
         for (var k = 0; k < width; k++)
         {
-            var pivot = block.Slice(k * width, width);
-            var scale = 1 / pivot[k];
-            pivot[k] = 1;
-            TensorPrimitives.Multiply(pivot, scale, pivot);
+            var pivotRow = block.Slice(k * width, width);
+            var scale = 1 / pivotRow[k];
+            pivotRow[k] = 1;
+            TensorPrimitives.Multiply(pivotRow, scale, pivotRow);
             for (var other = 0; other < width; other++)
             {
                 var row = block.Slice(other * width, width);
-                if (other != k && row[k] is not 0 and var factor)
+                var factor = row[k];
+                if (other != k && factor != 0)
                 {
                     row[k] = 0;
-                    TensorPrimitives.MultiplyAdd(pivot, -factor, row, row);
+                    TensorPrimitives.MultiplyAdd(pivotRow, -factor, row, row);
                 }
             }
         }

@@ -3,25 +3,49 @@ using MathNet.Numerics.OdeSolvers;
 
 namespace Counteroffer.Model.CustomerCapital;
 
-/// <summary>A surprise that multiplies v or w by 1 + <paramref name="Size"/>, and whose log then fades at the rate <paramref name="Reversion"/>.</summary>
-internal sealed record Impulse(Shocked On, double Size, double Reversion)
-{
-    public double FactorAt(double time) => Math.Pow(1 + Size, Math.Exp(-Reversion * time));
-}
-
 /// <summary>
-/// The economy after an impulse, without aggregate risk. Conduct does not depend on the distribution, and free entry gives Γ from the
-/// surplus in closed form. So the surplus is integrated back from the far future, and then the sellers forward, with nothing to iterate.
+/// The economy after an impulse, without aggregate risk. Conduct does not depend on the distribution of sellers, and
+/// free entry gives Γ from the surplus in closed form, so there is nothing to iterate. It has three steps:
+/// <list type="number">
+/// <item>Solve the stationary economy of the far future, when the shock has faded or settled.</item>
+/// <item>Integrate the values back from there to time 0.</item>
+/// <item>Integrate the measures of sellers forward from time 0, under the conduct that those values give.</item>
+/// </list>
+/// A vector of values is the table of the surplus J, followed by U.
 /// </summary>
-internal static class Transition
+internal sealed class Transition
 {
     /// <summary>The pieces of the horizon.</summary>
     public const int Intervals = 80;
 
-    // In states times steps: some minutes.
+    // In states times steps. This much takes some minutes.
     private const double MostWork = 2e9;
 
-    /// <summary>The population and U at evenly spaced times from 0. Null if the shocked economy has no equilibrium, or moves too fast to follow.</summary>
+    // After this many times 1/reversion, about 1e-7 of the shock is left.
+    private const double FadingTimes = 16;
+
+    // A count of intervals must fit in an int.
+    private const double MostIntervals = 1e9;
+
+    private readonly Population start;
+    private readonly Impulse impulse;
+    private readonly double interval;
+    private readonly int stepsPerInterval;
+    private readonly CancellationToken cancellation;
+
+    private Transition(Population start, Impulse impulse, double interval, int steps, CancellationToken cancellation)
+    {
+        this.start = start;
+        this.impulse = impulse;
+        this.interval = interval;
+        this.cancellation = cancellation;
+        stepsPerInterval = steps;
+    }
+
+    /// <summary>
+    /// The population and U at evenly spaced times from 0.
+    /// Null if the shocked economy has no equilibrium, or moves too fast to follow.
+    /// </summary>
     public static (Population Population, double InactiveValue)[]? After(
         Population start,
         Impulse impulse,
@@ -29,133 +53,176 @@ internal static class Transition
         CancellationToken cancellation = default
     )
     {
-        var (economy, interval) = (start.States.Economy, horizon / Intervals);
-
-        // What is left of the shock by then is below 1e-7 of it.
-        var end = Math.Max(
-            Intervals,
-            impulse.Reversion == 0 ? 0 : (int)Math.Min(1e9, Math.Ceiling(16 / impulse.Reversion / interval))
-        );
-        if (
-            PolicyIteration.Solve(economy.After(impulse.On, impulse.FactorAt(end * interval)), start.Conduct)
-                is not { } last
-            || PolicyIteration.Solve(economy.After(impulse.On, 1 + impulse.Size), start.Conduct) is not { } hit
-            || Math.Ceiling(interval * Math.Max(Pace(start.Conduct), Pace(hit))) is var steps
-                && !(steps * end * start.States.Count < MostWork)
-        )
+        var economy = start.States.Economy;
+        var interval = horizon / Intervals;
+        var end = Math.Max(Intervals, IntervalsToFade(impulse, interval));
+        var atEnd = PolicyIteration.Solve(economy.After(impulse.On, impulse.FactorAt(end * interval)), start.Conduct);
+        if (atEnd is null)
         {
             return null;
         }
 
-        double[] Integrate(double[] from, int first, int next, Func<double, double[], double[]> change)
+        var atFullShock = PolicyIteration.Solve(economy.After(impulse.On, 1 + impulse.Size), start.Conduct);
+        if (atFullShock is null)
         {
-            cancellation.ThrowIfCancellationRequested();
-            var path = RungeKutta.FourthOrder(
-                Vector<double>.Build.Dense(from),
-                first * interval,
-                next * interval,
-                (int)steps + 1,
-                (time, values) => Vector<double>.Build.Dense(change(time, values.AsArray()))
-            );
-            return path[^1].AsArray();
+            return null;
         }
 
-        // The surplus table, followed by U.
+        // The integration is stable only if a step is short beside the fastest adjustment.
+        var steps = Math.Ceiling(interval * Math.Max(Pace(start.Conduct), Pace(atFullShock)));
+        var work = steps * end * start.States.Count;
+        if (!(work < MostWork))
+        {
+            return null;
+        }
+
+        var transition = new Transition(start, impulse, interval, (int)steps, cancellation);
+        var values = transition.ValuesBackFrom(atEnd, end);
+        return transition.SellersForward(values);
+    }
+
+    private static int IntervalsToFade(Impulse impulse, double interval)
+    {
+        if (impulse.Reversion == 0)
+        {
+            return 0;
+        }
+
+        return (int)Math.Min(MostIntervals, Math.Ceiling(FadingTimes / impulse.Reversion / interval));
+    }
+
+    // The fastest rate at which anything adjusts: a seller's events, or entry, which absorbs any buyers who are freed.
+    private static double Pace(SearchEquilibrium conduct)
+    {
+        var states = conduct.States;
+        var economy = conduct.Economy;
+        var sellerPace =
+            conduct.Growth.Max()
+            + (economy.Sizes * economy.SeparationRate)
+            + economy.ExitRate
+            + economy.DiscountRate
+            + states.Productivity.Rates.Max(rates => rates.Sum());
+        var buyersFindingRate =
+            states.OverEntrants(0, i => conduct.Growth[i]) / states.OverEntrants(0, i => conduct.Tightness[i]);
+        var entryPace = buyersFindingRate * (1 + conduct.Tightness.Max());
+        return sellerPace + entryPace;
+    }
+
+    private static SearchEquilibrium ConductAt(SellerStates states, double[] surplus)
+    {
+        // docs/customer-capital.md (5), solved for Γ. The prize is E J₁^(1/(1 − γ)).
+        var gamma = states.Economy.MatchingElasticity;
+        var prize = states.OverEntrants(0, i => Math.Pow(Math.Max(0, surplus[i + states.Width]), 1 / (1 - gamma)));
+        var gain = gamma * Math.Pow((1 - gamma) * prize / states.Economy.EntryCost, (1 - gamma) / gamma);
+        return new SearchEquilibrium(states, surplus, [gain]);
+    }
+
+    private static ref double InactiveValueIn(double[] values) => ref values[^1];
+
+    // The values at each end of every interval of the horizon.
+    private double[][] ValuesBackFrom(SearchEquilibrium atEnd, int end)
+    {
+        double[] beyondHorizon = [.. atEnd.Surplus, atEnd.InactiveValues()[0]];
+        for (var k = end; k > Intervals; k--)
+        {
+            beyondHorizon = Integrate(beyondHorizon, k, k - 1, ValueChange);
+        }
+
         var values = new double[Intervals + 1][];
-        double[] current = [.. last.Surplus, last.InactiveValues()[0]];
-        for (var k = end; k >= 0; k--)
+        values[Intervals] = beyondHorizon;
+        for (var k = Intervals; k > 0; k--)
         {
-            values[Math.Min(k, Intervals)] = current;
-            current =
-                k == 0
-                    ? current
-                    : Integrate(current, k, k - 1, (time, now) =>
-                        ValueChange(start.States, impulse.On, impulse.FactorAt(time), now)
-                    );
+            values[k - 1] = Integrate(values[k], k, k - 1, ValueChange);
         }
 
-        var (path, sellers) = (new (Population, double)[Intervals + 1], start.Sellers);
+        return values;
+    }
+
+    // docs/customer-capital.md (1) and (2) along a transition, solved for the change per year in J and U.
+    private double[] ValueChange(double time, double[] values)
+    {
+        var states = start.States;
+        var economy = states.Economy;
+        var width = states.Width;
+        var factor = impulse.FactorAt(time);
+        var utility = economy.After(impulse.On, factor).Utility;
+        var costRise = impulse.On == Shocked.Cost ? factor - 1 : 0;
+
+        var conduct = ConductAt(states, values);
+        var gain = conduct.SearchGains[0];
+        var fromShocks = states.ShockDrift(values);
+        var change = new double[values.Length];
+        for (var place = width; place < states.Count; place++)
+        {
+            var size = place / width;
+            var growth = conduct.Growth[place];
+            var required = (economy.DiscountRate + economy.ExitRate) * values[place];
+            var fromCustomers = size * (utility + economy.SearchCost - gain);
+            var cost = states.Costs[place] + (costRise * (states.Costs[place] - economy.FixedCost));
+            var fromLosses = size * economy.SeparationRate * (values[place - width] - values[place]);
+            var fromSearch =
+                growth > 0 ? (growth * (values[place + width] - values[place])) - (gain * conduct.Tightness[place]) : 0;
+            change[place] = required - fromCustomers + cost - fromLosses - fromSearch - fromShocks[place];
+        }
+
+        InactiveValueIn(change) = (economy.DiscountRate * InactiveValueIn(values)) + economy.SearchCost - gain;
+        return change;
+    }
+
+    private (Population Population, double InactiveValue)[] SellersForward(double[][] values)
+    {
+        var path = new (Population Population, double InactiveValue)[Intervals + 1];
+        var sellers = start.Sellers;
         for (var k = 0; k <= Intervals; k++)
         {
-            var states = new SellerStates(economy.After(impulse.On, impulse.FactorAt(k * interval)));
-            path[k] = (Population.Around(ConductAt(states, values[k]), sellers), values[k][^1]);
+            var states = new SellerStates(start.States.Economy.After(impulse.On, impulse.FactorAt(k * interval)));
+            var population = Population.Around(ConductAt(states, values[k]), sellers);
+            path[k] = (population, InactiveValueIn(values[k]));
             if (k < Intervals)
             {
-                // To first order the surplus is linear in the shock, so it is interpolated in the shock and not in time.
-                var (before, after, since) = (values[k], values[k + 1], k * interval);
-                sellers = Integrate(sellers, k, k + 1, (time, now) =>
-                {
-                    var share =
-                        impulse.Reversion == 0
-                            ? 0
-                            : (1 - Math.Exp(-impulse.Reversion * (time - since)))
-                                / (1 - Math.Exp(-impulse.Reversion * interval));
-                    var conduct = ConductAt(states, states.Table(i => before[i] + (share * (after[i] - before[i]))));
-                    return Population.Flows(conduct, Population.WithEntrants(conduct, now));
-                });
+                sellers = SellersAfterInterval(k, states, sellers, values[k], values[k + 1]);
             }
         }
 
         return path;
     }
 
-    // The fastest rate at which anything adjusts: a seller's events, or entry, which absorbs any buyers who are freed.
-    private static double Pace(SearchEquilibrium conduct)
+    private double[] SellersAfterInterval(int k, SellerStates states, double[] sellers, double[] before, double[] after)
     {
-        var (states, economy) = (conduct.States, conduct.Economy);
-        var finding =
-            states.OverEntrants(0, i => conduct.Growth[i]) / states.OverEntrants(0, i => conduct.Tightness[i]);
-        return conduct.Growth.Max()
-            + (economy.Sizes * economy.SeparationRate)
-            + economy.ExitRate
-            + economy.DiscountRate
-            + states.Productivity.Rates.Max(rates => rates.Sum())
-            + (finding * (1 + conduct.Tightness.Max()));
-    }
-
-    // Free entry is κ = (1 − γ)(γ/Γ)^(γ/(1 − γ)) E J₁^(1/(1 − γ)).
-    private static SearchEquilibrium ConductAt(SellerStates states, double[] surplus)
-    {
-        var gamma = states.Economy.MatchingElasticity;
-        var prize = states.OverEntrants(0, i => Math.Pow(Math.Max(0, surplus[i + states.Width]), 1 / (1 - gamma)));
-        return new SearchEquilibrium(
-            states,
-            surplus,
-            [gamma * Math.Pow((1 - gamma) * prize / states.Economy.EntryCost, (1 - gamma) / gamma)]
-        );
-    }
-
-    private static double[] ValueChange(SellerStates states, Shocked on, double factor, double[] values)
-    {
-        var (economy, width, conduct, shocks, change) = (
-            states.Economy,
-            states.Width,
-            ConductAt(states, values),
-            states.ShockDrift(values),
-            new double[values.Length]
-        );
-        var (gain, utility, dearer) = (
-            conduct.SearchGains[0],
-            economy.After(on, factor).Utility,
-            on == Shocked.Cost ? factor - 1 : 0
-        );
-        for (var i = width; i < states.Count; i++)
+        double[] Flows(double time, double[] incumbents)
         {
-            var (n, cost) = (i / width, states.Costs[i] + (dearer * (states.Costs[i] - economy.FixedCost)));
-            var search =
-                conduct.Growth[i] > 0
-                    ? (conduct.Growth[i] * (values[i + width] - values[i])) - (gain * conduct.Tightness[i])
-                    : 0;
-            change[i] =
-                ((economy.DiscountRate + economy.ExitRate) * values[i])
-                - (n * (utility + economy.SearchCost - gain))
-                + cost
-                - (n * economy.SeparationRate * (values[i - width] - values[i]))
-                - search
-                - shocks[i];
+            // To first order the surplus is linear in the shock, so it is interpolated in the shock and not in time.
+            var share = ShareOfFading(time - (k * interval));
+            var surplus = states.Table(place => before[place] + (share * (after[place] - before[place])));
+            var conduct = ConductAt(states, surplus);
+            return Population.Flows(conduct, Population.WithEntrants(conduct, incumbents));
         }
 
-        change[^1] = (economy.DiscountRate * values[^1]) + economy.SearchCost - gain;
-        return change;
+        return Integrate(sellers, k, k + 1, Flows);
+    }
+
+    // Of the shock's fading over one interval, the share that has happened this many years into it.
+    private double ShareOfFading(double elapsed)
+    {
+        if (impulse.Reversion == 0)
+        {
+            return 0;
+        }
+
+        return (1 - Math.Exp(-impulse.Reversion * elapsed)) / (1 - Math.Exp(-impulse.Reversion * interval));
+    }
+
+    // Follows a vector between two times, which are counted in intervals.
+    private double[] Integrate(double[] initial, int from, int to, Func<double, double[], double[]> change)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        var path = RungeKutta.FourthOrder(
+            Vector<double>.Build.Dense(initial),
+            from * interval,
+            to * interval,
+            stepsPerInterval + 1,
+            (time, vector) => Vector<double>.Build.Dense(change(time, vector.AsArray()))
+        );
+        return path[^1].AsArray();
     }
 }

@@ -1,137 +1,141 @@
 namespace Counteroffer.Model.CustomerCapital;
 
 /// <summary>
-/// The source's algorithm, as a cross-check: value iteration on the joint surplus inside bisection on free entry.
-/// With aggregate shocks one state's bracket says nothing once another's value has moved, so states are bisected in turn until none moves.
+/// The source's algorithm, as a cross-check. It has three loops, one inside another:
+/// <list type="number">
+/// <item>Go round the aggregate states until no Γ moves. One state's Γ is out of date once another's has moved.</item>
+/// <item>In each state, bisect on Γ until entry just pays.</item>
+/// <item>At each Γ, iterate on the joint surplus until it meets <see cref="JointValueEquation"/>.</item>
+/// </list>
 /// </summary>
-internal static class ValueIteration
+internal sealed class ValueIteration
 {
+    // The relative error of the value equation and of Γ. It is well below what EquilibriumCheck asks for.
     private const double Tolerance = 1e-11;
-    private const int MostSweeps = 1_000_000,
-        MostRounds = 500;
+
+    // Γ is known only to the tolerance above, so rounds cannot be asked to agree as closely.
+    private const double RoundTolerance = 10 * Tolerance;
+
+    // Past these limits the iteration counts as failed.
+    private const int MostSweeps = 1_000_000;
+    private const int MostRounds = 500;
+
+    private readonly SellerStates states;
+    private readonly CancellationToken cancellation;
+
+    // The top of the bracket on Γ: twice the most that a buyer can gain in a year, which is v + c.
+    private readonly double highestGain;
+
+    // The current Γ and U by aggregate state, and the table of W.
+    private readonly double[] gains;
+    private readonly double[] joint;
+    private double[] inactive = [];
+
+    private ValueIteration(Economy economy, CancellationToken cancellation)
+    {
+        this.cancellation = cancellation;
+        states = new SellerStates(economy);
+        highestGain = 2 * (states.Utilities.Max() + economy.SearchCost);
+        gains = [.. states.Utilities.Select(_ => highestGain / 4)];
+        joint = new double[states.Count];
+    }
 
     /// <summary>Null if it fails.</summary>
-    public static SearchEquilibrium? Solve(Economy economy, CancellationToken cancellation = default)
+    public static SearchEquilibrium? Solve(Economy economy, CancellationToken cancellation = default) =>
+        new ValueIteration(economy, cancellation).GoRound();
+
+    private SearchEquilibrium? GoRound()
     {
-        var states = new SellerStates(economy);
-        var (joint, highest) = (new double[states.Count], 2 * (states.Utilities.Max() + economy.SearchCost));
-        double[] gains = [.. states.Utilities.Select(_ => highest / 4)];
         for (var round = 1; round <= MostRounds; round++)
         {
-            var (before, inactive) = (gains.ToArray(), gains);
+            var before = gains.ToArray();
             for (var state = 0; state < gains.Length; state++)
             {
-                for (var (low, high) = (0.0, highest); high - low > Tolerance * high; )
+                if (!TryBisect(state))
                 {
-                    gains[state] = (low + high) / 2;
-                    inactive = new SearchEquilibrium(states, joint, gains).InactiveValues();
-                    if (
-                        gains[state] < Tolerance * highest
-                        || Iterate(states, joint, inactive, gains, cancellation) is not { } values
-                    )
-                    {
-                        return null;
-                    }
-
-                    joint = values;
-                    var profit = states.OverEntrants(state, i =>
-                        Offer(states, joint, inactive, gains, i) is var (rate, promise)
-                            ? rate * (joint[i + states.Width] - promise)
-                            : 0
-                    );
-                    (low, high) = profit > economy.EntryCost ? (gains[state], high) : (low, gains[state]);
+                    return null;
                 }
             }
 
-            if (
-                gains.Length == 1
-                || gains.Zip(before).All(pair => Math.Abs(pair.First - pair.Second) < 10 * Tolerance * pair.First)
-            )
+            if (gains.Length == 1 || GainsAreCloseTo(before))
             {
-                return new SearchEquilibrium(
-                    states,
-                    states.Table(i => joint[i] - (i / states.Width * inactive[states.StateOf(i)])),
-                    gains,
-                    round
-                );
+                var surplus = states.Table(i => joint[i] - (states.SizeOf(i) * inactive[states.StateOf(i)]));
+                return new SearchEquilibrium(states, surplus, gains, round);
             }
         }
 
         return null;
     }
 
-    /// <summary>The best promise to a new customer, and the rate at which it brings one.</summary>
-    public static (double Rate, double Promise) Offer(
-        SellerStates states,
-        double[] joint,
-        double[] inactive,
-        double[] gains,
-        int place
-    )
-    {
-        var (state, gamma) = (states.StateOf(place), states.Economy.MatchingElasticity);
-        var gain =
-            place + states.Width < joint.Length
-                ? gamma * (joint[place + states.Width] - joint[place] - inactive[state])
-                : 0;
-        return (gain > 0 ? Math.Pow(gain / gains[state], gamma / (1 - gamma)) : 0, inactive[state] + gain);
-    }
+    private bool GainsAreCloseTo(double[] before) =>
+        gains.Zip(before).All(pair => Math.Abs(pair.First - pair.Second) < RoundTolerance * pair.First);
 
-    /// <summary>For each state, the value equation's right side less its left, and the rate at which the state is left or discounted.</summary>
-    public static (double[] Excess, double[] Rates) Equation(
-        SellerStates states,
-        double[] joint,
-        double[] inactive,
-        double[] gains
-    )
+    private bool TryBisect(int state)
     {
-        var (economy, width, excess, rates) = (
-            states.Economy,
-            states.Width,
-            states.ShockDrift(joint),
-            new double[states.Count]
-        );
-        for (var i = width; i < joint.Length; i++)
+        var low = 0.0;
+        var high = highestGain;
+        while (high - low > Tolerance * high)
         {
-            var (n, state, (rate, promise)) = (i / width, states.StateOf(i), Offer(states, joint, inactive, gains, i));
-            excess[i] +=
-                (n * (states.Utilities[state] + ((economy.ExitRate + economy.SeparationRate) * inactive[state])))
-                - states.Costs[i]
-                + (n * economy.SeparationRate * (joint[i - width] - joint[i]))
-                + (rate > 0 ? rate * (joint[i + width] - joint[i] - promise) : 0)
-                - ((economy.DiscountRate + economy.ExitRate) * joint[i]);
-            rates[i] = economy.DiscountRate + economy.ExitRate + (n * economy.SeparationRate) + rate;
+            gains[state] = (low + high) / 2;
+            inactive = new SearchEquilibrium(states, joint, gains).InactiveValues();
+            var equation = new JointValueEquation(states, inactive, gains);
+            var entryNeverPays = gains[state] < Tolerance * highestGain;
+            if (entryNeverPays || !TryIterate(equation))
+            {
+                return false;
+            }
+
+            // docs/customer-capital.md (5). The more that buyers must be left, the less entry pays.
+            if (EntrantsReturn(equation, state) > states.Economy.EntryCost)
+            {
+                low = gains[state];
+            }
+            else
+            {
+                high = gains[state];
+            }
         }
 
-        return (excess, rates);
+        return true;
     }
 
-    private static double[]? Iterate(
-        SellerStates states,
-        double[] start,
-        double[] inactive,
-        double[] gains,
-        CancellationToken cancellation
-    )
+    private double EntrantsReturn(JointValueEquation equation, int state) => states.OverEntrants(state, place =>
+        {
+            var (rate, promise) = equation.Offer(joint, place);
+            return rate * (joint[place + states.Width] - promise);
+        });
+
+    private bool TryIterate(JointValueEquation equation)
     {
-        var (joint, shocks) = (start.ToArray(), new double[states.Width]);
-        Array.ForEach(states.Jumps, jump => shocks[jump.From] += jump.Rate);
+        var shockRates = new double[states.Width];
+        foreach (var jump in states.Jumps)
+        {
+            shockRates[jump.From] += jump.Rate;
+        }
+
         for (var sweep = 0; sweep < MostSweeps; sweep++)
         {
             cancellation.ThrowIfCancellationRequested();
-            var ((excess, rates), largest) = (Equation(states, joint, inactive, gains), 0.0);
-            for (var i = states.Width; i < joint.Length; i++)
+            var (excess, rates) = equation.At(joint);
+            var largestError = 0.0;
+            for (var place = states.Width; place < joint.Length; place++)
             {
-                joint[i] += excess[i] / (rates[i] + shocks[i % states.Width]);
-                largest = Math.Max(largest, Math.Abs(excess[i]) / (states.Utilities[0] + Math.Abs(joint[i])));
+                joint[place] += excess[place] / (rates[place] + shockRates[place % states.Width]);
+                var error = Math.Abs(excess[place]) / (states.Utilities[0] + Math.Abs(joint[place]));
+                largestError = Math.Max(largestError, error);
             }
 
-            if (!(largest > Tolerance))
+            if (double.IsNaN(largestError))
             {
-                return double.IsNaN(largest) ? null : joint;
+                return false;
+            }
+
+            if (largestError <= Tolerance)
+            {
+                return true;
             }
         }
 
-        return null;
+        return false;
     }
 }

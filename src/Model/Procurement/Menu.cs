@@ -14,32 +14,39 @@ internal enum Contracting
 }
 
 /// <summary>
-/// The two contracts for one share π of low-cost sellers. The fixed-price one passes cost changes through, is meant for
-/// low-cost sellers and has priority. The other adds a margin that depends on the outcome.
+/// The two contracts for one share π of low-cost sellers. The fixed-price one passes cost changes through, is meant
+/// for low-cost sellers and has priority. The other adds a margin that depends on the outcome.
 /// </summary>
-/// <param name="Margins">r(s): the other contract's adjustment less the cost change.</param>
-/// <param name="OtherBasePrice">p.</param>
+/// <param name="Margins">r(s): the other contract's adjustment less the cost change, in each outcome s.</param>
+/// <param name="OtherBasePrice">p, the other contract's base price.</param>
 /// <param name="Rent">What a lone low-cost seller earns.</param>
 internal sealed record Menu(Project Project, double Share, double[] Margins, double OtherBasePrice, double Rent)
 {
     /// <summary>T(1) − c₁: the most that competition can save.</summary>
-    public double Stake { get; } =
-        (Share * Rent)
-        + (
-            (1 - Share)
-            * (
-                OtherBasePrice
-                + Project
-                    .Outcomes.Select((outcome, s) => outcome.HighCostChance * (outcome.CostChange + Margins[s]))
-                    .Sum()
-                - Project.LowExpectedCost
-            )
-        );
+    public double Stake { get; } = (Share * Rent) + ((1 - Share) * OtherExcess(Project, Margins, OtherBasePrice));
 
-    /// <summary>pₙ.</summary>
-    public double FixedBasePrice(int bids) =>
-        Project.LowCost + (Rent * Share * Math.Pow(1 - Share, bids - 1) / (1 - Math.Pow(1 - Share, bids)));
+    /// <summary>pₙ, the fixed-price contract's base price with this many bids.</summary>
+    public double FixedBasePrice(int bids)
+    {
+        // docs/procurement.md (5).
+        var rivalsAreHighCost = Math.Pow(1 - Share, bids - 1);
+        var someoneIsLowCost = 1 - Math.Pow(1 - Share, bids);
+        return Project.LowCost + (Rent * Share * rivalsAreHighCost / someoneIsLowCost);
+    }
 
-    /// <summary>T(n), the expected payment to the winner.</summary>
+    /// <summary>T(n), the expected payment to the winner: docs/procurement.md (6).</summary>
     public double Transfer(int bids) => Project.LowExpectedCost + (Math.Pow(1 - Share, bids - 1) * Stake);
+
+    // What the other contract is expected to pay above c₁.
+    private static double OtherExcess(Project project, double[] margins, double basePrice)
+    {
+        var adjustment = 0.0;
+        for (var s = 0; s < margins.Length; s++)
+        {
+            var outcome = project.Outcomes[s];
+            adjustment += outcome.HighCostChance * (outcome.CostChange + margins[s]);
+        }
+
+        return basePrice + adjustment - project.LowExpectedCost;
+    }
 }

@@ -2,15 +2,15 @@ namespace Counteroffer.Model.Procurement;
 
 /// <summary>One way in which a project can turn out. Contracts may depend on it.</summary>
 /// <param name="CostChange">c(s): what it adds to the seller's cost.</param>
-/// <param name="HighCostChance">f₀(s), which is positive.</param>
-/// <param name="LowCostChance">f₁(s), which is positive.</param>
+/// <param name="HighCostChance">f₀(s), its chance with a high-cost seller, which is positive.</param>
+/// <param name="LowCostChance">f₁(s), its chance with a low-cost seller, which is positive.</param>
 internal sealed record ProjectOutcome(string Name, double CostChange, double HighCostChance, double LowCostChance)
 {
     /// <summary>l = f₁/f₀.</summary>
     public double LikelihoodRatio => LowCostChance / HighCostChance;
 }
 
-/// <summary>What the two types of seller pay to complete a project, and how they value an uncertain payment.</summary>
+/// <summary>What a project costs the two types of seller, and how they value an uncertain payment.</summary>
 /// <param name="LowCost">γ₁, a low-cost seller's initial cost.</param>
 /// <param name="CostGap">γ₀ − γ₁, which is positive.</param>
 /// <param name="Liquidity">The a in ψ(r) = (1 − exp(−ar))/a, which is positive.</param>
@@ -23,10 +23,10 @@ internal sealed record Project(
     double LowestMargin = double.NegativeInfinity
 )
 {
-    /// <summary>c₁.</summary>
+    /// <summary>c₁, a low-cost seller's expected cost, with its cost change.</summary>
     public double LowExpectedCost => LowCost + Outcomes.Sum(outcome => outcome.LowCostChance * outcome.CostChange);
 
-    /// <summary>c₀.</summary>
+    /// <summary>c₀, the same for a high-cost seller.</summary>
     public double HighExpectedCost =>
         LowCost + CostGap + Outcomes.Sum(outcome => outcome.HighCostChance * outcome.CostChange);
 

@@ -1,3 +1,4 @@
+using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
 
 namespace Counteroffer.Model.Procurement;
@@ -18,7 +19,10 @@ internal sealed record Rules(
 /// <param name="SolicitationCosts">Its expectation, counting 0 where she does not solicit.</param>
 internal sealed record Purchase(Menu Menu, double Intensity, double Benefit, double Solicits, double SolicitationCosts);
 
-/// <summary>A population of projects that differ in their share of low-cost sellers, and buyers who differ in the cost of soliciting bids.</summary>
+/// <summary>
+/// A population of projects that differ in their share π of low-cost sellers, and of buyers who differ in their cost η
+/// of soliciting bids.
+/// </summary>
 /// <param name="MedianShare">The median of π.</param>
 /// <param name="ShareSpread">The standard deviation of its log odds, which are normal.</param>
 /// <param name="SearchCost">κ, for each unit of search intensity. It is positive.</param>
@@ -32,42 +36,49 @@ internal sealed record Purchasing(
     double SolicitationCostSd
 )
 {
+    // A share stays this far from 0 and 1, since the menu divides by π and by 1 − π.
+    private const double LeastShare = 1e-12;
+
     public Rules Rules { get; init; } = new();
 
     /// <summary>The share at a normal score of its distribution.</summary>
-    public double ShareAt(double score) =>
-        ShareSpread == 0
-            ? MedianShare
-            : Math.Clamp(
-                1 / (1 + ((1 - MedianShare) / MedianShare * Math.Exp(-ShareSpread * score))),
-                1e-12,
-                1 - 1e-12
-            );
+    public double ShareAt(double score)
+    {
+        if (ShareSpread == 0)
+        {
+            return MedianShare;
+        }
 
-    public double ScoreAt(double share) =>
-        Math.Log(share / (1 - share) * (1 - MedianShare) / MedianShare) / ShareSpread;
+        var oddsAgainst = (1 - MedianShare) / MedianShare * Math.Exp(-ShareSpread * score);
+        return Math.Clamp(1 / (1 + oddsAgainst), LeastShare, 1 - LeastShare);
+    }
 
-    /// <summary>The expected transfer is c₁ + exp(−λπ)(T(1) − c₁), which with κλ is convex in λ.</summary>
+    /// <summary>The inverse of <see cref="ShareAt"/>.</summary>
+    public double ScoreAt(double share)
+    {
+        var oddsOverMedian = share / (1 - share) * (1 - MedianShare) / MedianShare;
+        return Math.Log(oddsOverMedian) / ShareSpread;
+    }
+
+    /// <summary>The buyer's choices at one share, from last to first: the menu, the search, and soliciting.</summary>
     public Purchase Decide(Screening screening, double share)
     {
         var menu = screening.For(share, Rules.Contracting);
-        var intensity = Math.Max(
-            Rules.LeastIntensity,
-            share * menu.Stake > SearchCost ? Math.Log(share * menu.Stake / SearchCost) / share : 0
-        );
-        var benefit =
-            (-MathNet.Numerics.SpecialFunctions.Expm1(-intensity * share) * menu.Stake) - (SearchCost * intensity);
-        var score =
-            Rules.IsMandatory || (SolicitationCostSd == 0 && benefit >= SolicitationCost)
-                ? double.PositiveInfinity
-                : (benefit - SolicitationCost) / SolicitationCostSd;
+
+        // docs/procurement.md (7). Her cost c₁ + exp(−λπ)(T(1) − c₁) + κλ is convex in λ, so a floor on λ just binds.
+        var firstSaving = share * menu.Stake;
+        var bestIntensity = firstSaving > SearchCost ? Math.Log(firstSaving / SearchCost) / share : 0;
+        var intensity = Math.Max(Rules.LeastIntensity, bestIntensity);
+
+        // docs/procurement.md (8).
+        var findsLowCostRival = -SpecialFunctions.Expm1(-intensity * share);
+        var benefit = (findsLowCostRival * menu.Stake) - (SearchCost * intensity);
+
+        // She solicits if η is below the benefit, so what she pays is the mean of a truncated normal.
+        var alwaysSolicits = Rules.IsMandatory || (SolicitationCostSd == 0 && benefit >= SolicitationCost);
+        var score = alwaysSolicits ? double.PositiveInfinity : (benefit - SolicitationCost) / SolicitationCostSd;
         var solicits = Normal.CDF(0, 1, score);
-        return new Purchase(
-            menu,
-            intensity,
-            benefit,
-            solicits,
-            (SolicitationCost * solicits) - (SolicitationCostSd * Normal.PDF(0, 1, score))
-        );
+        var solicitationCosts = (SolicitationCost * solicits) - (SolicitationCostSd * Normal.PDF(0, 1, score));
+        return new Purchase(menu, intensity, benefit, solicits, solicitationCosts);
     }
 }

@@ -1,8 +1,13 @@
 namespace Counteroffer.Model.Procurement;
 
 /// <summary>
-/// The buyer's cheapest menu. With R = γ₀ − γ₁ − Σ ψ(r)(f₀ − f₁) the gain of a low-cost seller who poses as high-cost, she minimises
-/// (1 − π) Σ f₀(r − ψ(r)) + π max(R, 0) over r ≥ M, whatever the number of bids. That is convex in ψ(r).
+/// The buyer's cheapest menu, which solves docs/procurement.md (2) whatever the number of bids. That problem is convex
+/// in ψ(r), so its first-order conditions suffice. There are three steps:
+/// <list type="number">
+/// <item>Once for a project, find the share π̃ at which the low-cost seller's rent runs out.</item>
+/// <item>For a share π of low-cost sellers, set the margins at the lower of π and π̃.</item>
+/// <item>Set the base price that leaves a high-cost seller nothing, and the rent that keeps the other honest.</item>
+/// </list>
 /// </summary>
 internal sealed class Screening
 {
@@ -11,67 +16,103 @@ internal sealed class Screening
     public Screening(Project project)
     {
         this.project = project;
-
-        // R falls as the share rises, to −∞ if there is no bound. So this halves to the last digit, and keeps the side with a rent.
-        var (low, high) = (0.0, 1.0);
-        for (var middle = 0.5; low < middle && middle < high; middle = (low + high) / 2)
-        {
-            (low, high) = MimicryGain(Margins(middle)) > 0 ? (middle, high) : (low, middle);
-        }
-
-        ShareThreshold = high < 1 ? low : 1;
+        ShareThreshold = FindShareThreshold();
     }
 
-    /// <summary>π̃: above this share the low-cost seller has no rent left to take, so the margins spread no further. 1 if it always has some.</summary>
+    /// <summary>
+    /// π̃: above this share the low-cost seller has no rent left to take, so the margins spread no further.
+    /// It is 1 if that seller always has some.
+    /// </summary>
     public double ShareThreshold { get; }
+
+    // This is 1/ψ′(M), and 0 without a bound.
+    private double InverseSlopeAtBound => Math.Exp(project.Liquidity * project.LowestMargin);
 
     /// <summary>l̃: an outcome with a higher likelihood ratio has its margin at the lower bound.</summary>
     public double RatioThreshold(double share)
     {
-        var weight = Math.Min(share, ShareThreshold);
-        return (1 - ((1 - weight) * Math.Exp(project.Liquidity * project.LowestMargin))) / weight;
+        // docs/procurement.md (4).
+        var cappedShare = Math.Min(share, ShareThreshold);
+        return (1 - ((1 - cappedShare) * InverseSlopeAtBound)) / cappedShare;
     }
 
-    /// <summary>The shares at which the menu changes form: π̃, and each one below it where a margin reaches the bound.</summary>
+    /// <summary>The shares at which the menu changes form: π̃, and those below it where a margin reaches M.</summary>
     public IEnumerable<double> Kinks()
     {
-        var least = Math.Exp(project.Liquidity * project.LowestMargin);
-        return project
-            .Outcomes.Select(outcome => (1 - least) / (outcome.LikelihoodRatio - least))
-            .Where(share => share > 0 && share < ShareThreshold)
-            .Append(ShareThreshold);
+        foreach (var outcome in project.Outcomes)
+        {
+            // docs/procurement.md (4), solved for the share at which l̃ is this outcome's ratio.
+            var share = (1 - InverseSlopeAtBound) / (outcome.LikelihoodRatio - InverseSlopeAtBound);
+            if (share > 0 && share < ShareThreshold)
+            {
+                yield return share;
+            }
+        }
+
+        yield return ShareThreshold;
     }
 
     public Menu For(double share, Contracting contracting = Contracting.Menu)
     {
-        var margins =
-            contracting == Contracting.Menu
-                ? Margins(Math.Min(share, ShareThreshold))
-                : new double[project.Outcomes.Count];
+        var screens = contracting == Contracting.Menu;
+        var margins = screens ? Margins(Math.Min(share, ShareThreshold)) : new double[project.Outcomes.Count];
+
+        // docs/procurement.md (5): the base price is a high-cost seller's cost, less what the margins are worth to it.
         var worth = project.Outcomes.Select((outcome, s) => outcome.HighCostChance * project.Worth(margins[s])).Sum();
-        var rent =
-            contracting == Contracting.FullInformation || (contracting == Contracting.Menu && share >= ShareThreshold)
-                ? 0
-                : MimicryGain(margins);
-        return new Menu(project, share, margins, project.LowCost + project.CostGap - worth, rent);
+        var otherBasePrice = project.LowCost + project.CostGap - worth;
+
+        var leavesNoRent = contracting == Contracting.FullInformation || (screens && share >= ShareThreshold);
+        var rent = leavesNoRent ? 0 : MimicryGain(margins);
+        return new Menu(project, share, margins, otherBasePrice, rent);
     }
 
-    // ψ′(r) = (1 − π)/(1 − πl), or the bound where that asks for more.
-    private double[] Margins(double share) =>
-        [
-            .. project.Outcomes.Select(outcome =>
-                Math.Max(
-                    project.LowestMargin,
-                    Math.Log(Math.Max(0, 1 - (share * outcome.LikelihoodRatio)) / (1 - share)) / project.Liquidity
-                )
-            ),
-        ];
+    // R falls as the share rises, to −∞ if there is no bound. This bisects to the last digit, and keeps the side with
+    // a rent.
+    private double FindShareThreshold()
+    {
+        var low = 0.0;
+        var high = 1.0;
+        var middle = 0.5;
+        while (low < middle && middle < high)
+        {
+            if (MimicryGain(Margins(middle)) > 0)
+            {
+                low = middle;
+            }
+            else
+            {
+                high = middle;
+            }
 
-    private double MimicryGain(double[] margins) =>
-        project.CostGap
-        - project
-            .Outcomes.Select(
-                (outcome, s) => (outcome.HighCostChance - outcome.LowCostChance) * project.Worth(margins[s])
-            )
-            .Sum();
+            middle = (low + high) / 2;
+        }
+
+        return high < 1 ? low : 1;
+    }
+
+    private double[] Margins(double share)
+    {
+        var margins = new double[project.Outcomes.Count];
+        for (var s = 0; s < margins.Length; s++)
+        {
+            // docs/procurement.md (3): 1/ψ′(r) = exp(ar) = (1 − πl)/(1 − π), unless that puts r below the bound.
+            var inverseSlope = Math.Max(0, 1 - (share * project.Outcomes[s].LikelihoodRatio)) / (1 - share);
+            margins[s] = Math.Max(project.LowestMargin, Math.Log(inverseSlope) / project.Liquidity);
+        }
+
+        return margins;
+    }
+
+    // docs/procurement.md (1): R, what a low-cost seller gains by posing as high-cost.
+    private double MimicryGain(double[] margins)
+    {
+        var lostOnMargins = 0.0;
+        for (var s = 0; s < margins.Length; s++)
+        {
+            var outcome = project.Outcomes[s];
+            lostOnMargins += (outcome.HighCostChance - outcome.LowCostChance) * project.Worth(margins[s]);
+        }
+
+        return project.CostGap - lostOnMargins;
+    }
 }

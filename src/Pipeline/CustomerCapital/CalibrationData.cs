@@ -18,24 +18,23 @@ internal sealed record CalibrationData(
     IReadOnlyList<string> Chosen
 )
 {
-    // Of its own size: the error of a target that comes without one.
+    // A target that comes without a standard error is given this share of its own size as one.
     private const double AssumedError = 0.01;
 
-    // Entrants, and firms that are seen twice, below which moments are far from normal.
+    // With fewer entrants, or fewer cases of a firm in successive periods, the moments are far from normal.
     private const int Fewest = 10;
 
-    /// <summary>The moments that are matched. A panel's mean price is matched only on request, since it needs prices in the units of v.</summary>
-    public IReadOnlyList<string> Names =>
-        Chosen.Count > 0 ? Chosen : [.. Available.Where(name => Panel is null || name != FirmMoments.MeanPrice)];
+    // A size grid is unlikely to bind at these multiples of a target's average size, or of a panel's largest.
+    private const double SizesPerAverage = 6;
+    private const double SizesPerLargest = 1.5;
 
-    /// <summary>A size grid that the data are unlikely to fill.</summary>
-    public double Reach =>
-        Panel is null ? 6 * Values().GetValueOrDefault("averageSize") : 1.5 * Panel.Rows.Max(row => row.Customers);
+    /// <summary>The moments that are matched.</summary>
+    public IReadOnlyList<string> Names => Chosen.Count > 0 ? Chosen : [.. Available.Where(IsMatchedByDefault)];
 
     private IEnumerable<string> Available =>
         Panel is null
             ? Targets.Select(target => target.Name)
-            : FirmMoments.Names.Where(name => name != "averageMarkup" || Panel.HasMarkups);
+            : FirmMoments.Names.Where(name => name != FirmMoments.AverageMarkup || Panel.HasMarkups);
 
     public static CalibrationData Read(
         TableReader table,
@@ -44,93 +43,119 @@ internal sealed record CalibrationData(
         CancellationToken cancellation
     )
     {
-        var data = TargetRow.AreIn(table)
-            ? new CalibrationData(
-                table.Source,
-                null,
-                TargetRow.Read(table, FirmMoments.Names, Impossibility),
-                measurement,
-                chosen
-            )
-            : new(table.Source, FirmPanel.Read(table, measurement.InLevels, cancellation), [], measurement, chosen);
-        return chosen.Except(data.Available).FirstOrDefault() is { } missing
-            ? throw new InputException(
+        FirmPanel? panel = null;
+        TargetRow[] targets = [];
+        if (TargetRow.AreIn(table))
+        {
+            targets = TargetRow.Read(table, FirmMoments.Names, MustBe);
+        }
+        else
+        {
+            panel = FirmPanelReader.Read(table, allowNegativePrices: measurement.InLevels, cancellation);
+        }
+
+        var data = new CalibrationData(table.Source, panel, targets, measurement, chosen);
+        if (chosen.Except(data.Available).FirstOrDefault() is { } missing)
+        {
+            throw new InputException(
                 $"estimate.moments names {missing}, which {table.Source} does not give.\nAdd it there, or leave it out."
-            )
-            : data;
+            );
+        }
+
+        return data;
     }
+
+    /// <summary>A size grid that the data are unlikely to fill.</summary>
+    public double SizesNeeded() =>
+        Panel is null
+            ? SizesPerAverage * Values().GetValueOrDefault(FirmMoments.AverageSize)
+            : SizesPerLargest * Panel.Rows.Max(row => row.Customers);
 
     /// <summary>Every moment that the data give. One that a panel is too thin for is NaN.</summary>
     public Dictionary<string, double> Values()
     {
-        var statistics = Panel is null ? null : new PanelSummary(Panel, Measurement, [.. Available]);
-        return Available
-            .Zip(statistics?.Of(statistics.Means()) ?? Targets.Select(target => target.Value))
-            .ToDictionary();
+        if (Panel is null)
+        {
+            return Targets.ToDictionary(target => target.Name, target => target.Value);
+        }
+
+        var summary = new PanelSummary(Panel, Measurement, [.. Available]);
+        return summary.Names.Zip(summary.Of(summary.Means())).ToDictionary();
     }
 
-    public IEnumerable<string> Warnings() =>
-        Panel?.Warnings()
-        ??
-        [
-            .. Targets.Any(target => target.Se is null)
-                ?
-                [
-                    "The targets have no \"se\" column, so each counts as known to 1%. Standard errors and intervals show only what that implies, and there is no test of fit.",
-                ]
-                : (string[])[],
-            .. Available
-                .Except(Names)
-                .Select(name => $"The target {name} is not matched, since estimate.moments leaves it out."),
-        ];
+    public IEnumerable<string> Warnings() => Panel?.Warnings() ?? TargetWarnings();
 
-    /// <summary>The matched targets, with their standard errors.</summary>
-    public Target[] Matched() =>
-        [
-            .. Names
-                .Select(name => Targets.First(target => target.Name == name))
-                .Select(row => new Target(
-                    row.Name,
-                    row.Value,
-                    row.Se ?? (AssumedError * Math.Abs(row.Value)),
-                    IsSeAssumed: row.Se is null
-                )),
-        ];
+    /// <summary>The targets of <see cref="Names"/>, with their standard errors.</summary>
+    public Target[] MatchedTargets() => [.. Names.Select(TargetNamed)];
 
     public MomentProblem Problem(IReadOnlyList<Parameter> parameters, ModelSummary model)
     {
         if (Panel is null)
         {
-            return new TargetProblem(parameters, Matched(), model);
+            return new TargetProblem(parameters, MatchedTargets(), model);
         }
 
-        var statistics = new PanelSummary(Panel, Measurement, Names);
-        var means = statistics.Means();
-        var (entrants, pairs) = (
-            Math.Round(means[(int)FirmMoments.Sum.Entrants] * statistics.Units),
-            Math.Round(means[(int)FirmMoments.Sum.Pairs] * statistics.Units)
-        );
-        var fault =
-            pairs < Fewest
-                ? $"has {pairs} cases of a firm in two successive periods, and a calibration needs {Fewest}.\nUse a longer panel."
-            : entrants < Fewest && Names.Contains("entryRate")
-                ? $"has {entrants} firms that enter after its first period, and the entry rate needs {Fewest}.\nIf the panel is balanced by design, list the other moments under estimate.moments."
-            : Names.Zip(statistics.Of(means)).FirstOrDefault(moment => !double.IsFinite(moment.Second)).First
-                is { } broken
-                ? $"gives no value for {broken}.\nCheck that prices and sizes vary."
-            : null;
-        return fault is null
-            ? new SummaryProblem(parameters, statistics, model)
-            : throw new InputException($"{Source} {fault}");
+        var summary = new PanelSummary(Panel, Measurement, Names);
+        RefuseThinPanel(summary);
+        return new SummaryProblem(parameters, summary, model);
     }
 
-    private static string? Impossibility(string name, double value) =>
-        name switch
+    // For a value that a moment cannot have, what it must be instead; else null.
+    private static string? MustBe(string name, double value) =>
+        FirmMoments.Named(name).Range is { } range && !range.Contains(value) ? range.Wording : null;
+
+    // A panel's mean price is matched only on request, since it needs prices in the units of v.
+    private bool IsMatchedByDefault(string name) => Panel is null || name != FirmMoments.MeanPrice;
+
+    private Target TargetNamed(string name)
+    {
+        var row = Targets.First(target => target.Name == name);
+        var se = row.Se ?? (AssumedError * Math.Abs(row.Value));
+        return new Target(name, row.Value, se, IsSeAssumed: row.Se is null);
+    }
+
+    private IEnumerable<string> TargetWarnings()
+    {
+        if (Targets.Any(target => target.Se is null))
         {
-            "entryRate" when value is <= 0 or >= 1 => "a share between 0 and 1",
-            "averageSize" when value < 1 => "at least 1",
-            "priceDispersion" or "salesGrowthDispersion" when value <= 0 => "above 0",
-            "pricePersistence" when Math.Abs(value) >= 1 => "a correlation between -1 and 1",
-            _ => null,
-        };
+            yield return "The targets have no \"se\" column, so each counts as known to 1%. "
+                + "Standard errors and intervals show only what that implies, and there is no test of fit.";
+        }
+
+        foreach (var name in Available.Except(Names))
+        {
+            yield return $"The target {name} is not matched, since estimate.moments leaves it out.";
+        }
+    }
+
+    private void RefuseThinPanel(PanelSummary summary)
+    {
+        var means = summary.Means();
+        var perFirm = FirmSums.In(means);
+        var pairs = Math.Round(perFirm.Pairs * summary.Units);
+        if (pairs < Fewest)
+        {
+            throw new InputException(
+                $"{Source} has {pairs} cases of a firm in two successive periods, and a calibration needs {Fewest}.\n"
+                    + "Use a longer panel."
+            );
+        }
+
+        var entrants = Math.Round(perFirm.Entrants * summary.Units);
+        if (entrants < Fewest && Names.Contains(FirmMoments.EntryRate))
+        {
+            throw new InputException(
+                $"{Source} has {entrants} firms that enter after its first period, and the entry rate needs {Fewest}.\n"
+                    + "If the panel is balanced by design, list the other moments under estimate.moments."
+            );
+        }
+
+        foreach (var (name, value) in Names.Zip(summary.Of(means)))
+        {
+            if (!double.IsFinite(value))
+            {
+                throw new InputException($"{Source} gives no value for {name}.\nCheck that prices and sizes vary.");
+            }
+        }
+    }
 }

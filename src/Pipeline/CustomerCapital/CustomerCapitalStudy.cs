@@ -1,6 +1,4 @@
-using System.Numerics;
 using Counteroffer.Data;
-using Counteroffer.Data.Tables;
 using Counteroffer.Estimation;
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.CustomerCapital;
@@ -18,272 +16,218 @@ namespace Counteroffer.Pipeline.CustomerCapital;
 /// <summary>Firm dynamics and pricing under customer capital: <c>"kind": "customer-capital"</c>.</summary>
 internal sealed class CustomerCapitalStudy : Study
 {
+    // Data raise the size grid no further than this, since every solve slows in proportion.
+    private const int MostSizesFromData = 1000;
+
     private readonly EconomySettings model;
-    private readonly ParameterSettings parameters;
-    private readonly EconomyChanges changes;
-    private readonly string[] moments;
     private readonly bool byValueIteration;
-    private readonly int firms,
-        periods,
-        sobolPoints;
+    private readonly PanelSimulation simulation;
+    private readonly CalibrationSettings calibration;
+    private readonly EconomyChanges changes;
     private CalibrationData? data;
     private Economy? sized;
     private MomentProblem? problem;
 
     public CustomerCapitalStudy(PipelineFile file)
     {
-        var (root, estimate, simulate) = (file.Root, file.Root.Block("estimate"), file.Root.Block("simulate"));
+        var root = file.Root;
+        var estimate = root.Block("estimate");
+        var simulate = root.Block("simulate");
         model = EconomySettings.Read(root.Block("model"));
         byValueIteration = root.Block("solve").Choice("method", "fast", ("fast", false), ("reference", true));
-        (firms, periods) = (simulate.Integer("firms", 5000, 10, 1_000_000), simulate.Integer("periods", 5, 2, 100));
-        parameters = ParameterSettings.Read(estimate, name =>
-            EconomySettings.Numbers.TryGetValue(name, out var key) ? key.Range : null
-        );
-        sobolPoints =
-            estimate.Integer("sobolPoints", 1024, 8, 1 << 22) is var points && BitOperations.IsPow2(points)
-                ? points
-                : throw estimate.Error("sobolPoints", "must be a power of two, such as 4096.");
-        moments = [.. estimate.Texts("moments").Distinct()];
-        if (moments.Except(FirmMoments.Names).FirstOrDefault() is { } unknown)
-        {
-            throw estimate.Error(
-                "moments",
-                $"names {Quoted.Text(unknown)}, which is not a moment. Choose among {string.Join(", ", FirmMoments.Names)}."
-            );
-        }
-
+        simulation = PanelSimulation.Read(simulate);
+        calibration = new CalibrationSettings(estimate, model.Economy);
         changes = EconomyChanges.Read(root.Block("counterfactual"));
     }
 
-    // From the text of the source's D.1, which leaves open which of the last two goes with which.
     public override IReadOnlyDictionary<string, string> PairedMoments { get; } =
-        new Dictionary<string, string>
-        {
-            ["separationRate"] = "entryRate",
-            ["costCurvature"] = "averageSize",
-            ["costScale"] = "averageMarkup",
-            ["entryCost"] = "priceSalesSlope",
-            ["searchCost"] = "priceDispersion",
-            ["productivityVolatility"] = "salesGrowthDispersion",
-            ["productivityReversion"] = "pricePersistence",
-        };
+        FirmMoments
+            .All.Where(moment => moment.PairedParameter is not null)
+            .ToDictionary(moment => moment.PairedParameter!, moment => moment.Name);
 
     public override IStageResult Solve(Stage stage) =>
         stage.Obtain(() =>
-            EconomySolution.Of(
-                byValueIteration
-                    ? ValueIteration.Solve(model.Economy, stage.Cancellation)
-                    : PolicyIteration.Solve(model.Economy),
-                model.Measurement
-            )
-        );
+        {
+            var solved = byValueIteration
+                ? ValueIteration.Solve(model.Economy, stage.Cancellation)
+                : PolicyIteration.Solve(model.Economy);
+            return EconomySolution.Of(solved, model.Measurement);
+        });
 
     public override IStageResult Simulate(Stage stage) =>
         stage.Obtain(() =>
         {
             var population = Stationary(model.Economy)
-                ?? throw new InputException($"There is no equilibrium to simulate. {EconomyOutcomes.NoEquilibrium}");
-            var rows = PanelSummary
-                .Simulate(
-                    population,
-                    model.Measurement,
-                    firms,
-                    periods,
-                    SeededRandom.Derive(stage.Seed, Streams.Simulation)
-                )
-                .Firms.SelectMany((history, firm) => history.Select(row => (firm, row)))
-                .ToArray();
-            var frame = new Frame(
-                "",
-                rows.Length,
-                [
-                    new("firm", [.. rows.Select(seen => seen.firm + 1)]),
-                    new("period", [.. rows.Select(seen => seen.row.Period)]),
-                    new("customers", [.. rows.Select(seen => seen.row.Customers)]),
-                    new("price", [.. rows.Select(seen => seen.row.Price)]),
-                    new("markup", [.. rows.Select(seen => seen.row.Markup)]),
-                ]
-            );
-            var files = SimulationResult.Write(
-                stage,
-                rows.Length,
-                $"Simulated {rows.Length} rows of a synthetic panel into firms.csv.",
-                ("firms.csv", frame.Csv())
-            );
-            string?[] warnings = [EconomyOutcomes.GridWarning(population), EconomyOutcomes.PriceWarning(population)];
-            return files with { Warnings = [.. warnings.OfType<string>()] };
+                ?? throw new InputException($"There is no equilibrium to simulate. {EconomyWarnings.NoEquilibrium}");
+            return simulation.Write(stage, population, model.Measurement);
         });
 
     public override IStageResult Describe(Stage stage) => stage.Obtain(() => FirmFacts.Of(Read(stage)));
 
-    public override MomentProblem Problem(Stage stage) =>
-        problem ??= Read(stage)
-            .Problem(
-                Unknowns(Sized(stage), Read(stage).Names),
-                EconomyParameters.Moments(Sized(stage), model.Measurement, Read(stage).Names)
-            );
+    public override MomentProblem Problem(Stage stage)
+    {
+        if (problem is null)
+        {
+            var source = Read(stage);
+            var economy = SizedForData(stage);
+            var unknowns = calibration.Unknowns(economy, source.Names);
+            problem = source.Problem(unknowns, EconomyParameters.Moments(economy, model.Measurement, source.Names));
+        }
 
+        return problem;
+    }
+
+    /// <summary>
+    /// A calibration has three steps:
+    /// <list type="number">
+    /// <item>Search the whole box of parameters, and descend from its best points.</item>
+    /// <item>Finish with the usual estimator, from the best of those.</item>
+    /// <item>Name any other minimum that fits about as well.</item>
+    /// </list>
+    /// </summary>
     public override (MomentEstimate Estimate, int Observations) Estimate(Stage stage, EstimationOptions options)
     {
-        var (unknowns, source) = (Problem(stage).Parameters, Read(stage));
-        (double, double)[] box =
-        [
-            .. unknowns.Zip(EconomyParameters.Box(model.Economy), (p, usual) =>
-                parameters.Bounds.ContainsKey(p.Name)
-                    ? (Math.Max(p.Lower, p.InLogs ? p.Upper / 1e4 : 0), p.Upper)
-                    : usual
-            ),
-        ];
-        var search = SobolSearch.Run(Problem(stage), box, sobolPoints, options, stage.Reporter(), stage.Cancellation);
-        var estimate = MomentEstimator.Estimate(
+        var unknowns = Problem(stage).Parameters;
+        var search = SobolSearch.Run(
             Problem(stage),
-            options with
-            {
-                From = search.Best,
-            },
+            calibration.Box(unknowns),
+            calibration.SobolPoints,
+            options,
             stage.Reporter(),
             stage.Cancellation
         );
-        var rivals = search.Rivals.Select(rival =>
-            $"Another point fits about as well, so the moments may not tell the two apart: {string.Join(", ", unknowns.Zip(rival, (p, value) => Invariant($"{p.Name} = {value:G4}")))}."
-        );
-        return (
-            estimate with
-            {
-                Warnings = [.. estimate.Warnings, .. rivals],
-            },
-            source.Panel?.Firms.Count ?? source.Names.Count
-        );
+
+        var fromBest = options with { From = search.Best };
+        var estimate = MomentEstimator.Estimate(Problem(stage), fromBest, stage.Reporter(), stage.Cancellation);
+
+        var rivals = search.Rivals.Select(rival => RivalWarning(unknowns, rival));
+        estimate = estimate with { Warnings = [.. estimate.Warnings, .. rivals] };
+        var source = Read(stage);
+        return (estimate, source.Panel?.Firms.Count ?? source.Names.Count);
     }
 
-    public override Func<int, Replicate> Resampler(Stage stage, EstimationOptions options, EstimateResult estimate) =>
-        Read(stage).Panel is null
-            ? throw new InputException(
-                "Target moments have no firms to resample. Set \"method\": \"parametric\" under \"bootstrap\", which redraws them from their standard errors."
-            )
-            : base.Resampler(stage, options, estimate);
+    public override Func<int, Replicate> Resampler(Stage stage, EstimationOptions options, EstimateResult estimate)
+    {
+        if (Read(stage).Panel is null)
+        {
+            throw new InputException(
+                "Target moments have no firms to resample. Set \"method\": \"parametric\" under \"bootstrap\", "
+                    + "which redraws them from their standard errors."
+            );
+        }
+
+        return base.Resampler(stage, options, estimate);
+    }
 
     public override Experiment? Experiment(Stage stage, double[]? estimate)
     {
-        var (economy, source) = (At(stage, estimate), estimate is null ? null : Read(stage));
-        var names = source?.Names
-            ?? (moments.Length > 0 ? moments : [.. FirmMoments.Names.Where(name => name != FirmMoments.MeanPrice)]);
+        var economy = EconomyAt(stage, estimate);
+        var source = estimate is null ? null : Read(stage);
+        var names = source?.Names ?? MomentsWithoutData();
+        var truth = calibration.Truth(economy, names);
+        var modelMoments = EconomyParameters.Moments(economy, model.Measurement, names);
 
-        // A searchCost that is merely held sets the unit of money, which must be that of the other true values.
-        Parameter[] truth =
-        [
-            .. Unknowns(economy, names)
-                .Zip(EconomyParameters.Of(economy), (set, own) =>
-                    parameters.Fixed.Contains(set.Name) ? set : set with { Start = own.Start }
-                ),
-        ];
-        var statistic = EconomyParameters.Moments(economy, model.Measurement, names);
-        if (Stationary(economy) is not { } population || FirmMoments.Of(population, model.Measurement) is not { } exact)
+        var population = Stationary(economy);
+        if (population is null)
         {
             return null;
         }
 
-        var (count, dates) = source?.Panel is { } panel
-            ? (Math.Max(1, panel.Rows.Count() / panel.Periods), panel.Periods)
-            : (firms, periods);
-        Target[] Redrawn(SeededRandom random) =>
-            [
-                .. source!
-                    .Matched()
-                    .Zip(EconomyParameters.Pick(exact, names), (target, value) =>
-                        target with
-                        {
-                            Value = value + (target.Se * random.NextNormal()),
-                        }
-                    ),
-            ];
-        return source is { Panel: null }
-            ? Estimation.Bootstrap.Experiment.Of(truth, names.Count, seed => new TargetProblem(
-                truth,
-                Redrawn(new SeededRandom(seed)),
-                statistic
-            ))
-            : Estimation.Bootstrap.Experiment.Of(truth, count, seed =>
-                new CalibrationData(
-                    "The sample",
-                    PanelSummary.Simulate(
-                        population,
-                        model.Measurement,
-                        count,
-                        dates,
-                        SeededRandom.Derive(seed, Streams.Simulation)
-                    ),
-                    [],
-                    model.Measurement,
-                    names
-                ).Problem(truth, statistic)
-            );
+        var exact = StationaryMoments.Of(population, model.Measurement, names);
+        if (exact is null)
+        {
+            return null;
+        }
+
+        // Targets are redrawn about the model's own moments. Otherwise a whole panel is drawn.
+        if (source is { Panel: null })
+        {
+            return Estimation.Bootstrap.Experiment.Of(truth, names.Count, seed =>
+            {
+                var targets = Redrawn(source.MatchedTargets(), exact, new SeededRandom(seed));
+                return new TargetProblem(truth, targets, modelMoments);
+            });
+        }
+
+        var size = source?.Panel is { } panel ? PanelSimulation.Like(panel) : simulation;
+        return Estimation.Bootstrap.Experiment.Of(truth, size.Firms, seed =>
+        {
+            var drawn = size.Draw(population, model.Measurement, seed);
+            var sample = new CalibrationData("The sample", drawn, Targets: [], model.Measurement, names);
+            return sample.Problem(truth, modelMoments);
+        });
     }
 
     public override EstimateReview Review(Stage stage, MomentEstimate estimate) =>
-        CalibrationReview.Of(
-            Read(stage),
-            estimate,
-            At(stage, estimate.Values),
-            HoldsSearchCost(Read(stage).Names),
-            sobolPoints
-        );
+        CalibrationReview.Of(Read(stage), estimate, EconomyAt(stage, estimate.Values), calibration);
 
     public override ScenarioSet Scenarios(Stage stage, double[]? estimate) =>
-        new EconomyScenarios(changes, At(stage, estimate), model.Measurement, stage.Cancellation);
+        new EconomyScenarios(changes, EconomyAt(stage, estimate), model.Measurement, stage.Cancellation);
 
-    public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate) =>
-        Read(stage).Panel is { } panel && Stationary(At(stage, estimate)) is { } population
-            ? FirmCharts.Fit(panel, population)
-            : [];
-
-    public override IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate) =>
-        EconomySolution.Of(PolicyIteration.Solve(At(stage, estimate)), model.Measurement).Charts();
-
-    private static Population? Stationary(Economy economy) =>
-        PolicyIteration.Solve(economy) is { } solved ? Population.Stationary(solved.In(economy.Risk.Usual)) : null;
-
-    // Only where that restricts nothing. A fixed cost or a demand shock is in the units of v, and so sets the unit of money.
-    private bool HoldsSearchCost(IReadOnlyList<string> names) =>
-        !names.Contains(FirmMoments.MeanPrice)
-        && !parameters.Fixed.Intersect(EconomyParameters.InMoney).Any()
-        && model.Economy is { FixedCost: 0, Risk: { On: Shocked.Cost } or { Chain.Count: 1 } };
-
-    private Parameter[] Unknowns(Economy economy, IReadOnlyList<string> names)
+    public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate)
     {
-        Parameter[] unknowns =
-        [
-            .. EconomyParameters
-                .Of(economy)
-                .Select(own =>
-                    parameters.Apply(
-                        own with
-                        {
-                            IsFixed = own.Name == "searchCost" && HoldsSearchCost(names),
-                        },
-                        own.Start
-                    )
-                ),
-        ];
-        parameters.CheckNames(unknowns);
-        return unknowns;
+        if (Read(stage).Panel is not { } panel)
+        {
+            return [];
+        }
+
+        var population = Stationary(EconomyAt(stage, estimate));
+        return population is null ? [] : FirmCharts.Fit(panel, population);
     }
 
-    private Economy At(Stage stage, double[]? estimate) =>
-        estimate is null ? model.Economy : EconomyParameters.With(Sized(stage), estimate);
+    public override IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate)
+    {
+        var solved = PolicyIteration.Solve(EconomyAt(stage, estimate));
+        return EconomySolution.Of(solved, model.Measurement).Charts();
+    }
 
-    private Economy Sized(Stage stage) =>
-        sized ??= model.Economy with
+    private static Population? Stationary(Economy economy)
+    {
+        var solved = PolicyIteration.Solve(economy);
+        return solved is null ? null : Population.Stationary(solved.In(economy.Risk.Usual));
+    }
+
+    private static string RivalWarning(IReadOnlyList<Parameter> unknowns, IEnumerable<double> rival)
+    {
+        var values = unknowns.Zip(rival, (parameter, value) => Invariant($"{parameter.Name} = {value:G4}"));
+        return "Another point fits about as well, so the moments may not tell the two apart: "
+            + $"{string.Join(", ", values)}.";
+    }
+
+    private static Target[] Redrawn(Target[] targets, double[] exact, SeededRandom random)
+    {
+        var redrawn = new Target[targets.Length];
+        for (var k = 0; k < targets.Length; k++)
         {
-            Sizes = model.Sizes
-                ?? (int)
-                    Math.Clamp(
-                        Read(stage).Reach,
-                        model.Economy.Sizes,
-                        Math.Clamp(EconomySettings.MostSizesFor(model.Economy), model.Economy.Sizes, 1000)
-                    ),
-        };
+            var error = targets[k].Se * random.NextNormal();
+            redrawn[k] = targets[k] with { Value = exact[k] + error };
+        }
+
+        return redrawn;
+    }
+
+    // As with a real panel, the mean price is matched only on request.
+    private IReadOnlyList<string> MomentsWithoutData() =>
+        calibration.Moments.Count > 0
+            ? calibration.Moments
+            : [.. FirmMoments.Names.Where(name => name != FirmMoments.MeanPrice)];
+
+    private Economy EconomyAt(Stage stage, double[]? estimate) =>
+        estimate is null ? model.Economy : EconomyParameters.With(SizedForData(stage), estimate);
+
+    // Unless the user sets the size grid, it grows from its default to hold the data's firms.
+    private Economy SizedForData(Stage stage) =>
+        sized ??= model.Economy with { Sizes = model.Sizes ?? SizesFor(Read(stage)) };
+
+    private int SizesFor(CalibrationData source)
+    {
+        var least = model.Economy.Sizes;
+        var most = Math.Clamp(EconomySettings.MostSizesFor(model.Economy), least, MostSizesFromData);
+        return (int)Math.Clamp(source.SizesNeeded(), least, most);
+    }
 
     private CalibrationData Read(Stage stage) =>
-        data ??= stage.Run.Read(table => CalibrationData.Read(table, model.Measurement, moments, stage.Cancellation));
+        data ??= stage.Run.Read(table =>
+            CalibrationData.Read(table, model.Measurement, calibration.Moments, stage.Cancellation)
+        );
 }

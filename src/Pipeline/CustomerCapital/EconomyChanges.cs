@@ -12,67 +12,85 @@ internal sealed record EconomyChanges(
     double Horizon
 )
 {
-    private const double Reversion = 0.5;
+    // By default a shock is a fall of 1% that fades at this rate a year, and a scenario is a rise of 10%.
+    private const double UsualShock = -0.01;
+    private const double UsualReversion = 0.5;
+    private const double UsualFactor = 1.1;
+
+    private static readonly string[] UsualKeys = ["entryCost", "separationRate", "costScale", "searchCost", "utility"];
 
     public static EconomyChanges Read(SettingsBlock counterfactual)
     {
-        HashSet<string> scenarioNames = ["baseline"],
-            shockNames = [];
-        (string, Dictionary<string, double>)[] scenarios =
-        [
-            .. counterfactual
-                .Blocks("scenarios")
-                .Select(block => (block.UniqueName(scenarioNames), Factors(block.Block("factors")))),
-        ];
-        (string, Impulse)[] shocks =
-        [
-            .. counterfactual
-                .Blocks("shocks")
-                .Select(block =>
-                {
-                    var impulse = new Impulse(
-                        EconomySettings.Target(block),
-                        block.Number("size", NumberRange.Between(-0.5, 0.5)),
-                        block.Number("reversion", Reversion, NumberRange.Between(0, 100))
-                    );
-                    return (block.UniqueName(shockNames, NameOf(impulse)), impulse);
-                }),
-        ];
+        var scenarios = ReadScenarios(counterfactual);
+        var shocks = ReadShocks(counterfactual);
+
+        // An empty list asks for none, so the defaults apply only where a key is absent.
         return new EconomyChanges(
-            counterfactual.Has("scenarios")
-                ? scenarios
-                :
-                [
-                    .. ((string[])["entryCost", "separationRate", "costScale", "searchCost", "utility"]).Select(key =>
-                        ($"{key} +10%", new Dictionary<string, double> { [key] = 1.1 })
-                    ),
-                ],
-            counterfactual.Has("shocks")
-                ? shocks
-                :
-                [
-                    .. Enum.GetValues<Shocked>()
-                        .Select(on => new Impulse(on, -0.01, Reversion))
-                        .Select(impulse => (NameOf(impulse), impulse)),
-                ],
-            counterfactual.Number("horizon", 20, NumberRange.Between(0.1, 1000))
+            counterfactual.Has("scenarios") ? scenarios : UsualScenarios(),
+            counterfactual.Has("shocks") ? shocks : UsualShocks(),
+            counterfactual.Number("horizon", fallback: 20, NumberRange.Between(0.1, 1000))
         );
     }
 
-    private static string NameOf(Impulse impulse) =>
-        Invariant($"{(impulse.On == Shocked.Demand ? "demand" : "cost")} {100 * impulse.Size:+0.###;-0.###}%");
+    private static List<(string Name, Dictionary<string, double> Factors)> ReadScenarios(SettingsBlock counterfactual)
+    {
+        HashSet<string> taken = ["baseline"];
+        List<(string Name, Dictionary<string, double> Factors)> scenarios = [];
+        foreach (var block in counterfactual.Blocks("scenarios"))
+        {
+            var name = block.UniqueName(taken);
+            scenarios.Add((name, ReadFactors(block.Block("factors"))));
+        }
 
-    private static Dictionary<string, double> Factors(SettingsBlock factors) =>
-        factors
-            .Keys()
-            .ToDictionary(
-                key => key,
-                key =>
-                    EconomySettings.Numbers.ContainsKey(key)
-                        ? factors.Number(key, NumberRange.Positive)
-                        : throw factors.Error(
-                            key,
-                            $"is not a number of the model. Choose among {string.Join(", ", EconomySettings.Numbers.Keys)}."
-                        )
+        return scenarios;
+    }
+
+    private static Dictionary<string, double> ReadFactors(SettingsBlock block)
+    {
+        var factors = new Dictionary<string, double>();
+        foreach (var key in block.Keys())
+        {
+            if (!EconomyNumber.ByKey.ContainsKey(key))
+            {
+                var known = string.Join(", ", EconomyNumber.ByKey.Keys);
+                throw block.Error(key, $"is not a number of the model. Choose among {known}.");
+            }
+
+            factors.Add(key, block.Number(key, NumberRange.Positive));
+        }
+
+        return factors;
+    }
+
+    private static List<(string Name, Impulse Impulse)> ReadShocks(SettingsBlock counterfactual)
+    {
+        HashSet<string> taken = [];
+        List<(string Name, Impulse Impulse)> shocks = [];
+        foreach (var block in counterfactual.Blocks("shocks"))
+        {
+            var impulse = new Impulse(
+                EconomySettings.ReadShocked(block),
+                block.Number("size", NumberRange.Between(-0.5, 0.5)),
+                block.Number("reversion", UsualReversion, NumberRange.Between(0, 100))
             );
+            shocks.Add((block.UniqueName(taken, fallback: NameOf(impulse)), impulse));
+        }
+
+        return shocks;
+    }
+
+    private static List<(string Name, Dictionary<string, double> Factors)> UsualScenarios() =>
+        [.. UsualKeys.Select(key => ($"{key} +10%", new Dictionary<string, double> { [key] = UsualFactor }))];
+
+    private static List<(string Name, Impulse Impulse)> UsualShocks()
+    {
+        var impulses = Enum.GetValues<Shocked>().Select(on => new Impulse(on, UsualShock, UsualReversion));
+        return [.. impulses.Select(impulse => (NameOf(impulse), impulse))];
+    }
+
+    private static string NameOf(Impulse impulse)
+    {
+        var shocked = impulse.On == Shocked.Demand ? "demand" : "cost";
+        return Invariant($"{shocked} {100 * impulse.Size:+0.###;-0.###}%");
+    }
 }

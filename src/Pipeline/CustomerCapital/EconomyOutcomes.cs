@@ -1,66 +1,64 @@
 using Counteroffer.Model.CustomerCapital;
 using Counteroffer.Pipeline.Counterfactuals;
-using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.CustomerCapital;
 
-/// <summary>The aggregates of a population, and what is doubtful about them.</summary>
+/// <summary>The aggregates of a population.</summary>
 internal static class EconomyOutcomes
 {
-    public const string NoEquilibrium =
-        "No equilibrium with entry was found. Entry may not pay even when buyers are free to find: lower the costs, or a productivityVolatility that is very large beside productivityReversion.";
-
-    /// <summary>Each is a function of the population, U, and how markups are measured.</summary>
-    private static readonly (OutcomeInfo Info, Func<Population, double, Measurement, double> Of)[] Figures =
+    private static readonly (OutcomeInfo Info, Func<Snapshot, double> Of)[] Figures =
     [
-        (new("meanPrice", "mean price") { IsHeadline = true }, (all, _, _) => all.Mean(i => all.Prices[i])),
-        (new("averageMarkup", "average markup") { IsHeadline = true }, (all, _, how) =>
-            all.Mean(i => all.Markup(i, how.MarkupOverAverageCost))
-        ),
-        (new("averageSize", "average size"), (all, _, _) => all.Mean(all.Size)),
-        (new("sellers", "sellers") { IsHeadline = true }, (all, _, _) => all.Incumbents),
-        (new("potentialEntrants", "potential entrants") { IsMain = false }, (all, _, _) => all.Entering),
-        (new("activeBuyers", "active buyers"), (all, _, _) => all.ActiveBuyers),
-        (new("inactiveBuyers", "inactive buyers") { IsMain = false }, (all, _, _) => all.InactiveBuyers),
-        (new("entryFlow", "entries per seller and year"), (all, _, _) => all.Entries / all.Incumbents),
-        (new("exitFlow", "exits per seller and year") { IsMain = false }, (all, _, _) => all.Exits / all.Incumbents),
-        (new("tightness", "incumbents' mean tightness"), (all, _, _) => all.Mean(i => all.Conduct.Tightness[i])),
-        (new("inactiveValue", "an inactive buyer's value"), (_, inactive, _) => inactive),
-        (new("promisedUtility", "mean promised utility") { IsMain = false }, (all, inactive, _) =>
-            inactive + all.Mean(i => all.Conduct.CustomerGain(i))
-        ),
-        (new("jointSurplus", "mean joint surplus") { IsMain = false }, (all, inactive, _) =>
-            all.Mean(i => all.Conduct.Surplus[i] + (all.Size(i) * inactive))
-        ),
-        (new("sellerValue", "mean seller value"), (all, _, _) =>
-            all.Mean(i => all.Conduct.Surplus[i] - (all.Size(i) * all.Conduct.CustomerGain(i)))
-        ),
-        (new("welfare", "welfare per year"), (all, _, _) => all.Welfare),
+        (new("meanPrice", "mean price") { IsHeadline = true }, now => now.MeanPrice),
+        (new("averageMarkup", "average markup") { IsHeadline = true }, now => now.MeanMarkup),
+        (new("averageSize", "average size"), now => now.MeanSize),
+        (new("sellers", "sellers") { IsHeadline = true }, now => now.Population.Incumbents),
+        (new("potentialEntrants", "potential entrants") { IsMain = false }, now => now.Population.Entering),
+        (new("activeBuyers", "active buyers"), now => now.Population.ActiveBuyers),
+        (new("inactiveBuyers", "inactive buyers") { IsMain = false }, now => now.Population.InactiveBuyers),
+        (new("entryFlow", "entries per seller and year"), now => now.EntriesPerSeller),
+        (new("exitFlow", "exits per seller and year") { IsMain = false }, now => now.ExitsPerSeller),
+        (new("tightness", "incumbents' mean tightness"), now => now.MeanTightness),
+        (new("inactiveValue", "an inactive buyer's value"), now => now.InactiveValue),
+        (new("promisedUtility", "mean promised utility") { IsMain = false }, now => now.MeanPromise),
+        (new("jointSurplus", "mean joint surplus") { IsMain = false }, now => now.MeanJointSurplus),
+        (new("sellerValue", "mean seller value"), now => now.MeanSellerValue),
+        (new("welfare", "welfare per year"), now => now.Population.Welfare),
     ];
 
     public static IReadOnlyList<OutcomeInfo> Labels { get; } = [.. Figures.Select(figure => figure.Info)];
 
-    public static Dictionary<string, double> Of(Population population, double inactiveValue, Measurement measurement) =>
-        Figures.ToDictionary(figure => figure.Info.Key, figure => figure.Of(population, inactiveValue, measurement));
+    public static Dictionary<string, double> Of(Population population, double inactiveValue, Measurement measurement)
+    {
+        var now = new Snapshot(population, inactiveValue, measurement);
+        return Figures.ToDictionary(figure => figure.Info.Key, figure => figure.Of(now));
+    }
 
-    public static string? PriceWarning(Population population) =>
-        population.Mean(i => population.Prices[i] > 0 ? 0 : 1) is > 0 and var share
-            ? Invariant(
-                $"{100 * share:G2}% of sellers pay a customer to stay, at a negative price. Moments in logs do not exist there; \"momentScale\": \"level\" under \"model\" gives others."
-            )
-            : null;
+    /// <summary>An economy at one instant. Means are over incumbents.</summary>
+    /// <param name="InactiveValue">U, the value of a buyer without a seller.</param>
+    private sealed record Snapshot(Population Population, double InactiveValue, Measurement Measurement)
+    {
+        public double MeanPrice => Population.Mean(i => Population.Prices[i]);
 
-    public static string? ContractWarning(Population population) =>
-        population.ShareHeld > 0.01
-            ? Invariant(
-                $"{100 * population.ShareHeld:0.#}% of customers are promised less than they would have by leaving, which the model does not let them do."
-            )
-            : null;
+        public double MeanMarkup => Population.Mean(i => Population.Markup(i, Measurement.MarkupOverAverageCost));
 
-    public static string? GridWarning(Population population) =>
-        population.ShareAtLargestSize > Population.BindingShare
-            ? Invariant(
-                $"The size grid binds: {population.ShareAtLargestSize:0.0e0} of customers are with sellers of the largest size, {population.States.Economy.Sizes}. Raise \"sizes\" under \"model\"."
-            )
-            : null;
+        public double MeanSize => Population.Mean(Population.Size);
+
+        public double EntriesPerSeller => Population.Entries / Population.Incumbents;
+
+        public double ExitsPerSeller => Population.Exits / Population.Incumbents;
+
+        public double MeanTightness => Population.Mean(i => Conduct.Tightness[i]);
+
+        public double MeanPromise => InactiveValue + Population.Mean(Conduct.CustomerGain);
+
+        // The joint surplus is W = J + nU.
+        public double MeanJointSurplus =>
+            Population.Mean(i => Conduct.Surplus[i] + (Population.Size(i) * InactiveValue));
+
+        // The seller keeps W − nx, which is J − n(x − U).
+        public double MeanSellerValue =>
+            Population.Mean(i => Conduct.Surplus[i] - (Population.Size(i) * Conduct.CustomerGain(i)));
+
+        private SearchEquilibrium Conduct => Population.Conduct;
+    }
 }

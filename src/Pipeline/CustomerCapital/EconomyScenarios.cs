@@ -18,133 +18,141 @@ internal sealed class EconomyScenarios(
     public override IReadOnlyList<ScenarioInfo> Scenarios { get; } =
     [.. changes.Scenarios.Select(scenario => new ScenarioInfo(scenario.Name) { IsHeadline = true })];
 
-    public override IEnumerable<string> Notes =>
-        [
-            "Scenarios compare stationary states, and leave out the transition. Their numerical error is what more sizes or more productivities change.",
-            .. changes.Shocks.Count > 0
-                ? ["Each shock is a surprise to an economy without aggregate risk. Its responses have no intervals."]
-                : (string[])[],
-        ];
+    public override IEnumerable<string> Notes
+    {
+        get
+        {
+            yield return "Scenarios compare stationary states, and leave out the transition. "
+                + "Their numerical error is what more sizes or more productivities change.";
+            if (changes.Shocks.Count > 0)
+            {
+                yield return "Each shock is a surprise to an economy without aggregate risk. "
+                    + "Its responses have no intervals.";
+            }
+        }
+    }
 
     public override IReadOnlyList<ScenarioValues> Evaluate(double[]? parameters, Precision precision)
     {
-        var baseline = parameters is null ? economy : EconomyParameters.With(economy, parameters);
-        baseline = precision switch
-        {
-            Precision.FirstCheck => baseline with { Sizes = 3 * baseline.Sizes / 2 },
-            Precision.SecondCheck => baseline with
-            {
-                ProductivityPoints = (2 * baseline.ProductivityPoints) - 1,
-                TauchenStep = baseline.TauchenStep / 4,
-            },
-            _ => baseline,
-        };
+        var calibrated = parameters is null ? economy : EconomyParameters.With(economy, parameters);
+        var baseline = OnGridFor(precision, calibrated);
         var near = PolicyIteration.Solve(baseline);
-        return
-        [
-            .. changes
-                .Scenarios.Select(scenario => scenario.Factors)
-                .Prepend([])
-                .Select(factors =>
-                {
-                    cancellation.ThrowIfCancellationRequested();
-                    var changed = factors.Aggregate(baseline, (known, factor) =>
-                        EconomySettings
-                            .Numbers[factor.Key]
-                            .With(known, factor.Value * EconomySettings.Numbers[factor.Key].Of(known))
-                    );
-                    return
-                        factors.Keys.FirstOrDefault(key =>
-                            !EconomySettings.Numbers[key].Range.Contains(EconomySettings.Numbers[key].Of(changed))
-                        )
-                            is { } outside
-                        ? new ScenarioValues(null)
-                        {
-                            Warning =
-                                $"{outside} would not be {EconomySettings.Numbers[outside].Range.Wording}. Choose another factor.",
-                        }
-                        : Values(PolicyIteration.Solve(changed, near), precision);
-                }),
-        ];
+
+        // The baseline comes first, as a scenario that changes nothing.
+        List<ScenarioValues> values = [Scenario(baseline, factors: [], near, precision)];
+        foreach (var scenario in changes.Scenarios)
+        {
+            values.Add(Scenario(baseline, scenario.Factors, near, precision));
+        }
+
+        return values;
     }
 
     public override IReadOnlyList<ImpulseResponse> Responses()
     {
         var calm = PolicyIteration.Solve(economy with { Risk = AggregateRisk.None });
-        return
-        [
-            .. changes.Shocks.Select(shock =>
-                calm is null
-                    ? ImpulseResponse.Failed(shock.Name, EconomyOutcomes.NoEquilibrium)
-                    : Response(shock.Name, shock.Impulse, calm)
-            ),
-        ];
+        return [.. changes.Shocks.Select(shock => Response(shock.Name, shock.Impulse, calm))];
     }
 
-    private ScenarioValues Values(SearchEquilibrium? solved, Precision precision)
-    {
-        if (solved is null)
+    // One check has half as many sizes again. The other halves the spacing of productivities, for which Tauchen's
+    // step must be a quarter as long.
+    private static Economy OnGridFor(Precision precision, Economy usual) =>
+        precision switch
         {
-            return new(null) { Warning = EconomyOutcomes.NoEquilibrium };
+            Precision.FirstCheck => usual with { Sizes = 3 * usual.Sizes / 2 },
+            Precision.SecondCheck => usual with
+            {
+                ProductivityPoints = (2 * usual.ProductivityPoints) - 1,
+                TauchenStep = usual.TauchenStep / 4,
+            },
+            _ => usual,
+        };
+
+    private static ScenarioValues Failed(string why) => new(null) { Warning = why };
+
+    private ScenarioValues Scenario(
+        Economy baseline,
+        Dictionary<string, double> factors,
+        SearchEquilibrium? near,
+        Precision precision
+    )
+    {
+        cancellation.ThrowIfCancellationRequested();
+        var changed = baseline;
+        foreach (var (key, factor) in factors)
+        {
+            var number = EconomyNumber.ByKey[key];
+            var value = factor * number.Get(baseline);
+            if (!number.Range.Contains(value))
+            {
+                return Failed($"{key} would not be {number.Range.Wording}. Choose another factor.");
+            }
+
+            changed = number.Set(changed, value);
         }
 
-        var population = Population.Stationary(solved.In(economy.Risk.Usual));
-        string?[] doubts =
-        [
-            EconomyOutcomes.GridWarning(population),
-            EconomyOutcomes.PriceWarning(population),
-            EconomyOutcomes.ContractWarning(population),
-            precision == Precision.Final
-                ? EconomySettings.ChainFault(
-                    solved.States.Productivity,
-                    solved.Economy.ProductivityReversion,
-                    solved.Economy.ProductivityVolatility
-                )
-                : null,
-        ];
-        return
-            precision == Precision.Final
-            && !(EquilibriumCheck.Of(solved, [population]).Largest() < EquilibriumCheck.Tolerance)
-            ? new(null) { Warning = "The equilibrium does not pass its checks." }
-            : new(EconomyOutcomes.Of(population, solved.InactiveValues()[economy.Risk.Usual], measurement))
-            {
-                Warning = string.Join(' ', doubts.OfType<string>()) is { Length: > 0 } said ? said : null,
-            };
+        var solved = PolicyIteration.Solve(changed, near);
+        return solved is null ? Failed(EconomyWarnings.NoEquilibrium) : Values(solved, precision);
     }
 
-    private ImpulseResponse Response(string name, Impulse impulse, SearchEquilibrium calm)
+    private ScenarioValues Values(SearchEquilibrium solved, Precision precision)
     {
+        var isFinal = precision == Precision.Final;
+        var population = Population.Stationary(solved.In(economy.Risk.Usual));
+        if (isFinal && !EquilibriumCheck.Of(solved, [population]).Passes())
+        {
+            return Failed("The equilibrium does not pass its checks.");
+        }
+
+        string?[] doubts =
+        [
+            EconomyWarnings.BindingGrid(population),
+            EconomyWarnings.NegativePrices(population),
+            EconomyWarnings.HeldCustomers(population),
+            isFinal ? EconomyWarnings.InexactChain(solved.States) : null,
+        ];
+        var warning = string.Join(' ', doubts.OfType<string>());
+        var outcomes = EconomyOutcomes.Of(population, solved.InactiveValues()[economy.Risk.Usual], measurement);
+        return new ScenarioValues(outcomes) { Warning = warning.Length > 0 ? warning : null };
+    }
+
+    private ImpulseResponse Response(string name, Impulse impulse, SearchEquilibrium? calm)
+    {
+        if (calm is null)
+        {
+            return ImpulseResponse.Failed(name, EconomyWarnings.NoEquilibrium);
+        }
+
         var start = Population.Stationary(calm);
-        if (Transition.After(start, impulse, changes.Horizon, cancellation) is not { } path)
+        var path = Transition.After(start, impulse, changes.Horizon, cancellation);
+        if (path is null)
         {
             return ImpulseResponse.Failed(
                 name,
-                "the shocked economy has no equilibrium, or the shock lasts too long to follow. Make it smaller, or raise its \"reversion\"."
+                "the shocked economy has no equilibrium, or the shock lasts too long to follow. "
+                    + "Make it smaller, or raise its \"reversion\"."
             );
         }
 
         double[] times = [.. path.Select((_, k) => k * changes.Horizon / Transition.Intervals)];
-        if (Array.FindIndex(path, at => !(at.Population.Entering >= 0)) is >= 0 and var stop)
+        var entryStops = Array.FindIndex(path, at => !(at.Population.Entering >= 0));
+        if (entryStops >= 0)
         {
             return ImpulseResponse.Failed(
                 name,
-                Invariant(
-                    $"entry would have to be negative after {times[stop]:G3} years, where the model's equilibrium does not hold. Make the shock smaller."
-                )
+                Invariant($"entry would have to be negative after {times[entryStops]:G3} years, ")
+                    + "where the model's equilibrium does not hold. Make the shock smaller."
             );
         }
 
-        var (before, after) = (
-            EconomyOutcomes.Of(start, calm.InactiveValues()[0], measurement),
-            path.Select(at => EconomyOutcomes.Of(at.Population, at.InactiveValue, measurement)).ToArray()
-        );
-        return new ImpulseResponse(
-            name,
-            times,
-            before.ToDictionary(
-                level => level.Key,
-                level => after.Select(at => 100 * (at[level.Key] - level.Value) / Math.Abs(level.Value)).ToArray()
-            )
-        );
+        var before = EconomyOutcomes.Of(start, calm.InactiveValues()[0], measurement);
+        var after = path.Select(at => EconomyOutcomes.Of(at.Population, at.InactiveValue, measurement)).ToArray();
+        var percent = new Dictionary<string, double[]>();
+        foreach (var (key, level) in before)
+        {
+            percent[key] = [.. after.Select(outcomes => 100 * (outcomes[key] - level) / Math.Abs(level))];
+        }
+
+        return new ImpulseResponse(name, times, percent);
     }
 }

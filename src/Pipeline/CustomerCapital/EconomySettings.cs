@@ -8,133 +8,111 @@ namespace Counteroffer.Pipeline.CustomerCapital;
 /// <param name="Sizes">Null if the data may decide.</param>
 internal sealed record EconomySettings(Economy Economy, Measurement Measurement, int? Sizes)
 {
-    public const int MostSizes = 20_000;
+    private const int MostSizes = 20_000;
 
-    // Of the factorised matrix: 0.4 GB.
+    // The entries of the factorised matrix, which then takes 0.4 GB.
     private const double MostEntries = 5e7;
 
-    /// <summary>The keys that are plain numbers, which a scenario may also multiply.</summary>
-    public static IReadOnlyDictionary<
-        string,
-        (NumberRange Range, Func<Economy, double> Of, Func<Economy, double, Economy> With)
-    > Numbers { get; } =
-        new Dictionary<string, (NumberRange, Func<Economy, double>, Func<Economy, double, Economy>)>
-        {
-            ["entryCost"] = (NumberRange.Positive, e => e.EntryCost, (e, x) => e with { EntryCost = x }),
-            ["separationRate"] = (NumberRange.Positive, e => e.SeparationRate, (e, x) => e with { SeparationRate = x }),
-            ["costCurvature"] = (
-                NumberRange.Between(1, 10),
-                e => e.CostCurvature,
-                (e, x) => e with { CostCurvature = x }
-            ),
-            ["costScale"] = (NumberRange.Positive, e => e.CostScale, (e, x) => e with { CostScale = x }),
-            ["searchCost"] = (NumberRange.NotNegative, e => e.SearchCost, (e, x) => e with { SearchCost = x }),
-            ["productivityReversion"] = (
-                NumberRange.Positive,
-                e => e.ProductivityReversion,
-                (e, x) => e with { ProductivityReversion = x }
-            ),
-            ["productivityVolatility"] = (
-                NumberRange.NotNegative,
-                e => e.ProductivityVolatility,
-                (e, x) => e with { ProductivityVolatility = x }
-            ),
-            ["discountRate"] = (NumberRange.Positive, e => e.DiscountRate, (e, x) => e with { DiscountRate = x }),
-            ["exitRate"] = (NumberRange.NotNegative, e => e.ExitRate, (e, x) => e with { ExitRate = x }),
-            ["matchingElasticity"] = (
-                NumberRange.Between(0.05, 0.95),
-                e => e.MatchingElasticity,
-                (e, x) => e with { MatchingElasticity = x }
-            ),
-            ["utility"] = (NumberRange.Positive, e => e.Utility, (e, x) => e with { Utility = x }),
-            ["fixedCost"] = (NumberRange.NotNegative, e => e.FixedCost, (e, x) => e with { FixedCost = x }),
-        };
+    // On k + 1 points, a step of this number over ρk² makes a step's standard deviation half the grid's spacing.
+    private const double SuitableStep = 4.5;
 
     public static EconomySettings Read(SettingsBlock model)
     {
-        var (sizes, step) = (
-            model.OptionalInteger("sizes", 2, MostSizes),
-            model.OptionalNumber("tauchenStep", NumberRange.Positive)
-        );
-        var economy = Numbers.Aggregate(new Economy(), (known, key) =>
-            key.Value.With(known, model.Number(key.Key, key.Value.Of(known), key.Value.Range))
-        );
+        var sizes = model.OptionalInteger("sizes", min: 2, max: MostSizes);
+        var step = model.OptionalNumber("tauchenStep", NumberRange.Positive);
+        var economy = new Economy();
+        foreach (var (key, number) in EconomyNumber.ByKey)
+        {
+            var value = model.Number(key, fallback: number.Get(economy), number.Range);
+            economy = number.Set(economy, value);
+        }
+
         economy = economy with
         {
             ProductivityScalesOutput = model.Choice("productivityScales", "cost", ("cost", false), ("output", true)),
             EntrantsAreMedian = model.Choice("entrants", "stationary", ("stationary", false), ("median", true)),
             Sizes = sizes ?? economy.Sizes,
-            ProductivityPoints = Odd(model, "productivityPoints", economy.ProductivityPoints, 1, 51),
+            ProductivityPoints = ReadOdd(model, "productivityPoints", economy.ProductivityPoints, least: 1, most: 51),
             TauchenStep = step,
-            Risk = model.OptionalBlock("aggregate") is not { } aggregate
-                ? AggregateRisk.None
-                : new(
-                    Target(aggregate),
-                    Chain(
-                        model,
-                        aggregate.Number("reversion", NumberRange.Positive),
-                        aggregate.Number("volatility", NumberRange.Positive),
-                        Odd(aggregate, "points", 5, 3, 15),
-                        step
-                    )
-                ),
+            Risk = ReadRisk(model, step),
         };
         var measurement = new Measurement(
-            model.Number("period", 1, NumberRange.Positive),
+            model.Number("period", fallback: 1, NumberRange.Positive),
             model.Choice("markupOver", "marginal-cost", ("marginal-cost", false), ("average-cost", true)),
             model.Choice("momentScale", "log", ("log", false), ("level", true))
         );
-        Chain(model, economy.ProductivityReversion, economy.ProductivityVolatility, economy.ProductivityPoints, step);
-        return economy.Sizes > MostSizesFor(economy)
-            ? throw model.Error(
+
+        CheckStep(
+            model,
+            economy.ProductivityReversion,
+            economy.ProductivityVolatility,
+            economy.ProductivityPoints,
+            step
+        );
+        if (economy.Sizes > MostSizesFor(economy))
+        {
+            throw model.Error(
                 "sizes",
-                $"is {economy.Sizes}, but with this many shock values at most {MostSizesFor(economy)} fit in memory. Use fewer of either."
-            )
-            : new(economy, measurement, sizes);
+                $"is {economy.Sizes}, but with this many shock values at most {MostSizesFor(economy)} fit in memory. "
+                    + "Use fewer of either."
+            );
+        }
+
+        return new EconomySettings(economy, measurement, sizes);
     }
 
-    public static int MostSizesFor(Economy economy) =>
-        (int)Math.Min(MostSizes, MostEntries / Math.Pow(economy.ProductivityPoints * economy.Risk.Chain.Count, 2));
+    /// <summary>The largest size grid that fits in memory. Each size takes a square block of shock values.</summary>
+    public static int MostSizesFor(Economy economy)
+    {
+        var shockValues = economy.ProductivityPoints * economy.Risk.Chain.Count;
+        return (int)Math.Min(MostSizes, MostEntries / Math.Pow(shockValues, 2));
+    }
 
-    public static Shocked Target(SettingsBlock shock) =>
+    public static Shocked ReadShocked(SettingsBlock shock) =>
         shock.Choice("on", null, ("demand", Shocked.Demand), ("cost", Shocked.Cost));
 
-    /// <summary>How a chain misses the process that it stands for, or null.</summary>
-    public static string? ChainFault(MarkovChain chain, double reversion, double volatility) =>
-        chain.Count > 1
-        && chain.Implied() is var implied
-        && !(
-            Math.Abs((implied.Reversion / reversion) - 1) < 0.1 && Math.Abs((implied.Volatility / volatility) - 1) < 0.1
-        )
-            ? Invariant(
-                $"Tauchen's chain has reversion {implied.Reversion:G3} and volatility {implied.Volatility:G3}, not {reversion:G3} and {volatility:G3}. Change \"tauchenStep\", add points, or leave the step out."
-            )
-            : null;
+    private static AggregateRisk ReadRisk(SettingsBlock model, double? step)
+    {
+        var aggregate = model.OptionalBlock("aggregate");
+        if (aggregate is null)
+        {
+            return AggregateRisk.None;
+        }
 
-    private static int Odd(SettingsBlock block, string key, int fallback, int least, int most) =>
-        block.Integer(key, fallback, least, most) is var points && points % 2 == 1
-            ? points
-            : throw block.Error(
-                key,
-                $"is {points}, but must be odd, so that one point is the median. Use {points + 1}."
-            );
+        var on = ReadShocked(aggregate);
+        var reversion = aggregate.Number("reversion", NumberRange.Positive);
+        var volatility = aggregate.Number("volatility", NumberRange.Positive);
+        var points = ReadOdd(aggregate, "points", fallback: 5, least: 3, most: 15);
+        CheckStep(model, reversion, volatility, points, step);
+        return new AggregateRisk(on, MarkovChain.Of(reversion, volatility, points, step));
+    }
 
-    // With too short a step the chain all but stops, and with too long a one it overshoots.
-    private static MarkovChain Chain(
-        SettingsBlock model,
-        double reversion,
-        double volatility,
-        int points,
-        double? step
-    ) =>
-        MarkovChain.Of(reversion, volatility, points, step) is var chain
-        && !(reversion * step > 1)
-        && (chain.Count == 1 || chain.Implied().Volatility > volatility / 2)
-            ? chain
-            : throw model.Error(
+    private static int ReadOdd(SettingsBlock block, string key, int fallback, int least, int most)
+    {
+        var points = block.Integer(key, fallback, least, most);
+        if (points % 2 == 0)
+        {
+            throw block.Error(key, $"is {points}, but must be odd, so that one point is the median. Use {points + 1}.");
+        }
+
+        return points;
+    }
+
+    // With too long a step Tauchen's chain overshoots, and with too short a one it all but stops.
+    private static void CheckStep(SettingsBlock model, double reversion, double volatility, int points, double? step)
+    {
+        var chain = MarkovChain.Of(reversion, volatility, points, step);
+        var overshoots = reversion * step > 1;
+        var movesEnough = chain.Count == 1 || chain.Implied().Volatility > volatility / 2;
+        if (overshoots || !movesEnough)
+        {
+            // The step that is suggested is at most 1/ρ, so that it does not overshoot.
+            var suggested = SuitableStep / reversion / Math.Max(SuitableStep, Math.Pow(points - 1, 2));
+            throw model.Error(
                 "tauchenStep",
-                Invariant(
-                    $"does not suit a shock with reversion {reversion} on {points} points. Try {4.5 / reversion / Math.Max(4.5, Math.Pow(points - 1, 2)):G2}, or leave it out."
-                )
+                Invariant($"does not suit a shock with reversion {reversion} on {points} points. ")
+                    + Invariant($"Try {suggested:G2}, or leave it out.")
             );
+        }
+    }
 }

@@ -1,4 +1,5 @@
 using Counteroffer.Model.CustomerCapital;
+using Counteroffer.Pipeline.Counterfactuals;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
 using static System.FormattableString;
@@ -42,207 +43,177 @@ internal sealed record EconomySolution(
     {
         if (solved is null)
         {
-            return new EconomySolution(false, null, null, 0, null, null, [], [], [EconomyOutcomes.NoEquilibrium]);
+            return new EconomySolution(
+                Converged: false,
+                Residual: null,
+                Checks: null,
+                Iterations: 0,
+                Outcomes: null,
+                Moments: null,
+                AggregateStates: [],
+                Pricing: [],
+                Warnings: [EconomyWarnings.NoEquilibrium]
+            );
         }
 
-        var (economy, inactive) = (solved.Economy, solved.InactiveValues());
-        Population[] populations = [.. inactive.Select((_, state) => Population.Stationary(solved.In(state)))];
-        StateOutcomes[] states =
-        [
-            .. populations.Select(
-                (all, state) =>
-                    new StateOutcomes(
-                        Math.Exp(economy.Risk.Chain.Logs[state]),
-                        EconomyOutcomes.Of(all, inactive[state], measurement)
-                    )
-            ),
-        ];
-        var (checks, usual, value) = (
-            EquilibriumCheck.Of(solved, populations),
-            populations[economy.Risk.Usual],
-            inactive[economy.Risk.Usual]
-        );
-        var (joint, promises, width, total) = (
-            usual.Conduct.JointSurplus([value]),
-            usual.Conduct.Promises([value]),
-            usual.States.Width,
-            usual.Incumbents
-        );
-        var (converged, moments) = (checks.Largest() < EquilibriumCheck.Tolerance, FirmMoments.Of(usual, measurement));
-        var entryStops = populations
-            .Zip(populations.Skip(1))
-            .Any(pair =>
-                Math.Min(
-                    Population.Around(pair.First.Conduct, pair.Second.Sellers).Entering,
-                    Population.Around(pair.Second.Conduct, pair.First.Sellers).Entering
-                ) < 0
-            );
-        string?[] warnings =
-        [
-            converged
-                ? null
-                : Invariant(
-                    $"The equations hold only to {checks.Largest():0.0e0}. Check that the rates are per year, and the costs on the scale of \"utility\"."
-                ),
-            EconomyOutcomes.GridWarning(populations.MaxBy(all => all.ShareAtLargestSize)!),
-            EconomySettings.ChainFault(
-                solved.States.Productivity,
-                economy.ProductivityReversion,
-                economy.ProductivityVolatility
-            ),
-            EconomyOutcomes.PriceWarning(usual)
-                ?? (
-                    moments is null
-                        ? "The moments are not given, since sellers change too often in a period to follow. Shorten \"period\"."
-                        : null
-                ),
-            entryStops
-                ? "After a jump of the aggregate shock, entry would have to be negative, so the equilibrium does not hold just then. Lower its volatility, or add points."
-                : null,
-            EconomyOutcomes.ContractWarning(usual),
-        ];
+        var risk = solved.Economy.Risk;
+        var inactive = solved.InactiveValues();
+        var populations = new Population[risk.Chain.Count];
+        var states = new StateOutcomes[risk.Chain.Count];
+        for (var state = 0; state < states.Length; state++)
+        {
+            populations[state] = Population.Stationary(solved.In(state));
+            var outcomes = EconomyOutcomes.Of(populations[state], inactive[state], measurement);
+            states[state] = new StateOutcomes(Math.Exp(risk.Chain.Logs[state]), outcomes);
+        }
+
+        var usual = populations[risk.Usual];
+        var checks = EquilibriumCheck.Of(solved, populations);
+        var moments = StationaryMoments.Of(usual, measurement, FirmMoments.Names);
         return new EconomySolution(
-            converged,
-            checks.Largest(),
+            Converged: checks.Passes(),
+            Residual: checks.Largest(),
             checks,
             solved.Iterations,
-            states[economy.Risk.Usual].Outcomes,
-            moments is null ? null : FirmMoments.Names.Zip(moments).ToDictionary(),
-            states,
-            [
-                .. Enumerable
-                    .Range(width, usual.States.Count - width)
-                    .Select(i => new SellerTerms(
-                        i / width,
-                        Math.Exp(usual.States.Productivity.Logs[i % width]),
-                        usual.Sellers[i] / total,
-                        usual.Prices[i],
-                        usual.Markup(i, measurement.MarkupOverAverageCost),
-                        promises[i],
-                        joint[i],
-                        joint[i] - (i / width * promises[i]),
-                        usual.Conduct.Tightness[i]
-                    )),
-            ],
-            [.. warnings.OfType<string>()]
+            states[risk.Usual].Outcomes,
+            Moments: moments is null ? null : FirmMoments.Names.Zip(moments).ToDictionary(),
+            AggregateStates: states,
+            Pricing: TermsOf(usual, inactive[risk.Usual], measurement),
+            Warnings: Doubts(solved, checks, populations, hasMoments: moments is not null)
         );
     }
 
-    public IEnumerable<Table> Tables() =>
-        [
-            new(
-                "equilibrium-outcomes.csv",
-                "Aggregates in the stationary state",
-                [
-                    "outcome",
-                    .. AggregateStates.Select(state =>
-                        AggregateStates.Count == 1 ? "value" : Invariant($"shock {state.Factor:0.0000}")
-                    ),
-                ],
-                EconomyOutcomes.Labels.Select(outcome =>
-                    (Cell[])
-                        [outcome.Label, .. AggregateStates.Select(state => Cell.Number(state.Outcomes[outcome.Key]))]
-                )
-            )
-            {
-                IsShown = Outcomes is not null,
-            },
-            new(
-                "equilibrium-moments.csv",
-                "Moments",
-                ["moment", "value"],
-                Moments?.Select(moment => new Cell[] { moment.Key, moment.Value }) ?? []
-            )
-            {
-                IsShown = Moments is not null,
-            },
-            new(
-                "equilibrium-pricing.csv",
-                "Sellers by size and productivity",
-                [
-                    "size",
-                    "productivity",
-                    "share",
-                    "price",
-                    "markup",
-                    "promise",
-                    "joint surplus",
-                    "seller value",
-                    "tightness",
-                ],
-                Pricing.Select(row =>
-                    new Cell[]
-                    {
-                        row.Size,
-                        row.Productivity,
-                        row.Share,
-                        row.Price,
-                        row.Markup,
-                        row.Promise,
-                        row.JointSurplus,
-                        row.SellerValue,
-                        row.Tightness,
-                    }
-                )
-            )
-            {
-                IsShown = false,
-                InReport = ReportPlace.FileOnly,
-            },
-        ];
+    public IEnumerable<Table> Tables() => [OutcomesTable(), MomentsTable(), PricingTable()];
 
-    public IEnumerable<string> Summary() =>
-        Converged
-            ?
-            [
-                Invariant(
-                    $"The value equation, free entry, promise keeping and the stationary flows hold to {Residual:0.0e0}."
-                ),
-            ]
-            : ["The model was not solved."];
-
-    public IEnumerable<Chart> Charts()
+    public IEnumerable<string> Summary()
     {
         if (!Converged)
         {
-            yield break;
+            return ["The model was not solved."];
         }
 
-        var bySize = Pricing
-            .GroupBy(row => row.Size, (size, rows) => (Size: (double)size, Share: rows.Sum(row => row.Share)))
-            .ToArray();
-        bySize = bySize[
-            ..Math.Max(2, Array.FindLastIndex(bySize, row => row.Share > 1e-3 * bySize.Max(other => other.Share)) + 1)
-        ];
-        var kinds = Pricing.Where(row => row.Size <= bySize.Length).GroupBy(row => row.Productivity).ToArray();
-        Chart BySize(string name, string title, string label, Func<SellerTerms, double> of) =>
-            new(
-                name,
-                title,
-                "Customers",
-                label,
-                [
-                    .. new[] { kinds.Length / 4, kinds.Length / 2, kinds.Length - 1 - (kinds.Length / 4) }
-                        .Distinct()
-                        .Select(z => new Series(
-                            Invariant($"Productivity {kinds[z].Key:G3}"),
-                            SeriesKind.Line,
-                            [.. bySize.Select(row => row.Size)],
-                            [.. kinds[z].Select(of)]
-                        )),
-                ]
+        const string Equations = "The value equation, free entry, promise keeping and the stationary flows";
+        return [Invariant($"{Equations} hold to {Residual:0.0e0}.")];
+    }
+
+    public IEnumerable<Chart> Charts() => Converged ? EquilibriumCharts.Of(Pricing) : [];
+
+    private static List<SellerTerms> TermsOf(Population population, double inactiveValue, Measurement measurement)
+    {
+        var states = population.States;
+        var joint = population.Conduct.JointSurplus([inactiveValue]);
+        var promises = population.Conduct.Promises([inactiveValue]);
+        var incumbents = population.Incumbents;
+        List<SellerTerms> terms = [];
+        for (var place = states.Width; place < states.Count; place++)
+        {
+            var size = states.SizeOf(place);
+            terms.Add(
+                new SellerTerms(
+                    size,
+                    Productivity: Math.Exp(states.Productivity.Logs[place % states.Width]),
+                    Share: population.Sellers[place] / incumbents,
+                    Price: population.Prices[place],
+                    Markup: population.Markup(place, measurement.MarkupOverAverageCost),
+                    Promise: promises[place],
+                    JointSurplus: joint[place],
+                    SellerValue: joint[place] - (size * promises[place]),
+                    Tightness: population.Conduct.Tightness[place]
+                )
             );
-        yield return new Chart(
-            "equilibrium-sizes",
-            "The size distribution",
-            "Customers",
-            "Share of sellers",
-            [new("", SeriesKind.Bars, [.. bySize.Select(row => row.Size)], [.. bySize.Select(row => row.Share)])]
-        );
-        yield return BySize("equilibrium-prices", "Prices by size", "Price", row => row.Price);
-        yield return BySize("equilibrium-promises", "Promised utility by size", "A customer's value", row =>
-            row.Promise
-        );
-        yield return BySize("equilibrium-tightness", "Tightness by size", "Buyers per seller", row => row.Tightness);
+        }
+
+        return terms;
+    }
+
+    private static string[] Doubts(
+        SearchEquilibrium solved,
+        EquilibriumCheck checks,
+        Population[] populations,
+        bool hasMoments
+    )
+    {
+        List<string?> doubts = [];
+        if (!checks.Passes())
+        {
+            doubts.Add(
+                Invariant($"The equations hold only to {checks.Largest():0.0e0}. ")
+                    + "Check that the rates are per year, and the costs on the scale of \"utility\"."
+            );
+        }
+
+        var mostCrowded = populations.MaxBy(population => population.ShareAtLargestSize)!;
+        doubts.Add(EconomyWarnings.BindingGrid(mostCrowded));
+        doubts.Add(EconomyWarnings.InexactChain(solved.States));
+
+        var usual = populations[solved.Economy.Risk.Usual];
+        if (EconomyWarnings.NegativePrices(usual) is { } negativePrices)
+        {
+            doubts.Add(negativePrices);
+        }
+        else if (!hasMoments)
+        {
+            doubts.Add(
+                "The moments are not given, since sellers change too often in a period to follow. Shorten \"period\"."
+            );
+        }
+
+        doubts.Add(EconomyWarnings.NegativeEntry(populations));
+        doubts.Add(EconomyWarnings.HeldCustomers(usual));
+        return [.. doubts.OfType<string>()];
+    }
+
+    private Table OutcomesTable()
+    {
+        string Heading(StateOutcomes state) =>
+            AggregateStates.Count == 1 ? "value" : Invariant($"shock {state.Factor:0.0000}");
+
+        Cell[] Row(OutcomeInfo outcome) =>
+            [outcome.Label, .. AggregateStates.Select(state => Cell.Number(state.Outcomes[outcome.Key]))];
+
+        return new Table(
+            "equilibrium-outcomes.csv",
+            "Aggregates in the stationary state",
+            ["outcome", .. AggregateStates.Select(Heading)],
+            EconomyOutcomes.Labels.Select(Row)
+        )
+        {
+            IsShown = Outcomes is not null,
+        };
+    }
+
+    private Table MomentsTable()
+    {
+        var rows = Moments?.Select(moment => new Cell[] { moment.Key, moment.Value }) ?? [];
+        return new Table("equilibrium-moments.csv", "Moments", ["moment", "value"], rows)
+        {
+            IsShown = Moments is not null,
+        };
+    }
+
+    private Table PricingTable()
+    {
+        (string Heading, Func<SellerTerms, Cell> Of)[] columns =
+        [
+            ("size", row => row.Size),
+            ("productivity", row => row.Productivity),
+            ("share", row => row.Share),
+            ("price", row => row.Price),
+            ("markup", row => row.Markup),
+            ("promise", row => row.Promise),
+            ("joint surplus", row => row.JointSurplus),
+            ("seller value", row => row.SellerValue),
+            ("tightness", row => row.Tightness),
+        ];
+        return new Table(
+            "equilibrium-pricing.csv",
+            "Sellers by size and productivity",
+            [.. columns.Select(column => column.Heading)],
+            Pricing.Select(row => columns.Select(column => column.Of(row)).ToArray())
+        )
+        {
+            IsShown = false,
+            InReport = ReportPlace.FileOnly,
+        };
     }
 }

@@ -7,37 +7,23 @@ namespace Counteroffer.Pipeline.CustomerCapital;
 /// <summary>A panel against the calibrated model, by size.</summary>
 internal static class FirmCharts
 {
+    // More bars than this would be too thin to read.
     private const int MostBins = 30;
 
     public static IEnumerable<Chart> Fit(FirmPanel panel, Population model)
     {
-        var width = (int)Math.Ceiling(panel.Rows.Max(row => row.Customers) / MostBins);
-        double[] middles =
-        [
-            .. Enumerable
-                .Range(0, (int)Math.Ceiling(panel.Rows.Max(row => row.Customers) / width))
-                .Select(bin => (bin * width) + ((width + 1) / 2.0)),
-        ];
-        (double[] Shares, double[] Prices) Binned(IEnumerable<(double Size, double Price, double Weight)> firms)
-        {
-            var bins = firms.ToLookup(firm => (int)Math.Ceiling(firm.Size / width) - 1);
-            var total = bins.Sum(bin => bin.Sum(firm => firm.Weight));
-            var meanPrice = bins.Sum(bin => bin.Sum(firm => firm.Weight * firm.Price)) / total;
-            double[] shares = [.. middles.Select((_, bin) => bins[bin].Sum(firm => firm.Weight) / total)];
-            return (
-                shares,
-                [
-                    .. shares.Select(
-                        (share, bin) => bins[bin].Sum(firm => firm.Weight * firm.Price) / (share * total * meanPrice)
-                    ),
-                ]
-            );
-        }
+        // The first bin holds the sizes from 1 to its width.
+        var largest = panel.Rows.Max(row => row.Customers);
+        var binWidth = (int)Math.Ceiling(largest / MostBins);
+        var bins = (int)Math.Ceiling(largest / binWidth);
+        double[] middles = [.. Enumerable.Range(0, bins).Select(bin => (bin * binWidth) + ((binWidth + 1) / 2.0))];
 
-        var data = Binned(panel.Rows.Select(row => (row.Customers, row.Price, 1.0)));
-        var fitted = Binned(
-            model.Sellers.Select((sellers, i) => (model.Size(i), model.Prices[i], sellers)).Skip(model.States.Width)
-        );
+        var observed = panel.Rows.Select(row => new WeightedFirm(row.Customers, row.Price, Weight: 1));
+        var incumbents = model
+            .Sellers.Select((sellers, i) => new WeightedFirm(model.Size(i), model.Prices[i], sellers))
+            .Skip(model.States.Width);
+        var data = Binned(observed, binWidth, bins);
+        var fitted = Binned(incumbents, binWidth, bins);
         yield return new Chart(
             "fit-sizes",
             "Firms by size",
@@ -56,4 +42,23 @@ internal static class FirmCharts
             ]
         );
     }
+
+    // Each bin's share of firms, and its mean price relative to that of all firms.
+    private static (double[] Shares, double[] Prices) Binned(IEnumerable<WeightedFirm> firms, int binWidth, int bins)
+    {
+        var byBin = firms.ToLookup(firm => (int)Math.Ceiling(firm.Size / binWidth) - 1);
+        var total = byBin.Sum(bin => bin.Sum(firm => firm.Weight));
+        var meanPrice = byBin.Sum(bin => bin.Sum(firm => firm.Weight * firm.Price)) / total;
+        var shares = new double[bins];
+        var prices = new double[bins];
+        for (var bin = 0; bin < bins; bin++)
+        {
+            shares[bin] = byBin[bin].Sum(firm => firm.Weight) / total;
+            prices[bin] = byBin[bin].Sum(firm => firm.Weight * firm.Price) / (shares[bin] * total * meanPrice);
+        }
+
+        return (shares, prices);
+    }
+
+    private readonly record struct WeightedFirm(double Size, double Price, double Weight);
 }

@@ -15,29 +15,30 @@ internal sealed record FirmFacts(
     IReadOnlyList<string> Warnings
 ) : IStageResult
 {
-    public static FirmFacts Of(CalibrationData data) =>
-        data.Panel is { } panel
-            ? new(
-                true,
-                panel.Rows.Count(),
-                panel.Firms.Count,
-                panel.Periods,
-                Summarise(panel),
-                data.Values(),
-                [.. data.Warnings()]
-            )
-            : new(true, data.Targets.Count, null, null, [], data.Values(), [.. data.Warnings()]);
+    public static FirmFacts Of(CalibrationData data)
+    {
+        var panel = data.Panel;
+        return new FirmFacts(
+            Converged: true,
+            Rows: panel?.Rows.Count() ?? data.Targets.Count,
+            Firms: panel?.Firms.Count,
+            Periods: panel?.Periods,
+            Variables: panel is null ? [] : Summarise(panel),
+            Moments: data.Values(),
+            Warnings: [.. data.Warnings()]
+        );
+    }
 
-    public IEnumerable<Table> Tables() =>
-        [
-            .. Variables.Count > 0 ? [VariableFacts.Table(Variables)] : (Table[])[],
-            new(
-                "describe-moments.csv",
-                "Moments",
-                ["moment", "value"],
-                Moments.Select(moment => new Cell[] { moment.Key, moment.Value })
-            ),
-        ];
+    public IEnumerable<Table> Tables()
+    {
+        if (Variables.Count > 0)
+        {
+            yield return VariableFacts.Table(Variables);
+        }
+
+        var rows = Moments.Select(moment => new Cell[] { moment.Key, moment.Value });
+        yield return new Table("describe-moments.csv", "Moments", ["moment", "value"], rows);
+    }
 
     public IEnumerable<string> Summary() =>
         [

@@ -6,63 +6,72 @@ namespace Counteroffer.Pipeline.Procurement;
 /// <summary>The data's contracts against many drawn from the estimated model.</summary>
 internal static class ContractCharts
 {
+    // Contracts with more bids are too rare to chart.
     private const int MostBids = 12;
 
     public static IEnumerable<Chart> Fit(Award[] data, Award[] model, IReadOnlyList<string> outcomes)
     {
-        double[] bids = [.. Enumerable.Range(1, (int)Math.Min(MostBids, data.Max(award => award.Bids) + 1))];
-        double[] ByBids(Award[] awards, Func<Award, double, bool> among, Func<Award, double, bool> has) =>
+        var mostBids = (int)Math.Min(MostBids, data.Max(award => award.Bids) + 1);
+        double[] bids = [.. Enumerable.Range(1, mostBids)];
+        Series[] ByBids(SeriesKind dataKind, Func<Award[], double, double> figure) =>
             [
-                .. bids.Select(n =>
-                    awards
-                        .Where(award => award.IsSolicited && among(award, n))
-                        .Average(award => has(award, n) ? 1.0 : (double?)0)
-                    ?? double.NaN
-                ),
+                new("Data", dataKind, bids, [.. bids.Select(n => figure(data, n))]),
+                new("Model", SeriesKind.Line, bids, [.. bids.Select(n => figure(model, n))]),
             ];
-        Series[] Both(SeriesKind kind, Func<Award[], double[]> of) =>
-            [new("Data", kind, bids, of(data)), new("Model", SeriesKind.Line, bids, of(model))];
+
         yield return new Chart(
             "fit-bids",
             "Bids for solicited contracts",
             "Bids",
             "Share",
-            Both(SeriesKind.Bars, awards => ByBids(awards, (_, _) => true, (award, n) => award.Bids == n))
+            ByBids(SeriesKind.Bars, ShareWithBids)
         );
         yield return new Chart(
             "fit-contract-types",
             "Fixed-price contracts by number of bids",
             "Bids",
             "Share",
-            Both(SeriesKind.Points, awards =>
-                ByBids(awards, (award, n) => award.Bids == n, (award, _) => award.IsFixedPrice)
-            )
+            ByBids(SeriesKind.Points, ShareFixedPrice)
         );
+        yield return Adjustments(data, model, outcomes);
+    }
 
-        (int Outcome, bool IsFixed)[] cells = [.. outcomes.SelectMany((_, s) => new[] { (s, true), (s, false) })];
-        Series Adjustments(string name, Award[] awards) =>
-            new(
-                name,
-                SeriesKind.Points,
-                [
-                    .. cells.Select(cell =>
-                        awards
-                            .Where(award => (award.Outcome, award.IsFixedPrice) == cell)
-                            .Average(award => (double?)award.Adjustment)
-                        ?? double.NaN
-                    ),
-                ],
-                [.. cells.Select((_, row) => (double)row)]
-            );
-        yield return new Chart(
-            "fit-adjustments",
-            "Mean adjustments",
-            "Adjustment",
-            "",
-            [Adjustments("Data", data), Adjustments("Model", model)]
-        )
+    private static Chart Adjustments(Award[] data, Award[] model, IReadOnlyList<string> outcomes)
+    {
+        List<(string Label, int Outcome, bool IsFixedPrice)> rows = [];
+        foreach (var (outcome, name) in outcomes.Index())
         {
-            Rows = [.. cells.Select(cell => $"{outcomes[cell.Outcome]}, {(cell.IsFixed ? "fixed-price" : "other")}")],
+            rows.Add(($"{name}, fixed-price", outcome, true));
+            rows.Add(($"{name}, other", outcome, false));
+        }
+
+        double[] rowNumbers = [.. Enumerable.Range(0, rows.Count)];
+        Series Points(string name, Award[] awards)
+        {
+            double[] means = [.. rows.Select(row => MeanAdjustment(awards, row.Outcome, row.IsFixedPrice))];
+            return new Series(name, SeriesKind.Points, means, rowNumbers);
+        }
+
+        Series[] series = [Points("Data", data), Points("Model", model)];
+        return new Chart("fit-adjustments", "Mean adjustments", "Adjustment", "", series)
+        {
+            Rows = [.. rows.Select(row => row.Label)],
         };
     }
+
+    private static double ShareWithBids(Award[] awards, double bids) =>
+        Mean(awards.Where(award => award.IsSolicited), award => award.Bids == bids ? 1 : 0);
+
+    private static double ShareFixedPrice(Award[] awards, double bids) =>
+        Mean(awards.Where(award => award.IsSolicited && award.Bids == bids), award => award.IsFixedPrice ? 1 : 0);
+
+    private static double MeanAdjustment(Award[] awards, int outcome, bool isFixedPrice)
+    {
+        var alike = awards.Where(award => award.Outcome == outcome && award.IsFixedPrice == isFixedPrice);
+        return Mean(alike, award => award.Adjustment);
+    }
+
+    // The mean of no contracts is NaN.
+    private static double Mean(IEnumerable<Award> awards, Func<Award, double> of) =>
+        awards.Select(of).DefaultIfEmpty(double.NaN).Average();
 }

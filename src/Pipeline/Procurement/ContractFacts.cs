@@ -26,38 +26,23 @@ internal sealed record ContractFacts(
 {
     public static ContractFacts Of(ContractData data)
     {
-        var (rows, cells) = (
-            data.Rows,
-            data.Rows.ToLookup(row => (row.Outcome, row.IsFixedPrice), row => (double?)row.Adjustment)
-        );
+        var rows = data.Rows;
+        var solicited = rows.Where(row => row.IsSolicited).ToArray();
         return new ContractFacts(
-            true,
-            rows.Count,
-            rows.Count(row => row.IsSolicited),
-            rows.Count(row => row.IsFixedPrice),
+            Converged: true,
+            Contracts: rows.Count,
+            Solicited: solicited.Length,
+            FixedPrice: rows.Count(row => row.IsFixedPrice),
+            Variables:
             [
                 VariableFacts.Of("bids", rows.Select(row => (double)row.Bids)),
-                VariableFacts.Of(
-                    "bids, if solicited",
-                    rows.Where(row => row.IsSolicited).Select(row => (double)row.Bids)
-                ),
+                VariableFacts.Of("bids, if solicited", solicited.Select(row => (double)row.Bids)),
                 VariableFacts.Of("base price", rows.Select(row => row.BasePrice)),
                 VariableFacts.Of("adjustment", rows.Select(row => row.Adjustment)),
                 VariableFacts.Of("final price", rows.Select(row => row.BasePrice + row.Adjustment)),
             ],
-            [
-                .. data.Outcomes.Select(
-                    (name, s) =>
-                        new OutcomeFacts(
-                            name,
-                            cells[(s, true)].Count(),
-                            cells[(s, false)].Count(),
-                            cells[(s, true)].Average(),
-                            cells[(s, false)].Average()
-                        )
-                ),
-            ],
-            [.. data.Warnings()]
+            Outcomes: [.. ByOutcome(data)],
+            Warnings: [.. data.Warnings()]
         );
     }
 
@@ -76,4 +61,22 @@ internal sealed record ContractFacts(
 
     public IEnumerable<string> Summary() =>
         [$"Of {Contracts} contracts, {Solicited} were solicited and {FixedPrice} are fixed-price. All rows are used."];
+
+    private static IEnumerable<OutcomeFacts> ByOutcome(ContractData data)
+    {
+        // The adjustments are nullable, so that the average of none is null.
+        var adjustments = data.Rows.ToLookup(row => (row.Outcome, row.IsFixedPrice), row => (double?)row.Adjustment);
+        foreach (var (outcome, name) in data.Outcomes.Index())
+        {
+            var fixedPrice = adjustments[(outcome, true)];
+            var other = adjustments[(outcome, false)];
+            yield return new OutcomeFacts(
+                name,
+                fixedPrice.Count(),
+                other.Count(),
+                fixedPrice.Average(),
+                other.Average()
+            );
+        }
+    }
 }

@@ -1,12 +1,18 @@
+using Counteroffer.Estimation.Procurement;
 using Counteroffer.Model.Procurement;
 using Counteroffer.Pipeline.Settings;
 using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Procurement;
 
-/// <summary>The <c>model</c> block. A value is required only once something needs it, since data can stand in for all of them.</summary>
+/// <summary>
+/// The <c>model</c> block. A value is required only once something needs it, since data can stand in for all of them.
+/// </summary>
 internal sealed class ProcurementModelSettings
 {
+    // Chances that are written with ten digits add up to 1 this closely.
+    private const double ChanceTolerance = 1e-9;
+
     private static readonly string[] Keys =
     [
         "lowCostShare",
@@ -28,46 +34,20 @@ internal sealed class ProcurementModelSettings
         this.model = model;
         given = Keys.ToDictionary(key => key, key => model.OptionalNumber(key, RangeOf(key)));
         LowestMargin = model.Number("lowestMargin", double.NegativeInfinity, RangeOf("lowestMargin"));
-        var (names, chance) = (
-            new HashSet<string>(),
-            NumberRange.PositiveShare with
-            {
-                Wording = "above 0 and at most 1, since both types can have every outcome",
-            }
-        );
-        outcomes =
-        [
-            .. model
-                .Blocks("outcomes")
-                .Select(block => new ProjectOutcome(
-                    block.UniqueName(names),
-                    block.Number("costChange"),
-                    block.Number("highCostChance", chance),
-                    block.Number("lowCostChance", chance)
-                )),
-        ];
-        var (high, low) = (
-            outcomes.Sum(outcome => outcome.HighCostChance),
-            outcomes.Sum(outcome => outcome.LowCostChance)
-        );
-        if (outcomes.Length > 0 && Math.Max(Math.Abs(high - 1), Math.Abs(low - 1)) > 1e-9)
-        {
-            throw model.Error(
-                "outcomes",
-                Invariant(
-                    $"has chances that add up to {high:G10} for high-cost sellers and {low:G10} for low-cost ones. Make each add up to 1."
-                )
-            );
-        }
+        outcomes = ReadOutcomes(model);
     }
 
     public double LowestMargin { get; }
 
+    /// <summary>The values that a key or a kind of parameter may take, or null for any.</summary>
     public static NumberRange? RangeOf(string kind) =>
         kind switch
         {
-            "lowCostShare" or "lowCostChance" or "highCostChance" => NumberRange.Between(1e-6, 1 - 1e-6),
-            "lowCostShareSpread" => NumberRange.Between(0, 5),
+            "lowCostShare" or "lowCostChance" or "highCostChance" => NumberRange.Between(
+                PurchasingParameters.LeastChance,
+                1 - PurchasingParameters.LeastChance
+            ),
+            "lowCostShareSpread" => NumberRange.Between(0, PurchasingParameters.LargestShareSpread),
             "costGap" or "liquidity" or "searchCost" => NumberRange.Positive,
             "solicitationCostSd" => NumberRange.NotNegative,
             "lowestMargin" => new(x => x <= 0, "at most 0, which is a fixed-price contract's margin"),
@@ -88,26 +68,64 @@ internal sealed class ProcurementModelSettings
             outcomes.Length > 0 ? outcomes : throw model.Missing("outcomes"),
             LowestMargin
         );
-        return PriorityFault(project) is { } fault
-            ? throw model.Error(
+        if (PriorityFault(project) is { } fault)
+        {
+            throw model.Error(
                 "outcomes",
                 $"has chances under which {fault} Swap the two types' chances, or raise \"costGap\"."
-            )
-            : new Purchasing(
-                project,
-                Needed("lowCostShare"),
-                given["lowCostShareSpread"] ?? 0,
-                Needed("searchCost"),
-                given["solicitationCost"] ?? 0,
-                given["solicitationCostSd"] ?? 0
             );
+        }
+
+        return new Purchasing(
+            project,
+            Needed("lowCostShare"),
+            given["lowCostShareSpread"] ?? 0,
+            Needed("searchCost"),
+            given["solicitationCost"] ?? 0,
+            given["solicitationCostSd"] ?? 0
+        );
     }
 
     /// <summary>Why the menu, which gives low-cost sellers priority, may not be optimal; or null.</summary>
-    public static string? PriorityFault(Project project) =>
-        project.HighExpectedCost >= project.LowExpectedCost
-            ? null
-            : Invariant(
-                $"the low-cost type is the dearer in all: {project.LowExpectedCost:G6} against {project.HighExpectedCost:G6}, with cost changes."
+    public static string? PriorityFault(Project project)
+    {
+        if (project.HighExpectedCost >= project.LowExpectedCost)
+        {
+            return null;
+        }
+
+        return "the low-cost type is the dearer in all: "
+            + Invariant($"{project.LowExpectedCost:G6} against {project.HighExpectedCost:G6}, with cost changes.");
+    }
+
+    private static ProjectOutcome[] ReadOutcomes(SettingsBlock model)
+    {
+        var taken = new HashSet<string>();
+        var chance = NumberRange.PositiveShare with
+        {
+            Wording = "above 0 and at most 1, since both types can have every outcome",
+        };
+        ProjectOutcome Read(SettingsBlock block) =>
+            new(
+                block.UniqueName(taken),
+                block.Number("costChange"),
+                block.Number("highCostChance", chance),
+                block.Number("lowCostChance", chance)
             );
+
+        ProjectOutcome[] outcomes = [.. model.Blocks("outcomes").Select(Read)];
+        var high = outcomes.Sum(outcome => outcome.HighCostChance);
+        var low = outcomes.Sum(outcome => outcome.LowCostChance);
+        var addUpToOne = Math.Abs(high - 1) <= ChanceTolerance && Math.Abs(low - 1) <= ChanceTolerance;
+        if (outcomes.Length > 0 && !addUpToOne)
+        {
+            throw model.Error(
+                "outcomes",
+                Invariant($"has chances that add up to {high:G10} for high-cost sellers ")
+                    + Invariant($"and {low:G10} for low-cost ones. Make each add up to 1.")
+            );
+        }
+
+        return outcomes;
+    }
 }

@@ -34,50 +34,52 @@ internal sealed record ProcurementScenario(string Name)
     public static IReadOnlyList<ProcurementScenario> Read(SettingsBlock counterfactual)
     {
         HashSet<string> taken = ["baseline"];
-        ProcurementScenario[] named =
-        [
-            .. counterfactual
-                .Blocks("scenarios")
-                .Select(block => new ProcurementScenario(block.UniqueName(taken))
-                {
-                    LowCostShare = block.OptionalNumber(
-                        "lowCostShare",
-                        ProcurementModelSettings.RangeOf("lowCostShare")
-                    ),
-                    CostGapFactor = block.Number("costGapFactor", 1, NumberRange.Positive),
-                    SearchCostFactor = block.Number("searchCostFactor", 1, NumberRange.Positive),
-                    SolicitationCostFactor = block.Number("solicitationCostFactor", 1, NumberRange.NotNegative),
-                    Rules = new(
-                        block.Choice(
-                            "contracts",
-                            "menu",
-                            ("menu", Contracting.Menu),
-                            ("fixed-price", Contracting.FixedPrice),
-                            ("full-information", Contracting.FullInformation)
-                        ),
-                        block.Flag("mandate", false),
-                        block.Number("minimumSearch", 0, NumberRange.Between(0, 1000))
-                    ),
-                }),
-        ];
+        ProcurementScenario[] named = [.. counterfactual.Blocks("scenarios").Select(block => ReadOne(block, taken))];
         return named.Length > 0 ? named : Usual;
     }
 
-    public Purchasing Apply(Purchasing market) =>
-        new(
-            market.Project with
+    public Purchasing Apply(Purchasing market)
+    {
+        var project = market.Project;
+        var expectedGap = project.HighExpectedCost - project.LowExpectedCost;
+        var costGap = project.CostGap + ((CostGapFactor - 1) * expectedGap);
+        return new Purchasing(
+            project with
             {
-                CostGap =
-                    market.Project.CostGap
-                    + ((CostGapFactor - 1) * (market.Project.HighExpectedCost - market.Project.LowExpectedCost)),
+                CostGap = costGap,
             },
-            LowCostShare ?? market.MedianShare,
-            LowCostShare is null ? market.ShareSpread : 0,
-            SearchCostFactor * market.SearchCost,
-            SolicitationCostFactor * market.SolicitationCost,
-            SolicitationCostFactor * market.SolicitationCostSd
+            MedianShare: LowCostShare ?? market.MedianShare,
+            ShareSpread: LowCostShare is null ? market.ShareSpread : 0,
+            SearchCost: SearchCostFactor * market.SearchCost,
+            SolicitationCost: SolicitationCostFactor * market.SolicitationCost,
+            SolicitationCostSd: SolicitationCostFactor * market.SolicitationCostSd
         )
         {
             Rules = Rules,
         };
+    }
+
+    private static ProcurementScenario ReadOne(SettingsBlock block, HashSet<string> takenNames) =>
+        new(block.UniqueName(takenNames))
+        {
+            LowCostShare = block.OptionalNumber("lowCostShare", ProcurementModelSettings.RangeOf("lowCostShare")),
+            CostGapFactor = block.Number("costGapFactor", fallback: 1, NumberRange.Positive),
+            SearchCostFactor = block.Number("searchCostFactor", fallback: 1, NumberRange.Positive),
+            SolicitationCostFactor = block.Number("solicitationCostFactor", fallback: 1, NumberRange.NotNegative),
+            Rules = ReadRules(block),
+        };
+
+    private static Rules ReadRules(SettingsBlock block)
+    {
+        var contracting = block.Choice(
+            "contracts",
+            "menu",
+            ("menu", Contracting.Menu),
+            ("fixed-price", Contracting.FixedPrice),
+            ("full-information", Contracting.FullInformation)
+        );
+        var isMandatory = block.Flag("mandate", fallback: false);
+        var leastIntensity = block.Number("minimumSearch", fallback: 0, NumberRange.Between(0, 1000));
+        return new Rules(contracting, isMandatory, leastIntensity);
+    }
 }

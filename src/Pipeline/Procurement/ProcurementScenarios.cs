@@ -11,7 +11,13 @@ internal sealed class ProcurementScenarios(
     Func<double[]?, Purchasing?> marketAt
 ) : ScenarioSet
 {
+    /// <summary>The panels of the quadrature for the figures that are reported.</summary>
     public const int FinalPanels = 200;
+
+    // Two coarser rules show the numerical error. A quick one serves for the many evaluations behind an interval.
+    private const int FirstCheckPanels = 75;
+    private const int SecondCheckPanels = 60;
+    private const int QuickPanels = 24;
 
     private static readonly (OutcomeInfo Info, Func<PurchasingOutcomes, double> Of)[] Figures =
     [
@@ -34,7 +40,8 @@ internal sealed class ProcurementScenarios(
 
     public override IEnumerable<string> Notes =>
         [
-            "Figures are expectations for one contract. The buyer already minimises her total cost, so in this model a mandate cannot lower it.",
+            "Figures are expectations for one contract. "
+                + "The buyer already minimises her total cost, so in this model a mandate cannot lower it.",
         ];
 
     public static Dictionary<string, double> Values(PurchasingOutcomes outcomes) =>
@@ -42,26 +49,37 @@ internal sealed class ProcurementScenarios(
 
     public override IReadOnlyList<ScenarioValues> Evaluate(double[]? parameters, Precision precision)
     {
-        var (market, panels) = (
-            marketAt(parameters),
-            precision switch
-            {
-                Precision.Final => FinalPanels,
-                Precision.FirstCheck => 75,
-                Precision.SecondCheck => 60,
-                _ => 24,
-            }
-        );
-        return [Solve(market), .. scenarios.Select(scenario => Solve(market is null ? null : scenario.Apply(market)))];
+        var market = marketAt(parameters);
+        if (market is null)
+        {
+            var withBaseline = 1 + scenarios.Count;
+            return [.. Enumerable.Repeat(Failed("the outcomes' chances add up to more than 1."), withBaseline)];
+        }
 
-        ScenarioValues Solve(Purchasing? changed) =>
-            changed is null ? new(null) { Warning = "the outcomes' chances add up to more than 1." }
-            : !(changed.Project.CostGap > 0)
-                ? new(null)
-                {
-                    Warning = "high-cost sellers would have the lower initial cost. Raise \"costGapFactor\".",
-                }
-            : ProcurementModelSettings.PriorityFault(changed.Project) is { } fault ? new(null) { Warning = fault }
-            : new(Values(Awards.Outcomes(changed, panels)));
+        var panels = precision switch
+        {
+            Precision.Final => FinalPanels,
+            Precision.FirstCheck => FirstCheckPanels,
+            Precision.SecondCheck => SecondCheckPanels,
+            _ => QuickPanels,
+        };
+        return [Solve(market, panels), .. scenarios.Select(scenario => Solve(scenario.Apply(market), panels))];
     }
+
+    private static ScenarioValues Solve(Purchasing market, int panels)
+    {
+        if (!(market.Project.CostGap > 0))
+        {
+            return Failed("high-cost sellers would have the lower initial cost. Raise \"costGapFactor\".");
+        }
+
+        if (ProcurementModelSettings.PriorityFault(market.Project) is { } fault)
+        {
+            return Failed(fault);
+        }
+
+        return new ScenarioValues(Values(PurchasingOutcomes.Of(market, panels)));
+    }
+
+    private static ScenarioValues Failed(string why) => new(null) { Warning = why };
 }

@@ -5,37 +5,10 @@ using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Procurement;
 
-/// <summary>What the other contract pays in one outcome.</summary>
-/// <param name="Margin">The adjustment less the cost change.</param>
-internal sealed record OutcomeTerms(
-    string Outcome,
-    double LikelihoodRatio,
-    double CostChange,
-    double Margin,
-    double Adjustment,
-    bool AtBound
-);
-
-/// <summary>The fixed-price contract's base price, and the expected transfer under each way of contracting.</summary>
-internal sealed record BidTerms(
-    int Bids,
-    double FixedBasePrice,
-    double Transfer,
-    double FirstPriceTransfer,
-    double FullInformationTransfer
-);
-
-/// <summary>What a buyer does at one share of low-cost sellers.</summary>
-internal sealed record ShareTerms(
-    double LowCostShare,
-    double SearchIntensity,
-    double SolicitationBenefit,
-    double Solicited,
-    double Transfer
-);
-
-/// <summary>equilibrium.json for procurement. The menu and the search are those at the median share of low-cost sellers.</summary>
-/// <param name="Residual">The largest breach of a constraint at any share and number of bids, as a share of the cost gap.</param>
+/// <summary>
+/// equilibrium.json for procurement. The menu and the search are those at the median share of low-cost sellers.
+/// </summary>
+/// <param name="Residual">The largest <see cref="MenuCheck.Violation"/> at any share and number of bids.</param>
 /// <param name="ShareThreshold">π̃; null if low-cost sellers always keep a rent.</param>
 /// <param name="RatioThreshold">l̃; null without a lower bound.</param>
 /// <param name="Outcomes">Expectations over all projects and buyers.</param>
@@ -54,153 +27,65 @@ internal sealed record ProcurementSolution(
     IReadOnlyList<string> Warnings
 ) : IStageResult
 {
+    // Menus are listed and checked for up to this many bids.
     private const int MostBids = 10;
+
+    // A larger breach of a constraint, as a share of the cost gap, is not rounding.
     private const double Tolerance = 1e-8;
+
+    private const string BreachWarning =
+        "The menu breaks a constraint by more than rounding should. "
+        + "Check that \"liquidity\" is per unit of the money that the costs are in.";
 
     public static ProcurementSolution Of(Purchasing market)
     {
-        var (project, share, screening) = (market.Project, market.MedianShare, new Screening(market.Project));
-        var (median, bids) = (market.Decide(screening, share), Enumerable.Range(1, MostBids));
-        var (menu, auction, informed) = (
-            median.Menu,
-            screening.For(share, Contracting.FixedPrice),
-            screening.For(share, Contracting.FullInformation)
-        );
+        var screening = new Screening(market.Project);
+        var share = market.MedianShare;
+        var median = market.Decide(screening, share);
         Purchase[] byShare = [.. Enumerable.Range(1, 99).Select(percent => market.Decide(screening, percent / 100.0))];
-        var residual = byShare
-            .Append(median)
-            .SelectMany(purchase => bids.Select(n => MenuCheck.Violation(purchase.Menu, n)))
-            .Aggregate(Math.Max);
+        var residual = LargestViolation([.. byShare, median]);
+        var converged = residual < Tolerance;
+        var outcomes = PurchasingOutcomes.Of(market, ProcurementScenarios.FinalPanels);
         return new ProcurementSolution(
-            residual < Tolerance,
+            converged,
             residual,
-            menu.OtherBasePrice,
-            [
-                .. project.Outcomes.Zip(menu.Margins, (outcome, r) =>
-                    new OutcomeTerms(
-                        outcome.Name,
-                        outcome.LikelihoodRatio,
-                        outcome.CostChange,
-                        r,
-                        outcome.CostChange + r,
-                        r == project.LowestMargin
-                    )
-                ),
-            ],
-            [
-                .. bids.Select(n => new BidTerms(
-                    n,
-                    menu.FixedBasePrice(n),
-                    menu.Transfer(n),
-                    auction.Transfer(n),
-                    informed.Transfer(n)
-                )),
-            ],
-            median.Intensity,
-            median.Benefit,
-            screening.ShareThreshold < 1 ? screening.ShareThreshold : null,
-            double.IsFinite(project.LowestMargin) ? screening.RatioThreshold(share) : null,
-            ProcurementScenarios.Values(Awards.Outcomes(market, ProcurementScenarios.FinalPanels)),
-            [
-                .. byShare.Select(purchase => new ShareTerms(
-                    purchase.Menu.Share,
-                    purchase.Intensity,
-                    purchase.Benefit,
-                    purchase.Solicits,
-                    purchase.Menu.Transfer(1)
-                )),
-            ],
-            residual < Tolerance
-                ? []
-                :
-                [
-                    "The menu breaks a constraint by more than rounding should. Check that \"liquidity\" is per unit of the money that the costs are in.",
-                ]
+            median.Menu.OtherBasePrice,
+            Adjustments: [.. TermsByOutcome(median.Menu)],
+            Pricing: [.. TermsByBids(screening, median.Menu)],
+            SearchIntensity: median.Intensity,
+            SolicitationBenefit: median.Benefit,
+            ShareThreshold: screening.ShareThreshold < 1 ? screening.ShareThreshold : null,
+            RatioThreshold: double.IsFinite(market.Project.LowestMargin) ? screening.RatioThreshold(share) : null,
+            Outcomes: ProcurementScenarios.Values(outcomes),
+            ByShare: [.. byShare.Select(TermsOf)],
+            Warnings: converged ? [] : [BreachWarning]
         );
     }
 
-    public IEnumerable<Table> Tables() =>
-        [
-            new(
-                "equilibrium-adjustments.csv",
-                "The other contract, at the median share of low-cost sellers",
-                ["outcome", "likelihood ratio", "cost change", "margin", "adjustment", "note"],
-                Adjustments.Select(row =>
-                    new Cell[]
-                    {
-                        row.Outcome,
-                        row.LikelihoodRatio,
-                        row.CostChange,
-                        row.Margin,
-                        row.Adjustment,
-                        row.AtBound ? "at bound" : "",
-                    }
-                )
-            ),
-            new(
-                "equilibrium-pricing.csv",
-                "The fixed-price contract's base price, and expected transfers",
-                ["bids", "base price", "menu", "first-price auction", "full information"],
-                Pricing.Select(row =>
-                    new Cell[]
-                    {
-                        row.Bids,
-                        row.FixedBasePrice,
-                        row.Transfer,
-                        row.FirstPriceTransfer,
-                        row.FullInformationTransfer,
-                    }
-                )
-            ),
-            new(
-                "equilibrium-outcomes.csv",
-                "Expected for one contract",
-                ["outcome", "value"],
-                ProcurementScenarios.Labels.Select(outcome => new Cell[] { outcome.Label, Outcomes[outcome.Key] })
-            ),
-            new(
-                "equilibrium-shares.csv",
-                "By share of low-cost sellers",
-                ["share", "search intensity", "benefit of soliciting", "share solicited", "transfer with one bid"],
-                ByShare.Select(row =>
-                    new Cell[]
-                    {
-                        row.LowCostShare,
-                        row.SearchIntensity,
-                        row.SolicitationBenefit,
-                        row.Solicited,
-                        row.Transfer,
-                    }
-                )
-            )
-            {
-                IsShown = false,
-                InReport = ReportPlace.FileOnly,
-            },
-        ];
+    public IEnumerable<Table> Tables() => [AdjustmentsTable(), PricingTable(), OutcomesTable(), SharesTable()];
 
-    public IEnumerable<string> Summary() =>
-        [
-            Invariant(
-                $"At the median share the other contract's base price is {OtherBasePrice:G7}. A buyer who solicits searches with intensity {SearchIntensity:G7}, which saves {SolicitationBenefit:G7}."
-            ),
-            ShareThreshold is { } threshold
-                ? Invariant($"Low-cost sellers earn no rent where their share is above {threshold:G4}.")
-                : "Low-cost sellers earn a rent at every share.",
-        ];
+    public IEnumerable<string> Summary()
+    {
+        yield return Invariant($"At the median share the other contract's base price is {OtherBasePrice:G7}. ")
+            + Invariant($"A buyer who solicits searches with intensity {SearchIntensity:G7}, ")
+            + Invariant($"which saves {SolicitationBenefit:G7}.");
+        yield return ShareThreshold is { } threshold
+            ? Invariant($"Low-cost sellers earn no rent where their share is above {threshold:G4}.")
+            : "Low-cost sellers earn a rent at every share.";
+    }
 
     public IEnumerable<Chart> Charts()
     {
         Series ByBids(string name, Func<BidTerms, double> of) =>
             new(name, SeriesKind.Line, [.. Pricing.Select(row => (double)row.Bids)], [.. Pricing.Select(of)]);
-        Chart Along(string name, string title, string label, Func<ShareTerms, double> of) =>
-            new(
-                name,
-                title,
-                "Share of low-cost sellers",
-                label,
-                [new Series("", SeriesKind.Line, [.. ByShare.Select(row => row.LowCostShare)], [.. ByShare.Select(of)])]
-            );
+
+        Chart Along(string name, string title, string label, Func<ShareTerms, double> of)
+        {
+            double[] shares = [.. ByShare.Select(row => row.LowCostShare)];
+            var line = new Series("", SeriesKind.Line, shares, [.. ByShare.Select(of)]);
+            return new Chart(name, title, "Share of low-cost sellers", label, [line]);
+        }
+
         yield return new Chart(
             "equilibrium-transfers",
             "Expected transfer at the median share",
@@ -218,5 +103,111 @@ internal sealed record ProcurementSolution(
         yield return Along("equilibrium-benefit", "The benefit of soliciting bids", "Saving, after search costs", row =>
             row.SolicitationBenefit
         );
+    }
+
+    private static double LargestViolation(Purchase[] purchases)
+    {
+        var largest = 0.0;
+        foreach (var purchase in purchases)
+        {
+            for (var bids = 1; bids <= MostBids; bids++)
+            {
+                largest = Math.Max(largest, MenuCheck.Violation(purchase.Menu, bids));
+            }
+        }
+
+        return largest;
+    }
+
+    private static IEnumerable<OutcomeTerms> TermsByOutcome(Menu menu)
+    {
+        foreach (var (outcome, margin) in menu.Project.Outcomes.Zip(menu.Margins))
+        {
+            yield return new OutcomeTerms(
+                outcome.Name,
+                outcome.LikelihoodRatio,
+                outcome.CostChange,
+                margin,
+                Adjustment: outcome.CostChange + margin,
+                AtBound: margin == menu.Project.LowestMargin
+            );
+        }
+    }
+
+    private static IEnumerable<BidTerms> TermsByBids(Screening screening, Menu menu)
+    {
+        var auction = screening.For(menu.Share, Contracting.FixedPrice);
+        var informed = screening.For(menu.Share, Contracting.FullInformation);
+        for (var bids = 1; bids <= MostBids; bids++)
+        {
+            yield return new BidTerms(
+                bids,
+                menu.FixedBasePrice(bids),
+                menu.Transfer(bids),
+                FirstPriceTransfer: auction.Transfer(bids),
+                FullInformationTransfer: informed.Transfer(bids)
+            );
+        }
+    }
+
+    private static ShareTerms TermsOf(Purchase purchase) =>
+        new(purchase.Menu.Share, purchase.Intensity, purchase.Benefit, purchase.Solicits, purchase.Menu.Transfer(1));
+
+    private Table AdjustmentsTable()
+    {
+        static Cell[] Cells(OutcomeTerms row) =>
+            [
+                row.Outcome,
+                row.LikelihoodRatio,
+                row.CostChange,
+                row.Margin,
+                row.Adjustment,
+                row.AtBound ? "at bound" : "",
+            ];
+
+        return new Table(
+            "equilibrium-adjustments.csv",
+            "The other contract, at the median share of low-cost sellers",
+            ["outcome", "likelihood ratio", "cost change", "margin", "adjustment", "note"],
+            Adjustments.Select(Cells)
+        );
+    }
+
+    private Table PricingTable()
+    {
+        static Cell[] Cells(BidTerms row) =>
+            [row.Bids, row.FixedBasePrice, row.Transfer, row.FirstPriceTransfer, row.FullInformationTransfer];
+
+        return new Table(
+            "equilibrium-pricing.csv",
+            "The fixed-price contract's base price, and expected transfers",
+            ["bids", "base price", "menu", "first-price auction", "full information"],
+            Pricing.Select(Cells)
+        );
+    }
+
+    private Table OutcomesTable() =>
+        new(
+            "equilibrium-outcomes.csv",
+            "Expected for one contract",
+            ["outcome", "value"],
+            ProcurementScenarios.Labels.Select(outcome => new Cell[] { outcome.Label, Outcomes[outcome.Key] })
+        );
+
+    private Table SharesTable()
+    {
+        static Cell[] Cells(ShareTerms row) =>
+            [row.LowCostShare, row.SearchIntensity, row.SolicitationBenefit, row.Solicited, row.Transfer];
+
+        return new Table(
+            "equilibrium-shares.csv",
+            "By share of low-cost sellers",
+            ["share", "search intensity", "benefit of soliciting", "share solicited", "transfer with one bid"],
+            ByShare.Select(Cells)
+        )
+        {
+            IsShown = false,
+            InReport = ReportPlace.FileOnly,
+        };
     }
 }

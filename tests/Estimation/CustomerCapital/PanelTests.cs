@@ -23,10 +23,8 @@ public sealed class PanelTests
     public void FirmsThatGrowFromNothingHaveTheComputedDistributionAndMoments(bool inLevels, double period)
     {
         const int Firms = 40_000;
-        var (population, measurement) = (
-            Population.Stationary(PolicyIteration.Solve(Economy)!),
-            new Measurement(period, inLevels, inLevels)
-        );
+        var population = Population.Stationary(PolicyIteration.Solve(Economy)!);
+        var measurement = new Measurement(period, inLevels, inLevels);
         var seen = FirmLives.Panel(population, Firms, 3, period, 1, runUp: 100).ToArray();
 
         var counts = seen.Where(row => row.Date == 0).CountBy(row => row.Place).ToDictionary();
@@ -74,10 +72,10 @@ public sealed class PanelTests
         ];
         var statistics = new PanelSummary(new FirmPanel(firms), new(), FirmMoments.Names);
         var rows = firms.SelectMany(history => history).ToArray();
-        var (prices, sales) = (
-            rows.Select(row => Math.Log(row.Price)).ToArray(),
-            rows.Select(row => Math.Log(row.Price * row.Customers)).ToArray()
-        );
+        var prices = rows.Select(row => Math.Log(row.Price)).ToArray();
+        var sales = rows.Select(row => Math.Log(row.Price * row.Customers)).ToArray();
+
+        // The rows whose firm is also there a period later.
         int[] first = [0, 1, 5];
         double[] expected =
         [
@@ -99,17 +97,10 @@ public sealed class PanelTests
     [Fact]
     public void APanelWithoutMarkupsGivesTheOtherMomentsTheSameCovariance()
     {
-        var (measurement, names) = (
-            new Measurement(),
-            FirmMoments.Names.Where(name => name != "averageMarkup").ToArray()
-        );
-        var full = PanelSummary.Simulate(
-            Population.Stationary(PolicyIteration.Solve(Economy)!),
-            measurement,
-            300,
-            3,
-            1
-        );
+        var measurement = new Measurement();
+        var names = FirmMoments.Names.Where(name => name != "averageMarkup").ToArray();
+        var population = Population.Stationary(PolicyIteration.Solve(Economy)!);
+        var full = PanelSummary.Simulate(population, measurement, firms: 300, dates: 3, seed: 1);
         var bare = full with
         {
             Firms = [.. full.Firms.Select(rows => rows.Select(row => row with { Markup = double.NaN }).ToArray())],

@@ -47,7 +47,7 @@ public sealed class ContractRecoveryTests
             _ => (Market, 5),
         };
         string[] names = ["a", "b", "c"];
-        var awards = Awards.Draw(market, 20_000, 3, 4 * noise, noise);
+        var awards = SimulatedAwards.Draw(market, 20_000, 3, 4 * noise, noise);
         var starts = PurchasingParameters.Of(PurchasingStart.From(awards, names, market.Project.LowestMargin));
         var estimate = MomentEstimator.Estimate(
             new ContractSummary(awards, names).Problem(starts),
@@ -64,7 +64,7 @@ public sealed class ContractRecoveryTests
     [Fact]
     public void AConditionalMeanHasItsTextbookStandardError()
     {
-        var awards = Awards.Draw(Market, 2000, 1, 20, 5);
+        var awards = SimulatedAwards.Draw(Market, 2000, 1, 20, 5);
         var sample = new ContractSummary(awards, ["a", "b", "c"]);
         var estimate = MomentEstimator.Estimate(
             sample.Problem([.. PurchasingParameters.Of(Market).Select(p => p with { IsFixed = p.Name != "lowCost" })])

@@ -46,17 +46,10 @@ public sealed class SearchEquilibriumTests
 
             Assert.True(solved is not null, $"Trial {trial}");
             Assert.InRange(Check(solved).Largest(), 0, 1e-9);
-            Assert.All(
-                ValueIteration
-                    .Equation(
-                        solved.States,
-                        solved.JointSurplus(solved.InactiveValues()),
-                        solved.InactiveValues(),
-                        solved.SearchGains
-                    )
-                    .Excess,
-                excess => Assert.InRange(excess, -1e-8, 1e-8)
-            );
+            var inactive = solved.InactiveValues();
+            var equation = new JointValueEquation(solved.States, inactive, solved.SearchGains);
+            var excesses = equation.At(solved.JointSurplus(inactive)).Excess;
+            Assert.All(excesses, excess => Assert.InRange(excess, -1e-8, 1e-8));
         }
     }
 
@@ -66,7 +59,8 @@ public sealed class SearchEquilibriumTests
     public void ValueIterationFindsTheSameEquilibrium(int aggregateStates)
     {
         var economy = Small with { Risk = new(Shocked.Demand, MarkovChain.Of(0.2, 0.03, aggregateStates)) };
-        var (fast, plain) = (PolicyIteration.Solve(economy)!, ValueIteration.Solve(economy)!);
+        var fast = PolicyIteration.Solve(economy)!;
+        var plain = ValueIteration.Solve(economy)!;
 
         Assert.All(fast.InactiveValues().Zip(plain.InactiveValues()), pair =>
             Assert.Equal(pair.First, pair.Second, 1e-7)
@@ -93,11 +87,13 @@ public sealed class SearchEquilibriumTests
     public void NoOtherPromiseGainsTheSellerMore()
     {
         var solved = PolicyIteration.Solve(Small with { MatchingElasticity = 0.7 })!;
-        var (inactive, width) = (solved.InactiveValues(), solved.States.Width);
-        var (joint, promises) = (solved.JointSurplus(inactive), solved.Promises(inactive));
+        var inactive = solved.InactiveValues();
+        var width = solved.States.Width;
+        var joint = solved.JointSurplus(inactive);
+        var promises = solved.Promises(inactive);
         int[] searching = [.. Enumerable.Range(0, solved.States.Count).Where(i => solved.Growth[i] > 0)];
 
-        Assert.True(searching.Length > 2 * width);
+        Assert.InRange(searching.Length, (2 * width) + 1, solved.States.Count);
         Assert.All(searching, i =>
         {
             // Buyers are indifferent where θ^(γ − 1)(x − U) = c + rU.
@@ -117,19 +113,9 @@ public sealed class SearchEquilibriumTests
     {
         var solved = PolicyIteration.Solve(Small)!;
         var wrong = Check(new SearchEquilibrium(solved.States, solved.Surplus, [1.001 * solved.SearchGains[0]]));
-        var misplaced = EquilibriumCheck.Of(
-            solved,
-            [
-                new Population(
-                    solved,
-                    [
-                        .. Population
-                            .Stationary(solved)
-                            .Sellers.Select((sellers, i) => i == 4 ? 1.001 * sellers : sellers),
-                    ]
-                ),
-            ]
-        );
+        var sellers = Population.Stationary(solved).Sellers;
+        sellers[4] *= 1.001;
+        var misplaced = EquilibriumCheck.Of(solved, [new Population(solved, sellers)]);
 
         Assert.All(
             [
@@ -140,25 +126,27 @@ public sealed class SearchEquilibriumTests
                 misplaced.Flows,
                 misplaced.Buyers,
             ],
-            error => Assert.True(error > 1e-6)
+            error => Assert.True(error > 1e-6, $"The error is only {error}.")
         );
     }
 
     [Fact]
     public void TheUnitOfMoneyChangesNothingButPrices()
     {
-        double[] Moments(Economy economy) =>
-            FirmMoments.Of(Population.Stationary(PolicyIteration.Solve(economy)!), new())!;
-        var (usual, doubled) = (
-            Moments(new()),
-            Moments(
-                new()
-                {
-                    EntryCost = 0.4,
-                    CostScale = 0.5,
-                    SearchCost = 2,
-                }
-            )
+        static double[] Moments(Economy economy)
+        {
+            var population = Population.Stationary(PolicyIteration.Solve(economy)!);
+            return StationaryMoments.Of(population, new Measurement(), FirmMoments.Names)!;
+        }
+
+        var usual = Moments(new Economy());
+        var doubled = Moments(
+            new Economy
+            {
+                EntryCost = 0.4,
+                CostScale = 0.5,
+                SearchCost = 2,
+            }
         );
 
         Assert.All(usual.Zip(doubled).SkipLast(1), pair => Assert.Equal(pair.First, pair.Second, 1e-10));

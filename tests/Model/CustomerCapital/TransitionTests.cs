@@ -30,27 +30,15 @@ public sealed class TransitionTests
     [InlineData(1)]
     public void ASmallPassingShockIsLikeOneThatEndsAtRandom(int on)
     {
-        // The stationary solver prices a shock that ends at the rate 0.5. To first order only its expected path matters.
+        // The stationary solver prices a shock that ends at the rate 0.5.
+        // To first order only its expected path matters.
         const double Size = 1e-5;
-        var risky = PolicyIteration.Solve(
-            Economy with
-            {
-                Risk = new(
-                    (Shocked)on,
-                    new(
-                        [0, Math.Log(1 + Size)],
-                        [
-                            [0, 0],
-                            [0.5, 0],
-                        ]
-                    )
-                ),
-            }
-        )!;
-        var (path, calm) = (
-            Transition.After(Start, new((Shocked)on, Size, 0.5), 8)!,
-            Start.Conduct.InactiveValues()[0]
-        );
+        double[] neverStarts = [0, 0];
+        double[] ends = [0.5, 0];
+        var chain = new MarkovChain(Logs: [0, Math.Log(1 + Size)], Rates: [neverStarts, ends]);
+        var risky = PolicyIteration.Solve(Economy with { Risk = new((Shocked)on, chain) })!;
+        var path = Transition.After(Start, new((Shocked)on, Size, 0.5), 8)!;
+        var calm = Start.Conduct.InactiveValues()[0];
 
         Assert.Equal((risky.InactiveValues()[1] - calm) / Size, (path[0].InactiveValue - calm) / Size, 1e-4);
         Assert.All(risky.In(1).Prices().Zip(path[0].Population.Prices), pair =>
@@ -64,11 +52,9 @@ public sealed class TransitionTests
     {
         var path = Transition.After(Start, new(Shocked.Demand, -0.01, 0.5), 2)!;
         double[] net = [.. path.Select(at => at.Population.Entries - at.Population.Exits)];
-        var simpson =
-            net.Select((flow, k) => flow * (k is 0 or Transition.Intervals ? 1 : 2 + (2 * (k % 2)))).Sum()
-            * 2
-            / Transition.Intervals
-            / 3;
+        static int SimpsonWeight(int k) => k is 0 or Transition.Intervals ? 1 : 2 + (2 * (k % 2));
+        const double Interval = 2.0 / Transition.Intervals;
+        var simpson = net.Select((flow, k) => flow * SimpsonWeight(k)).Sum() * Interval / 3;
 
         Assert.Equal(1, (path[^1].Population.Incumbents - Start.Incumbents) / simpson, 1e-3);
     }

@@ -45,11 +45,9 @@ public sealed class AwardTests
     public void PlayMatchesTheExpectations(bool mandate)
     {
         var market = Market with { Rules = new(IsMandatory: mandate, LeastIntensity: mandate ? 1 : 0) };
-        var (played, expected, outcomes) = (
-            Awards.Draw(market, 100_000, 1, 0.2, 0.1),
-            Awards.Expected(market, 24),
-            Awards.Outcomes(market, 24)
-        );
+        var played = SimulatedAwards.Draw(market, 100_000, 1, 0.2, 0.1);
+        var expected = ExpectedAwards.Of(market, 24);
+        var outcomes = PurchasingOutcomes.Of(market, 24);
         void Check(double value, Func<Award, double> of) =>
             Assert.Equal(
                 value,
@@ -92,7 +90,8 @@ public sealed class AwardTests
                 0.2 * project.CostGap,
                 trial % 3 * 0.02 * project.CostGap
             );
-            var (screening, outcomes) = (new Screening(project), Awards.Outcomes(market, 24));
+            var screening = new Screening(project);
+            var outcomes = PurchasingOutcomes.Of(market, 24);
             Purchase[] grid =
             [
                 .. Enumerable
@@ -108,11 +107,9 @@ public sealed class AwardTests
                 outcomes.TotalCost,
                 1e-5
             );
-            Assert.Equal(Awards.Outcomes(market, 200).Bids, outcomes.Bids, 1e-5);
-            Assert.True(
-                Awards.Outcomes(market with { Rules = new(IsMandatory: true) }, 24).TotalCost
-                    >= outcomes.TotalCost - 1e-9
-            );
+            Assert.Equal(PurchasingOutcomes.Of(market, 200).Bids, outcomes.Bids, 1e-5);
+            var mandated = PurchasingOutcomes.Of(market with { Rules = new(IsMandatory: true) }, 24);
+            Assert.InRange(mandated.TotalCost, outcomes.TotalCost - 1e-9, double.PositiveInfinity);
         }
     }
 }

@@ -15,10 +15,8 @@ public sealed class ScreeningTests
     [Fact]
     public void TheMenuAndTheSearchMatchAWorkedExample()
     {
-        var (menu, intensity, benefit, _, _) = new Purchasing(Example, 0.4, 0, 0.3, 0, 0).Decide(
-            new Screening(Example),
-            0.4
-        );
+        var purchase = new Purchasing(Example, 0.4, 0, 0.3, 0, 0).Decide(new Screening(Example), 0.4);
+        var menu = purchase.Menu;
 
         double[] found =
         [
@@ -28,8 +26,8 @@ public sealed class ScreeningTests
             menu.FixedBasePrice(3),
             menu.Transfer(1),
             menu.Transfer(3),
-            intensity,
-            benefit,
+            purchase.Intensity,
+            purchase.Benefit,
         ];
         double[] expected =
         [
@@ -71,14 +69,13 @@ public sealed class ScreeningTests
     [Fact]
     public void RandomMenusMeetEveryConstraintAndMatchADirectMinimisation()
     {
-        var (random, cases) = (new SeededRandom(4), new int[2, 2]);
+        var random = new SeededRandom(4);
+        var cases = new int[2, 2];
         for (var trial = 0; trial < 80; trial++)
         {
-            var (project, share, bids) = (
-                RandomProject(random),
-                0.05 + (0.9 * random.NextUniform()),
-                1 + random.NextIndex(4)
-            );
+            var project = RandomProject(random);
+            var share = 0.05 + (0.9 * random.NextUniform());
+            var bids = 1 + random.NextIndex(4);
             var screening = new Screening(project);
             var menu = screening.For(share);
             var (transfer, margins) = Cheapest(project, share, bids, []);
@@ -90,7 +87,9 @@ public sealed class ScreeningTests
                 project.Outcomes.Select(outcome => outcome.LikelihoodRatio > screening.RatioThreshold(share)),
                 menu.Margins.Select(margin => margin == project.LowestMargin)
             );
-            cases[menu.Margins.Contains(project.LowestMargin) ? 1 : 0, menu.Rent == 0 ? 1 : 0]++;
+            var boundBinds = menu.Margins.Contains(project.LowestMargin);
+            var participationBinds = menu.Rent == 0;
+            cases[boundBinds ? 1 : 0, participationBinds ? 1 : 0]++;
         }
 
         // The bound and the low-cost seller's participation each bind alone, together and not at all.
@@ -120,16 +119,20 @@ public sealed class ScreeningTests
                 Project = Example with { LowestMargin = -0.5 },
             },
         ];
-        Assert.All(broken, other => Assert.True(MenuCheck.Violation(other, 1) > 0.01));
+        var violations = broken.Select(other => MenuCheck.Violation(other, 1));
+        Assert.All(violations, violation => Assert.True(violation > 0.01, $"The violation is only {violation}."));
     }
 
     internal static Project RandomProject(SeededRandom random)
     {
-        double[] Chances() =>
-            Enumerable.Range(0, 3).Select(_ => 0.1 + random.NextUniform()).ToArray() is var raw
-                ? [.. raw.Select(chance => chance / raw.Sum())]
-                : [];
-        var (high, low) = (Chances(), Chances());
+        double[] Chances()
+        {
+            double[] weights = [.. Enumerable.Range(0, 3).Select(_ => 0.1 + random.NextUniform())];
+            return [.. weights.Select(weight => weight / weights.Sum())];
+        }
+
+        var high = Chances();
+        var low = Chances();
         return new Project(
             5,
             Math.Exp((-3 * random.NextUniform()) + 0.5),
@@ -161,30 +164,26 @@ public sealed class ScreeningTests
         return Cheapest(project, share, bids, [.. chosen, margin]);
     }
 
-    // With the lowest base prices at which both types take part and low-cost sellers tell the truth. A high-cost seller who would lie is penalised.
+    // With the lowest base prices at which both types take part and low-cost sellers tell the truth.
+    // A high-cost seller who would lie is penalised.
     private static double Transfer(Project project, double share, int bids, double[] margins)
     {
-        double highWorth = 0,
-            lowWorth = 0,
-            highPaid = 0,
-            lowPaid = 0;
+        var highWorth = 0.0;
+        var lowWorth = 0.0;
+        var highPaid = 0.0;
+        var lowPaid = 0.0;
         for (var s = 0; s < margins.Length; s++)
         {
-            var (outcome, worth) = (
-                project.Outcomes[s],
-                (1 - Math.Exp(-project.Liquidity * margins[s])) / project.Liquidity
-            );
-            (highWorth, lowWorth) = (
-                highWorth + (outcome.HighCostChance * worth),
-                lowWorth + (outcome.LowCostChance * worth)
-            );
-            (highPaid, lowPaid) = (
-                highPaid + (outcome.HighCostChance * (outcome.CostChange + margins[s])),
-                lowPaid + (outcome.LowCostChance * outcome.CostChange)
-            );
+            var outcome = project.Outcomes[s];
+            var worth = (1 - Math.Exp(-project.Liquidity * margins[s])) / project.Liquidity;
+            highWorth += outcome.HighCostChance * worth;
+            lowWorth += outcome.LowCostChance * worth;
+            highPaid += outcome.HighCostChance * (outcome.CostChange + margins[s]);
+            lowPaid += outcome.LowCostChance * outcome.CostChange;
         }
 
-        var (allHigh, highCost) = (Math.Pow(1 - share, bids), project.LowCost + project.CostGap);
+        var allHigh = Math.Pow(1 - share, bids);
+        var highCost = project.LowCost + project.CostGap;
         var otherBase = highCost - highWorth;
         var fixedBase =
             project.LowCost

@@ -24,8 +24,10 @@ public sealed class CustomerCapitalStudyTests
         ["productivityVolatility"] = 0.12,
     };
 
-    private static string TrueModel =>
-        $"{Grid}, {string.Join(", ", Truth.Select(pair => FormattableString.Invariant($"\"{pair.Key}\": {pair.Value}")))}";
+    private static IEnumerable<string> TrueKeys =>
+        Truth.Select(pair => FormattableString.Invariant($"\"{pair.Key}\": {pair.Value}"));
+
+    private static string TrueModel => $"{Grid}, {string.Join(", ", TrueKeys)}";
 
     [Fact]
     public void AScenarioThatItsChainMissesSaysSo()
@@ -34,7 +36,9 @@ public sealed class CustomerCapitalStudyTests
         runs.Run(
             "counterfactual",
             $$"""
-            { "model": { {{Grid}}, "tauchenStep": 0.5 }, "counterfactual": { "scenarios": [{ "name": "fast", "factors": { "productivityReversion": 6 } }], "horizon": 1 } }
+            { "model": { {{Grid}}, "tauchenStep": 0.5 },
+              "counterfactual": { "scenarios": [{ "name": "fast", "factors": { "productivityReversion": 6 } }],
+                                  "horizon": 1 } }
             """
         );
         Assert.Contains(runs.Warnings, warning =>
@@ -51,7 +55,8 @@ public sealed class CustomerCapitalStudyTests
             runs.Run(
                 "montecarlo",
                 $$"""
-                { "model": { {{TrueModel}} }, "simulate": { "firms": 4000 }, "estimate": { "start": { "searchCost": 3 } }, "montecarlo": { "replicates": 2 } }
+                { "model": { {{TrueModel}} }, "simulate": { "firms": 4000 },
+                  "estimate": { "start": { "searchCost": 3 } }, "montecarlo": { "replicates": 2 } }
                 """
             )
         );
@@ -67,7 +72,10 @@ public sealed class CustomerCapitalStudyTests
         Assert.True(
             runs.Run(
                 "run",
-                $$"""{ "data": { "path": "t.csv" }, "model": { {{Grid}} }, "identify": { "profilePoints": 0, "scanPoints": 64, "pairs": { "searchCost": "meanPrice" } } }"""
+                $$"""
+                { "data": { "path": "t.csv" }, "model": { {{Grid}} },
+                  "identify": { "profilePoints": 0, "scanPoints": 64, "pairs": { "searchCost": "meanPrice" } } }
+                """
             )
         );
 
@@ -98,7 +106,10 @@ public sealed class CustomerCapitalStudyTests
         Assert.True(
             runs.Run(
                 "bootstrap",
-                $$"""{ "data": { "path": "t.csv" }, "model": { {{Grid}} }, "bootstrap": { "method": "parametric", "replicates": 2 } }"""
+                $$"""
+                { "data": { "path": "t.csv" }, "model": { {{Grid}} },
+                  "bootstrap": { "method": "parametric", "replicates": 2 } }
+                """
             )
         );
 
@@ -138,8 +149,11 @@ public sealed class CustomerCapitalStudyTests
             runs.Run(
                 "run",
                 $$"""
-                { "data": { "path": "t.csv" }, "model": { {{Grid}} }, "montecarlo": { "replicates": 2 }, "counterfactual": { "scenarios": [{ "name": "dear", "factors": { "entryCost": 20 } }] },
-                  "estimate": { "sobolPoints": 8, "fixed": ["entryCost", "costCurvature", "costScale", "searchCost", "productivityReversion", "productivityVolatility"] } }
+                { "data": { "path": "t.csv" }, "model": { {{Grid}} }, "montecarlo": { "replicates": 2 },
+                  "counterfactual": { "scenarios": [{ "name": "dear", "factors": { "entryCost": 20 } }] },
+                  "estimate": { "sobolPoints": 8,
+                                "fixed": ["entryCost", "costCurvature", "costScale", "searchCost",
+                                          "productivityReversion", "productivityVolatility"] } }
                 """
             )
         );
@@ -170,7 +184,9 @@ public sealed class CustomerCapitalStudyTests
             runs.Run(
                 "run",
                 $$"""
-                { "data": { "path": "out/firms.csv" }, "model": { {{Grid}} }, "estimate": { "fixed": { "searchCost": 0.9 }, "sobolPoints": 128 }, "bootstrap": { "replicates": 2 }, "montecarlo": { "replicates": 2 } }
+                { "data": { "path": "out/firms.csv" }, "model": { {{Grid}} },
+                  "estimate": { "fixed": { "searchCost": 0.9 }, "sobolPoints": 128 },
+                  "bootstrap": { "replicates": 2 }, "montecarlo": { "replicates": 2 } }
                 """
             )
         );
@@ -226,7 +242,10 @@ public sealed class CustomerCapitalStudyTests
         Assert.False(
             runs.Run(
                 "counterfactual",
-                $$"""{ "model": { "kind": "customer-capital", {{Keen}} }, "counterfactual": { "shocks": [{ "on": "cost", "size": -0.5, "reversion": 0.1 }] } }"""
+                $$"""
+                { "model": { "kind": "customer-capital", {{Keen}} },
+                  "counterfactual": { "shocks": [{ "on": "cost", "size": -0.5, "reversion": 0.1 }] } }
+                """
             )
         );
         Assert.Contains(runs.Warnings, warning =>

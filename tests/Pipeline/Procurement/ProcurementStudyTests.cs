@@ -5,13 +5,16 @@ namespace Counteroffer.Pipeline.Tests.Procurement;
 public sealed class ProcurementStudyTests
 {
     private const string Model = """
-        "model": { "kind": "procurement", "lowCostShare": 0.4, "lowCost": 7, "costGap": 3, "liquidity": 1, "searchCost": 0.3, "solicitationCost": 1.5,
-          "outcomes": [{ "name": "a", "costChange": 0, "highCostChance": 0.3, "lowCostChance": 0.5 }, { "name": "=b, \"late\"", "costChange": 1, "highCostChance": 0.4, "lowCostChance": 0.35 },
+        "model": { "kind": "procurement", "lowCostShare": 0.4, "lowCost": 7, "costGap": 3, "liquidity": 1,
+          "searchCost": 0.3, "solicitationCost": 1.5,
+          "outcomes": [{ "name": "a", "costChange": 0, "highCostChance": 0.3, "lowCostChance": 0.5 },
+                       { "name": "=b, \"late\"", "costChange": 1, "highCostChance": 0.4, "lowCostChance": 0.35 },
                        { "name": "c", "costChange": 3, "highCostChance": 0.3, "lowCostChance": 0.15 }] }
         """;
 
     private const string Rows =
-        "solicited,bids,contract_type,base_price,outcome,adjustment\n1,3,fixed,10,ok,0\nno,2,Cost plus,12,late,3\n0,1,FFP,11,late,1\n";
+        "solicited,bids,contract_type,base_price,outcome,adjustment\n"
+        + "1,3,fixed,10,ok,0\nno,2,Cost plus,12,late,3\n0,1,FFP,11,late,1\n";
     private const string OnRows = """{ "data": { "path": "c.csv" }, "model": { "kind": "procurement" } }""";
 
     [Fact]
@@ -27,7 +30,10 @@ public sealed class ProcurementStudyTests
         {
             runs.Run(
                 "estimate",
-                $$"""{ "data": { "path": "out/contracts.csv" }, {{market}}, "estimate": { "maxIterations": 1, {{keys}} } }"""
+                $$"""
+                { "data": { "path": "out/contracts.csv" }, {{market}},
+                  "estimate": { "maxIterations": 1, {{keys}} } }
+                """
             );
             return runs.Result("estimate.json").Named("parameters", name).Number("estimate");
         }
@@ -76,7 +82,8 @@ public sealed class ProcurementStudyTests
         Assert.True(runs.Run("run", $$"""{ {{Model}}, "counterfactual": {} }"""));
 
         // Soliciting saves 1.411941 and costs 1.5, so nobody does, until it is halved or required.
-        var (solved, result) = (runs.Result("equilibrium.json"), runs.Result("counterfactual.json"));
+        var solved = runs.Result("equilibrium.json");
+        var result = runs.Result("counterfactual.json");
         double Change(string scenario, string outcome) => result.Named("scenarios", scenario)["change"].Number(outcome);
         Assert.Equal(10.134231, solved.Number("otherBasePrice"), 5e-7);
         Assert.Equal(11.065191, result["baseline"]!["outcomes"].Number("totalCost"), 5e-7);
@@ -97,7 +104,9 @@ public sealed class ProcurementStudyTests
             runs.Run(
                 "counterfactual",
                 $$"""
-                { {{Model}}, "counterfactual": { "scenarios": [{ "name": "slack", "mandate": true, "minimumSearch": 2 }, { "name": "binding", "mandate": true, "minimumSearch": 5 }] } }
+                { {{Model}},
+                  "counterfactual": { "scenarios": [{ "name": "slack", "mandate": true, "minimumSearch": 2 },
+                                                    { "name": "binding", "mandate": true, "minimumSearch": 5 }] } }
                 """
             )
         );
@@ -123,7 +132,8 @@ public sealed class ProcurementStudyTests
             runs.Run(
                 "run",
                 $$"""
-                { {{model}}, "data": { "path": "out/contracts.csv" }, "simulate": { "contracts": 8000, "projectCostSd": 0.5, "costChangeSd": 0.1 },
+                { {{model}}, "data": { "path": "out/contracts.csv" },
+                  "simulate": { "contracts": 8000, "projectCostSd": 0.5, "costChangeSd": 0.1 },
                   "bootstrap": { "replicates": 2 }, "montecarlo": { "replicates": 2 } }
                 """
             )
@@ -170,7 +180,8 @@ public sealed class ProcurementStudyTests
         using var runs = new Runs();
         var model = Model.Replace(
             "\"solicitationCost\": 1.5",
-            "\"solicitationCost\": 1.2, \"solicitationCostSd\": 0.5, \"lowCostShareSpread\": 0.6, \"lowestMargin\": -0.5",
+            "\"solicitationCost\": 1.2, \"solicitationCostSd\": 0.5, \"lowCostShareSpread\": 0.6, "
+                + "\"lowestMargin\": -0.5",
             StringComparison.Ordinal
         );
         Assert.True(
@@ -182,7 +193,10 @@ public sealed class ProcurementStudyTests
         Assert.True(
             runs.Run(
                 "estimate",
-                """{ "data": { "path": "out/contracts.csv" }, "model": { "kind": "procurement" }, "estimate": { "bounds": { "lowestMargin": [-2, 0] } } }"""
+                """
+                { "data": { "path": "out/contracts.csv" }, "model": { "kind": "procurement" },
+                  "estimate": { "bounds": { "lowestMargin": [-2, 0] } } }
+                """
             )
         );
 
@@ -194,13 +208,10 @@ public sealed class ProcurementStudyTests
     public void WhereAllSolicitItsCostMustBeFixed()
     {
         using var runs = new Runs();
+        var model = Model.Replace("\"solicitationCost\": 1.5", "\"lowCostShareSpread\": 0.6", StringComparison.Ordinal);
         string Pipeline(string estimate) =>
             $$"""
-                { {{Model.Replace(
-                    "\"solicitationCost\": 1.5",
-                    "\"lowCostShareSpread\": 0.6",
-                    StringComparison.Ordinal
-                )}}, "simulate": { "projectCostSd": 0.2, "costChangeSd": 0.05 },
+                { {{model}}, "simulate": { "projectCostSd": 0.2, "costChangeSd": 0.05 },
                   "data": { "path": "out/contracts.csv" }, "estimate": { {{estimate}} } }
                 """;
 
@@ -239,7 +250,8 @@ public sealed class ProcurementStudyTests
             Assert.Throws<InputException>(() => runs.Run("describe", pipeline)).Message,
             StringComparison.Ordinal
         );
-        Assert.True(runs.Run("simulate", pipeline) && runs.Run("describe", pipeline));
+        Assert.True(runs.Run("simulate", pipeline));
+        Assert.True(runs.Run("describe", pipeline));
         Assert.Empty(runs.Warnings);
         Assert.True(
             runs.Run("describe", pipeline.Replace("\"lowCost\": 7", "\"lowCost\": 8", StringComparison.Ordinal))
@@ -251,10 +263,8 @@ public sealed class ProcurementStudyTests
     public void InitKnowsAFileOfContracts()
     {
         using var runs = new Runs();
-        Assert.True(
-            runs.RunFile("init", runs.Folder.Write("c.csv", Rows))
-                && runs.RunFile("describe", runs.Folder.PathOf("out/pipeline.json"))
-        );
+        Assert.True(runs.RunFile("init", runs.Folder.Write("c.csv", Rows)));
+        Assert.True(runs.RunFile("describe", runs.Folder.PathOf("out/pipeline.json")));
         Assert.Equal(3, runs.Result("describe.json").Number("contracts"));
     }
 

@@ -1,0 +1,70 @@
+using Counteroffer.Data.Tables;
+using Counteroffer.Model.Numerics;
+using Counteroffer.Model.Procurement;
+using Counteroffer.Pipeline.Settings;
+using Counteroffer.Pipeline.Stages;
+using MathNet.Numerics.Statistics;
+
+namespace Counteroffer.Pipeline.Procurement;
+
+/// <summary>The size and noise of a synthetic sample, as the <c>simulate</c> block gives them.</summary>
+/// <param name="CostSd">The spread of a project's own cost, which both types bear.</param>
+/// <param name="ChangeSd">The spread of its cost change about the outcome's.</param>
+internal sealed record ContractSimulation(int Contracts, double CostSd, double ChangeSd)
+{
+    // With so many contracts, simulation error hardly shows in a chart or a variance.
+    private const int ManyContracts = 100_000;
+
+    public static ContractSimulation Read(SettingsBlock simulate) =>
+        new(
+            simulate.Integer("contracts", fallback: 10_000, min: 1, max: 10_000_000),
+            simulate.Number("projectCostSd", fallback: 0, NumberRange.NotNegative),
+            simulate.Number("costChangeSd", fallback: 0, NumberRange.NotNegative)
+        );
+
+    /// <summary>Samples like the data: as large, with the noise that the market leaves unexplained.</summary>
+    public static ContractSimulation Like(Award[] data, Purchasing market, ulong seed)
+    {
+        var explained = ManyWithoutNoise(market, seed).Select(award => award.BasePrice).Variance();
+        var observed = data.Select(award => award.BasePrice).Variance();
+        var costSd = Math.Sqrt(Math.Max(0, observed - explained));
+
+        // A fixed-price contract's adjustment is its cost change.
+        var changeNoise = data.Where(award => award.IsFixedPrice)
+            .Select(award => award.Adjustment - market.Project.Outcomes[award.Outcome].CostChange);
+        return new ContractSimulation(data.Length, costSd, changeNoise.StandardDeviation());
+    }
+
+    /// <summary>The model's side of a comparison with data.</summary>
+    public static Award[] ManyWithoutNoise(Purchasing market, ulong seed) =>
+        SimulatedAwards.Draw(market, ManyContracts, SeededRandom.Derive(seed, Streams.Charts));
+
+    public Award[] Draw(Purchasing market, ulong seed) =>
+        SimulatedAwards.Draw(market, Contracts, SeededRandom.Derive(seed, Streams.Simulation), CostSd, ChangeSd);
+
+    /// <summary>Draws a sample into contracts.csv.</summary>
+    public SimulationResult Write(Stage stage, Purchasing market)
+    {
+        var awards = Draw(market, stage.Seed);
+        string[] types = [.. awards.Select(award => award.IsFixedPrice ? "fixed" : "other")];
+        string[] outcomes = [.. awards.Select(award => market.Project.Outcomes[award.Outcome].Name)];
+        var rows = new Frame(
+            "",
+            awards.Length,
+            [
+                new("solicited", [.. awards.Select(award => award.IsSolicited ? 1 : 0)]),
+                new("bids", [.. awards.Select(award => award.Bids)]),
+                new("contract_type", Numbers: null, types),
+                new("base_price", [.. awards.Select(award => award.BasePrice)]),
+                new("outcome", Numbers: null, outcomes),
+                new("adjustment", [.. awards.Select(award => award.Adjustment)]),
+            ]
+        );
+        return SimulationResult.Write(
+            stage,
+            Contracts,
+            $"Simulated {Contracts} synthetic contracts into contracts.csv.",
+            ("contracts.csv", rows.Csv())
+        );
+    }
+}

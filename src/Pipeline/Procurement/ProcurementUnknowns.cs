@@ -1,0 +1,89 @@
+using Counteroffer.Data;
+using Counteroffer.Estimation;
+using Counteroffer.Estimation.Procurement;
+using Counteroffer.Model.Procurement;
+using Counteroffer.Pipeline.Stages;
+
+namespace Counteroffer.Pipeline.Procurement;
+
+/// <summary>The parameters of an estimate, as the <c>model</c> and <c>estimate</c> blocks set them.</summary>
+internal sealed class ProcurementUnknowns(ProcurementModelSettings model, ParameterSettings settings)
+{
+    /// <summary>The data give the start values that the blocks do not.</summary>
+    public Parameter[] Starts(ContractSummary sample)
+    {
+        RefuseUnidentifiedSolicitationCost(sample);
+        var guess = PurchasingStart.From(sample.Awards, sample.Outcomes, LowestMarginStart());
+        Parameter[] starts = [.. PurchasingParameters.Of(guess).Select(Configured)];
+        settings.CheckNames(starts);
+
+        double[] values = [.. starts.Select(parameter => parameter.Start)];
+        if (PurchasingParameters.Market(sample.Outcomes, values) is null)
+        {
+            throw new InputException(
+                "The chances under \"estimate\" add up to 1 or more, "
+                    + $"which leaves none for outcome {Quoted.Text(sample.Outcomes[0])}. Lower them."
+            );
+        }
+
+        return starts;
+    }
+
+    /// <summary>The parameters of a Monte Carlo study. Those that are not fixed start at their true values.</summary>
+    public Parameter[] Truth(Purchasing market)
+    {
+        Parameter AtTruth(Parameter own)
+        {
+            var configured = Configured(own);
+            return configured.IsFixed ? configured : configured with { Start = own.Start };
+        }
+
+        Parameter[] truth = [.. PurchasingParameters.Of(market).Select(AtTruth)];
+        settings.CheckNames(truth);
+        return truth;
+    }
+
+    private void RefuseUnidentifiedSolicitationCost(ContractSummary sample)
+    {
+        var unsolicited = sample.Awards.Count(award => !award.IsSolicited);
+        var isFixed = settings.Fixed.Contains("solicitationCost") && settings.Fixed.Contains("solicitationCostSd");
+        if (unsolicited < ContractSummary.Fewest && !isFixed)
+        {
+            throw new InputException(
+                $"Fewer than {ContractSummary.Fewest} contracts were awarded without a solicitation, "
+                    + "so its cost is not identified.\nTo take it as nothing, add "
+                    + "\"fixed\": { \"solicitationCost\": 0, \"solicitationCostSd\": 0 } under \"estimate\"."
+            );
+        }
+    }
+
+    // The lowest margin is finite, and so a parameter, only if some block speaks of it.
+    private double LowestMarginStart()
+    {
+        if (double.IsFinite(model.LowestMargin))
+        {
+            return model.LowestMargin;
+        }
+
+        if (settings.Start.TryGetValue(PurchasingParameters.LowestMargin, out var given))
+        {
+            return given;
+        }
+
+        if (settings.Bounds.TryGetValue(PurchasingParameters.LowestMargin, out var range))
+        {
+            // A high value is the likelier to bind, and only then do the moments depend on it.
+            var upperQuarter = ((3 * range.Upper) + range.Lower) / 4;
+            return Math.Min(0, upperQuarter);
+        }
+
+        return double.NegativeInfinity;
+    }
+
+    private Parameter Configured(Parameter parameter)
+    {
+        // Only the lowest margin is fixed by default, and bounds on it ask for it to be estimated.
+        var staysFixed = parameter.IsFixed && !settings.Bounds.ContainsKey(parameter.Name);
+        return settings.Apply(parameter with { IsFixed = staysFixed }, model.Given(parameter.Name));
+    }
+}
