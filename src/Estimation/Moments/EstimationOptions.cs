@@ -71,6 +71,8 @@ public sealed record EstimationOptions
     /// </summary>
     internal double[]? From { get; init; }
 
+    internal Edition Edition { get; init; } = Edition.Second;
+
     internal void Check()
     {
         var fault = this switch

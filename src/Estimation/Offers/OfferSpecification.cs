@@ -69,5 +69,7 @@ internal sealed record OfferSpecification
     /// <summary>Simulated buyers behind the model's moments, and draws of rivals in the solver.</summary>
     public int? Draws { get; init; }
 
+    public Edition Edition { get; init; } = Edition.Second;
+
     public bool ByFirm => new[] { Delta, CostMean, CostSd, CostNews, CostSkew, CostTail }.Contains(Sharing.Firm);
 }

@@ -76,7 +76,7 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
                 folder.Discard();
             }
 
-            file ??= folder.Claim(JobFile.Of(identity, today));
+            file ??= folder.Claim(JobFile.Of(identity, today, run.Context.Edition));
         }
 
         // Another process may have claimed the folder first, so the settings are compared again too.
@@ -164,6 +164,11 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
 
     private string[] ChangesSince(JobFile file, JobStart today)
     {
+        if (file.Edition != (int)run.Context.Edition)
+        {
+            return ["it was begun with another release's estimator"];
+        }
+
         // Other settings explain another starting point, which then needs no mention.
         string[] changedSettings = [.. identity.ChangesSince(file.Identity)];
         return changedSettings.Length > 0 ? changedSettings : [.. today.ChangesSince(file.Start)];

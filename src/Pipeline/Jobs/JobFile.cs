@@ -1,3 +1,4 @@
+using Counteroffer.Estimation;
 using System.Security.Cryptography;
 using System.Text.Json;
 using Counteroffer.Pipeline.Results;
@@ -14,10 +15,13 @@ internal sealed record JobFile(int Version, string Id, string CreatedBy, JobIden
 {
     public const int Format = 1;
 
-    public static JobFile Of(JobIdentity identity, JobStart start)
+    /// <summary>The estimator of its replicates, by number. A job that does not say has the first.</summary>
+    public int Edition { get; init; } = 1;
+
+    public static JobFile Of(JobIdentity identity, JobStart start, Edition edition = Estimation.Edition.Second)
     {
         var content = JsonSerializer.SerializeToUtf8Bytes(new { identity, start }, ResultJson.OneLine);
         var id = Convert.ToHexStringLower(SHA256.HashData(content));
-        return new JobFile(Format, id, Tool.Version, identity, start);
+        return new JobFile(Format, id, Tool.Version, identity, start) { Edition = (int)edition };
     }
 }

@@ -67,8 +67,8 @@ internal sealed class OfferStudy : Study
             return null;
         }
 
-        return estimate is null
-            ? OfferExperiments.FromModel(solved, specification.Partial, simulation.Buyers, Recording)
+        var partial = specification.Partial with { Edition = stage.Run.Edition };
+        return estimate is null ? OfferExperiments.FromModel(solved, partial, simulation.Buyers, Recording)
             : OfferExperiments.FromEstimate(ProblemOf(stage), estimate, solved);
     }
 
@@ -187,7 +187,7 @@ internal sealed class OfferStudy : Study
             );
         }
 
-        problem = OfferProblem.Create(data, specification.For(data), stage.Seed);
+        problem = OfferProblem.Create(data, specification.For(data) with { Edition = stage.Run.Edition }, stage.Seed);
         var equilibria = problem.Sample.Market.Pools.Count;
         if (equilibria > ManyEquilibria)
         {

@@ -1,3 +1,4 @@
+using Counteroffer.Estimation;
 using System.Diagnostics;
 using Counteroffer.Data;
 using Counteroffer.Data.Tables;
@@ -38,6 +39,9 @@ internal sealed class RunContext(
             "is missing, and this command needs data. "
                 + "Add \"data\": { \"path\": \"offers.csv\" }, or give a data file in place of the pipeline."
         );
+
+    /// <summary>The estimator, which also decides whether wild values are set aside.</summary>
+    public Edition Edition { get; init; } = Edition.Second;
 
     public TableOptions TableOptions { get; init; } = new();
 

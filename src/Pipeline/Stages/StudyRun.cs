@@ -26,6 +26,7 @@ internal sealed class StudyRun
         var threads = request.Threads ?? Environment.ProcessorCount;
         Context = new RunContext(Settings.File, folder, data, threads, observer, cancellation)
         {
+            Edition = JobEdition.For(request, Settings.File, folder, observer),
             OtherFiles = Study.OtherFiles,
             TableOptions = Settings.TableOptions,
         };
@@ -39,7 +40,7 @@ internal sealed class StudyRun
 
     public Study Study => Settings.Study;
 
-    public EstimationOptions Options => Settings.Estimation with { Threads = Context.Threads };
+    public EstimationOptions Options => Settings.Estimation with { Threads = Context.Threads, Edition = Context.Edition };
 
     /// <summary>Whether every result shown so far converged.</summary>
     public bool Converged { get; private set; } = true;
@@ -127,7 +128,7 @@ internal sealed class StudyRun
         CheckSimulatedData();
         var data = Settings.File.Root.Resolved["data"] as JsonObject;
         data?.Remove("path");
-        return Fingerprint.Of(Context.DataHash, data);
+        return Fingerprint.Of(Context.DataHash, data, (int)Context.Edition);
     }
 
     public string EstimateInputs() => Fingerprint.Of(DataInputs(), Inputs("model", "estimate"));
