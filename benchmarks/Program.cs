@@ -8,6 +8,7 @@ using BenchmarkDotNet.Reports;
 using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using Counteroffer.Benchmarks;
+using Counteroffer.Benchmarks.Coverage;
 using Counteroffer.Model.Tests.Offers;
 using Counteroffer.Model.Tests.Offers.SecondRound;
 using Perfolizer.Horology;
@@ -16,6 +17,12 @@ if (args is ["sweep" or "sweep-second-round", .. var rest])
 {
     var markets = rest is [var count] ? int.Parse(count, CultureInfo.InvariantCulture) : 500;
     return Sweep.Run(markets, args[0] == "sweep" ? RandomMarkets.Number : RandomSecondRounds.Number);
+}
+
+if (args is ["map", var protocol, .. var options])
+{
+    var samples = options is [var number, ..] ? int.Parse(number, CultureInfo.InvariantCulture) : 200;
+    return CoverageMap.Run(protocol, samples, pattern: options is [_, var cells] ? cells : "");
 }
 
 // In process, so that the two sides of every ratio share one run. Work that takes seconds is timed a few times, whole.

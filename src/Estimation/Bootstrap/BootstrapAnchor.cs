@@ -37,6 +37,9 @@ internal sealed record BootstrapAnchor(
     /// <summary>The errors' covariance over simulation draws; null if nothing is simulated.</summary>
     public double[][]? Simulation { get; init; }
 
+    /// <summary>The model's own covariance, if the weight came from it. Every replicate then keeps that weight.</summary>
+    public double[][]? ModelCovariance { get; init; }
+
     public static BootstrapAnchor Of(SearchSpace space, EstimationSteps steps, double[] centre, double[,]? simulation)
     {
         var final = steps.Best.End;
@@ -49,6 +52,7 @@ internal sealed record BootstrapAnchor(
         )
         {
             Centre = centre,
+ModelCovariance = steps.Model is null ? null : Rows(steps.WeightCovariance),
             Simulation = simulation is null ? null : Rows(simulation),
         };
     }

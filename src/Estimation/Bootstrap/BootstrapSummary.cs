@@ -1,3 +1,4 @@
+using Counteroffer.Estimation.Inference;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 
@@ -11,6 +12,10 @@ internal sealed record Interval(double Lower, double Upper)
             draws.QuantileCustom(lowShare, QuantileDefinition.R6),
             draws.QuantileCustom(highShare, QuantileDefinition.R6)
         );
+
+    /// <summary>The same interval with each end further from a centre, by a factor.</summary>
+    public Interval Stretched(double centre, double factor) =>
+        factor == 1 ? this : new(centre + (factor * (Lower - centre)), centre + (factor * (Upper - centre)));
 
     public static Interval Percentile(double[] draws, double level) => Between(draws, (1 - level) / 2, (1 + level) / 2);
 }
@@ -39,13 +44,13 @@ internal sealed record BootstrapSummary(
     double? JPValue
 )
 {
+    /// <param name="degreesOfFreedom">Of few clusters, whose replicates spread too little; else null.</param>
     public static BootstrapSummary Of(
         IReadOnlyList<Parameter> parameters,
         double[] estimate,
         double? j,
         IEnumerable<Replicate> replicates,
-        double level = 0.95
-    )
+        double level = 0.95, double? degreesOfFreedom = null)
     {
         var succeeded = Replicate.Succeeded(replicates);
         var hasSpread = succeeded.Length >= 2;
@@ -56,15 +61,16 @@ internal sealed record BootstrapSummary(
             draws[i] = [.. succeeded.Select(replicate => replicate.Values![i])];
             described[i] =
                 hasSpread && !parameter.IsFixed
-                    ? Describe(parameter.Name, estimate[i], draws[i], level)
+                    ? Describe(parameter.Name, estimate[i], draws[i], level, degreesOfFreedom)
                     : new BootstrapParameter(parameter.Name, estimate[i], null, null, null, null, null, null);
         }
 
-        return new BootstrapSummary(described, hasSpread ? CovarianceOf(draws) : null, PValueOf(j, succeeded));
+        var covariance = hasSpread ? CovarianceOf(draws, Math.Pow(Critical.ResamplingShortfall(degreesOfFreedom), 2)) : null;
+return new BootstrapSummary(described, covariance, PValueOf(j, succeeded));
     }
 
-    private static double[][] CovarianceOf(double[][] draws) =>
-        [.. draws.Select(a => draws.Select(b => ArrayStatistics.Covariance(a, b)).ToArray())];
+    private static double[][] CovarianceOf(double[][] draws, double factor) =>
+        [.. draws.Select(a => draws.Select(b => factor * ArrayStatistics.Covariance(a, b)).ToArray())];
 
     private static double? PValueOf(double? j, Replicate[] succeeded)
     {
@@ -78,18 +84,19 @@ internal sealed record BootstrapSummary(
         return (1.0 + atLeastAsLarge) / (1 + statistics.Length);
     }
 
-    private static BootstrapParameter Describe(string name, double estimate, double[] draws, double level)
-    {
-        var percentile = Interval.Percentile(draws, level);
+    private static BootstrapParameter Describe(string name, double estimate, double[] draws, double level, double? degreesOfFreedom)
+{
+var stretch = Critical.IntervalShortfall(level, degreesOfFreedom);
+var percentile = Interval.Percentile(draws, level).Stretched(estimate, stretch);
         return new BootstrapParameter(
             name,
             estimate,
-            Se: draws.StandardDeviation(),
+            Se: Critical.ResamplingShortfall(degreesOfFreedom) * draws.StandardDeviation(),
             Bias: draws.Average() - estimate,
             percentile.Lower,
             percentile.Upper,
             Basic: new Interval((2 * estimate) - percentile.Upper, (2 * estimate) - percentile.Lower),
-            BiasCorrected: BiasCorrectedInterval(estimate, draws, level)
+            BiasCorrected: BiasCorrectedInterval(estimate, draws, level)?.Stretched(estimate, stretch)
         );
     }
 

@@ -33,10 +33,14 @@ internal sealed record Experiment(
                 return Replicate.Failed(index, failure, estimate.Evaluations);
             }
 
+            var doubted = estimate.Parameters.Index().Where(p => p.Item.AtBound || p.Item.Caution is not null);
+            int[] warned = [.. doubted.Select(p => p.Index)];
             return new Replicate(index, estimate.Values, Failure: null, estimate.Evaluations)
             {
                 J = estimate.J?.Statistic,
                 PValue = estimate.J?.PValue,
+DegreesOfFreedom = estimate.DegreesOfFreedom,
+Warned = warned.Length > 0 ? warned : null,
                 StandardErrors = [.. estimate.Parameters.Select(p => p.Se)],
             };
         }

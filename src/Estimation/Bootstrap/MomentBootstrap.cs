@@ -19,6 +19,7 @@ internal sealed class MomentBootstrap(
 )
 {
     private readonly SearchSpace space = new(problem.Parameters);
+    private readonly Clustering? clustering = Clustering.Of(problem, options.Edition);
     private readonly double[,] covariance = Square(anchor.Covariance);
     private readonly double[,]? simulation = anchor.Simulation is { } rows ? Square(rows) : null;
 
@@ -98,7 +99,9 @@ internal sealed class MomentBootstrap(
     // another search.
     private double? RecentredJ(ReplicateEnd end, double[,] sampling)
     {
-        if (anchor.Centre is not { } centre || end.Slopes is not { } slopes)
+        // Where the weight ignores clusters, the estimate's J is another statistic, with a small-sample p-value.
+        var ignoresClusters = clustering is not null && (clustering.AreFew || anchor.ModelCovariance is not null);
+        if (ignoresClusters || anchor.Centre is not { } centre || end.Slopes is not { } slopes)
         {
             return null;
         }

@@ -1,4 +1,4 @@
-using MathNet.Numerics.Distributions;
+using Counteroffer.Estimation.Inference;
 using MathNet.Numerics.Statistics;
 
 namespace Counteroffer.Estimation.Bootstrap;
@@ -18,7 +18,11 @@ internal sealed record MonteCarloParameter(
     double Sd,
     double MeanSe,
     double Coverage
-);
+)
+{
+/// <summary>The share of samples in which the estimate came with a warning about this parameter.</summary>
+public double Warned { get; init; }
+}
 
 /// <summary>The estimator's record over the samples on which it converged.</summary>
 /// <param name="JRejectionRate">At one less the level of the intervals.</param>
@@ -47,10 +51,9 @@ internal sealed record MonteCarloSummary(IReadOnlyList<MonteCarloParameter> Para
     {
         double[] errors = [.. samples.Select(sample => sample.Values![place] - truth.Start)];
         double?[] standardErrors = [.. samples.Select(sample => sample.StandardErrors?[place])];
-        var z = Normal.InvCDF(0, 1, (1 + level) / 2);
-        var covered = Enumerable
-            .Range(0, samples.Length)
-            .Count(n => Math.Abs(errors[n]) <= z * (standardErrors[n] ?? 0));
+        double Reach(int n) => Critical.Of(level, samples[n].DegreesOfFreedom) * (standardErrors[n] ?? 0);
+        var covered = Enumerable.Range(0, samples.Length).Count(n => Math.Abs(errors[n]) <= Reach(n));
+        var warned = samples.Count(sample => sample.Warned?.Contains(place) == true);
         return new MonteCarloParameter(
             truth.Name,
             truth.Start,
@@ -58,8 +61,7 @@ internal sealed record MonteCarloSummary(IReadOnlyList<MonteCarloParameter> Para
             Rmse: errors.RootMeanSquare(),
             Sd: errors.StandardDeviation(),
             MeanSe: standardErrors.Mean(),
-            Coverage: (double)covered / samples.Length
-        );
+            Coverage: (double)covered / samples.Length) { Warned = (double)warned / samples.Length };
     }
 
     private static double? RejectionRate(Replicate[] samples, double level)

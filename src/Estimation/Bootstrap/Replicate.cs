@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Counteroffer.Estimation.Bootstrap;
 
 /// <summary>One re-estimate on resampled or simulated data.</summary>
@@ -17,6 +19,14 @@ internal sealed record Replicate(int Index, double[]? Values, string? Failure, i
     /// Its own standard errors, where the replicate is a whole estimation; null for a parameter that has none.
     /// </summary>
     public double?[]? StandardErrors { get; init; }
+
+    /// <summary>Those of its standard errors, where they rest on few clusters.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? DegreesOfFreedom { get; init; }
+
+    /// <summary>The places of the parameters that it warned of, if there were any.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public int[]? Warned { get; init; }
 
     public static Replicate Failed(int index, string reason, int evaluations) =>
         new(index, Values: null, reason, evaluations);

@@ -51,6 +51,12 @@ internal sealed class ReplicateSearch(
             return (only, search.Covariance(only.Result.Best));
         }
 
+        if (anchor.ModelCovariance is { } rows)
+        {
+            var assumed = Dense.Matrix(rows.Length, rows.Length, (i, j) => rows[i][j]);
+            return (Step(at, Weights.NextRoot(search, assumed), anchor.Final.Jacobian), assumed);
+        }
+
         // Iterated weights take the first step too: under a wrong model it decides which fixed point they reach.
         var iterates = Weighting == Weighting.Iterated && !anchor.CovarianceIsFixed;
         var weighAt = anchor.CovarianceIsFixed ? at : FirstStep(near: at, refit: refitsFirstStep || iterates);

@@ -5,6 +5,16 @@ using Counteroffer.Estimation.Optimizers;
 
 namespace Counteroffer.Estimation.Inference;
 
+/// <summary>How a covariance treats the clusters of a problem that has some.</summary>
+internal enum ClusterUse
+{
+    Plain,
+    Ignored,
+
+    /// <summary>Each cluster's square is divided by 1 − its share of the units, for what the mean took from it.</summary>
+    Corrected,
+}
+
 /// <summary>
 /// The covariance of the mean moments, docs/estimator.md (2), in one pass over the units. The mean is not known until
 /// the end, so each unit becomes a row: its contribution less the first unit's, against cancellation, and then a 1.
@@ -18,6 +28,7 @@ internal sealed class SamplingCovariance
     private readonly int moments;
     private readonly int[]? clusters;
     private readonly int[]? counts;
+    private readonly bool corrected;
     private readonly CrossProducts products;
     private readonly double[] row;
     private readonly double[] total;
@@ -29,8 +40,9 @@ internal sealed class SamplingCovariance
     private double[]? origin;
     private int unitsSeen;
 
-    private SamplingCovariance(int moments, int[]? clusters, int[]? counts)
-    {
+    private SamplingCovariance(int moments, int[]? clusters, int[]? counts, bool corrected)
+{
+this.corrected = corrected;
         this.moments = moments;
         this.clusters = clusters;
         this.counts = counts;
@@ -52,17 +64,32 @@ internal sealed class SamplingCovariance
     /// <param name="values">The problem's evaluation there.</param>
     /// <param name="centred">Whether to take deviations from the mean.</param>
     /// <param name="counts">How often each unit counts, the same throughout a cluster.</param>
+    /// <param name="use">What to make of the clusters.</param>
     public static double[,] Of(
         MomentProblem problem,
         double[] parameters,
         MomentValues values,
         bool centred,
-        int[]? counts = null
-    )
+        int[]? counts = null, ClusterUse use = ClusterUse.Plain)
     {
-        var pass = new SamplingCovariance(problem.MomentNames.Count, problem.Clusters, counts);
+        var clusters = use == ClusterUse.Ignored ? null : problem.Clusters;
+var pass = new SamplingCovariance(problem.MomentNames.Count, clusters, counts, use == ClusterUse.Corrected);
         problem.Contributions(parameters, values, pass.Add);
         return pass.Finish(problem, centred);
+    }
+
+    /// <summary>The centred covariance of the mean of any rows, one for each unit, corrected for few clusters.</summary>
+    public static double[,] OfRows(double[][] rows, int[]? clusters)
+    {
+        var pass = new SamplingCovariance(rows[0].Length, clusters, counts: null, corrected: true);
+        foreach (var (unit, row) in rows.Index())
+        {
+            pass.Add(unit, row);
+        }
+
+        var sums = pass.products.Total();
+        var mean = Dense.Vector(pass.moments, i => pass.total[i] / rows.Length);
+        return Dense.Matrix(pass.moments, pass.moments, (i, j) => pass.Around(mean, sums, i, j));
     }
 
     private void Add(int unit, ReadOnlySpan<double> contribution)
@@ -93,7 +120,8 @@ internal sealed class SamplingCovariance
         TensorPrimitives.Add(sum, row, sum);
         if (lastUnitOfCluster[cluster] == unit)
         {
-            products.Add(sum, count);
+            var shareOfUnits = corrected ? sum[CountColumn] / clusters.Length : 0;
+products.Add(sum, count / (1 - shareOfUnits));
             openClusters.Remove(cluster);
         }
     }

@@ -53,6 +53,32 @@ internal static class Sandwich
     }
 
     /// <summary>
+    /// The matrix P for which Pg is the combinations of the errors that no parameter can move, each with variance one.
+    /// J is |Pg|².
+    /// </summary>
+    public static double[,] Unexplained(double[,] jacobian, double[,] sampling, double[,]? simulation)
+    {
+        var whitener = Whitener(sampling, simulation);
+        var basis = whitener.Times(jacobian).ColumnBasis(NullSingularValue);
+
+        // A projection has the eigenvalues 0 and 1.
+        var (values, vectors) = basis.Times(basis.Transposed()).Eigen();
+        var rest = vectors.KeepColumns([.. Dense.Indices(values.Length).Where(k => values[k] < 0.5)]);
+        return rest.Transposed().Times(whitener);
+    }
+
+    /// <summary>
+    /// docs/estimator.md (11): J's p-value where rare events give it more variance than the chi-squared has. It takes
+    /// the multiple of a chi-squared that has the right mean and variance (Satterthwaite, 1946).
+    /// </summary>
+    public static JTest Widened(JTest test, double excessVariance)
+    {
+        var multiple = 1 + (excessVariance / (2 * test.Df));
+        var tail = SpecialFunctions.GammaUpperRegularized(test.Df / multiple / 2, test.Statistic / multiple / 2);
+        return test with { PValue = tail };
+    }
+
+    /// <summary>
     /// The root of Ω⁻¹. Directions without sampling variance stay out even where the simulation gives them some.
     /// </summary>
     private static double[,] Whitener(double[,] sampling, double[,]? simulation)

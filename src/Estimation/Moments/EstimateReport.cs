@@ -43,9 +43,12 @@ internal static class EstimateReport
         {
             Converged = steps.Best.Converged && steps.Settled,
             Status = EstimateStatus.Of(search, steps),
-            Parameters = [.. Parameters(space, end.At.X, inference)],
+            Parameters = [.. Parameters(search, end.At.X, inference)],
             Covariance = inference.Covariance,
-            J = inference.J,
+            RobustCovariance = inference.RobustCovariance,
+DegreesOfFreedom = inference.Clustering?.DegreesOfFreedom,
+WeightIsModels = steps.Model is not null,
+J = inference.J,
             Moments = [.. Moments(search.Problem, end, inference)],
             Objective = end.At.Value,
             Evaluations = search.Evaluations,
@@ -59,22 +62,26 @@ internal static class EstimateReport
         var centre = simulation.Mean ?? end.At.Outputs;
         return estimate with
         {
-            Warnings = [.. new EstimateWarnings(estimate, search, steps, simulation).All()],
+            Warnings = [.. new EstimateWarnings(estimate, search, steps, inference).All()],
             Anchor = estimate.Converged ? BootstrapAnchor.Of(space, steps, centre, simulation.Covariance) : null,
         };
     }
 
-    private static IEnumerable<ParameterEstimate> Parameters(SearchSpace space, double[] x, MomentInference inference)
-    {
+    private static IEnumerable<ParameterEstimate> Parameters(MomentSearch search, double[] x, MomentInference inference)
+{
+var space = search.Space;
         var values = space.ToParameters(x);
         int[] onBound = [.. space.Free.Where((_, coordinate) => space.Box.OnBound(x, coordinate))];
         foreach (var (i, parameter) in space.Parameters.Index())
         {
             var variance = inference.Covariance?[i, i] ?? double.NaN;
             double? se = variance > 0 ? Math.Sqrt(variance) : null;
-            yield return new ParameterEstimate(parameter.Name, values[i], se, parameter.IsFixed, onBound.Contains(i))
+            var robustVariance = inference.RobustCovariance?[i, i] ?? double.NaN;
+yield return new ParameterEstimate(parameter.Name, values[i], se, parameter.IsFixed, onBound.Contains(i))
             {
                 SimulationShare = se is null ? null : inference.SimulatedPart?[i, i] / variance,
+RobustSe = robustVariance > 0 ? Math.Sqrt(robustVariance) : null,
+Caution = se is null ? null : search.Problem.CautionOf(parameter) ?? inference.Cautions?[i],
             };
         }
     }
@@ -85,7 +92,7 @@ internal static class EstimateReport
         foreach (var (k, name) in problem.MomentNames.Index())
         {
             var model = data?[k] - end.At.Outputs[k];
-            var se = Math.Sqrt(end.Covariance[k, k]);
+            var se = Math.Sqrt((inference.Sampling ?? end.Covariance)[k, k]);
             yield return new MomentFit(name, data?[k], model, se, inference.TStatistics?[k]);
         }
     }

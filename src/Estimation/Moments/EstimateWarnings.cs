@@ -9,8 +9,7 @@ internal sealed class EstimateWarnings(
     MomentEstimate estimate,
     MomentSearch search,
     EstimationSteps steps,
-    SimulationError simulation
-)
+    MomentInference inference)
 {
     // A rule of thumb for when the large-sample formulas can be trusted.
     private const int UnitsPerMoment = 10;
@@ -24,17 +23,20 @@ internal sealed class EstimateWarnings(
     // With fewer sets of draws for each degree of freedom, their covariance is too noisy for J to invert.
     private const int RedrawsPerDegreeOfFreedom = 4;
 
-    // The level is strict, so that a right model is seldom warned of. The warning's text names it.
-    private const double RejectionLevel = 0.001;
+    // Below this, even corrected intervals are rough.
+    private const int FewestForIntervals = 10;
+
     private const int WorstMomentsNamed = 3;
 
     public IEnumerable<string> All() =>
         [
             .. Convergence(),
             .. SampleSize(),
-            .. Bounds(),
+            .. FewClusters(),
+.. Bounds(),
             .. UninformedParameters(),
-            .. Starts(),
+            .. DoubtfulIntervals(),
+.. Starts(),
             .. ConstantMoments(),
             .. CollinearMoments(),
             .. Simulation(),
@@ -62,11 +64,40 @@ internal sealed class EstimateWarnings(
             yield break;
         }
 
-        var (units, kind) = ProblemChecks.IndependentUnits(search.Problem);
-        if (units < UnitsPerMoment * estimate.Moments.Count)
+        var (units, kind) = ProblemChecks.IndependentUnits(search.Problem, search.Clustering);
+        if (steps.Model is null && units < UnitsPerMoment * estimate.Moments.Count)
         {
             yield return $"There are only {units} {kind} for {estimate.Moments.Count} moments. "
                 + "With so few, standard errors tend to be too small and the J test rejects right models.";
+        }
+    }
+
+    private IEnumerable<string> FewClusters()
+    {
+        if (inference.Clustering is not { } clusters)
+        {
+            yield break;
+        }
+
+        if (clusters.DegreesOfFreedom < FewestForIntervals - 1.5)
+        {
+            yield return $"The {clusters.Count} clusters give the standard errors only "
+                + Invariant($"{clusters.DegreesOfFreedom:0.#} degrees of freedom, so the intervals are rough.");
+        }
+
+        if (inference is { J: null, IndependentJ: { } test })
+        {
+            yield return $"The model is not tested: {clusters.Count} clusters are too few for a J test with "
+                + $"{test.Df} degrees of freedom. Judge it by the fit of each moment.";
+        }
+    }
+
+    private IEnumerable<string> DoubtfulIntervals()
+    {
+        foreach (var doubted in estimate.Parameters.Where(p => p.Caution is not null).GroupBy(p => p.Caution))
+        {
+            yield return $"The interval of {List(doubted.Select(p => p.Name))} may cover less often than it says "
+                + $"({doubted.Key}). Check it by a Monte Carlo study from the estimate.";
         }
     }
 
@@ -144,7 +175,8 @@ internal sealed class EstimateWarnings(
 
     private IEnumerable<string> Simulation()
     {
-        if (simulation.Solved is not { } redraws)
+        var simulation = inference.Simulation;
+if (simulation.Solved is not { } redraws)
         {
             yield break;
         }
@@ -179,7 +211,7 @@ internal sealed class EstimateWarnings(
 
     private IEnumerable<string> Rejection()
     {
-        if (estimate.J is not { PValue: < RejectionLevel } j)
+        if (estimate.J is not { PValue: < MomentInference.RejectionLevel } j)
         {
             yield break;
         }
@@ -189,6 +221,7 @@ internal sealed class EstimateWarnings(
         var named = worst.Select(moment => Invariant($"{moment.Name} (t = {moment.T:0.0})"));
         yield return Invariant($"The J test rejects the model at 0.1% (J = {j.Statistic:0.0}, ")
             + $"{j.Df} degrees of freedom), and the standard errors assume that it is right. "
+            + (inference.RobustCovariance is null ? "" : "The robust ones do not. ")
             + $"The worst-fitting moments are {List(named)}.";
     }
 

@@ -36,4 +36,11 @@ internal sealed record EstimationSteps(
     double[,] Root,
     double[,] WeightCovariance,
     bool Settled
-);
+)
+{
+    /// <summary>Where the data gave the last weight. Null if it did not come from the data.</summary>
+    public Trial? WeighedAt { get; init; }
+
+    /// <summary>The model's own units at the estimate, if the weight came from the model.</summary>
+    public SimulatedUnits? Model { get; init; }
+}

@@ -12,6 +12,12 @@ public sealed record ParameterEstimate(string Name, double Estimate, double? Se,
 {
     /// <summary>The share of its variance that is simulation error.</summary>
     public double? SimulationShare { get; init; }
+
+    /// <summary>A standard error that allows for a wrong model. It is given only where the J test rejects.</summary>
+    public double? RobustSe { get; init; }
+
+    /// <summary>Why its interval may cover less often than it says, in a few words. Null if nothing suggests so.</summary>
+    public string? Caution { get; init; }
 }
 
 /// <summary>The test of the overidentifying restrictions, chi-squared if the model is right.</summary>
@@ -61,7 +67,13 @@ public sealed record MomentEstimate
     /// </summary>
     public double[,]? Covariance { get; internal init; }
 
-    /// <summary>Null without overidentifying restrictions, or short of a minimum.</summary>
+    /// <summary>
+    /// Where the standard errors rest on a limited number of clusters, the degrees of freedom of the t distribution from
+    /// which to make intervals. Null where the normal will do.
+    /// </summary>
+    public double? DegreesOfFreedom { get; internal init; }
+
+    /// <summary>Null without overidentifying restrictions, with too few clusters, or short of a minimum.</summary>
     public JTest? J { get; internal init; }
 
     /// <summary>How each moment is fitted.</summary>
@@ -75,6 +87,12 @@ public sealed record MomentEstimate
 
     /// <summary>How often the model was solved.</summary>
     public int Evaluations { get; internal init; }
+
+    /// <summary>The covariance behind each <see cref="ParameterEstimate.RobustSe"/>.</summary>
+    internal double[,]? RobustCovariance { get; init; }
+
+    /// <summary>Whether the last weight came from the model's own covariance.</summary>
+    internal bool WeightIsModels { get; init; }
 
     /// <summary>One entry for each start.</summary>
     internal IReadOnlyList<StartResult> Starts { get; init; } = [];

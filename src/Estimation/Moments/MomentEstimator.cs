@@ -28,14 +28,16 @@ public static class MomentEstimator
         // 1. Refuse what cannot be estimated (ProblemChecks).
         // 2. Solve the model at each start (StartingPoints).
         // 3. Search from every start under the first weight (StepwiseSearch, Weights, MomentSearch).
-        // 4. Make a new weight at the best point and search again, as often as the weighting asks (the same three).
+        // 4. Make a new weight at the best point and search again: from the model's own covariance if the data bear it
+        //    out (ModelWeighting), and otherwise from theirs.
         // 5. Compute standard errors and J (MomentInference).
-        // 6. Put the result together, with its warnings (EstimateReport).
+        // 6. Look for a lower minimum (OtherMinima). If there is one, take steps 4 and 5 again from there.
+        // 7. Put the result together, with its warnings (EstimateReport).
         ArgumentNullException.ThrowIfNull(problem);
         options ??= new();
         options.Check();
         var space = new SearchSpace(problem.Parameters);
-        ProblemChecks.RequireShape(problem, space);
+        ProblemChecks.RequireShape(problem, space, options.Edition);
         var search = new MomentSearch(problem, space, options, cancellation);
 
         progress?.Report("Checking the start values");
@@ -47,10 +49,52 @@ public static class MomentEstimator
 
         var stepwise = new StepwiseSearch(search, progress);
         var firstStep = stepwise.FirstStep(starts);
-        var steps = stepwise.LaterSteps(firstStep);
+        var (steps, inference) = Weigh(search, stepwise, firstStep, progress);
 
-        progress?.Report("Computing standard errors");
-        var inference = MomentInference.Of(search, steps);
-        return EstimateReport.Of(search, steps, inference);
+        // An estimate that resumes another, only to be compared with it, must stay at the same minimum.
+        if (options.Edition == Edition.First || options.From is not null)
+        {
+            return EstimateReport.Of(search, steps, inference);
+        }
+
+        var isInDoubt = inference.IsRejected || !steps.Best.Converged;
+        if (new OtherMinima(search, steps, progress).Lower(isInDoubt) is { } lower)
+        {
+            var other = Weigh(search, stepwise, stepwise.Resumed(firstStep, lower), progress);
+            if (other.Steps.Best.Converged || !steps.Best.Converged)
+            {
+                (steps, inference) = other;
+            }
+        }
+
+        progress?.Report("Checking the standard errors");
+        return EstimateReport.Of(search, steps, inference.Completed(search, steps));
+    }
+
+    private static (EstimationSteps Steps, MomentInference Inference) Weigh(
+        MomentSearch search,
+        StepwiseSearch stepwise,
+        EstimationSteps firstStep,
+        IProgress<string>? progress
+    )
+    {
+        MomentInference Infer(EstimationSteps steps)
+        {
+            progress?.Report("Computing standard errors");
+            return MomentInference.Of(search, steps);
+        }
+
+        var mayUseModel = search.Options.Edition != Edition.First && !search.Options.Weighting.HasOneStep();
+        if (mayUseModel && new ModelWeighting(search, stepwise).After(firstStep) is { } byModel)
+        {
+            var inference = Infer(byModel);
+            if (inference.IndependentJ is not { PValue: < MomentInference.RejectionLevel })
+            {
+                return (byModel, inference);
+            }
+        }
+
+        var byData = stepwise.LaterSteps(firstStep);
+        return (byData, Infer(byData));
     }
 }

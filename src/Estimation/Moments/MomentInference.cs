@@ -6,6 +6,9 @@ namespace Counteroffer.Estimation.Moments;
 /// <summary>The standard errors and tests at the end of a search. Short of a minimum, there are none.</summary>
 internal sealed record MomentInference
 {
+    /// <summary>The J test is said to reject below this. It is strict, so that a right model is seldom doubted.</summary>
+    public const double RejectionLevel = 0.001;
+
     // Simulation error that may decide the J test is measured again, on this many sets of draws.
     private const int ManyRedraws = 256;
 
@@ -29,6 +32,23 @@ internal sealed record MomentInference
 
     public JTest? J { get; private init; }
 
+    /// <summary>J as if the units were independent. If it rejects, the model's own covariance is wrong.</summary>
+    public JTest? IndependentJ { get; private init; }
+
+    /// <summary>The moments' sampling covariance, with any clusters.</summary>
+    public double[,]? Sampling { get; private init; }
+
+    /// <summary>The clusters, if the errors are corrected for their number.</summary>
+    public Clustering? Clustering { get; private init; }
+
+    /// <summary>As <see cref="Covariance"/>, but allowing for a wrong model. Only for one that J rejects.</summary>
+    public double[,]? RobustCovariance { get; private init; }
+
+    /// <summary>For each parameter, why its interval is in doubt, or null.</summary>
+    public string?[]? Cautions { get; private init; }
+
+    public bool IsRejected => J?.PValue < RejectionLevel;
+
     /// <summary>
     /// The steps are:
     /// <list type="number">
@@ -47,10 +67,11 @@ internal sealed record MomentInference
 
         var errors = fit.End.At.Outputs;
         var fitted = FittedCoordinates(search.Space, fit);
-        var jacobian = search.Space.PerUnitOfParameter(fit.End.Slopes!.Values, fit.End.At.X).KeepColumns(fitted);
+        var jacobian = JacobianOf(search.Space, fit.End, fitted);
 
-        // docs/estimator.md (5).
-        var sampling = fit.End.Covariance;
+        // docs/estimator.md (5). A weight that ignored the clusters leaves them to the standard errors.
+        var clustering = search.WeightIgnoresClusters || steps.Model is not null ? search.Clustering : null;
+        var sampling = clustering is null ? fit.End.Covariance : search.Covariance(fit.End.At, ClusterUse.Corrected);
         var simulation = MeasureSimulation(search, fit.End, jacobian);
         var total = simulation.Covariance is null ? sampling : sampling.Plus(simulation.Covariance);
 
@@ -59,18 +80,65 @@ internal sealed record MomentInference
         double[,] CovarianceFrom(double[,] ofMoments) =>
             AmongAllParameters(bread.Sandwich(ofMoments), search.Space, fitted, fit.Flat);
 
-        // Under an efficient weight J uses the covariance behind that weight, which makes it Hansen's statistic.
-        var testSampling = search.Options.Weighting.IsEfficient() ? steps.WeightCovariance : sampling;
+        var independent = search.Problem.IsTestable ? Test(search, steps, jacobian, simulation.Covariance) : null;
+        var test = independent;
+        if (clustering is not null && test is not null)
+        {
+            var unexplained = Sandwich.Unexplained(jacobian, fit.End.Covariance, simulation.Covariance);
+            test = clustering.Test(unexplained.Times(errors), unexplained.Sandwich(total));
+        }
+
         var fittedVariances = Sandwich.FittedVariances(jacobian, bread, total);
         return new MomentInference
         {
             Simulation = simulation,
+            Sampling = sampling,
+            Clustering = clustering,
             Covariance = CovarianceFrom(total),
             SimulatedPart = simulation.Covariance is null ? null : CovarianceFrom(simulation.Covariance),
             TStatistics = Studentise(errors, fittedVariances, sampling, total),
-            J = search.Problem.IsTestable ? Sandwich.Test(errors, jacobian, testSampling, simulation.Covariance) : null,
+            J = test,
+            IndependentJ = independent,
         };
     }
+
+    /// <summary>Adds what takes many more solutions: errors for a rejected model, or else checks of the intervals.</summary>
+    public MomentInference Completed(MomentSearch search, EstimationSteps steps)
+    {
+        var fitted = FittedCoordinates(search.Space, steps.Best);
+        if (!steps.Best.Converged || fitted.Length == 0 || !search.Problem.HasObservations)
+        {
+            return this;
+        }
+
+        if (IsRejected)
+        {
+            var robust = Misspecification.Covariance(search, steps, fitted, Simulation.Covariance);
+            return this with { RobustCovariance = robust is null ? null : AmongAllParameters(robust, search.Space, fitted, steps.Best.Flat) };
+        }
+
+        var bread = Sandwich.Bread(steps.Root, JacobianOf(search.Space, steps.Best.End, fitted));
+        var covariance = Covariance!.Block([.. fitted.Select(coordinate => search.Space.Free[coordinate])]);
+        return this with { Cautions = new Cautions(search, steps.Best.End, fitted, bread, covariance).All() };
+    }
+
+    private static JTest? Test(MomentSearch search, EstimationSteps steps, double[,] jacobian, double[,]? simulation)
+    {
+        // Under an efficient weight from the data, J uses the covariance behind it, which makes it Hansen's statistic.
+        var end = steps.Best.End;
+        var isHansen = search.Options.Weighting.IsEfficient() && steps.Model is null;
+        var sampling = isHansen ? steps.WeightCovariance : end.Covariance;
+        var test = Sandwich.Test(end.At.Outputs, jacobian, sampling, simulation);
+        if (test is null || steps.Model is null)
+        {
+            return test;
+        }
+
+        return Sandwich.Widened(test, steps.Model.ExcessVariance(Sandwich.Unexplained(jacobian, sampling, simulation)));
+    }
+
+    private static double[,] JacobianOf(SearchSpace space, Position end, int[] fitted) =>
+        space.PerUnitOfParameter(end.Slopes!.Values, end.At.X).KeepColumns(fitted);
 
     /// <summary>Coordinates on a bound are treated as fixed, and so is one of each flat direction.</summary>
     private static int[] FittedCoordinates(SearchSpace space, Fit fit) =>

@@ -69,6 +69,15 @@ public abstract class MomentProblem
     internal virtual MomentProblem Resample(int[] counts) =>
         throw new NotSupportedException("This problem has no observations to resample.");
 
+    /// <summary>Units drawn from the model at an evaluated point, or null if the data's covariance must do.</summary>
+    internal virtual SimulatedUnits? Simulated(MomentValues values) => null;
+
+    /// <summary>Where else a minimum may lie, given an evaluated point; null if the model has no idea.</summary>
+    internal virtual Ladder? LadderFrom(double[] parameters, MomentValues values) => null;
+
+    /// <summary>Why the data are too thin for a parameter's interval to be trusted, in a few words; or null.</summary>
+    internal virtual string? CautionOf(Parameter parameter) => null;
+
     /// <summary>The same problem on independent simulation draws, or null if it simulates nothing.</summary>
     public virtual MomentProblem? Redraw(ulong seed) => null;
 }

@@ -29,6 +29,9 @@ internal sealed class MomentSearch(
     // A simplex can end this little inside a bound that it is pressing against.
     private const double HairFromBound = 1e-7;
 
+    // A look for another minimum needs only to come within this many standard errors of it.
+    private const double RoughAim = 0.1;
+
     private int evaluations;
 
     public MomentProblem Problem => problem;
@@ -42,15 +45,44 @@ internal sealed class MomentSearch(
     /// <summary>How often each unit counts, in a bootstrap replicate.</summary>
     public int[]? Counts { get; init; }
 
+    public Clustering? Clustering { get; init; } = Clustering.Of(problem, options.Edition);
+
+    public bool WeightIgnoresClusters => Clustering is { AreFew: true };
+
     /// <summary>Solves this problem, or a redrawn copy of it. Null on failure.</summary>
     public Trial? Solve(double[] x, object? near, MomentProblem? copy = null) =>
         Counted(x, () => (copy ?? problem).Evaluate(space.ToParameters(x), (MomentValues?)near));
 
-    /// <summary>The moments' sampling covariance at a solved point.</summary>
-    public double[,] Covariance(Trial at)
+    /// <summary>The moments' sampling covariance at a solved point, as a weight needs it.</summary>
+    public double[,] Covariance(Trial at) => Covariance(at, WeightIgnoresClusters ? ClusterUse.Ignored : ClusterUse.Plain);
+
+    public double[,] Covariance(Trial at, ClusterUse clusters)
     {
         var values = (MomentValues)at.State!;
-        return SamplingCovariance.Of(problem, space.ToParameters(at.X), values, options.CenterCovariance, Counts);
+        var parameters = space.ToParameters(at.X);
+        return SamplingCovariance.Of(problem, parameters, values, options.CenterCovariance, Counts, clusters);
+    }
+
+    /// <summary>The errors' derivatives by forward differences, on one thread. Null on failure.</summary>
+    public double[,]? ForwardSlopes(Trial at)
+    {
+        var root = Dense.Identity(at.Outputs.Length);
+        var objective = new LeastSquares(Errors, root, space.Box, (_, _, _) => 0)
+        {
+            ProbeErrors = (points, centre) => ProbeErrors(points, centre, threads: 1),
+        };
+        return objective.Slopes(at)?.Values;
+    }
+
+    public Position WithSlopes(Position point) =>
+        point with { Slopes = ForwardSlopes(point.At) is { } slopes ? new(point.At.X, slopes, IsCentral: false) : null };
+
+    /// <summary>A short and rough search, whose end is not judged.</summary>
+    public Position Explore(Trial start, double[,] root, double[,] covariance, int mostIterations)
+    {
+        var objective = ObjectiveUnder(root, new Yardstick(root, covariance, space.Box), RoughAim, endsOnCentral: false);
+        var result = LevenbergMarquardt.Minimize(objective, objective.Reweigh(start), mostIterations);
+        return new Position(result.Best, covariance);
     }
 
     /// <summary>The objective of docs/estimator.md (1) under one weight.</summary>
@@ -60,9 +92,6 @@ internal sealed class MomentSearch(
     /// <param name="endsOnCentral">Whether only central differences may end the search.</param>
     public LeastSquares ObjectiveUnder(double[,] root, Yardstick yardstick, double tolerance, bool endsOnCentral = true)
     {
-        (double[] Errors, object? State)? Errors(double[] x, object? near) =>
-            Solve(x, near) is { } trial ? (trial.Outputs, trial.State) : null;
-
         double Remaining(double[] x, double[] residuals, double[,] jacobian)
         {
             var movable = yardstick.Movable(x, residuals, jacobian);
@@ -73,7 +102,7 @@ internal sealed class MomentSearch(
         return new LeastSquares(Errors, root, space.Box, Remaining, options.Threads)
         {
             EndsOnCentral = endsOnCentral,
-            ProbeErrors = ProbeErrors,
+            ProbeErrors = (points, centre) => ProbeErrors(points, centre, options.Threads),
         };
     }
 
@@ -86,7 +115,8 @@ internal sealed class MomentSearch(
     /// </list>
     /// </summary>
     /// <param name="watch">Told of each iteration.</param>
-    public Fit Minimize(Position from, double[,] root, Action<Trial> watch)
+    /// <param name="keepsCovariance">Whether the start's covariance serves at the end too.</param>
+    public Fit Minimize(Position from, double[,] root, Action<Trial> watch, bool keepsCovariance = false)
     {
         var iterationsLeft = options.MaxIterations;
         for (var round = 1; ; round++)
@@ -101,7 +131,7 @@ internal sealed class MomentSearch(
 
             var at = SettleOnBounds(objective, result.Best);
             var moved = !at.X.SequenceEqual(start.X);
-            var covariance = moved ? Covariance(at) : from.Covariance;
+            var covariance = moved && !keepsCovariance ? Covariance(at) : from.Covariance;
             objective.Sharpen();
             var end = new Position(at, covariance, objective.Slopes(at));
 
@@ -161,10 +191,13 @@ internal sealed class MomentSearch(
         return upper - value < HairFromBound ? upper : value;
     }
 
-    private double[]?[] ProbeErrors(double[][] points, object? centre)
+    private (double[] Errors, object? State)? Errors(double[] x, object? near) =>
+        Solve(x, near) is { } trial ? (trial.Outputs, trial.State) : null;
+
+    private double[]?[] ProbeErrors(double[][] points, object? centre, int threads)
     {
-        var probe = problem.Probes([.. points.Select(space.ToParameters)], (MomentValues)centre!, options.Threads);
-        return Workers.Map(points.Length, options.Threads, i => Counted(points[i], () => probe(i))?.Outputs);
+        var probe = problem.Probes([.. points.Select(space.ToParameters)], (MomentValues)centre!, threads);
+        return Workers.Map(points.Length, threads, i => Counted(points[i], () => probe(i))?.Outputs);
     }
 
     /// <summary>Every solution passes through here. The trial's value stays zero until a weight is applied.</summary>

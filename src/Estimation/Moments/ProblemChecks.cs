@@ -17,7 +17,7 @@ internal static class ProblemChecks
     // Whether a problem is refused must not depend on the run's seed.
     private const ulong NearbyPointsSeed = 0;
 
-    public static void RequireShape(MomentProblem problem, SearchSpace space)
+    public static void RequireShape(MomentProblem problem, SearchSpace space, Edition edition)
     {
         var moments = problem.MomentNames.Count;
         if (moments < Math.Max(space.Free.Length, 1))
@@ -34,7 +34,16 @@ internal static class ProblemChecks
             );
         }
 
-        var (groups, kind) = IndependentUnits(problem);
+        var clustering = Clustering.Of(problem, edition);
+        if (clustering?.Count < Clustering.Fewest)
+        {
+            throw new InputException(
+                $"There are only {clustering.Count} clusters, and standard errors take at least {Clustering.Fewest}. "
+                    + "Cluster by a finer column, or by none."
+            );
+        }
+
+        var (groups, kind) = IndependentUnits(problem, clustering);
         if (groups <= moments)
         {
             throw new InputException(
@@ -80,8 +89,11 @@ internal static class ProblemChecks
         throw new InputException($"The moments do not identify {string.Join(", ", names)}: {explanation}");
     }
 
-    public static (int Count, string Kind) IndependentUnits(MomentProblem problem) =>
-        problem.Clusters is { } clusters ? (clusters.Distinct().Count(), "clusters") : (problem.Units, "observations");
+    /// <summary>What the covariance behind a weight rests on.</summary>
+    public static (int Count, string Kind) IndependentUnits(MomentProblem problem, Clustering? clustering) =>
+        problem.Clusters is { } clusters && clustering is not { AreFew: true }
+            ? (clusters.Distinct().Count(), "clusters")
+            : (problem.Units, "observations");
 
     /// <summary>The parameters in an exactly flat direction of the moments, and the derivatives at the start.</summary>
     public static (IReadOnlyList<string> Names, ErrorSlopes? Slopes) Unidentified(MomentSearch search, Position start)

@@ -43,7 +43,7 @@ internal sealed record SobolSearch(double[]? Best, IReadOnlyList<double[]> Rival
     )
     {
         var space = new SearchSpace(problem.Parameters);
-        ProblemChecks.RequireShape(problem, space);
+        ProblemChecks.RequireShape(problem, space, options.Edition);
 
         // The threads share out the points and the local searches, so each search keeps to one.
         var search = new MomentSearch(problem, space, options with { Threads = 1 }, cancellation);

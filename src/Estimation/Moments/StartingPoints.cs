@@ -20,7 +20,7 @@ internal static class StartingPoints
     public static double[] First(SearchSpace space, EstimationOptions options) =>
         options.From is { } from ? space.Nearest(from) : space.Start;
 
-    private static Position? SolveOne(MomentSearch search, int start)
+    public static Position? SolveOne(MomentSearch search, int start)
     {
         foreach (var x in Candidates(search, start))
         {

@@ -34,7 +34,18 @@ internal sealed class StepwiseSearch(MomentSearch search, IProgress<string>? pro
 
         var fits = SearchFromEach(from, root, step: 1);
         var best = Best(fits);
-        return new EstimationSteps(origin, First: best, Best: best, fits, root, origin.Covariance, Settled: true);
+        var isFromData = search.Options is { Weighting: not Weighting.Identity, FirstWeight: null };
+        return new EstimationSteps(origin, First: best, Best: best, fits, root, origin.Covariance, Settled: true) { WeighedAt = isFromData ? origin.At : null };
+    }
+
+    /// <summary>Takes a point that was found later for the end of the first step, as one more start.</summary>
+    public EstimationSteps Resumed(EstimationSteps firstStep, Position found)
+    {
+        var start = found with { Covariance = search.Covariance(found.At) };
+        var fit = search.Options.Weighting.HasOneStep()
+            ? search.Minimize(start, firstStep.Root, at => Report("Step 1", at))
+            : firstStep.First with { End = search.WithSlopes(start) };
+        return firstStep with { First = fit, Best = fit, Starts = [.. firstStep.Starts, fit] };
     }
 
     /// <summary>Updates the weight and searches again: never, once, or until the estimate settles.</summary>
@@ -76,16 +87,24 @@ internal sealed class StepwiseSearch(MomentSearch search, IProgress<string>? pro
     }
 
     /// <summary>Makes a weight at the best point so far, and resumes every search under it.</summary>
-    private EstimationSteps NextStep(EstimationSteps steps, int step)
+    /// <param name="assumed">The moments' covariance, if it is not to come from the data.</param>
+    public EstimationSteps NextStep(EstimationSteps steps, int step, double[,]? assumed = null)
     {
-        var covariance = steps.Best.End.Covariance;
+        var covariance = assumed ?? steps.Best.End.Covariance;
         var root = Weights.NextRoot(search, covariance);
-        Position?[] ends = [.. steps.Starts.Select(fit => fit?.End)];
-        var fits = SearchFromEach(ends, root, step);
-        return steps with { Best = Best(fits), Starts = fits, Root = root, WeightCovariance = covariance };
+        Position? EndOf(Fit? fit) => fit is null ? null : fit.End with { Covariance = assumed ?? fit.End.Covariance };
+        var fits = SearchFromEach([.. steps.Starts.Select(EndOf)], root, step, keepsCovariance: assumed is not null);
+        return steps with
+        {
+            Best = Best(fits),
+            Starts = fits,
+            Root = root,
+            WeightCovariance = covariance,
+            WeighedAt = assumed is null ? steps.Best.End.At : null,
+        };
     }
 
-    private Fit?[] SearchFromEach(Position?[] starts, double[,] root, int step)
+    private Fit?[] SearchFromEach(Position?[] starts, double[,] root, int step, bool keepsCovariance = false)
     {
         var fits = new Fit?[starts.Length];
         for (var k = 0; k < starts.Length; k++)
@@ -103,7 +122,7 @@ internal sealed class StepwiseSearch(MomentSearch search, IProgress<string>? pro
             }
 
             var name = starts.Length > 1 ? $"Step {step}, start {k + 1} of {starts.Length}" : $"Step {step}";
-            fits[k] = search.Minimize(start, root, at => Report(name, at));
+            fits[k] = search.Minimize(start, root, at => Report(name, at), keepsCovariance);
         }
 
         return fits;

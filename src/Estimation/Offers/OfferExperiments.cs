@@ -81,7 +81,8 @@ internal static class OfferExperiments
 
     /// <summary>New offers, requests and choices for the sample's buyers.</summary>
     /// <param name="units">Which of them to play, in order; null for each once.</param>
-    public static OfferData Replay(OfferSample sample, Equilibrium equilibrium, ulong seed, int[]? units = null)
+    /// <param name="asks">Whether the buyer at each place in that order asks; null to leave it to chance.</param>
+    public static OfferData Replay(OfferSample sample, Equilibrium equilibrium, ulong seed, int[]? units = null, Func<int, bool>? asks = null)
     {
         units ??= [.. Enumerable.Range(0, sample.Buyers.Length)];
         var data = sample.Data;
@@ -95,9 +96,9 @@ internal static class OfferExperiments
         foreach (var (row, unit) in units.Index())
         {
             // A lineup lists its firms by type, and the data by name.
-            var own = data.FirmsOf(sample.Buyers[unit]).ToArray();
-            int[] place = [.. Enumerable.Range(0, own.Length).OrderBy(j => sample.TypeOfFirm[own[j]])];
-            var buyer = equilibrium.Play(sample.LineupOf[unit], random);
+            var own = data.FirmsOf(sample.Buyers[unit]);
+            var place = PlacesByType(own, sample.TypeOfFirm);
+            var buyer = equilibrium.Play(sample.LineupOf[unit], random, asks?.Invoke(row));
             var tick = data.Ticks?[sample.Buyers[unit]] ?? 0;
             var phase = random.NextUniform();
             double Round(double price) => tick > 0 ? tick * (Math.Round((price / tick) + phase) - phase) : price;
@@ -111,7 +112,12 @@ internal static class OfferExperiments
             external[row] = isRecorded ? Round(buyer.ExternalPrice) : double.NaN;
             accepted[row] = buyer.Chosen == SimulatedBuyer.None ? OfferData.None : place[buyer.Chosen];
             firms.AddRange(own);
-            prices.AddRange(own.Select((_, j) => Round(buyer.Prices[Array.IndexOf(place, j)])));
+            for (var j = 0; j < own.Length; j++)
+            {
+                prices.Add(Round(buyer.Prices[Array.IndexOf(place, j)]));
+            }
+
+
             starts[row + 1] = prices.Count;
         }
 
@@ -129,5 +135,20 @@ internal static class OfferExperiments
             Shifts = null,
             Clusters = data.Clusters is { } clusters ? [.. buyers.Select(buyer => clusters[buyer])] : null,
         };
+    }
+
+    // The positions of a buyer's firms in the order of their types. Firms of one type keep their order.
+    private static int[] PlacesByType(ReadOnlySpan<int> firms, int[] typeOfFirm)
+    {
+        var places = new int[firms.Length];
+        Span<int> keys = stackalloc int[firms.Length];
+        for (var j = 0; j < firms.Length; j++)
+        {
+            places[j] = j;
+            keys[j] = (typeOfFirm[firms[j]] * Lineup.MaxFirms) + j;
+        }
+
+        keys.Sort(places.AsSpan());
+        return places;
     }
 }

@@ -17,6 +17,11 @@ internal sealed class OfferProblem : MomentProblem
 
     // The estimate of a correlation may well lie this far above its start.
     private const double CorrelationMargin = 0.2;
+    
+    // With fewer external offers than these, the estimates that rest on them are far from normal.
+    private const int FewestRequestsForRate = 25;
+    private const int FewestRequests = 100;
+
     private readonly Observed observed;
     private readonly Weighted weighted;
     private readonly Lazy<Simulator> simulator;
@@ -65,7 +70,7 @@ internal sealed class OfferProblem : MomentProblem
             new OfferParameters(sample, scales, guess),
             typical,
             moments,
-            moments.Observed()
+            moments.Observed(data, sample.Buyers)
         );
         return new OfferProblem(observed, observed.Weigh(null), observed.Simulator(seed));
     }
@@ -96,6 +101,29 @@ internal sealed class OfferProblem : MomentProblem
         }
     }
 
+    internal override SimulatedUnits? Simulated(MomentValues values)
+    {
+        // Equal firms with more requests than would be simulated give a better covariance themselves.
+        var simulated = SimulatedRows.BuyersOfEachKind(observed.Moments);
+        if (Sample.PresentTypes.Length == 1 && Scales.Requests > simulated)
+        {
+            return null;
+        }
+
+        var seed = SeededRandom.Derive(simulator.Value.Seed, Streams.ModelCovariance);
+        return SimulatedRows.Of(Sample, observed.Moments, ((Solved)values.WarmStart!).Equilibrium, seed);
+    }
+
+    internal override Ladder? LadderFrom(double[] parameters, MomentValues values) =>
+        new AlphaLadder(Sample, Map, Solver).From(parameters, ((Solved)values.WarmStart!).Equilibrium);
+
+    internal override string? CautionOf(Parameter parameter)
+    {
+        var restsOnRequests = Parameter.KindOf(parameter.Name) is "lambda" or "shopperAlpha" or "askedFirmBonus" or "costNews";
+        var fewest = parameter.Name == "lambda" ? FewestRequestsForRate : FewestRequests;
+        return restsOnRequests && Scales.Requests < fewest ? $"only {Scales.Requests} buyers have an external offer" : null;
+    }
+
     internal override MomentProblem Resample(int[] counts) =>
         new OfferProblem(observed, observed.Weigh(counts), simulator);
 
@@ -121,7 +149,7 @@ internal sealed class OfferProblem : MomentProblem
 
     private sealed record Solved(Equilibrium Equilibrium, double[][] ByLineup);
 
-    private sealed record Simulator(IOfferSolver Solver, Func<Equilibrium, double[][]> Expected);
+    private sealed record Simulator(IOfferSolver Solver, Func<Equilibrium, double[][]> Expected, ulong Seed);
 
     // The mean moments and the lineups' shares, where a bootstrap may count a buyer several times.
     private sealed record Weighted(double[] Moments, double[] Shares);
@@ -152,7 +180,7 @@ internal sealed class OfferProblem : MomentProblem
                     LeastDrawsEach,
                     SeededRandom.Derive(seed, Streams.ModelMoments)
                 );
-                return new Simulator(solver, Moments.Expected(plan));
+                return new Simulator(solver, Moments.Expected(plan), seed);
             });
 
         public Weighted Weigh(int[]? counts)

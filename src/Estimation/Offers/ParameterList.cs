@@ -76,11 +76,15 @@ internal sealed class ParameterList
 
     private void AddCosts()
     {
+        // The user's start for α implies another markup than the data's, and prices must still come out right.
         var spread = scales.Spread;
+        var alphaStart = parameters[PlaceOf("alpha")!.Value].Start;
+        var followsAlpha = specification.Edition != Edition.First && !specification.BuyerEffect;
+        var shift = followsAlpha ? StartValues.Markup(sample, guess.Alpha) - StartValues.Markup(sample, alphaStart) : 0;
         Parameter Mean(double start, FirmType firm)
         {
             var lower = firm.Cost is LognormalCost ? spread / 100 : double.NegativeInfinity;
-            return Between("costMean", start, lower, double.PositiveInfinity, scale: 2 * spread);
+            return Between("costMean", start + shift, lower, double.PositiveInfinity, scale: 2 * spread);
         }
 
         Parameter Sd(double start, FirmType _) => Positive("costSd", start, spread / 100, 100 * spread);

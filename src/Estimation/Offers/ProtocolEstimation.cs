@@ -11,8 +11,8 @@ internal interface IOfferMoments
 {
     IReadOnlyList<string> Names { get; }
 
-    /// <summary>One row of moments for each buyer in the sample.</summary>
-    double[][] Observed();
+    /// <summary>One row of moments for each of some buyers, who are the sample's or were played in its image.</summary>
+    double[][] Observed(OfferData data, int[] buyers);
 
     /// <summary>
     /// Gives, for any equilibrium, the expected row of each lineup on these draws. Threads may share it.

@@ -34,11 +34,10 @@ internal static class StartValues
         var requestRate = (double)scales.Requests / sample.Buyers.Length;
         var lambda = Math.Min(requestRate / shareRecorded, HighestLambda);
 
-        // A logit firm with share D has the markup 1/(α(1 − D)), and passes on about 1 − D of a change in its cost.
-        var outside = template.OutsideOption ? 1 : 0;
-        var rivalShare = 1 - sample.Market.Lineups.Sum(lineup => lineup.Share / (lineup.Size + outside));
-        var meanAlpha = alpha + (lambda * (shopperAlpha - alpha));
-        var markup = 1 / (meanAlpha * rivalShare);
+        var markup = Markup(sample, alpha + (lambda * (shopperAlpha - alpha)));
+
+        // A logit firm with share D passes on about 1 − D of a change in its cost.
+        var rivalShare = RivalShare(sample);
 
         // Taking out the buyer's mean shrinks the variance of offers by 1 − D again.
         var passedOn = Math.Pow(rivalShare, specification.BuyerEffect ? 1.5 : 1);
@@ -63,6 +62,9 @@ internal static class StartValues
             Firms = [.. sample.Types.Select(Firm)],
         };
     }
+
+    /// <summary>The markup of a logit firm with an equal share D of its buyers: 1/(α(1 − D)).</summary>
+    public static double Markup(OfferSample sample, double alpha) => 1 / (alpha * RivalShare(sample));
 
     /// <summary>Each type's initial prices, net of any buyer effects.</summary>
     public static (double Mean, double Sd)[] OffersByType(OfferSample sample, OfferScales scales)
@@ -93,6 +95,12 @@ internal static class StartValues
         }
 
         return [.. counts.Select(Summary)];
+    }
+
+    private static double RivalShare(OfferSample sample)
+    {
+        var outside = sample.Specification.Template.OutsideOption ? 1 : 0;
+        return 1 - sample.Market.Lineups.Sum(lineup => lineup.Share / (lineup.Size + outside));
     }
 
     private static CostDistribution Cost(CostDistribution family, double mean, double sd) =>

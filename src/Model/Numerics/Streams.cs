@@ -27,6 +27,9 @@ internal static class Streams
     /// <summary>The model's side of the table of familiar figures.</summary>
     public const int FamiliarFigures = 7;
 
+    /// <summary>The buyers who show the covariance of the offer game's moments.</summary>
+    public const int ModelCovariance = 8;
+
     /// <summary>The offer game's scenarios. Each precision adds its own number to this one.</summary>
     public const int OfferScenarios = 10;
 

@@ -19,9 +19,10 @@ internal abstract record Equilibrium(OfferGame Game, Market Market)
     public abstract IPricingRule? Pricing(int pool, int type);
 
     /// <summary>Plays the game once, drawing every cost, request and taste shock.</summary>
-    public SimulatedBuyer Play(int lineup, SeededRandom random)
+    /// <param name="asks">Whether the buyer asks for more; null to draw that too. Firms price as if they did not know.</param>
+    public SimulatedBuyer Play(int lineup, SeededRandom random, bool? asks = null)
     {
-        var buyer = PlayUsualBuyer(lineup, random);
+        var buyer = PlayUsualBuyer(lineup, random, asks);
         if (Game.BuyerScale > 0)
         {
             var scale = Math.Exp(Game.BuyerScale * random.NextNormal());
@@ -55,7 +56,7 @@ internal abstract record Equilibrium(OfferGame Game, Market Market)
     public abstract IEnumerable<Restart> Restarts(ulong seed, CancellationToken cancellation);
 
     /// <summary>Plays a buyer whose scale k is 1.</summary>
-    protected abstract SimulatedBuyer PlayUsualBuyer(int lineup, SeededRandom random);
+    protected abstract SimulatedBuyer PlayUsualBuyer(int lineup, SeededRandom random, bool? asks);
 
     /// <summary>The outcomes among buyers whose scale k is 1.</summary>
     protected abstract Outcomes OutcomesOfUsualBuyers(OfferGame played, DrawPlan plan);

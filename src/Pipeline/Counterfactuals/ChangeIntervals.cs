@@ -2,7 +2,6 @@ using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Inference;
 using Counteroffer.Model.Numerics;
 using Counteroffer.Pipeline.Stages;
-using MathNet.Numerics.Distributions;
 
 namespace Counteroffer.Pipeline.Counterfactuals;
 
@@ -33,12 +32,10 @@ internal sealed record ChangeIntervals(
     public static ChangeIntervals FromReplicates(
         Stage stage,
         ScenarioSet set,
-        double[] estimate,
-        IReadOnlyList<double[]> replicates,
-        double level
-    )
-    {
-        var evaluations = EvaluateQuickly(stage, set, [estimate, .. replicates.Take(MostReplicates)]);
+        EstimateResult estimate, IReadOnlyList<double[]> replicates, double level)
+{
+var stretch = Critical.IntervalShortfall(level, estimate.DegreesOfFreedom);
+        var evaluations = EvaluateQuickly(stage, set, [estimate.Values(), .. replicates.Take(MostReplicates)]);
         var atEstimate = evaluations[0];
         var atReplicates = evaluations[1..];
 
@@ -48,7 +45,7 @@ internal sealed record ChangeIntervals(
             var moves = atReplicates.Select(replicate => replicate.Change(scenario, key) - centre);
             double[] known = [.. moves.Where(double.IsFinite)];
             var needed = Math.Max(FewestReplicates, LeastShareSolved * atReplicates.Length);
-            return known.Length >= needed ? Interval.Percentile(known, level) : null;
+            return known.Length >= needed ? Interval.Percentile(known, level).Stretched(0, stretch) : null;
         }
 
         List<string> warnings = [];
@@ -64,7 +61,7 @@ internal sealed record ChangeIntervals(
         return new ChangeIntervals("bootstrap", Offsets, warnings);
     }
 
-    /// <summary>Normal intervals, with each change's standard error by the delta method.</summary>
+    /// <summary>Intervals by the delta method, from the robust covariance where there is one.</summary>
     public static ChangeIntervals FromCovariance(
         Stage stage,
         ScenarioSet set,
@@ -73,9 +70,10 @@ internal sealed record ChangeIntervals(
         double level
     )
     {
-        var delta = new DeltaMethod(estimate.Parameters, bounds, (i, k) => estimate.Covariance![i][k]);
+        var covariance = estimate.RobustCovariance ?? estimate.Covariance!;
+var delta = new DeltaMethod(estimate.Parameters, bounds, (i, k) => covariance[i][k]);
         var nearby = EvaluateQuickly(stage, set, delta.Points);
-        var critical = Normal.InvCDF(mean: 0, stddev: 1, (1 + level) / 2);
+        var critical = Critical.Of(level, estimate.DegreesOfFreedom);
 
         Interval? Offsets(int scenario, string key)
         {

@@ -76,7 +76,7 @@ internal static class CounterfactualStage
         if (estimate is not null && final.Baseline.Outcomes is not null)
         {
             intervals = replicates is { Count: >= ChangeIntervals.FewestReplicates }
-                ? ChangeIntervals.FromReplicates(stage, set, estimate.Values(), replicates, level)
+                ? ChangeIntervals.FromReplicates(stage, set, estimate, replicates, level)
                 : ChangeIntervals.FromCovariance(stage, set, study.Parameters(stage), estimate, level);
         }
 

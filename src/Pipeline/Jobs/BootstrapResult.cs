@@ -29,7 +29,8 @@ internal sealed record BootstrapResult(
         var start = job.File.Start;
         var count = job.Replicates.Count;
         var failures = ReplicateFailure.Among(job.Replicates);
-        var summary = BootstrapSummary.Of(start.AsParameters(), start.Values(), start.J, job.Replicates, level);
+        var degreesOfFreedom = ignoresClusters ? null : start.DegreesOfFreedom;
+var summary = BootstrapSummary.Of(start.AsParameters(), start.Values(), start.J, job.Replicates, level, degreesOfFreedom);
         List<string> warnings = [.. ReplicateFailure.Warnings(failures, count)];
 
         // Among B replicates, an interval's lower end is the one of rank (B + 1)(1 − level)/2. That must be at least 1.

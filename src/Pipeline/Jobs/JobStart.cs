@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Counteroffer.Estimation;
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Pipeline.Stages;
@@ -27,14 +28,17 @@ internal sealed record JobStart(
     // A parameter without a standard error may move by this share of its value, which allows for rounding only.
     private const double MaterialShare = 1e-6;
 
+    /// <summary>Those of the estimate's standard errors, where they rest on few clusters.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? DegreesOfFreedom { get; init; }
+
     public static JobStart Of(EstimateResult fit) =>
         new(
             Parameters: [.. fit.Parameters.Select(p => new StartParameter(p.Name, p.Estimate, p.Se, p.IsFixed))],
             Observations: fit.Observations,
             Moments: [.. fit.Moments.Select(moment => moment.Name)],
             J: fit.J?.Statistic,
-            Anchor: fit.Restart
-        );
+            Anchor: fit.Restart) { DegreesOfFreedom = fit.DegreesOfFreedom };
 
     public static JobStart Of(Experiment world) =>
         new(

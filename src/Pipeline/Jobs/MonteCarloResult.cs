@@ -59,7 +59,7 @@ internal sealed record MonteCarloResult(
         yield return new Table(
             "montecarlo-parameters.csv",
             title + caveat,
-            ["parameter", "truth", "bias", "rmse", "sd", "mean se", "coverage"],
+            ["parameter", "truth", "bias", "rmse", "sd", "mean se", "coverage", "warned"],
             Parameters.Select(Row)
         );
     }
@@ -89,6 +89,6 @@ internal sealed record MonteCarloResult(
         var precision = parameter.Sd / 10;
         double[] figures = [parameter.Truth, parameter.Bias, parameter.Rmse, parameter.Sd, parameter.MeanSe];
         var cells = figures.Select(figure => Cell.Number(figure, precision));
-        return [parameter.Name, .. cells, Cell.Number(parameter.Coverage, RateSe)];
+        return [parameter.Name, .. cells, Cell.Number(parameter.Coverage, RateSe), Cell.Number(parameter.Warned, RateSe)];
     }
 }

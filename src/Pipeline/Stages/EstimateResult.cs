@@ -32,7 +32,7 @@ internal sealed record EstimateResult(
 ) : IStageResult
 {
     /// <summary>The level at which the J test is said to reject the model.</summary>
-    public const double RejectionLevel = 0.001;
+    public const double RejectionLevel = MomentInference.RejectionLevel;
 
     public const string MomentsFile = "estimate-moments.csv";
 
@@ -54,6 +54,16 @@ internal sealed record EstimateResult(
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Misfit { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? DegreesOfFreedom { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double[][]? RobustCovariance { get; init; }
+
+    /// <summary>Whose covariance gave the weight: "model" or "data". Null for an estimate without moments.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? WeightFrom { get; init; }
 
     /// <summary>
     /// Estimates the model, in four steps:
@@ -94,7 +104,8 @@ internal sealed record EstimateResult(
             comparison?.Disagreement(estimate.Parameters),
             .. comparison?.Warnings ?? [],
         ];
-        return new EstimateResult(
+        var source = estimate.WeightIsModels ? "model" : "data";
+return new EstimateResult(
             Converged: estimate.Converged && review.Failure is null,
             Status: review.Failure ?? estimate.Status,
             Observations: observations,
@@ -109,28 +120,25 @@ internal sealed record EstimateResult(
             Objective: estimate.Objective,
             Evaluations: estimate.Evaluations,
             Starts: estimate.Starts,
-            Covariance: CovarianceRows(estimate),
+            Covariance: Rows(estimate.Covariance),
             Weight: WeightColumns(estimate),
             Restart: estimate.Anchor
         )
         {
             Fit = review.Fit,
             Misfit = review.Misfit,
-        };
+DegreesOfFreedom = estimate.DegreesOfFreedom,
+RobustCovariance = Rows(estimate.RobustCovariance),
+WeightFrom = estimate.Moments.Count == 0 ? null : source,
+};
     }
 
     public double[] Values() => [.. Parameters.Select(parameter => parameter.Estimate)];
 
     public IEnumerable<Table> Tables()
     {
-        yield return new Table(
-            "estimate-parameters.csv",
-            Converged ? "Estimates" : "Where the search stopped (not converged: these are not estimates)",
-            ["parameter", "estimate", "se", "note"],
-            Parameters.Select(ParameterRow)
-        );
-
-        if (OtherWeighting is not null)
+        yield return EstimateTable.Of(this);
+if (OtherWeighting is not null)
         {
             yield return OtherWeighting.Beside(this);
         }
@@ -166,23 +174,20 @@ internal sealed record EstimateResult(
             }
         }
 
+        if (DegreesOfFreedom is { } df)
+        {
+            yield return "The standard errors are corrected for the number of clusters, and the 95% intervals use "
+                + Invariant($"the t distribution with {df:0.#} degrees of freedom.");
+        }
+
         foreach (var note in Notes)
         {
             yield return note;
         }
     }
 
-    private static double[][]? CovarianceRows(MomentEstimate estimate)
-    {
-        if (estimate.Covariance is not { } covariance)
-        {
-            return null;
-        }
-
-        var places = Enumerable.Range(0, estimate.Parameters.Count);
-        double[] Row(int row) => [.. places.Select(column => covariance[row, column])];
-        return [.. places.Select(Row)];
-    }
+    private static double[][]? Rows(double[,]? matrix) =>
+        matrix?.Transposed() is { } turned ? [.. Dense.Indices(turned.Columns()).Select(row => turned.Column(row))] : null;
 
     private static double[][]? WeightColumns(MomentEstimate estimate)
     {
@@ -192,17 +197,6 @@ internal sealed record EstimateResult(
         }
 
         return [.. Dense.Indices(weight.Rows()).Select(column => weight.Column(column))];
-    }
-
-    private static Cell[] ParameterRow(ParameterEstimate parameter)
-    {
-        var note = parameter switch
-        {
-            { IsFixed: true } => "fixed",
-            { AtBound: true } => "at bound",
-            _ => "",
-        };
-        return [parameter.Name, Cell.Number(parameter.Estimate, parameter.Se), Cell.StandardError(parameter.Se), note];
     }
 
     private static Cell[] MomentRow(MomentFit moment) =>

@@ -6,7 +6,7 @@ namespace Counteroffer.Estimation.Offers.OneRequest;
 /// What the data say of one buyer after another, for the data side of a <see cref="Moment"/>. Prices are in standard
 /// deviations of offers. Whatever concerns a request is zero for a buyer who has no recorded one.
 /// </summary>
-internal sealed class ObservedBuyer(OfferSample sample, OfferScales scales, ImprovementKernel kernel)
+internal sealed class ObservedBuyer(OfferData data, OfferSample sample, OfferScales scales, ImprovementKernel kernel)
 {
     private readonly double[] measures = new double[ImprovementKernel.Count];
     private readonly List<(double Price, int Type)> offers = [];
@@ -55,7 +55,7 @@ internal sealed class ObservedBuyer(OfferSample sample, OfferScales scales, Impr
     /// <summary>Turns to the buyer with this index in the data.</summary>
     public void Read(int buyer)
     {
-        var prices = sample.Data.PricesOf(buyer);
+        var prices = data.PricesOf(buyer);
         var each = 1.0 / prices.Length;
         var mean = 0.0;
         foreach (var price in prices)
@@ -106,12 +106,12 @@ internal sealed class ObservedBuyer(OfferSample sample, OfferScales scales, Impr
 
     private void ReadOffers(int buyer, double mean)
     {
-        var prices = sample.Data.PricesOf(buyer);
+        var prices = data.PricesOf(buyer);
         var each = 1.0 / prices.Length;
         Level = sample.Specification.BuyerEffect ? 0 : (mean - scales.Centre) / scales.Spread;
         Variance = 0;
         offers.Clear();
-        foreach (var firm in sample.Data.FirmsOf(buyer))
+        foreach (var firm in data.FirmsOf(buyer))
         {
             var relative = (prices[offers.Count] - mean) / scales.Spread;
             Variance += each * relative * relative;
@@ -121,15 +121,15 @@ internal sealed class ObservedBuyer(OfferSample sample, OfferScales scales, Impr
 
     private void ReadChoice(int buyer, double mean)
     {
-        var chosen = sample.Data.Accepted?[buyer] ?? OfferData.None;
+        var chosen = data.Accepted?[buyer] ?? OfferData.None;
         var hasBought = chosen != OfferData.None;
         ChosenType = hasBought ? offers[chosen].Type : null;
-        ChosenPrice = hasBought ? (sample.Data.PricesOf(buyer)[chosen] - mean) / scales.Spread : 0;
+        ChosenPrice = hasBought ? (data.PricesOf(buyer)[chosen] - mean) / scales.Spread : 0;
     }
 
     private void ReadRequest(int buyer, double mean)
     {
-        var data = sample.Data;
+        
         var asked = data.Asked[buyer];
         if (asked == OfferData.None)
         {

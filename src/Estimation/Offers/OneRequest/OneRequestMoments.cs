@@ -1,3 +1,4 @@
+using Counteroffer.Data.Offers;
 using System.Runtime.CompilerServices;
 using Counteroffer.Model.Numerics;
 using Counteroffer.Model.Offers;
@@ -31,13 +32,13 @@ internal sealed class OneRequestMoments : IOfferMoments
 
     public IReadOnlyList<string> Names { get; }
 
-    public double[][] Observed()
-    {
-        var buyer = new ObservedBuyer(sample, scales, kernel);
-        var rows = new double[sample.Buyers.Length][];
+    public double[][] Observed(OfferData data, int[] buyers)
+{
+var buyer = new ObservedBuyer(data, sample, scales, kernel);
+var rows = new double[buyers.Length][];
         for (var unit = 0; unit < rows.Length; unit++)
         {
-            buyer.Read(sample.Buyers[unit]);
+            buyer.Read(buyers[unit]);
             var row = new double[moments.Length];
             for (var place = 0; place < row.Length; place++)
             {

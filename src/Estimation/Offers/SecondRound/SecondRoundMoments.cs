@@ -1,3 +1,4 @@
+using Counteroffer.Data.Offers;
 using System.Runtime.CompilerServices;
 using Counteroffer.Model.Offers;
 using Counteroffer.Model.Offers.SecondRound;
@@ -39,22 +40,21 @@ internal sealed class SecondRoundMoments : IOfferMoments
 
     public IReadOnlyList<string> Names { get; }
 
-    public double[][] Observed()
-    {
-        var data = sample.Data;
-        var rows = EmptyRows(sample.Buyers.Length);
-        int FirmsOf(int unit) => data.FirmsOf(sample.Buyers[unit]).Length;
+    public double[][] Observed(OfferData data, int[] buyers)
+{
+var rows = EmptyRows(buyers.Length);
+        int FirmsOf(int unit) => data.FirmsOf(buyers[unit]).Length;
         var runs = BuyerBatch.Runs(Enumerable.Range(0, rows.Length), FirmsOf).ToArray();
         using var sheet = new OfferSheet(runs.Max(run => run.Length * FirmsOf(run[0])), isObserved: true);
         foreach (var units in runs)
         {
-            int[] buyers = [.. units.Select(unit => sample.Buyers[unit])];
+            int[] batch = [.. units.Select(unit => buyers[unit])];
             var firms = FirmsOf(units[0]);
-            var types = BuyerBatch.PerOffer(buyers, firms, (buyer, j) => sample.TypeOfFirm[data.FirmsOf(buyer)[j]]);
+            var types = BuyerBatch.PerOffer(batch, firms, (buyer, j) => sample.TypeOfFirm[data.FirmsOf(buyer)[j]]);
             sheet.Batch = new BuyerBatch(units, [.. units.Select(_ => 1.0)], types);
 
             void Fill(Column input, Func<int, int, double> valueOf) =>
-                BuyerBatch.PerOffer(buyers, firms, valueOf).CopyTo(sheet[input]);
+                BuyerBatch.PerOffer(batch, firms, valueOf).CopyTo(sheet[input]);
             bool Took(int buyer, int j) => data.Asked[buyer] == j && data.TookExternal(buyer);
             Fill(Column.Price, (buyer, j) => (data.PricesOf(buyer)[j] - scales.Centre) / scales.Spread);
             Fill(Column.Chosen, (buyer, j) => data.Accepted?[buyer] == j ? 1 : 0);

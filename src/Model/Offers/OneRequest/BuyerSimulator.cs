@@ -5,14 +5,14 @@ namespace Counteroffer.Model.Offers.OneRequest;
 /// <summary>Plays the game once, drawing every cost, request and taste shock.</summary>
 internal static class BuyerSimulator
 {
-    public static SimulatedBuyer Draw(OneRequestEquilibrium equilibrium, int lineup, SeededRandom random)
+    public static SimulatedBuyer Draw(OneRequestEquilibrium equilibrium, int lineup, SeededRandom random, bool? mustAsk = null)
     {
         var game = equilibrium.Game;
         var types = equilibrium.Market.Lineups[lineup].Types;
         var (costs, prices) = DrawOffers(equilibrium, lineup, random);
 
         // A firm is drawn even if the buyer asks none, so that his later draws do not depend on λ.
-        var asks = random.NextUniform() < game.Lambda;
+        var asks = mustAsk ?? random.NextUniform() < game.Lambda;
         var asked = random.NextIndex(types.Length);
         var alpha = asks ? game.AskerAlpha : game.Alpha;
         double[] utilities =

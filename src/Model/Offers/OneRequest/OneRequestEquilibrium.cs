@@ -61,8 +61,8 @@ internal sealed record OneRequestEquilibrium(OfferGame Game, Market Market, IRea
         };
     }
 
-    protected override SimulatedBuyer PlayUsualBuyer(int lineup, SeededRandom random) =>
-        BuyerSimulator.Draw(this, lineup, random);
+    protected override SimulatedBuyer PlayUsualBuyer(int lineup, SeededRandom random, bool? asks) =>
+        BuyerSimulator.Draw(this, lineup, random, asks);
 
     protected override Outcomes OutcomesOfUsualBuyers(OfferGame played, DrawPlan plan) =>
         PlayedOutcomes.Of(this, played, plan);

@@ -52,11 +52,11 @@ internal sealed record SecondRoundEquilibrium(OfferGame Game, Market Market, IRe
     }
 
     // Only the offer that a shopper takes leaves a record, so the asked firm is the one that won by lowering its price.
-    protected override SimulatedBuyer PlayUsualBuyer(int lineup, SeededRandom random)
+    protected override SimulatedBuyer PlayUsualBuyer(int lineup, SeededRandom random, bool? asks)
     {
         var types = Market.Lineups[lineup].Types;
         var pool = Pools[Market.PoolOf(lineup)];
-        var shops = random.NextUniform() < Game.Lambda;
+        var shops = asks ?? random.NextUniform() < Game.Lambda;
         var alpha = shops ? Game.AskerAlpha : Game.Alpha;
         var costs = new double[types.Length];
         var prices = new double[types.Length];

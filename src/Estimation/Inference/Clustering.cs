@@ -1,0 +1,61 @@
+using Counteroffer.Estimation.Moments;
+using Counteroffer.Estimation.Optimizers;
+using MathNet.Numerics;
+
+namespace Counteroffer.Estimation.Inference;
+
+/// <summary>
+/// What a sample's clusters allow. Few clusters cannot give a weight, since their covariance is nearly singular. They
+/// can give standard errors, if those are corrected for the small sample (Bell and McCaffrey, 2002).
+/// </summary>
+/// <param name="Count">The number of clusters.</param>
+/// <param name="DegreesOfFreedom">Of the t distribution for intervals: one less, or fewer if sizes differ.</param>
+/// <param name="AreFew">Whether the weight must be made as if the units were independent.</param>
+internal sealed record Clustering(int Count, double DegreesOfFreedom, bool AreFew)
+{
+    /// <summary>With fewer, nothing useful can be said of the variance between them.</summary>
+    public const int Fewest = 5;
+
+    // A weight takes this many clusters, and this many for each moment, before the large-sample formulas hold.
+    private const int Many = 50;
+    private const int ManyPerMoment = 20;
+
+    // With fewer degrees of freedom left beside its own, the test of the model has next to no power.
+    private const int LeastSpareForTest = 5;
+
+    /// <summary>Null if the problem has no clusters, or the estimator makes no allowance for few.</summary>
+    public static Clustering? Of(MomentProblem problem, Edition edition)
+    {
+        if (problem.Clusters is not { } labels || edition == Edition.First)
+        {
+            return null;
+        }
+
+        // docs/estimator.md (10), for clusters that hold the shares h of the units.
+        double[] shares = [.. labels.CountBy(label => label).Select(size => (double)size.Value / labels.Length)];
+        double[] leverages = [.. shares.Select(h => h * h / (1 - h))];
+        var betweenPairs = Math.Pow(leverages.Sum(), 2) - leverages.Dot(leverages);
+        var areFew = shares.Length < Math.Max(Many, ManyPerMoment * problem.MomentNames.Count);
+        return new Clustering(shares.Length, 1 / (shares.Dot(shares) + betweenPairs), areFew);
+    }
+
+    /// <summary>
+    /// Hotelling's test that the unexplained errors have mean zero, or null if the clusters are too few for it.
+    /// </summary>
+    /// <param name="unexplained">The q combinations of the errors that no parameter can move.</param>
+    /// <param name="covariance">Their covariance across clusters.</param>
+    public JTest? Test(double[] unexplained, double[,] covariance)
+    {
+        var q = unexplained.Length;
+        var spare = DegreesOfFreedom - q + 1;
+        if (q == 0 || spare < LeastSpareForTest || covariance.Cholesky() is not { } factor)
+        {
+            return null;
+        }
+
+        // The statistic times spare/(νq) has the F distribution with q and spare degrees of freedom.
+        var statistic = factor.SolveFactored(unexplained).Dot(unexplained);
+        var tail = SpecialFunctions.BetaRegularized(spare / 2, q / 2.0, DegreesOfFreedom / (DegreesOfFreedom + statistic));
+        return new JTest(statistic, q, tail);
+    }
+}

@@ -1,0 +1,82 @@
+using Counteroffer.Estimation.Optimizers;
+
+namespace Counteroffer.Estimation.Moments;
+
+/// <summary>Points far apart along a weakly identified parameter, with the others moved to suit it.</summary>
+/// <param name="Parameter">That parameter's place.</param>
+/// <param name="Points">Vectors of all parameters.</param>
+internal sealed record Ladder(int Parameter, IReadOnlyList<double[]> Points);
+
+/// <summary>Looks for a lower minimum than the one that a search found, under the same weight.</summary>
+internal sealed class OtherMinima(MomentSearch search, EstimationSteps steps, IProgress<string>? progress)
+{
+    // Before a model is called rejected, at least this many searches from elsewhere must have failed to do better.
+    private const int SearchesBeforeRejection = 2;
+
+    // Another minimum counts if it is this many standard errors away, and lower by more than this share.
+    private const double LeastSeparation = 0.5;
+    private const double LeastGain = 1e-3;
+
+    // A search that is heading for a better minimum has passed the first one's value well within so many iterations.
+    private const int MostIterations = 30;
+
+    private Position Found => steps.Best.End;
+
+    /// <summary>A point that is lower, or null.</summary>
+    /// <param name="isInDoubt">Whether the model is about to be rejected, or the search did not converge.</param>
+    public Position? Lower(bool isInDoubt)
+    {
+        var owed = isInDoubt ? SearchesBeforeRejection - (search.Options.Starts - 1) : 0;
+        var starts = Rungs().OrderBy(rung => rung.Promise).ToList();
+        var promising = starts.Count(rung => rung.Promise < Found.At.Value);
+        List<Trial> from = [.. starts.Take(Math.Max(promising, owed)).Select(rung => rung.At)];
+        for (var start = search.Options.Starts; from.Count < owed && start <= SearchesBeforeRejection; start++)
+        {
+            if (StartingPoints.SolveOne(search, start) is { } random)
+            {
+                from.Add(random.At);
+            }
+        }
+
+        return from.Select(SearchFrom).Where(IsLowerElsewhere).MinBy(end => end.At.Value);
+    }
+
+    /// <summary>
+    /// The ladder's points that can be solved. Each promises the objective that is left once the other parameters have
+    /// taken a Gauss-Newton step, with the slopes at the minimum found.
+    /// </summary>
+    private IEnumerable<(Trial At, double Promise)> Rungs()
+    {
+        var space = search.Space;
+        var ladder = search.Problem.LadderFrom(space.ToParameters(Found.At.X), (MomentValues)Found.At.State!);
+        if (ladder is null)
+        {
+            yield break;
+        }
+
+        int[] others = [.. Dense.Indices(space.Free.Length).Where(c => space.Free[c] != ladder.Parameter)];
+        var slopes = Found.Slopes is null ? null : steps.Root.Times(Found.Slopes.Values).KeepColumns(others);
+        var step = slopes?.LeftInverse();
+        foreach (var point in ladder.Points)
+        {
+            if (search.Solve(space.Nearest(point), near: null) is { } at)
+            {
+                var residuals = steps.Root.Times(at.Outputs);
+                var left = step is null ? residuals : residuals.Minus(slopes!.Times(step.Times(residuals)));
+                yield return (at, left.Dot(left));
+            }
+        }
+    }
+
+    private Position SearchFrom(Trial start)
+    {
+        progress?.Report("Looking for another minimum");
+        return search.Explore(start, steps.Root, Found.Covariance, MostIterations);
+    }
+
+    private bool IsLowerElsewhere(Position end)
+    {
+        var isLower = end.At.Value < (1 - LeastGain) * Found.At.Value;
+        return isLower && search.Separation(Found, end.At.X, steps.Root) > LeastSeparation;
+    }
+}

@@ -1,0 +1,89 @@
+using Counteroffer.Estimation.Moments;
+using Counteroffer.Model.Offers;
+
+namespace Counteroffer.Estimation.Offers;
+
+/// <summary>
+/// Games with a very different α but the same mean prices and purchases. The objective can have a minimum at each of two
+/// such games, and a search does not cross from one to the other, since α, costs and δ must all move together.
+/// </summary>
+internal sealed class AlphaLadder(OfferSample sample, OfferParameters map, IOfferSolver solver)
+{
+    private static readonly double[] Factors = [1 / 9.0, 1 / 3.0, 3, 9];
+
+    /// <summary>Null if α is fixed.</summary>
+    public Ladder? From(double[] values, Equilibrium equilibrium)
+    {
+        var place = PlacesOf("alpha").SingleOrDefault(-1);
+        if (place < 0)
+        {
+            return null;
+        }
+
+        var alpha = map.List[place];
+        var factors = Factors.Select(factor => Math.Clamp(factor * values[place], alpha.Lower, alpha.Upper) / values[place]);
+        var prices = Means(equilibrium);
+        return new Ladder(place, [.. factors.Distinct().Where(factor => factor != 1).Select(f => Rung(values, f, prices))]);
+    }
+
+    private double[] Rung(double[] values, double factor, (double Price, double Markup) mean)
+    {
+        double[] point = [.. values];
+        foreach (var place in PlacesOf("alpha").Concat(PlacesOf("shopperAlpha")))
+        {
+            point[place] = Math.Clamp(factor * point[place], map.List[place].Lower, map.List[place].Upper);
+        }
+
+        // With buyer effects no moment sees the level of prices, and there is no outside option.
+        if (sample.Specification.BuyerEffect)
+        {
+            return point;
+        }
+
+        // A markup is nearly proportional to 1/α, and δ − αp must stay as it is.
+        var game = map.Game(values);
+        Shift(point, "costMean", mean.Markup * (1 - (1 / factor)));
+        Shift(point, "delta", game.OutsideOption ? (factor - 1) * game.Alpha * mean.Price : 0);
+        if (!game.OutsideOption && solver.Solve(map.Game(point), near: null, persist: false) is { Converged: true } solved)
+        {
+            // Prices then follow costs one for one, so this takes out what is left.
+            Shift(point, "costMean", mean.Price - Means(solved).Price);
+        }
+
+        return point;
+    }
+
+    private void Shift(double[] point, string kind, double amount)
+    {
+        foreach (var place in PlacesOf(kind))
+        {
+            point[place] = Math.Clamp(point[place] + amount, map.List[place].Lower, map.List[place].Upper);
+        }
+    }
+
+    private IEnumerable<int> PlacesOf(string kind) =>
+        Enumerable.Range(0, map.List.Count).Where(i => !map.List[i].IsFixed && Parameter.KindOf(map.List[i].Name) == kind);
+
+    private (double Price, double Markup) Means(Equilibrium equilibrium)
+    {
+        var meanPrices = new Dictionary<(int Pool, int Type), double>();
+        var price = 0.0;
+        var cost = 0.0;
+        foreach (var (index, lineup) in sample.Market.Lineups.Index())
+        {
+            var pool = sample.Market.PoolOf(index);
+            foreach (var type in lineup.Types)
+            {
+                if (!meanPrices.ContainsKey((pool, type)))
+                {
+                    meanPrices[(pool, type)] = equilibrium.Pricing(pool, type)!.Schedule().MeanPrice;
+                }
+
+                price += lineup.Share / lineup.Size * meanPrices[(pool, type)];
+                cost += lineup.Share / lineup.Size * equilibrium.Game.Firms[type].Cost.Mean;
+            }
+        }
+
+        return (price, price - cost);
+    }
+}
