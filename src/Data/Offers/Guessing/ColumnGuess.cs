@@ -1,8 +1,12 @@
 namespace Counteroffer.Data.Offers.Guessing;
 
-/// <summary>Gives columns their roles: by English or Spanish name where the contents fit, else by contents alone.</summary>
+/// <summary>
+/// Gives columns their roles: by English or Spanish name where the contents fit, else by contents alone. A column
+/// takes at most one role.
+/// </summary>
 internal sealed class ColumnGuess
 {
+    // A column with more values than this is not taken for the firm on its contents alone.
     private const int MostFirms = 200;
 
     private readonly List<SampledColumn> free;
@@ -12,52 +16,34 @@ internal sealed class ColumnGuess
         free = [.. columns];
 
         // The narrowest roles go first, since "offer" is in many names.
-        Accepted = ByName("accept acept chosen choice elegid escogid selec bought purchas won", column =>
-            column.IsYesNo
-        );
-        IsExternal = ByName("extern revis negoti negoci renego counter contraof", column => column.IsYesNo);
-        Commission = ByName("commis comis", column => column.IsNumeric && !column.IsLabel);
-        Round = ByName("round ronda secsolicitud attempt intento", column =>
-            column.IsNumeric && !column.HasFractions && !column.HasBlanks
-        );
-        External = IsExternal is null
-            ? ByName("extern revis negoti negoci renego counter contraof second segund final", IsAmount)
-            : null;
-        Offer = ByName(
-            "initial inicial pension annuity price precio offer oferta quote cotiz bid premium prima rate tasa amount monto",
-            IsAmount
-        );
-        Firm = ByName(
-            "firm participe insurer asegurador seller lender bank banco supplier proveedor provider compan empresa vendedor",
-            IsId
-        );
-        Buyer = ByName(
-            "buyer comprador certificado customer client consumer afiliad borrower retiree pensionado applicant person household hogar",
-            IsId
-        );
+        Accepted = TakeByName(NameStems.Accepted, column => column.IsYesNo);
+        IsExternal = TakeByName(NameStems.IsExternal, column => column.IsYesNo);
+        Commission = TakeByName(NameStems.Commission, IsAmount);
+        Round = TakeByName(NameStems.Round, IsCounter);
 
-        Offer ??= ByContents(
-            column => IsAmount(column) && column.HasFractions && !column.HasBlanks,
-            column => column.Distinct
-        );
-        External ??= IsExternal is null
-            ? ByContents(
-                column => IsAmount(column) && column.HasFractions && column.HasBlanks,
-                column => column.Distinct
-            )
-            : null;
-        Buyer ??= ByContents(
-            column => IsId(column) && column.Distinct > 1 && 3 * column.Distinct <= 2 * column.Rows.Count,
-            column => column.Distinct
-        );
-        Firm ??= Buyer is null
-            ? null
-            : ByContents(
-                column => IsId(column) && column.Distinct <= MostFirms && 2 * Pairs(column) > 3 * Buyer.Distinct,
-                Pairs
-            );
+        // External offers are either rows that a flag marks, or a column of their own.
+        var needsExternalColumn = IsExternal is null;
+        if (needsExternalColumn)
+        {
+            External = TakeByName(NameStems.External, IsAmount);
+        }
 
-        int Pairs(SampledColumn column) => column.Rows.Zip(Buyer.Rows).Distinct().Count();
+        Offer = TakeByName(NameStems.Offer, IsAmount);
+        Firm = TakeByName(NameStems.Firm, IsId);
+        Buyer = TakeByName(NameStems.Buyer, IsId);
+
+        // The required roles that no name has settled are guessed from the contents.
+        Offer ??= TakeByContents(LooksLikeInitialOffers, column => column.Distinct);
+        if (needsExternalColumn)
+        {
+            External ??= TakeByContents(LooksLikeExternalOffers, column => column.Distinct);
+        }
+
+        Buyer ??= TakeByContents(LooksLikeBuyers, column => column.Distinct);
+        if (Buyer is { } buyer)
+        {
+            Firm ??= TakeByContents(column => LooksLikeFirms(column, buyer), column => DistinctPairs(column, buyer));
+        }
     }
 
     public SampledColumn? Buyer { get; }
@@ -76,9 +62,11 @@ internal sealed class ColumnGuess
 
     public SampledColumn? Commission { get; }
 
-    /// <summary>A commission may be an amount or a fraction, so it is used only if its name says that it is a percentage.</summary>
+    /// <summary>
+    /// A commission may be an amount or a fraction, so it is used only if its name says that it is a percentage.
+    /// </summary>
     public bool CommissionIsPercent =>
-        Commission is { } column && (column.Name.Contains('%') || "por pct perc".Split(' ').Any(column.Mentions));
+        Commission is { } column && (column.Name.Contains('%') || NameStems.Percent.Any(column.Mentions));
 
     /// <summary>The columns whose names said nothing, and which the user should check.</summary>
     public List<SampledColumn> Doubtful { get; } = [];
@@ -86,10 +74,17 @@ internal sealed class ColumnGuess
     public IReadOnlyList<SampledColumn> Unused => free;
 
     /// <summary>Null unless every role that the reader needs has a column.</summary>
-    public OfferColumns? Complete =>
-        Buyer is null || Firm is null || Offer is null || (External ?? IsExternal) is not { } external
-            ? null
-            : new OfferColumns
+    public OfferColumns? Complete
+    {
+        get
+        {
+            var external = External ?? IsExternal;
+            if (Buyer is null || Firm is null || Offer is null || external is null)
+            {
+                return null;
+            }
+
+            return new OfferColumns
             {
                 Buyer = Buyer.Name,
                 Firm = Firm.Name,
@@ -100,32 +95,62 @@ internal sealed class ColumnGuess
                 Round = Round?.Name,
                 CommissionPercent = CommissionIsPercent ? Commission!.Name : null,
             };
+        }
+    }
 
     private static bool IsAmount(SampledColumn column) => column.IsNumeric && !column.IsLabel;
 
+    private static bool IsCounter(SampledColumn column) =>
+        column.IsNumeric && !column.HasFractions && !column.HasBlanks;
+
     private static bool IsId(SampledColumn column) => !column.HasBlanks && !(column.IsNumeric && column.HasFractions);
 
-    // Earlier stems are the surer signs. Of buyer_id and buyer_age, the id has more values.
-    private SampledColumn? ByName(string stems, Func<SampledColumn, bool> fits) =>
-        Take(
-            stems
-                .Split(' ')
-                .Select(stem =>
-                    free.Where(column => column.Mentions(stem) && fits(column)).MaxBy(column => column.Distinct)
-                )
-                .FirstOrDefault(column => column is not null)
-        );
+    // Every row has an initial offer.
+    private static bool LooksLikeInitialOffers(SampledColumn column) =>
+        IsAmount(column) && column.HasFractions && !column.HasBlanks;
 
-    private SampledColumn? ByContents(Func<SampledColumn, bool> fits, Func<SampledColumn, int> score)
+    // Only the rows of firms that were asked have an external offer.
+    private static bool LooksLikeExternalOffers(SampledColumn column) =>
+        IsAmount(column) && column.HasFractions && column.HasBlanks;
+
+    // There are several buyers, with at least one and a half rows each on average.
+    private static bool LooksLikeBuyers(SampledColumn column) =>
+        IsId(column) && column.Distinct > 1 && 3 * column.Distinct <= 2 * column.Rows.Count;
+
+    // There are few firms, and the average buyer faces more than one and a half of them.
+    private static bool LooksLikeFirms(SampledColumn column, SampledColumn buyer) =>
+        IsId(column) && column.Distinct <= MostFirms && 2 * DistinctPairs(column, buyer) > 3 * buyer.Distinct;
+
+    private static int DistinctPairs(SampledColumn column, SampledColumn buyer) =>
+        column.Rows.Zip(buyer.Rows).Distinct().Count();
+
+    private SampledColumn? TakeByName(string[] stems, Func<SampledColumn, bool> fits)
     {
-        var found = Take(free.Where(fits).MaxBy(score));
-        Doubtful.AddRange(found is null ? [] : [found]);
-        return found;
+        foreach (var stem in stems)
+        {
+            var candidates = free.Where(column => column.Mentions(stem) && fits(column));
+
+            // Of buyer_id and buyer_age, the id has more values.
+            var found = candidates.MaxBy(column => column.Distinct);
+            if (found is not null)
+            {
+                free.Remove(found);
+                return found;
+            }
+        }
+
+        return null;
     }
 
-    private SampledColumn? Take(SampledColumn? column)
+    private SampledColumn? TakeByContents(Func<SampledColumn, bool> fits, Func<SampledColumn, int> score)
     {
-        free.RemoveAll(other => other == column);
-        return column;
+        var found = free.Where(fits).MaxBy(score);
+        if (found is not null)
+        {
+            free.Remove(found);
+            Doubtful.Add(found);
+        }
+
+        return found;
     }
 }

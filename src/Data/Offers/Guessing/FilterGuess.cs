@@ -13,80 +13,106 @@ internal sealed record FilterGuess(
     bool IsNeeded
 )
 {
+    // A column with more values than this is hardly a list of products.
     private const int FewValues = 12;
 
-    // A column on which more external offers than this differ from their initial ones describes the offer, not the product.
+    // A column on which more than this share of external offers differ from their initial ones describes the offer,
+    // not the product.
     private const double RareMismatch = 0.1;
 
     public static FilterGuess[] Of(ColumnGuess guess)
     {
-        SampledColumn[] columns = [.. guess.Unused.Where(column => column.Distinct is > 1 and <= FewValues)];
+        var candidates = guess.Unused.Where(column => column.Distinct is > 1 and <= FewValues).ToArray();
         var pairs = PairsWithFirstInitial(guess);
-        var externals = pairs.Count(pair => pair.IsExternal);
-        SampledColumn[] needed =
-        [
-            .. columns.Where(column =>
-            {
-                var differing = pairs.Where(pair => column.Rows[pair.Row] != column.Rows[pair.Initial]).ToArray();
-                return differing.Any(pair => !pair.IsExternal)
-                    || (differing.Length > 0 && differing.Length < RareMismatch * externals);
-            }),
-        ];
+        var needed = candidates.Where(column => SeparatesProducts(column, pairs)).ToArray();
+        var typicalRow = RowWithCommonestCombination(needed);
 
-        // The commonest combination, since the commonest values need not occur together.
-        var typical =
-            needed.Length == 0
-                ? 0
-                : Enumerable
-                    .Range(0, needed[0].Rows.Count)
-                    .GroupBy(row => string.Join(',', needed.Select(column => column.Rows[row])))
-                    .MaxBy(group => group.Count())!
-                    .First();
-        return
-        [
-            .. columns.Select(column =>
-            {
-                (string Value, int Rows)[] counts =
-                [
-                    .. column
-                        .Rows.CountBy(value => value)
-                        .OrderByDescending(count => count.Value)
-                        .Select(count => (column[count.Key], count.Value)),
-                ];
-                return new FilterGuess(
-                    column.Name,
-                    needed.Contains(column) ? column[column.Rows[typical]] : counts[0].Value,
-                    counts,
-                    needed.Contains(column)
-                );
-            }),
-        ];
+        var filters = new List<FilterGuess>();
+        foreach (var column in candidates)
+        {
+            var counts = CountValues(column);
+            var isNeeded = needed.Contains(column);
+            var value = isNeeded ? column.TextAt(typicalRow) : counts[0].Value;
+            filters.Add(new FilterGuess(column.Name, value, counts, isNeeded));
+        }
+
+        return [.. filters];
     }
 
-    // Each row that shares buyer, firm and round with an initial offer, and the first such offer.
-    private static List<(int Row, int Initial, bool IsExternal)> PairsWithFirstInitial(ColumnGuess guess)
+    /// <summary>
+    /// Whether the column tells a firm's initial offers to one buyer apart, or differs between an external offer and
+    /// its initial one in a few cases only.
+    /// </summary>
+    private static bool SeparatesProducts(SampledColumn column, List<RowPair> pairs)
+    {
+        var differing = pairs.Where(pair => column.Rows[pair.Row] != column.Rows[pair.InitialRow]).ToArray();
+        if (differing.Any(pair => !pair.IsExternal))
+        {
+            return true;
+        }
+
+        var externals = pairs.Count(pair => pair.IsExternal);
+        return differing.Length > 0 && differing.Length < RareMismatch * externals;
+    }
+
+    // The commonest values of the columns, taken one by one, need not occur together.
+    private static int RowWithCommonestCombination(SampledColumn[] columns)
+    {
+        if (columns.Length == 0)
+        {
+            return 0;
+        }
+
+        var rows = Enumerable.Range(0, columns[0].Rows.Count);
+        var combinations = rows.GroupBy(row => string.Join(',', columns.Select(column => column.Rows[row])));
+        var commonest = combinations.MaxBy(combination => combination.Count())!;
+        return commonest.First();
+    }
+
+    private static (string Value, int Rows)[] CountValues(SampledColumn column)
+    {
+        var commonestFirst = column.Rows.CountBy(value => value).OrderByDescending(count => count.Value);
+        return [.. commonestFirst.Select(count => (column[count.Key], count.Value))];
+    }
+
+    /// <summary>Each row that shares buyer, firm and round with an initial offer, and the first such offer.</summary>
+    private static List<RowPair> PairsWithFirstInitial(ColumnGuess guess)
     {
         if (guess is not { Buyer: { } buyer, Firm: { } firm })
         {
             return [];
         }
 
-        var cells = Enumerable
-            .Range(0, buyer.Rows.Count)
-            .GroupBy(row => (buyer.Rows[row], firm.Rows[row], guess.Round?.Rows[row]));
-        return
-        [
-            .. cells.SelectMany(rows =>
-                rows.Where(row => !IsExternal(row))
-                    .Take(1)
-                    .SelectMany(initial =>
-                        rows.Where(row => row != initial).Select(row => (row, initial, IsExternal(row)))
-                    )
-            ),
-        ];
+        var pairs = new List<RowPair>();
+        var allRows = Enumerable.Range(0, buyer.Rows.Count);
+        foreach (var rows in allRows.GroupBy(row => (buyer.Rows[row], firm.Rows[row], guess.Round?.Rows[row])))
+        {
+            var initialRow = rows.FirstOrDefault(row => !IsExternal(guess, row), defaultValue: -1);
+            if (initialRow < 0)
+            {
+                continue;
+            }
 
-        bool IsExternal(int row) =>
-            guess.IsExternal is { } flags
-            && (CellValues.YesOrNo(flags[flags.Rows[row]]) ?? CellValues.Number(flags[flags.Rows[row]]) == 1);
+            foreach (var row in rows.Where(row => row != initialRow))
+            {
+                pairs.Add(new RowPair(row, initialRow, IsExternal(guess, row)));
+            }
+        }
+
+        return pairs;
     }
+
+    private static bool IsExternal(ColumnGuess guess, int row)
+    {
+        if (guess.IsExternal is not { } flags)
+        {
+            return false;
+        }
+
+        var flag = flags.TextAt(row);
+        return CellValues.YesOrNo(flag) ?? (CellValues.Number(flag) == 1);
+    }
+
+    /// <param name="IsExternal">Whether <paramref name="Row"/> holds an external offer.</param>
+    private readonly record struct RowPair(int Row, int InitialRow, bool IsExternal);
 }

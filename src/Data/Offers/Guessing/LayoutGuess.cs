@@ -1,9 +1,10 @@
 using Counteroffer.Data.Tables;
-using MathNet.Numerics.Statistics;
 
 namespace Counteroffer.Data.Offers.Guessing;
 
-/// <summary>How a file seems to record offers, judging by its first rows. A null is something that they do not tell.</summary>
+/// <summary>
+/// How a file seems to record offers, judging by its first rows. A null is something that they do not tell.
+/// </summary>
 internal sealed record LayoutGuess(
     IReadOnlyList<string> Header,
     ColumnGuess Columns,
@@ -12,6 +13,7 @@ internal sealed record LayoutGuess(
     bool IsWholeFile
 )
 {
+    // These limit the sample, so that a long or wide file is guessed quickly and in little memory.
     private const int MostRows = 200_000;
     private const int MostCells = 6_000_000;
 
@@ -32,6 +34,14 @@ internal sealed record LayoutGuess(
     /// <summary>Why the file cannot be read as guessed, or null.</summary>
     public string? Obstacle { get; init; }
 
+    /// <summary>
+    /// Guesses in three steps:
+    /// <list type="number">
+    /// <item>From the first rows, the columns' roles and the filters.</item>
+    /// <item>By reading those rows as offers in both directions, whether higher or lower is better.</item>
+    /// <item>From the offers so read, their scale and which requests are recorded.</item>
+    /// </list>
+    /// </summary>
     public static LayoutGuess Of(Func<TableReader> open, CancellationToken cancellation)
     {
         var guess = FromColumns(open, cancellation);
@@ -40,59 +50,54 @@ internal sealed record LayoutGuess(
             return guess;
         }
 
-        // The reader refuses the wrong direction, so the right one is the one that it takes.
+        var neededFilters = guess.Filters.Where(filter => filter.IsNeeded);
         var layout = new OfferLayout
         {
             Columns = columns,
-            Where =
-            [
-                .. guess
-                    .Filters.Where(filter => filter.IsNeeded)
-                    .Select(filter => new RowCondition(filter.Column, [filter.Value])),
-            ],
+            Where = [.. neededFilters.Select(filter => new RowCondition(filter.Column, [filter.Value]))],
         };
-        string? obstacle = null;
-        var (lower, higher) = (Try(higherIsBetter: false), Try(higherIsBetter: true));
-        if ((lower ?? higher) is not { } reading)
+
+        // The reader refuses the wrong direction, so the right one is the one that it takes.
+        var (ifLower, obstacle) = TryRead(open, layout, higherIsBetter: false, guess.Rows, cancellation);
+        var (ifHigher, _) = TryRead(open, layout, higherIsBetter: true, guess.Rows, cancellation);
+        var reading = ifLower ?? ifHigher;
+        if (reading is null)
         {
             return guess with { Obstacle = obstacle };
         }
 
-        var (buyerEffect, inLogs) = Spread(reading.Data);
+        var readsBothWays = ifLower is not null && ifHigher is not null;
+        var data = reading.Data;
+        var spread = SpreadGuess.Of(data);
         return guess with
         {
-            HigherIsBetter =
-                lower is null ? true
-                : higher is null ? false
-                : null,
-            InLogs = inLogs,
-            BuyerEffect = buyerEffect,
+            HigherIsBetter = readsBothWays ? null : ifHigher is not null,
+            InLogs = spread?.InLogs,
+            BuyerEffect = spread?.BuyerEffect,
             ImprovedOnly = reading.Requests > 0 ? reading.LacksRefusals : null,
             ShareTaken = reading.SeemsTakenOnly ? (double)reading.RequestsTaken / reading.Requests : null,
-            SetsOfFirmsDiffer = reading.Data.Prices.Length < reading.Data.Buyers * reading.Data.FirmNames.Count,
+            SetsOfFirmsDiffer = data.Prices.Length < data.Buyers * data.FirmNames.Count,
         };
+    }
 
-        OfferReading? Try(bool higherIsBetter)
+    /// <summary>The first rows as offers, or else why the reader refuses them.</summary>
+    private static (OfferReading? Reading, string? Obstacle) TryRead(
+        Func<TableReader> open,
+        OfferLayout layout,
+        bool higherIsBetter,
+        int rows,
+        CancellationToken cancellation
+    )
+    {
+        using var table = open();
+        try
         {
-            using var table = open();
-            try
-            {
-                return OfferReader.Read(
-                    table,
-                    layout with
-                    {
-                        Scale = new PriceScale(higherIsBetter, InLogs: false),
-                    },
-                    guess.Rows,
-                    null,
-                    cancellation
-                );
-            }
-            catch (InputException error)
-            {
-                obstacle ??= error.Message;
-                return null;
-            }
+            var directed = layout with { Scale = new PriceScale(higherIsBetter, InLogs: false) };
+            return (OfferReader.Read(table, directed, rows, null, cancellation), null);
+        }
+        catch (InputException error)
+        {
+            return (null, error.Message);
         }
     }
 
@@ -100,14 +105,17 @@ internal sealed record LayoutGuess(
     {
         using var table = open();
         SampledColumn[] columns = [.. table.Header.Select(name => new SampledColumn(name))];
-        var (rows, limit) = (0, Math.Min(MostRows, MostCells / Math.Max(1, columns.Length)));
-        for (; rows < limit && table.Next(); rows++)
+        var limit = Math.Min(MostRows, MostCells / Math.Max(1, columns.Length));
+        var rows = 0;
+        while (rows < limit && table.Next())
         {
             cancellation.ThrowIfCancellationRequested();
-            for (var k = 0; k < columns.Length; k++)
+            for (var column = 0; column < columns.Length; column++)
             {
-                columns[k].Add(table, k);
+                columns[column].Add(table, column);
             }
+
+            rows++;
         }
 
         if (rows == 0)
@@ -119,35 +127,5 @@ internal sealed record LayoutGuess(
 
         var guess = new ColumnGuess(columns.Where(column => !string.IsNullOrWhiteSpace(column.Name)));
         return new LayoutGuess([.. table.Header], guess, FilterGuess.Of(guess), rows, IsWholeFile: rows < limit);
-    }
-
-    // A buyer effect if offers differ more between buyers than within; logs if a buyer's spread also grows with his level.
-    private static (bool? BuyerEffect, bool? InLogs) Spread(OfferData data)
-    {
-        const int FewestBuyers = 12;
-        var buyers = Enumerable
-            .Range(0, data.Buyers)
-            .Where(buyer => data.FirmsOf(buyer).Length > 1)
-            .Select(buyer => data.PricesOf(buyer).ToArray().Select(data.Scale.ToOffer).MeanStandardDeviation())
-            .OrderBy(buyer => buyer.Mean)
-            .ToArray();
-        if (buyers.Length < FewestBuyers)
-        {
-            return (null, null);
-        }
-
-        var buyerEffect =
-            buyers.Select(buyer => buyer.Mean).Variance()
-            > buyers.Average(buyer => buyer.StandardDeviation * buyer.StandardDeviation);
-        var (low, high) = (buyers[..(buyers.Length / 3)], buyers[^(buyers.Length / 3)..]);
-        var levels = high.Average(buyer => buyer.Mean) / low.Average(buyer => buyer.Mean);
-        var spreads = high.Average(buyer => buyer.StandardDeviation) / low.Average(buyer => buyer.StandardDeviation);
-        return (
-            buyerEffect,
-            buyerEffect
-                && data.Prices.All(price => data.Scale.ToOffer(price) > 0)
-                && levels > 1.5
-                && spreads > Math.Sqrt(levels)
-        );
     }
 }

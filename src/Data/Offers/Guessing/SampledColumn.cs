@@ -6,12 +6,32 @@ namespace Counteroffer.Data.Offers.Guessing;
 /// <summary>A column's name and first rows, from which to guess what it holds.</summary>
 internal sealed partial class SampledColumn(string name)
 {
+    // Only this much of a name is searched, since the search's cost grows with the square of its length.
+    private const int LongestName = 200;
+
+    // Each accented letter stands at the same place as its plain one.
+    private const string AccentedLetters = "áéíóúñÁÉÍÓÚÑ";
+    private const string PlainLetters = "aeiounAEIOUN";
+
+    private static readonly string[] LabelWords =
+    [
+        "id",
+        "cod",
+        "code",
+        "sec",
+        "num",
+        "number",
+        "ind",
+        "tipo",
+        "type",
+        "fec",
+        "fecha",
+        "date",
+    ];
+
     private readonly NameIndex values = new();
     private readonly List<int> rows = [];
-    private readonly string[] words =
-    [
-        .. Word().Matches(Unaccented(name)).Select(match => match.Value.ToLowerInvariant()),
-    ];
+    private readonly string[] words = WordsOf(name);
 
     public string Name => name;
 
@@ -26,21 +46,23 @@ internal sealed partial class SampledColumn(string name)
     public bool IsYesNo { get; private set; } = true;
 
     /// <summary>Whether its name marks it as an id, a code or a date, and so not an amount.</summary>
-    public bool IsLabel =>
-        words
-            .Intersect(["id", "cod", "code", "sec", "num", "number", "ind", "tipo", "type", "fec", "fecha", "date"])
-            .Any();
+    public bool IsLabel => words.Intersect(LabelWords).Any();
 
     /// <summary>For each row, the number of its value.</summary>
     public IReadOnlyList<int> Rows => rows;
 
     public string this[int value] => values[value];
 
+    public string TextAt(int row) => values[rows[row]];
+
+    /// <summary>Takes in the table's current row.</summary>
     public void Add(TableReader table, int column)
     {
-        var known = values.Count;
+        var distinctBefore = values.Count;
         rows.Add(values.NumberOf(table.Text(column)));
-        if (values.Count == known)
+
+        // A value that was seen before tells nothing new about the kind of column.
+        if (values.Count == distinctBefore)
         {
             return;
         }
@@ -57,11 +79,22 @@ internal sealed partial class SampledColumn(string name)
         IsYesNo &= CellValues.YesOrNo(table.Text(column)) is not null || number is 0 or 1;
     }
 
-    /// <summary>Whether the name has the stem at the start of a word, spaces aside: "firm" is in FirmId but not in confirmed.</summary>
-    public bool Mentions(string stem) =>
-        Enumerable
-            .Range(0, words.Length)
-            .Any(first => string.Concat(words[first..]).StartsWith(stem, StringComparison.Ordinal));
+    /// <summary>
+    /// Whether the name has the stem at the start of a word, spaces aside: "firm" is in FirmId but not in confirmed.
+    /// </summary>
+    public bool Mentions(string stem)
+    {
+        for (var first = 0; first < words.Length; first++)
+        {
+            var restOfName = string.Concat(words[first..]);
+            if (restOfName.StartsWith(stem, StringComparison.Ordinal))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     // Any column is tried here, and one that holds "1,2,3" is merely not numeric.
     private static decimal? NumberOrNull(TableReader table, int column)
@@ -76,12 +109,19 @@ internal sealed partial class SampledColumn(string name)
         }
     }
 
-    private static string Unaccented(string text) =>
-        string.Concat(
-            text.Take(200)
-                .Select(letter => "áéíóúñÁÉÍÓÚÑ".IndexOf(letter) is >= 0 and var k ? "aeiounAEIOUN"[k] : letter)
-        );
+    private static string[] WordsOf(string name)
+    {
+        var plainName = string.Concat(name.Take(LongestName).Select(Unaccented));
+        return [.. Word().Matches(plainName).Select(match => match.Value.ToLowerInvariant())];
+    }
 
+    private static char Unaccented(char letter)
+    {
+        var place = AccentedLetters.IndexOf(letter);
+        return place >= 0 ? PlainLetters[place] : letter;
+    }
+
+    // A word is a run of small letters with at most one capital before it, or a run of capitals.
     [GeneratedRegex("[A-Z]?[a-z]+|[A-Z]+(?![a-z])")]
     private static partial Regex Word();
 }

@@ -3,36 +3,57 @@ using CsvHelper;
 
 namespace Counteroffer.Data.Tables.Delimited;
 
-/// <summary>What the first lines of delimited text show: the separator, where the header starts, and how many fields a row has.</summary>
+/// <summary>What the first lines of delimited text show.</summary>
+/// <param name="HeaderOffset">The byte at which the header starts.</param>
+/// <param name="HeaderLine">The header's line, counted from 1.</param>
+/// <param name="RowFields">How many fields each row has, which need not be as many as the header has.</param>
 internal sealed record CsvShape(char Separator, int HeaderOffset, long HeaderLine, int RowFields)
 {
+    // 4 MB. It ends the sample of a file with very long lines, or none.
     private const int LongestSample = 1 << 22;
+    private const int BlockBytes = 1 << 14;
+
+    // Of separators that fit equally well, the earlier one is taken.
+    private const string UsualSeparators = ",;\t|";
 
     /// <summary>Reads enough of the text for <see cref="Find"/>.</summary>
     public static byte[] Sample(Stream text, TableOptions options)
     {
+        // Twice the rows that are searched, since some lines are empty and some rows take several.
+        var linesWanted = (options.HeaderRow ?? 0) + (2 * HeaderSearch.Rows);
         using var sample = new MemoryStream();
-        var block = new byte[1 << 14];
+        var buffer = new byte[BlockBytes];
         var lines = 0;
-        while (
-            lines <= (options.HeaderRow ?? 0) + (2 * HeaderSearch.Rows)
-            && sample.Length < LongestSample
-            && text.Read(block) is > 0 and var count
-        )
+        while (lines <= linesWanted && sample.Length < LongestSample)
         {
-            sample.Write(block, 0, count);
-            lines += Math.Max(block.AsSpan(0, count).Count((byte)'\n'), block.AsSpan(0, count).Count((byte)'\r'));
+            var block = buffer.AsSpan(0, text.Read(buffer));
+            if (block.IsEmpty)
+            {
+                break;
+            }
+
+            sample.Write(block);
+
+            // A line ends in a line feed, a carriage return or both.
+            lines += Math.Max(block.Count((byte)'\n'), block.Count((byte)'\r'));
         }
 
         return sample.ToArray();
     }
 
+    /// <summary>Tries each possible separator, and keeps the one under which most rows fit the header.</summary>
     public static CsvShape Find(byte[] sample, string source, TableOptions options)
     {
-        var declared = Declared(sample);
-        var firstLine = options.HeaderRow ?? (declared is null ? 1 : 2);
-        (CsvShape? Shape, (int Rows, int Names) Fit) best = (null, (-1, 0));
-        foreach (var separator in (options.Separator ?? declared)?.ToString() ?? ",;\t|")
+        var declared = DeclaredSeparator(sample);
+        var known = options.Separator ?? declared;
+        var separators = known?.ToString() ?? UsualSeparators;
+
+        // The line that declares a separator is no part of the table.
+        var firstTableLine = declared is null ? 1 : 2;
+        var firstLine = options.HeaderRow ?? firstTableLine;
+
+        Candidate? best = null;
+        foreach (var separator in separators)
         {
             var rows = Rows(sample, separator, firstLine, source);
             if (rows.Count == 0 || (options.HeaderRow is not null && rows[0].Line != firstLine))
@@ -40,33 +61,25 @@ internal sealed record CsvShape(char Separator, int HeaderOffset, long HeaderLin
                 continue;
             }
 
-            rows = rows[(options.HeaderRow is null ? HeaderSearch.Find([.. rows.Select(row => row.Cells)]) : 0)..];
-            var header = rows[0];
-            var names = HeaderSearch.Names(header.Cells).Length;
-
-            // Some programs end every row, or only the header, with a separator.
-            var padded =
-                rows.Count > 2
-                && rows.Skip(1)
-                    .All(row =>
-                        row.Cells.Length == rows[1].Cells.Length
-                        && row.Cells.Length >= names
-                        && HeaderSearch.Names(row.Cells).Length <= names
-                    );
-            var fields = padded ? rows[1].Cells.Length : header.Cells.Length;
-            var fit = (names > 1 ? 1 + rows.Skip(1).Count(row => row.Cells.Length == fields) : 0, names);
-            if (fit.CompareTo(best.Fit) > 0)
+            var titleRows = options.HeaderRow is null ? HeaderSearch.Find([.. rows.Select(row => row.Cells)]) : 0;
+            var candidate = Assess(separator, header: rows[titleRows], body: rows[(titleRows + 1)..]);
+            if (best is null || candidate.FitsBetterThan(best))
             {
-                best = (new CsvShape(separator, header.Offset, header.Line, fields), fit);
+                best = candidate;
             }
         }
 
-        return best.Shape
-            ?? throw (
-                options.HeaderRow is { } stated
-                    ? HeaderSearch.NoSuchRow(source, stated)
-                    : new InputException($"{source} is empty. It needs a line of column names and then the rows.")
-            );
+        if (best is not null)
+        {
+            return best.Shape;
+        }
+
+        if (options.HeaderRow is { } stated)
+        {
+            throw HeaderSearch.NoSuchRow(source, stated);
+        }
+
+        throw new InputException($"{source} is empty. It needs a line of column names and then the rows.");
     }
 
     /// <summary>Bytes that are not UTF-8 are replaced: they matter only if the column is asked for.</summary>
@@ -82,26 +95,61 @@ internal sealed record CsvShape(char Separator, int HeaderOffset, long HeaderLin
         return cells;
     }
 
-    // Excel's "sep=;" line.
-    private static char? Declared(ReadOnlySpan<byte> sample) =>
-        sample.TrimStart((byte)'"') is [_, _, _, _, (byte)',' or (byte)';' or (byte)'\t' or (byte)'|', ..] line
-        && Ascii.EqualsIgnoreCase(line[..4], "sep="u8)
-            ? (char)line[4]
-            : null;
+    private static Candidate Assess(char separator, Row header, List<Row> body)
+    {
+        var names = HeaderSearch.Names(header.Cells).Length;
 
+        // Some programs end every row, or only the header, with a separator.
+        var fields = AgreeOnWidth(body, names) ? body[0].Cells.Length : header.Cells.Length;
+
+        // A separator that never occurs leaves one column, which every row would fit. The header counts as a row.
+        var fittingRows = names > 1 ? 1 + body.Count(row => row.Cells.Length == fields) : 0;
+        return new Candidate(new CsvShape(separator, header.Offset, header.Line, fields), fittingRows, names);
+    }
+
+    /// <summary>Whether several rows are all as wide, with a field for each name and only empty ones beyond.</summary>
+    private static bool AgreeOnWidth(List<Row> body, int names)
+    {
+        if (body.Count < 2)
+        {
+            return false;
+        }
+
+        var width = body[0].Cells.Length;
+        return width >= names
+            && body.All(row => row.Cells.Length == width && HeaderSearch.Names(row.Cells).Length <= names);
+    }
+
+    /// <summary>The separator in a first line such as "sep=;", which Excel understands.</summary>
+    private static char? DeclaredSeparator(ReadOnlySpan<byte> sample)
+    {
+        var prefix = "sep="u8;
+        var line = sample.TrimStart((byte)'"');
+        if (line.Length <= prefix.Length || !Ascii.EqualsIgnoreCase(line[..prefix.Length], prefix))
+        {
+            return null;
+        }
+
+        var separator = (char)line[prefix.Length];
+        return UsualSeparators.Contains(separator) ? separator : null;
+    }
+
+    /// <summary>The first rows with some content, from the given line on.</summary>
     private static List<Row> Rows(byte[] sample, char separator, int firstLine, string source)
     {
-        using var csv = CsvReader.Create(
-            sample,
-            CsvTableReader.Syntax(separator) with
-            {
-                MalformedData = CsvReaderOptions.Default.MalformedData,
-            }
-        );
+        // Stray quotes are tolerated here, since the separator may be wrong and the sample may end inside a field.
+        var lenient = CsvTableReader.Syntax(separator) with { MalformedData = CsvReaderOptions.Default.MalformedData };
+        using var csv = CsvReader.Create(sample, lenient);
         var rows = new List<Row>();
         while (rows.Count < HeaderSearch.Rows && csv.Read())
         {
-            if (csv.LineNumber >= firstLine && Cells(csv, source) is var cells && cells.Any(cell => cell.Length > 0))
+            if (csv.LineNumber < firstLine)
+            {
+                continue;
+            }
+
+            var cells = Cells(csv, source);
+            if (cells.Any(cell => cell.Length > 0))
             {
                 rows.Add(new Row(cells, (int)csv.ByteOffset, csv.LineNumber));
             }
@@ -111,4 +159,11 @@ internal sealed record CsvShape(char Separator, int HeaderOffset, long HeaderLin
     }
 
     private sealed record Row(string[] Cells, int Offset, long Line);
+
+    /// <summary>The shape under one separator, and how well the sample fits it.</summary>
+    private sealed record Candidate(CsvShape Shape, int FittingRows, int Names)
+    {
+        public bool FitsBetterThan(Candidate other) =>
+            FittingRows > other.FittingRows || (FittingRows == other.FittingRows && Names > other.Names);
+    }
 }

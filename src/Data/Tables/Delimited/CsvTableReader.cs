@@ -9,6 +9,9 @@ namespace Counteroffer.Data.Tables.Delimited;
 /// <summary>Delimited text with a header, read with no allocation for a field.</summary>
 internal sealed class CsvTableReader : TableReader
 {
+    // A binary file nearly always has a zero among this many first bytes, and UTF-8 text has none.
+    private const int BytesCheckedForZero = 256;
+
     private static readonly SearchValues<byte> PlainNumber = SearchValues.Create("0123456789+-.eE"u8);
 
     private readonly CsvReader csv;
@@ -16,16 +19,20 @@ internal sealed class CsvTableReader : TableReader
     private readonly string[] header;
     private readonly int headerFields;
     private readonly DecimalMarks marks;
+
+    // The last field that was decoded. It grows as needed.
     private char[] text = new char[256];
     private long skipped;
 
     private CsvTableReader(Stream fromHeader, CsvShape shape, string path, TableOptions options)
         : base(path)
     {
-        (this.shape, skipped) = (shape, shape.HeaderLine - 1);
+        this.shape = shape;
+        skipped = LinesAboveHeader;
         csv = CsvReader.Create(fromHeader, Syntax(shape.Separator), leaveOpen: false);
         var cells = ReadRow() ? CsvShape.Cells(csv, path) : [];
-        (header, headerFields) = (HeaderSearch.Names(cells), cells.Length);
+        header = HeaderSearch.Names(cells);
+        headerFields = cells.Length;
         if (header.Any(name => name.Length > TableLimits.FieldLength))
         {
             throw Error(TableLimits.TooLong("a column's name"));
@@ -42,12 +49,15 @@ internal sealed class CsvTableReader : TableReader
 
     public override IReadOnlyList<string> Header => header;
 
-    public override long Line => csv.LineNumber + shape.HeaderLine - 1;
+    public override long Line => LinesAboveHeader + csv.LineNumber;
 
     public override long SkippedRows => skipped;
 
     protected override string HeaderRemedy =>
         " If these are not the names, set \"headerRow\" or \"separator\" under \"data\".";
+
+    // The parser starts at the header, and counts its lines from there.
+    private long LinesAboveHeader => shape.HeaderLine - 1;
 
     public static CsvReaderOptions Syntax(char separator) =>
         new()
@@ -71,23 +81,17 @@ internal sealed class CsvTableReader : TableReader
         {
             var text = Utf8Source.Open(file, Encodings.Of(options));
             var sample = CsvShape.Sample(text, options);
-            if (
-                sample.AsSpan(0, Math.Min(sample.Length, 256)).Contains((byte)0)
-                || sample.AsSpan().StartsWith("<stata_dta>"u8)
-            )
+            if (IsBinary(sample))
             {
                 throw new InputException(
-                    $"{path} is not a text file (it holds NUL characters), nor xlsx, Parquet or Stata. Save it as one of these. Only text may be gzipped."
+                    $"{path} is not a text file (it holds NUL characters), nor xlsx, Parquet or Stata. "
+                        + "Save it as one of these. Only text may be gzipped."
                 );
             }
 
             var shape = CsvShape.Find(sample, path, options);
-            return new CsvTableReader(
-                Utf8Source.Resume(sample.AsMemory(shape.HeaderOffset), text),
-                shape,
-                path,
-                options
-            );
+            var fromHeader = Utf8Source.Resume(sample.AsMemory(shape.HeaderOffset), text);
+            return new CsvTableReader(fromHeader, shape, path, options);
         }
         catch (Exception error) when (Explain(path, error) is { } explained)
         {
@@ -97,33 +101,42 @@ internal sealed class CsvTableReader : TableReader
 
     public override bool Next()
     {
-        for (; ReadRow(); skipped++)
+        while (ReadRow())
         {
             if (IsEmptyFrom(0))
             {
+                skipped++;
                 continue;
             }
 
-            // An unquoted decimal comma shifts the fields after it, so even an empty field too many is refused.
-            var fits =
-                csv.FieldCount == shape.RowFields && (shape.RowFields <= headerFields || IsEmptyFrom(headerFields));
-            return fits
-                ? true
-                : throw Error(
-                    $"the row has {csv.FieldCount} fields, but the {(csv.FieldCount == headerFields ? $"first rows have {shape.RowFields}" : $"header has {headerFields}")}.\n"
-                        + "Give every row all its fields, empty if need be. Quote text and numbers that hold the separator, and remove notes below the table."
-                );
+            if (!RowFitsShape())
+            {
+                throw WrongFieldCount();
+            }
+
+            return true;
         }
 
         return false;
     }
 
-    // Replacing bytes that are not UTF-8 would merge names that differ only in an accent.
-    public override ReadOnlySpan<char> Text(int column) =>
-        !TryDecode(column, out var field) ? throw Error(Encodings.NotUtf8(header[column], csv.GetSpan(column)))
-        : field.Length > TableLimits.FieldLength ? throw Error(TableLimits.TooLong(header[column]))
-        : field;
+    public override ReadOnlySpan<char> Text(int column)
+    {
+        // Replacing bytes that are not UTF-8 would merge names that differ only in an accent.
+        if (!TryDecode(column, out var field))
+        {
+            throw Error(Encodings.NotUtf8(header[column], csv.GetSpan(column)));
+        }
 
+        if (field.Length > TableLimits.FieldLength)
+        {
+            throw Error(TableLimits.TooLong(header[column]));
+        }
+
+        return field;
+    }
+
+    // A field that starts with a digit is never missing, which saves decoding most fields.
     public override bool IsMissing(int column) =>
         csv.GetSpan(column) switch
         {
@@ -140,8 +153,20 @@ internal sealed class CsvTableReader : TableReader
     {
         // CsvHelper's parser is the faster one, but it would take "1,5" for 15.
         var bytes = csv.GetSpan(column);
-        var plain = !bytes.ContainsAnyExcept(PlainNumber) && (marks.IsPoint(column) || !bytes.Contains((byte)'.'));
-        return (plain && csv.TryParse(column, out value)) || marks.TryRead(column, out value);
+        var isPlain = !bytes.ContainsAnyExcept(PlainNumber) && (marks.IsPoint(column) || !bytes.Contains((byte)'.'));
+        if (isPlain && csv.TryParse(column, out value))
+        {
+            return true;
+        }
+
+        return marks.TryRead(column, out value);
+    }
+
+    // A Stata file gets here if it was gzipped.
+    private static bool IsBinary(ReadOnlySpan<byte> sample)
+    {
+        var start = sample[..Math.Min(sample.Length, BytesCheckedForZero)];
+        return start.Contains((byte)0) || sample.StartsWith("<stata_dta>"u8);
     }
 
     private static InputException? Explain(string path, Exception error) =>
@@ -159,6 +184,21 @@ internal sealed class CsvTableReader : TableReader
             _ => null,
         };
 
+    // An unquoted decimal comma shifts the fields after it, so even an empty field too many is refused.
+    private bool RowFitsShape() =>
+        csv.FieldCount == shape.RowFields && (shape.RowFields <= headerFields || IsEmptyFrom(headerFields));
+
+    private InputException WrongFieldCount()
+    {
+        var expected =
+            csv.FieldCount == headerFields ? $"first rows have {shape.RowFields}" : $"header has {headerFields}";
+        return Error(
+            $"the row has {csv.FieldCount} fields, but the {expected}.\n"
+                + "Give every row all its fields, empty if need be. "
+                + "Quote text and numbers that hold the separator, and remove notes below the table."
+        );
+    }
+
     private bool TryDecode(int column, out ReadOnlySpan<char> field)
     {
         var bytes = csv.GetSpan(column);
@@ -168,14 +208,13 @@ internal sealed class CsvTableReader : TableReader
         }
 
         var status = Utf8.ToUtf16(bytes, text, out _, out var length, replaceInvalidSequences: false);
-        var trimmed = text.AsSpan(0, length).Trim();
+        var whole = text.AsSpan(0, length);
+        var trimmed = whole.Trim();
 
         // Spaces inside quotes are meant.
-        field = CsvText.Unguarded(
-            !trimmed.IsEmpty && trimmed.Length < length && csv.GetRawSpan(column).Contains((byte)'"')
-                ? text.AsSpan(0, length)
-                : trimmed
-        );
+        var hasOuterSpaces = !trimmed.IsEmpty && trimmed.Length < length;
+        var keepsSpaces = hasOuterSpaces && csv.GetRawSpan(column).Contains((byte)'"');
+        field = CsvText.Unguarded(keepsSpaces ? whole : trimmed);
         return status == OperationStatus.Done;
     }
 
@@ -201,11 +240,11 @@ internal sealed class CsvTableReader : TableReader
         catch (CsvFormatException error)
         {
             throw Error(
-                Math.Max(1, error.LineNumber) + shape.HeaderLine - 1,
-                Invariant(
-                    $"this is not valid CSV: a quote is out of place, or the row is longer than the limit of {TableLimits.RowBytes >> 20} MB.\n"
-                )
-                    + "Put quotes around the whole field and double those inside it. Save a file of another format as CSV."
+                LinesAboveHeader + Math.Max(1, error.LineNumber),
+                "this is not valid CSV: a quote is out of place, "
+                    + Invariant($"or the row is longer than the limit of {TableLimits.RowBytes >> 20} MB.\n")
+                    + "Put quotes around the whole field and double those inside it. "
+                    + "Save a file of another format as CSV."
             );
         }
         catch (Exception error) when (Explain(Source, error) is { } explained)

@@ -3,8 +3,9 @@ using System.IO.Compression;
 namespace Counteroffer.Data.Tables.Delimited;
 
 /// <summary>
-/// Decompresses a gzip file, and throws <see cref="InvalidDataException"/> if it is cut short, where <see cref="GZipStream"/>
-/// just stops and so loses rows. A small gzip member is fed in after the file: it comes out intact only if the file was whole.
+/// Decompresses a gzip file, and throws <see cref="InvalidDataException"/> if it is cut short, where
+/// <see cref="GZipStream"/> just stops and so loses rows. A small gzip member, the mark, is fed in after the file: it
+/// comes out intact only if the file was whole.
 /// </summary>
 internal sealed class WholeGzipStream : ReadOnlyStream
 {
@@ -35,7 +36,8 @@ internal sealed class WholeGzipStream : ReadOnlyStream
             return 0;
         }
 
-        // GZipStream asks for input only when it has no output left, so what comes out after the file's end is not the file's.
+        // GZipStream asks for input only when it has no output left, so what comes out after the file's end is not
+        // the file's.
         var count = gzip.Read(buffer);
         if (count > 0 && !source.FileEnded)
         {
@@ -46,9 +48,12 @@ internal sealed class WholeGzipStream : ReadOnlyStream
         rest.Write(buffer[..count]);
         gzip.CopyTo(rest);
         ended = true;
-        return Mark.SequenceEqual(rest.ToArray())
-            ? 0
-            : throw new InvalidDataException("The gzip file does not end where its last member does.");
+        if (!Mark.SequenceEqual(rest.ToArray()))
+        {
+            throw new InvalidDataException("The gzip file does not end where its last member does.");
+        }
+
+        return 0;
     }
 
     protected override void Dispose(bool disposing)
@@ -61,6 +66,7 @@ internal sealed class WholeGzipStream : ReadOnlyStream
         base.Dispose(disposing);
     }
 
+    /// <summary>The file's bytes, followed by the compressed mark.</summary>
     private sealed class FileThenMark(Stream file) : ReadOnlyStream
     {
         private MemoryStream? mark;
@@ -71,18 +77,13 @@ internal sealed class WholeGzipStream : ReadOnlyStream
         {
             if (mark is null)
             {
-                if (file.Read(buffer) is > 0 and var count)
+                var count = file.Read(buffer);
+                if (count > 0)
                 {
                     return count;
                 }
 
-                mark = new MemoryStream();
-                using (var member = new GZipStream(mark, CompressionLevel.Fastest, leaveOpen: true))
-                {
-                    member.Write(Mark);
-                }
-
-                mark.Position = 0;
+                mark = CompressedMark();
             }
 
             return mark.Read(buffer);
@@ -97,6 +98,18 @@ internal sealed class WholeGzipStream : ReadOnlyStream
             }
 
             base.Dispose(disposing);
+        }
+
+        private static MemoryStream CompressedMark()
+        {
+            var compressed = new MemoryStream();
+            using (var member = new GZipStream(compressed, CompressionLevel.Fastest, leaveOpen: true))
+            {
+                member.Write(Mark);
+            }
+
+            compressed.Position = 0;
+            return compressed;
         }
     }
 }

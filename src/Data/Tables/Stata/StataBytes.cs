@@ -1,9 +1,16 @@
 namespace Counteroffer.Data.Tables.Stata;
 
-/// <summary>A place in a .dta file. No length that the file states is trusted beyond the bytes that it has.</summary>
+/// <summary>
+/// A place in a .dta file. No length that the file states is trusted beyond the bytes that it has.
+/// </summary>
 internal sealed class StataBytes(FileStream file, string source)
 {
+    // The file is read in pieces of at least 64 KB, since most requests are for a few bytes.
+    private const int SmallestWindow = 1 << 16;
+
     private readonly long length = file.Length;
+
+    // The piece of the file that was read last.
     private byte[] window = [];
     private long windowStart;
     private int windowLength;
@@ -16,7 +23,8 @@ internal sealed class StataBytes(FileStream file, string source)
 
     public InputException Damaged(string fault) =>
         new(
-            $"{source} is a Stata file that is damaged or cut short: {fault} (near byte {Position}).\nCopy it again, or save it again from Stata."
+            $"{source} is a Stata file that is damaged or cut short: {fault} (near byte {Position}).\n"
+                + "Copy it again, or save it again from Stata."
         );
 
     /// <summary>The next bytes, valid until the next call.</summary>
@@ -29,16 +37,25 @@ internal sealed class StataBytes(FileStream file, string source)
             throw Damaged($"a row or a table of labels is longer than the limit of {TableLimits.RowBytes >> 20} MB");
         }
 
-        if (start < windowStart || Position > windowStart + windowLength)
+        var isInWindow = start >= windowStart && Position <= windowStart + windowLength;
+        if (!isInWindow)
         {
-            Fill(start, (int)Math.Min(Math.Max(count, 1 << 16), length - start));
+            var wanted = Math.Max(count, SmallestWindow);
+            Fill(start, (int)Math.Min(wanted, length - start));
         }
 
         return window.AsSpan((int)(start - windowStart), (int)count);
     }
 
-    public void Skip(long count) =>
-        Position += count >= 0 && count <= Left ? count : throw Damaged("it ends too early");
+    public void Skip(long count)
+    {
+        if (count < 0 || count > Left)
+        {
+            throw Damaged("it ends too early");
+        }
+
+        Position += count;
+    }
 
     /// <summary>An unsigned number; negative if it has eight bytes and is too large to be a count.</summary>
     public long Number(int size) => Number(Take(size));
@@ -48,7 +65,9 @@ internal sealed class StataBytes(FileStream file, string source)
         var value = 0L;
         for (var i = 0; i < bytes.Length; i++)
         {
-            value = (value << 8) | bytes[BigEndian ? i : bytes.Length - 1 - i];
+            // The most significant byte is taken first.
+            var place = BigEndian ? i : bytes.Length - 1 - i;
+            value = (value << 8) | bytes[place];
         }
 
         return value;
@@ -76,8 +95,11 @@ internal sealed class StataBytes(FileStream file, string source)
     }
 
     /// <summary>Text ends at its first zero, and what follows is junk.</summary>
-    public static ReadOnlySpan<byte> Terminated(ReadOnlySpan<byte> bytes) =>
-        bytes.IndexOf((byte)0) is >= 0 and var end ? bytes[..end] : bytes;
+    public static ReadOnlySpan<byte> Terminated(ReadOnlySpan<byte> bytes)
+    {
+        var end = bytes.IndexOf((byte)0);
+        return end >= 0 ? bytes[..end] : bytes;
+    }
 
     private void Fill(long start, int count)
     {
@@ -90,7 +112,8 @@ internal sealed class StataBytes(FileStream file, string source)
         {
             file.Position = start;
             file.ReadExactly(window, 0, count);
-            (windowStart, windowLength) = (start, count);
+            windowStart = start;
+            windowLength = count;
         }
         catch (IOException error)
         {

@@ -1,75 +1,59 @@
-using System.Globalization;
 using System.Text;
 
 namespace Counteroffer.Data.Tables.Stata;
 
 /// <summary>
-/// Everything in a .dta file but its rows, after StataCorp's descriptions of the formats ("help dta"). Formats 114 and 115 have
-/// the parts of the later ones in the same order, without tags.
+/// Everything in a .dta file but its rows, after StataCorp's descriptions of the formats ("help dta"). Formats 114 and
+/// 115 have the parts of the later ones in the same order, without tags.
 /// </summary>
 internal sealed class StataLayout
 {
+    // A tagged file's map gives 14 places in the file, of eight bytes each.
+    private const int MapWidth = 14 * 8;
+
+    // The widths of two fields in an untagged file's header.
+    private const int UntaggedDataLabelWidth = 81;
+    private const int UntaggedTimestampWidth = 18;
+
+    // Each note, long string and table of labels states its length in this many bytes.
+    private const int LengthWidth = 4;
+
     private readonly StataBytes bytes;
     private readonly Dictionary<string, byte[]> labelSets = [];
     private readonly long longStringsStart;
 
+    /// <summary>
+    /// Walks the whole file in its order: header, descriptions of the variables, rows, long strings and value labels.
+    /// </summary>
     public StataLayout(StataBytes bytes, string source)
     {
         this.bytes = bytes;
-        Release = bytes.Accept("<stata_dta><header><release>")
-            ? int.TryParse(bytes.Take(3), CultureInfo.InvariantCulture, out var release)
-                ? release
-                : throw bytes.Damaged("it names no format")
-            : bytes.Number(1) is var old and <= 115 and >= 102
-                ? (int)old
-                : throw bytes.Damaged("it names no format");
-        if (Release is not (114 or 115 or 117 or 118 or 119))
-        {
-            throw new InputException(
-                $"{source} is in Stata's format {Release}, and formats 114 to 119 are read. In Stata, run: saveold FILE, version(14)"
-            );
-        }
+        Format = StataFormat.Read(bytes, source);
+        var (columns, rows) = IsTagged ? ReadTaggedHeader() : ReadUntaggedHeader();
+        Rows = rows;
+        TableLimits.CheckColumns(source, columns);
 
-        (var count, Rows) = Tagged ? ReadHeader() : ReadOldHeader();
-        TableLimits.CheckColumns(source, count);
-        var types = Section("variable_types", count, Tagged ? 2 : 1)
-            .Select(type => TypeOf(bytes.Number(type)))
-            .ToArray();
-        Names = [.. Section("varnames", count, NameWidth).Select(name => StataBytes.Terminated(name).ToArray())];
-        SkipSection("sortlist", (count + 1) * (Release == 119 ? 4 : 2));
-        var formats = Section("formats", count, Release >= 118 ? 57 : 49);
-        var sets = Section("value_label_names", count, NameWidth);
-        SkipSection("variable_labels", count * (Release >= 118 ? 321 : 81));
-        SkipCharacteristics();
-
-        Variables = new StataVariable[count];
-        for (var i = 0; i < count; i++)
-        {
-            Variables[i] = new StataVariable(types[i].Type, RowWidth, types[i].Width, Key(formats[i]), Key(sets[i]));
-            RowWidth += types[i].Width;
-        }
-
-        if (count == 0)
+        (Names, Variables) = ReadDescriptions(columns);
+        RowWidth = Variables.Sum(variable => variable.Width);
+        if (columns == 0)
         {
             throw new InputException($"{source} is empty. It needs variables and observations.");
         }
 
         Tag("<data>");
         DataStart = bytes.Position;
-        bytes.Skip(
-            Rows >= 0 && Rows <= bytes.Left / RowWidth
-                ? Rows * RowWidth
-                : throw bytes.Damaged("it has fewer rows than it states")
-        );
+        SkipRows();
+
         Tag("</data><strls>");
         longStringsStart = bytes.Position;
-        WalkLongStrings(null);
+        WalkLongStrings(index: null);
+
         Tag("</strls><value_labels>");
         ReadLabelSets();
         Tag("</value_labels></stata_dta>");
     }
 
-    public int Release { get; }
+    public StataFormat Format { get; }
 
     public long Rows { get; }
 
@@ -77,15 +61,14 @@ internal sealed class StataLayout
 
     public long DataStart { get; }
 
+    /// <summary>The variables' names, not yet decoded.</summary>
     public byte[][] Names { get; }
 
     public StataVariable[] Variables { get; }
 
-    private bool Tagged => Release >= 117;
+    private bool IsTagged => Format.IsTagged;
 
-    private int NameWidth => Release >= 118 ? 129 : 33;
-
-    /// <summary>Where each strL lies, by the variable and observation that first held it.</summary>
+    /// <summary>Where each long string (strL) lies, by the variable and observation that first held it.</summary>
     public Dictionary<(long Variable, long Row), (long Start, long Length)> IndexLongStrings()
     {
         var index = new Dictionary<(long, long), (long, long)>();
@@ -94,74 +77,83 @@ internal sealed class StataLayout
         return index;
     }
 
-    /// <summary>A set's labels by code, not yet decoded. Stata allows a variable to name a set that does not exist.</summary>
+    /// <summary>
+    /// A set's labels by code, not yet decoded. Stata allows a variable to name a set that does not exist.
+    /// </summary>
     public Dictionary<int, ReadOnlyMemory<byte>> Labels(string set)
     {
-        var labels = new Dictionary<int, ReadOnlyMemory<byte>>();
         if (set.Length == 0 || !labelSets.TryGetValue(set, out var table))
         {
-            return labels;
+            return [];
         }
 
-        // The count, the text's length, the offsets, the codes, and then the text.
-        var count = table.Length >= 8 ? At(0) : -1;
-        if (count < 0 || 8 + (8 * count) + At(1) != table.Length)
-        {
-            throw bytes.Damaged("a table of value labels has the wrong length");
-        }
-
-        var text = table.AsMemory(8 + (8 * (int)count));
-        for (var i = 0; i < count; i++)
-        {
-            var label =
-                At(2 + i) < text.Length
-                    ? text[(int)At(2 + i)..]
-                    : throw bytes.Damaged("a value label lies outside its table");
-            labels[(int)At(2 + (int)count + i)] = label[
-                ..StataBytes.Terminated(label.Span[..Math.Min(label.Length, 32_000)]).Length
-            ];
-        }
-
-        return labels;
-
-        long At(int index) => bytes.Number(table.AsSpan(4 * index, 4));
+        return StataLabelTable.Parse(table, bytes);
     }
 
     // For names that are only compared, in whatever encoding.
     private static string Key(ReadOnlySpan<byte> name) => Encoding.Latin1.GetString(StataBytes.Terminated(name));
 
-    private (long Columns, long Rows) ReadOldHeader()
+    private (long Columns, long Rows) ReadUntaggedHeader()
     {
         bytes.BigEndian = bytes.Number(1) == 1;
-        bytes.Skip(2);
-        var size = (bytes.Number(2), bytes.Number(4));
 
-        // The data's label and the time of saving.
-        bytes.Skip(81 + 18);
-        return size;
+        // The file's type and a byte of padding are not needed.
+        bytes.Skip(2);
+        var columns = bytes.Number(Format.VariableNumberWidth);
+        var rows = bytes.Number(Format.RowNumberWidth);
+        bytes.Skip(UntaggedDataLabelWidth + UntaggedTimestampWidth);
+        return (columns, rows);
     }
 
-    private (long Columns, long Rows) ReadHeader()
+    private (long Columns, long Rows) ReadTaggedHeader()
     {
         Tag("</release><byteorder>");
         bytes.BigEndian = bytes.Accept("MSF");
         Tag(bytes.BigEndian ? "</byteorder><K>" : "LSF</byteorder><K>");
-        var columns = bytes.Number(Release == 119 ? 4 : 2);
+        var columns = bytes.Number(Format.VariableNumberWidth);
         Tag("</K><N>");
-        var rows = bytes.Number(Release == 117 ? 4 : 8);
+        var rows = bytes.Number(Format.RowNumberWidth);
         Tag("</N><label>");
-        bytes.Skip(bytes.Number(Release == 117 ? 1 : 2));
+        var labelLength = bytes.Number(Format.DataLabelLengthWidth);
+        bytes.Skip(labelLength);
         Tag("</label><timestamp>");
-        bytes.Skip(bytes.Number(1));
+        var timestampLength = bytes.Number(1);
+        bytes.Skip(timestampLength);
         Tag("</timestamp></header>");
 
         // Walking the tags checks the whole file, which jumping by the map would not.
-        SkipSection("map", 14 * 8);
+        SkipSection("map", MapWidth);
         return (columns, rows);
     }
 
+    private (byte[][] Names, StataVariable[] Variables) ReadDescriptions(long count)
+    {
+        var typeCodes = Section("variable_types", count, Format.TypeWidth);
+        var types = typeCodes.ConvertAll(code => TypeOf(bytes.Number(code)));
+        var paddedNames = Section("varnames", count, Format.NameWidth);
+        SkipSection("sortlist", (count + 1) * Format.VariableNumberWidth);
+        var displayFormats = Section("formats", count, Format.DisplayFormatWidth);
+        var labelSetNames = Section("value_label_names", count, Format.NameWidth);
+        SkipSection("variable_labels", count * Format.VariableLabelWidth);
+        SkipCharacteristics();
+
+        var names = new byte[count][];
+        var variables = new StataVariable[count];
+        var offset = 0;
+        for (var i = 0; i < count; i++)
+        {
+            var (type, width) = types[i];
+            names[i] = StataBytes.Terminated(paddedNames[i]).ToArray();
+            variables[i] = new StataVariable(type, offset, width, Key(displayFormats[i]), Key(labelSetNames[i]));
+            offset += width;
+        }
+
+        return (names, variables);
+    }
+
+    // Tagged and untagged files number the types differently. In both, a fixed string's code is its width.
     private (StataType Type, int Width) TypeOf(long code) =>
-        (Tagged, code) switch
+        (IsTagged, code) switch
         {
             (true, >= 1 and <= 2045) or (false, >= 1 and <= 244) => (StataType.FixedString, (int)code),
             (true, (long)StataType.LongString) => (StataType.LongString, 8),
@@ -173,9 +165,10 @@ internal sealed class StataLayout
             _ => throw bytes.Damaged($"a variable has the unknown type {code}"),
         };
 
+    /// <summary>Passes a tag that must come next, in the formats that have tags.</summary>
     private void Tag(string tag)
     {
-        if (Tagged)
+        if (IsTagged)
         {
             bytes.Expect(tag);
         }
@@ -201,41 +194,60 @@ internal sealed class StataLayout
         Tag($"</{name}>");
     }
 
+    // Characteristics are Stata's notes. An untagged file ends them with one whose type and length are both zero.
     private void SkipCharacteristics()
     {
         Tag("<characteristics>");
-        while (Tagged ? bytes.Accept("<ch>") : bytes.Number(1) != 0)
+        while (IsTagged ? bytes.Accept("<ch>") : bytes.Number(1) != 0)
         {
-            bytes.Skip(bytes.Number(4));
+            var length = bytes.Number(LengthWidth);
+            bytes.Skip(length);
             Tag("</ch>");
         }
 
         Tag("</characteristics>");
-        if (!Tagged && bytes.Number(4) != 0)
+        if (!IsTagged && bytes.Number(LengthWidth) != 0)
         {
             throw bytes.Damaged("its notes have no end");
         }
     }
 
+    private void SkipRows()
+    {
+        // The check divides, since a damaged count times the width could overflow.
+        if (Rows < 0 || Rows > bytes.Left / RowWidth)
+        {
+            throw bytes.Damaged("it has fewer rows than it states");
+        }
+
+        bytes.Skip(Rows * RowWidth);
+    }
+
+    /// <summary>Passes the long strings, and notes their places if there is an index to fill.</summary>
     private void WalkLongStrings(Dictionary<(long, long), (long, long)>? index)
     {
-        while (Tagged && bytes.Accept("GSO"))
+        while (IsTagged && bytes.Accept("GSO"))
         {
-            var key = (bytes.Number(4), bytes.Number(Release == 117 ? 4 : 8));
+            // Here a variable's number takes four bytes in every format.
+            var variable = bytes.Number(4);
+            var row = bytes.Number(Format.RowNumberWidth);
 
-            // Whether it is text or binary.
+            // One byte says whether it is text or binary, and both are read alike.
             bytes.Skip(1);
-            var length = bytes.Number(4);
-            index?.TryAdd(key, (bytes.Position, length));
+            var length = bytes.Number(LengthWidth);
+            index?.TryAdd((variable, row), (bytes.Position, length));
             bytes.Skip(length);
         }
     }
 
     private void ReadLabelSets()
     {
-        while (Tagged ? bytes.Accept("<lbl>") : bytes.Left > 0)
+        while (IsTagged ? bytes.Accept("<lbl>") : bytes.Left > 0)
         {
-            var (length, name) = (bytes.Number(4), Key(bytes.Take(NameWidth)));
+            var length = bytes.Number(LengthWidth);
+            var name = Key(bytes.Take(Format.NameWidth));
+
+            // Three bytes of padding follow the name.
             bytes.Skip(3);
             labelSets[name] = bytes.Take(length).ToArray();
             Tag("</lbl>");

@@ -5,14 +5,20 @@ using static System.FormattableString;
 
 namespace Counteroffer.Data.Tables.Stata;
 
-/// <summary>A Stata .dta file, one observation at a time. A labelled value's text is its label, and its number is its code.</summary>
+/// <summary>
+/// A Stata .dta file, one observation at a time. A labelled value's text is its label, and its number is its code.
+/// </summary>
 internal sealed class StataTableReader : TypedTableReader
 {
     private readonly FileStream file;
-    private readonly StataBytes rows,
-        rest;
+
+    // The rows have a place in the file of their own, so that fetching a long string does not disturb them.
+    private readonly StataBytes rows;
+    private readonly StataBytes rest;
     private readonly StataLayout layout;
     private readonly Encoding? encoding;
+
+    // Each column's labels, and the places of the long strings, are found when first needed.
     private readonly Dictionary<int, string>?[] labels;
     private Dictionary<(long Variable, long Row), (long Start, long Length)>? longStrings;
     private long line;
@@ -20,10 +26,12 @@ internal sealed class StataTableReader : TypedTableReader
     public StataTableReader(FileStream file, string path, TableOptions options)
         : base(path, options)
     {
-        (this.file, encoding, rest) = (file, Encodings.Of(options), new StataBytes(file, path));
+        this.file = file;
+        encoding = Encodings.Of(options);
+        rest = new StataBytes(file, path);
         layout = new StataLayout(rest, path);
         rows = new StataBytes(file, path);
-        Header = [.. layout.Names.Select(name => Decoded(name) ?? Encoding.UTF8.GetString(name))];
+        Header = [.. layout.Names.Select(name => DecodeOrNull(name) ?? Encoding.UTF8.GetString(name))];
         labels = new Dictionary<int, string>?[Header.Count];
     }
 
@@ -31,7 +39,16 @@ internal sealed class StataTableReader : TypedTableReader
 
     public override long Line => line;
 
-    public override bool Next() => line < layout.Rows && ++line > 0;
+    public override bool Next()
+    {
+        if (line >= layout.Rows)
+        {
+            return false;
+        }
+
+        line++;
+        return true;
+    }
 
     public override ReadOnlySpan<char> Code(int column)
     {
@@ -58,25 +75,23 @@ internal sealed class StataTableReader : TypedTableReader
         var bytes = Bytes(variable);
         if (variable.IsText)
         {
-            return Field.Of(
-                Decode(
-                    column,
-                    StataBytes.Terminated(variable.Type == StataType.LongString ? LongString(column, bytes) : bytes)
-                )
-            );
+            var stored = variable.Type == StataType.LongString ? LongString(column, bytes) : bytes;
+            return Field.Of(Decode(column, StataBytes.Terminated(stored)));
         }
 
         var value = variable.Value(rest.Number(bytes));
-        return
-            variable.LabelSet.Length > 0
-            && value.Kind != FieldKind.Missing
-            && value.Number == (int)value.Number
-            && (labels[column] ??= Labels(column)).TryGetValue((int)value.Number, out var label)
-            ? value with
+        var mayHaveLabel =
+            variable.LabelSet.Length > 0 && value.Kind != FieldKind.Missing && value.Number == (int)value.Number;
+        if (mayHaveLabel)
+        {
+            labels[column] ??= ReadLabels(column);
+            if (labels[column]!.TryGetValue((int)value.Number, out var label))
             {
-                Shown = label,
+                return value with { Shown = label };
             }
-            : variable.Formatted(value);
+        }
+
+        return variable.Formatted(value);
     }
 
     private ReadOnlySpan<byte> Bytes(StataVariable variable)
@@ -87,42 +102,44 @@ internal sealed class StataTableReader : TypedTableReader
 
     private ReadOnlySpan<byte> LongString(int column, ReadOnlySpan<byte> reference)
     {
-        var split = layout.Release switch
-        {
-            117 => 4,
-            118 => 2,
-            _ => 3,
-        };
-        var key = (rest.Number(reference[..split]), rest.Number(reference[split..]));
-        if (key == (0, 0))
+        var variableWidth = layout.Format.LongStringVariableWidth;
+        var variable = rest.Number(reference[..variableWidth]);
+        var row = rest.Number(reference[variableWidth..]);
+
+        // The empty string is not stored.
+        if (variable == 0 && row == 0)
         {
             return [];
         }
 
-        if (!(longStrings ??= layout.IndexLongStrings()).TryGetValue(key, out var place))
+        longStrings ??= layout.IndexLongStrings();
+        if (!longStrings.TryGetValue((variable, row), out var place))
         {
             throw rows.Damaged("a long string is missing");
         }
 
         rest.Position = place.Start;
-        return place.Length <= TableLimits.RowBytes
-            ? rest.Take(place.Length)
-            : throw Error(TableLimits.TooLong(Header[column]));
+        if (place.Length > TableLimits.RowBytes)
+        {
+            throw Error(TableLimits.TooLong(Header[column]));
+        }
+
+        return rest.Take(place.Length);
     }
 
-    // Codes that share a label must stay apart, or two firms would become one.
-    private Dictionary<int, string> Labels(int column)
+    private Dictionary<int, string> ReadLabels(int column)
     {
+        // A table is within the limit, so its labels can exceed it only by sharing bytes.
         var stored = layout.Labels(layout.Variables[column].LabelSet);
         if (stored.Sum(label => (long)label.Value.Length) > TableLimits.RowBytes)
         {
             throw rest.Damaged("its value labels overlap");
         }
 
-        var texts = stored
-            .Select(label => (Code: label.Key, Text: Decode(column, label.Value.Span).Trim()))
-            .Where(label => label.Text.Length > 0)
-            .ToArray();
+        var decoded = stored.Select(label => (Code: label.Key, Text: Decode(column, label.Value.Span).Trim()));
+        var texts = decoded.Where(label => label.Text.Length > 0).ToArray();
+
+        // Codes that share a label must stay apart, or two firms would become one.
         var uses = texts.CountBy(label => label.Text).ToDictionary();
         return texts.ToDictionary(
             label => label.Code,
@@ -131,16 +148,21 @@ internal sealed class StataTableReader : TypedTableReader
     }
 
     private string Decode(int column, ReadOnlySpan<byte> bytes) =>
-        Decoded(bytes) ?? throw Error(Encodings.NotUtf8(Header[column], bytes));
+        DecodeOrNull(bytes) ?? throw Error(Encodings.NotUtf8(Header[column], bytes));
 
-    // From format 118 text is UTF-8, unless it was carried over untranslated. Earlier formats do not record their code page.
-    private string? Decoded(ReadOnlySpan<byte> bytes)
+    private string? DecodeOrNull(ReadOnlySpan<byte> bytes)
     {
+        // From format 118 text is UTF-8, unless it was carried over untranslated. Earlier formats do not record their
+        // code page, so there a stated encoding comes first.
+        var prefersUtf8 = encoding is null || layout.Format.IsUnicode;
+        if (prefersUtf8 && Utf8.IsValid(bytes))
+        {
+            return Encoding.UTF8.GetString(bytes);
+        }
+
         try
         {
-            return (encoding is null || layout.Release >= 118) && Utf8.IsValid(bytes)
-                ? Encoding.UTF8.GetString(bytes)
-                : encoding?.GetString(bytes);
+            return encoding?.GetString(bytes);
         }
         catch (DecoderFallbackException)
         {

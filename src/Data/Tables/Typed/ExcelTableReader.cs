@@ -8,10 +8,18 @@ namespace Counteroffer.Data.Tables.Typed;
 /// <summary>One sheet of an Excel workbook. A formula gives the value that was saved with it.</summary>
 internal sealed class ExcelTableReader : TypedTableReader
 {
+    // Excel's own limit.
     private const int SheetRows = 1 << 20;
+
+    // A message names no more sheets than this.
+    private const int MostSheetsListed = 30;
+
+    private const int BufferBytes = 1 << 16;
 
     private readonly Stream file;
     private readonly IExcelDataReader book;
+
+    // Rows that were read in the search for the header, and are given out first.
     private readonly Queue<Row> ahead = new();
     private readonly Dictionary<(int Row, int Column), string> failedFormulas;
     private readonly string[] header;
@@ -31,27 +39,7 @@ internal sealed class ExcelTableReader : TypedTableReader
         GoToSheet();
         failedFormulas = WorkbookChecks.FailedFormulas(zip, book.Name);
         TableLimits.CheckColumns(path, book.FieldCount);
-        while (ahead.Count < HeaderSearch.Rows && ReadRow() is { } row)
-        {
-            if (row.Number >= (options.HeaderRow ?? 1))
-            {
-                ahead.Enqueue(row);
-            }
-        }
-
-        if (options.HeaderRow is { } stated && (ahead.Count == 0 || ahead.Peek().Number != stated))
-        {
-            throw HeaderSearch.NoSuchRow(path, stated);
-        }
-
-        var titles =
-            ahead.Count == 0 ? throw Empty()
-            : options.HeaderRow is null ? HeaderSearch.Find([.. ahead.Select(Texts)])
-            : 0;
-        do
-        {
-            current = ahead.Dequeue();
-        } while (titles-- > 0);
+        current = ReadHeaderRow();
         header = HeaderSearch.Names(Texts(current));
     }
 
@@ -73,7 +61,7 @@ internal sealed class ExcelTableReader : TypedTableReader
     {
         try
         {
-            return new ExcelTableReader(new BufferedStream(file, 1 << 16), path, options);
+            return new ExcelTableReader(new BufferedStream(file, BufferBytes), path, options);
         }
         catch (Exception error) when (error is not InputException)
         {
@@ -85,12 +73,14 @@ internal sealed class ExcelTableReader : TypedTableReader
     {
         try
         {
-            if ((ahead.Count > 0 ? ahead.Dequeue() : ReadRow()) is not { } row)
+            var row = ahead.Count > 0 ? ahead.Dequeue() : ReadRow();
+            if (row is null)
             {
                 return false;
             }
 
-            (current, rowsGiven) = (row, rowsGiven + 1);
+            current = row;
+            rowsGiven++;
             return true;
         }
         catch (Exception error) when (error is not InputException)
@@ -115,43 +105,91 @@ internal sealed class ExcelTableReader : TypedTableReader
             error
         );
 
+    private static string SheetRemedy(List<Sheet> sheets)
+    {
+        var names = sheets.Take(MostSheetsListed).Select(sheet => Quoted.Text(sheet.Name));
+        return $"Set \"sheet\" under \"data\" to one of {string.Join(", ", names)}.";
+    }
+
+    // A number format such as 00000 shows leading zeros.
+    private static bool PadsWithZeros(string format) => format.Length >= 2 && !format.AsSpan().ContainsAnyExcept('0');
+
     private InputException Empty() => new($"{Source} is empty. It needs a row of column names and then the rows.");
 
     private string[] Texts(Row row) => [.. row.Fields.Select(field => field.Text(Buffer).ToString())];
 
     private void GoToSheet()
     {
-        var sheets = new List<(string Name, bool InUse)>();
+        var sheets = new List<Sheet>();
         do
         {
-            sheets.Add((book.Name ?? "", book.VisibleState == "visible" && book.FieldCount > 0));
+            var inUse = book.VisibleState == "visible" && book.FieldCount > 0;
+            sheets.Add(new Sheet(book.Name ?? "", inUse));
         } while (book.NextResult());
 
-        var names = string.Join(", ", sheets.Take(30).Select(sheet => Quoted.Text(sheet.Name)));
-        var index = sheets.FindIndex(sheet =>
-            Options.Sheet is { } name
-                ? sheet.Name.Trim().Equals(name.Trim(), StringComparison.OrdinalIgnoreCase)
-                : sheet.InUse
-        );
-        if (index < 0)
-        {
-            throw Options.Sheet is null
-                ? Empty()
-                : new InputException(
-                    $"{Source} has no sheet {Quoted.Text(Options.Sheet)}. Set \"sheet\" under \"data\" to one of {names}."
-                );
-        }
-
-        if (Options.Sheet is null && sheets.Count(sheet => sheet.InUse) > 1)
-        {
-            throw new InputException($"{Source} has several sheets. Set \"sheet\" under \"data\" to one of {names}.");
-        }
-
+        var index = Options.Sheet is { } name ? IndexOfNamed(sheets, name) : IndexOfOnlyOneInUse(sheets);
         book.Reset();
-        while (index-- > 0)
+        for (var passed = 0; passed < index; passed++)
         {
             book.NextResult();
         }
+    }
+
+    private int IndexOfNamed(List<Sheet> sheets, string name)
+    {
+        var index = sheets.FindIndex(sheet =>
+            sheet.Name.Trim().Equals(name.Trim(), StringComparison.OrdinalIgnoreCase)
+        );
+        if (index < 0)
+        {
+            throw new InputException($"{Source} has no sheet {Quoted.Text(name)}. {SheetRemedy(sheets)}");
+        }
+
+        return index;
+    }
+
+    private int IndexOfOnlyOneInUse(List<Sheet> sheets) =>
+        sheets.Count(sheet => sheet.InUse) switch
+        {
+            0 => throw Empty(),
+            1 => sheets.FindIndex(sheet => sheet.InUse),
+            _ => throw new InputException($"{Source} has several sheets. {SheetRemedy(sheets)}"),
+        };
+
+    /// <summary>The stated row, or else the one that looks like the header. Titles above it are dropped.</summary>
+    private Row ReadHeaderRow()
+    {
+        var firstRow = Options.HeaderRow ?? 1;
+        while (ahead.Count < HeaderSearch.Rows && ReadRow() is { } row)
+        {
+            if (row.Number >= firstRow)
+            {
+                ahead.Enqueue(row);
+            }
+        }
+
+        if (Options.HeaderRow is { } stated)
+        {
+            if (ahead.Count == 0 || ahead.Peek().Number != stated)
+            {
+                throw HeaderSearch.NoSuchRow(Source, stated);
+            }
+
+            return ahead.Dequeue();
+        }
+
+        if (ahead.Count == 0)
+        {
+            throw Empty();
+        }
+
+        var titleRows = HeaderSearch.Find([.. ahead.Select(Texts)]);
+        for (var title = 0; title < titleRows; title++)
+        {
+            ahead.Dequeue();
+        }
+
+        return ahead.Dequeue();
     }
 
     /// <summary>The next row with some content.</summary>
@@ -159,7 +197,8 @@ internal sealed class ExcelTableReader : TypedTableReader
     {
         while (book.Read())
         {
-            if (++rowsRead > SheetRows)
+            rowsRead++;
+            if (rowsRead > SheetRows)
             {
                 throw new InputException($"{Source} has more rows than a sheet can hold. Save it as CSV or Parquet.");
             }
@@ -179,15 +218,25 @@ internal sealed class ExcelTableReader : TypedTableReader
         return null;
     }
 
-    private Field Cell(int column) =>
-        book.GetValue(column) switch
+    private Field Cell(int column)
+    {
+        var value = book.GetValue(column);
+        if (value is null)
         {
-            null => Field.Of(failedFormulas.GetValueOrDefault((rowsRead, column))),
-            double number
-                when book.GetNumberFormatString(column) is ['0', '0', ..] format
-                    && !format.AsSpan().ContainsAnyExcept('0') => Field.Of(number).Padded(format.Length),
-            var value => Field.From(value),
-        };
+            // The library gives null both for an empty cell and for a formula that failed.
+            return Field.Of(failedFormulas.GetValueOrDefault((rowsRead, column)));
+        }
+
+        if (value is double number && book.GetNumberFormatString(column) is { } format && PadsWithZeros(format))
+        {
+            return Field.Of(number).Padded(format.Length);
+        }
+
+        return Field.From(value);
+    }
 
     private sealed record Row(int Number, Field[] Fields);
+
+    /// <param name="InUse">Whether it is visible and has some cells.</param>
+    private sealed record Sheet(string Name, bool InUse);
 }

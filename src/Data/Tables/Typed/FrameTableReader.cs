@@ -12,14 +12,24 @@ internal sealed class FrameTableReader : TypedTableReader
         : base("The data frame", options)
     {
         TableLimits.CheckColumns(Source, frame.Columns.Count);
-        (this.frame, Header) = (frame, [.. frame.Columns.Select(column => column.Name.Trim())]);
+        this.frame = frame;
+        Header = [.. frame.Columns.Select(column => column.Name.Trim())];
     }
 
     public override IReadOnlyList<string> Header { get; }
 
     public override long Line => row;
 
-    public override bool Next() => row < frame.Rows.Count && ++row > 0;
+    public override bool Next()
+    {
+        if (row >= frame.Rows.Count)
+        {
+            return false;
+        }
+
+        row++;
+        return true;
+    }
 
     public override void Dispose() { }
 

@@ -6,15 +6,21 @@ using ColumnValues = System.Func<int, Counteroffer.Data.Tables.Typed.Field>;
 
 namespace Counteroffer.Data.Tables.Typed;
 
-/// <summary>A Parquet file. It holds one row group at a time, and of that only the columns that are asked for.</summary>
+/// <summary>
+/// A Parquet file. It holds one row group at a time, and of that only the columns that are asked for.
+/// </summary>
 internal sealed class ParquetTableReader : TypedTableReader
 {
+    private const int BufferBytes = 1 << 16;
+
     private readonly Stream file;
     private readonly ParquetReader parquet;
+
+    // The current group's columns, each a function from a row of the group to its value. Null until it is asked for.
     private readonly ColumnValues?[] columns;
-    private int group = -1,
-        groupRows,
-        row;
+    private int group = -1;
+    private int groupRows;
+    private int rowInGroup;
     private long line;
 
     private ParquetTableReader(Stream file, string path, TableOptions options)
@@ -25,20 +31,7 @@ internal sealed class ParquetTableReader : TypedTableReader
         TableLimits.CheckColumns(path, parquet.Schema.Fields.Count);
         Header = [.. parquet.Schema.Fields.Select(field => field.Name.Trim())];
         columns = new ColumnValues?[Header.Count];
-        var groups = parquet.Metadata!.RowGroups;
-        if (groups.Any(rows => rows.NumRows < 0) || groups.Sum(rows => rows.NumRows) != parquet.Metadata.NumRows)
-        {
-            throw new InvalidDataException("The row groups do not add up to the file's rows.");
-        }
-
-        if (groups.Any(rows => rows.NumRows > TableLimits.RowGroupRows))
-        {
-            throw Error(
-                Invariant(
-                    $"a row group has more than the limit of {TableLimits.RowGroupRows:N0} rows. Save the file with smaller groups."
-                )
-            );
-        }
+        CheckRowGroups();
     }
 
     public override IReadOnlyList<string> Header { get; }
@@ -51,7 +44,7 @@ internal sealed class ParquetTableReader : TypedTableReader
     {
         try
         {
-            return new ParquetTableReader(new BufferedStream(file, 1 << 16), path, options);
+            return new ParquetTableReader(new BufferedStream(file, BufferBytes), path, options);
         }
         catch (Exception error) when (error is not InputException)
         {
@@ -61,14 +54,20 @@ internal sealed class ParquetTableReader : TypedTableReader
 
     public override bool Next()
     {
-        for (row++; row >= groupRows; row = 0)
+        rowInGroup++;
+
+        // This is a loop because a group may be empty.
+        while (rowInGroup >= groupRows)
         {
-            if (group + 1 >= parquet.Metadata!.RowGroups.Count)
+            var groups = parquet.Metadata!.RowGroups;
+            if (group + 1 >= groups.Count)
             {
                 return false;
             }
 
-            groupRows = (int)parquet.Metadata.RowGroups[++group].NumRows;
+            group++;
+            groupRows = (int)groups[group].NumRows;
+            rowInGroup = 0;
             Array.Clear(columns);
         }
 
@@ -82,26 +81,58 @@ internal sealed class ParquetTableReader : TypedTableReader
         file.Dispose();
     }
 
-    protected override Field Read(int column) => (columns[column] ??= Load(column))(row);
+    protected override Field Read(int column)
+    {
+        columns[column] ??= Load(column);
+        var valueAt = columns[column]!;
+        return valueAt(rowInGroup);
+    }
 
     // The library throws all kinds of exception on bytes that it does not expect.
     private static InputException Damaged(string path, Exception error) =>
         new(
-            $"{path} is a Parquet file that is damaged, cut short or written in a way that cannot be read. Copy it again, or save it as CSV.",
+            $"{path} is a Parquet file that is damaged, cut short or written in a way that cannot be read. "
+                + "Copy it again, or save it as CSV.",
             error
         );
 
     // The library is asynchronous only. On the pool it cannot deadlock a caller's notebook or window.
     private static T Wait<T>(Func<Task<T>> read) => Task.Run(read).GetAwaiter().GetResult();
 
+    private void CheckRowGroups()
+    {
+        var groups = parquet.Metadata!.RowGroups;
+        if (groups.Any(rows => rows.NumRows < 0) || groups.Sum(rows => rows.NumRows) != parquet.Metadata.NumRows)
+        {
+            throw new InvalidDataException("The row groups do not add up to the file's rows.");
+        }
+
+        if (groups.Any(rows => rows.NumRows > TableLimits.RowGroupRows))
+        {
+            throw Error(
+                Invariant($"a row group has more than the limit of {TableLimits.RowGroupRows:N0} rows. ")
+                    + "Save the file with smaller groups."
+            );
+        }
+    }
+
     private ColumnValues Load(int column)
     {
         try
         {
             using var rows = parquet.OpenRowGroupReader(group);
-            return parquet.Schema.Fields[column] is DataField { IsArray: false } field
-                ? Wait(() => Values(rows, field))
-                : throw Unusable(parquet.Schema.Fields[column].Name);
+            var described = parquet.Schema.Fields[column];
+            if (described is not DataField { IsArray: false } field)
+            {
+                throw Unusable(described.Name);
+            }
+
+            if (rows.GetMetadata(field)?.MetaData?.NumValues != groupRows)
+            {
+                throw new InvalidDataException("A column is not as long as its row group.");
+            }
+
+            return Wait(() => Values(rows, field));
         }
         catch (Exception error) when (error is not InputException)
         {
@@ -115,9 +146,6 @@ internal sealed class ParquetTableReader : TypedTableReader
     private Task<ColumnValues> Values(ParquetRowGroupReader rows, DataField field) =>
         Type.GetTypeCode(field.ClrType) switch
         {
-            _ when rows.GetMetadata(field)?.MetaData?.NumValues != groupRows => throw new InvalidDataException(
-                "A column is not as long as its row group."
-            ),
             TypeCode.Boolean => Values<bool>(rows, field),
             TypeCode.SByte => Values<sbyte>(rows, field),
             TypeCode.Byte => Values<byte>(rows, field),
@@ -133,10 +161,8 @@ internal sealed class ParquetTableReader : TypedTableReader
             TypeCode.DateTime => Values<DateTime>(rows, field),
             _ when field.ClrType == typeof(DateOnly) => Values<DateOnly>(rows, field),
             _ when field.ClrType == typeof(Guid) => Values<Guid>(rows, field),
-            _ when field.ClrType == typeof(string) || field.ClrType == typeof(ReadOnlyMemory<char>) => Texts(
-                rows,
-                field
-            ),
+            _ when field.ClrType == typeof(string) => Texts(rows, field),
+            _ when field.ClrType == typeof(ReadOnlyMemory<char>) => Texts(rows, field),
             _ => throw Unusable(field.Name),
         };
 
@@ -147,18 +173,18 @@ internal sealed class ParquetTableReader : TypedTableReader
         {
             var optional = new T?[groupRows];
             await rows.ReadAsync<T>(field, optional.AsMemory());
-            return at => optional[at] is { } value ? Field.From(value) : default;
+            return row => optional[row] is { } value ? Field.From(value) : Field.Missing;
         }
 
         var values = new T[groupRows];
         await rows.ReadAsync<T>(field, values.AsMemory());
-        return at => Field.From(values[at]);
+        return row => Field.From(values[row]);
     }
 
     private async Task<ColumnValues> Texts(ParquetRowGroupReader rows, DataField field)
     {
         var values = new string?[groupRows];
         await rows.ReadAsync(field, values.AsMemory());
-        return at => Field.Of(values[at]);
+        return row => Field.Of(values[row]);
     }
 }

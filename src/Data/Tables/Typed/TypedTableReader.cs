@@ -5,6 +5,9 @@ namespace Counteroffer.Data.Tables.Typed;
 /// <summary>A table whose values have types, made to read as the same table would in CSV.</summary>
 internal abstract class TypedTableReader(string source, TableOptions options) : TableReader(source)
 {
+    // The size from which a float may stand for more than one whole number.
+    private const int FirstInexactSingle = 1 << 24;
+
     private DecimalMarks? marks;
 
     protected TableOptions Options { get; } = options;
@@ -15,21 +18,36 @@ internal abstract class TypedTableReader(string source, TableOptions options) : 
     protected override string LineName => "row";
 
     /// <summary>The size from which a double may stand for more than one whole number.</summary>
-    protected virtual double FirstInexact => 1L << 53;
+    protected virtual double FirstInexact => Field.LargestExact;
 
-    public override ReadOnlySpan<char> Text(int column) =>
-        Read(column).Text(Buffer) is { Length: <= TableLimits.FieldLength } text
-            ? text
-            : throw Error(TableLimits.TooLong(Header[column]));
+    public override ReadOnlySpan<char> Text(int column)
+    {
+        var text = Read(column).Text(Buffer);
+        if (text.Length > TableLimits.FieldLength)
+        {
+            throw Error(TableLimits.TooLong(Header[column]));
+        }
 
-    public override bool IsMissing(int column) =>
-        Read(column) is var field
-        && (field.Kind == FieldKind.Missing || (field.Kind == FieldKind.Text && MeansMissing(field.Shown)));
+        return text;
+    }
 
-    public override double Amount(int column) =>
-        Read(column) is { Kind: FieldKind.Single } field && double.IsFinite(field.Number)
-            ? double.Parse(field.Digits(Buffer), CultureInfo.InvariantCulture)
-            : Number(column);
+    public override bool IsMissing(int column)
+    {
+        var field = Read(column);
+        return field.Kind == FieldKind.Missing || (field.Kind == FieldKind.Text && MeansMissing(field.Shown));
+    }
+
+    public override double Amount(int column)
+    {
+        var field = Read(column);
+        if (field.Kind == FieldKind.Single && double.IsFinite(field.Number))
+        {
+            // Through its digits a float of 0.1 becomes 0.1, where a cast would give 0.10000000149.
+            return double.Parse(field.Digits(Buffer), CultureInfo.InvariantCulture);
+        }
+
+        return Number(column);
+    }
 
     internal override ReadOnlySpan<char> Typed(int column)
     {
@@ -51,16 +69,20 @@ internal abstract class TypedTableReader(string source, TableOptions options) : 
     protected override bool TryNumber(int column, out double value)
     {
         var field = Read(column);
+        if (field.Kind == FieldKind.Text)
+        {
+            marks ??= new DecimalMarks(this, Options.DecimalMark, Reopen);
+            return marks.TryRead(column, out value);
+        }
+
         value = field.Number;
-        return field.Kind == FieldKind.Text
-            ? (marks ??= new DecimalMarks(this, Options.DecimalMark, Reopen)).TryRead(column, out value)
-            : field.Kind != FieldKind.Missing;
+        return field.Kind != FieldKind.Missing;
     }
 
     protected override bool HasLostDigits(int column) =>
         Read(column) switch
         {
-            { Kind: FieldKind.Single } field => Math.Abs(field.Number) >= 1 << 24,
+            { Kind: FieldKind.Single } field => Math.Abs(field.Number) >= FirstInexactSingle,
             { Kind: FieldKind.Double } field => Math.Abs(field.Number) >= FirstInexact,
             _ => base.HasLostDigits(column),
         };
