@@ -36,14 +36,20 @@ internal sealed record ChoiceLogit(double Alpha, double AskerAlpha, double Asked
     /// Whether the asked firm has its external price and a bonus. Where only the winner's is recorded, either would
     /// give the choice away, so initial prices serve instead.
     /// </param>
-    public static ChoiceLogit Fit(OfferSample sample, OfferScales scales, bool seesRequests)
+    /// <param name="mostBuyers">Of a larger sample, only every so many buyers are used.</param>
+    public static ChoiceLogit Fit(
+        OfferSample sample,
+        OfferScales scales,
+        bool seesRequests,
+        int mostBuyers = MostBuyers
+    )
     {
         // A unit ridge about α = 1 and zeros settles what choices do not, and is the whole answer where there are none.
         var size = FirstLevelAt + sample.Types.Count;
         var prior = Vector<double>.Build.Dense(size, i => i == AlphaAt ? 1 : 0);
         var ridge = Matrix<double>.Build.DenseIdentity(size);
         var beta = prior.Clone();
-        var every = 1 + (sample.Buyers.Length / MostBuyers);
+        var every = 1 + (sample.Buyers.Length / mostBuyers);
         for (var iteration = 0; iteration < MostSteps && sample.HasChoices; iteration++)
         {
             var score = (prior - beta).ToArray();

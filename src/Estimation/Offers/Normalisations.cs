@@ -19,15 +19,18 @@ internal sealed class Normalisations
         this.sample = sample;
         this.scales = scales;
         parameters = [.. list.Parameters];
-        kindsHeldByUser = [.. parameters.Where(parameter => parameter.IsFixed).Select(KindOf)];
+
+        // The data cannot place the other firms against a thin one, so fixing its value gives them no origin.
+        var origins = parameters.Where(one => one.IsFixed && !list.Pooling.FixedThoughThin.Contains(one.Name));
+        kindsHeldByUser = [.. origins.Select(KindOf)];
         if (!HasOutsideOption)
         {
-            HoldFirst("delta", "without an outside option only differences in delta matter");
+            HoldBase(list, "delta", "without an outside option only differences in delta matter");
         }
 
         if (sample.Specification.BuyerEffect)
         {
-            HoldFirst("costMean", "with buyer effects the level of costs is not identified");
+            HoldBase(list, "costMean", "with buyer effects the level of costs is not identified");
         }
 
         HoldCertainLambda(list.PlaceOf("lambda")!.Value);
@@ -43,13 +46,12 @@ internal sealed class Normalisations
 
     private static string KindOf(Parameter parameter) => Parameter.KindOf(parameter.Name);
 
-    private void HoldFirst(string kind, string reason)
+    private void HoldBase(ParameterList list, string kind, string reason)
     {
-        var first = parameters.FindIndex(parameter => KindOf(parameter) == kind);
-        if (first >= 0 && !kindsHeldByUser.Contains(kind))
+        if (list.PlaceOf(kind, sample.BaseType) is { } place && !kindsHeldByUser.Contains(kind))
         {
-            parameters[first] = parameters[first] with { IsFixed = true };
-            notes.Add($"{parameters[first].Name} is held at {parameters[first].Start:G6}: {reason}.");
+            parameters[place] = parameters[place] with { IsFixed = true };
+            notes.Add($"{parameters[place].Name} is held at {parameters[place].Start:G6}: {reason}.");
         }
     }
 

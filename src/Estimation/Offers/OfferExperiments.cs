@@ -20,7 +20,7 @@ internal static class OfferExperiments
         Recording recording
     )
     {
-        OfferProblem Draw(ulong seed)
+        OfferProblem Draw(ulong seed, IReadOnlyList<FirmRecord>? records)
         {
             var (data, types) = SyntheticOffers.Draw(
                 equilibrium,
@@ -32,6 +32,7 @@ internal static class OfferExperiments
                 Template = equilibrium.Game,
                 GroupOfFirm = types,
                 Start = new Dictionary<string, double>(),
+                Records = records,
             };
             return OfferProblem.Create(
                 recording.Apply(data, SeededRandom.Derive(seed, Streams.Recording)),
@@ -40,7 +41,8 @@ internal static class OfferExperiments
             );
         }
 
-        return Experiment.Of(Draw(0).Parameters, buyers, Draw);
+        var pilot = Draw(0, records: null);
+        return Experiment.Of(pilot.Parameters, buyers, seed => Draw(seed, pilot.Sample.Records));
     }
 
     /// <summary>
@@ -55,6 +57,7 @@ internal static class OfferExperiments
         var specification = sample.Specification with
         {
             Start = problem.Parameters.Zip(estimate).ToDictionary(pair => pair.First.Name, pair => pair.Second),
+            Records = sample.Records,
         };
         return Experiment.Of(
             [.. problem.Parameters.Zip(estimate, (parameter, value) => parameter with { Start = value })],

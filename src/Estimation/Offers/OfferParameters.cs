@@ -31,6 +31,12 @@ internal sealed class OfferParameters
     /// <summary>What was held fixed because the data say nothing of it, in words.</summary>
     public IReadOnlyList<string> Normalisations { get; }
 
+    /// <summary>The parameters that small firms do not have for themselves.</summary>
+    public Pooling Pooling => list.Pooling;
+
+    /// <summary>The name of the parameter of a kind that serves a type.</summary>
+    public string NameOf(string kind, int type) => List[list.PlaceOf(kind, type)!.Value].Name;
+
     public OfferGame Game(ReadOnlySpan<double> values)
     {
         var point = values.ToArray();
@@ -60,6 +66,7 @@ internal sealed class OfferParameters
             SinhArcsinhCost => new SinhArcsinhCost(Own("costMean"), Own("costSd"), Own("costSkew"), Own("costTail")),
             _ => firm.Cost with { Mean = Own("costMean"), Sd = Own("costSd") },
         };
-        return new FirmType(firm.Name, Own("delta"), cost) { CostNews = Own("costNews") };
+        var delta = Own("delta") + Pooling.DeltaGapOf(type);
+        return new FirmType(firm.Name, delta, cost) { CostNews = Own("costNews") };
     }
 }

@@ -12,39 +12,49 @@ internal sealed class OfferSample
         Data = data;
         Specification = specification;
         RefuseContradictions();
-        if (specification.ByFirm)
-        {
-            var groups = specification.Template.Firms;
-            TypeOfFirm = [.. Enumerable.Range(0, data.FirmNames.Count)];
-            Types =
-            [
-                .. data.FirmNames.Select((name, firm) => groups[specification.GroupOfFirm[firm]] with { Name = name }),
-            ];
-        }
-        else
-        {
-            TypeOfFirm = [.. specification.GroupOfFirm];
-            Types = specification.Template.Firms;
-        }
-
         Buyers = KeptBuyers();
+        var listedOfFirm = specification.ByFirm
+            ? [.. Enumerable.Range(0, data.FirmNames.Count)]
+            : specification.GroupOfFirm;
+        Records = specification.Records ?? FirmRecord.Ranked(data, specification, Buyers, listedOfFirm);
+        Types = [.. Records.Select((_, type) => MakeType(type))];
+        TypeOfListed = [.. Enumerable.Range(0, Types.Count).OrderBy(type => Records[type].Listed)];
+        TypeOfFirm = [.. listedOfFirm.Select(listed => TypeOfListed[listed])];
         Clusters = data.Clusters is { } clusters ? [.. Buyers.Select(buyer => clusters[buyer])] : null;
         (var lineups, LineupOf) = SortIntoLineups();
         Market = new Market(lineups, specification.RivalsKnown);
-        PresentTypes = [.. lineups.SelectMany(lineup => lineup.Types).Distinct().Order()];
+
+        // A simulated sample may miss a tiny firm, and must still have the parameters of its original.
+        var tiny = TypeOfListed.Where(type => Records[type] is { IsThinInCosts: true, Offers: > 0 });
+        PresentTypes = [.. lineups.SelectMany(lineup => lineup.Types).Union(tiny).Order()];
     }
 
     public OfferData Data { get; }
 
     public OfferSpecification Specification { get; }
 
-    /// <summary>The groups, or the firms themselves if any parameter is by firm.</summary>
+    /// <summary>
+    /// The groups, or the firms themselves if any parameter is by firm, in the order of
+    /// <see cref="FirmRecord.Ranked"/>. That is not the order of the template's groups.
+    /// </summary>
     public IReadOnlyList<FirmType> Types { get; }
+
+    /// <summary>What the data show of each type.</summary>
+    public IReadOnlyList<FirmRecord> Records { get; }
+
+    /// <summary>All types in the order in which results list them: firms by name, and groups as given.</summary>
+    public int[] TypeOfListed { get; }
 
     public int[] TypeOfFirm { get; }
 
     /// <summary>The types that made an offer to a buyer in the sample.</summary>
     public int[] PresentTypes { get; }
+
+    /// <summary>The same types, in the order in which results list them.</summary>
+    public IEnumerable<int> ListedTypes => TypeOfListed.Where(PresentTypes.Contains);
+
+    /// <summary>The type against which the others are measured.</summary>
+    public int BaseType => PresentTypes[0];
 
     /// <summary>Each unit's buyer in the data.</summary>
     public int[] Buyers { get; }
@@ -82,7 +92,17 @@ internal sealed class OfferSample
             _ => type,
         };
 
-    private int GroupOfType(int type) => Specification.ByFirm ? Specification.GroupOfFirm[type] : type;
+    private int GroupOfType(int type)
+    {
+        var listed = Records[type].Listed;
+        return Specification.ByFirm ? Specification.GroupOfFirm[listed] : listed;
+    }
+
+    private FirmType MakeType(int type)
+    {
+        var group = Specification.Template.Firms[GroupOfType(type)];
+        return Specification.ByFirm ? group with { Name = Data.FirmNames[Records[type].Listed] } : group;
+    }
 
     private void RefuseContradictions()
     {

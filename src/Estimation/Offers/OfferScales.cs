@@ -83,7 +83,7 @@ internal sealed class OfferScales
         TypicalImprovement = Improved > 0 ? improvements.Average() : Spread / ImprovementDivisor;
         Initial = InitialQuantiles(InitialLevels);
         External = [.. Quantiles(external, ExternalLevels, 0).Select(quantile => quantile / Spread)];
-        Improvement = Quantiles(improvements, ImprovementLevels, TypicalImprovement);
+        Improvement = Quantiles(TellingImprovements(sample) ?? improvements, ImprovementLevels, TypicalImprovement);
         Improvement[0] = Math.Min(Improvement[0], Improvement[1] / LeastQuantileRatio);
         Ticks = data.Ticks is { } ticks ? TickQuantiles(ticks, sample.Buyers.Where(buyer => buyer % every == 0)) : [];
     }
@@ -120,6 +120,18 @@ internal sealed class OfferScales
     /// <summary>Quantiles of standardised initial prices at any levels.</summary>
     public double[] InitialQuantiles(double[] levels) =>
         [.. Quantiles(initial, levels, 0).Select(quantile => quantile / Spread)];
+
+    // A firm that never sells improves by amounts that shrink with exp(δ). A quantile among those would make the
+    // moments turn on a δ that is only held. So these are the other firms' improvements, or null if there are none.
+    private static List<double>? TellingImprovements(OfferSample sample)
+    {
+        var data = sample.Data;
+        bool IsTelling(int buyer) =>
+            data.ImprovementOf(buyer) > 0
+            && !sample.Records[sample.TypeOfFirm[data.FirmsOf(buyer)[data.Asked[buyer]]]].IsThinInDelta;
+        List<double> improvements = [.. sample.Buyers.Where(IsTelling).Select(data.ImprovementOf)];
+        return improvements.Count > 0 ? improvements : null;
+    }
 
     private static double[] TickQuantiles(double[] ticks, IEnumerable<int> buyers)
     {

@@ -3,7 +3,7 @@ using Counteroffer.Model.Offers;
 
 namespace Counteroffer.Estimation.Offers;
 
-/// <summary>Which firms have one value of a parameter between them.</summary>
+/// <summary>Which firms have one value of a parameter between them, from the most to the fewest.</summary>
 internal enum Sharing
 {
     Common,
@@ -68,6 +68,12 @@ internal sealed record OfferSpecification
 
     /// <summary>Simulated buyers behind the model's moments, and draws of rivals in the solver.</summary>
     public int? Draws { get; init; }
+
+    /// <summary>
+    /// The records of the sample that this one imitates, or null. They give it the same order of types, base and
+    /// pooling, and so the same parameters.
+    /// </summary>
+    public IReadOnlyList<FirmRecord>? Records { get; init; }
 
     public Edition Edition { get; init; } = Edition.Second;
 

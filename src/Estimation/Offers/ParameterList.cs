@@ -33,6 +33,7 @@ internal sealed class ParameterList
         specification = sample.Specification;
         given = specification.Template;
         wishes = new ParameterWishes(specification);
+        Pooling = new Pooling(sample, scales, wishes);
 
         Add(Sensitivity("alpha", guess.Alpha), given.Alpha);
         AddLambda();
@@ -42,10 +43,12 @@ internal sealed class ParameterList
         AddCorrelation();
         AddNews();
         AddShapes();
-        wishes.CheckNames(parameters);
+        wishes.CheckNames(parameters, Pooling.Pooled);
     }
 
     public IReadOnlyList<Parameter> Parameters => parameters;
+
+    public Pooling Pooling { get; }
 
     /// <summary>Where the parameter of this name is; null if there is none.</summary>
     public int? PlaceOf(string name)
@@ -55,7 +58,8 @@ internal sealed class ParameterList
     }
 
     /// <summary>Where one type's parameter of a kind is; null if it has none.</summary>
-    public int? PlaceOf(string kind, int type) => placeOfType.TryGetValue((kind, type), out var place) ? place : null;
+    public int? PlaceOf(string kind, int type) =>
+        placeOfType.TryGetValue((kind, Pooling.OwnerOf(kind, type)), out var place) ? place : null;
 
     // With an outside option δ − αp is what the data pin down. That ridge is straight only if α is not in logs.
     private Parameter Sensitivity(string name, double start) =>
@@ -186,20 +190,32 @@ internal sealed class ParameterList
         Func<FirmType, bool>? hasIt = null
     )
     {
-        var owners = sample.PresentTypes.Where(type => hasIt?.Invoke(sample.Types[type]) ?? true);
+        int[] owners = [.. sample.PresentTypes.Where(type => hasIt?.Invoke(sample.Types[type]) ?? true)];
         var sets = owners.GroupBy(type => sample.KeyOf(sharing, type)).ToArray();
-        foreach (var types in sets)
+        foreach (var types in sets.OrderBy(set => set.Min(type => sample.Records[type].Listed)))
         {
             var firstFirm = sample.Types[types.First()];
             var parameter = make(types.Average(type => valueOf(guess.Firms[type])), firstFirm);
             var kind = parameter.Name;
+            var label = sharing == Sharing.Firm ? sample.Types[types.Key].Name : given.Firms[types.Key].Name;
+            var name = sets.Length == 1 ? kind : $"{kind}[{label}]";
+            if (Pooling.TryPool(name, [.. types], owners))
+            {
+                continue;
+            }
+
             foreach (var type in types)
             {
                 placeOfType[(kind, type)] = parameters.Count;
             }
 
-            var label = sharing == Sharing.Firm ? sample.Types[types.Key].Name : given.Firms[types.Key].Name;
-            Add(parameter with { Name = sets.Length == 1 ? kind : $"{kind}[{label}]" }, valueOf(firstFirm));
+            // The user need give a shared value for one group only, and cannot know which comes first.
+            var values = types.Select(type => valueOf(sample.Types[type]));
+            var inModel =
+                specification.Edition == Edition.First
+                    ? values.First()
+                    : values.FirstOrDefault(value => !double.IsNaN(value), double.NaN);
+            Add(parameter with { Name = name }, inModel);
         }
     }
 }

@@ -14,7 +14,7 @@ internal sealed class ParameterWishes(OfferSpecification specification)
     {
         var name = parameter.Name;
         var given = TryFind(specification.Start, name, out var start) ? start : inModel;
-        if (specification.Fixed.Any(pattern => Covers(pattern, name)))
+        if (IsFixed(name))
         {
             if (double.IsNaN(given))
             {
@@ -36,9 +36,12 @@ internal sealed class ParameterWishes(OfferSpecification specification)
         return parameter with { Start = Math.Clamp(wanted, parameter.Lower, parameter.Upper) };
     }
 
-    /// <summary>Refuses any name that is not among these parameters.</summary>
-    public void CheckNames(IReadOnlyList<Parameter> parameters)
+    public bool IsFixed(string name) => specification.Fixed.Any(pattern => Covers(pattern, name));
+
+    /// <summary>Refuses any name that is not among these parameters, or among those that were pooled.</summary>
+    public void CheckNames(IReadOnlyList<Parameter> parameters, IReadOnlyList<PooledParameter> pooled)
     {
+        string[] known = [.. parameters.Select(one => one.Name), .. pooled.Select(one => one.Name)];
         Check("fixed", specification.Fixed);
         Check("start", specification.Start.Keys);
         Check("bounds", specification.Bounds.Keys);
@@ -48,11 +51,11 @@ internal sealed class ParameterWishes(OfferSpecification specification)
         {
             foreach (var name in names)
             {
-                if (name != "delta" && !parameters.Any(parameter => Covers(name, parameter.Name)))
+                if (name != "delta" && !known.Any(one => Covers(name, one)))
                 {
-                    var known = string.Join(", ", parameters.Select(parameter => parameter.Name));
+                    var list = string.Join(", ", known);
                     throw new InputException(
-                        $"estimate.{key} names \"{name}\", which is not a parameter here. They are: {known}."
+                        $"estimate.{key} names \"{name}\", which is not a parameter here. They are: {list}."
                     );
                 }
             }

@@ -22,7 +22,14 @@ internal sealed class OfferOutcomes
     /// <param name="scale">How the user records offers.</param>
     /// <param name="pricesHaveLevel">False with buyer effects.</param>
     /// <param name="surplusHasLevel">False where the level of δ is a normalisation.</param>
-    public OfferOutcomes(OfferGame game, PriceScale scale, bool pricesHaveLevel = true, bool surplusHasLevel = true)
+    /// <param name="listed">The types in the order in which they are reported; null for the game's own.</param>
+    public OfferOutcomes(
+        OfferGame game,
+        PriceScale scale,
+        bool pricesHaveLevel = true,
+        bool surplusHasLevel = true,
+        IEnumerable<int>? listed = null
+    )
     {
         this.scale = scale;
         this.pricesHaveLevel = pricesHaveLevel;
@@ -33,9 +40,9 @@ internal sealed class OfferOutcomes
         AddBuyers("", "", o => o.All);
         AddBuyers("[asking]", ", buyers who ask", o => o.Asking);
         AddBuyers("[notAsking]", ", buyers who do not ask", o => o.NotAsking);
-        foreach (var (type, firm) in game.Firms.Index())
+        foreach (var type in listed ?? Enumerable.Range(0, game.Firms.Count))
         {
-            AddGroup(type, firm.Name);
+            AddGroup(type, game.Firms[type].Name);
         }
     }
 

@@ -19,7 +19,7 @@ internal static class OfferReview
     /// <summary>
     /// Reviews an estimate in four steps, and stops at the first that it fails:
     /// <list type="number">
-    /// <item>Say how to read the parameters, and which buyers were set aside.</item>
+    /// <item>Say how to read the parameters, which buyers were set aside, and which firms are too thin.</item>
     /// <item>If the search converged, solve its equilibrium again, from a cold start and then on finer grids.</item>
     /// <item>Certify that equilibrium on fresh draws.</item>
     /// <item>Write the implied costs, and compare familiar figures with the data's.</item>
@@ -28,7 +28,7 @@ internal static class OfferReview
     public static EstimateReview Of(Stage stage, OfferProblem problem, MomentEstimate estimate)
     {
         List<string> notes = [.. problem.Map.Normalisations, .. Units(problem.Sample.Data.Scale)];
-        List<string> warnings = [.. SetAside(problem.Sample)];
+        List<string> warnings = [.. SetAside(problem.Sample), .. SmallFirmText.Warnings(problem)];
 
         // An earlier estimate's costs must not pass for this one's.
         stage.Run.Folder.Delete(ImpliedCostFile.Name);

@@ -51,7 +51,7 @@ internal sealed class OfferScenarios : ScenarioSet
         }
 
         markets = [.. scenarios.Select(scenario => scenario.Apply(game, market))];
-        outcomes = new OfferOutcomes(game, scale, pricesHaveLevel, surplusHasLevel);
+        outcomes = new OfferOutcomes(game, scale, pricesHaveLevel, surplusHasLevel, problem?.Sample.TypeOfListed);
         Outcomes = outcomes.Infos;
         Scenarios = [.. Describe(settings, game, surplusHasLevel)];
         quick = new(SolveQuickly);
@@ -78,6 +78,11 @@ internal sealed class OfferScenarios : ScenarioSet
             {
                 yield return "Where a scenario changes tastes, the change in surplus depends on the level of δ, "
                     + "which is not identified, and is left out.";
+            }
+
+            foreach (var warning in problem is null ? [] : SmallFirmText.Warnings(problem))
+            {
+                yield return warning;
             }
 
             var meanInitialPrice = Outcomes[0];

@@ -123,7 +123,8 @@ public sealed class ProtocolRecoveryTests
     private static void AssertRecovers(OfferGame game, OfferData data, OfferSpecification specification)
     {
         var start = new Dictionary<string, double>(game.Firms.Count > 1 ? [new("delta[A]", 0)] : []);
-        var problem = OfferProblem.Create(data, specification with { Draws = 2048, Start = start }, 1);
+        specification = specification with { Draws = 2048, Start = start, Fixed = [.. start.Keys] };
+        var problem = OfferProblem.Create(data, specification, 1);
 
         var estimate = MomentEstimator.Estimate(problem, new() { SimulationReplicates = 12, Threads = 1 });
 

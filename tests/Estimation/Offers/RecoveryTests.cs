@@ -68,6 +68,7 @@ public sealed class RecoveryTests
         {
             Draws = 1024,
             Start = new Dictionary<string, double>(game.Firms.Count > 1 ? [new("delta[A]", 0)] : []),
+            Fixed = game.Firms.Count > 1 ? ["delta[A]"] : [],
         };
 
         var estimate = MomentEstimator.Estimate(
@@ -97,7 +98,8 @@ public sealed class RecoveryTests
             Recorded = RecordedRequests.ImprovedOnly,
         };
         var problem = OfferProblem.Create(data with { Ticks = [.. data.Asked.Select(_ => 0.01)] }, specification, 1);
-        var (truth, equilibrium) = (problem.Parameters.Select(p => p.Start).ToArray(), problem.Solver.Solve(reversed));
+        var truth = problem.Parameters.Select(p => p.Start).ToArray();
+        var equilibrium = problem.Solver.Solve(problem.Map.Game(truth));
 
         var replicate = OfferExperiments
             .FromEstimate(problem, truth, equilibrium)
@@ -187,9 +189,18 @@ public sealed class RecoveryTests
             .ToArray();
         (data.Prices[0], data.Prices[1]) = (-5, 9);
 
-        var implied = ImpliedCosts
-            .Of(new OfferSample(data, new() { Template = Unequal, GroupOfFirm = types }), equilibrium)
-            .ToArray();
+        // The sample must number its types as the equilibrium does.
+        FirmRecord[] records = [.. Unequal.Firms.Select((_, type) => new FirmRecord(type, 0, 0, 0))];
+        var sample = new OfferSample(
+            data,
+            new()
+            {
+                Template = Unequal,
+                GroupOfFirm = types,
+                Records = records,
+            }
+        );
+        var implied = ImpliedCosts.Of(sample, equilibrium).ToArray();
 
         Assert.Equal([OfferRange.TooGood, OfferRange.TooPoor], implied[..2].Select(row => row.Range));
         Assert.All(implied[2..], row => Assert.Equal(costs[row.Offer], data.Prices[row.Offer] - row.Markup, 1e-5));

@@ -51,8 +51,9 @@ internal sealed class MomentList
 
         AddNumberOfFirms();
 
-        // The last type's moments follow from the others' and the pooled ones.
-        foreach (var type in sample.PresentTypes.SkipLast(1))
+        // One type's moments follow from the others' and the pooled ones. If it were a small one, they would be thin.
+        var implied = specification.Edition == Edition.First ? sample.PresentTypes[^1] : sample.BaseType;
+        foreach (var type in sample.ListedTypes.Where(type => type != implied && !sample.Records[type].IsThinInCosts))
         {
             AddFirm(type);
         }
@@ -245,6 +246,7 @@ internal sealed class MomentList
     private void AddFirm(int type)
     {
         var firm = $"firm {sample.Types[type].Name}";
+        var record = sample.Records[type];
         Add(
             when: true,
             $"{firm}: offer level",
@@ -258,13 +260,14 @@ internal sealed class MomentList
             model: OverOffers(Price, Price).OfType(type)
         );
         Add(
-            when: sample.HasChoices,
+            when: sample.HasChoices && !record.IsThinInDelta,
             $"{firm}: share",
             data: buyer => buyer.ChosenType == type ? 1 : 0,
             model: OverChoices(One).OfType(type)
         );
+        var hasImprovements = HasRequests && !record.IsThinInImprovements;
         Add(
-            when: !sample.HasChoices && HasRequests && specification.Delta != Sharing.Common,
+            when: !sample.HasChoices && hasImprovements && specification.Delta != Sharing.Common,
             $"{firm}: improvement",
             data: buyer => buyer.AskedType == type ? buyer.ImprovedMuch : 0,
             model: OverRequests(ImprovedMuch).OfType(type)

@@ -156,13 +156,13 @@ internal sealed class MomentList
         Add(sample.Specification.Template.OutsideOption, "purchase by buyer's mean price", Column.Chosen, level);
     }
 
-    // The moments of the type with most offers follow from the others' and the pooled ones.
+    // The moments of one large type follow from the others' and the pooled ones.
     private void AddFirms()
     {
         var specification = sample.Specification;
-        var largest = sample.PresentTypes.MaxBy(type =>
-            sample.Market.Lineups.Sum(lineup => lineup.Share * lineup.Types.AsSpan().Count(type))
-        );
+        double OffersOf(int type) =>
+            sample.Market.Lineups.Sum(lineup => lineup.Share * lineup.Types.AsSpan().Count(type));
+        var implied = specification.Edition == Edition.First ? sample.PresentTypes.MaxBy(OffersOf) : sample.BaseType;
         var usual = StartValues
             .OffersByType(sample, scales)
             .Select(offers => (offers.Mean - scales.Centre) / scales.Spread);
@@ -171,17 +171,19 @@ internal sealed class MomentList
         var isLow = Below(price, scales.Initial[0], OfferScales.Bandwidth);
         var isNotHigh = Below(price, scales.Initial[^1], OfferScales.Bandwidth);
         var shapesDiffer = sample.Differs(specification.CostSkew) || sample.Differs(specification.CostTail);
-        foreach (var type in sample.PresentTypes.Where(type => type != largest))
+        foreach (var type in sample.ListedTypes.Where(type => type != implied && !sample.Records[type].IsThinInCosts))
         {
             var firm = $"firm {sample.Types[type].Name}";
+            var record = sample.Records[type];
+            var hasImprovements = scales.Requests > 0 && !record.IsThinInImprovements;
             Add(true, $"{firm}: offer level", Columns.Each, price, type);
             Add(sample.Differs(specification.CostSd), $"{firm}: offer spread", Columns.Each, size, type);
             Add(shapesDiffer, $"{firm}: among the best offers", Columns.Each, isLow, type);
             Add(shapesDiffer, $"{firm}: not among the worst offers", Columns.Each, isNotHigh, type);
-            Add(sample.HasChoices, $"{firm}: share", Column.Chosen, Columns.One, type);
-            Add(!sample.HasChoices && scales.Requests > 0, $"{firm}: external offer taken", taken, Columns.One, type);
+            Add(sample.HasChoices && !record.IsThinInDelta, $"{firm}: share", Column.Chosen, Columns.One, type);
+            Add(!sample.HasChoices && hasImprovements, $"{firm}: external offer taken", taken, Columns.One, type);
             Add(
-                sample.Differs(specification.CostNews) && scales.Requests > 0,
+                sample.Differs(specification.CostNews) && hasImprovements,
                 $"{firm}: improvement",
                 takenSize,
                 Columns.One,
