@@ -10,7 +10,9 @@ using static System.FormattableString;
 
 namespace Counteroffer.Benchmarks.Coverage;
 
-/// <summary>How often intervals cover and J rejects, in markets far from the sample's. It prints a row for each cell.</summary>
+/// <summary>
+/// How often intervals cover and J rejects, in markets far from the sample's. It prints a row for each cell.
+/// </summary>
 internal static class CoverageMap
 {
     private const double LeastCoverage = 0.9;
@@ -53,7 +55,8 @@ internal static class CoverageMap
         double[] pValues = [.. estimates.Select(estimate => estimate.J?.PValue).OfType<double>()];
         var rejections = Share(pValues, pValue => pValue < 1 - Critical.UsualLevel);
 
-        var mayExcuse = cell is not { Protocol.Protocol.Name: "one-request", Buyers: 2000, Choices: true, HasTinyFirm: false };
+        var mayExcuse =
+            cell is not { Protocol.Protocol.Name: "one-request", Buyers: 2000, Choices: true, HasTinyFirm: false };
         var passes =
             !(rejections > MostRejections)
             && records.All(record => record.Coverage >= LeastCoverage || (mayExcuse && record.Warned >= LeastWarned));
@@ -84,7 +87,9 @@ internal static class CoverageMap
         var intervals = estimates.SelectMany(estimate =>
         {
             var critical = Critical.Of(Critical.UsualLevel, estimate.DegreesOfFreedom);
-            return estimate.Parameters.Where(p => !p.IsFixed).Select(p => (Parameter: p, Reach: critical * (p.Se ?? 0)));
+            return estimate
+                .Parameters.Where(p => !p.IsFixed)
+                .Select(p => (Parameter: p, Reach: critical * (p.Se ?? 0)));
         });
         Record Of(string name, (ParameterEstimate Parameter, double Reach)[] own) =>
             new(

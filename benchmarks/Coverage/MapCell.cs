@@ -8,7 +8,9 @@ using static System.FormattableString;
 
 namespace Counteroffer.Benchmarks.Coverage;
 
-/// <summary>One market and one size of sample. Each estimate starts from the data, and knows nothing of the truth.</summary>
+/// <summary>
+/// One market and one size of sample. Each estimate starts from the data, and knows nothing of the truth.
+/// </summary>
 /// <param name="AlphaSigma">α times the standard deviation of costs.</param>
 internal sealed record MapCell(ProtocolEstimation Protocol, double Lambda, double AlphaSigma, int Buyers, bool Choices)
 {
@@ -57,7 +59,16 @@ internal sealed record MapCell(ProtocolEstimation Protocol, double Lambda, doubl
             var tiny = game.Firms[0] with { Name = "Tiny", Delta = -1, Cost = new NormalCost(1 + CostSd, CostSd) };
             var share = TinyFirmsBuyers / Buyers;
             game = game with { Firms = [game.Firms[0], tiny] };
-            market = new Market([Lineup.Of([Firms]) with { Share = 1 - share }, Lineup.Of([Firms, 1]) with { Share = share }]);
+            market = new Market([
+                Lineup.Of([Firms]) with
+                {
+                    Share = 1 - share,
+                },
+                Lineup.Of([Firms, 1]) with
+                {
+                    Share = share,
+                },
+            ]);
         }
 
         return game.Protocol.Solve(game, market, seed: 1).Equilibrium;
@@ -107,13 +118,19 @@ internal sealed record MapCell(ProtocolEstimation Protocol, double Lambda, doubl
             Alpha = alpha,
             Lambda = lambda,
             Shoppers = HasNews ? new Shoppers(ShopperShare * alpha, 0) : null,
-            Firms = [new FirmType("A", 0 * alpha, new NormalCost(mean, sd)) { CostNews = HasNews ? NewsShare * sd : 0 }],
+            Firms =
+            [
+                new FirmType("A", 0 * alpha, new NormalCost(mean, sd)) { CostNews = HasNews ? NewsShare * sd : 0 },
+            ],
         };
 
     private OfferData Clustered(OfferSample sample, Equilibrium truth, int clusters, ulong seed)
     {
         var random = new SeededRandom(SeededRandom.Derive(seed, Streams.Recording));
-        double[] lambdas = [.. new int[clusters].Select(_ => Lambda + (ClusterReach * ((2 * random.NextUniform()) - 1)))];
+        double[] lambdas =
+        [
+            .. new int[clusters].Select(_ => Lambda + (ClusterReach * ((2 * random.NextUniform()) - 1))),
+        ];
         bool Asks(int buyer) => random.NextUniform() < lambdas[buyer % clusters];
         var played = OfferExperiments.Replay(sample, truth, SeededRandom.Derive(seed, Streams.Simulation), asks: Asks);
         return played with { Clusters = [.. Enumerable.Range(0, Buyers).Select(buyer => buyer % clusters)] };

@@ -37,11 +37,17 @@ internal sealed record BootstrapAnchor(
     /// <summary>The errors' covariance over simulation draws; null if nothing is simulated.</summary>
     public double[][]? Simulation { get; init; }
 
-    /// <summary>The model's own covariance, if the weight came from it. Every replicate then keeps that weight.</summary>
+    /// <summary>
+    /// The model's own covariance, if the weight came from it. Every replicate then keeps that weight.
+    /// </summary>
     public double[][]? ModelCovariance { get; init; }
 
-    public static BootstrapAnchor Of(SearchSpace space, EstimationSteps steps, double[] centre, double[,]? simulation)
+    /// <summary>The bounds that the estimate had to add, if any. Every replicate keeps them.</summary>
+    public SolvableEdge[]? Edges { get; init; }
+
+    public static BootstrapAnchor Of(MomentSearch search, EstimationSteps steps, double[] centre, double[,]? simulation)
     {
+        var space = search.Space;
         var final = steps.Best.End;
         return new BootstrapAnchor(
             space.ToParameters(steps.Origin.At.X),
@@ -52,7 +58,8 @@ internal sealed record BootstrapAnchor(
         )
         {
             Centre = centre,
-ModelCovariance = steps.Model is null ? null : Rows(steps.WeightCovariance),
+            Edges = search.Edges.Length == 0 ? null : search.Edges,
+            ModelCovariance = steps.Model is null ? null : Rows(steps.WeightCovariance),
             Simulation = simulation is null ? null : Rows(simulation),
         };
     }

@@ -50,7 +50,9 @@ internal sealed record BootstrapSummary(
         double[] estimate,
         double? j,
         IEnumerable<Replicate> replicates,
-        double level = 0.95, double? degreesOfFreedom = null)
+        double level = 0.95,
+        double? degreesOfFreedom = null
+    )
     {
         var succeeded = Replicate.Succeeded(replicates);
         var hasSpread = succeeded.Length >= 2;
@@ -65,8 +67,10 @@ internal sealed record BootstrapSummary(
                     : new BootstrapParameter(parameter.Name, estimate[i], null, null, null, null, null, null);
         }
 
-        var covariance = hasSpread ? CovarianceOf(draws, Math.Pow(Critical.ResamplingShortfall(degreesOfFreedom), 2)) : null;
-return new BootstrapSummary(described, covariance, PValueOf(j, succeeded));
+        var covariance = hasSpread
+            ? CovarianceOf(draws, Math.Pow(Critical.ResamplingShortfall(degreesOfFreedom), 2))
+            : null;
+        return new BootstrapSummary(described, covariance, PValueOf(j, succeeded));
     }
 
     private static double[][] CovarianceOf(double[][] draws, double factor) =>
@@ -84,10 +88,16 @@ return new BootstrapSummary(described, covariance, PValueOf(j, succeeded));
         return (1.0 + atLeastAsLarge) / (1 + statistics.Length);
     }
 
-    private static BootstrapParameter Describe(string name, double estimate, double[] draws, double level, double? degreesOfFreedom)
-{
-var stretch = Critical.IntervalShortfall(level, degreesOfFreedom);
-var percentile = Interval.Percentile(draws, level).Stretched(estimate, stretch);
+    private static BootstrapParameter Describe(
+        string name,
+        double estimate,
+        double[] draws,
+        double level,
+        double? degreesOfFreedom
+    )
+    {
+        var stretch = Critical.IntervalShortfall(level, degreesOfFreedom);
+        var percentile = Interval.Percentile(draws, level).Stretched(estimate, stretch);
         return new BootstrapParameter(
             name,
             estimate,

@@ -39,8 +39,8 @@ internal sealed record Experiment(
             {
                 J = estimate.J?.Statistic,
                 PValue = estimate.J?.PValue,
-DegreesOfFreedom = estimate.DegreesOfFreedom,
-Warned = warned.Length > 0 ? warned : null,
+                DegreesOfFreedom = estimate.DegreesOfFreedom,
+                Warned = warned.Length > 0 ? warned : null,
                 StandardErrors = [.. estimate.Parameters.Select(p => p.Se)],
             };
         }

@@ -18,7 +18,7 @@ internal sealed class MomentBootstrap(
     ulong seed
 )
 {
-    private readonly SearchSpace space = new(problem.Parameters);
+    private readonly SearchSpace space = new(SolvableEdge.Narrow(problem.Parameters, anchor.Edges ?? []));
     private readonly Clustering? clustering = Clustering.Of(problem, options.Edition);
     private readonly double[,] covariance = Square(anchor.Covariance);
     private readonly double[,]? simulation = anchor.Simulation is { } rows ? Square(rows) : null;

@@ -20,8 +20,8 @@ internal sealed record MonteCarloParameter(
     double Coverage
 )
 {
-/// <summary>The share of samples in which the estimate came with a warning about this parameter.</summary>
-public double Warned { get; init; }
+    /// <summary>The share of samples in which the estimate came with a warning about this parameter.</summary>
+    public double Warned { get; init; }
 }
 
 /// <summary>The estimator's record over the samples on which it converged.</summary>
@@ -61,7 +61,11 @@ internal sealed record MonteCarloSummary(IReadOnlyList<MonteCarloParameter> Para
             Rmse: errors.RootMeanSquare(),
             Sd: errors.StandardDeviation(),
             MeanSe: standardErrors.Mean(),
-            Coverage: (double)covered / samples.Length) { Warned = (double)warned / samples.Length };
+            Coverage: (double)covered / samples.Length
+        )
+        {
+            Warned = (double)warned / samples.Length,
+        };
     }
 
     private static double? RejectionRate(Replicate[] samples, double level)

@@ -55,7 +55,11 @@ internal sealed record Clustering(int Count, double DegreesOfFreedom, bool AreFe
 
         // The statistic times spare/(νq) has the F distribution with q and spare degrees of freedom.
         var statistic = factor.SolveFactored(unexplained).Dot(unexplained);
-        var tail = SpecialFunctions.BetaRegularized(spare / 2, q / 2.0, DegreesOfFreedom / (DegreesOfFreedom + statistic));
+        var tail = SpecialFunctions.BetaRegularized(
+            spare / 2,
+            q / 2.0,
+            DegreesOfFreedom / (DegreesOfFreedom + statistic)
+        );
         return new JTest(statistic, q, tail);
     }
 }

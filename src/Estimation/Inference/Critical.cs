@@ -28,7 +28,9 @@ internal static class Critical
     public static double ResamplingShortfall(double? degreesOfFreedom) =>
         degreesOfFreedom is { } df ? Math.Sqrt((df + 1) / df) : 1;
 
-    /// <summary>The factor by which it understates the reach of an interval, which must allow for a noisy error too.</summary>
+    /// <summary>
+    /// The factor by which it understates the reach of an interval, which must allow for a noisy error too.
+    /// </summary>
     public static double IntervalShortfall(double level, double? degreesOfFreedom) =>
         ResamplingShortfall(degreesOfFreedom) * Of(level, degreesOfFreedom) / Of(level);
 }

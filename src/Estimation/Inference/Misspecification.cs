@@ -52,7 +52,9 @@ internal sealed class Misspecification
 
     private MomentProblem Problem => search.Problem;
 
-    /// <summary>The covariance of the fitted parameters. Null if the model fails nearby, or this is no minimum.</summary>
+    /// <summary>
+    /// The covariance of the fitted parameters. Null if the model fails nearby, or this is no minimum.
+    /// </summary>
     /// <param name="fitted">The coordinates that were fitted, with no flat direction among them.</param>
     /// <param name="simulation">The moments' covariance over simulation draws, if any.</param>
     public static double[,]? Covariance(MomentSearch search, EstimationSteps steps, int[] fitted, double[,]? simulation)

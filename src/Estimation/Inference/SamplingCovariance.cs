@@ -11,7 +11,9 @@ internal enum ClusterUse
     Plain,
     Ignored,
 
-    /// <summary>Each cluster's square is divided by 1 − its share of the units, for what the mean took from it.</summary>
+    /// <summary>
+    /// Each cluster's square is divided by 1 − its share of the units, for what the mean took from it.
+    /// </summary>
     Corrected,
 }
 
@@ -41,8 +43,8 @@ internal sealed class SamplingCovariance
     private int unitsSeen;
 
     private SamplingCovariance(int moments, int[]? clusters, int[]? counts, bool corrected)
-{
-this.corrected = corrected;
+    {
+        this.corrected = corrected;
         this.moments = moments;
         this.clusters = clusters;
         this.counts = counts;
@@ -70,15 +72,19 @@ this.corrected = corrected;
         double[] parameters,
         MomentValues values,
         bool centred,
-        int[]? counts = null, ClusterUse use = ClusterUse.Plain)
+        int[]? counts = null,
+        ClusterUse use = ClusterUse.Plain
+    )
     {
         var clusters = use == ClusterUse.Ignored ? null : problem.Clusters;
-var pass = new SamplingCovariance(problem.MomentNames.Count, clusters, counts, use == ClusterUse.Corrected);
+        var pass = new SamplingCovariance(problem.MomentNames.Count, clusters, counts, use == ClusterUse.Corrected);
         problem.Contributions(parameters, values, pass.Add);
         return pass.Finish(problem, centred);
     }
 
-    /// <summary>The centred covariance of the mean of any rows, one for each unit, corrected for few clusters.</summary>
+    /// <summary>
+    /// The centred covariance of the mean of any rows, one for each unit, corrected for few clusters.
+    /// </summary>
     public static double[,] OfRows(double[][] rows, int[]? clusters)
     {
         var pass = new SamplingCovariance(rows[0].Length, clusters, counts: null, corrected: true);
@@ -121,7 +127,7 @@ var pass = new SamplingCovariance(problem.MomentNames.Count, clusters, counts, u
         if (lastUnitOfCluster[cluster] == unit)
         {
             var shareOfUnits = corrected ? sum[CountColumn] / clusters.Length : 0;
-products.Add(sum, count / (1 - shareOfUnits));
+            products.Add(sum, count / (1 - shareOfUnits));
             openClusters.Remove(cluster);
         }
     }

@@ -46,9 +46,9 @@ internal static class EstimateReport
             Parameters = [.. Parameters(search, end.At.X, inference)],
             Covariance = inference.Covariance,
             RobustCovariance = inference.RobustCovariance,
-DegreesOfFreedom = inference.Clustering?.DegreesOfFreedom,
-WeightIsModels = steps.Model is not null,
-J = inference.J,
+            DegreesOfFreedom = inference.Clustering?.DegreesOfFreedom,
+            WeightIsModels = steps.Model is not null,
+            J = inference.J,
             Moments = [.. Moments(search.Problem, end, inference)],
             Objective = end.At.Value,
             Evaluations = search.Evaluations,
@@ -63,13 +63,13 @@ J = inference.J,
         return estimate with
         {
             Warnings = [.. new EstimateWarnings(estimate, search, steps, inference).All()],
-            Anchor = estimate.Converged ? BootstrapAnchor.Of(space, steps, centre, simulation.Covariance) : null,
+            Anchor = estimate.Converged ? BootstrapAnchor.Of(search, steps, centre, simulation.Covariance) : null,
         };
     }
 
     private static IEnumerable<ParameterEstimate> Parameters(MomentSearch search, double[] x, MomentInference inference)
-{
-var space = search.Space;
+    {
+        var space = search.Space;
         var values = space.ToParameters(x);
         int[] onBound = [.. space.Free.Where((_, coordinate) => space.Box.OnBound(x, coordinate))];
         foreach (var (i, parameter) in space.Parameters.Index())
@@ -77,11 +77,11 @@ var space = search.Space;
             var variance = inference.Covariance?[i, i] ?? double.NaN;
             double? se = variance > 0 ? Math.Sqrt(variance) : null;
             var robustVariance = inference.RobustCovariance?[i, i] ?? double.NaN;
-yield return new ParameterEstimate(parameter.Name, values[i], se, parameter.IsFixed, onBound.Contains(i))
+            yield return new ParameterEstimate(parameter.Name, values[i], se, parameter.IsFixed, onBound.Contains(i))
             {
                 SimulationShare = se is null ? null : inference.SimulatedPart?[i, i] / variance,
-RobustSe = robustVariance > 0 ? Math.Sqrt(robustVariance) : null,
-Caution = se is null ? null : search.Problem.CautionOf(parameter) ?? inference.Cautions?[i],
+                RobustSe = robustVariance > 0 ? Math.Sqrt(robustVariance) : null,
+                Caution = se is null ? null : search.Problem.CautionOf(parameter) ?? inference.Cautions?[i],
             };
         }
     }

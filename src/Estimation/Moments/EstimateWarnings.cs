@@ -9,7 +9,8 @@ internal sealed class EstimateWarnings(
     MomentEstimate estimate,
     MomentSearch search,
     EstimationSteps steps,
-    MomentInference inference)
+    MomentInference inference
+)
 {
     // A rule of thumb for when the large-sample formulas can be trusted.
     private const int UnitsPerMoment = 10;
@@ -33,10 +34,10 @@ internal sealed class EstimateWarnings(
             .. Convergence(),
             .. SampleSize(),
             .. FewClusters(),
-.. Bounds(),
+            .. Bounds(),
             .. UninformedParameters(),
             .. DoubtfulIntervals(),
-.. Starts(),
+            .. Starts(),
             .. ConstantMoments(),
             .. CollinearMoments(),
             .. Simulation(),
@@ -103,9 +104,11 @@ internal sealed class EstimateWarnings(
 
     private IEnumerable<string> Bounds()
     {
-        foreach (var parameter in estimate.Parameters.Where(p => p.AtBound))
+        foreach (var (place, parameter) in estimate.Parameters.Index().Where(p => p.Item.AtBound))
         {
-            yield return Invariant($"{parameter.Name} is at its bound, {parameter.Estimate:G6}. ")
+            var isEdge = search.Edges.Any(edge => edge.Parameter == place && edge.Value == parameter.Estimate);
+            var cause = isEdge ? "That bound was set because the model cannot be solved a little beyond it. " : "";
+            yield return Invariant($"{parameter.Name} is at its bound, {parameter.Estimate:G6}. {cause}")
                 + "It has no standard error, and the other standard errors and J treat it as fixed.";
         }
     }
@@ -176,7 +179,7 @@ internal sealed class EstimateWarnings(
     private IEnumerable<string> Simulation()
     {
         var simulation = inference.Simulation;
-if (simulation.Solved is not { } redraws)
+        if (simulation.Solved is not { } redraws)
         {
             yield break;
         }

@@ -5,7 +5,8 @@ namespace Counteroffer.Estimation.Moments;
 
 /// <summary>
 /// Weights from the model's own covariance. A weight from the data's is made of the same few events as a thin moment,
-/// and trusts the moment most when those events happen to be small, which biases the estimate (Altonji and Segal, 1996).
+/// and trusts the moment most when those events happen to be small, which biases the estimate (Altonji and Segal,
+/// 1996).
 /// </summary>
 internal sealed class ModelWeighting(MomentSearch search, StepwiseSearch stepwise)
 {
@@ -50,7 +51,7 @@ internal sealed class ModelWeighting(MomentSearch search, StepwiseSearch stepwis
 
     private SimulatedUnits? Simulate(Position at) => search.Problem.Simulated((MomentValues)at.At.State!);
 
-    private bool IsPlainlyWrong(Position at, SimulatedUnits units)
+    private static bool IsPlainlyWrong(Position at, SimulatedUnits units)
     {
         if (at.Slopes is null)
         {

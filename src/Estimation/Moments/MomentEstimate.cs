@@ -16,7 +16,9 @@ public sealed record ParameterEstimate(string Name, double Estimate, double? Se,
     /// <summary>A standard error that allows for a wrong model. It is given only where the J test rejects.</summary>
     public double? RobustSe { get; init; }
 
-    /// <summary>Why its interval may cover less often than it says, in a few words. Null if nothing suggests so.</summary>
+    /// <summary>
+    /// Why its interval may cover less often than it says, in a few words. Null if nothing suggests so.
+    /// </summary>
     public string? Caution { get; init; }
 }
 
@@ -68,8 +70,8 @@ public sealed record MomentEstimate
     public double[,]? Covariance { get; internal init; }
 
     /// <summary>
-    /// Where the standard errors rest on a limited number of clusters, the degrees of freedom of the t distribution from
-    /// which to make intervals. Null where the normal will do.
+    /// Where the standard errors rest on a limited number of clusters, the degrees of freedom of the t distribution
+    /// from which to make intervals. Null where the normal will do.
     /// </summary>
     public double? DegreesOfFreedom { get; internal init; }
 

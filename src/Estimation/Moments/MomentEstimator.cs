@@ -6,6 +6,9 @@ namespace Counteroffer.Estimation.Moments;
 /// <summary>The generalized and simulated method of moments, for any <see cref="MomentProblem"/>.</summary>
 public static class MomentEstimator
 {
+    // A slanted edge of the solvable parameters can take a bound on each of several.
+    private const int MostEdges = 3;
+
     /// <summary>
     /// Estimates the parameters. A search that fails is a result, with <see cref="MomentEstimate.Converged"/> false.
     /// </summary>
@@ -32,19 +35,48 @@ public static class MomentEstimator
         //    out (ModelWeighting), and otherwise from theirs.
         // 5. Compute standard errors and J (MomentInference).
         // 6. Look for a lower minimum (OtherMinima). If there is one, take steps 4 and 5 again from there.
-        // 7. Put the result together, with its warnings (EstimateReport).
+        // 7. If the search ran into parameters with no solution, bound them off and begin again (SolvableEdge).
+        // 8. Put the result together, with its warnings (EstimateReport).
         ArgumentNullException.ThrowIfNull(problem);
         options ??= new();
         options.Check();
-        var space = new SearchSpace(problem.Parameters);
-        ProblemChecks.RequireShape(problem, space, options.Edition);
-        var search = new MomentSearch(problem, space, options, cancellation);
+        ProblemChecks.RequireShape(problem, new SearchSpace(problem.Parameters), options.Edition);
+        List<SolvableEdge> edges = [];
+        MomentEstimate? failure = null;
+        while (true)
+        {
+            var space = new SearchSpace(SolvableEdge.Narrow(problem.Parameters, edges));
+            var search = new MomentSearch(problem, space, options, cancellation) { Edges = [.. edges] };
+            var (estimate, end) = Search(search, progress);
+            if (estimate.Converged)
+            {
+                // A model that fits may have its true parameters beyond the edge, so only a rejected one may rest
+                // there.
+                var isRejected = estimate.J?.PValue < MomentInference.RejectionLevel;
+                var isHeld = edges.Any(edge => estimate.Parameters[edge.Parameter].AtBound);
+                return isHeld && !isRejected ? failure! : estimate;
+            }
 
+            // If no bound helps, the first failure is the one to report.
+            failure ??= estimate;
+            var isBlocked = end is { IsStationary: false, Stop: not SearchStop.IterationLimit };
+            var mayNarrow = isBlocked && options.Edition != Edition.First && edges.Count < MostEdges;
+            if (!mayNarrow || SolvableEdge.Near(search, end!.End.At) is not { } edge)
+            {
+                return failure;
+            }
+
+            edges.Add(edge);
+        }
+    }
+
+    private static (MomentEstimate Estimate, Fit? End) Search(MomentSearch search, IProgress<string>? progress)
+    {
         progress?.Report("Checking the start values");
         var starts = StartingPoints.Solve(search);
         if (starts.All(start => start is null))
         {
-            return EstimateReport.Unsolved(search);
+            return (EstimateReport.Unsolved(search), null);
         }
 
         var stepwise = new StepwiseSearch(search, progress);
@@ -52,9 +84,9 @@ public static class MomentEstimator
         var (steps, inference) = Weigh(search, stepwise, firstStep, progress);
 
         // An estimate that resumes another, only to be compared with it, must stay at the same minimum.
-        if (options.Edition == Edition.First || options.From is not null)
+        if (search.Options.Edition == Edition.First || search.Options.From is not null)
         {
-            return EstimateReport.Of(search, steps, inference);
+            return (EstimateReport.Of(search, steps, inference), steps.Best);
         }
 
         var isInDoubt = inference.IsRejected || !steps.Best.Converged;
@@ -68,7 +100,7 @@ public static class MomentEstimator
         }
 
         progress?.Report("Checking the standard errors");
-        return EstimateReport.Of(search, steps, inference.Completed(search, steps));
+        return (EstimateReport.Of(search, steps, inference.Completed(search, steps)), steps.Best);
     }
 
     private static (EstimationSteps Steps, MomentInference Inference) Weigh(

@@ -6,7 +6,9 @@ namespace Counteroffer.Estimation.Moments;
 /// <summary>The standard errors and tests at the end of a search. Short of a minimum, there are none.</summary>
 internal sealed record MomentInference
 {
-    /// <summary>The J test is said to reject below this. It is strict, so that a right model is seldom doubted.</summary>
+    /// <summary>
+    /// The J test is said to reject below this. It is strict, so that a right model is seldom doubted.
+    /// </summary>
     public const double RejectionLevel = 0.001;
 
     // Simulation error that may decide the J test is measured again, on this many sets of draws.
@@ -102,7 +104,9 @@ internal sealed record MomentInference
         };
     }
 
-    /// <summary>Adds what takes many more solutions: errors for a rejected model, or else checks of the intervals.</summary>
+    /// <summary>
+    /// Adds what takes many more solutions: errors for a rejected model, or else checks of the intervals.
+    /// </summary>
     public MomentInference Completed(MomentSearch search, EstimationSteps steps)
     {
         var fitted = FittedCoordinates(search.Space, steps.Best);
@@ -114,7 +118,12 @@ internal sealed record MomentInference
         if (IsRejected)
         {
             var robust = Misspecification.Covariance(search, steps, fitted, Simulation.Covariance);
-            return this with { RobustCovariance = robust is null ? null : AmongAllParameters(robust, search.Space, fitted, steps.Best.Flat) };
+            return this with
+            {
+                RobustCovariance = robust is null
+                    ? null
+                    : AmongAllParameters(robust, search.Space, fitted, steps.Best.Flat),
+            };
         }
 
         var bread = Sandwich.Bread(steps.Root, JacobianOf(search.Space, steps.Best.End, fitted));

@@ -45,7 +45,10 @@ internal sealed class MomentSearch(
     /// <summary>How often each unit counts, in a bootstrap replicate.</summary>
     public int[]? Counts { get; init; }
 
-    public Clustering? Clustering { get; init; } = Clustering.Of(problem, options.Edition);
+    /// <summary>The bounds of the space that are not the problem's own.</summary>
+    public SolvableEdge[] Edges { get; init; } = [];
+
+    public Clustering? Clustering { get; } = Clustering.Of(problem, options.Edition);
 
     public bool WeightIgnoresClusters => Clustering is { AreFew: true };
 
@@ -54,7 +57,8 @@ internal sealed class MomentSearch(
         Counted(x, () => (copy ?? problem).Evaluate(space.ToParameters(x), (MomentValues?)near));
 
     /// <summary>The moments' sampling covariance at a solved point, as a weight needs it.</summary>
-    public double[,] Covariance(Trial at) => Covariance(at, WeightIgnoresClusters ? ClusterUse.Ignored : ClusterUse.Plain);
+    public double[,] Covariance(Trial at) =>
+        Covariance(at, WeightIgnoresClusters ? ClusterUse.Ignored : ClusterUse.Plain);
 
     public double[,] Covariance(Trial at, ClusterUse clusters)
     {
@@ -75,12 +79,20 @@ internal sealed class MomentSearch(
     }
 
     public Position WithSlopes(Position point) =>
-        point with { Slopes = ForwardSlopes(point.At) is { } slopes ? new(point.At.X, slopes, IsCentral: false) : null };
+        point with
+        {
+            Slopes = ForwardSlopes(point.At) is { } slopes ? new(point.At.X, slopes, IsCentral: false) : null,
+        };
 
     /// <summary>A short and rough search, whose end is not judged.</summary>
     public Position Explore(Trial start, double[,] root, double[,] covariance, int mostIterations)
     {
-        var objective = ObjectiveUnder(root, new Yardstick(root, covariance, space.Box), RoughAim, endsOnCentral: false);
+        var objective = ObjectiveUnder(
+            root,
+            new Yardstick(root, covariance, space.Box),
+            RoughAim,
+            endsOnCentral: false
+        );
         var result = LevenbergMarquardt.Minimize(objective, objective.Reweigh(start), mostIterations);
         return new Position(result.Best, covariance);
     }

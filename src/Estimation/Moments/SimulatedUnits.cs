@@ -5,7 +5,8 @@ namespace Counteroffer.Estimation.Moments;
 
 /// <summary>
 /// Units drawn from the model, which show how the moments would vary if it were right. Unlike the data's covariance,
-/// theirs does not rise and fall with the moments' own errors, and it rests on many events even where the data have few.
+/// theirs does not rise and fall with the moments' own errors, and it rests on many events even where the data have
+/// few.
 /// </summary>
 internal sealed class SimulatedUnits
 {
@@ -34,8 +35,8 @@ internal sealed class SimulatedUnits
     public double[,] Covariance { get; }
 
     /// <summary>
-    /// The fourth cumulants of z = Pg, summed as docs/estimator.md (11) needs them: how far the variance of |z|² exceeds
-    /// what it would be for normal moments g.
+    /// The fourth cumulants of z = Pg, summed as docs/estimator.md (11) needs them: how far the variance of |z|²
+    /// exceeds what it would be for normal moments g.
     /// </summary>
     /// <param name="projection">P.</param>
     public double ExcessVariance(double[,] projection)

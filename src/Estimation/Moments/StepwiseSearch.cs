@@ -1,3 +1,4 @@
+using Counteroffer.Estimation.Inference;
 using Counteroffer.Estimation.Optimizers;
 using static System.FormattableString;
 
@@ -35,16 +36,25 @@ internal sealed class StepwiseSearch(MomentSearch search, IProgress<string>? pro
         var fits = SearchFromEach(from, root, step: 1);
         var best = Best(fits);
         var isFromData = search.Options is { Weighting: not Weighting.Identity, FirstWeight: null };
-        return new EstimationSteps(origin, First: best, Best: best, fits, root, origin.Covariance, Settled: true) { WeighedAt = isFromData ? origin.At : null };
+        return new EstimationSteps(origin, First: best, Best: best, fits, root, origin.Covariance, Settled: true)
+        {
+            WeighedAt = isFromData ? origin.At : null,
+        };
     }
 
-    /// <summary>Takes a point that was found later for the end of the first step, as one more start.</summary>
+    /// <summary>Takes a minimum that was found later for the end of the first step, as one more start.</summary>
     public EstimationSteps Resumed(EstimationSteps firstStep, Position found)
     {
         var start = found with { Covariance = search.Covariance(found.At) };
         var fit = search.Options.Weighting.HasOneStep()
             ? search.Minimize(start, firstStep.Root, at => Report("Step 1", at))
-            : firstStep.First with { End = search.WithSlopes(start) };
+            : new Fit(
+                search.WithSlopes(start),
+                SearchStop.ToleranceMet,
+                Distance: 0,
+                IsStationary: true,
+                FlatDirections.None
+            );
         return firstStep with { First = fit, Best = fit, Starts = [.. firstStep.Starts, fit] };
     }
 

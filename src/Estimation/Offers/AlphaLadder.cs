@@ -4,8 +4,8 @@ using Counteroffer.Model.Offers;
 namespace Counteroffer.Estimation.Offers;
 
 /// <summary>
-/// Games with a very different α but the same mean prices and purchases. The objective can have a minimum at each of two
-/// such games, and a search does not cross from one to the other, since α, costs and δ must all move together.
+/// Games with a very different α but the same mean prices and purchases. The objective can have a minimum at each of
+/// two such games, and a search does not cross from one to the other, since α, costs and δ must all move together.
 /// </summary>
 internal sealed class AlphaLadder(OfferSample sample, OfferParameters map, IOfferSolver solver)
 {
@@ -21,9 +21,14 @@ internal sealed class AlphaLadder(OfferSample sample, OfferParameters map, IOffe
         }
 
         var alpha = map.List[place];
-        var factors = Factors.Select(factor => Math.Clamp(factor * values[place], alpha.Lower, alpha.Upper) / values[place]);
+        var factors = Factors.Select(factor =>
+            Math.Clamp(factor * values[place], alpha.Lower, alpha.Upper) / values[place]
+        );
         var prices = Means(equilibrium);
-        return new Ladder(place, [.. factors.Distinct().Where(factor => factor != 1).Select(f => Rung(values, f, prices))]);
+        return new Ladder(
+            place,
+            [.. factors.Distinct().Where(factor => factor != 1).Select(f => Rung(values, f, prices))]
+        );
     }
 
     private double[] Rung(double[] values, double factor, (double Price, double Markup) mean)
@@ -44,7 +49,10 @@ internal sealed class AlphaLadder(OfferSample sample, OfferParameters map, IOffe
         var game = map.Game(values);
         Shift(point, "costMean", mean.Markup * (1 - (1 / factor)));
         Shift(point, "delta", game.OutsideOption ? (factor - 1) * game.Alpha * mean.Price : 0);
-        if (!game.OutsideOption && solver.Solve(map.Game(point), near: null, persist: false) is { Converged: true } solved)
+        if (
+            !game.OutsideOption
+            && solver.Solve(map.Game(point), near: null, persist: false) is { Converged: true } solved
+        )
         {
             // Prices then follow costs one for one, so this takes out what is left.
             Shift(point, "costMean", mean.Price - Means(solved).Price);
@@ -62,7 +70,9 @@ internal sealed class AlphaLadder(OfferSample sample, OfferParameters map, IOffe
     }
 
     private IEnumerable<int> PlacesOf(string kind) =>
-        Enumerable.Range(0, map.List.Count).Where(i => !map.List[i].IsFixed && Parameter.KindOf(map.List[i].Name) == kind);
+        Enumerable
+            .Range(0, map.List.Count)
+            .Where(i => !map.List[i].IsFixed && Parameter.KindOf(map.List[i].Name) == kind);
 
     private (double Price, double Markup) Means(Equilibrium equilibrium)
     {

@@ -85,7 +85,13 @@ internal static class OfferExperiments
     /// <summary>New offers, requests and choices for the sample's buyers.</summary>
     /// <param name="units">Which of them to play, in order; null for each once.</param>
     /// <param name="asks">Whether the buyer at each place in that order asks; null to leave it to chance.</param>
-    public static OfferData Replay(OfferSample sample, Equilibrium equilibrium, ulong seed, int[]? units = null, Func<int, bool>? asks = null)
+    public static OfferData Replay(
+        OfferSample sample,
+        Equilibrium equilibrium,
+        ulong seed,
+        int[]? units = null,
+        Func<int, bool>? asks = null
+    )
     {
         units ??= [.. Enumerable.Range(0, sample.Buyers.Length)];
         var data = sample.Data;
@@ -119,7 +125,6 @@ internal static class OfferExperiments
             {
                 prices.Add(Round(buyer.Prices[Array.IndexOf(place, j)]));
             }
-
 
             starts[row + 1] = prices.Count;
         }

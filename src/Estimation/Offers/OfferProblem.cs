@@ -17,7 +17,7 @@ internal sealed class OfferProblem : MomentProblem
 
     // The estimate of a correlation may well lie this far above its start.
     private const double CorrelationMargin = 0.2;
-    
+
     // With fewer external offers than these, the estimates that rest on them are far from normal.
     private const int FewestRequestsForRate = 25;
     private const int FewestRequests = 100;
@@ -119,9 +119,12 @@ internal sealed class OfferProblem : MomentProblem
 
     internal override string? CautionOf(Parameter parameter)
     {
-        var restsOnRequests = Parameter.KindOf(parameter.Name) is "lambda" or "shopperAlpha" or "askedFirmBonus" or "costNews";
+        var restsOnRequests =
+            Parameter.KindOf(parameter.Name) is "lambda" or "shopperAlpha" or "askedFirmBonus" or "costNews";
         var fewest = parameter.Name == "lambda" ? FewestRequestsForRate : FewestRequests;
-        return restsOnRequests && Scales.Requests < fewest ? $"only {Scales.Requests} buyers have an external offer" : null;
+        return restsOnRequests && Scales.Requests < fewest
+            ? $"only {Scales.Requests} buyers have an external offer"
+            : null;
     }
 
     internal override MomentProblem Resample(int[] counts) =>

@@ -19,7 +19,9 @@ internal abstract record Equilibrium(OfferGame Game, Market Market)
     public abstract IPricingRule? Pricing(int pool, int type);
 
     /// <summary>Plays the game once, drawing every cost, request and taste shock.</summary>
-    /// <param name="asks">Whether the buyer asks for more; null to draw that too. Firms price as if they did not know.</param>
+    /// <param name="asks">
+    /// Whether the buyer asks for more; null to draw that too. Firms price as if they did not know.
+    /// </param>
     public SimulatedBuyer Play(int lineup, SeededRandom random, bool? asks = null)
     {
         var buyer = PlayUsualBuyer(lineup, random, asks);

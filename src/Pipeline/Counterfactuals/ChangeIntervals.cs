@@ -32,9 +32,12 @@ internal sealed record ChangeIntervals(
     public static ChangeIntervals FromReplicates(
         Stage stage,
         ScenarioSet set,
-        EstimateResult estimate, IReadOnlyList<double[]> replicates, double level)
-{
-var stretch = Critical.IntervalShortfall(level, estimate.DegreesOfFreedom);
+        EstimateResult estimate,
+        IReadOnlyList<double[]> replicates,
+        double level
+    )
+    {
+        var stretch = Critical.IntervalShortfall(level, estimate.DegreesOfFreedom);
         var evaluations = EvaluateQuickly(stage, set, [estimate.Values(), .. replicates.Take(MostReplicates)]);
         var atEstimate = evaluations[0];
         var atReplicates = evaluations[1..];
@@ -71,7 +74,7 @@ var stretch = Critical.IntervalShortfall(level, estimate.DegreesOfFreedom);
     )
     {
         var covariance = estimate.RobustCovariance ?? estimate.Covariance!;
-var delta = new DeltaMethod(estimate.Parameters, bounds, (i, k) => covariance[i][k]);
+        var delta = new DeltaMethod(estimate.Parameters, bounds, (i, k) => covariance[i][k]);
         var nearby = EvaluateQuickly(stage, set, delta.Points);
         var critical = Critical.Of(level, estimate.DegreesOfFreedom);
 

@@ -30,7 +30,14 @@ internal sealed record BootstrapResult(
         var count = job.Replicates.Count;
         var failures = ReplicateFailure.Among(job.Replicates);
         var degreesOfFreedom = ignoresClusters ? null : start.DegreesOfFreedom;
-var summary = BootstrapSummary.Of(start.AsParameters(), start.Values(), start.J, job.Replicates, level, degreesOfFreedom);
+        var summary = BootstrapSummary.Of(
+            start.AsParameters(),
+            start.Values(),
+            start.J,
+            job.Replicates,
+            level,
+            degreesOfFreedom
+        );
         List<string> warnings = [.. ReplicateFailure.Warnings(failures, count)];
 
         // Among B replicates, an interval's lower end is the one of rank (B + 1)(1 − level)/2. That must be at least 1.

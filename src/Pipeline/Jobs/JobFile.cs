@@ -1,6 +1,6 @@
-using Counteroffer.Estimation;
 using System.Security.Cryptography;
 using System.Text.Json;
+using Counteroffer.Estimation;
 using Counteroffer.Pipeline.Results;
 
 namespace Counteroffer.Pipeline.Jobs;

@@ -38,7 +38,11 @@ internal sealed record JobStart(
             Observations: fit.Observations,
             Moments: [.. fit.Moments.Select(moment => moment.Name)],
             J: fit.J?.Statistic,
-            Anchor: fit.Restart) { DegreesOfFreedom = fit.DegreesOfFreedom };
+            Anchor: fit.Restart
+        )
+        {
+            DegreesOfFreedom = fit.DegreesOfFreedom,
+        };
 
     public static JobStart Of(Experiment world) =>
         new(

@@ -89,6 +89,12 @@ internal sealed record MonteCarloResult(
         var precision = parameter.Sd / 10;
         double[] figures = [parameter.Truth, parameter.Bias, parameter.Rmse, parameter.Sd, parameter.MeanSe];
         var cells = figures.Select(figure => Cell.Number(figure, precision));
-        return [parameter.Name, .. cells, Cell.Number(parameter.Coverage, RateSe), Cell.Number(parameter.Warned, RateSe)];
+        return
+        [
+            parameter.Name,
+            .. cells,
+            Cell.Number(parameter.Coverage, RateSe),
+            Cell.Number(parameter.Warned, RateSe),
+        ];
     }
 }

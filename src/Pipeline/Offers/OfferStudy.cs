@@ -68,7 +68,8 @@ internal sealed class OfferStudy : Study
         }
 
         var partial = specification.Partial with { Edition = stage.Run.Edition };
-        return estimate is null ? OfferExperiments.FromModel(solved, partial, simulation.Buyers, Recording)
+        return estimate is null
+            ? OfferExperiments.FromModel(solved, partial, simulation.Buyers, Recording)
             : OfferExperiments.FromEstimate(ProblemOf(stage), estimate, solved);
     }
 

@@ -105,7 +105,7 @@ internal sealed record EstimateResult(
             .. comparison?.Warnings ?? [],
         ];
         var source = estimate.WeightIsModels ? "model" : "data";
-return new EstimateResult(
+        return new EstimateResult(
             Converged: estimate.Converged && review.Failure is null,
             Status: review.Failure ?? estimate.Status,
             Observations: observations,
@@ -127,10 +127,10 @@ return new EstimateResult(
         {
             Fit = review.Fit,
             Misfit = review.Misfit,
-DegreesOfFreedom = estimate.DegreesOfFreedom,
-RobustCovariance = Rows(estimate.RobustCovariance),
-WeightFrom = estimate.Moments.Count == 0 ? null : source,
-};
+            DegreesOfFreedom = estimate.DegreesOfFreedom,
+            RobustCovariance = Rows(estimate.RobustCovariance),
+            WeightFrom = estimate.Moments.Count == 0 ? null : source,
+        };
     }
 
     public double[] Values() => [.. Parameters.Select(parameter => parameter.Estimate)];
@@ -138,7 +138,7 @@ WeightFrom = estimate.Moments.Count == 0 ? null : source,
     public IEnumerable<Table> Tables()
     {
         yield return EstimateTable.Of(this);
-if (OtherWeighting is not null)
+        if (OtherWeighting is not null)
         {
             yield return OtherWeighting.Beside(this);
         }
@@ -187,7 +187,9 @@ if (OtherWeighting is not null)
     }
 
     private static double[][]? Rows(double[,]? matrix) =>
-        matrix?.Transposed() is { } turned ? [.. Dense.Indices(turned.Columns()).Select(row => turned.Column(row))] : null;
+        matrix?.Transposed() is { } turned
+            ? [.. Dense.Indices(turned.Columns()).Select(row => turned.Column(row))]
+            : null;
 
     private static double[][]? WeightColumns(MomentEstimate estimate)
     {

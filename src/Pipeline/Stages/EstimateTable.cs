@@ -4,7 +4,9 @@ using Counteroffer.Pipeline.Results;
 
 namespace Counteroffer.Pipeline.Stages;
 
-/// <summary>The table of estimates. Columns that only some results have come last, so that the others never move.</summary>
+/// <summary>
+/// The table of estimates. Columns that only some results have come last, so that the others never move.
+/// </summary>
 internal static class EstimateTable
 {
     public static Table Of(EstimateResult result)

@@ -1,7 +1,7 @@
-using Counteroffer.Estimation;
 using System.Diagnostics;
 using Counteroffer.Data;
 using Counteroffer.Data.Tables;
+using Counteroffer.Estimation;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Settings;
 

@@ -40,7 +40,12 @@ internal sealed class StudyRun
 
     public Study Study => Settings.Study;
 
-    public EstimationOptions Options => Settings.Estimation with { Threads = Context.Threads, Edition = Context.Edition };
+    public EstimationOptions Options =>
+        Settings.Estimation with
+        {
+            Threads = Context.Threads,
+            Edition = Context.Edition,
+        };
 
     /// <summary>Whether every result shown so far converged.</summary>
     public bool Converged { get; private set; } = true;

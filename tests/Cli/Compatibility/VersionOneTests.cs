@@ -47,6 +47,33 @@ public sealed class VersionOneTests : IDisposable
     }
 
     [Fact]
+    public void ItsReplicatesAreThoseOfTheEstimatorThatBeganIt()
+    {
+        Array.ForEach(Directory.GetFiles(copy.PathOf("run/bootstrap-job"), "*.log"), File.Delete);
+
+        var said = Succeed("bootstrap");
+
+        Assert.Contains("begun with the estimator of release 1.0.0", said, StringComparison.Ordinal);
+        var again = Replicates(copy.Root).ToDictionary(replicate => (int)replicate["index"]!);
+        Assert.All(Replicates(Stored), saved =>
+        {
+            var values = again[(int)saved["index"]!]["values"]!.AsArray();
+            Assert.All(saved["values"]!.AsArray().Zip(values), pair =>
+                Assert.Equal(1, (double)pair.Second! / (double)pair.First!, 1e-5)
+            );
+        });
+    }
+
+    [Fact]
+    public void ARestartMovesOnToTodaysEstimator()
+    {
+        var said = Succeed("bootstrap", "--restart") + Succeed("bootstrap");
+
+        Assert.DoesNotContain("release 1.0.0", said, StringComparison.Ordinal);
+        Assert.Equal("model", RunFolder.Open(copy.PathOf("run")).TryRead<EstimateResult>("estimate.json")!.WeightFrom);
+    }
+
+    [Fact]
     public void EveryResultFileAndFieldIsStillWritten()
     {
         Succeed("run", "--out", copy.PathOf("again"), "--data", copy.PathOf("run/offers.csv"));
@@ -107,10 +134,11 @@ public sealed class VersionOneTests : IDisposable
             _ => [],
         };
 
-    private void Succeed(string command, params string[] flags)
+    private string Succeed(string command, params string[] flags)
     {
         using var said = new StringWriter();
         var code = new App(said, said).Run([command, copy.PathOf("pipeline.json"), .. flags]);
         Assert.True(code == 0, said.ToString());
+        return said.ToString();
     }
 }

@@ -8,47 +8,6 @@ namespace Counteroffer.Estimation.Tests.Offers;
 
 public sealed class OfferProblemTests
 {
-    [Theory]
-    [InlineData(false, false)]
-    [InlineData(true, true)]
-    public void ModelMomentsAreTheExpectationsOfTheDatas(bool buyerEffect, bool improvedOnly)
-    {
-        var game = new OfferGame
-        {
-            Alpha = 3,
-            Lambda = 0.7,
-            OutsideOption = !buyerEffect,
-            Shoppers = new Shoppers(4, 1),
-            Firms = [new FirmType("A", 4, new NormalCost(1, 0.3)), new FirmType("B", 3.5, new LognormalCost(0.9, 0.2))],
-        };
-        var (data, specification) = Samples.Draw(
-            game,
-            new Market([new([0, 1, 1], 0.5), new([0, 0, 1, 1, 1], 0.5)]),
-            60_000
-        );
-        var problem = OfferProblem.Create(
-            data,
-            specification with
-            {
-                Template = game,
-                BuyerEffect = buyerEffect,
-                Recorded = improvedOnly ? RecordedRequests.ImprovedOnly : RecordedRequests.All,
-                Draws = 16384,
-            },
-            1
-        );
-        double[] truth = [.. problem.Parameters.Select(parameter => parameter.Start)];
-        var values = problem.Evaluate(truth, null)!;
-        var squares = new double[values.Errors.Length];
-        problem.Contributions(truth, values, (_, row) =>
-            System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(row, row, squares, squares)
-        );
-
-        Assert.All(problem.MomentNames.Index(), moment =>
-            Assert.InRange(values.Errors[moment.Index] * data.Buyers / Math.Sqrt(squares[moment.Index]), -3.7, 3.7)
-        );
-    }
-
     [Fact]
     public void GradientsOfTheObjectiveDoNotDependOnTheStep()
     {

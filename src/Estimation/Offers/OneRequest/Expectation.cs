@@ -14,17 +14,6 @@ internal enum Average
 }
 
 /// <summary>
-/// When the weights multiply a vector of sums: before or after its lanes are added. This moves only the last digit,
-/// and is stated so that results stay the same to the byte.
-/// </summary>
-internal enum Scaling
-{
-    Last,
-    First,
-    RequestChanceFirst,
-}
-
-/// <summary>
 /// The model side of a moment: a product of quantities, averaged over a buyer's offers and over buyers.
 /// </summary>
 internal sealed record Expectation(Average Average, Quantity[] Factors)
@@ -34,8 +23,6 @@ internal sealed record Expectation(Average Average, Quantity[] Factors)
 
     /// <summary>The one type of firm whose offers count; null for all.</summary>
     public int? Type { get; private init; }
-
-    public Scaling Scaling { get; init; }
 
     /// <summary>The mean of a product over the buyer's initial offers.</summary>
     public static Expectation OverOffers(params Quantity[] factors) => new(Average.OverOffers, factors);
@@ -58,7 +45,7 @@ internal sealed record Expectation(Average Average, Quantity[] Factors)
         };
 
     /// <summary>Counts only the offers of one type of firm.</summary>
-    public Expectation OfType(int type) => this with { Type = type, Scaling = Scaling.First };
+    public Expectation OfType(int type) => this with { Type = type };
 
     // exp((p − q)/h) is exp(p/h) times this, so one exponential of a price serves every quantile q.
     private static double Shift(double quantile) => Math.Exp(-quantile / OfferScales.Bandwidth);

@@ -19,10 +19,16 @@ internal sealed record Moment(string Name, Func<ObservedBuyer, double> Data, Exp
 /// To add one, add a call of <see cref="Add"/>, and a row to the table in docs/moments.md.
 /// </summary>
 /// <remarks>
+/// <para>
 /// The data side is a function of an <see cref="ObservedBuyer"/>. The model side is an <see cref="Expectation"/> of a
-/// product of the values in <see cref="Quantity"/>. The two must measure the same thing, and OfferProblemTests checks
-/// on simulated buyers that they do. The list is short on purpose: more quantiles would add little precision, and each
-/// skewed moment biases an efficient weight in small samples.
+/// product of the values in <see cref="Quantity"/>. The two must measure the same thing. MomentAgreementTests checks on
+/// simulated buyers that they do: see that one of its cases turns your moment on.
+/// </para>
+/// <para>
+/// A new moment changes estimates, and a saved job resumes only with the moments that it began with. So use it only
+/// under a new <see cref="Edition"/>, or under a setting that is off by default. The list is short on purpose: more
+/// quantiles would add little precision, and each skewed moment biases a weight from the data in small samples.
+/// </para>
 /// </remarks>
 internal sealed class MomentList
 {
@@ -70,6 +76,8 @@ internal sealed class MomentList
 
     private bool HasRivals => sample.Market.Lineups.Any(lineup => lineup.Size > 1);
 
+    private bool HasManyRivals => sample.Market.Lineups.Any(lineup => lineup.Size > 2);
+
     // Where only taken offers are recorded, the asked firm always wins.
     private bool AskedMayLose => HasRequests && specification.Recorded != RecordedRequests.TakenOnly;
 
@@ -85,12 +93,12 @@ internal sealed class MomentList
         Add(
             when: HasLevels && HasRivals,
             "initial offers: variance within buyer",
-            data: buyer => buyer.Variance,
+            data: buyer => buyer.MeanOverRelativePrices(price => price * price),
             model: OverOffers(RelativePrice, RelativePrice)
         );
 
         // Two offers about their own mean are mirror images, so one side of their distribution says it all.
-        var areMirrored = !HasLevels && sample.Market.Lineups.All(lineup => lineup.Size <= 2);
+        var areMirrored = !HasLevels && !HasManyRivals;
         foreach (var (i, quantile) in scales.Initial.Index())
         {
             Add(
@@ -104,14 +112,14 @@ internal sealed class MomentList
         Add(
             when: specification.Scaled,
             "spread of a buyer's offers: mean",
-            data: buyer => buyer.Spread,
-            model: OverOffers(BuyerSpread)
+            data: buyer => buyer.BoundedVariance,
+            model: OverOffers(BoundedVariance)
         );
         Add(
             when: specification.Scaled,
             "spread of a buyer's offers: mean square",
-            data: buyer => Math.Pow(buyer.Spread, 2),
-            model: OverOffers(BuyerSpread, BuyerSpread)
+            data: buyer => Math.Pow(buyer.BoundedVariance, 2),
+            model: OverOffers(BoundedVariance, BoundedVariance)
         );
     }
 
@@ -140,7 +148,7 @@ internal sealed class MomentList
         Add(
             when: HasRivals,
             "improvement by asked firm's price",
-            data: buyer => buyer.ImprovedMuch * buyer.AskedAboveMean / scales.Spread,
+            data: buyer => buyer.ImprovedMuch * buyer.AskedRelativePrice,
             model: OverRequests(ImprovedMuch, RelativePrice)
         );
         Add(
@@ -152,8 +160,8 @@ internal sealed class MomentList
         Add(
             when: HasRivals && !HasLevels,
             "improvement by spread of offers",
-            data: buyer => buyer.ImprovedMuch * buyer.Variance / (1 + buyer.Variance),
-            model: OverRequests(ImprovedMuch, BuyerSpread)
+            data: buyer => buyer.ImprovedMuch * buyer.BoundedVariance,
+            model: OverRequests(ImprovedMuch, BoundedVariance)
         );
         foreach (var (level, quantile) in OfferScales.ExternalLevels.Zip(scales.External))
         {
@@ -171,13 +179,13 @@ internal sealed class MomentList
         Add(
             when: HasRivals,
             "choice: price of chosen firm",
-            data: buyer => buyer.ChosenPrice,
+            data: buyer => buyer.ChosenRelativePrice,
             model: OverChoices(RelativePrice)
         );
         Add(
             when: HasRivals && HasRequests && (HasShoppers || !AskedMayLose),
             "choice: price of chosen firm after a request",
-            data: buyer => buyer.Request * buyer.ChosenPrice,
+            data: buyer => buyer.Request * buyer.ChosenRelativePrice,
             model: OverRequests(RequestTimesChosenPrice)
         );
         Add(
@@ -208,10 +216,7 @@ internal sealed class MomentList
             when: mayBuyNothing && HasRivals && AskedMayLose && HasShoppers,
             "purchase after a request",
             data: buyer => buyer.Request * buyer.Bought,
-            model: OverRequests(Request, BoughtIfAsked) with
-            {
-                Scaling = Scaling.RequestChanceFirst,
-            }
+            model: OverRequests(Request, BoughtIfAsked)
         );
     }
 
@@ -256,7 +261,7 @@ internal sealed class MomentList
         Add(
             when: specification.CostSd != Sharing.Common,
             $"{firm}: offer spread",
-            data: buyer => buyer.MeanSquarePrice(type),
+            data: buyer => buyer.MeanOverOffers(price => price * price, type),
             model: OverOffers(Price, Price).OfType(type)
         );
         Add(

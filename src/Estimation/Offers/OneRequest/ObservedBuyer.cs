@@ -20,7 +20,7 @@ internal sealed class ObservedBuyer(OfferData data, OfferSample sample, OfferSca
     public double Variance { get; private set; }
 
     /// <summary>That variance pressed into the range from 0 to 1, so that no buyer counts for too much.</summary>
-    public double Spread => Variance / (1 + Variance);
+    public double BoundedVariance => Variance / (1 + Variance);
 
     /// <summary>1 if he bought, and 0 if he did not or choices are unknown.</summary>
     public double Bought => ChosenType is null ? 0 : 1;
@@ -28,12 +28,12 @@ internal sealed class ObservedBuyer(OfferData data, OfferSample sample, OfferSca
     public int? ChosenType { get; private set; }
 
     /// <summary>The chosen firm's initial price, less his mean one.</summary>
-    public double ChosenPrice { get; private set; }
+    public double ChosenRelativePrice { get; private set; }
 
     public int? AskedType { get; private set; }
 
-    /// <summary>The asked firm's initial price, less his mean one. This alone is in the data's own units.</summary>
-    public double AskedAboveMean { get; private set; }
+    /// <summary>The asked firm's initial price, less his mean one. </summary>
+    public double AskedRelativePrice { get; private set; }
 
     /// <summary>1 if he chose the firm that he asked.</summary>
     public double AskedWins { get; private set; }
@@ -64,7 +64,7 @@ internal sealed class ObservedBuyer(OfferData data, OfferSample sample, OfferSca
         }
 
         ReadOffers(buyer, mean);
-        ReadChoice(buyer, mean);
+        ReadChoice(buyer);
         ReadRequest(buyer, mean);
     }
 
@@ -88,21 +88,9 @@ internal sealed class ObservedBuyer(OfferData data, OfferSample sample, OfferSca
         return mean;
     }
 
-    /// <summary>The mean square of his prices, where the offers of other types of firm count as zero.</summary>
-    public double MeanSquarePrice(int type)
-    {
-        var each = 1.0 / Firms;
-        var mean = 0.0;
-        foreach (var offer in offers)
-        {
-            if (offer.Type == type)
-            {
-                mean += each * offer.Price * offer.Price;
-            }
-        }
-
-        return mean;
-    }
+    /// <summary>The mean over his offers of a function of the price less his mean one.</summary>
+    public double MeanOverRelativePrices(Func<double, double> valueAt) =>
+        MeanOverOffers(price => valueAt(price - Level));
 
     private void ReadOffers(int buyer, double mean)
     {
@@ -119,23 +107,22 @@ internal sealed class ObservedBuyer(OfferData data, OfferSample sample, OfferSca
         }
     }
 
-    private void ReadChoice(int buyer, double mean)
+    private void ReadChoice(int buyer)
     {
         var chosen = data.Accepted?[buyer] ?? OfferData.None;
         var hasBought = chosen != OfferData.None;
         ChosenType = hasBought ? offers[chosen].Type : null;
-        ChosenPrice = hasBought ? (data.PricesOf(buyer)[chosen] - mean) / scales.Spread : 0;
+        ChosenRelativePrice = hasBought ? offers[chosen].Price - Level : 0;
     }
 
     private void ReadRequest(int buyer, double mean)
     {
-        
         var asked = data.Asked[buyer];
         if (asked == OfferData.None)
         {
             Array.Clear(measures);
             AskedType = null;
-            AskedAboveMean = 0;
+            AskedRelativePrice = 0;
             AskedWins = 0;
             ExternalPrice = 0;
             return;
@@ -143,7 +130,7 @@ internal sealed class ObservedBuyer(OfferData data, OfferSample sample, OfferSca
 
         kernel.Observed([data.ImprovementOf(buyer)], measures);
         AskedType = offers[asked].Type;
-        AskedAboveMean = data.PricesOf(buyer)[asked] - mean;
+        AskedRelativePrice = offers[asked].Price - Level;
         AskedWins = data.Accepted?[buyer] == asked ? 1 : 0;
         ExternalPrice = Level + ((data.ExternalPrices[buyer] - mean) / scales.Spread);
     }

@@ -1,5 +1,5 @@
-using Counteroffer.Data.Offers;
 using System.Runtime.CompilerServices;
+using Counteroffer.Data.Offers;
 using Counteroffer.Model.Numerics;
 using Counteroffer.Model.Offers;
 using Counteroffer.Model.Offers.OneRequest;
@@ -33,9 +33,9 @@ internal sealed class OneRequestMoments : IOfferMoments
     public IReadOnlyList<string> Names { get; }
 
     public double[][] Observed(OfferData data, int[] buyers)
-{
-var buyer = new ObservedBuyer(data, sample, scales, kernel);
-var rows = new double[buyers.Length][];
+    {
+        var buyer = new ObservedBuyer(data, sample, scales, kernel);
+        var rows = new double[buyers.Length][];
         for (var unit = 0; unit < rows.Length; unit++)
         {
             buyer.Read(buyers[unit]);
@@ -107,8 +107,6 @@ var rows = new double[buyers.Length][];
 
         public Average Average { get; } = model.Average;
 
-        public Scaling Scaling { get; } = model.Scaling;
-
         public int[] Factors { get; } = [.. model.Factors.Select(SimulatedOffers.Row)];
 
         public bool HasStep { get; } = model.Step is not null;
@@ -121,19 +119,16 @@ var rows = new double[buyers.Length][];
     // What one offer to one simulated buyer counts for, under each kind of average.
     private readonly struct Weights(double buyer, double lambda, int firms)
     {
-        public double Buyer { get; } = buyer;
-
-        public double Offer { get; } = buyer / firms;
-
-        public double RequestChance { get; } = lambda / firms;
+        private readonly double choice = buyer;
+        private readonly double offer = buyer / firms;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public double Of(Average average) =>
             average switch
             {
-                Average.OverOffers => Offer,
-                Average.OverRequests => Buyer * RequestChance,
-                _ => Buyer,
+                Average.OverOffers => offer,
+                Average.OverRequests => lambda * offer,
+                _ => choice,
             };
     }
 
@@ -146,14 +141,7 @@ var rows = new double[buyers.Length][];
             var table = offers.Table;
             foreach (var term in terms)
             {
-                var sum = SumOf<T>(term, table, start, end);
-                var weight = weights.Of(term.Average);
-                row[term.Place] += term.Scaling switch
-                {
-                    Scaling.Last => weight * sum.Sum(),
-                    Scaling.First => (sum * weight).Sum(),
-                    _ => weights.Buyer * (sum * weights.RequestChance).Sum(),
-                };
+                row[term.Place] += weights.Of(term.Average) * SumOf<T>(term, table, start, end).Sum();
             }
         }
 
@@ -176,6 +164,7 @@ var rows = new double[buyers.Length][];
                 return sum;
             }
 
+            // Without a step the shift is 0, and so the divisor is 1.
             T shift = term.Shift;
             var power = term.Power;
             for (var r = start; r < end; r += T.Count)

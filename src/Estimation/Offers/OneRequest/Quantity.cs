@@ -19,7 +19,7 @@ internal enum Quantity
     Price,
 
     /// <summary>v/(1 + v), where v is the variance of the buyer's initial prices about their mean.</summary>
-    BuyerSpread,
+    BoundedVariance,
 
     /// <summary>The probability that the buyer chooses this firm, whether or not he asks, and whomever.</summary>
     Chosen,

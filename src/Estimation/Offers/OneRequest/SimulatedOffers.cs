@@ -121,7 +121,7 @@ internal sealed class SimulatedOffers : IDisposable
                 Kernels.Store(appealTimesPrice, owner.appealTimesPrices, r);
                 Kernels.Store(inverseTotal, owner.inverseTotals, r);
                 Kernels.Store((mean - owner.scales.Centre) * perLevel, table, Row(Quantity.Level) + r);
-                Kernels.Store(variance / (variance + 1), table, Row(Quantity.BuyerSpread) + r);
+                Kernels.Store(variance / (variance + 1), table, Row(Quantity.BoundedVariance) + r);
             }
         }
     }

@@ -42,7 +42,14 @@ internal static class Columns
 
     public static Column Sqrt(this Column a) => new((sheet, values) => TensorPrimitives.Sqrt(sheet[a], values));
 
-    /// <summary>exp(−a/width), kept within what a sum of a hundred such terms can hold.</summary>
+    /// <summary>A logistic step from 1 to 0 as a passes the limit.</summary>
+    public static Column IsBelow(this Column a, double limit, double width) =>
+        a.Appeal(width).Outweighs(Math.Exp(-limit / width));
+
+    /// <summary>
+    /// exp(−a/width), the weight of a price a in a logit choice that is sharp to within the width. It is kept within
+    /// what a sum of a hundred such terms can hold.
+    /// </summary>
     public static Column Appeal(this Column a, double width) =>
         new(
             (sheet, values) =>

@@ -63,7 +63,7 @@ internal sealed class MomentList
         isBest = appeal.Over(appeal.BuyerSum(Columns.One));
         rank = appeal.TimesBeaten();
         behindBest = relative.Minus(relative.BuyerSum(isBest));
-        isNearBest = Below(behindBest, NearBest, RankWidth);
+        isNearBest = behindBest.IsBelow(NearBest, RankWidth);
 
         var measures = new ImprovementColumns(scales);
         taken = Column.ChosenByShopper.Times(measures.IsImproved);
@@ -93,13 +93,12 @@ internal sealed class MomentList
     // Two offers about their own mean are mirror images, so their spread says all about them.
     private bool HasManyRivals => sample.Market.Lineups.Any(lineup => lineup.Size > 2);
 
-    private static Column Below(Column value, double limit, double width) =>
-        value.Appeal(width).Outweighs(Math.Exp(-limit / width));
-
     private void AddInitialOffers()
     {
         Add(HasLevels, "initial offers: mean", Columns.Each, level);
         Add(HasLevels, "initial offers: variance of a buyer's mean", Columns.Each, level.Times(level));
+
+        // These are the steps of IsBelow, with one exponential shared among them.
         var appeal = price.Appeal(OfferScales.Bandwidth);
         foreach (var (share, limit) in OfferLevels.Zip(scales.InitialQuantiles(OfferLevels)))
         {
@@ -108,6 +107,8 @@ internal sealed class MomentList
         }
 
         Add(HasRivals, "spread of a buyer's offers: mean", Columns.Each, variance.Sqrt());
+
+        // The step at a quantile of the variance is sharper if both are squared.
         var fourthPower = variance.Times(variance);
         foreach (var (share, limit) in SpreadLevels.Zip(BuyerVariances(SpreadLevels)))
         {
@@ -141,7 +142,7 @@ internal sealed class MomentList
             HasRivals,
             "external offer taken: near the best initial one, or better",
             taken,
-            Below(finalBehindBest, NearBest, RankWidth)
+            finalBehindBest.IsBelow(NearBest, RankWidth)
         );
     }
 
@@ -168,8 +169,8 @@ internal sealed class MomentList
             .Select(offers => (offers.Mean - scales.Centre) / scales.Spread);
         var deviation = price.Minus(Columns.ByType([.. usual]));
         var size = deviation.Times(deviation).Plus(SmallDistance * SmallDistance).Sqrt();
-        var isLow = Below(price, scales.Initial[0], OfferScales.Bandwidth);
-        var isNotHigh = Below(price, scales.Initial[^1], OfferScales.Bandwidth);
+        var isLow = price.IsBelow(scales.Initial[0], OfferScales.Bandwidth);
+        var isNotHigh = price.IsBelow(scales.Initial[^1], OfferScales.Bandwidth);
         var shapesDiffer = sample.Differs(specification.CostSkew) || sample.Differs(specification.CostTail);
         foreach (var type in sample.ListedTypes.Where(type => type != implied && !sample.Records[type].IsThinInCosts))
         {

@@ -15,10 +15,16 @@ internal sealed class Column(ColumnFormula? formula = null)
     /// <summary>The probability that the buyer chooses the firm. In the data it is 0 or 1.</summary>
     public static Column Chosen { get; } = new();
 
-    /// <summary>The probability that he goes back to the firms and then chooses this one.</summary>
+    /// <summary>
+    /// The probability that he goes back to the firms and then chooses this one. The data show that only if the firm
+    /// lowered its price, so a moment must multiply it by a measure of the improvement.
+    /// </summary>
     public static Column ChosenByShopper { get; } = new();
 
-    /// <summary>How far the firm lowers its price for a shopper, in units of price.</summary>
+    /// <summary>
+    /// How far the firm lowers its price for a shopper, in units of price. The data show that only for the offer that
+    /// he took, so a moment must weight it by <see cref="ChosenByShopper"/>.
+    /// </summary>
     public static Column Improvement { get; } = new();
 
     public ColumnFormula? Formula => formula;
@@ -26,7 +32,7 @@ internal sealed class Column(ColumnFormula? formula = null)
 
 /// <summary>
 /// The columns of one batch of buyers after another. Data and model fill the same inputs, and every other column is
-/// worked out from those when it is first asked for, so the two sides of a moment cannot differ.
+/// worked out from those when it is first asked for, so both sides of a moment share one formula.
 /// </summary>
 /// <param name="mostOffers">The size of the largest batch.</param>
 /// <param name="isObserved">Whether improvements are recorded ones, and so already rounded.</param>

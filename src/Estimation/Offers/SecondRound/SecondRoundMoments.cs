@@ -1,5 +1,5 @@
-using Counteroffer.Data.Offers;
 using System.Runtime.CompilerServices;
+using Counteroffer.Data.Offers;
 using Counteroffer.Model.Offers;
 using Counteroffer.Model.Offers.SecondRound;
 
@@ -41,8 +41,8 @@ internal sealed class SecondRoundMoments : IOfferMoments
     public IReadOnlyList<string> Names { get; }
 
     public double[][] Observed(OfferData data, int[] buyers)
-{
-var rows = EmptyRows(buyers.Length);
+    {
+        var rows = EmptyRows(buyers.Length);
         int FirmsOf(int unit) => data.FirmsOf(buyers[unit]).Length;
         var runs = BuyerBatch.Runs(Enumerable.Range(0, rows.Length), FirmsOf).ToArray();
         using var sheet = new OfferSheet(runs.Max(run => run.Length * FirmsOf(run[0])), isObserved: true);

@@ -5,7 +5,12 @@ namespace Counteroffer.Model.Offers.OneRequest;
 /// <summary>Plays the game once, drawing every cost, request and taste shock.</summary>
 internal static class BuyerSimulator
 {
-    public static SimulatedBuyer Draw(OneRequestEquilibrium equilibrium, int lineup, SeededRandom random, bool? mustAsk = null)
+    public static SimulatedBuyer Draw(
+        OneRequestEquilibrium equilibrium,
+        int lineup,
+        SeededRandom random,
+        bool? mustAsk = null
+    )
     {
         var game = equilibrium.Game;
         var types = equilibrium.Market.Lineups[lineup].Types;

@@ -16,7 +16,9 @@ internal readonly record struct Condition(double Residual, double Stake, double 
 /// The first-stage conditions, docs/model.md (4), of one game in one pool of lineups. The unknowns are the log excess
 /// markups y = ln(αm − 1) at every node, type after type, and a type is a position in <see cref="RivalSums.Types"/>.
 /// Each residual is ln(gain/loss) from raising the price a little. It is arranged so that neither side is a
-/// difference, and so that its slope in the firm's own unknown is near −1.
+/// difference, and so that its slope in the firm's own unknown is near −1. Two small terms are added, which vanish
+/// as the resolution grows: a pull that turns a jump in prices into a steep ramp, and a demand that the draws cannot
+/// see. The certificate checks that a zero of the residuals is a best reply.
 /// </summary>
 internal sealed class FirstOrderConditions : IDisposable
 {

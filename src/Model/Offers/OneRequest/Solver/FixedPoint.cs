@@ -19,7 +19,10 @@ internal sealed record SearchMemory(OwnSlopes Slopes, IReadOnlyList<Secant> Seca
 /// </summary>
 internal sealed class FixedPoint(FirstOrderConditions conditions)
 {
-    /// <summary>The largest residual of a solution. It is so small that solutions can be differenced.</summary>
+    /// <summary>
+    /// The largest residual of a solution, unless <see cref="Reduction"/> is set. It is so small that solutions can be
+    /// differenced.
+    /// </summary>
     public const double Tolerance = 1e-11;
 
     // Below this residual the conditions are so nearly linear that what another search learnt still holds.
@@ -64,7 +67,7 @@ internal sealed class FixedPoint(FirstOrderConditions conditions)
 
     /// <summary>
     /// From a start very near the solution, it is enough to multiply the residual by this factor.
-    /// Zero asks for the full tolerance.
+    /// That serves the probes of a finite difference. Zero asks for the full tolerance.
     /// </summary>
     public double Reduction { get; init; }
 
@@ -154,9 +157,7 @@ internal sealed class FixedPoint(FirstOrderConditions conditions)
             anderson.Accelerate(point, toBestReply, move);
             if (Residual < enough)
             {
-                // The last step is worth taking, but not worth the evaluation that would check it.
-                point = LimitedMove.From(point, move, fraction: 1);
-                conditions.SetRules(point);
+                FinishProbe(move);
                 return true;
             }
 
@@ -180,6 +181,14 @@ internal sealed class FixedPoint(FirstOrderConditions conditions)
         }
 
         return Residual <= Tolerance;
+    }
+
+    // A probe's last step is worth taking, but not worth the evaluation that would check it. So Residual stays that of
+    // the point before, and no memory is kept, since no search starts from a probe.
+    private void FinishProbe(double[] move)
+    {
+        point = LimitedMove.From(point, move, fraction: 1);
+        conditions.SetRules(point);
     }
 
     // The first fallback: go only a part of the way to the best reply, with fresh slopes each time.
@@ -232,22 +241,16 @@ internal sealed class FixedPoint(FirstOrderConditions conditions)
     {
         const double ShortestFraction = 0.01;
         var from = point;
-        var fraction = 1.0;
-        while (true)
+        for (var fraction = 1.0; fraction > ShortestFraction; fraction /= 2)
         {
             MoveTo(LimitedMove.From(from, move, fraction));
-            fraction /= 2;
-            if (fraction <= ShortestFraction)
-            {
-                return false;
-            }
-
-            var norm = Math.Sqrt(residuals.Sum(residual => residual * residual));
-            if (norm < normBefore)
+            if (Math.Sqrt(residuals.Sum(residual => residual * residual)) < normBefore)
             {
                 return true;
             }
         }
+
+        return false;
     }
 
     // Takes a move. While it overshoots it is cut to a third, but three times at most, and the last try stands.

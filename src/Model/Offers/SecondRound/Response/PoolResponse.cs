@@ -24,7 +24,7 @@ internal sealed class PoolResponse
     private readonly Grids grids;
     private readonly Pool pool;
     private readonly int threads;
-    private readonly Round round;
+    private readonly BestReplyMap map;
     private readonly double[][] own;
     private readonly double[][] bestRivals;
     private readonly TypeResponse[] responses;
@@ -48,10 +48,10 @@ internal sealed class PoolResponse
         this.threads = threads;
         pool = centre.Pool;
         grids = centre.End!.Grids;
-        round = new Round(game, pool, grids, centre.Fineness);
-        own = round.Rivalry.Own(centre.End.Masses);
-        bestRivals = round.Rivalry.BestRivals(own);
-        responses = ForEachType(type => new TypeResponse(round, grids, type, bestRivals[type], centre.Of(type)));
+        map = new BestReplyMap(game, pool, grids, centre.Fineness);
+        own = map.Rivalry.Own(centre.End.Masses);
+        bestRivals = map.Rivalry.BestRivals(own);
+        responses = ForEachType(type => new TypeResponse(map, grids, type, bestRivals[type], centre.Of(type)));
         couplings = ForEachType(CouplingsTo);
         answers = Workers.Map(nearby.Count, threads, i => FirstAnswerIn(nearby[i]));
         amounts = pool.ByType<double[][]>(_ => []);
@@ -88,7 +88,7 @@ internal sealed class PoolResponse
         var nudged = own.ToArray();
         nudged[type] = new double[steps.Length];
         TensorPrimitives.Add(own[type], steps, nudged[type]);
-        var slopes = round.Rivalry.BestRivals(nudged);
+        var slopes = map.Rivalry.BestRivals(nudged);
         foreach (var other in pool.Types)
         {
             TensorPrimitives.Subtract(slopes[other], bestRivals[other], slopes[other]);
@@ -105,15 +105,15 @@ internal sealed class PoolResponse
         (double, double) Anchor(OfferGame one) => (one.Firms[pool.Types[0]].Delta, one.Firms[pool.Types[0]].Cost.Mean);
         var sameFirms = nearby with { Firms = game.Firms, BuyerScale = game.BuyerScale };
         var isCommon = sameFirms != game || Anchor(nearby) != Anchor(game);
-        var nearbyRound = new Round(nearby, pool, new Grids(grids, nearby, pool), centre.Fineness);
-        var rivals = isCommon && game.OutsideOption ? nearbyRound.Rivalry.BestRivals(own) : bestRivals;
+        var nearbyMap = new BestReplyMap(nearby, pool, new Grids(grids, nearby, pool), centre.Fineness);
+        var rivals = isCommon && game.OutsideOption ? nearbyMap.Rivalry.BestRivals(own) : bestRivals;
         var strategies = centre.Strategies.ToArray();
         var ownChanges = new double[]?[own.Length];
         foreach (var type in pool.Types.Where(type => isCommon || nearby.Firms[type] != game.Firms[type]))
         {
-            var strategy = nearbyRound.BestReply(type, rivals[type]);
+            var strategy = nearbyMap.BestReply(type, rivals[type]);
             strategies[type] = strategy;
-            ownChanges[type] = Slopes.Between(responses[type].Own, nearbyRound.OwnOf(type, strategy), step: 1);
+            ownChanges[type] = Slopes.Between(responses[type].Own, nearbyMap.OwnOf(type, strategy), step: 1);
         }
 
         return new FirstAnswer(strategies, RivalChanges(type => ownChanges[type]));

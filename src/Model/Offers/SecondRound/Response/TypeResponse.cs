@@ -27,7 +27,7 @@ internal sealed class TypeResponse
     // Keeps weights away from underflow.
     private const double LeastOwnShare = 1e-9;
 
-    private readonly Round round;
+    private readonly BestReplyMap map;
     private readonly int type;
     private readonly double[] bestRival;
     private readonly Strategy strategy;
@@ -36,13 +36,13 @@ internal sealed class TypeResponse
     private readonly List<Mode> modes = [];
 
     /// <param name="strategy">The type's best reply to <paramref name="bestRival"/>, its H at the equilibrium.</param>
-    public TypeResponse(Round round, Grids grids, int type, double[] bestRival, Strategy strategy)
+    public TypeResponse(BestReplyMap map, Grids grids, int type, double[] bestRival, Strategy strategy)
     {
-        this.round = round;
+        this.map = map;
         this.type = type;
         this.bestRival = bestRival;
         this.strategy = strategy;
-        Own = round.OwnOf(type, strategy);
+        Own = map.OwnOf(type, strategy);
         demand = [.. bestRival];
         ToRoughDemand(demand.AsSpan(grids.PlainPoints), grids.Plain.Step);
         ToRoughDemand(demand.AsSpan(grids.ShopperPoints), grids.Shoppers.Step);
@@ -137,11 +137,11 @@ internal sealed class TypeResponse
         var step = Nudge / Math.Abs(TensorPrimitives.MaxMagnitude<double>(nudged));
         TensorPrimitives.MultiplyAdd(change, step, bestRival, nudged);
 
-        var answer = round.BestReply(type, nudged);
+        var answer = map.BestReply(type, nudged);
         return new Mode(
             shape,
             Weighted(shape),
-            Slopes.Between(Own, round.OwnOf(type, answer), step),
+            Slopes.Between(Own, map.OwnOf(type, answer), step),
             Slopes.Between(strategy.Initial.Costs, answer.Initial.Costs, step),
             Slopes.Between(strategy.Reply.Costs, answer.Reply.Costs, step)
         );

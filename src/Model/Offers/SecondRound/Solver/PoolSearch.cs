@@ -4,12 +4,14 @@ using Counteroffer.Model.Numerics;
 namespace Counteroffer.Model.Offers.SecondRound.Solver;
 
 /// <summary>
-/// Finds the equilibrium of one pool as a fixed point of <see cref="Round"/>. Anderson's method speeds the rounds up.
-/// Where it fails they are damped, and where prices outgrow the grids these are widened.
+/// Finds the equilibrium of one pool as a fixed point of <see cref="BestReplyMap"/>. One pass of it is called a round.
+/// Anderson's method speeds the rounds up. Where it fails they are damped, and where prices outgrow the grids these are
+/// widened.
 /// </summary>
 internal sealed class PoolSearch(OfferGame game, Pool pool, Fineness fineness)
 {
-    // A mass is a few hundredths, so moments are right to about 1e-11, as their finite differences need.
+    // A mass, the probability at one utility, is a few hundredths. So moments are right to about 1e-11, as their finite
+    // differences need.
     private const double Tolerance = 1e-12;
 
     private const int RememberedRounds = 8;
@@ -58,7 +60,7 @@ internal sealed class PoolSearch(OfferGame game, Pool pool, Fineness fineness)
         while (Grids.For(game, pool, fineness, headroom, cost) is { } grids)
         {
             var masses = grids.Adopt(solved.Grids, solved.Masses);
-            var reply = new Round(game, pool, grids, fineness).BestReplies(masses)[type]!;
+            var reply = new BestReplyMap(game, pool, grids, fineness).BestReplies(masses)[type]!;
             if (reply.Initial.Costs[^1] > cost)
             {
                 return reply;
@@ -115,7 +117,7 @@ internal sealed class PoolSearch(OfferGame game, Pool pool, Fineness fineness)
             strategies[type] = new Strategy(game.Firms[type].Cost, initial, Curve(type, game.AskerAlpha), !game.Ban);
         }
 
-        return new SearchEnd(grids, headroom, new Round(game, pool, grids, fineness).MassesOf(strategies));
+        return new SearchEnd(grids, headroom, new BestReplyMap(game, pool, grids, fineness).MassesOf(strategies));
     }
 
     private PoolSolution Search(SearchEnd? start, (double Damping, int Rounds)[] attempts)
@@ -153,7 +155,7 @@ internal sealed class PoolSearch(OfferGame game, Pool pool, Fineness fineness)
     // Null if some firm wants a price above its grid.
     private PoolSolution? Iterate(SearchEnd start, double damping, int mostRounds)
     {
-        var round = new Round(game, pool, start.Grids, fineness);
+        var map = new BestReplyMap(game, pool, start.Grids, fineness);
         var anderson = new Anderson(RememberedRounds, known: []);
         var masses = start.Masses;
         var best = Unsolved() with { End = start };
@@ -162,13 +164,13 @@ internal sealed class PoolSearch(OfferGame game, Pool pool, Fineness fineness)
         while (rounds < lastRound && rounds - lastProgress < RoundsWithoutProgress / damping)
         {
             rounds++;
-            var strategies = round.BestReplies(masses);
+            var strategies = map.BestReplies(masses);
             if (!pool.Types.All(type => Covers(strategies[type]!, game.Firms[type])))
             {
                 return null;
             }
 
-            var step = round.MassesOf(strategies);
+            var step = map.MassesOf(strategies);
             TensorPrimitives.Subtract(step, masses, step);
             var residual = Math.Abs(TensorPrimitives.MaxMagnitude<double>(step));
             if (residual < best.Residual)

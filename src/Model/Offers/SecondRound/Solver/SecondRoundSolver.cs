@@ -3,7 +3,15 @@ using Counteroffer.Model.Offers.SecondRound.Response;
 
 namespace Counteroffer.Model.Offers.SecondRound.Solver;
 
-/// <summary>Solves each pool of a market by <see cref="PoolSearch"/>. It uses no draws.</summary>
+/// <summary>
+/// Solves each pool of a market by itself, and uses no draws. The unknowns are not prices but each type's distributions
+/// of initial and final offers. They are held as masses: the probabilities at evenly spaced utilities. The steps are:
+/// <list type="number">
+/// <item>Lay out utilities and prices that cover every offer that a firm might want (<see cref="Grids"/>).</item>
+/// <item>Find the best replies to given masses, and the masses that those make (<see cref="BestReplyMap"/>).</item>
+/// <item>Repeat that until the masses reproduce themselves (<see cref="PoolSearch"/>).</item>
+/// </list>
+/// </summary>
 internal sealed class SecondRoundSolver(Market market, Fineness fineness) : IOfferSolver
 {
     private readonly Pool[] pools = [.. market.Pools.Select(lineups => new Pool(lineups))];

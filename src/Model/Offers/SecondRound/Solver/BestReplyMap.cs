@@ -3,14 +3,15 @@ using System.Buffers;
 namespace Counteroffer.Model.Offers.SecondRound.Solver;
 
 /// <summary>
-/// One round of best replies in one pool, on given grids. It has three steps:
+/// The map whose fixed point is the equilibrium of one pool, on given grids. A best reply here is a whole strategy: the
+/// initial price and the second-round one. One pass of the map has three steps:
 /// <list type="number">
 /// <item>From the distributions of offers, each type's demand at any price (<see cref="Rivalry"/>).</item>
 /// <item>From its demand, each type's best prices at any cost (<see cref="BestReply"/>).</item>
 /// <item>From those prices, the distributions again (<see cref="OfferMasses"/>).</item>
 /// </list>
 /// </summary>
-internal sealed class Round(OfferGame game, Pool pool, Grids grids, Fineness fineness)
+internal sealed class BestReplyMap(OfferGame game, Pool pool, Grids grids, Fineness fineness)
 {
     public Rivalry Rivalry { get; } = new(pool, grids, fineness);
 
