@@ -32,6 +32,7 @@ internal static class LikelihoodEstimator
         CancellationToken cancellation = default
     )
     {
+        options.Check();
         var search = new LikelihoodSearch(problem, options, progress, cancellation);
         var first = StartingPoints.First(search.Space, options);
         var seed = SeededRandom.Derive(options.Seed, Streams.Starts);
@@ -43,11 +44,12 @@ internal static class LikelihoodEstimator
         }
 
         var best = ends.OfType<LikelihoodEnd>().MinBy(end => end.At.Value - (end.Converged ? ConvergedAdvantage : 0));
-        return LikelihoodReport.Of(problem, search, ends, best);
+        return LikelihoodReport.Of(problem, search, options, ends, best);
     }
 
     /// <summary>
-    /// Bootstrap replicates by index. Each repeats every step, from the estimate and the curvature there.
+    /// Bootstrap replicates by index. Each repeats every step on fresh simulation draws, from the estimate and the
+    /// curvature there.
     /// </summary>
     public static Func<int, Replicate> Resampler(
         LikelihoodProblem problem,

@@ -1,3 +1,4 @@
+using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Optimizers;
 
 namespace Counteroffer.Estimation.Likelihood;
@@ -12,6 +13,12 @@ internal sealed record LikelihoodPoint(double LogLikelihood, double[] Values, ob
 /// <param name="Covariance">Every parameter's covariance, given which searched ones are free to move.</param>
 internal sealed record Information(double[,] Matrix, Func<int[], double[,]> Covariance)
 {
+    /// <summary>
+    /// The covariance of the estimate over sets of simulation draws, given the free parameters and the options' seed
+    /// and replicates. Null if nothing is simulated.
+    /// </summary>
+    public Func<int[], EstimationOptions, double[,]>? OverDraws { get; init; }
+
     /// <summary>The inverse of the block of <paramref name="free"/>, in its place among zeros.</summary>
     public static double[,] Inverse(double[,] matrix, int[] free)
     {

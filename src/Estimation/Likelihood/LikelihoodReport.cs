@@ -10,17 +10,21 @@ internal static class LikelihoodReport
     // A start has reached the estimate if its log-likelihood is lower by less than this, which no test could detect.
     private const double SameLikelihood = 0.01;
 
+    // Above this share of a parameter's variance, more draws would shrink its standard error noticeably.
+    private const double LargeSimulationShare = 0.25;
+
     /// <param name="ends">Where each start led, null if the likelihood is zero there.</param>
     /// <param name="best">The best of them, null if all are null.</param>
     public static MomentEstimate Of(
         LikelihoodProblem problem,
         LikelihoodSearch search,
+        EstimationOptions options,
         LikelihoodEnd?[] ends,
         LikelihoodEnd? best
     )
     {
-        var covariance = best is { Converged: true } ? best.Information.Covariance(best.Free) : null;
-        ParameterEstimate[] parameters = [.. Parameters(problem, search.Space, best, covariance)];
+        var (covariance, simulated) = best is { Converged: true } ? Covariances(best, options) : (null, null);
+        ParameterEstimate[] parameters = [.. Parameters(problem, search.Space, best, covariance, simulated)];
         var estimate = new MomentEstimate
         {
             Converged = covariance is not null,
@@ -32,6 +36,19 @@ internal static class LikelihoodReport
             Covariance = covariance is null ? null : WithNaNWhereNoSe(covariance, parameters),
         };
         return estimate with { Warnings = [.. Warnings(estimate)] };
+    }
+
+    /// <summary>The estimate's covariance, and the part of it that is simulation error, if that is measured.</summary>
+    private static (double[,]? Total, double[,]? Simulated) Covariances(LikelihoodEnd best, EstimationOptions options)
+    {
+        var sampling = best.Information.Covariance(best.Free);
+        if (options.SimulationReplicates == 0 || best.Information.OverDraws is not { } overDraws)
+        {
+            return (sampling, null);
+        }
+
+        var simulated = overDraws(best.Free, options);
+        return (sampling.Plus(simulated), simulated);
     }
 
     private static string Status(LikelihoodEnd? best)
@@ -60,7 +77,8 @@ internal static class LikelihoodReport
         LikelihoodProblem problem,
         SearchSpace space,
         LikelihoodEnd? best,
-        double[,]? covariance
+        double[,]? covariance,
+        double[,]? simulated
     )
     {
         foreach (var (i, parameter) in problem.Parameters.Index())
@@ -68,7 +86,10 @@ internal static class LikelihoodReport
             var value = best?.Point.Values[i] ?? parameter.Start;
             double? se = covariance?[i, i] > 0 ? Math.Sqrt(covariance[i, i]) : null;
             var atBound = best is not null && space.Free.Contains(i) && !best.Free.Contains(i);
-            yield return new ParameterEstimate(parameter.Name, value, se, parameter.IsFixed, atBound);
+            yield return new ParameterEstimate(parameter.Name, value, se, parameter.IsFixed, atBound)
+            {
+                SimulationShare = simulated?[i, i] / (se * se),
+            };
         }
     }
 
@@ -101,6 +122,14 @@ internal static class LikelihoodReport
         else
         {
             yield return estimate.Status;
+        }
+
+        var noisy = estimate.Parameters.Where(p => p.SimulationShare > LargeSimulationShare).ToArray();
+        if (noisy.Length > 0)
+        {
+            var shares = noisy.Select(p => Invariant($"{p.Name} ({100 * p.SimulationShare:0}%)"));
+            yield return $"Simulation error is a large share of the variance of {string.Join(", ", shares)}. "
+                + "More draws would shrink the standard errors, and the bias that few draws give a likelihood.";
         }
 
         if (!estimate.StartsAgree)

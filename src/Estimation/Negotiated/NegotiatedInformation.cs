@@ -41,27 +41,32 @@ internal sealed class NegotiatedInformation(
     /// <item>Let the mean utilities follow the other parameters, which concentrates them out of it.</item>
     /// <item>Write the estimate's error as a linear function of a row: the error that is there before the search, plus
     /// the search's response to the score at that error.</item>
-    /// <item>The covariance is the sandwich of that function around the outer products.</item>
+    /// <item>The covariance is the sandwich of that function around the outer products. Around the covariance of the
+    /// rows over draws (<see cref="DrawNoise"/>), it is the simulation error.</item>
     /// </list>
     /// </summary>
     public Information Compute()
     {
-        var outerProducts = OuterProducts();
+        var outsideRows = OutsideRows();
+        var outerProducts = OuterProducts(outsideRows);
         var information = outerProducts.Block(Dense.Indices(parameters));
 
         var inverseJacobian = inversion.InverseJacobian(primitives, threads);
         var totalMoves = TotalMoves(inverseJacobian);
         var concentrated = totalMoves.Transposed().Sandwich(information);
-        return new Information(concentrated, Covariance);
+        var noise = new DrawNoise(sweep, primitives, RowWidth, view => PurchaseRow(view, outsideRows));
+        return new Information(concentrated, free => ErrorPerRow(free).Sandwich(outerProducts))
+        {
+            OverDraws = (free, options) => ErrorPerRow(free).Sandwich(noise.Covariance(options)),
+        };
 
-        double[,] Covariance(int[] free)
+        double[,] ErrorPerRow(int[] free)
         {
             var errorBefore = ErrorBeforeSearch(inverseJacobian, totalMoves);
             var score = Dense.Matrix(parameters, RowWidth, (i, column) => i == column ? 1 : 0);
             var scoreAtThatError = score.Plus(information.Times(errorBefore), times: -1);
             var responseToScore = totalMoves.Sandwich(Information.Inverse(concentrated, free));
-            var error = errorBefore.Plus(responseToScore.Times(scoreAtThatError));
-            return error.Sandwich(outerProducts);
+            return errorBefore.Plus(responseToScore.Times(scoreAtThatError));
         }
     }
 
@@ -109,9 +114,8 @@ internal sealed class NegotiatedInformation(
     }
 
     /// <summary>Σ vv′ over the rows v of all projects, those that used the outside good included.</summary>
-    private double[,] OuterProducts()
+    private double[,] OuterProducts(double[][] outsideRows)
     {
-        var outsideRows = OutsideRows();
         var parts = sweep.Each(
             primitives,
             threads,

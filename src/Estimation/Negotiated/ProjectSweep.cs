@@ -63,6 +63,10 @@ internal sealed class ProjectSweep(
 
     public int MarketOf(int purchase) => data.Industry.Projects[purchase].Market;
 
+    /// <summary>The same sample on other draws.</summary>
+    public ProjectSweep Redrawn(ulong otherSeed) =>
+        new(data, map, counts, outsideCounts, densityDraws.Count, otherSeed);
+
     /// <summary>Adds up what <paramref name="visit"/> adds to a vector for each purchase.</summary>
     public double[] Sum(Primitives primitives, int length, int threads, Action<ProjectView, double[]> visit)
     {

@@ -66,15 +66,17 @@ internal sealed class ShareInversion
         {
             var expected = ExpectedCounts(primitives, threads);
             var gaps = Dense.Vector(observed.Length, j => Math.Log(observed[j] / expected[j]));
+
+            // This comes first, since the largest gap would pass over a NaN.
+            if (!gaps.All(double.IsFinite))
+            {
+                return null;
+            }
+
             var error = gaps.Max(Math.Abs);
             if (error < Tolerance)
             {
                 return primitives;
-            }
-
-            if (!double.IsFinite(gaps.Sum()))
-            {
-                return null;
             }
 
             double[] step;

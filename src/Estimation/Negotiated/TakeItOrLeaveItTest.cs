@@ -26,10 +26,10 @@ internal sealed record TakeItOrLeaveItTest(double Statistic, int Df, double PVal
             return null;
         }
 
-        // The restricted model is searched once, from the estimate.
+        // The restricted model is searched once, from the estimate. Only its likelihood is used.
         var restricted = problem.Under(Protocol.TakeItOrLeaveIt);
         var start = restricted.Map.Vector(problem.Map.Primitives(estimate.Values));
-        var restrictedOptions = options with { Starts = 1, From = start };
+        var restrictedOptions = options with { Starts = 1, From = start, SimulationReplicates = 0 };
         var fit = LikelihoodEstimator.Estimate(restricted, restrictedOptions, progress, cancellation);
         if (!fit.Converged)
         {
@@ -43,7 +43,8 @@ internal sealed record TakeItOrLeaveItTest(double Statistic, int Df, double PVal
         return new TakeItOrLeaveItTest(statistic, df, pValue);
     }
 
-    private static int FreeSkillParameters(NegotiatedLikelihood problem, MomentEstimate estimate)
+    /// <summary>The degrees of freedom of the test. With none, there is nothing to test.</summary>
+    public static int FreeSkillParameters(NegotiatedLikelihood problem, MomentEstimate estimate)
     {
         if (!problem.Map.Bargains)
         {

@@ -45,10 +45,10 @@ internal sealed class NegotiatedReview(Stage stage, IEnumerable<string> dataWarn
     }
 
     /// <summary>Describes sellers' skill over the purchases, and the test of whether it is one.</summary>
-    public void AddBargaining(Transactions data, Primitives primitives, TakeItOrLeaveItTest? test)
+    public void AddBargaining(Transactions data, Primitives primitives, TakeItOrLeaveItTest? test, bool isSkillFree)
     {
         var skill = AddSkill(data, primitives);
-        var evidence = AddTest(test);
+        var evidence = AddTest(test, isSkillFree);
         certificate = new JsonObject { ["takeItOrLeaveIt"] = evidence, ["skill"] = skill };
     }
 
@@ -74,8 +74,14 @@ internal sealed class NegotiatedReview(Stage stage, IEnumerable<string> dataWarn
         };
     }
 
-    private JsonObject? AddTest(TakeItOrLeaveItTest? test)
+    private JsonObject? AddTest(TakeItOrLeaveItTest? test, bool isSkillFree)
     {
+        if (!isSkillFree)
+        {
+            notes.Add("There is no test against take-it-or-leave-it, because sellers' skill is fixed.");
+            return null;
+        }
+
         if (test is null)
         {
             warnings.Add("There is no test against take-it-or-leave-it, because that model's fit did not converge.");

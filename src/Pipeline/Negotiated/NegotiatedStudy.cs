@@ -91,7 +91,8 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
         review.AddSolution(population);
         if (model.Protocol != Protocol.TakeItOrLeaveIt)
         {
-            review.AddBargaining(Purchases(stage), population.Primitives, TestBargaining(stage, estimate));
+            var isSkillFree = TakeItOrLeaveItTest.FreeSkillParameters(DataLikelihood(stage), estimate) > 0;
+            review.AddBargaining(Purchases(stage), population.Primitives, TestBargaining(stage, estimate), isSkillFree);
         }
 
         return review.Result;

@@ -1,5 +1,6 @@
 using Counteroffer.Data;
 using Counteroffer.Estimation.Likelihood;
+using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Negotiated;
 using Counteroffer.Estimation.Optimizers;
 using Counteroffer.Model.Negotiated;
@@ -93,6 +94,46 @@ public sealed class LikelihoodTests
             var bootstrapSe = replicates.Select(replicate => replicate.Values![entry.Index]).StandardDeviation();
             Assert.InRange(bootstrapSe / entry.Item.Se!.Value, 0.7, 1.4);
         });
+    }
+
+    [Fact]
+    public void SimulationErrorIsTheSpreadOfEstimatesOverDraws()
+    {
+        const int Draws = 8;
+        var (data, _) = PlayedMarket.Draw(Protocol.TakeItOrLeaveIt, 700, 1);
+        NegotiatedLikelihood On(int seed) => new(data, Protocol.TakeItOrLeaveIt, Draws, (ulong)seed);
+        var estimate = LikelihoodEstimator.Estimate(On(0), new());
+        var unmeasured = new EstimationOptions
+        {
+            SimulationReplicates = 0,
+            From = estimate.Values,
+            Threads = 1,
+        };
+
+        var others = Workers.Map(40, 2, seed => LikelihoodEstimator.Estimate(On(seed), unmeasured));
+
+        Assert.All(estimate.Parameters.Index(), entry =>
+        {
+            var (i, parameter) = entry;
+            var variance = Math.Pow(parameter.Se!.Value, 2);
+            var simulated = parameter.SimulationShare!.Value * variance;
+            Assert.Equal(Math.Pow(others[0].Parameters[i].Se!.Value, 2), variance - simulated, 0.01 * variance);
+
+            // Transport costs are regressed without any draws, so both sides are zero for them.
+            var spread = others.Select(other => other.Values[i]).StandardDeviation();
+            Assert.InRange(spread, (0.6 * Math.Sqrt(simulated)) - 1e-12, (1.5 * Math.Sqrt(simulated)) + 1e-12);
+        });
+    }
+
+    [Fact]
+    public void BadOptionsAreRefused()
+    {
+        var (data, _) = PlayedMarket.Draw(Protocol.TakeItOrLeaveIt, 300, 5);
+        var problem = new NegotiatedLikelihood(data, Protocol.TakeItOrLeaveIt, 10, 1);
+
+        var refusal = Assert.Throws<InputException>(() => LikelihoodEstimator.Estimate(problem, new() { Starts = 0 }));
+
+        Assert.Contains("number of starts", refusal.Message, StringComparison.Ordinal);
     }
 
     [Fact]

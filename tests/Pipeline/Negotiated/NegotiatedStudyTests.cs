@@ -92,6 +92,23 @@ public sealed class NegotiatedStudyTests
     }
 
     [Fact]
+    public void FixedSkillIsNotTestedAndNoFitIsBlamed()
+    {
+        using var runs = new Runs();
+        var pipeline = SyntheticWith(
+            "\"draws\": 40",
+            "\"draws\": 10, \"fixed\": { \"skillLevel\": -1, \"skillBySize\": 0.25 }"
+        );
+        Assert.True(runs.Run("simulate", pipeline));
+
+        Assert.True(runs.Run("estimate", pipeline));
+
+        Assert.DoesNotContain(runs.Warnings, text => text.Contains("take-it-or-leave-it", StringComparison.Ordinal));
+        Assert.Contains("skill is fixed", runs.Text("estimate.json"), StringComparison.Ordinal);
+        Assert.InRange(runs.Result("estimate.json").Named("parameters", "costSd").Number("simulationShare"), 1e-4, 1);
+    }
+
+    [Fact]
     public void SimulateReplacesOnlyItsOwnFiles()
     {
         using var runs = new Runs();
