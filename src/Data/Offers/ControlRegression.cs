@@ -22,11 +22,18 @@ internal sealed class ControlRegression
     private readonly IReadOnlyList<int> buyerNumbers;
     private readonly IReadOnlyList<ControlTerm> terms;
     private readonly double[] termMeans;
+    private readonly double overallMean;
+    private readonly SweptRegression fit;
 
     // The distinct numbers of firms that buyers face, in increasing order.
     private readonly int[] firmCounts;
 
-    private ControlRegression(OfferData data, IReadOnlyList<int> buyerNumbers, IReadOnlyList<ControlTerm> terms)
+    private ControlRegression(
+        OfferData data,
+        IReadOnlyList<int> buyerNumbers,
+        IReadOnlyList<ControlTerm> terms,
+        CancellationToken cancellation
+    )
     {
         this.data = data;
         this.buyerNumbers = buyerNumbers;
@@ -42,15 +49,20 @@ internal sealed class ControlRegression
         }
 
         termMeans = [.. terms.Select(MeanOf)];
+        overallMean = data.Prices.Average();
+        fit = new SweptRegression(CrossProducts(cancellation));
     }
 
     // The regressors are the dummies for numbers of firms, then the firms' shares, then the controls' terms. The terms
     // come last, so that they are the ones to be dropped if they follow from the others.
     private int FirstFirm => firmCounts.Length;
 
-    private int FirstTerm => FirstFirm + data.FirmNames.Count;
+    public int FirstTerm => FirstFirm + data.FirmNames.Count;
 
-    private int Regressors => FirstTerm + terms.Count;
+    public int Regressors => FirstTerm + terms.Count;
+
+    /// <summary>How many of the controls' coefficients are estimated.</summary>
+    public int Coefficients => Enumerable.Range(FirstTerm, terms.Count).Count(fit.IsKept);
 
     /// <summary>
     /// Takes the controls' effects out of the prices, in three steps:
@@ -68,11 +80,33 @@ internal sealed class ControlRegression
         CancellationToken cancellation
     )
     {
-        var regression = new ControlRegression(data, buyerNumbers, terms);
-        var fit = new SweptRegression(regression.CrossProducts(cancellation));
-        var effects = regression.Effects(fit);
-        var shifts = regression.Shifts(fit);
-        return (Subtract(data, shifts), effects);
+        var regression = new ControlRegression(data, buyerNumbers, terms, cancellation);
+        var effects = regression.Effects();
+        var adjusted = Subtract(data, regression.Shifts());
+        return (adjusted with { Controls = regression }, effects);
+    }
+
+    /// <summary>Does the same to other offers, whose buyers have the controls of these buyers of the data.</summary>
+    public OfferData Repeat(OfferData other, IEnumerable<int> buyers) =>
+        Remove(other, [.. buyers.Select(buyer => buyerNumbers[buyer])], terms, CancellationToken.None).Data;
+
+    /// <inheritdoc cref="SweptRegression.Inverse"/>
+    public double Inverse(int row, int column) => fit.Inverse(row, column);
+
+    /// <summary>A buyer's regressors, and what they leave of his mean price.</summary>
+    public (double[] Regressors, double Residual) Of(int buyer)
+    {
+        List<(int Column, double Value)> row = [];
+        FillRow(row, buyer);
+        var regressors = new double[Regressors];
+        var residual = row[^1].Value;
+        foreach (var (column, value) in row.SkipLast(1).Where(entry => fit.IsKept(entry.Column)))
+        {
+            regressors[column] += value;
+            residual -= fit.Coefficient(column) * value;
+        }
+
+        return (regressors, residual);
     }
 
     // Averaging the distances from one buyer's value makes the mean of a constant exact, so that it centres to zero.
@@ -87,13 +121,12 @@ internal sealed class ControlRegression
 
     private double[,] CrossProducts(CancellationToken cancellation)
     {
-        var overallMean = data.Prices.Average();
         var products = new double[Regressors + 1, Regressors + 1];
         List<(int Column, double Value)> row = [];
         for (var buyer = 0; buyer < data.Buyers; buyer++)
         {
             cancellation.ThrowIfCancellationRequested();
-            FillRow(row, buyer, overallMean);
+            FillRow(row, buyer);
             foreach (var (i, x) in row)
             {
                 foreach (var (j, y) in row)
@@ -107,7 +140,7 @@ internal sealed class ControlRegression
     }
 
     // docs/data.md (2): one buyer's regressors and then his mean price, without the dummies and shares that are zero.
-    private void FillRow(List<(int Column, double Value)> row, int buyer, double overallMean)
+    private void FillRow(List<(int Column, double Value)> row, int buyer)
     {
         var firms = data.FirmsOf(buyer);
         row.Clear();
@@ -131,7 +164,7 @@ internal sealed class ControlRegression
         row.Add((Regressors, total / firms.Length));
     }
 
-    private ControlEffect[] Effects(SweptRegression fit)
+    private ControlEffect[] Effects()
     {
         var degreesOfFreedom = data.Buyers - fit.Rank;
         if (degreesOfFreedom < 1)
@@ -157,7 +190,7 @@ internal sealed class ControlRegression
     }
 
     // docs/data.md (3): a buyer's shift is (x − x̄)′β, over the terms that were kept.
-    private double[] Shifts(SweptRegression fit)
+    private double[] Shifts()
     {
         var shifts = new double[data.Buyers];
         for (var buyer = 0; buyer < data.Buyers; buyer++)

@@ -43,6 +43,13 @@ internal sealed record OfferData
     /// <summary>For each buyer, what controls took out of all his prices; null without controls.</summary>
     public double[]? Shifts { get; init; }
 
+    /// <summary>The regression behind <see cref="Shifts"/>. Data that have none have no regression either.</summary>
+    public ControlRegression? Controls
+    {
+        get => Shifts is null ? null : field;
+        init;
+    }
+
     /// <summary>For each buyer, the number of his cluster; null if buyers are independent.</summary>
     public int[]? Clusters { get; init; }
 

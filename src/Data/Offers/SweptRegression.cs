@@ -45,6 +45,9 @@ internal sealed class SweptRegression
 
     public double Coefficient(int regressor) => matrix[regressor, outcome];
 
+    /// <summary>An entry of (X′X)⁻¹ among the regressors that are kept, and zero for any other.</summary>
+    public double Inverse(int row, int column) => kept[row] && kept[column] ? matrix[row, column] : 0;
+
     /// <summary>The classical standard error, given the variance of the residuals.</summary>
     public double StandardError(int regressor, double variance) => Math.Sqrt(variance * matrix[regressor, regressor]);
 

@@ -61,7 +61,10 @@ internal static class OfferExperiments
             sample.Buyers.Length,
             seed =>
                 OfferProblem.Create(
-                    Replay(sample, equilibrium, SeededRandom.Derive(seed, Streams.Simulation)),
+                    ControlCorrection.Repeat(
+                        sample,
+                        Replay(sample, equilibrium, SeededRandom.Derive(seed, Streams.Simulation))
+                    ),
                     specification,
                     seed
                 )

@@ -46,6 +46,9 @@ internal sealed class OfferProblem : MomentProblem
 
     public override IReadOnlyList<double> DataMoments => weighted.Moments;
 
+    /// <summary>Whether the buyers' rows carry the error of the controls' regression, which the model lacks.</summary>
+    public bool AllowsForControls => ControlCorrection.AppliesTo(Sample);
+
     internal override bool RefitsFirstStep => ProtocolEstimation.Of(observed.Typical.Protocol).RefitsFirstStep;
 
     public static OfferProblem Create(OfferData data, OfferSpecification specification, ulong seed)
@@ -65,7 +68,7 @@ internal sealed class OfferProblem : MomentProblem
             new OfferParameters(sample, scales, guess),
             typical,
             moments,
-            moments.Observed()
+            ControlCorrection.Apply(moments.Observed(), sample, scales)
         );
         return new OfferProblem(observed, observed.Weigh(null), observed.Simulator(seed));
     }
