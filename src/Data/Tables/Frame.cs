@@ -5,17 +5,16 @@ namespace Counteroffer.Data.Tables;
 /// <summary>A whole table in memory, because any of its columns may enter the model.</summary>
 internal sealed record Frame(string Source, int Count, IReadOnlyList<FrameColumn> Columns)
 {
-    public FrameColumn? Find(string name) =>
-        Columns.FirstOrDefault(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+    public FrameColumn? Find(string name) => Named(Columns, name);
 
     public double[] Numbers(string name) => Find(name)!.Complete().Numbers!;
 
     public string[] Labels(string name) => Find(name)!.Complete().Labels!;
 
-    /// <summary>Each given column replaces the one of its name, or else is added at the end.</summary>
+    /// <summary>Each given column replaces the one of its name in any case, or else is added at the end.</summary>
     public Frame With(params FrameColumn[] columns)
     {
-        var keptOrReplaced = Columns.Select(old => columns.FirstOrDefault(column => column.Name == old.Name) ?? old);
+        var keptOrReplaced = Columns.Select(old => Named(columns, old.Name) ?? old);
         var added = columns.Where(column => Find(column.Name) is null);
         return this with { Columns = [.. keptOrReplaced, .. added] };
     }
@@ -36,6 +35,9 @@ internal sealed record Frame(string Source, int Count, IReadOnlyList<FrameColumn
 
         return text.ToString();
     }
+
+    private static FrameColumn? Named(IEnumerable<FrameColumn> columns, string name) =>
+        columns.FirstOrDefault(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 
     // Only labels are users' text, which may need quotes or a guard.
     private static string CsvField(FrameColumn column, int row) =>

@@ -7,7 +7,7 @@ namespace Counteroffer.Data.Tables;
 /// </summary>
 internal sealed record FrameColumn(string Name, double[]? Numbers, string[]? Labels = null)
 {
-    /// <summary>The message for its first cell that cannot be read.</summary>
+    /// <summary>The message if another column has its name, or else for its first cell that cannot be read.</summary>
     public string? Fault { get; init; }
 
     /// <summary>The message for its first blank cell.</summary>

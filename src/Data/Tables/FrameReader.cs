@@ -63,9 +63,10 @@ internal sealed class FrameReader(string[] labelColumns, string[] numberColumns)
     {
         private readonly List<double> numbers = [];
         private readonly List<string> labels = [];
+        private readonly string? nameFault = RepeatedNameFault(table, name);
         private bool isNumber = mustBeNumber;
         private string? firstBlank;
-        private string? firstFault = RepeatedNameFault(table, name);
+        private string? firstFault;
 
         public void ReadCell()
         {
@@ -88,7 +89,7 @@ internal sealed class FrameReader(string[] labelColumns, string[] numberColumns)
 
         public void RequireComplete()
         {
-            if ((firstFault ?? firstBlank) is { } message)
+            if ((nameFault ?? firstFault ?? firstBlank) is { } message)
             {
                 throw new InputException(message);
             }
@@ -99,10 +100,11 @@ internal sealed class FrameReader(string[] labelColumns, string[] numberColumns)
             var holdsNumbers = !isLabel && (isNumber || firstFault is null);
             if (holdsNumbers)
             {
-                return new FrameColumn(name, [.. numbers]) { Fault = firstFault, Blank = firstBlank };
+                return new FrameColumn(name, [.. numbers]) { Fault = nameFault ?? firstFault, Blank = firstBlank };
             }
 
-            return new FrameColumn(name, Numbers: null, [.. labels]) { Blank = firstBlank };
+            // That its cells are not numbers is no fault in a column of labels.
+            return new FrameColumn(name, Numbers: null, [.. labels]) { Fault = nameFault, Blank = firstBlank };
         }
 
         private static string? RepeatedNameFault(TableReader table, string name)
