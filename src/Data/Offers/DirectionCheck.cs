@@ -44,10 +44,10 @@ internal sealed class DirectionCheck
         var side = scale.HigherIsBetter ? "below" : "above";
         var wanted = scale.HigherIsBetter ? "lower" : "higher";
         var setting = scale.HigherIsBetter ? "false" : "true";
+        var (external, first) = Contrast.Of(scale.ToOffer(row.External), scale.ToOffer(initial), digits: 10);
         throw table.Error(
             row.Line,
-            Invariant($"buyer {buyers[row.Buyer]}'s external offer ({scale.ToOffer(row.External):G10}) ")
-                + Invariant($"is {side} the initial one ({scale.ToOffer(initial):G10}).\n")
+            $"buyer {buyers[row.Buyer]}'s external offer ({external}) is {side} the initial one ({first}).\n"
                 + $"If {wanted} offers are better for the buyer, set \"higherIsBetter\": {setting} under \"data\".\n"
                 + Invariant($"Of the {worse + better} external offers that differ from the initial one, ")
                 + Invariant($"{worse} are {side} it.")

@@ -67,9 +67,10 @@ internal sealed class ParameterWishes(OfferSpecification specification)
         upper = isGuard && double.IsFinite(upper) ? upper : Math.Min(upper, parameter.Upper);
         if (!(lower < upper))
         {
+            var (from, to) = Contrast.Of(lower, upper, digits: 4);
             throw new InputException(
                 $"estimate.bounds leaves {parameter.Name} no room: "
-                    + $"it would have to lie between {lower:G4} and {upper:G4}. Widen them."
+                    + $"it would have to lie between {from} and {to}. Widen them."
             );
         }
 

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Counteroffer.Data;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Model.CustomerCapital;
 using Counteroffer.Pipeline.Results;
@@ -67,7 +68,13 @@ internal static class CalibrationReview
         var missed = estimate.Moments.Where(moment =>
             Math.Abs((moment.Data - moment.Model) ?? 0) > MissedBy * moment.Se
         );
-        return [.. missed.Select(moment => Invariant($"{moment.Name} is {moment.Model:G3}, not {moment.Data:G3}"))];
+        return [.. missed.Select(Miss)];
+    }
+
+    private static string Miss(MomentFit moment)
+    {
+        var (model, data) = Contrast.Of(moment.Model!.Value, moment.Data!.Value, digits: 3);
+        return $"{moment.Name} is {model}, not {data}";
     }
 
     private static IEnumerable<string> Notes(CalibrationData source, Economy economy, CalibrationSettings settings)

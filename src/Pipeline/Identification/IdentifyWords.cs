@@ -1,3 +1,4 @@
+using Counteroffer.Data;
 using Counteroffer.Estimation.Identification;
 using static System.FormattableString;
 
@@ -62,9 +63,9 @@ internal static class IdentifyWords
 
         if (result.Scan is { Best: { } best } scan)
         {
+            var (lowest, atEstimate) = Objectives(best.Objective, result);
             yield return Invariant($"The scan solved the model at {scan.Points - scan.Failed} of {scan.Points} points.")
-                + Invariant($" Its lowest objective is {best.Objective:G6}, ")
-                + Invariant($"against {result.Objective:G6} at the estimate.");
+                + $" Its lowest objective is {lowest}, against {atEstimate} at the estimate.";
         }
     }
 
@@ -168,12 +169,16 @@ internal static class IdentifyWords
         }
     }
 
+    private static (string Found, string AtEstimate) Objectives(double? found, IdentifyResult result) =>
+        Contrast.Of(found ?? double.NaN, result.Objective ?? double.NaN, digits: 6);
+
     private static string OnlyALocalMinimum(IdentifyResult result, VisitedPoint lowest)
     {
         var free = result.Parameters.Zip(lowest.Values!).Where(pair => !pair.First.IsFixed);
         var start = free.Select(pair => Invariant($"{pair.First.Name} = {pair.Second:G6}"));
+        var (found, atEstimate) = Objectives(lowest.Objective, result);
         return $"{lowest.Source} found a lower objective than the estimate's, "
-            + Invariant($"{lowest.Objective:G6} against {result.Objective:G6}, ")
+            + $"{found} against {atEstimate}, "
             + "so the estimate is only a local minimum. "
             + $"Estimate again with more starts, or start from {List(start)}.";
     }

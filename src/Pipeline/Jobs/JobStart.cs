@@ -1,7 +1,7 @@
+using Counteroffer.Data;
 using Counteroffer.Estimation;
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Pipeline.Stages;
-using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Jobs;
 
@@ -75,9 +75,8 @@ internal sealed record JobStart(
         {
             if (!IsClose(now, then))
             {
-                changes.Add(
-                    Invariant($"the replicates started from {now.Name} = {then.Value:G7}, but it is now {now.Value:G7}")
-                );
+                var (before, after) = Contrast.Of(then.Value, now.Value, digits: 7);
+                changes.Add($"the replicates started from {now.Name} = {before}, but it is now {after}");
             }
         }
 

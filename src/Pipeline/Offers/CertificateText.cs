@@ -1,3 +1,4 @@
+using Counteroffer.Data;
 using Counteroffer.Model.Offers.Checks;
 using static System.FormattableString;
 
@@ -26,9 +27,10 @@ internal static class CertificateText
     {
         if (best.Gain > allowance * Deviation.Tolerance)
         {
+            var (better, markup) = Contrast.Of(best.BetterMarkup, best.Markup, digits: 3);
             return "The prices meet the solver's conditions, "
                 + Invariant($"but at cost {best.Cost:G4} firm {best.Firm} gains {100 * best.Gain:G2}% of profit ")
-                + Invariant($"with a markup of {best.BetterMarkup:G3} in place of {best.Markup:G3}.");
+                + $"with a markup of {better} in place of {markup}.";
         }
 
         if (best.JumpLoss > Math.Sqrt(allowance) * Deviation.JumpTolerance)

@@ -1,3 +1,4 @@
+using Counteroffer.Data;
 using Counteroffer.Data.Offers;
 using Counteroffer.Model.Costs;
 using Counteroffer.Model.Numerics;
@@ -169,8 +170,9 @@ internal sealed class OfferSolving
             return "The solution could not be confirmed on a second set of grids and draws.";
         }
 
-        return Invariant($"Markups may err by {markupError:0e0} of their size, ")
-            + Invariant($"more than the {Accuracy:0e0} asked for: finer grids would take too long.");
+        var (reached, asked) = Contrast.Of(markupError, Accuracy, digits: 1);
+        return $"Markups may err by {reached} of their size, "
+            + $"more than the {asked} asked for: finer grids would take too long.";
     }
 
     private IEnumerable<PricingPoint> Pricing(Solution solution)

@@ -36,9 +36,10 @@ internal static class SeasonLimits
         var room = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2.0;
         if (bytes > room || ValueTable.Size(season) > Array.MaxLength)
         {
+            var (needed, limit) = Contrast.Of(bytes / Gigabyte, room / Gigabyte, digits: 4);
             return Invariant($"The capacities give {Inventories.Size(season):N0} inventory states, ")
-                + Invariant($"which over {season.Periods.Count} periods need {bytes / Gigabyte:N1} GB ")
-                + Invariant($"and will not fit (the limit here is {room / Gigabyte:N1} GB). ")
+                + Invariant($"which over {season.Periods.Count} periods need {needed} GB ")
+                + $"and will not fit (the limit here is {limit} GB). "
                 + "Use fewer products, smaller capacities or fewer periods.";
         }
 

@@ -1,3 +1,4 @@
+using Counteroffer.Data;
 using Counteroffer.Estimation.Procurement;
 using Counteroffer.Model.Procurement;
 using Counteroffer.Pipeline.Settings;
@@ -94,8 +95,8 @@ internal sealed class ProcurementModelSettings
             return null;
         }
 
-        return "the low-cost type is the dearer in all: "
-            + Invariant($"{project.LowExpectedCost:G6} against {project.HighExpectedCost:G6}, with cost changes.");
+        var (low, high) = Contrast.Of(project.LowExpectedCost, project.HighExpectedCost, digits: 6);
+        return $"the low-cost type is the dearer in all: {low} against {high}, with cost changes.";
     }
 
     private static ProjectOutcome[] ReadOutcomes(SettingsBlock model)

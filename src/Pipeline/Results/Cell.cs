@@ -25,6 +25,9 @@ internal readonly record struct Cell
     private const double LargestPlain = 1e15;
     private const int MostPlainDecimals = 9;
 
+    // A number whose digits end in this many zeros is round, and not so by chance. It is shown without them.
+    private const string ZerosOfARoundNumber = "00000";
+
     // A double holds 15 digits for certain, one of which stands before the point.
     private const int MostScientificDecimals = 14;
 
@@ -52,6 +55,7 @@ internal readonly record struct Cell
 
     /// <summary>
     /// For a person: a number ends at the second digit of its standard error, or has six digits without one.
+    /// A round number ends at its last digit.
     /// </summary>
     public string Shown => Kind == CellKind.Number ? Rounded() : text ?? "n/a";
 
@@ -107,17 +111,30 @@ internal readonly record struct Cell
     private string RoundedToError()
     {
         var decimals = Math.Max(0, ErrorDigits - 1 - Magnitude(standardError));
-        if (decimals > MostPlainDecimals || Math.Abs(value) >= LargestPlain)
+        var isMostlyZeros = decimals > MostPlainDecimals && Math.Abs(value) < SmallestPlain;
+        if (isMostlyZeros || Math.Abs(value) >= LargestPlain)
         {
-            var digitsAboveError = value == 0 ? 0 : Magnitude(value) - Magnitude(standardError);
-            var scientificDecimals = Math.Clamp(digitsAboveError + ErrorDigits - 1, 1, MostScientificDecimals);
-            return Format(value, "0." + new string('0', scientificDecimals) + "e+00");
+            return value == 0 ? "0" : ScientificToError();
         }
 
         // A small negative number rounds to zero, not to minus zero.
         var shown = Format(value, $"F{decimals}");
         var roundsToZero = !shown.AsSpan().ContainsAnyInRange('1', '9');
-        return roundsToZero ? shown.TrimStart('-') : shown;
+        return roundsToZero ? shown.TrimStart('-') : WithoutIdleZeros(shown);
+    }
+
+    private string ScientificToError()
+    {
+        var digitsAboveError = Magnitude(value) - Magnitude(standardError);
+        var decimals = Math.Clamp(digitsAboveError + ErrorDigits - 1, 1, MostScientificDecimals);
+        var parts = Format(value, "0." + new string('0', decimals) + "e+00").Split('e');
+        return $"{WithoutIdleZeros(parts[0])}e{parts[1]}";
+    }
+
+    private static string WithoutIdleZeros(string digits)
+    {
+        var isRound = digits.Contains('.') && digits.EndsWith(ZerosOfARoundNumber, StringComparison.Ordinal);
+        return isRound ? digits.TrimEnd('0').TrimEnd('.') : digits;
     }
 
     // The power of ten of a number's first digit: 2 for 345, and −2 for 0.0345.

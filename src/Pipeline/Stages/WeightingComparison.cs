@@ -1,6 +1,6 @@
+using Counteroffer.Data;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Pipeline.Results;
-using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Stages;
 
@@ -89,8 +89,9 @@ internal sealed record WeightingComparison(
         }
 
         var (inMain, inOther) = farApart.MaxBy(pair => Gap(pair.First, pair.Second));
-        return Invariant($"The estimates depend on the weights: {inMain.Name} is {inMain.Estimate:G3}, ")
-            + Invariant($"but {inOther.Estimate:G3} under {NameOf(Weighting)} weights. ")
+        var (mainValue, otherValue) = Contrast.Of(inMain.Estimate, inOther.Estimate, digits: 3);
+        return $"The estimates depend on the weights: {inMain.Name} is {mainValue}, "
+            + $"but {otherValue} under {NameOf(Weighting)} weights. "
             + "Neither fit is the true one; each is a compromise among moments that the model cannot all match.";
     }
 
