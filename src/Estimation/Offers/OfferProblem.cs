@@ -51,6 +51,9 @@ internal sealed class OfferProblem : MomentProblem
 
     public override IReadOnlyList<double> DataMoments => weighted.Moments;
 
+    /// <summary>Whether the buyers' rows carry the error of the controls' regression, which the model lacks.</summary>
+    public bool AllowsForControls => ControlCorrection.AppliesTo(Sample);
+
     internal override bool RefitsFirstStep => ProtocolEstimation.Of(observed.Typical.Protocol).RefitsFirstStep;
 
     public static OfferProblem Create(OfferData data, OfferSpecification specification, ulong seed)
@@ -70,7 +73,7 @@ internal sealed class OfferProblem : MomentProblem
             new OfferParameters(sample, scales, guess),
             typical,
             moments,
-            moments.Observed(data, sample.Buyers)
+            ControlCorrection.Apply(moments.Observed(data, sample.Buyers), sample, scales)
         );
         return new OfferProblem(observed, observed.Weigh(null), observed.Simulator(seed));
     }
@@ -105,7 +108,7 @@ internal sealed class OfferProblem : MomentProblem
     {
         // Equal firms with more requests than would be simulated give a better covariance themselves.
         var simulated = SimulatedRows.BuyersOfEachKind(observed.Moments);
-        if (Sample.PresentTypes.Length == 1 && Scales.Requests > simulated)
+        if (AllowsForControls || (Sample.PresentTypes.Length == 1 && Scales.Requests > simulated))
         {
             return null;
         }
