@@ -1,10 +1,16 @@
+using Counteroffer.Data.Wild;
+
 namespace Counteroffer.Data.CustomerCapital;
 
 /// <summary>A firm on one date.</summary>
 /// <param name="Markup">NaN if the file has none.</param>
-internal readonly record struct FirmRow(int Period, double Customers, double Price, double Markup);
+internal readonly record struct FirmRow(int Period, double Customers, double Price, double Markup)
+{
+    /// <summary>Where it stands in its file.</summary>
+    public long Line { get; init; }
+}
 
-/// <summary>Every row of a panel of firms.</summary>
+/// <summary>The rows of a panel of firms.</summary>
 /// <param name="Firms">Each one's rows, in order of time.</param>
 internal sealed record FirmPanel(IReadOnlyList<FirmRow[]> Firms)
 {
@@ -16,24 +22,20 @@ internal sealed record FirmPanel(IReadOnlyList<FirmRow[]> Firms)
 
     public bool HasMarkups => !double.IsNaN(Firms[0][0].Markup);
 
+    public WildValues Wild { get; init; } = WildValues.None;
+
     public IEnumerable<string> Warnings()
     {
+        foreach (var warning in Wild.Warnings())
+        {
+            yield return warning;
+        }
+
         var firmsWithGaps = Firms.Count(HasGap);
         if (firmsWithGaps > 0)
         {
             yield return $"{firmsWithGaps} firms are missing in a period between two in which they appear. "
                 + "They do not count as entrants when they return, and no growth is measured across the gap.";
-        }
-
-        var outliers = Outliers.Warnings(
-            Rows,
-            ("customers", row => row.Customers),
-            ("price", row => row.Price),
-            ("markup", row => row.Markup)
-        );
-        foreach (var warning in outliers)
-        {
-            yield return warning;
         }
 
         if (!HasMarkups)

@@ -49,7 +49,10 @@ internal static class FirmPanelReader
                 Customers(table, customers),
                 Money(table, price, allowNegativePrices),
                 hasMarkups ? Money(table, markup, allowNegativePrices) : double.NaN
-            );
+            )
+            {
+                Line = table.Line,
+            };
             if (!firms.TryGetValue(name, out var history))
             {
                 history = [];

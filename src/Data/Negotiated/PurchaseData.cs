@@ -1,4 +1,5 @@
 using Counteroffer.Data.Tables;
+using Counteroffer.Data.Wild;
 
 namespace Counteroffer.Data.Negotiated;
 
@@ -16,6 +17,8 @@ internal sealed record PurchaseData(Frame Purchases, Frame Products, Frame Marke
 
     /// <summary>The projects of those markets.</summary>
     public long OutsideSetAside { get; init; }
+
+    public WildValues Wild { get; init; } = WildValues.None;
 
     /// <summary>For each purchase, its product's row in <see cref="Products"/>.</summary>
     public int[] ProductRows() => RowsIn(Products, "product");
@@ -39,6 +42,11 @@ internal sealed record PurchaseData(Frame Purchases, Frame Products, Frame Marke
 
     public IEnumerable<string> Warnings()
     {
+        foreach (var warning in Wild.Warnings())
+        {
+            yield return warning;
+        }
+
         if (UnboughtProducts.Count > 0)
         {
             yield return $"Products that were never bought are set aside ({UnboughtProducts.Count}): "

@@ -24,11 +24,17 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[]
     /// <summary>That firm's answer; NaN if he asked none.</summary>
     public double ExternalPrice { get; private set; }
 
+    /// <summary>The row of that answer, if he asked.</summary>
+    public OfferRow Request { get; private set; }
+
     /// <summary>The position in <see cref="Initials"/> of the firm that he chose, if any.</summary>
     public int Accepted { get; private set; }
 
     /// <summary>Whether an external offer counts only if it is marked as accepted.</summary>
     public bool KeepsTakenOnly { get; init; }
+
+    /// <summary>The lines of wild offers, whose buyers are set aside.</summary>
+    public required HashSet<uint> WildLines { get; init; }
 
     /// <summary>How the external offers of all buyers so far compare with the initial ones.</summary>
     public DirectionCheck Direction { get; } = new();
@@ -38,7 +44,7 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[]
     /// <list type="number">
     /// <item>Choose the round: that of the accepted offer, or else the last.</item>
     /// <item>Gather each firm's one initial offer in that round, and the external offers.</item>
-    /// <item>Find the chosen firm among them, and set the buyer aside if it is not there.</item>
+    /// <item>Find the chosen firm among them, and set the buyer aside if it is not there or an offer is wild.</item>
     /// <item>Choose the one external offer that counts as his request.</item>
     /// </list>
     /// </summary>
@@ -60,9 +66,16 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[]
             if (Accepted == OfferData.None)
             {
                 // If he were kept, he would seem to have bought nothing.
-                SetBuyerAside();
+                SetBuyerAside(Irregularity.AcceptedOfferUnusable);
                 return;
             }
+        }
+
+        if (WildLines.Count > 0 && GatheredRows().Any(row => WildLines.Contains(row.Line)))
+        {
+            // Without that one offer, he would seem to have faced fewer firms than he did.
+            SetBuyerAside(Irregularity.BuyerHasWildOffer);
+            return;
         }
 
         foreach (var row in initials)
@@ -208,20 +221,15 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[]
     private static bool IsSameFirmAndKind(in OfferRow row, OfferRow? other) =>
         other is { } that && that.Firm == row.Firm && that.HasInitial == row.HasInitial;
 
-    private void SetBuyerAside()
-    {
-        foreach (var row in initials)
-        {
-            Note(row, Irregularity.AcceptedOfferUnusable, setAside: true);
-        }
+    // A row with both offers is among the initial ones.
+    private IEnumerable<OfferRow> GatheredRows() =>
+        initials.Concat(externals.Select(offer => offer.Row).Where(row => !row.HasInitial));
 
-        foreach (var (row, _) in externals)
+    private void SetBuyerAside(Irregularity reason)
+    {
+        foreach (var row in GatheredRows())
         {
-            // A row with both offers was noted above.
-            if (!row.HasInitial)
-            {
-                Note(row, Irregularity.AcceptedOfferUnusable, setAside: true);
-            }
+            Note(row, WildLines.Contains(row.Line) ? Irregularity.WildOffer : reason, setAside: true);
         }
 
         initials.Clear();
@@ -262,6 +270,7 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[]
         // The buyer can still take the initial offer, so a worse answer is a request that brought nothing.
         var initial = initials[position].Initial;
         Asked = position;
+        Request = row;
         ExternalPrice = Math.Min(initial, row.External);
 
         // A row with both offers was counted with the initial ones.

@@ -17,8 +17,12 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
     /// of the rows changes no result.
     /// </summary>
     /// <param name="step">The step to which the recorded offers are rounded; 0 for none.</param>
-    /// <returns>The offers, and the number under which the parser knows each of their buyers.</returns>
-    public (OfferData Data, List<int> Buyers) Build(double step, CancellationToken cancellation)
+    /// <param name="wildLines">The lines of wild offers, whose buyers are set aside.</param>
+    public (OfferData Data, OfferSources Sources) Build(
+        double step,
+        HashSet<uint> wildLines,
+        CancellationToken cancellation
+    )
     {
         var (_, buyerPlaces) = parser.Buyers.Sorted();
         var (firmNames, firmPlaces) = parser.Firms.Sorted();
@@ -28,11 +32,13 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
         {
             // Without choices there is no telling, and an external offer counts as taken because it is recorded.
             KeepsTakenOnly = layout.Recorded == RecordedRequests.TakenOnly && hasChoices,
+            WildLines = wildLines,
         };
 
         // These have an entry for each initial offer, of which a row has one at most.
         var firms = new int[Rows];
         var prices = new double[Rows];
+        var lines = new uint[Rows];
         var offers = 0;
 
         // These have an entry for each buyer who is kept.
@@ -42,6 +48,9 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
         List<int> accepted = [];
         List<double> externalPrices = [];
         List<double> ticks = [];
+
+        // This has an entry for each of them who asked.
+        List<RecordedAnswer> answers = [];
 
         foreach (var ownRows in RowsOfEachBuyer(buyerPlaces))
         {
@@ -56,7 +65,13 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
             {
                 firms[offers] = firmPlaces[row.Firm];
                 prices[offers] = row.Initial;
+                lines[offers] = row.Line;
                 offers++;
+            }
+
+            if (rules.Asked != OfferData.None)
+            {
+                answers.Add(new RecordedAnswer(buyers.Count, rules.Request.Line, rules.Request.External));
             }
 
             buyers.Add(ownRows[0].Buyer);
@@ -87,7 +102,7 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
             Scale = layout.Scale,
             Ticks = isRounded ? [.. ticks] : null,
         };
-        return (data, buyers);
+        return (data, new OfferSources(buyers, lines, answers));
     }
 
     /// <summary>The rounding step in units of one buyer's prices.</summary>

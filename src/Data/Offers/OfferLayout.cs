@@ -43,4 +43,7 @@ internal sealed record OfferLayout
 
     /// <summary>The step to which offers are rounded, as recorded; 0 for none, null to detect it.</summary>
     public double? Rounding { get; init; }
+
+    /// <summary>Whether a buyer with a wild offer is left out. Otherwise the offer is only named.</summary>
+    public bool SetsWildAside { get; init; }
 }

@@ -1,4 +1,5 @@
 using Counteroffer.Data.Tables;
+using Counteroffer.Data.Wild;
 using static System.FormattableString;
 
 namespace Counteroffer.Data.Offers;
@@ -59,11 +60,12 @@ internal sealed class OfferReader
     ) => Read(table, layout, long.MaxValue, progress, cancellation);
 
     /// <summary>
-    /// Reads no more than the first <paramref name="mostRows"/> rows. It has four steps:
+    /// Reads no more than the first <paramref name="mostRows"/> rows. It has five steps:
     /// <list type="number">
     /// <item>Parse each row that "where" keeps (<see cref="OfferRowParser"/>).</item>
     /// <item>Group the rows by buyer, and reduce them to what the game has (<see cref="BuyerRules"/>).</item>
     /// <item>Stop if most rows were of no use.</item>
+    /// <item>Name wild offers, and set their buyers aside (<see cref="WildOffers"/>).</item>
     /// <item>Take the controls' effects out of the prices (<see cref="ControlRegression"/>).</item>
     /// </list>
     /// </summary>
@@ -142,8 +144,20 @@ internal sealed class OfferReader
     private OfferReading Finish(CancellationToken cancellation)
     {
         var step = layout.Rounding ?? parser.Rounding.Step;
-        var (data, buyers) = collector.Build(step, cancellation);
+        var (data, sources) = collector.Build(step, wildLines: [], cancellation);
         RejectIfMostlyUnusable();
+
+        var screened = new WildOffers(data, sources, layout);
+        var usedBefore = ledger.Used;
+        if (screened.LinesToSetAside() is { Count: > 0 } wildLines)
+        {
+            ledger.ForgetBuyers();
+            (data, sources) = collector.Build(step, wildLines, cancellation);
+        }
+
+        screened.NoteKept(ledger);
+        var wild = screened.Values(table.Source, rowsSetAside: (int)(usedBefore - ledger.Used));
+        var buyers = sources.Buyers;
 
         ControlEffect[] effects = [];
         if (controls.Length > 0)
@@ -153,7 +167,12 @@ internal sealed class OfferReader
         }
 
         data = data with { Clusters = cluster?.Groups(buyers) };
-        return new OfferReading(data, layout, ledger, step, effects) { LargestCommission = parser.LargestCommission };
+        return new OfferReading(data, layout, ledger, step, effects)
+        {
+            LargestCommission = parser.LargestCommission,
+            Wild = wild,
+            SizeAdvice = screened.SizeAdvice,
+        };
     }
 
     // A few unusable rows are a registry's noise. If most rows have the same fault, the layout is wrong.

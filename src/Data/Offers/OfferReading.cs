@@ -1,3 +1,4 @@
+using Counteroffer.Data.Wild;
 using static System.FormattableString;
 
 namespace Counteroffer.Data.Offers;
@@ -63,6 +64,11 @@ internal sealed record OfferReading(
     /// <summary>In percent.</summary>
     public double LargestCommission { get; init; }
 
+    public WildValues Wild { get; init; } = WildValues.None;
+
+    /// <summary>A warning if the layout does not allow for buyers' sizes; else null.</summary>
+    public string? SizeAdvice { get; init; }
+
     /// <summary>How many buyers have an external offer.</summary>
     public int Requests => Data.Asked.Count(asked => asked != OfferData.None);
 
@@ -81,8 +87,15 @@ internal sealed record OfferReading(
     /// <param name="list">The name of the file that lists the irregular rows.</param>
     public IEnumerable<string> Warnings(string list)
     {
-        string?[] others = [CommissionWarning(), RefusalsWarning(), RemovedChoicesWarning(), DroppedControlsWarning()];
-        return IrregularRowWarnings(list).Concat(others.OfType<string>());
+        string?[] others =
+        [
+            SizeAdvice,
+            CommissionWarning(),
+            RefusalsWarning(),
+            RemovedChoicesWarning(),
+            DroppedControlsWarning(),
+        ];
+        return Wild.Warnings().Concat(IrregularRowWarnings(list)).Concat(others.OfType<string>());
     }
 
     private int CountBuyers(Func<int, bool> condition) => Enumerable.Range(0, Data.Buyers).Count(condition);

@@ -16,6 +16,8 @@ internal enum Irregularity : byte
     WorseExternalOffer,
     BlankCommission,
     ExternalNotTaken,
+    WildOffer,
+    BuyerHasWildOffer,
 }
 
 /// <param name="SetAside">False if the row is used all the same.</param>
@@ -24,8 +26,8 @@ internal readonly record struct IrregularRow(long Line, string Buyer, string Fir
 /// <summary>Accounts for every row: those read are used, removed by "where", or set aside for one reason.</summary>
 internal sealed class RowLedger
 {
-    private readonly ChunkedList<IrregularRow> irregular = new();
     private readonly Dictionary<(Irregularity Reason, bool SetAside), (long Rows, long FirstLine)> tallies = [];
+    private ChunkedList<IrregularRow> irregular = new();
 
     public long Read { get; set; }
 
@@ -48,6 +50,15 @@ internal sealed class RowLedger
         var kind = (row.Reason, row.SetAside);
         var (rows, firstLine) = tallies.GetValueOrDefault(kind, (Rows: 0, FirstLine: long.MaxValue));
         tallies[kind] = (rows + 1, Math.Min(firstLine, row.Line));
+    }
+
+    /// <summary>Forgets what the rules made of each buyer's rows, so that they can be applied again.</summary>
+    public void ForgetBuyers()
+    {
+        irregular = new();
+        tallies.Clear();
+        Used = 0;
+        AcceptedInitialDespiteExternal = 0;
     }
 
     /// <summary>Both numbers are zero if there is no such row.</summary>

@@ -1,3 +1,5 @@
+using Counteroffer.Data.Wild;
+
 namespace Counteroffer.Data.Perishable;
 
 /// <summary>One product in one market on one day.</summary>
@@ -14,9 +16,13 @@ internal readonly record struct BookingRow(
     int Stock,
     int Bookings,
     int Searches
-);
+)
+{
+    /// <summary>Where it stands in its file.</summary>
+    public long Line { get; init; }
+}
 
-/// <summary>Every row of a file of bookings, sorted by market, day and product.</summary>
+/// <summary>The rows of a file of bookings, sorted by market, day and product.</summary>
 internal sealed record BookingData(
     string Source,
     IReadOnlyList<(string Name, string Firm)> Products,
@@ -54,10 +60,20 @@ internal sealed record BookingData(
     /// <summary>The net fall in a product's stock that bookings do not explain.</summary>
     public long OtherFall(int product) => OtherChanges(product).Sum(change => (long)change);
 
+    public WildValues Wild { get; init; } = WildValues.None;
+
+    /// <summary>Those that had a wild value.</summary>
+    public int MarketDaysSetAside { get; init; }
+
     public IEnumerable<string> Warnings()
     {
+        foreach (var warning in Wild.Warnings())
+        {
+            yield return warning;
+        }
+
         var marketDays = Rows.DistinctBy(row => (row.Market, row.Day)).LongCount();
-        var unseen = ((long)Markets * Days) - marketDays;
+        var unseen = ((long)Markets * Days) - marketDays - MarketDaysSetAside;
         if (unseen > 0)
         {
             yield return $"{unseen} market-days from day 0 to day {Days - 1} have no row. "

@@ -70,7 +70,7 @@ internal sealed class BookingReader
             );
         }
 
-        rows.Add(row);
+        rows.Add(row with { Line = table.Line });
     }
 
     private void AddProductIfNew(string product, string firm)

@@ -1,3 +1,5 @@
+using Counteroffer.Data.Wild;
+
 namespace Counteroffer.Data.Procurement;
 
 /// <summary>One contract.</summary>
@@ -9,14 +11,25 @@ internal readonly record struct ContractRow(
     int Outcome,
     double BasePrice,
     double Adjustment
-);
+)
+{
+    /// <summary>Where it stands in its file.</summary>
+    public long Line { get; init; }
+}
 
-/// <summary>Every row of a file of contracts.</summary>
+/// <summary>The rows of a file of contracts.</summary>
 /// <param name="Outcomes">Their names, the commonest first.</param>
 internal sealed record ContractData(string Source, IReadOnlyList<string> Outcomes, IReadOnlyList<ContractRow> Rows)
 {
+    public WildValues Wild { get; init; } = WildValues.None;
+
     public IEnumerable<string> Warnings()
     {
+        foreach (var warning in Wild.Warnings())
+        {
+            yield return warning;
+        }
+
         var rivalled = Rows.Count(row => !row.IsSolicited && row.Bids > 1);
         if (rivalled > 0)
         {
@@ -31,17 +44,6 @@ internal sealed record ContractData(string Source, IReadOnlyList<string> Outcome
                 var listed = string.Join(" and ", spellings.Select(name => Quoted.Text(name)));
                 yield return $"{listed} count as different outcomes. If they are one, spell them alike.";
             }
-        }
-
-        var outliers = Outliers.Warnings(
-            Rows,
-            ("bids", row => row.Bids),
-            ("base_price", row => row.BasePrice),
-            ("adjustment", row => row.Adjustment)
-        );
-        foreach (var warning in outliers)
-        {
-            yield return warning;
         }
 
         var unpriced = Rows.Count(row => row.BasePrice <= 0);

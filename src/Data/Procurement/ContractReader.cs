@@ -36,6 +36,9 @@ internal static class ContractReader
                     table.Amount(basePrice),
                     table.Amount(adjustment)
                 )
+                {
+                    Line = table.Line,
+                }
             );
         }
 

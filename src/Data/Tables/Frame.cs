@@ -5,6 +5,9 @@ namespace Counteroffer.Data.Tables;
 /// <summary>A whole table in memory, because any of its columns may enter the model.</summary>
 internal sealed record Frame(string Source, int Count, IReadOnlyList<FrameColumn> Columns)
 {
+    /// <summary>For each row, where it stands in its file; null if the table was not read from one.</summary>
+    public long[]? Lines { get; init; }
+
     public FrameColumn? Find(string name) =>
         Columns.FirstOrDefault(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 
@@ -21,7 +24,11 @@ internal sealed record Frame(string Source, int Count, IReadOnlyList<FrameColumn
     }
 
     /// <summary>The table with only these rows, in this order. A row may come more than once.</summary>
-    public Frame Take(int[] rows) => new(Source, rows.Length, [.. Columns.Select(column => column.Take(rows))]);
+    public Frame Take(int[] rows) =>
+        new(Source, rows.Length, [.. Columns.Select(column => column.Take(rows))])
+        {
+            Lines = Lines is null ? null : Array.ConvertAll(rows, row => Lines[row]),
+        };
 
     public string Csv()
     {

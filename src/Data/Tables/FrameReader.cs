@@ -13,7 +13,7 @@ internal sealed class FrameReader(string[] labelColumns, string[] numberColumns)
     {
         var requiredIndices = required.Select(table.Column).ToArray();
         var columns = StartColumns(table);
-        var rows = 0;
+        List<long> lines = [];
         while (table.Next())
         {
             cancellation.ThrowIfCancellationRequested();
@@ -28,15 +28,18 @@ internal sealed class FrameReader(string[] labelColumns, string[] numberColumns)
             }
 
             check();
-            rows++;
+            lines.Add(table.Line);
         }
 
-        if (rows == 0)
+        if (lines.Count == 0)
         {
             throw table.NoRows();
         }
 
-        return new Frame(table.Source, rows, [.. columns.Select(column => column.Finish())]);
+        return new Frame(table.Source, lines.Count, [.. columns.Select(column => column.Finish())])
+        {
+            Lines = [.. lines],
+        };
     }
 
     private ColumnBuilder[] StartColumns(TableReader table)

@@ -1,6 +1,7 @@
 using Counteroffer.Data;
 using Counteroffer.Data.CustomerCapital;
 using Counteroffer.Data.Tables;
+using Counteroffer.Data.Wild;
 using Counteroffer.Estimation;
 using Counteroffer.Estimation.CustomerCapital;
 using Counteroffer.Estimation.Moments;
@@ -31,6 +32,8 @@ internal sealed record CalibrationData(
     /// <summary>The moments that are matched.</summary>
     public IReadOnlyList<string> Names => Chosen.Count > 0 ? Chosen : [.. Available.Where(IsMatchedByDefault)];
 
+    public WildValues Wild => Panel?.Wild ?? WildValues.None;
+
     private IEnumerable<string> Available =>
         Panel is null
             ? Targets.Select(target => target.Name)
@@ -40,6 +43,7 @@ internal sealed record CalibrationData(
         TableReader table,
         Measurement measurement,
         IReadOnlyList<string> chosen,
+        bool setsWildAside,
         CancellationToken cancellation
     )
     {
@@ -51,7 +55,8 @@ internal sealed record CalibrationData(
         }
         else
         {
-            panel = FirmPanelReader.Read(table, allowNegativePrices: measurement.InLevels, cancellation);
+            var read = FirmPanelReader.Read(table, allowNegativePrices: measurement.InLevels, cancellation);
+            panel = WildFirms.Screen(read, table.Source, inLogs: !measurement.InLevels, setsWildAside);
         }
 
         var data = new CalibrationData(table.Source, panel, targets, measurement, chosen);

@@ -226,8 +226,17 @@ internal sealed class CustomerCapitalStudy : Study
         return (int)Math.Clamp(source.SizesNeeded(), least, most);
     }
 
-    private CalibrationData Read(Stage stage) =>
-        data ??= stage.Run.Read(table =>
-            CalibrationData.Read(table, model.Measurement, calibration.Moments, stage.Cancellation)
-        );
+    private CalibrationData Read(Stage stage)
+    {
+        if (data is null)
+        {
+            var setsAside = stage.Run.SetsWildAside;
+            data = stage.Run.Read(table =>
+                CalibrationData.Read(table, model.Measurement, calibration.Moments, setsAside, stage.Cancellation)
+            );
+            WildValuesFile.Write(stage.Run.Folder, data.Wild);
+        }
+
+        return data;
+    }
 }

@@ -1,4 +1,5 @@
 using Counteroffer.Data.CustomerCapital;
+using Counteroffer.Data.Wild;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
 
@@ -15,6 +16,9 @@ internal sealed record FirmFacts(
     IReadOnlyList<string> Warnings
 ) : IStageResult
 {
+    /// <summary>Rows that are left out for wild values, and are in no other count.</summary>
+    public int SetAside { get; init; }
+
     public static FirmFacts Of(CalibrationData data)
     {
         var panel = data.Panel;
@@ -26,7 +30,10 @@ internal sealed record FirmFacts(
             Variables: panel is null ? [] : Summarise(panel),
             Moments: data.Values(),
             Warnings: [.. data.Warnings()]
-        );
+        )
+        {
+            SetAside = data.Wild.RowsSetAside,
+        };
     }
 
     public IEnumerable<Table> Tables()
@@ -44,7 +51,7 @@ internal sealed record FirmFacts(
         [
             Firms is null
                 ? $"There are {Rows} target moments."
-                : $"The panel has {Rows} rows, of {Firms} firms over {Periods} periods. All rows are used.",
+                : $"The panel has {Rows} rows, of {Firms} firms over {Periods} periods. {WildValues.Account(SetAside)}",
         ];
 
     private static VariableFacts[] Summarise(FirmPanel panel) =>

@@ -58,6 +58,12 @@ internal sealed class NegotiatedModelSettings
     /// <summary>The traits of products for which tastes are random.</summary>
     public TermList Random { get; }
 
+    /// <summary>The names that are multiplied in all the terms, which include the columns that they use.</summary>
+    public IEnumerable<string> Factors =>
+        new[] { Tastes, Transport, Costs, Random }
+            .SelectMany(list => list.Names)
+            .SelectMany(name => name.Split('*', StringSplitOptions.TrimEntries));
+
     public SyntheticIndustry Synthetic { get; }
 
     /// <summary>The invented industry, with the pipeline's values.</summary>

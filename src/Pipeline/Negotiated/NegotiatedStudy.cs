@@ -207,9 +207,12 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
             );
         }
 
-        return stage.Run.Read(table =>
+        var read = stage.Run.Read(table =>
             PurchaseReader.Read(table, paths.Products, paths.Markets, stage.Run.TableOptions, stage.Cancellation)
         );
+        var screened = WildPurchases.Screen(read, model.Factors, stage.Run.SetsWildAside);
+        WildValuesFile.Write(stage.Run.Folder, screened.Wild);
+        return screened;
     }
 
     private Transactions Purchases(Stage stage) =>

@@ -33,7 +33,7 @@ internal sealed record PurchaseFacts(
             Buyers: purchases.Labels("buyer").Distinct().Count(),
             Rows:
             [
-                Account("purchases", purchases, setAside: 0),
+                Account("purchases", purchases, data.Wild.RowsSetAside),
                 Account("products", data.Products, data.UnboughtProducts.Count),
                 Account("markets", data.Markets, data.EmptyMarkets.Count),
             ],

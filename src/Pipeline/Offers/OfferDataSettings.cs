@@ -2,6 +2,7 @@ using Counteroffer.Data;
 using Counteroffer.Data.Offers;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Numerics;
+using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Settings;
 using Counteroffer.Pipeline.Stages;
 
@@ -47,8 +48,10 @@ internal sealed class OfferDataSettings
         if (reading is null)
         {
             void Report(long rows) => stage.Progress($"{rows} rows read");
-            reading = stage.Run.Read(table => OfferReader.Read(table, Layout, Report, stage.Cancellation));
+            var layout = Layout with { SetsWildAside = stage.Run.SetsWildAside };
+            reading = stage.Run.Read(table => OfferReader.Read(table, layout, Report, stage.Cancellation));
             IrregularRowsFile.Write(stage.Run.Folder, reading.Rows);
+            WildValuesFile.Write(stage.Run.Folder, reading.Wild);
         }
 
         return reading;

@@ -1,13 +1,18 @@
 using Counteroffer.Data.Perishable;
+using Counteroffer.Data.Wild;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
 
 namespace Counteroffer.Pipeline.Perishable;
 
-/// <summary>Every row is one of the three kinds.</summary>
+/// <summary>Every row is one of the three kinds, or is set aside.</summary>
 /// <param name="LastUnits">Rows whose bookings took all the stock, so that demand is censored.</param>
 /// <param name="SoldOut">Rows without stock, which tell only of searches.</param>
-internal sealed record BookingRowCounts(int Read, int OnSale, int LastUnits, int SoldOut);
+internal sealed record BookingRowCounts(int Read, int OnSale, int LastUnits, int SoldOut)
+{
+    /// <summary>Rows that are left out for wild values.</summary>
+    public int SetAside { get; init; }
+}
 
 /// <param name="Capacity">The median opening stock.</param>
 /// <param name="OtherFall">The net fall in stock that bookings do not explain.</param>
@@ -40,11 +45,14 @@ internal sealed record BookingFacts(
         var rows = data.Rows;
         double[] searches = [.. rows.DistinctBy(row => (row.Market, row.Day)).Select(row => row.Searches)];
         var counts = new BookingRowCounts(
-            Read: rows.Count,
+            Read: rows.Count + data.Wild.RowsSetAside,
             OnSale: rows.Count(row => row.Bookings < row.Stock),
             LastUnits: rows.Count(row => row.Stock > 0 && row.Bookings == row.Stock),
             SoldOut: rows.Count(row => row.Stock == 0)
-        );
+        )
+        {
+            SetAside = data.Wild.RowsSetAside,
+        };
         return new BookingFacts(
             Converged: true,
             data.Markets,
@@ -67,9 +75,9 @@ internal sealed record BookingFacts(
             new(
                 "describe-rows.csv",
                 "Rows",
-                ["read", "on_sale", "last_units", "sold_out"],
+                ["read", "on_sale", "last_units", "sold_out", "set_aside"],
                 [
-                    [Rows.Read, Rows.OnSale, Rows.LastUnits, Rows.SoldOut],
+                    [Rows.Read, Rows.OnSale, Rows.LastUnits, Rows.SoldOut, Rows.SetAside],
                 ]
             ),
             VariableFacts.Table(Variables),
@@ -95,10 +103,11 @@ internal sealed record BookingFacts(
     public IEnumerable<string> Summary()
     {
         var bookings = Products.Sum(product => product.Bookings);
+        var account = Rows.SetAside == 0 ? $"All {Rows.Read} rows are used." : WildValues.Account(Rows.SetAside);
         return
         [
             $"{Markets} markets over {Days} days had {Searches} searches and {bookings} bookings "
-                + $"of {Products.Count} products. All {Rows.Read} rows are used.",
+                + $"of {Products.Count} products. {account}",
         ];
     }
 

@@ -189,7 +189,9 @@ internal sealed class PerishableStudy : LikelihoodStudy
     {
         if (sample is null)
         {
-            var table = stage.Run.Read(rows => BookingReader.Read(rows, stage.Cancellation));
+            var read = stage.Run.Read(rows => BookingReader.Read(rows, stage.Cancellation));
+            var table = WildBookings.Screen(read, stage.Run.SetsWildAside);
+            WildValuesFile.Write(stage.Run.Folder, table.Wild);
             sample = BookingSample.Of(table, model);
         }
 

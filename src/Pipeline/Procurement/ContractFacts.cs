@@ -1,4 +1,5 @@
 using Counteroffer.Data.Procurement;
+using Counteroffer.Data.Wild;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
 
@@ -24,6 +25,9 @@ internal sealed record ContractFacts(
     IReadOnlyList<string> Warnings
 ) : IStageResult
 {
+    /// <summary>Rows that are left out for wild values, and are in no other count.</summary>
+    public int SetAside { get; init; }
+
     public static ContractFacts Of(ContractData data)
     {
         var rows = data.Rows;
@@ -43,7 +47,10 @@ internal sealed record ContractFacts(
             ],
             Outcomes: [.. ByOutcome(data)],
             Warnings: [.. data.Warnings()]
-        );
+        )
+        {
+            SetAside = data.Wild.RowsSetAside,
+        };
     }
 
     public IEnumerable<Table> Tables() =>
@@ -60,7 +67,10 @@ internal sealed record ContractFacts(
         ];
 
     public IEnumerable<string> Summary() =>
-        [$"Of {Contracts} contracts, {Solicited} were solicited and {FixedPrice} are fixed-price. All rows are used."];
+        [
+            $"Of {Contracts} contracts, {Solicited} were solicited and {FixedPrice} are fixed-price. "
+                + WildValues.Account(SetAside),
+        ];
 
     private static IEnumerable<OutcomeFacts> ByOutcome(ContractData data)
     {

@@ -75,8 +75,17 @@ internal sealed class ProcurementStudy : Study
     private Purchasing? MarketAt(Stage stage, double[]? values) =>
         values is null ? model.Market() : PurchasingParameters.Market(Sample(stage).Outcomes, values);
 
-    private ContractData Read(Stage stage) =>
-        data ??= stage.Run.Read(table => ContractReader.Read(table, stage.Cancellation));
+    private ContractData Read(Stage stage)
+    {
+        if (data is null)
+        {
+            var read = stage.Run.Read(table => ContractReader.Read(table, stage.Cancellation));
+            data = WildContracts.Screen(read, stage.Run.SetsWildAside, ContractSummary.Fewest);
+            WildValuesFile.Write(stage.Run.Folder, data.Wild);
+        }
+
+        return data;
+    }
 
     private ContractSummary Sample(Stage stage) => sample ??= ContractSample.Of(Read(stage));
 }

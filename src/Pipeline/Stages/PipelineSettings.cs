@@ -27,6 +27,7 @@ internal sealed class PipelineSettings
             }
 
             TableOptions = TableSettings.Read(data);
+            KeepsWild = data.Choice("wildValues", "set-aside", ("set-aside", false), ("keep", true));
         }
 
         Study = Studies.Read(file);
@@ -44,6 +45,9 @@ internal sealed class PipelineSettings
     public string? DataPath { get; }
 
     public TableOptions TableOptions { get; } = new();
+
+    /// <summary>Whether the user wants wild values used as they stand.</summary>
+    public bool KeepsWild { get; }
 
     public Study Study { get; }
 

@@ -1,7 +1,7 @@
-using Counteroffer.Estimation;
 using System.Diagnostics;
 using Counteroffer.Data;
 using Counteroffer.Data.Tables;
+using Counteroffer.Estimation;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Settings;
 
@@ -42,6 +42,12 @@ internal sealed class RunContext(
 
     /// <summary>The estimator, which also decides whether wild values are set aside.</summary>
     public Edition Edition { get; init; } = Edition.Second;
+
+    /// <summary>Whether the user wants wild values used as they stand.</summary>
+    public bool KeepsWild { get; init; }
+
+    /// <summary>Whether an observation with a wild value is left out. Release 1.0.0 used them all.</summary>
+    public bool SetsWildAside => !KeepsWild && Edition != Edition.First;
 
     public TableOptions TableOptions { get; init; } = new();
 

@@ -27,6 +27,7 @@ internal sealed class StudyRun
         Context = new RunContext(Settings.File, folder, data, threads, observer, cancellation)
         {
             Edition = JobEdition.For(request, Settings.File, folder, observer),
+            KeepsWild = Settings.KeepsWild,
             OtherFiles = Study.OtherFiles,
             TableOptions = Settings.TableOptions,
         };
@@ -40,7 +41,12 @@ internal sealed class StudyRun
 
     public Study Study => Settings.Study;
 
-    public EstimationOptions Options => Settings.Estimation with { Threads = Context.Threads, Edition = Context.Edition };
+    public EstimationOptions Options =>
+        Settings.Estimation with
+        {
+            Threads = Context.Threads,
+            Edition = Context.Edition,
+        };
 
     /// <summary>Whether every result shown so far converged.</summary>
     public bool Converged { get; private set; } = true;

@@ -167,9 +167,9 @@ public sealed class ProcurementStudyTests
         );
         Assert.True(runs.Run("describe", OnRows));
 
-        Assert.StartsWith(
-            "base_price has 1 values far outside its usual range of 10 to 14, the farthest being 3000000.",
-            Assert.Single(runs.Warnings, warning => warning.Contains("far outside", StringComparison.Ordinal)),
+        Assert.Contains(
+            "where base_price is 3000000 and about 12 is usual",
+            Assert.Single(runs.Warnings, warning => warning.Contains("Wild values", StringComparison.Ordinal)),
             StringComparison.Ordinal
         );
     }

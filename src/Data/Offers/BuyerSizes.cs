@@ -1,0 +1,123 @@
+using Counteroffer.Data.Wild;
+using MathNet.Numerics.Statistics;
+
+namespace Counteroffer.Data.Offers;
+
+/// <summary>The level of each buyer's prices, and whether buyers differ in it more than is allowed for.</summary>
+internal sealed class BuyerSizes
+{
+    // Fewer buyers with several offers say too little of how buyers differ.
+    private const int FewestBuyers = 20;
+
+    // Among like buyers, the middle half of the levels spans less than the range of one buyer's offers.
+    private const double WidestSpanInRanges = 3;
+
+    // Offers differ in proportion if the largest quarter of buyers has ranges this many times the smallest quarter's.
+    private const double GrowthOfRanges = 2;
+
+    private readonly bool rangesGrow;
+
+    public BuyerSizes(OfferData data)
+    {
+        Levels = LevelsOf(data);
+        int[] compared = [.. Enumerable.Range(0, data.Buyers).Where(buyer => data.PricesOf(buyer).Length > 1)];
+        if (compared.Length < FewestBuyers)
+        {
+            return;
+        }
+
+        var offers = Array.ConvertAll(compared, OfferOf);
+        var lower = ArrayStatistics.LowerQuartileInplace(offers);
+        var upper = ArrayStatistics.UpperQuartileInplace(offers);
+        var range = MedianRange(compared);
+        Differ = range > 0 && upper - lower > WidestSpanInRanges * range;
+        if (Differ && lower > 0 && !data.Scale.InLogs)
+        {
+            var ofSmall = MedianRange(compared.Where(buyer => OfferOf(buyer) <= lower));
+            var ofLarge = MedianRange(compared.Where(buyer => OfferOf(buyer) >= upper));
+            rangesGrow = ofLarge > GrowthOfRanges * ofSmall;
+        }
+
+        double OfferOf(int buyer) => data.Scale.HigherIsBetter ? -Levels[buyer] : Levels[buyer];
+
+        double MedianRange(IEnumerable<int> buyers) =>
+            Outliers.Median(buyers.Select(buyer => Range(data.PricesOf(buyer))));
+    }
+
+    /// <summary>
+    /// For each buyer, his median price. Of two middle prices it is the one nearer to all buyers' median, so that a
+    /// slip in one of two offers leaves it alone.
+    /// </summary>
+    public double[] Levels { get; }
+
+    /// <summary>Whether buyers differ from each other much more than one buyer's offers do.</summary>
+    public bool Differ { get; }
+
+    /// <summary>The keys that would allow for buyers' sizes, in words; null if none is wanting.</summary>
+    /// <param name="layout">The keys that are set.</param>
+    /// <param name="someAreFar">Whether all the offers to some buyers are far from the other buyers'.</param>
+    public string? Advice(OfferLayout layout, bool someAreFar)
+    {
+        const string Effect = "\"buyerEffect\": true";
+        const string Logs = "\"scale\": \"log\"";
+        if (layout.BuyerEffect || layout.Controls.Count > 0)
+        {
+            return rangesGrow
+                ? "Larger buyers' offers are further apart, which the model would take for long tails. "
+                    + $"Set {Logs} under \"data\"."
+                : null;
+        }
+
+        var ifInProportion = layout.Scale.InLogs ? "" : $", and {Logs} if offers differ in proportion to size";
+        if (Differ)
+        {
+            return "Buyers differ in size much more than one buyer's offers do, "
+                + "which the model would take for differences in costs or in buyers' scales. "
+                + (
+                    rangesGrow
+                        ? $"Set {Logs} and {Effect} under \"data\"."
+                        : $"Set {Effect} under \"data\"{ifInProportion}."
+                );
+        }
+
+        return someAreFar
+            ? "All the offers to some buyers are far from the other buyers'. "
+                + $"If these buyers differ in size, set {Effect} under \"data\"{ifInProportion}."
+            : null;
+    }
+
+    private static double[] LevelsOf(OfferData data)
+    {
+        var overall = ArrayStatistics.MedianInplace((double[])data.Prices.Clone());
+        var levels = new double[data.Buyers];
+        var scratch = new double[data.FirmNames.Count];
+        for (var buyer = 0; buyer < levels.Length; buyer++)
+        {
+            var prices = data.PricesOf(buyer);
+            var sorted = scratch.AsSpan(0, prices.Length);
+            prices.CopyTo(sorted);
+            sorted.Sort();
+            var lower = sorted[(sorted.Length - 1) / 2];
+            var upper = sorted[sorted.Length / 2];
+            levels[buyer] = IsNearer(lower, upper, overall) ? lower : upper;
+        }
+
+        return levels;
+    }
+
+    private static bool IsNearer(double price, double other, double target) =>
+        Math.Abs(price - target) <= Math.Abs(other - target);
+
+    private static double Range(ReadOnlySpan<double> prices)
+    {
+        var least = prices[0];
+        var most = prices[0];
+        foreach (var price in prices)
+        {
+            least = Math.Min(least, price);
+            most = Math.Max(most, price);
+        }
+
+        return most - least;
+    }
+}

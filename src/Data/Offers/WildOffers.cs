@@ -1,0 +1,201 @@
+using Counteroffer.Data.Wild;
+
+namespace Counteroffer.Data.Offers;
+
+/// <summary>
+/// Finds wild offers in three ways: an initial offer against its buyer's others, a buyer's level against other buyers',
+/// and an external offer against its initial one.
+/// </summary>
+internal sealed class WildOffers
+{
+    // Where too few improvements can be compared, one is in doubt only from this share of the offer on.
+    private const double LeastShareAlone = 0.5;
+
+    // Fewer improvements show their tail poorly, so one is wild only if it is far for an initial offer too.
+    private const int ManyImprovements = 100;
+
+    private readonly OfferData data;
+    private readonly OfferSources sources;
+    private readonly OfferLayout layout;
+    private readonly double[] levels;
+    private readonly double usualSize;
+    private readonly List<FarOffer> found = [];
+    private readonly HashSet<int> buyersAside;
+
+    public WildOffers(OfferData data, OfferSources sources, OfferLayout layout)
+    {
+        this.data = data;
+        this.sources = sources;
+        this.layout = layout;
+        var sizes = new BuyerSizes(data);
+        levels = sizes.Levels;
+        usualSize = Outliers.Median(levels.Select(Math.Abs));
+
+        var ofInitials = JudgeInitials();
+        var someAreFar = !layout.BuyerEffect && JudgeLevels(sizes.Differ, ofInitials);
+        JudgeAnswers(ofInitials);
+        SizeAdvice = sizes.Advice(layout, someAreFar);
+
+        var wild = found.Where(offer => layout.SetsWildAside && offer.Outlier.IsWild);
+        buyersAside = [.. wild.Select(offer => offer.Buyer)];
+        if (buyersAside.Count == data.Buyers)
+        {
+            // Nothing would be left to read.
+            buyersAside.Clear();
+        }
+    }
+
+    /// <summary>A warning if the layout does not allow for buyers' sizes; else null.</summary>
+    public string? SizeAdvice { get; }
+
+    /// <summary>The lines of the far offers whose buyers are set aside.</summary>
+    public HashSet<uint> LinesToSetAside() => [.. found.Where(IsSetAside).Select(offer => offer.Line)];
+
+    /// <summary>Enters the far offers that are used all the same.</summary>
+    public void NoteKept(RowLedger ledger)
+    {
+        foreach (var offer in found.Where(offer => !IsSetAside(offer)))
+        {
+            var buyer = data.BuyerIds[offer.Buyer];
+            var firm = data.FirmNames[offer.Firm];
+            ledger.Add(new IrregularRow(offer.Line, buyer, firm, Irregularity.WildOffer, SetAside: false));
+        }
+    }
+
+    public WildValues Values(string source, int rowsSetAside)
+    {
+        var values = found.Select(offer => WildValue.Of(offer.Outlier, source, offer.Line, IsSetAside(offer)));
+        return new WildValues(values, "buyer", rowsSetAside);
+    }
+
+    private bool IsSetAside(FarOffer offer) => buyersAside.Contains(offer.Buyer);
+
+    // A large buyer's offers may be further apart, so his differences count as shares of his level. A small buyer's
+    // count as shares of the usual level, because his own may be near zero. Logs are such shares already.
+    private double SizeAt(double level) =>
+        data.Scale.InLogs || usualSize == 0 ? 1 : Math.Max(Math.Abs(level), usualSize);
+
+    private double Distance(int buyer, double price, double usual) => Math.Abs(price - usual) / SizeAt(levels[buyer]);
+
+    private Fences JudgeInitials()
+    {
+        var distances = new double[data.Prices.Length];
+        foreach (var (buyer, offer) in Offers())
+        {
+            distances[offer] = Distance(buyer, data.Prices[offer], levels[buyer]);
+        }
+
+        var fences = Fences.Of(distances, Tail.Lognormal);
+        List<Outlier> far = [];
+        foreach (var (buyer, offer) in Offers())
+        {
+            var distance = Distance(buyer, data.Prices[offer], levels[buyer]);
+            if (distance >= fences.Named)
+            {
+                far.Add(Initial(offer, levels[buyer], isWild: distance >= fences.Wild));
+            }
+        }
+
+        AddInitials(far);
+        return fences;
+    }
+
+    /// <returns>Whether a buyer with several offers is far from the others.</returns>
+    private bool JudgeLevels(bool sizesDiffer, Fences ofInitials)
+    {
+        // Sizes that differ all round, or that controls may explain, are no slips.
+        var mayBeSlips = !sizesDiffer && layout.Controls.Count == 0;
+        var named = found.Select(offer => offer.Outlier.Row).ToHashSet();
+
+        // Offers outnumber buyers, and so show the tail better. A level is far only if one offer there would be too.
+        var least = ofInitials.Exist ? ofInitials.Named * SizeAt(usualSize) : 0;
+        var amongLevels = Outliers.ByDifference(layout.Columns.Offer, levels);
+        var farBuyers = Array.FindAll(amongLevels, level => Math.Abs(level.Value - level.Usual) >= least);
+        List<Outlier> far = [];
+        foreach (var level in farBuyers)
+        {
+            var first = data.Starts[level.Row];
+            var offers = Enumerable
+                .Range(first, data.PricesOf(level.Row).Length)
+                .Where(offer => !named.Contains(offer));
+            far.AddRange(offers.Select(offer => Initial(offer, level.Usual, mayBeSlips && level.IsWild)));
+        }
+
+        AddInitials(far);
+        return farBuyers.Any(level => data.PricesOf(level.Row).Length > 1);
+    }
+
+    private void JudgeAnswers(Fences ofInitials)
+    {
+        // An answer to a far initial offer would seem far through no fault of its own.
+        var named = found.Select(offer => offer.Outlier.Row).ToHashSet();
+        var answers = sources.Answers.Where(answer => !named.Contains(AskedOffer(answer)));
+        double[] improvements = [.. answers.Where(Improves).Select(DistanceOf)];
+        var ofImprovements = Fences.Of(improvements, Tail.Lognormal);
+        if (improvements.Length < ManyImprovements && ofInitials.Exist)
+        {
+            ofImprovements = ofImprovements with { Wild = Math.Max(ofImprovements.Wild, ofInitials.Named) };
+        }
+
+        // An answer that is worse, or has too few peers, is judged as an initial offer would be.
+        var alone = Math.Max(ofInitials.Named, LeastShareAlone);
+        var column = layout.Columns.IsExternal is null ? layout.Columns.ExternalOffer : layout.Columns.Offer;
+        foreach (var answer in answers)
+        {
+            var hasPeers = Improves(answer) && improvements.Length > Fences.Fewest;
+            var fences = hasPeers ? ofImprovements : new Fences(Named: alone, Wild: alone);
+            var distance = DistanceOf(answer);
+            if (distance >= fences.Named)
+            {
+                var offer = AskedOffer(answer);
+                var value = data.Scale.ToOffer(answer.Price);
+                var usual = data.Scale.ToOffer(data.Prices[offer]);
+                var outlier = new Outlier(offer, column, value, usual, IsWild: distance >= fences.Wild);
+                found.Add(new FarOffer(outlier, answer.Buyer, data.Firms[offer], answer.Line));
+            }
+        }
+
+        bool Improves(RecordedAnswer answer) => answer.Price < data.Prices[AskedOffer(answer)];
+
+        double DistanceOf(RecordedAnswer answer) =>
+            Distance(answer.Buyer, answer.Price, data.Prices[AskedOffer(answer)]);
+    }
+
+    private int AskedOffer(RecordedAnswer answer) => data.Starts[answer.Buyer] + data.Asked[answer.Buyer];
+
+    private Outlier Initial(int offer, double usualPrice, bool isWild) =>
+        new(
+            offer,
+            layout.Columns.Offer,
+            data.Scale.ToOffer(data.Prices[offer]),
+            data.Scale.ToOffer(usualPrice),
+            isWild
+        );
+
+    private void AddInitials(List<Outlier> far)
+    {
+        foreach (var outlier in far.SparingTraitsOf(data.Firms))
+        {
+            // Every buyer has an offer, so the starts rise strictly.
+            var place = Array.BinarySearch(data.Starts, outlier.Row);
+            var buyer = place >= 0 ? place : ~place - 1;
+            found.Add(new FarOffer(outlier, buyer, data.Firms[outlier.Row], sources.Lines[outlier.Row]));
+        }
+    }
+
+    private IEnumerable<(int Buyer, int Offer)> Offers()
+    {
+        for (var buyer = 0; buyer < data.Buyers; buyer++)
+        {
+            for (var offer = data.Starts[buyer]; offer < data.Starts[buyer + 1]; offer++)
+            {
+                yield return (buyer, offer);
+            }
+        }
+    }
+
+    /// <param name="Outlier">Its row is the place of the initial offer that it is, or that it answers.</param>
+    /// <param name="Buyer">His place in the data.</param>
+    /// <param name="Firm">Its place among the firms' names.</param>
+    private readonly record struct FarOffer(Outlier Outlier, int Buyer, int Firm, uint Line);
+}
