@@ -8,6 +8,9 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
 {
     private readonly ChunkedList<OfferRow> rows = new();
 
+    // Sorting the buyers is most of the work, so it is kept in case the data are built again without wild offers.
+    private (int[] Order, int[] Ends)? byBuyer;
+
     public int Rows => rows.Count;
 
     public void Add(OfferRow row) => rows.Add(row);
@@ -24,7 +27,6 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
         CancellationToken cancellation
     )
     {
-        var (_, buyerPlaces) = parser.Buyers.Sorted();
         var (firmNames, firmPlaces) = parser.Firms.Sorted();
         var hasChoices = parser.Choices is { HasValues: true };
         var isRounded = step > 0;
@@ -52,7 +54,7 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
         // This has an entry for each of them who asked.
         List<RecordedAnswer> answers = [];
 
-        foreach (var ownRows in RowsOfEachBuyer(buyerPlaces))
+        foreach (var ownRows in RowsOfEachBuyer())
         {
             cancellation.ThrowIfCancellationRequested();
             rules.Apply(CollectionsMarshal.AsSpan(ownRows));
@@ -117,12 +119,13 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
     }
 
     /// <summary>Gives one list again and again, filled each time with the next buyer's rows.</summary>
-    private IEnumerable<List<OfferRow>> RowsOfEachBuyer(int[] buyerPlaces)
+    private IEnumerable<List<OfferRow>> RowsOfEachBuyer()
     {
-        var (order, ends) = SortByBuyer(buyerPlaces);
+        byBuyer ??= SortByBuyer();
+        var (order, ends) = byBuyer.Value;
         List<OfferRow> ownRows = [];
         var start = 0;
-        for (var place = 0; place < buyerPlaces.Length; place++)
+        for (var place = 0; place < ends.Length - 1; place++)
         {
             ownRows.Clear();
             for (var k = start; k < ends[place]; k++)
@@ -136,8 +139,10 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
     }
 
     /// <summary>A counting sort. It gives the rows' indices in buyer order, and where each buyer's rows end.</summary>
-    private (int[] Order, int[] Ends) SortByBuyer(int[] buyerPlaces)
+    private (int[] Order, int[] Ends) SortByBuyer()
     {
+        var (_, buyerPlaces) = parser.Buyers.Sorted();
+
         // Each buyer's count of rows goes in the entry after his own, so that running sums give where he starts.
         var nextSlot = new int[buyerPlaces.Length + 1];
         for (var row = 0; row < Rows; row++)

@@ -186,7 +186,7 @@ public sealed class PerishableStudyTests
         Assert.True(runs.Run("describe", OnRows));
 
         var facts = runs.Result("describe.json");
-        Assert.Equal([5.0, 3, 1, 1], facts["rows"]!.AsObject().Select(count => count.Value!.GetValue<double>()));
+        Assert.Equal([5.0, 3, 1, 1, 0], facts["rows"]!.AsObject().Select(count => count.Value!.GetValue<double>()));
         Assert.Equal(20, facts.Number("searches"));
         Assert.Equal(4.5, facts.Named("products", "A").Number("meanPrice"));
         Assert.Equal(1.0, facts.Named("products", "A").Number("otherFall"));
