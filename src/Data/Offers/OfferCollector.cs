@@ -8,6 +8,9 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
 {
     private readonly ChunkedList<OfferRow> rows = new();
 
+    // Sorting the buyers is most of the work, so it is kept in case the data are built again without wild offers.
+    private (int[] Order, int[] Ends)? byBuyer;
+
     public int Rows => rows.Count;
 
     public void Add(OfferRow row) => rows.Add(row);
@@ -17,10 +20,13 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
     /// of the rows changes no result.
     /// </summary>
     /// <param name="step">The step to which the recorded offers are rounded; 0 for none.</param>
-    /// <returns>The offers, and the number under which the parser knows each of their buyers.</returns>
-    public (OfferData Data, List<int> Buyers) Build(double step, CancellationToken cancellation)
+    /// <param name="wildLines">The lines of wild offers, whose buyers are set aside.</param>
+    public (OfferData Data, OfferSources Sources) Build(
+        double step,
+        HashSet<uint> wildLines,
+        CancellationToken cancellation
+    )
     {
-        var (_, buyerPlaces) = parser.Buyers.Sorted();
         var (firmNames, firmPlaces) = parser.Firms.Sorted();
         var hasChoices = parser.Choices is { HasValues: true };
         var isRounded = step > 0;
@@ -28,11 +34,13 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
         {
             // Without choices there is no telling, and an external offer counts as taken because it is recorded.
             KeepsTakenOnly = layout.Recorded == RecordedRequests.TakenOnly && hasChoices,
+            WildLines = wildLines,
         };
 
         // These have an entry for each initial offer, of which a row has one at most.
         var firms = new int[Rows];
         var prices = new double[Rows];
+        var lines = new uint[Rows];
         var offers = 0;
 
         // These have an entry for each buyer who is kept.
@@ -43,7 +51,10 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
         List<double> externalPrices = [];
         List<double> ticks = [];
 
-        foreach (var ownRows in RowsOfEachBuyer(buyerPlaces))
+        // This has an entry for each of them who asked.
+        List<RecordedAnswer> answers = [];
+
+        foreach (var ownRows in RowsOfEachBuyer())
         {
             cancellation.ThrowIfCancellationRequested();
             rules.Apply(CollectionsMarshal.AsSpan(ownRows));
@@ -56,7 +67,13 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
             {
                 firms[offers] = firmPlaces[row.Firm];
                 prices[offers] = row.Initial;
+                lines[offers] = row.Line;
                 offers++;
+            }
+
+            if (rules.Asked != OfferData.None)
+            {
+                answers.Add(new RecordedAnswer(buyers.Count, rules.Request.Line, rules.Request.External));
             }
 
             buyers.Add(ownRows[0].Buyer);
@@ -87,7 +104,7 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
             Scale = layout.Scale,
             Ticks = isRounded ? [.. ticks] : null,
         };
-        return (data, buyers);
+        return (data, new OfferSources(buyers, lines, answers));
     }
 
     /// <summary>The rounding step in units of one buyer's prices.</summary>
@@ -102,12 +119,13 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
     }
 
     /// <summary>Gives one list again and again, filled each time with the next buyer's rows.</summary>
-    private IEnumerable<List<OfferRow>> RowsOfEachBuyer(int[] buyerPlaces)
+    private IEnumerable<List<OfferRow>> RowsOfEachBuyer()
     {
-        var (order, ends) = SortByBuyer(buyerPlaces);
+        byBuyer ??= SortByBuyer();
+        var (order, ends) = byBuyer.Value;
         List<OfferRow> ownRows = [];
         var start = 0;
-        for (var place = 0; place < buyerPlaces.Length; place++)
+        for (var place = 0; place < ends.Length - 1; place++)
         {
             ownRows.Clear();
             for (var k = start; k < ends[place]; k++)
@@ -121,8 +139,10 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
     }
 
     /// <summary>A counting sort. It gives the rows' indices in buyer order, and where each buyer's rows end.</summary>
-    private (int[] Order, int[] Ends) SortByBuyer(int[] buyerPlaces)
+    private (int[] Order, int[] Ends) SortByBuyer()
     {
+        var (_, buyerPlaces) = parser.Buyers.Sorted();
+
         // Each buyer's count of rows goes in the entry after his own, so that running sums give where he starts.
         var nextSlot = new int[buyerPlaces.Length + 1];
         for (var row = 0; row < Rows; row++)

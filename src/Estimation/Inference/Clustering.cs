@@ -20,6 +20,9 @@ internal sealed record Clustering(int Count, double DegreesOfFreedom, bool AreFe
     private const int Many = 50;
     private const int ManyPerMoment = 20;
 
+    // Below this share of its variance within clusters, a weight from there would trust a combination far too much.
+    private const double LeastShareWithin = 0.2;
+
     // With fewer degrees of freedom left beside its own, the test of the model has next to no power.
     private const int LeastSpareForTest = 5;
 
@@ -37,6 +40,19 @@ internal sealed record Clustering(int Count, double DegreesOfFreedom, bool AreFe
         var betweenPairs = Math.Pow(leverages.Sum(), 2) - leverages.Dot(leverages);
         var areFew = shares.Length < Math.Max(Many, ManyPerMoment * problem.MomentNames.Count);
         return new Clustering(shares.Length, 1 / (shares.Dot(shares) + betweenPairs), areFew);
+    }
+
+    /// <summary>
+    /// The covariance that independent units would have, measured within clusters. A weight from it does not follow the
+    /// clusters' own errors, which would make them look too small. Where some combination of the moments hardly varies
+    /// within clusters, the whole covariance must do.
+    /// </summary>
+    public double[,] Within(double[,] whole, double[,] ofMeans, int units)
+    {
+        var within = whole.Minus(ofMeans);
+        var isThroughout = WeightRoots.Efficient(whole).Sandwich(within).Eigen().Values.All(share => share > LeastShareWithin);
+        var factor = (double)units / (units - Count);
+        return isThroughout ? Dense.Matrix(whole.Rows(), whole.Rows(), (i, j) => factor * within[i, j]) : whole;
     }
 
     /// <summary>

@@ -15,6 +15,9 @@ internal enum ClusterUse
     /// Each cluster's square is divided by 1 − its share of the units, for what the mean took from it.
     /// </summary>
     Corrected,
+
+    /// <summary>The part of the independent units' covariance that comes from their clusters' means.</summary>
+    MeansAlone,
 }
 
 /// <summary>
@@ -30,7 +33,7 @@ internal sealed class SamplingCovariance
     private readonly int moments;
     private readonly int[]? clusters;
     private readonly int[]? counts;
-    private readonly bool corrected;
+    private readonly ClusterUse use;
     private readonly CrossProducts products;
     private readonly double[] row;
     private readonly double[] total;
@@ -42,9 +45,9 @@ internal sealed class SamplingCovariance
     private double[]? origin;
     private int unitsSeen;
 
-    private SamplingCovariance(int moments, int[]? clusters, int[]? counts, bool corrected)
+    private SamplingCovariance(int moments, int[]? clusters, int[]? counts, ClusterUse use)
     {
-        this.corrected = corrected;
+        this.use = use;
         this.moments = moments;
         this.clusters = clusters;
         this.counts = counts;
@@ -77,7 +80,7 @@ internal sealed class SamplingCovariance
     )
     {
         var clusters = use == ClusterUse.Ignored ? null : problem.Clusters;
-        var pass = new SamplingCovariance(problem.MomentNames.Count, clusters, counts, use == ClusterUse.Corrected);
+        var pass = new SamplingCovariance(problem.MomentNames.Count, clusters, counts, use);
         problem.Contributions(parameters, values, pass.Add);
         return pass.Finish(problem, centred);
     }
@@ -87,7 +90,7 @@ internal sealed class SamplingCovariance
     /// </summary>
     public static double[,] OfRows(double[][] rows, int[]? clusters)
     {
-        var pass = new SamplingCovariance(rows[0].Length, clusters, counts: null, corrected: true);
+        var pass = new SamplingCovariance(rows[0].Length, clusters, counts: null, ClusterUse.Corrected);
         foreach (var (unit, row) in rows.Index())
         {
             pass.Add(unit, row);
@@ -126,9 +129,10 @@ internal sealed class SamplingCovariance
         TensorPrimitives.Add(sum, row, sum);
         if (lastUnitOfCluster[cluster] == unit)
         {
-            var shareOfUnits = corrected ? sum[CountColumn] / clusters.Length : 0;
-            products.Add(sum, count / (1 - shareOfUnits));
-            openClusters.Remove(cluster);
+            var size = sum[CountColumn];
+var divisor = use switch { ClusterUse.Corrected => 1 - (size / clusters.Length), ClusterUse.MeansAlone => size, _ => 1 };
+products.Add(sum, count / divisor);
+openClusters.Remove(cluster);
         }
     }
 

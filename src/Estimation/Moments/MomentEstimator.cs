@@ -1,3 +1,4 @@
+using Counteroffer.Estimation.Inference;
 using Counteroffer.Data;
 using Counteroffer.Estimation.Optimizers;
 
@@ -50,11 +51,8 @@ public static class MomentEstimator
             var (estimate, end) = Search(search, progress);
             if (estimate.Converged)
             {
-                // A model that fits may have its true parameters beyond the edge, so only a rejected one may rest
-                // there.
-                var isRejected = estimate.J?.PValue < MomentInference.RejectionLevel;
                 var isHeld = edges.Any(edge => estimate.Parameters[edge.Parameter].AtBound);
-                return isHeld && !isRejected ? failure! : estimate;
+                return isHeld && MayFitBeyond(estimate, end!.End) ? failure! : estimate;
             }
 
             // If no bound helps, the first failure is the one to report.
@@ -68,6 +66,13 @@ public static class MomentEstimator
 
             edges.Add(edge);
         }
+    }
+
+    // A right model may have its true parameters beyond the edge, and the bound alone would then make J reject it.
+    private static bool MayFitBeyond(MomentEstimate estimate, Position end)
+    {
+        var unbounded = Sandwich.Test(end.At.Outputs, end.Slopes!.Values, end.Covariance, simulation: null);
+        return !(estimate.J?.PValue < MomentInference.RejectionLevel && unbounded?.PValue < MomentInference.RejectionLevel);
     }
 
     private static (MomentEstimate Estimate, Fit? End) Search(MomentSearch search, IProgress<string>? progress)

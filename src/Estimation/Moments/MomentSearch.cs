@@ -58,7 +58,7 @@ internal sealed class MomentSearch(
 
     /// <summary>The moments' sampling covariance at a solved point, as a weight needs it.</summary>
     public double[,] Covariance(Trial at) =>
-        Covariance(at, WeightIgnoresClusters ? ClusterUse.Ignored : ClusterUse.Plain);
+        WeightIgnoresClusters ? Clustering!.Within(Covariance(at, ClusterUse.Ignored), Covariance(at, ClusterUse.MeansAlone), problem.Units) : Covariance(at, ClusterUse.Plain);
 
     public double[,] Covariance(Trial at, ClusterUse clusters)
     {

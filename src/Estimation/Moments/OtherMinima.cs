@@ -30,14 +30,7 @@ internal sealed class OtherMinima(MomentSearch search, EstimationSteps steps, IP
         var starts = Rungs().OrderBy(rung => rung.Promise).ToList();
         var promising = starts.Count(rung => rung.Promise < Found.At.Value);
         List<Trial> from = [.. starts.Take(Math.Max(promising, owed)).Select(rung => rung.At)];
-        for (var start = search.Options.Starts; from.Count < owed && start <= SearchesBeforeRejection; start++)
-        {
-            if (StartingPoints.SolveOne(search, start) is { } random)
-            {
-                from.Add(random.At);
-            }
-        }
-
+        from.AddRange(RandomStarts().Take(owed - from.Count));
         return from.Select(SearchFrom).Where(IsLowerElsewhere).MinBy(end => end.At.Value);
     }
 
@@ -66,6 +59,15 @@ internal sealed class OtherMinima(MomentSearch search, EstimationSteps steps, IP
                 yield return (at, left.Dot(left));
             }
         }
+    }
+
+    // Random points around the start values, each followed by its mirror image, so that both sides are tried.
+    private IEnumerable<Trial> RandomStarts()
+    {
+        var space = search.Space;
+        var points = StartingPoints.Candidates(search, start: search.Options.Starts);
+        var mirrored = points.SelectMany(x => new[] { x, space.Box.Move(space.Start, x, times: -1) });
+        return mirrored.Select(x => search.Solve(x, near: null)).OfType<Trial>();
     }
 
     private Position SearchFrom(Trial start)

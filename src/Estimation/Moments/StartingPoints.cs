@@ -20,7 +20,7 @@ internal static class StartingPoints
     public static double[] First(SearchSpace space, EstimationOptions options) =>
         options.From is { } from ? space.Nearest(from) : space.Start;
 
-    public static Position? SolveOne(MomentSearch search, int start)
+    private static Position? SolveOne(MomentSearch search, int start)
     {
         foreach (var x in Candidates(search, start))
         {
@@ -34,7 +34,7 @@ internal static class StartingPoints
     }
 
     /// <summary>The points to try for one start, in order.</summary>
-    private static IEnumerable<double[]> Candidates(MomentSearch search, int start)
+    public static IEnumerable<double[]> Candidates(MomentSearch search, int start)
     {
         var space = search.Space;
         if (start == 0)

@@ -1,3 +1,4 @@
+using Counteroffer.Data.Offers;
 using System.Numerics.Tensors;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Model.Offers;
@@ -15,10 +16,13 @@ internal static class SimulatedRows
     private const int LeastBuyers = 3000;
     private const int BuyersPerMoment = 150;
 
+    // Where few requests leave a record, more are played, but no more than this share calls for.
+    private const double LeastShareRecorded = 0.2;
+
     // Enough of each kind in a rare lineup to show the spread about its mean.
     private const int LeastPerLineup = 8;
 
-    /// <summary>How many buyers who ask are played, and how many who do not.</summary>
+    /// <summary>How many buyers who ask are played, and how many who do not, if every request is recorded.</summary>
     public static int BuyersOfEachKind(IOfferMoments moments) =>
         Math.Max(LeastBuyers, BuyersPerMoment * moments.Names.Count);
 
@@ -26,14 +30,17 @@ internal static class SimulatedRows
     {
         var lineups = sample.Market.Lineups;
         var lambda = equilibrium.Game.Lambda;
-        var unitsOf = Enumerable.Range(0, sample.Buyers.Length).ToLookup(unit => sample.LineupOf[unit]);
+        var requests = sample.Buyers.Count(buyer => sample.Data.Asked[buyer] != OfferData.None);
+var shareRecorded = lambda > 0 ? Math.Clamp(requests / (lambda * sample.Buyers.Length), LeastShareRecorded, 1) : 1;
+var count = BuyersOfEachKind(moments) / shareRecorded;
+var unitsOf = Enumerable.Range(0, sample.Buyers.Length).ToLookup(unit => sample.LineupOf[unit]);
         var pairs = new int[lineups.Count];
         var units = new List<int>();
         foreach (var (index, lineup) in lineups.Index())
         {
             // The pairs are spread over the lineup's own buyers, whose rounding may differ.
             int[] own = [.. unitsOf[index]];
-            pairs[index] = Math.Max(LeastPerLineup, (int)Math.Ceiling(lineup.Share * BuyersOfEachKind(moments)));
+            pairs[index] = Math.Max(LeastPerLineup, (int)Math.Ceiling(lineup.Share * count));
             for (var row = 0; row < 2 * pairs[index]; row++)
             {
                 units.Add(own[(long)(row / 2) * own.Length / pairs[index]]);
@@ -45,16 +52,16 @@ internal static class SimulatedRows
         var rows = moments.Observed(played, [.. Enumerable.Range(0, units.Count)]);
         var shares = new double[rows.Length];
         var first = 0;
-        foreach (var (index, count) in pairs.Index())
+        foreach (var (index, own) in pairs.Index())
         {
-            var own = first..(first + (2 * count));
-            for (var row = first; row < own.End.Value; row++)
+            var end = first + (2 * own);
+            for (var row = first; row < end; row++)
             {
-                shares[row] = (Asks(row) ? lambda : 1 - lambda) / count;
+                shares[row] = (Asks(row) ? lambda : 1 - lambda) / own;
             }
 
-            Centre(rows.AsSpan(own), shares.AsSpan(own), lineups[index].Share);
-            first = own.End.Value;
+            Centre(rows.AsSpan(first..end), shares.AsSpan(first..end), lineups[index].Share);
+            first = end;
         }
 
         return new SimulatedUnits(rows, shares, sample.Buyers.Length);

@@ -27,6 +27,7 @@ internal sealed class StudyRun
         Context = new RunContext(Settings.File, folder, data, threads, observer, cancellation)
         {
             Edition = JobEdition.For(request, Settings.File, folder, observer),
+            KeepsWild = Settings.KeepsWild,
             OtherFiles = Study.OtherFiles,
             TableOptions = Settings.TableOptions,
         };

@@ -158,8 +158,9 @@ public sealed class MomentEstimatorTests
             [p[0] * p[0], p[0] * p[0], 0.8 + 0.2 * p[0]]
         );
 
-        var one = MomentEstimator.Estimate(problem);
-        var many = MomentEstimator.Estimate(problem, new() { Starts = 10 });
+        // The first edition never looks beyond its one start.
+var one = MomentEstimator.Estimate(problem, new() { Edition = Edition.First });
+var many = MomentEstimator.Estimate(problem, new() { Starts = 10 });
 
         Assert.Equal(-1, one.Values[0], 0.1);
         Assert.Equal(1, many.Values[0], 0.1);

@@ -135,8 +135,11 @@ public sealed class ControlCorrectionTests
     /// <summary>How each moment behaves over samples, without the correction and with it.</summary>
     private static (Behaviour Plain, Behaviour Corrected)[] Simulate(Func<OfferData, SeededRandom, ControlTerm[]> terms)
     {
-        var (first, specification) = Draw(0);
-        var scales = new OfferScales(new OfferSample(first, specification));
+        // Every sample keeps the first one's scales and base, and so has the same moments.
+var (firstData, open) = Draw(0);
+var first = new OfferSample(firstData, open);
+var specification = open with { Records = first.Records };
+var scales = new OfferScales(first);
         double[][] Rows(OfferSample sample) => ProtocolEstimation.Of(Game.Protocol).Moments(sample, scales).Observed(sample.Data, sample.Buyers);
 
         var samples = Workers.Map(SampleCount, 2, seed =>
