@@ -50,7 +50,11 @@ internal sealed record Clustering(int Count, double DegreesOfFreedom, bool AreFe
     public double[,] Within(double[,] whole, double[,] ofMeans, int units)
     {
         var within = whole.Minus(ofMeans);
-        var isThroughout = WeightRoots.Efficient(whole).Sandwich(within).Eigen().Values.All(share => share > LeastShareWithin);
+        var isThroughout = WeightRoots
+            .Efficient(whole)
+            .Sandwich(within)
+            .Eigen()
+            .Values.All(share => share > LeastShareWithin);
         var factor = (double)units / (units - Count);
         return isThroughout ? Dense.Matrix(whole.Rows(), whole.Rows(), (i, j) => factor * within[i, j]) : whole;
     }

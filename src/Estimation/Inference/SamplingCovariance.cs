@@ -130,9 +130,14 @@ internal sealed class SamplingCovariance
         if (lastUnitOfCluster[cluster] == unit)
         {
             var size = sum[CountColumn];
-var divisor = use switch { ClusterUse.Corrected => 1 - (size / clusters.Length), ClusterUse.MeansAlone => size, _ => 1 };
-products.Add(sum, count / divisor);
-openClusters.Remove(cluster);
+            var divisor = use switch
+            {
+                ClusterUse.Corrected => 1 - (size / clusters.Length),
+                ClusterUse.MeansAlone => size,
+                _ => 1,
+            };
+            products.Add(sum, count / divisor);
+            openClusters.Remove(cluster);
         }
     }
 

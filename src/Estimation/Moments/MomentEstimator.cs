@@ -1,5 +1,5 @@
-using Counteroffer.Estimation.Inference;
 using Counteroffer.Data;
+using Counteroffer.Estimation.Inference;
 using Counteroffer.Estimation.Optimizers;
 
 namespace Counteroffer.Estimation.Moments;
@@ -72,7 +72,9 @@ public static class MomentEstimator
     private static bool MayFitBeyond(MomentEstimate estimate, Position end)
     {
         var unbounded = Sandwich.Test(end.At.Outputs, end.Slopes!.Values, end.Covariance, simulation: null);
-        return !(estimate.J?.PValue < MomentInference.RejectionLevel && unbounded?.PValue < MomentInference.RejectionLevel);
+        return !(
+            estimate.J?.PValue < MomentInference.RejectionLevel && unbounded?.PValue < MomentInference.RejectionLevel
+        );
     }
 
     private static (MomentEstimate Estimate, Fit? End) Search(MomentSearch search, IProgress<string>? progress)
@@ -89,7 +91,10 @@ public static class MomentEstimator
         var (steps, inference) = Weigh(search, stepwise, firstStep, progress);
 
         // An estimate that resumes another, only to be compared with it, must stay at the same minimum.
-        if (search.Options.Edition == Edition.First || search.Options.From is not null)
+        // One that ran out of iterations has been given all the work that the user allows.
+        var looksNoFurther =
+            search.Options.From is not null || steps.Best is { IsStationary: false, Stop: SearchStop.IterationLimit };
+        if (search.Options.Edition == Edition.First || looksNoFurther)
         {
             return (EstimateReport.Of(search, steps, inference), steps.Best);
         }

@@ -58,7 +58,13 @@ internal sealed class MomentSearch(
 
     /// <summary>The moments' sampling covariance at a solved point, as a weight needs it.</summary>
     public double[,] Covariance(Trial at) =>
-        WeightIgnoresClusters ? Clustering!.Within(Covariance(at, ClusterUse.Ignored), Covariance(at, ClusterUse.MeansAlone), problem.Units) : Covariance(at, ClusterUse.Plain);
+        WeightIgnoresClusters
+            ? Clustering!.Within(
+                Covariance(at, ClusterUse.Ignored),
+                Covariance(at, ClusterUse.MeansAlone),
+                problem.Units
+            )
+            : Covariance(at, ClusterUse.Plain);
 
     public double[,] Covariance(Trial at, ClusterUse clusters)
     {

@@ -7,8 +7,11 @@ namespace Counteroffer.Estimation.Offers;
 /// Games with a very different α but the same mean prices and purchases. The objective can have a minimum at each of
 /// two such games, and a search does not cross from one to the other, since α, costs and δ must all move together.
 /// </summary>
-internal sealed class AlphaLadder(OfferSample sample, OfferParameters map, IOfferSolver solver)
+internal sealed class AlphaLadder(OfferSample sample, OfferScales scales, OfferParameters map, IOfferSolver solver)
 {
+    // Above this α times the spread of offers, the game is an auction in all but name, and slow to solve.
+    private const double SteepestRung = 4;
+
     private static readonly double[] Factors = [1 / 9.0, 1 / 3.0, 3, 9];
 
     /// <summary>Null if α is fixed.</summary>
@@ -21,8 +24,9 @@ internal sealed class AlphaLadder(OfferSample sample, OfferParameters map, IOffe
         }
 
         var alpha = map.List[place];
+        var highest = Math.Min(alpha.Upper, Math.Max(values[place], SteepestRung / scales.Spread));
         var factors = Factors.Select(factor =>
-            Math.Clamp(factor * values[place], alpha.Lower, alpha.Upper) / values[place]
+            Math.Clamp(factor * values[place], alpha.Lower, highest) / values[place]
         );
         var prices = Means(equilibrium);
         return new Ladder(

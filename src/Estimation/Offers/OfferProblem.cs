@@ -118,7 +118,7 @@ internal sealed class OfferProblem : MomentProblem
     }
 
     internal override Ladder? LadderFrom(double[] parameters, MomentValues values) =>
-        new AlphaLadder(Sample, Map, Solver).From(parameters, ((Solved)values.WarmStart!).Equilibrium);
+        new AlphaLadder(Sample, Scales, Map, Solver).From(parameters, ((Solved)values.WarmStart!).Equilibrium);
 
     internal override string? CautionOf(Parameter parameter)
     {

@@ -1,5 +1,5 @@
-using Counteroffer.Data.Offers;
 using System.Numerics.Tensors;
+using Counteroffer.Data.Offers;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Model.Offers;
 
@@ -31,9 +31,10 @@ internal static class SimulatedRows
         var lineups = sample.Market.Lineups;
         var lambda = equilibrium.Game.Lambda;
         var requests = sample.Buyers.Count(buyer => sample.Data.Asked[buyer] != OfferData.None);
-var shareRecorded = lambda > 0 ? Math.Clamp(requests / (lambda * sample.Buyers.Length), LeastShareRecorded, 1) : 1;
-var count = BuyersOfEachKind(moments) / shareRecorded;
-var unitsOf = Enumerable.Range(0, sample.Buyers.Length).ToLookup(unit => sample.LineupOf[unit]);
+        var shareRecorded =
+            lambda > 0 ? Math.Clamp(requests / (lambda * sample.Buyers.Length), LeastShareRecorded, 1) : 1;
+        var count = BuyersOfEachKind(moments) / shareRecorded;
+        var unitsOf = Enumerable.Range(0, sample.Buyers.Length).ToLookup(unit => sample.LineupOf[unit]);
         var pairs = new int[lineups.Count];
         var units = new List<int>();
         foreach (var (index, lineup) in lineups.Index())

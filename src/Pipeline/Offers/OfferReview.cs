@@ -28,7 +28,12 @@ internal static class OfferReview
     public static EstimateReview Of(Stage stage, OfferProblem problem, MomentEstimate estimate)
     {
         List<string> notes = [.. problem.Map.Normalisations, .. Units(problem.Sample.Data.Scale)];
-        List<string> warnings = [.. SetAside(problem.Sample), .. SmallFirmText.Warnings(problem), .. ControlWarnings.Of(problem.Sample)];
+        List<string> warnings =
+        [
+            .. SetAside(problem.Sample),
+            .. SmallFirmText.Warnings(problem),
+            .. ControlWarnings.Of(problem.Sample),
+        ];
 
         // An earlier estimate's costs must not pass for this one's.
         stage.Run.Folder.Delete(ImpliedCostFile.Name);

@@ -159,8 +159,8 @@ public sealed class MomentEstimatorTests
         );
 
         // The first edition never looks beyond its one start.
-var one = MomentEstimator.Estimate(problem, new() { Edition = Edition.First });
-var many = MomentEstimator.Estimate(problem, new() { Starts = 10 });
+        var one = MomentEstimator.Estimate(problem, new() { Edition = Edition.First });
+        var many = MomentEstimator.Estimate(problem, new() { Starts = 10 });
 
         Assert.Equal(-1, one.Values[0], 0.1);
         Assert.Equal(1, many.Values[0], 0.1);

@@ -45,7 +45,9 @@ public sealed class ControlCorrectionTests
             var scales = new OfferScales(sample);
             var moments = protocol.Moments(sample, scales);
             var plain = Means(moments.Observed(sample.Data, sample.Buyers));
-            var corrected = Means(ControlCorrection.Apply(moments.Observed(sample.Data, sample.Buyers), sample, scales));
+            var corrected = Means(
+                ControlCorrection.Apply(moments.Observed(sample.Data, sample.Buyers), sample, scales)
+            );
 
             Assert.StartsWith("initial offers: variance", moments.Names[Variance], StringComparison.Ordinal);
             Assert.Equal(lost / Math.Pow(scales.Spread, 2), corrected[Variance].Mean - plain[Variance].Mean, 1e-9);
@@ -136,11 +138,12 @@ public sealed class ControlCorrectionTests
     private static (Behaviour Plain, Behaviour Corrected)[] Simulate(Func<OfferData, SeededRandom, ControlTerm[]> terms)
     {
         // Every sample keeps the first one's scales and base, and so has the same moments.
-var (firstData, open) = Draw(0);
-var first = new OfferSample(firstData, open);
-var specification = open with { Records = first.Records };
-var scales = new OfferScales(first);
-        double[][] Rows(OfferSample sample) => ProtocolEstimation.Of(Game.Protocol).Moments(sample, scales).Observed(sample.Data, sample.Buyers);
+        var (firstData, open) = Draw(0);
+        var first = new OfferSample(firstData, open);
+        var specification = open with { Records = first.Records };
+        var scales = new OfferScales(first);
+        double[][] Rows(OfferSample sample) =>
+            ProtocolEstimation.Of(Game.Protocol).Moments(sample, scales).Observed(sample.Data, sample.Buyers);
 
         var samples = Workers.Map(SampleCount, 2, seed =>
         {

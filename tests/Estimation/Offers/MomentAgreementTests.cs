@@ -15,7 +15,7 @@ namespace Counteroffer.Estimation.Tests.Offers;
 public sealed class MomentAgreementTests
 {
     private const int Buyers = 60_000;
-private const int DrawSets = 16;
+    private const int DrawSets = 16;
 
     private static readonly Market Lineups = new([new([0, 1, 1], 0.5), new([0, 0, 1, 1, 1], 0.5)]);
 
@@ -79,10 +79,15 @@ private const int DrawSets = 16;
         var values = problem.Evaluate(truth, null)!;
         var squares = new double[values.Errors.Length];
         problem.Contributions(truth, values, (_, row) => TensorPrimitives.MultiplyAdd(row, row, squares, squares));
-        
-// One set of draws errs as much as so many buyers do, so the model's side is a mean over several.
-double[][] errors = [.. Enumerable.Range(0, DrawSets).Select(seed => problem.Redraw((ulong)seed).Evaluate(truth, values)!.Errors)];
-var modelVariances = problem.Simulated(values)!.Covariance.Diagonal();
+
+        // One set of draws errs as much as so many buyers do, so the model's side is a mean over several.
+        double[][] errors =
+        [
+            .. Enumerable
+                .Range(0, DrawSets)
+                .Select(seed => problem.Redraw((ulong)seed).Evaluate(truth, values)!.Errors),
+        ];
+        var modelVariances = problem.Simulated(values)!.Covariance.Diagonal();
 
         Assert.All(problem.MomentNames.Index(), moment =>
         {
