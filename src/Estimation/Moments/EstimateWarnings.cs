@@ -66,7 +66,7 @@ internal sealed class EstimateWarnings(
         }
 
         var (units, kind) = ProblemChecks.IndependentUnits(search.Problem, search.Clustering);
-        if (steps.Model is null && units < UnitsPerMoment * estimate.Moments.Count)
+        if (units < UnitsPerMoment * estimate.Moments.Count)
         {
             yield return $"There are only {units} {kind} for {estimate.Moments.Count} moments. "
                 + "With so few, standard errors tend to be too small and the J test rejects right models.";

@@ -15,7 +15,7 @@ namespace Counteroffer.Estimation.Tests.Offers;
 public sealed class MomentAgreementTests
 {
     private const int Buyers = 60_000;
-    private const int DrawSets = 16;
+    private const int DrawSets = 8;
 
     private static readonly Market Lineups = new([new([0, 1, 1], 0.5), new([0, 0, 1, 1, 1], 0.5)]);
 
@@ -68,6 +68,7 @@ public sealed class MomentAgreementTests
                 Template = game,
                 Recorded = RecordedRequests.TakenOnly,
                 CostSkew = Sharing.Group,
+                CostTail = Sharing.Group,
             }
         );
     }
@@ -81,19 +82,15 @@ public sealed class MomentAgreementTests
         problem.Contributions(truth, values, (_, row) => TensorPrimitives.MultiplyAdd(row, row, squares, squares));
 
         // One set of draws errs as much as so many buyers do, so the model's side is a mean over several.
-        double[][] errors =
-        [
-            .. Enumerable
-                .Range(0, DrawSets)
-                .Select(seed => problem.Redraw((ulong)seed).Evaluate(truth, values)!.Errors),
-        ];
-        var modelVariances = problem.Simulated(values)!.Covariance.Diagonal();
+        MomentProblem[] copies = [.. Enumerable.Range(0, DrawSets).Select(seed => problem.Redraw((ulong)seed))];
+        double[][] errors = [.. copies.Select(copy => copy.Evaluate(truth, values)!.Errors)];
+        double[][] variances = [.. copies.Select(copy => copy.Simulated(values)!.Covariance.Diagonal())];
 
         Assert.All(problem.MomentNames.Index(), moment =>
         {
             var se = Math.Sqrt(squares[moment.Index]) / data.Buyers;
             Assert.InRange(errors.Average(one => one[moment.Index]) / se, -3.7, 3.7);
-            Assert.Equal(1, Math.Sqrt(modelVariances[moment.Index]) / se, 0.15);
+            Assert.Equal(1, Math.Sqrt(variances.Average(one => one[moment.Index])) / se, 0.15);
         });
     }
 }
