@@ -1,5 +1,4 @@
 using Counteroffer.Data.Tables;
-using Counteroffer.Data.Wild;
 using static System.FormattableString;
 
 namespace Counteroffer.Data.Offers;

@@ -1,6 +1,5 @@
 using Counteroffer.Data.Offers;
 using Counteroffer.Estimation.Offers;
-using Counteroffer.Estimation.Optimizers;
 using Counteroffer.Model.Numerics;
 using Counteroffer.Model.Offers;
 using Counteroffer.Pipeline.Counterfactuals;

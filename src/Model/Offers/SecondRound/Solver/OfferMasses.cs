@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Model.Offers.SecondRound.Solver;
 
