@@ -19,7 +19,7 @@ internal static class LevenbergMarquardt
 
     public static SearchResult Minimize(LeastSquares objective, Trial start, int maxIterations)
     {
-        var secant = new SecantTerm(objective.Box.Count);
+        var secant = new SecantTerm(objective.Box);
         var region = new TrustRegion(objective, secant);
         var at = start;
         Linearisation? last = null;

@@ -5,12 +5,12 @@ namespace Counteroffer.Estimation.Optimizers;
 /// residuals are large. As in NL2SOL (Dennis, Gay and Welsch, 1981), it is added when progress slows, unless it
 /// predicts worse.
 /// </summary>
-internal sealed class SecantTerm(int size)
+internal sealed class SecantTerm(Box box)
 {
     // An update divides by the miss along the step, so it is skipped if the cosine between the two is below this.
     private const double LeastCosine = 1e-4;
 
-    public double[,] Matrix { get; private set; } = new double[size, size];
+    public double[,] Matrix { get; private set; } = new double[box.Count, box.Count];
 
     /// <summary>Whether the next step's Hessian includes it.</summary>
     public bool IsUsed { get; set; }
@@ -35,7 +35,7 @@ internal sealed class SecantTerm(int size)
 
         // The true term times the step is about the change in the Jacobian, transposed, times the residuals.
         var step = here.At.X.Minus(before.At.X);
-        var observed = here.Jacobian.Minus(before.Jacobian).Transposed().Times(here.Residuals);
+        var observed = here.Jacobian.Minus(before.Jacobian).Transposed().Times(Unexplained(here));
         var miss = observed.Minus(shrunk.Times(step));
         var missAlongStep = miss.Dot(step);
         var isSafe = Math.Abs(missAlongStep) > LeastCosine * miss.Norm() * step.Norm();
@@ -43,4 +43,11 @@ internal sealed class SecantTerm(int size)
             ? Dense.Matrix(step.Length, step.Length, (i, j) => shrunk[i, j] + miss[i] * miss[j] / missAlongStep)
             : shrunk;
     }
+
+    // The residuals that no step can remove, which at a minimum are all of them. The others only say that the point is
+    // off the floor of a valley, and in a curved one they would pass for curvature along it.
+    private double[] Unexplained(Linearisation here) =>
+        QuadraticModel.GaussNewtonStep(here.Jacobian, here.Residuals, box, here.At.X) is { } step
+            ? here.Residuals.Plus(here.Jacobian.Times(step))
+            : here.Residuals;
 }

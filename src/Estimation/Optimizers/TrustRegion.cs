@@ -18,20 +18,16 @@ internal sealed class TrustRegion(LeastSquares objective, SecantTerm secant)
     private const double ReopenedRadius = 0.01;
 
     // The radius grows after a step that gains more than the first share of its promise, and shrinks below the second.
-    private const double GoodGain = 0.75;
+    public const double GoodGain = 0.75;
     private const double PoorGain = 0.25;
 
     // A good step is tried again at greater length only if it filled this share of the widened radius.
     private const double FillsRadius = 0.4;
 
-    // A bend is worth an evaluation if it is shorter than the first share of the step, and matters to the model by more
-    // than the second share of the promise.
-    private const double LongestBend = 0.5;
-    private const double LeastBendEffect = 0.02;
-
     // After a failed step the other Hessian takes over if its prediction erred by less than this share of ours.
     private const double ClearlyBetter = 0.5;
 
+    private readonly CurvedValley valley = new(objective);
     private double radius = FirstRadius;
     private int blindSteps;
 
@@ -73,9 +69,9 @@ internal sealed class TrustRegion(LeastSquares objective, SecantTerm secant)
                 return AcceptBlind(at, trial);
             }
 
-            if (trial is not null && at.Value - trial.Value < GoodGain * proposal.Promised)
+            if (trial is not null)
             {
-                trial = Bend(here, proposal, trial);
+                trial = valley.Bend(here, proposal, trial);
             }
 
             var value = trial?.Value ?? double.PositiveInfinity;
@@ -90,6 +86,7 @@ internal sealed class TrustRegion(LeastSquares objective, SecantTerm secant)
             if (gain > QuadraticModel.SufficientGain * proposal.Promised)
             {
                 best = trial;
+
                 var wasHeldBack = !hasShrunk && proposal.Damping > 0 && radius < FirstRadius;
                 Resize(proposal, gain);
                 var isGood = gain > GoodGain * proposal.Promised;
@@ -138,33 +135,6 @@ internal sealed class TrustRegion(LeastSquares objective, SecantTerm secant)
         return blindSteps <= QuadraticModel.MaxBlindSteps ? trial : null;
     }
 
-    /// <summary>
-    /// Bends a step along a curved valley: aims again, allowing for what the linear model missed at the step's end.
-    /// </summary>
-    /// <returns>The better of the two ends.</returns>
-    private Trial Bend(Linearisation here, Proposal proposal, Trial straight)
-    {
-        var x = here.At.X;
-        var correctedResiduals = objective.Residuals(straight).Minus(here.Jacobian.Times(proposal.Step));
-        var correctedGradient = here.Jacobian.Transposed().Times(correctedResiduals);
-        if (QuadraticModel.Step(proposal.Hessian, correctedGradient, Box, x, proposal.Damping) is not { } bentStep)
-        {
-            return straight;
-        }
-
-        var bend = bentStep.Minus(proposal.Step);
-        var effect = proposal.Hessian.Times(bend).Dot(bend) / 2;
-        var isWorthTrying =
-            Box.Length(x, bend) < LongestBend * proposal.Length && effect > LeastBendEffect * proposal.Promised;
-        if (!isWorthTrying)
-        {
-            return straight;
-        }
-
-        var bent = objective.Evaluate(Box.Move(x, bentStep), straight);
-        return bent is not null && bent.Value < straight.Value ? bent : straight;
-    }
-
     private void Resize(Proposal taken, double gain)
     {
         if (gain > GoodGain * taken.Promised)
@@ -176,7 +146,4 @@ internal sealed class TrustRegion(LeastSquares objective, SecantTerm secant)
             radius = taken.Length / 2;
         }
     }
-
-    /// <summary>A step, the fall in the sum of squares that it promises, and the model that it came from.</summary>
-    private sealed record Proposal(double[] Step, double Length, double Promised, double[,] Hessian, double Damping);
 }
