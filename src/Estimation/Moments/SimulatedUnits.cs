@@ -1,5 +1,6 @@
 using Counteroffer.Estimation.Inference;
 using Counteroffer.Estimation.Optimizers;
+using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Estimation.Moments;
 
@@ -41,11 +42,12 @@ internal sealed class SimulatedUnits
     /// <param name="projection">P.</param>
     public double ExcessVariance(double[,] projection)
     {
+        double[][] rows = [.. Dense.Indices(projection.Rows()).Select(projection.Transposed().Column)];
         var meanFourthPower = 0.0;
-        for (var unit = 0; unit < deviations.Length; unit++)
+        foreach (var (z, share) in RowProducts.Dots(deviations, rows).Zip(shares))
         {
-            var z = projection.Times(deviations[unit]);
-            meanFourthPower += shares[unit] * Math.Pow(z.Dot(z) / sampleSize, 2);
+            var square = z.Dot(z) / sampleSize;
+            meanFourthPower += share * square * square;
         }
 
         var variance = projection.Sandwich(Covariance);

@@ -10,7 +10,13 @@ namespace Counteroffer.Estimation.Offers.SecondRound;
 internal sealed record BuyerBatch(int[] Rows, double[] Weights, int[] Types)
 {
     // Few enough for a batch's columns to stay in the processor's cache.
-    private const int MostBuyers = 64;
+    private const int MostOffers = 1024;
+
+    // A batch is a whole number of the widest vectors.
+    private const int BuyersPerVector = 8;
+
+    /// <summary>Where each stretch of buyers who add to one row ends. They all have one weight.</summary>
+    public int[] RowEnds { get; } = EndsOfRows(Rows);
 
     public int Buyers => Rows.Length;
 
@@ -20,7 +26,7 @@ internal sealed record BuyerBatch(int[] Rows, double[] Weights, int[] Types)
 
     /// <summary>Cuts buyers into runs that can each make one batch.</summary>
     public static IEnumerable<TBuyer[]> Runs<TBuyer>(IEnumerable<TBuyer> buyers, Func<TBuyer, int> firmsOf) =>
-        buyers.GroupBy(firmsOf).SelectMany(sameSize => sameSize.Chunk(MostBuyers));
+        buyers.GroupBy(firmsOf).SelectMany(sameSize => sameSize.Chunk(MostBuyers(firms: sameSize.Key)));
 
     /// <summary>A value for each offer to a run of buyers, from the buyer and the firm's position among his.</summary>
     public static TValue[] PerOffer<TBuyer, TValue>(TBuyer[] buyers, int firms, Func<TBuyer, int, TValue> valueOf)
@@ -36,4 +42,9 @@ internal sealed record BuyerBatch(int[] Rows, double[] Weights, int[] Types)
 
         return values;
     }
+
+    private static int MostBuyers(int firms) => BuyersPerVector * Math.Max(1, MostOffers / BuyersPerVector / firms);
+
+    private static int[] EndsOfRows(int[] rows) =>
+        [.. Enumerable.Range(1, rows.Length).Where(end => end == rows.Length || rows[end] != rows[end - 1])];
 }

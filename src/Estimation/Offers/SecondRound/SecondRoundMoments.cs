@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Counteroffer.Data.Offers;
 using Counteroffer.Model.Offers;
@@ -111,15 +112,12 @@ internal sealed class SecondRoundMoments : IOfferMoments
         foreach (var (moment, place) in pooled)
         {
             sheet.SumByBuyer(moment.Weight, moment.Value, sums);
-            var total = 0.0;
-            for (var r = 0; r < sums.Length; r++)
+            var first = 0;
+            foreach (var end in sheet.Batch.RowEnds)
             {
-                total += shares[r] * sums[r];
-                if (r + 1 == sums.Length || rowOf[r + 1] != rowOf[r])
-                {
-                    rows[rowOf[r]][place] += total;
-                    total = 0;
-                }
+                var total = end == first + 1 ? sums[first] : TensorPrimitives.Sum<double>(sums[first..end]);
+                rows[rowOf[first]][place] += shares[first] * total;
+                first = end;
             }
         }
 

@@ -19,17 +19,15 @@ internal sealed class SimulatedBatch
     private SimulatedBatch((int Lineup, int Draw)[] buyers, Market market, DrawPlan plan)
     {
         var firms = market.Lineups[buyers[0].Lineup].Size;
-        double Score((int Lineup, int Draw) buyer, int dimension) =>
-            plan.Scores[plan.Strata(buyer.Lineup, dimension)[buyer.Draw]];
         Batch = new BuyerBatch(
             Rows: [.. buyers.Select(buyer => buyer.Lineup)],
             Weights: [.. buyers.Select(buyer => 1.0 / plan.CountOf(buyer.Lineup))],
             Types: BuyerBatch.PerOffer(buyers, firms, (buyer, j) => market.Lineups[buyer.Lineup].Types[j])
         );
         pools = [.. buyers.Select(buyer => market.PoolOf(buyer.Lineup))];
-        scaleScores = [.. buyers.Select(buyer => Score(buyer, 0))];
-        costScores = BuyerBatch.PerOffer(buyers, firms, (buyer, j) => Score(buyer, 1 + j));
-        newsScores = BuyerBatch.PerOffer(buyers, firms, (buyer, j) => Score(buyer, 1 + firms + j));
+        scaleScores = Scores(buyers, plan, firstDimension: 0, dimensions: 1);
+        costScores = Scores(buyers, plan, firstDimension: 1, dimensions: firms);
+        newsScores = Scores(buyers, plan, firstDimension: 1 + firms, dimensions: firms);
     }
 
     public BuyerBatch Batch { get; }
@@ -81,6 +79,23 @@ internal sealed class SimulatedBatch
 
         var choices = new Choices(game, Batch.Buyers, chosen, chosenByShopper);
         Kernels.Run(ref choices, Batch.Buyers);
+    }
+
+    // The buyers' normal scores, one dimension after another.
+    private static double[] Scores((int Lineup, int Draw)[] buyers, DrawPlan plan, int firstDimension, int dimensions)
+    {
+        var ofStratum = plan.Scores;
+        var scores = new double[dimensions * buyers.Length];
+        for (var j = 0; j < dimensions; j++)
+        {
+            for (var r = 0; r < buyers.Length; r++)
+            {
+                var (lineup, draw) = buyers[r];
+                scores[(j * buyers.Length) + r] = ofStratum[plan.Strata(lineup, firstDimension + j)[draw]];
+            }
+        }
+
+        return scores;
     }
 
     private readonly ref struct Choices(OfferGame game, int buyers, Span<double> chosen, Span<double> chosenByShopper)
