@@ -126,9 +126,8 @@ internal sealed record MomentInference
             };
         }
 
-        var bread = Sandwich.Bread(steps.Root, JacobianOf(search.Space, steps.Best.End, fitted));
         var covariance = Covariance!.Block([.. fitted.Select(coordinate => search.Space.Free[coordinate])]);
-        return this with { Cautions = new Cautions(search, steps.Best.End, fitted, bread, covariance).All() };
+        return this with { Cautions = new Cautions(search, steps, fitted, covariance).All() };
     }
 
     private static JTest? Test(MomentSearch search, EstimationSteps steps, double[,] jacobian, double[,]? simulation)

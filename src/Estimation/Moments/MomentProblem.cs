@@ -45,6 +45,9 @@ public abstract class MomentProblem
     /// </summary>
     internal virtual bool RefitsFirstStep => true;
 
+    /// <summary>True if the start of the ladder's parameter is a mere guess, so that any rung may be better.</summary>
+    internal virtual bool StartIsBlind => false;
+
     /// <summary>The mean moment errors, or null where the model cannot be solved.</summary>
     /// <param name="parameters">The point to evaluate.</param>
     /// <param name="near">An earlier result at a nearby point, to start the solver from.</param>
@@ -73,7 +76,8 @@ public abstract class MomentProblem
     internal virtual SimulatedUnits? Simulated(MomentValues values) => null;
 
     /// <summary>Where else a minimum may lie, given an evaluated point; null if the model has no idea.</summary>
-    internal virtual Ladder? LadderFrom(double[] parameters, MomentValues values) => null;
+    /// <param name="isWide">Whether to span every plausible value, and not only those nearby.</param>
+    internal virtual Ladder? LadderFrom(double[] parameters, MomentValues values, bool isWide) => null;
 
     /// <summary>Why the data are too thin for a parameter's interval to be trusted, in a few words; or null.</summary>
     internal virtual string? CautionOf(Parameter parameter) => null;

@@ -33,6 +33,7 @@ internal sealed class MomentSearch(
     private const double RoughAim = 0.1;
 
     private int evaluations;
+    private int unsolved;
 
     public MomentProblem Problem => problem;
 
@@ -45,6 +46,9 @@ internal sealed class MomentSearch(
     /// <summary>How often each unit counts, in a bootstrap replicate.</summary>
     public int[]? Counts { get; init; }
 
+    /// <summary>After so many trial points without a solution, the search is given up by an exception.</summary>
+    public int MostUnsolved { get; init; } = int.MaxValue;
+
     /// <summary>The bounds of the space that are not the problem's own.</summary>
     public SolvableEdge[] Edges { get; init; } = [];
 
@@ -55,6 +59,9 @@ internal sealed class MomentSearch(
     /// <summary>Solves this problem, or a redrawn copy of it. Null on failure.</summary>
     public Trial? Solve(double[] x, object? near, MomentProblem? copy = null) =>
         Counted(x, () => (copy ?? problem).Evaluate(space.ToParameters(x), (MomentValues?)near));
+
+    public Ladder? LadderFrom(Trial at, bool isWide) =>
+        problem.LadderFrom(space.ToParameters(at.X), (MomentValues)at.State!, isWide);
 
     /// <summary>The moments' sampling covariance at a solved point, as a weight needs it.</summary>
     public double[,] Covariance(Trial at) =>
@@ -209,8 +216,19 @@ internal sealed class MomentSearch(
         return upper - value < HairFromBound ? upper : value;
     }
 
-    private (double[] Errors, object? State)? Errors(double[] x, object? near) =>
-        Solve(x, near) is { } trial ? (trial.Outputs, trial.State) : null;
+    private (double[] Errors, object? State)? Errors(double[] x, object? near)
+    {
+        if (Solve(x, near) is { } trial)
+        {
+            return (trial.Outputs, trial.State);
+        }
+
+        return Interlocked.Increment(ref unsolved) < MostUnsolved
+            ? null
+            : throw new InputException(
+                "The fit kept improving towards parameters at which the model cannot be solved."
+            );
+    }
 
     private double[]?[] ProbeErrors(double[][] points, object? centre, int threads)
     {

@@ -27,7 +27,14 @@ internal sealed class OtherMinima(MomentSearch search, EstimationSteps steps, IP
     public Position? Lower(bool isInDoubt)
     {
         var owed = isInDoubt ? SearchesBeforeRejection - (search.Options.Starts - 1) : 0;
-        var starts = Rungs().OrderBy(rung => rung.Promise).ToList();
+        var rungs = Rungs(search.LadderFrom(Found.At, isWide: false));
+        if (isInDoubt)
+        {
+            // A wrong minimum has bent every parameter, so this ladder stands on the start values.
+            rungs = rungs.Concat(Rungs(search.LadderFrom(steps.Origin.At, isWide: true)));
+        }
+
+        var starts = rungs.OrderBy(rung => rung.Promise).ToList();
         var promising = starts.Count(rung => rung.Promise < Found.At.Value);
         List<Trial> from = [.. starts.Take(Math.Max(promising, owed)).Select(rung => rung.At)];
         from.AddRange(RandomStarts().Take(owed - from.Count));
@@ -38,10 +45,9 @@ internal sealed class OtherMinima(MomentSearch search, EstimationSteps steps, IP
     /// The ladder's points that can be solved. Each promises the objective that is left once the other parameters have
     /// taken a Gauss-Newton step, with the slopes at the minimum found.
     /// </summary>
-    private IEnumerable<(Trial At, double Promise)> Rungs()
+    private IEnumerable<(Trial At, double Promise)> Rungs(Ladder? ladder)
     {
         var space = search.Space;
-        var ladder = search.Problem.LadderFrom(space.ToParameters(Found.At.X), (MomentValues)Found.At.State!);
         if (ladder is null)
         {
             yield break;

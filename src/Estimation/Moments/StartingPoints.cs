@@ -26,11 +26,23 @@ internal static class StartingPoints
         {
             if (search.Solve(x, near: null) is { } at)
             {
-                return new Position(at, search.Covariance(at));
+                var position = new Position(at, search.Covariance(at));
+                var isBlind = start == 0 && search.Options.From is null && search.Problem.StartIsBlind;
+                return isBlind && search.Options.Edition != Edition.First ? BestRung(search, position) : position;
             }
         }
 
         return null;
+    }
+
+    // The point that fits best along the problem's ladder.
+    private static Position BestRung(MomentSearch search, Position start)
+    {
+        var root = Weights.FirstRoot(search, () => start.Covariance);
+        var rungs = search.LadderFrom(start.At, isWide: true)?.Points ?? [];
+        var solved = rungs.Select(point => search.Solve(search.Space.Nearest(point), near: null)).OfType<Trial>();
+        var best = solved.Prepend(start.At).MinBy(at => root.Times(at.Outputs).Norm())!;
+        return new Position(best, search.Covariance(best));
     }
 
     /// <summary>The points to try for one start, in order.</summary>

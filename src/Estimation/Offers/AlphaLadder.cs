@@ -12,10 +12,19 @@ internal sealed class AlphaLadder(OfferSample sample, OfferScales scales, OfferP
     // Above this α times the spread of offers, the game is an auction in all but name, and slow to solve.
     private const double SteepestRung = 4;
 
-    private static readonly double[] Factors = [1 / 9.0, 1 / 3.0, 3, 9];
+    // Below this, markups are fifty times the spread of offers.
+    private const double FlattestRung = 0.02;
+
+    // Each rung has this many times the α of the one below.
+    private const double Ratio = 3;
+    private const int NearRungs = 2;
+
+    // So many rungs span the whole range from either end of α's bounds.
+    private const int FarRungs = 8;
 
     /// <summary>Null if α is fixed.</summary>
-    public Ladder? From(double[] values, Equilibrium equilibrium)
+    /// <param name="isWide">Whether to span every plausible α, and not only those near this one.</param>
+    public Ladder? From(double[] values, Equilibrium equilibrium, bool isWide)
     {
         var place = PlacesOf("alpha").SingleOrDefault(-1);
         if (place < 0)
@@ -25,9 +34,13 @@ internal sealed class AlphaLadder(OfferSample sample, OfferScales scales, OfferP
 
         var alpha = map.List[place];
         var highest = Math.Min(alpha.Upper, Math.Max(values[place], SteepestRung / scales.Spread));
-        var factors = Factors.Select(factor =>
-            Math.Clamp(factor * values[place], alpha.Lower, highest) / values[place]
-        );
+        var lowest = isWide
+            ? Math.Max(alpha.Lower, Math.Min(FlattestRung / scales.Spread, values[place]))
+            : alpha.Lower;
+        var reach = isWide ? FarRungs : NearRungs;
+        var factors = Enumerable
+            .Range(-reach, (2 * reach) + 1)
+            .Select(rung => Math.Clamp(Math.Pow(Ratio, rung) * values[place], lowest, highest) / values[place]);
         var prices = Means(equilibrium);
         return new Ladder(
             place,

@@ -12,15 +12,17 @@ namespace Counteroffer.Estimation.Offers;
 /// </summary>
 internal sealed class OfferProblem : MomentProblem
 {
-    private const int DefaultDraws = 4096;
+    public const int DefaultDraws = 4096;
+
     private const int LeastDrawsEach = 8;
 
     // The estimate of a correlation may well lie this far above its start.
     private const double CorrelationMargin = 0.2;
 
-    // With fewer external offers than these, the estimates that rest on them are far from normal.
+    // With fewer external offers than these, the estimates that rest on them are far from normal. In Monte Carlo
+    // samples with 115 taken offers, 95% intervals covered only 90% of the time.
     private const int FewestRequestsForRate = 25;
-    private const int FewestRequests = 100;
+    private const int FewestRequests = 250;
 
     private readonly Observed observed;
     private readonly Weighted weighted;
@@ -55,6 +57,11 @@ internal sealed class OfferProblem : MomentProblem
     public bool AllowsForControls => ControlCorrection.AppliesTo(Sample);
 
     internal override bool RefitsFirstStep => ProtocolEstimation.Of(observed.Typical.Protocol).RefitsFirstStep;
+
+    // Without choices, the start that is read off the data has a stock value of α.
+    internal override bool StartIsBlind =>
+        !Sample.HasChoices
+        && Parameters.Any(p => p is { Name: "alpha", IsFixed: false } && p.Start == observed.Typical.Alpha);
 
     public static OfferProblem Create(OfferData data, OfferSpecification specification, ulong seed)
     {
@@ -117,14 +124,20 @@ internal sealed class OfferProblem : MomentProblem
         return SimulatedRows.Of(Sample, observed.Moments, ((Solved)values.WarmStart!).Equilibrium, seed);
     }
 
-    internal override Ladder? LadderFrom(double[] parameters, MomentValues values) =>
-        new AlphaLadder(Sample, Scales, Map, Solver).From(parameters, ((Solved)values.WarmStart!).Equilibrium);
+    internal override Ladder? LadderFrom(double[] parameters, MomentValues values, bool isWide)
+    {
+        var equilibrium = ((Solved)values.WarmStart!).Equilibrium;
+        return new AlphaLadder(Sample, Scales, Map, Solver).From(parameters, equilibrium, isWide);
+    }
 
     internal override string? CautionOf(Parameter parameter)
     {
         var restsOnRequests =
             Parameter.KindOf(parameter.Name) is "lambda" or "shopperAlpha" or "askedFirmBonus" or "costNews";
-        var fewest = parameter.Name == "lambda" ? FewestRequestsForRate : FewestRequests;
+
+        // Where only taken offers are recorded, λ is no mere count of them.
+        var isCounted = parameter.Name == "lambda" && Sample.Specification.Recorded != RecordedRequests.TakenOnly;
+        var fewest = isCounted ? FewestRequestsForRate : FewestRequests;
         return restsOnRequests && Scales.Requests < fewest
             ? $"only {Scales.Requests} buyers have an external offer"
             : null;
