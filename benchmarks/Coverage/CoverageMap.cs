@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Text.RegularExpressions;
 using Counteroffer.Data;
-using Counteroffer.Estimation.Inference;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Numerics;
@@ -15,11 +14,9 @@ namespace Counteroffer.Benchmarks.Coverage;
 /// </summary>
 internal static class CoverageMap
 {
-    private const double LeastCoverage = 0.9;
-    private const double MostRejections = 0.1;
-
-    // Poor coverage is excused if the estimate came with a warning about that parameter this often.
-    private const double LeastWarned = 0.9;
+    // A quarter of the default, which saves two thirds of the time. Noisier derivatives make standard errors a little
+    // too small, so a cell that fails is estimated again, on the same samples, with the draws that users get.
+    private const int FewDraws = 1024;
 
     /// <param name="protocol">Its name.</param>
     /// <param name="samples">How many in each cell.</param>
@@ -29,10 +26,13 @@ internal static class CoverageMap
     {
         var cells = MapCell.All(ProtocolEstimation.All.Single(one => one.Protocol.Name == protocol));
         var failed = 0;
-        Console.WriteLine("| Cell | Converged | Coverage (warned) | J rejects | Verdict | Seconds |");
+        Console.WriteLine("| Cell | Draws | Converged | Coverage (warned) | J rejects | Verdict | Seconds |");
         foreach (var (number, cell) in cells.Index().Where(cell => Regex.IsMatch(cell.Item.Name, pattern)))
         {
-            failed += RunCell(cell, (ulong)number, samples) ? 0 : 1;
+            var passes =
+                RunCell(cell with { Draws = FewDraws }, (ulong)number, samples)
+                || RunCell(cell, (ulong)number, samples);
+            failed += passes ? 0 : 1;
         }
 
         Console.WriteLine($"{failed} cells fail.");
@@ -45,25 +45,22 @@ internal static class CoverageMap
         var truth = cell.Solve();
         if (!truth.Converged)
         {
-            Console.WriteLine($"| {cell.Name} | | | | FAILS: no equilibrium was found | |");
+            Console.WriteLine($"| {cell.Name} | | | | | FAILS: no equilibrium was found | |");
             return false;
         }
 
         var all = Workers.Map(samples, Environment.ProcessorCount, n => Try(cell, truth, SeededRandom.Derive(seed, n)));
-        MomentEstimate[] estimates = [.. all.OfType<MomentEstimate>().Where(estimate => estimate.Converged)];
-        var records = Records(estimates, truth.Game);
-        double[] pValues = [.. estimates.Select(estimate => estimate.J?.PValue).OfType<double>()];
-        var rejections = Share(pValues, pValue => pValue < 1 - Critical.UsualLevel);
-
+        var record = new CellRecord(all, truth.Game);
         var mayExcuse =
             cell is not { Protocol.Protocol.Name: "one-request", Buyers: 2000, Choices: true, HasTinyFirm: false };
-        var passes =
-            !(rejections > MostRejections)
-            && records.All(record => record.Coverage >= LeastCoverage || (mayExcuse && record.Warned >= LeastWarned));
-        var coverage = records.Select(r => Invariant($"{r.Name} {100 * r.Coverage:0.#} ({100 * r.Warned:0})"));
+        var passes = record.Holds || (mayExcuse && record.IsExcused);
+        var verdict = record.Holds ? "holds" : "warned";
+        var coverage = record.Intervals.Select(r => Invariant($"{r.Name} {100 * r.Coverage:0.#} ({100 * r.Warned:0})"));
         Console.WriteLine(
-            Invariant($"| {cell.Name} | {estimates.Length} | {string.Join(", ", coverage)} | {100 * rejections:0.#} ")
-                + Invariant($"| {(passes ? "holds" : "FAILS")} | {clock.Elapsed.TotalSeconds:0} |")
+            Invariant($"| {cell.Name} | {cell.Draws ?? OfferProblem.DefaultDraws} | {record.Converged} ")
+                + Invariant($"| {string.Join(", ", coverage)} ")
+                + Invariant($"| {100 * record.Rejections:0.#} | {(passes ? verdict : "FAILS")} ")
+                + Invariant($"| {clock.Elapsed.TotalSeconds:0} |")
         );
         return passes;
     }
@@ -80,27 +77,4 @@ internal static class CoverageMap
             return null;
         }
     }
-
-    // A parameter that is held has no interval. One on a bound has none either, and counts as a miss with a warning.
-    private static Record[] Records(MomentEstimate[] estimates, OfferGame truth)
-    {
-        var intervals = estimates.SelectMany(estimate =>
-        {
-            var critical = Critical.Of(Critical.UsualLevel, estimate.DegreesOfFreedom);
-            return estimate
-                .Parameters.Where(p => !p.IsFixed)
-                .Select(p => (Parameter: p, Reach: critical * (p.Se ?? 0)));
-        });
-        Record Of(string name, (ParameterEstimate Parameter, double Reach)[] own) =>
-            new(
-                name,
-                Share(own, one => Math.Abs(one.Parameter.Estimate - MapCell.TruthOf(truth, name)) <= one.Reach),
-                Share(own, one => one.Parameter.AtBound || one.Parameter.Caution is not null)
-            );
-        return [.. intervals.GroupBy(one => one.Parameter.Name).Select(own => Of(own.Key, [.. own]))];
-    }
-
-    private static double Share<T>(T[] items, Func<T, bool> holds) => (double)items.Count(holds) / items.Length;
-
-    private sealed record Record(string Name, double Coverage, double Warned);
 }

@@ -17,8 +17,8 @@ internal sealed record MapCell(ProtocolEstimation Protocol, double Lambda, doubl
     private const int Firms = 4;
     private const double CostSd = 0.02;
 
-    // In a second round, shoppers are half as sensitive to price, and news is half as large as the spread of costs.
-    private const double ShopperShare = 0.5;
+    // In a second round, news is half as large as the spread of costs. Shoppers have an α of their own to estimate,
+    // whose true value is the other buyers': with a lower one, no firm ever replies where markups are large.
     private const double NewsShare = 0.5;
 
     // Each cluster has its own λ, up to this far from the mean one. Firms know only the mean.
@@ -26,6 +26,9 @@ internal sealed record MapCell(ProtocolEstimation Protocol, double Lambda, doubl
 
     // So many buyers also have an offer from a firm that is dearer and less liked than the others.
     private const double TinyFirmsBuyers = 8;
+
+    /// <summary>The simulation draws of each estimate; null for the default.</summary>
+    public int? Draws { get; init; }
 
     public int? Clusters { get; init; }
 
@@ -83,6 +86,7 @@ internal sealed record MapCell(ProtocolEstimation Protocol, double Lambda, doubl
             Template = Game(alpha: double.NaN, lambda: double.NaN, mean: double.NaN, sd: double.NaN),
             GroupOfFirm = new int[data.FirmNames.Count],
             Recorded = Protocol.Reads ?? RecordedRequests.All,
+            Draws = Draws,
             Delta = byFirm,
             CostMean = byFirm,
         };
@@ -117,7 +121,7 @@ internal sealed record MapCell(ProtocolEstimation Protocol, double Lambda, doubl
             Protocol = Protocol.Protocol,
             Alpha = alpha,
             Lambda = lambda,
-            Shoppers = HasNews ? new Shoppers(ShopperShare * alpha, 0) : null,
+            Shoppers = HasNews ? new Shoppers(alpha, 0) : null,
             Firms =
             [
                 new FirmType("A", 0 * alpha, new NormalCost(mean, sd)) { CostNews = HasNews ? NewsShare * sd : 0 },
