@@ -13,7 +13,9 @@ internal static class InputFile
     {
         if (Directory.Exists(path))
         {
-            throw new InputException($"{path} is a folder. Give the path of a file.");
+            throw new InputException(
+                $"{path} is a folder. Give the path of a file. A table that is saved in parts must be joined first."
+            );
         }
 
         var file = OpenForReading(path);

@@ -41,7 +41,7 @@ internal sealed class YesNoColumn(TableReader table, int column, string marked)
     public bool Read()
     {
         var isYes = false;
-        if (table.IsMissing(column))
+        if (table.IsLeftBlank(column))
         {
             firstBlankLine ??= table.Line;
         }
@@ -72,5 +72,6 @@ internal sealed class YesNoColumn(TableReader table, int column, string marked)
         table.Error(
             $"{table.Header[column]} is {Quoted.Text(table.Text(column))}.\n"
                 + $"Write 1 on {marked} and 0 on the others, or yes/no, Y/N, S/N or true/false."
+                + TotalRows.Hint(table)
         );
 }

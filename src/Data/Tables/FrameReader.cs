@@ -66,33 +66,40 @@ internal sealed class FrameReader(string[] labelColumns, string[] numberColumns)
     {
         private readonly List<double> numbers = [];
         private readonly List<string> labels = [];
-        private readonly string? nameFault = RepeatedNameFault(table, name);
-        private bool isNumber = mustBeNumber;
+        private readonly NameIndex spellings = new();
+
+        // A fault that does not depend on whether it holds numbers or labels.
+        private string? columnFault = RepeatedNameFault(table, name);
+        private bool hasNumber;
         private string? firstBlank;
         private string? firstFault;
 
         public void ReadCell()
         {
-            var text = isLabel ? table.Id(index).ToString() : table.Text(index).ToString();
+            var text = TextOrNull();
             var number = double.NaN;
-            if (table.IsMissing(index))
+            if (text is not null && table.IsMissing(index))
             {
-                firstBlank ??= table.Error($"{name} is blank.\nFill it in, or remove the row.").Message;
+                NoteMissing(text);
             }
-            else if (!isLabel)
+            else if (text is not null && isLabel)
+            {
+                CheckName();
+            }
+            else if (text is not null)
             {
                 // One number makes it a column of numbers, so that a typing slip cannot turn a regressor into dummies.
-                isNumber = isNumber || NumberText.IsNumber(text);
+                hasNumber = mustBeNumber || hasNumber || NumberText.IsNumber(text);
                 number = ReadNumber();
             }
 
             numbers.Add(number);
-            labels.Add(text);
+            labels.Add(text ?? "");
         }
 
         public void RequireComplete()
         {
-            if ((nameFault ?? firstFault ?? firstBlank) is { } message)
+            if ((columnFault ?? firstFault ?? firstBlank) is { } message)
             {
                 throw new InputException(message);
             }
@@ -100,20 +107,68 @@ internal sealed class FrameReader(string[] labelColumns, string[] numberColumns)
 
         public FrameColumn Finish()
         {
-            var holdsNumbers = !isLabel && (isNumber || firstFault is null);
+            var holdsNumbers = !isLabel && (mustBeNumber || hasNumber || firstFault is null);
             if (holdsNumbers)
             {
-                return new FrameColumn(name, [.. numbers]) { Fault = nameFault ?? firstFault, Blank = firstBlank };
+                return new FrameColumn(name, [.. numbers]) { Fault = columnFault ?? firstFault, Blank = firstBlank };
             }
 
             // That its cells are not numbers is no fault in a column of labels.
-            return new FrameColumn(name, Numbers: null, [.. labels]) { Fault = nameFault, Blank = firstBlank };
+            return new FrameColumn(name, Numbers: null, [.. labels]) { Fault = columnFault, Blank = firstBlank };
         }
 
         private static string? RepeatedNameFault(TableReader table, string name)
         {
             var namesakes = table.Header.Count(other => other.Equals(name, StringComparison.OrdinalIgnoreCase));
             return namesakes > 1 ? table.RepeatedName(name).Message : null;
+        }
+
+        /// <summary>Null if the column cannot be read, which matters only once it is used.</summary>
+        private string? TextOrNull()
+        {
+            if (columnFault is not null)
+            {
+                return null;
+            }
+
+            try
+            {
+                return table.Text(index).ToString();
+            }
+            catch (InputException error)
+            {
+                columnFault = error.Message;
+                return null;
+            }
+        }
+
+        private void NoteMissing(string text)
+        {
+            if (MissingMarks.IsFailedFormula(text))
+            {
+                columnFault = table.FailedFormula(index).Message;
+            }
+            else if (firstBlank is null)
+            {
+                var fault = text.Length == 0 ? "is blank" : $"is missing: it says {Quoted.Text(text)}";
+                firstBlank = table
+                    .Error($"{name} {fault}.\nFill it in, or remove the row.{TotalRows.Hint(table)}")
+                    .Message;
+            }
+        }
+
+        // Names are matched with those of other files just as they are written, so their spellings are not merged.
+        private void CheckName()
+        {
+            var id = table.Id(index);
+            var firstSpelling = spellings[spellings.NumberOf(id)];
+            if (!id.SequenceEqual(firstSpelling))
+            {
+                throw table.Error(
+                    $"{name} {Quoted.Text(id)} differs from {Quoted.Text(firstSpelling)} above "
+                        + "only in its spaces or in characters that do not show.\nWrite it in one way."
+                );
+            }
         }
 
         // After one fault the numbers are of no use, and a column of labels would throw on every row.
@@ -126,6 +181,11 @@ internal sealed class FrameReader(string[] labelColumns, string[] numberColumns)
 
             try
             {
+                if (mustBeNumber)
+                {
+                    table.RequireAmount(index);
+                }
+
                 return table.Number(index);
             }
             catch (InputException error)

@@ -1,6 +1,9 @@
 namespace Counteroffer.Data.Tables;
 
-/// <summary>Numbers the distinct ids of a column as they appear. Only a new id allocates.</summary>
+/// <summary>
+/// Numbers the distinct ids of a column as they appear. Only a new id allocates. Ids that look the same (see
+/// <see cref="NameText"/>) are one, under the spelling that came first.
+/// </summary>
 internal sealed class NameIndex
 {
     private readonly List<string> names = [];
@@ -28,9 +31,7 @@ internal sealed class NameIndex
 
         if (!numbersBySpan.TryGetValue(name, out var number))
         {
-            number = names.Count;
-            names.Add(name.ToString());
-            numbers.Add(names[number], number);
+            number = AddSpelling(name.ToString());
         }
 
         last = number;
@@ -54,6 +55,24 @@ internal sealed class NameIndex
         }
 
         return (sorted, places);
+    }
+
+    private int AddSpelling(string name)
+    {
+        var number = names.Count;
+        var tidy = NameText.Tidy(name);
+        if (!tidy.SequenceEqual(name) && !numbersBySpan.TryAdd(tidy, number))
+        {
+            number = numbersBySpan[tidy];
+        }
+
+        if (number == names.Count)
+        {
+            names.Add(name);
+        }
+
+        numbers.Add(name, number);
+        return number;
     }
 
     // Files usually come sorted, and checking that is much quicker than sorting.

@@ -17,9 +17,6 @@ internal static class TableLimits
     /// <summary>The last row that the user may name as the header.</summary>
     public const int HeaderRow = 10_000;
 
-    /// <summary>A Parquet row group's column is held whole.</summary>
-    public const int RowGroupRows = 1 << 27;
-
     public static void CheckColumns(string source, long columns)
     {
         if (columns > Columns)

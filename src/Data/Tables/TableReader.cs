@@ -17,6 +17,9 @@ internal abstract class TableReader(string source) : IDisposable
     // This stands in a name for bytes that could not be decoded.
     private const char ReplacementCharacter = '\uFFFD';
 
+    // The columns of ids that have been searched for rows of totals.
+    private readonly HashSet<int> searchedForTotals = [];
+
     /// <summary>The table's name in messages: the path as the user gave it.</summary>
     public string Source { get; } = source;
 
@@ -52,22 +55,52 @@ internal abstract class TableReader(string source) : IDisposable
     /// </summary>
     public virtual ReadOnlySpan<char> Code(int column) => Text(column);
 
+    /// <summary>Whether some cells of the column have a label as their text, and another code.</summary>
+    public virtual bool HasLabels(int column) => false;
+
     /// <summary>
-    /// The field as an id. It is refused if it was stored as a number too long to keep its digits, since ids may then
-    /// have merged.
+    /// The field as an id. It is refused if it is missing, if it heads a row of totals, or if it was stored as a number
+    /// too long to keep its digits, since ids may then have merged.
     /// </summary>
     public ReadOnlySpan<char> Id(int column)
     {
+        if (IsMissing(column))
+        {
+            throw MissingId(column);
+        }
+
         if (HasLostDigits(column))
         {
             throw LostDigits(column);
         }
 
-        return Text(column);
+        var id = Text(column);
+        if (TotalRows.IsHeading(id) && searchedForTotals.Add(column))
+        {
+            RefuseTotals(column);
+        }
+
+        return id;
     }
 
-    /// <summary>Whether the field is empty, or missing as R, Stata, a spreadsheet or a database writes it.</summary>
-    public virtual bool IsMissing(int column) => MeansMissing(Text(column));
+    /// <summary>
+    /// Whether the field is empty, missing as R, Stata, Python or a database writes it, or a spreadsheet's error.
+    /// </summary>
+    public virtual bool IsMissing(int column) => MissingMarks.Includes(Text(column));
+
+    /// <summary>
+    /// <see cref="IsMissing"/> for a column in which a blank has a meaning, such as "no offer". A formula that failed
+    /// does not mean that, and is refused.
+    /// </summary>
+    public bool IsLeftBlank(int column)
+    {
+        if (!IsMissing(column))
+        {
+            return false;
+        }
+
+        return MissingMarks.IsFailedFormula(Text(column)) ? throw FailedFormula(column) : true;
+    }
 
     /// <summary>The field as a finite number, exactly as it is stored.</summary>
     public double Number(int column)
@@ -87,21 +120,24 @@ internal abstract class TableReader(string source) : IDisposable
     /// </summary>
     public virtual double Amount(int column) => Number(column);
 
-    /// <summary>The field as a name, which must not be blank. Any run of spaces becomes one plain space.</summary>
+    /// <summary>Refuses a code that stands for a word, where an amount of money or goods is needed.</summary>
+    public virtual void RequireAmount(int column) { }
+
+    /// <summary>The field as an <see cref="Id"/>, spelt as <see cref="NameText.Tidy"/> spells it.</summary>
     public string Label(int column)
     {
         if (Text(column).IsEmpty)
         {
-            throw Error($"{Header[column]} is blank.\nFill it in, or remove the row.");
+            throw Error($"{Header[column]} is blank.\nFill it in, or remove the row.{TotalRows.Hint(this)}");
         }
 
-        return string.Join(' ', Words(Id(column).ToString()));
+        return NameText.Tidy(Id(column)).ToString();
     }
 
     /// <summary>The field as a whole number in a range.</summary>
     public int Count(int column, int least, int most)
     {
-        var isMissing = IsMissing(column);
+        var isMissing = IsLeftBlank(column);
         if (!isMissing)
         {
             var value = Number(column);
@@ -112,7 +148,9 @@ internal abstract class TableReader(string source) : IDisposable
         }
 
         var shown = isMissing ? "blank" : Text(column).ToString();
-        throw Error($"{Header[column]} is {shown}.\nWrite a whole number from {least} to {most}.");
+        throw Error(
+            $"{Header[column]} is {shown}.\nWrite a whole number from {least} to {most}.{TotalRows.Hint(this)}"
+        );
     }
 
     /// <summary>
@@ -162,14 +200,19 @@ internal abstract class TableReader(string source) : IDisposable
     public InputException RepeatedName(string name) =>
         Error($"more than one column is named {Quoted.Text(name)}.\nRename or remove all but one.");
 
+    public InputException FailedFormula(int column) =>
+        Error(
+            $"{Header[column]} is {Quoted.Text(Text(column))}, a spreadsheet's error.\n"
+                + "Correct the formula or write the value in its place."
+        );
+
     public abstract void Dispose();
 
     /// <summary>The field if it is stored as text that can be decoded, else nothing.</summary>
     internal abstract ReadOnlySpan<char> Typed(int column);
 
-    // The last pattern is Stata's further missing values, .a to .z.
-    protected static bool MeansMissing(ReadOnlySpan<char> text) =>
-        text is "" or "NA" or "." or "N/A" or "n/a" or "#N/A" or "NULL" or "null" or ['.', >= 'a' and <= 'z'];
+    /// <summary>A second reader of the same table, before its first row; null if there can be none.</summary>
+    protected virtual TableReader? Reopen() => null;
 
     protected abstract bool TryNumber(int column, out double value);
 
@@ -199,10 +242,8 @@ internal abstract class TableReader(string source) : IDisposable
         return exponent >= LeastSpreadsheetExponent && (decimals < exponent || exponent >= SpreadsheetDigits);
     }
 
-    // Without a separator, Split takes every kind of white space.
-    private static string[] Words(string text) => text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
-
-    private static string WithUnderscores(string name) => string.Join('_', Words(name.Replace('_', ' ')));
+    private static string WithUnderscores(string name) =>
+        NameText.Tidy(name.Replace('_', ' ')).ToString().Replace(' ', '_');
 
     private int[] ColumnsNamed(string name, Func<string, string> spelling)
     {
@@ -233,6 +274,34 @@ internal abstract class TableReader(string source) : IDisposable
         );
     }
 
+    private void RefuseTotals(int column)
+    {
+        using var whole = Reopen();
+        if (whole is not null && TotalRows.ColumnSummed(whole, column) is { } summed)
+        {
+            throw Error(
+                $"{Header[column]} is {Quoted.Text(Text(column))}, "
+                    + $"and the {summed} of such rows is the sum of the others.\n{TotalRows.Remedy}"
+            );
+        }
+    }
+
+    private InputException MissingId(int column)
+    {
+        var text = Text(column).ToString();
+        if (MissingMarks.IsFailedFormula(text))
+        {
+            return FailedFormula(column);
+        }
+
+        var fault =
+            text.Length == 0
+                ? "is empty.\nFill it in on every row."
+                : $"is missing: it says {Quoted.Text(text)}.\n"
+                    + "Fill it in, or remove the row. If that is a real name, give it another one.";
+        return Error($"{Header[column]} {fault}{TotalRows.Hint(this)}");
+    }
+
     private InputException LostDigits(int column) =>
         Error(
             $"{Header[column]} is {Text(column)}, an id that lost its last digits when it was stored as a number.\n"
@@ -242,8 +311,16 @@ internal abstract class TableReader(string source) : IDisposable
     private InputException NotANumber(int column, bool parsed)
     {
         var text = Text(column).ToString();
+        if (MissingMarks.IsFailedFormula(text))
+        {
+            return FailedFormula(column);
+        }
+
         var wanted = parsed ? "finite number" : "number";
         var fault = text.Length == 0 ? "empty" : $"{Quoted.Text(text)}, which is not a {wanted}";
-        return Error($"{Header[column]} is {fault}.\nWrite a number such as 13.28, with no unit, or remove the row.");
+        return Error(
+            $"{Header[column]} is {fault}.\nWrite a number such as 13.28, with no unit, or remove the row."
+                + TotalRows.Hint(this)
+        );
     }
 }

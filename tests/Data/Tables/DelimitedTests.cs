@@ -127,6 +127,41 @@ public sealed class DelimitedTests : TableFileTests
         );
     }
 
+    [Theory]
+    [InlineData("\"a\" \"p\"\n\"7\" \"x y\" 1\n\"3\" \"z\" NA\n")]
+    [InlineData("\"a\",\"p\"\n\"7\",\"x y\",1\n\"3\",\"z\",NA\n")]
+    [InlineData("a\tp\nfirst\tx y\t1\nsecond\tz\tNA\n")]
+    public void RowNamesFromRAreDropped(string text) => Assert.Equal("a|p / x y|1 / z|NA", Shown(Open(text)));
+
+    [Fact]
+    public void AnotherSurplusFieldIsNotTakenForARowName()
+    {
+        var sortedByFirm = string.Concat(Enumerable.Range(0, 300).Select(row => $"{row % 150};{row / 150};10;5\n"));
+
+        Assert.Contains("line 2: the row has 4", Refusal(() => Shown(Open("buyer,firm,p\n1,1,10,5\n2,1,10,7\n"))));
+        Assert.Contains("line 2: the row has 4", Refusal(() => Shown(Open("buyer;firm;p\n1;1;10;5\n1;2;10;7\n"))));
+        Assert.Matches("line 152: .*repeats", Refusal(() => Shown(Open("buyer;firm;p\n" + sortedByFirm))));
+    }
+
+    [Fact]
+    public void AZipArchiveMustHoldOneTable()
+    {
+        var table = "a;p\nx;1.234\ny;2,5\n"u8.ToArray();
+        var one = TestTable.Zip(("d/", []), ("d/a.csv", table), ("__MACOSX/d/._a.csv", [0]), ("README.txt", [65]));
+
+        Assert.Equal([1234, 2.5], Column(Open(one), row => row.Number(1)));
+        Assert.Contains("\"a.csv\", \"b.csv\"", Refusal(() => Open(TestTable.Zip(("a.csv", table), ("b.csv", table)))));
+        Assert.Contains("OpenDocument", Refusal(() => Open(TestTable.Zip(("mimetype", []), ("content.xml", [])))));
+    }
+
+    [Theory]
+    [InlineData("BZh91AY&SY", "bzip2")]
+    [InlineData("ARROW1\0\0", "Feather")]
+    [InlineData("X\n\0\0\0\u0003", "an R file")]
+    [InlineData("\n<HTML><table>", "web page")]
+    public void AFormatThatIsNotReadIsNamed(string start, string name) =>
+        Assert.Contains(name, Refusal(() => Open(start)));
+
     [Fact]
     public void LimitsAreStated()
     {

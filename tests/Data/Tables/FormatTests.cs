@@ -132,7 +132,7 @@ public sealed class FormatTests : TableFileTests
         );
         Assert.Matches(
             $"row 4: p is .*{shown}",
-            Refusal(() => Column(Open(bytes), row => row.IsMissing(1) ? 0 : row.Number(1)))
+            Refusal(() => Column(Open(bytes), row => row.IsLeftBlank(1) ? 0 : row.Number(1)))
         );
     }
 
@@ -163,6 +163,7 @@ public sealed class FormatTests : TableFileTests
 
     [Theory]
     [InlineData("xlsx")]
+    [InlineData("zip")]
     [InlineData("parquet")]
     public void DamageGivesATableOrAClearError(string format)
     {
@@ -179,8 +180,8 @@ public sealed class FormatTests : TableFileTests
             {
                 var shown = Shown(Open(bytes));
 
-                // Only xlsx has checksums.
-                if (format == "xlsx")
+                // This Parquet file has no checksums.
+                if (format != "parquet")
                 {
                     Assert.Equal(intact, shown);
                 }

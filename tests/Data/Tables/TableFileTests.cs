@@ -36,7 +36,19 @@ public abstract class TableFileTests : IDisposable
                 .Prepend(string.Join('|', table.Header))
         );
 
+    /// <summary>Opens one of the files that other programs wrote.</summary>
+    private protected static TableReader Stored(string name, TableOptions? options = null) =>
+        TableReader.Open(StoredPath(name), options);
+
+    private protected static string StoredPath(string name) =>
+        Path.Combine(Folders.Root, "tests/Data/Tables/Files", name);
+
+    private protected static List<string> Texts(TableReader table, string column) =>
+        Column(table, row => row.Text(row.Column(column)).ToString());
+
     private protected static string Refusal(Func<object> read) => Assert.Throws<InputException>(read).Message;
+
+    private protected string Save(string name, string text) => folder.Write(name, text);
 
     private protected TableReader Open(string text, TableOptions? options = null) =>
         Open(Encoding.UTF8.GetBytes(text), options);

@@ -16,6 +16,9 @@ internal sealed record CsvShape(char Separator, int HeaderOffset, long HeaderLin
     // Of separators that fit equally well, the earlier one is taken.
     private const string UsualSeparators = ",;\t|";
 
+    /// <summary>Whether each row starts with a field that the header does not name, as R's write.table has it.</summary>
+    public bool HasRowNames { get; init; }
+
     /// <summary>Reads enough of the text for <see cref="Find"/>.</summary>
     public static byte[] Sample(Stream text, TableOptions options)
     {
@@ -46,7 +49,7 @@ internal sealed record CsvShape(char Separator, int HeaderOffset, long HeaderLin
     {
         var declared = DeclaredSeparator(sample);
         var known = options.Separator ?? declared;
-        var separators = known?.ToString() ?? UsualSeparators;
+        var separators = known?.ToString() ?? (HasSpacedHeader(sample) ? " " : UsualSeparators);
 
         // The line that declares a separator is no part of the table.
         var firstTableLine = declared is null ? 1 : 2;
@@ -61,8 +64,13 @@ internal sealed record CsvShape(char Separator, int HeaderOffset, long HeaderLin
                 continue;
             }
 
-            var titleRows = options.HeaderRow is null ? HeaderSearch.Find([.. rows.Select(row => row.Cells)]) : 0;
-            var candidate = Assess(separator, header: rows[titleRows], body: rows[(titleRows + 1)..]);
+            var candidate = WithRowNames(separator, rows, sample);
+            if (candidate is null)
+            {
+                var titleRows = options.HeaderRow is null ? HeaderSearch.Find([.. rows.Select(row => row.Cells)]) : 0;
+                candidate = Assess(separator, header: rows[titleRows], body: rows[(titleRows + 1)..]);
+            }
+
             if (best is null || candidate.FitsBetterThan(best))
             {
                 best = candidate;
@@ -105,6 +113,42 @@ internal sealed record CsvShape(char Separator, int HeaderOffset, long HeaderLin
         // A separator that never occurs leaves one column, which every row would fit. The header counts as a row.
         var fittingRows = names > 1 ? 1 + body.Count(row => row.Cells.Length == fields) : 0;
         return new Candidate(new CsvShape(separator, header.Offset, header.Line, fields), fittingRows, names);
+    }
+
+    /// <summary>The shape if the first row names all fields but the first, which differs on every row.</summary>
+    private static Candidate? WithRowNames(char separator, List<Row> rows, byte[] sample)
+    {
+        var header = rows[0];
+        var body = rows[1..];
+        var names = header.Cells.Length;
+        var isOneWider = names > 1 && body.Count > 1 && body.All(row => row.Cells.Length == names + 1);
+        if (!isOneWider || header.Cells.Contains(""))
+        {
+            return null;
+        }
+
+        // Rows also get wider by a separator at their end, or by an unquoted decimal comma, and a title can be narrower
+        // than a header. R's quotes around its row names rule out the comma.
+        var isQuoted = rows.All(row => sample[row.Offset] == '"');
+        var hasLastField = body.Any(row => row.Cells[^1].Length > 0);
+        var isFirstRowData = body[0].Cells.Any(cell => NumberText.IsNumber(cell));
+        var areDistinct = body.DistinctBy(row => row.Cells[0]).Count() == body.Count;
+        if (!areDistinct || !isFirstRowData || !hasLastField || (separator == ',' && !isQuoted))
+        {
+            return null;
+        }
+
+        var shape = new CsvShape(separator, header.Offset, header.Line, names + 1) { HasRowNames = true };
+        return new Candidate(shape, rows.Count, names);
+    }
+
+    /// <summary>Whether the first line is quoted names between spaces, as R's write.table has it by default.</summary>
+    private static bool HasSpacedHeader(ReadOnlySpan<byte> sample)
+    {
+        var end = sample.IndexOfAny((byte)'\r', (byte)'\n');
+        var line = end < 0 ? sample : sample[..end];
+        var gaps = line.Count("\" \""u8);
+        return gaps > 0 && line is [(byte)'"', .., (byte)'"'] && line.Count((byte)'"') == 2 * (gaps + 1);
     }
 
     /// <summary>Whether several rows are all as wide, with a field for each name and only empty ones beyond.</summary>

@@ -19,6 +19,11 @@ internal sealed class CsvTableReader : TableReader
     private readonly string[] header;
     private readonly int headerFields;
     private readonly DecimalMarks marks;
+    private readonly TableOptions options;
+
+    // How many fields of a row come before its first column: one if it starts with R's row name.
+    private readonly int rowNameFields;
+    private byte[]? firstRowName;
 
     // The last field that was decoded. It grows as needed.
     private char[] text = new char[256];
@@ -28,6 +33,8 @@ internal sealed class CsvTableReader : TableReader
         : base(path)
     {
         this.shape = shape;
+        this.options = options;
+        rowNameFields = shape.HasRowNames ? 1 : 0;
         skipped = LinesAboveHeader;
         csv = CsvReader.Create(fromHeader, Syntax(shape.Separator), leaveOpen: false);
         var cells = ReadRow() ? CsvShape.Cells(csv, path) : [];
@@ -39,12 +46,7 @@ internal sealed class CsvTableReader : TableReader
         }
 
         // Where commas part the fields, 1.234 is what every program writes for a fraction.
-        marks = new DecimalMarks(
-            this,
-            options.DecimalMark,
-            () => Open(path, options),
-            pointIsDecimal: shape.Separator == ','
-        );
+        marks = new DecimalMarks(this, options.DecimalMark, Reopen, pointIsDecimal: shape.Separator == ',');
     }
 
     public override IReadOnlyList<string> Header => header;
@@ -64,7 +66,7 @@ internal sealed class CsvTableReader : TableReader
         {
             Separator = separator,
             TrackLineNumbers = true,
-            TrimWhitespace = true,
+            TrimWhitespace = separator != ' ',
 
             // The header and empty lines are read as rows, so that they are numbered and counted too.
             HasHeader = false,
@@ -81,11 +83,12 @@ internal sealed class CsvTableReader : TableReader
         {
             var text = Utf8Source.Open(file, Encodings.Of(options));
             var sample = CsvShape.Sample(text, options);
+            ForeignFormats.Refuse(sample, path);
             if (IsBinary(sample))
             {
                 throw new InputException(
-                    $"{path} is not a text file (it holds NUL characters), nor xlsx, Parquet or Stata. "
-                        + "Save it as one of these. Only text may be gzipped."
+                    $"{path} is not a text file (it holds NUL characters), nor Excel, Parquet or Stata. "
+                        + "Save it as one of these. Only text may be zipped or gzipped, so unpack any other file."
                 );
             }
 
@@ -114,6 +117,11 @@ internal sealed class CsvTableReader : TableReader
                 throw WrongFieldCount();
             }
 
+            if (shape.HasRowNames)
+            {
+                CheckRowName();
+            }
+
             return true;
         }
 
@@ -125,7 +133,7 @@ internal sealed class CsvTableReader : TableReader
         // Replacing bytes that are not UTF-8 would merge names that differ only in an accent.
         if (!TryDecode(column, out var field))
         {
-            throw Error(Encodings.NotUtf8(header[column], csv.GetSpan(column)));
+            throw Error(Encodings.NotUtf8(header[column], Bytes(column)));
         }
 
         if (field.Length > TableLimits.FieldLength)
@@ -138,7 +146,7 @@ internal sealed class CsvTableReader : TableReader
 
     // A field that starts with a digit is never missing, which saves decoding most fields.
     public override bool IsMissing(int column) =>
-        csv.GetSpan(column) switch
+        Bytes(column) switch
         {
             [] => true,
             [>= (byte)'0' and <= (byte)'9', ..] => false,
@@ -147,14 +155,18 @@ internal sealed class CsvTableReader : TableReader
 
     public override void Dispose() => csv.Dispose();
 
-    internal override ReadOnlySpan<char> Typed(int column) => TryDecode(column, out var field) ? field : [];
+    // A row that is refused for its length may lack the field.
+    internal override ReadOnlySpan<char> Typed(int column) =>
+        rowNameFields + column < csv.FieldCount && TryDecode(column, out var field) ? field : [];
+
+    protected override TableReader Reopen() => Open(Source, options);
 
     protected override bool TryNumber(int column, out double value)
     {
         // CsvHelper's parser is the faster one, but it would take "1,5" for 15.
-        var bytes = csv.GetSpan(column);
+        var bytes = Bytes(column);
         var isPlain = !bytes.ContainsAnyExcept(PlainNumber) && (marks.IsPoint(column) || !bytes.Contains((byte)'.'));
-        if (isPlain && csv.TryParse(column, out value))
+        if (isPlain && csv.TryParse(rowNameFields + column, out value))
         {
             return true;
         }
@@ -173,7 +185,7 @@ internal sealed class CsvTableReader : TableReader
         error switch
         {
             InvalidDataException => new(
-                $"{path} is a gzip file that is damaged or cut short. Copy or compress it again.",
+                $"{path} is a zip or gzip file that is damaged or cut short. Copy or compress it again.",
                 error
             ),
             DecoderFallbackException => new(
@@ -184,37 +196,53 @@ internal sealed class CsvTableReader : TableReader
             _ => null,
         };
 
+    private ReadOnlySpan<byte> Bytes(int column) => csv.GetSpan(rowNameFields + column);
+
     // An unquoted decimal comma shifts the fields after it, so even an empty field too many is refused.
     private bool RowFitsShape() =>
-        csv.FieldCount == shape.RowFields && (shape.RowFields <= headerFields || IsEmptyFrom(headerFields));
+        csv.FieldCount == shape.RowFields
+        && (shape.RowFields <= headerFields || IsEmptyFrom(rowNameFields + headerFields));
+
+    // R never repeats a row name. If the first one comes again it is an id, and the columns would be misread.
+    private void CheckRowName()
+    {
+        if (firstRowName is null)
+        {
+            firstRowName = csv.GetSpan(0).ToArray();
+        }
+        else if (csv.GetSpan(0).SequenceEqual(firstRowName))
+        {
+            throw Error(
+                "the rows have one field more than the header, and their first field is not R's row name, "
+                    + "since it repeats here.\nGive every column a name."
+            );
+        }
+    }
 
     private InputException WrongFieldCount()
     {
-        var expected =
-            csv.FieldCount == headerFields ? $"first rows have {shape.RowFields}" : $"header has {headerFields}";
+        var followsFirstRows = csv.FieldCount == headerFields || shape.HasRowNames;
+        var expected = followsFirstRows ? $"first rows have {shape.RowFields}" : $"header has {headerFields}";
+        var mayHaveRowName = !shape.HasRowNames && csv.FieldCount == headerFields + 1;
         return Error(
             $"the row has {csv.FieldCount} fields, but the {expected}.\n"
                 + "Give every row all its fields, empty if need be. "
                 + "Quote text and numbers that hold the separator, and remove notes below the table."
+                + (mayHaveRowName ? " If the first field is R's row name, write with row.names = FALSE." : "")
+                + TotalRows.Hint(this)
         );
     }
 
     private bool TryDecode(int column, out ReadOnlySpan<char> field)
     {
-        var bytes = csv.GetSpan(column);
+        var bytes = Bytes(column);
         if (bytes.Length > text.Length)
         {
             text = new char[2 * bytes.Length];
         }
 
         var status = Utf8.ToUtf16(bytes, text, out _, out var length, replaceInvalidSequences: false);
-        var whole = text.AsSpan(0, length);
-        var trimmed = whole.Trim();
-
-        // Spaces inside quotes are meant.
-        var hasOuterSpaces = !trimmed.IsEmpty && trimmed.Length < length;
-        var keepsSpaces = hasOuterSpaces && csv.GetRawSpan(column).Contains((byte)'"');
-        field = CsvText.Unguarded(keepsSpaces ? whole : trimmed);
+        field = CsvText.Unguarded(text.AsSpan(0, length).Trim());
         return status == OperationStatus.Done;
     }
 

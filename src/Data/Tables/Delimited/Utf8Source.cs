@@ -22,7 +22,7 @@ internal sealed class Utf8Source : ReadOnlyStream
     /// <summary>What the file itself marks comes before the stated encoding.</summary>
     public static Stream Open(Stream file, Encoding? stated)
     {
-        var bytes = WholeGzipStream.IsGzip(file) ? new WholeGzipStream(file) : file;
+        var bytes = file.CanSeek && WholeGzipStream.IsGzip(file) ? new WholeGzipStream(file) : file;
         var buffer = new byte[LongestMark];
         var count = bytes.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false);
         var start = buffer[..count];

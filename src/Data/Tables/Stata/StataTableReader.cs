@@ -1,12 +1,12 @@
 using System.Text;
 using System.Text.Unicode;
 using Counteroffer.Data.Tables.Typed;
-using static System.FormattableString;
 
 namespace Counteroffer.Data.Tables.Stata;
 
 /// <summary>
-/// A Stata .dta file, one observation at a time. A labelled value's text is its label, and its number is its code.
+/// A Stata .dta file, one observation at a time. A labelled value's text is its label, and its number is its code,
+/// unless the labels are numbers themselves.
 /// </summary>
 internal sealed class StataTableReader : TypedTableReader
 {
@@ -19,7 +19,7 @@ internal sealed class StataTableReader : TypedTableReader
     private readonly Encoding? encoding;
 
     // Each column's labels, and the places of the long strings, are found when first needed.
-    private readonly Dictionary<int, string>?[] labels;
+    private readonly StataLabels?[] labels;
     private Dictionary<(long Variable, long Row), (long Start, long Length)>? longStrings;
     private long line;
 
@@ -32,7 +32,7 @@ internal sealed class StataTableReader : TypedTableReader
         layout = new StataLayout(rest, path);
         rows = new StataBytes(file, path);
         Header = [.. layout.Names.Select(name => DecodeOrNull(name) ?? Encoding.UTF8.GetString(name))];
-        labels = new Dictionary<int, string>?[Header.Count];
+        labels = new StataLabels?[Header.Count];
     }
 
     public override IReadOnlyList<string> Header { get; }
@@ -53,7 +53,7 @@ internal sealed class StataTableReader : TypedTableReader
     public override ReadOnlySpan<char> Code(int column)
     {
         var variable = layout.Variables[column];
-        if (variable.IsText)
+        if (variable.IsText || LabelsOf(column) is { AreTheValues: true })
         {
             return Text(column);
         }
@@ -65,6 +65,32 @@ internal sealed class StataTableReader : TypedTableReader
             >= 1 and <= 26 and var letter => $".{(char)('a' + letter - 1)}",
             _ => ".",
         };
+    }
+
+    public override bool HasLabels(int column) => LabelsOf(column) is { AreTheValues: false };
+
+    // A label on an amount marks a code such as 999 for "refused", or text that was encoded. Zero is just zero.
+    public override void RequireAmount(int column)
+    {
+        if (!HasLabels(column))
+        {
+            return;
+        }
+
+        var variable = layout.Variables[column];
+        var value = variable.Value(rest.Number(Bytes(variable)));
+        if (
+            value.Number != 0
+            && LabelsOf(column)!.Of(value) is { } label
+            && CellValues.Number(label) != (int)value.Number
+        )
+        {
+            throw Error(
+                $"{Header[column]} is the code {value.Digits(Buffer)} with the label {Quoted.Text(label)}, "
+                    + "where an amount is needed.\n"
+                    + $"Store the amount or a missing value. If the codes are the amounts, run in Stata: label values {Header[column]} ."
+            );
+        }
     }
 
     public override void Dispose() => file.Dispose();
@@ -80,18 +106,18 @@ internal sealed class StataTableReader : TypedTableReader
         }
 
         var value = variable.Value(rest.Number(bytes));
-        var mayHaveLabel =
-            variable.LabelSet.Length > 0 && value.Kind != FieldKind.Missing && value.Number == (int)value.Number;
-        if (mayHaveLabel)
+        return LabelsOf(column)?.Apply(value) ?? variable.Formatted(value);
+    }
+
+    private StataLabels? LabelsOf(int column)
+    {
+        var variable = layout.Variables[column];
+        if (variable.IsText || variable.LabelSet.Length == 0)
         {
-            labels[column] ??= ReadLabels(column);
-            if (labels[column]!.TryGetValue((int)value.Number, out var label))
-            {
-                return value with { Shown = label };
-            }
+            return null;
         }
 
-        return variable.Formatted(value);
+        return labels[column] ??= ReadLabels(column);
     }
 
     private ReadOnlySpan<byte> Bytes(StataVariable variable)
@@ -127,7 +153,7 @@ internal sealed class StataTableReader : TypedTableReader
         return rest.Take(place.Length);
     }
 
-    private Dictionary<int, string> ReadLabels(int column)
+    private StataLabels ReadLabels(int column)
     {
         // A table is within the limit, so its labels can exceed it only by sharing bytes.
         var stored = layout.Labels(layout.Variables[column].LabelSet);
@@ -136,15 +162,7 @@ internal sealed class StataTableReader : TypedTableReader
             throw rest.Damaged("its value labels overlap");
         }
 
-        var decoded = stored.Select(label => (Code: label.Key, Text: Decode(column, label.Value.Span).Trim()));
-        var texts = decoded.Where(label => label.Text.Length > 0).ToArray();
-
-        // Codes that share a label must stay apart, or two firms would become one.
-        var uses = texts.CountBy(label => label.Text).ToDictionary();
-        return texts.ToDictionary(
-            label => label.Code,
-            label => uses[label.Text] == 1 ? label.Text : Invariant($"{label.Text} ({label.Code})")
-        );
+        return new StataLabels(stored.Select(label => (label.Key, Decode(column, label.Value.Span).Trim())));
     }
 
     private string Decode(int column, ReadOnlySpan<byte> bytes) =>

@@ -13,10 +13,13 @@ internal enum FieldKind
     Exact,
     Single,
     Double,
+
+    /// <summary>A value that is not known, though the cell is not blank. Any use of it is refused.</summary>
+    Unreadable,
 }
 
 /// <summary>One value of a format that has types.</summary>
-/// <param name="Shown">Its text, where that is not just the number.</param>
+/// <param name="Shown">Its text, where that is not just the number. If it is unreadable, the fault and the remedy.</param>
 internal readonly record struct Field(FieldKind Kind, double Number = 0, string? Shown = null)
 {
     /// <summary>Up to this size a double holds every whole number.</summary>
@@ -27,7 +30,10 @@ internal readonly record struct Field(FieldKind Kind, double Number = 0, string?
 
     public static Field Missing => default;
 
-    private bool IsNumber => Kind is not (FieldKind.Missing or FieldKind.Text);
+    private bool IsNumber => Kind is FieldKind.Exact or FieldKind.Single or FieldKind.Double;
+
+    /// <param name="fault">What follows the column's name in the error.</param>
+    public static Field Unreadable(string fault) => new(FieldKind.Unreadable, Shown: fault);
 
     public static Field Of(string? text) =>
         string.IsNullOrWhiteSpace(text) ? Missing : new(FieldKind.Text, Shown: text.Trim());
@@ -45,11 +51,11 @@ internal readonly record struct Field(FieldKind Kind, double Number = 0, string?
     }
 
     // Through its text, since a cast from decimal to double may miss the nearest value.
-    public static Field Of(decimal number)
-    {
-        var digits = number.ToString("0.############################", CultureInfo.InvariantCulture);
-        return new(FieldKind.Exact, double.Parse(digits, CultureInfo.InvariantCulture), digits);
-    }
+    public static Field Of(decimal number) =>
+        OfDigits(number.ToString("0.############################", CultureInfo.InvariantCulture));
+
+    public static Field OfDigits(string digits) =>
+        new(FieldKind.Exact, double.Parse(digits, CultureInfo.InvariantCulture), digits);
 
     public static Field Of(DateTime time)
     {

@@ -22,7 +22,7 @@ internal abstract class TypedTableReader(string source, TableOptions options) : 
 
     public override ReadOnlySpan<char> Text(int column)
     {
-        var text = Read(column).Text(Buffer);
+        var text = Known(column).Text(Buffer);
         if (text.Length > TableLimits.FieldLength)
         {
             throw Error(TableLimits.TooLong(Header[column]));
@@ -33,13 +33,14 @@ internal abstract class TypedTableReader(string source, TableOptions options) : 
 
     public override bool IsMissing(int column)
     {
-        var field = Read(column);
-        return field.Kind == FieldKind.Missing || (field.Kind == FieldKind.Text && MeansMissing(field.Shown));
+        var field = Known(column);
+        return field.Kind == FieldKind.Missing || (field.Kind == FieldKind.Text && MissingMarks.Includes(field.Shown));
     }
 
     public override double Amount(int column)
     {
-        var field = Read(column);
+        RequireAmount(column);
+        var field = Known(column);
         if (field.Kind == FieldKind.Single && double.IsFinite(field.Number))
         {
             // Through its digits a float of 0.1 becomes 0.1, where a cast would give 0.10000000149.
@@ -64,11 +65,11 @@ internal abstract class TypedTableReader(string source, TableOptions options) : 
 
     protected abstract Field Read(int column);
 
-    protected virtual TableReader Reopen() => Open(Source, Options);
+    protected override TableReader Reopen() => Open(Source, Options);
 
     protected override bool TryNumber(int column, out double value)
     {
-        var field = Read(column);
+        var field = Known(column);
         if (field.Kind == FieldKind.Text)
         {
             marks ??= new DecimalMarks(this, Options.DecimalMark, Reopen);
@@ -86,4 +87,10 @@ internal abstract class TypedTableReader(string source, TableOptions options) : 
             { Kind: FieldKind.Double } field => Math.Abs(field.Number) >= FirstInexact,
             _ => base.HasLostDigits(column),
         };
+
+    private Field Known(int column)
+    {
+        var field = Read(column);
+        return field.Kind == FieldKind.Unreadable ? throw Error($"{Header[column]} {field.Shown}") : field;
+    }
 }

@@ -1,9 +1,8 @@
 using System.Globalization;
 using System.IO.Compression;
-using System.Text;
 using Microsoft.Data.Analysis;
-using Parquet;
-using Parquet.Schema;
+using ParquetSharp;
+using Encoding = System.Text.Encoding;
 
 namespace Counteroffer.Tests;
 
@@ -19,6 +18,7 @@ internal sealed record TestTable(string[] Header, params object?[][] Rows)
         "tsv",
         "semicolons",
         "gzip",
+        "zip",
         "utf-16",
         "xlsx",
         "parquet",
@@ -65,8 +65,9 @@ internal sealed record TestTable(string[] Header, params object?[][] Rows)
             "semicolons" => Encoding.UTF8.GetBytes(Text(';', ',')),
             "utf-16" => Encoding.Unicode.GetBytes('\uFEFF' + Text('\t')),
             "gzip" => Gzip(Save("csv")),
+            "zip" => Zip(("offers.csv", Save("csv"))),
             "xlsx" => XlsxWriter.Write(("Offers", [Header, .. Rows])),
-            "parquet" => Task.Run(Parquet).GetAwaiter().GetResult(),
+            "parquet" => Parquet(),
             _ => new DtaWriter(
                 int.Parse(format[3..6], CultureInfo.InvariantCulture),
                 format.EndsWith("big", StringComparison.Ordinal)
@@ -87,6 +88,23 @@ internal sealed record TestTable(string[] Header, params object?[][] Rows)
                     }
             )
         );
+
+    public static byte[] Zip(params (string Name, byte[] Content)[] files)
+    {
+        using var bytes = new MemoryStream();
+        using (var zip = new ZipArchive(bytes, ZipArchiveMode.Create))
+        {
+            foreach (var (name, content) in files)
+            {
+                var entry = zip.CreateEntry(name);
+                entry.LastWriteTime = new DateTime(2020, 1, 1);
+                using var target = entry.Open();
+                target.Write(content);
+            }
+        }
+
+        return bytes.ToArray();
+    }
 
     private static byte[] Gzip(byte[] content)
     {
@@ -112,50 +130,40 @@ internal sealed record TestTable(string[] Header, params object?[][] Rows)
                 )
         );
 
-    private async Task<byte[]> Parquet()
+    private byte[] Parquet()
     {
-        var fields = Header
-            .Select(
-                (name, column) =>
-                    new DataField(
-                        name,
-                        TypeOf(column),
-                        isNullable: TypeOf(column) == typeof(string) || Rows.Any(row => row[column] is null)
-                    )
-            )
-            .ToArray();
+        var columns = Header.Select(
+            (name, column) => new Column(Optional(TypeOf(column)), name, LogicalTypeOf(column))
+        );
         using var bytes = new MemoryStream();
-        await using (var writer = await ParquetWriter.CreateAsync(new ParquetSchema(fields), bytes))
+        using (var writer = new ParquetFileWriter(bytes, [.. columns], leaveOpen: true))
         {
             foreach (var rows in Rows.Chunk((Rows.Length / 3) + 1))
             {
-                using var group = writer.CreateRowGroup();
-                foreach (var (column, field) in fields.Index())
+                using var group = writer.AppendRowGroup();
+                for (var column = 0; column < Header.Length; column++)
                 {
-                    var values = rows.Select(row => row[column]).ToArray();
-                    await (
-                        Type.GetTypeCode(TypeOf(column)) switch
-                        {
-                            TypeCode.Int32 => Write<int>(group, field, values),
-                            TypeCode.Int64 => Write<long>(group, field, values),
-                            TypeCode.Single => Write<float>(group, field, values),
-                            TypeCode.Double => Write<double>(group, field, values),
-                            TypeCode.Decimal => Write<decimal>(group, field, values),
-                            TypeCode.Boolean => Write<bool>(group, field, values),
-                            TypeCode.DateTime => Write<DateTime>(group, field, values),
-                            _ => group.WriteAsync(field, values.Cast<string?>().ToArray()),
-                        }
-                    );
+                    using var values = group.NextColumn().LogicalWriter();
+                    values.Apply(new ColumnFiller([.. rows.Select(row => row[column])]));
                 }
             }
+
+            writer.Close();
         }
 
         return bytes.ToArray();
 
-        static Task Write<T>(ParquetRowGroupWriter group, DataField field, object?[] values)
-            where T : struct =>
-            field.IsNullable
-                ? group.WriteAsync<T>(field, new ReadOnlyMemory<T?>([.. values.Cast<T?>()]))
-                : group.WriteAsync<T>(field, new ReadOnlyMemory<T>([.. values.Cast<T>()]));
+        static Type Optional(Type type) => type.IsValueType ? typeof(Nullable<>).MakeGenericType(type) : type;
+
+        LogicalType? LogicalTypeOf(int column) => TypeOf(column) == typeof(decimal) ? LogicalType.Decimal(29, 4) : null;
+    }
+
+    private sealed class ColumnFiller(object?[] values) : ILogicalColumnWriterVisitor<bool>
+    {
+        public bool OnLogicalColumnWriter<TValue>(LogicalColumnWriter<TValue> columnWriter)
+        {
+            columnWriter.WriteBatch(values.Cast<TValue>().ToArray());
+            return true;
+        }
     }
 }

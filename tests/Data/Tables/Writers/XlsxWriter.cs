@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Security;
+using System.Text.RegularExpressions;
 using static System.FormattableString;
 
 namespace Counteroffer.Tests;
@@ -49,6 +50,23 @@ internal static class XlsxWriter
                     $"xl/worksheets/sheet{i + 1}.xml",
                     $"<worksheet {Main}><sheetData>{string.Concat(rows)}</sheetData></worksheet>"
                 );
+            }
+        }
+
+        return bytes.ToArray();
+    }
+
+    /// <summary>The workbook with a piece of its XML replaced wherever it occurs.</summary>
+    public static byte[] Edit(byte[] workbook, string pattern, MatchEvaluator replacement)
+    {
+        using var bytes = new MemoryStream();
+        using (var source = new ZipArchive(new MemoryStream(workbook)))
+        using (var zip = new ZipArchive(bytes, ZipArchiveMode.Create))
+        {
+            foreach (var entry in source.Entries)
+            {
+                using var text = new StreamReader(entry.Open());
+                Add(zip, entry.FullName, Regex.Replace(text.ReadToEnd(), pattern, replacement));
             }
         }
 

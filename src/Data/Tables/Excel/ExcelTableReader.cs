@@ -1,44 +1,39 @@
-using System.IO.Compression;
 using System.Runtime.CompilerServices;
 using System.Text;
+using Counteroffer.Data.Tables.Typed;
 using ExcelDataReader;
+using static System.FormattableString;
 
-namespace Counteroffer.Data.Tables.Typed;
+namespace Counteroffer.Data.Tables.Excel;
 
 /// <summary>One sheet of an Excel workbook. A formula gives the value that was saved with it.</summary>
 internal sealed class ExcelTableReader : TypedTableReader
 {
-    // Excel's own limit.
-    private const int SheetRows = 1 << 20;
-
     // A message names no more sheets than this.
     private const int MostSheetsListed = 30;
 
-    private const int BufferBytes = 1 << 16;
-
     private readonly Stream file;
+    private readonly Workbook workbook;
     private readonly IExcelDataReader book;
 
     // Rows that were read in the search for the header, and are given out first.
     private readonly Queue<Row> ahead = new();
-    private readonly Dictionary<(int Row, int Column), string> failedFormulas;
+    private readonly SheetFaults faults;
+    private readonly MergedCells merged;
     private readonly string[] header;
     private Row current;
     private int rowsRead;
     private long rowsGiven;
 
-    private ExcelTableReader(Stream file, string path, TableOptions options)
+    private ExcelTableReader(Stream file, Workbook workbook, string path, TableOptions options)
         : base(path, options)
     {
         this.file = file;
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-        using var zip = new ZipArchive(file, ZipArchiveMode.Read, leaveOpen: true);
-        WorkbookChecks.CheckSums(zip);
-        file.Position = 0;
-        book = ExcelReaderFactory.CreateOpenXmlReader(file);
-        GoToSheet();
-        failedFormulas = WorkbookChecks.FailedFormulas(zip, book.Name);
-        TableLimits.CheckColumns(path, book.FieldCount);
+        this.workbook = workbook;
+        book = ExcelReaderFactory.CreateReader(workbook.Content);
+        faults = workbook.Faults[GoToSheet()];
+        merged = new MergedCells(book.MergeCells ?? []);
         current = ReadHeaderRow();
         header = HeaderSearch.Names(Texts(current));
     }
@@ -55,19 +50,14 @@ internal sealed class ExcelTableReader : TypedTableReader
     /// <summary>Excel keeps 15 digits.</summary>
     protected override double FirstInexact => 1e15;
 
-    // Not inlined, so that reading another format does not load the library.
+    // Not inlined, so that reading another format does not load the libraries.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    public static TableReader Open(Stream file, string path, TableOptions options)
-    {
-        try
-        {
-            return new ExcelTableReader(new BufferedStream(file, BufferBytes), path, options);
-        }
-        catch (Exception error) when (error is not InputException)
-        {
-            throw Damaged(path, error);
-        }
-    }
+    public static TableReader OpenXlsx(Stream file, string path, TableOptions options) =>
+        Open(file, () => XlsxParts.Open(file), path, options);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public static TableReader OpenXls(Stream file, string path, TableOptions options) =>
+        Open(file, () => XlsRecords.Open(file, path), path, options);
 
     public override bool Next()
     {
@@ -97,11 +87,23 @@ internal sealed class ExcelTableReader : TypedTableReader
 
     protected override Field Read(int column) => current.Fields[column];
 
+    private static ExcelTableReader Open(Stream file, Func<Workbook> prepare, string path, TableOptions options)
+    {
+        try
+        {
+            return new ExcelTableReader(file, prepare(), path, options);
+        }
+        catch (Exception error) when (error is not InputException)
+        {
+            throw Damaged(path, error);
+        }
+    }
+
     // The library lets any exception of its zip and XML readers through.
     private static InputException Damaged(string path, Exception error) =>
         new(
-            $"{path} cannot be read as an Excel workbook: it is damaged, or is another kind of archive.\n"
-                + "Save it again as xlsx, or unpack the archive.",
+            $"{path} cannot be read as an Excel workbook: it is damaged, or is written in an unusual way.\n"
+                + "Open it in a spreadsheet, and save it again as xlsx.",
             error
         );
 
@@ -114,16 +116,20 @@ internal sealed class ExcelTableReader : TypedTableReader
     // A number format such as 00000 shows leading zeros.
     private static bool PadsWithZeros(string format) => format.Length >= 2 && !format.AsSpan().ContainsAnyExcept('0');
 
+    private static bool IsFilled(Field field) => field.Kind != FieldKind.Missing;
+
     private InputException Empty() => new($"{Source} is empty. It needs a row of column names and then the rows.");
 
-    private string[] Texts(Row row) => [.. row.Fields.Select(field => field.Text(Buffer).ToString())];
+    private string[] Texts(Row row) =>
+        [.. row.Fields.Select(field => MergedCells.IsContinuation(field) ? "" : field.Text(Buffer).ToString())];
 
-    private void GoToSheet()
+    /// <summary>Returns the sheet's place in the workbook.</summary>
+    private int GoToSheet()
     {
         var sheets = new List<Sheet>();
         do
         {
-            var inUse = book.VisibleState == "visible" && book.FieldCount > 0;
+            var inUse = book.VisibleState == "visible" && HasContent(workbook.Faults[sheets.Count]);
             sheets.Add(new Sheet(book.Name ?? "", inUse));
         } while (book.NextResult());
 
@@ -133,6 +139,22 @@ internal sealed class ExcelTableReader : TypedTableReader
         {
             book.NextResult();
         }
+
+        return index;
+    }
+
+    // A cell that has only a style is no content.
+    private bool HasContent(SheetFaults sheetFaults)
+    {
+        for (var row = 1; row <= workbook.MostRows && book.Read(); row++)
+        {
+            if (Array.Exists(Cells(row, sheetFaults), IsFilled))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private int IndexOfNamed(List<Sheet> sheets, string name)
@@ -198,18 +220,18 @@ internal sealed class ExcelTableReader : TypedTableReader
         while (book.Read())
         {
             rowsRead++;
-            if (rowsRead > SheetRows)
+            var fields = Cells(rowsRead, faults);
+            var hasContent = Array.Exists(fields, IsFilled);
+            if (rowsRead > workbook.MostRows || (rowsRead == workbook.MostRows && hasContent))
             {
-                throw new InputException($"{Source} has more rows than a sheet can hold. Save it as CSV or Parquet.");
+                throw new InputException(
+                    Invariant($"{Source} fills all {workbook.MostRows:N0} rows that a sheet can hold, ")
+                        + "so further rows were probably lost.\nExport the data again, as CSV or Parquet."
+                );
             }
 
-            var fields = new Field[book.FieldCount];
-            for (var column = 0; column < fields.Length; column++)
-            {
-                fields[column] = Cell(column);
-            }
-
-            if (Array.Exists(fields, field => field.Kind != FieldKind.Missing))
+            merged.Fill(rowsRead - 1, fields);
+            if (hasContent)
             {
                 return new Row(rowsRead, fields);
             }
@@ -218,15 +240,21 @@ internal sealed class ExcelTableReader : TypedTableReader
         return null;
     }
 
+    private Field[] Cells(int row, SheetFaults sheetFaults)
+    {
+        TableLimits.CheckColumns(Source, book.FieldCount);
+        var fields = new Field[book.FieldCount];
+        for (var column = 0; column < fields.Length; column++)
+        {
+            fields[column] = sheetFaults.At(row, column) ?? Cell(column);
+        }
+
+        return fields;
+    }
+
     private Field Cell(int column)
     {
         var value = book.GetValue(column);
-        if (value is null)
-        {
-            // The library gives null both for an empty cell and for a formula that failed.
-            return Field.Of(failedFormulas.GetValueOrDefault((rowsRead, column)));
-        }
-
         if (value is double number && book.GetNumberFormatString(column) is { } format && PadsWithZeros(format))
         {
             return Field.Of(number).Padded(format.Length);
@@ -237,6 +265,6 @@ internal sealed class ExcelTableReader : TypedTableReader
 
     private sealed record Row(int Number, Field[] Fields);
 
-    /// <param name="InUse">Whether it is visible and has some cells.</param>
+    /// <param name="InUse">Whether it is visible and has some content.</param>
     private sealed record Sheet(string Name, bool InUse);
 }
