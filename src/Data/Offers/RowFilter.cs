@@ -162,7 +162,7 @@ internal sealed class RowFilter(TableReader table, IReadOnlyList<RowCondition> c
                     $"\"where\" asks for {Quoted.Text(value)} in {table.Header[column]}, "
                         + "but that marks a missing value and matches no row.\n"
                         + "Give those rows a value of their own in the file and ask for it, "
-                        + "or take this one out of \"where\" under \"data\"."
+                        + "or take this one out of \"where\" under \"data\". To keep empty cells, ask for \"\"."
                 );
             }
 
@@ -192,7 +192,8 @@ internal sealed class RowFilter(TableReader table, IReadOnlyList<RowCondition> c
                 {
                     throw table.Error(
                         $"\"where\" asks for {text} in {table.Header[column]}, which fits both "
-                            + $"{Quoted.Text(label)} (code {code}) and {Quoted.Text(first.Label)} (code {first.Code}).\n"
+                            + $"{Quoted.Text(label)} (code {code}) and "
+                            + $"{Quoted.Text(first.Label)} (code {first.Code}).\n"
                             + "Ask for a label or a code that only one of them has, or change the labels."
                     );
                 }

@@ -2,14 +2,17 @@ namespace Counteroffer.Data.Tables;
 
 /// <summary>
 /// Numbers the distinct ids of a column as they appear. Only a new id allocates. Ids that look the same (see
-/// <see cref="NameText"/>) are one, under the spelling that came first.
+/// <see cref="NameText"/>) are one. It keeps its spelling if it has only one, and otherwise takes the tidy one.
 /// </summary>
 internal sealed class NameIndex
 {
     private readonly List<string> names = [];
     private readonly Dictionary<string, int> numbers = [];
 
-    // The same dictionary, searched without making a string of the name.
+    // The ids that have come in an untidy spelling, by their tidy one.
+    private readonly Dictionary<string, int> untidy = [];
+
+    // The first dictionary, searched without making a string of the name.
     private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> numbersBySpan;
 
     // The number of the name that was last asked for.
@@ -59,16 +62,22 @@ internal sealed class NameIndex
 
     private int AddSpelling(string name)
     {
-        var number = names.Count;
-        var tidy = NameText.Tidy(name);
-        if (!tidy.SequenceEqual(name) && !numbersBySpan.TryAdd(tidy, number))
+        var tidySpan = NameText.Tidy(name);
+        var isTidy = tidySpan.SequenceEqual(name);
+        var tidy = isTidy ? name : tidySpan.ToString();
+        if (untidy.TryGetValue(tidy, out var number) || (!isTidy && numbers.TryGetValue(tidy, out number)))
         {
-            number = numbersBySpan[tidy];
+            names[number] = tidy;
+        }
+        else
+        {
+            number = names.Count;
+            names.Add(name);
         }
 
-        if (number == names.Count)
+        if (!isTidy)
         {
-            names.Add(name);
+            untidy[tidy] = number;
         }
 
         numbers.Add(name, number);

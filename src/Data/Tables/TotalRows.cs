@@ -80,7 +80,7 @@ internal static class TotalRows
         // Subtotals with a grand total count each part twice.
         public bool AddUp => CountsEachPart(times: 1) || CountsEachPart(times: 2);
 
-        /// <summary>False if the column holds anything but positive numbers: a column of 0 and 1 adds up by chance.</summary>
+        /// <summary>False unless the column holds positive numbers: one of 0 and 1 may add up by chance.</summary>
         public bool TryAdd(TableReader table, bool isTotal)
         {
             try

@@ -33,6 +33,24 @@ public sealed class ExcelTests : TableFileTests
     }
 
     [Fact]
+    public void ASheetOfNotesIsPassedOverButASecondTableIsNot()
+    {
+        object?[][] table =
+        [
+            ["a", "b"],
+            [1, 2],
+        ];
+        object?[][] notes =
+        [
+            ["Source: the registry"],
+            ["Saved in March"],
+        ];
+
+        Assert.Equal("a|b / 1|2", Shown(Open(XlsxWriter.Write(("Read me", notes), ("Offers", table)))));
+        Assert.Contains("several sheets", Refusal(() => Open(XlsxWriter.Write(("2019", table), ("2020", table)))));
+    }
+
+    [Fact]
     public void StrictWorkbooksAreRead()
     {
         var bytes = XlsxWriter.Edit(Gappy, "schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006", name =>

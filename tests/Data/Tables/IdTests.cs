@@ -89,7 +89,7 @@ public sealed class IdTests : TableFileTests
         var twinFirst = (OfferData)Read("offers", $"{Offers}1,{twin},1,\n2,Peña Sur,2,\n3,{twin},2,\n");
         var twinLast = (OfferData)Read("offers", $"{Offers}1,Peña Sur,1,\n2,{twin},2,\n");
 
-        Assert.Single(twinFirst.FirmNames);
+        Assert.Equal(["Peña Sur"], twinFirst.FirmNames);
         Assert.Equal(["Peña Sur"], twinLast.FirmNames);
         Assert.Contains("listed twice", Refusal(() => Read("panel", $"{Panel}Peña Sur,0,5,1\n{twin},0,6,2\n")));
     }

@@ -1,5 +1,6 @@
 using Counteroffer.Data.Tables;
 using Microsoft.Data.Analysis;
+using ParquetSharp;
 
 namespace Counteroffer.Data.Tests.Tables;
 
@@ -67,6 +68,22 @@ public sealed class ParquetTests : TableFileTests
         bytes[bytes.AsSpan().IndexOf("ustral"u8)] ^= 1;
 
         Assert.Contains("checksum", Refusal(() => Shown(Open(bytes))));
+    }
+
+    [Fact]
+    public void HadoopsFramingOfLz4IsRead()
+    {
+        using var bytes = new MemoryStream();
+        using (
+            var writer = new ParquetFileWriter(bytes, [new Column<int>("p")], Compression.Lz4Hadoop, leaveOpen: true)
+        )
+        {
+            using var group = writer.AppendRowGroup();
+            using var column = group.NextColumn().LogicalWriter<int>();
+            column.WriteBatch([3, 1, 2]);
+        }
+
+        Assert.Equal("p / 3 / 1 / 2", Shown(Open(bytes.ToArray())));
     }
 
     // ParquetSharp brings a later Apache.Arrow than the one that DataFrame was built against.

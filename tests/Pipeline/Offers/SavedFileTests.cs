@@ -59,7 +59,7 @@ public sealed class SavedFileTests
     public void ParquetTextInDeltasKeepsItsAccents() =>
         Assert.Equal(
             ["Compañía A de Seguros", "Compañía B de Seguros", "Compañía C de Seguros"],
-            Describe("cases/delta-accents.parquet", Plain).Items("byFirm").Select(firm => (string?)firm["name"])
+            Describe("cases/delta-accents.parquet", Plain).Items("byFirm").Select(firm => (string?)firm["firm"])
         );
 
     [Theory]
@@ -80,8 +80,8 @@ public sealed class SavedFileTests
         File.Copy(Path.Combine(Files, name), runs.Folder.PathOf("x"));
         runs.Run("describe", pipeline);
         var found = runs.Result("describe.json").AsObject();
-        found.Remove("fingerprint");
-        found["rows"]!.AsObject().Remove("skipped");
+        found.Remove("inputs");
+        found["rows"]!.AsObject().Remove("titleAndEmpty");
         return found;
     }
 }

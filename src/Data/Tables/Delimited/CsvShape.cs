@@ -16,7 +16,7 @@ internal sealed record CsvShape(char Separator, int HeaderOffset, long HeaderLin
     // Of separators that fit equally well, the earlier one is taken.
     private const string UsualSeparators = ",;\t|";
 
-    /// <summary>Whether each row starts with a field that the header does not name, as R's write.table has it.</summary>
+    /// <summary>Whether each row starts with a field that the header does not name, as in R's write.table.</summary>
     public bool HasRowNames { get; init; }
 
     /// <summary>Reads enough of the text for <see cref="Find"/>.</summary>

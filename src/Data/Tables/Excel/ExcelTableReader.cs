@@ -129,8 +129,8 @@ internal sealed class ExcelTableReader : TypedTableReader
         var sheets = new List<Sheet>();
         do
         {
-            var inUse = book.VisibleState == "visible" && HasContent(workbook.Faults[sheets.Count]);
-            sheets.Add(new Sheet(book.Name ?? "", inUse));
+            var content = book.VisibleState == "visible" ? ContentOf(workbook.Faults[sheets.Count]) : Content.None;
+            sheets.Add(new Sheet(book.Name ?? "", content));
         } while (book.NextResult());
 
         var index = Options.Sheet is { } name ? IndexOfNamed(sheets, name) : IndexOfOnlyOneInUse(sheets);
@@ -144,17 +144,20 @@ internal sealed class ExcelTableReader : TypedTableReader
     }
 
     // A cell that has only a style is no content.
-    private bool HasContent(SheetFaults sheetFaults)
+    private Content ContentOf(SheetFaults sheetFaults)
     {
-        for (var row = 1; row <= workbook.MostRows && book.Read(); row++)
+        var content = Content.None;
+        for (var row = 1; row <= workbook.MostRows && content != Content.Table && book.Read(); row++)
         {
-            if (Array.Exists(Cells(row, sheetFaults), IsFilled))
+            content = Cells(row, sheetFaults).Count(IsFilled) switch
             {
-                return true;
-            }
+                0 => content,
+                1 => Content.Notes,
+                _ => Content.Table,
+            };
         }
 
-        return false;
+        return content;
     }
 
     private int IndexOfNamed(List<Sheet> sheets, string name)
@@ -170,13 +173,21 @@ internal sealed class ExcelTableReader : TypedTableReader
         return index;
     }
 
-    private int IndexOfOnlyOneInUse(List<Sheet> sheets) =>
-        sheets.Count(sheet => sheet.InUse) switch
+    private int IndexOfOnlyOneInUse(List<Sheet> sheets)
+    {
+        var fullest = sheets.Max(sheet => sheet.Content);
+        if (fullest == Content.None)
         {
-            0 => throw Empty(),
-            1 => sheets.FindIndex(sheet => sheet.InUse),
-            _ => throw new InputException($"{Source} has several sheets. {SheetRemedy(sheets)}"),
-        };
+            throw Empty();
+        }
+
+        if (sheets.Count(sheet => sheet.Content == fullest) > 1)
+        {
+            throw new InputException($"{Source} has several sheets. {SheetRemedy(sheets)}");
+        }
+
+        return sheets.FindIndex(sheet => sheet.Content == fullest);
+    }
 
     /// <summary>The stated row, or else the one that looks like the header. Titles above it are dropped.</summary>
     private Row ReadHeaderRow()
@@ -265,6 +276,13 @@ internal sealed class ExcelTableReader : TypedTableReader
 
     private sealed record Row(int Number, Field[] Fields);
 
-    /// <param name="InUse">Whether it is visible and has some content.</param>
-    private sealed record Sheet(string Name, bool InUse);
+    private sealed record Sheet(string Name, Content Content);
+
+    /// <summary>What a sheet shows. Notes never have two cells in a row, so no model could read them.</summary>
+    private enum Content
+    {
+        None,
+        Notes,
+        Table,
+    }
 }

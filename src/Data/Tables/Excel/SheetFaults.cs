@@ -9,8 +9,8 @@ namespace Counteroffer.Data.Tables.Excel;
 internal sealed class SheetFaults
 {
     private static readonly Field Uncalculated = Field.Unreadable(
-        "is a formula that was never calculated.\nOpen the file in a spreadsheet, recalculate all formulas and save it, "
-            + "or write values in their place."
+        "is a formula that was never calculated.\n"
+            + "Open the file in a spreadsheet, recalculate all formulas and save it, or write values in their place."
     );
 
     private readonly Dictionary<(int Row, int Column), Field> certain = [];

@@ -5,7 +5,7 @@ using System.Xml.Linq;
 
 namespace Counteroffer.Data.Tables.Excel;
 
-/// <summary>Checks the files within an xlsx workbook, and mends a copy of those that the library would misread.</summary>
+/// <summary>Checks the files within an xlsx workbook, and mends a copy if the library would misread them.</summary>
 internal static class XlsxParts
 {
     private const int SheetRows = 1 << 20;

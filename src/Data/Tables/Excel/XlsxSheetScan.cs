@@ -37,7 +37,7 @@ internal sealed class XlsxSheetScan
 
     public SheetFaults Faults { get; } = new();
 
-    /// <summary>Whether it has a reference such as b2 or $B$2, or rows out of order, which the library misplaces.</summary>
+    /// <summary>Whether it has what the library misplaces: a reference such as b2, or rows out of order.</summary>
     public bool NeedsMending { get; private set; }
 
     public static string PlainReference(string reference) => reference.Replace("$", "").ToUpperInvariant();

@@ -22,7 +22,7 @@ internal abstract class ParquetColumn : IDisposable
             _ => new Batches<FixedLenByteArray>((ColumnReader<FixedLenByteArray>)reader, values.Of),
         };
 
-    /// <summary>The value in a row of the group, counted from 0. Rows may be passed over, but not gone back to.</summary>
+    /// <summary>The value in a row of the group, from 0. Rows may be passed over, but not gone back to.</summary>
     public abstract Field At(long row);
 
     public abstract void Dispose();

@@ -149,7 +149,7 @@ internal sealed class ParquetValues
         static Field NotText(ReadOnlySpan<byte> bytes) => Field.Unreadable(Encodings.NotUtf8("", bytes).TrimStart());
     }
 
-    /// <summary>A decimal is stored as its digits without the point. They may be too many for .NET's own type.</summary>
+    /// <summary>A decimal is stored as its digits without the point, which may be too many for .NET's.</summary>
     private Field Scaled(BigInteger unscaled)
     {
         if (decimals > MostDecimalDigits)

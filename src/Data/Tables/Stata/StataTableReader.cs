@@ -88,7 +88,8 @@ internal sealed class StataTableReader : TypedTableReader
             throw Error(
                 $"{Header[column]} is the code {value.Digits(Buffer)} with the label {Quoted.Text(label)}, "
                     + "where an amount is needed.\n"
-                    + $"Store the amount or a missing value. If the codes are the amounts, run in Stata: label values {Header[column]} ."
+                    + "Store the amount or a missing value. "
+                    + $"If the codes are the amounts, run in Stata: label values {Header[column]} ."
             );
         }
     }

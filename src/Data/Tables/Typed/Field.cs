@@ -19,7 +19,7 @@ internal enum FieldKind
 }
 
 /// <summary>One value of a format that has types.</summary>
-/// <param name="Shown">Its text, where that is not just the number. If it is unreadable, the fault and the remedy.</param>
+/// <param name="Shown">Its text, where that is not just the number, or why it is unreadable.</param>
 internal readonly record struct Field(FieldKind Kind, double Number = 0, string? Shown = null)
 {
     /// <summary>Up to this size a double holds every whole number.</summary>
