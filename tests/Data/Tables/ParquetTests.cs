@@ -75,7 +75,12 @@ public sealed class ParquetTests : TableFileTests
     {
         using var bytes = new MemoryStream();
         using (
-            var writer = new ParquetFileWriter(bytes, [new Column<int>("p")], Compression.Lz4Hadoop, leaveOpen: true)
+            var writer = new ParquetFileWriter(
+                bytes,
+                [new Column<int>("p")],
+                compression: Compression.Lz4Hadoop,
+                leaveOpen: true
+            )
         )
         {
             using var group = writer.AppendRowGroup();

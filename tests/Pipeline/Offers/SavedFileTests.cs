@@ -36,7 +36,6 @@ public sealed class SavedFileTests
     [Theory]
     [InlineData("where-label-or-code.dta", ProductOne, 4)]
     [InlineData("merged-where.xlsx", ProductOne, 4)]
-    [InlineData("offer-labelled.dta", Plain, 12)]
     [InlineData("duckdb-v2-decimal.parquet", Plain, 12)]
     [InlineData("styled-empty-sheet.xlsx", Plain, 12)]
     [InlineData("firm-padded.csv", Plain, 12)]
@@ -50,6 +49,14 @@ public sealed class SavedFileTests
         Assert.Equal((buyers, 3, 3 * buyers, 1), Counts(found));
         Assert.Equal(Describe("cases/clean.csv", pipeline == Rounds ? Plain : pipeline).ToString(), found.ToString());
     }
+
+    // This file has the clean one's initial offers, and no external ones.
+    [Fact]
+    public void OffersThatStataEncodedAreTheirLabels() =>
+        Assert.Equal(
+            Describe("cases/clean.csv", Plain)["offers"]!.ToString(),
+            Describe("cases/offer-labelled.dta", Plain)["offers"]!.ToString()
+        );
 
     [Fact]
     public void ParquetFlagsInRunsAreRead() =>
