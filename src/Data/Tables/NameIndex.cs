@@ -1,12 +1,18 @@
 namespace Counteroffer.Data.Tables;
 
-/// <summary>Numbers the distinct ids of a column as they appear. Only a new id allocates.</summary>
+/// <summary>
+/// Numbers the distinct ids of a column as they appear. Only a new id allocates. Ids that look the same (see
+/// <see cref="NameText"/>) are one. It keeps its spelling if it has only one, and otherwise takes the tidy one.
+/// </summary>
 internal sealed class NameIndex
 {
     private readonly List<string> names = [];
     private readonly Dictionary<string, int> numbers = [];
 
-    // The same dictionary, searched without making a string of the name.
+    // The ids that have come in an untidy spelling, by their tidy one.
+    private readonly Dictionary<string, int> untidy = [];
+
+    // The first dictionary, searched without making a string of the name.
     private readonly Dictionary<string, int>.AlternateLookup<ReadOnlySpan<char>> numbersBySpan;
 
     // The number of the name that was last asked for.
@@ -28,9 +34,7 @@ internal sealed class NameIndex
 
         if (!numbersBySpan.TryGetValue(name, out var number))
         {
-            number = names.Count;
-            names.Add(name.ToString());
-            numbers.Add(names[number], number);
+            number = AddSpelling(name.ToString());
         }
 
         last = number;
@@ -54,6 +58,30 @@ internal sealed class NameIndex
         }
 
         return (sorted, places);
+    }
+
+    private int AddSpelling(string name)
+    {
+        var tidySpan = NameText.Tidy(name);
+        var isTidy = tidySpan.SequenceEqual(name);
+        var tidy = isTidy ? name : tidySpan.ToString();
+        if (untidy.TryGetValue(tidy, out var number) || (!isTidy && numbers.TryGetValue(tidy, out number)))
+        {
+            names[number] = tidy;
+        }
+        else
+        {
+            number = names.Count;
+            names.Add(name);
+        }
+
+        if (!isTidy)
+        {
+            untidy[tidy] = number;
+        }
+
+        numbers.Add(name, number);
+        return number;
     }
 
     // Files usually come sorted, and checking that is much quicker than sorting.
