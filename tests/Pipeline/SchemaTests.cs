@@ -27,19 +27,22 @@ public sealed class SchemaTests
                          "costs": { "gas": 1 }, "random": { "red": 1 } } }
             """,
         """
-            { "model": { "kind": "perishable-goods", "products": [{ "name": "A" }],
+            { "data": { "path": "x.csv" },
+              "model": { "kind": "perishable-goods", "products": [{ "name": "A" }],
                          "arrivals": { "logPolynomial": [1] } },
               "counterfactual": { "fares": [{ "fare": 1 }] } }
             """,
         """
-            { "model": { "kind": "customer-capital",
+            { "data": { "path": "x.csv" },
+              "model": { "kind": "customer-capital",
                          "aggregate": { "on": "cost", "reversion": 1, "volatility": 0.01 } },
               "identify": { "pairs": { "entryCost": "entryRate" } },
               "counterfactual": { "scenarios": [{ "name": "x", "factors": { "utility": 2 } }],
                                   "shocks": [{ "on": "cost", "size": 0.01 }] } }
             """,
         """
-            { "model": { "kind": "procurement",
+            { "data": { "path": "x.csv" },
+              "model": { "kind": "procurement",
                          "outcomes": [{ "name": "x", "costChange": 0, "highCostChance": 1, "lowCostChance": 1 }] },
               "counterfactual": { "scenarios": [{ "name": "x" }] } }
             """,

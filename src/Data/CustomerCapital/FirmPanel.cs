@@ -1,3 +1,4 @@
+using Counteroffer.Data.Rows;
 using Counteroffer.Data.Wild;
 
 namespace Counteroffer.Data.CustomerCapital;
@@ -8,25 +9,39 @@ internal readonly record struct FirmRow(int Period, double Customers, double Pri
 {
     /// <summary>Where it stands in its file.</summary>
     public long Line { get; init; }
+
+    /// <summary>False for a row with a blank, which shows only that the firm was there.</summary>
+    public bool HasValues => !double.IsNaN(Customers);
+
+    public static FirmRow WithoutValues(int period) => new(period, double.NaN, double.NaN, double.NaN);
 }
 
 /// <summary>The rows of a panel of firms.</summary>
-/// <param name="Firms">Each one's rows, in order of time.</param>
+/// <param name="Firms">Each one's rows, in order of time, those without values included.</param>
 internal sealed record FirmPanel(IReadOnlyList<FirmRow[]> Firms)
 {
     public int FirstPeriod { get; } = Firms.Select(rows => rows[0].Period).DefaultIfEmpty().Min();
 
-    public IEnumerable<FirmRow> Rows => Firms.SelectMany(rows => rows);
+    /// <summary>Those that have values.</summary>
+    public IEnumerable<FirmRow> Rows => Firms.SelectMany(rows => rows).Where(row => row.HasValues);
 
     public int Periods => Firms.Max(rows => rows[^1].Period) - FirstPeriod + 1;
 
-    public bool HasMarkups => !double.IsNaN(Firms[0][0].Markup);
+    public bool HasMarkups => !double.IsNaN(Rows.First().Markup);
 
     public WildValues Wild { get; init; } = WildValues.None;
 
+    public RowSelection Selection { get; init; } = RowSelection.None;
+
+    /// <summary>For each firm.</summary>
+    public UnitTraits Traits { get; init; } = UnitTraits.None;
+
+    /// <summary>The firms that seem to enter only because "where" removed their earlier rows.</summary>
+    public int EntrantsByWhere { get; init; }
+
     public IEnumerable<string> Warnings()
     {
-        foreach (var warning in Wild.Warnings())
+        foreach (var warning in Selection.Warnings().Concat(Wild.Warnings()))
         {
             yield return warning;
         }
@@ -36,6 +51,12 @@ internal sealed record FirmPanel(IReadOnlyList<FirmRow[]> Firms)
         {
             yield return $"{firmsWithGaps} firms are missing in a period between two in which they appear. "
                 + "They do not count as entrants when they return, and no growth is measured across the gap.";
+        }
+
+        if (EntrantsByWhere > 0)
+        {
+            yield return $"{EntrantsByWhere} firms count as entrants only because \"where\" removed their earlier rows, "
+                + "which overstates the entry rate. Keep whole firms or whole periods.";
         }
 
         if (!HasMarkups)

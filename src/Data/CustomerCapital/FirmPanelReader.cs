@@ -1,76 +1,132 @@
+using Counteroffer.Data.Rows;
 using Counteroffer.Data.Tables;
 
 namespace Counteroffer.Data.CustomerCapital;
 
-/// <summary>Reads one row for each firm and period. A row is either kept or refused.</summary>
-internal static class FirmPanelReader
+/// <summary>
+/// Reads one row for each firm and period. A row with a blank value still shows that its firm was there. Without that
+/// row the firm could seem to enter late, and without the whole firm, long lives would be lost more often than short.
+/// </summary>
+internal sealed class FirmPanelReader
 {
     // Far above any year or count of months, and far below where sums of periods would overflow.
     private const int LatestPeriod = 1_000_000;
 
-    public static FirmPanel Read(TableReader table, bool allowNegativePrices, CancellationToken cancellation = default)
+    private readonly TableReader table;
+    private readonly bool allowNegativePrices;
+    private readonly int firm;
+    private readonly int period;
+    private readonly int customers;
+    private readonly int price;
+    private readonly int markup;
+    private readonly RowScreen screen;
+
+    // Firms are numbered as they appear.
+    private readonly Dictionary<string, int> numbers = [];
+    private readonly List<List<FirmRow>> histories = [];
+    private readonly HashSet<(int Firm, int Period)> seen = [];
+    private readonly List<(string Firm, decimal Period)> filtered = [];
+
+    private FirmPanelReader(TableReader table, RowRules rules, bool allowNegativePrices)
     {
-        var firms = ReadFirms(table, allowNegativePrices, cancellation);
-        if (firms.Count == 0)
+        this.table = table;
+        this.allowNegativePrices = allowNegativePrices;
+        firm = rules.Find(table, FirmColumns.Firm);
+        period = rules.Find(table, FirmColumns.Period);
+        customers = rules.Find(table, FirmColumns.Customers);
+        price = rules.Find(table, FirmColumns.Price);
+        markup = rules.Find(table, FirmColumns.Markup);
+
+        // A row without a date could be its firm's first, so nothing is known of when that firm entered.
+        int[] values = markup >= 0 ? [customers, price, markup] : [customers, price];
+        NeededColumn[] needed = [new(period), .. values.Select(index => new NeededColumn(index) { SparesUnit = true })];
+        var needs = new RowNeeds("firm", [new(firm)], needed)
+        {
+            Consequence = "A row that lacks only values still shows that its firm was there, for the entry rate.",
+        };
+        screen = new RowScreen(table, rules, needs);
+    }
+
+    public static FirmPanel Read(
+        TableReader table,
+        RowRules rules,
+        bool allowNegativePrices,
+        CancellationToken cancellation = default
+    )
+    {
+        var reader = new FirmPanelReader(table, rules, allowNegativePrices);
+        var selection = reader.screen.ForEach(reader.ReadRow, reader.NoteOmission, cancellation);
+        return reader.Finish() with { Selection = selection };
+    }
+
+    private void ReadRow()
+    {
+        var name = table.Label(firm);
+        var row = new FirmRow(
+            table.Count(period, 0, LatestPeriod),
+            Customers(table, customers),
+            Money(table, price, allowNegativePrices),
+            markup >= 0 ? Money(table, markup, allowNegativePrices) : double.NaN
+        );
+        Add(name, row);
+    }
+
+    private void NoteOmission(Omission why)
+    {
+        if (why == Omission.Row)
+        {
+            Add(table.Label(firm), FirmRow.WithoutValues(table.Count(period, 0, LatestPeriod)));
+        }
+        else if (why == Omission.Where && !table.IsMissing(firm) && CellValues.Number(table.Text(period)) is { } date)
+        {
+            filtered.Add((table.Label(firm), date));
+        }
+    }
+
+    private void Add(string name, FirmRow row)
+    {
+        if (numbers.TryAdd(name, numbers.Count))
+        {
+            histories.Add([]);
+        }
+
+        var number = numbers[name];
+        if (!seen.Add((number, row.Period)))
+        {
+            throw table.Error(
+                $"firm {Quoted.Text(name)} is listed twice for period {row.Period}.\n"
+                    + "Keep one row for each firm and period."
+            );
+        }
+
+        screen.Traits.Read(number, name);
+        histories[number].Add(row with { Line = table.Line });
+    }
+
+    private FirmPanel Finish()
+    {
+        if (histories.Count == 0)
         {
             throw table.NoRows();
         }
 
         // Firms are put in the order of their names, so that the order of the rows decides nothing.
-        var histories = firms
-            .OrderBy(firm => firm.Key, StringComparer.Ordinal)
-            .Select(firm => firm.Value.OrderBy(row => row.Period).ToArray());
-        var panel = new FirmPanel([.. histories]);
+        int[] order = [.. numbers.OrderBy(named => named.Key, StringComparer.Ordinal).Select(named => named.Value)];
+        var panel = new FirmPanel([.. order.Select(number => histories[number].OrderBy(row => row.Period).ToArray())]);
         RefuseEmptyPeriods(table, panel);
-        return panel;
+        return panel with { Traits = screen.Traits.Of(order), EntrantsByWhere = EntrantsByWhere(panel.FirstPeriod) };
     }
 
-    private static Dictionary<string, List<FirmRow>> ReadFirms(
-        TableReader table,
-        bool allowNegativePrices,
-        CancellationToken cancellation
-    )
+    /// <summary>The firms that start after the panel does, although a row that "where" removed is earlier.</summary>
+    private int EntrantsByWhere(int firstPeriod)
     {
-        var firm = table.Column("firm");
-        var period = table.Column("period");
-        var customers = table.Column("customers");
-        var price = table.Column("price");
-        var markup = table.FindColumn("markup");
-        var hasMarkups = markup >= 0;
+        int[] starts = [.. histories.Select(history => history.Min(row => row.Period))];
+        return filtered.Where(HidesEarlierStart).DistinctBy(row => row.Firm).Count();
 
-        var firms = new Dictionary<string, List<FirmRow>>();
-        var seen = new HashSet<(List<FirmRow> Firm, int Period)>();
-        while (table.Next())
-        {
-            cancellation.ThrowIfCancellationRequested();
-            var name = table.Label(firm);
-            var row = new FirmRow(
-                table.Count(period, 0, LatestPeriod),
-                Customers(table, customers),
-                Money(table, price, allowNegativePrices),
-                hasMarkups ? Money(table, markup, allowNegativePrices) : double.NaN
-            )
-            {
-                Line = table.Line,
-            };
-            if (!firms.TryGetValue(name, out var history))
-            {
-                history = [];
-                firms[name] = history;
-            }
-
-            if (!seen.Add((history, row.Period)))
-            {
-                throw table.Error(
-                    $"firm {Quoted.Text(name)} is listed twice for period {row.Period}.\n"
-                        + "Keep one row for each firm and period."
-                );
-            }
-
-            history.Add(row);
-        }
-
-        return firms;
+        bool HidesEarlierStart((string Firm, decimal Period) row) =>
+            numbers.TryGetValue(row.Firm, out var number)
+            && starts[number] > firstPeriod
+            && row.Period < starts[number];
     }
 
     private static double Customers(TableReader table, int column)
@@ -103,7 +159,7 @@ internal static class FirmPanelReader
 
     private static void RefuseEmptyPeriods(TableReader table, FirmPanel panel)
     {
-        var present = panel.Rows.Select(row => row.Period).ToHashSet();
+        var present = panel.Firms.SelectMany(history => history).Select(row => row.Period).ToHashSet();
         foreach (var period in Enumerable.Range(panel.FirstPeriod, panel.Periods))
         {
             if (!present.Contains(period))

@@ -1,3 +1,4 @@
+using Counteroffer.Data.Rows;
 using Counteroffer.Data.Tables;
 
 namespace Counteroffer.Data.CustomerCapital;
@@ -6,23 +7,47 @@ namespace Counteroffer.Data.CustomerCapital;
 /// <param name="Se">Null if the file has no standard errors.</param>
 internal sealed record TargetRow(string Name, double Value, double? Se)
 {
-    public static bool AreIn(TableReader table) => table.FindColumn("moment") >= 0;
+    public static bool AreIn(TableReader table, RowRules rules) =>
+        rules.Columns.ContainsKey(FirmColumns.Moment) || table.FindColumn(FirmColumns.Moment.Name) >= 0;
 
-    /// <summary>Every row, in the order of <paramref name="names"/>, or an error.</summary>
+    /// <summary>The rows that are used, in the order of <paramref name="names"/>, or an error.</summary>
     /// <param name="mustBe">For a value that a moment cannot have, what it must be instead; else null.</param>
-    public static TargetRow[] Read(TableReader table, IReadOnlyList<string> names, Func<string, double, string?> mustBe)
+    public static (TargetRow[] Rows, RowSelection Selection) Read(
+        TableReader table,
+        RowRules rules,
+        IReadOnlyList<string> names,
+        Func<string, double, string?> mustBe
+    )
     {
-        var moment = table.Column("moment");
-        var value = table.Column("value");
-        var se = table.FindColumn("se");
-        var hasSe = se >= 0;
-        if (!hasSe)
+        if (rules.Cluster is not null)
         {
-            RefuseOtherColumns(table, moment, value);
+            throw table.Error(0, "target moments have no firms to cluster.\nRemove \"cluster\" under \"data\".");
         }
 
+        var moment = rules.Find(table, FirmColumns.Moment);
+        var value = rules.Find(table, FirmColumns.Value);
+        var se = rules.Find(table, FirmColumns.Se);
+        var hasSe = se >= 0;
+        int[] used = hasSe ? [moment, value, se] : [moment, value];
+        if (!hasSe)
+        {
+            RefuseOtherColumns(table, [.. used, .. rules.Where.Select(condition => table.Column(condition.Column))]);
+        }
+
+        var needs = new RowNeeds("moment", Keys: [], [.. used.Select(column => new NeededColumn(column))])
+        {
+            Consequence = "Their moments are not matched.",
+        };
         var rows = new Dictionary<string, TargetRow>();
-        while (table.Next())
+        var selection = new RowScreen(table, rules, needs).ForEach(ReadRow, omit: null, CancellationToken.None);
+        if (rows.Count == 0)
+        {
+            throw table.NoRows();
+        }
+
+        return ([.. names.Where(rows.ContainsKey).Select(name => rows[name])], selection);
+
+        void ReadRow()
         {
             var name = KnownName(table, moment, names);
             var row = new TargetRow(name, table.Amount(value), hasSe ? table.Amount(se) : null);
@@ -49,21 +74,14 @@ internal sealed record TargetRow(string Name, double Value, double? Se)
                 throw table.Error($"{name} is 0, so its errors cannot be weighted by its size.\nAdd a column \"se\".");
             }
         }
-
-        if (rows.Count == 0)
-        {
-            throw table.NoRows();
-        }
-
-        return [.. names.Where(rows.ContainsKey).Select(name => rows[name])];
     }
 
     // A third column may well hold standard errors under another name, which must not be ignored in silence.
-    private static void RefuseOtherColumns(TableReader table, int moment, int value)
+    private static void RefuseOtherColumns(TableReader table, int[] used)
     {
         foreach (var (column, name) in table.Header.Index())
         {
-            if (column != moment && column != value && name.Length > 0)
+            if (!used.Contains(column) && name.Length > 0)
             {
                 throw table.Error(
                     0,

@@ -17,7 +17,7 @@ internal static class WildFirms
     public static FirmPanel Screen(FirmPanel panel, string source, bool inLogs, bool setsAside)
     {
         FirmRow[] rows = [.. panel.Rows];
-        int[] firms = [.. panel.Firms.SelectMany((history, firm) => history.Select(_ => firm))];
+        int[] firms = [.. panel.Firms.SelectMany((history, firm) => Valued(history).Select(_ => firm))];
         Outlier[] found =
         [
             .. OfCustomers(panel),
@@ -30,16 +30,22 @@ internal static class WildFirms
 
         // Every period must keep a firm.
         var periodsLeft = rows.Where((_, row) => !aside.Contains(firms[row])).Select(row => row.Period).ToHashSet();
-        aside.RemoveWhere(firm => panel.Firms[firm].Any(row => !periodsLeft.Contains(row.Period)));
+        aside.RemoveWhere(firm => Valued(panel.Firms[firm]).Any(row => !periodsLeft.Contains(row.Period)));
 
         var values = found.Select(outlier =>
             WildValue.Of(outlier, source, rows[outlier.Row].Line, aside.Contains(firms[outlier.Row]))
         );
-        return new FirmPanel([.. panel.Firms.Where((_, firm) => !aside.Contains(firm))])
+        int[] kept = [.. Enumerable.Range(0, panel.Firms.Count).Except(aside)];
+        return new FirmPanel([.. kept.Select(firm => panel.Firms[firm])])
         {
-            Wild = new WildValues(values, "firm", aside.Sum(firm => panel.Firms[firm].Length)),
+            Wild = new WildValues(values, "firm", aside.Sum(firm => Valued(panel.Firms[firm]).Length)),
+            Selection = panel.Selection,
+            Traits = panel.Traits.Take(kept),
+            EntrantsByWhere = panel.EntrantsByWhere,
         };
     }
+
+    private static FirmRow[] Valued(FirmRow[] history) => Array.FindAll(history, row => row.HasValues);
 
     private static IEnumerable<Outlier> OfCustomers(FirmPanel panel)
     {
@@ -49,7 +55,8 @@ internal static class WildFirms
         var tooLarge = amongAll.Where(outlier => outlier.Value > outlier.Usual);
 
         // Real firms do leap and collapse, so a size that is odd only for its own firm is kept.
-        double[] ownSizes = [.. panel.Firms.SelectMany(history => Enumerable.Repeat(OwnSize(history), history.Length))];
+        var histories = panel.Firms.Select(Valued);
+        double[] ownSizes = [.. histories.SelectMany(history => Enumerable.Repeat(OwnSize(history), history.Length))];
         var withinFirm = Outliers.ByRatio("customers", customers, nearZeroMatters: true, ownSizes).OnlyNamed();
         return tooLarge.Concat(withinFirm).DistinctBy(outlier => outlier.Row);
     }

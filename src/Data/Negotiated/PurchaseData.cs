@@ -1,3 +1,4 @@
+using Counteroffer.Data.Rows;
 using Counteroffer.Data.Tables;
 using Counteroffer.Data.Wild;
 
@@ -20,6 +21,17 @@ internal sealed record PurchaseData(Frame Purchases, Frame Products, Frame Marke
 
     public WildValues Wild { get; init; } = WildValues.None;
 
+    public RowSelection Selection { get; init; } = RowSelection.None;
+
+    /// <summary>For each purchase.</summary>
+    public UnitTraits Traits { get; init; } = UnitTraits.None;
+
+    /// <summary>They are not among <see cref="Purchases"/>, but count towards buyers' and sellers' sizes.</summary>
+    public IReadOnlyList<BlankPurchase> BlankPurchases { get; init; } = [];
+
+    /// <summary>The markets that are used although "where" removed some of their purchases.</summary>
+    public int MarketsSplit { get; init; }
+
     /// <summary>For each purchase, its product's row in <see cref="Products"/>.</summary>
     public int[] ProductRows() => RowsIn(Products, "product");
 
@@ -32,8 +44,10 @@ internal sealed record PurchaseData(Frame Purchases, Frame Products, Frame Marke
         int[] usedProducts = [.. ProductRows().Distinct().Order()];
         int[] usedMarkets = [.. MarketRows().Distinct().Order()];
         var emptyMarkets = Markets.Take([.. Enumerable.Range(0, Markets.Count).Except(usedMarkets)]);
-        return new PurchaseData(Purchases, Products.Take(usedProducts), Markets.Take(usedMarkets))
+        return this with
         {
+            Products = Products.Take(usedProducts),
+            Markets = Markets.Take(usedMarkets),
             UnboughtProducts = [.. Products.Labels("product").Except(Purchases.Labels("product"))],
             EmptyMarkets = emptyMarkets.Labels("market"),
             OutsideSetAside = (long)emptyMarkets.Numbers("outside").Sum(),
@@ -42,9 +56,15 @@ internal sealed record PurchaseData(Frame Purchases, Frame Products, Frame Marke
 
     public IEnumerable<string> Warnings()
     {
-        foreach (var warning in Wild.Warnings())
+        foreach (var warning in Selection.Warnings().Concat(Wild.Warnings()))
         {
             yield return warning;
+        }
+
+        if (MarketsSplit > 0)
+        {
+            yield return $"\"where\" keeps only some of the purchases in {MarketsSplit} markets, whose outside counts "
+                + "are used as they stand. Unless those count only projects like the ones kept, the results are biased.";
         }
 
         if (UnboughtProducts.Count > 0)

@@ -42,9 +42,11 @@ internal static class WildPurchases
             .. Named(data.Products, covariates),
             .. Named(data.Markets, covariates),
         ];
+        int[] kept = [.. Enumerable.Range(0, purchases.Count).Except(aside)];
         return data with
         {
-            Purchases = purchases.Take([.. Enumerable.Range(0, purchases.Count).Except(aside)]),
+            Purchases = purchases.Take(kept),
+            Traits = data.Traits.Take(kept),
             Wild = new WildValues(values, "purchase", aside.Count),
         };
     }

@@ -1,7 +1,6 @@
-namespace Counteroffer.Data.Offers;
+using Counteroffer.Data.Rows;
 
-/// <summary>Keeps the rows whose column has one of the values.</summary>
-internal sealed record RowCondition(string Column, IReadOnlyList<string> Values);
+namespace Counteroffer.Data.Offers;
 
 /// <summary>Which requests for an external offer leave a trace in the data.</summary>
 internal enum RecordedRequests
@@ -22,7 +21,14 @@ internal sealed record OfferLayout
 
     public OfferColumns Columns { get; init; } = new();
 
-    public IReadOnlyList<RowCondition> Where { get; init; } = [];
+    /// <summary>The keys that all models share. Those of "columns" are in <see cref="Columns"/> instead.</summary>
+    public RowRules Rules { get; init; } = RowRules.Plain;
+
+    public IReadOnlyList<RowCondition> Where
+    {
+        get => Rules.Where;
+        init => Rules = Rules with { Where = value };
+    }
 
     public PriceScale Scale { get; init; } = new(HigherIsBetter: false, InLogs: false);
 
@@ -37,9 +43,6 @@ internal sealed record OfferLayout
 
     /// <summary>The controls whose numbers are codes, not quantities.</summary>
     public IReadOnlyList<string> Categorical { get; init; } = [];
-
-    /// <summary>The column that groups buyers who are not independent of each other.</summary>
-    public string? Cluster { get; init; }
 
     /// <summary>The step to which offers are rounded, as recorded; 0 for none, null to detect it.</summary>
     public double? Rounding { get; init; }

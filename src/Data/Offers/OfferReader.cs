@@ -1,3 +1,4 @@
+using Counteroffer.Data.Rows;
 using Counteroffer.Data.Tables;
 using static System.FormattableString;
 
@@ -9,30 +10,29 @@ namespace Counteroffer.Data.Offers;
 /// </summary>
 internal sealed class OfferReader
 {
-    // This many rows take a small fraction of a second, so an interruption is noticed at once.
-    private const int RowsBetweenReports = 1 << 16;
-
     private readonly TableReader table;
     private readonly OfferLayout layout;
     private readonly RowLedger ledger = new();
     private readonly OfferRowParser parser;
-    private readonly RowFilter filter;
+
     private readonly BuyerControl[] controls;
-    private readonly BuyerControl? cluster;
+    private readonly RowScreen screen;
     private readonly OfferCollector collector;
 
-    private OfferReader(TableReader table, OfferLayout layout)
+    private OfferReader(TableReader table, OfferLayout layout, long mostRows, Action<long>? progress)
     {
         this.table = table;
         this.layout = layout;
         parser = new OfferRowParser(table, layout);
-        filter = new RowFilter(table, layout.Where);
         controls = [.. layout.Controls.Select(ControlNamed)];
-        if (layout.Cluster is { } name)
-        {
-            cluster = new BuyerControl(table, table.Column(name), categorical: true, key: "cluster");
-        }
 
+        // Without one of his rows, a buyer would seem to have faced fewer firms, or not to have asked or bought.
+        NeededColumn[] needed = [.. parser.Needed, .. controls.Select(control => new NeededColumn(control.Index))];
+        screen = new RowScreen(table, layout.Rules, new RowNeeds("buyer", [parser.BuyerKey], needed))
+        {
+            MostRows = mostRows,
+            Progress = progress,
+        };
         collector = new OfferCollector(table, parser, layout, ledger);
     }
 
@@ -61,7 +61,7 @@ internal sealed class OfferReader
     /// <summary>
     /// Reads no more than the first <paramref name="mostRows"/> rows. It has five steps:
     /// <list type="number">
-    /// <item>Parse each row that "where" keeps (<see cref="OfferRowParser"/>).</item>
+    /// <item>Parse each row that the <see cref="RowScreen"/> lets through (<see cref="OfferRowParser"/>).</item>
     /// <item>Group the rows by buyer, and reduce them to what the game has (<see cref="BuyerRules"/>).</item>
     /// <item>Stop if most rows were of no use.</item>
     /// <item>Name wild offers, and set their buyers aside (<see cref="WildOffers"/>).</item>
@@ -76,65 +76,45 @@ internal sealed class OfferReader
         CancellationToken cancellation
     )
     {
-        var reader = new OfferReader(table, layout);
-        reader.ReadRows(mostRows, progress, cancellation);
-        return reader.Finish(cancellation);
+        var reader = new OfferReader(table, layout, mostRows, progress);
+        var selection = reader.ReadRows(cancellation);
+        return reader.Finish(cancellation) with { Selection = selection };
     }
 
     private BuyerControl ControlNamed(string name) =>
         new(table, table.Column(name), categorical: layout.Categorical.Contains(name));
 
-    private void ReadRows(long mostRows, Action<long>? progress, CancellationToken cancellation)
+    private RowSelection ReadRows(CancellationToken cancellation)
     {
-        while (ledger.Read < mostRows && table.Next())
-        {
-            ledger.Read++;
-            if (ledger.Read % RowsBetweenReports == 0)
-            {
-                cancellation.ThrowIfCancellationRequested();
-                progress?.Invoke(ledger.Read);
-            }
-
-            if (filter.Keeps())
-            {
-                KeepRow();
-            }
-            else
-            {
-                CountRemovedRow();
-            }
-        }
-
-        if (ledger.Read == 0)
+        var selection = screen.ForEach(KeepRow, CountRemovedChoice, cancellation);
+        if (selection.Read == 0)
         {
             throw new InputException(
                 $"{table.Source} has column names but no offers. Add a row for each buyer and firm."
             );
         }
 
-        if (collector.Rows == 0)
-        {
-            throw filter.NothingKept();
-        }
-
+        ledger.Read = selection.Read;
+        ledger.RemovedByWhere = selection.RemovedByWhere;
+        ledger.SetAsideForBlanks = selection.Blanks.Count;
         ledger.Skipped = table.SkippedRows;
+        return selection;
     }
 
     private void KeepRow()
     {
         var row = parser.Read();
         collector.Add(row);
-        cluster?.Read(row.Buyer, parser.Buyers[row.Buyer]);
+        screen.Traits.Read(row.Buyer, parser.Buyers[row.Buyer]);
         foreach (var control in controls)
         {
             control.Read(row.Buyer, parser.Buyers[row.Buyer]);
         }
     }
 
-    private void CountRemovedRow()
+    private void CountRemovedChoice(Omission why)
     {
-        ledger.RemovedByWhere++;
-        if (parser.Choices is { } choices && choices.Peek())
+        if (why == Omission.Where && parser.Choices is { } choices && choices.Peek())
         {
             ledger.AcceptedRemovedByWhere++;
         }
@@ -165,7 +145,7 @@ internal sealed class OfferReader
             (data, effects) = ControlRegression.Remove(data, buyers, terms, cancellation);
         }
 
-        data = data with { Clusters = cluster?.Groups(buyers) };
+        data = data with { Clusters = screen.Traits.Of(buyers).Clusters };
         return new OfferReading(data, layout, ledger, step, effects)
         {
             LargestCommission = parser.LargestCommission,

@@ -1,3 +1,4 @@
+using Counteroffer.Data.Rows;
 using Counteroffer.Data.Wild;
 using static System.FormattableString;
 
@@ -66,6 +67,8 @@ internal sealed record OfferReading(
 
     public WildValues Wild { get; init; } = WildValues.None;
 
+    public RowSelection Selection { get; init; } = RowSelection.None;
+
     /// <summary>A warning if the layout does not allow for buyers' sizes; else null.</summary>
     public string? SizeAdvice { get; init; }
 
@@ -95,7 +98,7 @@ internal sealed record OfferReading(
             RemovedChoicesWarning(),
             DroppedControlsWarning(),
         ];
-        return Wild.Warnings().Concat(IrregularRowWarnings(list)).Concat(others.OfType<string>());
+        return [.. Selection.Warnings(), .. Wild.Warnings(), .. IrregularRowWarnings(list), .. others.OfType<string>()];
     }
 
     private int CountBuyers(Func<int, bool> condition) => Enumerable.Range(0, Data.Buyers).Count(condition);

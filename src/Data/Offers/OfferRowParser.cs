@@ -1,3 +1,4 @@
+using Counteroffer.Data.Rows;
 using Counteroffer.Data.Tables;
 using static System.FormattableString;
 
@@ -52,7 +53,15 @@ internal sealed class OfferRowParser
         }
 
         Choices = YesNoColumn.Choices(table, columns.Accepted);
+        Needed = [.. NeededColumns(columns)];
     }
+
+    public UnitKey BuyerKey => new(buyerColumn);
+
+    /// <summary>
+    /// The other columns without which a buyer cannot be used. A blank offer or commission has a meaning of its own.
+    /// </summary>
+    public IReadOnlyList<NeededColumn> Needed { get; }
 
     public NameIndex Buyers { get; } = new();
 
@@ -99,6 +108,26 @@ internal sealed class OfferRowParser
             Accepted: Choices?.Read() ?? false,
             Flaw: flaw
         );
+    }
+
+    private IEnumerable<NeededColumn> NeededColumns(OfferColumns columns)
+    {
+        yield return new NeededColumn(firmColumn);
+        if (columns.Round is { } round)
+        {
+            yield return new NeededColumn(table.Column(round));
+        }
+
+        if (columns.IsExternal is { } flag)
+        {
+            yield return new NeededColumn(table.Column(flag)) { IsYesNo = true };
+        }
+
+        if (Choices is not null)
+        {
+            var accepted = table.Column(columns.Accepted ?? OfferColumns.DefaultAccepted);
+            yield return new NeededColumn(accepted) { IsYesNo = true };
+        }
     }
 
     private ReadOnlySpan<char> ReadId(int column)

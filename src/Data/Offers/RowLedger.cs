@@ -38,6 +38,9 @@ internal sealed class RowLedger
 
     public long RemovedByWhere { get; set; }
 
+    /// <summary>The rows of buyers with a blank in a needed column. They have a list of their own.</summary>
+    public long SetAsideForBlanks { get; set; }
+
     /// <summary>How many of the rows that "where" removed were accepted offers.</summary>
     public long AcceptedRemovedByWhere { get; set; }
 

@@ -1,3 +1,4 @@
+using Counteroffer.Data.Rows;
 using Counteroffer.Data.Wild;
 
 namespace Counteroffer.Data.Perishable;
@@ -62,12 +63,20 @@ internal sealed record BookingData(
 
     public WildValues Wild { get; init; } = WildValues.None;
 
-    /// <summary>Those that had a wild value.</summary>
+    public RowSelection Selection { get; init; } = RowSelection.None;
+
+    /// <summary>For each market.</summary>
+    public UnitTraits Traits { get; init; } = UnitTraits.None;
+
+    /// <summary>The market-days that are used although "where" removed some of their rows.</summary>
+    public int MarketDaysSplit { get; init; }
+
+    /// <summary>Those that had a wild value or a blank, in markets that were read.</summary>
     public int MarketDaysSetAside { get; init; }
 
     public IEnumerable<string> Warnings()
     {
-        foreach (var warning in Wild.Warnings())
+        foreach (var warning in Selection.Warnings().Concat(Wild.Warnings()))
         {
             yield return warning;
         }
@@ -85,6 +94,12 @@ internal sealed record BookingData(
         {
             yield return $"In {unlisted} cases a product has no row on a day when its market has one. "
                 + "It counts as not on sale then.";
+        }
+
+        if (MarketDaysSplit > 0)
+        {
+            yield return $"\"where\" keeps only some of the products on {MarketDaysSplit} market-days. The others "
+                + "then count as not on sale, which biases demand if buyers could choose them. Keep whole markets.";
         }
 
         var free = Rows.Count(row => row.Price <= 0);

@@ -1,8 +1,12 @@
+using Counteroffer.Data.Rows;
 using Counteroffer.Data.Tables;
 
 namespace Counteroffer.Data.Perishable;
 
-/// <summary>Reads one row for each market, day and product. A row is either kept or refused.</summary>
+/// <summary>
+/// Reads one row for each market, day and product. Demand for each product depends on all the day's prices, so a blank
+/// costs its whole market-day, which then counts as not observed.
+/// </summary>
 internal sealed class BookingReader
 {
     // Past these limits a column most likely holds something else, such as dates or a name for each row.
@@ -19,31 +23,69 @@ internal sealed class BookingReader
     private readonly HashSet<(int Market, int Day, int Product)> listed = [];
     private readonly List<BookingRow> rows = [];
 
-    private BookingReader(TableReader table)
+    private readonly RowScreen screen;
+
+    // The market-days that lost a row to "where", and those that were set aside for a blank.
+    private readonly HashSet<(string Market, int Day)> filtered = [];
+    private readonly HashSet<(string Market, int Day)> setAside = [];
+
+    private BookingReader(TableReader table, RowRules rules)
     {
         this.table = table;
         columns = new Columns(
-            table.Column("market"),
-            table.Column("day"),
-            table.Column("product"),
-            table.Column("firm"),
-            table.Column("price"),
-            table.Column("stock"),
-            table.Column("bookings"),
-            table.Column("searches")
+            rules.Find(table, BookingColumns.Market),
+            rules.Find(table, BookingColumns.Day),
+            rules.Find(table, BookingColumns.Product),
+            rules.Find(table, BookingColumns.Firm),
+            rules.Find(table, BookingColumns.Price),
+            rules.Find(table, BookingColumns.Stock),
+            rules.Find(table, BookingColumns.Bookings),
+            rules.Find(table, BookingColumns.Searches)
         );
+        screen = new RowScreen(table, rules, Needs(columns));
     }
 
-    public static BookingData Read(TableReader table, CancellationToken cancellation = default)
+    public static BookingData Read(TableReader table, RowRules? rules = null, CancellationToken cancellation = default)
     {
-        var reader = new BookingReader(table);
-        while (table.Next())
+        var reader = new BookingReader(table, rules ?? RowRules.Plain);
+        var selection = reader.screen.ForEach(reader.ReadRow, reader.NoteOmission, cancellation);
+        return reader.Finish() with { Selection = selection };
+    }
+
+    private static RowNeeds Needs(Columns columns)
+    {
+        var priceOfStock = new NeededColumn(columns.Price)
         {
-            cancellation.ThrowIfCancellationRequested();
-            reader.ReadRow();
+            IsLacking = row => row.IsMissing(columns.Price) && CellValues.Number(row, columns.Stock) != 0,
+        };
+        NeededColumn[] needed =
+        [
+            new(columns.Product),
+            new(columns.Firm),
+            new(columns.Stock),
+            priceOfStock,
+            new(columns.Bookings),
+            new(columns.Searches),
+        ];
+        return new RowNeeds("market's day", [new(columns.Market), new(columns.Day, IsNumber: true)], needed)
+        {
+            TraitOwner = "market",
+        };
+    }
+
+    // The row is not used, so nothing in it is refused.
+    private void NoteOmission(Omission why)
+    {
+        if (table.IsMissing(columns.Market) || CellValues.Number(table.Text(columns.Day)) is not { } day)
+        {
+            return;
         }
 
-        return reader.Finish();
+        if (day is >= 0 and <= LastDay)
+        {
+            var marketDays = why == Omission.Where ? filtered : setAside;
+            marketDays.Add((table.Label(columns.Market), (int)day));
+        }
     }
 
     private void ReadRow()
@@ -65,11 +107,12 @@ internal sealed class BookingReader
         if (bookings > stock)
         {
             throw table.Error(
-                $"bookings is {bookings}, but stock is only {stock}.\n"
+                $"{table.Header[columns.Bookings]} is {bookings}, but {table.Header[columns.Stock]} is only {stock}.\n"
                     + "Write the stock at the start of the day, with any units that may be overbooked."
             );
         }
 
+        screen.Traits.Read(row.Market, market);
         rows.Add(row with { Line = table.Line });
     }
 
@@ -102,7 +145,8 @@ internal sealed class BookingReader
         if (stock > 0)
         {
             throw table.Error(
-                "price is blank, but there is stock.\nFill it in, or remove the row if the product was not on sale."
+                $"{table.Header[columns.Price]} is blank, but there is stock.\n"
+                    + "Fill it in, or remove the row if the product was not on sale."
             );
         }
 
@@ -134,7 +178,8 @@ internal sealed class BookingReader
         if (row.Searches != searchesAbove)
         {
             throw table.Error(
-                $"searches is {row.Searches}, but {searchesAbove} above for the same market and day.\n"
+                $"{table.Header[columns.Searches]} is {row.Searches}, "
+                    + $"but {searchesAbove} above for the same market and day.\n"
                     + "Repeat the market's total for the day on each product's row."
             );
         }
@@ -148,6 +193,7 @@ internal sealed class BookingReader
         }
 
         var firstDay = rows.Min(row => row.Day);
+        RefuseShortenedSeason(firstDay, lastDay: rows.Max(row => row.Day));
         if (firstDay > 0)
         {
             throw table.Error(
@@ -157,7 +203,31 @@ internal sealed class BookingReader
         }
 
         var sorted = rows.OrderBy(row => (row.Market, row.Day, row.Product));
-        return new BookingData(table.Source, products, marketPlaces.Count, [.. sorted]);
+        return new BookingData(table.Source, products, marketPlaces.Count, [.. sorted])
+        {
+            Traits = screen.Traits.Of(Enumerable.Range(0, marketPlaces.Count)),
+            MarketDaysSetAside = setAside.Count(marketDay => marketPlaces.ContainsKey(marketDay.Market)),
+            MarketDaysSplit = filtered.Count(IsUsed),
+        };
+    }
+
+    private bool IsUsed((string Market, int Day) marketDay) =>
+        marketPlaces.TryGetValue(marketDay.Market, out var place) && firstSearches.ContainsKey((place, marketDay.Day));
+
+    // The first day gives the capacities and the last the deadline, so without either another game would be solved.
+    private void RefuseShortenedSeason(int firstDay, int lastDay)
+    {
+        foreach (var (_, day) in setAside)
+        {
+            if (day < firstDay || day > lastDay)
+            {
+                throw table.Error(
+                    line: 0,
+                    $"day {day} has a blank in every market, and setting it aside would shorten the season.\n"
+                        + "Fill it in, or remove its rows if the season is to end earlier or start later."
+                );
+            }
+        }
     }
 
     /// <summary>The place of each column in the table.</summary>

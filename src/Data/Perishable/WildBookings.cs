@@ -26,7 +26,7 @@ internal static class WildBookings
         return data with
         {
             Rows = kept,
-            MarketDaysSetAside = aside.Count,
+            MarketDaysSetAside = data.MarketDaysSetAside + aside.Count,
             Wild = new WildValues(found.Select(Placed), "market's day", rows.Count - kept.Length),
         };
 

@@ -1,3 +1,4 @@
+using Counteroffer.Data.Rows;
 using Counteroffer.Data.Wild;
 
 namespace Counteroffer.Data.Procurement;
@@ -23,9 +24,14 @@ internal sealed record ContractData(string Source, IReadOnlyList<string> Outcome
 {
     public WildValues Wild { get; init; } = WildValues.None;
 
+    public RowSelection Selection { get; init; } = RowSelection.None;
+
+    /// <summary>For each row.</summary>
+    public UnitTraits Traits { get; init; } = UnitTraits.None;
+
     public IEnumerable<string> Warnings()
     {
-        foreach (var warning in Wild.Warnings())
+        foreach (var warning in Selection.Warnings().Concat(Wild.Warnings()))
         {
             yield return warning;
         }

@@ -1,8 +1,9 @@
+using Counteroffer.Data.Rows;
 using Counteroffer.Data.Tables;
 
 namespace Counteroffer.Data.Procurement;
 
-/// <summary>Reads one row for each contract. A row is either kept or refused.</summary>
+/// <summary>Reads one row for each contract. Contracts are independent, so a blank costs only its own.</summary>
 internal static class ContractReader
 {
     /// <summary>Each outcome adds three parameters, so a column with more names than this needs grouping.</summary>
@@ -11,43 +12,52 @@ internal static class ContractReader
     // A larger number is no count of bids.
     private const int MostBids = 1_000_000;
 
-    public static ContractData Read(TableReader table, CancellationToken cancellation = default)
+    public static ContractData Read(TableReader table, RowRules rules, CancellationToken cancellation = default)
     {
-        var solicited = table.Column("solicited");
-        var bids = table.Column("bids");
-        var type = table.Column("contract_type");
-        var basePrice = table.Column("base_price");
-        var outcome = table.Column("outcome");
-        var adjustment = table.Column("adjustment");
+        var solicited = rules.Find(table, ContractColumns.Solicited);
+        var bids = rules.Find(table, ContractColumns.Bids);
+        var type = rules.Find(table, ContractColumns.ContractType);
+        var basePrice = rules.Find(table, ContractColumns.BasePrice);
+        var outcome = rules.Find(table, ContractColumns.Outcome);
+        var adjustment = rules.Find(table, ContractColumns.Adjustment);
+
+        // A contract that was awarded had a bid, so registries use 0 for a number that is not known.
+        var knownBids = new NeededColumn(bids)
+        {
+            IsLacking = row => row.IsMissing(bids) || CellValues.Number(row, bids) == 0,
+        };
+        NeededColumn[] needed = [new(solicited), new(type), new(basePrice), new(outcome), new(adjustment), knownBids];
+        var screen = new RowScreen(table, rules, new RowNeeds("contract", Keys: [], needed));
 
         // Outcomes are numbered as they first appear, until all are counted.
         var outcomeNumbers = new Dictionary<string, int>();
         var rows = new List<ContractRow>();
-        while (table.Next())
-        {
-            cancellation.ThrowIfCancellationRequested();
-            var outcomeNumber = OutcomeNumber(table, outcome, outcomeNumbers);
-            rows.Add(
-                new ContractRow(
-                    IsSolicited(table, solicited),
-                    table.Count(bids, 1, MostBids),
-                    IsFixedPrice(table, type),
-                    outcomeNumber,
-                    table.Amount(basePrice),
-                    table.Amount(adjustment)
-                )
-                {
-                    Line = table.Line,
-                }
-            );
-        }
-
+        var selection = screen.ForEach(ReadRow, omit: null, cancellation);
         if (rows.Count == 0)
         {
             throw table.NoRows();
         }
 
-        return WithCommonestOutcomeFirst(table.Source, outcomeNumbers, rows);
+        return WithCommonestOutcomeFirst(table.Source, outcomeNumbers, rows) with
+        {
+            Selection = selection,
+            Traits = screen.Traits.Of(Enumerable.Range(0, rows.Count)),
+        };
+
+        void ReadRow()
+        {
+            var outcomeNumber = OutcomeNumber(table, outcome, outcomeNumbers);
+            var row = new ContractRow(
+                IsSolicited(table, solicited),
+                table.Count(bids, 1, MostBids),
+                IsFixedPrice(table, type),
+                outcomeNumber,
+                table.Amount(basePrice),
+                table.Amount(adjustment)
+            );
+            screen.Traits.ReadRow(rows.Count);
+            rows.Add(row with { Line = table.Line });
+        }
     }
 
     private static ContractData WithCommonestOutcomeFirst(
@@ -75,7 +85,9 @@ internal static class ContractReader
     {
         if (table.IsMissing(column))
         {
-            throw table.Error("outcome is missing.\nFill it in, with a name such as \"none\" if nothing changed.");
+            throw table.Error(
+                $"{table.Header[column]} is missing.\nFill it in, with a name such as \"none\" if nothing changed."
+            );
         }
 
         var name = table.Label(column);
@@ -94,7 +106,7 @@ internal static class ContractReader
     private static bool IsSolicited(TableReader table, int column) =>
         CellValues.YesOrNo(table, column)
         ?? throw table.Error(
-            $"solicited is {Quoted.Text(table.Text(column))}.\nWrite 1 or 0, yes or no, or true or false."
+            $"{table.Header[column]} is {Quoted.Text(table.Text(column))}.\nWrite 1 or 0, yes or no, or true or false."
         );
 
     private static bool IsFixedPrice(TableReader table, int column)
@@ -105,7 +117,7 @@ internal static class ContractReader
             "fixed" or "fixed-price" or "firm-fixed-price" or "ffp" or "1" => true,
             "other" or "cost-plus" or "0" => false,
             _ => throw table.Error(
-                $"contract_type is {Quoted.Text(table.Text(column))}.\n"
+                $"{table.Header[column]} is {Quoted.Text(table.Text(column))}.\n"
                     + "Write \"fixed\" for a firm-fixed-price contract, and \"other\" for any other."
             ),
         };

@@ -27,9 +27,11 @@ internal static class WildContracts
         var values = found.Select(outlier =>
             WildValue.Of(outlier, data.Source, rows[outlier.Row].Line, aside.Contains(outlier.Row))
         );
+        int[] kept = [.. Enumerable.Range(0, rows.Count).Except(aside)];
         return data with
         {
-            Rows = [.. rows.Where((_, row) => !aside.Contains(row))],
+            Rows = [.. kept.Select(row => rows[row])],
+            Traits = data.Traits.Take(kept),
             Wild = new WildValues(values, "contract", aside.Count),
         };
     }

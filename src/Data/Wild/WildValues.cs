@@ -30,9 +30,9 @@ internal sealed class WildValues(IEnumerable<WildValue> values, string observati
 
     public int RowsSetAside => rowsSetAside;
 
-    /// <summary>A sentence that accounts for the rows, in a model that sets none aside for other reasons.</summary>
-    public static string Account(int rowsSetAside) =>
-        rowsSetAside == 0 ? "All rows are used." : Invariant($"Rows set aside for wild values: {rowsSetAside}.");
+    /// <summary>The same values, with their columns under the names that the file gives them.</summary>
+    public WildValues Renamed(Func<string, string> nameInFile) =>
+        new(All.Select(value => value with { Column = nameInFile(value.Column) }), observation, rowsSetAside);
 
     public IEnumerable<string> Warnings()
     {

@@ -37,9 +37,14 @@ internal sealed class PanelSummary(FirmPanel panel, Measurement measurement, IRe
         sums.AddEntry(history.Length, wasThereAtFirst: history[0].Period == panel.FirstPeriod);
         for (var t = 0; t < history.Length; t++)
         {
+            if (!history[t].HasValues)
+            {
+                continue;
+            }
+
             sums.AddRow(State(history[t]), measurement, typicalPrice);
             var followsLastRow = t > 0 && history[t].Period == history[t - 1].Period + 1;
-            if (followsLastRow)
+            if (followsLastRow && history[t - 1].HasValues)
             {
                 sums.AddPair(State(history[t - 1]), State(history[t]), measurement, typicalPrice);
             }

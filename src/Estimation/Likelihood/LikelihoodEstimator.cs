@@ -33,6 +33,7 @@ internal static class LikelihoodEstimator
     )
     {
         options.Check();
+        problem.Clusters?.RequireEnough();
         var search = new LikelihoodSearch(problem, options, progress, cancellation);
         var first = StartingPoints.First(search.Space, options);
         var seed = SeededRandom.Derive(options.Seed, Streams.Starts);

@@ -49,6 +49,9 @@ internal abstract class LikelihoodProblem
 
     public abstract int Units { get; }
 
+    /// <summary>Null if the units are independent. Otherwise the covariance and resampling must follow them.</summary>
+    public virtual ScoreClusters? Clusters => null;
+
     /// <summary>Whether a parameter is not searched, but follows from a first step or from the others.</summary>
     public virtual bool IsDerived(int parameter) => false;
 
@@ -60,6 +63,6 @@ internal abstract class LikelihoodProblem
 
     public abstract Information Information(LikelihoodPoint point, int threads);
 
-    /// <summary>The same problem on units drawn with replacement, and on fresh simulation draws.</summary>
+    /// <summary>The same problem on units or clusters drawn with replacement, and on fresh simulation draws.</summary>
     public abstract LikelihoodProblem Resample(ulong seed);
 }

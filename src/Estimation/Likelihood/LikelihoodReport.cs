@@ -13,6 +13,9 @@ internal static class LikelihoodReport
     // Above this share of a parameter's variance, more draws would shrink its standard error noticeably.
     private const double LargeSimulationShare = 0.25;
 
+    // With fewer than about ten equal clusters, even corrected intervals may cover too seldom.
+    private const double FewDegreesOfFreedom = 8.5;
+
     /// <param name="ends">Where each start led, null if the likelihood is zero there.</param>
     /// <param name="best">The best of them, null if all are null.</param>
     public static MomentEstimate Of(
@@ -34,8 +37,9 @@ internal static class LikelihoodReport
             Evaluations = search.Evaluations,
             Starts = [.. ends.Select(end => Start(end, best))],
             Covariance = covariance is null ? null : WithNaNWhereNoSe(covariance, parameters),
+            DegreesOfFreedom = covariance is null ? null : problem.Clusters?.DegreesOfFreedom,
         };
-        return estimate with { Warnings = [.. Warnings(estimate)] };
+        return estimate with { Warnings = [.. Warnings(estimate, problem.Clusters)] };
     }
 
     /// <summary>The estimate's covariance, and the part of it that is simulation error, if that is measured.</summary>
@@ -109,7 +113,7 @@ internal static class LikelihoodReport
             parameters[i].Se is null || parameters[j].Se is null ? double.NaN : covariance[i, j]
         );
 
-    private static IEnumerable<string> Warnings(MomentEstimate estimate)
+    private static IEnumerable<string> Warnings(MomentEstimate estimate, ScoreClusters? clusters)
     {
         if (estimate.Converged)
         {
@@ -122,6 +126,12 @@ internal static class LikelihoodReport
         else
         {
             yield return estimate.Status;
+        }
+
+        if (clusters is not null && estimate.DegreesOfFreedom < FewDegreesOfFreedom)
+        {
+            yield return $"The {clusters.Count} clusters give the standard errors only "
+                + Invariant($"{clusters.DegreesOfFreedom:0.#} degrees of freedom, so the intervals are rough.");
         }
 
         var noisy = estimate.Parameters.Where(p => p.SimulationShare > LargeSimulationShare).ToArray();

@@ -41,11 +41,12 @@ internal sealed class NegotiatedInformation(
     /// <item>Let the mean utilities follow the other parameters, which concentrates them out of it.</item>
     /// <item>Write the estimate's error as a linear function of a row: the error that is there before the search, plus
     /// the search's response to the score at that error.</item>
-    /// <item>The covariance is the sandwich of that function around the outer products. Around the covariance of the
-    /// rows over draws (<see cref="DrawNoise"/>), it is the simulation error.</item>
+    /// <item>The covariance is the sandwich of that function around the outer products, or around those of the
+    /// clusters' sums. Around the covariance of the rows over draws (<see cref="DrawNoise"/>), it is the simulation
+    /// error.</item>
     /// </list>
     /// </summary>
-    public Information Compute()
+    public Information Compute(PurchaseClusters? clusters)
     {
         var outsideRows = OutsideRows();
         var outerProducts = OuterProducts(outsideRows);
@@ -55,10 +56,12 @@ internal sealed class NegotiatedInformation(
         var totalMoves = TotalMoves(inverseJacobian);
         var concentrated = totalMoves.Transposed().Sandwich(information);
         var noise = new DrawNoise(sweep, primitives, RowWidth, view => PurchaseRow(view, outsideRows));
-        return new Information(concentrated, free => ErrorPerRow(free).Sandwich(outerProducts))
+        return new Information(concentrated, free => ErrorPerRow(free).Sandwich(RowCovariance()))
         {
             OverDraws = (free, options) => ErrorPerRow(free).Sandwich(noise.Covariance(options)),
         };
+
+        double[,] RowCovariance() => clusters?.Covariance(PurchaseRows(outsideRows), outsideRows) ?? outerProducts;
 
         double[,] ErrorPerRow(int[] free)
         {
@@ -165,6 +168,18 @@ internal sealed class NegotiatedInformation(
 
             return row;
         }
+    }
+
+    private double[][] PurchaseRows(double[][] outsideRows)
+    {
+        var rows = new double[sweep.Counts.Length][];
+        sweep.Each(
+            primitives,
+            threads,
+            () => rows,
+            (view, kept) => kept[view.Purchase] = PurchaseRow(view, outsideRows)
+        );
+        return rows;
     }
 
     private double[] PurchaseRow(ProjectView view, double[][] outsideRows)

@@ -25,6 +25,9 @@ internal sealed class NegotiatedLikelihood : LikelihoodProblem
     private readonly ProjectSweep sweep;
     private readonly ShareInversion inversion;
     private readonly TransportRegression? firstStep;
+
+    // Null in a bootstrap sample too, which gives no standard errors.
+    private readonly PurchaseClusters? clusters;
     private readonly int draws;
     private readonly ulong seed;
     private readonly Func<Parameter, Parameter> adjust;
@@ -41,7 +44,13 @@ internal sealed class NegotiatedLikelihood : LikelihoodProblem
         ulong seed,
         Func<Parameter, Parameter>? adjust = null
     )
-        : this(WholeSample(data, protocol, draws, seed), draws, seed, adjust ?? (parameter => parameter)) { }
+        : this(WholeSample(data, protocol, draws, seed), draws, seed, adjust ?? (parameter => parameter))
+    {
+        if (data.Clusters is { } labels)
+        {
+            clusters = new PurchaseClusters(data, labels);
+        }
+    }
 
     private NegotiatedLikelihood(ProjectSweep sweep, int draws, ulong seed, Func<Parameter, Parameter> adjust)
     {
@@ -81,6 +90,8 @@ internal sealed class NegotiatedLikelihood : LikelihoodProblem
     public override IReadOnlyList<Parameter> Parameters { get; }
 
     public override int Units => sweep.Counts.Sum() + sweep.OutsideCounts.Sum();
+
+    public override ScoreClusters? Clusters => clusters?.Groups;
 
     // The vector ends with the transport coefficients and then the mean utilities.
     private int FirstDerived => firstStep is null ? Map.Deltas : Map.Transport;
@@ -153,13 +164,20 @@ internal sealed class NegotiatedLikelihood : LikelihoodProblem
             solved.Primitives,
             solved.Multipliers,
             threads
-        ).Compute();
+        ).Compute(clusters);
     }
 
-    /// <summary>Draws as many projects as the data have, from those that bought and those that did not.</summary>
     public override LikelihoodProblem Resample(ulong seed)
     {
         var random = new SeededRandom(SeededRandom.Derive(seed, ResamplingStream));
+        var (counts, outsideCounts) = clusters?.Draw(random) ?? DrawProjects(random);
+        var resampled = new ProjectSweep(sweep.Data, Map, counts, outsideCounts, draws, seed);
+        return new NegotiatedLikelihood(resampled, draws, seed, adjust);
+    }
+
+    /// <summary>Draws as many projects as the data have, from those that bought and those that did not.</summary>
+    private (int[] Counts, int[] OutsideCounts) DrawProjects(SeededRandom random)
+    {
         int[] marketOfOutsider =
         [
             .. sweep.Data.OutsideCounts.SelectMany((count, market) => Enumerable.Repeat(market, count)),
@@ -181,8 +199,7 @@ internal sealed class NegotiatedLikelihood : LikelihoodProblem
             }
         }
 
-        var resampled = new ProjectSweep(sweep.Data, Map, counts, outsideCounts, draws, seed);
-        return new NegotiatedLikelihood(resampled, draws, seed, adjust);
+        return (counts, outsideCounts);
     }
 
     private static ProjectSweep WholeSample(Transactions data, Protocol protocol, int draws, ulong seed)

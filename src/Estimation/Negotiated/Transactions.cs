@@ -19,6 +19,9 @@ internal sealed record Transactions(
     int[] OutsideCounts
 )
 {
+    /// <summary>Each purchase's cluster; null if projects are independent.</summary>
+    public int[]? Clusters { get; init; }
+
     /// <summary>The distance from a purchase's project to the product that it chose.</summary>
     public double Distance(int purchase) => Industry.Distance(purchase, Chosen[purchase]);
 

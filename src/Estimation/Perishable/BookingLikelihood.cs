@@ -34,6 +34,10 @@ internal sealed class BookingLikelihood : LikelihoodProblem
         Map = new DemandParameters(data.Goods, data.Days, shape);
         firstStep = new SearchRegression(data, shape, Map);
         Parameters = BookingStarts.From(data, Map, firstStep, this.adjust);
+        if (data.Clusters is { } labels)
+        {
+            Clusters = new ScoreClusters(labels, market => data.Markets[market].Count);
+        }
     }
 
     public DemandParameters Map { get; }
@@ -41,6 +45,8 @@ internal sealed class BookingLikelihood : LikelihoodProblem
     public override IReadOnlyList<Parameter> Parameters { get; }
 
     public override int Units => data.Markets.Count;
+
+    public override ScoreClusters? Clusters { get; }
 
     private IEnumerable<MarketDay> Rows => data.Markets.SelectMany(market => market);
 
@@ -78,7 +84,7 @@ internal sealed class BookingLikelihood : LikelihoodProblem
         ForEachScore(point, Add);
         return gradient;
 
-        void Add(int[] places, double[] score)
+        void Add(int market, int[] places, double[] score)
         {
             for (var a = 0; a < places.Length; a++)
             {
@@ -115,8 +121,12 @@ internal sealed class BookingLikelihood : LikelihoodProblem
     public override LikelihoodProblem Resample(ulong seed)
     {
         var random = new SeededRandom(SeededRandom.Derive(seed, MarketStream));
-        var drawn = data.Markets.Select(_ => data.Markets[random.NextIndex(Units)]);
-        return new BookingLikelihood(data with { Markets = [.. drawn] }, shape, adjust);
+        var drawn = Clusters is null
+            ? data.Markets.Select(_ => data.Markets[random.NextIndex(Units)])
+            : data.Markets.Zip(Clusters.Draw(random), Enumerable.Repeat).SelectMany(copies => copies);
+
+        // A replicate gives no standard errors, and so needs no clusters.
+        return new BookingLikelihood(data with { Markets = [.. drawn], Clusters = null }, shape, adjust);
     }
 
     /// <summary>Adds weight × vector × vector′ to the matrix's rows and columns at the given places.</summary>
@@ -138,8 +148,7 @@ internal sealed class BookingLikelihood : LikelihoodProblem
     private double[,] Covariance(LikelihoodPoint point, double[,] information, int[] free)
     {
         var size = Parameters.Count;
-        var scoreSquares = new double[size, size];
-        ForEachScore(point, (places, score) => AddSquare(scoreSquares, places, score, 1));
+        var scoreSquares = Clusters?.Covariance(MarketScores(point)) ?? ScoreSquares(point);
 
         // Each step's inverse information, with zeros for the other step's parameters.
         var first = Dense.Matrix(size, size, FirstStepEntry);
@@ -154,15 +163,37 @@ internal sealed class BookingLikelihood : LikelihoodProblem
             IsDerived(a) && IsDerived(b) ? firstStep.InverseInformation[a - Map.Arrivals, b - Map.Arrivals] : 0;
     }
 
-    // Visits each market-day's score, with the places of its entries among the parameters. It is the score of the
-    // bookings in the tastes (δ, α and σ), followed by that of the searches in the arrival coefficients.
-    private void ForEachScore(LikelihoodPoint point, Action<int[], double[]> visit)
+    private double[,] ScoreSquares(LikelihoodPoint point)
+    {
+        var squares = new double[Parameters.Count, Parameters.Count];
+        ForEachScore(point, (_, places, score) => AddSquare(squares, places, score, 1));
+        return squares;
+    }
+
+    private double[][] MarketScores(LikelihoodPoint point)
+    {
+        double[][] sums = [.. data.Markets.Select(_ => new double[Parameters.Count])];
+        ForEachScore(point, Add);
+        return sums;
+
+        void Add(int market, int[] places, double[] score)
+        {
+            for (var a = 0; a < places.Length; a++)
+            {
+                sums[market][places[a]] += score[a];
+            }
+        }
+    }
+
+    // Visits each market-day's score, with its market and the places of its entries among the parameters. It is the
+    // score of the bookings in the tastes (δ, α and σ), followed by that of the searches in the arrival coefficients.
+    private void ForEachScore(LikelihoodPoint point, Action<int, int[], double[]> visit)
     {
         var rates = Rates(point.Values);
         var slopes = new double[rates.Places.Length];
         var score = new double[rates.Places.Length];
         var tastes = score.Length - firstStep.Coefficients.Length;
-        foreach (var row in Rows)
+        foreach (var (market, row) in data.Markets.SelectMany((days, market) => days.Select(day => (market, day))))
         {
             rates.MoveTo(row);
             for (var a = 0; a < score.Length; a++)
@@ -183,7 +214,7 @@ internal sealed class BookingLikelihood : LikelihoodProblem
                 }
             }
 
-            visit(rates.Places, score);
+            visit(market, rates.Places, score);
         }
     }
 }

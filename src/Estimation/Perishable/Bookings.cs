@@ -11,7 +11,11 @@ internal sealed record MarketDay(int Day, int Searches, double[] Prices, int[] S
 }
 
 /// <summary>Searches, prices and bookings, by market (such as a departure date) and then day.</summary>
-internal sealed record Bookings(IReadOnlyList<string> Goods, int Days, IReadOnlyList<IReadOnlyList<MarketDay>> Markets);
+internal sealed record Bookings(IReadOnlyList<string> Goods, int Days, IReadOnlyList<IReadOnlyList<MarketDay>> Markets)
+{
+    /// <summary>Each market's cluster; null if market-days are independent, given prices and stocks.</summary>
+    public int[]? Clusters { get; init; }
+}
 
 /// <summary>The shape of demand that is estimated.</summary>
 /// <param name="ArrivalDegree">Of the polynomial in time for the log arrival rate.</param>

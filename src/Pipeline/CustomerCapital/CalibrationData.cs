@@ -1,5 +1,6 @@
 using Counteroffer.Data;
 using Counteroffer.Data.CustomerCapital;
+using Counteroffer.Data.Rows;
 using Counteroffer.Data.Tables;
 using Counteroffer.Data.Wild;
 using Counteroffer.Estimation;
@@ -34,6 +35,8 @@ internal sealed record CalibrationData(
 
     public WildValues Wild => Panel?.Wild ?? WildValues.None;
 
+    public RowSelection Selection { get; init; } = RowSelection.None;
+
     private IEnumerable<string> Available =>
         Panel is null
             ? Targets.Select(target => target.Name)
@@ -41,6 +44,7 @@ internal sealed record CalibrationData(
 
     public static CalibrationData Read(
         TableReader table,
+        RowRules rules,
         Measurement measurement,
         IReadOnlyList<string> chosen,
         bool setsWildAside,
@@ -49,17 +53,20 @@ internal sealed record CalibrationData(
     {
         FirmPanel? panel = null;
         TargetRow[] targets = [];
-        if (TargetRow.AreIn(table))
+        RowSelection selection;
+        if (TargetRow.AreIn(table, rules))
         {
-            targets = TargetRow.Read(table, FirmMoments.Names, MustBe);
+            (targets, selection) = TargetRow.Read(table, rules, FirmMoments.Names, MustBe);
         }
         else
         {
-            var read = FirmPanelReader.Read(table, allowNegativePrices: measurement.InLevels, cancellation);
-            panel = WildFirms.Screen(read, table.Source, inLogs: !measurement.InLevels, setsWildAside);
+            var read = FirmPanelReader.Read(table, rules, allowNegativePrices: measurement.InLevels, cancellation);
+            var screened = WildFirms.Screen(read, table.Source, inLogs: !measurement.InLevels, setsWildAside);
+            panel = screened with { Wild = screened.Wild.Renamed(rules.NameOf) };
+            selection = panel.Selection;
         }
 
-        var data = new CalibrationData(table.Source, panel, targets, measurement, chosen);
+        var data = new CalibrationData(table.Source, panel, targets, measurement, chosen) { Selection = selection };
         if (chosen.Except(data.Available).FirstOrDefault() is { } missing)
         {
             throw new InputException(
@@ -88,7 +95,7 @@ internal sealed record CalibrationData(
         return summary.Names.Zip(summary.Of(summary.Means())).ToDictionary();
     }
 
-    public IEnumerable<string> Warnings() => Panel?.Warnings() ?? TargetWarnings();
+    public IEnumerable<string> Warnings() => Panel?.Warnings() ?? Selection.Warnings().Concat(TargetWarnings());
 
     /// <summary>The targets of <see cref="Names"/>, with their standard errors.</summary>
     public Target[] MatchedTargets() => [.. Names.Select(TargetNamed)];
@@ -102,7 +109,7 @@ internal sealed record CalibrationData(
 
         var summary = new PanelSummary(Panel, Measurement, Names);
         RefuseThinPanel(summary);
-        return new SummaryProblem(parameters, summary, model);
+        return ClusteredSummary.Of(new SummaryProblem(parameters, summary, model), Panel.Traits.Clusters);
     }
 
     // For a value that a moment cannot have, what it must be instead; else null.

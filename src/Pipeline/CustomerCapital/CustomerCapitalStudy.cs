@@ -1,4 +1,6 @@
 using Counteroffer.Data;
+using Counteroffer.Data.CustomerCapital;
+using Counteroffer.Data.Rows;
 using Counteroffer.Estimation;
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.CustomerCapital;
@@ -19,6 +21,7 @@ internal sealed class CustomerCapitalStudy : Study
     // Data raise the size grid no further than this, since every solve slows in proportion.
     private const int MostSizesFromData = 1000;
 
+    private readonly RowRules rules;
     private readonly EconomySettings model;
     private readonly bool byValueIteration;
     private readonly PanelSimulation simulation;
@@ -33,6 +36,7 @@ internal sealed class CustomerCapitalStudy : Study
         var root = file.Root;
         var estimate = root.Block("estimate");
         var simulate = root.Block("simulate");
+        rules = RowSettings.Read(root, [.. FirmColumns.OfPanel, .. FirmColumns.OfTargets]);
         model = EconomySettings.Read(root.Block("model"));
         byValueIteration = root.Block("solve").Choice("method", "fast", ("fast", false), ("reference", true));
         simulation = PanelSimulation.Read(simulate);
@@ -59,7 +63,7 @@ internal sealed class CustomerCapitalStudy : Study
         {
             var population = Stationary(model.Economy)
                 ?? throw new InputException($"There is no equilibrium to simulate. {EconomyWarnings.NoEquilibrium}");
-            return simulation.Write(stage, population, model.Measurement);
+            return simulation.Write(stage, population, model.Measurement, rules);
         });
 
     public override IStageResult Describe(Stage stage) => stage.Obtain(() => FirmFacts.Of(Read(stage)));
@@ -231,10 +235,10 @@ internal sealed class CustomerCapitalStudy : Study
         if (data is null)
         {
             var setsAside = stage.Run.SetsWildAside;
-            data = stage.Run.Read(table =>
-                CalibrationData.Read(table, model.Measurement, calibration.Moments, setsAside, stage.Cancellation)
+            data = stage.ReadRows(rules, (table, rows) =>
+                CalibrationData.Read(table, rows, model.Measurement, calibration.Moments, setsAside, stage.Cancellation)
             );
-            WildValuesFile.Write(stage.Run.Folder, data.Wild);
+            stage.ListRows(data.Selection, data.Wild);
         }
 
         return data;

@@ -1,5 +1,5 @@
 using Counteroffer.Data.CustomerCapital;
-using Counteroffer.Data.Wild;
+using Counteroffer.Data.Rows;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
 
@@ -19,6 +19,9 @@ internal sealed record FirmFacts(
     /// <summary>Rows that are left out for wild values, and are in no other count.</summary>
     public int SetAside { get; init; }
 
+    /// <summary>Null in a result that an earlier release stored.</summary>
+    public SelectionFacts? Selection { get; init; }
+
     public static FirmFacts Of(CalibrationData data)
     {
         var panel = data.Panel;
@@ -33,6 +36,7 @@ internal sealed record FirmFacts(
         )
         {
             SetAside = data.Wild.RowsSetAside,
+            Selection = SelectionFacts.Of(data.Selection, panel?.Traits ?? UnitTraits.None),
         };
     }
 
@@ -51,7 +55,8 @@ internal sealed record FirmFacts(
         [
             Firms is null
                 ? $"There are {Rows} target moments."
-                : $"The panel has {Rows} rows, of {Firms} firms over {Periods} periods. {WildValues.Account(SetAside)}",
+                : $"The panel has {Rows} rows, of {Firms} firms over {Periods} periods. "
+                    + SelectionFacts.Account(Selection, SetAside),
         ];
 
     private static VariableFacts[] Summarise(FirmPanel panel) =>

@@ -1,4 +1,5 @@
 using Counteroffer.Data.CustomerCapital;
+using Counteroffer.Data.Rows;
 using Counteroffer.Data.Tables;
 using Counteroffer.Estimation.CustomerCapital;
 using Counteroffer.Model.CustomerCapital;
@@ -26,14 +27,14 @@ internal sealed record PanelSimulation(int Firms, int Periods)
         PanelSummary.Simulate(population, measurement, Firms, Periods, SeededRandom.Derive(seed, Streams.Simulation));
 
     /// <summary>Draws a panel into firms.csv.</summary>
-    public SimulationResult Write(Stage stage, Population population, Measurement measurement)
+    public SimulationResult Write(Stage stage, Population population, Measurement measurement, RowRules rules)
     {
         var frame = FrameOf(Draw(population, measurement, stage.Seed));
         var result = SimulationResult.Write(
             stage,
             frame.Count,
             $"Simulated {frame.Count} rows of a synthetic panel into firms.csv.",
-            ("firms.csv", frame.Csv())
+            ("firms.csv", rules.AsRecorded(frame).Csv())
         );
         string?[] warnings = [EconomyWarnings.BindingGrid(population), EconomyWarnings.NegativePrices(population)];
         return result with { Warnings = [.. warnings.OfType<string>()] };

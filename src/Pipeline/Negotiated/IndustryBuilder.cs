@@ -27,7 +27,10 @@ internal static class IndustryBuilder
             Prices: data.Purchases.Numbers("price"),
             TransportCosts: recordedTransport ?? [.. Enumerable.Repeat(double.NaN, data.Purchases.Count)],
             OutsideCounts: [.. data.Markets.Numbers("outside").Select(count => (int)count)]
-        );
+        )
+        {
+            Clusters = data.Traits.Clusters,
+        };
     }
 
     public static Industry IndustryOf(PurchaseData data, NegotiatedModelSettings model)
@@ -72,7 +75,9 @@ internal static class IndustryBuilder
         var givenSizes = data.Products.Find("seller_size")?.Complete().Numbers;
         if (givenSizes is null)
         {
-            var logSales = LogCounts(data.ProductRows().Select(product => owners[product]));
+            var ownerOf = data.Products.Labels("product").Zip(owners).ToDictionary();
+            var sold = data.Purchases.Labels("product").Concat(data.BlankPurchases.Select(blank => blank.Product));
+            var logSales = LogCounts(sold.OfType<string>().Where(ownerOf.ContainsKey).Select(name => ownerOf[name]));
             return [.. owners.Distinct().Select(name => new Seller(name, logSales[name]))];
         }
 
@@ -97,7 +102,7 @@ internal static class IndustryBuilder
     {
         var buyers = data.Purchases.Labels("buyer");
         var markets = data.MarketRows();
-        var logPurchases = LogCounts(buyers);
+        var logPurchases = LogCounts(buyers.Concat(data.BlankPurchases.Select(blank => blank.Buyer).OfType<string>()));
         var givenSizes = data.Purchases.Find("buyer_size")?.Complete().Numbers;
         var sizes = givenSizes ?? [.. buyers.Select(buyer => logPurchases[buyer])];
         var quantities = data.Purchases.Numbers("quantity");

@@ -49,6 +49,14 @@ internal sealed class NegotiatedReview(Stage stage, IEnumerable<string> dataWarn
     {
         var skill = AddSkill(data, primitives);
         var evidence = AddTest(test, isSkillFree);
+        if (test is not null && data.Clusters is not null)
+        {
+            warnings.Add(
+                "The test against take-it-or-leave-it ignores the clusters, so its p-value may be too small. "
+                    + "The standard errors allow for them."
+            );
+        }
+
         certificate = new JsonObject { ["takeItOrLeaveIt"] = evidence, ["skill"] = skill };
     }
 

@@ -1,4 +1,5 @@
 using Counteroffer.Data.Negotiated;
+using Counteroffer.Data.Rows;
 using Counteroffer.Data.Tables;
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Likelihood;
@@ -18,6 +19,7 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
 {
     private readonly SettingsBlock root;
     private readonly (string Products, string Markets)? files;
+    private readonly RowRules rules;
     private readonly NegotiatedModelSettings model;
     private readonly ParameterSettings parameters;
     private readonly NegotiatedScenarioSettings counterfactuals;
@@ -37,6 +39,7 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
             files = (file.Resolve(data.Text("products")), file.Resolve(data.Text("markets")));
         }
 
+        rules = RowSettings.Read(root, PurchaseColumns.All);
         model = new NegotiatedModelSettings(root.Block("model"));
         draws = root.Block("estimate").Integer("draws", fallback: 100, min: 2, max: 100_000);
         parameters = ParameterSettings.Read(root.Block("estimate"), RangeOf);
@@ -139,15 +142,16 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
             new FrameColumn("outside", [.. sample.OutsideCounts.Select(count => (double)count)])
         );
         var map = new NegotiatedParameters(industry, model.Protocol);
+        var namesOnly = rules with { Where = [] };
         var truth = SimulationResult.TrueParameters([.. map.Names.Zip(map.Vector(primitives))]);
         return SimulationResult.Write(
             stage,
             purchases.Count,
             $"Simulated {purchases.Count} purchases in a synthetic industry into purchases.csv, "
                 + "with its products, markets and true parameters beside it.",
-            ("purchases.csv", purchases.Csv()),
-            ("products.csv", invented.Products.Csv()),
-            ("markets.csv", markets.Csv()),
+            ("purchases.csv", rules.AsRecorded(purchases).Csv()),
+            ("products.csv", namesOnly.AsRecorded(invented.Products).Csv()),
+            ("markets.csv", namesOnly.AsRecorded(markets).Csv()),
             truth
         );
     }
@@ -208,12 +212,14 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
             );
         }
 
-        var read = stage.Run.Read(table =>
-            PurchaseReader.Read(table, paths.Products, paths.Markets, stage.Run.TableOptions, stage.Cancellation)
+        var columnsOfTerms = model.Factors.Except(TermBuilder.BuiltInFactors);
+        var read = stage.ReadRows(rules, (table, rows) =>
+            PurchaseReader.Read(table, paths, stage.Run.TableOptions, rows, columnsOfTerms, stage.Cancellation)
         );
         var screened = WildPurchases.Screen(read, model.Factors, stage.Run.SetsWildAside);
-        WildValuesFile.Write(stage.Run.Folder, screened.Wild);
-        return screened;
+        var data = screened with { Wild = screened.Wild.Renamed(rules.NameOf) };
+        stage.ListRows(data.Selection, data.Wild);
+        return data;
     }
 
     private Transactions Purchases(Stage stage) =>

@@ -23,6 +23,9 @@ internal sealed record PurchaseFacts(
     IReadOnlyList<string> Warnings
 ) : IStageResult
 {
+    /// <summary>Null in a result that an earlier release stored.</summary>
+    public SelectionFacts? Selection { get; init; }
+
     public static PurchaseFacts Of(PurchaseData data)
     {
         var purchases = data.Purchases;
@@ -33,7 +36,7 @@ internal sealed record PurchaseFacts(
             Buyers: purchases.Labels("buyer").Distinct().Count(),
             Rows:
             [
-                Account("purchases", purchases, data.Wild.RowsSetAside),
+                Account("purchases", purchases, data.Wild.RowsSetAside + (int)data.Selection.Omitted),
                 Account("products", data.Products, data.UnboughtProducts.Count),
                 Account("markets", data.Markets, data.EmptyMarkets.Count),
             ],
@@ -46,7 +49,10 @@ internal sealed record PurchaseFacts(
             ],
             Sellers: SellersByPurchases(data),
             Warnings: [.. data.Warnings()]
-        );
+        )
+        {
+            Selection = SelectionFacts.Of(data.Selection, data.Traits),
+        };
     }
 
     public IEnumerable<Table> Tables() =>
@@ -66,11 +72,13 @@ internal sealed record PurchaseFacts(
             ),
         ];
 
-    public IEnumerable<string> Summary() =>
-        [
-            $"{Buyers} buyers made {Purchases} purchases from {Sellers.Count} sellers, "
-                + $"and {Outside} projects used the outside good.",
-        ];
+    public IEnumerable<string> Summary()
+    {
+        var wildRows = Rows[0].SetAside - (int)(Selection?.Omitted() ?? 0);
+        yield return $"{Buyers} buyers made {Purchases} purchases from {Sellers.Count} sellers, "
+            + $"and {Outside} projects used the outside good. "
+            + SelectionFacts.Account(Selection, wildRows, "All purchases are used.");
+    }
 
     private static FileAccount Account(string name, Frame used, int setAside) =>
         new(name, Read: used.Count + setAside, used.Count, setAside);

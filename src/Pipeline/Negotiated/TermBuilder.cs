@@ -19,7 +19,9 @@ internal sealed class TermBuilder(PurchaseData data, double? near)
     private const int HighestDistancePower = 2;
 
     private static readonly string[] OutcomeColumns = ["price", "transport_cost", "outside"];
-    private static readonly string[] BuiltInFactors = ["distance", "near", "1/quantity", "constant"];
+
+    /// <summary>The factors that are no columns.</summary>
+    public static readonly string[] BuiltInFactors = ["distance", "near", "1/quantity", "constant"];
 
     private readonly int[] marketOfProject = data.MarketRows();
 

@@ -1,4 +1,5 @@
 using Counteroffer.Data.Offers;
+using Counteroffer.Data.Rows;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
 using MathNet.Numerics.Statistics;
@@ -77,6 +78,9 @@ internal sealed record DescribeResult : IStageResult
 
     public required RowAccount Rows { get; init; }
 
+    /// <summary>Null in a result that an earlier release stored.</summary>
+    public SelectionFacts? Selection { get; init; }
+
     public required IReadOnlyList<string> Warnings { get; init; }
 
     public static DescribeResult Of(OfferReading reading)
@@ -115,6 +119,7 @@ internal sealed record DescribeResult : IStageResult
             ByFirm = facts.ByFirm(),
             Controls = [.. reading.Controls.Select(effect => EffectOnOffer(effect, data.Scale))],
             Rows = RowAccount.Of(reading.Rows),
+            Selection = SelectionFacts.Of(reading.Selection, new UnitTraits(data.Clusters)),
             Warnings = [.. reading.Warnings(IrregularRowsFile.Name)],
         };
     }
@@ -140,7 +145,9 @@ internal sealed record DescribeResult : IStageResult
             yield return Invariant($"Offers are taken as rounded to {Rounding:G6}.");
         }
 
-        var someAreSetAside = Rows.SetAside.Keys.Any(reason => reason != RowAccount.ByWhere);
+        var someAreSetAside = Rows.SetAside.Keys.Any(reason =>
+            reason is not (RowAccount.ByWhere or RowAccount.ForBlanks)
+        );
         if (Rows.UsedButIrregular.Count > 0 || someAreSetAside)
         {
             yield return $"{IrregularRowsFile.Name} lists the irregular rows by line.";

@@ -2,7 +2,6 @@ using Counteroffer.Data;
 using Counteroffer.Data.Offers;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Numerics;
-using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Settings;
 using Counteroffer.Pipeline.Stages;
 
@@ -23,18 +22,17 @@ internal sealed class OfferDataSettings
             return;
         }
 
-        var where = data.Block("where");
         var recorded = ReadRecorded(data);
         Layout = new OfferLayout
         {
             Columns = ReadColumns(data.Block("columns")),
-            Where = [.. where.Keys().Select(column => new RowCondition(column, where.Values(column)))],
+            Rules = RowSettings.Read(root, roles: []),
             Scale = ReadScale(data),
             BuyerEffect = data.Flag("buyerEffect", false),
             Recorded = usable ?? recorded,
             Controls = data.Texts("controls"),
             Categorical = data.Texts("categorical"),
-            Cluster = data.OptionalText("cluster"),
+
             Rounding = data.OptionalNumber("rounding", NumberRange.NotNegative),
         };
         CheckControls(data, Layout);
@@ -49,9 +47,11 @@ internal sealed class OfferDataSettings
         {
             void Report(long rows) => stage.Progress($"{rows} rows read");
             var layout = Layout with { SetsWildAside = stage.Run.SetsWildAside };
-            reading = stage.Run.Read(table => OfferReader.Read(table, layout, Report, stage.Cancellation));
+            reading = stage.ReadRows(layout.Rules, (table, rules) =>
+                OfferReader.Read(table, layout with { Rules = rules }, Report, stage.Cancellation)
+            );
             IrregularRowsFile.Write(stage.Run.Folder, reading.Rows);
-            WildValuesFile.Write(stage.Run.Folder, reading.Wild);
+            stage.ListRows(reading.Selection, reading.Wild);
         }
 
         return reading;

@@ -16,11 +16,15 @@ internal sealed record RowAccount(
     /// <summary>The reason for rows that the user's <c>where</c> leaves out. They are not irregular.</summary>
     public const string ByWhere = "where";
 
+    /// <summary>The reason for the rows of buyers with a blank. They have a list of their own.</summary>
+    public const string ForBlanks = "blanks";
+
     public static RowAccount Of(RowLedger rows)
     {
         Dictionary<string, long> setAside = [];
         Dictionary<string, long> usedButIrregular = [];
         AddIfAny(setAside, ByWhere, rows.RemovedByWhere);
+        AddIfAny(setAside, ForBlanks, rows.SetAsideForBlanks);
         foreach (var reason in Enum.GetValues<Irregularity>())
         {
             var name = IrregularRowsFile.NameOf(reason);

@@ -1,5 +1,4 @@
 using Counteroffer.Data.Perishable;
-using Counteroffer.Data.Wild;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
 
@@ -10,7 +9,7 @@ namespace Counteroffer.Pipeline.Perishable;
 /// <param name="SoldOut">Rows without stock, which tell only of searches.</param>
 internal sealed record BookingRowCounts(int Read, int OnSale, int LastUnits, int SoldOut)
 {
-    /// <summary>Rows that are left out for wild values.</summary>
+    /// <summary>Rows that are left out by "where", for blanks or for wild values.</summary>
     public int SetAside { get; init; }
 }
 
@@ -40,18 +39,22 @@ internal sealed record BookingFacts(
     IReadOnlyList<string> Warnings
 ) : IStageResult
 {
+    /// <summary>Null in a result that an earlier release stored.</summary>
+    public SelectionFacts? Selection { get; init; }
+
     public static BookingFacts Of(BookingData data)
     {
         var rows = data.Rows;
         double[] searches = [.. rows.DistinctBy(row => (row.Market, row.Day)).Select(row => row.Searches)];
+        var setAside = data.Wild.RowsSetAside + (int)data.Selection.Omitted;
         var counts = new BookingRowCounts(
-            Read: rows.Count + data.Wild.RowsSetAside,
+            Read: rows.Count + setAside,
             OnSale: rows.Count(row => row.Bookings < row.Stock),
             LastUnits: rows.Count(row => row.Stock > 0 && row.Bookings == row.Stock),
             SoldOut: rows.Count(row => row.Stock == 0)
         )
         {
-            SetAside = data.Wild.RowsSetAside,
+            SetAside = setAside,
         };
         return new BookingFacts(
             Converged: true,
@@ -67,7 +70,10 @@ internal sealed record BookingFacts(
             ],
             [.. data.Products.Select((_, j) => Product(data, j))],
             [.. data.Warnings()]
-        );
+        )
+        {
+            Selection = SelectionFacts.Of(data.Selection, data.Traits.Take(rows.Select(row => row.Market))),
+        };
     }
 
     public IEnumerable<Table> Tables() =>
@@ -103,7 +109,8 @@ internal sealed record BookingFacts(
     public IEnumerable<string> Summary()
     {
         var bookings = Products.Sum(product => product.Bookings);
-        var account = Rows.SetAside == 0 ? $"All {Rows.Read} rows are used." : WildValues.Account(Rows.SetAside);
+        var wildRows = Rows.SetAside - (int)(Selection?.Omitted() ?? 0);
+        var account = SelectionFacts.Account(Selection, wildRows, $"All {Rows.Read} rows are used.");
         return
         [
             $"{Markets} markets over {Days} days had {Searches} searches and {bookings} bookings "

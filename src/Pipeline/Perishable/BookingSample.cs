@@ -13,8 +13,12 @@ internal sealed record BookingSample(BookingData Table, Bookings Bookings, Seaso
     public static BookingSample Of(BookingData table, PerishableModelSettings model)
     {
         string[] goods = [.. table.Products.Select(product => product.Name)];
-        var markets = table.Rows.GroupBy(row => row.Market).Select(market => DaysOf(market, goods.Length));
-        return new BookingSample(table, new Bookings(goods, table.Days, [.. markets]), model.Template(table));
+        var markets = table.Rows.GroupBy(row => row.Market).ToArray();
+        var bookings = new Bookings(goods, table.Days, [.. markets.Select(market => DaysOf(market, goods.Length))])
+        {
+            Clusters = table.Traits.Take(markets.Select(market => market.Key)).Clusters,
+        };
+        return new BookingSample(table, bookings, model.Template(table));
     }
 
     private static MarketDay[] DaysOf(IEnumerable<BookingRow> market, int goods) =>

@@ -1,5 +1,6 @@
 using Counteroffer.Data;
 using Counteroffer.Data.Perishable;
+using Counteroffer.Data.Rows;
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Likelihood;
 using Counteroffer.Estimation.Moments;
@@ -25,6 +26,7 @@ internal sealed class PerishableStudy : LikelihoodStudy
     );
 
     private readonly SettingsBlock root;
+    private readonly RowRules rules;
     private readonly PerishableModelSettings model;
     private readonly ParameterSettings parameters;
     private readonly PerishableScenarioSettings counterfactuals;
@@ -40,6 +42,7 @@ internal sealed class PerishableStudy : LikelihoodStudy
     public PerishableStudy(PipelineFile file)
     {
         root = file.Root;
+        rules = RowSettings.Read(root, BookingColumns.All);
         model = new PerishableModelSettings(root.Block("model"));
         markets = root.Block("simulate").Integer("markets", fallback: 200, min: 1, max: 100_000);
         var estimate = root.Block("estimate");
@@ -119,7 +122,7 @@ internal sealed class PerishableStudy : LikelihoodStudy
         var drawn = Simulator(solution.Season, stage.Seed, stage.Cancellation).Play(solution, markets);
         var season = PerishableModelSettings.InDays(solution.Season);
         var map = new DemandParameters(drawn.Goods, drawn.Days, Shape(drawn));
-        return SimulatedBookings.Write(stage, season, drawn, map);
+        return SimulatedBookings.Write(stage, season, drawn, map, rules);
     }
 
     /// <summary>Redraws searches and bookings at the observed prices and stocks.</summary>
@@ -189,9 +192,10 @@ internal sealed class PerishableStudy : LikelihoodStudy
     {
         if (sample is null)
         {
-            var read = stage.Run.Read(rows => BookingReader.Read(rows, stage.Cancellation));
-            var table = WildBookings.Screen(read, stage.Run.SetsWildAside);
-            WildValuesFile.Write(stage.Run.Folder, table.Wild);
+            var read = stage.ReadRows(rules, (file, rows) => BookingReader.Read(file, rows, stage.Cancellation));
+            var screened = WildBookings.Screen(read, stage.Run.SetsWildAside);
+            var table = screened with { Wild = screened.Wild.Renamed(rules.NameOf) };
+            stage.ListRows(table.Selection, table.Wild);
             sample = BookingSample.Of(table, model);
         }
 

@@ -1,3 +1,4 @@
+using Counteroffer.Data.Rows;
 using Counteroffer.Data.Tables;
 using Counteroffer.Estimation.Perishable;
 using Counteroffer.Model.Perishable;
@@ -16,7 +17,14 @@ internal static class SimulatedBookings
     /// <param name="season">The truth, in days.</param>
     /// <param name="sample">What was drawn from it.</param>
     /// <param name="map">The parameters that <c>estimate</c> would look for.</param>
-    public static SimulationResult Write(Stage stage, Season season, Bookings sample, DemandParameters map)
+    /// <param name="rules">How the pipeline reads such a file.</param>
+    public static SimulationResult Write(
+        Stage stage,
+        Season season,
+        Bookings sample,
+        DemandParameters map,
+        RowRules rules
+    )
     {
         var vector = map.Vector(season);
         (string Name, double Value)[] truth = vector is null ? DayByDay(season) : [.. map.Names.Zip(vector)];
@@ -25,7 +33,7 @@ internal static class SimulatedBookings
             stage,
             markets,
             $"Simulated {markets} synthetic markets into bookings.csv, with their true parameters beside it.",
-            ("bookings.csv", FrameOf(season, sample).Csv()),
+            ("bookings.csv", rules.AsRecorded(FrameOf(season, sample)).Csv()),
             SimulationResult.TrueParameters(truth)
         );
         string[] warnings = vector is null ? [OtherShape] : [];

@@ -1,5 +1,4 @@
 using Counteroffer.Data.Procurement;
-using Counteroffer.Data.Wild;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
 
@@ -28,6 +27,9 @@ internal sealed record ContractFacts(
     /// <summary>Rows that are left out for wild values, and are in no other count.</summary>
     public int SetAside { get; init; }
 
+    /// <summary>Null in a result that an earlier release stored.</summary>
+    public SelectionFacts? Selection { get; init; }
+
     public static ContractFacts Of(ContractData data)
     {
         var rows = data.Rows;
@@ -50,6 +52,7 @@ internal sealed record ContractFacts(
         )
         {
             SetAside = data.Wild.RowsSetAside,
+            Selection = SelectionFacts.Of(data.Selection, data.Traits),
         };
     }
 
@@ -69,7 +72,7 @@ internal sealed record ContractFacts(
     public IEnumerable<string> Summary() =>
         [
             $"Of {Contracts} contracts, {Solicited} were solicited and {FixedPrice} are fixed-price. "
-                + WildValues.Account(SetAside),
+                + SelectionFacts.Account(Selection, SetAside),
         ];
 
     private static IEnumerable<OutcomeFacts> ByOutcome(ContractData data)

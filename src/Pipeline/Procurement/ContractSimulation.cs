@@ -1,3 +1,4 @@
+using Counteroffer.Data.Rows;
 using Counteroffer.Data.Tables;
 using Counteroffer.Model.Numerics;
 using Counteroffer.Model.Procurement;
@@ -43,7 +44,7 @@ internal sealed record ContractSimulation(int Contracts, double CostSd, double C
         SimulatedAwards.Draw(market, Contracts, SeededRandom.Derive(seed, Streams.Simulation), CostSd, ChangeSd);
 
     /// <summary>Draws a sample into contracts.csv.</summary>
-    public SimulationResult Write(Stage stage, Purchasing market)
+    public SimulationResult Write(Stage stage, Purchasing market, RowRules rules)
     {
         var awards = Draw(market, stage.Seed);
         string[] types = [.. awards.Select(award => award.IsFixedPrice ? "fixed" : "other")];
@@ -64,7 +65,7 @@ internal sealed record ContractSimulation(int Contracts, double CostSd, double C
             stage,
             Contracts,
             $"Simulated {Contracts} synthetic contracts into contracts.csv.",
-            ("contracts.csv", rows.Csv())
+            ("contracts.csv", rules.AsRecorded(rows).Csv())
         );
     }
 }

@@ -1,4 +1,5 @@
 using Counteroffer.Data.Procurement;
+using Counteroffer.Data.Rows;
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Procurement;
@@ -13,6 +14,7 @@ namespace Counteroffer.Pipeline.Procurement;
 /// <summary>Screening contracts and the buyer's search for bids: <c>"kind": "procurement"</c>.</summary>
 internal sealed class ProcurementStudy : Study
 {
+    private readonly RowRules rules;
     private readonly ProcurementModelSettings model;
     private readonly ContractSimulation simulation;
     private readonly ProcurementUnknowns unknowns;
@@ -24,6 +26,7 @@ internal sealed class ProcurementStudy : Study
     public ProcurementStudy(PipelineFile file)
     {
         var root = file.Root;
+        rules = RowSettings.Read(root, ContractColumns.All);
         model = new ProcurementModelSettings(root.Block("model"));
         simulation = ContractSimulation.Read(root.Block("simulate"));
         var parameters = ParameterSettings.Read(root.Block("estimate"), ProcurementModelSettings.RangeOf);
@@ -36,12 +39,16 @@ internal sealed class ProcurementStudy : Study
 
     public override IStageResult Solve(Stage stage) => stage.Obtain(() => ProcurementSolution.Of(model.Market()));
 
-    public override IStageResult Simulate(Stage stage) => stage.Obtain(() => simulation.Write(stage, model.Market()));
+    public override IStageResult Simulate(Stage stage) =>
+        stage.Obtain(() => simulation.Write(stage, model.Market(), rules));
 
     public override IStageResult Describe(Stage stage) => stage.Obtain(() => ContractFacts.Of(Read(stage)));
 
     public override MomentProblem Problem(Stage stage) =>
-        problem ??= Sample(stage).Problem(unknowns.Starts(Sample(stage)));
+        problem ??= ClusteredSummary.Of(
+            Sample(stage).Problem(unknowns.Starts(Sample(stage))),
+            Read(stage).Traits.Clusters
+        );
 
     public override Experiment? Experiment(Stage stage, double[]? estimate)
     {
@@ -79,9 +86,10 @@ internal sealed class ProcurementStudy : Study
     {
         if (data is null)
         {
-            var read = stage.Run.Read(table => ContractReader.Read(table, stage.Cancellation));
-            data = WildContracts.Screen(read, stage.Run.SetsWildAside, ContractSummary.Fewest);
-            WildValuesFile.Write(stage.Run.Folder, data.Wild);
+            var read = stage.ReadRows(rules, (table, rows) => ContractReader.Read(table, rows, stage.Cancellation));
+            var screened = WildContracts.Screen(read, stage.Run.SetsWildAside, ContractSummary.Fewest);
+            data = screened with { Wild = screened.Wild.Renamed(rules.NameOf) };
+            stage.ListRows(data.Selection, data.Wild);
         }
 
         return data;
