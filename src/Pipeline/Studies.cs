@@ -1,5 +1,9 @@
-using Counteroffer.Data.Tables;
+using Counteroffer.Data.CustomerCapital;
+using Counteroffer.Data.Negotiated;
+using Counteroffer.Data.Perishable;
+using Counteroffer.Data.Procurement;
 using Counteroffer.Pipeline.CustomerCapital;
+using Counteroffer.Pipeline.Init;
 using Counteroffer.Pipeline.Negotiated;
 using Counteroffer.Pipeline.Offers;
 using Counteroffer.Pipeline.Perishable;
@@ -22,28 +26,31 @@ internal static class Studies
         ("customer-capital", file => new CustomerCapitalStudy(file)),
     ];
 
-    // A table that has all of these columns is taken for the data of that kind.
-    private static readonly (string Kind, string[] Columns)[] Layouts =
+    /// <summary>The default comes first.</summary>
+    public static IEnumerable<string> Names => Kinds.Select(kind => kind.Kind);
+
+    /// <summary>The tables that <c>init</c> knows. Any other is taken to hold offers.</summary>
+    public static IReadOnlyList<TableLayout> Layouts { get; } =
     [
-        ("perishable-goods", ["stock", "bookings", "searches"]),
-        ("procurement", ["solicited", "bids", "contract_type"]),
-        ("customer-capital", ["firm", "period", "customers"]),
-        ("customer-capital", ["moment", "value"]),
-    ];
-
-    /// <summary>The kind whose columns a table has, or null if it may hold offers.</summary>
-    public static string? KindOf(TableReader table)
-    {
-        foreach (var (kind, columns) in Layouts)
+        new("negotiated-prices", PurchaseColumns.OfPurchases, Signs: [PurchaseColumns.Quantity, PurchaseColumns.X])
         {
-            if (columns.All(name => table.FindColumn(name) >= 0))
-            {
-                return kind;
-            }
-        }
-
-        return null;
-    }
+            OtherTables =
+            [
+                new("products", Stem: "product", PurchaseColumns.OfProducts),
+                new("markets", Stem: "market", PurchaseColumns.OfMarkets),
+            ],
+            ModelEntries =
+            [
+                ("transport", """["distance"]""", "the terms of the unit cost of transport"),
+                ("costs", """["constant"]""", "add the columns that shift sellers' costs"),
+                ("tastes", "[]", "add terms such as \"north*red\", a column of projects times one of products"),
+            ],
+        },
+        new("perishable-goods", BookingColumns.All, Signs: [BookingColumns.Stock, BookingColumns.Searches]),
+        new("procurement", ContractColumns.All, Signs: [ContractColumns.Solicited, ContractColumns.Bids]),
+        new("customer-capital", FirmColumns.OfPanel, Signs: [FirmColumns.Customers]),
+        new("customer-capital", FirmColumns.OfTargets, Signs: [FirmColumns.Moment]),
+    ];
 
     /// <summary>The study of the kind that the pipeline names, with that kind's settings read.</summary>
     public static Study Read(PipelineFile file)

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using Counteroffer.Data;
 using Counteroffer.Pipeline.Stages;
@@ -93,11 +92,6 @@ public sealed class InitTests : IDisposable
     private JsonObject Init(string? data)
     {
         PipelineRunner.Run(new RunRequest("init", data, runs.Folder.Root), runs, CancellationToken.None);
-        var options = new JsonDocumentOptions
-        {
-            CommentHandling = JsonCommentHandling.Skip,
-            AllowTrailingCommas = true,
-        };
-        return JsonNode.Parse(File.ReadAllText(Pipeline), documentOptions: options)!["data"]!.AsObject();
+        return SmallSamples.Parse(Pipeline)["data"]!.AsObject();
     }
 }

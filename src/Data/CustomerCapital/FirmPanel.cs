@@ -55,8 +55,8 @@ internal sealed record FirmPanel(IReadOnlyList<FirmRow[]> Firms)
 
         if (EntrantsByWhere > 0)
         {
-            yield return $"{EntrantsByWhere} firms count as entrants only because \"where\" removed their earlier rows, "
-                + "which overstates the entry rate. Keep whole firms or whole periods.";
+            yield return $"{EntrantsByWhere} firms count as entrants only because \"where\" removed their earlier "
+                + "rows, which overstates the entry rate. Keep whole firms or whole periods.";
         }
 
         if (!HasMarkups)

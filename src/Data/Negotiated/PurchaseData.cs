@@ -64,7 +64,7 @@ internal sealed record PurchaseData(Frame Purchases, Frame Products, Frame Marke
         if (MarketsSplit > 0)
         {
             yield return $"\"where\" keeps only some of the purchases in {MarketsSplit} markets, whose outside counts "
-                + "are used as they stand. Unless those count only projects like the ones kept, the results are biased.";
+                + "are used as they stand. Unless they count only projects like those kept, results are biased.";
         }
 
         if (UnboughtProducts.Count > 0)

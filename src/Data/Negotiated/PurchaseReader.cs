@@ -13,10 +13,10 @@ internal static class PurchaseReader
     private static readonly string[] LabelColumns = ["buyer", "market", "product", "seller", "plant"];
 
     /// <summary>
-    /// "where", "cluster" and "blanks" apply to the purchases alone, since every project's choice depends on all products
-    /// and on its market. So do the sheet and the header's row.
+    /// "where", "cluster" and "blanks" apply to the purchases alone, since every project's choice depends on all
+    /// products and on its market. So do the sheet and the header's row.
     /// </summary>
-    /// <param name="factors">The names in the model's terms. Those that are columns of the purchases are needed.</param>
+    /// <param name="factors">The names in the model's terms. Purchases need those that are their columns.</param>
     public static PurchaseData Read(
         TableReader purchaseTable,
         (string Products, string Markets) paths,

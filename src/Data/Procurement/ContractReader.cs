@@ -27,7 +27,8 @@ internal static class ContractReader
             IsLacking = row => row.IsMissing(bids) || CellValues.Number(row, bids) == 0,
         };
         NeededColumn[] needed = [new(solicited), new(type), new(basePrice), new(outcome), new(adjustment), knownBids];
-        var screen = new RowScreen(table, rules, new RowNeeds("contract", Keys: [], needed));
+        var needs = new RowNeeds("contract", Keys: [], needed) { Consequence = "A count of 0 bids is a blank too." };
+        var screen = new RowScreen(table, rules, needs);
 
         // Outcomes are numbered as they first appear, until all are counted.
         var outcomeNumbers = new Dictionary<string, int>();

@@ -67,7 +67,7 @@ internal sealed class BlankSurvey
         return null;
     }
 
-    /// <summary>Whether a blank may be why the current row is refused: its own, or one that it shows is no "no".</summary>
+    /// <summary>Whether a blank, here or above in a yes/no column, may be why the current row is refused.</summary>
     public bool MayExplainRefusal(TableReader table) =>
         BlankIn(table) is not null || yesNoColumns.Any(column => column.HasBlank && column.SpellsOutNo);
 
@@ -98,7 +98,7 @@ internal sealed class BlankSurvey
             ? ((double)number).ToString(CultureInfo.InvariantCulture)
             : table.Label(key.Index);
 
-    /// <summary>What the row is known to belong to, the widest first: its market, say, and then its day there.</summary>
+    /// <summary>What the row is known to belong to, the widest first: say its market, and then its day.</summary>
     private List<string> Units(TableReader table)
     {
         List<string> units = [];

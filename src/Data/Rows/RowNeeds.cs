@@ -31,6 +31,6 @@ internal sealed record RowNeeds(string Unit, IReadOnlyList<UnitKey> Keys, IReadO
     /// <summary>What belongs to one cluster, if that is wider than a unit.</summary>
     public string TraitOwner { get; init; } = Unit;
 
-    /// <summary>What else follows from setting rows aside, as a sentence for the warning; null if nothing does.</summary>
+    /// <summary>What else the warning about blanks must say, as a sentence; or null.</summary>
     public string? Consequence { get; init; }
 }

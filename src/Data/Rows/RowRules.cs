@@ -27,7 +27,7 @@ internal sealed record RowRules
     public string NameOf(string usualName) =>
         Columns.FirstOrDefault(column => column.Key.Name == usualName).Value ?? usualName;
 
-    /// <summary>The index of a role's column; -1 if it is optional, is not named under "columns" and is absent.</summary>
+    /// <summary>The index of a role's column; -1 if it is optional, absent and not named under "columns".</summary>
     public int Find(TableReader table, ColumnRole role)
     {
         var name = NameOf(role);
@@ -48,7 +48,7 @@ internal sealed record RowRules
 
         return table.Column(
             name,
-            $"\nOr name the column with {role.Meaning} under \"data\": \"columns\": {{ \"{role.Key}\": \"...\" }}."
+            $"\nIf another column holds {role.Meaning}, name it as \"{role.Key}\" under \"columns\" in \"data\"."
         );
     }
 

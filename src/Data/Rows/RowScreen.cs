@@ -48,7 +48,7 @@ internal sealed class RowScreen
         survey = new BlankSurvey(needs.Keys, [.. needs.Columns, .. Traits.Needed]);
     }
 
-    /// <summary>The reader calls this for each row that it uses, with the number that it gives the row's unit.</summary>
+    /// <summary>The reader gives it each row that it uses, with the number of the row's unit.</summary>
     public TraitReader Traits { get; }
 
     /// <summary>Reading stops after this many rows.</summary>

@@ -48,12 +48,15 @@ internal sealed record RowSelection(
             yield break;
         }
 
-        var others = WithTheirUnit == 0 ? null : Invariant($"The other {WithTheirUnit} go with their {Needs.Unit}.");
+        var others =
+            WithTheirUnit == 0
+                ? null
+                : Invariant($"The other {WithTheirUnit} are complete, and go with their {Needs.Unit}.");
         string?[] sentences =
         [
             Invariant($"Rows of {File} set aside for blanks: {Blanks.Count} of {Read - RemovedByWhere}, ")
                 + Invariant($"first on line {Blanks[0].Line} (see {ListName})."),
-            $"The blanks are in {BlankColumns}.",
+            $"By their first blank, they lack {BlankColumns}.",
             others,
             Needs.Consequence,
             "The results are biased if these rows differ from the rest in what the model explains.",

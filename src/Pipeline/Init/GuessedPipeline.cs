@@ -4,22 +4,16 @@ using static Counteroffer.Pipeline.Init.CommentedJson;
 
 namespace Counteroffer.Pipeline.Init;
 
-/// <summary>A guessed layout as a commented pipeline.</summary>
-internal sealed class GuessedPipeline
+/// <summary>A guessed layout of offers as a commented pipeline.</summary>
+internal sealed class GuessedPipeline(PipelineDraft draft, LayoutGuess guess)
 {
-    // A comment lists no more of the file's columns than this.
-    private const int ColumnsListed = 40;
-
-    private readonly LayoutGuess guess;
-    private readonly CommentedJson json = new();
-    private readonly List<string> doubts = [];
+    private readonly CommentedJson json = draft.Json;
+    private readonly List<string> doubts = draft.Doubts;
     private readonly List<string> settingsNotGuessed = [];
 
-    public GuessedPipeline(LayoutGuess guess, string dataPath)
+    public void Write()
     {
-        this.guess = guess;
-        WriteOpening();
-        WriteData(dataPath);
+        WriteData();
         if (guess.ShareTaken is { } shareTaken)
         {
             WriteSecondRound(shareTaken);
@@ -32,24 +26,8 @@ internal sealed class GuessedPipeline
         WriteLastStages();
     }
 
-    public string Text => json.Text;
-
-    /// <summary>What could not be guessed, or only weakly.</summary>
-    public IReadOnlyList<string> Doubts => doubts;
-
-    private void WriteOpening()
+    private void WriteData()
     {
-        var extent = guess.IsWholeFile ? "all" : "the first";
-        json.Comment(Invariant($"Guessed from {extent} {guess.Rows} rows of the data. Check each line."));
-        json.Entry("version", "1");
-        json.Entry("seed", "1");
-        json.Entry("output", Quote("out"));
-    }
-
-    private void WriteData(string dataPath)
-    {
-        json.OpenBlock("data");
-        json.Entry("path", Quote(dataPath));
         WriteColumns(guess.Columns);
         WriteFilters();
         WriteMeaningOfOffers();
@@ -67,6 +45,14 @@ internal sealed class GuessedPipeline
         if (guess.Obstacle is { } obstacle)
         {
             doubts.Add($"The data cannot be read as guessed. {obstacle}");
+        }
+
+        if (guess.ShareUsed < 0.5)
+        {
+            doubts.Add(
+                Invariant($"As guessed, only {100 * guess.ShareUsed:0}% of the rows that \"where\" keeps are used. ")
+                    + "`describe` says why. If they are several products, keep one with \"where\"."
+            );
         }
     }
 
@@ -105,12 +91,17 @@ internal sealed class GuessedPipeline
             doubts.Add("No column of choices was found. If there is one, name it as \"accepted\" under \"columns\".");
         }
 
-        // The user has a column to fill in, so he is shown those to choose from.
+        if (columns.Parties is null)
+        {
+            doubts.Add(
+                "No two columns give each buyer several firms and each firm several buyers, as offers do. "
+                    + $"If these are another model's data, choose it with --kind: {string.Join(", ", Studies.Names.Skip(1))}."
+            );
+        }
+
         if (columns.Complete is null)
         {
-            var names = string.Join(", ", guess.Header.Take(ColumnsListed).Select(Quote));
-            var more = guess.Header.Count > ColumnsListed ? ", ..." : "";
-            json.Comment($"The file's columns: {names}{more}");
+            draft.ListColumns();
         }
     }
 
@@ -159,30 +150,14 @@ internal sealed class GuessedPipeline
 
     private void WriteFilters()
     {
-        if (guess.Filters.Count == 0)
+        draft.WriteFilters(guess.Filters, "Active lines tell apart products in one firm's offers to one buyer.");
+        foreach (var filter in guess.Filters.Where(filter => filter.IsNeeded && !filter.IsActive))
         {
-            return;
+            doubts.Add(
+                $"{Quote(filter.Column)} seems to tell products apart, whose offers must not be compared. "
+                    + "A filter on it would drop most rows, so it is not switched on. Choose a value under \"where\"."
+            );
         }
-
-        json.Comment(
-            "The rows to keep: a value or a list. Active lines tell apart products in one firm's offers to one buyer."
-        );
-        json.OpenBlock("where");
-        foreach (var filter in guess.Filters)
-        {
-            var counts = filter.Counts.Select(count => Invariant($"{Quote(count.Value)} {count.Rows}"));
-            var remark = $"rows: {string.Join(", ", counts)}";
-            if (filter.IsNeeded)
-            {
-                json.Entry(filter.Column, Quote(filter.Value), remark);
-            }
-            else
-            {
-                json.Suggestion(filter.Column, Quote(filter.Value), remark);
-            }
-        }
-
-        json.CloseBlock();
     }
 
     private void WriteMeaningOfOffers()

@@ -1,10 +1,9 @@
 using System.Text;
-using System.Text.Json.Nodes;
 using Counteroffer.Data;
 using Counteroffer.Data.Offers.Guessing;
 using Counteroffer.Data.Tables;
-using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Settings;
+using Counteroffer.Pipeline.Stages;
 
 namespace Counteroffer.Pipeline.Init;
 
@@ -39,8 +38,16 @@ internal static class InitCommand
 
     /// <param name="data">The data file; null for the sample study.</param>
     /// <param name="output">A folder or a .json file; null for the current directory.</param>
-    public static void Run(string? data, string? output, IRunObserver observer, CancellationToken cancellation)
+    public static void Run(
+        string? data,
+        string? output,
+        IRunObserver observer,
+        CancellationToken cancellation,
+        InitOptions? options = null
+    )
     {
+        options ??= new InitOptions();
+        Check(options, hasData: data is not null);
         var path = PipelinePath(output);
         if (Path.Exists(path))
         {
@@ -54,15 +61,116 @@ internal static class InitCommand
             return;
         }
 
-        var location = LocationFromPipeline(data, path);
-        if (KindOf(data) is { } kind)
+        var (doubts, kind) = WriteGuess(data, path, options, cancellation);
+        foreach (var doubt in doubts)
         {
-            WriteForKind(path, location, kind, observer);
+            observer.Warn(doubt);
         }
-        else
+
+        var forKind = kind is null ? "" : $", for the {kind} model";
+        observer.Say($"Wrote {path}{forKind}. Check its guesses, then: counteroffer describe {path}");
+    }
+
+    private static void Check(InitOptions options, bool hasData)
+    {
+        if (!hasData && options != new InitOptions())
         {
-            var guess = LayoutGuess.Of(() => TableReader.Open(data), cancellation);
-            WriteForOffers(path, new GuessedPipeline(guess, location), observer);
+            throw new InputException("--kind, --sheet and --encoding describe a data file. Give one: init DATA.");
+        }
+
+        if (options.Kind is { } kind && !Studies.Names.Contains(kind))
+        {
+            var kinds = string.Join(", ", Studies.Names);
+            throw new InputException($"--kind is {Quoted.Text(kind)}, but must be one of {kinds}.");
+        }
+
+        if (options.Encoding is { } encoding && Encodings.Find(encoding) is null)
+        {
+            throw new InputException(
+                $"--encoding is {Quoted.Text(encoding)}, which is not a known encoding. "
+                    + "Use a name such as windows-1252 or utf-8."
+            );
+        }
+    }
+
+    /// <returns>What the user must be told, and the kind of model unless it is the offer game.</returns>
+    private static (List<string> Doubts, string? Kind) WriteGuess(
+        string data,
+        string path,
+        InitOptions options,
+        CancellationToken cancellation
+    )
+    {
+        var tableOptions = new TableOptions { Sheet = options.Sheet, Encoding = options.Encoding };
+        TableReader Open() => TableReader.Open(data, tableOptions);
+
+        var sample = SampleOf(Open, cancellation);
+        var asOffers = new ColumnGuess(sample.Columns);
+        var guess = options.Kind is { } kind ? KindGuess.For(kind, sample) : KindGuess.Of(sample, asOffers, data);
+        var draft = new PipelineDraft(sample, LocationFromPipeline(data, path), options);
+        if (guess is null)
+        {
+            new GuessedPipeline(draft, LayoutGuess.Of(sample, asOffers, Open, cancellation)).Write();
+            Create(path, draft.Json.Text);
+            return (draft.Doubts, Kind: null);
+        }
+
+        var others = guess.Layout.OtherTables.Select(table => (table, Find(table)));
+        var pipeline = new KindPipeline(draft, guess, sample, [.. others]);
+        pipeline.Write();
+        Create(path, draft.Json.Text);
+        if (pipeline.IsComplete && Obstacle(path, cancellation) is { } obstacle)
+        {
+            draft.Doubts.Add($"The data cannot be read as guessed. {obstacle}");
+        }
+
+        return (draft.Doubts, guess.Layout.Kind);
+
+        FoundTable? Find(OtherTable table) =>
+            KindGuess.Beside(data, table, tableOptions) is { } found
+                ? found with
+                {
+                    Path = LocationFromPipeline(found.Path, path),
+                }
+                : null;
+    }
+
+    // A reader's errors point to keys of a pipeline, and there is none yet.
+    private static TableSample SampleOf(Func<TableReader> open, CancellationToken cancellation)
+    {
+        try
+        {
+            using var table = open();
+            return TableSample.Of(table, cancellation);
+        }
+        catch (InputException error) when (error.Message.Contains(Encodings.Remedy, StringComparison.Ordinal))
+        {
+            const string Remedy = "Name its code page, as in --encoding windows-1252, or save the file in UTF-8.";
+            throw new InputException(error.Message.Replace(Encodings.Remedy, Remedy, StringComparison.Ordinal), error);
+        }
+        catch (InputException error) when (error.Message.Contains("\"sheet\"", StringComparison.Ordinal))
+        {
+            throw new InputException($"{error.Message}\nFor init, name the sheet with --sheet.", error);
+        }
+    }
+
+    /// <summary>Why <c>describe</c> refuses the pipeline, or null. Its results are thrown away.</summary>
+    private static string? Obstacle(string pipeline, CancellationToken cancellation)
+    {
+        var scratch = Directory.CreateTempSubdirectory("counteroffer-");
+        try
+        {
+            var request = new RunRequest("describe", pipeline, scratch.FullName, Threads: 1);
+            PipelineRunner.Run(request, new LibraryObserver(progress: null), cancellation);
+            return null;
+        }
+        catch (InputException refusal)
+        {
+            return refusal.Message;
+        }
+        finally
+        {
+            scratch.Delete(recursive: true);
         }
     }
 
@@ -82,38 +190,6 @@ internal static class InitCommand
         var folder = Path.GetDirectoryName(Path.GetFullPath(pipeline))!;
         var location = Path.IsPathRooted(data) ? data : Path.GetRelativePath(folder, data);
         return location.Replace(Path.DirectorySeparatorChar, '/');
-    }
-
-    /// <summary>The model whose columns the file has. If it is null, the file is taken to hold offers.</summary>
-    private static string? KindOf(string data)
-    {
-        using var table = TableReader.Open(data);
-        return Studies.KindOf(table);
-    }
-
-    private static void WriteForKind(string path, string location, string kind, IRunObserver observer)
-    {
-        var pipeline = new JsonObject
-        {
-            ["version"] = 1,
-            ["data"] = new JsonObject { ["path"] = location },
-            ["model"] = new JsonObject { ["kind"] = kind },
-        };
-        Create(path, pipeline.ToJsonString(ResultJson.Options) + "\n");
-        observer.Say(
-            $"Wrote {path}, for the {kind} model, whose columns the data have. Next: counteroffer describe {path}"
-        );
-    }
-
-    private static void WriteForOffers(string path, GuessedPipeline draft, IRunObserver observer)
-    {
-        Create(path, draft.Text);
-        foreach (var doubt in draft.Doubts)
-        {
-            observer.Warn(doubt);
-        }
-
-        observer.Say($"Wrote {path}. Check its guesses, then: counteroffer describe {path}");
     }
 
     private static void Create(string path, string text) =>

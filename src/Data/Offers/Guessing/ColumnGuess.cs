@@ -1,50 +1,68 @@
 namespace Counteroffer.Data.Offers.Guessing;
 
 /// <summary>
-/// Gives columns their roles: by English or Spanish name where the contents fit, else by contents alone. A column
-/// takes at most one role.
+/// Gives columns their roles. English and Spanish names propose columns, and one that behaves as its role requires wins
+/// over one that does not. A column takes at most one role.
 /// </summary>
 internal sealed class ColumnGuess
 {
-    // A column with more values than this is not taken for the firm on its contents alone.
-    private const int MostFirms = 200;
-
     private readonly List<SampledColumn> free;
 
-    public ColumnGuess(IEnumerable<SampledColumn> columns)
+    public ColumnGuess(IReadOnlyList<SampledColumn> columns)
     {
         free = [.. columns];
+        var parties = PartyGuess.Of(columns);
+        Parties = parties;
+        if (parties is not null)
+        {
+            Buyer = Take(parties.Buyer, isDoubtful: !NameStems.Buyer.Any(parties.Buyer.Mentions));
+            Firm = Take(parties.Firm, isDoubtful: !NameStems.Firm.Any(parties.Firm.Mentions));
+        }
 
         // The narrowest roles go first, since "offer" is in many names.
-        Accepted = TakeByName(NameStems.Accepted, column => column.IsYesNo);
-        IsExternal = TakeByName(NameStems.IsExternal, column => column.IsYesNo);
-        Commission = TakeByName(NameStems.Commission, IsAmount);
-        Round = TakeByName(NameStems.Round, IsCounter);
+        Accepted = TakeByName(NameStems.Accepted, column => column.IsYesNo && parties?.MarksOneFirm(column) != false)
+            ?? TakeByName(NameStems.Accepted, column => column.IsYesNo);
+        IsExternal = TakeByName(NameStems.IsExternal, column => column.IsYesNo && MarksOffers(column));
+        Commission = TakeByName(NameStems.Commission, column => IsAmount(column) && IsPercent(column))
+            ?? TakeByName(NameStems.Commission, IsAmount);
+        Round = TakeByName(NameStems.Round, column =>
+            IsCounter(column) && parties?.KeepsFirmsTogether(column) != false
+        );
 
         // External offers are either rows that a flag marks, or a column of their own.
-        var needsExternalColumn = IsExternal is null;
-        if (needsExternalColumn)
+        if (IsExternal is null)
         {
-            External = TakeByName(NameStems.External, IsAmount);
+            External = TakeByName(NameStems.External, column => IsAmount(column) && !SaysOnlyYesOrNo(column));
         }
 
-        Offer = TakeByName(NameStems.Offer, IsAmount);
-        Firm = TakeByName(NameStems.Firm, IsId);
-        Buyer = TakeByName(NameStems.Buyer, IsId);
+        if (External is null)
+        {
+            IsExternal ??= TakeByName(NameStems.IsExternal, column => column.IsYesNo);
+        }
 
         // The required roles that no name has settled are guessed from the contents.
-        Offer ??= TakeByContents(LooksLikeInitialOffers, column => column.Distinct);
-        if (needsExternalColumn)
+        Offer = TakeByName(NameStems.Offer, column => IsAmount(column) && IsOnMostRows(column) && Varies(column))
+            ?? TakeByName(NameStems.Offer, IsAmount)
+            ?? TakeByContents(column => LooksLikeInitialOffers(column) && Varies(column));
+        if (IsExternal is null)
         {
-            External ??= TakeByContents(LooksLikeExternalOffers, column => column.Distinct);
+            External ??= TakeByContents(LooksLikeExternalOffers);
         }
 
-        Buyer ??= TakeByContents(LooksLikeBuyers, column => column.Distinct);
-        if (Buyer is { } buyer)
-        {
-            Firm ??= TakeByContents(column => LooksLikeFirms(column, buyer), column => DistinctPairs(column, buyer));
-        }
+        // Where no two columns make a market, names are all that there is to go by.
+        Firm ??= TakeByName(NameStems.Firm, PartyGuess.IsId);
+        Buyer ??= TakeByName(NameStems.Buyer, PartyGuess.IsId);
+
+        bool MarksOffers(SampledColumn column) => parties?.MarksSomeOffers(column) ?? SaysOnlyYesOrNo(column);
+
+        bool Varies(SampledColumn column) => parties?.VariesWithOffer(column) != false;
     }
+
+    /// <summary>The buyer and the firm, if they yield a market; else null.</summary>
+    public Parties? Parties { get; }
+
+    /// <summary>Whether names and contents agree that the table holds offers.</summary>
+    public bool IsSure => Complete is not null && Parties is not null && Doubtful.Count == 0;
 
     public SampledColumn? Buyer { get; }
 
@@ -65,8 +83,7 @@ internal sealed class ColumnGuess
     /// <summary>
     /// A commission may be an amount or a fraction, so it is used only if its name says that it is a percentage.
     /// </summary>
-    public bool CommissionIsPercent =>
-        Commission is { } column && (column.Name.Contains('%') || NameStems.Percent.Any(column.Mentions));
+    public bool CommissionIsPercent => Commission is { } column && IsPercent(column);
 
     /// <summary>The columns whose names said nothing, and which the user should check.</summary>
     public List<SampledColumn> Doubtful { get; } = [];
@@ -103,7 +120,12 @@ internal sealed class ColumnGuess
     private static bool IsCounter(SampledColumn column) =>
         column.IsNumeric && !column.HasFractions && !column.HasBlanks;
 
-    private static bool IsId(SampledColumn column) => !column.HasBlanks && !(column.IsNumeric && column.HasFractions);
+    private static bool IsPercent(SampledColumn column) =>
+        column.Name.Contains('%') || NameStems.Percent.Any(column.Mentions);
+
+    private static bool SaysOnlyYesOrNo(SampledColumn column) => column.IsYesNo && column.Blanks < column.Rows.Count;
+
+    private static bool IsOnMostRows(SampledColumn column) => 2 * column.Blanks < column.Rows.Count;
 
     // Every row has an initial offer.
     private static bool LooksLikeInitialOffers(SampledColumn column) =>
@@ -113,44 +135,33 @@ internal sealed class ColumnGuess
     private static bool LooksLikeExternalOffers(SampledColumn column) =>
         IsAmount(column) && column.HasFractions && column.HasBlanks;
 
-    // There are several buyers, with at least one and a half rows each on average.
-    private static bool LooksLikeBuyers(SampledColumn column) =>
-        IsId(column) && column.Distinct > 1 && 3 * column.Distinct <= 2 * column.Rows.Count;
-
-    // There are few firms, and the average buyer faces more than one and a half of them.
-    private static bool LooksLikeFirms(SampledColumn column, SampledColumn buyer) =>
-        IsId(column) && column.Distinct <= MostFirms && 2 * DistinctPairs(column, buyer) > 3 * buyer.Distinct;
-
-    private static int DistinctPairs(SampledColumn column, SampledColumn buyer) =>
-        column.Rows.Zip(buyer.Rows).Distinct().Count();
-
     private SampledColumn? TakeByName(string[] stems, Func<SampledColumn, bool> fits)
     {
         foreach (var stem in stems)
         {
             var candidates = free.Where(column => column.Mentions(stem) && fits(column));
 
-            // Of buyer_id and buyer_age, the id has more values.
-            var found = candidates.MaxBy(column => column.Distinct);
-            if (found is not null)
+            // Of price and price_band, the price has more values.
+            if (candidates.MaxBy(column => column.Distinct) is { } found)
             {
-                free.Remove(found);
-                return found;
+                return Take(found, isDoubtful: false);
             }
         }
 
         return null;
     }
 
-    private SampledColumn? TakeByContents(Func<SampledColumn, bool> fits, Func<SampledColumn, int> score)
+    private SampledColumn? TakeByContents(Func<SampledColumn, bool> fits) =>
+        free.Where(fits).MaxBy(column => column.Distinct) is { } found ? Take(found, isDoubtful: true) : null;
+
+    private SampledColumn Take(SampledColumn column, bool isDoubtful)
     {
-        var found = free.Where(fits).MaxBy(score);
-        if (found is not null)
+        free.Remove(column);
+        if (isDoubtful)
         {
-            free.Remove(found);
-            Doubtful.Add(found);
+            Doubtful.Add(column);
         }
 
-        return found;
+        return column;
     }
 }

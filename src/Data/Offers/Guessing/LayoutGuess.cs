@@ -5,18 +5,8 @@ namespace Counteroffer.Data.Offers.Guessing;
 /// <summary>
 /// How a file seems to record offers, judging by its first rows. A null is something that they do not tell.
 /// </summary>
-internal sealed record LayoutGuess(
-    IReadOnlyList<string> Header,
-    ColumnGuess Columns,
-    IReadOnlyList<FilterGuess> Filters,
-    int Rows,
-    bool IsWholeFile
-)
+internal sealed record LayoutGuess(TableSample Sample, ColumnGuess Columns, IReadOnlyList<FilterGuess> Filters)
 {
-    // These limit the sample, so that a long or wide file is guessed quickly and in little memory.
-    private const int MostRows = 200_000;
-    private const int MostCells = 6_000_000;
-
     public bool? HigherIsBetter { get; init; }
 
     public bool? InLogs { get; init; }
@@ -31,25 +21,34 @@ internal sealed record LayoutGuess(
     /// <summary>Whether buyers differ in which firms they face.</summary>
     public bool SetsOfFirmsDiffer { get; init; }
 
+    /// <summary>Of the sample's rows that the needed filters keep, the share that is used.</summary>
+    public double? ShareUsed { get; init; }
+
     /// <summary>Why the file cannot be read as guessed, or null.</summary>
     public string? Obstacle { get; init; }
 
     /// <summary>
     /// Guesses in three steps:
     /// <list type="number">
-    /// <item>From the first rows, the columns' roles and the filters.</item>
+    /// <item>From the first rows and the columns' roles, the filters.</item>
     /// <item>By reading those rows as offers in both directions, whether higher or lower is better.</item>
     /// <item>From the offers so read, their scale and which requests are recorded.</item>
     /// </list>
     /// </summary>
-    public static LayoutGuess Of(Func<TableReader> open, CancellationToken cancellation)
+    public static LayoutGuess Of(
+        TableSample sample,
+        ColumnGuess roles,
+        Func<TableReader> open,
+        CancellationToken cancellation
+    )
     {
-        var guess = FromColumns(open, cancellation);
+        var guess = new LayoutGuess(sample, roles, FilterGuess.Of(roles));
         if (guess.Columns.Complete is not { } columns)
         {
             return guess;
         }
 
+        // Even a filter that is left for the user to switch on is needed to see what the offers are like.
         var neededFilters = guess.Filters.Where(filter => filter.IsNeeded);
         var layout = new OfferLayout
         {
@@ -58,8 +57,8 @@ internal sealed record LayoutGuess(
         };
 
         // The reader refuses the wrong direction, so the right one is the one that it takes.
-        var (ifLower, obstacle) = TryRead(open, layout, higherIsBetter: false, guess.Rows, cancellation);
-        var (ifHigher, _) = TryRead(open, layout, higherIsBetter: true, guess.Rows, cancellation);
+        var (ifLower, obstacle) = TryRead(open, layout, higherIsBetter: false, sample.Rows, cancellation);
+        var (ifHigher, _) = TryRead(open, layout, higherIsBetter: true, sample.Rows, cancellation);
         var reading = ifLower ?? ifHigher;
         if (reading is null)
         {
@@ -76,6 +75,7 @@ internal sealed record LayoutGuess(
             BuyerEffect = spread?.BuyerEffect,
             ImprovedOnly = reading.Requests > 0 ? reading.LacksRefusals : null,
             ShareTaken = reading.SeemsTakenOnly ? (double)reading.RequestsTaken / reading.Requests : null,
+            ShareUsed = (double)reading.Rows.Used / reading.Selection.Kept,
             SetsOfFirmsDiffer = data.Prices.Length < data.Buyers * data.FirmNames.Count,
         };
     }
@@ -99,33 +99,5 @@ internal sealed record LayoutGuess(
         {
             return (null, error.Message);
         }
-    }
-
-    private static LayoutGuess FromColumns(Func<TableReader> open, CancellationToken cancellation)
-    {
-        using var table = open();
-        SampledColumn[] columns = [.. table.Header.Select(name => new SampledColumn(name))];
-        var limit = Math.Min(MostRows, MostCells / Math.Max(1, columns.Length));
-        var rows = 0;
-        while (rows < limit && table.Next())
-        {
-            cancellation.ThrowIfCancellationRequested();
-            for (var column = 0; column < columns.Length; column++)
-            {
-                columns[column].Add(table, column);
-            }
-
-            rows++;
-        }
-
-        if (rows == 0)
-        {
-            throw new InputException(
-                $"{table.Source} has column names but no offers. Add a row for each buyer and firm."
-            );
-        }
-
-        var guess = new ColumnGuess(columns.Where(column => !string.IsNullOrWhiteSpace(column.Name)));
-        return new LayoutGuess([.. table.Header], guess, FilterGuess.Of(guess), rows, IsWholeFile: rows < limit);
     }
 }

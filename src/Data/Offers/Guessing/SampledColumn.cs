@@ -31,13 +31,16 @@ internal sealed partial class SampledColumn(string name)
 
     private readonly NameIndex values = new();
     private readonly List<int> rows = [];
+    private readonly HashSet<int> blankValues = [];
     private readonly string[] words = WordsOf(name);
 
     public string Name => name;
 
     public int Distinct => values.Count;
 
-    public bool HasBlanks { get; private set; }
+    public int Blanks { get; private set; }
+
+    public bool HasBlanks => Blanks > 0;
 
     public bool IsNumeric { get; private set; } = true;
 
@@ -55,21 +58,33 @@ internal sealed partial class SampledColumn(string name)
 
     public string TextAt(int row) => values[rows[row]];
 
+    public bool IsBlankAt(int row) => blankValues.Contains(rows[row]);
+
+    public bool SaysYesAt(int row) => CellValues.YesOrNo(TextAt(row)) ?? (CellValues.Number(TextAt(row)) == 1);
+
+    /// <summary>Each value that is not blank, with its rows, the commonest first.</summary>
+    public (string Value, int Rows)[] Counts()
+    {
+        var counts = rows.Where(value => !blankValues.Contains(value)).CountBy(value => value);
+        return [.. counts.OrderByDescending(count => count.Value).Select(count => (values[count.Key], count.Value))];
+    }
+
     /// <summary>Takes in the table's current row.</summary>
     public void Add(TableReader table, int column)
     {
         var distinctBefore = values.Count;
         rows.Add(values.NumberOf(table.Text(column)));
 
-        // A value that was seen before tells nothing new about the kind of column.
-        if (values.Count == distinctBefore)
+        if (table.IsMissing(column))
         {
+            Blanks++;
+            blankValues.Add(rows[^1]);
             return;
         }
 
-        if (table.IsMissing(column))
+        // A value that was seen before tells nothing new about the kind of column.
+        if (values.Count == distinctBefore)
         {
-            HasBlanks = true;
             return;
         }
 
