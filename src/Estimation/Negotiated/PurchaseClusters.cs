@@ -29,7 +29,7 @@ internal sealed class PurchaseClusters
 
     public ScoreClusters Groups { get; }
 
-    /// <summary>The covariance of the sum of all projects' rows: docs/negotiated-prices.md (12).</summary>
+    /// <summary>The covariance of the sum of all projects' rows: docs/negotiated-prices.md (11a).</summary>
     /// <param name="purchaseRows">One for each purchase.</param>
     /// <param name="outsideRows">For each market, that of a project which used the outside good.</param>
     public double[,] Covariance(double[][] purchaseRows, double[][] outsideRows)

@@ -93,9 +93,10 @@ internal sealed class GuessedPipeline(PipelineDraft draft, LayoutGuess guess)
 
         if (columns.Parties is null)
         {
+            var otherKinds = string.Join(", ", Studies.Names.Skip(1));
             doubts.Add(
                 "No two columns give each buyer several firms and each firm several buyers, as offers do. "
-                    + $"If these are another model's data, choose it with --kind: {string.Join(", ", Studies.Names.Skip(1))}."
+                    + $"If these are another model's data, choose it with --kind: {otherKinds}."
             );
         }
 

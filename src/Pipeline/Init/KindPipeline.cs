@@ -5,7 +5,7 @@ using static Counteroffer.Pipeline.Init.CommentedJson;
 namespace Counteroffer.Pipeline.Init;
 
 /// <summary>The commented pipeline of a model other than the offer game.</summary>
-/// <param name="others">For each further file, where it is from the pipeline's folder; null if it was not found.</param>
+/// <param name="others">Each further file, with its path from the pipeline's folder if it was found.</param>
 internal sealed class KindPipeline(
     PipelineDraft draft,
     KindGuess guess,

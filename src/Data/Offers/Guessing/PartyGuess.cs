@@ -1,6 +1,6 @@
 namespace Counteroffer.Data.Offers.Guessing;
 
-/// <summary>Finds the buyer and the firm together. Names propose columns, and the market that they yield decides.</summary>
+/// <summary>Finds the buyer and the firm together. Names propose, and the market that results decides.</summary>
 internal static class PartyGuess
 {
     // A column with more values than this is not taken for the firm on its contents alone.
