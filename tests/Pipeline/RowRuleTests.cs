@@ -113,7 +113,7 @@ public sealed class RowRuleTests : IDisposable
 
     /// <summary>Three copies of each unit tell no more than one, which only clusters can know.</summary>
     [Theory]
-    [InlineData("negotiated-prices", null)]
+    [InlineData("negotiated-prices", "market")]
     [InlineData("perishable-goods", "market")]
     [InlineData("procurement", null)]
     [InlineData("customer-capital", "firm")]
@@ -124,6 +124,10 @@ public sealed class RowRuleTests : IDisposable
         var file = SmallSamples.FileOf(pipeline);
         var cells = runs.Cells(file);
         var place = cells[0].IndexOf(unit);
+
+        // Copies of a purchase stay in its market, whose cluster also holds the projects that bought nothing.
+        var hasOutside = kind == "negotiated-prices";
+        var renamed = hasOutside ? -1 : place;
         var copies = cells[1..].SelectMany((row, line) => Enumerable.Range(0, 3).Select(copy => Copy(row, line, copy)));
         pipeline["data"]!["cluster"] = unit;
         var once = StandardErrors(pipeline);
@@ -136,7 +140,7 @@ public sealed class RowRuleTests : IDisposable
             ]
         );
         pipeline["data"]!["cluster"] = "original";
-        if (kind == "negotiated-prices")
+        if (hasOutside)
         {
             TripleOutsideCounts();
         }
@@ -147,7 +151,7 @@ public sealed class RowRuleTests : IDisposable
         Assert.InRange(ratios[ratios.Length / 2], 0.85, 1.15);
 
         string[] Copy(string[] row, int line, int copy) =>
-            [.. row.Select((cell, k) => k == place ? $"{cell}-{copy}" : cell), place < 0 ? $"{line}" : row[place]];
+            [.. row.Select((cell, k) => k == renamed ? $"{cell}-{copy}" : cell), place < 0 ? $"{line}" : row[place]];
     }
 
     [ReferenceFact]

@@ -22,11 +22,13 @@ internal static class SmallSamples
         {
             case "negotiated-prices":
                 pipeline["model"]!["industry"] = JsonNode.Parse(
-                    """{ "products": 6, "sellers": 3, "plants": 3, "markets": 12, "projects": 900 }"""
+                    """{ "products": 6, "sellers": 3, "plants": 3, "markets": 12, "projects": 400 }"""
                 );
                 pipeline["model"]!["protocol"] = "take-it-or-leave-it";
                 pipeline["model"]!["tastes"] = new JsonObject { ["north*red"] = 0.05 };
-                pipeline["estimate"]!["draws"] = 10;
+                pipeline["model"]!["transport"] = new JsonObject { ["distance"] = 0.12 };
+                pipeline["model"]!["costs"] = new JsonObject { ["constant"] = 0.75, ["gas"] = 0.9 };
+                pipeline["estimate"] = new JsonObject { ["draws"] = 10, ["simulationReplicates"] = 2 };
                 break;
             case "perishable-goods":
                 pipeline["simulate"]!["markets"] = 40;
