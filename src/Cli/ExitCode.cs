@@ -8,6 +8,6 @@ internal static class ExitCode
     public const int BadInput = 2;
     public const int NotConverged = 3;
 
-    /// <summary>What shells give for Ctrl-C: 128 plus the number of its signal.</summary>
+    /// <summary>What shells give for Ctrl-C: 128 plus the number of its signal. SIGTERM gives it too.</summary>
     public const int Interrupted = 130;
 }
