@@ -16,13 +16,17 @@ internal sealed class JobOptions
         HelpName = "K/N",
         CustomParser = ParseShard,
     };
+    private readonly Option<bool> estimateOnly = Flag(
+        "--estimate-only",
+        "Estimate and save the job for its shards. Runs no replicate."
+    );
     private readonly Option<bool> merge = Flag(
         "--merge",
         "Summarise the saved replicates, or name those missing. Runs none."
     );
     private readonly Option<bool> slurm = Flag(
         "--slurm",
-        "Submit the missing replicates to Slurm, with a merge after them."
+        "Submit the missing replicates to Slurm, after the estimate if there is none, and then a merge."
     );
     private readonly Option<bool> dryRun = Flag("--dry-run", "With --slurm: print the scripts and submit nothing.");
     private readonly Option<bool> restart = Flag("--restart", "Discard the saved replicates and start again.");
@@ -32,7 +36,7 @@ internal sealed class JobOptions
     {
         Option[] options = command.Name switch
         {
-            "bootstrap" or "montecarlo" => [shard, merge, slurm, dryRun, restart],
+            "bootstrap" or "montecarlo" => [estimateOnly, shard, merge, slurm, dryRun, restart],
             "run" => [restart],
             _ => [],
         };
@@ -47,6 +51,7 @@ internal sealed class JobOptions
     {
         request = request with
         {
+            EstimateOnly = parsed.GetValue(estimateOnly),
             Shard = parsed.GetValue(shard),
             Merge = parsed.GetValue(merge),
             Slurm = parsed.GetValue(slurm),
@@ -66,6 +71,8 @@ internal sealed class JobOptions
         {
             { Shard: not null, Merge: true } or { Shard: not null, Slurm: true } or { Merge: true, Slurm: true } =>
                 "Give only one of --shard, --merge and --slurm.",
+            { EstimateOnly: true } and ({ Shard: not null } or { Merge: true } or { Slurm: true }) =>
+                "--estimate-only runs no replicate. Give it without --shard, --merge and --slurm.",
             { DryRun: true, Slurm: false } => "--dry-run shows what --slurm would submit. Add --slurm.",
             { Restart: true, Merge: true } => "--restart would leave --merge nothing to merge. Give one of them.",
             { Restart: true, Shard: not null } => "With --restart, each shard would discard the others' work. "

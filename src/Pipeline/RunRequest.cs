@@ -27,6 +27,9 @@ internal sealed record RunRequest(string Command, string? Path, string? Output =
     /// <summary>Whether to summarise a job's saved replicates without running any.</summary>
     public bool Merge { get; init; }
 
+    /// <summary>Whether to estimate and save the job for its shards, without running any replicate.</summary>
+    public bool EstimateOnly { get; init; }
+
     /// <summary>Whether to hand a job's missing replicates to Slurm.</summary>
     public bool Slurm { get; init; }
 

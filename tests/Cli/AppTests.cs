@@ -37,6 +37,7 @@ public sealed class AppTests
     [InlineData("--shard is '0/3'", "bootstrap", "p.json", "--shard", "0/3")]
     [InlineData("--shard is '4/3'", "montecarlo", "p.json", "--shard", "4/3")]
     [InlineData("only one of", "bootstrap", "p.json", "--shard", "1/3", "--merge")]
+    [InlineData("runs no replicate", "bootstrap", "p.json", "--estimate-only", "--slurm")]
     [InlineData("Add --slurm", "bootstrap", "p.json", "--dry-run")]
     [InlineData("each shard would discard", "bootstrap", "p.json", "--shard", "1/3", "--restart")]
     [InlineData("nothing to merge", "bootstrap", "p.json", "--merge", "--restart")]

@@ -102,7 +102,7 @@ public sealed class ResultsTests : IDisposable
         Directory.CreateDirectory(temp.PathOf("taken"));
         Assert.Contains(
             "taken cannot be written",
-            Assert.Throws<InputException>(() => RunFolder.Open(temp.Root).WriteText("taken", "x")).Message
+            Assert.Throws<InputException>(() => RunFolder.Open(temp.Root).WriteInput("taken", "x")).Message
         );
         Assert.Empty(Directory.GetFiles(temp.Root));
         Assert.Contains("--out", Assert.Throws<InputException>(() => RunFolder.Open(temp.Write("file", ""))).Message);

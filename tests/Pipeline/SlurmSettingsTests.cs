@@ -27,6 +27,9 @@ public sealed class SlurmSettingsTests
     [InlineData("""{ "options": ["-p"] }""", "one long option")]
     [InlineData("""{ "options": ["--comment=a\nb"] }""", "one long option")]
     [InlineData("""{ "options": ["--array=1-3"] }""", "Use the key \"tasks\"")]
+    [InlineData("""{ "options": ["--array=%4"] }""", "\"throttle\" for the most")]
+    [InlineData("""{ "throttle": 0 }""", "at least 1")]
+    [InlineData("""{ "maxArraySize": 1 }""", "at least 2")]
     [InlineData("""{ "options": ["--dependency=singleton"] }""", "Remove it")]
     public void ABadValueIsRefusedWithItsPlace(string json, string expected)
     {
@@ -34,6 +37,22 @@ public sealed class SlurmSettingsTests
 
         Assert.StartsWith("p.json, line 1: ", message, StringComparison.Ordinal);
         Assert.Contains(expected, message, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("""{ "memory": "4G", "options": ["--mem-per-cpu=1G"] }""", "--mem-per-cpu beside the key \"memory\"")]
+    [InlineData("""{ "memory": "4G", "options": ["--mem-per-gpu=1G"] }""", "--mem-per-gpu beside the key \"memory\"")]
+    [InlineData("""{ "memory": "4G", "options": ["--mem-per-c=1G"] }""", "--mem-per-cpu beside the key \"memory\"")]
+    [InlineData("""{ "options": ["--mem-per-gpu=1G", "--mem-per-cpu=1G"] }""", "--mem-per-gpu beside --mem-per-cpu")]
+    [InlineData("""{ "options": ["--mem-per-cpu=1G"] }""", null)]
+    [InlineData("""{ "memory": "4G", "options": ["--mem-bind=local"] }""", null)]
+    public void MemoryIsAskedForInOneWayOnly(string json, string? conflict)
+    {
+        var settings = Read(json);
+
+        var message = Record.Exception(settings.RefuseConflict)?.Message;
+
+        Assert.Equal(conflict, message?.Split("options has ")[1].Split(',')[0]);
     }
 
     private static SlurmSettings Read(string json) => SlurmSettings.Read(SettingsBlock.Parse(json, "p.json"));

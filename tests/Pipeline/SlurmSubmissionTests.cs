@@ -13,6 +13,9 @@ namespace Counteroffer.Pipeline.Tests;
 /// </summary>
 public sealed class SlurmSubmissionTests : IDisposable
 {
+    // For a stand-in whose jobs are numbered from 1.
+    private const string CountingIds = "echo $(($(wc -l <calls)))";
+
     private static readonly SlurmSettings Settings = new("short", "30", 4, 2, "1G", "lab", ["--qos=low"]);
 
     // Prints its arguments, each ended by a null character.
@@ -62,7 +65,7 @@ public sealed class SlurmSubmissionTests : IDisposable
             var folder = runs.Folder.PathOf(name);
             var logs = Directory.CreateDirectory(Path.Combine(folder, SlurmScripts.LogFolder)).FullName;
             var request = new RunRequest("montecarlo", $"{name}.json") { Data = $"{name}.csv" };
-            var script = new SlurmScripts(request, folder, Settings, Echo).Array([3]);
+            var script = new SlurmScripts(request, folder, Settings, Echo).Arrays([3]).Single().Script;
             var printed = Bash($"SLURM_ARRAY_JOB_ID=9 SLURM_ARRAY_TASK_ID=3\n{script.Text}");
 
             // Slurm cannot open a log with a backslash in its path, so the script then writes the log itself.
@@ -87,6 +90,90 @@ public sealed class SlurmSubmissionTests : IDisposable
             );
             Assert.DoesNotContain("\n#SBATCH --hold", script.Text, StringComparison.Ordinal);
         }
+    }
+
+    [BashFact]
+    public void ArraysStayBelowMaxArraySizeAndRunEveryShardOnce()
+    {
+        var random = new Random(3);
+        for (var trial = 0; trial < 8; trial++)
+        {
+            var settings = Settings with { Tasks = random.Next(1, 25), MaxArraySize = random.Next(2, 9) };
+            int[] shards = [.. Enumerable.Range(1, settings.Tasks).Where(_ => random.Next(4) > 0)];
+            var arrays = ScriptsOf(settings).Arrays(shards).Select(array => array.Script).ToArray();
+            var tasks = arrays.SelectMany(script => Indices(script).Select(index => (script, index))).ToArray();
+
+            var printed = Bash(
+                string.Concat(tasks.Select(task => $"(SLURM_ARRAY_TASK_ID={task.index}\n{task.script.Text})\n"))
+            );
+
+            Assert.All(tasks, task => Assert.InRange(task.index, 0, settings.MaxArraySize - 1));
+            Assert.Distinct(arrays.Select(script => script.Name));
+            var words = printed.Split('\0');
+            var given = words.Skip(1).Where((_, before) => words[before] == "--shard");
+            Assert.Equal(shards.Select(shard => $"{shard}/{settings.Tasks}"), given);
+        }
+    }
+
+    [Theory]
+    [InlineData(1000, "--array=1-1000")]
+    [InlineData(1001, "--array=1-1000", "--array=1")]
+    [InlineData(2500, "--array=1-1000", "--array=1-1000", "--array=1-500")]
+    public void ByDefaultArraysFitSlurmsOwnDefault(int tasks, params string[] expected)
+    {
+        var arrays = ScriptsOf(Settings with { Tasks = tasks }).Arrays([.. Enumerable.Range(1, tasks)]);
+
+        Assert.Equal(expected, arrays.Select(array => ArrayOption(array.Script)));
+    }
+
+    [BashFact]
+    public void ARequeuedJobAddsToItsLog()
+    {
+        var folder = runs.Folder.PathOf("a\\b");
+        var logs = Directory.CreateDirectory(Path.Combine(folder, SlurmScripts.LogFolder)).FullName;
+        var ownLog = new SlurmScripts(new RunRequest("bootstrap", "p.json"), folder, Settings, Echo).Merge();
+
+        Bash($"SLURM_JOB_ID=9\n({ownLog.Text})\n({ownLog.Text})");
+
+        var words = File.ReadAllText(Path.Combine(logs, "bootstrap-merge-9.log")).Split('\0');
+        Assert.Equal(2, words.Count(word => word == "--merge"));
+        var scripts = ScriptsOf(Settings);
+        Assert.All([scripts.Estimate(), scripts.Arrays([1])[0].Script, scripts.Merge()], script =>
+            Assert.Contains("\n#SBATCH --open-mode=append\n", script.Text, StringComparison.Ordinal)
+        );
+    }
+
+    [BashTheory]
+    [InlineData(null, "--array=1-2", "afterok:1")]
+    [InlineData(5, "--array=1-2%5", "afterok:1,afterany:2")]
+    public void TheEstimateComesFirstAndAThrottleHoldsAcrossArrays(int? throttle, string array, string secondWaitsFor)
+    {
+        var settings = Settings with { Throttle = throttle, MaxArraySize = 3 };
+
+        Submit([0, 1, 2, 3], StandIn(CountingIds), withEstimate: true, settings: settings);
+
+        var calls = runs.Text("calls").Trim().Split('\n');
+        Assert.Equal(
+            [
+                "bootstrap-estimate.sbatch",
+                "--kill-on-invalid-dep=yes --dependency=afterok:1 bootstrap-shards.sbatch",
+                $"--kill-on-invalid-dep=yes --dependency={secondWaitsFor} bootstrap-shards-2.sbatch",
+                "--kill-on-invalid-dep=yes --dependency=afterok:1,afterany:2:3 bootstrap-merge.sbatch",
+            ],
+            calls.Select(call => call.Split("--qos=low ")[1])
+        );
+        Assert.All(calls[1..3], call => Assert.Contains($" {array} ", call, StringComparison.Ordinal));
+    }
+
+    [BashFact]
+    public void ARefusedArrayNamesItsKeyAndTheJobsThatWereSubmitted()
+    {
+        var sbatch = StandIn("[[ $* != *--array* ]] || { echo Invalid job array specification >&2; exit 1; }; echo 41");
+
+        var message = Assert.Throws<InputException>(() => Submit([0], sbatch, withEstimate: true)).Message;
+
+        Assert.Contains("Set \"maxArraySize\"", message, StringComparison.Ordinal);
+        Assert.Contains("Only these jobs were submitted: 41.", message, StringComparison.Ordinal);
     }
 
     [BashFact]
@@ -179,6 +266,15 @@ public sealed class SlurmSubmissionTests : IDisposable
         return Enumerable.Range(first, last - first + 1);
     }
 
+    private static string ArrayOption(BatchScript script) =>
+        script.Options.Single(option => option.StartsWith("--array=", StringComparison.Ordinal));
+
+    private static IEnumerable<int> Indices(BatchScript script) =>
+        ArrayOption(script).Split('=')[1].Split(',').SelectMany(NumbersIn);
+
+    private SlurmScripts ScriptsOf(SlurmSettings settings) =>
+        new(new RunRequest("bootstrap", "p.json"), runs.Folder.Root, settings, Echo);
+
     private Sbatch Absent() => new(runs.Folder.PathOf("absent"));
 
     private Sbatch StandIn(string lines)
@@ -193,7 +289,13 @@ public sealed class SlurmSubmissionTests : IDisposable
 
     private string Refusal(Sbatch sbatch) => Assert.Throws<InputException>(() => Submit([0], sbatch)).Message;
 
-    private void Submit(int[] missing, Sbatch sbatch, bool dryRun = false)
+    private void Submit(
+        int[] missing,
+        Sbatch sbatch,
+        bool dryRun = false,
+        bool withEstimate = false,
+        SlurmSettings? settings = null
+    )
     {
         var path = runs.Folder.Write("p.json", "{}");
         var run = new RunContext(
@@ -204,7 +306,8 @@ public sealed class SlurmSubmissionTests : IDisposable
             runs,
             CancellationToken.None
         );
-        SlurmSubmission.Submit(new RunRequest("bootstrap", path), run, Settings, missing, dryRun, Echo, sbatch);
+        var request = new RunRequest("bootstrap", path) { DryRun = dryRun };
+        new SlurmSubmission(request, run, settings ?? Settings, sbatch).Submit(missing, withEstimate, Echo);
     }
 
     private string Bash(string script)
@@ -219,10 +322,5 @@ public sealed class SlurmSubmissionTests : IDisposable
         bash.WaitForExit();
         Assert.Equal(0, bash.ExitCode);
         return output;
-    }
-
-    private sealed class BashFactAttribute : FactAttribute
-    {
-        public BashFactAttribute() => Skip = File.Exists("/bin/bash") ? null : "Needs /bin/bash.";
     }
 }

@@ -19,9 +19,8 @@ internal sealed record FinishedJob(JobFile File, IReadOnlyList<Replicate> Replic
 /// <param name="identity">What decides its replicates.</param>
 internal sealed class Job(StudyRun run, string name, JobSettings settings, JobIdentity identity)
 {
-    // A message lists at most this many changed settings, or ranges of missing replicates, so that it fits a screen.
+    // A message lists at most this many changed settings, so that it fits a screen.
     private const int MostChanges = 12;
-    private const int MostRanges = 30;
 
     private readonly JobFolder folder = new(run.Context.Folder, name);
 
@@ -34,7 +33,8 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
     /// </summary>
     public Stage Stage { get; } = run.StageOf(name, $"{name}.json", inputs: "");
 
-    private string MissingFile => $"{name}-missing.txt";
+    // Only a job that starts from an estimate reads data.
+    private bool LacksEstimate => identity.DataHash is not null && !run.HasStoredEstimate();
 
     private string ReplicatesFile => $"{name}-replicates.csv";
 
@@ -42,6 +42,7 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
     /// Does what the command line asks, in these steps:
     /// <list type="number">
     /// <item>Refuse saved work that has other data or settings.</item>
+    /// <item>If Slurm is to do the work and there is no estimate yet, hand it that as well.</item>
     /// <item>Find today's starting point, and save the job unless it is saved already.</item>
     /// <item>Refuse saved work that started from elsewhere.</item>
     /// <item>Hand the missing replicates to Slurm, or report them, or compute those that fall to this process.</item>
@@ -56,11 +57,30 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
     /// </returns>
     public FinishedJob? Run(Func<JobStart?> start, Func<JobStart, Func<int, Replicate>?> prepare)
     {
+        if (request.Slurm)
+        {
+            settings.Slurm.RefuseConflict();
+        }
+
         // This comes before the estimate, which takes time and would replace the one that belongs with the saved work.
         var file = request.Restart ? null : folder.Read();
         if (file is not null)
         {
             RefuseIfAny([.. identity.ChangesSince(file.Identity)]);
+        }
+
+        if (request.Slurm && LacksEstimate)
+        {
+            SubmitWithEstimate(file);
+            return null;
+        }
+
+        if (request.Shard is not null && LacksEstimate)
+        {
+            run.Context.Observer.Warn(
+                "The run folder has no estimate for these data and settings, so this shard makes one and does not "
+                    + $"save it. To estimate once for all shards, first run the {name} command with --estimate-only."
+            );
         }
 
         if (start() is not { } today)
@@ -88,20 +108,26 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
         var saved = file is null ? new Replicate?[settings.Replicates] : Saved(file);
         var missing = Missing(saved);
         var isIncomplete = missing.Length > 0;
-        if (file is not null && isIncomplete && request.Shard is null && !request.DryRun)
+        if (file is not null && isIncomplete)
         {
             DeleteEarlierResults();
         }
 
+        if (request.EstimateOnly)
+        {
+            run.Context.Observer.Say($"The job is ready for its shards. Replicates to run: {missing.Length}.");
+            return null;
+        }
+
         if (request.Slurm && (isIncomplete || request.DryRun))
         {
-            SlurmSubmission.Submit(request, run.Context, settings.Slurm, missing, request.DryRun);
+            SlurmSubmission.Submit(request, run.Context, settings.Slurm, missing, withEstimate: false);
             return null;
         }
 
         if (file is null || (request.Merge && isIncomplete))
         {
-            ReportMissing(missing);
+            JobProgress.ReportMissing(run, name, missing, settings.Replicates);
             return null;
         }
 
@@ -141,7 +167,7 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
             run.Context.Folder.WriteTable(ReplicateTable.Of(ReplicatesFile, finished));
             return summarise();
         });
-        run.Context.Folder.Delete(MissingFile);
+        run.Context.Folder.Delete(JobProgress.MissingFile(name));
         return result;
     }
 
@@ -192,6 +218,23 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
         );
     }
 
+    // A login node is not for estimating. The first job does that, and then saves the job or checks the saved one.
+    private void SubmitWithEstimate(JobFile? file)
+    {
+        if (request.Restart && !request.DryRun)
+        {
+            folder.Discard();
+        }
+
+        var missing = Missing(file is null ? new Replicate?[settings.Replicates] : Saved(file));
+        if (missing.Length > 0)
+        {
+            DeleteEarlierResults();
+        }
+
+        SlurmSubmission.Submit(request, run.Context, settings.Slurm, missing, withEstimate: true);
+    }
+
     // They describe another job, or fewer replicates, and must not pass for this one's.
     private void DeleteEarlierResults() =>
         run.Context.Folder.Delete(Stage.FileName, $"{name}-parameters.csv", $"{name}-intervals.csv", ReplicatesFile);
@@ -220,7 +263,7 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
 
         if (request.Shard is { } shard)
         {
-            ReportShard(shard, OwnAmong(saved), toCompute.Length);
+            JobProgress.ReportShard(run.Context.Observer, shard, OwnAmong(saved), toCompute.Length);
             return null;
         }
 
@@ -247,38 +290,6 @@ internal sealed class Job(StudyRun run, string name, JobSettings settings, JobId
         throw new InputException(
             $"Work in {folder.Location} was discarded while this command ran. "
                 + "Run it again, with --out if the folder now holds another job."
-        );
-    }
-
-    private void ReportShard(Shard shard, Replicate[] saved, int computed)
-    {
-        run.Context.Observer.Say(
-            $"Shard {shard.Number} of {shard.Count} has its {saved.Length} replicates, {computed} of them new. "
-                + "When all shards are done, run this command with --merge in place of --shard."
-        );
-        foreach (var warning in ReplicateFailure.Warnings(ReplicateFailure.Among(saved), saved.Length))
-        {
-            run.Context.Observer.Warn(warning);
-        }
-    }
-
-    private void ReportMissing(int[] missing)
-    {
-        // The user counts replicates from 1.
-        int[] numbers = [.. missing.Select(index => index + 1)];
-        var ranges = SlurmScripts.Ranges(numbers).Split(',');
-        run.Context.Folder.WriteText(MissingFile, string.Join('\n', ranges) + "\n");
-
-        var list = string.Join(", ", ranges.Take(MostRanges));
-        if (ranges.Length > MostRanges)
-        {
-            list += $" and others, all listed in {run.Context.Folder.PathOf(MissingFile)}";
-        }
-
-        run.LeaveUnfinished(
-            $"Nothing was merged. {missing.Length} of {settings.Replicates} replicates are missing: {list}.\n"
-                + "Run their shards again, or this command with --slurm or without --merge. "
-                + "Only the missing replicates will run."
         );
     }
 }

@@ -7,6 +7,7 @@ namespace Counteroffer.Pipeline.Results;
 
 /// <summary>
 /// The folder that holds a run's results. Every file is written whole or not at all. Names include their extension.
+/// A result's file that another program holds stops nothing: see <see cref="WaitingFiles"/>.
 /// </summary>
 internal sealed class RunFolder
 {
@@ -16,16 +17,29 @@ internal sealed class RunFolder
     // The trial file has 64 KiB, since a disk that is full may still take an empty one.
     private const int ProbeBytes = 1 << 16;
 
-    private RunFolder(string location) => Location = location;
+    private RunFolder(string location, bool isReadOnly)
+    {
+        Location = location;
+        IsReadOnly = isReadOnly;
+        Waiting = new WaitingFiles(location);
+    }
 
     public string Location { get; }
+
+    /// <summary>Whether results are dropped instead of written, and nothing is removed.</summary>
+    public bool IsReadOnly { get; }
+
+    public WaitingFiles Waiting { get; }
+
+    /// <summary>Another run's folder, which need not exist.</summary>
+    public static RunFolder ToRead(string path) => new(path, isReadOnly: true);
 
     /// <summary>
     /// Creates the folder and tries writing to it, so that a run fails before its work and not after.
     /// </summary>
-    public static RunFolder Open(string path)
+    public static RunFolder Open(string path, bool isReadOnly = false)
     {
-        var folder = new RunFolder(path);
+        var folder = new RunFolder(path, isReadOnly);
         try
         {
             Directory.CreateDirectory(path);
@@ -52,8 +66,20 @@ internal sealed class RunFolder
 
     public string PathOf(string name) => Path.Combine(Location, name);
 
-    public void WriteText(string name, string text) =>
+    /// <summary>Writes a file that is about to be read, and so cannot wait: simulated data, or a script.</summary>
+    public void WriteInput(string name, string text) =>
         WholeFile.Write(PathOf(name), file => file.Write(Encoding.UTF8.GetBytes(text)));
+
+    /// <summary>Writes one of a result's files. <paramref name="write"/> must leave the stream open.</summary>
+    public void Write(string name, Action<Stream> write)
+    {
+        if (!IsReadOnly)
+        {
+            Waiting.Replace(name, write);
+        }
+    }
+
+    public void WriteText(string name, string text) => Write(name, file => file.Write(Encoding.UTF8.GetBytes(text)));
 
     public void WriteTable(Table table)
     {
@@ -64,22 +90,16 @@ internal sealed class RunFolder
     /// <summary>Removes results that no longer hold, if they are there. A table's LaTeX goes with its CSV.</summary>
     public void Delete(params string[] names)
     {
+        if (IsReadOnly)
+        {
+            return;
+        }
+
         var tables = names.Where(name => Path.GetExtension(name) == ".csv");
         var latexFiles = tables.Select(name => Path.ChangeExtension(name, ".tex"));
-        foreach (var path in names.Concat(latexFiles).Select(PathOf))
+        foreach (var name in names.Concat(latexFiles))
         {
-            try
-            {
-                File.Delete(path);
-            }
-            catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-            {
-                throw new InputException(
-                    $"{path} is out of date and cannot be removed: {error.Message}\n"
-                        + "Remove it, or choose another folder with --out.",
-                    error
-                );
-            }
+            Waiting.Remove(name);
         }
     }
 
@@ -145,7 +165,11 @@ internal sealed class RunFolder
     /// <summary>A stored file, or null if it is absent or damaged. One of a newer version is refused.</summary>
     private JsonObject? ReadJson(string name)
     {
-        var path = PathOf(name);
+        if (Waiting.Latest(name) is not { } path)
+        {
+            return null;
+        }
+
         JsonObject? json;
         try
         {

@@ -1,3 +1,4 @@
+using Counteroffer.Data;
 using Counteroffer.Pipeline.Counterfactuals;
 using Counteroffer.Pipeline.Identification;
 using Counteroffer.Pipeline.Init;
@@ -13,7 +14,7 @@ internal static class PipelineRunner
     private static readonly (string Name, Action<StudyRun> Do)[] Stages =
     [
         ("solve", run => run.Solve()),
-        ("simulate", run => run.Show(run.Study.Simulate(run.SimulationStage()))),
+        ("simulate", run => run.Simulate()),
         ("describe", run => run.Describe()),
         ("estimate", run => run.Estimate()),
         ("bootstrap", BootstrapStage.Run),
@@ -38,8 +39,8 @@ internal static class PipelineRunner
         var run = new StudyRun(request, observer, cancellation);
         RunStages(run);
 
-        // A shard or a submission to Slurm leaves the results to a later merge.
-        var hasResults = run.Unfinished is null && request.Shard is null && !request.Slurm;
+        // A part of a job, or a submission to Slurm, leaves the results to a later merge.
+        var hasResults = run.Unfinished is null && request is { Shard: null, Slurm: false, EstimateOnly: false };
         if (hasResults)
         {
             observer.Say($"Results are in {run.Context.Folder.Location}.");
@@ -48,16 +49,70 @@ internal static class PipelineRunner
         return new RunOutcome(run.Converged) { Unfinished = run.Unfinished };
     }
 
+    /// <summary>A file that cannot be replaced stops no stage, and is an error only once all are done.</summary>
     public static void RunStages(StudyRun run)
+    {
+        try
+        {
+            DoStages(run);
+        }
+        catch (Exception error) when (error is InputException or OperationCanceledException or AggregateException)
+        {
+            if (OutOfDateFiles(run) is { } files)
+            {
+                run.Context.Observer.Warn(files);
+            }
+
+            throw;
+        }
+
+        if (OutOfDateFiles(run) is not { } complaint)
+        {
+            return;
+        }
+
+        if (run.Request.Slurm || !run.Converged)
+        {
+            // The exit code must still say that jobs were submitted, or that the results cannot be used.
+            run.Context.Observer.Warn(complaint);
+            return;
+        }
+
+        throw new InputException(complaint);
+    }
+
+    private static void DoStages(StudyRun run)
     {
         var command = run.Request.Command;
         foreach (var stage in Stages)
         {
-            if (command == stage.Name || (command == "run" && IsPartOfRun(run, stage.Name)))
+            if (command != stage.Name && !(command == "run" && IsPartOfRun(run, stage.Name)))
             {
-                stage.Do(run);
+                continue;
             }
+
+            // An earlier simulation's data must not pass for this one's.
+            if (run.LacksItsData)
+            {
+                run.LeaveUnfinished("No later stage was run, because the simulation made no data for them.");
+                return;
+            }
+
+            stage.Do(run);
         }
+    }
+
+    // A file may have been closed during the work, so each is tried once more.
+    private static string? OutOfDateFiles(StudyRun run)
+    {
+        var folder = run.Context.Folder;
+        if (folder.IsReadOnly)
+        {
+            return null;
+        }
+
+        folder.Waiting.Retry();
+        return folder.Waiting.Complaint();
     }
 
     // A stage runs if the pipeline has its block. Besides, data alone call for a description and an estimate, and a

@@ -54,6 +54,12 @@ internal sealed class RunContext(
     /// <summary>Further data files, whose hashes follow the main one's.</summary>
     public IEnumerable<string> OtherFiles { get; init; } = [];
 
+    /// <summary>
+    /// The file to read for a data path of the pipeline, since simulated data move with the run folder.
+    /// Each of <see cref="OtherFiles"/> must be opened through it.
+    /// </summary>
+    public Func<string, string> Locate { get; init; } = path => path;
+
     /// <summary>The hashes of all data files, joined by "+". They are computed when they are first needed.</summary>
     public string DataHash
     {
@@ -61,7 +67,7 @@ internal sealed class RunContext(
         {
             if (dataHash is null)
             {
-                string[] hashes = [Data.Hash(), .. OtherFiles.Select(InputFile.Hash)];
+                string[] hashes = [Data.Hash(), .. OtherFiles.Select(Locate).Select(InputFile.Hash)];
                 dataHash = string.Join('+', hashes);
             }
 

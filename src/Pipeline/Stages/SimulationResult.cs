@@ -17,6 +17,8 @@ internal sealed record SimulationResult(
     IReadOnlyList<string> Warnings
 ) : IStageResult
 {
+    public const string FileName = "simulate.json";
+
     // It is private so that it stays out of the JSON file.
     private string? Sentence { get; init; }
 
@@ -32,7 +34,7 @@ internal sealed record SimulationResult(
         {
             foreach (var (name, text) in files)
             {
-                stage.Run.Folder.WriteText(name, text);
+                stage.Run.Folder.WriteInput(name, text);
             }
         }
 
@@ -59,7 +61,16 @@ internal sealed record SimulationResult(
             }
         }
 
-        write();
+        try
+        {
+            write();
+        }
+        catch (InputException)
+        {
+            RecordPartialWrite(stage, names, hashes);
+            throw;
+        }
+
         foreach (var name in names)
         {
             hashes[name] = InputFile.Hash(folder.PathOf(name));
@@ -93,6 +104,25 @@ internal sealed record SimulationResult(
     public IEnumerable<Table> Tables() => [];
 
     public IEnumerable<string> Summary() => Sentence is null ? [] : [Sentence];
+
+    // The files that were replaced before one failed must stay replaceable, and must not pass for a whole set.
+    private static void RecordPartialWrite(Stage stage, string[] names, Dictionary<string, string> hashes)
+    {
+        var folder = stage.Run.Folder;
+        var anyReplaced = false;
+        foreach (var name in names.Where(name => System.IO.File.Exists(folder.PathOf(name))))
+        {
+            var hash = InputFile.Hash(folder.PathOf(name));
+            anyReplaced |= hash != hashes.GetValueOrDefault(name);
+            hashes[name] = hash;
+        }
+
+        if (anyReplaced)
+        {
+            var failed = Failed(stage, ["Only some of the files could be written."]) with { Hashes = hashes };
+            folder.WriteResult(stage.FileName, failed, stage.Inputs);
+        }
+    }
 
     private static Dictionary<string, string> EarlierHashes(Stage stage) =>
         stage.Run.Folder.TryRead<SimulationResult>(stage.FileName)?.Hashes.ToDictionary() ?? [];

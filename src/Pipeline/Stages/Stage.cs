@@ -27,30 +27,32 @@ internal sealed record Stage(string Name, string FileName, string Inputs, bool M
     {
         var stored = MayReuse ? Run.Folder.TryReuse<T>(FileName, Inputs) : null;
         Progress(stored is null ? "starting" : $"reusing {Run.Folder.PathOf(FileName)}");
-        var result = stored ?? Run.Timed(Name, compute);
-        ReplaceTables(result, earlier: stored ?? Run.Folder.TryRead<T>(FileName));
+        var result = stored ?? ComputeAndSave(compute);
 
-        // The result file is written last, so that a result that can be reused has all its other files.
-        if (stored is null)
+        // The tables follow from the result, so they come after it, and a reused result restores any that are missing.
+        foreach (var table in result.Tables())
         {
-            Run.Folder.WriteResult(FileName, result, Inputs);
-            Run.WriteManifest();
+            Run.Folder.WriteTable(table);
         }
 
         return result;
     }
 
-    // Tables that only the earlier result had are removed, since they must not pass for this one's.
-    private void ReplaceTables(IStageResult result, IStageResult? earlier)
+    private static IEnumerable<string> TableNames(IStageResult? result) =>
+        result?.Tables().Select(table => table.FileName) ?? [];
+
+    private T ComputeAndSave<T>(Func<T> compute)
+        where T : class, IStageResult
     {
-        var tables = result.Tables().ToArray();
-        var names = tables.Select(table => table.FileName);
-        var earlierNames = earlier?.Tables().Select(table => table.FileName) ?? [];
-        Run.Folder.Delete([.. earlierNames.Except(names)]);
-        foreach (var table in tables)
-        {
-            Run.Folder.WriteTable(table);
-        }
+        // This is read first, so that a file that cannot be read stops the stage before its work and not after.
+        var earlier = Run.Folder.TryRead<T>(FileName);
+        var result = Run.Timed(Name, compute);
+
+        // The earlier result's tables must not pass for this one's. They go while its file still says which they are.
+        Run.Folder.Delete([.. TableNames(earlier).Except(TableNames(result))]);
+        Run.Folder.WriteResult(FileName, result, Inputs);
+        Run.WriteManifest();
+        return result;
     }
 
     // Unlike Progress<T>, it reports on the caller's thread, and so in order.

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Counteroffer.Data;
 using Counteroffer.Data.Tables;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Pipeline.Jobs;
@@ -15,19 +14,33 @@ internal sealed class StudyRun
     private readonly HashSet<string> warned = [];
     private readonly Dictionary<string, object?> obtained = [];
     private readonly List<IStageResult> shown = [];
+    private readonly DataLocator locator;
+
+    // Whether an earlier command left files out of date, which this one may have been given only to mend.
+    private readonly bool mendsFiles;
     private EstimateResult? estimate;
 
     public StudyRun(RunRequest request, IRunObserver observer, CancellationToken cancellation)
     {
         Request = request;
         Settings = new PipelineSettings(request.Pipeline(), hasOtherData: HasOtherData);
-        var data = FindData();
-        var folder = RunFolder.Open(request.Output ?? Settings.File.Output);
+
+        // Many shards run at once, so each writes only its own replicates.
+        var isReadOnly = request.Shard is not null || request.DryRun;
+        var folder = RunFolder.Open(request.Output ?? Settings.File.Output, isReadOnly);
+        mendsFiles = !isReadOnly && folder.Waiting.Names().Count > 0;
+        if (mendsFiles)
+        {
+            folder.Waiting.Retry();
+        }
+
+        locator = new DataLocator(Settings.File, folder, SimulationInputs(), WarnOnce) { GivenData = request.Data };
         var threads = request.Threads ?? Environment.ProcessorCount;
-        Context = new RunContext(Settings.File, folder, data, threads, observer, cancellation)
+        Context = new RunContext(Settings.File, folder, FindData(), threads, observer, cancellation)
         {
             Edition = JobEdition.For(request, Settings.File, folder, observer),
             KeepsWild = Settings.KeepsWild,
+            Locate = locator.Locate,
             OtherFiles = Study.OtherFiles,
             TableOptions = Settings.TableOptions,
         };
@@ -57,6 +70,9 @@ internal sealed class StudyRun
     /// <summary>Why some stage has no result at all, or null.</summary>
     public string? Unfinished { get; private set; }
 
+    /// <summary>Whether the pipeline's data were to come from this command's simulation, which made none.</summary>
+    public bool LacksItsData { get; private set; }
+
     // Whether the request brings data in place of the pipeline's own.
     private bool HasOtherData => Request.Frame is not null || Request.Data is not null;
 
@@ -83,11 +99,28 @@ internal sealed class StudyRun
 
     public IStageResult Describe() => ShownOnce("describe", () => Study.Describe(DescriptionStage()));
 
+    public void Simulate()
+    {
+        var stage = StageOf("simulate", SimulationResult.FileName, SimulationInputs());
+        var result = Study.Simulate(stage with { MayReuse = false });
+        Show(result);
+
+        var failedWithOwnData = !result.Converged && !HasOtherData;
+        LacksItsData = failedWithOwnData && Settings.DataPath is { } path && locator.DependsOnSimulation(path);
+    }
+
+    /// <summary>Whether the run folder has the estimate for these data and settings, converged or not.</summary>
+    public bool HasStoredEstimate()
+    {
+        var stage = EstimationStage();
+        return Context.Folder.TryReuse<EstimateResult>(stage.FileName, stage.Inputs) is not null;
+    }
+
     public EstimateResult Estimate()
     {
         if (estimate is null)
         {
-            var stage = StageOf("estimate", "estimate.json", EstimateInputs());
+            var stage = EstimationStage();
             estimate = stage.Obtain(() => EstimateResult.Compute(stage, Study, Options, Settings.CompareWeightings));
             Show(estimate);
         }
@@ -109,15 +142,9 @@ internal sealed class StudyRun
         return null;
     }
 
-    /// <summary>A stage that was asked for by name is always computed again.</summary>
+    /// <summary>A stage that was asked for by name is computed again, unless files were left to mend.</summary>
     public Stage StageOf(string name, string file, string inputs) =>
-        new(name, file, inputs, MayReuse: name != Request.Command, Context);
-
-    public Stage SimulationStage()
-    {
-        var stage = StageOf("simulate", "simulate.json", Inputs("model", "solve", "simulate"));
-        return stage with { MayReuse = false };
-    }
+        new(name, file, inputs, MayReuse: mendsFiles || name != Request.Command, Context);
 
     /// <summary>The fingerprint of the seed and some blocks of the pipeline.</summary>
     public string Inputs(params string[] blocks)
@@ -131,7 +158,6 @@ internal sealed class StudyRun
     /// </summary>
     public string DataInputs()
     {
-        CheckSimulatedData();
         var data = Settings.File.Root.Resolved["data"] as JsonObject;
         data?.Remove("path");
         return Fingerprint.Of(Context.DataHash, data, (int)Context.Edition);
@@ -176,9 +202,24 @@ internal sealed class StudyRun
             return DataSource.Of(Request.Frame);
         }
 
-        var path = Request.Data ?? Settings.DataPath;
-        return path is null ? null : DataSource.Of(path);
+        if (Request.Data is not null)
+        {
+            return DataSource.Of(Request.Data);
+        }
+
+        if (Settings.DataPath is not { } path)
+        {
+            return null;
+        }
+
+        // The file is looked for only when it is needed, which in a whole run is after the simulation.
+        DataSource Located() => DataSource.Of(locator.Locate(path));
+        return DataSource.Of(path) with { Open = options => Located().Open(options), Hash = () => Located().Hash() };
     }
+
+    private string SimulationInputs() => Inputs("model", "solve", "simulate");
+
+    private Stage EstimationStage() => StageOf("estimate", "estimate.json", EstimateInputs());
 
     private Stage SolutionStage() => StageOf("solve", "equilibrium.json", Inputs("model", "solve"));
 
@@ -188,7 +229,7 @@ internal sealed class StudyRun
     private bool IsShownInFull(IStageResult result) =>
         result switch
         {
-            EstimateResult => Request.Command is "run" or "estimate",
+            EstimateResult => Request.Command is "run" or "estimate" || Request.EstimateOnly,
             BootstrapResult => Request.Command is "run" or "bootstrap",
             _ => Request.Command != "report",
         };
@@ -199,39 +240,6 @@ internal sealed class StudyRun
         {
             Context.Observer.Warn(warning);
         }
-    }
-
-    // A pipeline that simulates its own data has them, up to date, only after `simulate` or `run`.
-    private void CheckSimulatedData()
-    {
-        var maySimulateItsData = Settings.File.Root.Has("simulate") && !HasOtherData;
-        if (!maySimulateItsData || Settings.DataPath is not { } path || !IsInRunFolder(path))
-        {
-            return;
-        }
-
-        if (!File.Exists(path))
-        {
-            throw new InputException(
-                $"{path} does not exist yet. The simulate command makes the data in that folder, and so does run."
-            );
-        }
-
-        var stage = SimulationStage();
-        var wasSimulated = Context.Folder.TryRead<SimulationResult>(stage.FileName)?.File == Path.GetFileName(path);
-        if (wasSimulated && Context.Folder.TryReuse<SimulationResult>(stage.FileName, stage.Inputs) is null)
-        {
-            WarnOnce(
-                $"{path} was simulated with other settings than the pipeline now has, or by another build. "
-                    + "The simulate command makes it again."
-            );
-        }
-    }
-
-    private bool IsInRunFolder(string path)
-    {
-        var namesake = Context.Folder.PathOf(Path.GetFileName(path));
-        return Path.GetFullPath(path) == Path.GetFullPath(namesake);
     }
 
     private IStageResult ShownOnce(string stage, Func<IStageResult> obtain)

@@ -65,6 +65,14 @@ public sealed class VersionOneTests : IDisposable
     }
 
     [Fact]
+    public void ItsShardsShareTheEstimateThatAClustersFirstJobMakes()
+    {
+        Succeed("bootstrap", "--estimate-only");
+
+        Assert.Contains("estimate: reusing", Succeed("bootstrap", "--shard", "12/12"), StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void ARestartMovesOnToTodaysEstimator()
     {
         var said = Succeed("bootstrap", "--restart") + Succeed("bootstrap");

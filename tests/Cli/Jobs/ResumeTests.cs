@@ -143,6 +143,7 @@ public sealed class ResumeTests : IDisposable
     [InlineData(0.5, 2)]
     public void AJobEndsOnTheEstimateThatItBeganWith(double shift, int code)
     {
+        study.Succeed("estimate");
         study.Succeed("bootstrap", "--shard", "1/2");
         var estimate = study.Json("estimate.json");
         var alpha = estimate["parameters"]![0]!;

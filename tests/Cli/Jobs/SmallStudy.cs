@@ -96,6 +96,15 @@ internal sealed class SmallStudy : IDisposable
         File.AppendAllText(PathOf("bootstrap-job/test.log"), $"{hash[..16]} {json}\n");
     }
 
+    /// <summary>Every file in the run folder, with the time at which it was last written.</summary>
+    public (string Name, DateTime Written)[] Files() =>
+        [
+            .. Directory
+                .GetFiles(PathOf(""), "*", SearchOption.AllDirectories)
+                .Order(StringComparer.Ordinal)
+                .Select(path => (Path.GetRelativePath(PathOf(""), path), File.GetLastWriteTimeUtc(path))),
+        ];
+
     public string PathOf(string name) => Folder.PathOf(Path.Combine("out", name));
 
     public string Text(string name) => File.ReadAllText(PathOf(name));

@@ -10,6 +10,9 @@ namespace Counteroffer.Pipeline.Jobs.Slurm;
 /// <param name="program">A path, or a name to find on the PATH.</param>
 internal sealed partial class Sbatch(string program = "sbatch")
 {
+    // These would make an array of a single job, or make sbatch wait for a job to end, and no option undoes them.
+    private static readonly string[] InterferingVariables = ["SBATCH_ARRAY_INX", "SBATCH_WAIT"];
+
     /// <summary>Submits a script that is in the folder. The cluster is null unless sbatch names one.</summary>
     public (string Id, string? Cluster) Submit(
         BatchScript script,
@@ -26,8 +29,7 @@ internal sealed partial class Sbatch(string program = "sbatch")
         if (exitCode != 0)
         {
             throw new InputException(
-                Invariant($"sbatch refused {path} (exit code {exitCode}):\n{said}\n")
-                    + "Check the pipeline's \"slurm\" block against what the cluster offers."
+                Invariant($"sbatch refused {path} (exit code {exitCode}):\n{said}\n") + Remedy(said)
             );
         }
 
@@ -48,6 +50,12 @@ internal sealed partial class Sbatch(string program = "sbatch")
         return (job.Groups["id"].Value, cluster.Success ? cluster.Value : null);
     }
 
+    private static string Remedy(string said) =>
+        said.Contains("Invalid job array specification", StringComparison.Ordinal)
+            ? "Set \"maxArraySize\" in the pipeline's \"slurm\" block to the MaxArraySize that "
+                + "`scontrol show config` prints, or to one more than its max_array_tasks if that is lower."
+            : "Check the pipeline's \"slurm\" block against what the cluster offers.";
+
     private (int ExitCode, string Output, string Errors) Run(string[] arguments, string folder)
     {
         var start = new ProcessStartInfo(program, arguments)
@@ -56,6 +64,11 @@ internal sealed partial class Sbatch(string program = "sbatch")
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
+        foreach (var variable in InterferingVariables)
+        {
+            start.Environment.Remove(variable);
+        }
+
         using var process = Start(start);
 
         // Both streams are read at once, since sbatch would block if either filled up.

@@ -2,6 +2,9 @@ using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Jobs.Slurm;
 
+/// <summary>A job array, and the shards that its tasks run.</summary>
+internal sealed record ShardArray(BatchScript Script, IReadOnlyList<int> Shards);
+
 /// <summary>The scripts of one submission. Every path in them is absolute.</summary>
 internal sealed class SlurmScripts(RunRequest request, string folder, SlurmSettings settings, Launcher launcher)
 {
@@ -31,25 +34,44 @@ internal sealed class SlurmScripts(RunRequest request, string folder, SlurmSetti
         return string.Join(',', ranges);
     }
 
-    /// <summary>The job array, each of whose tasks runs one shard.</summary>
-    public BatchScript Array(IReadOnlyList<int> shards) =>
-        Script(
-            part: "shards",
-            ownOptions: [$"--array={Ranges(shards)}"],
-            log: Log(slurmPattern: "%A_%a", shellPattern: "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"),
-            flags: Invariant($"--shard \"$SLURM_ARRAY_TASK_ID/{settings.Tasks}\"")
-        );
+    /// <summary>The job that estimates, and saves the estimate for the shards.</summary>
+    public BatchScript Estimate() => SingleJob("estimate", flags: "--estimate-only");
+
+    /// <summary>The arrays that run the shards, one a task. There are as many as MaxArraySize calls for.</summary>
+    public ShardArray[] Arrays(IReadOnlyList<int> shards)
+    {
+        // The limit is on a task's index, not on the number of tasks, so each array counts from 1 again.
+        var lastIndex = settings.MaxArraySize - 1;
+        var blocks = shards.GroupBy(shard => (shard - 1) / lastIndex);
+        return [.. blocks.Select(block => Array([.. block], number: block.Key + 1, offset: block.Key * lastIndex))];
+    }
 
     /// <summary>The job that summarises the shards' replicates.</summary>
-    public BatchScript Merge() =>
-        Script(
-            part: "merge",
-            ownOptions: [],
-            log: Log(slurmPattern: "merge-%j", shellPattern: "merge-$SLURM_JOB_ID"),
-            flags: "--merge"
-        );
+    public BatchScript Merge() => SingleJob("merge", flags: "--merge");
 
     private static string[] IfGiven(string option, string? value) => value is null ? [] : [$"--{option}={value}"];
+
+    private BatchScript SingleJob(string part, string flags)
+    {
+        var log = Log(slurmPattern: $"{part}-%j", shellPattern: $"{part}-$SLURM_JOB_ID");
+        return Script(part, ownOptions: [], log, flags);
+    }
+
+    /// <summary>A task runs the shard whose number is its index plus the offset.</summary>
+    private ShardArray Array(int[] shards, int number, int offset)
+    {
+        var indices = Ranges([.. shards.Select(shard => shard - offset)]);
+        var throttle = settings.Throttle is { } most ? Invariant($"%{most}") : "";
+        var shard = offset == 0 ? "$SLURM_ARRAY_TASK_ID" : Invariant($"$((SLURM_ARRAY_TASK_ID + {offset}))");
+        var script = Script(
+            part: "shards",
+            ownOptions: [$"--array={indices}{throttle}"],
+            log: Log(slurmPattern: "%A_%a", shellPattern: "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"),
+            flags: Invariant($"--shard \"{shard}/{settings.Tasks}\"")
+        );
+        var name = number == 1 ? script.Name : Invariant($"{request.Command}-shards-{number}.sbatch");
+        return new ShardArray(script with { Name = name }, shards);
+    }
 
     /// <summary>The value of --output, and any lines that the script needs to write its log.</summary>
     /// <param name="slurmPattern">The end of the log's name, for Slurm to fill in.</param>
@@ -67,7 +89,7 @@ internal sealed class SlurmScripts(RunRequest request, string folder, SlurmSetti
         }
 
         // The script opens the log itself, which then lacks Slurm's own notes, such as that of a time limit.
-        return ("/dev/null", [$"exec >{BatchScript.Word(stem)}\"-{shellPattern}.log\" 2>&1"]);
+        return ("/dev/null", [$"exec >>{BatchScript.Word(stem)}\"-{shellPattern}.log\" 2>&1"]);
     }
 
     private BatchScript Script(string part, string[] ownOptions, (string Output, string[] Lines) log, string flags)
@@ -77,6 +99,8 @@ internal sealed class SlurmScripts(RunRequest request, string folder, SlurmSetti
             $"--job-name={request.Command}-{part}",
             .. ownOptions,
             $"--output={log.Output}",
+            // A job that is requeued keeps its id, and would otherwise empty the log of its first attempt.
+            "--open-mode=append",
             "--ntasks=1",
             Invariant($"--cpus-per-task={settings.Cpus}"),
             .. IfGiven("partition", settings.Partition),
