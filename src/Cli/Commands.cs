@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Globalization;
 using Counteroffer.Pipeline;
+using Counteroffer.Pipeline.Init;
 
 namespace Counteroffer.Cli;
 
@@ -59,13 +60,33 @@ internal static class Commands
             HelpName = "PATH",
             CustomParser = ParsePath,
         };
+        var kind = new Option<string?>("--kind")
+        {
+            Description = $"The model (default: guessed): {string.Join(", ", Studies.Names)}.",
+            HelpName = "KIND",
+        };
+        var sheet = new Option<string?>("--sheet") { Description = "The sheet of a workbook.", HelpName = "NAME" };
+        var encoding = new Option<string?>("--encoding")
+        {
+            Description = "The code page of text that is not Unicode, such as windows-1252.",
+            HelpName = "NAME",
+        };
         var command = new Command("init", "Write a pipeline for your data, or without DATA a sample study.")
         {
             data,
             output,
+            kind,
+            sheet,
+            encoding,
         };
-        command.SetAction(parsed => run(new RunRequest("init", parsed.GetValue(data), parsed.GetValue(output))));
+        command.SetAction(parsed => run(RequestOf(parsed)));
         return command;
+
+        RunRequest RequestOf(ParseResult parsed) =>
+            new("init", parsed.GetValue(data), parsed.GetValue(output))
+            {
+                Init = new InitOptions(parsed.GetValue(kind), parsed.GetValue(sheet), parsed.GetValue(encoding)),
+            };
     }
 
     private static Command Stage(string name, string description, Func<RunRequest, int> run)

@@ -1,4 +1,5 @@
 using Counteroffer.Data;
+using Counteroffer.Pipeline.Init;
 using Counteroffer.Pipeline.Jobs;
 using Counteroffer.Pipeline.Settings;
 using Microsoft.Data.Analysis;
@@ -20,6 +21,9 @@ internal sealed record RunRequest(string Command, string? Path, string? Output =
 
     /// <summary>The pipeline itself. <see cref="Path"/> is then only what messages call it.</summary>
     public string? Text { get; init; }
+
+    /// <summary>For "init": what the user says of the data.</summary>
+    public InitOptions? Init { get; init; }
 
     /// <summary>The only part of a job to run.</summary>
     public Shard? Shard { get; init; }

@@ -45,9 +45,9 @@ public sealed class StructureTests
         {
             var users = Users(Layers, [.. Layers.Select(layer => $"Counteroffer.{layer}.{model}")])
                 .Where(user => !user.Split('.').Contains(model))
-                .Where(user => !(model == "Offers" && user == "Counteroffer.Data.Rows.RowScreen"));
+                ;
 
-            // `init` guesses the layout of offers, and the filter of "where" serves every model.
+            // `init` guesses the layout of offers.
             Assert.Equal(
                 ["Counteroffer.Pipeline.Studies"],
                 users.Where(user =>

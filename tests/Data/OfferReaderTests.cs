@@ -79,7 +79,7 @@ public sealed class OfferReaderTests : IDisposable
     [InlineData(Header + "1,A,5-,,0\n", ", line 2: initial_offer is \"5-\"")]
     [InlineData(Header + "1,A,,,0\n", ", line 2: initial_offer is empty")]
     [InlineData(Header + "1,A,1e999,,0\n", ", line 2: initial_offer is \"1e999\", which is not a finite number")]
-    [InlineData(Header + "1,A,1,NaN,0\n", ", line 2: external_offer is \"NaN\", which is not a finite number")]
+    [InlineData(Header + "1,A,1,#REF!,0\n", ", line 2: external_offer is \"#REF!\", a spreadsheet's error")]
     [InlineData(Header + ",A,1,,0\n", ", line 2: buyer is empty")]
     [InlineData(Header + "1,A,1,,0\n1,B,1\n", ", line 3: the row has 3 fields, but the header has 5")]
     [InlineData(Header + "1,A,1,5,,0\n", ", line 2: the row has 6 fields")]

@@ -7,13 +7,13 @@ public sealed class OfferWriterTests : IDisposable
 {
     private static readonly string[] Names =
     [
-        " A ",
         "'=1",
         "-5",
         "=SUM(A1)",
+        "A",
         "F2",
         "F10",
-        "NA",
+        "NAS",
         "Peña; \"Vida\", S.A.",
     ];
 

@@ -79,8 +79,8 @@ internal sealed class OfferRowParser
 
     public OfferRow Read()
     {
-        var buyer = Buyers.NumberOf(ReadId(buyerColumn));
-        var firm = Firms.NumberOf(ReadId(firmColumn));
+        var buyer = Buyers.NumberOf(table.Id(buyerColumn));
+        var firm = Firms.NumberOf(table.Id(firmColumn));
         var (initial, external) = ReadOffers();
         var (netShare, flaw) = ReadNetShare();
         LargestCommission = Math.Max(LargestCommission, 100 * (1 - netShare));
@@ -130,17 +130,6 @@ internal sealed class OfferRowParser
         }
     }
 
-    private ReadOnlySpan<char> ReadId(int column)
-    {
-        var id = table.Id(column);
-        if (id.IsEmpty)
-        {
-            throw table.Error($"{table.Header[column]} is empty.\nFill it in on every row.");
-        }
-
-        return id;
-    }
-
     /// <summary>The row's offers as they are recorded, with NaN for one that it lacks.</summary>
     private (double Initial, double External) ReadOffers()
     {
@@ -155,7 +144,7 @@ internal sealed class OfferRowParser
 
     private double ReadOffer(int column)
     {
-        var offer = table.IsMissing(column) ? double.NaN : table.Amount(column);
+        var offer = table.IsLeftBlank(column) ? double.NaN : table.Amount(column);
         Rounding.Add(offer);
         return offer;
     }
@@ -168,7 +157,7 @@ internal sealed class OfferRowParser
             return (1, null);
         }
 
-        if (table.IsMissing(column))
+        if (table.IsLeftBlank(column))
         {
             return (1, Irregularity.BlankCommission);
         }

@@ -123,6 +123,14 @@ internal sealed class BookingReader
             return;
         }
 
+        if (products.Find(other => other.Name.Equals(product, StringComparison.OrdinalIgnoreCase)).Name is { } twin)
+        {
+            throw table.Error(
+                $"product {Quoted.Text(product)} differs from {Quoted.Text(twin)} above only in case.\n"
+                    + "Write it in one way, or give two products clearly different names."
+            );
+        }
+
         if (products.Count >= MostProducts)
         {
             throw table.Error(

@@ -1,4 +1,3 @@
-using Counteroffer.Data.Offers;
 using Counteroffer.Data.Tables;
 
 namespace Counteroffer.Data.Rows;

@@ -212,9 +212,10 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
             );
         }
 
+        var located = (stage.Run.Locate(paths.Products), stage.Run.Locate(paths.Markets));
         var columnsOfTerms = model.Factors.Except(TermBuilder.BuiltInFactors);
         var read = stage.ReadRows(rules, (table, rows) =>
-            PurchaseReader.Read(table, paths, stage.Run.TableOptions, rows, columnsOfTerms, stage.Cancellation)
+            PurchaseReader.Read(table, located, stage.Run.TableOptions, rows, columnsOfTerms, stage.Cancellation)
         );
         var screened = WildPurchases.Screen(read, model.Factors, stage.Run.SetsWildAside);
         var data = screened with { Wild = screened.Wild.Renamed(rules.NameOf) };

@@ -1,9 +1,9 @@
 using System.Globalization;
-using Counteroffer.Data;
 using Counteroffer.Data.Offers;
 using Counteroffer.Data.Tables;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Offers;
+using Counteroffer.Pipeline.Results;
 
 namespace Counteroffer.Pipeline.Offers;
 
@@ -23,7 +23,7 @@ internal static class ImpliedCostFile
 
     /// <summary>Returns the number of rows, and of those that no cost explains.</summary>
     public static (int Offers, int Outside) Write(
-        string path,
+        RunFolder folder,
         OfferSample sample,
         Equilibrium equilibrium,
         CancellationToken cancellation
@@ -33,7 +33,7 @@ internal static class ImpliedCostFile
         var offers = 0;
         var outside = 0;
         string[] firmFields = [.. data.FirmNames.Select(CsvText.Field)];
-        WholeFile.Write(path, file =>
+        folder.Write(Name, file =>
         {
             using var text = new StreamWriter(file, bufferSize: BufferSize, leaveOpen: true);
             text.Write("buyer,firm,initial_offer,cost,markup,flag\n");

@@ -1,5 +1,4 @@
 using System.Text.Json;
-using Counteroffer.Data;
 using Counteroffer.Data.Offers;
 using Counteroffer.Data.Tables;
 using Counteroffer.Pipeline.Results;
@@ -16,8 +15,7 @@ internal static class IrregularRowsFile
     /// <summary>The reason as this file and describe.json spell it.</summary>
     public static string NameOf(Irregularity reason) => JsonNamingPolicy.CamelCase.ConvertName(reason.ToString());
 
-    public static void Write(RunFolder folder, RowLedger rows) =>
-        WholeFile.Write(folder.PathOf(Name), file => WriteRows(file, rows));
+    public static void Write(RunFolder folder, RowLedger rows) => folder.Write(Name, file => WriteRows(file, rows));
 
     private static void WriteRows(Stream file, RowLedger rows)
     {

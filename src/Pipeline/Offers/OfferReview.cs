@@ -69,8 +69,7 @@ internal static class OfferReview
 
         notes.Add(CertificateText.Summary(certificate));
         stage.Progress("writing implied costs");
-        var costFile = stage.Run.Folder.PathOf(ImpliedCostFile.Name);
-        var (offers, outside) = ImpliedCostFile.Write(costFile, problem.Sample, fine, stage.Cancellation);
+        var (offers, outside) = ImpliedCostFile.Write(stage.Run.Folder, problem.Sample, fine, stage.Cancellation);
         var outliers =
             $"{outside} of {offers} initial offers lie outside the model's range. "
             + $"They are flagged in {ImpliedCostFile.Name}.";

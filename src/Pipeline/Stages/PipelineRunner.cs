@@ -32,7 +32,7 @@ internal static class PipelineRunner
         cancellation.ThrowIfCancellationRequested();
         if (request.Command == "init")
         {
-            InitCommand.Run(request.Path, request.Output, observer, cancellation);
+            InitCommand.Run(request.Path, request.Output, observer, cancellation, request.Init);
             return new RunOutcome(Converged: true);
         }
 

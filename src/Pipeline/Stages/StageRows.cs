@@ -1,4 +1,3 @@
-using Counteroffer.Data;
 using Counteroffer.Data.Rows;
 using Counteroffer.Data.Tables;
 using Counteroffer.Data.Wild;
@@ -28,7 +27,7 @@ internal static class StageRows
         }
         else
         {
-            WholeFile.Write(folder.PathOf(RowSelection.ListName), file => WriteBlanks(file, selection));
+            folder.Write(RowSelection.ListName, file => WriteBlanks(file, selection));
         }
     }
 

@@ -1,3 +1,4 @@
+using Counteroffer.Data.Rows;
 using Counteroffer.Data.Tables;
 
 namespace Counteroffer.Data.Tests.Tables;
@@ -23,9 +24,20 @@ public sealed class FrameTests : TableFileTests
         Assert.Contains("more than one column", Refusal(frame.Find("kind")!.Complete), StringComparison.Ordinal);
     }
 
+    internal static Frame WholeFrame(TableReader table)
+    {
+        var builder = new FrameBuilder(table, new Dictionary<ColumnRole, int>(), labelColumns: []);
+        while (table.Next())
+        {
+            builder.AddRow();
+        }
+
+        return builder.Finish();
+    }
+
     private Frame Read(string text)
     {
         using var table = Open(text);
-        return new FrameReader([], []).Read(table, [], () => { }, CancellationToken.None);
+        return WholeFrame(table);
     }
 }

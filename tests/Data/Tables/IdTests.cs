@@ -101,6 +101,10 @@ public sealed class IdTests : TableFileTests
             Refusal(() => Read("purchases", Tables["purchases"].Replace("@", "b\u200B")))
         );
 
+    [Fact]
+    public void AProductInAnotherCaseIsRefused() =>
+        Assert.Contains("only in case", Refusal(() => Read("bookings", Tables["bookings"].Replace("@,0,P", "m,1,p"))));
+
     private object Read(string model, string text)
     {
         using var table = Open(text);

@@ -1,3 +1,4 @@
+using Counteroffer.Data.Rows;
 using Counteroffer.Data.Offers;
 using Counteroffer.Data.Tables;
 

@@ -35,7 +35,7 @@ public sealed class ParquetTests : TableFileTests
     public void AColumnThatCannotBeReadIsNamedOnceItIsUsed(string column, string expected)
     {
         using var table = Stored("odd/types.parquet");
-        var frame = new FrameReader([], []).Read(table, [], () => { }, CancellationToken.None);
+        var frame = FrameTests.WholeFrame(table);
 
         Assert.Contains(expected, Refusal(() => Texts(Stored("odd/types.parquet"), column)));
         Assert.Contains(expected, Refusal(frame.Find(column)!.Complete));

@@ -73,9 +73,10 @@ internal sealed partial class SampledColumn(string name)
     public void Add(TableReader table, int column)
     {
         var distinctBefore = values.Count;
-        rows.Add(values.NumberOf(table.Text(column)));
+        var isReadable = IsReadable(table, column);
+        rows.Add(values.NumberOf(isReadable ? table.Text(column) : ""));
 
-        if (table.IsMissing(column))
+        if (!isReadable || table.IsMissing(column))
         {
             Blanks++;
             blankValues.Add(rows[^1]);
@@ -109,6 +110,20 @@ internal sealed partial class SampledColumn(string name)
         }
 
         return false;
+    }
+
+    // A nested column, or an uncalculated formula, matters only if it comes to be used. A wrong encoding always does.
+    private static bool IsReadable(TableReader table, int column)
+    {
+        try
+        {
+            _ = table.Text(column);
+            return true;
+        }
+        catch (InputException error) when (!error.Message.Contains(Encodings.Remedy, StringComparison.Ordinal))
+        {
+            return false;
+        }
     }
 
     // Any column is tried here, and one that holds "1,2,3" is merely not numeric.

@@ -1,6 +1,6 @@
 using Counteroffer.Data.Tables;
 
-namespace Counteroffer.Data.Offers;
+namespace Counteroffer.Data.Rows;
 
 /// <summary>The conditions of "where", tried on each row before anything of it is stored.</summary>
 internal sealed class RowFilter(TableReader table, IReadOnlyList<RowCondition> conditions)
