@@ -126,6 +126,7 @@ internal sealed class MomentBootstrap(
         {
             SearchStop.ToleranceMet => null,
             SearchStop.IterationLimit => "The search reached its iteration limit.",
+            SearchStop.Blocked => MomentSearch.RanIntoEdge,
             SearchStop.NoDerivatives => "The model could not be solved on either side of the last point.",
             _ => "The search stalled, or the objective is flat in a parameter.",
         };

@@ -37,6 +37,12 @@ internal static class EstimateStatus
                 + "Try other start values, or tighter bounds";
         }
 
+        if (fit is { Stop: SearchStop.Blocked, IsStationary: false })
+        {
+            return "the fit kept improving towards parameters at which the model cannot be solved. "
+                + "Try other start values, or tighter bounds";
+        }
+
         var shortfall = Invariant($"{fit.Distance:G2} standard errors short of a minimum");
         if (fit.Stop == SearchStop.IterationLimit && !fit.IsStationary)
         {

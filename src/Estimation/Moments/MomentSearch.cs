@@ -16,6 +16,8 @@ internal sealed class MomentSearch(
     CancellationToken cancellation
 )
 {
+    public const string RanIntoEdge = "The fit kept improving towards parameters at which the model cannot be solved.";
+
     // The search aims well inside the convergence check, so that the optimizers agree with room to spare.
     private const double Aim = ConvergenceCheck.Tolerance / 10;
 
@@ -162,7 +164,8 @@ internal sealed class MomentSearch(
 
             var yardstick = new Yardstick(root, covariance, space.Box);
             var fit = new ConvergenceCheck(objective, root, yardstick, options.Threads).Judge(end, result.Stop);
-            if (fit.IsStationary || !moved || iterationsLeft <= 0 || round == MaxRounds)
+            var mayGoOn = moved && result.Stop != SearchStop.Blocked && iterationsLeft > 0 && round < MaxRounds;
+            if (fit.IsStationary || !mayGoOn)
             {
                 return fit;
             }
@@ -223,11 +226,7 @@ internal sealed class MomentSearch(
             return (trial.Outputs, trial.State);
         }
 
-        return Interlocked.Increment(ref unsolved) < MostUnsolved
-            ? null
-            : throw new InputException(
-                "The fit kept improving towards parameters at which the model cannot be solved."
-            );
+        return Interlocked.Increment(ref unsolved) < MostUnsolved ? null : throw new InputException(RanIntoEdge);
     }
 
     private double[]?[] ProbeErrors(double[][] points, object? centre, int threads)

@@ -48,6 +48,11 @@ internal static class LevenbergMarquardt
             // The test for a minimum may have turned to central differences, which give a better Jacobian.
             here = Linearisation.Of(objective, at) ?? here;
             var next = region.Advance(here);
+            if (region.IsBlocked)
+            {
+                return new(next ?? at, SearchStop.Blocked, iteration);
+            }
+
             var isStruggling = next is null || region.HasSteppedBlind;
             if (isStruggling && objective.Sharpen())
             {

@@ -16,6 +16,9 @@ internal enum SearchStop
 {
     ToleranceMet,
     Stalled,
+
+    /// <summary>The way down leads to points at which the objective cannot be evaluated.</summary>
+    Blocked,
     IterationLimit,
     NoDerivatives,
 }

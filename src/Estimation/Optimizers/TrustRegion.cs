@@ -27,9 +27,18 @@ internal sealed class TrustRegion(LeastSquares objective, SecantTerm secant)
     // After a failed step the other Hessian takes over if its prediction erred by less than this share of ours.
     private const double ClearlyBetter = 0.5;
 
+    // A search that finds no solution at the end of so many short steps is pressing against an edge. It could creep
+    // along it for hundreds of iterations, each with a failure, which is the slowest kind of evaluation.
+    private const int MostShortFailures = 5;
+    private const double ShortStep = 0.1;
+
     private readonly CurvedValley valley = new(objective);
     private double radius = FirstRadius;
     private int blindSteps;
+    private int shortFailures;
+
+    /// <summary>Whether the way down leads to points at which the objective cannot be evaluated.</summary>
+    public bool IsBlocked => shortFailures >= MostShortFailures;
 
     /// <summary>Whether a step has been taken whose promised fall was too small for the value to confirm.</summary>
     public bool HasSteppedBlind => blindSteps > 0;
@@ -55,7 +64,7 @@ internal sealed class TrustRegion(LeastSquares objective, SecantTerm secant)
         Trial? best = null;
         var hasShrunk = false;
         var hasSwitched = false;
-        while (radius > SmallestRadius)
+        while (radius > SmallestRadius && !IsBlocked)
         {
             var proposal = Propose(at, secant.IsUsed ? augmented : gaussNewton, gradient);
             if (!(proposal.Promised > 0) || proposal.Length < ShortestStep)
@@ -64,6 +73,7 @@ internal sealed class TrustRegion(LeastSquares objective, SecantTerm secant)
             }
 
             var trial = objective.Evaluate(Box.Move(at.X, proposal.Step), at);
+            shortFailures += trial is null && proposal.Length < ShortStep ? 1 : 0;
             if (best is null && proposal.Promised < Objective.Noise(at))
             {
                 return AcceptBlind(at, trial);
@@ -87,6 +97,8 @@ internal sealed class TrustRegion(LeastSquares objective, SecantTerm secant)
             {
                 best = trial;
 
+                // A fast fall may end just short of the edge, at a minimum.
+                shortFailures = value < QuadraticModel.FastFall * at.Value ? 0 : shortFailures;
                 var wasHeldBack = !hasShrunk && proposal.Damping > 0 && radius < FirstRadius;
                 Resize(proposal, gain);
                 var isGood = gain > GoodGain * proposal.Promised;

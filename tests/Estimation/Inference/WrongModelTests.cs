@@ -96,4 +96,35 @@ public sealed class WrongModelTests
 
         Assert.Equal(expected, MomentEstimator.Estimate(problem, Options).Parameters[0].Caution);
     }
+
+    [Theory]
+    [InlineData(0, null)]
+    [InlineData(10, Cautions.TiedToWeak)]
+    public void AParameterThatAWeakOneDragsAlongIsCautionedToo(double tie, string? expected)
+    {
+        // The second moment gives a + tie × b², and b is uncertain enough for its square to matter.
+        var rows = ToyProblem.Sample(60, 1, random => [1 + random.NextNormal(), random.NextNormal()]);
+        var b = rows.Average(row => row[0]);
+        var problem = new ToyProblem([new("a", 0.1), new("b", 1)], rows, (p, _) =>
+            [p[1], p[0] + (tie * Math.Pow(p[1] - b, 2))]
+        );
+
+        Assert.Equal(expected, MomentEstimator.Estimate(problem, Options).Parameters[0].Caution);
+    }
+
+    [Theory]
+    [InlineData(0, null)]
+    [InlineData(1, Cautions.TiedToBound)]
+    public void AnErrorThatRestsOnABoundBeingKnownIsCautioned(double tie, string? expected)
+    {
+        var rows = ToyProblem.Sample(400, 1, random => [1 + random.NextNormal(), -0.1 + random.NextNormal()]);
+        var problem = new ToyProblem([new("a", 1), new("b", 0.5) { Lower = 0 }], rows, (p, _) =>
+            [p[0] + (tie * p[1]), p[1]]
+        );
+
+        var estimate = MomentEstimator.Estimate(problem, Options);
+
+        Assert.True(estimate.Parameters[1].AtBound, $"b = {estimate.Values[1]}");
+        Assert.Equal(expected, estimate.Parameters[0].Caution);
+    }
 }

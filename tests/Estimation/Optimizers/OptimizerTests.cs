@@ -65,6 +65,32 @@ public sealed class OptimizerTests
     }
 
     [Fact]
+    public void ASearchDoesNotCreepAlongAnEdge()
+    {
+        // The way down leaves the unit disc, outside which nothing can be evaluated.
+        static double[] Errors(double[] x) => x.Norm() > 1 ? [double.NaN, 0] : [x[0] - 3, 0.1 * (x[1] - 30)];
+
+        var result = Minimize(Optimizer.LevenbergMarquardt, Errors, Unbounded(2), [0, 0]);
+
+        Assert.Equal(SearchStop.Blocked, result.Stop);
+        Assert.InRange(result.Iterations, 1, 15);
+        Assert.InRange(result.Best.X.Norm(), 0.98, 1);
+    }
+
+    [Fact]
+    public void ANarrowCurvedValleyTakesFewIterations()
+    {
+        // Like a mean price, which is well known, and α, which is not: a cost of 0 and a markup of e fit both.
+        static double[] Errors(double[] x) => [1000 * (x[1] + Math.Exp(-x[0]) - Math.E), x[0] + 1, 3];
+
+        var result = Minimize(Optimizer.LevenbergMarquardt, Errors, Unbounded(2), [1, Math.E - (1 / Math.E)]);
+
+        Assert.Equal(-1, result.Best.X[0], 1e-4);
+        Assert.Equal(0, result.Best.X[1], 1e-3);
+        Assert.InRange(result.Iterations, 1, 20);
+    }
+
+    [Fact]
     public void LargeResidualsTakeFewIterations()
     {
         // Brown and Dennis's function, whose least value is 85822.2 (Moré, Garbow and Hillstrom, 1981).

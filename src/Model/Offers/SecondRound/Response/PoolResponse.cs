@@ -58,9 +58,16 @@ internal sealed class PoolResponse
         Settle();
     }
 
+    private bool IsExhausted => pool.Types.Any(type => responses[type].IsExhausted);
+
     /// <summary>The solution of one of the nearby games. It is no start for a search.</summary>
     public PoolSolution In(int nearby)
     {
+        if (IsExhausted)
+        {
+            return centre with { Converged = false, End = null };
+        }
+
         var strategies = answers[nearby].Strategies.ToArray();
         foreach (var type in pool.Types)
         {
@@ -149,6 +156,11 @@ internal sealed class PoolResponse
         var tolerances = Array.ConvertAll(changes, ToleranceOf);
         while (ForEachType(type => responses[type].Span(changes.Select(of => of[type]), tolerances)).Contains(true))
         {
+            if (IsExhausted)
+            {
+                return;
+            }
+
             SolveForAmounts();
             changes = Workers.Map(answers.Length, threads, TotalRivalChanges);
         }

@@ -24,6 +24,9 @@ internal sealed class TypeResponse
     // A miss of a few times the tolerance is not worth another elimination.
     private const double Slack = 4;
 
+    // Beyond so many modes, what is being learnt is rounding, magnified by an equilibrium that is about to vanish.
+    private const int MostModes = 150;
+
     // Keeps weights away from underflow.
     private const double LeastOwnShare = 1e-9;
 
@@ -58,6 +61,9 @@ internal sealed class TypeResponse
 
     public IReadOnlyList<Mode> Modes => modes;
 
+    /// <summary>Whether the changes needed too many modes, so that nothing may be built on them.</summary>
+    public bool IsExhausted => modes.Count >= MostModes;
+
     /// <summary>How much a change in H matters.</summary>
     public double SizeOf(double[] change) => TensorPrimitives.Norm<double>(Weighted(change));
 
@@ -84,7 +90,7 @@ internal sealed class TypeResponse
             return false;
         }
 
-        while (open.Length > 0)
+        while (open.Length > 0 && !IsExhausted)
         {
             var mode = Learn(open[0]);
             modes.Add(mode);
