@@ -98,6 +98,24 @@ public sealed class InitGuessTests : IDisposable
     }
 
     [Fact]
+    public void AColumnThatCannotBeReadIsPassedOver()
+    {
+        var offers = TestTable.FromCsv(Case("init-two-participe.csv"));
+        var uncalculated = new XlsxWriter.Raw("t=\"str\"", "<f>X</f>");
+        object?[][] rows =
+        [
+            [.. offers.Header, "note"],
+            .. offers.Rows.Select(row => row.Append(uncalculated).ToArray()),
+        ];
+        var path = runs.Folder.PathOf("book.xlsx");
+        File.WriteAllBytes(path, XlsxWriter.Write(("Rows", rows)));
+
+        Init(path);
+
+        Assert.Equal(12, Described().Number("buyers"));
+    }
+
+    [Fact]
     public void ASheetIsAskedForAsAnOptionAndKeptInThePipeline()
     {
         var offers = TestTable.FromCsv(Case("init-two-participe.csv"));

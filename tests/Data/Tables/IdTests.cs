@@ -3,6 +3,7 @@ using Counteroffer.Data.Negotiated;
 using Counteroffer.Data.Offers;
 using Counteroffer.Data.Perishable;
 using Counteroffer.Data.Procurement;
+using Counteroffer.Data.Rows;
 using Counteroffer.Data.Tables;
 
 namespace Counteroffer.Data.Tests.Tables;
@@ -111,14 +112,15 @@ public sealed class IdTests : TableFileTests
         return model switch
         {
             "offers" => OfferReader.Read(table),
-            "panel" => FirmPanelReader.Read(table, allowNegativePrices: false),
+            "panel" => FirmPanelReader.Read(table, RowRules.Plain, allowNegativePrices: false),
             "bookings" => BookingReader.Read(table),
-            "contracts" => ContractReader.Read(table),
+            "contracts" => ContractReader.Read(table, RowRules.Plain),
             _ => PurchaseReader.Read(
                 table,
-                Save("products.csv", "product,seller,x,y\nP,S,0,0\n"),
-                Save("markets.csv", "market,outside\nm,1\n"),
-                new TableOptions()
+                (Save("products.csv", "product,seller,x,y\nP,S,0,0\n"), Save("markets.csv", "market,outside\nm,1\n")),
+                new TableOptions(),
+                RowRules.Plain,
+                factors: []
             ),
         };
     }

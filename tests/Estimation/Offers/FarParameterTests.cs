@@ -5,7 +5,7 @@ using Counteroffer.Model.Offers;
 
 namespace Counteroffer.Estimation.Tests.Offers;
 
-/// <summary>Markets in which the search once ended at a wrong α, and called the true model rejected.</summary>
+/// <summary>Markets in which a true model is easily taken for a wrong one.</summary>
 public sealed class FarParameterTests
 {
     [Theory]
@@ -29,5 +29,19 @@ public sealed class FarParameterTests
         Assert.True(estimate.Converged, estimate.Status);
         Assert.Equal(game.Alpha, estimate.Values[0], 3.5 * estimate.Parameters[0].Se!.Value);
         Assert.InRange(estimate.J!.PValue, 0.001, 1);
+    }
+
+    [Theory]
+    [InlineData(0.005, false)]
+    [InlineData(0.2, true)]
+    public void AHandfulOfBuyersWithOneMoreFirmMakeNoMoment(double share, bool expected)
+    {
+        var market = new Market([new([0, 0, 0], 1 - share), new([0, 0, 0, 0], share)]);
+        var (data, specification) = Samples.Draw(Samples.FourFirms, market, buyers: 2000);
+
+        var problem = OfferProblem.Create(data, specification, seed: 1);
+
+        Assert.Equal(2, problem.Sample.Market.Lineups.Count);
+        Assert.Equal(expected, problem.MomentNames.Contains("initial offers by number of firms"));
     }
 }

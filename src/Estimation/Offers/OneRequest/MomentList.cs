@@ -224,7 +224,8 @@ internal sealed class MomentList
     private void AddNumberOfFirms()
     {
         var lineups = sample.Market.Lineups;
-        if (lineups.All(lineup => lineup.Size == lineups[0].Size))
+        var varies = lineups.Any(lineup => lineup.Size != lineups[0].Size);
+        if (!varies || (specification.Edition != Edition.First && BuyersWithUnusualNumber() < FirmRecord.LeastOffers))
         {
             return;
         }
@@ -246,6 +247,16 @@ internal sealed class MomentList
             model: OverRequests(ImprovedMuch),
             bySize: Fewness
         );
+    }
+
+    // Thin firms do not count: their costs are only pooled, and a moment that rested on them would reject a right
+    // model.
+    private int BuyersWithUnusualNumber()
+    {
+        int NumberIn(int lineup) =>
+            sample.Market.Lineups[lineup].Types.Count(type => !sample.Records[type].IsThinInCosts);
+        int[] numbers = [.. Enumerable.Range(0, sample.Market.Lineups.Count).Select(NumberIn)];
+        return sample.Buyers.Length - sample.LineupOf.CountBy(lineup => numbers[lineup]).Max(count => count.Value);
     }
 
     private void AddFirm(int type)
