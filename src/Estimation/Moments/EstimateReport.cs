@@ -81,7 +81,7 @@ internal static class EstimateReport
             {
                 SimulationShare = se is null ? null : inference.SimulatedPart?[i, i] / variance,
                 RobustSe = robustVariance > 0 ? Math.Sqrt(robustVariance) : null,
-                Caution = se is null ? null : search.Problem.CautionOf(parameter) ?? inference.Cautions?[i],
+                Caution = se is null ? null : search.Problem.CautionOf(parameter, values) ?? inference.Cautions?[i],
             };
         }
     }

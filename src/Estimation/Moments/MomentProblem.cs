@@ -80,7 +80,7 @@ public abstract class MomentProblem
     internal virtual Ladder? LadderFrom(double[] parameters, MomentValues values, bool isWide) => null;
 
     /// <summary>Why the data are too thin for a parameter's interval to be trusted, in a few words; or null.</summary>
-    internal virtual string? CautionOf(Parameter parameter) => null;
+    internal virtual string? CautionOf(Parameter parameter, double[] estimate) => null;
 
     /// <summary>The same problem on independent simulation draws, or null if it simulates nothing.</summary>
     public virtual MomentProblem? Redraw(ulong seed) => null;

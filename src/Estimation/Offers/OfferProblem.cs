@@ -19,11 +19,6 @@ internal sealed class OfferProblem : MomentProblem
     // The estimate of a correlation may well lie this far above its start.
     private const double CorrelationMargin = 0.2;
 
-    // With fewer external offers than these, the estimates that rest on them are far from normal. In Monte Carlo
-    // samples with 115 taken offers, 95% intervals covered only 90% of the time.
-    private const int FewestRequestsForRate = 25;
-    private const int FewestRequests = 250;
-
     private readonly Observed observed;
     private readonly Weighted weighted;
     private readonly Lazy<Simulator> simulator;
@@ -130,18 +125,8 @@ internal sealed class OfferProblem : MomentProblem
         return new AlphaLadder(Sample, Scales, Map, Solver).From(parameters, equilibrium, isWide);
     }
 
-    internal override string? CautionOf(Parameter parameter)
-    {
-        var restsOnRequests =
-            Parameter.KindOf(parameter.Name) is "lambda" or "shopperAlpha" or "askedFirmBonus" or "costNews";
-
-        // Where only taken offers are recorded, λ is no mere count of them.
-        var isCounted = parameter.Name == "lambda" && Sample.Specification.Recorded != RecordedRequests.TakenOnly;
-        var fewest = isCounted ? FewestRequestsForRate : FewestRequests;
-        return restsOnRequests && Scales.Requests < fewest
-            ? $"only {Scales.Requests} buyers have an external offer"
-            : null;
-    }
+    internal override string? CautionOf(Parameter parameter, double[] estimate) =>
+        ThinEvidence.Of(parameter, Map.Game(estimate), Sample, Scales);
 
     internal override MomentProblem Resample(int[] counts) =>
         new OfferProblem(observed, observed.Weigh(counts), simulator);

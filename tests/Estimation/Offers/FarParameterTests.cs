@@ -44,4 +44,18 @@ public sealed class FarParameterTests
         Assert.Equal(2, problem.Sample.Market.Lineups.Count);
         Assert.Equal(expected, problem.MomentNames.Contains("initial offers by number of firms"));
     }
+
+    [Theory]
+    [InlineData(0.95, "only about 25 buyers do not ask")]
+    [InlineData(0.6, null)]
+    public void AlphaIsCautionedIfNearlyEveryBuyerHasAnother(double lambda, string? expected)
+    {
+        var game = Samples.FourFirms with { Lambda = lambda, Shoppers = new Shoppers(3, AskedFirmBonus: 0) };
+        var (data, specification) = Samples.Draw(game, Market.Of(4), buyers: 500);
+        var problem = OfferProblem.Create(data, specification, seed: 1);
+
+        double[] truth = [.. problem.Parameters.Select(parameter => Samples.Truth(game, parameter.Name))];
+
+        Assert.Equal(expected, problem.CautionOf(problem.Parameters[0], truth));
+    }
 }
