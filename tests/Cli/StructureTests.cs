@@ -44,8 +44,7 @@ public sealed class StructureTests
         foreach (var model in Models)
         {
             var users = Users(Layers, [.. Layers.Select(layer => $"Counteroffer.{layer}.{model}")])
-                .Where(user => !user.Split('.').Contains(model))
-                ;
+                .Where(user => !user.Split('.').Contains(model));
 
             // `init` guesses the layout of offers.
             Assert.Equal(

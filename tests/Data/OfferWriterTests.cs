@@ -5,17 +5,7 @@ namespace Counteroffer.Data.Tests;
 
 public sealed class OfferWriterTests : IDisposable
 {
-    private static readonly string[] Names =
-    [
-        "'=1",
-        "-5",
-        "=SUM(A1)",
-        "A",
-        "F2",
-        "F10",
-        "NAS",
-        "Peña; \"Vida\", S.A.",
-    ];
+    private static readonly string[] Names = ["'=1", "-5", "=SUM(A1)", "A", "F2", "F10", "NAS", "Peña; \"Vida\", S.A."];
 
     private readonly TempFolder folder = new();
 

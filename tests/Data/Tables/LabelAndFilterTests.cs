@@ -1,5 +1,5 @@
-using Counteroffer.Data.Rows;
 using Counteroffer.Data.Offers;
+using Counteroffer.Data.Rows;
 using Counteroffer.Data.Tables;
 
 namespace Counteroffer.Data.Tests.Tables;
