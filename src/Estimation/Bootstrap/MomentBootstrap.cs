@@ -18,10 +18,6 @@ internal sealed class MomentBootstrap(
     ulong seed
 )
 {
-    // A search that fails this often is pressing against an edge of the solvable parameters. It would stall there in
-    // the end, after minutes of ever shorter steps.
-    private const int MostUnsolved = 5;
-
     private readonly SearchSpace space = new(SolvableEdge.Narrow(problem.Parameters, anchor.Edges ?? []));
     private readonly Clustering? clustering = Clustering.Of(problem, options.Edition);
     private readonly double[,] covariance = Square(anchor.Covariance);
@@ -95,11 +91,7 @@ internal sealed class MomentBootstrap(
         var counts = Counts(index);
         var resampled = problem.Resample(counts);
         var redrawn = resampled.Redraw(ReplicateStreams.Seed(seed, index, ReplicateStreams.Redrawing)) ?? resampled;
-        return new MomentSearch(redrawn, space, options with { Threads = 1 }, cancellation)
-        {
-            Counts = counts,
-            MostUnsolved = options.Edition == Edition.First ? int.MaxValue : MostUnsolved,
-        };
+        return new MomentSearch(redrawn, space, options with { Threads = 1 }, cancellation) { Counts = counts };
     }
 
     // Hall and Horowitz (1996): the resampled world obeys the model only once the original errors are taken out. The
@@ -126,7 +118,7 @@ internal sealed class MomentBootstrap(
         {
             SearchStop.ToleranceMet => null,
             SearchStop.IterationLimit => "The search reached its iteration limit.",
-            SearchStop.Blocked => MomentSearch.RanIntoEdge,
+            SearchStop.Blocked => "The fit kept improving towards parameters at which the model cannot be solved.",
             SearchStop.NoDerivatives => "The model could not be solved on either side of the last point.",
             _ => "The search stalled, or the objective is flat in a parameter.",
         };

@@ -111,6 +111,11 @@ internal sealed class Cautions(MomentSearch search, EstimationSteps steps, int[]
     private double[] Widenings(double[,] bread)
     {
         int[] onBounds = [.. Dense.Indices(Space.Box.Count).Where(c => Space.Box.OnBound(End.At.X, c))];
+        if (onBounds.Length == 0)
+        {
+            return Dense.Vector(fitted.Length, _ => 1);
+        }
+
         var held = bread.Sandwich(End.Covariance);
         var free = BreadOf([.. fitted, .. onBounds]).Sandwich(End.Covariance);
         return Dense.Vector(fitted.Length, row => Math.Sqrt(free[row, row] / held[row, row]));

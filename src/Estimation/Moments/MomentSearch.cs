@@ -16,8 +16,6 @@ internal sealed class MomentSearch(
     CancellationToken cancellation
 )
 {
-    public const string RanIntoEdge = "The fit kept improving towards parameters at which the model cannot be solved.";
-
     // The search aims well inside the convergence check, so that the optimizers agree with room to spare.
     private const double Aim = ConvergenceCheck.Tolerance / 10;
 
@@ -35,7 +33,6 @@ internal sealed class MomentSearch(
     private const double RoughAim = 0.1;
 
     private int evaluations;
-    private int unsolved;
 
     public MomentProblem Problem => problem;
 
@@ -47,9 +44,6 @@ internal sealed class MomentSearch(
 
     /// <summary>How often each unit counts, in a bootstrap replicate.</summary>
     public int[]? Counts { get; init; }
-
-    /// <summary>After so many trial points without a solution, the search is given up by an exception.</summary>
-    public int MostUnsolved { get; init; } = int.MaxValue;
 
     /// <summary>The bounds of the space that are not the problem's own.</summary>
     public SolvableEdge[] Edges { get; init; } = [];
@@ -219,15 +213,8 @@ internal sealed class MomentSearch(
         return upper - value < HairFromBound ? upper : value;
     }
 
-    private (double[] Errors, object? State)? Errors(double[] x, object? near)
-    {
-        if (Solve(x, near) is { } trial)
-        {
-            return (trial.Outputs, trial.State);
-        }
-
-        return Interlocked.Increment(ref unsolved) < MostUnsolved ? null : throw new InputException(RanIntoEdge);
-    }
+    private (double[] Errors, object? State)? Errors(double[] x, object? near) =>
+        Solve(x, near) is { } trial ? (trial.Outputs, trial.State) : null;
 
     private double[]?[] ProbeErrors(double[][] points, object? centre, int threads)
     {

@@ -42,7 +42,7 @@ internal static class StartingPoints
         var rungs = search.LadderFrom(start.At, isWide: true)?.Points ?? [];
         var solved = rungs.Select(point => search.Solve(search.Space.Nearest(point), near: null)).OfType<Trial>();
         var best = solved.Prepend(start.At).MinBy(at => root.Times(at.Outputs).Norm())!;
-        return new Position(best, search.Covariance(best));
+        return ReferenceEquals(best, start.At) ? start : new Position(best, search.Covariance(best));
     }
 
     /// <summary>The points to try for one start, in order.</summary>
