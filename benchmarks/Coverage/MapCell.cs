@@ -137,6 +137,6 @@ internal sealed record MapCell(ProtocolEstimation Protocol, double Lambda, doubl
         ];
         bool Asks(int buyer) => random.NextUniform() < lambdas[buyer % clusters];
         var played = OfferExperiments.Replay(sample, truth, SeededRandom.Derive(seed, Streams.Simulation), asks: Asks);
-        return played with { Clusters = [.. Enumerable.Range(0, Buyers).Select(buyer => buyer % clusters)] };
+        return played with { Traits = new([.. Enumerable.Range(0, Buyers).Select(buyer => buyer % clusters)]) };
     }
 }

@@ -58,7 +58,9 @@ public sealed class SchemaTests
         var schema = JsonNode.Parse(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "pipeline.schema.json")))!;
 
         var known = read.ToHashSet();
-        var described = SchemaKeys.Of(schema).ToHashSet();
+
+        // The data decide which parameters there are to vary by segment.
+        var described = SchemaKeys.Of(schema).Except(["estimate.vary.*"]).ToHashSet();
         Assert.Equal("", string.Join(", ", known.Except(described)));
         Assert.Equal("", string.Join(", ", described.Except(known)));
     }

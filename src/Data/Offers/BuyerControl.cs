@@ -18,7 +18,7 @@ internal sealed class BuyerControl(TableReader table, int index, bool categorica
 
     private readonly UnitColumn column = new(table, index, kindOfUnit: "buyer", key: "controls");
 
-    public int Index => column.Index;
+    public NeededColumn Needed => column.Needed;
 
     private string Name => column.Name;
 
@@ -43,13 +43,9 @@ internal sealed class BuyerControl(TableReader table, int index, bool categorica
 
     private bool IsWord(int value) => column.Numbers[value] is null;
 
-    // Numbers lose their trailing zeros, so that 1 and 1.0 are one category.
-    private string CategoryOf(int value) =>
-        IsWord(value) ? column.Texts[value] : Invariant($"{column.Numbers[value]:0.############################}");
-
     private IEnumerable<ControlTerm> Dummies(int[] present)
     {
-        string[] categoryOfValue = [.. Enumerable.Range(0, column.Texts.Count).Select(CategoryOf)];
+        string[] categoryOfValue = [.. Enumerable.Range(0, column.Texts.Count).Select(column.CategoryOf)];
         var distinct = present.Select(value => categoryOfValue[value]).Distinct();
         string[] categories = [.. distinct.Order(NaturalOrder.Comparer)];
         if (categories.Length > MostCategories)

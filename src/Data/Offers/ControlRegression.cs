@@ -23,6 +23,7 @@ internal sealed class ControlRegression
     private readonly IReadOnlyList<ControlTerm> terms;
     private readonly double[] termMeans;
     private readonly double overallMean;
+    private readonly double meanWeight;
     private readonly SweptRegression fit;
 
     // The distinct numbers of firms that buyers face, in increasing order.
@@ -32,10 +33,13 @@ internal sealed class ControlRegression
         OfferData data,
         IReadOnlyList<int> buyerNumbers,
         IReadOnlyList<ControlTerm> terms,
+        double[]? termMeans,
         CancellationToken cancellation
     )
     {
         this.data = data;
+        meanWeight = data.Traits.Weights?.Average() ?? 1;
+        DesignEffect = Enumerable.Range(0, data.Buyers).Average(buyer => Math.Pow(WeightOf(buyer), 2));
         this.buyerNumbers = buyerNumbers;
         this.terms = terms;
         var firmsPerBuyer = Enumerable.Range(0, data.Buyers).Select(buyer => data.FirmsOf(buyer).Length);
@@ -48,9 +52,16 @@ internal sealed class ControlRegression
             );
         }
 
-        termMeans = [.. terms.Select(MeanOf)];
+        this.termMeans = termMeans ?? [.. terms.Select(MeanOf)];
         overallMean = data.Prices.Average();
         fit = new SweptRegression(CrossProducts(cancellation));
+        if (data.Buyers <= fit.Rank)
+        {
+            throw new InputException(
+                Invariant($"{data.Buyers} buyers are too few for the controls, ")
+                    + "which would explain their mean offers exactly. Use fewer \"controls\"."
+            );
+        }
     }
 
     // The regressors are the dummies for numbers of firms, then the firms' shares, then the controls' terms. The terms
@@ -63,6 +74,12 @@ internal sealed class ControlRegression
 
     /// <summary>How many of the controls' coefficients are estimated.</summary>
     public int Coefficients => Enumerable.Range(FirstTerm, terms.Count).Count(fit.IsKept);
+
+    /// <summary>How many more coefficients an earlier regression, on more buyers, has already taken out.</summary>
+    public int BorrowedCoefficients => (data.Controls?.Coefficients ?? Coefficients) - Coefficients;
+
+    /// <summary>By how much unequal sampling weights multiply a variance, if the errors do not go with them.</summary>
+    public double DesignEffect { get; }
 
     /// <summary>
     /// Takes the controls' effects out of the prices, in three steps:
@@ -80,15 +97,22 @@ internal sealed class ControlRegression
         CancellationToken cancellation
     )
     {
-        var regression = new ControlRegression(data, buyerNumbers, terms, cancellation);
-        var effects = regression.Effects();
-        var adjusted = Subtract(data, regression.Shifts());
-        return (adjusted with { Controls = regression }, effects);
+        var regression = new ControlRegression(data, buyerNumbers, terms, termMeans: null, cancellation);
+        return (regression.Adjusted(), regression.Effects());
     }
 
-    /// <summary>Does the same to other offers, whose buyers have the controls of these buyers of the data.</summary>
-    public OfferData Repeat(OfferData other, IEnumerable<int> buyers) =>
-        Remove(other, [.. buyers.Select(buyer => buyerNumbers[buyer])], terms, CancellationToken.None).Data;
+    /// <summary>
+    /// Does the same to other offers, whose buyers have the controls of these buyers of the data. Prices are moved to
+    /// the same mean controls, and a term that these buyers cannot tell from the others is left as it is.
+    /// </summary>
+    public OfferData Repeat(OfferData other, IEnumerable<int> buyers)
+    {
+        int[] numbers = [.. buyers.Select(buyer => buyerNumbers[buyer])];
+        return new ControlRegression(other, numbers, terms, termMeans, CancellationToken.None).Adjusted();
+    }
+
+    /// <summary>A buyer's sampling weight, on a scale with mean one.</summary>
+    public double WeightOf(int buyer) => data.Traits.WeightOf(buyer) / meanWeight;
 
     /// <inheritdoc cref="SweptRegression.Inverse"/>
     public double Inverse(int row, int column) => fit.Inverse(row, column);
@@ -113,7 +137,8 @@ internal sealed class ControlRegression
     private double MeanOf(ControlTerm term)
     {
         var origin = term.Value(buyerNumbers[0]);
-        return origin + buyerNumbers.Average(number => term.Value(number) - origin);
+        return origin
+            + buyerNumbers.Select((number, buyer) => WeightOf(buyer) * (term.Value(number) - origin)).Average();
     }
 
     // Centring keeps the cross products accurate when a control is large, such as a year.
@@ -127,11 +152,12 @@ internal sealed class ControlRegression
         {
             cancellation.ThrowIfCancellationRequested();
             FillRow(row, buyer);
+            var weight = WeightOf(buyer);
             foreach (var (i, x) in row)
             {
                 foreach (var (j, y) in row)
                 {
-                    products[i, j] += x * y;
+                    products[i, j] += weight * x * y;
                 }
             }
         }
@@ -166,16 +192,7 @@ internal sealed class ControlRegression
 
     private ControlEffect[] Effects()
     {
-        var degreesOfFreedom = data.Buyers - fit.Rank;
-        if (degreesOfFreedom < 1)
-        {
-            throw new InputException(
-                Invariant($"{data.Buyers} buyers are too few for the controls, ")
-                    + "which would explain their mean offers exactly. Use fewer \"controls\"."
-            );
-        }
-
-        var variance = fit.ResidualSumOfSquares / degreesOfFreedom;
+        var variance = DesignEffect * fit.ResidualSumOfSquares / (data.Buyers - fit.Rank);
         var effects = new ControlEffect[terms.Count];
         for (var term = 0; term < terms.Count; term++)
         {
@@ -208,8 +225,9 @@ internal sealed class ControlRegression
         return shifts;
     }
 
-    private static OfferData Subtract(OfferData data, double[] shifts)
+    private OfferData Adjusted()
     {
+        var shifts = Shifts();
         var prices = new double[data.Prices.Length];
         var externalPrices = new double[data.Buyers];
         for (var buyer = 0; buyer < data.Buyers; buyer++)
@@ -226,7 +244,8 @@ internal sealed class ControlRegression
         {
             Prices = prices,
             ExternalPrices = externalPrices,
-            Shifts = shifts,
+            Shifts = data.Shifts is { } earlier ? [.. earlier.Zip(shifts, (first, second) => first + second)] : shifts,
+            Controls = this,
         };
     }
 }

@@ -44,7 +44,7 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
         var offers = 0;
 
         // These have an entry for each buyer who is kept.
-        List<int> buyers = [];
+        List<(int Buyer, int Round)> buyers = [];
         List<int> starts = [0];
         List<int> asked = [];
         List<int> accepted = [];
@@ -76,7 +76,7 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
                 answers.Add(new RecordedAnswer(buyers.Count, rules.Request.Line, rules.Request.External));
             }
 
-            buyers.Add(ownRows[0].Buyer);
+            buyers.Add((ownRows[0].Buyer, rules.Initials[0].Round));
             starts.Add(offers);
             asked.Add(rules.Asked);
             accepted.Add(rules.Accepted);
@@ -93,7 +93,7 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
         var presentNames = DropAbsentFirms(firmNames, firms);
         var data = new OfferData
         {
-            BuyerIds = [.. buyers.Select(buyer => parser.Buyers[buyer])],
+            BuyerIds = [.. buyers.Select(kept => parser.Buyers[kept.Buyer])],
             FirmNames = presentNames,
             Starts = [.. starts],
             Firms = firms,

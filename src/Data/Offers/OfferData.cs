@@ -1,3 +1,5 @@
+using Counteroffer.Data.Rows;
+
 namespace Counteroffer.Data.Offers;
 
 /// <summary>
@@ -50,14 +52,48 @@ internal sealed record OfferData
         init;
     }
 
-    /// <summary>For each buyer, the number of his cluster; null if buyers are independent.</summary>
-    public int[]? Clusters { get; init; }
+    /// <summary>Each buyer's cluster, weight and segment.</summary>
+    public UnitTraits Traits { get; init; } = UnitTraits.None;
 
     public int Buyers => Starts.Length - 1;
 
     public ReadOnlySpan<int> FirmsOf(int buyer) => Firms.AsSpan(Starts[buyer]..Starts[buyer + 1]);
 
     public ReadOnlySpan<double> PricesOf(int buyer) => Prices.AsSpan(Starts[buyer]..Starts[buyer + 1]);
+
+    /// <summary>
+    /// These buyers alone, among the same firms. Any controls are estimated again on them, so that parts of the data
+    /// are independent of each other.
+    /// </summary>
+    public OfferData Take(int[] buyers)
+    {
+        T[]? Pick<T>(IReadOnlyList<T>? all) => all is null ? null : Array.ConvertAll(buyers, buyer => all[buyer]);
+
+        List<int> starts = [0];
+        List<int> firms = [];
+        List<double> prices = [];
+        foreach (var buyer in buyers)
+        {
+            firms.AddRange(FirmsOf(buyer));
+            prices.AddRange(PricesOf(buyer));
+            starts.Add(prices.Count);
+        }
+
+        var part = this with
+        {
+            BuyerIds = Pick(BuyerIds)!,
+            Starts = [.. starts],
+            Firms = [.. firms],
+            Prices = [.. prices],
+            Asked = Pick(Asked)!,
+            ExternalPrices = Pick(ExternalPrices)!,
+            Accepted = Pick(Accepted),
+            Ticks = Pick(Ticks),
+            Shifts = Pick(Shifts),
+            Traits = Traits.Take(buyers),
+        };
+        return Controls?.Repeat(part, buyers) ?? part;
+    }
 
     /// <summary>
     /// Whether he chose the firm that he asked, at a better price. Without choices, it is enough that it was better.

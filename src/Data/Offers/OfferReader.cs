@@ -19,6 +19,9 @@ internal sealed class OfferReader
     private readonly RowScreen screen;
     private readonly OfferCollector collector;
 
+    // The units by which traits and controls are read. It is null if there are none to read.
+    private readonly Dictionary<(int Buyer, int Round), int>? unitOfRound;
+
     private OfferReader(TableReader table, OfferLayout layout, long mostRows, Action<long>? progress)
     {
         this.table = table;
@@ -27,13 +30,14 @@ internal sealed class OfferReader
         controls = [.. layout.Controls.Select(ControlNamed)];
 
         // Without one of his rows, a buyer would seem to have faced fewer firms, or not to have asked or bought.
-        NeededColumn[] needed = [.. parser.Needed, .. controls.Select(control => new NeededColumn(control.Index))];
+        NeededColumn[] needed = [.. parser.Needed, .. controls.Select(control => control.Needed)];
         screen = new RowScreen(table, layout.Rules, new RowNeeds("buyer", [parser.BuyerKey], needed))
         {
             MostRows = mostRows,
             Progress = progress,
         };
         collector = new OfferCollector(table, parser, layout, ledger);
+        unitOfRound = controls.Length + screen.Traits.Needed.Count > 0 ? [] : null;
     }
 
     /// <summary>
@@ -105,10 +109,20 @@ internal sealed class OfferReader
     {
         var row = parser.Read();
         collector.Add(row);
-        screen.Traits.Read(row.Buyer, parser.Buyers[row.Buyer]);
+
+        // A buyer is described as firms saw him when they made their initial offers. His other rounds, and an external
+        // offer, may fall in another year.
+        if (unitOfRound is null || !row.HasInitial)
+        {
+            return;
+        }
+
+        unitOfRound.TryAdd((row.Buyer, row.Round), unitOfRound.Count);
+        var unit = unitOfRound[(row.Buyer, row.Round)];
+        screen.Traits.Read(unit, parser.Buyers[row.Buyer]);
         foreach (var control in controls)
         {
-            control.Read(row.Buyer, parser.Buyers[row.Buyer]);
+            control.Read(unit, parser.Buyers[row.Buyer]);
         }
     }
 
@@ -136,16 +150,16 @@ internal sealed class OfferReader
 
         screened.NoteKept(ledger);
         var wild = screened.Values(table.Source, rowsSetAside: (int)(usedBefore - ledger.Used));
-        var buyers = sources.Buyers;
+        int[] units = unitOfRound is null ? [] : [.. sources.Rounds.Select(round => unitOfRound[round])];
+        data = data with { Traits = screen.Traits.Of(units) };
 
         ControlEffect[] effects = [];
         if (controls.Length > 0)
         {
-            ControlTerm[] terms = [.. controls.SelectMany(control => control.Terms(buyers))];
-            (data, effects) = ControlRegression.Remove(data, buyers, terms, cancellation);
+            ControlTerm[] terms = [.. controls.SelectMany(control => control.Terms(units))];
+            (data, effects) = ControlRegression.Remove(data, units, terms, cancellation);
         }
 
-        data = data with { Clusters = screen.Traits.Of(buyers).Clusters };
         return new OfferReading(data, layout, ledger, step, effects)
         {
             LargestCommission = parser.LargestCommission,

@@ -28,7 +28,7 @@ internal sealed record UnitKey(int Index, bool IsNumber = false);
 /// <param name="Columns">The other needed columns.</param>
 internal sealed record RowNeeds(string Unit, IReadOnlyList<UnitKey> Keys, IReadOnlyList<NeededColumn> Columns)
 {
-    /// <summary>What belongs to one cluster, if that is wider than a unit.</summary>
+    /// <summary>What has one cluster, weight and segment, if that is wider than a unit.</summary>
     public string TraitOwner { get; init; } = Unit;
 
     /// <summary>What else the warning about blanks must say, as a sentence; or null.</summary>

@@ -15,6 +15,12 @@ internal sealed record RowRules
     /// <summary>The column that groups units which are not independent of each other.</summary>
     public string? Cluster { get; init; }
 
+    /// <summary>The column of sampling weights.</summary>
+    public string? Weight { get; init; }
+
+    /// <summary>The column that sorts units into kinds, each with its own equilibrium.</summary>
+    public string? Segment { get; init; }
+
     /// <summary>Whether a row with a blank in a needed column is left out. Otherwise it is an error.</summary>
     public bool SetsBlanksAside { get; init; }
 

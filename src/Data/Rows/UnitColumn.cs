@@ -18,7 +18,7 @@ internal sealed class UnitColumn(TableReader table, int column, string kindOfUni
     /// <summary>Whether a number that has lost digits is refused, since groups may then have merged.</summary>
     public bool HoldsIds { get; init; }
 
-    public int Index => column;
+    public NeededColumn Needed => new(column);
 
     public string Name => table.Header[column];
 
@@ -77,6 +77,20 @@ internal sealed class UnitColumn(TableReader table, int column, string kindOfUni
 
         return [.. groups];
     }
+
+    /// <summary>The distinct values of these units in natural order, and each unit's place among them.</summary>
+    public (string[] Names, int[] Places) Categories(IEnumerable<int> used)
+    {
+        int[] values = [.. used.Select(ValueOf)];
+        var nameOfValue = values.Distinct().ToDictionary(value => value, CategoryOf);
+        string[] names = [.. nameOfValue.Values.Distinct().Order(NaturalOrder.Comparer)];
+        var placeOfName = names.Index().ToDictionary(name => name.Item, name => name.Index);
+        return (names, Array.ConvertAll(values, value => placeOfName[nameOfValue[value]]));
+    }
+
+    /// <summary>A value's name. Numbers lose their trailing zeros, so that 1 and 1.0 are one category.</summary>
+    public string CategoryOf(int value) =>
+        numbers[value] is { } number ? Invariant($"{number:0.############################}") : Texts[value];
 
     private bool AreEqual(int value, int other) =>
         value == other || (numbers[value] is not null && numbers[value] == numbers[other]);

@@ -15,11 +15,17 @@ internal sealed record Experiment(
     Func<EstimationOptions, CancellationToken, MomentEstimate> Estimate
 )
 {
+    /// <summary>Simulates a sample from a seed, if the experiment estimates by the method of moments.</summary>
+    public Func<ulong, MomentProblem>? Draw { get; private init; }
+
     /// <summary>An experiment that estimates by the method of moments.</summary>
-    public static Experiment Of(IReadOnlyList<Parameter> truth, int observations, Func<ulong, MomentProblem> draw) =>
-        new(truth, observations, (options, cancellation) =>
-            MomentEstimator.Estimate(draw(options.Seed), options, null, cancellation)
-        );
+    public static Experiment Of(IReadOnlyList<Parameter> truth, int observations, Func<ulong, MomentProblem> draw)
+    {
+        MomentEstimate OnNewSample(EstimationOptions options, CancellationToken cancellation) =>
+            MomentEstimator.Estimate(draw(options.Seed), options, null, cancellation);
+
+        return new Experiment(truth, observations, OnNewSample) { Draw = draw };
+    }
 
     /// <summary>One whole estimation, on the calling thread.</summary>
     public Replicate Run(int index, ulong seed, EstimationOptions options, CancellationToken cancellation = default)

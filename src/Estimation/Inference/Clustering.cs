@@ -8,6 +8,10 @@ namespace Counteroffer.Estimation.Inference;
 /// What a sample's clusters allow. Few clusters cannot give a weight, since their covariance is nearly singular. They
 /// can give standard errors, if those are corrected for the small sample (Bell and McCaffrey, 2002).
 /// </summary>
+/// <remarks>
+/// A unit with a sampling weight is like a cluster of so many copies. The weight of the moments ignores that too, so
+/// that whole-number weights give the estimate of repeated units.
+/// </remarks>
 /// <param name="Count">The number of clusters.</param>
 /// <param name="DegreesOfFreedom">Of the t distribution for intervals: one less, or fewer if sizes differ.</param>
 /// <param name="AreFew">Whether the weight must be made as if the units were independent.</param>
@@ -26,20 +30,31 @@ internal sealed record Clustering(int Count, double DegreesOfFreedom, bool AreFe
     // With fewer degrees of freedom left beside its own, the test of the model has next to no power.
     private const int LeastSpareForTest = 5;
 
-    /// <summary>Null if the problem has no clusters, or the estimator makes no allowance for few.</summary>
+    /// <summary>Null without clusters and sampling weights, or if the estimator makes no allowance for them.</summary>
     public static Clustering? Of(MomentProblem problem, Edition edition)
     {
-        if (problem.Clusters is not { } labels || edition == Edition.First)
+        if (problem is { Clusters: null, SamplingWeights: null } || edition == Edition.First)
         {
             return null;
         }
 
-        // docs/estimator.md (10), for clusters that hold the shares h of the units.
-        double[] shares = [.. labels.CountBy(label => label).Select(size => (double)size.Value / labels.Length)];
+        var masses = Dense.Vector(problem.Units, unit => problem.MassOf(unit, counts: null));
+        var sizes = problem
+            .Clusters?.Zip(masses)
+            .GroupBy(unit => unit.First, unit => unit.Second)
+            .Select(Enumerable.Sum);
+        var total = masses.Sum();
+        double[] shares = [.. (sizes ?? masses).Select(size => size / total)];
+        var areFew = sizes is null || shares.Length < Math.Max(Many, ManyPerMoment * problem.MomentNames.Count);
+        return new Clustering(shares.Length, DegreesOfFreedomOf(shares), areFew);
+    }
+
+    /// <summary>docs/estimator.md (10), for clusters that hold these shares of the sample.</summary>
+    public static double DegreesOfFreedomOf(double[] shares)
+    {
         double[] leverages = [.. shares.Select(h => h * h / (1 - h))];
         var betweenPairs = Math.Pow(leverages.Sum(), 2) - leverages.Dot(leverages);
-        var areFew = shares.Length < Math.Max(Many, ManyPerMoment * problem.MomentNames.Count);
-        return new Clustering(shares.Length, 1 / (shares.Dot(shares) + betweenPairs), areFew);
+        return 1 / (shares.Dot(shares) + betweenPairs);
     }
 
     /// <summary>

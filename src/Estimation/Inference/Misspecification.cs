@@ -65,7 +65,7 @@ internal sealed class Misspecification
             return null;
         }
 
-        var noise = SamplingCovariance.OfRows(influences, search.Problem.Clusters);
+        var noise = SamplingCovariance.OfRows(influences, search.Problem.Clusters, search.Problem.SamplingWeights);
         if (simulation is not null)
         {
             noise = noise.Plus(work.loadings.Sandwich(simulation));
@@ -149,10 +149,11 @@ internal sealed class Misspecification
         var sums = new Dictionary<int, double[]>();
         if (clusters is not null)
         {
+            var weights = SamplingDesign.Normalised(Problem.SamplingWeights);
             Contributions(weighedAt, (unit, contribution) =>
             {
                 var earlier = sums.GetValueOrDefault(clusters[unit]) ?? new double[pull.Length];
-                sums[clusters[unit]] = earlier.Plus(contribution.ToArray().Minus(centre));
+                sums[clusters[unit]] = earlier.Plus(contribution.ToArray().Minus(centre), weights?[unit] ?? 1);
             });
         }
 

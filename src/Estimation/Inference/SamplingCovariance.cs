@@ -9,6 +9,8 @@ namespace Counteroffer.Estimation.Inference;
 internal enum ClusterUse
 {
     Plain,
+
+    /// <summary>As if the units were drawn independently, and with equal chances, from the population.</summary>
     Ignored,
 
     /// <summary>
@@ -23,7 +25,8 @@ internal enum ClusterUse
 /// <summary>
 /// The covariance of the mean moments, docs/estimator.md (2), in one pass over the units. The mean is not known until
 /// the end, so each unit becomes a row: its contribution less the first unit's, against cancellation, and then a 1.
-/// In a sum of rows that last entry counts the units, which lets the centre be moved afterwards.
+/// In a sum of rows that last entry counts the units, which lets the centre be moved afterwards. A sampling weight, on
+/// a scale with mean one, multiplies the whole row.
 /// </summary>
 internal sealed class SamplingCovariance
 {
@@ -32,6 +35,7 @@ internal sealed class SamplingCovariance
 
     private readonly int moments;
     private readonly int[]? clusters;
+    private readonly double[]? weights;
     private readonly int[]? counts;
     private readonly ClusterUse use;
     private readonly CrossProducts products;
@@ -45,9 +49,10 @@ internal sealed class SamplingCovariance
     private double[]? origin;
     private int unitsSeen;
 
-    private SamplingCovariance(int moments, int[]? clusters, int[]? counts, ClusterUse use)
+    private SamplingCovariance(int moments, int[]? clusters, double[]? weights, int[]? counts, ClusterUse use)
     {
         this.use = use;
+        this.weights = SamplingDesign.Normalised(weights);
         this.moments = moments;
         this.clusters = clusters;
         this.counts = counts;
@@ -80,7 +85,7 @@ internal sealed class SamplingCovariance
     )
     {
         var clusters = use == ClusterUse.Ignored ? null : problem.Clusters;
-        var pass = new SamplingCovariance(problem.MomentNames.Count, clusters, counts, use);
+        var pass = new SamplingCovariance(problem.MomentNames.Count, clusters, problem.SamplingWeights, counts, use);
         problem.Contributions(parameters, values, pass.Add);
         return pass.Finish(problem, centred);
     }
@@ -88,9 +93,9 @@ internal sealed class SamplingCovariance
     /// <summary>
     /// The centred covariance of the mean of any rows, one for each unit, corrected for few clusters.
     /// </summary>
-    public static double[,] OfRows(double[][] rows, int[]? clusters)
+    public static double[,] OfRows(double[][] rows, int[]? clusters, double[]? weights)
     {
-        var pass = new SamplingCovariance(rows[0].Length, clusters, counts: null, ClusterUse.Corrected);
+        var pass = new SamplingCovariance(rows[0].Length, clusters, weights, counts: null, ClusterUse.Corrected);
         foreach (var (unit, row) in rows.Index())
         {
             pass.Add(unit, row);
@@ -112,10 +117,12 @@ internal sealed class SamplingCovariance
 
         origin ??= contribution.ToArray();
         TensorPrimitives.Subtract(contribution, origin, row);
-        TensorPrimitives.MultiplyAdd(row, count, total, total);
+        var weight = weights?[unit] ?? 1;
+        TensorPrimitives.MultiplyAdd(row, count * weight, total, total);
         if (clusters is null)
         {
-            products.Add(row, count);
+            var isPlain = weights is null || use == ClusterUse.Ignored;
+            products.Add(row, count * (isPlain ? weight : weight * weight / Divisor(weight, weights!.Length)));
             return;
         }
 
@@ -126,20 +133,21 @@ internal sealed class SamplingCovariance
             openClusters[cluster] = sum;
         }
 
-        TensorPrimitives.Add(sum, row, sum);
+        TensorPrimitives.MultiplyAdd(row, weight, sum, sum);
         if (lastUnitOfCluster[cluster] == unit)
         {
-            var size = sum[CountColumn];
-            var divisor = use switch
-            {
-                ClusterUse.Corrected => 1 - (size / clusters.Length),
-                ClusterUse.MeansAlone => size,
-                _ => 1,
-            };
-            products.Add(sum, count / divisor);
+            products.Add(sum, count / Divisor(sum[CountColumn], clusters.Length));
             openClusters.Remove(cluster);
         }
     }
+
+    private double Divisor(double sizeOfCluster, int units) =>
+        use switch
+        {
+            ClusterUse.Corrected => 1 - (sizeOfCluster / units),
+            ClusterUse.MeansAlone => sizeOfCluster,
+            _ => 1,
+        };
 
     private double[,] Finish(MomentProblem problem, bool centred)
     {

@@ -36,15 +36,7 @@ internal sealed class ScoreClusters
     public int Count => shares.Length;
 
     /// <summary>Of the t distribution for intervals: docs/estimator.md (10).</summary>
-    public double DegreesOfFreedom
-    {
-        get
-        {
-            double[] leverages = [.. shares.Select(h => h * h / (1 - h))];
-            var betweenPairs = Math.Pow(leverages.Sum(), 2) - leverages.Dot(leverages);
-            return 1 / (shares.Dot(shares) + betweenPairs);
-        }
-    }
+    public double DegreesOfFreedom => Clustering.DegreesOfFreedomOf(shares);
 
     public void RequireEnough()
     {

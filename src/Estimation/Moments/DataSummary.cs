@@ -28,15 +28,15 @@ internal abstract class DataSummary
     /// </summary>
     public virtual double Floor(int statistic) => 0;
 
-    /// <summary>The means of the terms, with unit i counted <paramref name="counts"/>[i] times.</summary>
-    public double[] Means(int[]? counts = null)
+    /// <summary>The means of the terms, with each unit counted so many times; by default once.</summary>
+    public double[] Means(Func<int, double>? massOf = null)
     {
         var sums = new double[Terms];
         var terms = new double[Terms];
         var total = 0.0;
         for (var unit = 0; unit < Units; unit++)
         {
-            var count = counts?[unit] ?? 1;
+            var count = massOf?.Invoke(unit) ?? 1;
             if (count > 0)
             {
                 Write(unit, terms);

@@ -66,6 +66,12 @@ internal sealed class EstimateWarnings(
         }
 
         var (units, kind) = ProblemChecks.IndependentUnits(search.Problem, search.Clustering);
+        if (search.Problem.SamplingWeights is { } weights && kind != "clusters")
+        {
+            units = (int)Math.Round(units / SamplingDesign.Effect(weights));
+            kind = "effective observations";
+        }
+
         if (units < UnitsPerMoment * estimate.Moments.Count)
         {
             yield return $"There are only {units} {kind} for {estimate.Moments.Count} moments. "
@@ -80,15 +86,16 @@ internal sealed class EstimateWarnings(
             yield break;
         }
 
+        var groups = $"{clusters.Count} {(search.Problem.Clusters is null ? "weighted observations" : "clusters")}";
         if (clusters.DegreesOfFreedom < FewestForIntervals - 1.5)
         {
-            yield return $"The {clusters.Count} clusters give the standard errors only "
+            yield return $"The {groups} give the standard errors only "
                 + Invariant($"{clusters.DegreesOfFreedom:0.#} degrees of freedom, so the intervals are rough.");
         }
 
         if (inference is { J: null, IndependentJ: { } test })
         {
-            yield return $"The model is not tested: {clusters.Count} clusters are too few for a J test with "
+            yield return $"The model is not tested: {groups} are too few for a J test with "
                 + $"{test.Df} degrees of freedom. Judge it by the fit of each moment.";
         }
     }

@@ -51,7 +51,7 @@ internal sealed class ModelWeighting(MomentSearch search, StepwiseSearch stepwis
 
     private SimulatedUnits? Simulate(Position at) => search.Problem.Simulated((MomentValues)at.At.State!);
 
-    private static bool IsPlainlyWrong(Position at, SimulatedUnits units)
+    private bool IsPlainlyWrong(Position at, SimulatedUnits units)
     {
         if (at.Slopes is null)
         {
@@ -59,6 +59,7 @@ internal sealed class ModelWeighting(MomentSearch search, StepwiseSearch stepwis
         }
 
         var test = Sandwich.Test(at.At.Outputs, at.Slopes.Values, units.Covariance, simulation: null);
-        return test?.Statistic > PlainlyWrong * Math.Max(test?.Df ?? 0, at.At.X.Length);
+        var designEffect = SamplingDesign.Effect(search.Problem.SamplingWeights);
+        return test?.Statistic / designEffect > PlainlyWrong * Math.Max(test?.Df ?? 0, at.At.X.Length);
     }
 }

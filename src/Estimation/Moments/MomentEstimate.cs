@@ -1,3 +1,5 @@
+using Counteroffer.Estimation.Optimizers;
+
 namespace Counteroffer.Estimation.Moments;
 
 /// <summary>One parameter's estimate.</summary>
@@ -116,4 +118,14 @@ public sealed record MomentEstimate
 
     /// <summary>What bootstrap replicates start from. Null unless the estimate converged.</summary>
     internal Bootstrap.BootstrapAnchor? Anchor { get; init; }
+
+    /// <summary>The estimate of some of the parameters, under other names. It has no moments.</summary>
+    internal MomentEstimate Of(IReadOnlyList<int> places, IEnumerable<Parameter> named) =>
+        this with
+        {
+            Parameters = [.. places.Zip(named, (place, name) => Parameters[place] with { Name = name.Name })],
+            Covariance = Covariance?.Block(places),
+            RobustCovariance = RobustCovariance?.Block(places),
+            Moments = [],
+        };
 }

@@ -130,7 +130,10 @@ public static class MomentEstimator
         if (mayUseModel && new ModelWeighting(search, stepwise).After(firstStep) is { } byModel)
         {
             var inference = Infer(byModel);
-            if (inference.IndependentJ is not { PValue: < MomentInference.RejectionLevel })
+
+            // Sampling weights add variance that the model's own units lack, even if it is right.
+            var test = search.Problem.SamplingWeights is null ? inference.IndependentJ : inference.J;
+            if (test is not { PValue: < MomentInference.RejectionLevel })
             {
                 return (byModel, inference);
             }

@@ -32,6 +32,12 @@ public abstract class MomentProblem
     public virtual int[]? Clusters => null;
 
     /// <summary>
+    /// Each unit's sampling weight, positive and on any scale; null if all count alike. <see cref="Evaluate"/> must
+    /// then give weighted means, and <see cref="Contributions"/> stay unweighted.
+    /// </summary>
+    public virtual double[]? SamplingWeights => null;
+
+    /// <summary>
     /// False if the units only stand for a covariance that was given, so that their number says nothing.
     /// </summary>
     internal virtual bool HasObservations => true;
@@ -60,27 +66,34 @@ public abstract class MomentProblem
     internal virtual Func<int, MomentValues?> Probes(double[][] points, MomentValues centre, int threads) =>
         i => Evaluate(points[i], centre);
 
-    /// <summary>Hands over each unit's data minus model, in order, without resampling weights.</summary>
+    /// <summary>Hands over each unit's data minus model, in order, without any weights.</summary>
     /// <param name="parameters">A point at which <see cref="Evaluate"/> succeeded.</param>
     /// <param name="values">What it returned there.</param>
     /// <param name="sink">Called once for each unit.</param>
     public abstract void Contributions(ReadOnlySpan<double> parameters, MomentValues values, ContributionSink sink);
 
     /// <summary>
-    /// The same problem with unit i counted <paramref name="counts"/>[i] times in <see cref="Evaluate"/>.
+    /// The same problem with unit i counted <paramref name="counts"/>[i] times in <see cref="Evaluate"/>, on top of any
+    /// sampling weight. Only the bootstrap needs it.
     /// </summary>
-    internal virtual MomentProblem Resample(int[] counts) =>
-        throw new NotSupportedException("This problem has no observations to resample.");
+    /// <exception cref="NotSupportedException">The problem does not override this method.</exception>
+    public virtual MomentProblem Resample(int[] counts) =>
+        throw new NotSupportedException("This problem cannot be resampled. Override its Resample method.");
 
     /// <summary>Units drawn from the model at an evaluated point, or null if the data's covariance must do.</summary>
     internal virtual SimulatedUnits? Simulated(MomentValues values) => null;
 
-    /// <summary>Where else a minimum may lie, given an evaluated point; null if the model has no idea.</summary>
+    /// <summary>Where else a minimum may lie, given an evaluated point; nowhere if the model has no idea.</summary>
     /// <param name="isWide">Whether to span every plausible value, and not only those nearby.</param>
-    internal virtual Ladder? LadderFrom(double[] parameters, MomentValues values, bool isWide) => null;
+    internal virtual IEnumerable<Rung> LadderFrom(double[] parameters, MomentValues values, bool isWide) => [];
 
     /// <summary>Why the data are too thin for a parameter's interval to be trusted, in a few words; or null.</summary>
     internal virtual string? CautionOf(Parameter parameter, double[] estimate) => null;
+
+    /// <summary>
+    /// What a unit counts for in <see cref="Evaluate"/>, in a resample with these counts or in the data.
+    /// </summary>
+    internal double MassOf(int unit, int[]? counts) => (counts?[unit] ?? 1) * (SamplingWeights?[unit] ?? 1);
 
     /// <summary>The same problem on independent simulation draws, or null if it simulates nothing.</summary>
     public virtual MomentProblem? Redraw(ulong seed) => null;

@@ -56,18 +56,22 @@ internal sealed class MomentSearch(
     public Trial? Solve(double[] x, object? near, MomentProblem? copy = null) =>
         Counted(x, () => (copy ?? problem).Evaluate(space.ToParameters(x), (MomentValues?)near));
 
-    public Ladder? LadderFrom(Trial at, bool isWide) =>
+    public IEnumerable<Rung> LadderFrom(Trial at, bool isWide) =>
         problem.LadderFrom(space.ToParameters(at.X), (MomentValues)at.State!, isWide);
 
     /// <summary>The moments' sampling covariance at a solved point, as a weight needs it.</summary>
-    public double[,] Covariance(Trial at) =>
-        WeightIgnoresClusters
-            ? Clustering!.Within(
-                Covariance(at, ClusterUse.Ignored),
-                Covariance(at, ClusterUse.MeansAlone),
-                problem.Units
-            )
-            : Covariance(at, ClusterUse.Plain);
+    public double[,] Covariance(Trial at)
+    {
+        if (!WeightIgnoresClusters)
+        {
+            return Covariance(at, ClusterUse.Plain);
+        }
+
+        var whole = Covariance(at, ClusterUse.Ignored);
+        return problem.Clusters is null
+            ? whole
+            : Clustering!.Within(whole, Covariance(at, ClusterUse.MeansAlone), problem.Units);
+    }
 
     public double[,] Covariance(Trial at, ClusterUse clusters)
     {

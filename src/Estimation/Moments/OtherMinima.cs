@@ -2,10 +2,10 @@ using Counteroffer.Estimation.Optimizers;
 
 namespace Counteroffer.Estimation.Moments;
 
-/// <summary>Points far apart along a weakly identified parameter, with the others moved to suit it.</summary>
+/// <summary>A point far along a weakly identified parameter, with the others moved to suit it.</summary>
 /// <param name="Parameter">That parameter's place.</param>
-/// <param name="Points">Vectors of all parameters.</param>
-internal sealed record Ladder(int Parameter, IReadOnlyList<double[]> Points);
+/// <param name="Point">A vector of all parameters.</param>
+internal sealed record Rung(int Parameter, double[] Point);
 
 /// <summary>Looks for a lower minimum than the one that a search found, under the same weight.</summary>
 internal sealed class OtherMinima(MomentSearch search, EstimationSteps steps, IProgress<string>? progress)
@@ -45,20 +45,15 @@ internal sealed class OtherMinima(MomentSearch search, EstimationSteps steps, IP
     /// The ladder's points that can be solved. Each promises the objective that is left once the other parameters have
     /// taken a Gauss-Newton step, with the slopes at the minimum found.
     /// </summary>
-    private IEnumerable<(Trial At, double Promise)> Rungs(Ladder? ladder)
+    private IEnumerable<(Trial At, double Promise)> Rungs(IEnumerable<Rung> ladder)
     {
         var space = search.Space;
-        if (ladder is null)
+        foreach (var alongOne in ladder.GroupBy(rung => rung.Parameter, rung => rung.Point))
         {
-            yield break;
-        }
-
-        int[] others = [.. Dense.Indices(space.Free.Length).Where(c => space.Free[c] != ladder.Parameter)];
-        var slopes = Found.Slopes is null ? null : steps.Root.Times(Found.Slopes.Values).KeepColumns(others);
-        var step = slopes?.LeftInverse();
-        foreach (var point in ladder.Points)
-        {
-            if (search.Solve(space.Nearest(point), near: null) is { } at)
+            int[] others = [.. Dense.Indices(space.Free.Length).Where(c => space.Free[c] != alongOne.Key)];
+            var slopes = Found.Slopes is null ? null : steps.Root.Times(Found.Slopes.Values).KeepColumns(others);
+            var step = slopes?.LeftInverse();
+            foreach (var at in alongOne.Select(point => search.Solve(space.Nearest(point), near: null)).OfType<Trial>())
             {
                 var residuals = steps.Root.Times(at.Outputs);
                 var left = step is null ? residuals : residuals.Minus(slopes!.Times(step.Times(residuals)));

@@ -34,8 +34,13 @@ internal static class ProblemChecks
             );
         }
 
+        if (problem.SamplingWeights is { } weights && (weights.Length != problem.Units || !weights.All(IsWeight)))
+        {
+            throw new InputException($"Give each of the {problem.Units} units one sampling weight, above zero.");
+        }
+
         var clustering = Clustering.Of(problem, edition);
-        if (clustering?.Count < Clustering.Fewest)
+        if (problem.Clusters is not null && clustering?.Count < Clustering.Fewest)
         {
             throw new InputException(
                 $"There are only {clustering.Count} clusters, and standard errors take at least {Clustering.Fewest}. "
@@ -114,6 +119,8 @@ internal static class ProblemChecks
         string[] names = [.. FlatNearby(search, check, start.At).Select(search.Space.Name)];
         return (names, slopes);
     }
+
+    private static bool IsWeight(double weight) => weight > 0 && double.IsFinite(weight);
 
     /// <summary>The coordinates that are flat at points near the start. None if any such point has none.</summary>
     private static int[] FlatNearby(MomentSearch search, ConvergenceCheck check, Trial start)

@@ -9,38 +9,35 @@ namespace Counteroffer.Estimation.Moments;
 /// theirs does not rise and fall with the moments' own errors, and it rests on many events even where the data have
 /// few.
 /// </summary>
-internal sealed class SimulatedUnits
+/// <param name="Covariance">Of the mean moments in a sample of the data's size.</param>
+/// <param name="ExcessVariance">
+/// For a matrix P, the fourth cumulants of z = Pg, summed as docs/estimator.md (11) needs them: how far the variance of
+/// |z|² exceeds what it would be for normal moments g.
+/// </param>
+internal sealed record SimulatedUnits(double[,] Covariance, Func<double[,], double> ExcessVariance)
 {
-    private readonly double[][] deviations;
-    private readonly double[] shares;
-    private readonly int sampleSize;
-
     /// <param name="deviations">Each unit's contribution to the moments, less its expectation.</param>
     /// <param name="shares">The share of the data's units that each stands for.</param>
     /// <param name="sampleSize">The number of units in the data.</param>
-    public SimulatedUnits(double[][] deviations, double[] shares, int sampleSize)
+    public static SimulatedUnits Of(double[][] deviations, double[] shares, int sampleSize)
     {
-        this.deviations = deviations;
-        this.shares = shares;
-        this.sampleSize = sampleSize;
         var products = new CrossProducts(deviations[0].Length);
         for (var unit = 0; unit < deviations.Length; unit++)
         {
             products.Add(deviations[unit], shares[unit] / sampleSize);
         }
 
-        Covariance = products.Total();
+        var covariance = products.Total();
+        return new(covariance, projection => Excess(projection, deviations, shares, sampleSize, covariance));
     }
 
-    /// <summary>Of the mean moments in a sample of the data's size.</summary>
-    public double[,] Covariance { get; }
-
-    /// <summary>
-    /// The fourth cumulants of z = Pg, summed as docs/estimator.md (11) needs them: how far the variance of |z|²
-    /// exceeds what it would be for normal moments g.
-    /// </summary>
-    /// <param name="projection">P.</param>
-    public double ExcessVariance(double[,] projection)
+    private static double Excess(
+        double[,] projection,
+        double[][] deviations,
+        double[] shares,
+        int sampleSize,
+        double[,] covariance
+    )
     {
         double[][] rows = [.. Dense.Indices(projection.Rows()).Select(projection.Transposed().Column)];
         var meanFourthPower = 0.0;
@@ -50,7 +47,7 @@ internal sealed class SimulatedUnits
             meanFourthPower += share * square * square;
         }
 
-        var variance = projection.Sandwich(Covariance);
+        var variance = projection.Sandwich(covariance);
         var ifNormal = Math.Pow(variance.Diagonal().Sum(), 2) + (2 * variance.Times(variance).Diagonal().Sum());
         return Math.Max(0, meanFourthPower - ifNormal) / sampleSize;
     }

@@ -39,8 +39,8 @@ internal static class StartingPoints
     private static Position BestRung(MomentSearch search, Position start)
     {
         var root = Weights.FirstRoot(search, () => start.Covariance);
-        var rungs = search.LadderFrom(start.At, isWide: true)?.Points ?? [];
-        var solved = rungs.Select(point => search.Solve(search.Space.Nearest(point), near: null)).OfType<Trial>();
+        var rungs = search.LadderFrom(start.At, isWide: true);
+        var solved = rungs.Select(rung => search.Solve(search.Space.Nearest(rung.Point), near: null)).OfType<Trial>();
         var best = solved.Prepend(start.At).MinBy(at => root.Times(at.Outputs).Norm())!;
         return ReferenceEquals(best, start.At) ? start : new Position(best, search.Covariance(best));
     }

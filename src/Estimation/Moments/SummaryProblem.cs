@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using Counteroffer.Data.Rows;
 using Counteroffer.Estimation.Optimizers;
 using Counteroffer.Model.Numerics;
 
@@ -14,6 +15,7 @@ internal sealed class SummaryProblem : MomentProblem
 
     private readonly DataSummary statistics;
     private readonly ModelSummary model;
+    private readonly UnitTraits? traits;
     private readonly double[] means;
     private readonly double[] data;
     private readonly Lazy<double[][]> influence;
@@ -22,13 +24,15 @@ internal sealed class SummaryProblem : MomentProblem
         IReadOnlyList<Parameter> parameters,
         DataSummary statistics,
         ModelSummary model,
+        UnitTraits? traits = null,
         int[]? counts = null
     )
     {
+        this.traits = traits;
         Parameters = parameters;
         this.statistics = statistics;
         this.model = model;
-        means = statistics.Means(counts);
+        means = statistics.Means(unit => MassOf(unit, counts));
         data = statistics.Of(means);
         influence = new(Slopes);
     }
@@ -40,6 +44,10 @@ internal sealed class SummaryProblem : MomentProblem
     public override int Units => statistics.Units;
 
     public override IReadOnlyList<double> DataMoments => data;
+
+    public override int[]? Clusters => traits?.Clusters;
+
+    public override double[]? SamplingWeights => traits?.Weights;
 
     public override MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near) =>
         model.Errors(data, parameters, near);
@@ -73,7 +81,8 @@ internal sealed class SummaryProblem : MomentProblem
         }
     }
 
-    internal override MomentProblem Resample(int[] counts) => new SummaryProblem(Parameters, statistics, model, counts);
+    public override MomentProblem Resample(int[] counts) =>
+        new SummaryProblem(Parameters, statistics, model, traits, counts);
 
     private static double RandomSign(int statistic, int unit) =>
         (2.0 * (SeededRandom.Derive((ulong)statistic, unit) & 1)) - 1;

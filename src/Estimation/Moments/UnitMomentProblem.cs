@@ -35,6 +35,12 @@ public sealed class UnitMomentProblem(
     /// <inheritdoc/>
     public override int[]? Clusters => clusters;
 
+    /// <summary>Each unit's sampling weight, positive and on any scale. By default all count alike.</summary>
+    public double[]? UnitWeights { get; init; }
+
+    /// <inheritdoc/>
+    public override double[]? SamplingWeights => UnitWeights;
+
     /// <summary>How often each unit counts, in a bootstrap replicate.</summary>
     private int[]? Counts { get; init; }
 
@@ -46,7 +52,7 @@ public sealed class UnitMomentProblem(
         var total = 0.0;
         for (var unit = 0; unit < units; unit++)
         {
-            var count = Counts?[unit] ?? 1;
+            var count = MassOf(unit, Counts);
             if (count > 0)
             {
                 Array.Clear(row);
@@ -72,6 +78,11 @@ public sealed class UnitMomentProblem(
         }
     }
 
-    internal override MomentProblem Resample(int[] counts) =>
-        new UnitMomentProblem(Parameters, MomentNames, units, function, clusters) { Counts = counts };
+    /// <inheritdoc/>
+    public override MomentProblem Resample(int[] counts) =>
+        new UnitMomentProblem(Parameters, MomentNames, units, function, clusters)
+        {
+            UnitWeights = UnitWeights,
+            Counts = counts,
+        };
 }

@@ -22,14 +22,14 @@ internal sealed class AlphaLadder(OfferSample sample, OfferScales scales, OfferP
     // So many rungs span the whole range from either end of α's bounds.
     private const int FarRungs = 8;
 
-    /// <summary>Null if α is fixed.</summary>
+    /// <summary>None if α is fixed.</summary>
     /// <param name="isWide">Whether to span every plausible α, and not only those near this one.</param>
-    public Ladder? From(double[] values, Equilibrium equilibrium, bool isWide)
+    public IEnumerable<Rung> From(double[] values, Equilibrium equilibrium, bool isWide)
     {
         var place = PlacesOf("alpha").SingleOrDefault(-1);
         if (place < 0)
         {
-            return null;
+            return [];
         }
 
         var alpha = map.List[place];
@@ -42,13 +42,11 @@ internal sealed class AlphaLadder(OfferSample sample, OfferScales scales, OfferP
             .Range(-reach, (2 * reach) + 1)
             .Select(rung => Math.Clamp(Math.Pow(Ratio, rung) * values[place], lowest, highest) / values[place]);
         var prices = Means(equilibrium);
-        return new Ladder(
-            place,
-            [.. factors.Distinct().Where(factor => factor != 1).Select(f => Rung(values, f, prices))]
-        );
+        var others = factors.Distinct().Where(factor => factor != 1);
+        return [.. others.Select(factor => new Rung(place, Point(values, factor, prices)))];
     }
 
-    private double[] Rung(double[] values, double factor, (double Price, double Markup) mean)
+    private double[] Point(double[] values, double factor, (double Price, double Markup) mean)
     {
         double[] point = [.. values];
         foreach (var place in PlacesOf("alpha").Concat(PlacesOf("shopperAlpha")))

@@ -49,15 +49,16 @@ internal sealed record ChoiceLogit(double Alpha, double AskerAlpha, double Asked
         var prior = Vector<double>.Build.Dense(size, i => i == AlphaAt ? 1 : 0);
         var ridge = Matrix<double>.Build.DenseIdentity(size);
         var beta = prior.Clone();
-        var every = 1 + (sample.Buyers.Length / mostBuyers);
+        int[] buyers = [.. sample.RepresentativeBuyers];
+        var every = 1 + (buyers.Length / mostBuyers);
         for (var iteration = 0; iteration < MostSteps && sample.HasChoices; iteration++)
         {
             var score = (prior - beta).ToArray();
             var information = new double[size, size];
             var coefficients = beta.ToArray();
-            for (var unit = 0; unit < sample.Buyers.Length; unit += every)
+            for (var unit = 0; unit < buyers.Length; unit += every)
             {
-                AddBuyer(sample, sample.Buyers[unit], scales, seesRequests, coefficients, score, information);
+                AddBuyer(sample, buyers[unit], scales, seesRequests, coefficients, score, information);
             }
 
             var curvature = Matrix<double>.Build.DenseOfArray(information) + ridge;

@@ -79,7 +79,9 @@ internal sealed class ControlCorrection
     private static void AddTo(double[] sum, double[] term, double times) =>
         TensorPrimitives.MultiplyAdd(term, times, sum, sum);
 
-    /// <summary>Each unit's shares, and how the sum of all rows moves with each of the coefficients.</summary>
+    private double WeightOf(int unit) => sample.Traits.WeightOf(unit);
+
+    /// <summary>Each unit's shares, and how the weighted sum of all rows moves with each of the coefficients.</summary>
     private (Share[] Shares, double[][] ByCoefficient) Survey()
     {
         var shares = new Share[sample.Buyers.Length];
@@ -91,7 +93,7 @@ internal sealed class ControlCorrection
             shares[unit] = new Share(buyer.OwnShare, buyer.ShiftVariance, buyer.Residual, error);
             foreach (var (term, control) in buyer.Controls.Index())
             {
-                AddTo(byCoefficient[term], slopes[unit], -control);
+                AddTo(byCoefficient[term], slopes[unit], -control * WeightOf(unit));
             }
         }
 
@@ -107,7 +109,7 @@ internal sealed class ControlCorrection
             var buyer = leverage.Of(number);
             foreach (var (term, move) in buyer.Moves.Index())
             {
-                AddTo(rows[unit], byCoefficient[term], move * buyer.Residual);
+                AddTo(rows[unit], byCoefficient[term], move * buyer.Residual / WeightOf(unit));
             }
         }
     }
@@ -117,7 +119,7 @@ internal sealed class ControlCorrection
     private int[] Carriers()
     {
         var unitOfCluster = new Dictionary<int, int>();
-        foreach (var (unit, cluster) in (sample.Clusters ?? []).Index())
+        foreach (var (unit, cluster) in (sample.Traits.Clusters ?? []).Index())
         {
             unitOfCluster.TryAdd(cluster, unit);
         }
@@ -126,7 +128,7 @@ internal sealed class ControlCorrection
         for (var buyer = 0; buyer < carriers.Length; buyer++)
         {
             var inTurn = buyer % sample.Buyers.Length;
-            var clusters = sample.Data.Clusters;
+            var clusters = sample.Data.Traits.Clusters;
             carriers[buyer] = clusters is null ? inTurn : unitOfCluster.GetValueOrDefault(clusters[buyer], inTurn);
         }
 

@@ -44,7 +44,15 @@ internal sealed class ControlLeverage
             }
         }
 
-        return new Buyer(controls, moves, residual, 1 - leverage, shiftVariance);
+        var weight = regression.WeightOf(buyer);
+        double[] weightedMoves = [.. moves.Select(move => weight * move)];
+        return new Buyer(
+            controls,
+            weightedMoves,
+            residual,
+            1 - (weight * leverage),
+            regression.DesignEffect * shiftVariance
+        );
     }
 
     /// <summary>One buyer's place in the regression. The letters are those of docs/data.md (4).</summary>

@@ -22,6 +22,11 @@ internal sealed record FirmRecord(int Listed, int Offers, int Sales, int Improve
 
     public bool IsThinInImprovements { get; private init; }
 
+    // The offers and sales that it stands for in the population, and two sums of its prices that break ties.
+    private (double Offers, double Sales) Size { get; init; }
+
+    private (double Prices, double Squares) PriceSums { get; init; }
+
     /// <summary>
     /// One record for each type, from the largest to the smallest. Draws, the solver and the base follow this order,
     /// which owes nothing to names. The first edition keeps the listed order, and finds no firm too thin.
@@ -37,44 +42,42 @@ internal sealed record FirmRecord(int Listed, int Offers, int Sales, int Improve
         IReadOnlyList<int> listedOfFirm
     )
     {
-        var count = specification.ByFirm ? data.FirmNames.Count : specification.Template.Firms.Count;
-        var offers = new int[count];
-        var sales = new int[count];
-        var improvements = new int[count];
-        var priceSums = new double[count];
-        var squareSums = new double[count];
-        foreach (var buyer in buyers)
-        {
-            var firms = data.FirmsOf(buyer);
-            var prices = data.PricesOf(buyer);
-            for (var j = 0; j < firms.Length; j++)
-            {
-                var listed = listedOfFirm[firms[j]];
-                offers[listed]++;
-                sales[listed] += data.Accepted?[buyer] == j ? 1 : 0;
-                improvements[listed] += data.Asked[buyer] == j && data.ImprovementOf(buyer) > 0 ? 1 : 0;
-                priceSums[listed] += prices[j];
-                squareSums[listed] += prices[j] * prices[j];
-            }
-        }
-
-        var records = Enumerable.Range(0, count).Select(i => new FirmRecord(i, offers[i], sales[i], improvements[i]));
+        var records = Counted(data, specification, buyers, listedOfFirm);
         if (specification.Edition == Edition.First)
         {
-            return [.. records];
+            return records;
         }
 
         // Without choices, δ shows in a firm's improvements, and in its prices unless its own cost can explain them.
-        var deltaNeedsImprovements = improvements.Sum() > 0 && specification.CostMean >= specification.Delta;
+        var deltaNeedsImprovements =
+            records.Any(record => record.Improvements > 0) && specification.CostMean >= specification.Delta;
+        FirmRecord[] JudgedAll(FirmRecord[] counted) =>
+            [.. counted.Select(record => record.Judged(hasChoices: data.Accepted is not null, deltaNeedsImprovements))];
+
+        // Moments are taken within segments, so a firm has some only if one segment alone shows enough of it.
+        FirmRecord[][] bySegment = data.Traits.Segments is { } segments
+            ?
+            [
+                .. buyers
+                    .GroupBy(buyer => segments[buyer])
+                    .Select(own => JudgedAll(Counted(data, specification, own, listedOfFirm))),
+            ]
+            : [JudgedAll(records)];
+        FirmRecord Overall(FirmRecord record) =>
+            record with
+            {
+                IsThinInCosts = bySegment.All(segment => segment[record.Listed].IsThinInCosts),
+                IsThinInDelta = bySegment.All(segment => segment[record.Listed].IsThinInDelta),
+                IsThinInImprovements = bySegment.All(segment => segment[record.Listed].IsThinInImprovements),
+            };
+
         return
         [
             .. records
-                .Select(record => record.Judged(hasChoices: data.Accepted is not null, deltaNeedsImprovements))
+                .Select(Overall)
                 .OrderBy(record => record.IsThinInDelta)
-                .ThenByDescending(record => record.Offers)
-                .ThenByDescending(record => record.Sales)
-                .ThenBy(record => priceSums[record.Listed])
-                .ThenBy(record => squareSums[record.Listed]),
+                .ThenByDescending(record => record.Size)
+                .ThenBy(record => record.PriceSums),
         ];
     }
 
@@ -86,6 +89,43 @@ internal sealed record FirmRecord(int Listed, int Offers, int Sales, int Improve
             "costNews" => IsThinInImprovements,
             _ => IsThinInCosts,
         };
+
+    private static FirmRecord[] Counted(
+        OfferData data,
+        OfferSpecification specification,
+        IEnumerable<int> buyers,
+        IReadOnlyList<int> listedOfFirm
+    )
+    {
+        var count = specification.ByFirm ? data.FirmNames.Count : specification.Template.Firms.Count;
+        var offers = new int[count];
+        var sales = new int[count];
+        var improvements = new int[count];
+        var sizes = new (double Offers, double Sales)[count];
+        var sums = new (double Prices, double Squares)[count];
+        foreach (var buyer in buyers)
+        {
+            var firms = data.FirmsOf(buyer);
+            var prices = data.PricesOf(buyer);
+            var weight = data.Traits.WeightOf(buyer);
+            for (var j = 0; j < firms.Length; j++)
+            {
+                var listed = listedOfFirm[firms[j]];
+                var sold = data.Accepted?[buyer] == j ? 1 : 0;
+                offers[listed]++;
+                sales[listed] += sold;
+                improvements[listed] += data.Asked[buyer] == j && data.ImprovementOf(buyer) > 0 ? 1 : 0;
+                sizes[listed].Offers += weight;
+                sizes[listed].Sales += weight * sold;
+                sums[listed].Prices += weight * prices[j];
+                sums[listed].Squares += weight * prices[j] * prices[j];
+            }
+        }
+
+        FirmRecord RecordOf(int i) =>
+            new(i, offers[i], sales[i], improvements[i]) { Size = sizes[i], PriceSums = sums[i] };
+        return [.. Enumerable.Range(0, count).Select(RecordOf)];
+    }
 
     private FirmRecord Judged(bool hasChoices, bool deltaNeedsImprovements)
     {

@@ -46,9 +46,11 @@ internal sealed class Normalisations
 
     private static string KindOf(Parameter parameter) => Parameter.KindOf(parameter.Name);
 
+    private bool Decides(string kind) => sample.Specification.Decides(kind);
+
     private void HoldBase(ParameterList list, string kind, string reason)
     {
-        if (list.PlaceOf(kind, sample.BaseType) is { } place && !kindsHeldByUser.Contains(kind))
+        if (list.PlaceOf(kind, sample.BaseType) is { } place && !kindsHeldByUser.Contains(kind) && Decides(kind))
         {
             parameters[place] = parameters[place] with { IsFixed = true };
             notes.Add($"{parameters[place].Name} is held at {parameters[place].Start:G6}: {reason}.");
@@ -60,7 +62,7 @@ internal sealed class Normalisations
     {
         var nobodyAsks = scales.Requests == 0;
         var everyoneAsks = scales.Requests == sample.Buyers.Length && !sample.Specification.ImprovedOnly;
-        if (!parameters[place].IsFixed && (nobodyAsks || everyoneAsks))
+        if (!parameters[place].IsFixed && (nobodyAsks || everyoneAsks) && Decides("lambda"))
         {
             var lambda = nobodyAsks ? 0 : 1;
             parameters[place] = parameters[place] with { Start = lambda, IsFixed = true };
@@ -102,7 +104,7 @@ internal sealed class Normalisations
 
     private void Refuse(string kind, string reason, string remedy)
     {
-        if (parameters.Any(parameter => KindOf(parameter) == kind && !parameter.IsFixed))
+        if (Decides(kind) && parameters.Any(parameter => KindOf(parameter) == kind && !parameter.IsFixed))
         {
             throw new InputException(
                 $"The data cannot identify {kind}: {reason}. List it under \"estimate.fixed\", or {remedy}."

@@ -75,14 +75,15 @@ internal static class OfferExperiments
     }
 
     /// <summary>
-    /// About <paramref name="count"/> of the sample's units: all of them as often as it takes, or every so many.
+    /// About <paramref name="count"/> of the sample's representative units: all of them as often as it takes, or every
+    /// so many.
     /// </summary>
     public static int[] Spread(OfferSample sample, int count)
     {
-        var units = Enumerable.Range(0, sample.Buyers.Length);
-        var every = Math.Max(1, sample.Buyers.Length / count);
-        var copies = Math.Max(1, count / sample.Buyers.Length);
-        return [.. units.Where(unit => unit % every == 0).SelectMany(unit => Enumerable.Repeat(unit, copies))];
+        var units = sample.RepresentativeUnits;
+        var every = Math.Max(1, units.Length / count);
+        var copies = Math.Max(1, count / units.Length);
+        return [.. units.Where((_, place) => place % every == 0).SelectMany(unit => Enumerable.Repeat(unit, copies))];
     }
 
     /// <summary>New offers, requests and choices for the sample's buyers.</summary>
@@ -144,7 +145,7 @@ internal static class OfferExperiments
             Accepted = sample.HasChoices ? accepted : null,
             Ticks = data.Ticks is { } ticks ? [.. buyers.Select(buyer => ticks[buyer])] : null,
             Shifts = null,
-            Clusters = data.Clusters is { } clusters ? [.. buyers.Select(buyer => clusters[buyer])] : null,
+            Traits = data.Traits.Take(buyers),
         };
     }
 

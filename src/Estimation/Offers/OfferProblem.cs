@@ -44,7 +44,9 @@ internal sealed class OfferProblem : MomentProblem
 
     public override int Units => observed.Rows.Length;
 
-    public override int[]? Clusters => Sample.Clusters;
+    public override int[]? Clusters => Sample.Traits.Clusters;
+
+    public override double[]? SamplingWeights => Sample.Traits.Weights;
 
     public override IReadOnlyList<double> DataMoments => weighted.Moments;
 
@@ -54,9 +56,7 @@ internal sealed class OfferProblem : MomentProblem
     internal override bool RefitsFirstStep => ProtocolEstimation.Of(observed.Typical.Protocol).RefitsFirstStep;
 
     // Without choices, the start that is read off the data has a stock value of α.
-    internal override bool StartIsBlind =>
-        !Sample.HasChoices
-        && Parameters.Any(p => p is { Name: "alpha", IsFixed: false } && p.Start == observed.Typical.Alpha);
+    internal override bool StartIsBlind => !Sample.HasChoices && Map.StartsAlphaAtGuess;
 
     public static OfferProblem Create(OfferData data, OfferSpecification specification, ulong seed)
     {
@@ -108,9 +108,11 @@ internal sealed class OfferProblem : MomentProblem
 
     internal override SimulatedUnits? Simulated(MomentValues values)
     {
-        // Equal firms with more requests than would be simulated give a better covariance themselves.
+        // Equal firms with more requests than would be simulated give a better covariance themselves. A segment is
+        // simulated all the same, since another may need it.
         var simulated = SimulatedRows.BuyersOfEachKind(observed.Moments);
-        if (AllowsForControls || (Sample.PresentTypes.Length == 1 && Scales.Requests > simulated))
+        var isAmple = Sample.PresentTypes.Length == 1 && Scales.Requests > simulated;
+        if (AllowsForControls || (isAmple && Sample.Specification.Inherits is null))
         {
             return null;
         }
@@ -119,7 +121,7 @@ internal sealed class OfferProblem : MomentProblem
         return SimulatedRows.Of(Sample, observed.Moments, ((Solved)values.WarmStart!).Equilibrium, seed);
     }
 
-    internal override Ladder? LadderFrom(double[] parameters, MomentValues values, bool isWide)
+    internal override IEnumerable<Rung> LadderFrom(double[] parameters, MomentValues values, bool isWide)
     {
         var equilibrium = ((Solved)values.WarmStart!).Equilibrium;
         return new AlphaLadder(Sample, Scales, Map, Solver).From(parameters, equilibrium, isWide);
@@ -128,7 +130,7 @@ internal sealed class OfferProblem : MomentProblem
     internal override string? CautionOf(Parameter parameter, double[] estimate) =>
         ThinEvidence.Of(parameter, Map.Game(estimate), Sample, Scales);
 
-    internal override MomentProblem Resample(int[] counts) =>
+    public override MomentProblem Resample(int[] counts) =>
         new OfferProblem(observed, observed.Weigh(counts), simulator);
 
     public override MomentProblem Redraw(ulong seed) => new OfferProblem(observed, weighted, observed.Simulator(seed));
@@ -191,10 +193,11 @@ internal sealed class OfferProblem : MomentProblem
         {
             var moments = new double[Moments.Names.Count];
             var shares = new double[Sample.Market.Lineups.Count];
-            double total = counts?.Sum() ?? Rows.Length;
+            var total = 0.0;
             for (var unit = 0; unit < Rows.Length; unit++)
             {
-                var count = counts?[unit] ?? 1;
+                var count = (counts?[unit] ?? 1) * Sample.Traits.WeightOf(unit);
+                total += count;
                 TensorPrimitives.MultiplyAdd(Rows[unit], count, moments, moments);
                 shares[Sample.LineupOf[unit]] += count;
             }

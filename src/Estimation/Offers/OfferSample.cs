@@ -1,5 +1,6 @@
 using Counteroffer.Data;
 using Counteroffer.Data.Offers;
+using Counteroffer.Data.Rows;
 using Counteroffer.Model.Offers;
 
 namespace Counteroffer.Estimation.Offers;
@@ -7,20 +8,24 @@ namespace Counteroffer.Estimation.Offers;
 /// <summary>The buyers that the model can speak of, sorted into lineups of firm types.</summary>
 internal sealed class OfferSample
 {
+    // Scales and start values need no more buyers than this to stand for the weighted ones.
+    private const int MostRepresentatives = 100_000;
+
     public OfferSample(OfferData data, OfferSpecification specification)
     {
         Data = data;
         Specification = specification;
         RefuseContradictions();
-        Buyers = KeptBuyers();
         var listedOfFirm = specification.ByFirm
             ? [.. Enumerable.Range(0, data.FirmNames.Count)]
             : specification.GroupOfFirm;
+        Buyers = KeptBuyers(listedOfFirm);
         Records = specification.Records ?? FirmRecord.Ranked(data, specification, Buyers, listedOfFirm);
         Types = [.. Records.Select((_, type) => MakeType(type))];
         TypeOfListed = [.. Enumerable.Range(0, Types.Count).OrderBy(type => Records[type].Listed)];
         TypeOfFirm = [.. listedOfFirm.Select(listed => TypeOfListed[listed])];
-        Clusters = data.Clusters is { } clusters ? [.. Buyers.Select(buyer => clusters[buyer])] : null;
+        Traits = data.Traits.Take(Buyers);
+        RepresentativeUnits = Representatives();
         (var lineups, LineupOf) = SortIntoLineups();
         Market = new Market(lineups, specification.RivalsKnown);
 
@@ -62,8 +67,17 @@ internal sealed class OfferSample
     /// <summary>Each unit's lineup in <see cref="Market"/>.</summary>
     public int[] LineupOf { get; }
 
-    /// <summary>Each unit's cluster, or null.</summary>
-    public int[]? Clusters { get; }
+    /// <summary>Each unit's cluster and sampling weight.</summary>
+    public UnitTraits Traits { get; }
+
+    /// <summary>
+    /// The units, each repeated in proportion to its sampling weight, so that plain statistics of them are weighted
+    /// ones. That is exact for whole-number weights from 1 up.
+    /// </summary>
+    public int[] RepresentativeUnits { get; }
+
+    /// <summary>The same as buyers in the data.</summary>
+    public IEnumerable<int> RepresentativeBuyers => RepresentativeUnits.Select(unit => Buyers[unit]);
 
     public Market Market { get; }
 
@@ -75,6 +89,9 @@ internal sealed class OfferSample
 
     /// <summary>Set aside at the user's wish.</summary>
     public int FewFirmBuyers { get; private set; }
+
+    /// <summary>Set aside: they met a firm for which the parameters that this sample must use have no values.</summary>
+    public int UnknownFirmBuyers { get; private set; }
 
     public bool HasChoices => Data.Accepted is not null;
 
@@ -125,8 +142,10 @@ internal sealed class OfferSample
     }
 
     // Counts the buyers who are set aside, and returns the others.
-    private int[] KeptBuyers()
+    private int[] KeptBuyers(IReadOnlyList<int> listedOfFirm)
     {
+        var inherited = Specification.Inherits;
+        bool[]? isUnknown = inherited is null ? null : [.. listedOfFirm.Select(listed => !inherited.Serves(listed))];
         var mustBuy = !Specification.Template.OutsideOption;
         var kept = new List<int>(Data.Buyers);
         for (var buyer = 0; buyer < Data.Buyers; buyer++)
@@ -152,6 +171,10 @@ internal sealed class OfferSample
             {
                 FewFirmBuyers++;
             }
+            else if (isUnknown is not null && Data.FirmsOf(buyer).ToArray().Any(firm => isUnknown[firm]))
+            {
+                UnknownFirmBuyers++;
+            }
             else
             {
                 kept.Add(buyer);
@@ -159,6 +182,26 @@ internal sealed class OfferSample
         }
 
         return kept.Count > 0 ? [.. kept] : throw new InputException(WhyNobodyIsLeft());
+    }
+
+    // A systematic sample: the running sum of the weights is rounded, and a unit is repeated as often as that rises.
+    private int[] Representatives()
+    {
+        if (Traits.Weights is not { } weights)
+        {
+            return [.. Enumerable.Range(0, Buyers.Length)];
+        }
+
+        var step = Math.Max(weights.Min(), weights.Sum() / Math.Max(MostRepresentatives, weights.Length));
+        List<int> units = [];
+        var runningSum = 0.0;
+        foreach (var (unit, weight) in weights.Index())
+        {
+            runningSum += weight / step;
+            units.AddRange(Enumerable.Repeat(unit, (int)Math.Round(runningSum) - units.Count));
+        }
+
+        return [.. units];
     }
 
     private string WhyNobodyIsLeft() =>
@@ -173,7 +216,7 @@ internal sealed class OfferSample
     {
         var numbers = new Dictionary<string, int>().GetAlternateLookup<ReadOnlySpan<char>>();
         var numberOf = new int[Buyers.Length];
-        var counts = new List<int>();
+        var counts = new List<double>();
         Span<char> space = stackalloc char[Lineup.MaxFirms];
         for (var unit = 0; unit < Buyers.Length; unit++)
         {
@@ -192,7 +235,7 @@ internal sealed class OfferSample
                 counts.Add(0);
             }
 
-            counts[number]++;
+            counts[number] += Traits.WeightOf(unit);
             numberOf[unit] = number;
         }
 
@@ -200,11 +243,12 @@ internal sealed class OfferSample
         var keys = numbers.Dictionary.Keys.OrderBy(key => key.Length).ThenBy(key => key, StringComparer.Ordinal);
         var lineups = new Lineup[counts.Count];
         var placeOf = new int[counts.Count];
+        var total = counts.Sum();
         foreach (var (place, key) in keys.Index())
         {
             var number = numbers.Dictionary[key];
             placeOf[number] = place;
-            lineups[place] = new Lineup([.. key.Select(type => (int)type)], (double)counts[number] / Buyers.Length);
+            lineups[place] = new Lineup([.. key.Select(type => (int)type)], counts[number] / total);
         }
 
         return (lineups, [.. numberOf.Select(number => placeOf[number])]);

@@ -39,13 +39,15 @@ internal sealed class OfferScales
     {
         var data = sample.Data;
         var withinBuyer = sample.Specification.BuyerEffect;
-        Centre = sample.Buyers.Average(buyer => TensorPrimitives.Average(data.PricesOf(buyer)));
-        var every = 1 + (data.Prices.Length / MostForQuantiles);
+        var buyers = sample.RepresentativeBuyers;
+        var count = sample.RepresentativeUnits.Length;
+        Centre = buyers.Average(buyer => TensorPrimitives.Average(data.PricesOf(buyer)));
+        var every = 1 + (int)((long)data.Prices.Length * count / sample.Buyers.Length / MostForQuantiles);
         var external = new List<double>();
         var improvements = new List<double>();
         var squares = 0.0;
         var withinSquares = 0.0;
-        foreach (var buyer in sample.Buyers)
+        foreach (var buyer in buyers)
         {
             var prices = data.PricesOf(buyer);
             var mean = TensorPrimitives.Average(prices);
@@ -67,8 +69,8 @@ internal sealed class OfferScales
             }
         }
 
-        Spread = Math.Sqrt(squares / sample.Buyers.Length);
-        WithinSpread = Math.Sqrt(withinSquares / sample.Buyers.Length);
+        Spread = Math.Sqrt(squares / count);
+        WithinSpread = Math.Sqrt(withinSquares / count);
         if (!(Spread > LeastRelativeSpread * Math.Abs(Centre)))
         {
             throw new InputException(
@@ -77,15 +79,17 @@ internal sealed class OfferScales
             );
         }
 
-        Requests = improvements.Count;
+        Requests = sample.Buyers.Count(buyer => data.Asked[buyer] != OfferData.None);
+        Improved = sample.Buyers.Count(buyer => data.ImprovementOf(buyer) > 0);
+        RequestRate = (double)improvements.Count / count;
+        ImprovementPerBuyer = improvements.Sum() / count;
         improvements.RemoveAll(improvement => improvement <= 0);
-        Improved = improvements.Count;
-        TypicalImprovement = Improved > 0 ? improvements.Average() : Spread / ImprovementDivisor;
+        TypicalImprovement = improvements.Count > 0 ? improvements.Average() : Spread / ImprovementDivisor;
         Initial = InitialQuantiles(InitialLevels);
         External = [.. Quantiles(external, ExternalLevels, 0).Select(quantile => quantile / Spread)];
         Improvement = Quantiles(TellingImprovements(sample) ?? improvements, ImprovementLevels, TypicalImprovement);
         Improvement[0] = Math.Min(Improvement[0], Improvement[1] / LeastQuantileRatio);
-        Ticks = data.Ticks is { } ticks ? TickQuantiles(ticks, sample.Buyers.Where(buyer => buyer % every == 0)) : [];
+        Ticks = data.Ticks is { } ticks ? TickQuantiles(ticks, buyers.Where(buyer => buyer % every == 0)) : [];
     }
 
     /// <summary>The mean initial price.</summary>
@@ -98,7 +102,14 @@ internal sealed class OfferScales
 
     public double WithinSpread { get; }
 
+    /// <summary>How many buyers have an external offer, whatever their weights.</summary>
     public int Requests { get; }
+
+    /// <summary>Their share of the population.</summary>
+    public double RequestRate { get; }
+
+    /// <summary>The mean improvement over all buyers, with or without a request.</summary>
+    public double ImprovementPerBuyer { get; }
 
     public int Improved { get; }
 
@@ -129,7 +140,7 @@ internal sealed class OfferScales
         bool IsTelling(int buyer) =>
             data.ImprovementOf(buyer) > 0
             && !sample.Records[sample.TypeOfFirm[data.FirmsOf(buyer)[data.Asked[buyer]]]].IsThinInDelta;
-        List<double> improvements = [.. sample.Buyers.Where(IsTelling).Select(data.ImprovementOf)];
+        List<double> improvements = [.. sample.RepresentativeBuyers.Where(IsTelling).Select(data.ImprovementOf)];
         return improvements.Count > 0 ? improvements : null;
     }
 

@@ -75,7 +75,24 @@ internal sealed record OfferSpecification
     /// </summary>
     public IReadOnlyList<FirmRecord>? Records { get; init; }
 
+    /// <summary>The parameters that this sample takes from another, if it is a segment or was held out.</summary>
+    public Inheritance? Inherits { get; init; }
+
     public Edition Edition { get; init; } = Edition.Second;
 
+    /// <summary>
+    /// The kinds of parameter that vary by segment. Wishes may name them in ways that only the segments together know.
+    /// </summary>
+    public IReadOnlySet<string> BySegment { get; init; } = new HashSet<string>();
+
     public bool ByFirm => new[] { Delta, CostMean, CostSd, CostNews, CostSkew, CostTail }.Contains(Sharing.Firm);
+
+    /// <summary>Whether a parameter, or a kind of them, is this sample's own and not inherited.</summary>
+    public bool Owns(string name) => Inherits?.Includes(Parameter.KindOf(name)) != true;
+
+    /// <summary>
+    /// Whether this sample decides how a kind of parameter is pooled and normalised. The whole sample leaves that to
+    /// the segments for the kinds that vary between them.
+    /// </summary>
+    public bool Decides(string kind) => Inherits is null ? !BySegment.Contains(kind) : Owns(kind);
 }

@@ -14,7 +14,7 @@ internal sealed class ParameterWishes(OfferSpecification specification)
     {
         var name = parameter.Name;
         var given = TryFind(specification.Start, name, out var start) ? start : inModel;
-        if (IsFixed(name))
+        if (IsFixed(name) && specification.Owns(name))
         {
             if (double.IsNaN(given))
             {
@@ -51,7 +51,9 @@ internal sealed class ParameterWishes(OfferSpecification specification)
         {
             foreach (var name in names)
             {
-                if (name != "delta" && !known.Any(one => Covers(name, one)))
+                var isCheckedElsewhere =
+                    !specification.Owns(name) || specification.BySegment.Contains(Parameter.KindOf(name));
+                if (name != "delta" && !isCheckedElsewhere && !known.Any(one => Covers(name, one)))
                 {
                     var list = string.Join(", ", known);
                     throw new InputException(

@@ -36,7 +36,7 @@ internal sealed class Pooling(OfferSample sample, OfferScales scales, ParameterW
     {
         var kind = Parameter.KindOf(name);
         int[] measured = [.. owners.Where(type => !sample.Records[type].IsThinIn(kind))];
-        if (types.Intersect(measured).Any())
+        if (types.Intersect(measured).Any() || !sample.Specification.Decides(kind))
         {
             return false;
         }

@@ -30,11 +30,16 @@ internal static class SimulatedRows
     {
         var lineups = sample.Market.Lineups;
         var lambda = equilibrium.Game.Lambda;
-        var requests = sample.Buyers.Count(buyer => sample.Data.Asked[buyer] != OfferData.None);
+        var requests = sample.RepresentativeBuyers.Count(buyer => sample.Data.Asked[buyer] != OfferData.None);
         var shareRecorded =
-            lambda > 0 ? Math.Clamp(requests / (lambda * sample.Buyers.Length), LeastShareRecorded, 1) : 1;
+            lambda > 0 ? Math.Clamp(requests / (lambda * sample.RepresentativeUnits.Length), LeastShareRecorded, 1) : 1;
         var count = BuyersOfEachKind(moments) / shareRecorded;
-        var unitsOf = Enumerable.Range(0, sample.Buyers.Length).ToLookup(unit => sample.LineupOf[unit]);
+
+        // A lineup may be too light to have a representative.
+        var everyUnit = sample.RepresentativeUnits.Concat(
+            Enumerable.Range(0, sample.Buyers.Length).Except(sample.RepresentativeUnits)
+        );
+        var unitsOf = everyUnit.ToLookup(unit => sample.LineupOf[unit]);
         var pairs = new int[lineups.Count];
         var units = new List<int>();
         foreach (var (index, lineup) in lineups.Index())
@@ -65,7 +70,7 @@ internal static class SimulatedRows
             first = end;
         }
 
-        return new SimulatedUnits(rows, shares, sample.Buyers.Length);
+        return SimulatedUnits.Of(rows, shares, sample.Buyers.Length);
     }
 
     // Takes the lineup's mean out of its rows. Their shares, which add up to one, become shares of the whole sample,

@@ -31,8 +31,7 @@ internal static class StartValues
         var logit = ChoiceLogit.Fit(sample, scales, seesRequests: specification.Recorded != RecordedRequests.TakenOnly);
         var alpha = logit.Alpha / scales.Spread;
         var shopperAlpha = template.Shoppers is null ? alpha : logit.AskerAlpha / scales.Spread;
-        var requestRate = (double)scales.Requests / sample.Buyers.Length;
-        var lambda = Math.Min(requestRate / shareRecorded, HighestLambda);
+        var lambda = Math.Min(scales.RequestRate / shareRecorded, HighestLambda);
 
         var markup = Markup(sample, alpha + (lambda * (shopperAlpha - alpha)));
 
@@ -72,7 +71,7 @@ internal static class StartValues
         var counts = new int[sample.Types.Count];
         var sums = new double[sample.Types.Count];
         var squares = new double[sample.Types.Count];
-        foreach (var buyer in sample.Buyers)
+        foreach (var buyer in sample.RepresentativeBuyers)
         {
             var prices = sample.Data.PricesOf(buyer);
             var firms = sample.Data.FirmsOf(buyer);

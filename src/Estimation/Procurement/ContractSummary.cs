@@ -1,3 +1,4 @@
+using Counteroffer.Data.Rows;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Model.Procurement;
 
@@ -64,11 +65,13 @@ internal sealed class ContractSummary : DataSummary
         return usual.Zip(finer, (used, fine) => Math.Abs(used - fine));
     }
 
-    public SummaryProblem Problem(IReadOnlyList<Parameter> parameters) => new(parameters, this, (values, _) =>
-        {
-            var market = PurchasingParameters.Market(Outcomes, values);
-            return market is null ? null : (Predicted(market, moments), null);
-        });
+    public SummaryProblem Problem(IReadOnlyList<Parameter> parameters, UnitTraits? traits = null)
+    {
+        (double[], object?)? Model(double[] values, object? near) =>
+            PurchasingParameters.Market(Outcomes, values) is { } market ? (Predicted(market, moments), null) : null;
+
+        return new SummaryProblem(parameters, this, Model, traits);
+    }
 
     public override void Write(int unit, Span<double> terms)
     {

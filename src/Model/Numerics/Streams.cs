@@ -54,6 +54,12 @@ internal static class Streams
     /// <summary>The points at which identification is scanned.</summary>
     public const int Scan = -7;
 
+    /// <summary>Which units are held out of an estimate.</summary>
+    public const int HoldOut = -3;
+
+    /// <summary>The simulated samples of segments after the first.</summary>
+    public const int Segments = -4;
+
     /// <summary>The points of a search over a whole box.</summary>
     public const int SobolSearch = -8;
 }

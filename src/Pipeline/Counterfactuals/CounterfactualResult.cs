@@ -74,10 +74,11 @@ internal sealed record CounterfactualResult(
             }
 
             var outcomes = Labels.Where(outcome => outcome.IsHeadline && !double.IsNaN(change[outcome.Key]));
-            string[] effects = [.. outcomes.Select(outcome => Effect(scenario, outcome))];
-            if (effects.Length > 0)
+            foreach (var together in outcomes.GroupBy(outcome => outcome.Segment))
             {
-                yield return $"Under \"{scenario.Name}\"{Caveat()}: {string.Join("; ", effects)}.";
+                var place = together.Key is null ? "" : $", in segment {together.Key}";
+                var effects = together.Select(outcome => Effect(scenario, outcome));
+                yield return $"Under \"{scenario.Name}\"{place}{Caveat()}: {string.Join("; ", effects)}.";
             }
         }
     }

@@ -16,7 +16,11 @@ internal static class GridCharts
         var solved = result.Scenarios.Where(scenario => scenario is { GridValue: not null, Change: not null });
         ScenarioResult[] along = [.. solved.OrderBy(scenario => scenario.GridValue)];
         var hasIntervals = result.Intervals is not null;
-        foreach (var outcome in result.Labels.Where(outcome => outcome.IsHeadline && FormsALine(along, outcome)))
+        foreach (
+            var outcome in result.Labels.Where(outcome =>
+                outcome is { IsHeadline: true, Segment: null } && FormsALine(along, outcome)
+            )
+        )
         {
             yield return new Chart(
                 $"counterfactual-{outcome.Key}",

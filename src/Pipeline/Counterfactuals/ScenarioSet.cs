@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Counteroffer.Pipeline.Counterfactuals;
 
 /// <summary>What an evaluation of scenarios is for.</summary>
@@ -34,6 +36,13 @@ internal sealed record OutcomeInfo(string Key, string Label)
 
     /// <summary>False if only its changes mean anything.</summary>
     public bool HasLevel { get; init; } = true;
+
+    /// <summary>The segment that it is for; null for all units.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Segment { get; init; }
+
+    /// <summary>Its label, with its segment.</summary>
+    public string FullLabel() => Segment is null ? Label : $"{Label}, segment {Segment}";
 }
 
 /// <summary>One scenario, before it is solved.</summary>
@@ -61,6 +70,12 @@ internal sealed record ScenarioValues(IReadOnlyDictionary<string, double>? Outco
 
     /// <summary>Why there is no solution, or what is doubtful about it.</summary>
     public string? Warning { get; init; }
+
+    /// <summary>
+    /// The key of a further entry for an outcome that is not a mean over all units: the share of units over which it is
+    /// one, or NaN if it is no mean. Segments are added up by it, and it is never reported.
+    /// </summary>
+    public static string AmongKey(string key) => $"among:{key}";
 }
 
 /// <summary>

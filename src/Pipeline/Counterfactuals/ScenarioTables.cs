@@ -39,7 +39,7 @@ internal static class ScenarioTables
     {
         Cell[] Row(OutcomeInfo outcome) =>
             [
-                outcome.Label,
+                outcome.FullLabel(),
                 Level(result.Baseline, outcome.Key),
                 .. result.Scenarios.Select(scenario => ChangeOrTilde(scenario, outcome.Key)),
             ];
@@ -54,7 +54,7 @@ internal static class ScenarioTables
 
     private static Table OneScenario(CounterfactualResult result, ScenarioResult scenario, int number)
     {
-        Cell[] Row(OutcomeInfo outcome) => [outcome.Label, .. Details(scenario, outcome.Key)];
+        Cell[] Row(OutcomeInfo outcome) => [outcome.FullLabel(), .. Details(scenario, outcome.Key)];
 
         return new Table(
             Invariant($"counterfactual-{number}.csv"),

@@ -109,7 +109,7 @@ internal sealed record CalibrationData(
 
         var summary = new PanelSummary(Panel, Measurement, Names);
         RefuseThinPanel(summary);
-        return ClusteredSummary.Of(new SummaryProblem(parameters, summary, model), Panel.Traits.Clusters);
+        return new SummaryProblem(parameters, summary, model, Panel.Traits);
     }
 
     // For a value that a moment cannot have, what it must be instead; else null.

@@ -13,7 +13,7 @@ internal static class IdentifyStage
 
     public static void Run(StudyRun run, IdentifySettings settings)
     {
-        if (run.Study is LikelihoodStudy)
+        if (!run.Study.HasMoments)
         {
             throw run.Settings.File.Root.Error(
                 "identify",
@@ -132,7 +132,7 @@ internal static class IdentifyStage
     /// <summary>The result, stored or computed, without showing it. Null if the estimate did not converge.</summary>
     private static IdentifyResult? Obtain(StudyRun run, IdentifySettings settings)
     {
-        if (run.Study is LikelihoodStudy || run.ConvergedEstimate("identify") is not { } estimate)
+        if (!run.Study.HasMoments || run.ConvergedEstimate("identify") is not { } estimate)
         {
             return null;
         }

@@ -53,8 +53,8 @@ internal sealed record BootstrapResult(
         if (ignoresClusters)
         {
             warnings.Add(
-                "The parametric bootstrap draws independent observations, so it ignores dependence within clusters. "
-                    + "\"method\": \"resample\" allows for it."
+                "The parametric bootstrap draws independent observations, so it ignores dependence within clusters, "
+                    + "and sampling weights that go with outcomes. \"method\": \"resample\" allows for both."
             );
         }
 

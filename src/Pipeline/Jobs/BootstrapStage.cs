@@ -89,7 +89,8 @@ internal static class BootstrapStage
     private static BootstrapResult Summarise(StudyRun run, FinishedJob finished)
     {
         var settings = run.Settings.Bootstrap;
-        var ignoresClusters = settings.IsParametric && run.Settings.File.Root.Resolved["data"]?["cluster"] is not null;
+        var data = run.Settings.File.Root.Resolved["data"];
+        var ignoresClusters = settings.IsParametric && (data?["cluster"] ?? data?["weight"]) is not null;
         return BootstrapResult.Of(finished, settings.Method, settings.Job.Level, ignoresClusters);
     }
 

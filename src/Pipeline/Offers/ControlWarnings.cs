@@ -26,7 +26,14 @@ internal static class ControlWarnings
                 + "Group the categories of \"controls\", or use \"buyerEffect\" in their place.";
         }
 
-        if (data.Clusters is { } clusters)
+        if (regression.BorrowedCoefficients > 0 && !sample.Specification.Owns("costMean"))
+        {
+            yield return $"{regression.BorrowedCoefficients} of the controls' terms do not vary here, so their "
+                + "coefficients come from all buyers, and the standard errors and J ignore the error in those. "
+                + "If that matters, let \"costMean\" vary by segment.";
+        }
+
+        if (data.Traits.Clusters is { } clusters)
         {
             double[] residuals = [.. clusters.Select((_, buyer) => regression.Of(buyer).Residual)];
             var byCluster = clusters.Zip(residuals).GroupBy(pair => pair.First, pair => pair.Second);

@@ -1,8 +1,7 @@
+using System.Text.Json.Serialization;
 using Counteroffer.Data.Offers;
-using Counteroffer.Data.Rows;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
-using MathNet.Numerics.Statistics;
 using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Offers;
@@ -25,7 +24,7 @@ internal sealed record DescribeResult : IStageResult
 
     public required int Requests { get; init; }
 
-    public double RequestRate => (double)Requests / Buyers;
+    public required double RequestRate { get; init; }
 
     public double MeanImprovement => Improvements.Mean;
 
@@ -73,6 +72,9 @@ internal sealed record DescribeResult : IStageResult
 
     public required IReadOnlyList<FirmFacts> ByFirm { get; init; }
 
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<OfferSegmentFacts>? BySegment { get; init; }
+
     /// <summary>Effects on the offer, or its logarithm, and not on the price.</summary>
     public required IReadOnlyList<ControlEffect> Controls { get; init; }
 
@@ -98,28 +100,30 @@ internal sealed record DescribeResult : IStageResult
             InitialOffers = data.Prices.Length,
             SetsOfFirms = facts.SetsOfFirms,
             Requests = facts.Askers.Count(),
-            ShareUnimproved = Share(facts.Askers, buyer => data.ImprovementOf(buyer) == 0),
+            RequestRate = facts.RequestRate(facts.Buyers),
+            ShareUnimproved = facts.Whether(facts.Askers, buyer => data.ImprovementOf(buyer) == 0).Mean,
             ImprovementCorrelation = facts.ImprovementCorrelation,
-            AskedRank = facts.Askers.Select(facts.AskedRank).Mean(),
-            AskedRankAtRandom = facts.Askers.Select(buyer => (data.FirmsOf(buyer).Length + 1) / 2.0).Mean(),
-            ChosenRank = facts.Purchasers.Select(facts.ChosenRank).Mean(),
-            ShareChoosingBest = Share(facts.Purchasers, facts.ChoseBest),
-            AskedFirmWins = hasChoices ? Share(facts.Askers, AskedFirmWon) : double.NaN,
-            PurchaseRate = hasChoices ? (double)facts.Purchasers.Count() / data.Buyers : double.NaN,
+            AskedRank = facts.Over(facts.Askers, facts.AskedRank).Mean,
+            AskedRankAtRandom = facts.Over(facts.Askers, buyer => (data.FirmsOf(buyer).Length + 1) / 2.0).Mean,
+            ChosenRank = facts.Over(facts.Purchasers, facts.ChosenRank).Mean,
+            ShareChoosingBest = facts.Whether(facts.Purchasers, facts.ChoseBest).Mean,
+            AskedFirmWins = hasChoices ? facts.Whether(facts.Askers, AskedFirmWon).Mean : double.NaN,
+            PurchaseRate = hasChoices ? facts.Whether(facts.Buyers, facts.Purchased).Mean : double.NaN,
             AcceptedInitialDespiteExternal = reading.Rows.AcceptedInitialDespiteExternal,
             HigherIsBetter = data.Scale.HigherIsBetter,
             InLogs = data.Scale.InLogs,
             BeforeCommission = reading.Layout.Columns.CommissionPercent is not null,
             Rounding = reading.Rounding,
-            FirmsPerBuyer = Distribution.Of(facts.Buyers.Select(buyer => (double)data.FirmsOf(buyer).Length)),
+            FirmsPerBuyer = Distribution.Of(facts.Over(facts.Buyers, buyer => data.FirmsOf(buyer).Length)),
             Offers = Distribution.Of(facts.Offers),
-            WithinBuyerSd = Distribution.Of(facts.WithinBuyerSds),
+            WithinBuyerSd = Distribution.Of(facts.WithinBuyerSds(facts.Buyers)),
             WithinBuyerRange = Distribution.Of(facts.WithinBuyerRanges),
-            Improvements = Distribution.Of(facts.Askers.Select(data.ImprovementOf)),
+            Improvements = Distribution.Of(facts.Over(facts.Askers, data.ImprovementOf)),
             ByFirm = facts.ByFirm(),
+            BySegment = facts.BySegment(),
             Controls = [.. reading.Controls.Select(effect => EffectOnOffer(effect, data.Scale))],
             Rows = RowAccount.Of(reading.Rows),
-            Selection = SelectionFacts.Of(reading.Selection, new UnitTraits(data.Clusters)),
+            Selection = SelectionFacts.Of(reading.Selection, data.Traits),
             Warnings = [.. reading.Warnings(IrregularRowsFile.Name)],
         };
     }
@@ -140,6 +144,11 @@ internal sealed record DescribeResult : IStageResult
             yield return $"Asking {moved} the firm's offer by {size} on average{commission}.";
         }
 
+        foreach (var sentence in Selection?.Design() ?? [])
+        {
+            yield return sentence;
+        }
+
         if (Rounding > 0)
         {
             yield return Invariant($"Offers are taken as rounded to {Rounding:G6}.");
@@ -153,9 +162,6 @@ internal sealed record DescribeResult : IStageResult
             yield return $"{IrregularRowsFile.Name} lists the irregular rows by line.";
         }
     }
-
-    private static double Share(IEnumerable<int> buyers, Func<int, bool> holds) =>
-        buyers.Select(buyer => holds(buyer) ? 1.0 : 0).Mean();
 
     // The reader gives effects on the price, which is minus the offer where higher offers are better.
     private static ControlEffect EffectOnOffer(ControlEffect onPrice, PriceScale scale) =>

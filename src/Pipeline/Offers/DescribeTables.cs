@@ -1,5 +1,6 @@
 using Counteroffer.Data.Offers;
 using Counteroffer.Pipeline.Results;
+using Counteroffer.Pipeline.Stages;
 
 namespace Counteroffer.Pipeline.Offers;
 
@@ -17,6 +18,7 @@ internal static class DescribeTables
             Facts(result),
             Distributions(result, unit),
             Firms(result, unit),
+            .. Segments(result, unit),
             Controls(result, unit),
             Rows(result.Rows),
         ];
@@ -87,6 +89,44 @@ internal static class DescribeTables
         {
             IsShown = result.ByFirm.Count <= MostFirmsShown,
         };
+    }
+
+    private static IEnumerable<Table> Segments(DescribeResult result, string unit)
+    {
+        if (result is not { BySegment: { } facts, Selection.Segments: { } sizes })
+        {
+            yield break;
+        }
+
+        Cell[] Row(OfferSegmentFacts segment, SegmentSize size) =>
+            [
+                segment.Segment,
+                size.Units,
+                ThreeDecimals(size.Share),
+                segment.Firms,
+                ThreeDecimals(segment.RequestRate),
+                ToThirdDigitOf(result.Improvements.Sd, segment.MeanImprovement),
+                ToThirdDigitOf(result.WithinBuyerSd.Sd, segment.WithinBuyerSd),
+                ThreeDecimals(segment.ChosenRank),
+                ThreeDecimals(segment.ShareChoosingBest),
+            ];
+
+        yield return new Table(
+            "describe-segments.csv",
+            $"Segments{unit}",
+            [
+                "segment",
+                "buyers",
+                "share",
+                "firms",
+                "requestRate",
+                "meanImprovement",
+                "withinBuyerSd",
+                "chosenRank",
+                "shareChoosingBest",
+            ],
+            facts.Zip(sizes, Row)
+        );
     }
 
     private static Table Controls(DescribeResult result, string unit)

@@ -1,8 +1,8 @@
-using MathNet.Numerics.Statistics;
+using Counteroffer.Pipeline.Results;
 
 namespace Counteroffer.Pipeline.Offers;
 
-/// <summary>A distribution in brief. Quantiles interpolate as R's and NumPy's do by default.</summary>
+/// <summary>A distribution in brief.</summary>
 internal sealed record Distribution(
     double Mean,
     double Sd,
@@ -15,23 +15,16 @@ internal sealed record Distribution(
     double Max
 )
 {
-    public static Distribution Of(IEnumerable<double> values)
-    {
-        var sorted = values.ToArray();
-        Array.Sort(sorted);
-
-        double Quantile(double level) => SortedArrayStatistics.QuantileCustom(sorted, level, QuantileDefinition.R7);
-
-        return new Distribution(
-            Mean: sorted.Mean(),
-            Sd: sorted.StandardDeviation(),
-            Min: Quantile(0),
-            P10: Quantile(0.1),
-            P25: Quantile(0.25),
-            Median: Quantile(0.5),
-            P75: Quantile(0.75),
-            P90: Quantile(0.9),
-            Max: Quantile(1)
+    public static Distribution Of(WeightedValues values) =>
+        new(
+            values.Mean,
+            values.Sd,
+            Min: values.Quantile(0),
+            P10: values.Quantile(0.1),
+            P25: values.Quantile(0.25),
+            Median: values.Quantile(0.5),
+            P75: values.Quantile(0.75),
+            P90: values.Quantile(0.9),
+            Max: values.Quantile(1)
         );
-    }
 }

@@ -1,8 +1,9 @@
 using Counteroffer.Data.Offers;
+using Counteroffer.Data.Rows;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Offers;
+using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
-using MathNet.Numerics.Statistics;
 
 namespace Counteroffer.Pipeline.Offers;
 
@@ -18,18 +19,26 @@ internal static class FamiliarFigures
     public static FitRow[] Of(OfferSample sample, Equilibrium equilibrium, ulong seed)
     {
         var units = OfferExperiments.Spread(sample, SimulatedBuyers);
-        var played = OfferExperiments.Replay(sample, equilibrium, seed, units);
+
+        // These buyers are already repeated by their weights.
+        var played = OfferExperiments.Replay(sample, equilibrium, seed, units) with { Traits = UnitTraits.None };
+        var population = sample.Buyers.Sum(sample.Data.Traits.WeightOf);
         var observed = Figures(sample.Data, sample.Buyers, sample.Specification.Recorded);
         var expected = Figures(played, Enumerable.Range(0, played.Buyers), sample.Specification.Recorded);
         List<FitRow> rows = [];
         foreach (var (inData, inModel) in observed.Zip(expected))
         {
             // A standard error needs two values.
-            var data = new RunningStatistics(inData.Values);
+            var (data, model) = (inData.Values, inModel.Values);
             if (data.Count > 1)
             {
-                var se = data.StandardDeviation / Math.Sqrt(data.Count);
-                rows.Add(new FitRow(inData.Name, data.Mean, inModel.Values.Mean(), double.NaN, double.NaN) { Se = se });
+                rows.Add(
+                    new FitRow(inData.Name, data.Mean, model.Mean, double.NaN, double.NaN)
+                    {
+                        Se = data.StandardError,
+                        Among = (data.Total / population, model.Total / played.Buyers),
+                    }
+                );
             }
         }
 
@@ -44,14 +53,14 @@ internal static class FamiliarFigures
         var purchasers = buyers.Where(facts.Purchased);
         return
         [
-            new("shareTakingExternal", seen.Select(buyer => data.TookExternal(buyer) ? 1.0 : 0)),
-            new("meanImprovementTaken", seen.Where(data.TookExternal).Select(data.ImprovementOf)),
-            new("shareChoosingBest", purchasers.Select(buyer => facts.ChoseBest(buyer) ? 1.0 : 0)),
-            new("chosenRank", purchasers.Select(facts.ChosenRank)),
-            new("withinBuyerSd", facts.WithinBuyerSdsOf(buyers)),
+            new("shareTakingExternal", facts.Whether(seen, data.TookExternal)),
+            new("meanImprovementTaken", facts.Over(seen.Where(data.TookExternal), data.ImprovementOf)),
+            new("shareChoosingBest", facts.Whether(purchasers, facts.ChoseBest)),
+            new("chosenRank", facts.Over(purchasers, facts.ChosenRank)),
+            new("withinBuyerSd", facts.WithinBuyerSds(buyers)),
         ];
     }
 
     /// <summary>A figure is the mean of its values. It has none if the data cannot give it.</summary>
-    private sealed record Figure(string Name, IEnumerable<double> Values);
+    private sealed record Figure(string Name, WeightedValues Values);
 }

@@ -3,7 +3,7 @@ using Counteroffer.Data.Offers;
 using Counteroffer.Data.Tables;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Offers;
-using Counteroffer.Pipeline.Results;
+using Counteroffer.Pipeline.Stages;
 
 namespace Counteroffer.Pipeline.Offers;
 
@@ -22,18 +22,13 @@ internal static class ImpliedCostFile
     private const int LongestRowEnd = 128;
 
     /// <summary>Returns the number of rows, and of those that no cost explains.</summary>
-    public static (int Offers, int Outside) Write(
-        RunFolder folder,
-        OfferSample sample,
-        Equilibrium equilibrium,
-        CancellationToken cancellation
-    )
+    public static (int Offers, int Outside) Write(Stage stage, OfferSample sample, Equilibrium equilibrium)
     {
         var data = sample.Data;
         var offers = 0;
         var outside = 0;
         string[] firmFields = [.. data.FirmNames.Select(CsvText.Field)];
-        folder.Write(Name, file =>
+        stage.WriteCsv(Name, file =>
         {
             using var text = new StreamWriter(file, bufferSize: BufferSize, leaveOpen: true);
             text.Write("buyer,firm,initial_offer,cost,markup,flag\n");
@@ -44,7 +39,7 @@ internal static class ImpliedCostFile
             Span<char> rowEnd = stackalloc char[LongestRowEnd];
             foreach (var row in ImpliedCosts.Of(sample, equilibrium))
             {
-                cancellation.ThrowIfCancellationRequested();
+                stage.Cancellation.ThrowIfCancellationRequested();
                 if (row.Buyer != buyer)
                 {
                     buyer = row.Buyer;

@@ -1,4 +1,5 @@
 using Counteroffer.Data.Offers;
+using Counteroffer.Pipeline.Results;
 using MathNet.Numerics.Statistics;
 
 namespace Counteroffer.Pipeline.Offers;
@@ -17,9 +18,20 @@ internal sealed record FirmFacts(
     double ShareChosen
 );
 
+/// <summary>One segment's main facts. They are defined as those of all buyers.</summary>
+internal sealed record OfferSegmentFacts(
+    string Segment,
+    int Firms,
+    double RequestRate,
+    double MeanImprovement,
+    double WithinBuyerSd,
+    double ChosenRank,
+    double ShareChoosingBest
+);
+
 /// <summary>
 /// Descriptive statistics of offers. Whatever the user's direction, a positive advantage or improvement is good for the
-/// buyer. A position is a firm's place among one buyer's initial offers.
+/// buyer. A position is a firm's place among one buyer's initial offers. Means and shares use the sampling weights.
 /// </summary>
 internal sealed class OfferFacts(OfferData data)
 {
@@ -33,24 +45,28 @@ internal sealed class OfferFacts(OfferData data)
 
     public IEnumerable<int> Buyers => Enumerable.Range(0, data.Buyers);
 
-    public IEnumerable<int> Askers => Buyers.Where(buyer => data.Asked[buyer] != OfferData.None);
+    public IEnumerable<int> Askers => Buyers.Where(Asked);
 
     public IEnumerable<int> Purchasers => Buyers.Where(Purchased);
 
     /// <summary>Initial offers in the user's units, before commission and with no control taken out.</summary>
-    public IEnumerable<double> Offers =>
-        Buyers.SelectMany(buyer =>
-            Prices(data, buyer).Select(price => data.Scale.ToOffer(price + (data.Shifts?[buyer] ?? 0)))
-        );
+    public WeightedValues Offers
+    {
+        get
+        {
+            var offers = Buyers.SelectMany(buyer =>
+                Prices(data, buyer).Select(price => data.Scale.ToOffer(price + (data.Shifts?[buyer] ?? 0)))
+            );
+            var weights = Buyers.SelectMany(buyer => Prices(data, buyer).Select(_ => data.Traits.WeightOf(buyer)));
+            return new WeightedValues([.. offers], data.Traits.Weights is null ? null : [.. weights]);
+        }
+    }
 
     public int SetsOfFirms =>
         Buyers.Select(buyer => string.Join(',', data.FirmsOf(buyer).ToArray())).Distinct().Count();
 
-    /// <summary>The standard deviation of the initial offers to each buyer who has several.</summary>
-    public IEnumerable<double> WithinBuyerSds => WithinBuyerSdsOf(Buyers);
-
-    public IEnumerable<double> WithinBuyerRanges =>
-        Buyers.Where(HasSeveral).Select(buyer => Prices(data, buyer).Max() - Prices(data, buyer).Min());
+    public WeightedValues WithinBuyerRanges =>
+        Over(Buyers.Where(HasSeveral), buyer => Prices(data, buyer).Max() - Prices(data, buyer).Min());
 
     /// <summary>Between what asking brought and how good the asked firm's initial offer already was.</summary>
     public double ImprovementCorrelation
@@ -65,12 +81,22 @@ internal sealed class OfferFacts(OfferData data)
 
             var improvements = askers.Select(data.ImprovementOf);
             var advantages = askers.Select(buyer => Advantage(buyer, data.Asked[buyer]));
-            return Correlation.Pearson(improvements, advantages);
+            return data.Traits.Weights is null
+                ? Correlation.Pearson(improvements, advantages)
+                : Correlation.WeightedPearson(improvements, advantages, askers.Select(data.Traits.WeightOf));
         }
     }
 
-    public IEnumerable<double> WithinBuyerSdsOf(IEnumerable<int> buyers) =>
-        buyers.Where(HasSeveral).Select(buyer => Prices(data, buyer).StandardDeviation());
+    public WeightedValues Over(IEnumerable<int> buyers, Func<int, double> valueOf) =>
+        WeightedValues.Of(buyers, valueOf, data.Traits.Weights);
+
+    /// <summary>One for each of these buyers of whom something holds, and zero for the others.</summary>
+    public WeightedValues Whether(IEnumerable<int> buyers, Func<int, bool> holds) =>
+        Over(buyers, buyer => holds(buyer) ? 1 : 0);
+
+    /// <summary>The standard deviation of the initial offers to each of these buyers who has several.</summary>
+    public WeightedValues WithinBuyerSds(IEnumerable<int> buyers) =>
+        Over(buyers.Where(HasSeveral), buyer => Prices(data, buyer).StandardDeviation());
 
     /// <summary>False too if the data record no choices.</summary>
     public bool Purchased(int buyer) => data.Accepted is not null && data.Accepted[buyer] != OfferData.None;
@@ -86,25 +112,51 @@ internal sealed class OfferFacts(OfferData data)
         return prices[data.Accepted![purchaser]] == prices.Min();
     }
 
+    public double RequestRate(IEnumerable<int> buyers) =>
+        Over(buyers.Where(Asked), _ => 1).Total / Over(buyers, _ => 1).Total;
+
+    /// <summary>Null without segments.</summary>
+    public OfferSegmentFacts[]? BySegment()
+    {
+        OfferSegmentFacts FactsOf(IGrouping<int, int> own) =>
+            new(
+                data.Traits.SegmentNames[own.Key],
+                Firms: own.SelectMany(buyer => data.FirmsOf(buyer).ToArray()).Distinct().Count(),
+                RequestRate(own),
+                MeanImprovement: Over(own.Where(Asked), data.ImprovementOf).Mean,
+                WithinBuyerSd: WithinBuyerSds(own).Mean,
+                ChosenRank: Over(own.Where(Purchased), ChosenRank).Mean,
+                ShareChoosingBest: Whether(own.Where(Purchased), ChoseBest).Mean
+            );
+
+        return data.Traits.Segments is { } segments
+            ? [.. Buyers.GroupBy(buyer => segments[buyer]).OrderBy(own => own.Key).Select(FactsOf)]
+            : null;
+    }
+
     public FirmFacts[] ByFirm()
     {
         var firms = data.FirmNames.Count;
         var offers = new int[firms];
+        var presence = new double[firms];
         var totalAdvantage = new double[firms];
         var asked = new double[firms];
         var chosen = new double[firms];
         foreach (var buyer in Buyers)
         {
+            var weight = data.Traits.WeightOf(buyer);
             for (var position = 0; position < data.FirmsOf(buyer).Length; position++)
             {
                 var firm = data.FirmsOf(buyer)[position];
                 offers[firm]++;
-                totalAdvantage[firm] += Advantage(buyer, position);
-                asked[firm] += data.Asked[buyer] == position ? 1 : 0;
-                chosen[firm] += data.Accepted?[buyer] == position ? 1 : 0;
+                presence[firm] += weight;
+                totalAdvantage[firm] += weight * Advantage(buyer, position);
+                asked[firm] += data.Asked[buyer] == position ? weight : 0;
+                chosen[firm] += data.Accepted?[buyer] == position ? weight : 0;
             }
         }
 
+        var population = Buyers.Sum(data.Traits.WeightOf);
         var requests = asked.Sum();
         var purchases = chosen.Sum();
 
@@ -112,8 +164,8 @@ internal sealed class OfferFacts(OfferData data)
             new(
                 name,
                 offers[firm],
-                Presence: (double)offers[firm] / data.Buyers,
-                Advantage: totalAdvantage[firm] / offers[firm],
+                Presence: presence[firm] / population,
+                Advantage: totalAdvantage[firm] / presence[firm],
                 ShareAsked: asked[firm] / requests,
                 ShareChosen: chosen[firm] / purchases
             );
@@ -136,6 +188,8 @@ internal sealed class OfferFacts(OfferData data)
         var equal = prices.Count(price => price == own);
         return better + ((equal + 1) / 2.0);
     }
+
+    private bool Asked(int buyer) => data.Asked[buyer] != OfferData.None;
 
     private bool HasSeveral(int buyer) => data.FirmsOf(buyer).Length > 1;
 

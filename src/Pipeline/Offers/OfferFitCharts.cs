@@ -51,10 +51,11 @@ internal sealed class OfferFitCharts
 
     public static IEnumerable<Chart> Of(OfferSample sample, Equilibrium equilibrium, ulong seed)
     {
-        var replays = new OfferData[Math.Clamp(SimulatedBuyers / sample.Buyers.Length, 1, MostReplays)];
+        var units = sample.RepresentativeUnits;
+        var replays = new OfferData[Math.Clamp(SimulatedBuyers / units.Length, 1, MostReplays)];
         for (var replay = 0; replay < replays.Length; replay++)
         {
-            replays[replay] = OfferExperiments.Replay(sample, equilibrium, seed + (ulong)replay);
+            replays[replay] = OfferExperiments.Replay(sample, equilibrium, seed + (ulong)replay, units);
         }
 
         return new OfferFitCharts(sample, replays).All();
@@ -82,7 +83,7 @@ internal sealed class OfferFitCharts
         IEnumerable<double> ValuesOfReplay(OfferData replay) =>
             Enumerable.Range(0, replay.Buyers).SelectMany(buyer => valuesOfBuyer(replay, buyer));
 
-        var data = sample.Buyers.SelectMany(buyer => valuesOfBuyer(sample.Data, buyer));
+        var data = sample.RepresentativeBuyers.SelectMany(buyer => valuesOfBuyer(sample.Data, buyer));
         var model = replays.SelectMany(ValuesOfReplay);
         return new SortedValues([.. data.Order()], [.. model.Order()]);
     }

@@ -13,6 +13,9 @@ internal sealed class OfferOutcomes
 
     // They are reported in the order in which they are added.
     private readonly List<(OutcomeInfo Info, Measure Measure)> entries = [];
+
+    // For the outcomes that are not means over all buyers, the share of buyers over whom they are.
+    private readonly Dictionary<string, Measure> among = [];
     private readonly PriceScale scale;
     private readonly bool hasOutsideOption;
     private readonly bool pricesHaveLevel;
@@ -22,13 +25,13 @@ internal sealed class OfferOutcomes
     /// <param name="scale">How the user records offers.</param>
     /// <param name="pricesHaveLevel">False with buyer effects.</param>
     /// <param name="surplusHasLevel">False where the level of δ is a normalisation.</param>
-    /// <param name="listed">The types in the order in which they are reported; null for the game's own.</param>
+    /// <param name="firms">The names of firms or groups, as they are reported; null for the game's own.</param>
     public OfferOutcomes(
         OfferGame game,
         PriceScale scale,
         bool pricesHaveLevel = true,
         bool surplusHasLevel = true,
-        IEnumerable<int>? listed = null
+        IEnumerable<string>? firms = null
     )
     {
         this.scale = scale;
@@ -37,29 +40,36 @@ internal sealed class OfferOutcomes
         hasOutsideOption = game.OutsideOption;
 
         AddOffers();
-        AddBuyers("", "", o => o.All);
-        AddBuyers("[asking]", ", buyers who ask", o => o.Asking);
-        AddBuyers("[notAsking]", ", buyers who do not ask", o => o.NotAsking);
-        foreach (var type in listed ?? Enumerable.Range(0, game.Firms.Count))
+        AddBuyers("", "", o => o.All, share: _ => 1);
+        AddBuyers("[asking]", ", buyers who ask", o => o.Asking, share: played => played.Lambda);
+        AddBuyers("[notAsking]", ", buyers who do not ask", o => o.NotAsking, share: played => 1 - played.Lambda);
+        foreach (var name in firms ?? game.Firms.Select(firm => firm.Name))
         {
-            AddGroup(type, game.Firms[type].Name);
+            AddGroup(name);
         }
     }
 
-    /// <summary>Reads one figure off a game's outcomes. The origins are those of <see cref="Of"/>.</summary>
-    private delegate double Measure(Outcomes outcomes, int[] origins);
+    /// <summary>Reads one figure off the outcomes of a game.</summary>
+    private delegate double Measure(Outcomes outcomes, OfferGame played);
 
     public IReadOnlyList<OutcomeInfo> Infos => [.. entries.Select(entry => entry.Info)];
 
     public static DrawPlan Plan(Market market, ulong seed) => new(market.Lineups, Draws, LeastDrawsEach, seed);
 
     /// <summary>Every outcome by its key.</summary>
-    /// <param name="outcomes">A game's outcomes.</param>
-    /// <param name="origins">For each of its types, the baseline type that it belongs to. Null in the baseline.</param>
-    public Dictionary<string, double> Of(Outcomes outcomes, int[]? origins = null)
+    public Dictionary<string, double> Of(Outcomes outcomes, OfferGame played) =>
+        entries.ToDictionary(entry => entry.Info.Key, entry => entry.Measure(outcomes, played));
+
+    /// <summary>The same, with the entries by which segments are added up.</summary>
+    public Dictionary<string, double> WithShares(Outcomes outcomes, OfferGame played)
     {
-        var originOfType = origins ?? [.. Enumerable.Range(0, outcomes.Firms.Count)];
-        return entries.ToDictionary(entry => entry.Info.Key, entry => entry.Measure(outcomes, originOfType));
+        var values = Of(outcomes, played);
+        foreach (var (key, share) in among)
+        {
+            values[ScenarioValues.AmongKey(key)] = share(outcomes, played);
+        }
+
+        return values;
     }
 
     /// <summary>The mean over all the offers that these types make; NaN if they make none.</summary>
@@ -90,12 +100,26 @@ internal sealed class OfferOutcomes
         Add(new("shareTakingExternal", "share of buyers who take an external offer"), o => o.ShareTakingExternal);
         Add(Money("meanImprovementTaken", "mean improvement that they get"), o => o.MeanImprovementTaken);
         Add(Money("meanInitialMarkup", "mean initial markup"), o => o.MeanInitialMarkup);
+
+        among["sdInitialPrice"] = (_, _) => double.NaN;
+        among["meanImprovementTaken"] = (o, _) => o.ShareTakingExternal;
+        string[] ofRequests = ["meanExternalPrice", "meanExternalOffer", "shareImproved", "meanImprovement"];
+        foreach (var key in ofRequests)
+        {
+            among[key] = (_, played) => played.Lambda;
+        }
     }
 
     /// <param name="suffix">What ends each key. It is empty for all buyers together.</param>
     /// <param name="who">What ends each label.</param>
     /// <param name="buyers">Picks these buyers' outcomes.</param>
-    private void AddBuyers(string suffix, string who, Func<Outcomes, BuyerOutcomes> buyers)
+    /// <param name="share">Their share of all buyers.</param>
+    private void AddBuyers(
+        string suffix,
+        string who,
+        Func<Outcomes, BuyerOutcomes> buyers,
+        Func<OfferGame, double> share
+    )
     {
         var areAll = suffix.Length == 0;
         var pricePaid = Money($"meanPricePaid{suffix}", $"mean price paid{who}");
@@ -116,19 +140,27 @@ internal sealed class OfferOutcomes
 
         var welfare = Money($"totalWelfare{suffix}", $"total welfare{who}");
         Add(welfare with { IsMain = areAll, HasLevel = surplusHasLevel }, o => buyers(o).Surplus + buyers(o).Profit);
+
+        foreach (var ofPurchases in new[] { pricePaid, offerAccepted, markup })
+        {
+            among[ofPurchases.Key] = (o, played) => share(played) * buyers(o).PurchaseRate;
+        }
+
+        foreach (var ofBuyers in new[] { purchaseRate, profit, surplus, welfare })
+        {
+            among[ofBuyers.Key] = (_, played) => share(played);
+        }
     }
 
     // A group that a scenario splits into several types is still reported whole.
-    private void AddGroup(int group, string name)
+    private void AddGroup(string name)
     {
-        void AddOverTypes(OutcomeInfo info, Func<IEnumerable<FirmOutcomes>, double> combine)
-        {
-            double OfGroup(Outcomes outcomes, int[] origins) =>
-                combine(outcomes.Firms.Where((_, type) => origins[type] == group));
+        Measure OverTypes(Func<IEnumerable<FirmOutcomes>, double> combine) =>
+            (outcomes, played) => combine(outcomes.Firms.Where((_, type) => played.Firms[type].Name == name));
+        void AddOverTypes(OutcomeInfo info, Func<IEnumerable<FirmOutcomes>, double> combine) =>
+            entries.Add((info with { IsMain = false }, OverTypes(combine)));
 
-            entries.Add((info with { IsMain = false }, OfGroup));
-        }
-
+        among[$"meanInitialMarkup[{name}]"] = OverTypes(types => types.Sum(type => type.Offers));
         AddOverTypes(new($"share[{name}]", $"share of {name}"), types => types.Sum(type => type.Share));
         AddOverTypes(Money($"profit[{name}]", $"profit of {name}"), types => types.Sum(type => type.Profit));
         AddOverTypes(Money($"meanInitialMarkup[{name}]", $"mean initial markup of {name}"), MeanInitialMarkup);

@@ -69,7 +69,7 @@ internal static class OfferReview
 
         notes.Add(CertificateText.Summary(certificate));
         stage.Progress("writing implied costs");
-        var (offers, outside) = ImpliedCostFile.Write(stage.Run.Folder, problem.Sample, fine, stage.Cancellation);
+        var (offers, outside) = ImpliedCostFile.Write(stage, problem.Sample, fine);
         var outliers =
             $"{outside} of {offers} initial offers lie outside the model's range. "
             + $"They are flagged in {ImpliedCostFile.Name}.";
@@ -102,8 +102,13 @@ internal static class OfferReview
         yield return "The moments are of prices that are standardised by the data's mean and standard deviation.";
     }
 
-    private static IEnumerable<string> SetAside(OfferSample sample)
+    public static IEnumerable<string> SetAside(OfferSample sample)
     {
+        if (sample.UnknownFirmBuyers > 0)
+        {
+            yield return $"{sample.UnknownFirmBuyers} buyers are set aside: they met a firm that was not estimated.";
+        }
+
         if (sample.LoneFirmBuyers > 0)
         {
             yield return $"{sample.LoneFirmBuyers} buyers with an offer from one firm only are set aside: "

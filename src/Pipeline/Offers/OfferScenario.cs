@@ -1,11 +1,15 @@
+using Counteroffer.Data;
 using Counteroffer.Model.Costs;
 using Counteroffer.Model.Offers;
+using Counteroffer.Pipeline.Segments;
 using Counteroffer.Pipeline.Settings;
 
 namespace Counteroffer.Pipeline.Offers;
 
 /// <summary>A market after a scenario's changes. Its lineups match the baseline's one for one.</summary>
-/// <param name="Origins">For each type, the baseline type that it is or was split from.</param>
+/// <param name="Origins">
+/// For each type, the baseline type that it is, was split from, or entered in the likeness of.
+/// </param>
 internal sealed record ChangedMarket(OfferGame Game, Market Market, int[] Origins);
 
 /// <summary>
@@ -50,18 +54,39 @@ internal sealed record OfferScenario(string Name)
         };
     }
 
+    /// <summary>Whether it changes a segment. It does unless it names others.</summary>
+    public bool IsFor(string? segment) =>
+        Block?.Has(SegmentSettings.Word) != true || Block.Values(SegmentSettings.Word).Contains(segment);
+
     /// <summary>Refuses what makes no sense for this baseline.</summary>
-    public void Check(OfferGame game, Market market, bool costLevelIsKnown)
+    /// <param name="isKnown">Whether the baseline has values for a type.</param>
+    public void Check(OfferGame game, Market market, bool costLevelIsKnown, Func<int, bool> isKnown)
     {
         foreach (var change in FirmChanges)
         {
             change.Check(game, costLevelIsKnown);
         }
 
+        // A scenario without a block changes only λ or the ban, and its settings have checked those.
+        if (Block is null)
+        {
+            return;
+        }
+
         var changed = Apply(game, market);
+        var present = changed.Market.Lineups.SelectMany(lineup => lineup.Types).Select(type => changed.Origins[type]);
+        if (present.Where(type => !isKnown(type)).Select(type => game.Firms[type].Name).FirstOrDefault() is { } unknown)
+        {
+            throw Block.Error(
+                "firms",
+                $"needs the values of {Quoted.Text(unknown)}, which made no offer to these buyers. "
+                    + "Add a new firm that is \"like\" another."
+            );
+        }
+
         if (game.Protocol.ObjectionTo(changed.Game.Lambda, changed.Game.Ban) is { } objection)
         {
-            throw Block!.Error("lambda", objection);
+            throw Block.Error("lambda", objection);
         }
 
         // A lone firm has a best price only if buyers can go elsewhere.
@@ -70,7 +95,7 @@ internal sealed record OfferScenario(string Name)
         {
             if (lineup.Size < leastFirms || lineup.Size > Lineup.MaxFirms)
             {
-                throw Block!.Error(
+                throw Block.Error(
                     "firms",
                     $"leaves some buyers with {lineup.Size} firms, but each needs {leastFirms} to {Lineup.MaxFirms}. "
                         + "Change it, or set such buyers aside with \"minFirms\" under \"estimate\"."
@@ -80,15 +105,21 @@ internal sealed record OfferScenario(string Name)
 
         if (changed.Game.Firms.Any(firm => firm.Cost is LognormalCost { Mean: <= 0 }))
         {
-            throw Block!.Error("firms", "gives a lognormal cost a mean of zero or less. Raise it.");
+            throw Block.Error("firms", "gives a lognormal cost a mean of zero or less. Raise it.");
         }
     }
 
     public ChangedMarket Apply(OfferGame game, Market market)
     {
-        var roster = new Roster(game.Firms.Select(firm => firm with { CostNews = CostNews ?? firm.CostNews }), market);
+        FirmType[] types = [.. game.Firms.Select(firm => firm with { CostNews = CostNews ?? firm.CostNews })];
+        var roster = new Roster(types, market);
         foreach (var change in FirmChanges)
         {
+            if (change.ModelOfEntrant(game) is { } model)
+            {
+                roster.Enter(change.Entrant(types[model]), model, change.EntrantCount);
+            }
+
             for (var type = 0; type < game.Firms.Count; type++)
             {
                 if (change.IsFor(game.Firms[type]))
@@ -109,7 +140,7 @@ internal sealed record OfferScenario(string Name)
         };
 
         // Scenarios that keep the very same market share one solver.
-        var changesLineups = FirmChanges.Any(change => change.ChangesLineups);
+        var changesLineups = roster.Types.Count > types.Length || FirmChanges.Any(change => change.ChangesLineups);
         var changedMarket = changesLineups ? market with { Lineups = [.. roster.Lineups()] } : market;
         return new ChangedMarket(changedGame, changedMarket, [.. roster.Origins]);
     }
@@ -164,6 +195,16 @@ internal sealed record OfferScenario(string Name)
             else
             {
                 Types[type] = changed;
+            }
+        }
+
+        public void Enter(FirmType entrant, int origin, int count)
+        {
+            Types.Add(entrant);
+            Origins.Add(origin);
+            foreach (var countByType in counts)
+            {
+                countByType.Add(count);
             }
         }
 

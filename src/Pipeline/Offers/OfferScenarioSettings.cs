@@ -8,7 +8,7 @@ namespace Counteroffer.Pipeline.Offers;
 /// The offer game's <c>counterfactual</c> block: a grid of λ, a ban, and named scenarios. A block that asks for none of
 /// them gets the usual grid and the ban.
 /// </summary>
-internal sealed class OfferScenarioSettings
+internal sealed record OfferScenarioSettings
 {
     /// <param name="block">The block.</param>
     /// <param name="baseline">The model as the pipeline gives it.</param>
@@ -49,7 +49,14 @@ internal sealed class OfferScenarioSettings
     public IReadOnlyList<OfferScenario> Grid { get; }
 
     /// <summary>The ban, if it is wanted, and then the named scenarios.</summary>
-    public IReadOnlyList<OfferScenario> Others { get; }
+    public IReadOnlyList<OfferScenario> Others { get; private init; }
+
+    /// <summary>The same in one segment, where those for other segments change nothing.</summary>
+    public OfferScenarioSettings In(string? segment) =>
+        this with
+        {
+            Others = [.. Others.Select(one => one.IsFor(segment) ? one : new OfferScenario(one.Name))],
+        };
 
     private static double[] ReadLambdas(SettingsBlock block, Protocol protocol, bool hasNamed)
     {

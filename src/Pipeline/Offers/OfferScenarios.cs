@@ -43,14 +43,18 @@ internal sealed class OfferScenarios : ScenarioSet
         var pricesHaveLevel = problem is null || !problem.Sample.Specification.BuyerEffect;
         var surplusHasLevel = problem is null || game.OutsideOption;
 
+        bool IsKnown(int type) => problem?.Map.Knows(problem.Sample.Records[type].Listed) ?? true;
+
         scenarios = [new("baseline"), .. settings.Grid, .. settings.Others];
         foreach (var scenario in scenarios)
         {
-            scenario.Check(game, market, costLevelIsKnown: pricesHaveLevel);
+            scenario.Check(game, market, costLevelIsKnown: pricesHaveLevel, IsKnown);
         }
 
         markets = [.. scenarios.Select(scenario => scenario.Apply(game, market))];
-        outcomes = new OfferOutcomes(game, scale, pricesHaveLevel, surplusHasLevel, problem?.Sample.TypeOfListed);
+        var incumbents = problem?.Sample.TypeOfListed.Select(type => game.Firms[type]) ?? game.Firms;
+        var firms = incumbents.Concat(markets.SelectMany(changed => changed.Game.Firms)).Select(firm => firm.Name);
+        outcomes = new OfferOutcomes(game, scale, pricesHaveLevel, surplusHasLevel, firms.Distinct());
         Outcomes = outcomes.Infos;
         Scenarios = [.. Describe(settings, game, surplusHasLevel)];
         quick = new(SolveQuickly);
@@ -61,6 +65,9 @@ internal sealed class OfferScenarios : ScenarioSet
     public override IReadOnlyList<ScenarioInfo> Scenarios { get; }
 
     public override (string Name, double Baseline)? Grid => ("λ", BaselineLambda);
+
+    /// <summary>What else must be said beside the figures.</summary>
+    public IReadOnlyList<string> FurtherNotes { get; init; } = [];
 
     public override IEnumerable<string> Notes
     {
@@ -79,7 +86,7 @@ internal sealed class OfferScenarios : ScenarioSet
                     + "which is not identified, and is left out.";
             }
 
-            foreach (var warning in problem is null ? [] : SmallFirmText.Warnings(problem))
+            foreach (var warning in FurtherNotes.Concat(problem is null ? [] : SmallFirmText.Warnings(problem)))
             {
                 yield return warning;
             }
@@ -127,7 +134,7 @@ internal sealed class OfferScenarios : ScenarioSet
         var solved = Workers.Map(changed.Length, threads, Solve);
 
         Dictionary<string, double> Play(int s, Equilibrium pricing) =>
-            outcomes.Of(pricing.Outcomes(changed[s].Game, solvers.Plan(s)), changed[s].Origins);
+            outcomes.WithShares(pricing.Outcomes(changed[s].Game, solvers.Plan(s)), changed[s].Game);
 
         ScenarioValues ValuesOf(int s)
         {

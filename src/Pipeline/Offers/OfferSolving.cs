@@ -104,7 +104,7 @@ internal sealed class OfferSolving
     )
     {
         var named = new OfferOutcomes(game, new PriceScale(HigherIsBetter: false, InLogs: false));
-        return named.Of(equilibrium.Outcomes(OfferOutcomes.Plan(market, seed)));
+        return named.Of(equilibrium.Outcomes(OfferOutcomes.Plan(market, seed)), game);
     }
 
     private static IEnumerable<double> UsualCosts(CostDistribution distribution)

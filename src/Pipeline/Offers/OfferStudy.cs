@@ -1,4 +1,6 @@
 using Counteroffer.Data;
+using Counteroffer.Data.Offers;
+using Counteroffer.Data.Rows;
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Offers;
@@ -24,6 +26,9 @@ internal sealed class OfferStudy : Study
     private readonly OfferSolving solving;
     private readonly OfferScenarioSettings counterfactuals;
     private readonly SimulateSettings simulation;
+
+    // In a study of some of the buyers: which they are, and their offers.
+    private (Subset Subset, OfferData Data)? part;
     private OfferProblem? problem;
 
     public OfferStudy(PipelineFile file)
@@ -44,6 +49,9 @@ internal sealed class OfferStudy : Study
         );
     }
 
+    // The study whose parameters this one shares.
+    private OfferStudy? Parent => (OfferStudy?)part?.Subset.Parent;
+
     private Recording Recording => source.Recording(simulation.BuyerEffectSd, simulation.Choices);
 
     public override IStageResult Solve(Stage stage)
@@ -55,6 +63,16 @@ internal sealed class OfferStudy : Study
     public override IStageResult Simulate(Stage stage) => stage.Obtain(() => SolveAndSimulate(stage));
 
     public override IStageResult Describe(Stage stage) => stage.Obtain(() => DescribeResult.Of(source.Read(stage)));
+
+    public override (int Count, UnitTraits Traits) Units(Stage stage) => (DataOf(stage).Buyers, DataOf(stage).Traits);
+
+    public override Study On(Stage stage, Subset subset)
+    {
+        var study = (OfferStudy)MemberwiseClone();
+        study.part = (subset, DataOf(stage).Take(subset.Units));
+        study.problem = null;
+        return study;
+    }
 
     public override MomentProblem Problem(Stage stage) => ProblemOf(stage);
 
@@ -82,10 +100,26 @@ internal sealed class OfferStudy : Study
             aboutData.Add(doubt);
         }
 
+        // Every segment says what the whole sample made of the common parameters, and that is then said once.
         return review with
         {
-            Warnings = [.. aboutData, .. review.Warnings],
+            Notes = [.. Parent?.ProblemOf(stage).Map.Normalisations ?? [], .. review.Notes],
+            Warnings = [.. aboutData, .. SharedWarnings(stage), .. review.Warnings],
         };
+    }
+
+    public override Validation HeldOutFit(Stage stage, MomentEstimate estimate, EstimationOptions options)
+    {
+        var validation = base.HeldOutFit(stage, estimate, options);
+        var setAside = OfferReview.SetAside(ProblemOf(stage).Sample).Select(warning => $"Of those held out, {warning}");
+        return validation with { Warnings = [.. validation.Warnings, .. setAside] };
+    }
+
+    public override IReadOnlyList<FitRow>? Fit(Stage stage, MomentEstimate estimate)
+    {
+        var equilibrium = SolveAt(stage, estimate.Values);
+        var seed = SeededRandom.Derive(stage.Seed, Streams.FamiliarFigures);
+        return equilibrium.Converged ? FamiliarFigures.Of(ProblemOf(stage).Sample, equilibrium, seed) : null;
     }
 
     public override IEnumerable<string> Implausibilities(Stage stage, double[] parameters)
@@ -98,7 +132,11 @@ internal sealed class OfferStudy : Study
     {
         var baseline = Baseline(stage, estimate);
         var estimatedFrom = estimate is null ? null : ProblemOf(stage);
-        return new OfferScenarios(stage, counterfactuals, baseline, source.Layout.Scale, estimatedFrom);
+        var scenarios = counterfactuals.In(part?.Subset.Segment);
+        return new OfferScenarios(stage, scenarios, baseline, source.Layout.Scale, estimatedFrom)
+        {
+            FurtherNotes = [.. SharedWarnings(stage)],
+        };
     }
 
     public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate)
@@ -111,6 +149,11 @@ internal sealed class OfferStudy : Study
     public override IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate) => PricingCharts(stage, estimate);
 
     public override IEnumerable<Chart> FurtherCharts(Stage stage) => PricingCharts(stage, estimate: null);
+
+    private OfferData DataOf(Stage stage) => part?.Data ?? source.Read(stage).Data;
+
+    private IEnumerable<string> SharedWarnings(Stage stage) =>
+        Parent is null ? [] : SmallFirmText.Warnings(Parent.ProblemOf(stage));
 
     private IEnumerable<Chart> PricingCharts(Stage stage, double[]? estimate)
     {
@@ -179,7 +222,7 @@ internal sealed class OfferStudy : Study
             Rehearsal.Start(protocol);
         }
 
-        var data = source.Read(stage).Data;
+        var data = DataOf(stage);
         if (data.Buyers == 1)
         {
             throw new InputException(
@@ -188,9 +231,18 @@ internal sealed class OfferStudy : Study
             );
         }
 
-        problem = OfferProblem.Create(data, specification.For(data) with { Edition = stage.Run.Edition }, stage.Seed);
+        var wanted = Parent?.ProblemOf(stage) is { } shared
+            ? shared.Sample.Specification with
+            {
+                Inherits = new Inheritance(shared.Map, part!.Value.Subset.OwnKinds),
+            }
+            : specification.For(data) with
+            {
+                Edition = stage.Run.Edition,
+            };
+        problem = OfferProblem.Create(data, wanted, stage.Seed);
         var equilibria = problem.Sample.Market.Pools.Count;
-        if (equilibria > ManyEquilibria)
+        if (equilibria > ManyEquilibria && Parent is null)
         {
             stage.Run.Observer.Warn(
                 $"Buyers face {equilibria} different sets of firms, and each needs its own equilibrium. "

@@ -39,7 +39,7 @@ internal static class Plausibility
     {
         // Improvements are taken per buyer, since that does not depend on whether refusals are recorded.
         var scales = problem.Scales;
-        var observed = scales.TypicalImprovement * scales.Improved / problem.Units;
+        var observed = scales.ImprovementPerBuyer;
         var predicted =
             problem.Sample.Specification.Recorded == RecordedRequests.TakenOnly
                 ? outcomes.ShareTakingExternal * outcomes.MeanImprovementTaken

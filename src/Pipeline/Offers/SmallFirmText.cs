@@ -54,7 +54,8 @@ internal static class SmallFirmText
         var record = sample.Records[type];
         var map = problem.Map;
         var pooled = map.Pooling.Pooled.Where(parameter => parameter.Types.Contains(type)).ToArray();
-        if (record.Offers == 0 || (pooled.Length == 0 && !record.IsThinInDelta))
+        var isThinInOwnDelta = record.IsThinInDelta && sample.Specification.Decides("delta");
+        if (record.Offers == 0 || (pooled.Length == 0 && !isThinInOwnDelta))
         {
             return null;
         }

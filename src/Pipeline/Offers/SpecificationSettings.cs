@@ -1,6 +1,8 @@
+using System.Text.Json;
 using Counteroffer.Data.Offers;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Costs;
+using Counteroffer.Pipeline.Segments;
 using Counteroffer.Pipeline.Settings;
 using Counteroffer.Pipeline.Stages;
 
@@ -17,6 +19,7 @@ internal sealed class SpecificationSettings
 
     private readonly GameSettings game;
     private readonly SettingsBlock model;
+    private readonly IReadOnlySet<string> bySegment;
 
     public SpecificationSettings(SettingsBlock root, GameSettings game, OfferLayout layout)
     {
@@ -24,6 +27,7 @@ internal sealed class SpecificationSettings
         model = root.Block("model");
         var estimate = root.Block("estimate");
         var vary = estimate.Block("vary");
+        bySegment = SegmentSettings.KindsIn(estimate);
         var parameters = ParameterSettings.Read(estimate, RangeOf);
         if (parameters.Fixed.Contains("lambda"))
         {
@@ -101,14 +105,33 @@ internal sealed class SpecificationSettings
         {
             Template = template,
             GroupOfFirm = game.Groups.Assign(data.FirmNames),
+            BySegment = bySegment,
         };
     }
 
     private static bool SomeBoughtNothing(OfferData data) =>
         data.Accepted is not null && data.Accepted.Contains(OfferData.None);
 
-    private static Sharing ReadSharing(SettingsBlock vary, string kind, string usual = "group") =>
-        vary.Choice(kind, usual, ("common", Sharing.Common), ("group", Sharing.Group), ("firm", Sharing.Firm));
+    // "segment" leaves the firms as they usually are. A list, such as ["firm", "segment"], says both.
+    private static Sharing ReadSharing(SettingsBlock vary, string kind, string usual = "group")
+    {
+        (string Name, Sharing Value)[] ways =
+        [
+            ("common", Sharing.Common),
+            ("group", Sharing.Group),
+            ("firm", Sharing.Firm),
+        ];
+        Sharing Named(string name) => ways.Single(way => way.Name == name).Value;
+        if (vary.KindOf(kind) != JsonValueKind.Array)
+        {
+            return vary.Choice(kind, usual, [.. ways, (SegmentSettings.Word, Named(usual))]);
+        }
+
+        string[] ofFirms = [.. vary.Texts(kind).Where(word => word != SegmentSettings.Word).DefaultIfEmpty(usual)];
+        return ofFirms is [var only] && ways.Any(way => way.Name == only)
+            ? Named(only)
+            : throw vary.Error(kind, "must list \"segment\" and one of \"common\", \"group\" and \"firm\".");
+    }
 
     /// <summary>For a parameter that only some models have.</summary>
     /// <param name="vary">The block.</param>

@@ -45,10 +45,7 @@ internal sealed class ProcurementStudy : Study
     public override IStageResult Describe(Stage stage) => stage.Obtain(() => ContractFacts.Of(Read(stage)));
 
     public override MomentProblem Problem(Stage stage) =>
-        problem ??= ClusteredSummary.Of(
-            Sample(stage).Problem(unknowns.Starts(Sample(stage))),
-            Read(stage).Traits.Clusters
-        );
+        problem ??= Sample(stage).Problem(unknowns.Starts(Sample(stage)), Read(stage).Traits);
 
     public override Experiment? Experiment(Stage stage, double[]? estimate)
     {

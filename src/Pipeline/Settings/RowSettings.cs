@@ -25,6 +25,8 @@ internal static class RowSettings
                 .ToDictionary(role => role, role => columns.Text(role.Key)),
             Where = [.. where.Keys().Select(column => new RowCondition(column, where.Values(column)))],
             Cluster = data.OptionalText("cluster"),
+            Weight = data.OptionalText("weight"),
+            Segment = data.OptionalText("segment"),
             SetsBlanksAside = data.Choice("blanks", "refuse", ("refuse", false), ("set-aside", true)),
         };
     }

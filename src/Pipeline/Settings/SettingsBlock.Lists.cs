@@ -15,6 +15,15 @@ internal sealed partial class SettingsBlock
         return [.. self.Children.Select(member => member.Key)];
     }
 
+    /// <summary>The keys that hold this word, alone or in a list, in file order. None becomes known by this.</summary>
+    public IEnumerable<string> KeysWith(string word)
+    {
+        bool IsWord(Setting setting) => setting.Kind == JsonValueKind.String && setting.Text == word;
+        return self
+            .Children.Where(member => IsWord(member) || member.Children.Any(IsWord))
+            .Select(member => member.Key);
+    }
+
     /// <summary>A map whose values are each a lower and a higher number.</summary>
     public Dictionary<string, (double Lower, double Upper)> Ranges()
     {

@@ -65,13 +65,17 @@ internal sealed record EstimateResult(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? WeightFrom { get; init; }
 
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public Validation? Validation { get; init; }
+
     /// <summary>
-    /// Estimates the model, in four steps:
+    /// Estimates the model, in five steps:
     /// <list type="number">
     /// <item>Search for the estimate.</item>
     /// <item>Have the model review it.</item>
     /// <item>Estimate again under a second weighting, if that is called for.</item>
-    /// <item>Gather the warnings of all three.</item>
+    /// <item>See how it fits any units that were held out.</item>
+    /// <item>Gather the warnings of all four.</item>
     /// </list>
     /// </summary>
     /// <param name="stage">The running stage.</param>
@@ -93,6 +97,8 @@ internal sealed record EstimateResult(
             comparison = WeightingComparison.Compute(stage, study, problem, options, estimate);
         }
 
+        var stands = estimate.Converged && review.Failure is null;
+        var validation = stands ? study.Validate(stage, estimate, options) : null;
         var implausibilities = estimate.Converged ? study.Implausibilities(stage, estimate.Values) : [];
         string?[] warnings =
         [
@@ -103,10 +109,11 @@ internal sealed record EstimateResult(
             .. review.Warnings,
             comparison?.Disagreement(estimate.Parameters),
             .. comparison?.Warnings ?? [],
+            .. validation?.Warnings ?? [],
         ];
         var source = estimate.WeightIsModels ? "model" : "data";
         return new EstimateResult(
-            Converged: estimate.Converged && review.Failure is null,
+            Converged: stands,
             Status: review.Failure ?? estimate.Status,
             Observations: observations,
             Weighting: options.Weighting,
@@ -127,6 +134,7 @@ internal sealed record EstimateResult(
         {
             Fit = review.Fit,
             Misfit = review.Misfit,
+            Validation = validation,
             DegreesOfFreedom = estimate.DegreesOfFreedom,
             RobustCovariance = Rows(estimate.RobustCovariance),
             WeightFrom = estimate.Moments.Count == 0 ? null : source,
@@ -150,8 +158,12 @@ internal sealed record EstimateResult(
 
         if (Moments.Count > 0)
         {
-            string[] columns = ["moment", "data", "model", "se", "t"];
-            yield return new Table(MomentsFile, "Moment fit", columns, Moments.Select(MomentRow));
+            yield return MomentTable.Of(MomentsFile, "Moment fit", Moments);
+        }
+
+        foreach (var table in Validation?.Tables() ?? [])
+        {
+            yield return table;
         }
     }
 
@@ -176,8 +188,13 @@ internal sealed record EstimateResult(
 
         if (DegreesOfFreedom is { } df)
         {
-            yield return "The standard errors are corrected for the number of clusters, and the 95% intervals use "
+            yield return "The standard errors allow for the sample's clusters or weights, and the 95% intervals use "
                 + Invariant($"the t distribution with {df:0.#} degrees of freedom.");
+        }
+
+        if (Validation is not null)
+        {
+            yield return Validation.Summary();
         }
 
         foreach (var note in Notes)
@@ -200,15 +217,6 @@ internal sealed record EstimateResult(
 
         return [.. Dense.Indices(weight.Rows()).Select(column => weight.Column(column))];
     }
-
-    private static Cell[] MomentRow(MomentFit moment) =>
-        [
-            moment.Name,
-            Cell.Number(moment.Data, moment.Se),
-            Cell.Number(moment.Model, moment.Se),
-            Cell.StandardError(moment.Se),
-            Cell.Number(moment.T, standardError: 1),
-        ];
 
     private static string TestSentence(JTest test)
     {

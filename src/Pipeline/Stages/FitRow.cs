@@ -20,6 +20,16 @@ internal sealed record FitRow(string Name, double Data, double Model, double Low
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? Se { get; init; }
 
+    /// <summary>The segment that it is for; null for all units.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Segment { get; init; }
+
+    /// <summary>
+    /// The share of units over which it is a mean, in the data and in the model. NaN if it is no mean.
+    /// </summary>
+    [JsonIgnore]
+    public (double Data, double Model) Among { get; init; } = (1, 1);
+
     /// <summary>The intervals are by the delta method.</summary>
     /// <param name="data">Each figure's name and value.</param>
     /// <param name="model">The figures at some parameters, or null where there is no solution.</param>
@@ -48,23 +58,24 @@ internal sealed record FitRow(string Name, double Data, double Model, double Low
         return rows;
     }
 
-    public static Table Table(IReadOnlyList<FitRow> rows)
+    public static Table Table(IReadOnlyList<FitRow> rows, string fileName = FileName, string title = "Model fit")
     {
-        if (rows.All(row => row.Se is null))
+        var hasErrors = rows.Any(row => row.Se is not null);
+        string[] columns = hasErrors
+            ? ["figure", "data", "model", "se"]
+            : ["figure", "data", "model", "lower", "upper"];
+        var cells = rows.Select(row => hasErrors ? row.CellsWithError() : row.CellsWithInterval());
+        if (rows.Any(row => row.Segment is not null))
         {
-            return new Table(
-                FileName,
-                "Model fit, with 95% intervals",
-                ["figure", "data", "model", "lower", "upper"],
-                rows.Select(row => row.CellsWithInterval())
-            );
+            columns = [.. columns, "segment"];
+            cells = cells.Zip(rows, (Cell[] (own, row) => [.. own, row.Segment ?? ""]));
         }
 
         return new Table(
-            FileName,
-            "Model fit, with the data's standard errors",
-            ["figure", "data", "model", "se"],
-            rows.Select(row => row.CellsWithError())
+            fileName,
+            $"{title}, with {(hasErrors ? "the data's standard errors" : "95% intervals")}",
+            columns,
+            cells
         );
     }
 

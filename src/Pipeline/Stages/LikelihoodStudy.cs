@@ -8,6 +8,8 @@ namespace Counteroffer.Pipeline.Stages;
 /// <summary>A model that is estimated by maximum likelihood, and so has no moments.</summary>
 internal abstract class LikelihoodStudy : Study
 {
+    public override bool HasMoments => false;
+
     public override MomentProblem? Problem(Stage stage) => null;
 
     public override IReadOnlyList<Parameter> Parameters(Stage stage) => Likelihood(stage).Parameters;

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Counteroffer.Data;
 using Counteroffer.Estimation;
+using Counteroffer.Pipeline.Segments;
 using Counteroffer.Pipeline.Settings;
 
 namespace Counteroffer.Pipeline.Stages;
@@ -18,6 +19,12 @@ internal sealed record ParameterSettings(
     IReadOnlyDictionary<string, (double Lower, double Upper)> Bounds
 )
 {
+    /// <summary>Every name that the three keys use.</summary>
+    public IEnumerable<string> Names => Fixed.Concat(Start.Keys).Concat(Bounds.Keys);
+
+    // The kinds that vary by segment. Their names are checked once all segments' parameters are known.
+    private IReadOnlySet<string> BySegment { get; init; } = new HashSet<string>();
+
     /// <param name="estimate">The block.</param>
     /// <param name="rangeOf">The values that the model allows a kind of parameter.</param>
     public static ParameterSettings Read(SettingsBlock estimate, Func<string, NumberRange?> rangeOf)
@@ -47,7 +54,10 @@ internal sealed record ParameterSettings(
             fixedNames = estimate.Texts("fixed");
         }
 
-        return new ParameterSettings(fixedNames, values, bounds.Ranges());
+        return new ParameterSettings(fixedNames, values, bounds.Ranges())
+        {
+            BySegment = SegmentSettings.KindsIn(estimate),
+        };
     }
 
     /// <summary>
@@ -98,19 +108,20 @@ internal sealed record ParameterSettings(
     /// <summary>Refuses a name that is no parameter's, nor a kind of them.</summary>
     public void CheckNames(IReadOnlyList<Parameter> parameters)
     {
-        string[] known = [.. parameters.Select(parameter => parameter.Name)];
-        string[] named = [.. Fixed, .. Start.Keys, .. Bounds.Keys];
-        foreach (var name in named)
+        foreach (var name in Names.Where(name => !BySegment.Contains(Parameter.KindOf(name))))
         {
-            if (!known.Any(other => other == name || Parameter.KindOf(other) == name))
+            if (!parameters.Any(other => other.Name == name || Parameter.KindOf(other.Name) == name))
             {
-                throw new InputException(
-                    $"\"estimate\" names {Quoted.Text(name)}, which is not a parameter here. "
-                        + $"They are: {string.Join(", ", known)}."
-                );
+                throw Unknown(name, parameters);
             }
         }
     }
+
+    public static InputException Unknown(string name, IEnumerable<Parameter> parameters) =>
+        new(
+            $"\"estimate\" names {Quoted.Text(name)}, which is not a parameter here. "
+                + $"They are: {string.Join(", ", parameters.Select(parameter => parameter.Name))}."
+        );
 
     /// <summary>What is set for this very parameter, or else for its kind, or else null.</summary>
     private static T? Lookup<T>(IReadOnlyDictionary<string, T> settings, string name)

@@ -2,6 +2,7 @@ using Counteroffer.Data.Tables;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Pipeline.Identification;
 using Counteroffer.Pipeline.Jobs;
+using Counteroffer.Pipeline.Segments;
 using Counteroffer.Pipeline.Settings;
 
 namespace Counteroffer.Pipeline.Stages;
@@ -30,8 +31,11 @@ internal sealed class PipelineSettings
             KeepsWild = data.Choice("wildValues", "set-aside", ("set-aside", false), ("keep", true));
         }
 
-        Study = Studies.Read(file);
+        var model = Studies.Read(file);
         var estimate = root.Block("estimate");
+        var segments = SegmentSettings.Read(root);
+        var holdOut = estimate.OptionalNumber("holdOut", NumberRange.StrictlyBetween(0, 1));
+        Study = segments is null && holdOut is null ? model : new DividedStudy(model, segments, holdOut);
         Estimation = ReadEstimation(estimate, file.Seed);
         CompareWeightings = estimate.OptionalFlag("compareWeightings");
         Bootstrap = BootstrapSettings.Read(root.Block("bootstrap"));

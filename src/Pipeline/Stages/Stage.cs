@@ -8,6 +8,9 @@ namespace Counteroffer.Pipeline.Stages;
 /// <param name="Run">What all stages share.</param>
 internal sealed record Stage(string Name, string FileName, string Inputs, bool MayReuse, RunContext Run)
 {
+    /// <summary>Takes the files of <see cref="WriteCsv"/> in place of the run folder, in one segment's work.</summary>
+    public Action<string, Action<Stream>>? Collect { get; init; }
+
     public ulong Seed => Run.File.Seed;
 
     public CancellationToken Cancellation => Run.Cancellation;
@@ -20,6 +23,9 @@ internal sealed record Stage(string Name, string FileName, string Inputs, bool M
     }
 
     public IProgress<string> Reporter(string prefix = "") => new Messages(message => Progress(prefix + message));
+
+    /// <summary>Writes a CSV file with a header of one line. Segments' files of one name are joined.</summary>
+    public void WriteCsv(string name, Action<Stream> write) => (Collect ?? Run.Folder.Write)(name, write);
 
     /// <summary>The stored result if it will do; otherwise computes and stores one.</summary>
     public T Obtain<T>(Func<T> compute)

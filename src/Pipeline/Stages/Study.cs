@@ -1,5 +1,8 @@
+using Counteroffer.Data;
+using Counteroffer.Data.Rows;
 using Counteroffer.Estimation;
 using Counteroffer.Estimation.Bootstrap;
+using Counteroffer.Estimation.Inference;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Pipeline.Counterfactuals;
 using Counteroffer.Pipeline.Results;
@@ -18,6 +21,9 @@ internal abstract class Study
     /// <summary>For some parameters, the moment that <c>identify</c> draws against each.</summary>
     public virtual IReadOnlyDictionary<string, string> PairedMoments => new Dictionary<string, string>();
 
+    /// <summary>False if it is estimated by maximum likelihood.</summary>
+    public virtual bool HasMoments => true;
+
     public abstract IStageResult Solve(Stage stage);
 
     public abstract IStageResult Simulate(Stage stage);
@@ -25,9 +31,15 @@ internal abstract class Study
     /// <summary>Reads the data and gives their main facts, with an account of every row.</summary>
     public abstract IStageResult Describe(Stage stage);
 
+    /// <summary>Reads the data: how many units they have, such as buyers, and the traits of those.</summary>
+    public virtual (int Count, UnitTraits Traits) Units(Stage stage) => throw new InputException("Not yet.");
+
+    /// <summary>The same model and settings on some of those units. It is not asked for parts of its own.</summary>
+    public virtual Study On(Stage stage, Subset subset) => throw new InputException("Not yet.");
+
     /// <summary>
     /// Reads the data and sets them against the model, the first time that it is asked.
-    /// Null only in a <see cref="LikelihoodStudy"/>.
+    /// Null unless it <see cref="HasMoments"/>.
     /// </summary>
     public abstract MomentProblem? Problem(Stage stage);
 
@@ -60,6 +72,22 @@ internal abstract class Study
     public abstract Experiment? Experiment(Stage stage, double[]? estimate);
 
     public abstract EstimateReview Review(Stage stage, MomentEstimate estimate);
+
+    /// <summary>This study's units against an estimate of its parameters from other units.</summary>
+    public virtual Validation HeldOutFit(Stage stage, MomentEstimate estimate, EstimationOptions options)
+    {
+        var problem = Problem(stage)!;
+        var moments = HeldOutMoments.Of(problem, estimate, options, stage.Cancellation);
+        return moments is null
+            ? Validation.Unsolved(problem.Units)
+            : new Validation(problem.Units, moments, Fit(stage, estimate) ?? [], Warnings: []);
+    }
+
+    /// <summary>The fit on the units that were held out of a converged estimate; null if none were.</summary>
+    public virtual Validation? Validate(Stage stage, MomentEstimate estimate, EstimationOptions options) => null;
+
+    /// <summary>The data against a converged estimate in figures that a reader knows; null if there are none.</summary>
+    public virtual IReadOnlyList<FitRow>? Fit(Stage stage, MomentEstimate estimate) => null;
 
     /// <summary>What is hard to believe about the model at these parameters, in words.</summary>
     public virtual IEnumerable<string> Implausibilities(Stage stage, double[] parameters) => [];

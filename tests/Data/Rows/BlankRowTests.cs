@@ -41,7 +41,7 @@ public sealed class BlankRowTests : IDisposable
         Assert.Equal(expected.BuyerIds, read.Data.BuyerIds);
         Assert.Equal(expected.Prices, read.Data.Prices);
         Assert.Equal(expected.Accepted, read.Data.Accepted);
-        Assert.Equal(expected.Clusters, read.Data.Clusters);
+        Assert.Equal(expected.Traits.Clusters, read.Data.Traits.Clusters);
         Assert.Equal(lines, read.Selection.Blanks.Select(row => row.Line));
         Assert.Equal(read.Rows.Read, read.Rows.Used + read.Rows.SetAsideForBlanks);
     }

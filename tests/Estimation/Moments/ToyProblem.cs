@@ -112,7 +112,7 @@ internal sealed class ToyProblem(Parameter[] parameters, double[][] rows, Func<d
         }
     }
 
-    internal override MomentProblem Resample(int[] counts) =>
+    public override MomentProblem Resample(int[] counts) =>
         new ToyProblem(parameters, rows, model) { Draws = Draws, Counts = counts };
 
     public override MomentProblem? Redraw(ulong seed) =>

@@ -25,7 +25,7 @@ public sealed class ControlWarningTests
             Asked = [.. buyers.Select(_ => OfferData.None)],
             ExternalPrices = [.. buyers.Select(_ => double.NaN)],
             Accepted = null,
-            Clusters = [.. buyers.Select(buyer => buyer % clusters)],
+            Traits = new([.. buyers.Select(buyer => buyer % clusters)]),
         };
         ControlTerm Dummy(int category) => new($"c{category}", buyer => buyer % categories == category ? 1 : 0);
         var data = ControlRegression.Remove(offers, buyers, [.. buyers[1..categories].Select(Dummy)], default).Data;

@@ -206,7 +206,10 @@ internal sealed class MomentList
     {
         double VarianceOf(int buyer) =>
             Math.Pow(TensorPrimitives.StdDev(sample.Data.PricesOf(buyer)) / scales.Spread, 2);
-        double[] variances = [.. sample.Buyers.Select(VarianceOf).Where(value => value > 0).DefaultIfEmpty(1)];
+        double[] variances =
+        [
+            .. sample.RepresentativeBuyers.Select(VarianceOf).Where(value => value > 0).DefaultIfEmpty(1),
+        ];
         return [.. levels.Select(share => ArrayStatistics.QuantileInplace(variances, share))];
     }
 }

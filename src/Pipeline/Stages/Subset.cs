@@ -1,0 +1,18 @@
+namespace Counteroffer.Pipeline.Stages;
+
+/// <summary>Some of a study's units: a segment, those that are held out, or the rest.</summary>
+/// <param name="Units">Their places among <see cref="Study.Units"/>, in rising order.</param>
+internal sealed record Subset(int[] Units)
+{
+    /// <summary>
+    /// The study, of the same model, whose parameters these units share. A shared parameter must have the same name and
+    /// meaning in both. Null if they are studied by themselves.
+    /// </summary>
+    public Study? Parent { get; init; }
+
+    /// <summary>The kinds of parameter that they do not share with the parent.</summary>
+    public IReadOnlySet<string> OwnKinds { get; init; } = new HashSet<string>();
+
+    /// <summary>The segment that they all belong to, if the data have segments.</summary>
+    public string? Segment { get; init; }
+}

@@ -1,0 +1,51 @@
+using Counteroffer.Estimation.Moments;
+using Counteroffer.Pipeline.Results;
+using static System.FormattableString;
+
+namespace Counteroffer.Pipeline.Stages;
+
+/// <summary>In estimate.json: how the estimate fits the units that were held out of it.</summary>
+/// <param name="Moments">Each t allows for the error of the estimate too. Empty for a model without moments.</param>
+internal sealed record Validation(
+    int Observations,
+    IReadOnlyList<MomentFit> Moments,
+    IReadOnlyList<FitRow> Fit,
+    IReadOnlyList<string> Warnings
+)
+{
+    public const string FitFile = "estimate-validation-fit.csv";
+    public const string MomentsFile = "estimate-validation-moments.csv";
+
+    // A right model has about one t in twenty beyond this. The summary gives the number in words.
+    private const int LargeT = 2;
+
+    public static Validation Unsolved(int observations) =>
+        new(observations, [], [], ["At the estimate, the model could not be solved for the observations held out."]);
+
+    public IEnumerable<Table> Tables()
+    {
+        if (Fit.Count > 0)
+        {
+            yield return FitRow.Table(Fit, FitFile, "Held-out fit");
+        }
+
+        if (Moments.Count > 0)
+        {
+            yield return MomentTable.Of(MomentsFile, "Held-out moments", Moments, isShown: false);
+        }
+    }
+
+    public string Summary()
+    {
+        double[] statistics = [.. Moments.Select(moment => moment.T).OfType<double>()];
+        var heldOut = Invariant($"{Observations} observations were held out of the estimate.");
+        if (statistics.Length == 0)
+        {
+            return heldOut;
+        }
+
+        var missed = statistics.Count(t => Math.Abs(t) > LargeT);
+        return Invariant($"{heldOut} It misses {missed} of their {statistics.Length} moments by more than two ")
+            + "standard errors, where a right model misses about one in twenty.";
+    }
+}
