@@ -1,3 +1,5 @@
+using Counteroffer.Data.Rows;
+using MathNet.Numerics.Statistics;
 using Counteroffer.Data.Offers;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Offers;
@@ -27,6 +29,11 @@ internal sealed record MapCell(ProtocolEstimation Protocol, double Lambda, doubl
     // So many buyers also have an offer from a firm that is dearer and less liked than the others.
     private const double TinyFirmsBuyers = 8;
 
+    // A stratified sample takes buyers with these chances, by whether they took an external offer. The chance is
+    // halved if their first offer is above the median, so that prices are distorted too.
+    private const double ChanceIfTook = 0.9;
+    private const double ChanceIfNot = 0.3;
+
     /// <summary>The simulation draws of each estimate; null for the default.</summary>
     public int? Draws { get; init; }
 
@@ -34,10 +41,14 @@ internal sealed record MapCell(ProtocolEstimation Protocol, double Lambda, doubl
 
     public bool HasTinyFirm { get; init; }
 
+    /// <summary>Whether the buyers are a population, from which a sample is drawn with unequal chances.</summary>
+    public bool IsStratified { get; init; }
+
     public string Name =>
         Invariant($"λ {Lambda}, ασ {AlphaSigma}, {Buyers} buyers, {(Choices ? "choices" : "no choices")}")
         + (Clusters is null ? "" : $", {Clusters} clusters")
-        + (HasTinyFirm ? ", a tiny firm" : "");
+        + (HasTinyFirm ? ", a tiny firm" : "")
+        + (IsStratified ? ", stratified" : "");
 
     private bool HasNews => Protocol.Protocol.OwnParameters.Contains("costNews");
 
@@ -50,7 +61,7 @@ internal sealed record MapCell(ProtocolEstimation Protocol, double Lambda, doubl
             from lambda in (double[])[0.02, 0.1, 0.6, 0.95]
             select new MapCell(protocol, lambda, alphaSigma, buyers, choices);
         var usual = new MapCell(protocol, Lambda: 0.6, AlphaSigma: 1, Buyers: 2000, Choices: true);
-        return [.. grid, usual with { Clusters = 15 }, usual with { Clusters = 50 }, usual with { HasTinyFirm = true }];
+        return [.. grid, usual with { Clusters = 15 }, usual with { Clusters = 50 }, usual with { HasTinyFirm = true }, usual with { Buyers = 6000, IsStratified = true }];
     }
 
     public Equilibrium Solve()
@@ -95,6 +106,11 @@ internal sealed record MapCell(ProtocolEstimation Protocol, double Lambda, doubl
             data = Clustered(new OfferSample(data, specification), truth, clusters, seed);
         }
 
+        if (IsStratified)
+        {
+            data = Stratified(data, seed);
+        }
+
         var problem = OfferProblem.Create(Choices ? data : data with { Accepted = null }, specification, seed);
         return MomentEstimator.Estimate(problem, new EstimationOptions { Seed = seed, Threads = 1 });
     }
@@ -113,6 +129,17 @@ internal sealed record MapCell(ProtocolEstimation Protocol, double Lambda, doubl
             "delta" => firm.Delta,
             _ => throw new ArgumentException($"The map has no parameter {name}.", nameof(name)),
         };
+    }
+
+    private static OfferData Stratified(OfferData population, ulong seed)
+    {
+        var random = new SeededRandom(SeededRandom.Derive(seed, Streams.Recording));
+        var median = population.Prices.Median();
+        double ChanceOf(int buyer) =>
+            (population.TookExternal(buyer) ? ChanceIfTook : ChanceIfNot) / (population.PricesOf(buyer)[0] > median ? 2 : 1);
+
+        int[] drawn = [.. Enumerable.Range(0, population.Buyers).Where(buyer => random.NextUniform() < ChanceOf(buyer))];
+        return population.Take(drawn) with { Traits = UnitTraits.None with { Weights = [.. drawn.Select(buyer => 1 / ChanceOf(buyer))] } };
     }
 
     private OfferGame Game(double alpha, double lambda, double mean, double sd) =>
