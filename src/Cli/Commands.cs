@@ -42,6 +42,7 @@ internal static class Commands
             root.Subcommands.Add(Stage(name, description, run));
         }
 
+        root.Subcommands.Add(Compare(run));
         root.Subcommands.Add(Init(run));
         return root;
     }
@@ -102,18 +103,8 @@ internal static class Commands
             HelpName = "DIR",
             CustomParser = ParsePath,
         };
-        var threads = new Option<int?>("--threads")
-        {
-            Description = "Threads to use (default: all cores). Results do not depend on it.",
-            HelpName = "N",
-            CustomParser = ParseThreads,
-        };
-        var data = new Option<string?>("--data")
-        {
-            Description = "The data file, in place of the pipeline's.",
-            HelpName = "FILE",
-            CustomParser = ParsePath,
-        };
+        var threads = ThreadsOption();
+        var data = DataOption("The data file, in place of the pipeline's.");
         var command = new Command(name, description) { path, output, data, threads };
         var jobOptions = new JobOptions();
         jobOptions.AddTo(command);
@@ -131,9 +122,60 @@ internal static class Commands
         }
     }
 
-    private static string ParsePath(ArgumentResult result)
+    private static Command Compare(Func<RunRequest, int> run)
     {
-        var path = result.Tokens[0].Value;
+        var paths = new Argument<string[]>("PIPELINES")
+        {
+            Description = "Two pipelines (.json) or more. Each is a column, named after its file.",
+            Arity = ArgumentArity.ZeroOrMore,
+            CustomParser = result => [.. result.Tokens.Select(token => CheckedPath(result, token.Value))],
+        };
+        var output = new Option<string?>("--out")
+        {
+            Description = "The folder for the comparison (default: out). Each pipeline keeps its own run folder.",
+            HelpName = "DIR",
+            CustomParser = ParsePath,
+        };
+        var data = DataOption("The data file, in place of every pipeline's.");
+        var threads = ThreadsOption();
+        var command = new Command("compare", "Set several pipelines' estimates and results side by side in one table.")
+        {
+            paths,
+            output,
+            data,
+            threads,
+        };
+        command.SetAction(parsed => run(RequestOf(parsed)));
+        return command;
+
+        RunRequest RequestOf(ParseResult parsed) =>
+            new(command.Name, Path: null, parsed.GetValue(output), parsed.GetValue(threads))
+            {
+                Pipelines = parsed.GetValue(paths) ?? [],
+                Data = parsed.GetValue(data),
+            };
+    }
+
+    private static Option<int?> ThreadsOption() =>
+        new("--threads")
+        {
+            Description = "Threads to use (default: all cores). Results do not depend on it.",
+            HelpName = "N",
+            CustomParser = ParseThreads,
+        };
+
+    private static Option<string?> DataOption(string description) =>
+        new("--data")
+        {
+            Description = description,
+            HelpName = "FILE",
+            CustomParser = ParsePath,
+        };
+
+    private static string ParsePath(ArgumentResult result) => CheckedPath(result, result.Tokens[0].Value);
+
+    private static string CheckedPath(ArgumentResult result, string path)
+    {
         if (string.IsNullOrWhiteSpace(path))
         {
             result.AddError($"{result.Argument.Name} is empty, but must be a path.");

@@ -29,7 +29,8 @@ internal static class TableText
         var grid = new Spectre.Console.Table().Border(TableBorder.None);
         for (var i = 0; i < table.Columns.Count; i++)
         {
-            var isText = table.Rows.Any(row => row[i].Kind == CellKind.Text);
+            var isFigures = table.HasFiguresAsText && i > 0;
+            var isText = !isFigures && table.Rows.Any(row => row[i].Kind == CellKind.Text);
             grid.AddColumn(
                 new TableColumn(new Text(Printable.Line(table.Columns[i])))
                 {

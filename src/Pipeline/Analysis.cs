@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Runtime.ExceptionServices;
 using Counteroffer.Data;
+using Counteroffer.Pipeline.Comparison;
 using Counteroffer.Pipeline.Stages;
 using Microsoft.Data.Analysis;
 
@@ -61,16 +62,65 @@ public sealed class Analysis
     {
         CheckCommand(command);
         var request = source with { Command = command, Output = Output, Threads = Threads };
-        var scratch = NeedsScratchFolder(request) ? Directory.CreateTempSubdirectory("counteroffer-") : null;
+        return ForCaller(scratch =>
+        {
+            var observer = new LibraryObserver(progress);
+            var folder = NeedsScratchFolder(request) ? scratch.Value.FullName : Output;
+            var run = new StudyRun(request with { Output = folder }, observer, cancellation);
+            PipelineRunner.RunStages(run);
+            return new AnalysisResult(run, observer.Warnings);
+        });
+    }
+
+    /// <summary>
+    /// Sets several analyses side by side, as the <c>compare</c> command does. The result's
+    /// <see cref="AnalysisResult.Tables"/> hold the figures, and its <see cref="AnalysisResult.Summary"/> says which
+    /// of them cannot be compared.
+    /// </summary>
+    /// <param name="specifications">Two or more, each with the name of its column.</param>
+    /// <param name="output">The folder for compare.html and the other files; null to leave none.</param>
+    /// <param name="progress">Told what is under way, perhaps from several threads.</param>
+    /// <param name="cancellation">Stops the work. What finished stays in the run folders.</param>
+    /// <exception cref="InputException">A pipeline or its data cannot be used, or results cannot be written.</exception>
+    /// <exception cref="OperationCanceledException">The work was stopped.</exception>
+    public static AnalysisResult Compare(
+        IReadOnlyList<(string Name, Analysis Analysis)> specifications,
+        string? output = null,
+        IProgress<string>? progress = null,
+        CancellationToken cancellation = default
+    )
+    {
+        ArgumentNullException.ThrowIfNull(specifications);
+        return ForCaller(scratch =>
+        {
+            List<RunRequest> requests = [];
+            foreach (var (name, analysis) in specifications)
+            {
+                ArgumentException.ThrowIfNullOrWhiteSpace(name, nameof(specifications));
+                ArgumentNullException.ThrowIfNull(analysis, nameof(specifications));
+                analysis.CheckThreads();
+                var request = analysis.source with { Output = analysis.Output, Threads = analysis.Threads };
+                requests.Add(NeedsScratchFolder(request) ? request with { Output = scratch.Value.FullName } : request);
+            }
+
+            var observer = new LibraryObserver(progress);
+            string[] names = [.. specifications.Select(one => one.Name)];
+            var folder = output ?? scratch.Value.FullName;
+            var result = CompareCommand.Compare(requests, names, folder, observer, cancellation);
+            return new AnalysisResult(result, observer.Warnings);
+        });
+    }
+
+    /// <param name="work">It is given a temporary folder, which is made if it asks for it and removed after.</param>
+    private static AnalysisResult ForCaller(Func<Lazy<DirectoryInfo>, AnalysisResult> work)
+    {
+        var scratch = new Lazy<DirectoryInfo>(() => Directory.CreateTempSubdirectory("counteroffer-"));
         var callersCulture = CultureInfo.CurrentCulture;
         try
         {
             // Messages and tables are the same in every locale.
             CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
-            var observer = new LibraryObserver(progress);
-            var run = new StudyRun(request with { Output = Output ?? scratch?.FullName }, observer, cancellation);
-            PipelineRunner.RunStages(run);
-            return new AnalysisResult(run, observer.Warnings);
+            return work(scratch);
         }
         catch (AggregateException wrapped)
         {
@@ -81,7 +131,10 @@ public sealed class Analysis
         finally
         {
             CultureInfo.CurrentCulture = callersCulture;
-            scratch?.Delete(recursive: true);
+            if (scratch.IsValueCreated)
+            {
+                scratch.Value.Delete(recursive: true);
+            }
         }
     }
 
@@ -89,13 +142,17 @@ public sealed class Analysis
     private static bool NeedsScratchFolder(RunRequest request) =>
         request.Output is null && request.Text is not null && !request.Pipeline().Root.Has("output");
 
-    private void CheckCommand(string command)
+    private void CheckThreads()
     {
         if (Threads < 1)
         {
             throw new InputException("Threads must be at least 1.");
         }
+    }
 
+    private void CheckCommand(string command)
+    {
+        CheckThreads();
         if (!PipelineRunner.Commands.Contains(command))
         {
             var commands = string.Join(", ", PipelineRunner.Commands);

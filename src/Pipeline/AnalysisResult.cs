@@ -1,4 +1,5 @@
 using Counteroffer.Estimation.Moments;
+using Counteroffer.Pipeline.Comparison;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
 using Microsoft.Data.Analysis;
@@ -20,7 +21,16 @@ public sealed class AnalysisResult
         Summary = [.. run.Shown.SelectMany(result => result.Summary())];
 
         var tables = run.Shown.SelectMany(result => result.Tables()).DistinctBy(table => table.FileName);
-        Tables = tables.ToDictionary(table => Path.GetFileNameWithoutExtension(table.FileName), TableFrame.Of);
+        Tables = Frames(tables);
+    }
+
+    internal AnalysisResult(ComparisonResult comparison, IEnumerable<string> warnings)
+    {
+        Converged = comparison.Converged;
+        Parameters = [];
+        Warnings = [.. warnings, .. comparison.Failures()];
+        Summary = comparison.Notes;
+        Tables = Frames(ComparisonTables.Of(comparison.Specifications));
     }
 
     /// <summary>Whether every stage converged. If not, its numbers show only where the work stopped.</summary>
@@ -32,7 +42,7 @@ public sealed class AnalysisResult
     /// <summary>The results in plain sentences.</summary>
     public IReadOnlyList<string> Summary { get; }
 
-    /// <summary>The estimates; empty if the command needed none.</summary>
+    /// <summary>The estimates; empty if the command needed none, and for a comparison.</summary>
     public IReadOnlyList<ParameterEstimate> Parameters { get; }
 
     /// <summary>The test of the model's fit, where there is one.</summary>
@@ -42,4 +52,7 @@ public sealed class AnalysisResult
     /// Each result's tables, under their files' names without the extension, such as "estimate-parameters".
     /// </summary>
     public IReadOnlyDictionary<string, DataFrame> Tables { get; }
+
+    private static Dictionary<string, DataFrame> Frames(IEnumerable<Table> tables) =>
+        tables.ToDictionary(table => Path.GetFileNameWithoutExtension(table.FileName), TableFrame.Of);
 }

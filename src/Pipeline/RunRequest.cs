@@ -7,9 +7,9 @@ using Microsoft.Data.Analysis;
 namespace Counteroffer.Pipeline;
 
 /// <summary>What the user asked for.</summary>
-/// <param name="Command">"run", "init" or one stage, as typed.</param>
-/// <param name="Path">A pipeline or a data file; null only for "init".</param>
-/// <param name="Output">The run folder, in place of the pipeline's own; for "init", where to write.</param>
+/// <param name="Command">"run", "init", "compare" or one stage, as typed.</param>
+/// <param name="Path">A pipeline or a data file; null only for "init" and "compare".</param>
+/// <param name="Output">The run folder, in place of the pipeline's own; for "init" and "compare", where to write.</param>
 /// <param name="Threads">At least 1; null for all cores.</param>
 internal sealed record RunRequest(string Command, string? Path, string? Output = null, int? Threads = null)
 {
@@ -24,6 +24,9 @@ internal sealed record RunRequest(string Command, string? Path, string? Output =
 
     /// <summary>For "init": what the user says of the data.</summary>
     public InitOptions? Init { get; init; }
+
+    /// <summary>For "compare": the pipelines, in the order of their columns.</summary>
+    public IReadOnlyList<string> Pipelines { get; init; } = [];
 
     /// <summary>The only part of a job to run.</summary>
     public Shard? Shard { get; init; }
@@ -48,7 +51,7 @@ internal sealed record RunRequest(string Command, string? Path, string? Output =
     {
         if (Path is null)
         {
-            throw new InvalidOperationException("Only init needs no pipeline.");
+            throw new InvalidOperationException("Only init and compare have no single pipeline.");
         }
 
         if (Text is not null)

@@ -75,6 +75,7 @@ internal static class ReportHtml
         html.Append("<section id=\"").Append(section.Id).Append("\">\n");
         html.Append(Line("h2", section.Title));
         html.AppendJoin("", section.Sentences.Select(Paragraph));
+        html.Append(section.Paper is null ? "" : PaperHtml.Of(section.Paper));
         html.Append(Box("charts", figures));
         html.AppendJoin("", openThenFolded.Select(Tabulate));
         html.AppendJoin("", onlyNamed.Select(Mention));
@@ -85,7 +86,7 @@ internal static class ReportHtml
     private static bool IsPrinted(Table table) =>
         table.InReport != ReportPlace.FileOnly && table.Rows.Count <= MostRows;
 
-    private static string Escaped(string text) =>
+    public static string Escaped(string text) =>
         new StringBuilder(PlainText.Of(text))
             .Replace("&", "&amp;")
             .Replace("<", "&lt;")
@@ -169,6 +170,6 @@ internal static class ReportHtml
         return Widest(table, column) > WidestUnbroken ? " class=\"long\"" : "";
     }
 
-    private static string Entry(Cell cell) =>
+    public static string Entry(Cell cell) =>
         cell.Kind == CellKind.Text ? Escaped(cell.Shown) : cell.Shown.Replace('-', '−');
 }

@@ -15,13 +15,15 @@ internal sealed record Section(string Id, string Title)
 
     public IReadOnlyList<string> Warnings { get; init; } = [];
 
+    public PaperTable? Paper { get; init; }
+
     public IReadOnlyList<Chart> Charts { get; init; } = [];
 
     public IReadOnlyList<Table> Tables { get; init; } = [];
 
     public IReadOnlyList<Listing> Listings { get; init; } = [];
 
-    public bool IsEmpty => Sentences.Count + Charts.Count + Tables.Count + Listings.Count == 0;
+    public bool IsEmpty => Paper is null && Sentences.Count + Charts.Count + Tables.Count + Listings.Count == 0;
 
     /// <summary>All that a stage's result shows. The section is empty if there is no result.</summary>
     public static Section Of(string id, string title, IStageResult? result)

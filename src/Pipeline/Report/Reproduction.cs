@@ -11,7 +11,7 @@ namespace Counteroffer.Pipeline.Report;
 internal static class Reproduction
 {
     // The page does its own escaping.
-    private static readonly JsonSerializerOptions Readable = new()
+    public static readonly JsonSerializerOptions Readable = new()
     {
         WriteIndented = true,
         NewLine = "\n",

@@ -38,6 +38,9 @@ internal sealed class Table
     /// <summary>False for a table that is too long or too detailed for the console.</summary>
     public bool IsShown { get; init; } = true;
 
+    /// <summary>Whether the texts after the first column are figures, such as "(0.03)", and so stand right.</summary>
+    public bool HasFiguresAsText { get; init; }
+
     /// <summary>By default it is open if the console shows it, and folded if not.</summary>
     public ReportPlace InReport
     {

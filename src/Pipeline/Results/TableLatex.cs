@@ -66,7 +66,7 @@ internal static class TableLatex
 
     private static string Row(IEnumerable<string> entries) => string.Join(" & ", entries) + " \\\\\n";
 
-    private static string Entry(Cell cell)
+    public static string Entry(Cell cell)
     {
         if (cell.Kind is CellKind.Text or CellKind.Missing)
         {

@@ -1,4 +1,5 @@
 using Counteroffer.Data;
+using Counteroffer.Pipeline.Comparison;
 using Counteroffer.Pipeline.Counterfactuals;
 using Counteroffer.Pipeline.Identification;
 using Counteroffer.Pipeline.Init;
@@ -36,6 +37,11 @@ internal static class PipelineRunner
             return new RunOutcome(Converged: true);
         }
 
+        if (request.Command == CompareCommand.Name)
+        {
+            return CompareCommand.Run(request, observer, cancellation);
+        }
+
         var run = new StudyRun(request, observer, cancellation);
         RunStages(run);
 
@@ -66,15 +72,21 @@ internal static class PipelineRunner
             throw;
         }
 
-        if (OutOfDateFiles(run) is not { } complaint)
+        // The exit code must still say that jobs were submitted, or that the results cannot be used.
+        Complain(OutOfDateFiles(run), run.Context.Observer, onlyWarn: run.Request.Slurm || !run.Converged);
+    }
+
+    /// <summary>Ends a command that left files out of date. It does nothing without a complaint.</summary>
+    public static void Complain(string? complaint, IRunObserver observer, bool onlyWarn)
+    {
+        if (string.IsNullOrEmpty(complaint))
         {
             return;
         }
 
-        if (run.Request.Slurm || !run.Converged)
+        if (onlyWarn)
         {
-            // The exit code must still say that jobs were submitted, or that the results cannot be used.
-            run.Context.Observer.Warn(complaint);
+            observer.Warn(complaint);
             return;
         }
 
@@ -103,7 +115,7 @@ internal static class PipelineRunner
     }
 
     // A file may have been closed during the work, so each is tried once more.
-    private static string? OutOfDateFiles(StudyRun run)
+    public static string? OutOfDateFiles(StudyRun run)
     {
         var folder = run.Context.Folder;
         if (folder.IsReadOnly)

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Counteroffer.Data;
 using Counteroffer.Data.Tables;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Pipeline.Jobs;
@@ -73,6 +74,13 @@ internal sealed class StudyRun
     /// <summary>Whether the pipeline's data were to come from this command's simulation, which made none.</summary>
     public bool LacksItsData { get; private set; }
 
+    /// <summary>Whether the data are what the pipeline's own <c>simulate</c> block makes.</summary>
+    public bool SimulatesItsData =>
+        !HasOtherData
+        && Settings.File.Root.Has("simulate")
+        && Settings.DataPath is { } path
+        && locator.DependsOnSimulation(path);
+
     // Whether the request brings data in place of the pipeline's own.
     private bool HasOtherData => Request.Frame is not null || Request.Data is not null;
 
@@ -107,6 +115,16 @@ internal sealed class StudyRun
 
         var failedWithOwnData = !result.Converged && !HasOtherData;
         LacksItsData = failedWithOwnData && Settings.DataPath is { } path && locator.DependsOnSimulation(path);
+    }
+
+    /// <summary>Whether the run folder has the files that these settings simulate, untouched.</summary>
+    public bool HasSimulatedData()
+    {
+        var folder = Context.Folder;
+        bool IsIntact(string path, string hash) => File.Exists(path) && InputFile.Hash(path) == hash;
+
+        var stored = folder.TryReuse<SimulationResult>(SimulationResult.FileName, SimulationInputs());
+        return stored is { Converged: true } && stored.Hashes.All(file => IsIntact(folder.PathOf(file.Key), file.Value));
     }
 
     /// <summary>Whether the run folder has the estimate for these data and settings, converged or not.</summary>

@@ -1,0 +1,28 @@
+using Counteroffer.Pipeline.Results;
+using Counteroffer.Pipeline.Stages;
+
+namespace Counteroffer.Pipeline.Comparison;
+
+/// <summary>A number that sums up the held-out fit. It is a row of the printed table and a column of the CSV.</summary>
+/// <param name="Value">Missing for a model that has no such number.</param>
+internal sealed record HeldOutStatistic(string Name, Func<Validation, Cell> Value)
+{
+    // A right model has about one t in twenty beyond this.
+    private const int LargeT = 2;
+
+    /// <summary>A new statistic is one more line here.</summary>
+    public static IReadOnlyList<HeldOutStatistic> All { get; } =
+    [
+        new("observations held out", validation => validation.Observations),
+        new("moments tested", validation => CountOf(validation, _ => true)),
+        new($"moments missed by over {LargeT} se", validation => CountOf(validation, t => Math.Abs(t) > LargeT)),
+    ];
+
+    public Cell Of(Specification one) => one.Validation is null ? Cell.Missing : Value(one.Validation);
+
+    private static Cell CountOf(Validation validation, Func<double, bool> counts)
+    {
+        double[] statistics = [.. validation.Moments.Select(moment => moment.T).OfType<double>()];
+        return statistics.Length == 0 ? Cell.Missing : statistics.Count(counts);
+    }
+}
