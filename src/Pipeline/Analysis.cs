@@ -81,7 +81,7 @@ public sealed class Analysis
     /// <param name="output">The folder for compare.html and the other files; null to leave none.</param>
     /// <param name="progress">Told what is under way, perhaps from several threads.</param>
     /// <param name="cancellation">Stops the work. What finished stays in the run folders.</param>
-    /// <exception cref="InputException">A pipeline or its data cannot be used, or results cannot be written.</exception>
+    /// <exception cref="InputException">A pipeline or its data cannot be used, or a file cannot be written.</exception>
     /// <exception cref="OperationCanceledException">The work was stopped.</exception>
     public static AnalysisResult Compare(
         IReadOnlyList<(string Name, Analysis Analysis)> specifications,

@@ -9,7 +9,9 @@ namespace Counteroffer.Pipeline;
 /// <summary>What the user asked for.</summary>
 /// <param name="Command">"run", "init", "compare" or one stage, as typed.</param>
 /// <param name="Path">A pipeline or a data file; null only for "init" and "compare".</param>
-/// <param name="Output">The run folder, in place of the pipeline's own; for "init" and "compare", where to write.</param>
+/// <param name="Output">
+/// The run folder, in place of the pipeline's own; for "init" and "compare", where to write.
+/// </param>
 /// <param name="Threads">At least 1; null for all cores.</param>
 internal sealed record RunRequest(string Command, string? Path, string? Output = null, int? Threads = null)
 {

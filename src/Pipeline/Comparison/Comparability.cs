@@ -46,7 +46,7 @@ internal static class Comparability
         var reasons = Reasons([
             .. SampleDifferences(all),
             ("different moments", Split(all, one => string.Join('\n', one.Basis!.Moments.Order()))),
-            ("different weightings", Split(all, one => one.Basis!.Weighting)),
+            ("different kinds of weight matrix", Split(all, one => one.Basis!.Weighting)),
         ]);
         if (reasons is null)
         {

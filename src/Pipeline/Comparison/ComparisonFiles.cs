@@ -48,7 +48,6 @@ internal static class ComparisonFiles
         Section[] sections =
         [
             new("comparison", paper.Title) { Paper = paper, Tables = tables },
-
             // Several estimates have many warnings, which above the table would push it off the screen.
             new("warnings", "Warnings") { Sentences = result.Warnings },
             new("inputs", "Inputs") { Listings = [.. result.Specifications.SelectMany(Inputs)] },

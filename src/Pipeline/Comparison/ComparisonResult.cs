@@ -40,7 +40,7 @@ internal sealed record ComparisonResult(
             .Select(one =>
                 one.Converged
                     ? $"{one.Name} has an estimate, but its bootstrap or a scenario did not converge."
-                    : $"{one.Name} did not converge, so it has no figures. {one.Status}"
+                    : $"{one.Name} has no figures. {one.Status}"
             );
 }
 

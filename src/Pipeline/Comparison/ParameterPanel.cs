@@ -68,7 +68,9 @@ internal static class ParameterPanel
 
         Cell[] Range(Specification one)
         {
-            var cells = Own(one).OrderBy(own => own.Estimate).Select(own => Cell.Number(own.Estimate, one.ErrorOf(own)));
+            var cells = Own(one)
+                .OrderBy(own => own.Estimate)
+                .Select(own => Cell.Number(own.Estimate, one.ErrorOf(own)));
             return cells.ToArray() is [var least, ..] ordered ? [least, " to ", ordered[^1]] : [];
         }
 

@@ -25,7 +25,11 @@ internal static class SpecificationNames
         foreach (var name in names)
         {
             var candidate = name;
-            for (var number = 2; unique.Contains(candidate) || (candidate != name && names.Contains(candidate)); number++)
+            for (
+                var number = 2;
+                unique.Contains(candidate) || (candidate != name && names.Contains(candidate));
+                number++
+            )
             {
                 candidate = $"{name} ({number})";
             }

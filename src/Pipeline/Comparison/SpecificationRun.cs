@@ -86,8 +86,7 @@ internal sealed class SpecificationRun
     }
 
     /// <summary>Computes or reuses its simulated data, its estimate and any counterfactual.</summary>
-    public Specification Complete() =>
-        Naming(name, () =>
+    public Specification Complete() => Naming(name, () =>
         {
             var watcher = new NamedObserver(name, observer);
             var run = new StudyRun(request with { Output = place.Prepare() }, watcher, cancellation);

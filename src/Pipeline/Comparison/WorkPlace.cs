@@ -82,9 +82,13 @@ internal sealed class WorkPlace
     }
 
     /// <summary>Whether an estimate with this fingerprint is stored, which shows that the pipeline runs.</summary>
-    public bool HasEstimate(string inputs) =>
-        Readable(() => (side.TryReuse<EstimateResult>("estimate.json", inputs)
-            ?? own.TryReuse<EstimateResult>("estimate.json", inputs))) is not null;
+    public bool HasEstimate(string inputs)
+    {
+        bool IsIn(RunFolder folder) =>
+            Readable(() => folder.TryReuse<EstimateResult>("estimate.json", inputs)) is not null;
+
+        return IsIn(side) || IsIn(own);
+    }
 
     /// <summary>Chooses the folder. It is asked just before the work, so that it sees the other pipelines'.</summary>
     public string Prepare()

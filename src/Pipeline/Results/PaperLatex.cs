@@ -14,8 +14,10 @@ internal static class PaperLatex
     // With more columns of figures than this, a table is set in the smallest type.
     private const int ColumnsInSmallType = 4;
 
-    // The labels take this share of the line, and the columns of figures divide the rest.
-    private const double LabelShare = 0.26;
+    // In characters: the room that the labels claim, the least that a column of figures does, and a column's margins.
+    private const int LabelWidth = 22;
+    private const int NarrowestFigures = 6;
+    private const int Margins = 2;
 
     public static string Of(PaperTable table)
     {
@@ -23,9 +25,7 @@ internal static class PaperLatex
         var size = count > ColumnsInSmallType ? @"\scriptsize" : @"\footnotesize";
         var style = $"{size}\\setlength{{\\tabcolsep}}{{3pt}}\n";
 
-        // Fixed widths let long names and intervals wrap, so that the table never leaves the page.
-        var figures = Invariant($@"*{{{count}}}{{{Column((1 - LabelShare) / count)}}}");
-        var columns = Column(LabelShare) + figures;
+        var columns = Columns(table);
         var caption = $"\\caption{{{LatexText.Of(table.Title)}}}";
         var head = $"\\toprule\n{Row("", table.Columns.Select(Breakable))}\\midrule\n";
         var body = string.Join("\\midrule\n", table.Panels.Select(panel => PanelOf(panel, count + 1)));
@@ -52,6 +52,21 @@ internal static class PaperLatex
             + $"{head}{body}\\bottomrule\n"
             + "\\end{tabular}\\par\\smallskip\n"
             + $"{notes}\\end{{table}}\n";
+    }
+
+    // Fixed widths let long names and intervals wrap, so that the table keeps to the page. Each column's share of the
+    // line follows its longest word.
+    private static string Columns(PaperTable table)
+    {
+        int Width(int column)
+        {
+            var entries = table.Panels.SelectMany(panel => panel.Rows).Select(row => row.Entries[column]);
+            var words = entries.SelectMany(entry => string.Concat(entry.Select(cell => cell.Shown)).Split(' '));
+            return words.Select(word => word.Length).Append(NarrowestFigures).Max() + Margins;
+        }
+
+        int[] widths = [LabelWidth, .. Enumerable.Range(0, table.Columns.Count).Select(Width)];
+        return string.Concat(widths.Select(width => Column((double)width / widths.Sum())));
     }
 
     private static string Column(double share)

@@ -124,7 +124,8 @@ internal sealed class StudyRun
         bool IsIntact(string path, string hash) => File.Exists(path) && InputFile.Hash(path) == hash;
 
         var stored = folder.TryReuse<SimulationResult>(SimulationResult.FileName, SimulationInputs());
-        return stored is { Converged: true } && stored.Hashes.All(file => IsIntact(folder.PathOf(file.Key), file.Value));
+        return stored is { Converged: true }
+            && stored.Hashes.All(file => IsIntact(folder.PathOf(file.Key), file.Value));
     }
 
     /// <summary>Whether the run folder has the estimate for these data and settings, converged or not.</summary>
