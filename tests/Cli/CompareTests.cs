@@ -6,7 +6,7 @@ namespace Counteroffer.Cli.Tests;
 /// <summary>The compare command, against what each pipeline gives alone.</summary>
 public sealed class CompareTests : IDisposable
 {
-    // It is estimated by maximum likelihood, and quickly.
+    // This model is the quickest to estimate.
     private const string Procurement = """
         { "data": { "path": "out/contracts.csv" },
           "model": {
@@ -42,7 +42,7 @@ public sealed class CompareTests : IDisposable
         Assert.Equal(texts, before.Select(File.ReadAllText));
         Assert.Contains("free: estimate: reusing", said);
         Assert.Contains("free: counterfactual: reusing", said);
-        Assert.Contains("The log-likelihoods rest on the same observations", said);
+        Assert.Contains("its own weight matrix", said);
         Assert.Contains("(fixed)", said);
         var copiedJob = Path.Combine((string)Specification(0)["folder"]!, "bootstrap-job");
         Assert.Equal(NamesIn(folder.PathOf("out/bootstrap-job")), NamesIn(copiedJob));
@@ -51,7 +51,8 @@ public sealed class CompareTests : IDisposable
         foreach (var (place, alone) in new[] { Json("out/estimate.json"), Json("alone/estimate.json") }.Index())
         {
             Assert.Equal(alone["parameters"]!.ToJsonString(), Specification(place)["parameters"]!.ToJsonString());
-            Assert.Equal(-(double)alone["objective"]!, (double)Specification(place)["logLikelihood"]!);
+            Assert.Equal(alone["j"]!.ToJsonString(), Specification(place)["j"]!.ToJsonString());
+            Assert.Equal(alone["fit"]!.ToJsonString(), Specification(place)["fit"]!.ToJsonString());
         }
 
         var scenario = Json("out/counterfactual.json")["scenarios"]![0]!;
@@ -106,7 +107,8 @@ public sealed class CompareTests : IDisposable
         Assert.True(code == 3, said);
         Assert.Contains("not converged", said);
         Assert.Empty(Specification(1)["parameters"]!.AsArray());
-        Assert.Null(Specification(1)["logLikelihood"]);
+        Assert.Null(Specification(1)["j"]);
+        Assert.Empty(Specification(1)["fit"]!.AsArray());
         Assert.NotEmpty(Specification(0)["parameters"]!.AsArray());
     }
 

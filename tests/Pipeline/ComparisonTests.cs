@@ -161,6 +161,24 @@ public sealed class ComparisonTests
         Assert.Equal(alone.Select(one => one.Estimate), result.Tables["compare-parameters"]["estimate"].Cast<double>());
     }
 
+    [Fact]
+    public void ALikelihoodModelHasItsLogLikelihoodInPlaceOfJ()
+    {
+        using var runs = new Runs();
+        var pipeline = SmallSamples.Pipeline("perishable-goods").AsObject();
+        pipeline.Remove("counterfactual");
+        var analysis = new Analysis(runs.Folder.Write("pipeline.json", pipeline.ToJsonString()));
+        analysis.Run("simulate");
+        analysis.Run("estimate");
+
+        var result = Analysis.Compare([("a", analysis), ("b", analysis)]);
+
+        var statistics = result.Tables["compare-statistics"];
+        Assert.Equal(-runs.Result("estimate.json").Number("objective"), statistics["log-likelihood"][1]);
+        Assert.Null(statistics["J"][1]);
+        Assert.Contains("log-likelihoods rest on the same observations", string.Join(' ', result.Summary));
+    }
+
     private static JsonObject Settings(string data = "", string holdOut = "0.3") =>
         JsonNode.Parse($$"""{ "data": { {{data}} }, "estimate": { "holdOut": {{holdOut}} } }""")!.AsObject();
 

@@ -15,7 +15,7 @@ internal static class PaperLatex
     private const int ColumnsInSmallType = 4;
 
     // In characters: the room that the labels claim, the least that a column of figures does, and a column's margins.
-    private const int LabelWidth = 22;
+    private const int LabelWidth = 26;
     private const int NarrowestFigures = 6;
     private const int Margins = 2;
 
