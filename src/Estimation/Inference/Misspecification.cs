@@ -10,9 +10,7 @@ namespace Counteroffer.Estimation.Inference;
 /// estimate solves G′Wg = 0. If g does not tend to zero, then noise in G and in W moves it too, and so does the
 /// curvature of g: docs/estimator.md (12).
 /// </summary>
-/// <remarks>
-/// The work is in coordinates u in which G′WG is the identity, since finite differences are poor along a narrow ridge.
-/// </remarks>
+/// <remarks>The work is in the coordinates u of <see cref="StepDirections"/>.</remarks>
 internal sealed class Misspecification
 {
     // The steps for each unit's slopes and for the curvature, in standard errors.
@@ -22,32 +20,19 @@ internal sealed class Misspecification
     private readonly MomentSearch search;
     private readonly EstimationSteps steps;
     private readonly Trial at;
-    private readonly int[] fitted;
+    private readonly StepDirections directions;
 
-    // The fitted coordinates by u.
-    private readonly double[,] directions;
-
-    // G′W by u, and Wg.
-    private readonly double[,] loadings;
+    // Wg.
     private readonly double[] pull;
-
-    // The standard error of each u by the usual formula.
-    private readonly double[] scales;
 
     private Misspecification(MomentSearch search, EstimationSteps steps, int[] fitted)
     {
         this.search = search;
         this.steps = steps;
-        this.fitted = fitted;
         var end = steps.Best.End;
         at = end.At;
-        var weighted = steps.Root.Times(end.Slopes!.Values).KeepColumns(fitted);
-        var (unit, lengths) = weighted.UnitColumns();
-        var (_, singular, right) = unit.Svd();
-        directions = Dense.Matrix(fitted.Length, fitted.Length, (c, k) => right[c, k] / (lengths[c] * singular[k]));
-        loadings = weighted.Times(directions).Transposed().Times(steps.Root);
+        directions = new StepDirections(search.Space, at.X, fitted, end.Slopes!.Values, steps.Root, end.Covariance);
         pull = steps.Root.Gram().Times(at.Outputs);
-        scales = [.. loadings.Sandwich(end.Covariance).Diagonal().Select(Math.Sqrt)];
     }
 
     private MomentProblem Problem => search.Problem;
@@ -68,43 +53,22 @@ internal sealed class Misspecification
         var noise = SamplingCovariance.OfRows(influences, search.Problem.Clusters, search.Problem.SamplingWeights);
         if (simulation is not null)
         {
-            noise = noise.Plus(work.loadings.Sandwich(simulation));
+            noise = noise.Plus(work.directions.Loadings.Sandwich(simulation));
         }
 
         var units = search.Space.Slopes(work.at.X);
-        var toParameters = Dense.Diagonal([.. fitted.Select(c => units[c])]).Times(work.directions);
+        var toParameters = Dense.Matrix(fitted.Length, fitted.Length, (row, k) =>
+            units[fitted[row]] * work.directions.Matrix[fitted[row], k]
+        );
         return toParameters.Times(hessian.LeftInverse()).Sandwich(noise);
     }
 
     /// <summary>The identity, plus the second derivatives of (Wg)′g with Wg held.</summary>
-    private double[,]? Hessian()
-    {
-        if (Gradient(at) is not { } here)
-        {
-            return null;
-        }
-
-        var columns = Workers.Map(fitted.Length, search.Options.Threads, k =>
-        {
-            var (x, step) = Moved(k, CurvatureStep);
-            var there = search.Solve(x, at.State) is { } trial ? Gradient(trial) : null;
-            return there?.Minus(here).Select(change => change / step).ToArray();
-        });
-        if (columns.Contains(null))
-        {
-            return null;
-        }
-
-        var curvature = Dense.Matrix(fitted.Length, fitted.Length, (i, k) => (columns[k]![i] + columns[i]![k]) / 2);
-        return Dense.Identity(fitted.Length).Plus(curvature);
-    }
-
-    // Forward differences err alike at nearby points, so their change is accurate enough.
-    private double[]? Gradient(Trial point)
-    {
-        var slopes = search.ForwardSlopes(point)?.KeepColumns(fitted);
-        return slopes?.Times(directions).Transposed().Times(pull);
-    }
+    private double[,]? Hessian() =>
+        SecondDerivatives
+            .Of(search, at, directions, CurvatureStep)
+            ?.OfSum(pull)
+            .Plus(Dense.Identity(directions.Coordinates.Length));
 
     /// <summary>Each unit's part in G′Wg: through the errors, through their slopes, and through the weight.</summary>
     private double[][]? Influences()
@@ -113,16 +77,17 @@ internal sealed class Misspecification
         var pulls = new double[Problem.Units];
         Contributions(at, (unit, contribution) =>
         {
-            influences[unit] = loadings.Times(contribution.ToArray());
+            influences[unit] = directions.Loadings.Times(contribution.ToArray());
             pulls[unit] = TensorPrimitives.Dot(contribution, pull);
         });
 
-        var moves = Dense.Indices(fitted.Length).Select(k => Moved(k, SlopeStep)).ToArray();
+        var moves = directions.Coordinates.Select((_, k) => directions.Moved(k, SlopeStep)).ToArray();
         double[][] points = [.. moves.Select(move => search.Space.ToParameters(move.X))];
-        var probe = Problem.Probes(points, (MomentValues)at.State!, search.Options.Threads);
+        var probe = Problem.Probes(points, (MomentValues)at.State!, new ProbeEffort(search.Options.Threads));
+        var probes = Workers.Map(points.Length, search.Options.Threads, probe);
         foreach (var (k, move) in moves.Index())
         {
-            if (probe(k) is not { } values)
+            if (probes[k] is not { } values)
             {
                 return null;
             }
@@ -164,28 +129,10 @@ internal sealed class Misspecification
             var sum = clusters is null ? own : sums[clusters[unit]];
             var along = sum.Dot(pull);
             var change = Dense.Vector(own.Length, m => own[m] * (isDiagonal ? sum[m] * pull[m] : along));
-            influences[unit] = influences[unit].Plus(loadings.Times(change), times: -1.0 / Problem.Units);
+            influences[unit] = influences[unit].Plus(directions.Loadings.Times(change), times: -1.0 / Problem.Units);
         });
     }
 
     private void Contributions(Trial point, ContributionSink sink) =>
         Problem.Contributions(search.Space.ToParameters(point.X), (MomentValues)point.State!, sink);
-
-    /// <summary>A point some standard errors along one u, and its distance in u. It keeps off the bounds.</summary>
-    private (double[] X, double Step) Moved(int k, double standardErrors)
-    {
-        for (var step = standardErrors * scales[k]; ; step /= -2)
-        {
-            double[] x = [.. at.X];
-            foreach (var (row, coordinate) in fitted.Index())
-            {
-                x[coordinate] += step * directions[row, k];
-            }
-
-            if (!fitted.Any(coordinate => search.Space.Box.OnBound(x, coordinate)))
-            {
-                return (x, step);
-            }
-        }
-    }
 }

@@ -9,6 +9,9 @@ namespace Counteroffer.Estimation.Moments;
 /// <param name="Slopes">The derivatives of the errors, if they have been taken.</param>
 internal sealed record Position(Trial At, double[,] Covariance, ErrorSlopes? Slopes = null);
 
+/// <summary>Where a search on rough derivatives ended, with what it learnt of the curvature on the way.</summary>
+internal sealed record Approach(Position End, SecantTerm Secant, int Iterations);
+
 /// <summary>The end of a search under one weight, and the verdict on it.</summary>
 /// <param name="End">Where it ended.</param>
 /// <param name="Stop">Why the optimizer stopped.</param>

@@ -13,6 +13,9 @@ internal sealed class ModelWeighting(MomentSearch search, StepwiseSearch stepwis
     // No search is spent on the model's covariance if J per degree of freedom is already above this under it.
     private const double PlainlyWrong = 10;
 
+    // Where a search is costly, it gets less benefit of the doubt.
+    private const double ShareIfCostly = 0.5;
+
     // The weight is made again until the covariance moves by less than this, on the scale of its correlations. The
     // standard errors allow for any weight, so what is left costs only a little precision.
     private const double SettledWithin = 0.25;
@@ -60,6 +63,10 @@ internal sealed class ModelWeighting(MomentSearch search, StepwiseSearch stepwis
 
         var test = Sandwich.Test(at.At.Outputs, at.Slopes.Values, units.Covariance, simulation: null);
         var designEffect = SamplingDesign.Effect(search.Problem.SamplingWeights);
-        return test?.Statistic / designEffect > PlainlyWrong * Math.Max(test?.Df ?? 0, at.At.X.Length);
+
+        // The test is linear in the parameters, and each of them leaves a little that a search could still remove.
+        var allowed =
+            PlainlyWrong * Math.Max(test?.Df ?? 0, at.At.X.Length * (search.SavesOnSlopes ? ShareIfCostly : 1));
+        return test?.Statistic / designEffect > allowed;
     }
 }

@@ -1,3 +1,5 @@
+using Counteroffer.Model.Numerics;
+
 namespace Counteroffer.Estimation.Moments;
 
 /// <summary>The sample moments at one parameter vector.</summary>
@@ -54,16 +56,26 @@ public abstract class MomentProblem
     /// <summary>True if the start of the ladder's parameter is a mere guess, so that any rung may be better.</summary>
     internal virtual bool StartIsBlind => false;
 
+    /// <summary>
+    /// True if <see cref="Probes"/> differentiate the model's solution. Their forward differences are then as good as
+    /// central ones, and rough ones cost much less.
+    /// </summary>
+    internal virtual bool HasOwnSlopes => false;
+
     /// <summary>The mean moment errors, or null where the model cannot be solved.</summary>
     /// <param name="parameters">The point to evaluate.</param>
     /// <param name="near">An earlier result at a nearby point, to start the solver from.</param>
     public abstract MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near);
 
+    /// <summary>The same on several threads, which must not change the result.</summary>
+    internal virtual MomentValues? EvaluateOnThreads(double[] parameters, MomentValues? near, int threads) =>
+        Evaluate(parameters, near);
+
     /// <summary>
     /// Evaluates, by index, points a finite difference away from <paramref name="centre"/>. Only the changes in the
     /// errors are used, so a nested solver may stop once they have five digits, and share work between the points.
     /// </summary>
-    internal virtual Func<int, MomentValues?> Probes(double[][] points, MomentValues centre, int threads) =>
+    internal virtual Func<int, MomentValues?> Probes(double[][] points, MomentValues centre, ProbeEffort effort) =>
         i => Evaluate(points[i], centre);
 
     /// <summary>Hands over each unit's data minus model, in order, without any weights.</summary>

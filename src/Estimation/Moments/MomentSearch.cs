@@ -32,6 +32,12 @@ internal sealed class MomentSearch(
     // A look for another minimum needs only to come within this many standard errors of it.
     private const double RoughAim = 0.1;
 
+    // From so many parameters on, derivatives are most of the work, and a search takes pains to save on them.
+    private const int ManyParameters = 12;
+
+    // Rough derivatives serve until the minimum is within this many standard errors, times the misfit.
+    private const double NearEnough = 1;
+
     private int evaluations;
 
     public MomentProblem Problem => problem;
@@ -52,9 +58,19 @@ internal sealed class MomentSearch(
 
     public bool WeightIgnoresClusters => Clustering is { AreFew: true };
 
+    /// <summary>Whether it closes in on rough derivatives, and ends on forward ones.</summary>
+    public bool SavesOnSlopes { get; } =
+        problem.HasOwnSlopes && space.Free.Length >= ManyParameters && options.Edition != Edition.First;
+
     /// <summary>Solves this problem, or a redrawn copy of it. Null on failure.</summary>
     public Trial? Solve(double[] x, object? near, MomentProblem? copy = null) =>
-        Counted(x, () => (copy ?? problem).Evaluate(space.ToParameters(x), (MomentValues?)near));
+        Counted(x, () =>
+            (copy ?? problem).EvaluateOnThreads(
+                space.ToParameters(x),
+                (MomentValues?)near,
+                SavesOnSlopes ? options.Threads : 1
+            )
+        );
 
     public IEnumerable<Rung> LadderFrom(Trial at, bool isWide) =>
         problem.LadderFrom(space.ToParameters(at.X), (MomentValues)at.State!, isWide);
@@ -80,15 +96,16 @@ internal sealed class MomentSearch(
         return SamplingCovariance.Of(problem, parameters, values, options.CenterCovariance, Counts, clusters);
     }
 
-    /// <summary>The errors' derivatives by forward differences, on one thread. Null on failure.</summary>
-    public double[,]? ForwardSlopes(Trial at)
+    /// <summary>The errors' derivatives by forward differences. Null on failure.</summary>
+    /// <param name="among">The coordinates wanted; null for all. The other columns are zero.</param>
+    public double[,]? ForwardSlopes(Trial at, IReadOnlyCollection<int>? among = null)
     {
         var root = Dense.Identity(at.Outputs.Length);
         var objective = new LeastSquares(Errors, root, space.Box, (_, _, _) => 0)
         {
-            ProbeErrors = (points, centre) => ProbeErrors(points, centre, threads: 1),
+            ProbeErrors = Probes(isRough: false),
         };
-        return objective.Slopes(at)?.Values;
+        return FiniteDifferences.Forward(objective, at, options.Threads, among);
     }
 
     public Position WithSlopes(Position point) =>
@@ -100,6 +117,11 @@ internal sealed class MomentSearch(
     /// <summary>A short and rough search, whose end is not judged.</summary>
     public Position Explore(Trial start, double[,] root, double[,] covariance, int mostIterations)
     {
+        if (SavesOnSlopes)
+        {
+            return CloseIn(new Position(start, covariance), root, mostIterations, watch: null).End;
+        }
+
         var objective = ObjectiveUnder(
             root,
             new Yardstick(root, covariance, space.Box),
@@ -110,12 +132,35 @@ internal sealed class MomentSearch(
         return new Position(result.Best, covariance);
     }
 
+    /// <summary>The first part of a search that <see cref="SavesOnSlopes"/>. It keeps the start's covariance.</summary>
+    public Approach CloseIn(Position from, double[,] root, int mostIterations, Action<Trial>? watch)
+    {
+        var objective = ObjectiveUnder(
+            root,
+            new Yardstick(root, from.Covariance, space.Box),
+            NearEnough,
+            isRough: true
+        );
+        objective.Known = from.Slopes;
+        objective.Watch = watch;
+        var secant = new SecantTerm(space.Box);
+        var result = LevenbergMarquardt.CloseIn(objective, objective.Reweigh(from.At), mostIterations, secant);
+        var hasMoved = !result.Best.X.SequenceEqual(from.At.X);
+        return new Approach(hasMoved ? new Position(result.Best, from.Covariance) : from, secant, result.Iterations);
+    }
+
     /// <summary>The objective of docs/estimator.md (1) under one weight.</summary>
     /// <param name="tolerance">
     /// A search is done once the remaining step is below this many standard errors, times the misfit.
     /// </param>
     /// <param name="endsOnCentral">Whether only central differences may end the search.</param>
-    public LeastSquares ObjectiveUnder(double[,] root, Yardstick yardstick, double tolerance, bool endsOnCentral = true)
+    public LeastSquares ObjectiveUnder(
+        double[,] root,
+        Yardstick yardstick,
+        double tolerance,
+        bool endsOnCentral = true,
+        bool isRough = false
+    )
     {
         double Remaining(double[] x, double[] residuals, double[,] jacobian)
         {
@@ -127,7 +172,8 @@ internal sealed class MomentSearch(
         return new LeastSquares(Errors, root, space.Box, Remaining, options.Threads)
         {
             EndsOnCentral = endsOnCentral,
-            ProbeErrors = (points, centre) => ProbeErrors(points, centre, options.Threads),
+            ForwardIsSharp = SavesOnSlopes && !isRough,
+            ProbeErrors = Probes(isRough),
         };
     }
 
@@ -141,21 +187,32 @@ internal sealed class MomentSearch(
     /// </summary>
     /// <param name="watch">Told of each iteration.</param>
     /// <param name="keepsCovariance">Whether the start's covariance serves at the end too.</param>
-    public Fit Minimize(Position from, double[,] root, Action<Trial> watch, bool keepsCovariance = false)
+    /// <param name="approach">How the search came to <paramref name="from"/>, if it has already closed in.</param>
+    public Fit Minimize(
+        Position from,
+        double[,] root,
+        Action<Trial> watch,
+        bool keepsCovariance = false,
+        Approach? approach = null
+    )
     {
-        var iterationsLeft = options.MaxIterations;
+        var iterationsLeft = options.MaxIterations - (approach?.Iterations ?? 0);
         for (var round = 1; ; round++)
         {
-            var objective = ObjectiveUnder(root, new Yardstick(root, from.Covariance, space.Box), Aim);
+            var objective = ObjectiveUnder(
+                root,
+                new Yardstick(root, from.Covariance, space.Box),
+                SavesOnSlopes ? Aim * Slack : Aim
+            );
             objective.Known = from.Slopes;
             objective.Watch = watch;
-            objective.Slack = Slack;
+            objective.Slack = SavesOnSlopes ? 1 : Slack;
             var start = objective.Reweigh(from.At);
-            var result = RunOptimizer(objective, start, iterationsLeft);
+            var result = RunOptimizer(objective, start, iterationsLeft, round == 1 ? approach?.Secant : null);
             iterationsLeft -= result.Iterations;
 
             var at = SettleOnBounds(objective, result.Best);
-            var moved = !at.X.SequenceEqual(start.X);
+            var moved = !at.X.SequenceEqual(start.X) || (round == 1 && approach is not null);
             var covariance = moved && !keepsCovariance ? Covariance(at) : from.Covariance;
             objective.Sharpen();
             var end = new Position(at, covariance, objective.Slopes(at));
@@ -186,12 +243,12 @@ internal sealed class MomentSearch(
         return yardstick.Length(from.At.X, changeInResiduals, jacobian, Dense.Indices(x.Length));
     }
 
-    private SearchResult RunOptimizer(LeastSquares objective, Trial start, int maxIterations) =>
+    private SearchResult RunOptimizer(LeastSquares objective, Trial start, int maxIterations, SecantTerm? secant) =>
         options.Optimizer switch
         {
             Optimizer.Bfgs => Bfgs.Minimize(objective, start, maxIterations),
             Optimizer.NelderMead => NelderMead.Minimize(objective, start, maxIterations),
-            _ => LevenbergMarquardt.Minimize(objective, start, maxIterations),
+            _ => LevenbergMarquardt.Minimize(objective, start, maxIterations, secant),
         };
 
     /// <summary>Moves a point onto the bounds that it all but touches, unless the objective is worse there.</summary>
@@ -220,11 +277,13 @@ internal sealed class MomentSearch(
     private (double[] Errors, object? State)? Errors(double[] x, object? near) =>
         Solve(x, near) is { } trial ? (trial.Outputs, trial.State) : null;
 
-    private double[]?[] ProbeErrors(double[][] points, object? centre, int threads)
-    {
-        var probe = problem.Probes([.. points.Select(space.ToParameters)], (MomentValues)centre!, threads);
-        return Workers.Map(points.Length, threads, i => Counted(points[i], () => probe(i))?.Outputs);
-    }
+    private Func<double[][], object?, double[]?[]> Probes(bool isRough) =>
+        (points, centre) =>
+        {
+            var effort = new ProbeEffort(options.Threads, isRough);
+            var probe = problem.Probes([.. points.Select(space.ToParameters)], (MomentValues)centre!, effort);
+            return Workers.Map(points.Length, options.Threads, i => Counted(points[i], () => probe(i))?.Outputs);
+        };
 
     /// <summary>Every solution passes through here. The trial's value stays zero until a weight is applied.</summary>
     private Trial? Counted(double[] x, Func<MomentValues?> evaluate)

@@ -1,4 +1,5 @@
 using Counteroffer.Estimation.Optimizers;
+using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Estimation.Moments;
 
@@ -38,7 +39,8 @@ internal sealed class OtherMinima(MomentSearch search, EstimationSteps steps, IP
         var promising = starts.Count(rung => rung.Promise < Found.At.Value);
         List<Trial> from = [.. starts.Take(Math.Max(promising, owed)).Select(rung => rung.At)];
         from.AddRange(RandomStarts().Take(owed - from.Count));
-        return from.Select(SearchFrom).Where(IsLowerElsewhere).MinBy(end => end.At.Value);
+        var ends = Workers.Map(from.Count, search.Options.Threads, k => SearchFrom(from[k]));
+        return ends.Where(IsLowerElsewhere).MinBy(end => end.At.Value);
     }
 
     /// <summary>
@@ -53,7 +55,9 @@ internal sealed class OtherMinima(MomentSearch search, EstimationSteps steps, IP
             int[] others = [.. Dense.Indices(space.Free.Length).Where(c => space.Free[c] != alongOne.Key)];
             var slopes = Found.Slopes is null ? null : steps.Root.Times(Found.Slopes.Values).KeepColumns(others);
             var step = slopes?.LeftInverse();
-            foreach (var at in alongOne.Select(point => search.Solve(space.Nearest(point), near: null)).OfType<Trial>())
+            double[][] points = [.. alongOne.Select(space.Nearest)];
+            var solved = Workers.Map(points.Length, search.Options.Threads, k => search.Solve(points[k], near: null));
+            foreach (var at in solved.OfType<Trial>())
             {
                 var residuals = steps.Root.Times(at.Outputs);
                 var left = step is null ? residuals : residuals.Minus(slopes!.Times(step.Times(residuals)));

@@ -1,5 +1,6 @@
 using Counteroffer.Estimation.Inference;
 using Counteroffer.Estimation.Optimizers;
+using Counteroffer.Model.Numerics;
 using static System.FormattableString;
 
 namespace Counteroffer.Estimation.Moments;
@@ -16,6 +17,9 @@ internal sealed class StepwiseSearch(MomentSearch search, IProgress<string>? pro
     // Two starts have met if they are this close, both in large steps and in standard errors.
     private const double MetWithinSteps = 0.01;
     private const double MetWithinStandardErrors = 0.02;
+
+    // The hollow around a minimum reaches this share of its value above it.
+    private const double HollowDepth = 0.02;
 
     // A fit that converged gives way to one that did not only if the latter is lower by more than this share.
     private const double ConvergedAdvantage = 1e-6;
@@ -116,26 +120,46 @@ internal sealed class StepwiseSearch(MomentSearch search, IProgress<string>? pro
 
     private Fit?[] SearchFromEach(Position?[] starts, double[,] root, int step, bool keepsCovariance = false)
     {
+        // Starts that met in the last step need only one search from here on.
+        int?[] twins =
+        [
+            .. starts.Select((start, k) => start is not null && step > 1 ? EarlierTwin(starts, k, root) : null),
+        ];
+        Action<Trial> Watch(int k) =>
+            at => Report(starts.Length > 1 ? $"Step {step}, start {k + 1} of {starts.Length}" : $"Step {step}", at);
+
+        // Closing in is most of the work, and the starts can do that side by side.
+        var closesIn = search is { SavesOnSlopes: true, Options.Optimizer: Optimizer.LevenbergMarquardt };
+        var approaches = Workers.Map(starts.Length, search.Options.Threads, k =>
+            closesIn && starts[k] is { } start && twins[k] is null
+                ? search.CloseIn(start, root, search.Options.MaxIterations, Watch(k))
+                : null
+        );
+
         var fits = new Fit?[starts.Length];
-        for (var k = 0; k < starts.Length; k++)
+        foreach (var (k, start) in starts.Index().Where(start => start.Item is not null))
         {
-            if (starts[k] is not { } start)
-            {
-                continue;
-            }
-
-            // Starts that met in the last step need only one search from here on.
-            if (step > 1 && EarlierTwin(starts, k, root) is { } twin)
-            {
-                fits[k] = fits[twin];
-                continue;
-            }
-
-            var name = starts.Length > 1 ? $"Step {step}, start {k + 1} of {starts.Length}" : $"Step {step}";
-            fits[k] = search.Minimize(start, root, at => Report(name, at), keepsCovariance);
+            var from = approaches[k]?.End ?? start!;
+            var known = twins[k] is { } twin ? fits[twin] : null;
+            known ??= closesIn ? fits.FirstOrDefault(fit => LiesInHollowOf(fit, from.At, root)) : null;
+            fits[k] = known ?? search.Minimize(from, root, Watch(k), keepsCovariance, approaches[k]);
         }
 
         return fits;
+    }
+
+    // Near a minimum the objective rises by about the square of what the slopes there make of the distance. Where it
+    // does, and not by much, a search could only end at that minimum again.
+    private static bool LiesInHollowOf(Fit? fit, Trial at, double[,] root)
+    {
+        if (fit is not { Converged: true, End: { Slopes: { } slopes, At: var lowest } })
+        {
+            return false;
+        }
+
+        var rise = at.Value - lowest.Value;
+        var linear = Math.Pow(root.Times(slopes.Values.Times(at.X.Minus(lowest.X))).Norm(), 2);
+        return rise > 0 && Math.Max(rise, linear) < HollowDepth * lowest.Value;
     }
 
     /// <summary>The first start before number <paramref name="k"/> that is at the same point, if any is.</summary>

@@ -1,6 +1,7 @@
 using System.Numerics.Tensors;
 using Counteroffer.Data.Offers;
 using Counteroffer.Estimation.Moments;
+using Counteroffer.Estimation.Optimizers;
 using Counteroffer.Model.Numerics;
 using Counteroffer.Model.Offers;
 
@@ -15,6 +16,9 @@ internal sealed class OfferProblem : MomentProblem
     public const int DefaultDraws = 4096;
 
     private const int LeastDrawsEach = 8;
+
+    // Rough derivatives of the moments may take this many times fewer draws.
+    private const int RoughDivisor = 4;
 
     // The estimate of a correlation may well lie this far above its start.
     private const double CorrelationMargin = 0.2;
@@ -55,6 +59,8 @@ internal sealed class OfferProblem : MomentProblem
 
     internal override bool RefitsFirstStep => ProtocolEstimation.Of(observed.Typical.Protocol).RefitsFirstStep;
 
+    internal override bool HasOwnSlopes => true;
+
     // Without choices, the start that is read off the data has a stock value of α.
     internal override bool StartIsBlind => !Sample.HasChoices && Map.StartsAlphaAtGuess;
 
@@ -81,13 +87,29 @@ internal sealed class OfferProblem : MomentProblem
     }
 
     public override MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near) =>
-        Compare(Solver.Solve(Map.Game(parameters), (near?.WarmStart as Solved)?.Equilibrium, persist: false));
+        EvaluateOnThreads(parameters.ToArray(), near, threads: 1);
 
-    internal override Func<int, MomentValues?> Probes(double[][] points, MomentValues centre, int threads)
+    internal override MomentValues? EvaluateOnThreads(double[] parameters, MomentValues? near, int threads)
+    {
+        var start = (near?.WarmStart as Solved)?.Equilibrium;
+        return Compare(Solver.Solve(Map.Game(parameters), start, persist: false, threads), simulator.Value.Expected);
+    }
+
+    internal override Func<int, MomentValues?> Probes(double[][] points, MomentValues centre, ProbeEffort effort)
     {
         OfferGame[] games = [.. points.Select(point => Map.Game(point))];
-        var equilibria = Solver.Probes(games, ((Solved)centre.WarmStart!).Equilibrium, threads);
-        return i => Compare(equilibria(i));
+        var solved = ((Solved)centre.WarmStart!).Equilibrium;
+        var equilibria = Solver.Probes(games, solved, effort);
+        if (!effort.IsRough || !observed.Moments.GainFromFewerDraws)
+        {
+            return i => Compare(equilibria(i), simulator.Value.Expected);
+        }
+
+        // The few draws give only the change from the centre.
+        var expected = simulator.Value.RoughlyExpected.Value;
+        var gap = Compare(solved, expected) is { } rough ? centre.Errors.Minus(rough.Errors) : null;
+        return i =>
+            gap is not null && Compare(equilibria(i), expected) is { } probe ? new(probe.Errors.Plus(gap)) : null;
     }
 
     // Each buyer is set against the model for his own lineup: differences between lineups are not sampling noise.
@@ -136,14 +158,14 @@ internal sealed class OfferProblem : MomentProblem
     public override MomentProblem Redraw(ulong seed) => new OfferProblem(observed, weighted, observed.Simulator(seed));
 
     // The errors are the data's mean moments, less each lineup's expected ones times its share of the buyers.
-    private MomentValues? Compare(Equilibrium equilibrium)
+    private MomentValues? Compare(Equilibrium equilibrium, Func<Equilibrium, double[][]> expected)
     {
         if (!equilibrium.Converged)
         {
             return null;
         }
 
-        var byLineup = simulator.Value.Expected(equilibrium);
+        var byLineup = expected(equilibrium);
         var errors = (double[])weighted.Moments.Clone();
         for (var lineup = 0; lineup < byLineup.Length; lineup++)
         {
@@ -155,7 +177,12 @@ internal sealed class OfferProblem : MomentProblem
 
     private sealed record Solved(Equilibrium Equilibrium, double[][] ByLineup);
 
-    private sealed record Simulator(IOfferSolver Solver, Func<Equilibrium, double[][]> Expected, ulong Seed);
+    private sealed record Simulator(
+        IOfferSolver Solver,
+        Func<Equilibrium, double[][]> Expected,
+        Lazy<Func<Equilibrium, double[][]>> RoughlyExpected,
+        ulong Seed
+    );
 
     // The mean moments and the lineups' shares, where a bootstrap may count a buyer several times.
     private sealed record Weighted(double[] Moments, double[] Shares);
@@ -180,13 +207,12 @@ internal sealed class OfferProblem : MomentProblem
                     draws,
                     SeededRandom.Derive(seed, Streams.Solver)
                 );
-                var plan = new DrawPlan(
-                    Sample.Market.Lineups,
-                    draws,
-                    LeastDrawsEach,
-                    SeededRandom.Derive(seed, Streams.ModelMoments)
-                );
-                return new Simulator(solver, Moments.Expected(plan), seed);
+                var stream = SeededRandom.Derive(seed, Streams.ModelMoments);
+                Func<Equilibrium, double[][]> Expected(int divisor) =>
+                    Moments.Expected(
+                        new DrawPlan(Sample.Market.Lineups, draws / divisor, LeastDrawsEach / divisor, stream)
+                    );
+                return new Simulator(solver, Expected(1), new(() => Expected(RoughDivisor)), seed);
             });
 
         public Weighted Weigh(int[]? counts)

@@ -11,6 +11,11 @@ internal interface IOfferMoments
 {
     IReadOnlyList<string> Names { get; }
 
+    /// <summary>
+    /// Whether the time that <see cref="Expected"/> takes falls with its draws, and not only with lineups.
+    /// </summary>
+    bool GainFromFewerDraws => false;
+
     /// <summary>One row of moments for each of some buyers, who are the sample's or were played in its image.</summary>
     double[][] Observed(OfferData data, int[] buyers);
 

@@ -29,8 +29,17 @@ internal sealed class FiniteDifferences
     }
 
     /// <summary>First order, one evaluation a column. Null if some column fails on both sides.</summary>
-    public static double[,]? Forward(Objective objective, Trial at, int threads) =>
-        new FiniteDifferences(objective, at, threads).Finish();
+    /// <param name="among">The coordinates wanted; null for all. The other columns are zero.</param>
+    public static double[,]? Forward(Objective objective, Trial at, int threads, IEnumerable<int>? among = null)
+    {
+        var differences = new FiniteDifferences(objective, at, threads);
+        foreach (var unwanted in among is null ? [] : Dense.Indices(at.X.Length).Except(among))
+        {
+            differences.shifts[unwanted].Add(new Shift(Distance: 1, at.Outputs));
+        }
+
+        return differences.Finish();
+    }
 
     /// <summary>Second order, two evaluations a column, both on one side next to a bound or a failure.</summary>
     public static double[,]? Central(Objective objective, Trial at, int threads, double step = CentralStep)

@@ -30,6 +30,9 @@ internal sealed class LeastSquares(
     /// <summary>Whether only central differences may end the search.</summary>
     public bool EndsOnCentral { get; init; } = true;
 
+    /// <summary>Whether forward differences are as good as central ones, and so stand in for them.</summary>
+    public bool ForwardIsSharp { get; init; }
+
     /// <summary>Told of each point at which derivatives are taken, which is once an iteration.</summary>
     public Action<Trial>? Watch { get; set; }
 
@@ -75,10 +78,11 @@ internal sealed class LeastSquares(
         if (!knownWillDo)
         {
             Watch?.Invoke(at);
-            var values = UsesCentral
-                ? FiniteDifferences.Central(this, at, threads)
-                : FiniteDifferences.Forward(this, at, threads);
-            Known = values is null ? null : new ErrorSlopes(at.X, values, UsesCentral);
+            var values =
+                UsesCentral && !ForwardIsSharp
+                    ? FiniteDifferences.Central(this, at, threads)
+                    : FiniteDifferences.Forward(this, at, threads);
+            Known = values is null ? null : new ErrorSlopes(at.X, values, UsesCentral || ForwardIsSharp);
         }
 
         return Known;

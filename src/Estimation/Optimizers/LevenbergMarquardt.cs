@@ -17,9 +17,18 @@ internal static class LevenbergMarquardt
     private const double ApproachRadius = 0.5;
     private const double ApproachAim = 0.5;
 
-    public static SearchResult Minimize(LeastSquares objective, Trial start, int maxIterations)
+    // On rough derivatives, steps that keep failing show the error of those, and shorter ones would fail too.
+    private const int MostRoughFailures = 3;
+
+    /// <param name="secant">What an earlier search under the same weight has learnt, if any.</param>
+    public static SearchResult Minimize(
+        LeastSquares objective,
+        Trial start,
+        int maxIterations,
+        SecantTerm? secant = null
+    )
     {
-        var secant = new SecantTerm(objective.Box);
+        secant ??= new SecantTerm(objective.Box);
         var region = new TrustRegion(objective, secant);
         var at = start;
         Linearisation? last = null;
@@ -71,6 +80,39 @@ internal static class LevenbergMarquardt
 
             at = next ?? at;
         }
+    }
+
+    /// <summary>
+    /// Steps on rough derivatives, for as long as they help and the minimum is still far. Nothing is judged by them.
+    /// </summary>
+    public static SearchResult CloseIn(LeastSquares objective, Trial at, int maxIterations, SecantTerm secant)
+    {
+        var region = new TrustRegion(objective, secant) { MostFailures = MostRoughFailures };
+        Linearisation? last = null;
+        for (var iteration = 0; iteration < maxIterations; iteration++)
+        {
+            if (Linearisation.Of(objective, at) is not { } here)
+            {
+                return new(at, SearchStop.NoDerivatives, iteration);
+            }
+
+            if (last is not null)
+            {
+                secant.Update(last, here);
+            }
+
+            var isNear = objective.Remaining(at, here.Jacobian) <= 1;
+            var next = region.Advance(here);
+            if (next is null || isNear || region.IsBlocked || region.HasSteppedBlind)
+            {
+                return new(next ?? at, isNear ? SearchStop.ToleranceMet : SearchStop.Stalled, iteration + 1);
+            }
+
+            last = here;
+            at = next;
+        }
+
+        return new(at, SearchStop.IterationLimit, maxIterations);
     }
 
     /// <summary>

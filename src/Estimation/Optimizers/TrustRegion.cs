@@ -37,6 +37,9 @@ internal sealed class TrustRegion(LeastSquares objective, SecantTerm secant)
     private int blindSteps;
     private int shortFailures;
 
+    /// <summary>After so many steps from one point have failed, it looks no further.</summary>
+    public int MostFailures { get; init; } = int.MaxValue;
+
     /// <summary>Whether the way down leads to points at which the objective cannot be evaluated.</summary>
     public bool IsBlocked => shortFailures >= MostShortFailures;
 
@@ -64,7 +67,8 @@ internal sealed class TrustRegion(LeastSquares objective, SecantTerm secant)
         Trial? best = null;
         var hasShrunk = false;
         var hasSwitched = false;
-        while (radius > SmallestRadius && !IsBlocked)
+        var failures = 0;
+        while (radius > SmallestRadius && !IsBlocked && failures < MostFailures)
         {
             var proposal = Propose(at, secant.IsUsed ? augmented : gaussNewton, gradient);
             if (!(proposal.Promised > 0) || proposal.Length < ShortestStep)
@@ -111,6 +115,7 @@ internal sealed class TrustRegion(LeastSquares objective, SecantTerm secant)
             }
 
             // The step failed. Try the other Hessian if it would have foreseen that, and otherwise a shorter step.
+            failures++;
             var otherHessian = secant.IsUsed ? gaussNewton : augmented;
             var otherPromised = 2 * QuadraticModel.Gain(otherHessian, gradient, proposal.Step);
             if (!hasSwitched && Math.Abs(otherPromised - gain) < ClearlyBetter * Math.Abs(proposal.Promised - gain))

@@ -1,5 +1,6 @@
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Optimizers;
+using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Estimation.Segments;
 
@@ -70,19 +71,28 @@ internal sealed class SegmentedProblem : MomentProblem
 
     internal override bool StartIsBlind => parts.Any(part => part.StartIsBlind);
 
+    internal override bool HasOwnSlopes => parts.All(part => part.HasOwnSlopes);
+
     private int Count => parts.Length;
 
     /// <summary>What a segment's moment is called among all.</summary>
     public static string MomentName(string segment, string moment) => $"segment {segment}: {moment}";
 
-    public override MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near)
+    public override MomentValues? Evaluate(ReadOnlySpan<double> parameters, MomentValues? near) =>
+        EvaluateOnThreads(parameters.ToArray(), near, threads: 1);
+
+    internal override MomentValues? EvaluateOnThreads(double[] parameters, MomentValues? near, int threads)
     {
-        var point = parameters.ToArray();
-        return Stack(s => parts[s].Evaluate(map.Of(s, point), near is null ? null : SolvedIn(near).Parts[s]), point);
+        MomentValues? Solve(int s) =>
+            parts[s].EvaluateOnThreads(map.Of(s, parameters), near is null ? null : SolvedIn(near).Parts[s], threads);
+
+        // On one thread, the first failure spares the work for the other segments.
+        var solved = threads > 1 ? Workers.Map(Count, threads, Solve) : null;
+        return Stack(solved is null ? Solve : s => solved[s], parameters);
     }
 
     // A segment is solved only at the points that move one of its parameters.
-    internal override Func<int, MomentValues?> Probes(double[][] points, MomentValues centre, int threads)
+    internal override Func<int, MomentValues?> Probes(double[][] points, MomentValues centre, ProbeEffort effort)
     {
         var solved = SolvedIn(centre);
         Func<int, MomentValues?> ProbesOf(int s)
@@ -94,11 +104,11 @@ internal sealed class SegmentedProblem : MomentProblem
                 return _ => solved.Parts[s];
             }
 
-            var probe = parts[s].Probes([.. moving.Select(i => map.Of(s, points[i]))], solved.Parts[s], threads);
+            var probe = parts[s].Probes([.. moving.Select(i => map.Of(s, points[i]))], solved.Parts[s], effort);
             return i => Array.BinarySearch(moving, i) is >= 0 and var place ? probe(place) : solved.Parts[s];
         }
 
-        Func<int, MomentValues?>[] probes = [.. Dense.Indices(Count).Select(ProbesOf)];
+        Func<int, MomentValues?>[] probes = Workers.Map(Count, effort.Threads, ProbesOf);
         return i => Stack(s => probes[s](i), points[i]);
     }
 

@@ -41,6 +41,8 @@ internal sealed class SecondRoundMoments : IOfferMoments
 
     public IReadOnlyList<string> Names { get; }
 
+    public bool GainFromFewerDraws => true;
+
     public double[][] Observed(OfferData data, int[] buyers)
     {
         var rows = EmptyRows(buyers.Length);

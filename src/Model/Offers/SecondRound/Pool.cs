@@ -1,3 +1,4 @@
+using Counteroffer.Model.Numerics;
 using Counteroffer.Model.Offers.SecondRound.Solver;
 
 namespace Counteroffer.Model.Offers.SecondRound;
@@ -41,13 +42,10 @@ internal sealed class Pool
     public double OffersOf(int type) => offers[type];
 
     /// <summary>Something for each of the pool's types, listed by the game's type. Other places stay empty.</summary>
-    public T[] ByType<T>(Func<int, T> valueOf)
+    public T[] ByType<T>(Func<int, T> valueOf, int threads = 1)
     {
         var values = new T[Types[^1] + 1];
-        foreach (var type in Types)
-        {
-            values[type] = valueOf(type);
-        }
+        Workers.For(Types.Length, threads, place => values[Types[place]] = valueOf(Types[place]));
 
         return values;
     }

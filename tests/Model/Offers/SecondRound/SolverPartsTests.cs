@@ -121,9 +121,9 @@ public sealed class SolverPartsTests
                 select markup,
             ];
 
-        var probes = solver.Probes(nearby, centre, threads: 2);
+        var probes = solver.Probes(nearby, centre, new(Threads: 2));
 
-        var onOneThread = solver.Probes(nearby, centre, threads: 1);
+        var onOneThread = solver.Probes(nearby, centre, new(Threads: 1));
         foreach (var (i, other) in nearby.Index())
         {
             var solved = Markups(solver.Solve(other, centre));

@@ -19,6 +19,7 @@ internal sealed class EquilibriumSolver : IOfferSolver
 {
     // A probe stops at this share of its first residual. With the step that follows, that gives about five digits.
     private const double ProbeReduction = 1e-4;
+    private const double RoughProbeReduction = 3e-2;
 
     // The limits of the bisection for a log excess markup beyond the grid.
     private const double BisectionAccuracy = 1e-9;
@@ -66,11 +67,11 @@ internal sealed class EquilibriumSolver : IOfferSolver
         return new OneRequestEquilibrium(game, market, solved);
     }
 
-    Equilibrium IOfferSolver.Solve(OfferGame game, Equilibrium? near, bool persist) =>
+    Equilibrium IOfferSolver.Solve(OfferGame game, Equilibrium? near, bool persist, int threads) =>
         Solve(game, (OneRequestEquilibrium?)near, persist);
 
-    public Func<int, Equilibrium> Probes(IReadOnlyList<OfferGame> games, Equilibrium centre, int threads) =>
-        i => Probe(games[i], (OneRequestEquilibrium)centre);
+    public Func<int, Equilibrium> Probes(IReadOnlyList<OfferGame> games, Equilibrium centre, ProbeEffort effort) =>
+        i => Probe(games[i], (OneRequestEquilibrium)centre, effort.IsRough ? RoughProbeReduction : ProbeReduction);
 
     public IOfferSolver Finer(ulong seed) =>
         new EquilibriumSolver(market, [.. resolutions.Select(resolution => resolution.Finer())], seed);
@@ -215,9 +216,9 @@ internal sealed class EquilibriumSolver : IOfferSolver
 
     private FirstOrderConditions Conditions(OfferGame game, int pool) => new(game, layouts[pool], resolutions[pool]);
 
-    private OneRequestEquilibrium Probe(OfferGame game, OneRequestEquilibrium centre)
+    private OneRequestEquilibrium Probe(OfferGame game, OneRequestEquilibrium centre, double reduction)
     {
-        var solved = centre.Pools.Select((near, pool) => SolvePool(game, pool, near, persist: false, ProbeReduction));
+        var solved = centre.Pools.Select((near, pool) => SolvePool(game, pool, near, persist: false, reduction));
         return new OneRequestEquilibrium(game, market, [.. solved]);
     }
 }

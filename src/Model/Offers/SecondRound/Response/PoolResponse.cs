@@ -13,6 +13,7 @@ internal sealed class PoolResponse
     // The modes may miss this share of a game's largest change in H for each type, since the types' misses largely
     // cancel. Derivatives of moments are then right to about four digits. No mode is learnt from rounding.
     private const double Accuracy = 2e-6;
+    private const double RoughAccuracy = 5e-4;
     private const double Rounding = 1e-13;
 
     // In the finite difference of H by one type's G, as a share of G, or of the second constant if G is below that.
@@ -24,6 +25,7 @@ internal sealed class PoolResponse
     private readonly Grids grids;
     private readonly Pool pool;
     private readonly int threads;
+    private readonly double accuracy;
     private readonly BestReplyMap map;
     private readonly double[][] own;
     private readonly double[][] bestRivals;
@@ -40,12 +42,12 @@ internal sealed class PoolResponse
     /// <param name="game">The solved game.</param>
     /// <param name="centre">Its solution, which has converged.</param>
     /// <param name="nearby">Games that differ from it by a finite difference.</param>
-    /// <param name="threads">The most to use. No result depends on it.</param>
-    public PoolResponse(OfferGame game, PoolSolution centre, IReadOnlyList<OfferGame> nearby, int threads)
+    public PoolResponse(OfferGame game, PoolSolution centre, IReadOnlyList<OfferGame> nearby, ProbeEffort effort)
     {
         this.game = game;
         this.centre = centre;
-        this.threads = threads;
+        threads = effort.Threads;
+        accuracy = effort.IsRough ? RoughAccuracy : Accuracy;
         pool = centre.Pool;
         grids = centre.End!.Grids;
         map = new BestReplyMap(game, pool, grids, centre.Fineness);
@@ -83,11 +85,7 @@ internal sealed class PoolResponse
         return centre with { Strategies = strategies, Converged = isFinite, End = null };
     }
 
-    private T[] ForEachType<T>(Func<int, T> job)
-    {
-        var results = Workers.Map(pool.Types.Length, threads, place => job(pool.Types[place]));
-        return pool.ByType(type => results[Array.IndexOf(pool.Types, type)]);
-    }
+    private T[] ForEachType<T>(Func<int, T> job) => pool.ByType(job, threads);
 
     private double[][] CouplingsTo(int type)
     {
@@ -150,7 +148,7 @@ internal sealed class PoolResponse
         double[][][] changes = [.. answers.Select(answer => answer.RivalChanges)];
         double ToleranceOf(double[][] change) =>
             Math.Max(
-                Accuracy * pool.Types.Length * pool.Types.Max(type => responses[type].SizeOf(change[type])),
+                accuracy * pool.Types.Length * pool.Types.Max(type => responses[type].SizeOf(change[type])),
                 Rounding
             );
         var tolerances = Array.ConvertAll(changes, ToleranceOf);

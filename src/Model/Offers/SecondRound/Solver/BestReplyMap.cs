@@ -1,4 +1,5 @@
 using System.Buffers;
+using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Model.Offers.SecondRound.Solver;
 
@@ -15,16 +16,15 @@ internal sealed class BestReplyMap(OfferGame game, Pool pool, Grids grids, Finen
 {
     public Rivalry Rivalry { get; } = new(pool, grids, fineness);
 
+    /// <summary>The most threads on which to work for several types. No result depends on it.</summary>
+    public int Threads { get; init; } = 1;
+
     /// <summary>The first two steps, for every type.</summary>
     public Strategy?[] BestReplies(double[] masses)
     {
-        var bestRivals = Rivalry.BestRivals(Rivalry.Own(masses));
-        var strategies = new Strategy?[game.Firms.Count];
-        foreach (var type in pool.Types)
-        {
-            strategies[type] = BestReply(type, bestRivals[type]);
-        }
-
+        var bestRivals = Rivalry.BestRivals(pool.ByType(type => Rivalry.Own(type, masses), Threads));
+        var strategies = pool.ByType<Strategy?>(type => BestReply(type, bestRivals[type]), Threads);
+        Array.Resize(ref strategies, game.Firms.Count);
         return strategies;
     }
 
@@ -39,11 +39,9 @@ internal sealed class BestReplyMap(OfferGame game, Pool pool, Grids grids, Finen
     public double[] MassesOf(Strategy?[] strategies)
     {
         var masses = new double[grids.MassCount];
-        foreach (var type in pool.Types)
-        {
+        void Deposit(int type) =>
             OfferMasses.Deposit(game.Firms[type], type, strategies[type]!, grids, fineness, masses);
-        }
-
+        Workers.For(pool.Types.Length, Threads, place => Deposit(pool.Types[place]));
         return masses;
     }
 

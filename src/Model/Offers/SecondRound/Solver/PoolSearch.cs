@@ -28,6 +28,9 @@ internal sealed class PoolSearch(OfferGame game, Pool pool, Fineness fineness)
 
     private int rounds;
 
+    /// <summary>The most to use. No result depends on it.</summary>
+    public int Threads { get; init; } = 1;
+
     /// <param name="near">A solution for the same pool to start from, at any fineness.</param>
     /// <param name="persist">Whether to go on to the slow attempts.</param>
     public PoolSolution Solve(PoolSolution? near, bool persist)
@@ -155,7 +158,7 @@ internal sealed class PoolSearch(OfferGame game, Pool pool, Fineness fineness)
     // Null if some firm wants a price above its grid.
     private PoolSolution? Iterate(SearchEnd start, double damping, int mostRounds)
     {
-        var map = new BestReplyMap(game, pool, start.Grids, fineness);
+        var map = new BestReplyMap(game, pool, start.Grids, fineness) { Threads = Threads };
         var anderson = new Anderson(RememberedRounds, known: []);
         var masses = start.Masses;
         var best = Unsolved() with { End = start };

@@ -16,28 +16,29 @@ internal sealed class SecondRoundSolver(Market market, Fineness fineness) : IOff
 {
     private readonly Pool[] pools = [.. market.Pools.Select(lineups => new Pool(lineups))];
 
-    public Equilibrium Solve(OfferGame game, Equilibrium? near = null, bool persist = true)
+    public Equilibrium Solve(OfferGame game, Equilibrium? near = null, bool persist = true, int threads = 1)
     {
         var starts = ((SecondRoundEquilibrium?)near)?.Pools;
         var solved = new PoolSolution[pools.Length];
         for (var i = 0; i < pools.Length; i++)
         {
             var givesUp = i > 0 && !persist && !solved[i - 1].Converged;
-            solved[i] = givesUp ? solved[i - 1] : new PoolSearch(game, pools[i], fineness).Solve(starts?[i], persist);
+            var search = new PoolSearch(game, pools[i], fineness) { Threads = threads };
+            solved[i] = givesUp ? solved[i - 1] : search.Solve(starts?[i], persist);
         }
 
         return new SecondRoundEquilibrium(game, market, solved);
     }
 
-    public Func<int, Equilibrium> Probes(IReadOnlyList<OfferGame> games, Equilibrium centre, int threads)
+    public Func<int, Equilibrium> Probes(IReadOnlyList<OfferGame> games, Equilibrium centre, ProbeEffort effort)
     {
         var solved = ((SecondRoundEquilibrium)centre).Pools;
-        var threadsEach = solved.Count == 1 ? threads : 1;
-        var responses = Workers.Map(solved.Count, threads, i => new PoolResponse(
+        var each = solved.Count == 1 ? effort : effort with { Threads = 1 };
+        var responses = Workers.Map(solved.Count, effort.Threads, i => new PoolResponse(
             centre.Game,
             solved[i],
             games,
-            threadsEach
+            each
         ));
         return i => new SecondRoundEquilibrium(games[i], market, [.. responses.Select(response => response.In(i))]);
     }
