@@ -25,6 +25,11 @@ if (args is ["map", var protocol, .. var options])
     return CoverageMap.Run(protocol, samples, pattern: options is [_, var cells] ? cells : "");
 }
 
+if (args is ["test-sizes", .. var size])
+{
+    return TestSizes.Run(samples: size is [var many] ? int.Parse(many, CultureInfo.InvariantCulture) : 400);
+}
+
 // In process, so that the two sides of every ratio share one run. Work that takes seconds is timed a few times, whole.
 var job = Job.Default.WithToolchain(InProcessEmitToolchain.Instance);
 var quick = job.WithWarmupCount(3).WithIterationCount(7).WithIterationTime(TimeInterval.FromMilliseconds(150));

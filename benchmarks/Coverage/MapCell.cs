@@ -77,7 +77,11 @@ internal sealed record MapCell(ProtocolEstimation Protocol, double Lambda, doubl
         return game.Protocol.Solve(game, market, seed: 1).Equilibrium;
     }
 
-    public MomentEstimate Estimate(Equilibrium truth, ulong seed)
+    public MomentEstimate Estimate(Equilibrium truth, ulong seed) =>
+        MomentEstimator.Estimate(Problem(truth, seed), new EstimationOptions { Seed = seed, Threads = 1 });
+
+    /// <summary>A new sample, set against the model.</summary>
+    public MomentProblem Problem(Equilibrium truth, ulong seed)
     {
         var (data, _) = SyntheticOffers.Draw(truth, Buyers, SeededRandom.Derive(seed, Streams.Simulation));
         var byFirm = HasTinyFirm ? Sharing.Firm : Sharing.Common;
@@ -95,8 +99,7 @@ internal sealed record MapCell(ProtocolEstimation Protocol, double Lambda, doubl
             data = Clustered(new OfferSample(data, specification), truth, clusters, seed);
         }
 
-        var problem = OfferProblem.Create(Choices ? data : data with { Accepted = null }, specification, seed);
-        return MomentEstimator.Estimate(problem, new EstimationOptions { Seed = seed, Threads = 1 });
+        return OfferProblem.Create(Choices ? data : data with { Accepted = null }, specification, seed);
     }
 
     public static double TruthOf(OfferGame game, string name)

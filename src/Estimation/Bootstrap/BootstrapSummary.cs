@@ -4,27 +4,36 @@ using MathNet.Numerics.Statistics;
 
 namespace Counteroffer.Estimation.Bootstrap;
 
-internal sealed record Interval(double Lower, double Upper)
+/// <summary>A confidence interval.</summary>
+/// <param name="Lower">Its lower end.</param>
+/// <param name="Upper">Its upper end.</param>
+public sealed record Interval(double Lower, double Upper)
 {
     /// <summary>The quantiles at ranks (B + 1)p, the usual ones for percentile intervals.</summary>
-    public static Interval Between(double[] draws, double lowShare, double highShare) =>
+    internal static Interval Between(double[] draws, double lowShare, double highShare) =>
         new(
             draws.QuantileCustom(lowShare, QuantileDefinition.R6),
             draws.QuantileCustom(highShare, QuantileDefinition.R6)
         );
 
     /// <summary>The same interval with each end further from a centre, by a factor.</summary>
-    public Interval Stretched(double centre, double factor) =>
+    internal Interval Stretched(double centre, double factor) =>
         factor == 1 ? this : new(centre + (factor * (Lower - centre)), centre + (factor * (Upper - centre)));
 
-    public static Interval Percentile(double[] draws, double level) => Between(draws, (1 - level) / 2, (1 + level) / 2);
+    internal static Interval Percentile(double[] draws, double level) =>
+        Between(draws, (1 - level) / 2, (1 + level) / 2);
 }
 
 /// <summary>A parameter's spread over the replicates. All null if it is fixed or fewer than two succeeded.</summary>
-/// <param name="Lower">With <paramref name="Upper"/>, the percentile interval.</param>
+/// <param name="Name">Its name.</param>
+/// <param name="Estimate">Its estimate on the data.</param>
+/// <param name="Se">The standard deviation of the replicates, widened if clusters are few.</param>
+/// <param name="Bias">The mean of the replicates, less the estimate.</param>
+/// <param name="Lower">The lower end of the percentile interval.</param>
+/// <param name="Upper">Its upper end.</param>
 /// <param name="Basic">The percentile interval, reflected about the estimate.</param>
 /// <param name="BiasCorrected">Efron's BC interval. Null if every replicate lies on one side of the estimate.</param>
-internal sealed record BootstrapParameter(
+public sealed record BootstrapParameter(
     string Name,
     double Estimate,
     double? Se,

@@ -7,21 +7,31 @@ using Counteroffer.Model.Numerics;
 namespace Counteroffer.Estimation.Bootstrap;
 
 /// <summary>Resamples units, or clusters, and repeats the estimation.</summary>
-/// <param name="problem">The original problem.</param>
-/// <param name="options">The settings of the original fit.</param>
-/// <param name="anchor">The original fit.</param>
-/// <param name="seed">The seed of all replicates.</param>
-internal sealed class MomentBootstrap(
-    MomentProblem problem,
-    EstimationOptions options,
-    BootstrapAnchor anchor,
-    ulong seed
-)
+internal sealed class MomentBootstrap
 {
-    private readonly SearchSpace space = new(SolvableEdge.Narrow(problem.Parameters, anchor.Edges ?? []));
-    private readonly Clustering? clustering = Clustering.Of(problem, options.Edition);
-    private readonly double[,] covariance = Square(anchor.Covariance);
-    private readonly double[,]? simulation = anchor.Simulation is { } rows ? Square(rows) : null;
+    private readonly MomentProblem problem;
+    private readonly EstimationOptions options;
+    private readonly BootstrapAnchor anchor;
+    private readonly ulong seed;
+    private readonly SearchSpace space;
+    private readonly Clustering? clustering;
+    private readonly double[,] covariance;
+    private readonly double[,]? simulation;
+
+    /// <param name="problem">The original problem.</param>
+    /// <param name="options">The settings of the original fit.</param>
+    /// <param name="anchor">The original fit.</param>
+    /// <param name="seed">The seed of all replicates.</param>
+    public MomentBootstrap(MomentProblem problem, EstimationOptions options, BootstrapAnchor anchor, ulong seed)
+    {
+        (this.problem, this.options) = MomentChoice.Apply(problem, options);
+        this.anchor = anchor;
+        this.seed = seed;
+        space = new SearchSpace(SolvableEdge.Narrow(problem.Parameters, anchor.Edges ?? []));
+        clustering = Clustering.Of(this.problem, options.Edition);
+        covariance = Square(anchor.Covariance);
+        simulation = anchor.Simulation is { } rows ? Square(rows) : null;
+    }
 
     /// <summary>
     /// One replicate, on the calling thread. It has three steps:

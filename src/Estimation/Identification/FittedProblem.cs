@@ -60,6 +60,20 @@ internal sealed record FittedProblem(
         return new FittedProblem(problem, estimates, jacobian, WeightRoots.Given(weight, moments), covariance);
     }
 
+    /// <summary>At an estimate in memory, which also knows the covariance that allows for few clusters.</summary>
+    public static FittedProblem Of(MomentProblem problem, MomentEstimate estimate)
+    {
+        var anchor = estimate.Anchor!;
+        var moments = problem.MomentNames.Count;
+        return Of(problem, estimate.Parameters, anchor, estimate.Weight!) with
+        {
+            Root = estimate.Root!,
+            Covariance = Dense.Matrix(moments, moments, (k, l) =>
+                estimate.Sampling![k, l] + (anchor.Simulation?[k][l] ?? 0)
+            ),
+        };
+    }
+
     /// <summary>A large but plausible change in a parameter, in its own units.</summary>
     public double LargeChange(int i)
     {

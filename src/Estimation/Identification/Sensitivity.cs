@@ -20,7 +20,7 @@ namespace Counteroffer.Estimation.Identification;
 /// <param name="Weighting">
 /// The elasticity of the variance to the moment's own weight. Zero under the efficient weight.
 /// </param>
-internal sealed record Sensitivity(
+public sealed record Sensitivity(
     string Name,
     double[] Raw,
     double[] Standardised,
@@ -36,7 +36,7 @@ internal sealed record Sensitivity(
     /// <param name="root">A, with W = A′A.</param>
     /// <param name="covariance">The moments' covariance.</param>
     /// <param name="threads">The most threads to use.</param>
-    public static Sensitivity[] Of(
+    internal static Sensitivity[] Of(
         IReadOnlyList<string> names,
         double[,] jacobian,
         double[,] root,

@@ -28,6 +28,8 @@ internal static class HeldOutMoments
                     IsFixed = false,
                 };
 
+        // Thin moments differ between samples, and a fit needs no weight.
+        problem = new MomentChoice(options.Choice.LeaveOut).Of(problem);
         var space = new SearchSpace([.. problem.Parameters.Zip(estimate.Parameters, AtEstimate)]);
         var search = new MomentSearch(problem, space, options, cancellation);
         if (search.Solve(space.Start, near: null) is not { } at || search.ForwardSlopes(at) is not { } slopes)

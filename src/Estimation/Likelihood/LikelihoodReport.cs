@@ -32,6 +32,7 @@ internal static class LikelihoodReport
         {
             Converged = covariance is not null,
             Status = Status(best),
+            Likelihood = problem,
             Parameters = parameters,
             Objective = best?.At.Value,
             Evaluations = search.Evaluations,

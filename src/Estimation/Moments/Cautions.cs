@@ -18,7 +18,7 @@ internal sealed class Cautions(MomentSearch search, EstimationSteps steps, int[]
     public const string TiedToBound = "tied to a parameter on a bound";
 
     // An estimate that is this many standard errors from a bound would rest on it in some samples.
-    private const double BoundReach = 3;
+    public const double BoundReach = 3;
 
     // The ends of a 95% interval, in standard errors.
     private const double Reach = 2;

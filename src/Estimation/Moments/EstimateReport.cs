@@ -55,6 +55,9 @@ internal static class EstimateReport
             Starts = [.. steps.Starts.Select(start => Start(search, steps, start))],
             Errors = end.At.Outputs,
             Weight = steps.Root.Gram(),
+            Root = steps.Root,
+            Sampling = inference.Sampling,
+            Options = search.Options,
             MomentCovariance = end.Covariance,
             FirstStepValues = space.ToParameters(steps.First.End.At.X),
         };

@@ -73,6 +73,9 @@ public sealed record EstimationOptions
 
     internal Edition Edition { get; init; } = Edition.Second;
 
+    /// <summary>The moments to leave out and the first weight, by name.</summary>
+    internal MomentChoice Choice { get; init; } = MomentChoice.Usual;
+
     internal void Check()
     {
         var fault = this switch

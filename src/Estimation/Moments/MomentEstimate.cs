@@ -113,6 +113,18 @@ public sealed record MomentEstimate
     /// <summary>The sampling covariance of <see cref="Errors"/>, which falls with the number of units.</summary>
     internal double[,]? MomentCovariance { get; init; }
 
+    /// <summary>The root A of <see cref="Weight"/>, with W = A′A.</summary>
+    internal double[,]? Root { get; init; }
+
+    /// <summary>The sampling covariance behind the standard errors, with clusters and sampling weights.</summary>
+    internal double[,]? Sampling { get; init; }
+
+    /// <summary>The settings of an estimate by moments, with its <see cref="MomentChoice"/> carried out.</summary>
+    internal EstimationOptions? Options { get; init; }
+
+    /// <summary>What an estimate by maximum likelihood maximized.</summary>
+    internal Likelihood.LikelihoodProblem? Likelihood { get; init; }
+
     /// <summary>The estimate under the first weight.</summary>
     internal double[]? FirstStepValues { get; init; }
 

@@ -39,7 +39,7 @@ public static class MomentEstimator
         // 7. If the search ran into parameters with no solution, bound them off and begin again (SolvableEdge).
         // 8. Put the result together, with its warnings (EstimateReport).
         ArgumentNullException.ThrowIfNull(problem);
-        options ??= new();
+        (problem, options) = MomentChoice.Apply(problem, options ?? new());
         options.Check();
         ProblemChecks.RequireShape(problem, new SearchSpace(problem.Parameters), options.Edition);
         List<SolvableEdge> edges = [];

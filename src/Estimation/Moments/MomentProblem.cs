@@ -74,11 +74,15 @@ public abstract class MomentProblem
 
     /// <summary>
     /// The same problem with unit i counted <paramref name="counts"/>[i] times in <see cref="Evaluate"/>, on top of any
-    /// sampling weight. Only the bootstrap needs it.
+    /// sampling weight. Only the bootstrap needs it. By default every evaluation of the resample goes through
+    /// <see cref="Contributions"/>. Override it if that is slow, or if the moments are not means over the units; the
+    /// resample's <see cref="Redraw"/> must then keep the counts.
     /// </summary>
-    /// <exception cref="NotSupportedException">The problem does not override this method.</exception>
-    public virtual MomentProblem Resample(int[] counts) =>
-        throw new NotSupportedException("This problem cannot be resampled. Override its Resample method.");
+    public virtual MomentProblem Resample(int[] counts)
+    {
+        ArgumentNullException.ThrowIfNull(counts);
+        return new Bootstrap.RecountedProblem(this, counts);
+    }
 
     /// <summary>Units drawn from the model at an evaluated point, or null if the data's covariance must do.</summary>
     internal virtual SimulatedUnits? Simulated(MomentValues values) => null;

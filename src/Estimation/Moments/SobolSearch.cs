@@ -42,6 +42,7 @@ internal sealed record SobolSearch(double[]? Best, IReadOnlyList<double[]> Rival
         CancellationToken cancellation = default
     )
     {
+        problem = options.Choice.Of(problem);
         var space = new SearchSpace(problem.Parameters);
         ProblemChecks.RequireShape(problem, space, options.Edition);
 

@@ -70,6 +70,8 @@ internal sealed class SegmentedProblem : MomentProblem
 
     internal override bool StartIsBlind => parts.Any(part => part.StartIsBlind);
 
+    public IEnumerable<string> NamesWithinSegments => parts.SelectMany(part => part.MomentNames);
+
     private int Count => parts.Length;
 
     /// <summary>What a segment's moment is called among all.</summary>

@@ -38,7 +38,7 @@ internal static class CalibrationReview
         if (missed.Length > 0)
         {
             misfit =
-                $"The model misses {missed.Length} of its {estimate.Moments.Count} targets "
+                $"The model misses {missed.Length} of its {estimate.Moments.Count(m => m.Se is not null)} targets "
                 + $"by more than three times their error: {string.Join("; ", missed)}.";
             warnings.Add(
                 "To fit the targets better, change what is taken as given under \"model\", "

@@ -141,7 +141,8 @@ internal static class IdentifyStage
         return stage.Obtain(() =>
         {
             var weight = Dense.Matrix(estimate.Moments.Count, estimate.Moments.Count, (k, l) => estimate.Weight![k][l]);
-            var fit = FittedProblem.Of(run.Study.Problem(stage)!, estimate.Parameters, estimate.Restart!, weight);
+            var problem = run.Options.Choice.Of(run.Study.Problem(stage)!);
+            var fit = FittedProblem.Of(problem, estimate.Parameters, estimate.Restart!, weight);
 
             // A mistake in the pairs is refused before the slow work.
             var pairs = settings.Pairs(fit, run.Study.PairedMoments);

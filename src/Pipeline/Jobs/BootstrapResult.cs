@@ -21,9 +21,6 @@ internal sealed record BootstrapResult(
     IReadOnlyList<string> Warnings
 ) : IStageResult
 {
-    // Keeps a count that is whole, but for rounding error, from being rounded up to the next.
-    private const double RoundingSlack = 1e-9;
-
     public static BootstrapResult Of(FinishedJob job, string method, double level, bool ignoresClusters)
     {
         var start = job.File.Start;
@@ -40,14 +37,9 @@ internal sealed record BootstrapResult(
         );
         List<string> warnings = [.. ReplicateFailure.Warnings(failures, count)];
 
-        // Among B replicates, an interval's lower end is the one of rank (B + 1)(1 − level)/2. That must be at least 1.
-        var needed = Math.Ceiling((2 / (1 - level)) - 1 - RoundingSlack);
-        if (count - failures.Length < needed)
+        if (ReplicateCounts.TooFew(count - failures.Length, level) is { } shortage)
         {
-            warnings.Add(
-                Invariant($"{100 * level:0.###}% intervals need at least {needed} successful replicates, ")
-                    + "so these are too narrow. Raise \"replicates\" under \"bootstrap\"."
-            );
+            warnings.Add($"{shortage} Raise \"replicates\" under \"bootstrap\".");
         }
 
         if (ignoresClusters)
@@ -59,7 +51,7 @@ internal sealed record BootstrapResult(
         }
 
         return new BootstrapResult(
-            Converged: ReplicateFailure.LeaveEnough(failures.Length, count),
+            Converged: ReplicateCounts.LeaveEnough(failures.Length, count),
             Method: method,
             Replicates: count,
             Failed: failures.Length,

@@ -21,6 +21,7 @@ internal sealed record JobIdentity(string? DataHash, JsonObject Chosen, JsonObje
         "data.products",
         "data.markets",
         "estimate.compareWeightings",
+        "estimate.tests",
         "solve.costs",
         "simulate.file",
     ];
@@ -51,6 +52,12 @@ internal sealed record JobIdentity(string? DataHash, JsonObject Chosen, JsonObje
             {
                 chosen[path] = value;
             }
+        }
+
+        // The weight's contents count, and not where they are kept.
+        if (run.Settings.Moments.WeightHash is { } hash)
+        {
+            chosen[$"estimate.{MomentSettings.WeightKey}"] = $"a file with SHA-256 {hash}";
         }
 
         return new JobIdentity(readsData ? run.Context.DataHash : null, chosen, defaults);

@@ -36,7 +36,7 @@ internal sealed record MonteCarloResult(
         var succeeded = count - failures.Length;
         var summary = MonteCarloSummary.Of(start.AsParameters(), job.Replicates, level);
         return new MonteCarloResult(
-            Converged: ReplicateFailure.LeaveEnough(failures.Length, count),
+            Converged: ReplicateCounts.LeaveEnough(failures.Length, count),
             From: from,
             Replicates: count,
             Failed: failures.Length,

@@ -56,9 +56,27 @@ internal static class MonteCarloStage
                 return null;
             }
 
+            CheckMoments(run, world.Value);
             return JobStart.Of(world.Value);
         }
 
         return job.Run(Start, prepare: _ => Samples(run, world.Value));
+    }
+
+    // Without data no estimate has checked the names of the user's moments, or listed them. A sample does both.
+    private static void CheckMoments(StudyRun run, Experiment world)
+    {
+        var moments = run.Settings.Moments;
+        if (moments.Choice.IsUsual || world.Draw?.Invoke(run.Settings.File.Seed) is not { } sample)
+        {
+            return;
+        }
+
+        moments.Check(sample);
+        string[] leftOut = [.. sample.MomentNames.Except(moments.Choice.Of(sample).MomentNames)];
+        if (leftOut.Length > 0)
+        {
+            run.Context.Observer.Say($"Each estimate leaves out these moments: {string.Join("; ", leftOut)}.");
+        }
     }
 }

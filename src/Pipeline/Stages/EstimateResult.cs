@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Moments;
-using Counteroffer.Estimation.Optimizers;
+using Counteroffer.Estimation.Restrictions;
 using Counteroffer.Pipeline.Results;
 using static System.FormattableString;
 
@@ -36,11 +36,10 @@ internal sealed record EstimateResult(
 
     public const string MomentsFile = "estimate-moments.csv";
 
+    public const string FromFile = "file";
+
     // A rejection at the customary level is mentioned, but casts no doubt on what is built on the estimate.
     private const double CustomaryLevel = 0.05;
-
-    // P-values are shown to four decimals.
-    private const double SmallestPValueShown = 1e-4;
 
     // A moment is missed if the model is this many standard errors from the data, which chance hardly ever does.
     // The summary gives the number in words.
@@ -61,91 +60,32 @@ internal sealed record EstimateResult(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double[][]? RobustCovariance { get; init; }
 
-    /// <summary>Whose covariance gave the weight: "model" or "data". Null for an estimate without moments.</summary>
+    /// <summary>Where the weight came from: "model", "data" or "file". Null for an estimate without moments.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? WeightFrom { get; init; }
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public Validation? Validation { get; init; }
 
-    /// <summary>
-    /// Estimates the model, in five steps:
-    /// <list type="number">
-    /// <item>Search for the estimate.</item>
-    /// <item>Have the model review it.</item>
-    /// <item>Estimate again under a second weighting, if that is called for.</item>
-    /// <item>See how it fits any units that were held out.</item>
-    /// <item>Gather the warnings of all four.</item>
-    /// </list>
-    /// </summary>
-    /// <param name="stage">The running stage.</param>
-    /// <param name="study">The model.</param>
-    /// <param name="options">How to search.</param>
-    /// <param name="compare">
-    /// Whether to estimate under a second weighting too; null to do so if the model is rejected.
-    /// </param>
-    public static EstimateResult Compute(Stage stage, Study study, EstimationOptions options, bool? compare)
-    {
-        var (estimate, observations) = study.Estimate(stage, options);
-        var review = study.Review(stage, estimate);
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<RestrictionTest>? Tests { get; init; }
 
-        WeightingComparison? comparison = null;
-        var isRejected = estimate.J?.PValue < RejectionLevel;
-        var shouldCompare = estimate.Converged && (compare ?? isRejected);
-        if (shouldCompare && study.Problem(stage) is { } problem)
-        {
-            comparison = WeightingComparison.Compute(stage, study, problem, options, estimate);
-        }
+    /// <summary>The moments that the user left out. Each t allows for the error of the estimate too.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<MomentFit>? LeftOut { get; init; }
 
-        var stands = estimate.Converged && review.Failure is null;
-        var validation = stands ? study.Validate(stage, estimate, options) : null;
-        var implausibilities = estimate.Converged ? study.Implausibilities(stage, estimate.Values) : [];
-        string?[] warnings =
-        [
-            review.Failure,
-            review.Misfit,
-            .. estimate.Warnings,
-            .. implausibilities,
-            .. review.Warnings,
-            comparison?.Disagreement(estimate.Parameters),
-            .. comparison?.Warnings ?? [],
-            .. validation?.Warnings ?? [],
-        ];
-        var source = estimate.WeightIsModels ? "model" : "data";
-        return new EstimateResult(
-            Converged: stands,
-            Status: review.Failure ?? estimate.Status,
-            Observations: observations,
-            Weighting: options.Weighting,
-            Parameters: estimate.Parameters,
-            J: estimate.J,
-            Moments: estimate.Moments,
-            Warnings: [.. warnings.OfType<string>()],
-            Notes: review.Notes,
-            Certificate: review.Certificate,
-            OtherWeighting: comparison,
-            Objective: estimate.Objective,
-            Evaluations: estimate.Evaluations,
-            Starts: estimate.Starts,
-            Covariance: Rows(estimate.Covariance),
-            Weight: WeightColumns(estimate),
-            Restart: estimate.Anchor
-        )
-        {
-            Fit = review.Fit,
-            Misfit = review.Misfit,
-            Validation = validation,
-            DegreesOfFreedom = estimate.DegreesOfFreedom,
-            RobustCovariance = Rows(estimate.RobustCovariance),
-            WeightFrom = estimate.Moments.Count == 0 ? null : source,
-        };
-    }
+    private bool IsByLikelihood => Moments.Count == 0;
 
     public double[] Values() => [.. Parameters.Select(parameter => parameter.Estimate)];
 
     public IEnumerable<Table> Tables()
     {
         yield return EstimateTable.Of(this);
+        if (Tests is not null)
+        {
+            yield return TestTable.Of(Tests, IsByLikelihood);
+        }
+
         if (OtherWeighting is not null)
         {
             yield return OtherWeighting.Beside(this);
@@ -161,6 +101,11 @@ internal sealed record EstimateResult(
             yield return MomentTable.Of(MomentsFile, "Moment fit", Moments);
         }
 
+        if (LeftOut is not null)
+        {
+            yield return MomentTable.Of("estimate-left-out.csv", "Moments left out of the estimate", LeftOut);
+        }
+
         foreach (var table in Validation?.Tables() ?? [])
         {
             yield return table;
@@ -169,8 +114,7 @@ internal sealed record EstimateResult(
 
     public IEnumerable<string> Summary()
     {
-        var isByLikelihood = Moments.Count == 0;
-        if (Converged && isByLikelihood)
+        if (Converged && IsByLikelihood)
         {
             yield return Invariant(
                 $"Maximum likelihood on {Observations} observations. The log-likelihood is {-Objective:F2}."
@@ -192,6 +136,22 @@ internal sealed record EstimateResult(
                 + Invariant($"the t distribution with {df:0.#} degrees of freedom.");
         }
 
+        if (WeightFrom == FromFile)
+        {
+            yield return "The weight is the one given as \"weightMatrix\". The standard errors and J allow for that.";
+        }
+
+        if (LeftOut is not null)
+        {
+            yield return "These moments were left out of the estimate and of J, so their fit is a check of the model: "
+                + $"{string.Join("; ", LeftOut.Select(moment => moment.Name))}.";
+        }
+
+        foreach (var restriction in Tests ?? [])
+        {
+            yield return TestTable.Sentence(restriction, IsByLikelihood);
+        }
+
         if (Validation is not null)
         {
             yield return Validation.Summary();
@@ -203,21 +163,6 @@ internal sealed record EstimateResult(
         }
     }
 
-    private static double[][]? Rows(double[,]? matrix) =>
-        matrix?.Transposed() is { } turned
-            ? [.. Dense.Indices(turned.Columns()).Select(row => turned.Column(row))]
-            : null;
-
-    private static double[][]? WeightColumns(MomentEstimate estimate)
-    {
-        if (estimate.Weight is not { } weight)
-        {
-            return null;
-        }
-
-        return [.. Dense.Indices(weight.Rows()).Select(column => weight.Column(column))];
-    }
-
     private static string TestSentence(JTest test)
     {
         var verdict = test.PValue switch
@@ -226,7 +171,7 @@ internal sealed record EstimateResult(
             < CustomaryLevel => "The data reject this model at 5%, though not at 0.1%",
             _ => "The data do not reject this model",
         };
-        var pValue = test.PValue < SmallestPValueShown ? "p < 0.0001" : Invariant($"p = {test.PValue:0.####}");
+        var pValue = TestTable.Words(test.PValue);
         return Invariant($"{verdict}: J = {test.Statistic:0.0} on {test.Df} degrees of freedom, {pValue}.");
     }
 

@@ -36,7 +36,9 @@ internal sealed class PipelineSettings
         var segments = SegmentSettings.Read(root);
         var holdOut = estimate.OptionalNumber("holdOut", NumberRange.StrictlyBetween(0, 1));
         Study = segments is null && holdOut is null ? model : new DividedStudy(model, segments, holdOut);
-        Estimation = ReadEstimation(estimate, file.Seed);
+        Moments = new MomentSettings(file, Study);
+        Estimation = ReadEstimation(estimate, Moments.Choice, file.Seed);
+        Tests = new TestSettings(estimate);
         CompareWeightings = estimate.OptionalFlag("compareWeightings");
         Bootstrap = BootstrapSettings.Read(root.Block("bootstrap"));
         MonteCarlo = MonteCarloSettings.Read(root.Block("montecarlo"));
@@ -57,6 +59,10 @@ internal sealed class PipelineSettings
 
     public EstimationOptions Estimation { get; }
 
+    public MomentSettings Moments { get; }
+
+    public TestSettings Tests { get; }
+
     public IdentifySettings Identify { get; }
 
     /// <summary>Whether to estimate under a second weighting too; null to do so if the model is rejected.</summary>
@@ -66,7 +72,7 @@ internal sealed class PipelineSettings
 
     public MonteCarloSettings MonteCarlo { get; }
 
-    private static EstimationOptions ReadEstimation(SettingsBlock estimate, ulong seed)
+    private static EstimationOptions ReadEstimation(SettingsBlock estimate, MomentChoice choice, ulong seed)
     {
         var defaults = new EstimationOptions();
         return new EstimationOptions
@@ -78,14 +84,8 @@ internal sealed class PipelineSettings
                 ("bfgs", Optimizer.Bfgs),
                 ("nelder-mead", Optimizer.NelderMead)
             ),
-            Weighting = estimate.Choice(
-                "weighting",
-                fallback: "two-step",
-                ("two-step", Weighting.TwoStep),
-                ("identity", Weighting.Identity),
-                ("diagonal", Weighting.Diagonal),
-                ("iterated", Weighting.Iterated)
-            ),
+            Weighting = choice.Weight is null ? ReadWeighting(estimate) : Weighting.OneStep,
+            Choice = choice,
             Starts = estimate.Integer("starts", defaults.Starts, min: 1, max: MostRepetitions),
             MaxIterations = estimate.Integer("maxIterations", defaults.MaxIterations, min: 1),
             SimulationReplicates = estimate.Integer(
@@ -97,4 +97,14 @@ internal sealed class PipelineSettings
             Seed = seed,
         };
     }
+
+    private static Weighting ReadWeighting(SettingsBlock estimate) =>
+        estimate.Choice(
+            "weighting",
+            fallback: "two-step",
+            ("two-step", Weighting.TwoStep),
+            ("identity", Weighting.Identity),
+            ("diagonal", Weighting.Diagonal),
+            ("iterated", Weighting.Iterated)
+        );
 }

@@ -121,7 +121,7 @@ internal sealed class StudyRun
         if (estimate is null)
         {
             var stage = EstimationStage();
-            estimate = stage.Obtain(() => EstimateResult.Compute(stage, Study, Options, Settings.CompareWeightings));
+            estimate = stage.Obtain(() => EstimateStage.Compute(stage, Settings, Options));
             Show(estimate);
         }
 
@@ -163,7 +163,8 @@ internal sealed class StudyRun
         return Fingerprint.Of(Context.DataHash, data, (int)Context.Edition);
     }
 
-    public string EstimateInputs() => Fingerprint.Of(DataInputs(), Inputs("model", "estimate"));
+    public string EstimateInputs() =>
+        Fingerprint.Of(DataInputs(), Inputs("model", "estimate"), Settings.Moments.WeightHash);
 
     /// <summary>Shows a result, once. Of one that the command merely needs, only the warnings.</summary>
     public void Show(IStageResult result, bool warningsOnly = false)

@@ -58,6 +58,7 @@ internal sealed record WeightingComparison(
         {
             Weighting.Diagonal => "diagonal",
             Weighting.Identity => "identity",
+            Weighting.OneStep => "given",
             _ => "efficient",
         };
 
