@@ -34,7 +34,10 @@ internal static class WeightFile
     public static NamedWeight Read(string path)
     {
         using var table = TableReader.Open(path, new TableOptions { HeaderRow = 1 });
-        string[] names = [.. table.Header.Skip(1).Select(name => MomentChoice.Tidy(name))];
+        string[] names =
+        [
+            .. table.Header.Skip(1).Select(name => MomentChoice.Tidy(CsvText.Unguarded(name).ToString())),
+        ];
         if (names.CountBy(name => name).FirstOrDefault(tally => tally.Value > 1).Key is { } repeated)
         {
             throw table.RepeatedName(repeated);
