@@ -73,6 +73,8 @@ internal sealed class SegmentedProblem : MomentProblem
 
     internal override bool HasOwnSlopes => parts.All(part => part.HasOwnSlopes);
 
+    public IEnumerable<string> NamesWithinSegments => parts.SelectMany(part => part.MomentNames);
+
     private int Count => parts.Length;
 
     /// <summary>What a segment's moment is called among all.</summary>
