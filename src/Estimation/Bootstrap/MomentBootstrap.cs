@@ -17,6 +17,7 @@ internal sealed class MomentBootstrap
     private readonly Clustering? clustering;
     private readonly double[,] covariance;
     private readonly double[,]? simulation;
+    private readonly Lazy<SolvedAnchor> solved;
 
     /// <param name="problem">The original problem.</param>
     /// <param name="options">The settings of the original fit.</param>
@@ -31,6 +32,7 @@ internal sealed class MomentBootstrap
         clustering = Clustering.Of(this.problem, options.Edition);
         covariance = Square(anchor.Covariance);
         simulation = anchor.Simulation is { } rows ? Square(rows) : null;
+        solved = new(() => SolvedAnchor.Of(new MomentSearch(this.problem, space, this.options, default), anchor));
     }
 
     /// <summary>
@@ -47,7 +49,13 @@ internal sealed class MomentBootstrap
         try
         {
             search = Resampled(index, cancellation);
-            var (end, sampling) = new ReplicateSearch(search, anchor, covariance, problem.RefitsFirstStep).Run();
+            var (end, sampling) = new ReplicateSearch(
+                search,
+                anchor,
+                solved.Value,
+                covariance,
+                problem.RefitsFirstStep
+            ).Run();
             if (Failure(end.Result) is { } failure)
             {
                 return Replicate.Failed(index, failure, search.Evaluations);

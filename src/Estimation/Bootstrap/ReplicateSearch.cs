@@ -17,11 +17,13 @@ internal sealed record ReplicateEnd(SearchResult Result, double[] X, double[,]? 
 /// </summary>
 /// <param name="search">The search on the resampled problem.</param>
 /// <param name="anchor">The original fit.</param>
+/// <param name="solved">The model there.</param>
 /// <param name="originalCovariance">The moments' covariance there, which sets the units of the tolerance.</param>
 /// <param name="refitsFirstStep">The original problem's <see cref="MomentProblem.RefitsFirstStep"/>.</param>
 internal sealed class ReplicateSearch(
     MomentSearch search,
     BootstrapAnchor anchor,
+    SolvedAnchor solved,
     double[,] originalCovariance,
     bool refitsFirstStep
 )
@@ -44,7 +46,7 @@ internal sealed class ReplicateSearch(
     /// <summary>The end of the last step, and the moments' covariance for its J.</summary>
     public (ReplicateEnd End, double[,] Covariance) Run()
     {
-        var at = Solve(anchor.Final.Values, near: null);
+        var at = Solve(anchor.Final.Values, solved.Final);
         if (Weighting.HasOneStep())
         {
             var only = Step(at, FirstRoot(), anchor.Final.Jacobian);
@@ -88,7 +90,7 @@ internal sealed class ReplicateSearch(
     /// <summary>The original first step's estimate or, if it is refitted, the replicate's own.</summary>
     private Trial FirstStep(Trial near, bool refit)
     {
-        var original = Solve(anchor.First.Values, near);
+        var original = Solve(anchor.First.Values, solved.First ?? near);
         return refit ? Step(original, FirstRoot(), anchor.First.Jacobian).Result.Best : original;
     }
 

@@ -64,11 +64,37 @@ internal sealed class Misspecification
     }
 
     /// <summary>The identity, plus the second derivatives of (Wg)′g with Wg held.</summary>
-    private double[,]? Hessian() =>
-        SecondDerivatives
-            .Of(search, at, directions, CurvatureStep)
-            ?.OfSum(pull)
-            .Plus(Dense.Identity(directions.Coordinates.Length));
+    private double[,]? Hessian()
+    {
+        var count = directions.Coordinates.Length;
+        if (Gradient(at, count) is not { } here)
+        {
+            return null;
+        }
+
+        // The matrix is symmetric, so column k is needed only down to its diagonal.
+        double[]? Column(int k)
+        {
+            var (x, step) = directions.Moved(k, CurvatureStep);
+            var there = search.Solve(x, at.State) is { } trial ? Gradient(trial, k + 1) : null;
+            return there?.Minus(here).Select(change => change / step).ToArray();
+        }
+
+        double[]?[] columns = [.. Workers.Map(count, search.Options.Threads, i => Column(count - 1 - i)).Reverse()];
+        return columns.Contains(null)
+            ? null
+            : Dense
+                .Identity(count)
+                .Plus(Dense.Matrix(count, count, (i, k) => columns[Math.Max(i, k)]![Math.Min(i, k)]));
+    }
+
+    // The slopes of (Wg)′g by the first few u. Forward differences err alike at nearby points, so their change is
+    // accurate enough.
+    private double[]? Gradient(Trial point, int count)
+    {
+        var slopes = search.ForwardSlopes(point, directions.Coordinates[..count]);
+        return slopes?.Times(directions.Matrix.KeepColumns(Dense.Indices(count))).Transposed().Times(pull);
+    }
 
     /// <summary>Each unit's part in G′Wg: through the errors, through their slopes, and through the weight.</summary>
     private double[][]? Influences()

@@ -31,25 +31,24 @@ internal sealed class StepDirections
         box = space.Box;
         this.origin = origin;
 
-        // One firm's or segment's parameter costs less to differentiate, so those come first, and are needed most
-        // often.
+        // The first coordinates are differentiated most often. One firm's or segment's parameter costs least.
         Coordinates = [.. fitted.OrderBy(c => Parameter.KindOf(space.Name(c)) == space.Name(c))];
         var weighted = root.Times(slopes);
         List<(double[] Direction, double[] Effect)> found = [];
-        Inverse = new double[Coordinates.Length, origin.Length];
-        foreach (var (k, coordinate) in Coordinates.Index())
+
+        foreach (var coordinate in Coordinates)
         {
             var direction = Dense.Vector(origin.Length, c => c == coordinate ? 1 : 0);
             var effect = weighted.Column(coordinate);
-            foreach (var (j, earlier) in found.Index())
+            foreach (var earlier in found)
             {
-                Inverse[j, coordinate] = effect.Dot(earlier.Effect);
-                direction = direction.Plus(earlier.Direction, -Inverse[j, coordinate]);
-                effect = effect.Plus(earlier.Effect, -Inverse[j, coordinate]);
+                var overlap = effect.Dot(earlier.Effect);
+                direction = direction.Plus(earlier.Direction, -overlap);
+                effect = effect.Plus(earlier.Effect, -overlap);
             }
 
             var length = effect.Norm();
-            Inverse[k, coordinate] = length;
+
             found.Add(([.. direction.Select(entry => entry / length)], [.. effect.Select(entry => entry / length)]));
         }
 
@@ -62,9 +61,6 @@ internal sealed class StepDirections
 
     /// <summary>All coordinates by u.</summary>
     public double[,] Matrix { get; }
-
-    /// <summary>u by all coordinates.</summary>
-    public double[,] Inverse { get; }
 
     /// <summary>G′W by u.</summary>
     public double[,] Loadings { get; }

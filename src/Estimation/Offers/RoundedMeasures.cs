@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Estimation.Offers;
@@ -79,17 +80,19 @@ internal sealed class RoundedMeasures
         for (var i = 0; i < n; i++)
         {
             var position = (measures[i] - origin) * perStep;
-            position = position > 0 ? Math.Min(position, LastPosition) : 0;
+            position = position > 0 ? double.MinNative(position, LastPosition) : 0;
             var index = double.ConvertToIntegerNative<int>(position);
-            var t = position - index;
             var c = coefficients.AsSpan(PerInterval * index, PerInterval);
-            for (var k = 0; k < Count; k++)
-            {
-                measures[(k * n) + i] =
-                    c[k] + (t * (c[Count + k] + (t * (c[(2 * Count) + k] + (t * c[(3 * Count) + k])))));
-            }
 
-            measures[(ImprovementKernel.Size * n) + i] *= improvements[i] + offset;
+            // The four measures are the four lanes.
+            var t = Vector256.Create(position - index);
+            var values = Vector256.Create<double>(c[(2 * Count)..]) + (t * Vector256.Create<double>(c[(3 * Count)..]));
+            values = Vector256.Create<double>(c[Count..]) + (t * values);
+            values = Vector256.Create<double>(c) + (t * values);
+            measures[(ImprovementKernel.Counts * n) + i] = values[ImprovementKernel.Counts];
+            measures[(ImprovementKernel.AboveLow * n) + i] = values[ImprovementKernel.AboveLow];
+            measures[(ImprovementKernel.AboveMiddle * n) + i] = values[ImprovementKernel.AboveMiddle];
+            measures[(ImprovementKernel.Size * n) + i] = values[ImprovementKernel.Size] * (improvements[i] + offset);
         }
     }
 }

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Counteroffer.Estimation.Optimizers;
@@ -94,19 +96,14 @@ internal static class Dense
         var inner = a.Columns();
         var columns = b.Columns();
         var c = new double[rows, columns];
-        for (var i = 0; i < rows; i++)
+        for (var i = 0; i < rows && columns > 0; i++)
         {
+            var row = c.Row(i);
             for (var k = 0; k < inner; k++)
             {
-                var factor = a[i, k];
-                if (factor == 0)
+                if (a[i, k] != 0)
                 {
-                    continue;
-                }
-
-                for (var j = 0; j < columns; j++)
-                {
-                    c[i, j] += factor * b[k, j];
+                    TensorPrimitives.MultiplyAdd(b.Row(k), a[i, k], row, row);
                 }
             }
         }
@@ -254,4 +251,6 @@ internal static class Dense
         );
         return vOverS.Times(u.Transposed());
     }
+
+    private static Span<double> Row(this double[,] a, int i) => MemoryMarshal.CreateSpan(ref a[i, 0], a.Columns());
 }

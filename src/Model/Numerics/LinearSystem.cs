@@ -7,6 +7,9 @@ namespace Counteroffer.Model.Numerics;
 /// </summary>
 internal static class LinearSystem
 {
+    // So many columns are eliminated in one pass over the matrix, since memory is the limit.
+    private const int Panel = 4;
+
     /// <summary>
     /// For each unknown, its value under each right side. They are not finite if the matrix is singular.
     /// </summary>
@@ -14,29 +17,57 @@ internal static class LinearSystem
     public static double[][] Solve(double[][] rows)
     {
         var order = rows.Length;
-        for (var column = 0; column < order; column++)
+        Span<double> factors = stackalloc double[Panel];
+        for (var first = 0; first < order; first += Panel)
         {
-            var largest = Enumerable.Range(column, order - column).MaxBy(row => Math.Abs(rows[row][column]));
-            (rows[column], rows[largest]) = (rows[largest], rows[column]);
-            var pivot = rows[column].AsSpan(column);
-            TensorPrimitives.Multiply(pivot, 1 / pivot[0], pivot);
-            for (var row = column + 1; row < order; row++)
+            // Within a panel of columns, the elimination leaves each multiplier where it made a zero.
+            var end = Math.Min(first + Panel, order);
+            for (var column = first; column < end; column++)
             {
-                var target = rows[row].AsSpan(column);
-                Kernels.AddScaled(pivot, -target[0], target);
+                Pivot(rows, column);
+                for (var row = column + 1; row < order; row++)
+                {
+                    var multiplier = rows[row][column] / rows[column][column];
+                    for (var later = column + 1; later < end; later++)
+                    {
+                        rows[row][later] -= multiplier * rows[column][later];
+                    }
+
+                    rows[row][column] = multiplier;
+                }
+            }
+
+            // The rest of each row then takes all of the panel's steps in one pass.
+            for (var row = first + 1; row < order; row++)
+            {
+                var pivots = Math.Min(row, end) - first;
+                TensorPrimitives.Negate(rows[row].AsSpan(first, pivots), factors);
+                RowProducts.AddCombination(rows.AsSpan(first, pivots), factors, rows[row], from: end);
             }
         }
 
-        // The matrix is now triangular with ones on its diagonal, so the unknowns follow from the last to the first.
+        // The matrix is now triangular, so the unknowns follow from the last to the first.
         double[][] solutions = [.. rows.Select(row => row[order..])];
-        for (var row = order - 2; row >= 0; row--)
+        for (var row = order - 1; row >= 0; row--)
         {
-            for (var column = row + 1; column < order; column++)
-            {
-                Kernels.AddScaled(solutions[column], -rows[row][column], solutions[row]);
-            }
+            var beyond = rows[row].AsSpan((row + 1)..order);
+            TensorPrimitives.Negate(beyond, beyond);
+            RowProducts.AddCombination(solutions.AsSpan(row + 1), beyond, solutions[row]);
+            TensorPrimitives.Divide(solutions[row], rows[row][row], solutions[row]);
         }
 
         return solutions;
+    }
+
+    // Brings the row with the column's largest entry up to the diagonal.
+    private static void Pivot(double[][] rows, int column)
+    {
+        var largest = column;
+        for (var row = column + 1; row < rows.Length; row++)
+        {
+            largest = Math.Abs(rows[row][column]) > Math.Abs(rows[largest][column]) ? row : largest;
+        }
+
+        (rows[column], rows[largest]) = (rows[largest], rows[column]);
     }
 }

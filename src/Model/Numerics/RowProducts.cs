@@ -37,15 +37,46 @@ internal static class RowProducts
         return dots;
     }
 
-    /// <summary>Adds each row times its factor to the target.</summary>
-    public static void AddCombination(ReadOnlySpan<double[]> rows, ReadOnlySpan<double> factors, double[] target)
+    /// <summary>Adds each row times its factor to the target, from the place <paramref name="from"/> on.</summary>
+    public static void AddCombination(
+        ReadOnlySpan<double[]> rows,
+        ReadOnlySpan<double> factors,
+        double[] target,
+        int from = 0
+    )
     {
         for (var i = 0; i < rows.Length; i += Block)
         {
             Span<double> four = [0, 0, 0, 0];
             factors[i..Math.Min(i + Block, rows.Length)].CopyTo(four);
-            var kernel = new Combination(new FourRows(rows, i), four, target);
-            Kernels.Run(ref kernel, target.Length);
+            var kernel = new Combination(new FourRows(rows, i), four, target, from);
+            Kernels.Run(ref kernel, target.Length - from);
+        }
+    }
+
+    /// <summary>At each place, the sum over i of row i on the left times row i on the right.</summary>
+    public static void SumOfProducts(double[][] left, double[][] right, double[] sums)
+    {
+        var kernel = new Products(left, right, sums);
+        Kernels.Run(ref kernel, sums.Length);
+    }
+
+    private readonly struct Products(double[][] left, double[][] right, double[] sums) : IKernel
+    {
+        [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+        public void Run<T>(int start, int end)
+            where T : struct, ILanes<T>
+        {
+            for (var i = start; i < end; i += T.Count)
+            {
+                T sum = 0;
+                for (var row = 0; row < left.Length; row++)
+                {
+                    sum = T.MultiplyAdd(Kernels.Load<T>(left[row], i), Kernels.Load<T>(right[row], i), sum);
+                }
+
+                Kernels.Store(sum, sums, i);
+            }
         }
     }
 
@@ -70,38 +101,52 @@ internal static class RowProducts
         public void Run<T>(int start, int end)
             where T : struct, ILanes<T>
         {
-            (T A, T B, T C, T D) withUpper = (0, 0, 0, 0);
-            (T A, T B, T C, T D) withLower = (0, 0, 0, 0);
+            // Plain locals stay in registers, and the fields of a tuple that is passed by reference do not.
+            ReadOnlySpan<double> top = upper;
+            ReadOnlySpan<double> bottom = lower;
+            ReadOnlySpan<double> first = rows.A;
+            ReadOnlySpan<double> second = rows.B;
+            ReadOnlySpan<double> third = rows.C;
+            ReadOnlySpan<double> fourth = rows.D;
+            T upperA = 0;
+            T upperB = 0;
+            T upperC = 0;
+            T upperD = 0;
+            T lowerA = 0;
+            T lowerB = 0;
+            T lowerC = 0;
+            T lowerD = 0;
             for (var i = start; i < end; i += T.Count)
             {
-                var x = Kernels.Load<T>(upper, i);
-                var y = Kernels.Load<T>(lower, i);
-                Add(Kernels.Load<T>(rows.A, i), x, y, ref withUpper.A, ref withLower.A);
-                Add(Kernels.Load<T>(rows.B, i), x, y, ref withUpper.B, ref withLower.B);
-                Add(Kernels.Load<T>(rows.C, i), x, y, ref withUpper.C, ref withLower.C);
-                Add(Kernels.Load<T>(rows.D, i), x, y, ref withUpper.D, ref withLower.D);
+                var x = Kernels.Load<T>(top, i);
+                var y = Kernels.Load<T>(bottom, i);
+                var a = Kernels.Load<T>(first, i);
+                var b = Kernels.Load<T>(second, i);
+                var c = Kernels.Load<T>(third, i);
+                var d = Kernels.Load<T>(fourth, i);
+                upperA = T.MultiplyAdd(a, x, upperA);
+                lowerA = T.MultiplyAdd(a, y, lowerA);
+                upperB = T.MultiplyAdd(b, x, upperB);
+                lowerB = T.MultiplyAdd(b, y, lowerB);
+                upperC = T.MultiplyAdd(c, x, upperC);
+                lowerC = T.MultiplyAdd(c, y, lowerC);
+                upperD = T.MultiplyAdd(d, x, upperD);
+                lowerD = T.MultiplyAdd(d, y, lowerD);
             }
 
-            sums[0] += withUpper.A.Sum();
-            sums[1] += withUpper.B.Sum();
-            sums[2] += withUpper.C.Sum();
-            sums[3] += withUpper.D.Sum();
-            sums[4] += withLower.A.Sum();
-            sums[5] += withLower.B.Sum();
-            sums[6] += withLower.C.Sum();
-            sums[7] += withLower.D.Sum();
-        }
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private static void Add<T>(T value, T x, T y, ref T withX, ref T withY)
-            where T : struct, ILanes<T>
-        {
-            withX = T.MultiplyAdd(value, x, withX);
-            withY = T.MultiplyAdd(value, y, withY);
+            sums[0] += upperA.Sum();
+            sums[1] += upperB.Sum();
+            sums[2] += upperC.Sum();
+            sums[3] += upperD.Sum();
+            sums[4] += lowerA.Sum();
+            sums[5] += lowerB.Sum();
+            sums[6] += lowerC.Sum();
+            sums[7] += lowerD.Sum();
         }
     }
 
-    private readonly ref struct Combination(FourRows rows, ReadOnlySpan<double> factors, double[] target) : IKernel
+    private readonly ref struct Combination(FourRows rows, ReadOnlySpan<double> factors, double[] target, int from)
+        : IKernel
     {
         private readonly ReadOnlySpan<double> factors = factors;
 
@@ -113,13 +158,20 @@ internal static class RowProducts
             T b = factors[1];
             T c = factors[2];
             T d = factors[3];
-            for (var i = start; i < end; i += T.Count)
+
+            // Local spans keep the rows' addresses in registers.
+            ReadOnlySpan<double> first = rows.A;
+            ReadOnlySpan<double> second = rows.B;
+            ReadOnlySpan<double> third = rows.C;
+            ReadOnlySpan<double> fourth = rows.D;
+            Span<double> sums = target;
+            for (int i = from + start, last = from + end; i < last; i += T.Count)
             {
-                var sum = T.MultiplyAdd(Kernels.Load<T>(rows.A, i), a, Kernels.Load<T>(target, i));
-                sum = T.MultiplyAdd(Kernels.Load<T>(rows.B, i), b, sum);
-                sum = T.MultiplyAdd(Kernels.Load<T>(rows.C, i), c, sum);
-                sum = T.MultiplyAdd(Kernels.Load<T>(rows.D, i), d, sum);
-                Kernels.Store(sum, target, i);
+                var sum = T.MultiplyAdd(Kernels.Load<T>(first, i), a, Kernels.Load<T>(sums, i));
+                sum = T.MultiplyAdd(Kernels.Load<T>(second, i), b, sum);
+                sum = T.MultiplyAdd(Kernels.Load<T>(third, i), c, sum);
+                sum = T.MultiplyAdd(Kernels.Load<T>(fourth, i), d, sum);
+                Kernels.Store(sum, sums, i);
             }
         }
     }

@@ -18,6 +18,11 @@ internal sealed record Strategy(CostDistribution Cost, PriceCurve Initial, Price
     /// <summary>Three in 100,000 costs lie beyond this many scores on each side.</summary>
     public const double LikelyScores = 4;
 
+    /// <summary>
+    /// At each price, ln y in the solver's equation for the initial price. The next round starts from it.
+    /// </summary>
+    public double[]? LogOptionValues { get; init; }
+
     public double Markup(double cost) => Initial.PriceAt(cost) - cost;
 
     public double? ReplyMarkup(double cost) => MayReply ? Reply.PriceAt(cost) - cost : null;

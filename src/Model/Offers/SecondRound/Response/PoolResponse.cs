@@ -36,6 +36,9 @@ internal sealed class PoolResponse
 
     private readonly FirstAnswer[] answers;
 
+    // By type, what each of its modes reads of other changes.
+    private readonly ModeReadings[] readings;
+
     // By type, mode and game, how much of the mode the game's change in H holds.
     private double[][][] amounts;
 
@@ -57,6 +60,7 @@ internal sealed class PoolResponse
         couplings = ForEachType(CouplingsTo);
         answers = Workers.Map(nearby.Count, threads, i => FirstAnswerIn(nearby[i]));
         amounts = pool.ByType<double[][]>(_ => []);
+        readings = pool.ByType(ReadingsOf);
         Settle();
     }
 
@@ -116,7 +120,7 @@ internal sealed class PoolResponse
         var ownChanges = new double[]?[own.Length];
         foreach (var type in pool.Types.Where(type => isCommon || nearby.Firms[type] != game.Firms[type]))
         {
-            var strategy = nearbyMap.BestReply(type, rivals[type]);
+            var strategy = nearbyMap.BestReply(type, rivals[type], centre.Of(type));
             strategies[type] = strategy;
             ownChanges[type] = Slopes.Between(responses[type].Own, nearbyMap.OwnOf(type, strategy), step: 1);
         }
@@ -127,19 +131,17 @@ internal sealed class PoolResponse
     // The change in each type's H that follows from changes in some types' G.
     private double[][] RivalChanges(Func<int, double[]?> ownChangeOf)
     {
-        var changes = pool.ByType(_ => new double[grids.PointCount]);
-        foreach (var source in pool.Types)
+        var sources = pool
+            .Types.Select(type => (Type: type, Change: ownChangeOf(type)))
+            .Where(one => one.Change is not null)
+            .ToArray();
+        double[][] ownChanges = [.. sources.Select(source => source.Change!)];
+        return pool.ByType(type =>
         {
-            if (ownChangeOf(source) is { } change)
-            {
-                foreach (var type in pool.Types)
-                {
-                    TensorPrimitives.MultiplyAdd(couplings[source][type], change, changes[type], changes[type]);
-                }
-            }
-        }
-
-        return changes;
+            var change = GC.AllocateUninitializedArray<double>(grids.PointCount);
+            RowProducts.SumOfProducts([.. sources.Select(source => couplings[source.Type][type])], ownChanges, change);
+            return change;
+        });
     }
 
     // Answers bring new changes in H, which may need new modes. Each pass needs far fewer than the last.
@@ -167,7 +169,7 @@ internal sealed class PoolResponse
     // A mode's amount is what the first answers bring of it, plus what every other mode's amount brings.
     private void SolveForAmounts()
     {
-        var equations = ForEachType(EquationsOf);
+        var equations = ForEachType(type => readings[type].Rows());
         double[][] rows = [.. pool.Types.SelectMany(type => equations[type])];
         for (var i = 0; i < rows.Length; i++)
         {
@@ -179,24 +181,12 @@ internal sealed class PoolResponse
         amounts = pool.ByType(type => equations[type].Select(_ => solutions.Dequeue()).ToArray());
     }
 
-    private double[][] EquationsOf(int type)
-    {
-        double[][] readers = [.. responses[type].Modes.Select(mode => mode.Reader)];
-        double[][] coupled = [.. readers.Select(reader => new double[reader.Length])];
-        var blocks = new List<double[][]>();
-        foreach (var source in pool.Types)
-        {
-            foreach (var (reader, product) in readers.Zip(coupled))
-            {
-                TensorPrimitives.Multiply(reader, couplings[source][type], product);
-            }
-
-            blocks.Add(RowProducts.Dots(coupled, [.. responses[source].Modes.Select(mode => mode.Own)]));
-        }
-
-        blocks.Add(RowProducts.Dots(readers, [.. answers.Select(answer => answer.RivalChanges[type])]));
-        return [.. readers.Select((_, row) => blocks.SelectMany(block => block[row]).ToArray())];
-    }
+    private ModeReadings ReadingsOf(int type) =>
+        new(
+            responses[type].Modes,
+            [.. pool.Types.Select(source => (responses[source].Modes, couplings[source][type]))],
+            [.. answers.Select(answer => answer.RivalChanges[type])]
+        );
 
     private double[][] TotalRivalChanges(int nearby)
     {

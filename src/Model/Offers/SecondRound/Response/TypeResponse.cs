@@ -143,7 +143,7 @@ internal sealed class TypeResponse
         var step = Nudge / Math.Abs(TensorPrimitives.MaxMagnitude<double>(nudged));
         TensorPrimitives.MultiplyAdd(change, step, bestRival, nudged);
 
-        var answer = map.BestReply(type, nudged);
+        var answer = map.BestReply(type, nudged, strategy);
         return new Mode(
             shape,
             Weighted(shape),

@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Counteroffer.Model.Numerics;
 
@@ -48,13 +49,18 @@ internal sealed class BestReply
         }
     }
 
-    public Strategy Strategy(Fineness fineness)
+    /// <param name="near">The type's best reply to other demands on the same grid, which shortens the work.</param>
+    public Strategy Strategy(Fineness fineness, Strategy? near)
     {
         PriceCurve Curve(double[] roots, MarginalProfit marginal) =>
             new(prices[0], priceStep, Ironing.Apply(roots, fineness.RampSlope * priceStep, marginal));
 
-        var initial = Curve(game.Ban ? CostsUnderBan() : CostsWithOption(), MarginalOfInitial);
-        return new Strategy(firm.Cost, initial, Curve(shopperCosts, MarginalOfReply), MayReply: !game.Ban);
+        var logOptions = game.Ban ? null : LogOptionValues(near?.LogOptionValues);
+        var initial = Curve(logOptions is null ? CostsUnderBan() : CostsWithOption(logOptions), MarginalOfInitial);
+        return new Strategy(firm.Cost, initial, Curve(shopperCosts, MarginalOfReply), MayReply: !game.Ban)
+        {
+            LogOptionValues = logOptions,
+        };
     }
 
     private static double Weight(double logSlope) => Math.Exp(Math.Max(logSlope, -LargestLog));
@@ -94,22 +100,39 @@ internal sealed class BestReply
         return costs;
     }
 
-    private double[] CostsWithOption()
+    private double[] CostsWithOption(double[] logOptions)
     {
         var costs = new double[prices.Length];
-        var kernel = new OptionValue(this, costs);
-        Kernels.Run(ref kernel, costs.Length);
+        Kernels.Exp(logOptions, costs);
+        TensorPrimitives.MultiplyAdd(costs, -firm.CostNews, plainCosts, costs);
         return costs;
     }
 
+    private double[] LogOptionValues(double[]? near)
+    {
+        var logs = new double[prices.Length];
+        if (near is null)
+        {
+            Array.Fill(logs, LargestLog);
+        }
+        else
+        {
+            near.CopyTo(logs, 0);
+        }
+
+        var kernel = new OptionValue(this, logs);
+        Kernels.Run(ref kernel, logs.Length);
+        return logs;
+    }
+
     // (3) says s = c₁ − νy, where y = r L(d + y) and d = (c₂ − c₁)/ν. As a function of ln y, ln y − ln r − ln L(d + y)
-    // rises and is convex, so Newton's method from above the root falls straight to it.
-    private readonly struct OptionValue(BestReply reply, double[] costs) : IKernel
+    // rises and is convex, so Newton's method falls straight to the root from above, and from below lands above it.
+    private readonly struct OptionValue(BestReply reply, double[] logs) : IKernel
     {
         private const int MostSteps = 60;
 
         // For the sum of a vector's squared steps. Newton's method squares its error, so this leaves none.
-        private const double LastSquaredStep = 1e-18;
+        private const double LastSquaredStep = 1e-15;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Run<T>(int start, int end)
@@ -121,18 +144,19 @@ internal sealed class BestReply
                 var plainCost = Kernels.Load<T>(reply.plainCosts, i);
                 var logRatio = Kernels.Load<T>(reply.logRatios, i);
                 var d = (Kernels.Load<T>(reply.shopperCosts, i) - plainCost) / news;
-                var logY = T.Log(AboveRoot(d, logRatio));
+                var highest = T.Log(AboveRoot(d, logRatio));
+                var logY = T.Min(Kernels.Load<T>(logs, i), highest);
                 var squaredStep = 1.0;
                 for (var steps = 0; steps < MostSteps && squaredStep > LastSquaredStep; steps++)
                 {
                     var y = T.Exp(logY);
                     var excess = logY - logRatio - NormalTail.LogLoss(d + y, out var fall);
-                    var next = T.Max(logY - (excess / T.MultiplyAdd(y, fall, 1)), -LargestLog);
+                    var next = T.Max(T.Min(logY - (excess / T.MultiplyAdd(y, fall, 1)), highest), -LargestLog);
                     squaredStep = ((next - logY) * (next - logY)).Sum();
                     logY = next;
                 }
 
-                Kernels.Store(plainCost - (T.Exp(logY) * news), costs, i);
+                Kernels.Store(logY, logs, i);
             }
         }
 

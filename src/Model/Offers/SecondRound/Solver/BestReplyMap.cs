@@ -20,19 +20,21 @@ internal sealed class BestReplyMap(OfferGame game, Pool pool, Grids grids, Finen
     public int Threads { get; init; } = 1;
 
     /// <summary>The first two steps, for every type.</summary>
-    public Strategy?[] BestReplies(double[] masses)
+    /// <param name="near">The last round's, if there was one.</param>
+    public Strategy?[] BestReplies(double[] masses, Strategy?[]? near = null)
     {
         var bestRivals = Rivalry.BestRivals(pool.ByType(type => Rivalry.Own(type, masses), Threads));
-        var strategies = pool.ByType<Strategy?>(type => BestReply(type, bestRivals[type]), Threads);
+        var strategies = pool.ByType<Strategy?>(type => BestReply(type, bestRivals[type], near?[type]), Threads);
         Array.Resize(ref strategies, game.Firms.Count);
         return strategies;
     }
 
     /// <summary>One type's best prices, given its H.</summary>
-    public Strategy BestReply(int type, double[] bestRival)
+    /// <param name="near">Its best prices against a similar H on the same grid, or null.</param>
+    public Strategy BestReply(int type, double[] bestRival, Strategy? near)
     {
         var (plain, shoppers) = Rivalry.Demands(type, bestRival);
-        return new BestReply(game, type, grids, plain, shoppers).Strategy(fineness);
+        return new BestReply(game, type, grids, plain, shoppers).Strategy(fineness, near);
     }
 
     /// <summary>The third step, for every type.</summary>

@@ -11,16 +11,15 @@ internal sealed class Grids
     public const int Margin = 3;
 
     private readonly Window[] priceWindows;
-    private readonly double origin;
 
     private Grids(OfferGame game, Pool pool, Fineness fineness, (double Low, double High)[] prices)
     {
-        origin = game.Firms[pool.Types[0]].Cost.Mean;
+        Origin = game.Firms[pool.Types[0]].Cost.Mean;
         PriceStep = fineness.UtilityStep / game.HighestAlpha;
         priceWindows =
         [
             .. prices.Select(range =>
-                Window.Around((range.Low - origin) / PriceStep, (range.High - origin) / PriceStep, Margin)
+                Window.Around((range.Low - Origin) / PriceStep, (range.High - Origin) / PriceStep, Margin)
             ),
         ];
         (double, double) Range(int type) => (PriceAt(type, 0), PriceAt(type, PriceCount(type) - 1));
@@ -31,12 +30,15 @@ internal sealed class Grids
     /// <summary>The same points, for a game that differs by far less than a step.</summary>
     public Grids(Grids centre, OfferGame nearby, Pool pool)
     {
-        origin = nearby.Firms[pool.Types[0]].Cost.Mean;
+        Origin = nearby.Firms[pool.Types[0]].Cost.Mean;
         priceWindows = centre.priceWindows;
         PriceStep = centre.Plain.Step / nearby.HighestAlpha;
         Plain = new Lattice(centre.Plain, nearby, nearby.Alpha);
         Shoppers = new Lattice(centre.Shoppers, nearby, nearby.AskerAlpha);
     }
+
+    /// <summary>The price from which all grids are counted.</summary>
+    public double Origin { get; }
 
     public double PriceStep { get; }
 
@@ -107,7 +109,7 @@ internal sealed class Grids
 
     public int PriceCount(int type) => priceWindows[type].Count;
 
-    public double PriceAt(int type, int node) => origin + ((priceWindows[type].First + node) * PriceStep);
+    public double PriceAt(int type, int node) => Origin + ((priceWindows[type].First + node) * PriceStep);
 
     public Span<double> PlainMasses(double[] masses) => masses.AsSpan(0, Plain.MassCount);
 

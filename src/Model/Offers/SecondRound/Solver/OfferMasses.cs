@@ -20,16 +20,21 @@ internal static class OfferMasses
         double[] masses
     )
     {
-        var prices = EdgesAndMiddles(firm, strategy, fineness);
-        using var above = new SharesAbove(firm, strategy, prices);
-        Spread(prices, above.Initial(), type, grids.Plain, grids.PlainMasses(masses));
-        Spread(prices, above.Final(fineness.GaussPoints), type, grids.Shoppers, grids.ShopperMasses(masses));
+        var scoreEdges = ScoreEdges(firm, strategy, fineness);
+        void DepositOn(Lattice lattice, Span<double> all, bool areFinal)
+        {
+            var prices = EdgesAndMiddles(scoreEdges, grids.Origin, lattice.Step / lattice.Alpha);
+            using var above = new SharesAbove(firm, strategy, prices);
+            Spread(prices, areFinal ? above.Final(fineness.GaussPoints) : above.Initial(), type, lattice, all);
+        }
+
+        DepositOn(grids.Plain, grids.PlainMasses(masses), areFinal: false);
+        DepositOn(grids.Shoppers, grids.ShopperMasses(masses), areFinal: true);
     }
 
-    // Panels end at every price of the grid, which resolves the taste shocks, and at the prices of evenly spaced
-    // scores, which resolves the costs however narrow they are. Every edge moves continuously with the strategy.
+    // The prices of evenly spaced scores, in order. They resolve the costs, however narrow those are.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double[] EdgesAndMiddles(FirmType firm, Strategy strategy, Fineness fineness)
+    private static List<double> ScoreEdges(FirmType firm, Strategy strategy, Fineness fineness)
     {
         Span<double> scores = stackalloc double[fineness.ScoreSteps + 1];
         Span<double> costs = stackalloc double[scores.Length];
@@ -39,10 +44,9 @@ internal static class OfferMasses
         }
 
         firm.Cost.AtScores(scores, costs);
-        var curve = strategy.Initial;
         var initial = new SteadiedPrices(strategy);
         var highest = initial.PriceAt(costs[^1]);
-        var edges = new List<double>((2 * scores.Length) + curve.Costs.Length);
+        var edges = new List<double>(2 * scores.Length);
         for (var i = 0; i < scores.Length; i++)
         {
             edges.Add(initial.PriceAt(costs[i]));
@@ -56,27 +60,39 @@ internal static class OfferMasses
             }
         }
 
-        var lowest = edges.Min();
-        for (var node = 0; node < curve.Costs.Length; node++)
+        edges.Sort();
+        return edges;
+    }
+
+    // Panels end at those prices, and at evenly spaced ones, which resolve the taste shocks of one kind of buyer. Every
+    // edge moves continuously with the strategy.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double[] EdgesAndMiddles(List<double> scoreEdges, double origin, double step)
+    {
+        var node = Math.Floor((scoreEdges[0] - origin) / step) + 1;
+        var mostEdges = scoreEdges.Count + (int)((scoreEdges[^1] - scoreEdges[0]) / step) + 1;
+        var points = new double[Window.Around(0, 2 * mostEdges, margin: 0).Count];
+        var last = 0;
+        void EndPanelAt(double edge)
         {
-            var price = curve.LowestPrice + (node * curve.Step);
-            if (price > lowest && price < highest)
-            {
-                edges.Add(price);
-            }
+            points[last + 1] = (points[last] + edge) / 2;
+            last += 2;
+            points[last] = edge;
         }
 
-        edges.Sort();
+        points[0] = scoreEdges[0];
+        for (var i = 1; i < scoreEdges.Count; i++)
+        {
+            for (; origin + (node * step) < scoreEdges[i]; node++)
+            {
+                EndPanelAt(origin + (node * step));
+            }
+
+            EndPanelAt(scoreEdges[i]);
+        }
 
         // Empty panels at the end fill the last vector.
-        var points = new double[Window.Around(0, 2 * edges.Count, margin: 0).Count];
-        points.AsSpan().Fill(edges[^1]);
-        for (var i = 0; i + 1 < edges.Count; i++)
-        {
-            points[2 * i] = edges[i];
-            points[(2 * i) + 1] = (edges[i] + edges[i + 1]) / 2;
-        }
-
+        points.AsSpan(last).Fill(points[last]);
         return points;
     }
 

@@ -164,10 +164,11 @@ internal sealed class PoolSearch(OfferGame game, Pool pool, Fineness fineness)
         var best = Unsolved() with { End = start };
         var lastRound = rounds + mostRounds;
         var lastProgress = rounds;
+        Strategy?[]? strategies = null;
         while (rounds < lastRound && rounds - lastProgress < RoundsWithoutProgress / damping)
         {
             rounds++;
-            var strategies = map.BestReplies(masses);
+            strategies = map.BestReplies(masses, near: strategies);
             if (!pool.Types.All(type => Covers(strategies[type]!, game.Firms[type])))
             {
                 return null;
