@@ -29,7 +29,6 @@ public sealed class ComparisonTests
     [InlineData("path", null, true)]
     [InlineData("hash", "different data", false)]
     [InlineData("where", "different settings of data.where", false)]
-    [InlineData("segment", "different settings of data.segment", false)]
     [InlineData("seed", "different observations held out", false)]
     [InlineData("share", "different observations held out", false)]
     [InlineData("moments", "different moments", true)]
@@ -41,7 +40,6 @@ public sealed class ComparisonTests
             "path" => Usual with { Settings = Settings(""" "path": "copy.csv" """) },
             "hash" => Usual with { DataHash = "other" },
             "where" => Usual with { Settings = Settings(""" "where": { "year": 2019 } """) },
-            "segment" => Usual with { Settings = Settings(""" "segment": "channel" """) },
             "seed" => Usual with { Seed = 2 },
             "share" => Usual with { Settings = Settings(holdOut: "0.5") },
             "moments" => Usual with { Moments = ["m1", "m3"] },

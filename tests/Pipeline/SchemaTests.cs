@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using System.Text.Json.Nodes;
 using Counteroffer.Pipeline.Settings;
 using Counteroffer.Pipeline.Stages;
@@ -10,6 +11,7 @@ public sealed class SchemaTests
     private static readonly string[] Pipelines =
     [
         """{ "model": { "protocol": "second-round", "firms": [{ "cost": { "distribution": "sinh-arcsinh" } }] } }""",
+        """{ "data": { "path": "x.csv", "segment": "kind" }, "simulate": { "segments": [{ "name": "x" }] } }""",
         """
             { "data": { "path": "x.csv", "where": { "product": 1 } },
               "solve": { "method": "reference" },
@@ -57,7 +59,8 @@ public sealed class SchemaTests
         );
         var schema = JsonNode.Parse(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "pipeline.schema.json")))!;
 
-        var known = read.ToHashSet();
+        // A simulated segment has a name and a share, and otherwise the keys of a scenario.
+        var known = read.Select(key => Regex.Replace(key, @"^simulate\.segments\[\]\.(?!name|share)", "counterfactual.scenarios[].")).ToHashSet();
 
         // The data decide which parameters there are to vary by segment.
         var described = SchemaKeys.Of(schema).Except(["estimate.vary.*"]).ToHashSet();

@@ -29,6 +29,7 @@ internal sealed class OfferWriter
         this.separator = separator;
         firmFields = [.. data.FirmNames.Select(CsvText.Field)];
         AddOfferColumns();
+        AddTraitColumns();
         AddConstantColumns();
         if (layout.Columns.Accepted is not null || data.Accepted is not null)
         {
@@ -74,6 +75,21 @@ internal sealed class OfferWriter
         {
             AddColumn(names.ExternalOffer, entry => IsAsked(entry) ? ExternalOfferField(entry) : "");
         }
+    }
+
+    // Buyers without a segment, weight or cluster are of one segment, count alike, and are each a cluster.
+    private void AddTraitColumns()
+    {
+        var rules = layout.Rules;
+        var traits = data.Traits;
+        string SegmentField(Entry entry) =>
+            traits.Segments is { } segments
+                ? CsvText.Field(traits.SegmentNames[segments[entry.Buyer]])
+                : FieldKeptByWhere(rules.Segment) ?? "1";
+
+        AddColumn(rules.Segment, SegmentField);
+        AddColumn(rules.Weight, entry => traits.WeightOf(entry.Buyer).ToString(EveryDigit, CultureInfo.InvariantCulture));
+        AddColumn(rules.Cluster, entry => FieldKeptByWhere(rules.Cluster) ?? CsvText.Field(data.BuyerIds[entry.Buyer]));
     }
 
     private void AddConstantColumns()

@@ -42,22 +42,34 @@ internal sealed class DeltaMethod
 
             var low = Math.Max(bounds[place].Lower, parameter.Estimate - step);
             var high = Math.Min(bounds[place].Upper, parameter.Estimate + step);
-            differences.Add(new Difference(place, LowPoint: points.Count, HighPoint: points.Count + 1, high - low));
+            differences.Add(new Difference(place, LowPoint: points.Count, HighPoint: points.Count + 1, parameter.Estimate - low, high - parameter.Estimate));
             points.Add(Moved(estimates, place, low));
             points.Add(Moved(estimates, place, high));
         }
 
-        Points = [.. points];
+        Points = [.. points, [.. estimates.Select(parameter => parameter.Estimate)]];
     }
 
-    /// <summary>The parameter vectors at which a function is needed.</summary>
+    /// <summary>The parameter vectors at which a function is needed. The last is the estimate.</summary>
     public double[][] Points { get; }
 
-    /// <param name="valueAt">The function at one of <see cref="Points"/>, by index. NaN anywhere gives NaN.</param>
+    /// <param name="valueAt">The function at one of <see cref="Points"/>, by index; NaN where it has no value.</param>
     public double StandardError(Func<int, double> valueAt)
     {
-        double SlopeOf(Difference difference) =>
-            (valueAt(difference.HighPoint) - valueAt(difference.LowPoint)) / difference.Width;
+        // Next to parameters at which the model cannot be solved, the other side must do.
+        double SlopeOf(Difference difference)
+        {
+            var low = valueAt(difference.LowPoint);
+            var high = valueAt(difference.HighPoint);
+            if (double.IsNaN(high))
+            {
+                return (valueAt(Points.Length - 1) - low) / difference.Below;
+            }
+
+            return double.IsNaN(low)
+                ? (high - valueAt(Points.Length - 1)) / difference.Above
+                : (high - low) / (difference.Below + difference.Above);
+        }
 
         var slopes = differences.Select(difference => (difference.Place, Slope: SlopeOf(difference))).ToArray();
         var variance = slopes.Sum(a => slopes.Sum(b => a.Slope * b.Slope * covariance(a.Place, b.Place)));
@@ -72,7 +84,7 @@ internal sealed class DeltaMethod
     }
 
     /// <summary>
-    /// One parameter's two places among <see cref="Points"/>, and how far apart its values there are.
+    /// One parameter's two places among <see cref="Points"/>, and how far its values there are from the estimate.
     /// </summary>
-    private sealed record Difference(int Place, int LowPoint, int HighPoint, double Width);
+    private sealed record Difference(int Place, int LowPoint, int HighPoint, double Below, double Above);
 }

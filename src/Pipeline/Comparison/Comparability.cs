@@ -7,7 +7,7 @@ internal static class Comparability
     private static readonly string[] RowKeys = ["sheet", "where", "columns", "blanks", "wildValues"];
 
     // Those that also decide which of them are held out.
-    private static readonly string[] SplitKeys = ["cluster", "segment"];
+    private static readonly string[] SplitKeys = ["cluster"];
 
     public static IEnumerable<string> Notes(IReadOnlyList<Specification> all)
     {

@@ -7,8 +7,7 @@ namespace Counteroffer.Pipeline.Comparison;
 /// <param name="Value">Missing for a model that has no such number.</param>
 internal sealed record HeldOutStatistic(string Name, Func<Validation, Cell> Value)
 {
-    // A right model has about one t in twenty beyond this.
-    private const int LargeT = 2;
+    private const int LargeT = Validation.LargeT;
 
     /// <summary>A new statistic is one more line here.</summary>
     public static IReadOnlyList<HeldOutStatistic> All { get; } =

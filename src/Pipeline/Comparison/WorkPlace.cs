@@ -57,7 +57,7 @@ internal sealed class WorkPlace
         runsBootstrap = HasScenarios && root.Has(Bootstrap);
         SimulatesItsData = trial.SimulatesItsData;
         DataHash = SimulatesItsData && !trial.HasSimulatedData() ? null : trial.Context.DataHash;
-        bootstrap = DataHash is null ? null : BootstrapIdentity(trial);
+        bootstrap = DataHash is null ? null : BootstrapStage.IdentityOf(trial);
         side = RunFolder.ToRead(Path.Combine(home, SideFolders, SideName(name, trial.Settings.Bootstrap.Method)));
     }
 
@@ -115,13 +115,6 @@ internal sealed class WorkPlace
         }
 
         return folder.Location;
-    }
-
-    private static JobIdentity BootstrapIdentity(StudyRun run)
-    {
-        var chosen = run.Settings.Bootstrap;
-        string[] otherBlocks = chosen.IsParametric ? ["solve"] : [];
-        return JobIdentity.Of(run, readsData: true, ("bootstrap.method", chosen.Method), otherBlocks);
     }
 
     // What cannot be read, or is a newer release's, is nothing to reuse.

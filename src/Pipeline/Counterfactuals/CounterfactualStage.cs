@@ -91,6 +91,7 @@ internal static class CounterfactualStage
             .. FitWarnings(estimate),
             .. SolutionWarnings(set, final),
             .. intervals?.Warnings ?? [],
+            .. scenarios.Where(LacksIntervals).Select(NoIntervalsWarning),
             .. failedShocks.Select(shock => $"Shock \"{shock.Name}\": {shock.Failure}"),
         ];
         return new CounterfactualResult(
@@ -109,6 +110,12 @@ internal static class CounterfactualStage
             Grid = set.Grid is { } grid ? new GridAxis(grid.Name, grid.Baseline) : null,
         };
     }
+
+    private static bool LacksIntervals(ScenarioResult scenario) =>
+        scenario.Interval?.Values.All(interval => interval is null) == true;
+
+    private static string NoIntervalsWarning(ScenarioResult scenario) =>
+        $"Scenario \"{scenario.Name}\" has no intervals, because too few equilibria were found near the estimate.";
 
     private static bool IsRejected(EstimateResult? estimate) => estimate?.J?.PValue < EstimateResult.RejectionLevel;
 

@@ -26,6 +26,15 @@ internal static class BootstrapStage
     public static IReadOnlyList<double[]>? SavedDraws(StudyRun run) =>
         Saved(run) is { Result.Converged: true } saved ? saved.Draws : null;
 
+    public static JobIdentity IdentityOf(StudyRun run)
+    {
+        var settings = run.Settings.Bootstrap;
+
+        // Only the parametric bootstrap solves the model to make its samples.
+        string[] otherBlocks = settings.IsParametric ? ["solve"] : [];
+        return JobIdentity.Of(run, readsData: true, ("bootstrap.method", settings.Method), otherBlocks);
+    }
+
     private static Outcome? Saved(StudyRun run)
     {
         if (!run.Context.HasData)
@@ -53,15 +62,7 @@ internal static class BootstrapStage
         return new Outcome(result, [.. draws]);
     }
 
-    private static Job JobOf(StudyRun run)
-    {
-        var settings = run.Settings.Bootstrap;
-
-        // Only the parametric bootstrap solves the model to make its samples.
-        string[] otherBlocks = settings.IsParametric ? ["solve"] : [];
-        var identity = JobIdentity.Of(run, readsData: true, ("bootstrap.method", settings.Method), otherBlocks);
-        return new Job(run, Name, settings.Job, identity);
-    }
+    private static Job JobOf(StudyRun run) => new(run, Name, run.Settings.Bootstrap.Job, IdentityOf(run));
 
     private static FinishedJob? RunOrResume(StudyRun run, Job job)
     {

@@ -25,7 +25,7 @@ internal sealed class OfferStudy : Study
     private readonly SpecificationSettings specification;
     private readonly OfferSolving solving;
     private readonly OfferScenarioSettings counterfactuals;
-    private readonly SimulateSettings simulation;
+    private readonly OfferSimulation simulation;
 
     // In a study of some of the buyers: which they are, and their offers.
     private (Subset Subset, OfferData Data)? part;
@@ -41,18 +41,11 @@ internal sealed class OfferStudy : Study
         specification = new SpecificationSettings(root, model, source.Layout);
         solving = new OfferSolving(root.Block("solve"), protocol.Protocol);
         counterfactuals = new OfferScenarioSettings(root.Block("counterfactual"), model.Template);
-        simulation = new SimulateSettings(
-            Buyers: simulate.Integer("buyers", 2000, min: 1, max: 20_000_000),
-            Choices: simulate.Flag("choices", true),
-            File: simulate.Text("file", "offers.csv"),
-            BuyerEffectSd: simulate.Number("buyerEffectSd", 0, NumberRange.NotNegative)
-        );
+        simulation = new OfferSimulation(simulate, model, source);
     }
 
     // The study whose parameters this one shares.
     private OfferStudy? Parent => (OfferStudy?)part?.Subset.Parent;
-
-    private Recording Recording => source.Recording(simulation.BuyerEffectSd, simulation.Choices);
 
     public override IStageResult Solve(Stage stage)
     {
@@ -60,7 +53,7 @@ internal sealed class OfferStudy : Study
         return stage.Obtain(() => solving.Solve(stage, game, market).Result);
     }
 
-    public override IStageResult Simulate(Stage stage) => stage.Obtain(() => SolveAndSimulate(stage));
+    public override IStageResult Simulate(Stage stage) => stage.Obtain(() => simulation.Run(stage, solving));
 
     public override IStageResult Describe(Stage stage) => stage.Obtain(() => DescribeResult.Of(source.Read(stage)));
 
@@ -78,6 +71,13 @@ internal sealed class OfferStudy : Study
 
     public override Experiment? Experiment(Stage stage, double[]? estimate)
     {
+        if (estimate is null && simulation.HasSegments)
+        {
+            throw new InputException(
+                "A Monte Carlo study from the model has no segments. Set \"from\": \"estimate\" under \"montecarlo\"."
+            );
+        }
+
         var (game, market) = Baseline(stage, estimate);
         var solved = game.Protocol.Solve(game, market, stage.Seed, solving.Accuracy, stage.Cancellation).Equilibrium;
         if (!solved.Converged)
@@ -87,7 +87,7 @@ internal sealed class OfferStudy : Study
 
         var partial = specification.Partial with { Edition = stage.Run.Edition };
         return estimate is null
-            ? OfferExperiments.FromModel(solved, partial, simulation.Buyers, Recording)
+            ? OfferExperiments.FromModel(solved, partial, simulation.Buyers, simulation.Recording)
             : OfferExperiments.FromEstimate(ProblemOf(stage), estimate, solved);
     }
 
@@ -162,34 +162,6 @@ internal sealed class OfferStudy : Study
         return OfferPricingCharts.Of(game, market, source.Layout.Scale, pricesHaveLevel, stage.Seed);
     }
 
-    private SimulationResult SolveAndSimulate(Stage stage)
-    {
-        var (game, market) = model.Complete();
-        var (result, equilibrium) = solving.Solve(stage, game, market);
-        if (!result.Converged)
-        {
-            return SimulationResult.Failed(stage, result.Warnings);
-        }
-
-        void Write() => WriteSyntheticOffers(stage, equilibrium);
-
-        var summary = $"Simulated {simulation.Buyers} buyers into {simulation.File}.";
-        return SimulationResult.Write(stage, simulation.Buyers, summary, [simulation.File], Write);
-    }
-
-    private void WriteSyntheticOffers(Stage stage, Equilibrium equilibrium)
-    {
-        stage.Progress("drawing buyers");
-        var seed = SeededRandom.Derive(stage.Seed, Streams.Simulation);
-        var (data, groupOfFirm) = SyntheticOffers.Draw(equilibrium, simulation.Buyers, seed, stage.Cancellation);
-
-        // The firms get the names by which an estimate will find their groups again.
-        var groupSizes = groupOfFirm.CountBy(group => group);
-        string[] names = [.. groupSizes.SelectMany(size => model.Groups.MembersOf(size.Key, size.Value))];
-        var named = data with { FirmNames = names };
-        source.Write(stage, stage.Run.Folder.PathOf(simulation.File), named, Recording);
-    }
-
     /// <summary>The game and market at an estimate, or as the pipeline gives them if there is none.</summary>
     private (OfferGame Game, Market Market) Baseline(Stage stage, double[]? estimate)
     {
@@ -252,7 +224,4 @@ internal sealed class OfferStudy : Study
 
         return problem;
     }
-
-    /// <summary>The <c>simulate</c> block.</summary>
-    private sealed record SimulateSettings(int Buyers, bool Choices, string File, double BuyerEffectSd);
 }

@@ -9,23 +9,15 @@ namespace Counteroffer.Pipeline.Segments;
 internal static class HoldOut
 {
     /// <summary>
-    /// A share of the clusters, or else of each segment's units. It depends on the seed and the data alone, so all
+    /// A share of the clusters, or else of the units. It depends on the seed and the data alone, so all
     /// specifications are judged on the same units.
     /// </summary>
     public static (int[] Kept, int[] HeldOut) Split(int count, UnitTraits traits, double share, ulong seed)
     {
         var stream = SeededRandom.Derive(seed, Streams.HoldOut);
-        var groups = Enumerable.Range(0, count).GroupBy(unit => traits.Clusters?[unit] ?? unit);
-        var strata = groups.GroupBy(group =>
-            traits is { Clusters: null, Segments: { } segments } ? segments[group.Key] : 0
-        );
-        List<int> heldOut = [];
-        foreach (var stratum in strata)
-        {
-            var shuffled = stratum.OrderBy(group => SeededRandom.Derive(stream, group.Key));
-            heldOut.AddRange(shuffled.Take((int)Math.Round(share * stratum.Count())).SelectMany(group => group));
-        }
-
+        var groups = Enumerable.Range(0, count).GroupBy(unit => traits.Clusters?[unit] ?? unit).ToArray();
+        var shuffled = groups.OrderBy(group => SeededRandom.Derive(stream, group.Key));
+        List<int> heldOut = [.. shuffled.Take((int)Math.Round(share * groups.Length)).SelectMany(group => group)];
         if (heldOut.Count == 0 || heldOut.Count == count)
         {
             throw new InputException(

@@ -16,8 +16,8 @@ internal sealed record Validation(
     public const string FitFile = "estimate-validation-fit.csv";
     public const string MomentsFile = "estimate-validation-moments.csv";
 
-    // A right model has about one t in twenty beyond this. The summary gives the number in words.
-    private const int LargeT = 2;
+    /// <summary>A right model has about one t in twenty beyond this. The summary gives the number in words.</summary>
+    public const int LargeT = 2;
 
     public static Validation Unsolved(int observations) =>
         new(observations, [], [], ["At the estimate, the model could not be solved for the observations held out."]);

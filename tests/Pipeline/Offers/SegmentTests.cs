@@ -54,6 +54,27 @@ public sealed class SegmentTests : IDisposable
     }
 
     [Fact]
+    public void SimulatedSegmentsGiveBackTheirParametersInASecondRound()
+    {
+        const string Pipeline = """
+            { "data": { "path": "out/offers.csv", "segment": "channel", "recorded": "taken-only" },
+              "model": { "protocol": "second-round", "alpha": 3, "lambda": 0.5, "costNews": 0.2,
+                         "firms": [{ "count": 4, "cost": { "mean": 2, "sd": 0.4 } }] },
+              "simulate": { "buyers": 6000, "segments": [
+                  { "name": "A", "share": 2 }, { "name": "P", "alpha": 6 },
+                  { "name": "S", "lambda": 0.8, "firms": [{ "add": -1 }] }] },
+              "estimate": { "draws": 1024, "vary": { "alpha": "segment", "lambda": "segment" } } }
+            """;
+        Assert.True(runs.Run("simulate", Pipeline));
+        Assert.True(runs.Run("estimate", Pipeline));
+
+        AssertRecovers(
+            ("alpha[A]", 3), ("alpha[P]", 6), ("alpha[S]", 3), ("lambda[A]", 0.5), ("lambda[P]", 0.5), ("lambda[S]", 0.8),
+            ("costMean", 2), ("costSd", 0.4), ("costNews", 0.2)
+        );
+    }
+
+    [Fact]
     public void OneSegmentEqualsNoSegments()
     {
         runs.Folder.Write("offers.csv", Csv("channel", Simulate(EqualFirms(), 800).With("A")));

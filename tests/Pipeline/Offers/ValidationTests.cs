@@ -46,18 +46,17 @@ public sealed class ValidationTests : IDisposable
     }
 
     [Fact]
-    public void SegmentsAreHeldOutAlikeAndAFirmThatTheEstimateNeverMetIsNamed()
+    public void SegmentsAreValidatedAndAFirmThatTheEstimateNeverMetIsNamed()
     {
         string[][] buyers = [.. Simulate(EqualFirms(lambda: 0.2), 600), .. Simulate(EqualFirms(lambda: 0.8), 400, seed: 2)];
-        var traits = UnitTraits.None with { Segments = [.. buyers.Select((_, id) => id < 600 ? 0 : 1)] };
-        var stranger = HoldOut.Split(buyers.Length, traits, 0.3, seed: 1).HeldOut[0];
+        var stranger = HoldOut.Split(buyers.Length, UnitTraits.None, 0.3, seed: 1).HeldOut[0];
         buyers[stranger] = [.. buyers[stranger], "New,2.9,,0"];
         runs.Folder.Write("offers.csv", Csv("kind", buyers.Select((rows, id) => (rows, id < 600 ? "a" : "b"))));
         const string Vary = """, "vary": { "lambda": "segment", "costMean": "firm" }""";
         Assert.True(runs.Run("estimate", PipelineWith(""" "segment": "kind" """, HoldOutSome + Vary)));
 
         var validation = Estimate["validation"];
-        Assert.Equal(180 + 120 - 1, validation.Number("observations"));
+        Assert.Equal(300 - 1, validation.Number("observations"));
         Assert.Equal(
             Estimate.Named("parameters", "lambda[b]").Number("estimate"),
             validation.Named("moments", "segment b: request rate").Number("model"),
