@@ -22,7 +22,8 @@ public sealed class SchemaTests
             """,
         """
             { "data": { "path": "x.csv", "products": "j.csv", "markets": "m.csv" },
-              "counterfactual": { "scenarios": [{ "name": "x", "merge": ["A", "B"], "efficiency": 0.1 }] },
+              "counterfactual": { "scenarios": [{ "name": "x", "merge": ["A", "B"], "efficiency": 0.1,
+                                                  "firms": [{ "name": "N", "like": "A" }] }] },
               "model": { "kind": "negotiated-prices", "tastes": { "near": 1 }, "transport": { "distance": 1 },
                          "costs": { "gas": 1 }, "random": { "red": 1 } } }
             """,
@@ -30,7 +31,8 @@ public sealed class SchemaTests
             { "data": { "path": "x.csv" },
               "model": { "kind": "perishable-goods", "products": [{ "name": "A" }],
                          "arrivals": { "logPolynomial": [1] } },
-              "counterfactual": { "fares": [{ "fare": 1 }] } }
+              "counterfactual": { "fares": [{ "fare": 1 }],
+                                  "scenarios": [{ "name": "x", "firms": [{ "name": "N", "like": "A" }] }] } }
             """,
         """
             { "data": { "path": "x.csv" },

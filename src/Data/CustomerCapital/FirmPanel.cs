@@ -20,7 +20,7 @@ internal readonly record struct FirmRow(int Period, double Customers, double Pri
 /// <param name="Firms">Each one's rows, in order of time, those without values included.</param>
 internal sealed record FirmPanel(IReadOnlyList<FirmRow[]> Firms)
 {
-    public int FirstPeriod { get; } = Firms.Select(rows => rows[0].Period).DefaultIfEmpty().Min();
+    public int FirstPeriod { get; init; } = Firms.Select(rows => rows[0].Period).DefaultIfEmpty().Min();
 
     /// <summary>Those that have values.</summary>
     public IEnumerable<FirmRow> Rows => Firms.SelectMany(rows => rows).Where(row => row.HasValues);
@@ -38,6 +38,34 @@ internal sealed record FirmPanel(IReadOnlyList<FirmRow[]> Firms)
 
     /// <summary>The firms that seem to enter only because "where" removed their earlier rows.</summary>
     public int EntrantsByWhere { get; init; }
+
+    /// <summary>
+    /// The sampling weight of each of <see cref="Rows"/>, which is its firm's; null if all count alike.
+    /// </summary>
+    public IEnumerable<double>? RowWeights =>
+        Traits.Weights?.SelectMany((weight, firm) => Firms[firm].Where(row => row.HasValues).Select(_ => weight));
+
+    /// <summary>The share of its firms that are there on an average date, by sampling weights.</summary>
+    public double SharePresent =>
+        Firms.Select((history, firm) => Traits.WeightOf(firm) * history.Length).Sum()
+        / (Traits.Weights?.Sum() ?? Firms.Count)
+        / Periods;
+
+    /// <summary>These firms alone, as a panel that begins when the first of them is seen.</summary>
+    public FirmPanel Take(int[] firms) =>
+        this with
+        {
+            Firms = [.. firms.Select(firm => Firms[firm])],
+            FirstPeriod = firms.Min(firm => Firms[firm][0].Period),
+            Traits = Traits.Take(firms),
+        };
+
+    /// <summary>The first period within the panel that has no row, or null.</summary>
+    public int? EmptyPeriod()
+    {
+        var present = Firms.SelectMany(history => history).Select(row => row.Period);
+        return Enumerable.Range(FirstPeriod, Periods).Except(present).Cast<int?>().FirstOrDefault();
+    }
 
     public IEnumerable<string> Warnings()
     {

@@ -159,17 +159,13 @@ internal sealed class FirmPanelReader
 
     private static void RefuseEmptyPeriods(TableReader table, FirmPanel panel)
     {
-        var present = panel.Firms.SelectMany(history => history).Select(row => row.Period).ToHashSet();
-        foreach (var period in Enumerable.Range(panel.FirstPeriod, panel.Periods))
+        if (panel.EmptyPeriod() is { } period)
         {
-            if (!present.Contains(period))
-            {
-                throw table.Error(
-                    0,
-                    $"no row has period {period}.\nNumber the dates with consecutive whole numbers, "
-                        + "and give the years between them as \"period\" under \"model\"."
-                );
-            }
+            throw table.Error(
+                0,
+                $"no row has period {period}.\nNumber the dates with consecutive whole numbers, "
+                    + "and give the years between them as \"period\" under \"model\"."
+            );
         }
     }
 }

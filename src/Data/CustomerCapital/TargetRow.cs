@@ -24,6 +24,15 @@ internal sealed record TargetRow(string Name, double Value, double? Se)
             throw table.Error(0, "target moments have no firms to cluster.\nRemove \"cluster\" under \"data\".");
         }
 
+        if (rules.Weight is not null || rules.Segment is not null)
+        {
+            throw table.Error(
+                0,
+                "target moments have no firms to weight or to sort into segments.\n"
+                    + "Remove \"weight\" and \"segment\" under \"data\". To pick one segment's targets, use \"where\"."
+            );
+        }
+
         var moment = rules.Find(table, FirmColumns.Moment);
         var value = rules.Find(table, FirmColumns.Value);
         var se = rules.Find(table, FirmColumns.Se);

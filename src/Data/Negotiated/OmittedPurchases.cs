@@ -47,19 +47,8 @@ internal sealed class OmittedPurchases(TableReader table, IReadOnlyDictionary<Co
         var lost = placed.CountBy(market => market).ToDictionary();
         var sharePlaced = (double)(data.Purchases.Count + placed.Length) / (data.Purchases.Count + blanks.Count);
 
-        double[] counts = [.. data.Markets.Numbers("outside")];
-        var remainder = 0.0;
-        foreach (var (row, market) in data.Markets.Labels("market").Index())
-        {
-            var shareUsed = sharePlaced * used[market] / (used[market] + lost.GetValueOrDefault(market));
-
-            // Rounding errors are carried forward, since among small counts they would all go one way.
-            var exact = (shareUsed * counts[row]) + remainder;
-            counts[row] = Math.Clamp(Math.Round(exact), 0, counts[row]);
-            remainder = exact - counts[row];
-        }
-
-        return data.Markets.With(new FrameColumn("outside", counts));
+        double ShareUsed(string market) => sharePlaced * used[market] / (used[market] + lost.GetValueOrDefault(market));
+        return PurchaseData.Thinned(data.Markets, Array.ConvertAll(data.Markets.Labels("market"), ShareUsed));
     }
 
     private string? Name(ColumnRole role) => table.IsMissing(places[role]) ? null : table.Text(places[role]).ToString();

@@ -54,6 +54,43 @@ internal sealed record PurchaseData(Frame Purchases, Frame Products, Frame Marke
         };
     }
 
+    /// <summary>
+    /// These purchases alone, with their markets. A market keeps the share of its outside count that it keeps of its
+    /// purchases.
+    /// </summary>
+    /// <param name="products">Those that are on sale, which include all that are bought.</param>
+    public PurchaseData Take(int[] rows, IReadOnlySet<string> products)
+    {
+        var marketRows = MarketRows();
+        var all = marketRows.CountBy(market => market).ToDictionary();
+        var kept = rows.CountBy(row => marketRows[row]).OrderBy(market => market.Key).ToArray();
+        var markets = Markets.Take([.. kept.Select(market => market.Key)]);
+        var onSale = Products.Labels("product").Index().Where(product => products.Contains(product.Item));
+        return this with
+        {
+            Purchases = Purchases.Take(rows),
+            Products = Products.Take([.. onSale.Select(product => product.Index)]),
+            Markets = Thinned(markets, [.. kept.Select(market => (double)market.Value / all[market.Key])]),
+            Traits = Traits.Take(rows),
+        };
+    }
+
+    /// <summary>Markets, each with a share of its outside count.</summary>
+    public static Frame Thinned(Frame markets, double[] shares)
+    {
+        double[] counts = [.. markets.Numbers("outside")];
+        var remainder = 0.0;
+        foreach (var (row, share) in shares.Index())
+        {
+            // Rounding errors are carried forward, since among small counts they would all go one way.
+            var exact = (share * counts[row]) + remainder;
+            counts[row] = Math.Clamp(Math.Round(exact), 0, counts[row]);
+            remainder = exact - counts[row];
+        }
+
+        return markets.With(new FrameColumn("outside", counts));
+    }
+
     public IEnumerable<string> Warnings()
     {
         foreach (var warning in Selection.Warnings().Concat(Wild.Warnings()))

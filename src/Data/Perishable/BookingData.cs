@@ -31,16 +31,54 @@ internal sealed record BookingData(
     IReadOnlyList<BookingRow> Rows
 )
 {
+    // An even split must go to the higher stock, whatever rounding the scale of the weights brings.
+    private const double JustOverHalf = 0.5 + 1e-12;
+
     public int Days { get; } = Rows.Max(row => row.Day) + 1;
 
     /// <summary>
-    /// The median over markets (the higher of two) of a product's stock on the first day that each lists it.
+    /// The median over markets (the higher of two), by sampling weights, of a product's stock on the first day that
+    /// each lists it.
     /// </summary>
     public int Capacity(int product)
     {
         var firstRows = Rows.Where(row => row.Product == product).DistinctBy(row => row.Market);
-        int[] stocks = [.. firstRows.Select(row => row.Stock).Order()];
-        return stocks[stocks.Length / 2];
+        BookingRow[] inOrder = [.. firstRows.OrderBy(row => row.Stock)];
+        var left = JustOverHalf * inOrder.Sum(row => Traits.WeightOf(row.Market));
+        var place = -1;
+        while (left > 0)
+        {
+            place++;
+            left -= Traits.WeightOf(inOrder[place].Market);
+        }
+
+        return inOrder[place].Stock;
+    }
+
+    /// <summary>The markets that have rows. One whose days were all set aside has none.</summary>
+    public int[] MarketsUsed() => [.. Rows.Select(row => row.Market).Distinct()];
+
+    /// <summary>Some of <see cref="MarketsUsed"/>, with only the products and the days that they have.</summary>
+    public BookingData Take(int[] markets)
+    {
+        var placeOfMarket = markets.Index().ToDictionary(market => market.Item, market => market.Index);
+        BookingRow[] rows = [.. Rows.Where(row => placeOfMarket.ContainsKey(row.Market))];
+        List<int> products = [.. rows.Select(row => row.Product).Distinct().Order()];
+        BookingRow Renumbered(BookingRow row) =>
+            row with
+            {
+                Market = placeOfMarket[row.Market],
+                Product = products.IndexOf(row.Product),
+            };
+        return new BookingData(
+            Source,
+            [.. products.Select(j => Products[j])],
+            markets.Length,
+            [.. rows.Select(Renumbered)]
+        )
+        {
+            Traits = Traits.Take(markets),
+        };
     }
 
     /// <summary>
@@ -81,15 +119,19 @@ internal sealed record BookingData(
             yield return warning;
         }
 
-        var marketDays = Rows.DistinctBy(row => (row.Market, row.Day)).LongCount();
-        var unseen = ((long)Markets * Days) - marketDays - MarketDaysSetAside;
+        // Each segment has a season and products of its own.
+        var segments = Rows.ToLookup(row => SegmentOf(row.Market));
+        var days = segments.ToDictionary(rows => rows.Key, rows => rows.Max(row => row.Day) + 1);
+        var possible = Enumerable.Range(0, Markets).Sum(market => (long)days.GetValueOrDefault(SegmentOf(market)));
+        var unseen = possible - MarketDaysIn(Rows) - MarketDaysSetAside;
         if (unseen > 0)
         {
             yield return $"{unseen} market-days from day 0 to day {Days - 1} have no row. "
                 + "They count as not observed, so keep the rows of days without searches or bookings.";
         }
 
-        var unlisted = (marketDays * Products.Count) - Rows.Count;
+        var unlisted =
+            segments.Sum(rows => MarketDaysIn(rows) * rows.DistinctBy(row => row.Product).Count()) - Rows.Count;
         if (unlisted > 0)
         {
             yield return $"In {unlisted} cases a product has no row on a day when its market has one. "
@@ -116,4 +158,9 @@ internal sealed record BookingData(
                 + "The estimate takes stocks as recorded, but the solved model has no cancellations.";
         }
     }
+
+    private static long MarketDaysIn(IEnumerable<BookingRow> rows) =>
+        rows.DistinctBy(row => (row.Market, row.Day)).LongCount();
+
+    private int SegmentOf(int market) => Traits.Segments?[market] ?? 0;
 }

@@ -29,6 +29,36 @@ internal sealed record ContractData(string Source, IReadOnlyList<string> Outcome
     /// <summary>For each row.</summary>
     public UnitTraits Traits { get; init; } = UnitTraits.None;
 
+    /// <summary>These contracts alone, with the same outcomes.</summary>
+    public ContractData Take(int[] rows) =>
+        this with
+        {
+            Rows = [.. rows.Select(row => Rows[row])],
+            Traits = Traits.Take(rows),
+        };
+
+    /// <summary>The outcomes that occur, from the commonest by sampling weights down.</summary>
+    public string[] CommonestFirst() =>
+        [
+            .. Enumerable
+                .Range(0, Rows.Count)
+                .GroupBy(row => Outcomes[Rows[row].Outcome])
+                .OrderByDescending(rows => rows.Sum(Traits.WeightOf))
+                .ThenBy(rows => rows.Key, StringComparer.Ordinal)
+                .Select(rows => rows.Key),
+        ];
+
+    /// <summary>The same contracts under another list of outcomes, which has all that occur.</summary>
+    public ContractData WithOutcomes(IReadOnlyList<string> outcomes)
+    {
+        var places = outcomes.Index().ToDictionary(outcome => outcome.Item, outcome => outcome.Index);
+        return this with
+        {
+            Outcomes = outcomes,
+            Rows = [.. Rows.Select(row => row with { Outcome = places[Outcomes[row.Outcome]] })],
+        };
+    }
+
     public IEnumerable<string> Warnings()
     {
         foreach (var warning in Selection.Warnings().Concat(Wild.Warnings()))

@@ -39,11 +39,12 @@ internal static class ContractReader
             throw table.NoRows();
         }
 
-        return WithCommonestOutcomeFirst(table.Source, outcomeNumbers, rows) with
+        var data = new ContractData(table.Source, [.. outcomeNumbers.Keys.OrderBy(name => outcomeNumbers[name])], rows)
         {
             Selection = selection,
             Traits = screen.Traits.Of(Enumerable.Range(0, rows.Count)),
         };
+        return data.WithOutcomes(data.CommonestFirst());
 
         void ReadRow()
         {
@@ -59,26 +60,6 @@ internal static class ContractReader
             screen.Traits.ReadRow(rows.Count);
             rows.Add(row with { Line = table.Line });
         }
-    }
-
-    private static ContractData WithCommonestOutcomeFirst(
-        string source,
-        Dictionary<string, int> numbers,
-        List<ContractRow> rows
-    )
-    {
-        var counts = rows.CountBy(row => row.Outcome).ToDictionary();
-        var names = numbers
-            .Keys.OrderByDescending(name => counts[numbers[name]])
-            .ThenBy(name => name, StringComparer.Ordinal)
-            .ToList();
-        var newNumbers = new int[names.Count];
-        foreach (var (place, name) in names.Index())
-        {
-            newNumbers[numbers[name]] = place;
-        }
-
-        return new ContractData(source, names, [.. rows.Select(row => row with { Outcome = newNumbers[row.Outcome] })]);
     }
 
     // A name that is not among the numbers yet is given the next one.

@@ -1,4 +1,5 @@
 using Counteroffer.Data;
+using Counteroffer.Estimation.Likelihood;
 using Counteroffer.Estimation.Moments;
 
 namespace Counteroffer.Estimation.Bootstrap;
@@ -17,6 +18,22 @@ internal sealed record Experiment(
 {
     /// <summary>Simulates a sample from a seed, if the experiment estimates by the method of moments.</summary>
     public Func<ulong, MomentProblem>? Draw { get; private init; }
+
+    /// <summary>Simulates a sample from a seed, if the experiment estimates by maximum likelihood.</summary>
+    public Func<ulong, CancellationToken, LikelihoodProblem>? DrawLikelihood { get; private init; }
+
+    /// <summary>An experiment that estimates by maximum likelihood.</summary>
+    public static Experiment OfLikelihood(
+        IReadOnlyList<Parameter> truth,
+        int observations,
+        Func<ulong, CancellationToken, LikelihoodProblem> draw
+    )
+    {
+        MomentEstimate OnNewSample(EstimationOptions options, CancellationToken cancellation) =>
+            LikelihoodEstimator.Estimate(draw(options.Seed, cancellation), options, null, cancellation);
+
+        return new Experiment(truth, observations, OnNewSample) { DrawLikelihood = draw };
+    }
 
     /// <summary>An experiment that estimates by the method of moments.</summary>
     public static Experiment Of(IReadOnlyList<Parameter> truth, int observations, Func<ulong, MomentProblem> draw)

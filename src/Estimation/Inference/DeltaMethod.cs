@@ -42,6 +42,12 @@ internal sealed class DeltaMethod
 
             var low = Math.Max(bounds[place].Lower, parameter.Estimate - step);
             var high = Math.Min(bounds[place].Upper, parameter.Estimate + step);
+            if (low == high)
+            {
+                // The standard error is below the estimate's last digit.
+                continue;
+            }
+
             differences.Add(new Difference(place, LowPoint: points.Count, HighPoint: points.Count + 1, high - low));
             points.Add(Moved(estimates, place, low));
             points.Add(Moved(estimates, place, high));

@@ -58,6 +58,12 @@ internal abstract class LikelihoodProblem
     /// <summary>Null where the likelihood cannot be computed or is zero.</summary>
     public abstract LikelihoodPoint? Evaluate(double[] values, LikelihoodPoint? near, int threads);
 
+    /// <summary>
+    /// The log-likelihood of an average unit at these values, derived ones included, such as an estimate from other
+    /// data. Null where it cannot be computed or is zero.
+    /// </summary>
+    public abstract double? MeanAt(double[] values, int threads);
+
     /// <summary>The slope in each searched parameter, with the derived ones following.</summary>
     public abstract double[] Gradient(LikelihoodPoint point, int threads);
 

@@ -3,117 +3,108 @@ using Counteroffer.Estimation.Inference;
 using Counteroffer.Estimation.Likelihood;
 using Counteroffer.Estimation.Optimizers;
 using Counteroffer.Model.Negotiated;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace Counteroffer.Estimation.Negotiated;
 
 /// <summary>
-/// Standard errors for three sets of equations solved together: the transport regression, the share inversion and the
-/// likelihood's score. This is Murphy and Topel's (1985) correction, extended to the inversion, with the outer product
-/// of scores for the curvature.
+/// Three sets of equations that are solved together: the likelihood's score, the share inversion and the transport
+/// regression. The outer product of scores stands for the curvature.
 /// </summary>
 /// <param name="multipliers">Each market's μ, from <see cref="OutsideCounts"/>.</param>
 internal sealed class NegotiatedInformation(
     ProjectSweep sweep,
-    ShareInversion inversion,
-    TransportRegression? firstStep,
     Primitives primitives,
     double[] multipliers,
     int threads
 )
 {
     private readonly NegotiatedParameters map = sweep.Map;
-    private readonly int parameters = sweep.Map.Count;
+    private readonly TransportRegression firstStep = new(sweep);
+    private readonly int parameters = sweep.Map.Width;
     private readonly int products = primitives.MeanUtilities.Length;
 
-    // Each project has a row of three parts: its score, its choice less the expected one, and its influence on the
-    // first step. These say where the last two start, and where the row ends.
+    // Each project has a row of three parts: its score, its choice less the expected one, and its part in the first
+    // step's equations. These say where the last two start, and where the row ends.
     private int ChoiceStart => parameters;
 
     private int FirstStepStart => ChoiceStart + products;
 
     private int RowWidth => FirstStepStart + primitives.Transport.Length;
 
-    /// <summary>
-    /// Computes the information and the covariance:
-    /// <list type="number">
-    /// <item>Sum the outer products of the projects' rows. The block of scores is the information.</item>
-    /// <item>Let the mean utilities follow the other parameters, which concentrates them out of it.</item>
-    /// <item>Write the estimate's error as a linear function of a row: the error that is there before the search, plus
-    /// the search's response to the score at that error.</item>
-    /// <item>The covariance is the sandwich of that function around the outer products, or around those of the
-    /// clusters' sums. Around the covariance of the rows over draws (<see cref="DrawNoise"/>), it is the simulation
-    /// error.</item>
-    /// </list>
-    /// </summary>
-    public Information Compute(PurchaseClusters? clusters)
+    public Expansion Compute(PurchaseClusters? clusters)
     {
         var outsideRows = OutsideRows();
         var outerProducts = OuterProducts(outsideRows);
-        var information = outerProducts.Block(Dense.Indices(parameters));
-
-        var inverseJacobian = inversion.InverseJacobian(primitives, threads);
-        var totalMoves = TotalMoves(inverseJacobian);
-        var concentrated = totalMoves.Transposed().Sandwich(information);
+        var unitVectors = Dense.Identity(parameters);
+        double[][] chained = [.. Dense.Indices(parameters).Select(k => map.InParameters(unitVectors.Column(k)))];
+        var toScores = Dense.Matrix(map.Count, RowWidth, (i, k) => k < parameters ? chained[k][i] : 0);
         var noise = new DrawNoise(sweep, primitives, RowWidth, view => PurchaseRow(view, outsideRows));
-        return new Information(concentrated, free => ErrorPerRow(free).Sandwich(RowCovariance()))
+        return new Expansion
         {
-            OverDraws = (free, options) => ErrorPerRow(free).Sandwich(noise.Covariance(options)),
+            Information = toScores.Sandwich(outerProducts),
+            EquationSlopes = EquationSlopes(),
+            ToScores = toScores,
+            ToEquations = ToEquations(),
+            UnitRows = () => clusters!.Centred(PurchaseRows(outsideRows), outsideRows),
+            Unclustered = () => clusters?.OfSplitMarkets(outsideRows) ?? outerProducts,
+            OverDraws = noise.Covariance,
         };
-
-        double[,] RowCovariance() => clusters?.Covariance(PurchaseRows(outsideRows), outsideRows) ?? outerProducts;
-
-        double[,] ErrorPerRow(int[] free)
-        {
-            var errorBefore = ErrorBeforeSearch(inverseJacobian, totalMoves);
-            var score = Dense.Matrix(parameters, RowWidth, (i, column) => i == column ? 1 : 0);
-            var scoreAtThatError = score.Plus(information.Times(errorBefore), times: -1);
-            var responseToScore = totalMoves.Sandwich(Information.Inverse(concentrated, free));
-            return errorBefore.Plus(responseToScore.Times(scoreAtThatError));
-        }
     }
 
-    /// <summary>
-    /// Column k is how all parameters move with parameter k: itself, and the mean utilities that keep the shares.
-    /// The mean utilities' own columns are zero.
-    /// </summary>
-    private double[,] TotalMoves(Matrix<double> inverseJacobian)
+    private double[,] EquationSlopes()
     {
-        var slopes = inversion.Slopes(primitives, inverseJacobian.ToRowArrays(), threads);
-        var moves = new double[parameters, parameters];
-        for (var k = 0; k < map.Deltas; k++)
+        var slopes = new double[map.Count, map.Count];
+        var unitVectors = Dense.Identity(products);
+        var ofCounts = ProductCounts.Slopes(
+            sweep,
+            primitives,
+            [.. Dense.Indices(products).Select(j => unitVectors.Column(j))],
+            threads
+        );
+        foreach (var (j, place) in map.Listed.Index())
         {
-            moves[k, k] = 1;
-            for (var j = 0; j < products; j++)
+            for (var k = 0; k < map.Count; k++)
             {
-                moves[map.Deltas + j, k] = -slopes[j][k];
+                slopes[map.Deltas + place, k] = ofCounts[j][k];
             }
         }
 
-        return moves;
+        // Each equation of the inversion also has mean δ − meanUtility, which fixes the level.
+        for (var row = map.Deltas; row < map.Count; row++)
+        {
+            slopes[row, NegotiatedParameters.MeanUtility] -= 1;
+            for (var k = map.Deltas; k < map.Count; k++)
+            {
+                slopes[row, k] += 1.0 / map.Catalogue.Count;
+            }
+        }
+
+        var ofTransport = firstStep.Slopes();
+        for (var a = 0; a < primitives.Transport.Length; a++)
+        {
+            for (var b = 0; b < primitives.Transport.Length; b++)
+            {
+                slopes[map.Transport + a, map.Transport + b] = ofTransport[a, b];
+            }
+        }
+
+        return slopes;
     }
 
-    /// <summary>How a row moves the parameters through the share inversion and the first step alone.</summary>
-    private double[,] ErrorBeforeSearch(Matrix<double> inverseJacobian, double[,] totalMoves)
+    private double[,] ToEquations()
     {
-        var error = new double[parameters, RowWidth];
-        for (var j = 0; j < products; j++)
+        var picks = new double[map.Count, RowWidth];
+        foreach (var (j, place) in map.Listed.Index())
         {
-            for (var k = 0; k < products; k++)
-            {
-                error[map.Deltas + j, ChoiceStart + k] = inverseJacobian[j, k];
-            }
+            picks[map.Deltas + place, ChoiceStart + j] = 1;
         }
 
-        for (var i = 0; i < parameters; i++)
+        for (var k = 0; k < primitives.Transport.Length; k++)
         {
-            for (var k = 0; k < primitives.Transport.Length; k++)
-            {
-                error[i, FirstStepStart + k] = totalMoves[i, map.Transport + k];
-            }
+            picks[map.Transport + k, FirstStepStart + k] = 1;
         }
 
-        return error;
+        return picks;
     }
 
     /// <summary>Σ vv′ over the rows v of all projects, those that used the outside good included.</summary>
@@ -187,7 +178,6 @@ internal sealed class NegotiatedInformation(
         var row = new double[RowWidth];
         var score = row.AsSpan(0, parameters);
         var choiceError = row.AsSpan(ChoiceStart, products);
-        var firstStepInfluence = row.AsSpan(FirstStepStart);
 
         // The score starts at minus its projection on the equation of the market's μ.
         var market = sweep.MarketOf(view.Purchase);
@@ -199,7 +189,7 @@ internal sealed class NegotiatedInformation(
         TensorPrimitives.Divide(view.Choice.Shares, -view.Choice.Inside, choiceError);
         choiceError[sweep.Data.Chosen[view.Purchase]] += 1;
 
-        firstStep?.Influence(view.Purchase, firstStepInfluence);
+        firstStep.WriteEquations(view.Purchase, primitives.Transport, row.AsSpan(FirstStepStart));
         return row;
     }
 }

@@ -1,9 +1,7 @@
-using Counteroffer.Data;
 using Counteroffer.Estimation.Likelihood;
-using Counteroffer.Estimation.Optimizers;
+using Counteroffer.Estimation.Segments;
 using Counteroffer.Model.Negotiated;
 using Counteroffer.Model.Numerics;
-using MathNet.Numerics.LinearAlgebra;
 
 namespace Counteroffer.Estimation.Negotiated;
 
@@ -17,103 +15,98 @@ namespace Counteroffer.Estimation.Negotiated;
 /// <item>Add the part of the projects that used the outside good (<see cref="OutsideCounts"/>).</item>
 /// </list>
 /// </summary>
-internal sealed class NegotiatedLikelihood : LikelihoodProblem
+internal sealed class NegotiatedLikelihood : LikelihoodPart
 {
-    // The stream that picks a bootstrap sample. It shares a seed with the streams of ProjectSweep.
-    private const int ResamplingStream = 0;
-
     private readonly ProjectSweep sweep;
-    private readonly ShareInversion inversion;
-    private readonly TransportRegression? firstStep;
+    private readonly bool hasFirstStep;
 
     // Null in a bootstrap sample too, which gives no standard errors.
     private readonly PurchaseClusters? clusters;
     private readonly int draws;
     private readonly ulong seed;
     private readonly Func<Parameter, Parameter> adjust;
+    private readonly SharedParameters shared;
 
     /// <param name="data">The purchases.</param>
     /// <param name="protocol">How prices are set.</param>
     /// <param name="draws">For each purchase's density.</param>
     /// <param name="seed">Picks the draws.</param>
     /// <param name="adjust">Gives a parameter the user's start, bounds or fixed value.</param>
+    /// <param name="shared">The parameters that these purchases need not determine by themselves.</param>
+    /// <param name="catalogue">The products whose mean utilities are among those, if any are.</param>
     public NegotiatedLikelihood(
         Transactions data,
         Protocol protocol,
         int draws,
         ulong seed,
-        Func<Parameter, Parameter>? adjust = null
+        Func<Parameter, Parameter>? adjust = null,
+        SharedParameters? shared = null,
+        IReadOnlyList<string>? catalogue = null
     )
-        : this(WholeSample(data, protocol, draws, seed), draws, seed, adjust ?? (parameter => parameter))
+        : this(
+            SweepOf(
+                data,
+                new(data.Industry, protocol, catalogue),
+                [.. data.Chosen.Select(_ => 1)],
+                data.OutsideCounts,
+                draws,
+                seed
+            ),
+            draws,
+            seed,
+            adjust ?? (parameter => parameter),
+            shared ?? SharedParameters.None
+        )
     {
-        if (data.Clusters is { } labels)
+        if (ScoreClusters.Of(data.Clusters, data.Weights, observations: _ => 1) is { } groups)
         {
-            clusters = new PurchaseClusters(data, labels);
+            clusters = new PurchaseClusters(data, groups);
         }
     }
 
-    private NegotiatedLikelihood(ProjectSweep sweep, int draws, ulong seed, Func<Parameter, Parameter> adjust)
+    private NegotiatedLikelihood(
+        ProjectSweep sweep,
+        int draws,
+        ulong seed,
+        Func<Parameter, Parameter> adjust,
+        SharedParameters shared
+    )
     {
         this.sweep = sweep;
         this.draws = draws;
         this.seed = seed;
         this.adjust = adjust;
-        inversion = new ShareInversion(sweep);
-
-        var defaults = NegotiatedStarts.From(sweep.Data, Map);
-        Parameter[] parameters = [.. defaults.Select(adjust)];
-        RefuseFixedMeanUtilities(parameters[Map.Deltas..]);
-        if (!sweep.Data.TransportCosts.All(double.IsNaN))
-        {
-            firstStep = new TransportRegression(sweep.Data, parameters[Map.Transport..Map.Deltas], sweep.Counts);
-        }
-
-        // The mean utilities' starts depend on all the others, and give the default start of their own mean.
-        double[] starts = [.. parameters.Select(parameter => parameter.Start)];
-        InsertFirstStep(starts);
-        var deltas = NegotiatedStarts.MeanUtilities(sweep.Data, Map.Primitives(starts));
-        deltas.CopyTo(starts, Map.Deltas);
-        var meanUtility = defaults[NegotiatedParameters.MeanUtility] with { Start = deltas.Average() };
-        parameters[NegotiatedParameters.MeanUtility] = adjust(meanUtility);
-
-        // Derived parameters are not searched, so they keep no bounds or scale.
-        for (var i = FirstDerived; i < parameters.Length; i++)
-        {
-            parameters[i] = new Parameter(parameters[i].Name, starts[i]) { IsFixed = parameters[i].IsFixed };
-        }
-
-        Parameters = parameters;
+        this.shared = shared;
+        hasFirstStep = Data.ObservesTransport;
+        Parameters = shared.AreAll ? [.. Map.Names.Select(name => shared.Find(name)!)] : Starts();
     }
 
     public NegotiatedParameters Map => sweep.Map;
 
+    public Transactions Data => sweep.Data;
+
     public override IReadOnlyList<Parameter> Parameters { get; }
 
-    public override int Units => sweep.Counts.Sum() + sweep.OutsideCounts.Sum();
+    /// <summary>The purchases, and then the projects that used the outside good, market by market.</summary>
+    public override int Units => Data.Chosen.Length + Data.OutsideCounts.Sum();
+
+    public override double Mass => Data.ProjectMass;
 
     public override ScoreClusters? Clusters => clusters?.Groups;
 
     // The vector ends with the transport coefficients and then the mean utilities.
-    private int FirstDerived => firstStep is null ? Map.Deltas : Map.Transport;
-
-    public override bool IsDerived(int parameter) => parameter >= FirstDerived;
+    public override bool IsDerived(int parameter) => parameter >= (hasFirstStep ? Map.Transport : Map.Deltas);
 
     /// <summary>The same data and draws under another protocol.</summary>
-    public NegotiatedLikelihood Under(Protocol protocol) => new(sweep.Data, protocol, draws, seed, adjust);
+    public NegotiatedLikelihood Under(Protocol protocol) =>
+        new(Data, protocol, draws, seed, adjust, shared, Map.Catalogue);
 
-    public override LikelihoodPoint? Evaluate(double[] values, LikelihoodPoint? near, int threads)
+    public override Derivation DerivationOf(IReadOnlyList<LikelihoodPart> parts, SegmentedParameters map) =>
+        new NegotiatedSteps(parts.Cast<NegotiatedLikelihood>().Select(part => part.sweep), map);
+
+    public override LikelihoodPoint? At(double[] values, int threads)
     {
-        // The inversion starts from the mean utilities and the Jacobian of a nearby point, if there is one.
-        var startDeltas = (near?.Values ?? values)[Map.Deltas..];
-        var startJacobian = (near?.State as Solved)?.InverseJacobian;
-        double[] start = [.. values[..Map.Deltas], .. startDeltas];
-        InsertFirstStep(start);
-        var primitives = inversion.Solve(Map.Primitives(start), startJacobian, threads);
-        if (primitives is null)
-        {
-            return null;
-        }
-
+        var primitives = Map.Primitives(values);
         var outsideChances = new double[sweep.Counts.Length];
         var ofPurchases = sweep.Sum(primitives, length: 1, threads, (view, sum) =>
         {
@@ -122,110 +115,97 @@ internal sealed class NegotiatedLikelihood : LikelihoodProblem
         });
         var counts = OutsideCounts.Of(sweep, outsideChances);
         var logLikelihood = ofPurchases[0] + counts.LogLikelihood;
-        if (!double.IsFinite(logLikelihood))
-        {
-            return null;
-        }
-
-        // The mean of the solved mean utilities equals meanUtility only to within rounding.
-        var solvedValues = Map.Vector(primitives);
-        solvedValues[NegotiatedParameters.MeanUtility] = values[NegotiatedParameters.MeanUtility];
-        return new LikelihoodPoint(logLikelihood, solvedValues, new Solved(primitives, counts.Multipliers));
+        return double.IsFinite(logLikelihood)
+            ? new LikelihoodPoint(logLikelihood, values, new Solved(primitives, counts.Multipliers))
+            : null;
     }
 
-    public override double[] Gradient(LikelihoodPoint point, int threads)
+    public override double[] PartialSlopes(LikelihoodPoint point, int threads)
     {
-        // First at fixed mean utilities. Each market's μ is at an optimum, so its own change has no effect.
+        // Each market's μ is at an optimum, so its own change has no effect.
         var solved = (Solved)point.State!;
-        var partial = sweep.Sum(solved.Primitives, Parameters.Count, threads, (view, gradient) =>
+        var slopes = sweep.Sum(solved.Primitives, Map.Width, threads, (view, gradient) =>
         {
             var multiplier = solved.Multipliers[sweep.MarketOf(view.Purchase)];
             var byInside = -view.Count * multiplier / OutsideCounts.Remainder(multiplier, view.Choice.Inside);
             view.Density.AddGradientOfLog(view.Count, gradient);
             view.Choice.AddGradient(sweep.AllProducts, byInside, gradient);
         });
-
-        // The mean utilities move with the parameters. One more pass gives that effect for all of them at once, by the
-        // adjoint of the inversion.
-        solved.InverseJacobian ??= inversion.InverseJacobian(solved.Primitives, threads);
-        var byDeltas = Vector<double>.Build.Dense(partial[Map.Deltas..]);
-        var adjoint = solved.InverseJacobian.TransposeThisAndMultiply(byDeltas).ToArray();
-        var throughDeltas = inversion.Slopes(solved.Primitives, [adjoint], threads)[0];
-        return partial.Minus(throughDeltas);
+        return Map.InParameters(slopes);
     }
 
-    public override Information Information(LikelihoodPoint point, int threads)
+    public override Expansion Expand(LikelihoodPoint point, int threads)
     {
         var solved = (Solved)point.State!;
-        return new NegotiatedInformation(
-            sweep,
-            inversion,
-            firstStep,
-            solved.Primitives,
-            solved.Multipliers,
-            threads
-        ).Compute(clusters);
+        return new NegotiatedInformation(sweep, solved.Primitives, solved.Multipliers, threads).Compute(clusters);
     }
 
-    public override LikelihoodProblem Resample(ulong seed)
+    public override LikelihoodPart Resample(int[] counts, SeededRandom random, ulong seed)
     {
-        var random = new SeededRandom(SeededRandom.Derive(seed, ResamplingStream));
-        var (counts, outsideCounts) = clusters?.Draw(random) ?? DrawProjects(random);
-        var resampled = new ProjectSweep(sweep.Data, Map, counts, outsideCounts, draws, seed);
-        return new NegotiatedLikelihood(resampled, draws, seed, adjust);
+        var purchases = Data.Chosen.Length;
+        var outsideCounts = clusters?.DrawOutside(counts, random) ?? ByMarket(counts[purchases..]);
+        var resampled = SweepOf(Data, Map, counts[..purchases], outsideCounts, draws, seed);
+        return new NegotiatedLikelihood(resampled, draws, seed, adjust, shared);
     }
 
-    /// <summary>Draws as many projects as the data have, from those that bought and those that did not.</summary>
-    private (int[] Counts, int[] OutsideCounts) DrawProjects(SeededRandom random)
+    private static ProjectSweep SweepOf(
+        Transactions data,
+        NegotiatedParameters map,
+        int[] counts,
+        int[] outsideCounts,
+        int draws,
+        ulong seed
+    )
     {
-        int[] marketOfOutsider =
+        double[] ofPurchases = [.. counts.Select((count, i) => count * data.WeightOf(i))];
+        double[] ofOutside = [.. outsideCounts.Zip(data.MeanWeights(counts), (count, weight) => count * weight)];
+        return new ProjectSweep(data, map, ofPurchases, ofOutside, draws, seed);
+    }
+
+    /// <summary>Adds up a count for each project that used the outside good.</summary>
+    private int[] ByMarket(int[] counts)
+    {
+        var markets = Data.OutsideCounts.SelectMany((projects, market) => Enumerable.Repeat(market, projects));
+        var sums = new int[Data.OutsideCounts.Length];
+        foreach (var (market, count) in markets.Zip(counts))
+        {
+            sums[market] += count;
+        }
+
+        return sums;
+    }
+
+    private Parameter[] Starts()
+    {
+        Parameter Wanted(Parameter own) => shared.Find(own.Name) ?? adjust(own);
+        var defaults = NegotiatedStarts.From(Data, Map);
+        var parameters = Array.ConvertAll(defaults, Wanted);
+        NegotiatedSteps.RefuseFixedMeanUtilities(parameters[Map.Deltas..]);
+        double[] starts = [.. parameters.Select(parameter => parameter.Start)];
+        if (hasFirstStep && !shared.Has("transport"))
+        {
+            TransportRegression.Fit([sweep], parameters[Map.Transport..Map.Deltas]).CopyTo(starts, Map.Transport);
+        }
+
+        // The mean utilities' starts depend on all the others, and give the default start of their own mean.
+        var deltas = NegotiatedStarts.MeanUtilities(Data, Map.Primitives(starts));
+        if (!shared.Has("delta"))
+        {
+            deltas.CopyTo(starts, Map.Deltas);
+        }
+
+        var meanUtility = defaults[NegotiatedParameters.MeanUtility] with { Start = deltas.Average() };
+        parameters[NegotiatedParameters.MeanUtility] = Wanted(meanUtility);
+
+        // Derived parameters are not searched, so they keep no bounds or scale.
+        return
         [
-            .. sweep.Data.OutsideCounts.SelectMany((count, market) => Enumerable.Repeat(market, count)),
+            .. parameters.Select(
+                (one, i) => IsDerived(i) ? new Parameter(one.Name, starts[i]) { IsFixed = one.IsFixed } : one
+            ),
         ];
-        var purchases = sweep.Counts.Length;
-        var projects = purchases + marketOfOutsider.Length;
-        var counts = new int[purchases];
-        var outsideCounts = new int[sweep.OutsideCounts.Length];
-        for (var draw = 0; draw < projects; draw++)
-        {
-            var project = random.NextIndex(projects);
-            if (project < purchases)
-            {
-                counts[project]++;
-            }
-            else
-            {
-                outsideCounts[marketOfOutsider[project - purchases]]++;
-            }
-        }
-
-        return (counts, outsideCounts);
     }
 
-    private static ProjectSweep WholeSample(Transactions data, Protocol protocol, int draws, ulong seed)
-    {
-        var map = new NegotiatedParameters(data.Industry, protocol);
-        int[] onceEach = [.. data.Chosen.Select(_ => 1)];
-        return new ProjectSweep(data, map, onceEach, data.OutsideCounts, draws, seed);
-    }
-
-    private static void RefuseFixedMeanUtilities(Parameter[] deltas)
-    {
-        if (deltas.FirstOrDefault(delta => delta.IsFixed) is { } held)
-        {
-            throw new InputException(
-                $"{held.Name} cannot be fixed, since it follows from the product's share. "
-                    + "Their mean, meanUtility, can be."
-            );
-        }
-    }
-
-    private void InsertFirstStep(double[] values) => firstStep?.Coefficients.CopyTo(values, Map.Transport);
-
-    /// <summary>What an evaluation leaves for the gradient, the information and the next evaluation.</summary>
-    private sealed record Solved(Primitives Primitives, double[] Multipliers)
-    {
-        /// <summary>Known once a gradient has been taken here.</summary>
-        public Matrix<double>? InverseJacobian { get; set; }
-    }
+    /// <summary>What an evaluation leaves for the gradient and the information.</summary>
+    private sealed record Solved(Primitives Primitives, double[] Multipliers);
 }

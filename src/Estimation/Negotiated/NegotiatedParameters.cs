@@ -17,9 +17,15 @@ internal sealed class NegotiatedParameters
     public const int SkillLevel = 4;
     public const int SkillBySize = 5;
 
-    public NegotiatedParameters(Industry industry, Protocol protocol)
+    /// <param name="catalogue">
+    /// The products that have a mean utility, if they are more than the industry's, as in a segment that shares them.
+    /// </param>
+    public NegotiatedParameters(Industry industry, Protocol protocol, IReadOnlyList<string>? catalogue = null)
     {
         Protocol = protocol;
+        List<string> products = [.. catalogue ?? industry.Products.Select(product => product.Name)];
+        Catalogue = products;
+        Listed = [.. industry.Products.Select(product => products.IndexOf(product.Name))];
         List<string> names = ["inverseScale", "nesting", "costSd", "meanUtility"];
         if (Bargains)
         {
@@ -30,7 +36,7 @@ internal sealed class NegotiatedParameters
         Tastes = Add("taste", industry.Tastes.Select(term => term.Name));
         Costs = Add("cost", industry.Costs.Select(term => term.Name));
         Transport = Add("transport", industry.Transport.Select(term => term.Name));
-        Deltas = Add("delta", industry.Products.Select(product => product.Name));
+        Deltas = Add("delta", products);
         Names = names;
 
         int Add(string kind, IEnumerable<string> labels)
@@ -60,6 +66,31 @@ internal sealed class NegotiatedParameters
     /// <summary>The products' mean utilities, which end the vector.</summary>
     public int Deltas { get; }
 
+    /// <summary>The products that have a mean utility.</summary>
+    public IReadOnlyList<string> Catalogue { get; }
+
+    /// <summary>The place of each of the industry's products in the catalogue.</summary>
+    public int[] Listed { get; }
+
+    /// <summary>The length of a <see cref="Vector"/>, in whose entries a purchase's slopes are taken.</summary>
+    public int Width => Deltas + Listed.Length;
+
+    /// <summary>Turns slopes in the entries of a <see cref="Vector"/> into slopes in the parameters.</summary>
+    public double[] InParameters(double[] slopes)
+    {
+        // The chain rule through Primitives, which gives a product its δ, less the mean of all, plus meanUtility.
+        var byLevel = slopes[Deltas..].Sum();
+        double[] chained = [.. slopes[..Deltas], .. Catalogue.Select(_ => -byLevel / Catalogue.Count)];
+        chained[MeanUtility] += byLevel;
+        foreach (var (j, place) in Listed.Index())
+        {
+            chained[Deltas + place] += slopes[Deltas + j];
+        }
+
+        return chained;
+    }
+
+    /// <summary>With the mean utilities of the industry's products alone.</summary>
     public double[] Vector(Primitives primitives)
     {
         double[] skills = Bargains ? [primitives.SkillLevel, primitives.SkillBySize] : [];
@@ -92,7 +123,7 @@ internal sealed class NegotiatedParameters
             Tastes = values[Tastes..Costs],
             Costs = values[Costs..Transport],
             Transport = values[Transport..Deltas],
-            MeanUtilities = [.. values[Deltas..].Select(delta => delta + shift)],
+            MeanUtilities = [.. Listed.Select(place => values[Deltas + place] + shift)],
         };
     }
 }

@@ -54,7 +54,7 @@ internal sealed record OutsideCounts(double LogLikelihood, double[] Multipliers)
     /// <summary>
     /// Solves Σ μs₀/(1 − μs₀) = I₀. The unknown is the log odds of the largest μs₀, which keeps every μs₀ below one.
     /// </summary>
-    private static double? FindMultiplier(Buyer[] buyers, int outsideCount)
+    private static double? FindMultiplier(Buyer[] buyers, double outsideCount)
     {
         var largestChance = buyers.Max(buyer => buyer.OutsideChance);
         if (!(largestChance > 0))
@@ -87,6 +87,6 @@ internal sealed record OutsideCounts(double LogLikelihood, double[] Multipliers)
         }
     }
 
-    /// <summary>A project that bought: how often it counts, and its s₀.</summary>
-    private readonly record struct Buyer(int Count, double OutsideChance);
+    /// <summary>A project that bought: what it counts for, and its s₀.</summary>
+    private readonly record struct Buyer(double Count, double OutsideChance);
 }

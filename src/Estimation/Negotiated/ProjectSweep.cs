@@ -9,18 +9,18 @@ internal sealed record ProjectView(ProjectIndex Index, ChoiceShares Choice, Purc
 {
     public int Purchase => Index.Project;
 
-    /// <summary>How often the purchase counts: once, except in a bootstrap sample.</summary>
-    public int Count { get; set; }
+    /// <summary>What the purchase counts for: its sampling weight, times its copies in a bootstrap sample.</summary>
+    public double Count { get; set; }
 }
 
 /// <summary>The sample with its draws, and passes over it.</summary>
-/// <param name="counts">How often each purchase counts.</param>
-/// <param name="outsideCounts">For each market, the projects that used the outside good.</param>
+/// <param name="counts">What each purchase counts for.</param>
+/// <param name="outsideCounts">For each market, what the projects that used the outside good count for.</param>
 internal sealed class ProjectSweep(
     Transactions data,
     NegotiatedParameters map,
-    int[] counts,
-    int[] outsideCounts,
+    double[] counts,
+    double[] outsideCounts,
     int draws,
     ulong seed
 )
@@ -54,9 +54,9 @@ internal sealed class ProjectSweep(
 
     public NegotiatedParameters Map => map;
 
-    public int[] Counts => counts;
+    public double[] Counts => counts;
 
-    public int[] OutsideCounts => outsideCounts;
+    public double[] OutsideCounts => outsideCounts;
 
     /// <summary>A weight of one for each product. With these, the sum of shares is the chance of buying.</summary>
     public double[] AllProducts { get; } = [.. data.Industry.Products.Select(_ => 1.0)];

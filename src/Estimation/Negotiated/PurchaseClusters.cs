@@ -18,42 +18,53 @@ internal sealed class PurchaseClusters
     private readonly int[][] purchasesOf;
     private readonly bool[] isSplit;
 
-    public PurchaseClusters(Transactions data, int[] labels)
+    public PurchaseClusters(Transactions data, ScoreClusters groups)
     {
         this.data = data;
-        var byMarket = Dense.Indices(labels.Length).ToLookup(MarketOf);
+        Groups = groups;
+        var byMarket = Dense.Indices(data.Chosen.Length).ToLookup(MarketOf);
         purchasesOf = [.. data.OutsideCounts.Select((_, market) => byMarket[market].ToArray())];
-        isSplit = Array.ConvertAll(purchasesOf, purchases => purchases.DistinctBy(i => labels[i]).Count() > 1);
-        Groups = new ScoreClusters(labels, observations: _ => 1);
+        isSplit = Array.ConvertAll(purchasesOf, purchases => purchases.DistinctBy(groups.ClusterOf).Count() > 1);
     }
 
     public ScoreClusters Groups { get; }
 
-    /// <summary>The covariance of the sum of all projects' rows: docs/negotiated-prices.md (11a).</summary>
+    /// <summary>
+    /// What each purchase adds to its cluster's sum in docs/negotiated-prices.md (11a). Its row has mean zero only
+    /// together with its share of the market's other projects.
+    /// </summary>
     /// <param name="purchaseRows">One for each purchase.</param>
     /// <param name="outsideRows">For each market, that of a project which used the outside good.</param>
-    public double[,] Covariance(double[][] purchaseRows, double[][] outsideRows)
+    public double[][] Centred(double[][] purchaseRows, double[][] outsideRows)
     {
-        // A purchase's row has mean zero only together with its share of the market's other projects.
-        double[][] centred =
-        [
-            .. purchaseRows.Select((row, i) => row.Plus(outsideRows[MarketOf(i)], times: OutsideOdds(MarketOf(i)))),
-        ];
+        double[] Of(double[] row, int i)
+        {
+            var centred = row.Plus(outsideRows[MarketOf(i)], times: OutsideOdds(MarketOf(i)));
+            return Array.ConvertAll(centred, entry => data.WeightOf(i) * entry);
+        }
 
-        // In a split market, the clusters' sums then miss the chance in how many projects bought.
+        return [.. purchaseRows.Select(Of)];
+    }
+
+    /// <summary>
+    /// The rest of (11a): in a split market, the clusters' sums miss the chance in how many projects bought.
+    /// </summary>
+    public double[,] OfSplitMarkets(double[][] outsideRows)
+    {
+        var weights = data.MeanWeights();
         var ofCounts = new CrossProducts(outsideRows[0].Length);
         foreach (var market in Dense.Indices(isSplit.Length).Where(market => isSplit[market]))
         {
-            ofCounts.Add(outsideRows[market], data.OutsideCounts[market] * (1 + OutsideOdds(market)));
+            var variance = data.OutsideCounts[market] * (1 + OutsideOdds(market));
+            ofCounts.Add(outsideRows[market], weights[market] * weights[market] * variance);
         }
 
-        return Groups.Covariance(centred).Plus(ofCounts.Total());
+        return ofCounts.Total();
     }
 
-    /// <summary>A bootstrap sample: how often each purchase is in it, and each market's outside count.</summary>
-    public (int[] Counts, int[] OutsideCounts) Draw(SeededRandom random)
+    /// <summary>Each market's outside count, in a bootstrap sample that has each purchase so often.</summary>
+    public int[] DrawOutside(int[] counts, SeededRandom random)
     {
-        var counts = Groups.Draw(random);
         var outsideCounts = new int[purchasesOf.Length];
         foreach (var (market, purchases) in purchasesOf.Index())
         {
@@ -62,7 +73,7 @@ internal sealed class PurchaseClusters
                 : counts[purchases[0]] * data.OutsideCounts[market];
         }
 
-        return (counts, outsideCounts);
+        return outsideCounts;
     }
 
     /// <summary>How many independent projects use the outside good before this many have bought.</summary>

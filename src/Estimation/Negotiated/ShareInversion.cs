@@ -1,14 +1,23 @@
-using System.Numerics.Tensors;
+using Counteroffer.Data;
 using Counteroffer.Estimation.Optimizers;
 using Counteroffer.Model.Negotiated;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Counteroffer.Estimation.Negotiated;
 
+/// <summary>A sample, and where its parameters are among those of all segments.</summary>
+internal sealed record PlacedSweep(ProjectSweep Sweep, int[] Places)
+{
+    public NegotiatedParameters Map => Sweep.Map;
+
+    public Primitives PrimitivesAt(double[] values) => Map.Primitives(Array.ConvertAll(Places, place => values[place]));
+}
+
 /// <summary>
 /// The mean utilities δ, about a given mean, at which the purchases' expected product counts N(δ) are the observed ones
 /// n: docs/negotiated-prices.md (10). Both add up to the number of purchases, so one equation follows from the others.
 /// The equations are therefore written N(δ) − n + c (mean δ − meanUtility) = 0, whose last term fixes the level.
+/// Segments that share δ add up their counts, and δ then has the mean of their meanUtility.
 /// </summary>
 internal sealed class ShareInversion
 {
@@ -30,27 +39,29 @@ internal sealed class ShareInversion
     // In logit units. Shares are far from linear over a longer step.
     private const double LongestStep = 2;
 
-    private readonly ProjectSweep sweep;
+    private readonly PlacedSweep[] samples;
     private readonly double[] observed;
 
-    public ShareInversion(ProjectSweep sweep)
+    /// <param name="samples">Those that share the mean utilities, and so their catalogue.</param>
+    public ShareInversion(PlacedSweep[] samples)
     {
-        this.sweep = sweep;
-        var counts = new double[sweep.Data.Industry.Products.Count];
-        foreach (var (purchase, count) in sweep.Counts.Index())
-        {
-            counts[sweep.Data.Chosen[purchase]] += count;
-        }
+        this.samples = samples;
+        Places = samples[0].Places[samples[0].Map.Deltas..];
+        RequireLinked(samples);
 
         // The padded counts are scaled back to the number of purchases.
-        var padded = Array.ConvertAll(counts, count => Math.Max(count, SmallestCount));
+        var counts = InCatalogue(sample => ProductCounts.Observed(sample.Sweep));
+        var padded = Array.ConvertAll(counts, count => count > 0 ? count : SmallestCount);
         var total = counts.Sum();
         var paddedTotal = padded.Sum();
         observed = Array.ConvertAll(padded, count => count * total / paddedTotal);
     }
 
+    /// <summary>Where the mean utilities are among all parameters.</summary>
+    public int[] Places { get; }
+
     /// <summary>
-    /// Returns the primitives with the solved mean utilities, or null on failure. Each iteration has these steps:
+    /// Solves for the mean utilities among the values, from those that are there. Each iteration has these steps:
     /// <list type="number">
     /// <item>Compute the gaps between observed and expected log counts, and stop if they are within tolerance.</item>
     /// <item>Far off, take a step of Berry's contraction. Otherwise take Newton's step, with a Jacobian that is renewed
@@ -58,25 +69,28 @@ internal sealed class ShareInversion
     /// <item>Take the mean out of the step, so that the mean utilities keep theirs.</item>
     /// </list>
     /// </summary>
-    public Primitives? Solve(Primitives primitives, Matrix<double>? inverseJacobian, int threads)
+    /// <returns>False on failure.</returns>
+    public bool Solve(double[] values, Matrix<double>? inverseJacobian, int threads)
     {
-        var logitUnit = primitives.Bargain.MoneyPerLogitUnit;
+        var level = samples.Average(sample => values[sample.Places[NegotiatedParameters.MeanUtility]]);
+        Move(values, new double[Places.Length], level);
+        var logitUnit = samples.Min(sample => sample.PrimitivesAt(values).Bargain.MoneyPerLogitUnit);
         var lastError = double.PositiveInfinity;
         for (var iteration = 0; iteration < MostIterations; iteration++)
         {
-            var expected = ExpectedCounts(primitives, threads);
+            var expected = InCatalogue(one => ProductCounts.Expected(one.Sweep, one.PrimitivesAt(values), threads));
             var gaps = Dense.Vector(observed.Length, j => Math.Log(observed[j] / expected[j]));
 
             // This comes first, since the largest gap would pass over a NaN.
             if (!gaps.All(double.IsFinite))
             {
-                return null;
+                return false;
             }
 
             var error = gaps.Max(Math.Abs);
             if (error < Tolerance)
             {
-                return primitives;
+                return true;
             }
 
             double[] step;
@@ -90,62 +104,80 @@ internal sealed class ShareInversion
                 var progressIsSlow = error > lastError / GoodProgress;
                 if (inverseJacobian is null || progressIsSlow)
                 {
-                    inverseJacobian = InverseJacobian(primitives, threads);
+                    inverseJacobian = InverseJacobian(values, threads);
                 }
 
                 step = NewtonStep(inverseJacobian, expected, gaps, LongestStep * logitUnit);
             }
 
-            primitives = MovedAboutMean(primitives, step);
+            Move(values, step, level);
             lastError = error;
         }
 
-        return null;
+        return false;
     }
 
-    /// <summary>The inverse of the equations' slopes in the mean utilities.</summary>
-    public Matrix<double> InverseJacobian(Primitives primitives, int threads)
+    /// <summary>The inverse of the equations' slopes in the mean utilities, for moves that keep their mean.</summary>
+    public Matrix<double> InverseJacobian(double[] values, int threads)
     {
-        var products = observed.Length;
-        var slopes = sweep.Sum(primitives, products * products, threads, (view, sums) =>
-            view.Choice.AddConditionalJacobian(view.Count, sums)
-        );
-        var throughLevel = LevelWeight(primitives) / products;
-        var jacobian = Matrix<double>.Build.Dense(products, products, (j, k) =>
-            slopes[(j * products) + k] + throughLevel
-        );
+        // This c makes the level's slope about as large as the others.
+        var levelWeight = observed.Average() * samples[0].PrimitivesAt(values).Bargain.InverseScale;
+        var jacobian = Matrix<double>.Build.Dense(Places.Length, Places.Length, levelWeight / Places.Length);
+        foreach (var sample in samples)
+        {
+            var slopes = ProductCounts.Jacobian(sample.Sweep, sample.PrimitivesAt(values), threads);
+            foreach (var (j, row) in sample.Map.Listed.Index())
+            {
+                foreach (var (k, column) in sample.Map.Listed.Index())
+                {
+                    jacobian[row, column] += slopes[j][k];
+                }
+            }
+        }
+
         return jacobian.Inverse();
     }
 
     /// <summary>
-    /// The slopes of each given combination of the equations in every parameter. Those in the mean utilities are left
-    /// at zero.
+    /// What the slopes of a function lose because the mean utilities move with the other parameters. One pass gives it
+    /// for all of them at once, by the adjoint of the inversion.
     /// </summary>
-    public double[][] Slopes(Primitives primitives, double[][] combinations, int threads)
+    public double[] ThroughDeltas(double[] slopes, double[] values, Matrix<double> inverseJacobian, int threads)
     {
-        var parameters = sweep.Map.Count;
-        var sums = sweep.Sum(primitives, combinations.Length * parameters, threads, (view, gradients) =>
+        var byDeltas = Vector<double>.Build.Dense(Places.Length, j => slopes[Places[j]]);
+        var adjoint = inverseJacobian.TransposeThisAndMultiply(byDeltas);
+        var through = new double[slopes.Length];
+        foreach (var sample in samples)
         {
-            // A purchase adds Shares/Inside to N. By the quotient rule, a combination of those has the slope of
-            // Σ weight × share, over Inside, for weights that are the combination less its mean under those shares.
-            var choice = view.Choice;
-            var weights = new double[observed.Length];
-            foreach (var (c, combination) in combinations.Index())
+            var combination = Array.ConvertAll(sample.Map.Listed, place => adjoint[place]);
+            var own = ProductCounts.Slopes(sample.Sweep, sample.PrimitivesAt(values), [combination], threads)[0];
+            for (var k = 0; k < sample.Map.Deltas; k++)
             {
-                var mean = TensorPrimitives.Dot<double>(combination, choice.Shares) / choice.Inside;
-                TensorPrimitives.Subtract(combination, mean, weights);
-                choice.AddGradient(weights, view.Count / choice.Inside, gradients.AsSpan(c * parameters, parameters));
+                through[sample.Places[k]] += own[k];
             }
-        });
-
-        var slopes = sums.Chunk(parameters).ToArray();
-        foreach (var (c, combination) in combinations.Index())
-        {
-            slopes[c][NegotiatedParameters.MeanUtility] = -LevelWeight(primitives) * combination.Sum();
-            slopes[c].AsSpan(sweep.Map.Deltas).Clear();
         }
 
-        return slopes;
+        return through;
+    }
+
+    // Shares compare only products that meet, so a chain of shared products must lead from each segment to every other.
+    private static void RequireLinked(PlacedSweep[] samples)
+    {
+        var linked = samples[0].Map.Listed.ToHashSet();
+        var others = samples.Skip(1).Select(sample => sample.Map.Listed).ToList();
+        while (others.Find(linked.Overlaps) is { } next)
+        {
+            linked.UnionWith(next);
+            others.Remove(next);
+        }
+
+        if (others.Count > 0)
+        {
+            throw new InputException(
+                "Some segments have no product in common with the rest, so shares cannot compare their mean utilities. "
+                    + "Set \"delta\" and \"meanUtility\" to \"segment\" under estimate.vary."
+            );
+        }
     }
 
     /// <summary>The Jacobian is that of counts, so each gap in logs is first turned into a gap in counts.</summary>
@@ -156,18 +188,28 @@ internal sealed class ShareInversion
         return [.. step.Select(move => Math.Clamp(move, -longest, longest))];
     }
 
-    private static Primitives MovedAboutMean(Primitives primitives, double[] step)
+    /// <summary>Adds a step to the mean utilities, and gives them this mean.</summary>
+    private void Move(double[] values, double[] step, double level)
     {
-        var meanStep = step.Average();
-        var moved = Dense.Vector(step.Length, j => primitives.MeanUtilities[j] + step[j] - meanStep);
-        return primitives with { MeanUtilities = moved };
+        var shift = level - Places.Average(place => values[place]) - step.Average();
+        foreach (var (j, place) in Places.Index())
+        {
+            values[place] += step[j] + shift;
+        }
     }
 
-    private double[] ExpectedCounts(Primitives primitives, int threads) =>
-        sweep.Sum(primitives, observed.Length, threads, (view, sums) =>
-            TensorPrimitives.MultiplyAdd(view.Choice.Shares, view.Count / view.Choice.Inside, sums, sums)
-        );
+    /// <summary>Adds up a figure of each sample's products.</summary>
+    private double[] InCatalogue(Func<PlacedSweep, double[]> of)
+    {
+        var sums = new double[Places.Length];
+        foreach (var sample in samples)
+        {
+            foreach (var (place, figure) in sample.Map.Listed.Zip(of(sample)))
+            {
+                sums[place] += figure;
+            }
+        }
 
-    /// <summary>The constant c, which makes the level's slope about as large as the others.</summary>
-    private double LevelWeight(Primitives primitives) => observed.Average() * primitives.Bargain.InverseScale;
+        return sums;
+    }
 }

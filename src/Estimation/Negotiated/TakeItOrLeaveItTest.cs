@@ -1,5 +1,6 @@
 using Counteroffer.Estimation.Likelihood;
 using Counteroffer.Estimation.Moments;
+using Counteroffer.Estimation.Segments;
 using Counteroffer.Model.Negotiated;
 using MathNet.Numerics;
 
@@ -11,24 +12,26 @@ namespace Counteroffer.Estimation.Negotiated;
 /// </summary>
 internal sealed record TakeItOrLeaveItTest(double Statistic, int Df, double PValue)
 {
+    private static readonly string[] SkillKinds = ["skillLevel", "skillBySize"];
+
     /// <summary>Null if there is no skill to test, or either fit did not converge.</summary>
     public static TakeItOrLeaveItTest? Of(
-        NegotiatedLikelihood problem,
+        LikelihoodProblem problem,
         MomentEstimate estimate,
         EstimationOptions options,
         IProgress<string>? progress = null,
         CancellationToken cancellation = default
     )
     {
-        var df = FreeSkillParameters(problem, estimate);
+        var df = FreeSkillParameters(estimate);
         if (df == 0 || !estimate.Converged)
         {
             return null;
         }
 
         // The restricted model is searched once, from the estimate. Only its likelihood is used.
-        var restricted = problem.Under(Protocol.TakeItOrLeaveIt);
-        var start = restricted.Map.Vector(problem.Map.Primitives(estimate.Values));
+        var restricted = WithoutSkill(problem);
+        double[] start = [.. estimate.Parameters.Where(one => !IsSkill(one)).Select(one => one.Estimate)];
         var restrictedOptions = options with { Starts = 1, From = start, SimulationReplicates = 0 };
         var fit = LikelihoodEstimator.Estimate(restricted, restrictedOptions, progress, cancellation);
         if (!fit.Converged)
@@ -44,14 +47,17 @@ internal sealed record TakeItOrLeaveItTest(double Statistic, int Df, double PVal
     }
 
     /// <summary>The degrees of freedom of the test. With none, there is nothing to test.</summary>
-    public static int FreeSkillParameters(NegotiatedLikelihood problem, MomentEstimate estimate)
-    {
-        if (!problem.Map.Bargains)
-        {
-            return 0;
-        }
+    public static int FreeSkillParameters(MomentEstimate estimate) =>
+        estimate.Parameters.Count(parameter => IsSkill(parameter) && !parameter.IsFixed);
 
-        int[] skills = [NegotiatedParameters.SkillLevel, NegotiatedParameters.SkillBySize];
-        return skills.Count(place => !estimate.Parameters[place].IsFixed);
+    private static bool IsSkill(ParameterEstimate parameter) => SkillKinds.Contains(Parameter.KindOf(parameter.Name));
+
+    private static LikelihoodProblem WithoutSkill(LikelihoodProblem problem)
+    {
+        static LikelihoodPart Restricted(LikelihoodProblem part) =>
+            ((NegotiatedLikelihood)part).Under(Protocol.TakeItOrLeaveIt);
+        return problem is SegmentedLikelihood joint
+            ? new SegmentedLikelihood(joint.Map.Without(SkillKinds), joint.Parts.Select(Restricted))
+            : Restricted(problem);
     }
 }

@@ -1,4 +1,5 @@
 using Counteroffer.Data;
+using Counteroffer.Estimation.Segments;
 using static System.FormattableString;
 
 namespace Counteroffer.Estimation.Perishable;
@@ -6,16 +7,21 @@ namespace Counteroffer.Estimation.Perishable;
 /// <summary>Refusals of data, and of shapes of demand, for which there is no likelihood to maximise.</summary>
 internal static class BookingChecks
 {
-    public static void Check(Bookings data, DemandShape shape)
+    public static void Check(Bookings data, DemandShape shape, SharedParameters shared)
     {
-        if (data.Markets.Count < 2)
+        if (data.Markets.Count < 2 && shared.Parent is null)
         {
             throw new InputException(
                 "Demand needs at least 2 markets, such as departure dates, to be estimated. Add markets to the data."
             );
         }
 
-        CheckShape(shape, data.Days);
+        if (data.Markets.Count == 0)
+        {
+            throw new InputException("The sample has no market of some segment. Join small segments.");
+        }
+
+        CheckShape(shape, data.Days, hasOwnArrivals: !shared.Has("arrivals"));
         foreach (var (market, rows) in data.Markets.Index())
         {
             foreach (var row in rows)
@@ -25,7 +31,7 @@ internal static class BookingChecks
         }
     }
 
-    private static void CheckShape(DemandShape shape, int days)
+    private static void CheckShape(DemandShape shape, int days, bool hasOwnArrivals)
     {
         if (shape.AlphaDays < 1)
         {
@@ -37,7 +43,7 @@ internal static class BookingChecks
             throw new InputException("The degree of arrivals must be at least 0, which is a constant rate.");
         }
 
-        if (shape.ArrivalDegree >= days)
+        if (hasOwnArrivals && shape.ArrivalDegree >= days)
         {
             throw new InputException(
                 Invariant($"Arrivals of degree {shape.ArrivalDegree} are too many coefficients for {days} days. ")

@@ -1,5 +1,6 @@
 using Counteroffer.Estimation.Likelihood;
 using Counteroffer.Estimation.Optimizers;
+using Counteroffer.Estimation.Segments;
 using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Estimation.Perishable;
@@ -12,121 +13,143 @@ namespace Counteroffer.Estimation.Perishable;
 /// </list>
 /// The log-likelihood is that of the bookings, docs/perishable-goods.md (7).
 /// </summary>
-internal sealed class BookingLikelihood : LikelihoodProblem
+internal sealed class BookingLikelihood : LikelihoodPart
 {
-    // The stream of a resample's seed from which its markets are drawn.
-    private const int MarketStream = 0;
-
-    private readonly Bookings data;
-    private readonly DemandShape shape;
     private readonly Func<Parameter, Parameter> adjust;
-    private readonly SearchRegression firstStep;
+    private readonly SharedParameters shared;
 
     /// <param name="data">Searches, prices and bookings.</param>
     /// <param name="shape">The demand to estimate.</param>
     /// <param name="adjust">Gives a parameter the user's start, bounds or fixed value.</param>
-    public BookingLikelihood(Bookings data, DemandShape shape, Func<Parameter, Parameter>? adjust = null)
+    /// <param name="shared">The parameters that these markets need not determine by themselves.</param>
+    public BookingLikelihood(
+        Bookings data,
+        DemandShape shape,
+        Func<Parameter, Parameter>? adjust = null,
+        SharedParameters? shared = null
+    )
     {
-        BookingChecks.Check(data, shape);
-        this.data = data;
-        this.shape = shape;
         this.adjust = adjust ?? (parameter => parameter);
+        this.shared = shared ?? SharedParameters.None;
+        BookingChecks.Check(data, shape, this.shared);
+        Data = data;
+        Shape = shape;
         Map = new DemandParameters(data.Goods, data.Days, shape);
-        firstStep = new SearchRegression(data, shape, Map);
-        Parameters = BookingStarts.From(data, Map, firstStep, this.adjust);
-        if (data.Clusters is { } labels)
-        {
-            Clusters = new ScoreClusters(labels, market => data.Markets[market].Count);
-        }
+        Parameters = BookingStarts.From(data, shape, Map, this.shared, this.adjust);
+        Clusters = ScoreClusters.Of(data.Clusters, data.Weights, market => data.Markets[market].Count);
     }
+
+    public Bookings Data { get; }
+
+    public DemandShape Shape { get; }
 
     public DemandParameters Map { get; }
 
     public override IReadOnlyList<Parameter> Parameters { get; }
 
-    public override int Units => data.Markets.Count;
+    public override int Units => Data.Markets.Count;
+
+    public override double Mass => Data.Weights?.Sum() ?? Units;
 
     public override ScoreClusters? Clusters { get; }
 
-    private IEnumerable<MarketDay> Rows => data.Markets.SelectMany(market => market);
-
     public override bool IsDerived(int parameter) => parameter >= Map.Arrivals;
 
-    public override LikelihoodPoint? Evaluate(double[] values, LikelihoodPoint? near, int threads)
+    public override Derivation DerivationOf(IReadOnlyList<LikelihoodPart> parts, SegmentedParameters map) =>
+        new ArrivalStep([.. parts.Cast<BookingLikelihood>()], map);
+
+    public override LikelihoodPoint? At(double[] values, int threads)
     {
         if (Map.Nesting is { } place && values[place] is not (>= 0 and < 1))
         {
             return null;
         }
 
-        // The arrival coefficients are always the first step's, whatever was passed.
-        double[] filled = [.. values[..Map.Arrivals], .. firstStep.Coefficients];
-        var rates = Rates(filled);
+        var rates = Rates(values);
         var sum = 0.0;
-        foreach (var row in Rows)
+        foreach (var (row, weight) in Data.Rows)
         {
             rates.MoveTo(row);
-            for (var j = 0; j < data.Goods.Count; j++)
+            for (var j = 0; j < Data.Goods.Count; j++)
             {
                 if (row.IsOnSale(j))
                 {
-                    sum += CensoredPoisson.At(row.Booked[j], row.Stocks[j], rates.LogMean(row, j)).LogChance;
+                    sum += weight * CensoredPoisson.At(row.Booked[j], row.Stocks[j], rates.LogMean(row, j)).LogChance;
                 }
             }
         }
 
-        return double.IsFinite(sum) ? new LikelihoodPoint(sum, filled) : null;
+        return double.IsFinite(sum) ? new LikelihoodPoint(sum, values) : null;
     }
 
-    public override double[] Gradient(LikelihoodPoint point, int threads)
+    // The arrivals do not follow the tastes, so the slopes in them are never needed.
+    public override double[] PartialSlopes(LikelihoodPoint point, int threads)
     {
         var gradient = new double[Parameters.Count];
-        ForEachScore(point, Add);
+        ForEachScore(point, (_, places, score) => AddAt(gradient, places, score));
+        Array.Clear(gradient, Map.Arrivals, gradient.Length - Map.Arrivals);
         return gradient;
-
-        void Add(int market, int[] places, double[] score)
-        {
-            for (var a = 0; a < places.Length; a++)
-            {
-                if (!IsDerived(places[a]))
-                {
-                    gradient[places[a]] += score[a];
-                }
-            }
-        }
     }
 
-    public override Information Information(LikelihoodPoint point, int threads)
+    // Those who search are among those who book, so the two steps' scores are correlated, and share a row.
+    public override Expansion Expand(LikelihoodPoint point, int threads)
     {
+        var size = Parameters.Count;
         var rates = Rates(point.Values);
-        var matrix = new double[Parameters.Count, Parameters.Count];
+        var information = new double[size, size];
+        var ofSearches = new double[size, size];
         var slopes = new double[rates.Places.Length];
-        foreach (var row in Rows)
+        int[] arrivals = [.. Dense.Indices(size).Where(IsDerived)];
+        foreach (var (row, weight) in Data.Rows)
         {
             rates.MoveTo(row);
-            for (var j = 0; j < data.Goods.Count; j++)
+            AddSquare(ofSearches, arrivals, rates.Powers(row), weight * ExpectedSearches(rates, row));
+            for (var j = 0; j < Data.Goods.Count; j++)
             {
                 if (row.IsOnSale(j))
                 {
                     rates.Slopes(row, j, slopes);
-                    var weight = CensoredPoisson.Information(row.Stocks[j], rates.LogMean(row, j));
-                    AddSquare(matrix, rates.Places, slopes, weight);
+                    var precision = CensoredPoisson.Information(row.Stocks[j], rates.LogMean(row, j));
+                    AddSquare(information, rates.Places, slopes, weight * precision);
                 }
             }
         }
 
-        return new Information(matrix, free => Covariance(point, matrix, free));
+        return new Expansion
+        {
+            Information = information,
+            EquationSlopes = ofSearches,
+            ToScores = Dense.Diagonal(Dense.Vector(size, k => IsDerived(k) ? 0 : 1)),
+            ToEquations = Dense.Diagonal(Dense.Vector(size, k => IsDerived(k) ? 1 : 0)),
+            UnitRows = () => MarketScores(point),
+            Unclustered = () => Clusters is null ? ScoreSquares(point) : new double[size, size],
+        };
     }
 
-    public override LikelihoodProblem Resample(ulong seed)
+    public override LikelihoodPart Resample(int[] counts, SeededRandom random, ulong seed)
     {
-        var random = new SeededRandom(SeededRandom.Derive(seed, MarketStream));
-        var drawn = Clusters is null
-            ? data.Markets.Select(_ => data.Markets[random.NextIndex(Units)])
-            : data.Markets.Zip(Clusters.Draw(random), Enumerable.Repeat).SelectMany(copies => copies);
+        int[] drawn = [.. counts.SelectMany((count, market) => Enumerable.Repeat(market, count))];
 
         // A replicate gives no standard errors, and so needs no clusters.
-        return new BookingLikelihood(data with { Markets = [.. drawn], Clusters = null }, shape, adjust);
+        var sample = Data with
+        {
+            Markets = [.. drawn.Select(market => Data.Markets[market])],
+            Weights = Data.Weights is null ? null : [.. drawn.Select(Data.WeightOf)],
+            Clusters = null,
+        };
+        return new BookingLikelihood(sample, Shape, adjust, shared);
+    }
+
+    public BookingRates Rates(double[] values) => new(Map, Data.Goods.Count, Data.Days, values);
+
+    public double ExpectedSearches(BookingRates rates, MarketDay row) => rates.Arrivals(row) / Shape.ArrivalsPerSearch;
+
+    private static void AddAt(double[] sum, int[] places, double[] vector)
+    {
+        for (var a = 0; a < places.Length; a++)
+        {
+            sum[places[a]] += vector[a];
+        }
     }
 
     /// <summary>Adds weight × vector × vector′ to the matrix's rows and columns at the given places.</summary>
@@ -141,28 +164,6 @@ internal sealed class BookingLikelihood : LikelihoodProblem
         }
     }
 
-    private BookingRates Rates(double[] values) => new(Map, data.Goods.Count, values, firstStep.LogArrivals);
-
-    // Those who search are among those who book, so the two steps' scores are correlated. The covariance is therefore a
-    // sandwich of both steps' scores, stacked.
-    private double[,] Covariance(LikelihoodPoint point, double[,] information, int[] free)
-    {
-        var size = Parameters.Count;
-        var scoreSquares = Clusters?.Covariance(MarketScores(point)) ?? ScoreSquares(point);
-
-        // Each step's inverse information, with zeros for the other step's parameters.
-        var first = Dense.Matrix(size, size, FirstStepEntry);
-        var second = Likelihood.Information.Inverse(information, free);
-
-        // An error in the arrivals moves the tastes too, which the last term carries over.
-        var carriedOver = second.Times(information).Times(first);
-        var bread = first.Plus(second).Plus(carriedOver, -1);
-        return bread.Sandwich(scoreSquares);
-
-        double FirstStepEntry(int a, int b) =>
-            IsDerived(a) && IsDerived(b) ? firstStep.InverseInformation[a - Map.Arrivals, b - Map.Arrivals] : 0;
-    }
-
     private double[,] ScoreSquares(LikelihoodPoint point)
     {
         var squares = new double[Parameters.Count, Parameters.Count];
@@ -172,36 +173,30 @@ internal sealed class BookingLikelihood : LikelihoodProblem
 
     private double[][] MarketScores(LikelihoodPoint point)
     {
-        double[][] sums = [.. data.Markets.Select(_ => new double[Parameters.Count])];
-        ForEachScore(point, Add);
+        double[][] sums = [.. Data.Markets.Select(_ => new double[Parameters.Count])];
+        ForEachScore(point, (market, places, score) => AddAt(sums[market], places, score));
         return sums;
-
-        void Add(int market, int[] places, double[] score)
-        {
-            for (var a = 0; a < places.Length; a++)
-            {
-                sums[market][places[a]] += score[a];
-            }
-        }
     }
 
-    // Visits each market-day's score, with its market and the places of its entries among the parameters. It is the
-    // score of the bookings in the tastes (δ, α and σ), followed by that of the searches in the arrival coefficients.
+    // Visits each market-day's weighted score, with its market and the places of its entries among the parameters. It
+    // is the score of the bookings in the tastes (δ, α and σ), followed by that of the searches in the arrivals.
     private void ForEachScore(LikelihoodPoint point, Action<int, int[], double[]> visit)
     {
         var rates = Rates(point.Values);
         var slopes = new double[rates.Places.Length];
         var score = new double[rates.Places.Length];
-        var tastes = score.Length - firstStep.Coefficients.Length;
-        foreach (var (market, row) in data.Markets.SelectMany((days, market) => days.Select(day => (market, day))))
+        var tastes = score.Length - Shape.ArrivalDegree - 1;
+        foreach (var (market, row) in Data.Markets.SelectMany((days, market) => days.Select(day => (market, day))))
         {
             rates.MoveTo(row);
+            var weight = Data.WeightOf(market);
+            var ofSearches = weight * (row.Searches - ExpectedSearches(rates, row));
             for (var a = 0; a < score.Length; a++)
             {
-                score[a] = a < tastes ? 0 : firstStep.Residual(row) * rates.Powers(row)[a - tastes];
+                score[a] = a < tastes ? 0 : ofSearches * rates.Powers(row)[a - tastes];
             }
 
-            for (var j = 0; j < data.Goods.Count; j++)
+            for (var j = 0; j < Data.Goods.Count; j++)
             {
                 if (row.IsOnSale(j))
                 {
@@ -209,7 +204,7 @@ internal sealed class BookingLikelihood : LikelihoodProblem
                     var residual = CensoredPoisson.At(row.Booked[j], row.Stocks[j], rates.LogMean(row, j)).Slope;
                     for (var a = 0; a < tastes; a++)
                     {
-                        score[a] += residual * slopes[a];
+                        score[a] += weight * residual * slopes[a];
                     }
                 }
             }

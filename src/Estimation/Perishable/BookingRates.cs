@@ -1,12 +1,15 @@
+using Counteroffer.Estimation.Optimizers;
+
 namespace Counteroffer.Estimation.Perishable;
 
 /// <summary>
 /// The log of each good's expected bookings on one market-day, and its slopes. One instance is reused from row to row.
 /// </summary>
-internal sealed class BookingRates(DemandParameters map, int goods, double[] values, double[] logArrivals)
+internal sealed class BookingRates(DemandParameters map, int goods, int days, double[] values)
 {
     private readonly double nesting = map.Nesting is { } place ? values[place] : 0;
-    private readonly double[][] powers = [.. Enumerable.Range(0, logArrivals.Length).Select(map.Powers)];
+    private readonly double[][] powers = [.. Enumerable.Range(0, days).Select(map.Powers)];
+    private readonly double[] logArrivals = Dense.Vector(days, day => map.Powers(day).Dot(values[map.Arrivals..]));
 
     // In the current row: each good's share of sales, and the log of a buyer's chance of buying any good.
     private readonly double[] within = new double[goods];
@@ -27,6 +30,9 @@ internal sealed class BookingRates(DemandParameters map, int goods, double[] val
 
     /// <summary>What the arrival coefficients multiply on the row's day.</summary>
     public double[] Powers(MarketDay row) => powers[row.Day];
+
+    /// <summary>The buyers who are expected on the row's day, seen or not.</summary>
+    public double Arrivals(MarketDay row) => Math.Exp(logArrivals[row.Day]);
 
     // docs/perishable-goods.md (1), in logs throughout, since shares within the nest underflow as σ nears 1.
     public void MoveTo(MarketDay row)

@@ -1,4 +1,6 @@
 using Counteroffer.Data;
+using Counteroffer.Estimation.Optimizers;
+using Counteroffer.Estimation.Segments;
 using static System.FormattableString;
 
 namespace Counteroffer.Estimation.Perishable;
@@ -14,73 +16,85 @@ internal sealed class BookingStarts
 
     private readonly Bookings data;
     private readonly DemandParameters map;
-    private readonly SearchRegression firstStep;
+    private readonly SharedParameters shared;
+    private readonly double[] arrivals;
     private readonly Func<Parameter, Parameter> adjust;
-    private readonly MarketDay[] rows;
+    private readonly (MarketDay Row, double Weight)[] rows;
     private readonly int[] goods;
     private readonly Parameter[] parameters;
 
     private BookingStarts(
         Bookings data,
+        DemandShape shape,
         DemandParameters map,
-        SearchRegression firstStep,
+        SharedParameters shared,
         Func<Parameter, Parameter> adjust
     )
     {
         this.data = data;
         this.map = map;
-        this.firstStep = firstStep;
+        this.shared = shared;
         this.adjust = adjust;
-        rows = [.. data.Markets.SelectMany(market => market)];
+        rows = [.. data.Rows];
         goods = [.. Enumerable.Range(0, data.Goods.Count)];
-        parameters = new Parameter[map.Names.Count];
+
+        // The parameters that are not shared are filled in by StartAll.
+        parameters = [.. map.Names.Select(name => shared.Find(name) ?? new Parameter(name, 0))];
+        if (!shared.Has("arrivals"))
+        {
+            StartArrivals(new SearchRegression([data], shape, map));
+        }
+
+        double[] coefficients = [.. parameters[map.Arrivals..].Select(parameter => parameter.Start)];
+        arrivals = Dense.Vector(data.Days, day => Math.Exp(map.Powers(day).Dot(coefficients)));
     }
 
     public static Parameter[] From(
         Bookings data,
+        DemandShape shape,
         DemandParameters map,
-        SearchRegression firstStep,
+        SharedParameters shared,
         Func<Parameter, Parameter> adjust
-    ) => new BookingStarts(data, map, firstStep, adjust).StartAll();
+    ) => new BookingStarts(data, shape, map, shared, adjust).StartAll();
 
     // The mean utilities come last, since they are made to fit the shares at the other starts.
     private Parameter[] StartAll()
     {
-        StartArrivals();
-        var insideShare = InsideShare();
-        StartAlphas();
-        var nesting = StartNesting();
-        foreach (var good in goods)
+        double? insideShare = shared.Has("delta") ? null : InsideShare();
+        if (!shared.Has("alpha"))
         {
-            StartDelta(good, insideShare, nesting);
+            StartAlphas();
+        }
+
+        var nesting = StartNesting();
+        if (insideShare is { } share)
+        {
+            foreach (var good in goods)
+            {
+                StartDelta(good, share, nesting);
+            }
         }
 
         return parameters;
     }
 
-    private double Arrivals(MarketDay row) => Math.Exp(firstStep.LogArrivals[row.Day]);
+    /// <summary>The weighted sum of something over all market-days.</summary>
+    private double Total(Func<MarketDay, double> of) => rows.Sum(one => one.Weight * of(one.Row));
 
-    private void StartArrivals()
+    private void StartArrivals(SearchRegression firstStep)
     {
         foreach (var (power, value) in firstStep.Coefficients.Index())
         {
             var place = map.Arrivals + power;
             parameters[place] = new Parameter(map.Names[place], value);
-            var asked = adjust(parameters[place]);
-            if (asked.IsFixed || value < asked.Lower || value > asked.Upper)
-            {
-                throw new InputException(
-                    $"{map.Names[place]} cannot be fixed or bounded, since it follows from the searches. "
-                        + "Leave it free, and change the degree of arrivals or the arrivals per search instead."
-                );
-            }
+            ArrivalStep.RequireFree(adjust(parameters[place]), value);
         }
     }
 
     /// <summary>The share of buyers who booked, on the days when anything was on sale.</summary>
     private double InsideShare()
     {
-        var booked = rows.Sum(row => (double)row.Booked.Sum());
+        var booked = Total(row => row.Booked.Sum());
         if (booked == 0)
         {
             throw new InputException(
@@ -89,7 +103,7 @@ internal sealed class BookingStarts
             );
         }
 
-        var arrived = rows.Where(row => goods.Any(row.IsOnSale)).Sum(Arrivals);
+        var arrived = Total(row => goods.Any(row.IsOnSale) ? arrivals[row.Day] : 0);
         if (booked >= arrived)
         {
             throw new InputException(
@@ -104,11 +118,11 @@ internal sealed class BookingStarts
     // Each α starts where a typical price costs one unit of utility.
     private void StartAlphas()
     {
-        var prices = rows.SelectMany(row => goods.Where(row.IsOnSale).Select(j => row.Prices[j]));
-        var meanPrice = prices.Average(price => Math.Abs(price));
+        var prices = Total(row => goods.Where(row.IsOnSale).Sum(j => Math.Abs(row.Prices[j])));
+        var meanPrice = prices / Total(row => goods.Count(row.IsOnSale));
         var start = meanPrice > 0 ? 1 / meanPrice : 1;
 
-        var rowsWithBookings = rows.Where(row => row.Booked.Any(count => count > 0));
+        var rowsWithBookings = rows.Select(one => one.Row).Where(row => row.Booked.Any(count => count > 0));
         var placesWithBookings = rowsWithBookings.Select(row => map.Alpha(row.Day)).ToHashSet();
         for (var place = map.Alpha(0); place <= map.Alpha(data.Days - 1); place++)
         {
@@ -137,7 +151,7 @@ internal sealed class BookingStarts
             Upper = MostNesting,
             Scale = UsualNesting,
         };
-        parameters[place] = adjust(usual);
+        parameters[place] = shared.Find(usual.Name) ?? adjust(usual);
         var start = parameters[place].Start;
         if (start is not (>= 0 and < 1))
         {
@@ -149,15 +163,16 @@ internal sealed class BookingStarts
 
     private void StartDelta(int good, double insideShare, double nesting)
     {
-        MarketDay[] offered = [.. rows.Where(row => row.IsOnSale(good))];
-        var booked = offered.Sum(row => (double)row.Booked[good]);
+        double WhileOnSale(Func<MarketDay, double> of) => Total(row => row.IsOnSale(good) ? of(row) : 0);
+        var booked = WhileOnSale(row => row.Booked[good]);
         var start = 0.0;
         if (booked != 0)
         {
             // Berry's (1994) inversion, at the good's average share and price.
-            var share = booked / offered.Sum(Arrivals);
-            var shareOfSales = booked / offered.Sum(row => (double)row.Booked.Sum());
-            var priceTerm = offered.Average(row => parameters[map.Alpha(row.Day)].Start * row.Prices[good]);
+            var share = booked / WhileOnSale(row => arrivals[row.Day]);
+            var shareOfSales = booked / WhileOnSale(row => row.Booked.Sum());
+            var priceTerms = WhileOnSale(row => parameters[map.Alpha(row.Day)].Start * row.Prices[good]);
+            var priceTerm = priceTerms / WhileOnSale(_ => 1);
             start = Math.Log(share / (1 - insideShare)) - (nesting * Math.Log(shareOfSales)) + priceTerm;
         }
 
@@ -168,7 +183,7 @@ internal sealed class BookingStarts
         }
 
         // In either case the likelihood rises for ever as δ moves one way.
-        if (booked == 0 || offered.All(row => row.Booked[good] == row.Stocks[good]))
+        if (booked == 0 || WhileOnSale(row => row.Stocks[good] - row.Booked[good]) == 0)
         {
             var reason = booked == 0 ? "was never booked" : "sold out on every day that it was on sale";
             throw new InputException(

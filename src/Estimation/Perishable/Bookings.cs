@@ -15,6 +15,15 @@ internal sealed record Bookings(IReadOnlyList<string> Goods, int Days, IReadOnly
 {
     /// <summary>Each market's cluster; null if market-days are independent, given prices and stocks.</summary>
     public int[]? Clusters { get; init; }
+
+    /// <summary>Each market's sampling weight; null if all count alike.</summary>
+    public double[]? Weights { get; init; }
+
+    /// <summary>Every market-day, with its market's weight.</summary>
+    public IEnumerable<(MarketDay Row, double Weight)> Rows =>
+        Markets.SelectMany((days, market) => days.Select(day => (day, WeightOf(market))));
+
+    public double WeightOf(int market) => Weights?[market] ?? 1;
 }
 
 /// <summary>The shape of demand that is estimated.</summary>
@@ -22,4 +31,8 @@ internal sealed record Bookings(IReadOnlyList<string> Goods, int Days, IReadOnly
 /// <param name="AlphaDays">How many days in a row share one price sensitivity.</param>
 /// <param name="IsNested">False for plain logit.</param>
 /// <param name="ArrivalsPerSearch">Scales searches up for the buyers who are not seen.</param>
-internal sealed record DemandShape(int ArrivalDegree, int AlphaDays, bool IsNested, double ArrivalsPerSearch);
+internal sealed record DemandShape(int ArrivalDegree, int AlphaDays, bool IsNested, double ArrivalsPerSearch)
+{
+    /// <summary>The days that are one unit of time in the polynomial; null for the season's own.</summary>
+    public int? DaysInUnit { get; init; }
+}

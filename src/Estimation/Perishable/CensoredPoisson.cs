@@ -36,6 +36,15 @@ internal static class CensoredPoisson
         return Math.Max(0, belowStock + atStock);
     }
 
+    /// <summary>The expected count that is seen, and the chance that it is the whole stock.</summary>
+    public static (double Mean, double SellsOut) Expected(int stock, double logMean)
+    {
+        // The sum of n P(n) below the stock is the mean times the chance of at most stock − 2.
+        var sellsOut = Math.Exp(LogTail(stock, logMean));
+        var leavesTwo = 1 - sellsOut - Math.Exp(LogMass(stock - 1, logMean));
+        return ((Math.Exp(logMean) * leavesTwo) + (stock * sellsOut), sellsOut);
+    }
+
     private static double LogMass(int count, double logMean) =>
         (count * logMean) - Math.Exp(logMean) - SpecialFunctions.FactorialLn(count);
 

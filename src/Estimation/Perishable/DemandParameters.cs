@@ -32,7 +32,7 @@ internal sealed class DemandParameters(IReadOnlyList<string> goods, int days, De
 
     /// <summary>What the arrival coefficients multiply on a day, in docs/perishable-goods.md (6).</summary>
     public double[] Powers(int day) =>
-        Dense.Vector(shape.ArrivalDegree + 1, power => Math.Pow((double)day / days, power));
+        Dense.Vector(shape.ArrivalDegree + 1, power => Math.Pow((double)day / (shape.DaysInUnit ?? days), power));
 
     /// <summary>The template's firms and goods under this demand, with one period a day.</summary>
     public Season Apply(Season template, double[] values)

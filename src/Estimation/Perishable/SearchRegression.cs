@@ -20,26 +20,25 @@ internal sealed class SearchRegression
     // A smaller part of a step no longer moves the coefficients.
     private const double LeastPart = 1e-12;
 
-    // By day: the regressors, the number of markets that were observed, and their searches in all.
+    // By day: the regressors, the weight of the markets that were observed, and their searches in all.
     private readonly double[][] powers;
     private readonly double[] markets;
     private readonly double[] searches;
 
-    // By day: one market's expected searches, at the estimate.
-    private readonly double[] expected;
-
-    public SearchRegression(Bookings data, DemandShape shape, DemandParameters map)
+    /// <param name="samples">Those that share the arrivals.</param>
+    public SearchRegression(IReadOnlyList<Bookings> samples, DemandShape shape, DemandParameters map)
     {
-        markets = new double[data.Days];
-        searches = new double[data.Days];
-        foreach (var row in data.Markets.SelectMany(market => market))
+        var days = samples.Max(sample => sample.Days);
+        markets = new double[days];
+        searches = new double[days];
+        foreach (var (row, weight) in samples.SelectMany(sample => sample.Rows))
         {
-            markets[row.Day]++;
-            searches[row.Day] += row.Searches;
+            markets[row.Day] += weight;
+            searches[row.Day] += weight * row.Searches;
         }
 
         CheckEnoughDays(shape.ArrivalDegree);
-        powers = [.. Enumerable.Range(0, data.Days).Select(map.Powers)];
+        powers = [.. Enumerable.Range(0, days).Select(map.Powers)];
         var coefficients = Fit();
         if (coefficients is null)
         {
@@ -48,26 +47,13 @@ internal sealed class SearchRegression
             );
         }
 
-        expected = [.. powers.Select(x => Math.Exp(x.Dot(coefficients)))];
-        var all = Dense.Indices(coefficients.Length);
-        InverseInformation = Likelihood.Information.Inverse(Curvature(coefficients), all);
-
         // Arrivals are a fixed multiple of searches, so only the constant differs.
         coefficients[0] += Math.Log(shape.ArrivalsPerSearch);
         Coefficients = coefficients;
-        LogArrivals = [.. powers.Select(x => x.Dot(coefficients))];
     }
 
     /// <summary>Of the log rate of all arrivals, seen or not.</summary>
     public double[] Coefficients { get; }
-
-    /// <summary>By day.</summary>
-    public double[] LogArrivals { get; }
-
-    public double[,] InverseInformation { get; }
-
-    /// <summary>The slope of one market-day's log-likelihood in the log arrival rate.</summary>
-    public double Residual(MarketDay row) => row.Searches - expected[row.Day];
 
     private void CheckEnoughDays(int degree)
     {

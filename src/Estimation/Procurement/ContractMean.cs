@@ -94,6 +94,10 @@ internal sealed record ContractMean(
 
     public double Of(IEnumerable<Award> awards) => Of(awards.Select(award => (1.0, award)));
 
+    /// <summary>The share of these contracts over which it is a mean.</summary>
+    public double ShareAmong(IEnumerable<(double Weight, Award Award)> awards) =>
+        Share(Name, _ => true, Among).Of(awards);
+
     private static ContractMean Share(string name, Func<Award, bool> among, Func<Award, bool> has) =>
         new(name, among, award => has(award) ? 1 : 0);
 

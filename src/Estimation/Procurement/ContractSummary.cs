@@ -25,11 +25,15 @@ internal sealed class ContractSummary : DataSummary
     private readonly ContractMean[] moments;
     private readonly double floor;
 
-    public ContractSummary(Award[] awards, IReadOnlyList<string> outcomes)
+    /// <param name="weights">Each contract's sampling weight; null if all count alike.</param>
+    public ContractSummary(Award[] awards, IReadOnlyList<string> outcomes, double[]? weights = null)
     {
         Awards = awards;
+        Weights = weights;
         Outcomes = outcomes;
-        floor = Precision * awards.Average(award => Math.Abs(award.BasePrice));
+        floor =
+            Precision
+            * (Weighted.Sum(one => one.Weight * Math.Abs(one.Award.BasePrice)) / Weighted.Sum(one => one.Weight));
 
         var bySupport = ContractMean.Moments(outcomes).ToLookup(moment => HasEnoughContracts(moment, awards));
         moments = [.. bySupport[true]];
@@ -38,6 +42,10 @@ internal sealed class ContractSummary : DataSummary
     }
 
     public Award[] Awards { get; }
+
+    public double[]? Weights { get; }
+
+    public IEnumerable<(double Weight, Award Award)> Weighted => Awards.Select((award, i) => (Weights?[i] ?? 1, award));
 
     public IReadOnlyList<string> Outcomes { get; }
 
@@ -49,6 +57,10 @@ internal sealed class ContractSummary : DataSummary
     public override int Units => Awards.Length;
 
     public override int Terms => TermsPerMoment * moments.Length;
+
+    /// <summary>The model's mean contracts, with their chances.</summary>
+    public static IReadOnlyList<(double Chance, Award Mean)> Expected(Purchasing market) =>
+        ExpectedAwards.Of(market, Panels);
 
     /// <summary>The model's value of each mean.</summary>
     public static double[] Predicted(Purchasing market, IEnumerable<ContractMean> means, int panels = Panels)

@@ -61,6 +61,19 @@ internal static class PurchasingParameters
         return [.. parameters];
     }
 
+    /// <summary>Those of a market's parameters that remain if it has only these outcomes, in the same order.</summary>
+    public static Parameter[] Among(IEnumerable<Parameter> parameters, IReadOnlyList<string> outcomes)
+    {
+        bool Remains(string name)
+        {
+            var kind = Parameter.KindOf(name);
+            var listed = kind == "costChange" ? outcomes : outcomes.Skip(1);
+            return name == kind || listed.Any(outcome => name == $"{kind}[{outcome}]");
+        }
+
+        return [.. parameters.Where(parameter => Remains(parameter.Name))];
+    }
+
     /// <summary>Null if the chances leave nothing for the first outcome.</summary>
     public static Purchasing? Market(IReadOnlyList<string> outcomes, double[] values)
     {

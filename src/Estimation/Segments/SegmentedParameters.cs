@@ -72,4 +72,17 @@ internal sealed class SegmentedParameters
 
     /// <summary>The same layout, with other starts or bounds.</summary>
     public SegmentedParameters With(IEnumerable<Parameter> list) => new([.. list], places);
+
+    /// <summary>
+    /// The layout for segments that lack these kinds of parameter, and have the rest in the same order.
+    /// </summary>
+    public SegmentedParameters Without(IReadOnlyCollection<string> kinds)
+    {
+        List<int> kept =
+        [
+            .. Enumerable.Range(0, List.Count).Where(i => !kinds.Contains(Parameter.KindOf(List[i].Name))),
+        ];
+        int[] Renumbered(int[] own) => [.. own.Select(place => kept.IndexOf(place)).Where(place => place >= 0)];
+        return new([.. kept.Select(place => List[place])], Array.ConvertAll(places, Renumbered));
+    }
 }

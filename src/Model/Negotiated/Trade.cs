@@ -115,7 +115,7 @@ internal sealed class Trade
         byProduct.Where((_, j) => sample.Industry.Products[j].Seller == seller).Sum();
 
     /// <summary>
-    /// The shares of projects that expect more surplus, and less, than in another trade of the same sample.
+    /// The shares of projects that expect more surplus, and less, than in another trade of the same projects.
     /// </summary>
     /// <param name="before">The other trade.</param>
     /// <param name="smoothing">
@@ -134,7 +134,9 @@ internal sealed class Trade
             var profitMoved = 0.0;
             for (var f = 0; f < unitProfits.GetLength(1); f++)
             {
-                var profitChange = unitProfits[i, f] - before.unitProfits[i, f];
+                // Sellers that have entered come last, and earned nothing before.
+                var profitChange =
+                    unitProfits[i, f] - (f < before.unitProfits.GetLength(1) ? before.unitProfits[i, f] : 0);
                 welfareChange += profitChange;
                 profitMoved += Math.Abs(profitChange);
             }

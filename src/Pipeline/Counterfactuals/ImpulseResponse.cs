@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Counteroffer.Pipeline.Results;
 
 namespace Counteroffer.Pipeline.Counterfactuals;
@@ -20,6 +21,23 @@ internal sealed record ImpulseResponse(
     // Responses have no standard errors. They are shown as if they had this one, which gives three decimals.
     private const double ShownPrecision = 0.01;
 
+    /// <summary>The outcomes before the shock, and then at each time. Segments are added up from these.</summary>
+    [JsonIgnore]
+    public IReadOnlyList<IReadOnlyDictionary<string, double>> Levels { get; private init; } = [];
+
+    public static ImpulseResponse Of(
+        string name,
+        double[] times,
+        IEnumerable<OutcomeInfo> outcomes,
+        IReadOnlyDictionary<string, double>[] levels
+    )
+    {
+        double[] Path(string key) =>
+            [.. levels.Skip(1).Select(now => 100 * (now[key] - levels[0][key]) / Math.Abs(levels[0][key]))];
+        var percent = outcomes.ToDictionary(outcome => outcome.Key, outcome => Path(outcome.Key));
+        return new ImpulseResponse(name, times, percent) { Levels = levels };
+    }
+
     public static ImpulseResponse Failed(string name, string failure) =>
         new(name, [], new Dictionary<string, double[]>(), failure);
 
@@ -29,7 +47,7 @@ internal sealed record ImpulseResponse(
         string caveat
     ) => [ImpactTable(responses, labels, caveat), PathsTable(responses, caveat)];
 
-    /// <summary>A chart for each outcome, with a line for each shock.</summary>
+    /// <summary>A chart for each outcome over all segments, with a line for each shock.</summary>
     public static IEnumerable<Chart> Charts(
         IReadOnlyList<ImpulseResponse> responses,
         IReadOnlyList<OutcomeInfo> labels,
@@ -37,7 +55,7 @@ internal sealed record ImpulseResponse(
     )
     {
         var solved = responses.Where(response => response.Failure is null).ToArray();
-        foreach (var outcome in Followed(responses, labels))
+        foreach (var outcome in Followed(responses, labels).Where(outcome => outcome.Segment is null))
         {
             yield return new Chart(
                 $"counterfactual-response-{outcome.Key}",
@@ -56,13 +74,13 @@ internal sealed record ImpulseResponse(
     )
     {
         Cell[] Row(OutcomeInfo outcome) =>
-            [outcome.Label, .. responses.Select(response => response.Impact(outcome.Key))];
+            [outcome.FullLabel(), .. responses.Select(response => response.Impact(outcome.Key))];
 
         return new Table(
             ImpactFile,
             $"Responses on impact, in percent{caveat}",
             ["outcome", .. responses.Select(response => response.Name)],
-            Followed(responses, labels).Select(Row)
+            Followed(responses, labels).Where(outcome => outcome.Segment is null || outcome.IsHeadline).Select(Row)
         );
     }
 

@@ -97,6 +97,12 @@ internal abstract class ScenarioSet
     /// <summary>The paths after passing shocks, at the set's own parameters, in a model with dynamics.</summary>
     public virtual IReadOnlyList<ImpulseResponse>? Responses() => null;
 
+    /// <summary>
+    /// An outcome over all segments. One that is no mean, such as a difference of two, is made of others.
+    /// </summary>
+    /// <param name="mean">The mean of any entry of the segments' outcomes, by its key.</param>
+    public virtual double AddUp(string key, Func<string, double> mean) => mean(key);
+
     /// <summary>The baseline and then each scenario, on common draws. Safe to call from several threads.</summary>
     /// <param name="parameters">Other values of the estimated parameters, or null for the set's own.</param>
     /// <param name="precision">What the figures are for.</param>

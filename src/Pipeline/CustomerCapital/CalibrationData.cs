@@ -77,6 +77,40 @@ internal sealed record CalibrationData(
         return data;
     }
 
+    /// <summary>The panel, for work that needs firms.</summary>
+    public FirmPanel Firms() =>
+        Panel
+        ?? throw new InputException(
+            $"{Source} has target moments, and so no firms to hold out.\nRemove \"holdOut\" under \"estimate\"."
+        );
+
+    /// <summary>Some of the panel's firms.</summary>
+    /// <param name="firstPeriod">When their panel begins; null if it does with the first of them.</param>
+    public CalibrationData Take(int[] firms, int? firstPeriod)
+    {
+        var panel = Firms().Take(firms);
+        if (!panel.Rows.Any())
+        {
+            throw new InputException(
+                $"No row of these firms in {Source} has values. Fill them in, or remove the firms."
+            );
+        }
+
+        if (firstPeriod is { } first)
+        {
+            return this with { Panel = panel with { FirstPeriod = Math.Min(first, panel.FirstPeriod) } };
+        }
+
+        return panel.EmptyPeriod() is { } period
+            ? throw new InputException(
+                $"No firm has period {period} in {Source}, so entry cannot be measured. Join small segments."
+            )
+            : this with
+            {
+                Panel = panel,
+            };
+    }
+
     /// <summary>A size grid that the data are unlikely to fill.</summary>
     public double SizesNeeded() =>
         Panel is null
@@ -92,7 +126,7 @@ internal sealed record CalibrationData(
         }
 
         var summary = new PanelSummary(Panel, Measurement, [.. Available]);
-        return summary.Names.Zip(summary.Of(summary.Means())).ToDictionary();
+        return summary.Names.Zip(summary.Of(summary.Means(Panel.Traits.WeightOf))).ToDictionary();
     }
 
     public IEnumerable<string> Warnings() => Panel?.Warnings() ?? Selection.Warnings().Concat(TargetWarnings());

@@ -17,6 +17,12 @@ internal sealed class CalibrationSettings
     private readonly Economy model;
     private readonly ParameterSettings parameters;
 
+    // In a segment that has all the amounts for itself, and so its own unit of money: its name.
+    private string? separateSegment;
+
+    // Whether another segment's searchCost sets the unit of money, through an amount that the two share.
+    private bool borrowsUnit;
+
     /// <param name="estimate">The block.</param>
     /// <param name="model">The economy of the <c>model</c> block.</param>
     public CalibrationSettings(SettingsBlock estimate, Economy model)
@@ -46,15 +52,26 @@ internal sealed class CalibrationSettings
     /// <summary>The moments that the block lists, which may be none.</summary>
     public IReadOnlyList<string> Moments { get; }
 
+    /// <summary>The same settings in a segment.</summary>
+    /// <param name="isFirst">Whether it is the one whose searchCost is held, if one must be for all.</param>
+    public CalibrationSettings In(Subset segment, bool isFirst)
+    {
+        var settings = (CalibrationSettings)MemberwiseClone();
+        var isSeparate = EconomyParameters.InMoney.All(segment.OwnKinds.Contains);
+        settings.separateSegment = isSeparate ? segment.Segment : null;
+        settings.borrowsUnit = !isSeparate && !isFirst && segment.OwnKinds.Contains("searchCost");
+        return settings;
+    }
+
     /// <summary>Whether c is held because nothing else sets the unit of money. That restricts nothing.</summary>
     public bool HoldsSearchCost(IReadOnlyList<string> matched)
     {
         var matchesAnAmount = matched.Contains(FirmMoments.MeanPrice);
-        var fixesAnAmount = parameters.Fixed.Intersect(EconomyParameters.InMoney).Any();
+        var fixesAnAmount = parameters.Fixed.Any(IsAnAmountHere);
 
         // A fixed cost and a demand shock are in the units of v, and so set the unit of money too.
         var hasDemandShock = model.Risk.On == Shocked.Demand && model.Risk.Chain.Count > 1;
-        return !matchesAnAmount && !fixesAnAmount && model.FixedCost == 0 && !hasDemandShock;
+        return !matchesAnAmount && !fixesAnAmount && model.FixedCost == 0 && !hasDemandShock && !borrowsUnit;
     }
 
     /// <summary>The parameters, starting from this economy unless the block says otherwise.</summary>
@@ -87,7 +104,10 @@ internal sealed class CalibrationSettings
         var box = EconomyParameters.Box(model);
         foreach (var (k, parameter) in unknowns.Index())
         {
-            if (parameters.Bounds.ContainsKey(parameter.Name))
+            if (
+                parameters.Bounds.ContainsKey(parameter.Name)
+                || parameters.Bounds.ContainsKey(Parameter.KindOf(parameter.Name))
+            )
             {
                 var least = parameter.InLogs ? parameter.Upper / WidestLogBox : 0;
                 box[k] = (Math.Max(parameter.Lower, least), parameter.Upper);
@@ -95,5 +115,12 @@ internal sealed class CalibrationSettings
         }
 
         return box;
+    }
+
+    private bool IsAnAmountHere(string name)
+    {
+        var kind = Parameter.KindOf(name);
+        var isHere = separateSegment is null || name == kind || name == $"{kind}[{separateSegment}]";
+        return isHere && EconomyParameters.InMoney.Contains(kind);
     }
 }

@@ -25,8 +25,8 @@ internal sealed class CustomerCapitalStudy : Study
     private readonly EconomySettings model;
     private readonly bool byValueIteration;
     private readonly PanelSimulation simulation;
-    private readonly CalibrationSettings calibration;
     private readonly EconomyChanges changes;
+    private CalibrationSettings calibration;
     private CalibrationData? data;
     private Economy? sized;
     private MomentProblem? problem;
@@ -44,7 +44,7 @@ internal sealed class CustomerCapitalStudy : Study
         changes = EconomyChanges.Read(root.Block("counterfactual"));
     }
 
-    public override IReadOnlyDictionary<string, string> PairedMoments { get; } =
+    public override IReadOnlyDictionary<string, string> PairedMoments(Stage stage) =>
         FirmMoments
             .All.Where(moment => moment.PairedParameter is not null)
             .ToDictionary(moment => moment.PairedParameter!, moment => moment.Name);
@@ -68,17 +68,41 @@ internal sealed class CustomerCapitalStudy : Study
 
     public override IStageResult Describe(Stage stage) => stage.Obtain(() => FirmFacts.Of(Read(stage)));
 
-    public override MomentProblem Problem(Stage stage)
+    public override (int Count, UnitTraits Traits) Units(Stage stage) =>
+        (Read(stage).Firms().Firms.Count, Read(stage).Firms().Traits);
+
+    public override Study On(Stage stage, Subset subset)
     {
-        if (problem is null)
+        var parent = (CustomerCapitalStudy?)subset.Parent;
+        var study = (CustomerCapitalStudy)MemberwiseClone();
+        study.problem = null;
+
+        // Firms that are held out are judged by the estimate's own first period and grid.
+        study.data = Read(stage).Take(subset.Units, subset.IsHeldOut ? parent!.Read(stage).Firms().FirstPeriod : null);
+        study.sized = subset.IsHeldOut ? parent!.SizedForData(stage) : null;
+        if (subset.IsSegment)
         {
-            var source = Read(stage);
-            var economy = SizedForData(stage);
-            var unknowns = calibration.Unknowns(economy, source.Names);
-            problem = source.Problem(unknowns, EconomyParameters.Moments(economy, model.Measurement, source.Names));
+            var isFirst = study.data.Firms().Traits.Segments![0] == parent!.Units(stage).Traits.Segments!.Min();
+            study.calibration = calibration.In(subset, isFirst);
         }
 
-        return problem;
+        return study;
+    }
+
+    public override MomentProblem Problem(Stage stage) =>
+        problem ??= ProblemIn(stage, calibration.Unknowns(SizedForData(stage), Read(stage).Names));
+
+    public override Survey Survey(Stage stage, IReadOnlyList<Parameter> parameters, EstimationOptions options)
+    {
+        var search = SobolSearch.Run(
+            ProblemIn(stage, parameters),
+            calibration.Box(parameters),
+            calibration.SobolPoints,
+            options,
+            stage.Reporter(),
+            stage.Cancellation
+        );
+        return new Survey(search.Best, [.. search.Rivals.Select(rival => RivalWarning(parameters, rival))]);
     }
 
     /// <summary>
@@ -91,21 +115,11 @@ internal sealed class CustomerCapitalStudy : Study
     /// </summary>
     public override (MomentEstimate Estimate, int Observations) Estimate(Stage stage, EstimationOptions options)
     {
-        var unknowns = Problem(stage).Parameters;
-        var search = SobolSearch.Run(
-            Problem(stage),
-            calibration.Box(unknowns),
-            calibration.SobolPoints,
-            options,
-            stage.Reporter(),
-            stage.Cancellation
-        );
-
-        var fromBest = options with { From = search.Best };
+        var survey = Survey(stage, Parameters(stage), options);
+        var fromBest = options with { From = survey.Best };
         var estimate = MomentEstimator.Estimate(Problem(stage), fromBest, stage.Reporter(), stage.Cancellation);
 
-        var rivals = search.Rivals.Select(rival => RivalWarning(unknowns, rival));
-        estimate = estimate with { Warnings = [.. estimate.Warnings, .. rivals] };
+        estimate = estimate with { Warnings = [.. estimate.Warnings, .. survey.Warnings] };
         var source = Read(stage);
         return (estimate, source.Panel?.Firms.Count ?? source.Names.Count);
     }
@@ -166,7 +180,10 @@ internal sealed class CustomerCapitalStudy : Study
         CalibrationReview.Of(Read(stage), estimate, EconomyAt(stage, estimate.Values), calibration);
 
     public override ScenarioSet Scenarios(Stage stage, double[]? estimate) =>
-        new EconomyScenarios(changes, EconomyAt(stage, estimate), model.Measurement, stage.Cancellation);
+        new EconomyScenarios(changes, EconomyAt(stage, estimate), model.Measurement, stage.Cancellation)
+        {
+            FirmsPerUnit = data?.Panel?.SharePresent ?? 1,
+        };
 
     public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate)
     {
@@ -208,6 +225,15 @@ internal sealed class CustomerCapitalStudy : Study
         }
 
         return redrawn;
+    }
+
+    private MomentProblem ProblemIn(Stage stage, IReadOnlyList<Parameter> parameters)
+    {
+        var source = Read(stage);
+        return source.Problem(
+            parameters,
+            EconomyParameters.Moments(SizedForData(stage), model.Measurement, source.Names)
+        );
     }
 
     // As with a real panel, the mean price is matched only on request.

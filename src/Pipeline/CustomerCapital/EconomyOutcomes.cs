@@ -33,6 +33,21 @@ internal static class EconomyOutcomes
         return Figures.ToDictionary(figure => figure.Info.Key, figure => figure.Of(now));
     }
 
+    /// <summary>The outcomes, with what each is a mean over in an economy that has so many buyers.</summary>
+    public static Dictionary<string, double> WithMasses(IReadOnlyDictionary<string, double> outcomes, double buyers)
+    {
+        double PerBuyer(string key) =>
+            key switch
+            {
+                "sellers" or "potentialEntrants" or "activeBuyers" or "inactiveBuyers" or "welfare" => 1,
+                "inactiveValue" => outcomes["inactiveBuyers"],
+                _ => outcomes["sellers"],
+            };
+
+        var masses = outcomes.Keys.ToDictionary(ScenarioValues.AmongKey, key => buyers * PerBuyer(key));
+        return outcomes.Concat(masses).ToDictionary();
+    }
+
     /// <summary>An economy at one instant. Means are over incumbents.</summary>
     /// <param name="InactiveValue">U, the value of a buyer without a seller.</param>
     private sealed record Snapshot(Population Population, double InactiveValue, Measurement Measurement)

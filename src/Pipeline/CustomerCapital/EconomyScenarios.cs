@@ -13,6 +13,12 @@ internal sealed class EconomyScenarios(
     CancellationToken cancellation
 ) : ScenarioSet
 {
+    /// <summary>
+    /// The firms on an average date for each firm in the data. A segment has as many buyers as keep its firms busy at
+    /// the baseline, and keeps them in every scenario.
+    /// </summary>
+    public double FirmsPerUnit { get; init; } = 1;
+
     public override IReadOnlyList<OutcomeInfo> Outcomes => EconomyOutcomes.Labels;
 
     public override IReadOnlyList<ScenarioInfo> Scenarios { get; } =
@@ -45,7 +51,13 @@ internal sealed class EconomyScenarios(
             values.Add(Scenario(baseline, scenario.Factors, near, precision));
         }
 
-        return values;
+        var buyers = FirmsPerUnit / SolvedScenarios.Value(values[0].Outcomes, "sellers");
+        return
+        [
+            .. values.Select(one =>
+                one.Outcomes is null ? one : one with { Outcomes = EconomyOutcomes.WithMasses(one.Outcomes, buyers) }
+            ),
+        ];
     }
 
     public override IReadOnlyList<ImpulseResponse> Responses()
@@ -146,13 +158,9 @@ internal sealed class EconomyScenarios(
         }
 
         var before = EconomyOutcomes.Of(start, calm.InactiveValues()[0], measurement);
-        var after = path.Select(at => EconomyOutcomes.Of(at.Population, at.InactiveValue, measurement)).ToArray();
-        var percent = new Dictionary<string, double[]>();
-        foreach (var (key, level) in before)
-        {
-            percent[key] = [.. after.Select(outcomes => 100 * (outcomes[key] - level) / Math.Abs(level))];
-        }
-
-        return new ImpulseResponse(name, times, percent);
+        var after = path.Select(at => EconomyOutcomes.Of(at.Population, at.InactiveValue, measurement));
+        var buyers = FirmsPerUnit / start.Incumbents;
+        var levels = after.Prepend(before).Select(outcomes => EconomyOutcomes.WithMasses(outcomes, buyers));
+        return ImpulseResponse.Of(name, times, Outcomes, [.. levels]);
     }
 }

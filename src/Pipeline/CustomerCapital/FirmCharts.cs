@@ -18,7 +18,8 @@ internal static class FirmCharts
         var bins = (int)Math.Ceiling(largest / binWidth);
         double[] middles = [.. Enumerable.Range(0, bins).Select(bin => (bin * binWidth) + ((binWidth + 1) / 2.0))];
 
-        var observed = panel.Rows.Select(row => new WeightedFirm(row.Customers, row.Price, Weight: 1));
+        var weights = panel.RowWeights ?? panel.Rows.Select(_ => 1.0);
+        var observed = panel.Rows.Zip(weights, (row, weight) => new WeightedFirm(row.Customers, row.Price, weight));
         var incumbents = model
             .Sellers.Select((sellers, i) => new WeightedFirm(model.Size(i), model.Prices[i], sellers))
             .Skip(model.States.Width);

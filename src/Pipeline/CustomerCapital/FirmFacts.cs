@@ -61,8 +61,8 @@ internal sealed record FirmFacts(
 
     private static VariableFacts[] Summarise(FirmPanel panel) =>
         [
-            VariableFacts.Of("customers", panel.Rows.Select(row => row.Customers)),
-            VariableFacts.Of("price", panel.Rows.Select(row => row.Price)),
-            VariableFacts.Of("markup", panel.Rows.Select(row => row.Markup)),
+            VariableFacts.Of("customers", panel.Rows.Select(row => row.Customers), panel.RowWeights),
+            VariableFacts.Of("price", panel.Rows.Select(row => row.Price), panel.RowWeights),
+            VariableFacts.Of("markup", panel.Rows.Select(row => row.Markup), panel.RowWeights),
         ];
 }

@@ -144,7 +144,7 @@ internal static class IdentifyStage
             var fit = FittedProblem.Of(run.Study.Problem(stage)!, estimate.Parameters, estimate.Restart!, weight);
 
             // A mistake in the pairs is refused before the slow work.
-            var pairs = settings.Pairs(fit, run.Study.PairedMoments);
+            var pairs = settings.Pairs(fit, run.Study.PairedMoments(stage));
             var result = Compute(fit, settings, stage.Seed, run.Context.Threads, stage.Progress, stage.Cancellation);
             return WithPairs(result, pairs);
         });

@@ -5,13 +5,23 @@ using Counteroffer.Model.Negotiated;
 
 namespace Counteroffer.Pipeline.Negotiated;
 
+/// <summary>What gives a part of the purchases the same sellers, sizes and dummies as others.</summary>
+/// <param name="Whole">All the purchases, which give the sellers and the default sizes.</param>
+/// <param name="LevelsOf">For a kind of coefficient that is shared, the data whose dummies it has; else null.</param>
+internal sealed record IndustryBasis(PurchaseData Whole, Func<string, PurchaseData?> LevelsOf);
+
 /// <summary>Makes the model's industry and transactions of the three tables and the pipeline's terms.</summary>
 internal static class IndustryBuilder
 {
-    public static Transactions TransactionsOf(PurchaseData data, NegotiatedModelSettings model)
+    public static Transactions TransactionsOf(
+        PurchaseData data,
+        NegotiatedModelSettings model,
+        IndustryBasis? basis = null
+    )
     {
-        var industry = IndustryOf(data, model);
-        if (industry.Tastes.FirstOrDefault(IsOfProductAlone) is { } absorbed)
+        var industry = IndustryOf(data, model, basis);
+        var hasOwnTastes = basis?.LevelsOf("taste") is null;
+        if (hasOwnTastes && industry.Tastes.FirstOrDefault(IsOfProductAlone) is { } absorbed)
         {
             throw model.Tastes.Error(
                 absorbed.Name,
@@ -30,13 +40,14 @@ internal static class IndustryBuilder
         )
         {
             Clusters = data.Traits.Clusters,
+            Weights = data.Traits.Weights,
         };
     }
 
-    public static Industry IndustryOf(PurchaseData data, NegotiatedModelSettings model)
+    public static Industry IndustryOf(PurchaseData data, NegotiatedModelSettings model, IndustryBasis? basis = null)
     {
-        var builder = new TermBuilder(data, model.Near);
-        var traits = Terms(model.Random);
+        var whole = basis?.Whole ?? data;
+        var traits = Terms(model.Random, "random");
         if (traits.FirstOrDefault(term => !IsOfProductAlone(term)) is { } wrong)
         {
             throw model.Random.Error(
@@ -45,29 +56,37 @@ internal static class IndustryBuilder
             );
         }
 
-        var sellers = SellersOf(data);
-        var projects = ProjectsOf(data);
+        var sellers = SellersOf(whole);
+        var projects = ProjectsOf(data, whole);
         return new Industry
         {
             Products = ProductsOf(data, sellers, traits),
             Sellers = sellers,
             Projects = projects,
             Traits = [.. traits.Select(trait => trait.Name)],
-            Tastes = Terms(model.Tastes),
-            Transport = Terms(model.Transport),
-            Costs = Terms(model.Costs),
+            Tastes = Terms(model.Tastes, "taste"),
+            Transport = Terms(model.Transport, "transport"),
+            Costs = Terms(model.Costs, "cost"),
             NearRadius = model.Near ?? 0,
         };
 
-        Term[] Terms(TermList list) => [.. builder.Expand(list).Select(term => term.Term)];
+        Term[] Terms(TermList list, string kind) =>
+            [.. new TermBuilder(data, model.Near, basis?.LevelsOf(kind)).Expand(list).Select(term => term.Term)];
     }
 
     private static bool IsOfProductAlone(Term term) =>
         !term.DependsOnDistance && term.ByProject.All(value => value == term.ByProject[0]);
 
-    /// <summary>The default size of a buyer or a seller: the log of how often its name occurs.</summary>
-    private static Dictionary<string, double> LogCounts(IEnumerable<string> names) =>
-        names.CountBy(name => name).ToDictionary(count => count.Key, count => Math.Log(count.Value));
+    /// <summary>
+    /// The default size of a buyer or a seller: the log of how often its name occurs, by sampling weights.
+    /// </summary>
+    /// <param name="names">One for each purchase, and then for each that was set aside, which counts once.</param>
+    private static Dictionary<string, double> LogCounts(PurchaseData data, IEnumerable<string?> names) =>
+        names
+            .Select((name, i) => (Name: name, Weight: i < data.Purchases.Count ? data.Traits.WeightOf(i) : 1))
+            .Where(one => one.Name is not null)
+            .GroupBy(one => one.Name!, one => one.Weight)
+            .ToDictionary(weights => weights.Key, weights => Math.Log(weights.Sum()));
 
     private static Seller[] SellersOf(PurchaseData data)
     {
@@ -77,7 +96,7 @@ internal static class IndustryBuilder
         {
             var ownerOf = data.Products.Labels("product").Zip(owners).ToDictionary();
             var sold = data.Purchases.Labels("product").Concat(data.BlankPurchases.Select(blank => blank.Product));
-            var logSales = LogCounts(sold.OfType<string>().Where(ownerOf.ContainsKey).Select(name => ownerOf[name]));
+            var logSales = LogCounts(data, sold.Select(name => name is null ? null : ownerOf.GetValueOrDefault(name)));
             return [.. owners.Distinct().Select(name => new Seller(name, logSales[name]))];
         }
 
@@ -98,11 +117,12 @@ internal static class IndustryBuilder
         return [.. sellers];
     }
 
-    private static Project[] ProjectsOf(PurchaseData data)
+    private static Project[] ProjectsOf(PurchaseData data, PurchaseData whole)
     {
         var buyers = data.Purchases.Labels("buyer");
         var markets = data.MarketRows();
-        var logPurchases = LogCounts(buyers.Concat(data.BlankPurchases.Select(blank => blank.Buyer).OfType<string>()));
+        var allBuyers = whole.Purchases.Labels("buyer").Concat(whole.BlankPurchases.Select(blank => blank.Buyer));
+        var logPurchases = LogCounts(whole, allBuyers);
         var givenSizes = data.Purchases.Find("buyer_size")?.Complete().Numbers;
         var sizes = givenSizes ?? [.. buyers.Select(buyer => logPurchases[buyer])];
         var quantities = data.Purchases.Numbers("quantity");

@@ -18,9 +18,9 @@ internal static class NegotiatedOutcomes
         new("welfare", "welfare"),
     ];
 
-    public static IEnumerable<OutcomeInfo> BySeller(Industry industry)
+    public static IEnumerable<OutcomeInfo> BySeller(IEnumerable<string> sellers)
     {
-        foreach (var name in industry.Sellers.Select(seller => seller.Name))
+        foreach (var name in sellers)
         {
             yield return new OutcomeInfo($"profit[{name}]", $"profit on the products of {name}") { IsMain = false };
             yield return new OutcomeInfo($"share[{name}]", $"share of the products of {name}") { IsMain = false };
@@ -47,6 +47,15 @@ internal static class NegotiatedOutcomes
 
         return outcomes;
     }
+
+    /// <summary>What an outcome is a mean over, in the average project.</summary>
+    public static double MassOf(string key, Trade trade) =>
+        key switch
+        {
+            "meanPrice" or "meanMarkup" => trade.Units,
+            "margin" => trade.Revenue,
+            _ => 1,
+        };
 
     /// <summary>Why the prices are no equilibrium; null if nothing says so.</summary>
     public static string? Objection(

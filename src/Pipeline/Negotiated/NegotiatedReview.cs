@@ -1,24 +1,44 @@
 using System.Text.Json.Nodes;
+using Counteroffer.Data.Rows;
 using Counteroffer.Estimation.Negotiated;
 using Counteroffer.Model.Negotiated;
 using Counteroffer.Pipeline.Results;
+using Counteroffer.Pipeline.Segments;
 using Counteroffer.Pipeline.Stages;
 using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Negotiated;
 
 /// <summary>Gathers what is said and written beside an estimate of negotiated prices.</summary>
-internal sealed class NegotiatedReview(Stage stage, IEnumerable<string> dataWarnings)
+/// <param name="start">What has been gathered so far.</param>
+internal sealed class NegotiatedReview(Stage stage, EstimateReview start)
 {
-    private readonly List<string> notes =
-    [
-        "The inverse scale multiplies money to give logit units: the larger it is, the less tastes vary.",
-    ];
+    private readonly List<string> notes = [.. start.Notes];
+    private readonly List<string> warnings = [.. start.Warnings];
+    private readonly JsonObject certificate = start.Certificate as JsonObject ?? [];
 
-    private readonly List<string> warnings = [.. dataWarnings];
-    private JsonObject? certificate;
+    public EstimateReview Result =>
+        start with
+        {
+            Notes = notes,
+            Warnings = warnings,
+            Certificate = certificate.Count == 0 ? null : certificate,
+        };
 
-    public EstimateReview Result => new(notes, warnings) { Certificate = certificate };
+    public static NegotiatedReview Of(Stage stage, PurchaseSample sample)
+    {
+        List<string> notes =
+        [
+            "The inverse scale multiplies money to give logit units: the larger it is, the less tastes vary.",
+        ];
+        if (sample.Wider()?.OtherProducts is [_, ..] absent)
+        {
+            var names = string.Join(", ", absent.Select(product => product.Name));
+            notes.Add($"These products count as not on sale, since nobody here bought them: {names}.");
+        }
+
+        return new NegotiatedReview(stage, new EstimateReview(notes, [.. sample.Tables.Warnings()]));
+    }
 
     /// <summary>For a search that failed: an earlier estimate's tables must not pass for this one's.</summary>
     public void DeleteTables() =>
@@ -30,12 +50,18 @@ internal sealed class NegotiatedReview(Stage stage, IEnumerable<string> dataWarn
             "estimate-elasticities.csv"
         );
 
-    /// <summary>Solves the model at the estimate, and writes the tables.</summary>
-    public void AddSolution(Population population)
+    /// <summary>Solves the model at the estimate, in each segment if there are any, and writes the tables.</summary>
+    public void AddSolutions((string? Segment, Population Population)[] parts)
     {
-        var solution = NegotiatedSolution.Compute(stage, population);
-        warnings.AddRange(solution.Warnings);
-        foreach (var table in solution.Tables())
+        List<(string? Segment, NegotiatedSolution Solution)> solved = [];
+        foreach (var (segment, population) in parts)
+        {
+            var solution = NegotiatedSolution.Compute(stage, population);
+            warnings.AddRange(solution.Warnings.Select(one => segment is null ? one : Segment.About(segment, one)));
+            solved.Add((segment, solution));
+        }
+
+        foreach (var table in SolutionTables.Joined(solved))
         {
             // They get names of their own, since `solve` writes the same tables for the pipeline's values.
             var fileName = "estimate-" + table.FileName.Replace("equilibrium-", "", StringComparison.Ordinal);
@@ -44,35 +70,34 @@ internal sealed class NegotiatedReview(Stage stage, IEnumerable<string> dataWarn
         }
     }
 
-    /// <summary>Describes sellers' skill over the purchases, and the test of whether it is one.</summary>
-    public void AddBargaining(Transactions data, Primitives primitives, TakeItOrLeaveItTest? test, bool isSkillFree)
+    /// <summary>Describes the test of whether sellers' skill is one.</summary>
+    public void AddTest(TakeItOrLeaveItTest? test, bool isSkillFree, UnitTraits traits)
     {
-        var skill = AddSkill(data, primitives);
-        var evidence = AddTest(test, isSkillFree);
-        if (test is not null && data.Clusters is not null)
+        certificate.Insert(0, "takeItOrLeaveIt", Evidence(test, isSkillFree));
+        if (test is not null && traits is not { Clusters: null, Weights: null })
         {
+            var ignored = traits.Clusters is null ? "variance that sampling weights add" : "clusters";
             warnings.Add(
-                "The test against take-it-or-leave-it ignores the clusters, so its p-value may be too small. "
+                $"The test against take-it-or-leave-it ignores the {ignored}, so its p-value may be too small. "
                     + "The standard errors allow for them."
             );
         }
-
-        certificate = new JsonObject { ["takeItOrLeaveIt"] = evidence, ["skill"] = skill };
     }
 
-    private JsonObject AddSkill(Transactions data, Primitives primitives)
+    /// <summary>Describes sellers' skill over the purchases.</summary>
+    public void AddSkill(Transactions data, Primitives primitives)
     {
         var industry = data.Industry;
         var skills = data.Chosen.Select(
             (j, i) => primitives.Skill(industry.SellerOf(j).Size, industry.Projects[i].BuyerSize)
         );
-        var skill = VariableFacts.Of("skill", skills);
+        var skill = VariableFacts.Of("skill", skills, data.Weights);
         notes.Add(
             Invariant($"Over purchases, the seller's bargaining skill has mean {skill.Mean:0.000}, ")
                 + Invariant($"median {skill.Median:0.000} and standard deviation {skill.Sd:0.000}, ")
                 + Invariant($"and runs from {skill.Min:0.000} to {skill.Max:0.000}.")
         );
-        return new JsonObject
+        certificate["skill"] = new JsonObject
         {
             ["mean"] = skill.Mean,
             ["sd"] = skill.Sd,
@@ -82,7 +107,7 @@ internal sealed class NegotiatedReview(Stage stage, IEnumerable<string> dataWarn
         };
     }
 
-    private JsonObject? AddTest(TakeItOrLeaveItTest? test, bool isSkillFree)
+    private JsonObject? Evidence(TakeItOrLeaveItTest? test, bool isSkillFree)
     {
         if (!isSkillFree)
         {

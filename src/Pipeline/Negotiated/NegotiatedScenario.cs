@@ -3,12 +3,16 @@ using Counteroffer.Pipeline.Settings;
 
 namespace Counteroffer.Pipeline.Negotiated;
 
-/// <summary>A way of pricing, and a change in who owns what.</summary>
+/// <summary>A way of pricing, the sellers that enter, and a change in who owns what.</summary>
 /// <param name="Restructure">The ownership in an industry; null if it is the actual one.</param>
 internal sealed record NegotiatedScenario(string Name, bool IsUniform, Func<Industry, Ownership>? Restructure = null)
 {
+    public IReadOnlyList<SellerEntry> Entrants { get; init; } = [];
+
     public static NegotiatedScenario Read(SettingsBlock block, string name)
     {
+        HashSet<string> names = [];
+        SellerEntry[] entrants = [.. block.Blocks("firms").Select(firm => new SellerEntry(firm, names))];
         var isUniform = block.Choice("pricing", "negotiated", ("negotiated", false), ("uniform", true));
         var change = new OwnershipChange(block);
         if (change.GivesSize && (change.KeepsOwners || isUniform))
@@ -19,15 +23,42 @@ internal sealed record NegotiatedScenario(string Name, bool IsUniform, Func<Indu
             );
         }
 
-        if (change.KeepsOwners && !isUniform)
+        var keepsSellers = change.KeepsOwners && entrants.Length == 0;
+        if (keepsSellers && !isUniform)
         {
             throw block.Error(
                 "name",
                 "is of a scenario that changes nothing. "
-                    + "Add \"merge\", \"demerge\", \"divest\" or \"pricing\": \"uniform\"."
+                    + "Add \"merge\", \"demerge\", \"divest\", \"firms\" or \"pricing\": \"uniform\"."
             );
         }
 
-        return new NegotiatedScenario(name, isUniform, change.KeepsOwners ? null : change.ApplyTo);
+        return new NegotiatedScenario(name, isUniform, keepsSellers ? null : change.ApplyTo) { Entrants = entrants };
+    }
+
+    public Population AfterEntry(Population population) =>
+        Entrants.Aggregate(population, (before, entrant) => entrant.Into(before));
+
+    /// <summary>Who owns the products that are on sale after entry; null if today's sellers do.</summary>
+    /// <param name="otherProducts">
+    /// Those that are on sale only in other segments, which a scenario may name too.
+    /// </param>
+    public Ownership? OwnershipIn(Population population, IReadOnlyList<Product> otherProducts)
+    {
+        Industry Whole(Industry industry) => industry with { Products = [.. industry.Products, .. otherProducts] };
+        foreach (var entrant in Entrants)
+        {
+            entrant.Check(Whole(population.Industry));
+        }
+
+        var entered = AfterEntry(population).Industry;
+        var onSale = entered.Products.Count;
+        return Restructure?.Invoke(Whole(entered)) is { } all
+            ? all with
+            {
+                Owners = all.Owners[..onSale],
+                CostFactors = all.CostFactors[..onSale],
+            }
+            : null;
     }
 }

@@ -5,7 +5,7 @@ using Counteroffer.Pipeline.Stages;
 
 namespace Counteroffer.Pipeline.Negotiated;
 
-/// <summary>Uniform prices, mergers and demergers, against negotiation among today's sellers.</summary>
+/// <summary>Uniform prices, mergers, demergers and entry, against negotiation among today's sellers.</summary>
 internal sealed class NegotiatedScenarios : ScenarioSet
 {
     // Projects in a sample, each a power of two. Quick figures are computed many times over, and final ones once.
@@ -23,6 +23,8 @@ internal sealed class NegotiatedScenarios : ScenarioSet
     private readonly Stage stage;
     private readonly Func<double[]?, Population> populationAt;
     private readonly Population baseline;
+    private readonly WiderIndustry? wider;
+    private readonly OutcomeInfo[] bySeller;
     private readonly List<NegotiatedScenario> scenarios = [];
 
     // For each scenario, its owners; null where they are today's.
@@ -36,12 +38,15 @@ internal sealed class NegotiatedScenarios : ScenarioSet
     /// <param name="stage">Gives the seed.</param>
     /// <param name="settings">Which scenarios.</param>
     /// <param name="populationAt">The projects at some parameters, or for null at the baseline's.</param>
+    /// <param name="wider">Null outside a segment.</param>
     public NegotiatedScenarios(
         Stage stage,
         NegotiatedScenarioSettings settings,
-        Func<double[]?, Population> populationAt
+        Func<double[]?, Population> populationAt,
+        WiderIndustry? wider = null
     )
     {
+        this.wider = wider;
         this.stage = stage;
         this.populationAt = populationAt;
         baseline = populationAt(null);
@@ -56,7 +61,7 @@ internal sealed class NegotiatedScenarios : ScenarioSet
         }
 
         scenarios.AddRange(settings.Named);
-        ownerships = [.. scenarios.Select(scenario => scenario.Restructure?.Invoke(baseline.Industry))];
+        ownerships = [.. scenarios.Select(scenario => scenario.OwnershipIn(baseline, wider?.OtherProducts ?? []))];
         Scenarios = [.. scenarios.Select(scenario => new ScenarioInfo(scenario.Name) { IsHeadline = true })];
 
         List<OutcomeInfo> outcomes = [.. Compared];
@@ -70,7 +75,19 @@ internal sealed class NegotiatedScenarios : ScenarioSet
             );
         }
 
-        Outcomes = [.. outcomes, .. NegotiatedOutcomes.BySeller(baseline.Industry)];
+        SellerEntry[] entrants = [.. scenarios.SelectMany(scenario => scenario.Entrants)];
+        var sellers = baseline.Industry.Sellers.Select(seller => seller.Name);
+        bySeller = [.. NegotiatedOutcomes.BySeller(sellers.Union(entrants.Select(entrant => entrant.Name)))];
+        Outcomes = [.. outcomes, .. bySeller];
+        foreach (var entrant in entrants.Where(entrant => entrant.Originals(baseline.Industry).Length == 0))
+        {
+            notes.Add($"{entrant.Name} does not enter, since what it is like is not on sale.");
+        }
+
+        if (entrants.Length > 0)
+        {
+            notes.Add("A new product has its own logit shock, so entry adds variety as well as competition.");
+        }
 
         var newSellersNegotiate = scenarios.Any(scenario => scenario is { IsUniform: false, Restructure: not null });
         if (newSellersNegotiate && baseline.Primitives.Bargain.Protocol != Protocol.TakeItOrLeaveIt)
@@ -104,13 +121,27 @@ internal sealed class NegotiatedScenarios : ScenarioSet
     public override IReadOnlyList<ScenarioValues> Evaluate(double[]? parameters, Precision precision)
     {
         var population = parameters is null ? baseline : populationAt(parameters);
-        var evaluator = new ScenarioEvaluator(Sample(population, precision, stage.Seed), precision, stage.Cancellation);
-        return
-        [
-            evaluator.Baseline(),
-            .. scenarios.Zip(ownerships, (scenario, ownership) => evaluator.Solve(scenario.IsUniform, ownership)),
-        ];
+        var evaluator = new ScenarioEvaluator(Sample(population, precision, stage.Seed), precision, stage.Cancellation)
+        {
+            BySeller = bySeller,
+            ProjectsPerPurchase = wider?.ProjectsPerPurchase ?? 1,
+        };
+        ScenarioValues Solve(NegotiatedScenario scenario, Ownership? ownership)
+        {
+            // Which projects are drawn, and their tastes, do not depend on the products.
+            var entered =
+                scenario.Entrants.Count == 0 ? null : Sample(scenario.AfterEntry(population), precision, stage.Seed);
+            return evaluator.Solve(scenario.IsUniform, ownership, entered);
+        }
+
+        return [evaluator.Baseline(), .. scenarios.Zip(ownerships, Solve)];
     }
+
+    // The two sides of a change in a ratio are means over different units.
+    public override double AddUp(string key, Func<string, double> mean) =>
+        NegotiatedOutcomes.Totals.FirstOrDefault(total => total.Key + ScenarioEvaluator.SamePricing == key) is { } level
+            ? mean(level.Key) - mean(ScenarioEvaluator.Before + level.Key)
+            : mean(key);
 
     private static OutcomeInfo FromOwnershipAlone(OutcomeInfo outcome) =>
         new(outcome.Key + ScenarioEvaluator.SamePricing, $"{outcome.Label}, from ownership alone")
@@ -128,9 +159,9 @@ internal sealed class NegotiatedScenarios : ScenarioSet
             return;
         }
 
-        var sample = Sample(baseline, Precision.FirstCheck, stage.Seed);
-        var trade = Trade.Negotiated(sample, Ownership.Of(baseline.Industry));
-        var byShare = Enumerable.Range(0, sellers.Count).OrderByDescending(f => trade.OfSeller(trade.Shares, f));
+        // The same two merge in every segment.
+        var sales = wider?.Sales ?? SharesOfSellers();
+        var byShare = Enumerable.Range(0, sellers.Count).OrderByDescending(f => sales[f]);
         int[] parties = [.. byShare.Take(2)];
         var merger = new NegotiatedScenario(NegotiatedScenarioSettings.MergerName, IsUniform: false, industry =>
             Ownership.Of(industry).Merge(parties)
@@ -142,5 +173,12 @@ internal sealed class NegotiatedScenarios : ScenarioSet
         }
 
         notes.Add($"The largest merger is of {sellers[parties[0]].Name} and {sellers[parties[1]].Name}.");
+    }
+
+    private double[] SharesOfSellers()
+    {
+        var sample = Sample(baseline, Precision.FirstCheck, stage.Seed);
+        var trade = Trade.Negotiated(sample, Ownership.Of(baseline.Industry));
+        return [.. baseline.Industry.Sellers.Select((_, f) => trade.OfSeller(trade.Shares, f))];
     }
 }

@@ -1,10 +1,11 @@
 using Counteroffer.Data.Negotiated;
 using Counteroffer.Data.Rows;
-using Counteroffer.Data.Tables;
 using Counteroffer.Estimation.Bootstrap;
+using Counteroffer.Estimation.Inference;
 using Counteroffer.Estimation.Likelihood;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Negotiated;
+using Counteroffer.Estimation.Segments;
 using Counteroffer.Model.Negotiated;
 using Counteroffer.Model.Numerics;
 using Counteroffer.Pipeline.Counterfactuals;
@@ -25,9 +26,11 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
     private readonly NegotiatedScenarioSettings counterfactuals;
     private readonly int draws;
 
+    // In a study of some of the purchases, the parameters that they take from others.
+    private SharedParameters shared = SharedParameters.None;
+
     // Each is made when it is first needed, and then kept.
-    private PurchaseData? tables;
-    private Transactions? transactions;
+    private PurchaseSample? sample;
     private NegotiatedLikelihood? likelihood;
 
     public NegotiatedStudy(PipelineFile file)
@@ -54,9 +57,22 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
     public override IStageResult Solve(Stage stage) =>
         stage.Obtain(() => NegotiatedSolution.Compute(stage, PopulationAt(stage, estimate: null)));
 
-    public override IStageResult Simulate(Stage stage) => stage.Obtain(() => WriteSyntheticData(stage));
+    public override IStageResult Simulate(Stage stage) =>
+        stage.Obtain(() => new SyntheticPurchases(model).Write(stage, rules));
 
     public override IStageResult Describe(Stage stage) => stage.Obtain(() => PurchaseFacts.Of(Tables(stage)));
+
+    public override (int Count, UnitTraits Traits) Units(Stage stage) =>
+        (Tables(stage).Purchases.Count, Sample(stage).Traits());
+
+    public override Study On(Stage stage, Subset subset)
+    {
+        var study = (NegotiatedStudy)MemberwiseClone();
+        study.shared = subset.Shared(stage);
+        study.sample = Sample(stage).Take(subset, ((NegotiatedStudy?)subset.Parent)?.Sample(stage));
+        study.likelihood = null;
+        return study;
+    }
 
     public override Experiment? Experiment(Stage stage, double[]? estimate)
     {
@@ -74,16 +90,23 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
         NegotiatedLikelihood Replicate(ulong seed, CancellationToken cancellation)
         {
             var random = new SeededRandom(SeededRandom.Derive(seed, Streams.Simulation));
-            var sample = data is null
-                ? PlayEveryProject(industry, population.Primitives, markets, random, cancellation)
+            var drawn = data is null
+                ? new SyntheticPurchases(model).PlayEveryProject(
+                    industry,
+                    population.Primitives,
+                    markets,
+                    random,
+                    cancellation
+                )
                 : SimulatedPurchases.Like(data, population, random, cancellation);
-            return LikelihoodOf(sample.In(industry), seed);
+            return LikelihoodOf(drawn.In(industry), seed);
         }
     }
 
     public override EstimateReview Review(Stage stage, MomentEstimate estimate)
     {
-        var review = new NegotiatedReview(stage, Tables(stage).Warnings());
+        var data = Sample(stage);
+        var review = NegotiatedReview.Of(stage, data);
         if (!estimate.Converged)
         {
             review.DeleteTables();
@@ -91,18 +114,60 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
         }
 
         var population = PopulationAt(stage, estimate.Values);
-        review.AddSolution(population);
         if (model.Protocol != Protocol.TakeItOrLeaveIt)
         {
-            var isSkillFree = TakeItOrLeaveItTest.FreeSkillParameters(DataLikelihood(stage), estimate) > 0;
-            review.AddBargaining(Purchases(stage), population.Primitives, TestBargaining(stage, estimate), isSkillFree);
+            review.AddSkill(data.Transactions, population.Primitives);
+        }
+
+        // Segments share their tables and the test, which wait until all are reviewed.
+        if (data.Part?.Segment is null)
+        {
+            review.AddSolutions([(null, population)]);
+            TestBargaining(stage, review, DataLikelihood(stage), estimate);
+        }
+
+        return review.Result with
+        {
+            Fit = data.Part is null ? null : Fit(stage, estimate),
+        };
+    }
+
+    public override EstimateReview ReviewTogether(Stage stage, JointEstimate joint, EstimateReview merged)
+    {
+        var review = new NegotiatedReview(stage, merged);
+        if (joint.Estimate.Converged)
+        {
+            review.AddSolutions([
+                .. joint.Segments.Select(one =>
+                    (one.Name, ((NegotiatedStudy)one.Study).PopulationAt(stage, one.Values))
+                ),
+            ]);
+            TestBargaining(stage, review, joint.Study.Likelihood(stage)!, joint.Estimate);
         }
 
         return review.Result;
     }
 
+    public override IReadOnlyList<FitRow> Fit(Stage stage, MomentEstimate estimate) =>
+        PurchaseFit.Of(
+            Purchases(stage),
+            PopulationAt(stage, estimate.Values),
+            SeededRandom.Derive(stage.Seed, Streams.FamiliarFigures),
+            stage.Cancellation
+        );
+
+    public override IEnumerable<string> HeldOutWarnings(Stage stage) =>
+        Sample(stage).OfUnknownProducts is > 0 and var count
+            ? [$"Of those held out, {count} purchases are not judged, since the estimate lacks their product."]
+            : [];
+
     public override ScenarioSet Scenarios(Stage stage, double[]? estimate) =>
-        new NegotiatedScenarios(stage, counterfactuals, values => PopulationAt(stage, values ?? estimate));
+        new NegotiatedScenarios(
+            stage,
+            counterfactuals,
+            values => PopulationAt(stage, values ?? estimate),
+            sample?.Wider()
+        );
 
     public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate) =>
         PurchaseCharts.Fit(
@@ -115,7 +180,7 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
     public override IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate) =>
         NegotiatedSolution.Compute(stage, PopulationAt(stage, estimate)).Charts();
 
-    protected override LikelihoodProblem Likelihood(Stage stage) => DataLikelihood(stage);
+    public override LikelihoodPart Likelihood(Stage stage) => DataLikelihood(stage);
 
     private static NumberRange? RangeOf(string kind) =>
         kind switch
@@ -126,52 +191,18 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
             _ => null,
         };
 
-    private SimulationResult WriteSyntheticData(Stage stage)
-    {
-        var (invented, industry, primitives) = model.Invent(stage.Seed);
-        var random = new SeededRandom(SeededRandom.Derive(stage.Seed, Streams.Simulation));
-        var sample = PlayEveryProject(industry, primitives, invented.Markets.Count, random, stage.Cancellation);
-
-        var projectsThatBought = invented.Purchases.Take(sample.Projects);
-        var purchases = projectsThatBought.With(
-            new FrameColumn("product", Numbers: null, [.. sample.Chosen.Select(j => industry.Products[j].Name)]),
-            new FrameColumn("price", sample.Prices),
-            new FrameColumn("transport_cost", sample.TransportCosts)
-        );
-        var markets = invented.Markets.With(
-            new FrameColumn("outside", [.. sample.OutsideCounts.Select(count => (double)count)])
-        );
-        var map = new NegotiatedParameters(industry, model.Protocol);
-        var namesOnly = rules with { Where = [] };
-        var truth = SimulationResult.TrueParameters([.. map.Names.Zip(map.Vector(primitives))]);
-        return SimulationResult.Write(
-            stage,
-            purchases.Count,
-            $"Simulated {purchases.Count} purchases in a synthetic industry into purchases.csv, "
-                + "with its products, markets and true parameters beside it.",
-            ("purchases.csv", rules.AsRecorded(purchases).Csv()),
-            ("products.csv", namesOnly.AsRecorded(invented.Products).Csv()),
-            ("markets.csv", namesOnly.AsRecorded(markets).Csv()),
-            truth
-        );
-    }
-
-    private SimulatedPurchases PlayEveryProject(
-        Industry industry,
-        Primitives primitives,
-        int markets,
-        SeededRandom random,
-        CancellationToken cancellation
+    private void TestBargaining(
+        Stage stage,
+        NegotiatedReview review,
+        LikelihoodProblem problem,
+        MomentEstimate estimate
     )
     {
-        var projects = Enumerable.Range(0, industry.Projects.Count);
-        return SimulatedPurchases.Draw(industry, primitives, projects, markets, TransportError, random, cancellation);
+        if (model.Protocol == Protocol.TakeItOrLeaveIt)
+        {
+            return;
+        }
 
-        double TransportError() => model.Synthetic.TransportNoise * random.NextNormal();
-    }
-
-    private TakeItOrLeaveItTest? TestBargaining(Stage stage, MomentEstimate estimate)
-    {
         var usualIterations = new EstimationOptions().MaxIterations;
         var options = new EstimationOptions
         {
@@ -180,7 +211,8 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
             MaxIterations = root.Block("estimate").Integer("maxIterations", usualIterations, min: 1),
         };
         var progress = stage.Reporter("take-it-or-leave-it: ");
-        return TakeItOrLeaveItTest.Of(DataLikelihood(stage), estimate, options, progress, stage.Cancellation);
+        var test = TakeItOrLeaveItTest.Of(problem, estimate, options, progress, stage.Cancellation);
+        review.AddTest(test, isSkillFree: TakeItOrLeaveItTest.FreeSkillParameters(estimate) > 0, Tables(stage).Traits);
     }
 
     /// <summary>The data's projects at an estimate, or else the synthetic industry at the pipeline's values.</summary>
@@ -188,18 +220,16 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
     {
         if (estimate is not null)
         {
-            return Population.FromPurchases(
-                Purchases(stage).Industry,
-                DataLikelihood(stage).Map.Primitives(estimate),
-                stage.Seed
-            );
+            return Sample(stage).PopulationAt(DataLikelihood(stage).Map.Primitives(estimate), stage.Seed);
         }
 
         var (_, industry, primitives) = model.Invent(stage.Seed);
         return new Population(industry, primitives, [.. industry.Projects.Select(_ => 1.0)]);
     }
 
-    private PurchaseData Tables(Stage stage) => tables ??= ReadTables(stage);
+    private PurchaseSample Sample(Stage stage) => sample ??= new PurchaseSample(ReadTables(stage), model);
+
+    private PurchaseData Tables(Stage stage) => Sample(stage).Tables;
 
     private PurchaseData ReadTables(Stage stage)
     {
@@ -218,21 +248,32 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
             PurchaseReader.Read(table, located, stage.Run.TableOptions, rows, columnsOfTerms, stage.Cancellation)
         );
         var screened = WildPurchases.Screen(read, model.Factors, stage.Run.SetsWildAside);
-        var data = screened with { Wild = screened.Wild.Renamed(rules.NameOf) };
+        var traits = screened.Traits with { Weights = SamplingDesign.Normalised(screened.Traits.Weights) };
+        var data = screened with { Wild = screened.Wild.Renamed(rules.NameOf), Traits = traits };
         stage.ListRows(data.Selection, data.Wild);
         return data;
     }
 
-    private Transactions Purchases(Stage stage) =>
-        transactions ??= IndustryBuilder.TransactionsOf(Tables(stage), model);
+    private Transactions Purchases(Stage stage) => Sample(stage).Transactions;
 
-    private NegotiatedLikelihood DataLikelihood(Stage stage) =>
-        likelihood ??= LikelihoodOf(Purchases(stage), stage.Seed);
+    private NegotiatedLikelihood DataLikelihood(Stage stage)
+    {
+        var segment = Sample(stage).Part?.Segment is null ? 0 : Tables(stage).Traits.Segments![0];
+        return likelihood ??= LikelihoodOf(Purchases(stage), SegmentedLikelihood.SeedOf(stage.Seed, segment));
+    }
 
     private NegotiatedLikelihood LikelihoodOf(Transactions data, ulong seed)
     {
-        var problem = new NegotiatedLikelihood(data, model.Protocol, draws, seed, parameters.Apply);
-        parameters.CheckNames(problem.Parameters);
+        var problem = new NegotiatedLikelihood(
+            data,
+            model.Protocol,
+            draws,
+            seed,
+            parameters.Apply,
+            shared,
+            sample?.Catalogue
+        );
+        parameters.CheckNames(shared.Parent ?? problem.Parameters);
         return problem;
     }
 }

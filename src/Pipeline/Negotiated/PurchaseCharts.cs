@@ -1,6 +1,5 @@
 using Counteroffer.Estimation.Negotiated;
 using Counteroffer.Model.Negotiated;
-using Counteroffer.Model.Numerics;
 using Counteroffer.Pipeline.Results;
 
 namespace Counteroffer.Pipeline.Negotiated;
@@ -23,36 +22,31 @@ internal static class PurchaseCharts
         CancellationToken cancellation
     )
     {
-        var random = new SeededRandom(seed);
-        var repeats = 1 + (SimulatedPurchaseCount / data.Prices.Length);
-        var simulatedPrices = new List<double>();
-        var simulatedDistances = new List<double>();
-        for (var repeat = 0; repeat < repeats; repeat++)
-        {
-            var sample = SimulatedPurchases.Like(data, population, random, cancellation);
-            simulatedPrices.AddRange(sample.Prices);
-            simulatedDistances.AddRange(sample.Projects.Zip(sample.Chosen, population.Industry.Distance));
-        }
-
-        double[] distances = [.. Enumerable.Range(0, data.Chosen.Length).Select(data.Distance)];
+        var model = SimulatedPurchases.Many(data, population, SimulatedPurchaseCount, seed, cancellation);
         Chart?[] charts =
         [
-            Histogram("fit-prices", "Prices", "Price", data.Prices, [.. simulatedPrices]),
+            Histogram("fit-prices", "Prices", "Price", Prices(data), Prices(model)),
             Histogram(
                 "fit-distances",
                 "Distances",
                 "Distance to the chosen product",
-                distances,
-                [.. simulatedDistances]
+                Distances(data),
+                Distances(model)
             ),
         ];
         return charts.OfType<Chart>();
     }
 
+    private static Weighted[] Prices(Transactions data) =>
+        [.. data.Prices.Select((price, i) => new Weighted(price, data.WeightOf(i)))];
+
+    private static Weighted[] Distances(Transactions data) =>
+        [.. data.Chosen.Select((_, i) => new Weighted(data.Distance(i), data.WeightOf(i)))];
+
     /// <summary>Null if the data do not vary.</summary>
-    private static Chart? Histogram(string name, string title, string axis, double[] data, double[] model)
+    private static Chart? Histogram(string name, string title, string axis, Weighted[] data, Weighted[] model)
     {
-        double[] sorted = [.. data.Order()];
+        double[] sorted = [.. data.Select(one => one.Value).Order()];
         var trimmed = sorted.Length / TrimmedOneIn;
         var low = sorted[trimmed];
         var high = sorted[^(1 + trimmed)];
@@ -67,9 +61,13 @@ internal static class PurchaseCharts
         var line = new Series("Model", SeriesKind.Line, centres, Density(model));
         return new Chart(name, title, axis, "Density", [bars, line]) { Caption = "Among projects that buy." };
 
-        double[] Density(double[] values) =>
-            [.. Enumerable.Range(0, Bins).Select(bin => CountIn(bin, values) / (width * values.Length))];
-
-        int CountIn(int bin, double[] values) => values.Count(value => Math.Floor((value - low) / width) == bin);
+        double[] Density(Weighted[] values)
+        {
+            var total = values.Sum(one => one.Weight);
+            var byBin = values.ToLookup(one => Math.Floor((one.Value - low) / width), one => one.Weight);
+            return [.. Enumerable.Range(0, Bins).Select(bin => byBin[bin].Sum() / (width * total))];
+        }
     }
+
+    private readonly record struct Weighted(double Value, double Weight);
 }

@@ -29,6 +29,7 @@ internal sealed record PurchaseFacts(
     public static PurchaseFacts Of(PurchaseData data)
     {
         var purchases = data.Purchases;
+        var weights = data.Traits.Weights;
         return new PurchaseFacts(
             Converged: true,
             Purchases: purchases.Count,
@@ -42,10 +43,10 @@ internal sealed record PurchaseFacts(
             ],
             Variables:
             [
-                VariableFacts.Of("price", purchases.Numbers("price")),
-                VariableFacts.Of("quantity", purchases.Numbers("quantity")),
-                VariableFacts.Of("distance", Distances(data)),
-                VariableFacts.Of("transport_cost", purchases.Find("transport_cost")?.Numbers ?? []),
+                VariableFacts.Of("price", purchases.Numbers("price"), weights),
+                VariableFacts.Of("quantity", purchases.Numbers("quantity"), weights),
+                VariableFacts.Of("distance", Distances(data), weights),
+                VariableFacts.Of("transport_cost", purchases.Find("transport_cost")?.Numbers ?? [], weights),
             ],
             Sellers: SellersByPurchases(data),
             Warnings: [.. data.Warnings()]
@@ -99,13 +100,15 @@ internal sealed record PurchaseFacts(
         var prices = data.Purchases.Numbers("price");
         var owners = data.Products.Labels("seller");
         var chosen = data.ProductRows();
-        var pricesBySeller = prices.Index().GroupBy(row => owners[chosen[row.Index]], row => row.Item);
-        var sellers = pricesBySeller.Select(sold => new SellerFacts(
+        var weightOf = data.Traits.WeightOf;
+        var total = data.Traits.Weights?.Sum() ?? prices.Length;
+        var bySeller = Enumerable.Range(0, prices.Length).GroupBy(i => owners[chosen[i]]);
+        var sellers = bySeller.Select(sold => new SellerFacts(
             Name: sold.Key,
             Products: owners.Count(owner => owner == sold.Key),
             Purchases: sold.Count(),
-            Share: (double)sold.Count() / prices.Length,
-            MeanPrice: sold.Average()
+            Share: sold.Sum(weightOf) / total,
+            MeanPrice: sold.Sum(i => weightOf(i) * prices[i]) / sold.Sum(weightOf)
         ));
         return [.. sellers.OrderByDescending(seller => seller.Purchases)];
     }

@@ -9,6 +9,9 @@ internal sealed class ScenarioEvaluator
     /// <summary>Ends the key of a change from today's sellers under the scenario's own way of pricing.</summary>
     public const string SamePricing = "AtSamePricing";
 
+    /// <summary>Begins the key of the level from which such a change is measured. It is never reported.</summary>
+    public const string Before = "before:";
+
     // Quick figures are differentiated in the parameters, and whole counts of winners and losers have no slope.
     private const double QuickSmoothing = 0.25;
 
@@ -26,22 +29,34 @@ internal sealed class ScenarioEvaluator
         isQuick = precision == Precision.Quick;
         actual = Ownership.Of(sample.Industry);
         negotiatedToday = Trade.Negotiated(sample, actual);
-        uniformToday = new Lazy<UniformTrade>(() => SolveUniform(actual));
+        uniformToday = new Lazy<UniformTrade>(() => SolveUniform(sample, actual));
     }
 
-    public ScenarioValues Baseline() => Values(negotiatedToday, samePricingToday: negotiatedToday);
+    /// <summary>The outcomes of every seller in any scenario, which are zero where it has not entered.</summary>
+    public required IReadOnlyList<OutcomeInfo> BySeller { get; init; }
+
+    /// <summary>Segments are added up over projects, and their shares are of purchases.</summary>
+    public required double ProjectsPerPurchase { get; init; }
+
+    public ScenarioValues Baseline() => Values(sample.Industry, negotiatedToday, samePricingToday: negotiatedToday);
 
     /// <param name="isUniform">Whether prices are uniform or negotiated.</param>
     /// <param name="ownership">Null for today's sellers.</param>
-    public ScenarioValues Solve(bool isUniform, Ownership? ownership)
+    /// <param name="entered">The same projects with the sellers that enter; null if none does.</param>
+    public ScenarioValues Solve(bool isUniform, Ownership? ownership, ProjectSample? entered)
     {
+        var projects = entered ?? sample;
         cancellation.ThrowIfCancellationRequested();
         if (!isUniform)
         {
-            return Values(Trade.Negotiated(sample, ownership ?? actual), samePricingToday: negotiatedToday);
+            return Values(
+                projects.Industry,
+                Trade.Negotiated(projects, ownership ?? actual),
+                samePricingToday: negotiatedToday
+            );
         }
 
-        var scenario = ownership is null ? uniformToday.Value : SolveUniform(ownership);
+        var scenario = ownership is null ? uniformToday.Value : SolveUniform(projects, ownership);
         if (scenario.Trade is null)
         {
             return new ScenarioValues(null) { Warning = scenario.Objection };
@@ -51,21 +66,26 @@ internal sealed class ScenarioEvaluator
         var warning = today.Objection is null
             ? null
             : $"there are no changes from ownership alone, because with today's sellers {today.Objection}";
-        return Values(scenario.Trade, today.Trade) with { Warning = warning };
+        return Values(projects.Industry, scenario.Trade, today.Trade) with { Warning = warning };
     }
 
-    private UniformTrade SolveUniform(Ownership ownership)
+    private UniformTrade SolveUniform(ProjectSample projects, Ownership ownership)
     {
-        var prices = UniformPrices.Solve(sample, ownership, cancellation: cancellation);
-        var objection = NegotiatedOutcomes.Objection(prices, sample, ownership, tryDeviations: !isQuick);
-        var trade = objection is null ? Trade.AtPrices(sample, ownership, prices.Prices) : null;
+        var prices = UniformPrices.Solve(projects, ownership, cancellation: cancellation);
+        var objection = NegotiatedOutcomes.Objection(prices, projects, ownership, tryDeviations: !isQuick);
+        var trade = objection is null ? Trade.AtPrices(projects, ownership, prices.Prices) : null;
         return new UniformTrade(trade, objection);
     }
 
-    private ScenarioValues Values(Trade trade, Trade? samePricingToday)
+    private ScenarioValues Values(Industry industry, Trade trade, Trade? samePricingToday)
     {
         var smoothing = isQuick ? QuickSmoothing : 0;
-        var outcomes = NegotiatedOutcomes.Of(sample.Industry, trade);
+        var outcomes = NegotiatedOutcomes.Of(industry, trade);
+        foreach (var outcome in BySeller)
+        {
+            outcomes.TryAdd(outcome.Key, 0);
+        }
+
         (outcomes["winners"], outcomes["losers"]) = trade.Against(negotiatedToday, smoothing);
         if (samePricingToday is not null)
         {
@@ -73,6 +93,7 @@ internal sealed class ScenarioEvaluator
             foreach (var outcome in NegotiatedOutcomes.Totals)
             {
                 outcomes[outcome.Key + SamePricing] = outcomes[outcome.Key] - before[outcome.Key];
+                outcomes[Before + outcome.Key] = before[outcome.Key];
             }
 
             var (winners, losers) = trade.Against(samePricingToday, smoothing);
@@ -83,6 +104,14 @@ internal sealed class ScenarioEvaluator
         if (!double.IsFinite(outcomes["meanPrice"]))
         {
             return new ScenarioValues(null) { Warning = "nothing is sold at these parameters." };
+        }
+
+        foreach (var key in outcomes.Keys.ToArray())
+        {
+            var mass = key.StartsWith(Before, StringComparison.Ordinal)
+                ? NegotiatedOutcomes.MassOf(key[Before.Length..], samePricingToday!)
+                : NegotiatedOutcomes.MassOf(key, trade);
+            outcomes[ScenarioValues.AmongKey(key)] = ProjectsPerPurchase * mass;
         }
 
         return new ScenarioValues(outcomes);

@@ -92,6 +92,46 @@ internal sealed record SimulatedPurchases(
         );
     }
 
+    /// <summary>
+    /// At least about so many purchases, from samples <see cref="Like"/> the data. Within a market the population has
+    /// the sampling weights already, so each purchase gets its market's mean weight.
+    /// </summary>
+    public static Transactions Many(
+        Transactions data,
+        Population population,
+        int count,
+        ulong seed,
+        CancellationToken cancellation
+    )
+    {
+        var random = new SeededRandom(seed);
+        var repeats = 1 + (count / data.Prices.Length);
+        SimulatedPurchases[] samples =
+        [
+            .. Enumerable.Range(0, repeats).Select(_ => Like(data, population, random, cancellation)),
+        ];
+        Project[] projects = [.. samples.SelectMany(sample => sample.Projects).Select(i => data.Industry.Projects[i])];
+        var weights = data.MeanWeights();
+
+        // They are only counted, so they need no terms, transport costs or outside counts.
+        return new Transactions(
+            data.Industry with
+            {
+                Projects = projects,
+                Tastes = [],
+                Transport = [],
+                Costs = [],
+            },
+            [.. samples.SelectMany(sample => sample.Chosen)],
+            [.. samples.SelectMany(sample => sample.Prices)],
+            TransportCosts: [],
+            OutsideCounts: []
+        )
+        {
+            Weights = [.. projects.Select(project => weights[project.Market])],
+        };
+    }
+
     /// <summary>The purchases as data, whose industry has only the projects that bought.</summary>
     public Transactions In(Industry industry)
     {

@@ -6,6 +6,8 @@ namespace Counteroffer.Pipeline.Negotiated;
 /// <summary>The tables of a <see cref="NegotiatedSolution"/>.</summary>
 internal static class SolutionTables
 {
+    private const string MarkupsFile = "equilibrium-markups.csv";
+
     // A longer table of products would fill the console, and is left to its file.
     private const int MostProductsShown = 20;
 
@@ -17,6 +19,28 @@ internal static class SolutionTables
             Products(solution.Products),
             Elasticities(solution.Products),
         ];
+
+    /// <summary>
+    /// The segments' tables one under another, with a column that names them; or those of one without a name.
+    /// </summary>
+    public static IEnumerable<Table> Joined(IReadOnlyList<(string? Segment, NegotiatedSolution Solution)> parts)
+    {
+        if (parts is [(null, var only)])
+        {
+            return Of(only);
+        }
+
+        var tables = parts.SelectMany(part => Of(part.Solution).Select(table => (part.Segment, Table: table)));
+        return tables
+            .GroupBy(one => one.Table.FileName)
+            .Select(alike =>
+            {
+                var first = alike.First().Table;
+                var title = alike.Key == MarkupsFile ? "Markups over simulated purchases" : first.Title;
+                var rows = alike.SelectMany(one => one.Table.Rows.Select(Cell[] (row) => [.. row, one.Segment]));
+                return new Table(alike.Key, title, [.. first.Columns, "segment"], rows);
+            });
+    }
 
     private static Table Outcomes(NegotiatedSolution solution) =>
         new(
@@ -31,7 +55,7 @@ internal static class SolutionTables
     private static Table Markups(NegotiatedMarkups markups)
     {
         return new Table(
-            "equilibrium-markups.csv",
+            MarkupsFile,
             Invariant($"Markups over {markups.Purchases:N0} simulated purchases"),
             ["measure", "mean", "sd", "10%", "25%", "median", "75%", "90%"],
             [Row("markup", markups.Markup), Row("price-cost margin", markups.Margin)]

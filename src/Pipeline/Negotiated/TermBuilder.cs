@@ -11,7 +11,10 @@ internal sealed record ExpandedTerm(Term Term, string Source, bool IsDummy);
 
 /// <summary>Turns names such as "north*red" into regressors.</summary>
 /// <param name="near">The radius of the factor "near", if the pipeline gives one.</param>
-internal sealed class TermBuilder(PurchaseData data, double? near)
+/// <param name="levelsFrom">
+/// The data whose dummies a text column gets, if the coefficients are shared with them.
+/// </param>
+internal sealed class TermBuilder(PurchaseData data, double? near, PurchaseData? levelsFrom = null)
 {
     // More than this is surely a column of identifiers, and would take too much memory.
     private const int MostDummies = 1000;
@@ -90,15 +93,21 @@ internal sealed class TermBuilder(PurchaseData data, double? near)
 
     private Multiplier[] ColumnMultipliers(TermList list, string name, string factor)
     {
-        var frame = FrameWith(list, name, factor);
+        var frame = FrameWith(data, list, name, factor);
         var column = frame.Find(factor)!.Complete();
         if (column.Labels is not { } labels)
         {
             return [new Multiplier(factor, term => TimesColumn(term, frame, column.Numbers!))];
         }
 
+        var known = FrameWith(levelsFrom ?? data, list, name, factor).Labels(factor);
+        if (labels.Except(known).FirstOrDefault() is { } unknown)
+        {
+            throw list.Error(name, $"but the estimate has no coefficient for {factor} {Quoted.Text(unknown)}.");
+        }
+
         // The first level is the base, and has no dummy.
-        string[] levels = [.. labels.Distinct().Order(Comparer<string>.Create(NaturalOrder.Compare)).Skip(1)];
+        string[] levels = [.. known.Distinct().Order(Comparer<string>.Create(NaturalOrder.Compare)).Skip(1)];
         if (levels.Length == 0)
         {
             throw list.Error(name, $"but {factor} is the same in every row. Remove the term.");
@@ -132,7 +141,7 @@ internal sealed class TermBuilder(PurchaseData data, double? near)
     }
 
     /// <summary>The one table whose column a factor names.</summary>
-    private Frame FrameWith(TermList list, string name, string factor)
+    private static Frame FrameWith(PurchaseData data, TermList list, string name, string factor)
     {
         var key = factor.ToLowerInvariant();
         if (OutcomeColumns.Contains(key))

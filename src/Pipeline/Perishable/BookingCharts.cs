@@ -12,8 +12,8 @@ internal static class BookingCharts
     public static IEnumerable<Chart> Fit(Bookings data, BookingSimulator simulator)
     {
         var copies = 1 + (SimulatedMarkets / data.Markets.Count);
-        var observed = ByDay(data.Markets);
-        var simulated = ByDay(Enumerable.Range(0, copies).SelectMany(_ => simulator.Like(data).Markets));
+        var observed = ByDay(data.Rows);
+        var simulated = ByDay(Enumerable.Range(0, copies).SelectMany(_ => simulator.Like(data).Rows));
         double[] days = [.. observed.Select(rows => rows.Key).Order()];
 
         List<Chart> charts =
@@ -38,11 +38,15 @@ internal static class BookingCharts
 
         Series[] Compare(Func<MarketDay, double> count) =>
             [
-                new("Data", SeriesKind.Points, days, [.. days.Select(day => observed[(int)day].Average(count))]),
-                new("Model", SeriesKind.Line, days, [.. days.Select(day => simulated[(int)day].Average(count))]),
+                new("Data", SeriesKind.Points, days, [.. days.Select(day => Mean(observed[(int)day], count))]),
+                new("Model", SeriesKind.Line, days, [.. days.Select(day => Mean(simulated[(int)day], count))]),
             ];
     }
 
-    private static ILookup<int, MarketDay> ByDay(IEnumerable<IReadOnlyList<MarketDay>> markets) =>
-        markets.SelectMany(market => market).ToLookup(row => row.Day);
+    private static ILookup<int, (MarketDay Row, double Weight)> ByDay(
+        IEnumerable<(MarketDay Row, double Weight)> rows
+    ) => rows.ToLookup(one => one.Row.Day);
+
+    private static double Mean(IEnumerable<(MarketDay Row, double Weight)> rows, Func<MarketDay, double> of) =>
+        rows.Sum(one => one.Weight * of(one.Row)) / rows.Sum(one => one.Weight);
 }

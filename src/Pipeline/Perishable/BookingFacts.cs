@@ -45,7 +45,10 @@ internal sealed record BookingFacts(
     public static BookingFacts Of(BookingData data)
     {
         var rows = data.Rows;
-        double[] searches = [.. rows.DistinctBy(row => (row.Market, row.Day)).Select(row => row.Searches)];
+        BookingRow[] marketDays = [.. rows.DistinctBy(row => (row.Market, row.Day))];
+        VariableFacts Variable(string name, IReadOnlyList<BookingRow> among, Func<BookingRow, double> of) =>
+            VariableFacts.Of(name, among.Select(of), data.Traits.Take(among.Select(row => row.Market)).Weights);
+
         var setAside = data.Wild.RowsSetAside + (int)data.Selection.Omitted;
         var counts = new BookingRowCounts(
             Read: rows.Count + setAside,
@@ -60,19 +63,19 @@ internal sealed record BookingFacts(
             Converged: true,
             data.Markets,
             data.Days,
-            (long)searches.Sum(),
+            marketDays.Sum(row => (long)row.Searches),
             counts,
             [
-                VariableFacts.Of("price", rows.Select(row => row.Price)),
-                VariableFacts.Of("stock", rows.Select(row => (double)row.Stock)),
-                VariableFacts.Of("bookings", rows.Select(row => (double)row.Bookings)),
-                VariableFacts.Of("searches", searches),
+                Variable("price", rows, row => row.Price),
+                Variable("stock", rows, row => row.Stock),
+                Variable("bookings", rows, row => row.Bookings),
+                Variable("searches", marketDays, row => row.Searches),
             ],
             [.. data.Products.Select((_, j) => Product(data, j))],
             [.. data.Warnings()]
         )
         {
-            Selection = SelectionFacts.Of(data.Selection, data.Traits.Take(rows.Select(row => row.Market))),
+            Selection = SelectionFacts.Of(data.Selection, data.Traits.Take(data.MarketsUsed())),
         };
     }
 
@@ -125,11 +128,12 @@ internal sealed record BookingFacts(
         var sold = rows.Sum(row => (long)row.Bookings);
 
         // A row without bookings may have no price.
-        var revenue = rows.Where(row => row.Bookings > 0).Sum(row => row.Price * row.Bookings);
-        double? meanPrice = sold > 0 ? revenue / sold : null;
-
-        var markets = rows.GroupBy(row => row.Market);
-        var sellOuts = markets.Average(market => market.Any(row => row.Bookings == row.Stock) ? 1.0 : 0);
+        double Units(BookingRow row) => data.Traits.WeightOf(row.Market) * row.Bookings;
+        var revenue = rows.Where(row => row.Bookings > 0).Sum(row => row.Price * Units(row));
+        double? meanPrice = sold > 0 ? revenue / rows.Sum(Units) : null;
+        double WeightOf(IEnumerable<BookingRow> some) =>
+            some.Select(row => row.Market).Distinct().Sum(data.Traits.WeightOf);
+        var sellOuts = WeightOf(rows.Where(row => row.Bookings == row.Stock)) / WeightOf(rows);
         return new ProductFacts(name, firm, data.Capacity(j), sold, data.OtherFall(j), meanPrice, sellOuts);
     }
 }

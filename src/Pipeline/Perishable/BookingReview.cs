@@ -9,8 +9,9 @@ internal static class BookingReview
     // Standard errors rest on a large-sample approximation, which is poor with fewer markets.
     private const int FewMarkets = 30;
 
-    public static string[] Notes(BookingSample sample, double arrivalsPerSearch)
+    public static string[] Notes(BookingSample sample, double arrivalsPerSearch, bool isSegment)
     {
+        var markets = isSegment ? "A segment's" : "All";
         var season = sample.Template;
         var stocks = season.Goods.Select(good =>
             $"{good.Name} of {season.Firms[good.Firm]} with {good.Capacity} units"
@@ -19,7 +20,7 @@ internal static class BookingReview
         [
             "Prices are taken as exogenous given the day and the stocks. If firms price on demand that the data do not "
                 + "show, such as a busy date, the price sensitivity is biased, usually towards zero.",
-            Invariant($"All markets share one demand, and arrivals are {arrivalsPerSearch} × searches. ")
+            Invariant($"{markets} markets share one demand, and arrivals are {arrivalsPerSearch} × searches. ")
                 + "That ratio is assumed, not estimated.",
             $"The season that is solved at the estimate has {sample.Table.Days} days "
                 + $"and starts from {string.Join(", ", stocks)}.",
@@ -28,9 +29,10 @@ internal static class BookingReview
 
     /// <param name="sample">The data.</param>
     /// <param name="season">What would be solved at the estimate.</param>
-    public static List<string> Warnings(BookingSample sample, Season season)
+    /// <param name="markets">The fewest on which any of its parameters rests.</param>
+    public static List<string> Warnings(BookingSample sample, Season season, int markets)
     {
-        List<string> warnings = [.. sample.Table.Warnings()];
+        List<string> warnings = [.. (sample.Whole ?? sample).Table.Warnings()];
         foreach (var (j, good) in sample.Template.Goods.Index())
         {
             var fall = sample.Table.OtherFall(j);
@@ -43,7 +45,6 @@ internal static class BookingReview
             }
         }
 
-        var markets = sample.Bookings.Markets.Count;
         if (markets < FewMarkets)
         {
             warnings.Add(

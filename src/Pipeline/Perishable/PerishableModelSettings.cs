@@ -14,6 +14,9 @@ internal sealed class PerishableModelSettings
     /// <summary>As many as the days that a file of bookings may have.</summary>
     public const int MostPeriods = 10_000;
 
+    /// <summary>No season with more of one product could be solved.</summary>
+    public const int LargestCapacity = 1_000_000;
+
     public static readonly NumberRange NestingRange = new(x => x is >= 0 and < 1, "at least 0 and below 1");
 
     // By default a whole horizon of at least this length has one period for each unit of time, and any other has 20.
@@ -73,10 +76,12 @@ internal sealed class PerishableModelSettings
     /// <summary>
     /// The data's products and days, with what <c>products</c> says of them. Demand is left for an estimate to fill in.
     /// </summary>
-    public Season Template(BookingData data)
+    /// <param name="whole">The file that the data are a part of, which the block speaks of.</param>
+    public Season Template(BookingData data, BookingData? whole = null)
     {
-        CheckProductsAreIn(data);
-        var dayLength = (horizon ?? data.Days) / data.Days;
+        whole ??= data;
+        CheckProductsAreIn(whole);
+        var dayLength = (horizon ?? whole.Days) / whole.Days;
         List<string> firms = [];
         List<Good> goods = [];
         foreach (var (j, (name, firmInData)) in data.Products.Index())
@@ -102,7 +107,7 @@ internal sealed class PerishableModelSettings
             block,
             block.Text("name"),
             block.OptionalText("firm"),
-            block.OptionalInteger("capacity", min: 1, max: 1_000_000),
+            block.OptionalInteger("capacity", min: 1, max: LargestCapacity),
             block.OptionalNumber("delta"),
             block.Number("outsideRate", 0, NumberRange.NotNegative)
         );

@@ -4,9 +4,15 @@ using Counteroffer.Pipeline.Settings;
 
 namespace Counteroffer.Pipeline.Perishable;
 
-/// <summary>The counterfactual block: which ways of pricing to compare with dynamic competition.</summary>
+/// <summary>A way of pricing, and the firms that enter.</summary>
+internal sealed record PerishableScenario(string Name, string Regime, IReadOnlyList<FirmEntry> Entrants);
+
+/// <summary>
+/// The counterfactual block: which ways of pricing, and which new firms, to compare with dynamic competition.
+/// </summary>
 internal sealed class PerishableScenarioSettings
 {
+    public const string Competition = "competition";
     public const string SingleFirm = "single-firm";
     public const string Planner = "planner";
     public const string Uniform = "uniform";
@@ -26,9 +32,11 @@ internal sealed class PerishableScenarioSettings
             );
         }
 
+        var named = counterfactual.Blocks("scenarios");
+        var usual = named.Count > 0 ? [] : Known;
         Regimes = counterfactual.Has("regimes")
             ? counterfactual.Values("regimes")
-            : [.. Known.Where(regime => Fares.Count > 0 || !NeedsFares(regime))];
+            : [.. usual.Where(regime => Fares.Count > 0 || !NeedsFares(regime))];
         foreach (var regime in Regimes)
         {
             if (Fault(regime) is { } fault)
@@ -36,7 +44,14 @@ internal sealed class PerishableScenarioSettings
                 throw counterfactual.Error("regimes", fault);
             }
         }
+
+        HashSet<string> taken = ["baseline", .. Regimes];
+        var plain = Regimes.Select(regime => new PerishableScenario(regime, regime, Entrants: []));
+        Scenarios = [.. plain, .. named.Select(block => ReadScenario(block, taken))];
     }
+
+    /// <summary>The regimes, and then the named scenarios.</summary>
+    public IReadOnlyList<PerishableScenario> Scenarios { get; }
 
     public IReadOnlyList<string> Regimes { get; }
 
@@ -50,6 +65,25 @@ internal sealed class PerishableScenarioSettings
         var price = fare.Number("fare", NumberRange.Positive);
         var until = fare.OptionalInteger("until", min: 1, max: PerishableModelSettings.MostPeriods);
         return new Fare(price, until ?? Fare.Deadline);
+    }
+
+    private PerishableScenario ReadScenario(SettingsBlock block, HashSet<string> taken)
+    {
+        var name = block.UniqueName(taken);
+        var regime = block.Choice("regime", Competition, [.. Known.Prepend(Competition).Select(one => (one, one))]);
+        if (regime != Competition && Fault(regime) is { } fault)
+        {
+            throw block.Error("regime", fault);
+        }
+
+        HashSet<string> firms = [];
+        FirmEntry[] entrants = [.. block.Blocks("firms").Select(firm => new FirmEntry(firm, firms))];
+        if (regime == Competition && entrants.Length == 0)
+        {
+            throw block.Error("name", "is of a scenario that changes nothing. Add \"firms\" or \"regime\".");
+        }
+
+        return new PerishableScenario(name, regime, entrants);
     }
 
     /// <summary>What is wrong with one entry of the list of regimes; null if nothing is.</summary>

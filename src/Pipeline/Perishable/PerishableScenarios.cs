@@ -1,3 +1,4 @@
+using Counteroffer.Data;
 using Counteroffer.Model.Perishable;
 using Counteroffer.Pipeline.Counterfactuals;
 using Counteroffer.Pipeline.Stages;
@@ -24,13 +25,19 @@ internal sealed class PerishableScenarios : ScenarioSet
     private readonly double finalTolerance;
     private readonly Func<double[]?, Season> seasonAt;
     private readonly Season baseline;
-    private readonly Lazy<UniformSolution> baselineUniform;
+    private readonly Season whole;
+    private readonly string[] firms;
 
+    // For each scenario, its uniform prices at the baseline's parameters. They are solved only if it has that regime.
+    private readonly Lazy<UniformSolution>[] finalUniform;
+
+    /// <param name="whole">For a part of the data, the season that has all firms and products.</param>
     public PerishableScenarios(
         Stage stage,
         PerishableScenarioSettings settings,
         double tolerance,
-        Func<double[]?, Season> seasonAt
+        Func<double[]?, Season> seasonAt,
+        Season? whole = null
     )
     {
         this.stage = stage;
@@ -39,8 +46,20 @@ internal sealed class PerishableScenarios : ScenarioSet
         finalTolerance = tolerance;
         baseline = seasonAt(null);
         SeasonLimits.Check(baseline);
-        baselineUniform = new(() => UniformPricing.Solve(baseline, Tolerance(Precision.Final), stage.Cancellation));
-        Scenarios = [.. settings.Regimes.Select(regime => new ScenarioInfo(regime) { IsHeadline = true })];
+        this.whole = whole ?? baseline;
+        foreach (var scenario in settings.Scenarios)
+        {
+            Check(scenario);
+        }
+
+        firms = [.. this.whole.Firms.Union(Entrants.Select(entrant => entrant.Name))];
+        UniformSolution SolveUniform(PerishableScenario scenario) =>
+            UniformPricing.Solve(After(scenario, baseline), Tolerance(Precision.Final), stage.Cancellation);
+        finalUniform =
+        [
+            .. settings.Scenarios.Select(scenario => new Lazy<UniformSolution>(() => SolveUniform(scenario))),
+        ];
+        Scenarios = [.. settings.Scenarios.Select(scenario => new ScenarioInfo(scenario.Name) { IsHeadline = true })];
         Outcomes =
         [
             new("meanPrice", "mean price paid") { IsHeadline = true },
@@ -49,7 +68,7 @@ internal sealed class PerishableScenarios : ScenarioSet
             new("welfare", "welfare") { IsHeadline = true },
             new("loadFactor", "load factor"),
             new("sellOuts", "share of goods that sell out"),
-            .. baseline.Firms.Select(firm => new OutcomeInfo($"revenue[{firm}]", $"revenue on the goods of {firm}")
+            .. firms.Select(firm => new OutcomeInfo($"revenue[{firm}]", $"revenue on the goods of {firm}")
             {
                 IsMain = false,
             }),
@@ -72,7 +91,17 @@ internal sealed class PerishableScenarios : ScenarioSet
                     + "but not in prices, revenue or surplus.";
             }
 
-            if (settings.Regimes.Any(PerishableScenarioSettings.NeedsFares))
+            foreach (var entrant in Entrants.Where(one => ReferenceEquals(one.Into(baseline, whole), baseline)))
+            {
+                yield return $"{entrant.Name} does not enter, since what it is like is not on sale.";
+            }
+
+            if (Entrants.Any())
+            {
+                yield return "A new product has its own logit shock, so entry adds variety as well as competition.";
+            }
+
+            if (settings.Scenarios.Any(scenario => PerishableScenarioSettings.NeedsFares(scenario.Regime)))
             {
                 yield return "The heuristics keep to the fare menu and change fares only between periods, "
                     + "so their changes include the effect of both limits. They move in small jumps with the "
@@ -81,23 +110,50 @@ internal sealed class PerishableScenarios : ScenarioSet
         }
     }
 
+    private IEnumerable<FirmEntry> Entrants => settings.Scenarios.SelectMany(scenario => scenario.Entrants);
+
     public override IReadOnlyList<ScenarioValues> Evaluate(double[]? parameters, Precision precision)
     {
-        var season = parameters is null ? baseline : seasonAt(parameters);
-        return [Dynamic(season, Regime.Competition, precision), .. settings.Regimes.Select(Solve)];
+        var today = parameters is null ? baseline : seasonAt(parameters);
+        return [Dynamic(today, Regime.Competition, precision), .. settings.Scenarios.Select(Solve)];
 
-        ScenarioValues Solve(string regime) =>
-            regime switch
+        ScenarioValues Solve(PerishableScenario scenario, int place)
+        {
+            var season = After(scenario, today);
+            return scenario.Regime switch
             {
+                PerishableScenarioSettings.Competition => Dynamic(season, Regime.Competition, precision),
                 PerishableScenarioSettings.SingleFirm => Dynamic(season, Regime.SingleFirm, precision),
                 PerishableScenarioSettings.Planner => Dynamic(season, Regime.Planner, precision),
-                PerishableScenarioSettings.Uniform => Uniform(season, precision, isBaseline: parameters is null),
+                PerishableScenarioSettings.Uniform => Uniform(
+                    season,
+                    precision,
+                    finalUniform[place],
+                    isBaseline: parameters is null
+                ),
                 PerishableScenarioSettings.Lagged => Heuristic(season, FareBelief.Lagged),
                 _ => Heuristic(season, FareBelief.Deterministic),
             };
+        }
     }
 
-    private static ScenarioValues Values(Season season, SeasonOutcomes? outcomes, string? failure)
+    private void Check(PerishableScenario scenario)
+    {
+        foreach (var entrant in scenario.Entrants)
+        {
+            entrant.Check(whole);
+        }
+
+        if (SeasonLimits.Refusal(After(scenario, baseline)) is { } refusal)
+        {
+            throw new InputException($"Scenario {Quoted.Text(scenario.Name)}: {refusal}");
+        }
+    }
+
+    private Season After(PerishableScenario scenario, Season season) =>
+        scenario.Entrants.Aggregate(season, (before, entrant) => entrant.Into(before, whole));
+
+    private ScenarioValues Values(Season season, SeasonOutcomes? outcomes, string? failure)
     {
         if (outcomes is null || !(outcomes.Sales.Sum() > 0))
         {
@@ -112,10 +168,17 @@ internal sealed class PerishableScenarios : ScenarioSet
             ["welfare"] = outcomes.Welfare,
             ["loadFactor"] = 1 - (outcomes.Left.Sum() / season.Goods.Sum(good => good.Capacity)),
             ["sellOuts"] = outcomes.SellOuts.Where((_, j) => season.Goods[j].Capacity > 0).Average(),
+
+            // The other outcomes are for one season.
+            [ScenarioValues.AmongKey("meanPrice")] = outcomes.Sales.Sum(),
+            [ScenarioValues.AmongKey("loadFactor")] = season.Goods.Sum(good => good.Capacity),
+            [ScenarioValues.AmongKey("sellOuts")] = season.Goods.Count(good => good.Capacity > 0),
         };
-        foreach (var (f, firm) in season.Firms.Index())
+        foreach (var firm in firms)
         {
-            values[$"revenue[{firm}]"] = outcomes.Revenues.Where((_, j) => season.Goods[j].Firm == f).Sum();
+            values[$"revenue[{firm}]"] = outcomes
+                .Revenues.Where((_, j) => season.Firms[season.Goods[j].Firm] == firm)
+                .Sum();
         }
 
         return new ScenarioValues(values);
@@ -129,13 +192,13 @@ internal sealed class PerishableScenarios : ScenarioSet
         return Values(season, solution.Outcomes, solution.Breakdown?.ToString());
     }
 
-    private ScenarioValues Uniform(Season season, Precision precision, bool isBaseline)
+    private ScenarioValues Uniform(Season season, Precision precision, Lazy<UniformSolution> final, bool isBaseline)
     {
         var tolerance = Tolerance(precision);
         var solution = precision switch
         {
-            Precision.Quick => UniformPricing.Follow(season, baselineUniform.Value, tolerance, stage.Cancellation),
-            Precision.Final when isBaseline => baselineUniform.Value,
+            Precision.Quick => UniformPricing.Follow(season, final.Value, tolerance, stage.Cancellation),
+            Precision.Final when isBaseline => final.Value,
             _ => UniformPricing.Solve(season, tolerance, stage.Cancellation),
         };
         return Values(season, solution.Outcomes, solution.Failure);

@@ -2,9 +2,11 @@ using Counteroffer.Data;
 using Counteroffer.Data.Perishable;
 using Counteroffer.Data.Rows;
 using Counteroffer.Estimation.Bootstrap;
+using Counteroffer.Estimation.Inference;
 using Counteroffer.Estimation.Likelihood;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Perishable;
+using Counteroffer.Estimation.Segments;
 using Counteroffer.Model.Numerics;
 using Counteroffer.Model.Perishable;
 using Counteroffer.Pipeline.Counterfactuals;
@@ -36,6 +38,10 @@ internal sealed class PerishableStudy : LikelihoodStudy
     private readonly int? alphaDays;
     private readonly bool isNested;
     private readonly double arrivalsPerSearch;
+
+    // In a study of some of the markets: which they are, and the parameters that they take from others.
+    private Subset? part;
+    private SharedParameters shared = SharedParameters.None;
     private BookingSample? sample;
     private BookingLikelihood? likelihood;
 
@@ -62,6 +68,23 @@ internal sealed class PerishableStudy : LikelihoodStudy
 
     public override IStageResult Describe(Stage stage) => stage.Obtain(() => BookingFacts.Of(Read(stage).Table));
 
+    public override (int Count, UnitTraits Traits) Units(Stage stage)
+    {
+        var table = Read(stage).Table;
+        var used = table.MarketsUsed();
+        return (used.Length, table.Traits.Take(used));
+    }
+
+    public override Study On(Stage stage, Subset subset)
+    {
+        var study = (PerishableStudy)MemberwiseClone();
+        study.part = subset;
+        study.shared = subset.Shared(stage);
+        study.sample = Read(stage).Take(subset.Units, model, isSolved: !subset.IsHeldOut);
+        study.likelihood = null;
+        return study;
+    }
+
     public override Experiment? Experiment(Stage stage, double[]? estimate) =>
         estimate is null ? WorldOfModel(stage) : WorldOfEstimate(stage, estimate);
 
@@ -69,13 +92,21 @@ internal sealed class PerishableStudy : LikelihoodStudy
     {
         var data = Read(stage);
         var season = estimate.Converged ? SeasonAt(stage, estimate.Values) : data.Template;
-        return new EstimateReview(BookingReview.Notes(data, arrivalsPerSearch), BookingReview.Warnings(data, season));
+        var notes = BookingReview.Notes(data, arrivalsPerSearch, isSegment: part?.Segment is not null);
+        var restsOn = shared.AreAll ? part!.Parent! : this;
+        return new EstimateReview(notes, BookingReview.Warnings(data, season, restsOn.Units(stage).Count))
+        {
+            Fit = part is not null && estimate.Converged ? Fit(stage, estimate) : null,
+        };
     }
+
+    public override IReadOnlyList<FitRow> Fit(Stage stage, MomentEstimate estimate) =>
+        BookingFit.Of(Fitted(stage), estimate);
 
     public override ScenarioSet Scenarios(Stage stage, double[]? estimate)
     {
         Season SolvableAt(double[]? values) => Solvable(SeasonAt(stage, values ?? estimate));
-        return new PerishableScenarios(stage, counterfactuals, tolerance, SolvableAt);
+        return new PerishableScenarios(stage, counterfactuals, tolerance, SolvableAt, sample?.Whole?.Template);
     }
 
     public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate)
@@ -92,7 +123,7 @@ internal sealed class PerishableStudy : LikelihoodStudy
         return isSolvable ? PerishableSolution.Compute(stage, season, tolerance).Charts() : [];
     }
 
-    protected override LikelihoodProblem Likelihood(Stage stage) => Fitted(stage);
+    public override LikelihoodPart Likelihood(Stage stage) => Fitted(stage);
 
     private static NumberRange? RangeOf(string kindOfParameter) =>
         kindOfParameter switch
@@ -185,7 +216,18 @@ internal sealed class PerishableStudy : LikelihoodStudy
 
         // With one good, σ has no effect on demand.
         var hasNest = isNested && data.Goods.Count > 1;
-        return new DemandShape(arrivalDegree, alphaDays ?? usualAlphaDays, hasNest, arrivalsPerSearch);
+        var own = new DemandShape(arrivalDegree, alphaDays ?? usualAlphaDays, hasNest, arrivalsPerSearch);
+        if (((PerishableStudy?)part?.Parent)?.likelihood is not { } parent)
+        {
+            return own;
+        }
+
+        // A shared parameter is about the same days in a season of any length.
+        return own with
+        {
+            AlphaDays = shared.Has("alpha") ? parent.Shape.AlphaDays : own.AlphaDays,
+            DaysInUnit = shared.Has("arrivals") ? parent.Shape.DaysInUnit ?? parent.Data.Days : null,
+        };
     }
 
     private BookingSample Read(Stage stage)
@@ -194,7 +236,8 @@ internal sealed class PerishableStudy : LikelihoodStudy
         {
             var read = stage.ReadRows(rules, (file, rows) => BookingReader.Read(file, rows, stage.Cancellation));
             var screened = WildBookings.Screen(read, stage.Run.SetsWildAside);
-            var table = screened with { Wild = screened.Wild.Renamed(rules.NameOf) };
+            var traits = screened.Traits with { Weights = SamplingDesign.Normalised(screened.Traits.Weights) };
+            var table = screened with { Wild = screened.Wild.Renamed(rules.NameOf), Traits = traits };
             stage.ListRows(table.Selection, table.Wild);
             sample = BookingSample.Of(table, model);
         }
@@ -206,8 +249,8 @@ internal sealed class PerishableStudy : LikelihoodStudy
 
     private BookingLikelihood LikelihoodOf(Bookings data)
     {
-        var problem = new BookingLikelihood(data, Shape(data), parameters.Apply);
-        parameters.CheckNames(problem.Parameters);
+        var problem = new BookingLikelihood(data, Shape(data), parameters.Apply, shared);
+        parameters.CheckNames(shared.Parent ?? problem.Parameters);
         return problem;
     }
 }

@@ -1,3 +1,4 @@
+using Counteroffer.Estimation.Procurement;
 using Counteroffer.Model.Procurement;
 using Counteroffer.Pipeline.Results;
 
@@ -9,11 +10,15 @@ internal static class ContractCharts
     // Contracts with more bids are too rare to chart.
     private const int MostBids = 12;
 
-    public static IEnumerable<Chart> Fit(Award[] data, Award[] model, IReadOnlyList<string> outcomes)
+    public static IEnumerable<Chart> Fit(
+        (double Weight, Award Award)[] data,
+        (double Weight, Award Award)[] model,
+        IReadOnlyList<string> outcomes
+    )
     {
-        var mostBids = (int)Math.Min(MostBids, data.Max(award => award.Bids) + 1);
+        var mostBids = (int)Math.Min(MostBids, data.Max(one => one.Award.Bids) + 1);
         double[] bids = [.. Enumerable.Range(1, mostBids)];
-        Series[] ByBids(SeriesKind dataKind, Func<Award[], double, double> figure) =>
+        Series[] ByBids(SeriesKind dataKind, Func<(double Weight, Award Award)[], double, double> figure) =>
             [
                 new("Data", dataKind, bids, [.. bids.Select(n => figure(data, n))]),
                 new("Model", SeriesKind.Line, bids, [.. bids.Select(n => figure(model, n))]),
@@ -36,7 +41,11 @@ internal static class ContractCharts
         yield return Adjustments(data, model, outcomes);
     }
 
-    private static Chart Adjustments(Award[] data, Award[] model, IReadOnlyList<string> outcomes)
+    private static Chart Adjustments(
+        (double Weight, Award Award)[] data,
+        (double Weight, Award Award)[] model,
+        IReadOnlyList<string> outcomes
+    )
     {
         List<(string Label, int Outcome, bool IsFixedPrice)> rows = [];
         foreach (var (outcome, name) in outcomes.Index())
@@ -46,7 +55,7 @@ internal static class ContractCharts
         }
 
         double[] rowNumbers = [.. Enumerable.Range(0, rows.Count)];
-        Series Points(string name, Award[] awards)
+        Series Points(string name, (double Weight, Award Award)[] awards)
         {
             double[] means = [.. rows.Select(row => MeanAdjustment(awards, row.Outcome, row.IsFixedPrice))];
             return new Series(name, SeriesKind.Points, means, rowNumbers);
@@ -59,19 +68,23 @@ internal static class ContractCharts
         };
     }
 
-    private static double ShareWithBids(Award[] awards, double bids) =>
-        Mean(awards.Where(award => award.IsSolicited), award => award.Bids == bids ? 1 : 0);
+    private static double ShareWithBids((double Weight, Award Award)[] awards, double bids) =>
+        Mean(awards, award => award.IsSolicited, award => award.Bids == bids ? 1 : 0);
 
-    private static double ShareFixedPrice(Award[] awards, double bids) =>
-        Mean(awards.Where(award => award.IsSolicited && award.Bids == bids), award => award.IsFixedPrice ? 1 : 0);
+    private static double ShareFixedPrice((double Weight, Award Award)[] awards, double bids) =>
+        Mean(awards, award => award.IsSolicited && award.Bids == bids, award => award.IsFixedPrice ? 1 : 0);
 
-    private static double MeanAdjustment(Award[] awards, int outcome, bool isFixedPrice)
-    {
-        var alike = awards.Where(award => award.Outcome == outcome && award.IsFixedPrice == isFixedPrice);
-        return Mean(alike, award => award.Adjustment);
-    }
+    private static double MeanAdjustment((double Weight, Award Award)[] awards, int outcome, bool isFixedPrice) =>
+        Mean(
+            awards,
+            award => award.Outcome == outcome && award.IsFixedPrice == isFixedPrice,
+            award => award.Adjustment
+        );
 
     // The mean of no contracts is NaN.
-    private static double Mean(IEnumerable<Award> awards, Func<Award, double> of) =>
-        awards.Select(of).DefaultIfEmpty(double.NaN).Average();
+    private static double Mean(
+        (double Weight, Award Award)[] awards,
+        Func<Award, bool> among,
+        Func<Award, double> of
+    ) => new ContractMean(Name: "", among, of).Of(awards);
 }

@@ -34,6 +34,8 @@ internal sealed record ContractFacts(
     {
         var rows = data.Rows;
         var solicited = rows.Where(row => row.IsSolicited).ToArray();
+        VariableFacts Variable(string name, Func<ContractRow, double> of) =>
+            VariableFacts.Of(name, rows.Select(of), data.Traits.Weights);
         return new ContractFacts(
             Converged: true,
             Contracts: rows.Count,
@@ -41,11 +43,11 @@ internal sealed record ContractFacts(
             FixedPrice: rows.Count(row => row.IsFixedPrice),
             Variables:
             [
-                VariableFacts.Of("bids", rows.Select(row => (double)row.Bids)),
-                VariableFacts.Of("bids, if solicited", solicited.Select(row => (double)row.Bids)),
-                VariableFacts.Of("base price", rows.Select(row => row.BasePrice)),
-                VariableFacts.Of("adjustment", rows.Select(row => row.Adjustment)),
-                VariableFacts.Of("final price", rows.Select(row => row.BasePrice + row.Adjustment)),
+                Variable("bids", row => row.Bids),
+                Variable("bids, if solicited", row => row.IsSolicited ? row.Bids : double.NaN),
+                Variable("base price", row => row.BasePrice),
+                Variable("adjustment", row => row.Adjustment),
+                Variable("final price", row => row.BasePrice + row.Adjustment),
             ],
             Outcomes: [.. ByOutcome(data)],
             Warnings: [.. data.Warnings()]
@@ -77,18 +79,23 @@ internal sealed record ContractFacts(
 
     private static IEnumerable<OutcomeFacts> ByOutcome(ContractData data)
     {
-        // The adjustments are nullable, so that the average of none is null.
-        var adjustments = data.Rows.ToLookup(row => (row.Outcome, row.IsFixedPrice), row => (double?)row.Adjustment);
+        var rows = data.Rows;
+        var alike = Enumerable.Range(0, rows.Count).ToLookup(i => (rows[i].Outcome, rows[i].IsFixedPrice));
+        double? MeanAdjustment(IEnumerable<int> some) =>
+            some.Any()
+                ? some.Sum(i => data.Traits.WeightOf(i) * rows[i].Adjustment) / some.Sum(data.Traits.WeightOf)
+                : null;
+
         foreach (var (outcome, name) in data.Outcomes.Index())
         {
-            var fixedPrice = adjustments[(outcome, true)];
-            var other = adjustments[(outcome, false)];
+            var fixedPrice = alike[(outcome, true)];
+            var other = alike[(outcome, false)];
             yield return new OutcomeFacts(
                 name,
                 fixedPrice.Count(),
                 other.Count(),
-                fixedPrice.Average(),
-                other.Average()
+                MeanAdjustment(fixedPrice),
+                MeanAdjustment(other)
             );
         }
     }

@@ -1,6 +1,7 @@
 using Counteroffer.Data;
 using Counteroffer.Data.Procurement;
 using Counteroffer.Estimation.Procurement;
+using Counteroffer.Estimation.Segments;
 using Counteroffer.Model.Procurement;
 
 namespace Counteroffer.Pipeline.Procurement;
@@ -10,7 +11,29 @@ internal static class ContractSample
 {
     private const int Fewest = ContractSummary.Fewest;
 
-    public static ContractSummary Of(ContractData data)
+    /// <summary>Some contracts, with the outcomes that their parameters must be named by.</summary>
+    /// <param name="parent">The outcomes of the sample whose parameters they share, if any.</param>
+    public static ContractData Part(ContractData data, IReadOnlyList<string>? parent, SharedParameters shared)
+    {
+        var own = data.CommonestFirst();
+        if (parent is null)
+        {
+            return data.WithOutcomes(own);
+        }
+
+        if (own.Except(parent).FirstOrDefault() is { } unknown)
+        {
+            throw new InputException(
+                $"They have the outcome {Quoted.Text(unknown)}, which the estimate does not have."
+            );
+        }
+
+        // The first outcome's chances are what the others leave, so shared chances need the parent's whole list.
+        var sharesChances = shared.Has("lowCostChance") || shared.Has("highCostChance");
+        return data.WithOutcomes(sharesChances ? parent : [.. parent.Intersect(own)]);
+    }
+
+    public static ContractSummary Of(ContractData data, SharedParameters shared)
     {
         var awards = data.Rows.Select(row => new Award(
             row.IsSolicited,
@@ -20,50 +43,52 @@ internal static class ContractSample
             row.BasePrice,
             row.Adjustment
         ));
-        return Of([.. awards], data.Outcomes, data.Source);
+        return Checked(new ContractSummary([.. awards], data.Outcomes, data.Traits.Weights), data.Source, shared);
     }
 
     /// <param name="source">What a message calls the contracts.</param>
-    public static ContractSummary Of(Award[] awards, IReadOnlyList<string> outcomes, string source)
+    /// <param name="shared">The parameters that they need not identify.</param>
+    public static ContractSummary Checked(ContractSummary sample, string source, SharedParameters shared) =>
+        Fault(sample, shared) is { } fault ? throw new InputException($"{source} {fault}") : sample;
+
+    /// <summary>Why contracts cannot identify the parameters that they do not share, or null.</summary>
+    public static string? Fault(ContractSummary sample, SharedParameters shared)
     {
-        RefuseRareOutcomes(awards, outcomes, source);
-        if (outcomes.Count < 2)
+        // A fixed-price contract shows the low-cost type's chances and the cost changes, and the other the rest.
+        var needsFixedPrice = !shared.Has("lowCostChance") || !shared.Has("costChange");
+        var counts = sample.Awards.CountBy(award => (award.Outcome, award.IsFixedPrice)).ToDictionary();
+        (string Name, bool IsFixedPrice, bool IsNeeded)[] types =
+        [
+            ("fixed-price", true, needsFixedPrice),
+            ("other", false, !shared.Has("highCostChance")),
+        ];
+        foreach (var (outcome, name) in sample.Outcomes.Index())
         {
-            throw new InputException(
-                $"{source} has one outcome, so nothing could tell the two types apart.\n"
-                    + "Record at least two, such as \"on time\" and \"late\"."
-            );
-        }
-
-        if (awards.Count(award => award is { IsSolicited: true, Bids: > 1 }) < Fewest)
-        {
-            throw new InputException(
-                $"{source} has fewer than {Fewest} solicited contracts with several bids, "
-                    + "so search costs and rents are not identified.\nAdd such contracts."
-            );
-        }
-
-        return new ContractSummary(awards, outcomes);
-    }
-
-    private static void RefuseRareOutcomes(Award[] awards, IReadOnlyList<string> outcomes, string source)
-    {
-        var counts = awards.CountBy(award => (award.Outcome, award.IsFixedPrice)).ToDictionary();
-        (string Name, bool IsFixedPrice)[] types = [("fixed-price", true), ("other", false)];
-        foreach (var (outcome, name) in outcomes.Index())
-        {
-            foreach (var type in types)
+            foreach (var type in types.Where(type => type.IsNeeded))
             {
                 var count = counts.GetValueOrDefault((outcome, type.IsFixedPrice));
                 if (count < Fewest)
                 {
-                    throw new InputException(
-                        $"{source} has {count} {type.Name} contracts with outcome {Quoted.Text(name)}, "
-                            + $"and the estimate needs {Fewest} of each type with each outcome.\n"
-                            + "Merge rare outcomes, or use more contracts."
-                    );
+                    return $"has {count} {type.Name} contracts with outcome {Quoted.Text(name)}, "
+                        + $"and the estimate needs {Fewest} of each type with each outcome.\n"
+                        + "Merge rare outcomes, or use more contracts.";
                 }
             }
         }
+
+        if (sample.Outcomes.Count < 2)
+        {
+            return "has one outcome, so nothing could tell the two types apart.\n"
+                + "Record at least two, such as \"on time\" and \"late\".";
+        }
+
+        var rivalled = sample.Awards.Count(award => award is { IsSolicited: true, Bids: > 1 });
+        if (rivalled < Fewest && !shared.Has("searchCost"))
+        {
+            return $"has fewer than {Fewest} solicited contracts with several bids, "
+                + "so search costs and rents are not identified.\nAdd such contracts.";
+        }
+
+        return sample.Names.Count == 0 ? "has too few contracts for any moment.\nUse more contracts." : null;
     }
 }

@@ -1,7 +1,9 @@
 using Counteroffer.Data.Rows;
 using Counteroffer.Data.Tables;
+using Counteroffer.Estimation.Procurement;
 using Counteroffer.Model.Numerics;
 using Counteroffer.Model.Procurement;
+using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Settings;
 using Counteroffer.Pipeline.Stages;
 using MathNet.Numerics.Statistics;
@@ -24,16 +26,18 @@ internal sealed record ContractSimulation(int Contracts, double CostSd, double C
         );
 
     /// <summary>Samples like the data: as large, with the noise that the market leaves unexplained.</summary>
-    public static ContractSimulation Like(Award[] data, Purchasing market, ulong seed)
+    public static ContractSimulation Like(ContractSummary sample, Purchasing market, ulong seed)
     {
         var explained = ManyWithoutNoise(market, seed).Select(award => award.BasePrice).Variance();
-        var observed = data.Select(award => award.BasePrice).Variance();
+        var data = sample.Awards;
+        var all = Enumerable.Range(0, data.Length);
+        var observed = Math.Pow(WeightedValues.Of(all, i => data[i].BasePrice, sample.Weights).Sd, 2);
         var costSd = Math.Sqrt(Math.Max(0, observed - explained));
 
         // A fixed-price contract's adjustment is its cost change.
-        var changeNoise = data.Where(award => award.IsFixedPrice)
-            .Select(award => award.Adjustment - market.Project.Outcomes[award.Outcome].CostChange);
-        return new ContractSimulation(data.Length, costSd, changeNoise.StandardDeviation());
+        double Noise(int i) => data[i].Adjustment - market.Project.Outcomes[data[i].Outcome].CostChange;
+        var noise = WeightedValues.Of(all.Where(i => data[i].IsFixedPrice), Noise, sample.Weights);
+        return new ContractSimulation(data.Length, costSd, noise.Count > 1 ? noise.Sd : 0);
     }
 
     /// <summary>The model's side of a comparison with data.</summary>

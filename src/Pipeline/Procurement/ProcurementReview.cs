@@ -73,7 +73,7 @@ internal static class ProcurementReview
         return errors.Zip(estimate.Moments).Any(pair => pair.First > HarmlessError * pair.Second.Se);
     }
 
-    private static FitRow[] Fit(ContractSummary sample, IReadOnlyList<Parameter> parameters, MomentEstimate estimate)
+    public static FitRow[] Fit(ContractSummary sample, IReadOnlyList<Parameter> parameters, MomentEstimate estimate)
     {
         double[]? Predicted(double[] values)
         {
@@ -81,7 +81,17 @@ internal static class ProcurementReview
             return market is null ? null : ContractSummary.Predicted(market, ContractMean.Fit);
         }
 
-        var observed = ContractMean.Fit.Select(mean => (mean.Name, mean.Of(sample.Awards)));
-        return FitRow.Of([.. observed], Predicted, parameters, estimate);
+        var observed = ContractMean.Fit.Select(mean => (mean.Name, mean.Of(sample.Weighted)));
+        var rows = FitRow.Of([.. observed], Predicted, parameters, estimate);
+        var expected = ContractSummary.Expected(PurchasingParameters.Market(sample.Outcomes, estimate.Values)!);
+        return
+        [
+            .. rows.Zip(ContractMean.Fit, (row, mean) =>
+                row with
+                {
+                    Among = (mean.ShareAmong(sample.Weighted), mean.ShareAmong(expected)),
+                }
+            ),
+        ];
     }
 }

@@ -3,6 +3,7 @@ using Counteroffer.Data.Rows;
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Procurement;
+using Counteroffer.Estimation.Segments;
 using Counteroffer.Model.Procurement;
 using Counteroffer.Pipeline.Counterfactuals;
 using Counteroffer.Pipeline.Results;
@@ -19,6 +20,9 @@ internal sealed class ProcurementStudy : Study
     private readonly ContractSimulation simulation;
     private readonly ProcurementUnknowns unknowns;
     private readonly IReadOnlyList<ProcurementScenario> scenarios;
+
+    // In a study of some of the contracts, the parameters that they take from others.
+    private SharedParameters shared = SharedParameters.None;
     private ContractData? data;
     private ContractSummary? sample;
     private MomentProblem? problem;
@@ -44,24 +48,40 @@ internal sealed class ProcurementStudy : Study
 
     public override IStageResult Describe(Stage stage) => stage.Obtain(() => ContractFacts.Of(Read(stage)));
 
+    public override (int Count, UnitTraits Traits) Units(Stage stage) => (Read(stage).Rows.Count, Read(stage).Traits);
+
+    public override Study On(Stage stage, Subset subset)
+    {
+        var study = (ProcurementStudy)MemberwiseClone();
+        var outcomes = ((ProcurementStudy?)subset.Parent)?.Read(stage).Outcomes;
+        study.shared = subset.Shared(stage);
+        study.data = ContractSample.Part(Read(stage).Take(subset.Units), outcomes, study.shared);
+        study.sample = null;
+        study.problem = null;
+        return study;
+    }
+
     public override MomentProblem Problem(Stage stage) =>
-        problem ??= Sample(stage).Problem(unknowns.Starts(Sample(stage)), Read(stage).Traits);
+        problem ??= Sample(stage).Problem(unknowns.Starts(Sample(stage), shared), Read(stage).Traits);
 
     public override Experiment? Experiment(Stage stage, double[]? estimate)
     {
         var market = MarketAt(stage, estimate)!;
         string[] outcomes = [.. market.Project.Outcomes.Select(outcome => outcome.Name)];
-        var design = estimate is null ? simulation : ContractSimulation.Like(Sample(stage).Awards, market, stage.Seed);
-        var truth = unknowns.Truth(market);
+        var design = estimate is null ? simulation : ContractSimulation.Like(Sample(stage), market, stage.Seed);
+        var truth = unknowns.Truth(market, shared);
         return Estimation.Bootstrap.Experiment.Of(truth, design.Contracts, seed =>
         {
-            var drawn = ContractSample.Of(design.Draw(market, seed), outcomes, "The sample");
-            return drawn.Problem(truth);
+            var drawn = new ContractSummary(design.Draw(market, seed), outcomes);
+            return ContractSample.Checked(drawn, "The sample", shared).Problem(truth);
         });
     }
 
     public override EstimateReview Review(Stage stage, MomentEstimate estimate) =>
         ProcurementReview.Of(Read(stage), Sample(stage), Parameters(stage), estimate);
+
+    public override IReadOnlyList<FitRow> Fit(Stage stage, MomentEstimate estimate) =>
+        ProcurementReview.Fit(Sample(stage), Parameters(stage), estimate);
 
     public override ScenarioSet Scenarios(Stage stage, double[]? estimate) =>
         new ProcurementScenarios(scenarios, values => MarketAt(stage, values ?? estimate));
@@ -69,7 +89,11 @@ internal sealed class ProcurementStudy : Study
     public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate)
     {
         var simulated = ContractSimulation.ManyWithoutNoise(MarketAt(stage, estimate)!, stage.Seed);
-        return ContractCharts.Fit(Sample(stage).Awards, simulated, Sample(stage).Outcomes);
+        return ContractCharts.Fit(
+            [.. Sample(stage).Weighted],
+            [.. simulated.Select(award => (1.0, award))],
+            Sample(stage).Outcomes
+        );
     }
 
     public override IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate) =>
@@ -92,5 +116,5 @@ internal sealed class ProcurementStudy : Study
         return data;
     }
 
-    private ContractSummary Sample(Stage stage) => sample ??= ContractSample.Of(Read(stage));
+    private ContractSummary Sample(Stage stage) => sample ??= ContractSample.Of(Read(stage), shared);
 }

@@ -1,6 +1,7 @@
 using Counteroffer.Data;
 using Counteroffer.Estimation;
 using Counteroffer.Estimation.Procurement;
+using Counteroffer.Estimation.Segments;
 using Counteroffer.Model.Procurement;
 using Counteroffer.Pipeline.Stages;
 
@@ -10,12 +11,16 @@ namespace Counteroffer.Pipeline.Procurement;
 internal sealed class ProcurementUnknowns(ProcurementModelSettings model, ParameterSettings settings)
 {
     /// <summary>The data give the start values that the blocks do not.</summary>
-    public Parameter[] Starts(ContractSummary sample)
+    public Parameter[] Starts(ContractSummary sample, SharedParameters shared)
     {
-        RefuseUnidentifiedSolicitationCost(sample);
-        var guess = PurchasingStart.From(sample.Awards, sample.Outcomes, LowestMarginStart());
-        Parameter[] starts = [.. PurchasingParameters.Of(guess).Select(Configured)];
-        settings.CheckNames(starts);
+        RefuseUnidentifiedSolicitationCost(sample, shared);
+
+        // Contracts that could not be estimated alone give no guess, and start as their parent does.
+        var starts =
+            shared.Parent is { } parent && ContractSample.Fault(sample, SharedParameters.None) is not null
+                ? PurchasingParameters.Among(parent, sample.Outcomes)
+                : Guess(sample, shared);
+        CheckNames(starts, shared);
 
         double[] values = [.. starts.Select(parameter => parameter.Start)];
         if (PurchasingParameters.Market(sample.Outcomes, values) is null)
@@ -30,7 +35,7 @@ internal sealed class ProcurementUnknowns(ProcurementModelSettings model, Parame
     }
 
     /// <summary>The parameters of a Monte Carlo study. Those that are not fixed start at their true values.</summary>
-    public Parameter[] Truth(Purchasing market)
+    public Parameter[] Truth(Purchasing market, SharedParameters shared)
     {
         Parameter AtTruth(Parameter own)
         {
@@ -39,14 +44,25 @@ internal sealed class ProcurementUnknowns(ProcurementModelSettings model, Parame
         }
 
         Parameter[] truth = [.. PurchasingParameters.Of(market).Select(AtTruth)];
-        settings.CheckNames(truth);
+        CheckNames(truth, shared);
         return truth;
     }
 
-    private void RefuseUnidentifiedSolicitationCost(ContractSummary sample)
+    private Parameter[] Guess(ContractSummary sample, SharedParameters shared)
     {
+        var guess = PurchasingStart.From(sample.Awards, sample.Outcomes, LowestMarginStart());
+        return [.. PurchasingParameters.Of(guess).Select(own => shared.Find(own.Name) ?? Configured(own))];
+    }
+
+    // A part may lack an outcome that is named, and its parent has checked the names.
+    private void CheckNames(Parameter[] parameters, SharedParameters shared) =>
+        settings.CheckNames(shared.Parent ?? parameters);
+
+    private void RefuseUnidentifiedSolicitationCost(ContractSummary sample, SharedParameters shared)
+    {
+        bool IsKnown(string name) => settings.Fixed.Contains(name) || shared.Has(name);
         var unsolicited = sample.Awards.Count(award => !award.IsSolicited);
-        var isFixed = settings.Fixed.Contains("solicitationCost") && settings.Fixed.Contains("solicitationCostSd");
+        var isFixed = IsKnown("solicitationCost") && IsKnown("solicitationCostSd");
         if (unsolicited < ContractSummary.Fewest && !isFixed)
         {
             throw new InputException(

@@ -29,6 +29,20 @@ internal sealed record VariableFacts(
         return new VariableFacts(name, known.Length, mean, sd, known.Min(), known.Median(), known.Max());
     }
 
+    /// <summary>The same with a sampling weight for each value, or with none.</summary>
+    public static VariableFacts Of(string name, IEnumerable<double> values, IEnumerable<double>? weights)
+    {
+        var facts = Of(name, values);
+        if (weights is null || facts.Count < 2)
+        {
+            return facts;
+        }
+
+        var known = values.Zip(weights).Where(one => double.IsFinite(one.First)).ToArray();
+        var weighted = new WeightedValues([.. known.Select(one => one.First)], [.. known.Select(one => one.Second)]);
+        return facts with { Mean = weighted.Mean, Sd = weighted.Sd, Median = weighted.Quantile(0.5) };
+    }
+
     public static Table Table(IEnumerable<VariableFacts> rows) =>
         new(
             FileName,

@@ -1,6 +1,8 @@
 using Counteroffer.Data;
+using Counteroffer.Data.Rows;
 using Counteroffer.Estimation;
 using Counteroffer.Estimation.Bootstrap;
+using Counteroffer.Estimation.Likelihood;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Pipeline.Counterfactuals;
 using Counteroffer.Pipeline.Results;
@@ -23,9 +25,14 @@ internal sealed class DividedStudy(Study model, SegmentSettings? segments, doubl
 
     public override bool HasMoments => model.HasMoments;
 
-    // Their names change with segments.
-    public override IReadOnlyDictionary<string, string> PairedMoments =>
-        segments is null ? model.PairedMoments : base.PairedMoments;
+    public override IReadOnlyDictionary<string, string> PairedMoments(Stage stage) =>
+        Estimated(stage).PairedMoments(stage);
+
+    public override (int Count, UnitTraits Traits) Units(Stage stage) => model.Units(stage);
+
+    public override Study On(Stage stage, Subset subset) => model.On(stage, subset);
+
+    public override LikelihoodProblem? Likelihood(Stage stage) => Estimated(stage).Likelihood(stage);
 
     public override IStageResult Solve(Stage stage) => model.Solve(stage);
 
@@ -50,6 +57,9 @@ internal sealed class DividedStudy(Study model, SegmentSettings? segments, doubl
 
     public override EstimateReview Review(Stage stage, MomentEstimate estimate) =>
         Estimated(stage).Review(stage, estimate);
+
+    public override IReadOnlyList<FitRow>? Fit(Stage stage, MomentEstimate estimate) =>
+        Estimated(stage).Fit(stage, estimate);
 
     public override IEnumerable<string> Implausibilities(Stage stage, double[] parameters) =>
         Estimated(stage).Implausibilities(stage, parameters);
@@ -77,11 +87,16 @@ internal sealed class DividedStudy(Study model, SegmentSettings? segments, doubl
             stage.Progress("fitting the observations that were held out");
             var study = estimated is SegmentedStudy segmented
                 ? segmented.Over(stage, heldOut)
-                : model.On(stage, new Subset(heldOut) { Parent = estimated });
+                : model.On(stage, new Subset(heldOut) { Parent = estimated, IsHeldOut = true });
             List<string> names = [.. estimate.Parameters.Select(parameter => parameter.Name)];
             var needed = study.Parameters(stage);
             var places = needed.Select(parameter => names.IndexOf(parameter.Name));
-            return study.HeldOutFit(stage, estimate.Of([.. places], needed), options);
+            var validation = study.HeldOutFit(stage, estimate.Of([.. places], needed), options);
+            return validation with
+            {
+                Warnings = [.. validation.Warnings, .. study.HeldOutWarnings(stage)],
+                LogLikelihoodInSample = -estimate.Objective / estimated.Likelihood(stage)?.Units,
+            };
         }
         catch (InputException refusal)
         {

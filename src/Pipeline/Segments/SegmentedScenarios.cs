@@ -50,6 +50,25 @@ internal sealed class SegmentedScenarios : ScenarioSet
         return [.. each[0].Select((_, scenario) => Join([.. each.Select(own => own[scenario])]))];
     }
 
+    public override IReadOnlyList<ImpulseResponse>? Responses()
+    {
+        var each = sets.Select(set => set.Responses()).OfType<IReadOnlyList<ImpulseResponse>>().ToArray();
+        return each.Length == 0 ? null : [.. each[0].Select((_, shock) => Join([.. each.Select(own => own[shock])]))];
+    }
+
+    // A percentage over all segments is that of their levels, added up at each time.
+    private ImpulseResponse Join(ImpulseResponse[] each)
+    {
+        var failures = Segment.Merge(segments, each.Select(path => path.Failure is { } one ? new[] { one } : []));
+        if (failures.Length > 0)
+        {
+            return ImpulseResponse.Failed(each[0].Name, string.Join(' ', failures));
+        }
+
+        var levels = each[0].Levels.Select((_, k) => Join([.. each.Select(path => path.Levels[k])])!);
+        return ImpulseResponse.Of(each[0].Name, each[0].Times, Outcomes, [.. levels]);
+    }
+
     private bool Spares(int scenario, int s) => settings.Spares(sets[s].Scenarios[scenario].Name, segments[s].Name);
 
     // A firm and a segment may have the same name, so the key says which is meant.
@@ -94,7 +113,10 @@ internal sealed class SegmentedScenarios : ScenarioSet
             return null;
         }
 
-        var joined = overall.ToDictionary(outcome => outcome.Key, outcome => Overall(outcome.Key, each!));
+        var joined = overall.ToDictionary(
+            outcome => outcome.Key,
+            outcome => sets[0].AddUp(outcome.Key, key => Overall(key, each!))
+        );
         foreach (var (s, set) in sets.Index())
         {
             foreach (var outcome in set.Outcomes)

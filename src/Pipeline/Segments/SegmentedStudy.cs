@@ -1,9 +1,10 @@
 using Counteroffer.Data;
+using Counteroffer.Data.Rows;
 using Counteroffer.Estimation;
 using Counteroffer.Estimation.Bootstrap;
+using Counteroffer.Estimation.Likelihood;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Segments;
-using Counteroffer.Model.Numerics;
 using Counteroffer.Pipeline.Counterfactuals;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
@@ -17,7 +18,11 @@ internal sealed class SegmentedStudy : Study
     private readonly SegmentSettings settings;
     private readonly Segment[] segments;
     private readonly SegmentedParameters map;
+
+    // The study of the same units without segments; null for units that are held out.
+    private readonly Study? pooled;
     private MomentProblem? problem;
+    private SegmentedLikelihood? likelihood;
 
     /// <param name="model">The study of all the data, which makes the parts.</param>
     /// <param name="units">The units to use.</param>
@@ -48,8 +53,9 @@ internal sealed class SegmentedStudy : Study
         map = new SegmentedParameters(pooled, [.. lists], settings.Varies);
     }
 
-    private SegmentedStudy(SegmentedStudy other, SegmentedParameters map)
+    private SegmentedStudy(SegmentedStudy other, SegmentedParameters map, Study pooled)
     {
+        this.pooled = pooled;
         model = other.model;
         settings = other.settings;
         segments = other.segments;
@@ -69,7 +75,7 @@ internal sealed class SegmentedStudy : Study
         var study = new SegmentedStudy(stage, model, settings, units, pooled.Parameters(stage), SubsetOf);
         settings.CheckScenarios(study.Names);
         var within = study.segments.SelectMany(segment => segment.Study.Parameters(stage)).Select(one => one.Name);
-        return new SegmentedStudy(study, study.map.With(settings.Apply(study.map.List, within)));
+        return new SegmentedStudy(study, study.map.With(settings.Apply(study.map.List, within)), pooled);
     }
 
     /// <summary>Other units of the same segments, with these segments' parameters.</summary>
@@ -80,6 +86,7 @@ internal sealed class SegmentedStudy : Study
             {
                 Parent = segments.FirstOrDefault(segment => segment.Name == name)?.Study
                     ?? throw new InputException("It has no observation in the estimate. Lower \"holdOut\"."),
+                IsHeldOut = true,
             };
 
         return new SegmentedStudy(stage, model, settings, units, pooled: [], SubsetOf);
@@ -96,31 +103,67 @@ internal sealed class SegmentedStudy : Study
 
     public override IReadOnlyList<Parameter> Parameters(Stage stage) => map.List;
 
+    public override (int Count, UnitTraits Traits) Units(Stage stage) => model.Units(stage);
+
+    public override Study On(Stage stage, Subset subset) => model.On(stage, subset);
+
+    public override LikelihoodProblem? Likelihood(Stage stage) =>
+        HasMoments ? null : likelihood ??= new(map, Each((study, _) => (LikelihoodPart)study.Likelihood(stage)!));
+
+    public override (MomentEstimate Estimate, int Observations) Estimate(Stage stage, EstimationOptions options)
+    {
+        if (!HasMoments)
+        {
+            return LikelihoodStudy.EstimateOf(this, stage, options);
+        }
+
+        if (SegmentedSurvey.Of(stage, pooled!, segments, map, settings, options) is not { } survey)
+        {
+            return base.Estimate(stage, options);
+        }
+
+        var (estimate, observations) = base.Estimate(stage, options with { From = survey.Best });
+        return (estimate with { Warnings = [.. estimate.Warnings, .. survey.Warnings] }, observations);
+    }
+
+    public override Func<int, Replicate> Resampler(Stage stage, EstimationOptions options, EstimateResult estimate) =>
+        HasMoments
+            ? base.Resampler(stage, options, estimate)
+            : LikelihoodStudy.ResamplerOf(this, stage, options, estimate);
+
+    public override Validation HeldOutFit(Stage stage, MomentEstimate estimate, EstimationOptions options) =>
+        HasMoments
+            ? base.HeldOutFit(stage, estimate, options)
+            : LikelihoodStudy.HeldOutFitOf(this, stage, estimate, options);
+
+    public override IEnumerable<string> HeldOutWarnings(Stage stage) =>
+        segments.SelectMany(one =>
+            one.Study.HeldOutWarnings(stage).Select(warning => Segment.About(one.Name, warning))
+        );
+
+    // A common parameter is drawn against the largest segment's moment.
+    public override IReadOnlyDictionary<string, string> PairedMoments(Stage stage)
+    {
+        var pairs = new Dictionary<string, string>();
+        foreach (var (s, segment) in segments.Index().OrderByDescending(one => one.Item.Share))
+        {
+            var own = segment.Study.PairedMoments(stage);
+            foreach (var (parameter, place) in segment.Study.Parameters(stage).Zip(map.PlacesOf(s)))
+            {
+                if (own.TryGetValue(parameter.Name, out var moment))
+                {
+                    pairs.TryAdd(map.List[place].Name, SegmentedProblem.MomentName(segment.Name, moment));
+                }
+            }
+        }
+
+        return pairs;
+    }
+
     public override Experiment? Experiment(Stage stage, double[]? estimate)
     {
-        Experiment[] worlds =
-        [
-            .. Each((study, s) => study.Experiment(stage, map.Of(s, estimate!))).OfType<Experiment>(),
-        ];
-        if (worlds.Length < segments.Length)
-        {
-            return null;
-        }
-
-        var truth = map.With(map.List.Zip(estimate!, (parameter, value) => parameter with { Start = value }));
-        MomentProblem Draw(ulong seed)
-        {
-            ulong SeedOf(int s) => s == 0 ? seed : SeededRandom.Derive(SeededRandom.Derive(seed, Streams.Segments), s);
-            var samples = worlds.Select((world, s) => world.Draw!(SeedOf(s))).ToArray();
-            var haveAllParameters = samples
-                .Zip(worlds)
-                .All(pair => pair.First.Parameters.Count == pair.Second.Truth.Count);
-            return haveAllParameters
-                ? new SegmentedProblem(truth, Names, samples)
-                : throw new InputException("A segment's sample lacks some parameters.");
-        }
-
-        return Estimation.Bootstrap.Experiment.Of(truth.List, worlds.Sum(world => world.Observations), Draw);
+        var worlds = Each((study, s) => study.Experiment(stage, map.Of(s, estimate!)));
+        return worlds.Contains(null) ? null : SegmentedExperiment.Of(worlds!, Names, map, estimate!);
     }
 
     public override EstimateReview Review(Stage stage, MomentEstimate estimate)
@@ -128,7 +171,9 @@ internal sealed class SegmentedStudy : Study
         var files = new SegmentFiles();
         var collecting = stage with { Collect = files.Add };
         var reviews = Each((study, s) => study.Review(collecting, EstimateOf(stage, estimate, s)));
-        var review = SegmentReviews.Merge(segments, reviews);
+        var parts = segments.Select((segment, s) => (segment.Name, segment.Study, map.Of(s, estimate.Values)));
+        var joint = new JointEstimate(this, estimate, [.. parts]);
+        var review = model.ReviewTogether(stage, joint, SegmentReviews.Merge(segments, reviews));
         if (review.Failure is null)
         {
             files.WriteTo(stage.Run.Folder);

@@ -1,8 +1,8 @@
-using Counteroffer.Data;
 using Counteroffer.Data.Rows;
 using Counteroffer.Estimation;
 using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Inference;
+using Counteroffer.Estimation.Likelihood;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Pipeline.Counterfactuals;
 using Counteroffer.Pipeline.Results;
@@ -18,9 +18,6 @@ internal abstract class Study
     /// <summary>The paths of data files besides the main one. Their bytes count among a stage's inputs too.</summary>
     public virtual IEnumerable<string> OtherFiles => [];
 
-    /// <summary>For some parameters, the moment that <c>identify</c> draws against each.</summary>
-    public virtual IReadOnlyDictionary<string, string> PairedMoments => new Dictionary<string, string>();
-
     /// <summary>False if it is estimated by maximum likelihood.</summary>
     public virtual bool HasMoments => true;
 
@@ -32,16 +29,27 @@ internal abstract class Study
     public abstract IStageResult Describe(Stage stage);
 
     /// <summary>Reads the data: how many units they have, such as buyers, and the traits of those.</summary>
-    public virtual (int Count, UnitTraits Traits) Units(Stage stage) => throw new InputException("Not yet.");
+    public abstract (int Count, UnitTraits Traits) Units(Stage stage);
 
     /// <summary>The same model and settings on some of those units. It is not asked for parts of its own.</summary>
-    public virtual Study On(Stage stage, Subset subset) => throw new InputException("Not yet.");
+    public abstract Study On(Stage stage, Subset subset);
 
     /// <summary>
     /// Reads the data and sets them against the model, the first time that it is asked.
     /// Null unless it <see cref="HasMoments"/>.
     /// </summary>
     public abstract MomentProblem? Problem(Stage stage);
+
+    /// <summary>
+    /// The same for a model that is estimated by maximum likelihood. Null if it <see cref="HasMoments"/>.
+    /// </summary>
+    public virtual LikelihoodProblem? Likelihood(Stage stage) => null;
+
+    /// <summary>Looks far and wide for where a search should begin. Null if the start values will do.</summary>
+    /// <param name="parameters">
+    /// The model's, in its order, but perhaps with other names, bounds and fixed values.
+    /// </param>
+    public virtual Survey? Survey(Stage stage, IReadOnlyList<Parameter> parameters, EstimationOptions options) => null;
 
     /// <summary>The estimate, and how many observations it rests on.</summary>
     public virtual (MomentEstimate Estimate, int Observations) Estimate(Stage stage, EstimationOptions options)
@@ -73,6 +81,9 @@ internal abstract class Study
 
     public abstract EstimateReview Review(Stage stage, MomentEstimate estimate);
 
+    /// <summary>Adds to the segments' merged reviews what can be said only of all of them together.</summary>
+    public virtual EstimateReview ReviewTogether(Stage stage, JointEstimate joint, EstimateReview merged) => merged;
+
     /// <summary>This study's units against an estimate of its parameters from other units.</summary>
     public virtual Validation HeldOutFit(Stage stage, MomentEstimate estimate, EstimationOptions options)
     {
@@ -83,11 +94,17 @@ internal abstract class Study
             : new Validation(problem.Units, moments, Fit(stage, estimate) ?? [], Warnings: []);
     }
 
+    /// <summary>What was left out of <see cref="HeldOutFit"/>, in words.</summary>
+    public virtual IEnumerable<string> HeldOutWarnings(Stage stage) => [];
+
     /// <summary>The fit on the units that were held out of a converged estimate; null if none were.</summary>
     public virtual Validation? Validate(Stage stage, MomentEstimate estimate, EstimationOptions options) => null;
 
     /// <summary>The data against a converged estimate in figures that a reader knows; null if there are none.</summary>
     public virtual IReadOnlyList<FitRow>? Fit(Stage stage, MomentEstimate estimate) => null;
+
+    /// <summary>For some parameters, the moment that <c>identify</c> draws against each.</summary>
+    public virtual IReadOnlyDictionary<string, string> PairedMoments(Stage stage) => new Dictionary<string, string>();
 
     /// <summary>What is hard to believe about the model at these parameters, in words.</summary>
     public virtual IEnumerable<string> Implausibilities(Stage stage, double[] parameters) => [];

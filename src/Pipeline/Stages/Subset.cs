@@ -1,3 +1,5 @@
+using Counteroffer.Estimation.Segments;
+
 namespace Counteroffer.Pipeline.Stages;
 
 /// <summary>Some of a study's units: a segment, those that are held out, or the rest.</summary>
@@ -15,4 +17,13 @@ internal sealed record Subset(int[] Units)
 
     /// <summary>The segment that they all belong to, if the data have segments.</summary>
     public string? Segment { get; init; }
+
+    /// <summary>Whether they only judge the parent's estimate, and so share all its parameters.</summary>
+    public bool IsHeldOut { get; init; }
+
+    /// <summary>Whether they are one of several segments that are estimated together.</summary>
+    public bool IsSegment => Segment is not null && !IsHeldOut;
+
+    /// <summary>The parameters that they take from the parent.</summary>
+    public SharedParameters Shared(Stage stage) => new(Parent?.Parameters(stage), OwnKinds);
 }

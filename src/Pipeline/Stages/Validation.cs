@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Pipeline.Results;
 using static System.FormattableString;
@@ -19,6 +20,14 @@ internal sealed record Validation(
     // A right model has about one t in twenty beyond this. The summary gives the number in words.
     private const int LargeT = 2;
 
+    /// <summary>Of an average observation that was held out, in a model with a likelihood.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? LogLikelihood { get; init; }
+
+    /// <summary>The same for those on which the estimate rests.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? LogLikelihoodInSample { get; init; }
+
     public static Validation Unsolved(int observations) =>
         new(observations, [], [], ["At the estimate, the model could not be solved for the observations held out."]);
 
@@ -39,6 +48,12 @@ internal sealed record Validation(
     {
         double[] statistics = [.. Moments.Select(moment => moment.T).OfType<double>()];
         var heldOut = Invariant($"{Observations} observations were held out of the estimate.");
+        if (LogLikelihood is not null)
+        {
+            return Invariant($"{heldOut} Their log-likelihood is {LogLikelihood:F4} per observation, ")
+                + Invariant($"against {LogLikelihoodInSample:F4} for those that it rests on.");
+        }
+
         if (statistics.Length == 0)
         {
             return heldOut;

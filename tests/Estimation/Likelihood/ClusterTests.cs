@@ -87,18 +87,20 @@ public sealed class ClusterTests
         [
             .. data.OutsideCounts.Select((count, market) => new[] { -(double)markets.Count(m => m == market) / count }),
         ];
-        var clusters = new PurchaseClusters(data, labels);
+        var clusters = new PurchaseClusters(data, new ScoreClusters(labels, _ => 1));
 
         double ResampledSum(int replicate)
         {
-            var (counts, outside) = clusters.Draw(random);
+            var counts = clusters.Groups.Draw(random);
+            var outside = clusters.DrawOutside(counts, random);
             return counts.Zip(rows, (n, row) => n * row[0]).Sum()
                 + outside.Zip(outsideRows, (n, row) => n * row[0]).Sum();
         }
 
         var spread = Enumerable.Range(0, 1500).Select(ResampledSum).StandardDeviation();
         var allowed = spread * Critical.ResamplingShortfall(clusters.Groups.DegreesOfFreedom);
-        Assert.InRange(Math.Sqrt(clusters.Covariance(rows, outsideRows)[0, 0]) / allowed, 0.94, 1.06);
+        var ofClusters = clusters.Groups.Covariance(clusters.Centred(rows, outsideRows))[0, 0];
+        Assert.InRange(Math.Sqrt(ofClusters + clusters.OfSplitMarkets(outsideRows)[0, 0]) / allowed, 0.94, 1.06);
     }
 
     /// <summary>Each market one to three times, as a cluster.</summary>

@@ -34,6 +34,19 @@ public sealed class BookingLikelihoodTests
     }
 
     [Theory]
+    [InlineData(1, 0.4)]
+    [InlineData(3, 2.5)]
+    [InlineData(4, 9)]
+    public void ExpectedBookingsAreTheSumOverAllCounts(int stock, double mean)
+    {
+        var bySum = Enumerable
+            .Range(0, 100)
+            .Sum(n => Math.Min(n, stock) * MathNet.Numerics.Distributions.Poisson.PMF(mean, n));
+
+        Assert.Equal(bySum, CensoredPoisson.Expected(stock, Math.Log(mean)).Mean, 1e-12);
+    }
+
+    [Theory]
     [InlineData(true)]
     [InlineData(false)]
     public void GradientsAgreeWithFiniteDifferences(bool isNested)

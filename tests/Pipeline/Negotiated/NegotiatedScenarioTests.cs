@@ -69,10 +69,40 @@ public sealed class NegotiatedScenarioTests
         AssertBelow(saving["share[A]"], baseline["share[A]"]);
     }
 
+    [Fact]
+    public void EntryGivesTheIndustryThatHadTheSellerAllAlong()
+    {
+        var entered = Set(
+                """
+                { "scenarios": [{ "name": "x", "firms": [{ "name": "N", "like": "b1", "x": 0.5, "size": 3,
+                                                           "deltaShift": 0.3, "cost": { "shift": -0.2 } }] }] }
+                """
+            )
+            .Evaluate(null, Precision.Quick);
+        var larger = Market with
+        {
+            Industry = Market.Industry with
+            {
+                Products = [.. Market.Industry.Products, new("n1", 3, 0.5, 1, [])],
+                Sellers = [.. Market.Industry.Sellers, new("N", 3)],
+                Transport = [new("distance", [1, 1], [1, 1, 1, 1, 1], DistancePower: 1)],
+                Costs = [new("constant", [1, 1], [1, 1, 1, 1, 0.9])],
+            },
+            Primitives = Market.Primitives with { MeanUtilities = [2.4, 2.4, 2, 2.4, 2.3] },
+        };
+        var sample = NegotiatedScenarios.Sample(larger, Precision.Quick, seed: 1);
+        var expected = NegotiatedOutcomes.Of(larger.Industry, Trade.Negotiated(sample, Ownership.Of(larger.Industry)));
+
+        Assert.All(expected, outcome => Assert.Equal(outcome.Value, entered[1].Outcomes![outcome.Key], 1e-10));
+        Assert.Equal(0, entered[0].Outcomes!["profit[N]"]);
+    }
+
     [Theory]
     [InlineData("\"merge\": [\"A\", \"D\"]", "not a seller")]
     [InlineData("\"merge\": [\"A\", \"A\"]", "two different")]
     [InlineData("\"divest\": \"A\"", "not a product")]
+    [InlineData(""" "firms": [{ "name": "A", "like": "B" }] """, "a seller already")]
+    [InlineData(""" "firms": [{ "name": "N", "like": "D" }] """, "no seller or product")]
     [InlineData("\"demerge\": \"A\", \"efficiency\": 0.1", "none merge")]
     [InlineData("\"pricing\": \"negotiated\"", "changes nothing")]
     public void ScenariosThatMakeNoSenseAreRefused(string keys, string message) =>

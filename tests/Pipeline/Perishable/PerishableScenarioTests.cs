@@ -24,13 +24,43 @@ public sealed class PerishableScenarioTests
     {
         var set = Set("""{ "fares": [2.5] }""");
         var values = set.Evaluate(null, Precision.Final).Select(one => one.Outcomes!).ToArray();
-        Assert.All(values, one => Assert.Equal(set.Outcomes.Select(outcome => outcome.Key), one.Keys));
+        Assert.All(values, one =>
+            Assert.Equal(
+                set.Outcomes.Select(outcome => outcome.Key),
+                one.Keys.Except(one.Keys.Select(ScenarioValues.AmongKey))
+            )
+        );
         Assert.Equal(3.138134, values[0]["revenue[A]"], 1e-5);
         Assert.Equal(4.016259, values[0]["revenue[B]"], 1e-5);
         Assert.Same(values[1], values.MaxBy(one => one["revenue"]));
         Assert.Same(values[2], values.MaxBy(one => one["welfare"]));
         Assert.Equal(2.5, values[4]["meanPrice"], 1e-12);
         Assert.All(values, one => Assert.Equal(one["revenue"], 5 * one["loadFactor"] * one["meanPrice"], 1e-5));
+    }
+
+    [Fact]
+    public void EntryGivesTheSeasonThatHadTheFirmAllAlong()
+    {
+        var set = Set(
+            """
+            { "scenarios": [{ "name": "x",
+                              "firms": [{ "name": "N", "like": "B", "capacity": 1, "deltaShift": 0.5 }] }] }
+            """
+        );
+        var larger = new Season(
+            ["A", "B", "N"],
+            [new("a", 0, 2, 1), new("b", 1, 3, 1), new("n", 2, 1, 1.5)],
+            [new(1, 10, 1)],
+            0
+        );
+        var expected = DynamicSolver.Solve(larger, Regime.Competition, 1e-7, 1, default).Outcomes!;
+
+        var values = set.Evaluate(null, Precision.Final);
+
+        Assert.Equal("x", Assert.Single(set.Scenarios).Name);
+        Assert.Equal(0, values[0].Outcomes!["revenue[N]"]);
+        Assert.Equal(expected.Revenues[2], values[1].Outcomes!["revenue[N]"], 1e-9);
+        Assert.Equal(expected.Welfare, values[1].Outcomes!["welfare"], 1e-9);
     }
 
     [Fact]
@@ -57,6 +87,10 @@ public sealed class PerishableScenarioTests
     [InlineData("""{ "regimes": ["planner", "planner"] }""", "more than once")]
     [InlineData("""{ "regimes": ["lagged"] }""", "Add \"fares\"")]
     [InlineData("""{ "regimes": [] }""", "empty list")]
+    [InlineData("""{ "scenarios": [{ "name": "x" }] }""", "changes nothing")]
+    [InlineData("""{ "scenarios": [{ "name": "x", "regime": "lagged" }] }""", "Add \"fares\"")]
+    [InlineData("""{ "scenarios": [{ "name": "x", "firms": [{ "name": "A", "like": "B" }] }] }""", "a firm already")]
+    [InlineData("""{ "scenarios": [{ "name": "x", "firms": [{ "name": "N", "like": "C" }] }] }""", "no firm or")]
     [InlineData("""{ "fares": [1, 0] }""", "above 0")]
     [InlineData("""{ "fares": [{ "fare": 1, "until": 3 }] }""", "last to the deadline")]
     [InlineData("""{ "fares": [{ "fare": 1, "until": 0 }, 2] }""", "fares[0].until is 0")]
