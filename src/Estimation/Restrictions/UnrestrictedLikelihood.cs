@@ -80,6 +80,9 @@ internal sealed class UnrestrictedLikelihood(
         public override LikelihoodPoint? Evaluate(double[] values, LikelihoodPoint? near, int threads) =>
             substitution.Filled(values) is { } filled ? inner.Evaluate(filled, near, threads) : null;
 
+        public override double? MeanAt(double[] values, int threads) =>
+            substitution.Filled(values) is { } filled ? inner.MeanAt(filled, threads) : null;
+
         public override double[] Gradient(LikelihoodPoint point, int threads) =>
             moves.Times(inner.Gradient(point, threads));
 

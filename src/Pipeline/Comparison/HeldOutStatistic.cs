@@ -15,6 +15,7 @@ internal sealed record HeldOutStatistic(string Name, Func<Validation, Cell> Valu
         new("observations held out", validation => validation.Observations),
         new("moments tested", validation => CountOf(validation, _ => true)),
         new($"moments missed by over {LargeT} se", validation => CountOf(validation, t => Math.Abs(t) > LargeT)),
+        new("log-likelihood per observation", validation => validation.LogLikelihood),
     ];
 
     public Cell Of(Specification one) => one.Validation is null ? Cell.Missing : Value(one.Validation);

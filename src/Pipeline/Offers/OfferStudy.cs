@@ -108,12 +108,8 @@ internal sealed class OfferStudy : Study
         };
     }
 
-    public override Validation HeldOutFit(Stage stage, MomentEstimate estimate, EstimationOptions options)
-    {
-        var validation = base.HeldOutFit(stage, estimate, options);
-        var setAside = OfferReview.SetAside(ProblemOf(stage).Sample).Select(warning => $"Of those held out, {warning}");
-        return validation with { Warnings = [.. validation.Warnings, .. setAside] };
-    }
+    public override IEnumerable<string> HeldOutWarnings(Stage stage) =>
+        OfferReview.SetAside(ProblemOf(stage).Sample).Select(warning => $"Of those held out, {warning}");
 
     public override IReadOnlyList<FitRow>? Fit(Stage stage, MomentEstimate estimate)
     {
