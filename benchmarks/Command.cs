@@ -12,9 +12,12 @@ internal static class Command
     public static string Scratch { get; } = MakeScratch();
 
     /// <summary>Runs it as a process of its own, and returns that process's peak memory in bytes.</summary>
-    public static long Run(string stage, string path)
+    public static long Run(string stage, string path) => Run([stage, path, "--out", Path.Combine(Scratch, "out")]);
+
+    /// <param name="tool">Another build's counteroffer.dll; null for this one's.</param>
+    public static long Run(string[] arguments, string? tool = null)
     {
-        var start = new ProcessStartInfo("dotnet", [Tool, stage, path, "--out", Path.Combine(Scratch, "out")])
+        var start = new ProcessStartInfo("dotnet", [tool ?? Tool, .. arguments])
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,

@@ -9,6 +9,7 @@ using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using Counteroffer.Benchmarks;
 using Counteroffer.Benchmarks.Coverage;
+using Counteroffer.Benchmarks.Offers;
 using Counteroffer.Model.Tests.Offers;
 using Counteroffer.Model.Tests.Offers.SecondRound;
 using Perfolizer.Horology;
@@ -28,6 +29,11 @@ if (args is ["map", var protocol, .. var options])
 if (args is ["test-sizes", .. var size])
 {
     return TestSizes.Run(samples: size is [var many] ? int.Parse(many, CultureInfo.InvariantCulture) : 400);
+}
+
+if (args is ["real-studies", var offers, .. var otherTool])
+{
+    return RealStudies.Run(offers, otherTool.FirstOrDefault());
 }
 
 // In process, so that the two sides of every ratio share one run. Work that takes seconds is timed a few times, whole.

@@ -1,11 +1,11 @@
-using Counteroffer.Data.Rows;
-using MathNet.Numerics.Statistics;
 using Counteroffer.Data.Offers;
+using Counteroffer.Data.Rows;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Costs;
 using Counteroffer.Model.Numerics;
 using Counteroffer.Model.Offers;
+using MathNet.Numerics.Statistics;
 using static System.FormattableString;
 
 namespace Counteroffer.Benchmarks.Coverage;
@@ -61,7 +61,27 @@ internal sealed record MapCell(ProtocolEstimation Protocol, double Lambda, doubl
             from lambda in (double[])[0.02, 0.1, 0.6, 0.95]
             select new MapCell(protocol, lambda, alphaSigma, buyers, choices);
         var usual = new MapCell(protocol, Lambda: 0.6, AlphaSigma: 1, Buyers: 2000, Choices: true);
-        return [.. grid, usual with { Clusters = 15 }, usual with { Clusters = 50 }, usual with { HasTinyFirm = true }, usual with { Buyers = 6000, IsStratified = true }];
+        return
+        [
+            .. grid,
+            usual with
+            {
+                Clusters = 15,
+            },
+            usual with
+            {
+                Clusters = 50,
+            },
+            usual with
+            {
+                HasTinyFirm = true,
+            },
+            usual with
+            {
+                Buyers = 6000,
+                IsStratified = true,
+            },
+        ];
     }
 
     public Equilibrium Solve()
@@ -139,10 +159,17 @@ internal sealed record MapCell(ProtocolEstimation Protocol, double Lambda, doubl
         var random = new SeededRandom(SeededRandom.Derive(seed, Streams.Recording));
         var median = population.Prices.Median();
         double ChanceOf(int buyer) =>
-            (population.TookExternal(buyer) ? ChanceIfTook : ChanceIfNot) / (population.PricesOf(buyer)[0] > median ? 2 : 1);
+            (population.TookExternal(buyer) ? ChanceIfTook : ChanceIfNot)
+            / (population.PricesOf(buyer)[0] > median ? 2 : 1);
 
-        int[] drawn = [.. Enumerable.Range(0, population.Buyers).Where(buyer => random.NextUniform() < ChanceOf(buyer))];
-        return population.Take(drawn) with { Traits = UnitTraits.None with { Weights = [.. drawn.Select(buyer => 1 / ChanceOf(buyer))] } };
+        int[] drawn =
+        [
+            .. Enumerable.Range(0, population.Buyers).Where(buyer => random.NextUniform() < ChanceOf(buyer)),
+        ];
+        return population.Take(drawn) with
+        {
+            Traits = UnitTraits.None with { Weights = [.. drawn.Select(buyer => 1 / ChanceOf(buyer))] },
+        };
     }
 
     private OfferGame Game(double alpha, double lambda, double mean, double sd) =>

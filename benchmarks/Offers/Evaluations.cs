@@ -10,8 +10,8 @@ public class Evaluations
 {
     private static readonly Lazy<Func<object?>> Few = new(() => Step(Markets.Problem(Markets.Buyers(10_000))));
     private static readonly Lazy<Func<object?>> Many = new(() => Step(Markets.Problem(Markets.Buyers(1_000_000))));
-    private static readonly Lazy<Func<object?>> Four = new(() => Step(Markets.Named(4)));
-    private static readonly Lazy<Func<object?>> Sixteen = new(() => Step(Markets.Named(16)));
+    private static readonly Lazy<Func<object?>> Four = new(() => Step(Markets.Named(4, Markets.EightFirms)));
+    private static readonly Lazy<Func<object?>> Sixteen = new(() => Step(Markets.Named(16, Markets.EightFirms)));
     private readonly Market market = Market.Of(8);
 
     [GlobalSetup(Target = nameof(ColdSolve))]
@@ -23,6 +23,22 @@ public class Evaluations
     /// <summary>From nothing: the draws are made too.</summary>
     [Benchmark]
     public object ColdSolve() => EquilibriumSolver.For(Markets.EightFirms, market, 1).Solve(Markets.EightFirms);
+
+    [GlobalSetup(Target = nameof(ColdSecondRound))]
+    public void ReportSecondRoundAccuracy()
+    {
+        var game = Markets.EightFirmsInASecondRound;
+        var exact = game.Protocol.Solve(game, market, 1, accuracy: 1e-5, CancellationToken.None).Equilibrium;
+        var error = ((Equilibrium)ColdSecondRound()).MarkupGap(exact);
+        Console.WriteLine($"Markup error of the cold second round: {error:0.0e0}");
+    }
+
+    [Benchmark]
+    public object ColdSecondRound()
+    {
+        var game = Markets.EightFirmsInASecondRound;
+        return game.Protocol.Solver(game, market, draws: 0, seed: 1).Solve(game);
+    }
 
     [Benchmark]
     public object? TenThousandBuyers() => Few.Value();

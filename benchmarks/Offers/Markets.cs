@@ -3,6 +3,7 @@ using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Costs;
 using Counteroffer.Model.Offers;
 using Counteroffer.Model.Offers.OneRequest.Solver;
+using Counteroffer.Model.Offers.SecondRound;
 
 namespace Counteroffer.Benchmarks.Offers;
 
@@ -15,6 +16,13 @@ internal static class Markets
             Alpha = 50,
             Lambda = 0.6,
             Firms = [new FirmType("A", 0, new NormalCost(1, 0.02))],
+        };
+
+    public static OfferGame EightFirmsInASecondRound { get; } =
+        EightFirms with
+        {
+            Protocol = SecondRoundProtocol.Instance,
+            Firms = [EightFirms.Firms[0] with { CostNews = 0.01 }],
         };
 
     public static Equilibrium Exact { get; } =
@@ -55,13 +63,24 @@ internal static class Markets
         );
 
     /// <summary>Firms that each have their own δ, mean cost and spread.</summary>
-    public static OfferProblem Named(int firms)
+    /// <param name="equal">The game whose first firm they vary.</param>
+    public static OfferProblem Named(int firms, OfferGame equal)
     {
-        static FirmType Firm(int i) => new($"F{i}", Math.Sin(i) / 2, new NormalCost(1 + (Math.Cos(2 * i) / 200), 0.02));
+        FirmType Firm(int i) =>
+            equal.Firms[0] with
+            {
+                Name = $"F{i}",
+                Delta = Math.Sin(i) / 2,
+                Cost = new NormalCost(1 + (Math.Cos(2 * i) / 200), 0.02),
+            };
 
-        var game = EightFirms with { Firms = [.. Enumerable.Range(0, firms).Select(Firm)] };
+        var game = equal with { Firms = [.. Enumerable.Range(0, firms).Select(Firm)] };
         var market = Market.Of([.. game.Firms.Select(_ => 1)]);
-        var (data, types) = SyntheticOffers.Draw(EquilibriumSolver.For(game, market, 1).Solve(game), 2000, 1);
+        var (data, types) = SyntheticOffers.Draw(
+            game.Protocol.Solve(game, market, 1, accuracy: 1).Equilibrium,
+            2000,
+            1
+        );
         return OfferProblem.Create(data, new OfferSpecification { Template = game, GroupOfFirm = types }, 1);
     }
 }

@@ -15,6 +15,7 @@ public class Scale
 
     [Benchmark]
     [Against(nameof(EstimateHundredThousand))]
+    [Against(nameof(Studies.ReferenceSolve))]
     public void EstimateMillion()
     {
         var peakBytes = Command.Run("estimate", Huge.Value);

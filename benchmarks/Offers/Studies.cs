@@ -26,6 +26,7 @@ public class Studies
 
     [Benchmark]
     [Against(nameof(Evaluations.ColdSolve))]
+    [Against(nameof(Evaluations.ColdSecondRound))]
     [Against(nameof(EstimateCommand))]
     public object ReferenceSolve() =>
         new ReferenceSolver(Markets.EightFirms, market.Lineups, new ReferenceSettings(), 1).Solve();

@@ -1,5 +1,5 @@
-using System.Text.RegularExpressions;
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using Counteroffer.Pipeline.Settings;
 using Counteroffer.Pipeline.Stages;
 
@@ -62,7 +62,10 @@ public sealed class SchemaTests
         var schema = JsonNode.Parse(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "pipeline.schema.json")))!;
 
         // A simulated segment has a name and a share, and otherwise the keys of a scenario.
-        var known = read.Select(key => Regex.Replace(key, @"^simulate\.segments\[\]\.(?!name|share)", "counterfactual.scenarios[].")).ToHashSet();
+        var known = read.Select(key =>
+                Regex.Replace(key, @"^simulate\.segments\[\]\.(?!name|share)", "counterfactual.scenarios[].")
+            )
+            .ToHashSet();
 
         // The data decide which parameters there are to vary by segment.
         var described = SchemaKeys.Of(schema).Except(["estimate.vary.*"]).ToHashSet();

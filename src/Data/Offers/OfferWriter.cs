@@ -88,7 +88,9 @@ internal sealed class OfferWriter
                 : FieldKeptByWhere(rules.Segment) ?? "1";
 
         AddColumn(rules.Segment, SegmentField);
-        AddColumn(rules.Weight, entry => traits.WeightOf(entry.Buyer).ToString(EveryDigit, CultureInfo.InvariantCulture));
+        AddColumn(rules.Weight, entry =>
+            traits.WeightOf(entry.Buyer).ToString(EveryDigit, CultureInfo.InvariantCulture)
+        );
         AddColumn(rules.Cluster, entry => FieldKeptByWhere(rules.Cluster) ?? CsvText.Field(data.BuyerIds[entry.Buyer]));
     }
 

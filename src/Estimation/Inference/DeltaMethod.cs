@@ -48,7 +48,15 @@ internal sealed class DeltaMethod
                 continue;
             }
 
-            differences.Add(new Difference(place, LowPoint: points.Count, HighPoint: points.Count + 1, parameter.Estimate - low, high - parameter.Estimate));
+            differences.Add(
+                new Difference(
+                    place,
+                    LowPoint: points.Count,
+                    HighPoint: points.Count + 1,
+                    parameter.Estimate - low,
+                    high - parameter.Estimate
+                )
+            );
             points.Add(Moved(estimates, place, low));
             points.Add(Moved(estimates, place, high));
         }

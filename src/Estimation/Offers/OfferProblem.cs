@@ -109,7 +109,12 @@ internal sealed class OfferProblem : MomentProblem
         var expected = simulator.Value.RoughlyExpected.Value;
         var gap = Compare(solved, expected) is { } rough ? centre.Errors.Minus(rough.Errors) : null;
         return i =>
-            gap is not null && Compare(equilibria(i), expected) is { } probe ? probe with { Errors = probe.Errors.Plus(gap) } : null;
+            gap is not null && Compare(equilibria(i), expected) is { } probe
+                ? probe with
+                {
+                    Errors = probe.Errors.Plus(gap),
+                }
+                : null;
     }
 
     // Each buyer is set against the model for his own lineup: differences between lineups are not sampling noise.

@@ -104,28 +104,26 @@ internal static class OfferReview
 
     public static IEnumerable<string> SetAside(OfferSample sample)
     {
-        if (sample.UnknownFirmBuyers > 0)
-        {
-            yield return $"{sample.UnknownFirmBuyers} buyers are set aside: they met a firm that was not estimated.";
-        }
-
-        if (sample.LoneFirmBuyers > 0)
-        {
-            yield return $"{sample.LoneFirmBuyers} buyers with an offer from one firm only are set aside: "
-                + "without an outside option a lone firm has no best price.";
-        }
-
-        if (sample.FewFirmBuyers > 0)
-        {
-            yield return $"{sample.FewFirmBuyers} buyers with offers from fewer than "
-                + $"{sample.Specification.LeastFirms} firms are set aside, as \"minFirms\" asks.";
-        }
-
-        if (sample.NonBuyers > 0)
-        {
-            yield return $"{sample.NonBuyers} buyers who accepted nothing are set aside, "
-                + "because the model has no outside option.";
-        }
+        (int Count, string Reason)[] groups =
+        [
+            (sample.UnknownFirmBuyers, "met a firm that was not estimated"),
+            (
+                sample.LoneFirmBuyers,
+                "had an offer from one firm only, and a lone firm has no best price without an outside option"
+            ),
+            (
+                sample.FewFirmBuyers,
+                $"had offers from fewer than the {sample.Specification.LeastFirms} firms that \"minFirms\" asks for"
+            ),
+            (sample.NonBuyers, "accepted nothing, and the model has no outside option"),
+        ];
+        return groups
+            .Where(group => group.Count > 0)
+            .Select(group =>
+                group.Count == 1
+                    ? $"1 buyer is set aside: he {group.Reason}."
+                    : $"{group.Count} buyers are set aside: each {group.Reason}."
+            );
     }
 
     private static IEnumerable<string> Doubts(Certificate certificate, bool estimateStands)

@@ -93,7 +93,11 @@ internal sealed class OfferSimulation
         var (data, typeOfFirm) = SyntheticOffers.Draw(equilibrium, buyers, seed, stage.Cancellation);
         var names = new string[typeOfFirm.Length];
         List<string> groups = [.. model.Template.Firms.Select(firm => firm.Name)];
-        foreach (var members in Enumerable.Range(0, names.Length).GroupBy(firm => equilibrium.Game.Firms[typeOfFirm[firm]].Name))
+        foreach (
+            var members in Enumerable
+                .Range(0, names.Length)
+                .GroupBy(firm => equilibrium.Game.Firms[typeOfFirm[firm]].Name)
+        )
         {
             var own = groups.IndexOf(members.Key) is >= 0 and var group
                 ? model.Groups.MembersOf(group, members.Count())
@@ -104,7 +108,10 @@ internal sealed class OfferSimulation
             }
         }
 
-        return data with { FirmNames = names };
+        return data with
+        {
+            FirmNames = names,
+        };
     }
 
     private OfferData Joined(OfferData[] parts)

@@ -14,7 +14,7 @@ internal sealed class WeightedValues(double[] values, double[]? weights)
 
     public int Count => values.Length;
 
-    public double Mean => weights is null ? values.Mean() : Sum(value => value) / weights.Sum();
+    public double Mean => (weights is null ? values.Sum() : Sum(value => value)) / Total;
 
     public double Sd
     {

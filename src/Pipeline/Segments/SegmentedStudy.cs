@@ -21,7 +21,7 @@ internal sealed class SegmentedStudy : Study
 
     // The study of the same units without segments; null for units that are held out.
     private readonly Study? pooled;
-    private MomentProblem? problem;
+    private SegmentedProblem? problem;
     private SegmentedLikelihood? likelihood;
 
     /// <param name="model">The study of all the data, which makes the parts.</param>
@@ -40,15 +40,21 @@ internal sealed class SegmentedStudy : Study
         this.model = model;
         this.settings = settings;
         var traits = model.Units(stage).Traits;
-        var total = units.Sum(traits.WeightOf);
-        Segment SegmentOf(IGrouping<int, int> own)
+        (string Name, double Mass, Study Study) PartOf(IGrouping<int, int> own)
         {
             var name = traits.SegmentNames[own.Key];
             var study = Segment.Naming(name, () => model.On(stage, subsetOf(name, [.. own]) with { Segment = name }));
-            return new Segment(name, own.Sum(traits.WeightOf) / total, study);
+
+            // Units that a problem sets aside have no part in the figures over all segments.
+            var mass = Segment.Naming(name, () => study.Problem(stage)) is { } used
+                ? used.SamplingWeights?.Sum() ?? used.Units
+                : own.Sum(traits.WeightOf);
+            return (name, mass, study);
         }
 
-        segments = [.. units.GroupBy(unit => traits.Segments![unit]).OrderBy(own => own.Key).Select(SegmentOf)];
+        var parts = units.GroupBy(unit => traits.Segments![unit]).OrderBy(own => own.Key).Select(PartOf).ToArray();
+        var total = parts.Sum(part => part.Mass);
+        segments = [.. parts.Select(part => new Segment(part.Name, part.Mass / total, part.Study))];
         var lists = segments.Select(one => (one.Name, Segment.Naming(one.Name, () => one.Study.Parameters(stage))));
         map = new SegmentedParameters(pooled, [.. lists], settings.Varies);
     }
@@ -99,7 +105,7 @@ internal sealed class SegmentedStudy : Study
     public override IStageResult Describe(Stage stage) => model.Describe(stage);
 
     public override MomentProblem? Problem(Stage stage) =>
-        problem ??= new SegmentedProblem(map, Names, segments.Select(segment => segment.Study.Problem(stage)!));
+        HasMoments ? problem ??= new SegmentedProblem(map, Names, Each((study, _) => study.Problem(stage)!)) : null;
 
     public override IReadOnlyList<Parameter> Parameters(Stage stage) => map.List;
 

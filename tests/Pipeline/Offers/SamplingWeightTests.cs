@@ -45,7 +45,9 @@ public sealed class SamplingWeightTests : IDisposable
             )
         );
         Assert.All(repeated.Facts.Items("byFirm").Zip(weighted.Facts.Items("byFirm")), pair =>
-            Assert.All(["presence", "advantage", "shareChosen"], key => Assert.Equal(pair.First.Number(key), pair.Second.Number(key), 1e-10))
+            Assert.All(["presence", "advantage", "shareChosen"], key =>
+                Assert.Equal(pair.First.Number(key), pair.Second.Number(key), 1e-10)
+            )
         );
     }
 
@@ -65,7 +67,11 @@ public sealed class SamplingWeightTests : IDisposable
         var (weighted, repeated) = BothWays(""" "controls": ["original"] """, "");
 
         var effect = repeated.Facts.Items("controls").Single();
-        Assert.Equal(effect.Number("coefficient"), weighted.Facts.Items("controls").Single().Number("coefficient"), 1e-12);
+        Assert.Equal(
+            effect.Number("coefficient"),
+            weighted.Facts.Items("controls").Single().Number("coefficient"),
+            1e-12
+        );
         Assert.All(repeated.Estimate.Items("parameters").Zip(weighted.Estimate.Items("parameters")), pair =>
             Assert.Equal(pair.First.Number("estimate"), pair.Second.Number("estimate"), 0.05 * pair.First.Number("se"))
         );
@@ -120,7 +126,9 @@ public sealed class SamplingWeightTests : IDisposable
 
     private (Results Weighted, Results Repeated) BothWays(string data, string estimate, string blocks = "")
     {
-        var buyers = Buyers.Value.Select((rows, id) => (rows, Invariant($"{WeightOf(id)},{id},{id % 3 / 2}"))).ToArray();
+        var buyers = Buyers
+            .Value.Select((rows, id) => (rows, Invariant($"{WeightOf(id)},{id},{id % 3 / 2}")))
+            .ToArray();
         Results Run(IEnumerable<(string[], string)> file, string keys)
         {
             runs.Folder.Write("offers.csv", Csv("w,original,kind", file));
@@ -132,7 +140,10 @@ public sealed class SamplingWeightTests : IDisposable
         }
 
         var unclustered = data.Contains("cluster", StringComparison.Ordinal) ? "" : data;
-        return (Run(buyers, Weighted + unclustered), Run(buyers.SelectMany((buyer, id) => Enumerable.Repeat(buyer, WeightOf(id))), data));
+        return (
+            Run(buyers, Weighted + unclustered),
+            Run(buyers.SelectMany((buyer, id) => Enumerable.Repeat(buyer, WeightOf(id))), data)
+        );
     }
 
     private sealed record Results(JsonNode Facts, JsonNode Estimate, JsonNode? Ban);

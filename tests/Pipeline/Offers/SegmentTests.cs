@@ -32,13 +32,22 @@ public sealed class SegmentTests : IDisposable
         Assert.True(runs.Run("run", PipelineWith(ByChannel, VaryTastes, """ "bootstrap": { "replicates": 30 } """)));
 
         AssertRecovers(
-            ("alpha[A]", 2), ("alpha[P]", 6), ("alpha[S]", 3),
-            ("lambda[A]", 0.2), ("lambda[P]", 0.8), ("lambda[S]", 0.5),
-            ("costMean", 2), ("costSd", 0.4)
+            ("alpha[A]", 2),
+            ("alpha[P]", 6),
+            ("alpha[S]", 3),
+            ("lambda[A]", 0.2),
+            ("lambda[P]", 0.8),
+            ("lambda[S]", 0.5),
+            ("costMean", 2),
+            ("costSd", 0.4)
         );
         Assert.InRange(Estimate["j"].Number("pValue"), 0.01, 1);
         Assert.All(runs.Result("bootstrap.json").Items("parameters"), parameter =>
-            Assert.InRange(parameter.Number("se") / Estimate.Named("parameters", (string)parameter["name"]!).Number("se"), 0.6, 1.6)
+            Assert.InRange(
+                parameter.Number("se") / Estimate.Named("parameters", (string)parameter["name"]!).Number("se"),
+                0.6,
+                1.6
+            )
         );
 
         // Every offer has its implied cost, under one header.
@@ -46,7 +55,10 @@ public sealed class SegmentTests : IDisposable
 
         // The figures over all segments are those that describe computes without segments.
         var facts = runs.Result("describe.json");
-        var overall = Estimate.Items("fit").Where(row => row["segment"] is null).ToDictionary(row => (string)row["name"]!);
+        var overall = Estimate
+            .Items("fit")
+            .Where(row => row["segment"] is null)
+            .ToDictionary(row => (string)row["name"]!);
         Assert.Equal(facts.Number("chosenRank"), overall["chosenRank"].Number("data"), 1e-12);
         Assert.Equal(facts["withinBuyerSd"].Number("mean"), overall["withinBuyerSd"].Number("data"), 1e-12);
         Assert.Equal([4, 3, 5], facts.Items("bySegment").Select(segment => segment.Number("firms")));
@@ -69,8 +81,32 @@ public sealed class SegmentTests : IDisposable
         Assert.True(runs.Run("estimate", Pipeline));
 
         AssertRecovers(
-            ("alpha[A]", 3), ("alpha[P]", 6), ("alpha[S]", 3), ("lambda[A]", 0.5), ("lambda[P]", 0.5), ("lambda[S]", 0.8),
-            ("costMean", 2), ("costSd", 0.4), ("costNews", 0.2)
+            ("alpha[A]", 3),
+            ("alpha[P]", 6),
+            ("alpha[S]", 3),
+            ("lambda[A]", 0.5),
+            ("lambda[P]", 0.5),
+            ("lambda[S]", 0.8),
+            ("costMean", 2),
+            ("costSd", 0.4),
+            ("costNews", 0.2)
+        );
+    }
+
+    [Fact]
+    public void BuyersWhoAreSetAsideDoNotCountForTheirSegment()
+    {
+        var lone = Enumerable.Repeat<string[]>(["A1,2.5,,1"], 300).ToArray();
+        var rare = Simulate(EqualFirms(lambda: 0.2), 500).With("a");
+        var common = Simulate(EqualFirms(lambda: 0.8), 500, seed: 2).With("b");
+        runs.Folder.Write("offers.csv", Csv("channel", [.. rare, .. lone.With("a"), .. common]));
+        Assert.True(runs.Run("estimate", PipelineWith(ByChannel, """ "vary": { "lambda": "segment" } """)));
+
+        var shares = Estimate.Items("fit").Where(row => (string?)row["name"] == "shareTakingExternal");
+        var of = shares.ToDictionary(row => (string?)row["segment"] ?? "all", row => row.Number("data"));
+        Assert.Equal((of["a"] + of["b"]) / 2, of["all"], 1e-12);
+        Assert.Contains(runs.Warnings, warning =>
+            warning.StartsWith("Segment a: 300 buyers are set aside", StringComparison.Ordinal)
         );
     }
 
@@ -129,7 +165,10 @@ public sealed class SegmentTests : IDisposable
         var north = Simulate(Market(("A", "0"), ("B", "-0.4"), ("C", "-0.8")), 2000, seed: 1);
         var east = Simulate(Market(("A", "0"), ("D", "-0.2")), 1500, seed: 2);
         var south = Simulate(Market(("B", "-0.4"), ("C", "-0.8"), ("D", "-0.2")), 1000, seed: 3);
-        runs.Folder.Write("offers.csv", Csv("channel", [.. north.With("north"), .. east.With("east"), .. south.With("south")]));
+        runs.Folder.Write(
+            "offers.csv",
+            Csv("channel", [.. north.With("north"), .. east.With("east"), .. south.With("south")])
+        );
         Assert.True(runs.Run("estimate", PipelineWith(ByChannel, $$""" "vary": { "delta": {{vary}} } """)));
 
         // Where δ varies by segment, the south has a base of its own: D, which sells most there.
@@ -171,7 +210,10 @@ public sealed class SegmentTests : IDisposable
         const string Fixed = VaryTastes + """, "fixed": { "lambda[P]": 0.8 }""";
         Assert.True(runs.Run("montecarlo", PipelineWith(ByChannel, Fixed, """ "montecarlo": { "replicates": 4 } """)));
 
-        Assert.Equal(["lambda[P]"], Estimate.Items("parameters").Where(one => (bool)one["isFixed"]!).Select(one => (string?)one["name"]));
+        Assert.Equal(
+            ["lambda[P]"],
+            Estimate.Items("parameters").Where(one => (bool)one["isFixed"]!).Select(one => (string?)one["name"])
+        );
         var alpha = Estimate.Named("parameters", "alpha[P]");
         var redrawn = runs.Result("montecarlo.json").Named("parameters", "alpha[P]");
         Assert.InRange(Math.Abs(redrawn.Number("bias")), 1e-9, 2 * alpha.Number("se"));
@@ -182,7 +224,12 @@ public sealed class SegmentTests : IDisposable
     [InlineData(ByChannel, """ "vary": { "lamda": "segment" } """, "", "lamda is not a parameter")]
     [InlineData(ByChannel, VaryTastes + """, "start": { "lambda[Q]": 0.5 }""", "", "lambda[Q]")]
     [InlineData(ByChannel, """ "start": { "lambda[P]": 0.5 } """, "", "lambda[P]")]
-    [InlineData(ByChannel, "", """ "counterfactual": { "scenarios": [{ "name": "x", "segment": "Q" }] } """, "They are A, P, S")]
+    [InlineData(
+        ByChannel,
+        "",
+        """ "counterfactual": { "scenarios": [{ "name": "x", "segment": "Q" }] } """,
+        "They are A, P, S"
+    )]
     [InlineData(""" "segment": "buyer" """, "", "", "3000 segments")]
     [InlineData(""" "segment": "firm" """, "", "", "line 3")]
     public void SlipsAreRefused(string data, string estimate, string blocks, string expected)
@@ -194,8 +241,7 @@ public sealed class SegmentTests : IDisposable
 
     public void Dispose() => runs.Dispose();
 
-    private void AssertRecovers(params (string Name, double Truth)[] parameters) =>
-        Assert.All(parameters, parameter =>
+    private void AssertRecovers(params (string Name, double Truth)[] parameters) => Assert.All(parameters, parameter =>
         {
             var found = Estimate.Named("parameters", parameter.Name);
             Assert.Equal(parameter.Truth, found.Number("estimate"), 3 * found.Number("se"));

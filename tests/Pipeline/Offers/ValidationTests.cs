@@ -40,7 +40,11 @@ public sealed class ValidationTests : IDisposable
         var lambda = different.Named("parameters", "lambda");
         var variance = (rate.Number("data") * (1 - rate.Number("data")) / 600) + Math.Pow(lambda.Number("se"), 2);
         Assert.Equal(0.9, rate.Number("data"), 0.04);
-        Assert.Equal(1, rate.Number("t") * Math.Sqrt(variance) / (rate.Number("data") - lambda.Number("estimate")), 0.01);
+        Assert.Equal(
+            1,
+            rate.Number("t") * Math.Sqrt(variance) / (rate.Number("data") - lambda.Number("estimate")),
+            0.01
+        );
         var taking = different["validation"].Named("fit", "shareTakingExternal");
         Assert.InRange(taking.Number("data") / taking.Number("model"), 1.3, 2.5);
     }
@@ -48,7 +52,11 @@ public sealed class ValidationTests : IDisposable
     [Fact]
     public void SegmentsAreValidatedAndAFirmThatTheEstimateNeverMetIsNamed()
     {
-        string[][] buyers = [.. Simulate(EqualFirms(lambda: 0.2), 600), .. Simulate(EqualFirms(lambda: 0.8), 400, seed: 2)];
+        string[][] buyers =
+        [
+            .. Simulate(EqualFirms(lambda: 0.2), 600),
+            .. Simulate(EqualFirms(lambda: 0.8), 400, seed: 2),
+        ];
         var stranger = HoldOut.Split(buyers.Length, UnitTraits.None, 0.3, seed: 1).HeldOut[0];
         buyers[stranger] = [.. buyers[stranger], "New,2.9,,0"];
         runs.Folder.Write("offers.csv", Csv("kind", buyers.Select((rows, id) => (rows, id < 600 ? "a" : "b"))));
@@ -62,7 +70,9 @@ public sealed class ValidationTests : IDisposable
             validation.Named("moments", "segment b: request rate").Number("model"),
             1e-9
         );
-        Assert.Contains(runs.Warnings, warning => warning.Contains("met a firm that was not estimated", StringComparison.Ordinal));
+        Assert.Contains(runs.Warnings, warning =>
+            warning.Contains("met a firm that was not estimated", StringComparison.Ordinal)
+        );
     }
 
     [Fact]
