@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Counteroffer.Data.Tables;
 
 namespace Counteroffer.Data.Offers;
@@ -16,7 +17,7 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[]
     private readonly List<(OfferRow Row, int Position)> externals = [];
 
     /// <summary>The last buyer's initial offers, in firm order; none if he was set aside.</summary>
-    public IReadOnlyList<OfferRow> Initials => initials;
+    public ReadOnlySpan<OfferRow> Initials => CollectionsMarshal.AsSpan(initials);
 
     /// <summary>The position in <see cref="Initials"/> of the firm that he asked, if any.</summary>
     public int Asked { get; private set; }
@@ -57,12 +58,16 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[]
         var acceptedRow = AcceptedRow(rows);
         var round = acceptedRow?.Round ?? LastRound(rows);
 
-        rows.Sort(ByFirmAndPreference);
+        if (!IsInFirmOrder(rows))
+        {
+            rows.Sort(ByFirmAndPreference);
+        }
+
         Gather(rows, round);
 
         if (acceptedRow is { } choice)
         {
-            Accepted = initials.FindIndex(row => row.Firm == choice.Firm);
+            Accepted = PositionOf(choice.Firm);
             if (Accepted == OfferData.None)
             {
                 // If he were kept, he would seem to have bought nothing.
@@ -78,7 +83,7 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[]
             return;
         }
 
-        foreach (var row in initials)
+        foreach (ref readonly var row in Initials)
         {
             Use(row);
         }
@@ -93,7 +98,7 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[]
     private OfferRow? AcceptedRow(ReadOnlySpan<OfferRow> rows)
     {
         OfferRow? found = null;
-        foreach (var row in rows)
+        foreach (ref readonly var row in rows)
         {
             if (!row.Accepted)
             {
@@ -124,7 +129,7 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[]
     private int LastRound(ReadOnlySpan<OfferRow> rows)
     {
         var last = rows[0].Round;
-        foreach (var row in rows)
+        foreach (ref readonly var row in rows)
         {
             if (parser.IsLaterRound(row.Round, last))
             {
@@ -133,6 +138,33 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[]
         }
 
         return last;
+    }
+
+    // Most buyers come with one row for each firm, in order, and checking that is much quicker than sorting.
+    private bool IsInFirmOrder(ReadOnlySpan<OfferRow> rows)
+    {
+        for (var k = 1; k < rows.Length; k++)
+        {
+            if (firmPlaces[rows[k - 1].Firm] >= firmPlaces[rows[k].Firm])
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private int PositionOf(int firm)
+    {
+        for (var position = 0; position < Initials.Length; position++)
+        {
+            if (Initials[position].Firm == firm)
+            {
+                return position;
+            }
+        }
+
+        return OfferData.None;
     }
 
     private int ByFirmAndPreference(OfferRow a, OfferRow b) =>
@@ -152,7 +184,7 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[]
         // Copies are neighbours, except that an accepted copy is the leader of the firm's rows of its kind.
         OfferRow? previous = null;
         OfferRow? leader = null;
-        foreach (var row in rows)
+        foreach (ref readonly var row in rows)
         {
             if (row.Round != round)
             {
@@ -187,7 +219,7 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[]
     private void GatherOffers(in OfferRow row)
     {
         // The rows are sorted, so if this firm has an initial offer already, it is the last one gathered.
-        var firmHasInitial = initials.Count > 0 && initials[^1].Firm == row.Firm;
+        var firmHasInitial = initials.Count > 0 && Initials[^1].Firm == row.Firm;
         if (row.HasInitial && firmHasInitial)
         {
             Note(row, Irregularity.ConflictingDuplicate, setAside: true);
@@ -212,13 +244,13 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[]
     }
 
     // Equals, unlike ==, takes two absent offers (NaN) as the same.
-    private static bool HasSameOffers(in OfferRow row, OfferRow? other) =>
+    private static bool HasSameOffers(in OfferRow row, in OfferRow? other) =>
         other is { } that
         && that.Firm == row.Firm
         && that.Initial.Equals(row.Initial)
         && that.External.Equals(row.External);
 
-    private static bool IsSameFirmAndKind(in OfferRow row, OfferRow? other) =>
+    private static bool IsSameFirmAndKind(in OfferRow row, in OfferRow? other) =>
         other is { } that && that.Firm == row.Firm && that.HasInitial == row.HasInitial;
 
     // A row with both offers is among the initial ones.
@@ -238,7 +270,9 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[]
     private void ChooseRequest()
     {
         // The request is the accepted external offer, or else the best, or else that of the first firm.
-        var request = externals.MinBy(offer => (!offer.Row.Accepted, offer.Row.External)).Row;
+        var (request, _) = externals is [var only]
+            ? only
+            : externals.MinBy(offer => (!offer.Row.Accepted, offer.Row.External));
         foreach (var (row, position) in externals)
         {
             Direction.Add(row, initials[position].Initial);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Counteroffer.Data.Wild;
 using MathNet.Numerics.Statistics;
 
@@ -15,33 +16,44 @@ internal sealed class BuyerSizes
     // Offers differ in proportion if the largest quarter of buyers has ranges this many times the smallest quarter's.
     private const double GrowthOfRanges = 2;
 
+    // Up to this many, a sort that compares all pairs is quicker than one that compares few.
+    private const int FewPrices = 24;
+
     private readonly bool rangesGrow;
 
     public BuyerSizes(OfferData data)
     {
         Levels = LevelsOf(data);
-        int[] compared = [.. Enumerable.Range(0, data.Buyers).Where(buyer => data.PricesOf(buyer).Length > 1)];
-        if (compared.Length < FewestBuyers)
+        bool HasSeveral(int buyer) => data.PricesOf(buyer).Length > 1;
+        var compared = Enumerable.Range(0, data.Buyers).Where(HasSeveral);
+        var offers = new double[compared.Count()];
+        if (offers.Length < FewestBuyers)
         {
             return;
         }
 
-        var offers = Array.ConvertAll(compared, OfferOf);
+        foreach (var (place, buyer) in compared.Index())
+        {
+            offers[place] = OfferOf(buyer);
+        }
+
         var lower = ArrayStatistics.LowerQuartileInplace(offers);
         var upper = ArrayStatistics.UpperQuartileInplace(offers);
-        var range = MedianRange(compared);
+        var range = MedianRange(_ => true);
         Differ = range > 0 && upper - lower > WidestSpanInRanges * range;
         if (Differ && lower > 0 && !data.Scale.InLogs)
         {
-            var ofSmall = MedianRange(compared.Where(buyer => OfferOf(buyer) <= lower));
-            var ofLarge = MedianRange(compared.Where(buyer => OfferOf(buyer) >= upper));
+            var ofSmall = MedianRange(buyer => OfferOf(buyer) <= lower);
+            var ofLarge = MedianRange(buyer => OfferOf(buyer) >= upper);
             rangesGrow = ofLarge > GrowthOfRanges * ofSmall;
         }
 
         double OfferOf(int buyer) => data.Scale.HigherIsBetter ? -Levels[buyer] : Levels[buyer];
 
-        double MedianRange(IEnumerable<int> buyers) =>
-            Outliers.Median(buyers.Select(buyer => Range(data.PricesOf(buyer))));
+        double MedianRange(Func<int, bool> counts) =>
+            Medians.Of(data.Buyers, buyer =>
+                HasSeveral(buyer) && counts(buyer) ? Range(data.PricesOf(buyer)) : double.NaN
+            );
     }
 
     /// <summary>
@@ -88,21 +100,43 @@ internal sealed class BuyerSizes
 
     private static double[] LevelsOf(OfferData data)
     {
-        var overall = ArrayStatistics.MedianInplace((double[])data.Prices.Clone());
+        var overall = Medians.Of(data.Prices);
         var levels = new double[data.Buyers];
         var scratch = new double[data.FirmNames.Count];
         for (var buyer = 0; buyer < levels.Length; buyer++)
         {
             var prices = data.PricesOf(buyer);
             var sorted = scratch.AsSpan(0, prices.Length);
-            prices.CopyTo(sorted);
-            sorted.Sort();
+            CopySorted(prices, sorted);
             var lower = sorted[(sorted.Length - 1) / 2];
             var upper = sorted[sorted.Length / 2];
             levels[buyer] = IsNearer(lower, upper, overall) ? lower : upper;
         }
 
         return levels;
+    }
+
+    // Each price sinks through those before it. That takes no branch on prices, which for a few is much the quickest.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void CopySorted(ReadOnlySpan<double> prices, Span<double> sorted)
+    {
+        if (prices.Length > FewPrices)
+        {
+            prices.CopyTo(sorted);
+            sorted.Sort();
+            return;
+        }
+
+        for (var count = 0; count < prices.Length; count++)
+        {
+            var carried = prices[count];
+            foreach (ref var placed in sorted[..count])
+            {
+                (placed, carried) = (double.MinNative(placed, carried), double.MaxNative(placed, carried));
+            }
+
+            sorted[count] = carried;
+        }
     }
 
     private static bool IsNearer(double price, double other, double target) =>
@@ -114,8 +148,8 @@ internal sealed class BuyerSizes
         var most = prices[0];
         foreach (var price in prices)
         {
-            least = Math.Min(least, price);
-            most = Math.Max(most, price);
+            least = double.MinNative(least, price);
+            most = double.MaxNative(most, price);
         }
 
         return most - least;

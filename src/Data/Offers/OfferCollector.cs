@@ -6,14 +6,22 @@ namespace Counteroffer.Data.Offers;
 /// <summary>Gathers a table's rows in any order and groups them by buyer.</summary>
 internal sealed class OfferCollector(TableReader table, OfferRowParser parser, OfferLayout layout, RowLedger ledger)
 {
-    private readonly ChunkedList<OfferRow> rows = new();
+    private readonly OfferRowStore rows = new();
+    private readonly List<OfferRow> ownRows = [];
+    private int rowsWithInitial;
+    private int rowsWithExternal;
 
-    // Sorting the buyers is most of the work, so it is kept in case the data are built again without wild offers.
-    private (int[] Order, int[] Ends)? byBuyer;
+    // Sorting the buyers may be most of the work, so it is kept in case the data are built again without wild offers.
+    private int[]? buyersInOrder;
 
     public int Rows => rows.Count;
 
-    public void Add(OfferRow row) => rows.Add(row);
+    public void Add(in OfferRow row)
+    {
+        rows.Add(row);
+        rowsWithInitial += row.HasInitial ? 1 : 0;
+        rowsWithExternal += row.HasExternal ? 1 : 0;
+    }
 
     /// <summary>
     /// Applies the rules to each buyer's rows. Buyers and firms come in the natural order of their names, so the order
@@ -27,7 +35,9 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
         CancellationToken cancellation
     )
     {
-        var (firmNames, firmPlaces) = parser.Firms.Sorted();
+        buyersInOrder ??= parser.Buyers.InOrder();
+        var firmsInOrder = parser.Firms.InOrder();
+        var firmPlaces = PlacesIn(firmsInOrder);
         var hasChoices = parser.Choices is { HasValues: true };
         var isRounded = step > 0;
         var rules = new BuyerRules(table, parser, firmPlaces, ledger)
@@ -38,36 +48,35 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
         };
 
         // These have an entry for each initial offer, of which a row has one at most.
-        var firms = new int[Rows];
-        var prices = new double[Rows];
-        var lines = new uint[Rows];
+        var firms = new int[rowsWithInitial];
+        var prices = new double[rowsWithInitial];
         var offers = 0;
 
         // These have an entry for each buyer who is kept.
-        List<(int Buyer, int Round)> buyers = [];
-        List<int> starts = [0];
-        List<int> asked = [];
-        List<int> accepted = [];
-        List<double> externalPrices = [];
-        List<double> ticks = [];
+        var most = buyersInOrder.Length;
+        List<(int Buyer, int Round)> buyers = new(most);
+        var starts = new int[most + 1];
+        var asked = new int[most];
+        var accepted = new int[most];
+        var externalPrices = new double[most];
+        List<double> ticks = new(isRounded ? most : 0);
 
         // This has an entry for each of them who asked.
-        List<RecordedAnswer> answers = [];
+        List<RecordedAnswer> answers = new(Math.Min(most, rowsWithExternal));
 
-        foreach (var ownRows in RowsOfEachBuyer())
+        foreach (var buyer in buyersInOrder)
         {
             cancellation.ThrowIfCancellationRequested();
-            rules.Apply(CollectionsMarshal.AsSpan(ownRows));
-            if (rules.Initials.Count == 0)
+            Apply(rules, buyer);
+            if (rules.Initials.IsEmpty)
             {
                 continue;
             }
 
-            foreach (var row in rules.Initials)
+            foreach (ref readonly var row in rules.Initials)
             {
                 firms[offers] = firmPlaces[row.Firm];
                 prices[offers] = row.Initial;
-                lines[offers] = row.Line;
                 offers++;
             }
 
@@ -76,11 +85,11 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
                 answers.Add(new RecordedAnswer(buyers.Count, rules.Request.Line, rules.Request.External));
             }
 
-            buyers.Add((ownRows[0].Buyer, rules.Initials[0].Round));
-            starts.Add(offers);
-            asked.Add(rules.Asked);
-            accepted.Add(rules.Accepted);
-            externalPrices.Add(rules.ExternalPrice);
+            starts[buyers.Count + 1] = offers;
+            asked[buyers.Count] = rules.Asked;
+            accepted[buyers.Count] = rules.Accepted;
+            externalPrices[buyers.Count] = rules.ExternalPrice;
+            buyers.Add((buyer, rules.Initials[0].Round));
             if (isRounded)
             {
                 ticks.Add(Tick(step, rules.Initials));
@@ -88,28 +97,72 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
         }
 
         rules.Direction.RejectIfReversed(table, parser.Buyers, layout.Scale);
-        Array.Resize(ref firms, offers);
-        Array.Resize(ref prices, offers);
-        var presentNames = DropAbsentFirms(firmNames, firms);
+        firms = First(offers, firms);
+        var presentNames = DropAbsentFirms(Array.ConvertAll(firmsInOrder, firm => parser.Firms[firm]), firms);
         var data = new OfferData
         {
-            BuyerIds = [.. buyers.Select(kept => parser.Buyers[kept.Buyer])],
+            BuyerIds = buyers.ConvertAll(kept => parser.Buyers[kept.Buyer]),
             FirmNames = presentNames,
-            Starts = [.. starts],
+            Starts = First(buyers.Count + 1, starts),
             Firms = firms,
-            Prices = prices,
-            Asked = [.. asked],
-            ExternalPrices = [.. externalPrices],
-            Accepted = hasChoices ? [.. accepted] : null,
+            Prices = First(offers, prices),
+            Asked = First(buyers.Count, asked),
+            ExternalPrices = First(buyers.Count, externalPrices),
+            Accepted = hasChoices ? First(buyers.Count, accepted) : null,
             Scale = layout.Scale,
             Ticks = isRounded ? [.. ticks] : null,
         };
-        return (data, new OfferSources(buyers, lines, answers));
+        return (data, new OfferSources(buyers, LineFinder(buyers, firmPlaces), answers));
+    }
+
+    // An array that is full already is not copied.
+    private static T[] First<T>(int count, T[] items) => count == items.Length ? items : items[..count];
+
+    private static int[] PlacesIn(int[] order)
+    {
+        var places = new int[order.Length];
+        for (var place = 0; place < order.Length; place++)
+        {
+            places[order[place]] = place;
+        }
+
+        return places;
+    }
+
+    private void Apply(BuyerRules rules, int buyer)
+    {
+        rows.CopyRowsOf(buyer, ownRows);
+        rules.Apply(CollectionsMarshal.AsSpan(ownRows));
+    }
+
+    // Few offers' lines are ever wanted. So none is stored, and the buyer's rows go through the rules once more.
+    private Func<int, int, uint> LineFinder(List<(int Buyer, int Round)> buyers, int[] firmPlaces)
+    {
+        var rules = new BuyerRules(table, parser, firmPlaces, new RowLedger()) { WildLines = [] };
+        int? lastBuyer = null;
+        return (buyer, position) =>
+        {
+            if (buyer != lastBuyer)
+            {
+                Apply(rules, buyers[buyer].Buyer);
+                lastBuyer = buyer;
+            }
+
+            return rules.Initials[position].Line;
+        };
     }
 
     /// <summary>The rounding step in units of one buyer's prices.</summary>
-    private double Tick(double step, IReadOnlyList<OfferRow> initials) =>
-        step / initials.Average(RecordedUnitsPerPrice);
+    private double Tick(double step, ReadOnlySpan<OfferRow> initials)
+    {
+        var sum = 0.0;
+        foreach (var row in initials)
+        {
+            sum += RecordedUnitsPerPrice(row);
+        }
+
+        return step / (sum / initials.Length);
+    }
 
     // It was the offer net of commission that was rounded. In logs, a unit of price is also worth the whole offer.
     private double RecordedUnitsPerPrice(OfferRow row)
@@ -118,63 +171,19 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
         return row.NetShare * offerPerPrice;
     }
 
-    /// <summary>Gives one list again and again, filled each time with the next buyer's rows.</summary>
-    private IEnumerable<List<OfferRow>> RowsOfEachBuyer()
-    {
-        byBuyer ??= SortByBuyer();
-        var (order, ends) = byBuyer.Value;
-        List<OfferRow> ownRows = [];
-        var start = 0;
-        for (var place = 0; place < ends.Length - 1; place++)
-        {
-            ownRows.Clear();
-            for (var k = start; k < ends[place]; k++)
-            {
-                ownRows.Add(rows[order[k]]);
-            }
-
-            yield return ownRows;
-            start = ends[place];
-        }
-    }
-
-    /// <summary>A counting sort. It gives the rows' indices in buyer order, and where each buyer's rows end.</summary>
-    private (int[] Order, int[] Ends) SortByBuyer()
-    {
-        var (_, buyerPlaces) = parser.Buyers.Sorted();
-
-        // Each buyer's count of rows goes in the entry after his own, so that running sums give where he starts.
-        var nextSlot = new int[buyerPlaces.Length + 1];
-        for (var row = 0; row < Rows; row++)
-        {
-            var place = buyerPlaces[rows[row].Buyer];
-            nextSlot[place + 1]++;
-        }
-
-        for (var place = 0; place < buyerPlaces.Length; place++)
-        {
-            nextSlot[place + 1] += nextSlot[place];
-        }
-
-        // Filling a buyer's slots moves his entry from his start to his end.
-        var order = new int[Rows];
-        for (var row = 0; row < Rows; row++)
-        {
-            var place = buyerPlaces[rows[row].Buyer];
-            order[nextSlot[place]] = row;
-            nextSlot[place]++;
-        }
-
-        return (order, Ends: nextSlot);
-    }
-
     /// <summary>
     /// A firm all of whose rows were set aside is not in the market. This returns the names of the others, and numbers
     /// them again in <paramref name="firms"/>.
     /// </summary>
     private static string[] DropAbsentFirms(string[] names, int[] firms)
     {
-        int[] present = [.. firms.Distinct().Order()];
+        var isPresent = new bool[names.Length];
+        foreach (var firm in firms)
+        {
+            isPresent[firm] = true;
+        }
+
+        int[] present = [.. Enumerable.Range(0, names.Length).Where(firm => isPresent[firm])];
         if (present.Length < names.Length)
         {
             for (var offer = 0; offer < firms.Length; offer++)

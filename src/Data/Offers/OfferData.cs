@@ -57,9 +57,9 @@ internal sealed record OfferData
 
     public int Buyers => Starts.Length - 1;
 
-    public ReadOnlySpan<int> FirmsOf(int buyer) => Firms.AsSpan(Starts[buyer]..Starts[buyer + 1]);
+    public ReadOnlySpan<int> FirmsOf(int buyer) => new(Firms, Starts[buyer], Starts[buyer + 1] - Starts[buyer]);
 
-    public ReadOnlySpan<double> PricesOf(int buyer) => Prices.AsSpan(Starts[buyer]..Starts[buyer + 1]);
+    public ReadOnlySpan<double> PricesOf(int buyer) => new(Prices, Starts[buyer], Starts[buyer + 1] - Starts[buyer]);
 
     /// <summary>
     /// These buyers alone, among the same firms. Any controls are estimated again on them, so that parts of the data

@@ -1,5 +1,3 @@
-using System.Runtime.InteropServices;
-
 namespace Counteroffer.Data.Offers;
 
 /// <summary>A kept row of either layout. Buyer, firm and round are numbered as they first appear.</summary>
@@ -7,8 +5,6 @@ namespace Counteroffer.Data.Offers;
 /// <param name="External">Likewise for its external offer.</param>
 /// <param name="NetShare">The recorded offer over the offer before commission.</param>
 /// <param name="Flaw">What was wrong with the row by itself, or null.</param>
-/// <remarks>Millions may be held at once, so the fields are narrow and packed.</remarks>
-[StructLayout(LayoutKind.Sequential, Pack = 4)]
 internal readonly record struct OfferRow(
     double Initial,
     double External,

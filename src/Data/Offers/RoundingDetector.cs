@@ -16,6 +16,9 @@ internal sealed class RoundingDetector
     // Dividing by a step and multiplying again errs by a few units in the last place, which is less than this share.
     private const double RelativeTolerance = 1e-14;
 
+    // The quick test may use a step this many times finer than need be, so that it seldom has to change its step.
+    private const double Leeway = 10;
+
     // The coarsest comes first.
     private static readonly double[] Steps =
     [
@@ -25,6 +28,9 @@ internal sealed class RoundingDetector
     // For each step, how many offers are multiples of it and of no coarser one.
     private readonly long[] coarsestFor = new long[Steps.Length];
     private long offers;
+
+    // A step at least as fine as any that was tried for the last offer. It usually serves for the next too.
+    private int finest;
 
     /// <summary>Zero if offers are not rounded.</summary>
     public double Step
@@ -56,6 +62,10 @@ internal sealed class RoundingDetector
         }
 
         offers++;
+        if (IsPlainlyUnrounded(size))
+        {
+            return;
+        }
 
         // A step above the offer cannot divide it, so the search starts at the next power of ten.
         var firstPower = (int)Math.Log10(size) + 1;
@@ -79,5 +89,22 @@ internal sealed class RoundingDetector
 
         // The second test is for Stata, which keeps 26.7 in single precision, as 26.700000762939453.
         return Math.Abs(nearest - size) <= RelativeTolerance * size || (float)nearest == size;
+    }
+
+    // An offer that is well off the multiples of one step is off those of all coarser ones too.
+    private bool IsPlainlyUnrounded(double size)
+    {
+        while (finest > 0 && size >= Leeway * MostSteps * Steps[finest])
+        {
+            finest--;
+        }
+
+        while (finest < Steps.Length - 1 && size < MostSteps * Steps[finest + 1])
+        {
+            finest++;
+        }
+
+        var nearest = Math.Round(size / Steps[finest]) * Steps[finest];
+        return Math.Abs(nearest - size) > 2 * RelativeTolerance * size && (float)size != size;
     }
 }

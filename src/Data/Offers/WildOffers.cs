@@ -29,7 +29,7 @@ internal sealed class WildOffers
         this.layout = layout;
         var sizes = new BuyerSizes(data);
         levels = sizes.Levels;
-        usualSize = Outliers.Median(levels.Select(Math.Abs));
+        usualSize = Medians.Of(levels.Length, buyer => Math.Abs(levels[buyer]));
 
         var ofInitials = JudgeInitials();
         var someAreFar = !layout.BuyerEffect && JudgeLevels(sizes.Differ, ofInitials);
@@ -75,24 +75,22 @@ internal sealed class WildOffers
     private double SizeAt(double level) =>
         data.Scale.InLogs || usualSize == 0 ? 1 : Math.Max(Math.Abs(level), usualSize);
 
-    private double Distance(int buyer, double price, double usual) => Math.Abs(price - usual) / SizeAt(levels[buyer]);
+    private static double Distance(double price, double usual, double size) => Math.Abs(price - usual) / size;
 
     private Fences JudgeInitials()
     {
-        var distances = new double[data.Prices.Length];
-        foreach (var (buyer, offer) in Offers())
-        {
-            distances[offer] = Distance(buyer, data.Prices[offer], levels[buyer]);
-        }
-
-        var fences = Fences.Of(distances, Tail.Lognormal);
+        var fences = Fences.Of(InitialDistances(), Tail.Lognormal);
         List<Outlier> far = [];
-        foreach (var (buyer, offer) in Offers())
+        for (var buyer = 0; buyer < data.Buyers; buyer++)
         {
-            var distance = Distance(buyer, data.Prices[offer], levels[buyer]);
-            if (distance >= fences.Named)
+            var size = SizeAt(levels[buyer]);
+            for (var offer = data.Starts[buyer]; offer < data.Starts[buyer + 1]; offer++)
             {
-                far.Add(Initial(offer, levels[buyer], isWild: distance >= fences.Wild));
+                var distance = Distance(data.Prices[offer], levels[buyer], size);
+                if (distance >= fences.Named)
+                {
+                    far.Add(Initial(offer, levels[buyer], isWild: distance >= fences.Wild));
+                }
             }
         }
 
@@ -130,9 +128,10 @@ internal sealed class WildOffers
         // An answer to a far initial offer would seem far through no fault of its own.
         var named = found.Select(offer => offer.Outlier.Row).ToHashSet();
         var answers = sources.Answers.Where(answer => !named.Contains(AskedOffer(answer)));
-        double[] improvements = [.. answers.Where(Improves).Select(DistanceOf)];
+        List<double> improvements = new(sources.Answers.Count);
+        improvements.AddRange(answers.Where(Improves).Select(DistanceOf));
         var ofImprovements = Fences.Of(improvements, Tail.Lognormal);
-        if (improvements.Length < ManyImprovements && ofInitials.Exist)
+        if (improvements.Count < ManyImprovements && ofInitials.Exist)
         {
             ofImprovements = ofImprovements with { Wild = Math.Max(ofImprovements.Wild, ofInitials.Named) };
         }
@@ -142,7 +141,7 @@ internal sealed class WildOffers
         var column = layout.Columns.IsExternal is null ? layout.Columns.ExternalOffer : layout.Columns.Offer;
         foreach (var answer in answers)
         {
-            var hasPeers = Improves(answer) && improvements.Length > Fences.Fewest;
+            var hasPeers = Improves(answer) && improvements.Count > Fences.Fewest;
             var fences = hasPeers ? ofImprovements : new Fences(Named: alone, Wild: alone);
             var distance = DistanceOf(answer);
             if (distance >= fences.Named)
@@ -158,7 +157,7 @@ internal sealed class WildOffers
         bool Improves(RecordedAnswer answer) => answer.Price < data.Prices[AskedOffer(answer)];
 
         double DistanceOf(RecordedAnswer answer) =>
-            Distance(answer.Buyer, answer.Price, data.Prices[AskedOffer(answer)]);
+            Distance(answer.Price, data.Prices[AskedOffer(answer)], SizeAt(levels[answer.Buyer]));
     }
 
     private int AskedOffer(RecordedAnswer answer) => data.Starts[answer.Buyer] + data.Asked[answer.Buyer];
@@ -179,17 +178,19 @@ internal sealed class WildOffers
             // Every buyer has an offer, so the starts rise strictly.
             var place = Array.BinarySearch(data.Starts, outlier.Row);
             var buyer = place >= 0 ? place : ~place - 1;
-            found.Add(new FarOffer(outlier, buyer, data.Firms[outlier.Row], sources.Lines[outlier.Row]));
+            var line = sources.LineOf(buyer, outlier.Row - data.Starts[buyer]);
+            found.Add(new FarOffer(outlier, buyer, data.Firms[outlier.Row], line));
         }
     }
 
-    private IEnumerable<(int Buyer, int Offer)> Offers()
+    private IEnumerable<double> InitialDistances()
     {
         for (var buyer = 0; buyer < data.Buyers; buyer++)
         {
+            var size = SizeAt(levels[buyer]);
             for (var offer = data.Starts[buyer]; offer < data.Starts[buyer + 1]; offer++)
             {
-                yield return (buyer, offer);
+                yield return Distance(data.Prices[offer], levels[buyer], size);
             }
         }
     }

@@ -31,7 +31,14 @@ internal static class CellValues
         return IsNumberWithComma(text) ? (decimal)table.Number(column) : Number(text);
     }
 
-    public static bool? YesOrNo(ReadOnlySpan<char> text) => Answers.TryGetValue(text, out var answer) ? answer : null;
+    public static bool? YesOrNo(ReadOnlySpan<char> text) =>
+        text switch
+        {
+            // These are the usual ones, and need no search.
+            ['0'] => false,
+            ['1'] => true,
+            _ => Answers.TryGetValue(text, out var answer) ? answer : null,
+        };
 
     /// <summary>A word for yes or no, or else the number 1 or 0 in any form. Null if the cell is neither.</summary>
     public static bool? YesOrNo(TableReader table, int column)

@@ -11,6 +11,9 @@ internal sealed class ChunkedList<T>
     private const int ChunkSize = 1 << PlaceBits;
     private const int PlaceMask = ChunkSize - 1;
 
+    // Only the first chunk starts small and doubles, so that a short list takes little room.
+    private const int FirstCapacity = 16;
+
     private readonly List<T[]> chunks = [];
 
     public int Count { get; private set; }
@@ -19,13 +22,19 @@ internal sealed class ChunkedList<T>
 
     public void Add(T item)
     {
-        var chunksAreFull = (Count & PlaceMask) == 0;
-        if (chunksAreFull)
+        var place = Count & PlaceMask;
+        if (place == 0)
         {
-            chunks.Add(new T[ChunkSize]);
+            chunks.Add(new T[Count == 0 ? FirstCapacity : ChunkSize]);
+        }
+        else if (place == chunks[^1].Length)
+        {
+            var first = chunks[0];
+            Array.Resize(ref first, 2 * place);
+            chunks[0] = first;
         }
 
-        this[Count] = item;
+        chunks[^1][place] = item;
         Count = checked(Count + 1);
     }
 }

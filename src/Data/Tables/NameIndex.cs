@@ -6,7 +6,7 @@ namespace Counteroffer.Data.Tables;
 /// </summary>
 internal sealed class NameIndex
 {
-    private readonly List<string> names = [];
+    private readonly ChunkedList<string> names = new();
     private readonly Dictionary<string, int> numbers = [];
 
     // The ids that have come in an untidy spelling, by their tidy one.
@@ -18,6 +18,9 @@ internal sealed class NameIndex
     // The number of the name that was last asked for.
     private int last = -1;
 
+    // While tidy names come in rising order, each is new. So a sorted file's ids need no dictionary and no sorting.
+    private bool isRising = true;
+
     public NameIndex() => numbersBySpan = numbers.GetAlternateLookup<ReadOnlySpan<char>>();
 
     public int Count => names.Count;
@@ -26,38 +29,51 @@ internal sealed class NameIndex
 
     public int NumberOf(ReadOnlySpan<char> name)
     {
-        // An id's rows are usually adjacent, which saves the hash.
+        // An id's rows are usually adjacent, or the ids take turns. Either saves the hash.
         if (last >= 0 && name.SequenceEqual(names[last]))
         {
             return last;
         }
 
-        if (!numbersBySpan.TryGetValue(name, out var number))
-        {
-            number = AddSpelling(name.ToString());
-        }
-
-        last = number;
+        var next = last + 1 < Count ? last + 1 : 0;
+        last = next < Count && name.SequenceEqual(names[next]) ? next : FindOrAdd(name);
         return last;
     }
 
-    /// <summary>The names in <see cref="NaturalOrder"/>, and each number's place among them.</summary>
-    public (string[] Names, int[] Places) Sorted()
+    /// <summary>All numbers, in the <see cref="NaturalOrder"/> of their names.</summary>
+    public int[] InOrder()
     {
-        var sorted = names.ToArray();
         var order = Enumerable.Range(0, Count).ToArray();
-        if (!IsInOrder())
+        if (!isRising)
         {
-            sorted.AsSpan().Sort(order.AsSpan(), NaturalOrder.Compare);
+            var keys = Array.ConvertAll(order, number => names[number]);
+            keys.AsSpan().Sort(order.AsSpan(), NaturalOrder.Compare);
         }
 
-        var places = new int[Count];
-        for (var place = 0; place < Count; place++)
+        return order;
+    }
+
+    private int FindOrAdd(ReadOnlySpan<char> name)
+    {
+        if (!isRising)
         {
-            places[order[place]] = place;
+            return numbersBySpan.TryGetValue(name, out var known) ? known : AddSpelling(name.ToString());
         }
 
-        return (sorted, places);
+        var text = name.ToString();
+        if (NameText.Tidy(name).SequenceEqual(name) && (Count == 0 || NaturalOrder.Compare(names[Count - 1], text) < 0))
+        {
+            names.Add(text);
+            return Count - 1;
+        }
+
+        isRising = false;
+        for (var number = 0; number < Count; number++)
+        {
+            numbers.Add(names[number], number);
+        }
+
+        return FindOrAdd(name);
     }
 
     private int AddSpelling(string name)
@@ -82,19 +98,5 @@ internal sealed class NameIndex
 
         numbers.Add(name, number);
         return number;
-    }
-
-    // Files usually come sorted, and checking that is much quicker than sorting.
-    private bool IsInOrder()
-    {
-        for (var number = 1; number < Count; number++)
-        {
-            if (NaturalOrder.Compare(names[number - 1], names[number]) > 0)
-            {
-                return false;
-            }
-        }
-
-        return true;
     }
 }

@@ -62,7 +62,7 @@ internal abstract class TableReader(string source) : IDisposable
     /// The field as an id. It is refused if it is missing, if it heads a row of totals, or if it was stored as a number
     /// too long to keep its digits, since ids may then have merged.
     /// </summary>
-    public ReadOnlySpan<char> Id(int column)
+    public virtual ReadOnlySpan<char> Id(int column)
     {
         if (IsMissing(column))
         {
@@ -92,7 +92,7 @@ internal abstract class TableReader(string source) : IDisposable
     /// <see cref="IsMissing"/> for a column in which a blank has a meaning, such as "no offer". A formula that failed
     /// does not mean that, and is refused.
     /// </summary>
-    public bool IsLeftBlank(int column)
+    public virtual bool IsLeftBlank(int column)
     {
         if (!IsMissing(column))
         {
@@ -216,10 +216,11 @@ internal abstract class TableReader(string source) : IDisposable
 
     protected abstract bool TryNumber(int column, out double value);
 
+    protected virtual bool HasLostDigits(int column) => ShowsLostDigits(Text(column));
+
     /// <summary>A spreadsheet saves a long id as 1.23457E+17: fewer digits than the exponent calls for.</summary>
-    protected virtual bool HasLostDigits(int column)
+    protected static bool ShowsLostDigits(ReadOnlySpan<char> text)
     {
-        var text = Text(column);
         var startsWithOneDigit = text is [>= '1' and <= '9', '.' or ',' or 'E', ..];
         if (!startsWithOneDigit)
         {

@@ -57,25 +57,21 @@ internal readonly record struct Fences(double Named, double Wild)
     /// <summary>How many of so many values may be slips.</summary>
     public static int MostSlips(int values) => Math.Max(SlipsInAnySample, (int)(LargestShareOfSlips * values));
 
-    /// <summary>Sorts the distances in place. Those that are zero or NaN say nothing of the tail.</summary>
-    public static Fences Of(Span<double> distances, Tail tail)
+    /// <summary>Goes through the distances twice. Those that are zero or NaN say nothing of the tail.</summary>
+    public static Fences Of(IEnumerable<double> distances, Tail tail)
     {
-        distances.Sort();
-        var zeros = 0;
-        while (zeros < distances.Length && distances[zeros] is 0 or double.NaN)
-        {
-            zeros++;
-        }
-
-        var sorted = distances[zeros..];
-        if (sorted.Length < Fewest)
+        var counts = new DistanceCounts(distances);
+        var count = counts.Positive;
+        if (count < Fewest)
         {
             return None;
         }
 
-        var named = Reach(sorted, tail, NamedChance);
+        var searched = Math.Min((int)Math.Ceiling(ShareSearched * count), count - Fewest);
+        var mostBeyond = counts.MostBeyondGap(searched);
+        var sorted = counts.Largest(mostBeyond + (InnerPerOuterRank * GreatestOuterRank)).AsSpan();
+        var named = Reach(sorted, count, tail, NamedChance);
         var wild = double.PositiveInfinity;
-        var mostBeyond = Math.Min((int)Math.Ceiling(ShareSearched * sorted.Length), sorted.Length - Fewest);
         for (var beyond = 1; beyond <= mostBeyond; beyond++)
         {
             // The values beyond a gap are judged by those before it alone.
@@ -86,13 +82,13 @@ internal readonly record struct Fences(double Named, double Wild)
                 continue;
             }
 
-            var areFew = beyond <= MostSlips(distances.Length);
-            if (areFew && nearest > Reach(rest, tail, WildChance))
+            var areFew = beyond <= MostSlips(counts.All);
+            if (areFew && nearest > Reach(rest, count - beyond, tail, WildChance))
             {
                 wild = nearest;
             }
 
-            if (nearest > Reach(rest, tail, NamedChance) || (areFew && nearest > WideGap * rest[^1]))
+            if (nearest > Reach(rest, count - beyond, tail, NamedChance) || (areFew && nearest > WideGap * rest[^1]))
             {
                 named = Math.Min(named, nearest);
             }
@@ -102,9 +98,9 @@ internal readonly record struct Fences(double Named, double Wild)
     }
 
     /// <summary>The distance that the largest of such a sample passes with the given chance.</summary>
-    private static double Reach(ReadOnlySpan<double> sorted, Tail tail, double chance)
+    /// <remarks>The sample has <paramref name="count"/> values, and the sorted ones are its largest.</remarks>
+    private static double Reach(ReadOnlySpan<double> sorted, int count, Tail tail, double chance)
     {
-        var count = sorted.Length;
         var outerRank = Math.Clamp(count / ValuesPerOuterRank, LeastOuterRank, GreatestOuterRank);
         var innerRank = Math.Min(InnerPerOuterRank * outerRank, count / 2);
         var outer = sorted[^outerRank];

@@ -1,5 +1,3 @@
-using MathNet.Numerics.Statistics;
-
 namespace Counteroffer.Data.Wild;
 
 /// <summary>A value that is far from the rest of its column.</summary>
@@ -27,10 +25,11 @@ internal static class Outliers
     public static Outlier[] ByDifference(string column, double[] values)
     {
         var median = Median(values);
-        var fences = Fences.Of(Array.ConvertAll(values, value => Math.Abs(value - median)), Tail.Lognormal);
+        var fences = Fences.Of(values.Select(value => Math.Abs(value - median)), Tail.Lognormal);
         List<Outlier> found = [];
-        foreach (var (row, value) in values.Index())
+        for (var row = 0; row < values.Length; row++)
         {
+            var value = values[row];
             var distance = Math.Abs(value - median);
             if (distance >= fences.Named)
             {
@@ -106,8 +105,7 @@ internal static class Outliers
         return usual;
     }
 
-    public static double Median(IEnumerable<double> values) =>
-        ArrayStatistics.MedianInplace(values.Where(double.IsFinite).ToArray());
+    public static double Median(IEnumerable<double> values) => Medians.Of(values as double[] ?? [.. values]);
 
     /// <summary>The same values, of which none may be set aside.</summary>
     public static Outlier[] OnlyNamed(this IEnumerable<Outlier> found) =>

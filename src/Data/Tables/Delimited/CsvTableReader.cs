@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.Unicode;
 using CsvHelper;
@@ -11,6 +12,8 @@ internal sealed class CsvTableReader : TableReader
 {
     // A binary file nearly always has a zero among this many first bytes, and UTF-8 text has none.
     private const int BytesCheckedForZero = 256;
+
+    private const int NotDecoded = -1;
 
     private static readonly SearchValues<byte> PlainNumber = SearchValues.Create("0123456789+-.eE"u8);
 
@@ -27,6 +30,11 @@ internal sealed class CsvTableReader : TableReader
 
     // The last field that was decoded. It grows as needed.
     private char[] text = new char[256];
+
+    // Whose text that is, on the current row, and where it lies. The checks of an id ask for it several times.
+    private int decodedColumn = NotDecoded;
+    private int decodedStart;
+    private int decodedLength;
     private long skipped;
 
     private CsvTableReader(Stream fromHeader, CsvShape shape, string path, TableOptions options)
@@ -60,6 +68,8 @@ internal sealed class CsvTableReader : TableReader
 
     // The parser starts at the header, and counts its lines from there.
     private long LinesAboveHeader => shape.HeaderLine - 1;
+
+    private ReadOnlySpan<char> Decoded => text.AsSpan(decodedStart, decodedLength);
 
     public static CsvReaderOptions Syntax(char separator) =>
         new()
@@ -130,18 +140,12 @@ internal sealed class CsvTableReader : TableReader
 
     public override ReadOnlySpan<char> Text(int column)
     {
-        // Replacing bytes that are not UTF-8 would merge names that differ only in an accent.
-        if (!TryDecode(column, out var field))
+        if (!TryDecode(column) || decodedLength > TableLimits.FieldLength)
         {
-            throw Error(Encodings.NotUtf8(header[column], Bytes(column)));
+            throw Undecodable(column);
         }
 
-        if (field.Length > TableLimits.FieldLength)
-        {
-            throw Error(TableLimits.TooLong(header[column]));
-        }
-
-        return field;
+        return Decoded;
     }
 
     // A field that starts with a digit is never missing, which saves decoding most fields.
@@ -153,11 +157,27 @@ internal sealed class CsvTableReader : TableReader
             _ => base.IsMissing(column),
         };
 
+    // Every check of an id is of its text alone here, so that is fetched once.
+    public override ReadOnlySpan<char> Id(int column)
+    {
+        var id = Text(column);
+        var isSuspect = MissingMarks.Includes(id) || ShowsLostDigits(id) || TotalRows.IsHeading(id);
+        return isSuspect ? base.Id(column) : id;
+    }
+
+    public override bool IsLeftBlank(int column) =>
+        Bytes(column) switch
+        {
+            [] => true,
+            [>= (byte)'0' and <= (byte)'9', ..] => false,
+            _ => base.IsLeftBlank(column),
+        };
+
     public override void Dispose() => csv.Dispose();
 
     // A row that is refused for its length may lack the field.
     internal override ReadOnlySpan<char> Typed(int column) =>
-        rowNameFields + column < csv.FieldCount && TryDecode(column, out var field) ? field : [];
+        rowNameFields + column < csv.FieldCount && TryDecode(column) ? Decoded : [];
 
     protected override TableReader Reopen() => Open(Source, options);
 
@@ -196,7 +216,33 @@ internal sealed class CsvTableReader : TableReader
             _ => null,
         };
 
-    private ReadOnlySpan<byte> Bytes(int column) => csv.GetSpan(rowNameFields + column);
+    // Codes and numbers are ASCII after the apostrophe, so they have no space to trim and no guard to take off.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool TryWidenSimple(ReadOnlySpan<byte> bytes, Span<char> characters)
+    {
+        for (var i = 0; i < bytes.Length; i++)
+        {
+            if (bytes[i] is <= (byte)'\'' or > (byte)'~')
+            {
+                return false;
+            }
+
+            characters[i] = (char)bytes[i];
+        }
+
+        return true;
+    }
+
+    // Whether a field starts and ends with something other than a quote or a space.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool IsBare(ReadOnlySpan<byte> raw) =>
+        raw is [] || (raw[0] is > (byte)' ' and not (byte)'"' && raw[^1] is > (byte)' ' and not (byte)'"');
+
+    private ReadOnlySpan<byte> Bytes(int column) => Field(rowNameFields + column);
+
+    // Most fields have nothing to be trimmed or unquoted, and the parser is slow to find that out.
+    private ReadOnlySpan<byte> Field(int index) =>
+        index < csv.FieldCount && csv.GetRawSpan(index) is var raw && IsBare(raw) ? raw : csv.GetSpan(index);
 
     // An unquoted decimal comma shifts the fields after it, so even an empty field too many is refused.
     private bool RowFitsShape() =>
@@ -233,7 +279,15 @@ internal sealed class CsvTableReader : TableReader
         );
     }
 
-    private bool TryDecode(int column, out ReadOnlySpan<char> field)
+    private InputException Undecodable(int column) =>
+        Error(
+            TryDecode(column) ? TableLimits.TooLong(header[column]) : Encodings.NotUtf8(header[column], Bytes(column))
+        );
+
+    /// <summary>Puts the field into <see cref="Decoded"/>; false if it is not UTF-8.</summary>
+    private bool TryDecode(int column) => column == decodedColumn || TryDecodeAnew(column);
+
+    private bool TryDecodeAnew(int column)
     {
         var bytes = Bytes(column);
         if (bytes.Length > text.Length)
@@ -241,8 +295,18 @@ internal sealed class CsvTableReader : TableReader
             text = new char[2 * bytes.Length];
         }
 
+        if (TryWidenSimple(bytes, text))
+        {
+            (decodedColumn, decodedStart, decodedLength) = (column, 0, bytes.Length);
+            return true;
+        }
+
+        // Replacing bytes that are not UTF-8 would merge names that differ only in an accent.
         var status = Utf8.ToUtf16(bytes, text, out _, out var length, replaceInvalidSequences: false);
-        field = CsvText.Unguarded(text.AsSpan(0, length).Trim());
+        var untilEnd = text.AsSpan(0, length).TrimEnd();
+        decodedLength = CsvText.Unguarded(untilEnd.TrimStart()).Length;
+        decodedStart = untilEnd.Length - decodedLength;
+        decodedColumn = status == OperationStatus.Done ? column : NotDecoded;
         return status == OperationStatus.Done;
     }
 
@@ -250,7 +314,7 @@ internal sealed class CsvTableReader : TableReader
     {
         for (var column = first; column < csv.FieldCount; column++)
         {
-            if (!csv.GetSpan(column).IsEmpty)
+            if (!Field(column).IsEmpty)
             {
                 return false;
             }
@@ -261,6 +325,7 @@ internal sealed class CsvTableReader : TableReader
 
     private bool ReadRow()
     {
+        decodedColumn = NotDecoded;
         try
         {
             return csv.Read();
