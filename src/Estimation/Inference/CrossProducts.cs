@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Counteroffer.Estimation.Inference;
@@ -62,6 +63,7 @@ internal sealed class CrossProducts(int width)
 
     // Multiplies the block's columns a and b by its columns c0 to c3. Six loads feed eight independent sums, which all
     // stay in registers: a0 is the sum of a times c0, and so on.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddTile(int i, int j)
     {
         var a = Column(i);

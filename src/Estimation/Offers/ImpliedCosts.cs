@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using Counteroffer.Model.Offers;
 using MathNet.Numerics.Statistics;
 
@@ -17,11 +18,20 @@ internal enum OfferRange
 internal readonly record struct ImpliedMarkup(int Buyer, int Offer, double Markup, OfferRange Range);
 
 /// <summary>Reads each observed offer's markup, and so its cost, off the equilibrium's pricing rules.</summary>
-internal static class ImpliedCosts
+/// <remarks>Threads may share it.</remarks>
+internal sealed class ImpliedCosts
 {
-    public static IEnumerable<ImpliedMarkup> Of(OfferSample sample, Equilibrium equilibrium)
+    private readonly OfferSample sample;
+    private readonly double buyerScale;
+
+    // By pool and type, and by lineup.
+    private readonly Inverse?[][] inverses;
+    private readonly UsualOffers[] usual;
+
+    public ImpliedCosts(OfferSample sample, Equilibrium equilibrium)
     {
-        var data = sample.Data;
+        this.sample = sample;
+        buyerScale = equilibrium.Game.BuyerScale;
         var market = sample.Market;
         Inverse?[] InversesIn(int pool) =>
             [
@@ -29,25 +39,43 @@ internal static class ImpliedCosts
                     (_, type) => equilibrium.Pricing(pool, type) is { } rule ? new Inverse(rule.Schedule()) : null
                 ),
             ];
-        var inverses = Enumerable.Range(0, market.Pools.Count).Select(InversesIn).ToArray();
+        inverses = [.. Enumerable.Range(0, market.Pools.Count).Select(InversesIn)];
         UsualOffers UsualIn(Lineup lineup, int index) =>
             UsualOffers.Of([.. lineup.Types.Select(type => inverses[market.PoolOf(index)][type]!.Schedule)]);
-        var usual = market.Lineups.Select(UsualIn).ToArray();
+        usual = [.. market.Lineups.Select(UsualIn)];
+    }
+
+    /// <summary>The markups in all offers to the sample's buyers.</summary>
+    public static List<ImpliedMarkup> Of(OfferSample sample, Equilibrium equilibrium)
+    {
+        var costs = new ImpliedCosts(sample, equilibrium);
+        List<ImpliedMarkup> markups = [];
         for (var unit = 0; unit < sample.Buyers.Length; unit++)
         {
-            // A buyer's effect is estimated as his mean offer less the model's.
-            var buyer = sample.Buyers[unit];
-            var lineup = sample.LineupOf[unit];
-            var mean = TensorPrimitives.Average(data.PricesOf(buyer));
-            var effect = sample.Specification.BuyerEffect ? mean - usual[lineup].Mean : 0;
-            var scale = LikelyScale(data.PricesOf(buyer), usual[lineup].Variance, equilibrium.Game.BuyerScale);
-            for (var offer = data.Starts[buyer]; offer < data.Starts[buyer + 1]; offer++)
-            {
-                var shrinkage = (data.Prices[offer] - mean) * (1 - (1 / scale));
-                var inverse = inverses[market.PoolOf(lineup)][sample.TypeOfFirm[data.Firms[offer]]]!;
-                var (markup, range) = inverse.At(data.Prices[offer] - effect - shrinkage);
-                yield return new ImpliedMarkup(buyer, offer, scale * markup, range);
-            }
+            costs.AddMarkups(unit, markups);
+        }
+
+        return markups;
+    }
+
+    /// <summary>Adds the markups in the offers to one of the sample's units.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddMarkups(int unit, List<ImpliedMarkup> markups)
+    {
+        // A buyer's effect is estimated as his mean offer less the model's.
+        var data = sample.Data;
+        var buyer = sample.Buyers[unit];
+        var lineup = sample.LineupOf[unit];
+        var mean = TensorPrimitives.Average(data.PricesOf(buyer));
+        var effect = sample.Specification.BuyerEffect ? mean - usual[lineup].Mean : 0;
+        var scale = LikelyScale(data.PricesOf(buyer), usual[lineup].Variance, buyerScale);
+        var inverseOfType = inverses[sample.Market.PoolOf(lineup)];
+        for (var offer = data.Starts[buyer]; offer < data.Starts[buyer + 1]; offer++)
+        {
+            var shrinkage = (data.Prices[offer] - mean) * (1 - (1 / scale));
+            var inverse = inverseOfType[sample.TypeOfFirm[data.Firms[offer]]]!;
+            var (markup, range) = inverse.At(data.Prices[offer] - effect - shrinkage);
+            markups.Add(new ImpliedMarkup(buyer, offer, scale * markup, range));
         }
     }
 
@@ -89,6 +117,10 @@ internal static class ImpliedCosts
         private readonly double[] prices;
         private readonly double[] markups;
 
+        // The range of prices is cut into as many equal cells as there are points. Each has a point to search from.
+        private readonly int[] pointOfCell;
+        private readonly double cellsPerPrice;
+
         public Inverse(PriceSchedule schedule)
         {
             Schedule = schedule;
@@ -99,10 +131,24 @@ internal static class ImpliedCosts
                 // Where many costs share one price, interpolation can dip by a hair.
                 prices[i] = Math.Max(prices[i], Math.BitIncrement(prices[i - 1]));
             }
+
+            cellsPerPrice = prices.Length / (prices[^1] - prices[0]);
+            pointOfCell = new int[prices.Length];
+            var point = 1;
+            for (var cell = 0; cell < pointOfCell.Length; cell++)
+            {
+                while (CellOf(prices[point]) < cell && point < prices.Length - 1)
+                {
+                    point++;
+                }
+
+                pointOfCell[cell] = point;
+            }
         }
 
         public PriceSchedule Schedule { get; }
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public (double Markup, OfferRange Range) At(double price)
         {
             if (price < prices[0] || price > prices[^1])
@@ -110,11 +156,17 @@ internal static class ImpliedCosts
                 return (double.NaN, price < prices[0] ? OfferRange.TooGood : OfferRange.TooPoor);
             }
 
-            var found = prices.AsSpan().BinarySearch(price);
-            var above = Math.Max(found < 0 ? ~found : found, 1);
+            var above = pointOfCell[CellOf(price)];
+            while (prices[above] < price)
+            {
+                above++;
+            }
+
             var below = above - 1;
             var part = (price - prices[below]) / (prices[above] - prices[below]);
             return (double.Lerp(markups[below], markups[above], part), OfferRange.Inside);
         }
+
+        private int CellOf(double price) => Math.Min((int)((price - prices[0]) * cellsPerPrice), prices.Length - 1);
     }
 }

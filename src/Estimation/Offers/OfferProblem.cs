@@ -46,7 +46,7 @@ internal sealed class OfferProblem : MomentProblem
 
     public override IReadOnlyList<string> MomentNames => observed.Moments.Names;
 
-    public override int Units => observed.Rows.Length;
+    public override int Units => observed.Rows.Count;
 
     public override int[]? Clusters => Sample.Traits.Clusters;
 
@@ -64,7 +64,7 @@ internal sealed class OfferProblem : MomentProblem
     // Without choices, the start that is read off the data has a stock value of α.
     internal override bool StartIsBlind => !Sample.HasChoices && Map.StartsAlphaAtGuess;
 
-    public static OfferProblem Create(OfferData data, OfferSpecification specification, ulong seed)
+    public static OfferProblem Create(OfferData data, OfferSpecification specification, ulong seed, int threads = 1)
     {
         var sample = new OfferSample(data, specification);
         var scales = new OfferScales(sample);
@@ -81,7 +81,7 @@ internal sealed class OfferProblem : MomentProblem
             new OfferParameters(sample, scales, guess),
             typical,
             moments,
-            ControlCorrection.Apply(moments.Observed(data, sample.Buyers), sample, scales)
+            new ObservedRows(moments, sample, scales, threads)
         );
         return new OfferProblem(observed, observed.Weigh(null), observed.Simulator(seed));
     }
@@ -109,7 +109,12 @@ internal sealed class OfferProblem : MomentProblem
         var expected = simulator.Value.RoughlyExpected.Value;
         var gap = Compare(solved, expected) is { } rough ? centre.Errors.Minus(rough.Errors) : null;
         return i =>
-            gap is not null && Compare(equilibria(i), expected) is { } probe ? probe with { Errors = probe.Errors.Plus(gap) } : null;
+            gap is not null && Compare(equilibria(i), expected) is { } probe
+                ? probe with
+                {
+                    Errors = probe.Errors.Plus(gap),
+                }
+                : null;
     }
 
     // Each buyer is set against the model for his own lineup: differences between lineups are not sampling noise.
@@ -194,7 +199,7 @@ internal sealed class OfferProblem : MomentProblem
         OfferParameters Map,
         OfferGame Typical,
         IOfferMoments Moments,
-        double[][] Rows
+        ObservedRows Rows
     )
     {
         public Lazy<Simulator> Simulator(ulong seed) =>
@@ -220,7 +225,7 @@ internal sealed class OfferProblem : MomentProblem
             var moments = new double[Moments.Names.Count];
             var shares = new double[Sample.Market.Lineups.Count];
             var total = 0.0;
-            for (var unit = 0; unit < Rows.Length; unit++)
+            for (var unit = 0; unit < Rows.Count; unit++)
             {
                 var count = (counts?[unit] ?? 1) * Sample.Traits.WeightOf(unit);
                 total += count;

@@ -43,8 +43,9 @@ internal sealed class OfferScales
         var count = sample.RepresentativeUnits.Length;
         Centre = buyers.Average(buyer => TensorPrimitives.Average(data.PricesOf(buyer)));
         var every = 1 + (int)((long)data.Prices.Length * count / sample.Buyers.Length / MostForQuantiles);
-        var external = new List<double>();
-        var improvements = new List<double>();
+        Requests = sample.Buyers.Count(buyer => data.Asked[buyer] != OfferData.None);
+        var external = new List<double>(Requests);
+        var improvements = new List<double>(Requests);
         var squares = 0.0;
         var withinSquares = 0.0;
         foreach (var buyer in buyers)
@@ -79,7 +80,6 @@ internal sealed class OfferScales
             );
         }
 
-        Requests = sample.Buyers.Count(buyer => data.Asked[buyer] != OfferData.None);
         Improved = sample.Buyers.Count(buyer => data.ImprovementOf(buyer) > 0);
         RequestRate = (double)improvements.Count / count;
         ImprovementPerBuyer = improvements.Sum() / count;
@@ -133,9 +133,15 @@ internal sealed class OfferScales
         [.. Quantiles(initial, levels, 0).Select(quantile => quantile / Spread)];
 
     // A firm that never sells improves by amounts that shrink with exp(δ). A quantile among those would make the
-    // moments turn on a δ that is only held. So these are the other firms' improvements, or null if there are none.
+    // moments turn on a δ that is only held. So these are the other firms' improvements, or null if there are none
+    // or there is no such firm.
     private static List<double>? TellingImprovements(OfferSample sample)
     {
+        if (!sample.Records.Any(record => record.IsThinInDelta))
+        {
+            return null;
+        }
+
         var data = sample.Data;
         bool IsTelling(int buyer) =>
             data.ImprovementOf(buyer) > 0

@@ -1,6 +1,7 @@
 using Counteroffer.Data.Offers;
 using Counteroffer.Data.Rows;
 using Counteroffer.Estimation.Offers;
+using Counteroffer.Model.Numerics;
 using Counteroffer.Model.Offers;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
@@ -16,7 +17,7 @@ internal static class FamiliarFigures
     // With this many, a simulated share errs by about 0.002.
     private const int SimulatedBuyers = 50_000;
 
-    public static FitRow[] Of(OfferSample sample, Equilibrium equilibrium, ulong seed)
+    public static FitRow[] Of(OfferSample sample, Equilibrium equilibrium, ulong seed, int threads)
     {
         var units = OfferExperiments.Spread(sample, SimulatedBuyers);
 
@@ -25,24 +26,25 @@ internal static class FamiliarFigures
         var population = sample.Buyers.Sum(sample.Data.Traits.WeightOf);
         var observed = Figures(sample.Data, sample.Buyers, sample.Specification.Recorded);
         var expected = Figures(played, Enumerable.Range(0, played.Buyers), sample.Specification.Recorded);
-        List<FitRow> rows = [];
-        foreach (var (inData, inModel) in observed.Zip(expected))
+
+        FitRow? RowOf(int figure)
         {
             // A standard error needs two values.
-            var (data, model) = (inData.Values, inModel.Values);
-            if (data.Count > 1)
+            var data = observed[figure].Values();
+            if (data.Count <= 1)
             {
-                rows.Add(
-                    new FitRow(inData.Name, data.Mean, model.Mean, double.NaN, double.NaN)
-                    {
-                        Se = data.StandardError,
-                        Among = (data.Total / population, model.Total / played.Buyers),
-                    }
-                );
+                return null;
             }
+
+            var model = expected[figure].Values();
+            return new FitRow(observed[figure].Name, data.Mean, model.Mean, double.NaN, double.NaN)
+            {
+                Se = data.StandardError,
+                Among = (data.Total / population, model.Total / played.Buyers),
+            };
         }
 
-        return [.. rows];
+        return [.. Workers.Map(observed.Length, threads, RowOf).OfType<FitRow>()];
     }
 
     private static Figure[] Figures(OfferData data, IEnumerable<int> buyers, RecordedRequests recorded)
@@ -53,14 +55,14 @@ internal static class FamiliarFigures
         var purchasers = buyers.Where(facts.Purchased);
         return
         [
-            new("shareTakingExternal", facts.Whether(seen, data.TookExternal)),
-            new("meanImprovementTaken", facts.Over(seen.Where(data.TookExternal), data.ImprovementOf)),
-            new("shareChoosingBest", facts.Whether(purchasers, facts.ChoseBest)),
-            new("chosenRank", facts.Over(purchasers, facts.ChosenRank)),
-            new("withinBuyerSd", facts.WithinBuyerSds(buyers)),
+            new("shareTakingExternal", () => facts.Whether(seen, data.TookExternal)),
+            new("meanImprovementTaken", () => facts.Over(seen.Where(data.TookExternal), data.ImprovementOf)),
+            new("shareChoosingBest", () => facts.Whether(purchasers, facts.ChoseBest)),
+            new("chosenRank", () => facts.Over(purchasers, facts.ChosenRank)),
+            new("withinBuyerSd", () => facts.WithinBuyerSds(buyers)),
         ];
     }
 
     /// <summary>A figure is the mean of its values. It has none if the data cannot give it.</summary>
-    private sealed record Figure(string Name, WeightedValues Values);
+    private sealed record Figure(string Name, Func<WeightedValues> Values);
 }

@@ -52,6 +52,7 @@ internal sealed class OfferDataSettings
             );
             IrregularRowsFile.Write(stage.Run.Folder, reading.Rows);
             stage.ListRows(reading.Selection, reading.Wild);
+            Garbage.ReleaseAfter(reading.Data.Prices.Length);
         }
 
         return reading;

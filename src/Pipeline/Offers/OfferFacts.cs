@@ -38,11 +38,6 @@ internal sealed class OfferFacts(OfferData data)
     // Any two points lie on a line, so a correlation needs three.
     private const int FewestForCorrelation = 3;
 
-    private readonly double[] meanPrices =
-    [
-        .. Enumerable.Range(0, data.Buyers).Select(buyer => Prices(data, buyer).Average()),
-    ];
-
     public IEnumerable<int> Buyers => Enumerable.Range(0, data.Buyers);
 
     public IEnumerable<int> Askers => Buyers.Where(Asked);
@@ -87,6 +82,8 @@ internal sealed class OfferFacts(OfferData data)
         }
     }
 
+    private double[] MeanPrices => field ??= [.. Buyers.Select(buyer => Prices(data, buyer).Average())];
+
     public WeightedValues Over(IEnumerable<int> buyers, Func<int, double> valueOf) =>
         WeightedValues.Of(buyers, valueOf, data.Traits.Weights);
 
@@ -96,7 +93,7 @@ internal sealed class OfferFacts(OfferData data)
 
     /// <summary>The standard deviation of the initial offers to each of these buyers who has several.</summary>
     public WeightedValues WithinBuyerSds(IEnumerable<int> buyers) =>
-        Over(buyers.Where(HasSeveral), buyer => Prices(data, buyer).StandardDeviation());
+        Over(buyers.Where(HasSeveral), buyer => ArrayStatistics.StandardDeviation(data.PricesOf(buyer).ToArray()));
 
     /// <summary>False too if the data record no choices.</summary>
     public bool Purchased(int buyer) => data.Accepted is not null && data.Accepted[buyer] != OfferData.None;
@@ -106,11 +103,7 @@ internal sealed class OfferFacts(OfferData data)
     public double ChosenRank(int purchaser) => Rank(purchaser, data.Accepted![purchaser]);
 
     /// <summary>Whether the chosen firm's initial offer was the best, or one of the best.</summary>
-    public bool ChoseBest(int purchaser)
-    {
-        var prices = Prices(data, purchaser);
-        return prices[data.Accepted![purchaser]] == prices.Min();
-    }
+    public bool ChoseBest(int purchaser) => Compare(purchaser, data.Accepted![purchaser]).Better == 0;
 
     public double RequestRate(IEnumerable<int> buyers) =>
         Over(buyers.Where(Asked), _ => 1).Total / Over(buyers, _ => 1).Total;
@@ -182,16 +175,28 @@ internal sealed class OfferFacts(OfferData data)
     /// </summary>
     private double Rank(int buyer, int position)
     {
-        var prices = Prices(data, buyer);
-        var own = prices[position];
-        var better = prices.Count(price => price < own);
-        var equal = prices.Count(price => price == own);
+        var (better, equal) = Compare(buyer, position);
         return better + ((equal + 1) / 2.0);
+    }
+
+    /// <summary>How many of a buyer's initial offers are better than this one, and how many are as good.</summary>
+    private (int Better, int Equal) Compare(int buyer, int position)
+    {
+        var prices = data.PricesOf(buyer);
+        var own = prices[position];
+        var (better, equal) = (0, 0);
+        foreach (var price in prices)
+        {
+            better += price < own ? 1 : 0;
+            equal += price == own ? 1 : 0;
+        }
+
+        return (better, equal);
     }
 
     private bool Asked(int buyer) => data.Asked[buyer] != OfferData.None;
 
     private bool HasSeveral(int buyer) => data.FirmsOf(buyer).Length > 1;
 
-    private double Advantage(int buyer, int position) => meanPrices[buyer] - data.PricesOf(buyer)[position];
+    private double Advantage(int buyer, int position) => MeanPrices[buyer] - data.PricesOf(buyer)[position];
 }

@@ -85,7 +85,12 @@ internal static class OfferReview
         return new EstimateReview(notes, warnings)
         {
             Certificate = certificateJson,
-            Fit = FamiliarFigures.Of(problem.Sample, fine, SeededRandom.Derive(stage.Seed, Streams.FamiliarFigures)),
+            Fit = FamiliarFigures.Of(
+                problem.Sample,
+                fine,
+                SeededRandom.Derive(stage.Seed, Streams.FamiliarFigures),
+                stage.Run.Threads
+            ),
         };
     }
 

@@ -119,7 +119,9 @@ internal sealed class OfferStudy : Study
     {
         var equilibrium = SolveAt(stage, estimate.Values);
         var seed = SeededRandom.Derive(stage.Seed, Streams.FamiliarFigures);
-        return equilibrium.Converged ? FamiliarFigures.Of(ProblemOf(stage).Sample, equilibrium, seed) : null;
+        return equilibrium.Converged
+            ? FamiliarFigures.Of(ProblemOf(stage).Sample, equilibrium, seed, stage.Run.Threads)
+            : null;
     }
 
     public override IEnumerable<string> Implausibilities(Stage stage, double[] parameters)
@@ -240,7 +242,8 @@ internal sealed class OfferStudy : Study
             {
                 Edition = stage.Run.Edition,
             };
-        problem = OfferProblem.Create(data, wanted, stage.Seed);
+        problem = OfferProblem.Create(data, wanted, stage.Seed, stage.Run.Threads);
+        Garbage.ReleaseAfter(data.Prices.Length);
         var equilibria = problem.Sample.Market.Pools.Count;
         if (equilibria > ManyEquilibria && Parent is null)
         {

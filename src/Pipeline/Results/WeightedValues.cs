@@ -38,7 +38,13 @@ internal sealed class WeightedValues(double[] values, double[]? weights)
         get
         {
             var mean = Mean;
-            var squares = values.Select((value, i) => Math.Pow((weights?[i] ?? 1) * (value - mean), 2)).Sum();
+            var squares = 0.0;
+            for (var i = 0; i < Count; i++)
+            {
+                var deviation = (weights?[i] ?? 1) * (values[i] - mean);
+                squares += deviation * deviation;
+            }
+
             return Math.Sqrt(squares * Count / (Count - 1)) / Total;
         }
     }
@@ -48,8 +54,19 @@ internal sealed class WeightedValues(double[] values, double[]? weights)
 
     /// <summary>A value for each of some units.</summary>
     /// <param name="weights">Those of all units, or null.</param>
-    public static WeightedValues Of(IEnumerable<int> units, Func<int, double> valueOf, double[]? weights) =>
-        new([.. units.Select(valueOf)], weights is null ? null : [.. units.Select(unit => weights[unit])]);
+    public static WeightedValues Of(IEnumerable<int> units, Func<int, double> valueOf, double[]? weights)
+    {
+        // The units are counted first, since an array that grew to millions would leave twice its size behind.
+        var values = new double[units.Count()];
+        var place = 0;
+        foreach (var unit in units)
+        {
+            values[place] = valueOf(unit);
+            place++;
+        }
+
+        return new(values, weights is null ? null : [.. units.Select(unit => weights[unit])]);
+    }
 
     /// <summary>It interpolates as R's and NumPy's do by default.</summary>
     public double Quantile(double level)
