@@ -21,6 +21,9 @@ internal sealed class EquilibriumSolver : IOfferSolver
     private const double ProbeReduction = 1e-4;
     private const double RoughProbeReduction = 3e-2;
 
+    // From so many probes on, one linear system for all is quicker than a search for each.
+    private const int ManyProbes = 16;
+
     // The limits of the bisection for a log excess markup beyond the grid.
     private const double BisectionAccuracy = 1e-9;
     private const int MostBisections = 200;
@@ -70,8 +73,17 @@ internal sealed class EquilibriumSolver : IOfferSolver
     Equilibrium IOfferSolver.Solve(OfferGame game, Equilibrium? near, bool persist, int threads) =>
         Solve(game, (OneRequestEquilibrium?)near, persist);
 
-    public Func<int, Equilibrium> Probes(IReadOnlyList<OfferGame> games, Equilibrium centre, ProbeEffort effort) =>
-        i => Probe(games[i], (OneRequestEquilibrium)centre, effort.IsRough ? RoughProbeReduction : ProbeReduction);
+    public Func<int, Equilibrium> Probes(IReadOnlyList<OfferGame> games, Equilibrium centre, ProbeEffort effort)
+    {
+        var solved = (OneRequestEquilibrium)centre;
+        var reduction = effort.IsRough ? RoughProbeReduction : ProbeReduction;
+        var together = solved
+            .Pools.Select((_, pool) => ProbeTogether(games, solved, pool, reduction, effort.Threads))
+            .ToArray();
+        PoolEquilibrium InPool(int i, int pool) =>
+            together[pool]?[i] ?? SolvePool(games[i], pool, solved.Pools[pool], persist: false, reduction);
+        return i => new OneRequestEquilibrium(games[i], market, [.. pools.Select((_, pool) => InPool(i, pool))]);
+    }
 
     public IOfferSolver Finer(ulong seed) =>
         new EquilibriumSolver(market, [.. resolutions.Select(resolution => resolution.Finer())], seed);
@@ -176,18 +188,21 @@ internal sealed class EquilibriumSolver : IOfferSolver
         FirstOrderConditions conditions,
         FixedPoint search,
         bool converged
-    )
+    ) =>
+        new(ByGamesType(game, types, conditions.Rules), converged, search.Residual, conditions.Evaluations)
+        {
+            Memory = search.Memory,
+        };
+
+    private static PricingRule?[] ByGamesType(OfferGame game, int[] types, PricingRule[] inPool)
     {
         var rules = new PricingRule?[game.Firms.Count];
         for (var i = 0; i < types.Length; i++)
         {
-            rules[types[i]] = conditions.Rules[i];
+            rules[types[i]] = inPool[i];
         }
 
-        return new PoolEquilibrium(rules, converged, search.Residual, conditions.Evaluations)
-        {
-            Memory = search.Memory,
-        };
+        return rules;
     }
 
     // The rules' log excess markups on these grids, type after type. A rule on another grid is interpolated.
@@ -216,9 +231,31 @@ internal sealed class EquilibriumSolver : IOfferSolver
 
     private FirstOrderConditions Conditions(OfferGame game, int pool) => new(game, layouts[pool], resolutions[pool]);
 
-    private OneRequestEquilibrium Probe(OfferGame game, OneRequestEquilibrium centre, double reduction)
+    /// <summary>Null if each game is to be solved by itself.</summary>
+    private PoolEquilibrium[]? ProbeTogether(
+        IReadOnlyList<OfferGame> games,
+        OneRequestEquilibrium centre,
+        int pool,
+        double reduction,
+        int threads
+    )
     {
-        var solved = centre.Pools.Select((near, pool) => SolvePool(game, pool, near, persist: false, reduction));
-        return new OneRequestEquilibrium(game, market, [.. solved]);
+        var near = centre.Pools[pool];
+        var types = layouts[pool].Types;
+        var isOnSameGrid = near.Memory?.Slopes.Count == types.Length * resolutions[pool].Nodes;
+        if (games.Count < ManyProbes || !near.Converged || !isOnSameGrid)
+        {
+            return null;
+        }
+
+        double[] unknowns = [.. types.SelectMany(type => near.Rules[type]!.LogExcess)];
+        using var probes = new ImplicitProbes(game => Conditions(game, pool), centre.Game, unknowns);
+        PoolEquilibrium Probe(PricingRule[] rules) =>
+            near with
+            {
+                Rules = ByGamesType(centre.Game, types, rules),
+                Memory = null,
+            };
+        return probes.RulesOf(games, reduction, threads)?.Select(Probe).ToArray();
     }
 }
