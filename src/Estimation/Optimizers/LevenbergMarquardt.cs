@@ -20,6 +20,11 @@ internal static class LevenbergMarquardt
     // On rough derivatives, steps that keep failing show the error of those, and shorter ones would fail too.
     private const int MostRoughFailures = 3;
 
+    // Costly derivatives are not worth taking again once so many iterations have gained less than this share of the
+    // value. A search that begins anew from there has a fresh trust region and secant term.
+    private const int CreepingIterations = 3;
+    private const double CreepingGain = 1e-6;
+
     /// <param name="secant">What an earlier search under the same weight has learnt, if any.</param>
     public static SearchResult Minimize(
         LeastSquares objective,
@@ -32,6 +37,7 @@ internal static class LevenbergMarquardt
         var region = new TrustRegion(objective, secant);
         var at = start;
         Linearisation? last = null;
+        List<double> values = [];
         for (var iteration = 0; ; iteration++)
         {
             if (Linearisation.Of(objective, at) is not { } here)
@@ -52,6 +58,12 @@ internal static class LevenbergMarquardt
             if (iteration >= maxIterations)
             {
                 return new(at, SearchStop.IterationLimit, iteration);
+            }
+
+            values.Add(at.Value);
+            if (objective.ForwardIsSharp && IsCreeping(values))
+            {
+                return new(at, SearchStop.Stalled, iteration);
             }
 
             // The test for a minimum may have turned to central differences, which give a better Jacobian.
@@ -137,6 +149,9 @@ internal static class LevenbergMarquardt
 
         return at;
     }
+
+    private static bool IsCreeping(List<double> values) =>
+        values.Count > CreepingIterations && values[^(CreepingIterations + 1)] - values[^1] < CreepingGain * values[^1];
 
     /// <summary>
     /// Takes the last small step if it stays within the span of the central differences, which then still hold.
