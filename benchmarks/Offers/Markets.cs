@@ -2,6 +2,7 @@ using Counteroffer.Data.Offers;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Costs;
 using Counteroffer.Model.Offers;
+using Counteroffer.Model.Offers.OneRequest.Reference;
 using Counteroffer.Model.Offers.OneRequest.Solver;
 using Counteroffer.Model.Offers.SecondRound;
 
@@ -27,6 +28,10 @@ internal static class Markets
 
     public static Equilibrium Exact { get; } =
         Refinement.Solve(EightFirms, Market.Of(8), 1, accuracy: 1e-5).Equilibrium;
+
+    /// <summary>The yardstick of all timings.</summary>
+    public static object ReferenceSolve() =>
+        new ReferenceSolver(EightFirms, Market.Of(8).Lineups, new ReferenceSettings(), 1).Solve();
 
     public static OfferData Buyers(int count) => SyntheticOffers.Draw(Exact, count, 1).Data;
 

@@ -1,6 +1,4 @@
 using System.Diagnostics;
-using Counteroffer.Model.Offers;
-using Counteroffer.Model.Offers.OneRequest.Reference;
 
 namespace Counteroffer.Benchmarks.Offers;
 
@@ -35,10 +33,8 @@ internal static class RealStudies
 
     private static double ReferenceSeconds()
     {
-        static void Solve() =>
-            new ReferenceSolver(Markets.EightFirms, Market.Of(8).Lineups, new ReferenceSettings(), 1).Solve();
-
-        return Enumerable.Range(0, ReferenceSolves).Select(_ => Time(Solve)).Order().ElementAt(ReferenceSolves / 2);
+        var times = Enumerable.Range(0, ReferenceSolves).Select(_ => Time(() => Markets.ReferenceSolve()));
+        return times.Order().ElementAt(ReferenceSolves / 2);
     }
 
     // Each command has a folder of its own, so that it finds nothing to reuse.

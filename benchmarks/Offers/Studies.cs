@@ -4,8 +4,6 @@ using Counteroffer.Estimation.Bootstrap;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Optimizers;
 using Counteroffer.Model.Numerics;
-using Counteroffer.Model.Offers;
-using Counteroffer.Model.Offers.OneRequest.Reference;
 
 namespace Counteroffer.Benchmarks.Offers;
 
@@ -22,14 +20,11 @@ public class Studies
         return new MomentBootstrap(problem, OneThread, MomentEstimator.Estimate(problem).Anchor!, 1);
     });
 
-    private readonly Market market = Market.Of(8);
-
     [Benchmark]
     [Against(nameof(Evaluations.ColdSolve))]
     [Against(nameof(Evaluations.ColdSecondRound))]
     [Against(nameof(EstimateCommand))]
-    public object ReferenceSolve() =>
-        new ReferenceSolver(Markets.EightFirms, market.Lineups, new ReferenceSettings(), 1).Solve();
+    public object ReferenceSolve() => Markets.ReferenceSolve();
 
     [Benchmark]
     public void EstimateCommand() => Command.Run("estimate", File);

@@ -66,9 +66,6 @@ internal sealed class BlockSolver
 
     private static double[] Over(double[] vector, double divisor) => Array.ConvertAll(vector, one => one / divisor);
 
-    private static void AddMultiple(double[] to, double factor, double[] of) =>
-        TensorPrimitives.MultiplyAdd<double>(of, factor, to, to);
-
     /// <summary>
     /// Few orthonormal vectors that span all the remainders but for this length. The longest goes first.
     /// </summary>
@@ -82,7 +79,7 @@ internal sealed class BlockSolver
             directions.Add(direction);
             foreach (var remainder in left)
             {
-                AddMultiple(remainder, -Dot(direction, remainder), direction);
+                Kernels.AddScaled(direction, -Dot(direction, remainder), remainder);
             }
         }
 
@@ -96,8 +93,8 @@ internal sealed class BlockSolver
         foreach (var known in basis)
         {
             var overlap = Dot(known.Product, product);
-            AddMultiple(product, -overlap, known.Product);
-            AddMultiple(vector, -overlap, known.Vector);
+            Kernels.AddScaled(known.Product, -overlap, product);
+            Kernels.AddScaled(known.Vector, -overlap, vector);
         }
 
         var length = Length(product);
@@ -111,8 +108,8 @@ internal sealed class BlockSolver
         foreach (var (solution, remainder) in solutions.Zip(remainders))
         {
             var explained = Dot(product, remainder);
-            AddMultiple(remainder, -explained, product);
-            AddMultiple(solution, explained, vector);
+            Kernels.AddScaled(product, -explained, remainder);
+            Kernels.AddScaled(vector, explained, solution);
         }
     }
 }

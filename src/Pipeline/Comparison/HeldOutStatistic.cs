@@ -7,22 +7,14 @@ namespace Counteroffer.Pipeline.Comparison;
 /// <param name="Value">Missing for a model that has no such number.</param>
 internal sealed record HeldOutStatistic(string Name, Func<Validation, Cell> Value)
 {
-    private const int LargeT = Validation.LargeT;
-
     /// <summary>A new statistic is one more line here.</summary>
     public static IReadOnlyList<HeldOutStatistic> All { get; } =
     [
         new("observations held out", validation => validation.Observations),
-        new("moments tested", validation => CountOf(validation, _ => true)),
-        new($"moments missed by over {LargeT} se", validation => CountOf(validation, t => Math.Abs(t) > LargeT)),
+        new("moments tested", validation => validation.Tally()?.Tested ?? Cell.Missing),
+        new($"moments missed by over {Validation.LargeT} se", validation => validation.Tally()?.Missed ?? Cell.Missing),
         new("log-likelihood per observation", validation => validation.LogLikelihood),
     ];
 
     public Cell Of(Specification one) => one.Validation is null ? Cell.Missing : Value(one.Validation);
-
-    private static Cell CountOf(Validation validation, Func<double, bool> counts)
-    {
-        double[] statistics = [.. validation.Moments.Select(moment => moment.T).OfType<double>()];
-        return statistics.Length == 0 ? Cell.Missing : statistics.Count(counts);
-    }
 }

@@ -77,7 +77,7 @@ internal static class EstimateStage
             Evaluations: estimate.Evaluations,
             Starts: estimate.Starts,
             Covariance: Rows(estimate.Covariance),
-            Weight: WeightColumns(estimate),
+            Weight: Rows(estimate.Weight),
             Restart: estimate.Anchor
         )
         {
@@ -123,14 +123,4 @@ internal static class EstimateStage
         matrix?.Transposed() is { } turned
             ? [.. Dense.Indices(turned.Columns()).Select(row => turned.Column(row))]
             : null;
-
-    private static double[][]? WeightColumns(MomentEstimate estimate)
-    {
-        if (estimate.Weight is not { } weight)
-        {
-            return null;
-        }
-
-        return [.. Dense.Indices(weight.Rows()).Select(column => weight.Column(column))];
-    }
 }

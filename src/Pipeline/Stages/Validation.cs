@@ -44,9 +44,15 @@ internal sealed record Validation(
         }
     }
 
-    public string Summary()
+    /// <summary>How many moments have a t, and how many of those are large. Null if none has one.</summary>
+    public (int Tested, int Missed)? Tally()
     {
         double[] statistics = [.. Moments.Select(moment => moment.T).OfType<double>()];
+        return statistics.Length == 0 ? null : (statistics.Length, statistics.Count(t => Math.Abs(t) > LargeT));
+    }
+
+    public string Summary()
+    {
         var heldOut = Invariant($"{Observations} observations were held out of the estimate.");
         if (LogLikelihood is not null)
         {
@@ -54,13 +60,12 @@ internal sealed record Validation(
                 + Invariant($"against {LogLikelihoodInSample:F4} for those that it rests on.");
         }
 
-        if (statistics.Length == 0)
+        if (Tally() is not var (tested, missed))
         {
             return heldOut;
         }
 
-        var missed = statistics.Count(t => Math.Abs(t) > LargeT);
-        return Invariant($"{heldOut} It misses {missed} of their {statistics.Length} moments by more than two ")
+        return Invariant($"{heldOut} It misses {missed} of their {tested} moments by more than two ")
             + "standard errors, where a right model misses about one in twenty.";
     }
 }
