@@ -280,7 +280,7 @@ internal sealed class MomentSearch(
     private Func<double[][], object?, double[]?[]> Probes(bool isRough) =>
         (points, centre) =>
         {
-            var effort = new ProbeEffort(options.Threads, isRough);
+            var effort = new ProbeEffort(options.Threads, isRough, IsForMeans: true);
             var probe = problem.Probes([.. points.Select(space.ToParameters)], (MomentValues)centre!, effort);
             return Workers.Map(points.Length, options.Threads, i => Counted(points[i], () => probe(i))?.Outputs);
         };

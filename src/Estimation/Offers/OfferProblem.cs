@@ -100,13 +100,19 @@ internal sealed class OfferProblem : MomentProblem
         OfferGame[] games = [.. points.Select(point => Map.Game(point))];
         var solved = ((Solved)centre.WarmStart!).Equilibrium;
         var equilibria = Solver.Probes(games, solved, effort);
-        if (!effort.IsRough || !observed.Moments.GainFromFewerDraws)
+        var usesFewDraws = effort.IsRough && observed.Moments.GainFromFewerDraws;
+        var expected = usesFewDraws ? simulator.Value.RoughlyExpected.Value : simulator.Value.Expected;
+        if (effort.IsForMeans && expected.Changes is { } changes && points.Length >= expected.LeastProbes)
         {
-            return i => Compare(equilibria(i), simulator.Value.Expected);
+            return ProbesBySlopes(changes, Workers.Map(points.Length, effort.Threads, equilibria), centre, effort);
+        }
+
+        if (!usesFewDraws)
+        {
+            return i => Compare(equilibria(i), expected);
         }
 
         // The few draws give only the change from the centre.
-        var expected = simulator.Value.RoughlyExpected.Value;
         var gap = Compare(solved, expected) is { } rough ? centre.Errors.Minus(rough.Errors) : null;
         return i =>
             gap is not null && Compare(equilibria(i), expected) is { } probe
@@ -162,15 +168,28 @@ internal sealed class OfferProblem : MomentProblem
 
     public override MomentProblem Redraw(ulong seed) => new OfferProblem(observed, weighted, observed.Simulator(seed));
 
+    private Func<int, MomentValues?> ProbesBySlopes(
+        MomentChanges changesOf,
+        Equilibrium[] nearby,
+        MomentValues centre,
+        ProbeEffort effort
+    )
+    {
+        var solved = ((Solved)centre.WarmStart!).Equilibrium;
+        Equilibrium[] usable = [.. nearby.Select(equilibrium => equilibrium.Converged ? equilibrium : solved)];
+        var changes = changesOf(solved, usable, weighted.Shares, effort.Threads);
+        return i => nearby[i].Converged ? new MomentValues(centre.Errors.Minus(changes[i])) : null;
+    }
+
     // The errors are the data's mean moments, less each lineup's expected ones times its share of the buyers.
-    private MomentValues? Compare(Equilibrium equilibrium, Func<Equilibrium, double[][]> expected)
+    private MomentValues? Compare(Equilibrium equilibrium, ExpectedMoments expected)
     {
         if (!equilibrium.Converged)
         {
             return null;
         }
 
-        var byLineup = expected(equilibrium);
+        var byLineup = expected.ByLineup(equilibrium);
         var errors = (double[])weighted.Moments.Clone();
         for (var lineup = 0; lineup < byLineup.Length; lineup++)
         {
@@ -184,8 +203,8 @@ internal sealed class OfferProblem : MomentProblem
 
     private sealed record Simulator(
         IOfferSolver Solver,
-        Func<Equilibrium, double[][]> Expected,
-        Lazy<Func<Equilibrium, double[][]>> RoughlyExpected,
+        ExpectedMoments Expected,
+        Lazy<ExpectedMoments> RoughlyExpected,
         ulong Seed
     );
 
@@ -213,7 +232,7 @@ internal sealed class OfferProblem : MomentProblem
                     SeededRandom.Derive(seed, Streams.Solver)
                 );
                 var stream = SeededRandom.Derive(seed, Streams.ModelMoments);
-                Func<Equilibrium, double[][]> Expected(int divisor) =>
+                ExpectedMoments Expected(int divisor) =>
                     Moments.Expected(
                         new DrawPlan(Sample.Market.Lineups, draws / divisor, LeastDrawsEach / divisor, stream)
                     );

@@ -19,10 +19,8 @@ internal interface IOfferMoments
     /// <summary>One row of moments for each of some buyers, who are the sample's or were played in its image.</summary>
     double[][] Observed(OfferData data, int[] buyers);
 
-    /// <summary>
-    /// Gives, for any equilibrium, the expected row of each lineup on these draws. Threads may share it.
-    /// </summary>
-    Func<Equilibrium, double[][]> Expected(DrawPlan plan);
+    /// <summary>The model's side of the moments, on these draws.</summary>
+    ExpectedMoments Expected(DrawPlan plan);
 }
 
 /// <summary>What a protocol brings to estimation. The parameters, the sample and the search are shared.</summary>

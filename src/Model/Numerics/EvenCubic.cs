@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace Counteroffer.Model.Numerics;
 
@@ -40,6 +41,24 @@ internal static class EvenCubic
         var value = double.MultiplyAddEstimate(cell[3], t, cell[2]);
         value = double.MultiplyAddEstimate(value, t, cell[1]);
         return double.MultiplyAddEstimate(value, t, cell[0]);
+    }
+
+    /// <summary>The slope at a position between the first and the last point.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double SlopeAt(ReadOnlySpan<double> coefficients, double position)
+    {
+        var (place, powers) = Weights(coefficients.Length >> 2, position);
+        var cell = coefficients.Slice(place, 4);
+        return cell[1] + (2 * cell[2] * powers[1]) + (3 * cell[3] * powers[2]);
+    }
+
+    /// <summary>Where the coefficients of a position's cell begin, and what each is multiplied by there.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (int Place, Vector256<double> Powers) Weights(int cells, double position)
+    {
+        var index = Math.Min(double.ConvertToIntegerNative<int>(position), cells - 1);
+        var t = position - index;
+        return (4 * index, Vector256.Create(1, t, t * t, t * t * t));
     }
 
     /// <summary>The slope at point <paramref name="i"/>, from its neighbours.</summary>

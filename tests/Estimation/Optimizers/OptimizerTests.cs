@@ -164,6 +164,23 @@ public sealed class OptimizerTests
 
     private static double[] Rosenbrock(double[] x) => [10 * (x[1] - x[0] * x[0]), 1 - x[0]];
 
+    [Theory]
+    [InlineData(true, SearchStop.Stalled)]
+    [InlineData(false, SearchStop.IterationLimit)]
+    internal void OnlyACostlySearchGivesUpWhenItCreeps(bool isCostly, SearchStop expected)
+    {
+        // No step can remove the first error, and each leaves most of the second, which is tiny beside it.
+        double[] Errors(double[] x) => [1, 1e-4 * Math.Pow(x[0], 20)];
+        var squares = new LeastSquares((x, _) => (Errors(x), null), Dense.Identity(2), Unbounded(1), (_, _, _) => 2)
+        {
+            ForwardIsSharp = isCostly,
+        };
+
+        var result = LevenbergMarquardt.Minimize(squares, squares.Evaluate([1.1], null)!, maxIterations: 4);
+
+        Assert.Equal(expected, result.Stop);
+    }
+
     private static SearchResult Minimize(
         Optimizer optimizer,
         Func<double[], double[]> errors,

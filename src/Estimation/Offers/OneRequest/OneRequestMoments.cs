@@ -52,8 +52,8 @@ internal sealed class OneRequestMoments : IOfferMoments
         return rows;
     }
 
-    public Func<Equilibrium, double[][]> Expected(DrawPlan plan) =>
-        equilibrium => Expected((OneRequestEquilibrium)equilibrium, plan);
+    public ExpectedMoments Expected(DrawPlan plan) =>
+        new(equilibrium => Expected((OneRequestEquilibrium)equilibrium, plan));
 
     // The expectation over costs is a mean over draws, and that over requests and choices is exact:
     // 1. Play a block of one lineup's buyers: their costs, initial offers, and each firm's answer if it is asked.

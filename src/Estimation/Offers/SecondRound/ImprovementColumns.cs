@@ -7,23 +7,22 @@ namespace Counteroffer.Estimation.Offers.SecondRound;
 /// </summary>
 internal sealed class ImprovementColumns
 {
+    // In the central difference that gives a measure's slope, as a share of a typical improvement.
+    private const double Nudge = 1e-7;
+
     private readonly ImprovementKernel kernel;
-    private readonly Column[] others = [new(), new(), new()];
 
     public ImprovementColumns(OfferScales scales)
     {
         kernel = new ImprovementKernel(scales, improvedOnly: true);
-        IsImproved = new Column(FillAll);
-        Column Other(int index) =>
-            new(
-                (sheet, values) =>
-                {
-                    _ = sheet[IsImproved];
-                    sheet[others[index]].CopyTo(values);
-                }
-            );
-        Exceeds = [Other(0), Other(1)];
-        Size = Other(2);
+        var step = Nudge * scales.TypicalImprovement;
+        var above = MeasuresOf(Column.Improvement.Plus(step), _ => []);
+        var below = MeasuresOf(Column.Improvement.Plus(-step), _ => []);
+        Column[] rises = [.. above.Zip(below, Columns.Minus)];
+        var measures = MeasuresOf(Column.Improvement, k => [new(Column.Improvement, rises[k], 1 / (2 * step))]);
+        IsImproved = measures[ImprovementKernel.Counts];
+        Exceeds = [measures[ImprovementKernel.AboveLow], measures[ImprovementKernel.AboveMiddle]];
+        Size = measures[ImprovementKernel.Size];
     }
 
     /// <summary>Whether there is an improvement to speak of.</summary>
@@ -35,24 +34,41 @@ internal sealed class ImprovementColumns
     /// <summary>Its size, over the data's mean one.</summary>
     public Column Size { get; }
 
-    // The kernel gives all four at once.
-    private void FillAll(OfferSheet sheet, Span<double> isImproved)
+    // The kernel gives all the measures at once. So one column fills a store for each, and they copy from there.
+    private Column[] MeasuresOf(Column improvement, Func<int, Link[]> linksOf)
     {
-        var offers = isImproved.Length;
+        Column[] stores = [.. Enumerable.Range(0, ImprovementKernel.Count).Select(_ => new Column())];
+        var filler = new Column((sheet, _) => Fill(sheet, improvement, stores));
+        Column Measure(Column store, int k) =>
+            new(
+                (sheet, values) =>
+                {
+                    _ = sheet[filler];
+                    sheet[store].CopyTo(values);
+                }
+            )
+            {
+                Links = _ => linksOf(k),
+            };
+        return [.. stores.Select(Measure)];
+    }
+
+    private void Fill(OfferSheet sheet, Column improvement, Column[] stores)
+    {
+        var offers = sheet.Batch.Offers;
         var measures = ArrayPool<double>.Shared.Rent(ImprovementKernel.Count * offers);
         if (sheet.IsObserved)
         {
-            kernel.Observed(sheet[Column.Improvement], measures);
+            kernel.Observed(sheet[improvement], measures);
         }
         else
         {
-            kernel.Expected(sheet[Column.Improvement], measures);
+            kernel.Expected(sheet[improvement], measures);
         }
 
-        measures.AsSpan(0, offers).CopyTo(isImproved);
-        for (var i = 0; i < others.Length; i++)
+        for (var k = 0; k < stores.Length; k++)
         {
-            measures.AsSpan((i + 1) * offers, offers).CopyTo(sheet[others[i]]);
+            measures.AsSpan(k * offers, offers).CopyTo(sheet[stores[k]]);
         }
 
         ArrayPool<double>.Shared.Return(measures);

@@ -2,20 +2,24 @@ using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using Counteroffer.Data.Offers;
 using Counteroffer.Model.Offers;
-using Counteroffer.Model.Offers.SecondRound;
 
 namespace Counteroffer.Estimation.Offers.SecondRound;
 
 /// <summary>Measures real and simulated buyers alike by the moments of <see cref="MomentList"/>.</summary>
 internal sealed class SecondRoundMoments : IOfferMoments
 {
-    // Cells of a twentieth of a score or so follow a ramp in prices, and err less than the solver elsewhere.
-    private const int TableCells = 160;
+    // Differentiating the moments costs about as much as playing the buyers so many times.
+    private const int LeastProbes = 10;
+
+    // Firms that know their rivals have a table for each lineup, and each moment would need slopes for all of them.
+    private const int MostTables = 200;
 
     private const int NoPlace = -1;
 
     private readonly OfferSample sample;
     private readonly OfferScales scales;
+    private readonly PlayColumns play;
+    private readonly Lazy<ChainRule[]> rules;
     private readonly (OfferMoment Moment, int Place)[] pooled;
 
     // The moments of single firms, gathered by formula so that one pass over the offers serves every firm.
@@ -29,6 +33,8 @@ internal sealed class SecondRoundMoments : IOfferMoments
             .Moments.Select((moment, place) => (Moment: moment, Place: place))
             .ToArray();
         Names = [.. moments.Select(entry => entry.Moment.Name)];
+        play = new PlayColumns(scales, sample.Specification.Template.OutsideOption);
+        rules = new(() => RulesOf(moments.Select(entry => entry.Moment)));
         pooled = [.. moments.Where(entry => entry.Moment.Type is null)];
         byFirm =
         [
@@ -48,7 +54,7 @@ internal sealed class SecondRoundMoments : IOfferMoments
         var rows = EmptyRows(buyers.Length);
         int FirmsOf(int unit) => data.FirmsOf(buyers[unit]).Length;
         var runs = BuyerBatch.Runs(Enumerable.Range(0, rows.Length), FirmsOf).ToArray();
-        using var sheet = new OfferSheet(runs.Max(run => run.Length * FirmsOf(run[0])), isObserved: true);
+        using var sheet = new OfferSheet(runs.Max(run => run.Length * FirmsOf(run[0])), play: null);
         foreach (var units in runs)
         {
             int[] batch = [.. units.Select(unit => buyers[unit])];
@@ -69,31 +75,46 @@ internal sealed class SecondRoundMoments : IOfferMoments
         return rows;
     }
 
-    public Func<Equilibrium, double[][]> Expected(DrawPlan plan)
+    public ExpectedMoments Expected(DrawPlan plan)
     {
-        var batches = SimulatedBatch.All(sample.Market, plan);
-        var mostOffers = batches.Max(simulated => simulated.Batch.Offers);
-        return equilibrium =>
+        var simulated = new SimulatedMarket(sample.Market, plan, play);
+        return new ExpectedMoments(equilibrium => ByLineup(simulated, equilibrium))
         {
-            var game = equilibrium.Game;
-            StrategyTable? Table(Strategy? strategy, int type) =>
-                strategy is null ? null : new StrategyTable(strategy, game.Firms[type].CostNews, TableCells);
-            StrategyTable?[][] tables =
-            [
-                .. ((SecondRoundEquilibrium)equilibrium).Pools.Select(pool => pool.Strategies.Select(Table).ToArray()),
-            ];
+            LeastProbes = simulated.Tables.Count <= MostTables ? LeastProbes : int.MaxValue,
+            Changes = (centre, nearby, shares, threads) =>
+                new MomentSlopes(simulated, rules.Value, centre, shares, threads).ChangesTo(nearby),
+        };
+    }
 
-            var rows = EmptyRows(sample.Market.Lineups.Count);
-            using var sheet = new OfferSheet(mostOffers, isObserved: false);
-            foreach (var simulated in batches)
+    private double[][] ByLineup(SimulatedMarket simulated, Equilibrium equilibrium)
+    {
+        var tables = simulated.Tables.Of(equilibrium);
+        var rows = EmptyRows(sample.Market.Lineups.Count);
+        using var sheet = simulated.NewSheet();
+        foreach (var batch in simulated.Batches)
+        {
+            batch.Play(equilibrium.Game, tables, sheet);
+            Measure(sheet, rows);
+        }
+
+        return rows;
+    }
+
+    private ChainRule[] RulesOf(IEnumerable<OfferMoment> moments)
+    {
+        var known = new Dictionary<Column, Link[]>();
+        Link[] LinksOf(Column column)
+        {
+            if (!known.TryGetValue(column, out var links))
             {
-                sheet.Batch = simulated.Batch;
-                simulated.Play(game, tables, scales, sheet);
-                Measure(sheet, rows);
+                links = [.. column.Links(column).Select(link => link with { Source = play.StandInFor(link.Source) })];
+                known[column] = links;
             }
 
-            return rows;
-        };
+            return links;
+        }
+
+        return [.. moments.Select(moment => new ChainRule(moment, LinksOf))];
     }
 
     // For each type of firm, the place of its moment among these, or NoPlace.
@@ -113,7 +134,7 @@ internal sealed class SecondRoundMoments : IOfferMoments
         Span<double> sums = stackalloc double[rowOf.Length];
         foreach (var (moment, place) in pooled)
         {
-            sheet.SumByBuyer(moment.Weight, moment.Value, sums);
+            sheet.SumByBuyer(moment.Weight, sheet[moment.Value], sums);
             var first = 0;
             foreach (var end in sheet.Batch.RowEnds)
             {

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Model.Offers.SecondRound;
@@ -57,6 +58,39 @@ internal sealed class StrategyTable
         var laterCost = EvenCubic.At(costs, position) + (news * newsScore);
         var reply = EvenCubic.At(replies, Within((laterCost - lowestLaterCost) * cellsPerLaterCost));
         return (initial, mayReply ? initial - Improvement(initial - reply) : initial);
+    }
+
+    /// <summary>All that its prices depend on, in the order of <see cref="TableReading"/>.</summary>
+    public double[] Numbers() => [.. prices, .. costs, .. replies, news, lowestLaterCost, cellsPerLaterCost, corner];
+
+    /// <summary>The derivatives of <see cref="Prices"/> by <see cref="Numbers"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public TableReading Reading(double costScore, double newsScore)
+    {
+        var position = Within((costScore + Reach) * (cells * (0.5 / Reach)));
+        var aboveLowest = EvenCubic.At(costs, position) + (news * newsScore) - lowestLaterCost;
+        var replyPosition = Within(aboveLowest * cellsPerLaterCost);
+        var (place, powers) = EvenCubic.Weights(cells, position);
+        var (replyPlace, replyPowers) = EvenCubic.Weights(cells, replyPosition);
+
+        var gap = EvenCubic.At(prices, position) - EvenCubic.At(replies, replyPosition);
+        var inside = mayReply ? double.MaxNative(1 - (Math.Abs(gap) * perCorner), 0) : 0;
+        var byGap = mayReply && gap > 0 ? 1 - (inside / 2) : inside / 2;
+        var byCorner = inside * (2 - inside) / 4;
+        var isWithin = replyPosition > 0 && replyPosition < cells;
+        var byPosition = isWithin ? -byGap * EvenCubic.SlopeAt(replies, replyPosition) : 0;
+        var byLaterCost = byPosition * cellsPerLaterCost;
+        return new TableReading
+        {
+            PricePlace = place,
+            CostPlace = prices.Length + place,
+            ReplyPlace = prices.Length + costs.Length + replyPlace,
+            Powers = powers,
+            ReplyPowers = replyPowers,
+            CutByGap = byGap,
+            CutByLaterCost = byLaterCost,
+            CutByLastFour = Vector256.Create(byLaterCost * newsScore, -byLaterCost, byPosition * aboveLowest, byCorner),
+        };
     }
 
     // max(gap, 0), with its corner rounded so that a search meets no kink. That adds under 3e-5 ν to its mean.
