@@ -15,6 +15,9 @@ internal sealed class App(TextWriter output, TextWriter error)
     /// <summary>The width of the terminal behind the error writer; null if there is none.</summary>
     public Func<int>? TerminalWidth { get; init; }
 
+    /// <summary>Whether the error writer gets <see cref="JsonMessage"/>s.</summary>
+    public bool WritesJson { get; init; }
+
     /// <summary>What does the work that the arguments ask for.</summary>
     public Func<RunRequest, IRunObserver, CancellationToken, RunOutcome> Runner { get; init; } = PipelineRunner.Run;
 
@@ -63,7 +66,7 @@ internal sealed class App(TextWriter output, TextWriter error)
             return ExitCode.BadInput;
         }
 
-        return Fail(ExitCode.BadInput, $"error: {Mistake(parsed)}\nSee counteroffer --help.");
+        return Fail(ExitCode.BadInput, $"{Mistake(parsed)}\nSee counteroffer --help.");
     }
 
     private static string Mistake(ParseResult parsed)
@@ -89,7 +92,12 @@ internal sealed class App(TextWriter output, TextWriter error)
     {
         // Disposing of the observer erases its line of progress, which must happen before any last message.
         RunOutcome outcome;
-        using (var observer = new ConsoleObserver(output, error, TerminalWidth, TimeProvider.System))
+        using (
+            var observer = new ConsoleObserver(output, error, TerminalWidth, TimeProvider.System)
+            {
+                WritesJson = WritesJson,
+            }
+        )
         {
             outcome = Runner(request, observer, cancellation);
         }
@@ -120,7 +128,7 @@ internal sealed class App(TextWriter output, TextWriter error)
 
         if (causes.OfType<InputException>().FirstOrDefault() is { } badInput)
         {
-            return Fail(ExitCode.BadInput, $"error: {badInput.Message}");
+            return Fail(ExitCode.BadInput, badInput.Message);
         }
 
         return Fail(ExitCode.Interrupted, "Interrupted. The stages and replicates that finished are saved.");
@@ -132,7 +140,8 @@ internal sealed class App(TextWriter output, TextWriter error)
 
     private int Fail(int code, string message)
     {
-        error.WriteLine(Printable.Lines(message));
+        var label = code == ExitCode.BadInput ? "error: " : "";
+        error.WriteLine(WritesJson ? JsonMessage.Failure(message) : label + Printable.Lines(message));
         return code;
     }
 }

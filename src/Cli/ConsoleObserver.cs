@@ -28,6 +28,9 @@ internal sealed class ConsoleObserver(TextWriter output, TextWriter error, Func<
     private int drawnLength;
     private bool anyResults;
 
+    /// <summary>Whether progress and warnings are <see cref="JsonMessage"/>s.</summary>
+    public bool WritesJson { get; init; }
+
     public void Progress(string stage, string message, long done = 0, long total = 0)
     {
         lock (gate)
@@ -40,7 +43,11 @@ internal sealed class ConsoleObserver(TextWriter output, TextWriter error, Func<
             lastStage = stage;
             lastReport = clock.GetTimestamp();
             var line = Printable.Line($"{stage}: {message}{CountText(done, total)}");
-            if (terminalWidth is null)
+            if (WritesJson)
+            {
+                error.WriteLine(JsonMessage.Progress(stage, message, done, total));
+            }
+            else if (terminalWidth is null)
             {
                 error.WriteLine(line);
             }
@@ -56,7 +63,7 @@ internal sealed class ConsoleObserver(TextWriter output, TextWriter error, Func<
         lock (gate)
         {
             Erase();
-            error.WriteLine($"warning: {Printable.Lines(text)}");
+            error.WriteLine(WritesJson ? JsonMessage.Warning(text) : $"warning: {Printable.Lines(text)}");
         }
     }
 
@@ -84,7 +91,7 @@ internal sealed class ConsoleObserver(TextWriter output, TextWriter error, Func<
 
     private bool IsReportDue(string stage)
     {
-        var pause = terminalWidth is null ? PauseInLog : PauseOnTerminal;
+        var pause = terminalWidth is null && !WritesJson ? PauseInLog : PauseOnTerminal;
         return stage != lastStage || clock.GetElapsedTime(lastReport) >= pause;
     }
 

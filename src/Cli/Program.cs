@@ -20,5 +20,9 @@ using var termination = PosixSignalRegistration.Create(PosixSignal.SIGTERM, sign
 
 using var encoding = Utf8Console.Use();
 var isTerminal = !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
-var app = new App(Console.Out, Console.Error) { TerminalWidth = isTerminal ? () => Console.WindowWidth : null };
+var app = new App(Console.Out, Console.Error)
+{
+    TerminalWidth = isTerminal ? () => Console.WindowWidth : null,
+    WritesJson = JsonMessage.AreWanted,
+};
 return app.Run(args, interrupt.Token);

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Counteroffer.Data;
 using Counteroffer.Pipeline;
 
@@ -86,6 +87,34 @@ public sealed class AppTests
 
         Assert.Equal(2, new App(TextWriter.Null, error).Run(["run", folder.Write("p.json", "{\n\"seed\": -1 }")]));
         Assert.Contains("p.json, line 2: seed is -1", error.ToString());
+    }
+
+    [Fact]
+    public void AnotherProgramGetsOneLineOfJsonForEachMessage()
+    {
+        using var output = new StringWriter();
+        using var error = new StringWriter { NewLine = "\n" };
+        var app = new App(output, error)
+        {
+            WritesJson = true,
+            Runner = (_, observer, _) =>
+            {
+                observer.Progress("bootstrap", "replicates", 3, 200);
+                observer.Warn("λ is \"low\".\nSee Peña.");
+                observer.Say("A result.");
+                throw new InputException("No such column.");
+            },
+        };
+
+        Assert.Equal(2, app.Run(["run", "p.json"]));
+
+        var messages = error.ToString().TrimEnd().Split('\n').Select(line => JsonNode.Parse(line)!).ToArray();
+        Assert.Equal(
+            [("progress", "replicates"), ("warning", "λ is \"low\".\nSee Peña."), ("failure", "No such column.")],
+            messages.Select(message => ((string?)message["type"], (string?)message["text"]))
+        );
+        Assert.Equal((3, 200), ((int?)messages[0]["done"], (int?)messages[0]["total"]));
+        Assert.Equal("A result.", output.ToString().TrimEnd());
     }
 
     private static (int Code, string Output, string Error) Run(
