@@ -1,6 +1,8 @@
 using System.Runtime.InteropServices;
 using Counteroffer.Cli;
 
+WiderBuild.HandOver(args);
+
 // This is never disposed of, because a signal may still arrive while the process exits.
 var interrupt = new CancellationTokenSource();
 Console.CancelKeyPress += (_, press) =>

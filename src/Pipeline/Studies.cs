@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization.Metadata;
 using Counteroffer.Data.CustomerCapital;
 using Counteroffer.Data.Negotiated;
 using Counteroffer.Data.Perishable;
@@ -17,17 +18,20 @@ namespace Counteroffer.Pipeline;
 internal static class Studies
 {
     // The first kind is the default.
-    private static readonly (string Kind, Func<PipelineFile, Study> Read)[] Kinds =
+    private static readonly (string Kind, Func<PipelineFile, Study> Read, IJsonTypeInfoResolver Stored)[] Kinds =
     [
-        ("external-offers", file => new OfferStudy(file)),
-        ("negotiated-prices", file => new NegotiatedStudy(file)),
-        ("perishable-goods", file => new PerishableStudy(file)),
-        ("procurement", file => new ProcurementStudy(file)),
-        ("customer-capital", file => new CustomerCapitalStudy(file)),
+        ("external-offers", file => new OfferStudy(file), OfferJson.Default),
+        ("negotiated-prices", file => new NegotiatedStudy(file), NegotiatedJson.Default),
+        ("perishable-goods", file => new PerishableStudy(file), PerishableJson.Default),
+        ("procurement", file => new ProcurementStudy(file), ProcurementJson.Default),
+        ("customer-capital", file => new CustomerCapitalStudy(file), EconomyJson.Default),
     ];
 
     /// <summary>The default comes first.</summary>
     public static IEnumerable<string> Names => Kinds.Select(kind => kind.Kind);
+
+    /// <summary>The code that reads and writes each kind's own results.</summary>
+    public static IEnumerable<IJsonTypeInfoResolver> StoredTypes => Kinds.Select(kind => kind.Stored);
 
     /// <summary>The tables that <c>init</c> knows. Any other is taken to hold offers.</summary>
     public static IReadOnlyList<TableLayout> Layouts { get; } =
@@ -55,7 +59,9 @@ internal static class Studies
     /// <summary>The study of the kind that the pipeline names, with that kind's settings read.</summary>
     public static Study Read(PipelineFile file)
     {
-        var read = file.Root.Block("model").Choice("kind", fallback: Kinds[0].Kind, Kinds);
+        var read = file
+            .Root.Block("model")
+            .Choice("kind", fallback: Kinds[0].Kind, [.. Kinds.Select(kind => (kind.Kind, kind.Read))]);
         return read(file);
     }
 }

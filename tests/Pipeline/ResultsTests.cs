@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
 using Counteroffer.Data;
+using Counteroffer.Estimation.Moments;
 using Counteroffer.Pipeline.Results;
 
 namespace Counteroffer.Pipeline.Tests;
@@ -66,27 +67,27 @@ public sealed class ResultsTests : IDisposable
     public void AResultIsReusedOnlyWithTheSameInputs()
     {
         var folder = RunFolder.Open(temp.PathOf("new/out"));
-        folder.WriteResult("r.json", new Result(0.1 + 0.2, double.PositiveInfinity, null), "abc");
+        folder.WriteResult("r.json", new JTest(0.1 + 0.2, 3, double.PositiveInfinity), "abc");
 
         Assert.Equal(
-            """{"version":1,"inputs":"abc","costMean":0.30000000000000004,"se":null,"pValue":null}""",
+            """{"version":1,"inputs":"abc","statistic":0.30000000000000004,"df":3,"pValue":null}""",
             JsonNode.Parse(File.ReadAllText(folder.PathOf("r.json")))!.ToJsonString()
         );
-        Assert.Equal(new Result(0.1 + 0.2, double.NaN, null), folder.TryReuse<Result>("r.json", "abc"));
-        Assert.Null(folder.TryReuse<Result>("r.json", "abd"));
-        Assert.Null(folder.TryReuse<Result>("absent.json", "abc"));
+        Assert.Equal(new JTest(0.1 + 0.2, 3, double.NaN), folder.TryReuse<JTest>("r.json", "abc"));
+        Assert.Null(folder.TryReuse<JTest>("r.json", "abd"));
+        Assert.Null(folder.TryReuse<JTest>("absent.json", "abc"));
     }
 
     [Theory]
-    [InlineData("""{"version":1,"inputs":"abc","costMean":1""")]
-    [InlineData("""{"version":1,"inputs":"abc","costMean":1}""")]
-    [InlineData("""{"version":1,"inputs":"abc","costMean":"1","se":1,"pValue":1}""")]
+    [InlineData("""{"version":1,"inputs":"abc","statistic":1""")]
+    [InlineData("""{"version":1,"inputs":"abc","statistic":1}""")]
+    [InlineData("""{"version":1,"inputs":"abc","statistic":"1","df":1,"pValue":1}""")]
     [InlineData("""{"version":1,"version":1}""")]
     [InlineData("[]")]
     public void ADamagedResultIsNotReused(string json)
     {
         temp.Write("r.json", json);
-        Assert.Null(RunFolder.Open(temp.Root).TryReuse<Result>("r.json", "abc"));
+        Assert.Null(RunFolder.Open(temp.Root).TryReuse<JTest>("r.json", "abc"));
     }
 
     [Fact]
@@ -150,6 +151,4 @@ public sealed class ResultsTests : IDisposable
         Assert.Equal("old", After("bootstrap", "new").EarlierInputs["estimate"].DataHash);
         Assert.DoesNotContain("estimate", After("estimate", "new").EarlierInputs.Keys);
     }
-
-    private sealed record Result(double CostMean, double Se, double? PValue);
 }

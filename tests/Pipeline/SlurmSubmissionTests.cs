@@ -249,6 +249,7 @@ public sealed class SlurmSubmissionTests : IDisposable
             "/home/a/counteroffer.dll",
             "/opt/net/shared/Microsoft.NETCore.App/10.0.0/"
         );
+        Assert.Equal(["/home/a/counteroffer"], Launcher.Of("/home/a/counteroffer.avx512", "", "/home/a/").Words);
         var contained = Launcher.Of("/home/a/counteroffer", "/home/a/counteroffer.dll", "/home/a/");
 
         Assert.Equal(["/opt/net/dotnet", "/home/a/counteroffer.dll"], shared.Words);

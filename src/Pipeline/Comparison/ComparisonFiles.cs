@@ -73,5 +73,5 @@ internal static class ComparisonFiles
         }
     }
 
-    private sealed record EarlierComparison(JsonArray Specifications);
+    internal sealed record EarlierComparison(JsonArray Specifications);
 }

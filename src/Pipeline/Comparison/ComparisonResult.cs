@@ -51,7 +51,7 @@ internal sealed record Specification(string Name, string Folder, bool Converged,
 {
     public int? Observations { get; init; }
 
-    public IReadOnlyList<ParameterEstimate> Parameters { get; init; } = [];
+    public IReadOnlyList<ParameterEstimate> Parameters { get; set; } = [];
 
     /// <summary>Whether each parameter's robust standard error is the one to print.</summary>
     public bool HasRobustErrors { get; init; }
@@ -61,14 +61,14 @@ internal sealed record Specification(string Name, string Folder, bool Converged,
     /// <summary>Null unless it was estimated by maximum likelihood.</summary>
     public double? LogLikelihood { get; init; }
 
-    public IReadOnlyList<FitRow> Fit { get; init; } = [];
+    public IReadOnlyList<FitRow> Fit { get; set; } = [];
 
     public Validation? Validation { get; init; }
 
     /// <summary>Null unless the pipeline has a <c>counterfactual</c> block.</summary>
     public HeadlineChanges? Counterfactual { get; init; }
 
-    public IReadOnlyList<string> Warnings { get; init; } = [];
+    public IReadOnlyList<string> Warnings { get; set; } = [];
 
     /// <summary>Whether the stages after its estimate converged too.</summary>
     [JsonIgnore]

@@ -29,7 +29,7 @@ internal sealed record ScenarioResult(
     /// <summary>
     /// The outcomes whose change is smaller than its numerical error, so that not even its sign is known.
     /// </summary>
-    public IReadOnlyList<string> WithinNumericalError { get; init; } = [];
+    public IReadOnlyList<string> WithinNumericalError { get; set; } = [];
 
     public double? GridValue { get; init; }
 

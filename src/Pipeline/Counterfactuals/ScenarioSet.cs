@@ -29,13 +29,13 @@ internal sealed record OutcomeInfo(string Key, string Label)
     public bool IsHeadline { get; init; }
 
     /// <summary>Whether it is in the main table, as well as the full one.</summary>
-    public bool IsMain { get; init; } = true;
+    public bool IsMain { get; set; } = true;
 
     /// <summary>Whether a change of 0.01 is to be read as 1%.</summary>
     public bool InLogs { get; init; }
 
     /// <summary>False if only its changes mean anything.</summary>
-    public bool HasLevel { get; init; } = true;
+    public bool HasLevel { get; set; } = true;
 
     /// <summary>The segment that it is for; null for all units.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Counteroffer.Data;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Model.CustomerCapital;
@@ -53,7 +52,7 @@ internal static class CalibrationReview
                 ? "The search converged, but the equilibrium at the estimate does not pass its checks."
                 : null,
             Misfit = misfit,
-            Certificate = JsonSerializer.SerializeToNode(solution?.Checks, ResultJson.Options),
+            Certificate = ResultJson.NodeOf(solution?.Checks),
         };
     }
 

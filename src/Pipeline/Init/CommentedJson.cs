@@ -17,7 +17,7 @@ internal sealed class CommentedJson
     public string Text => $"{{\n{lines}}}\n";
 
     /// <summary>Users' text must be written this way even in a comment, which a line break would end.</summary>
-    public static string Quote(string text) => JsonSerializer.Serialize(text, ResultJson.Options);
+    public static string Quote(string text) => JsonSerializer.Serialize(text, ResultJson.Of<string>());
 
     public void Comment(string text) => Line($"// {text}");
 

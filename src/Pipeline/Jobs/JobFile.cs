@@ -16,12 +16,18 @@ internal sealed record JobFile(int Version, string Id, string CreatedBy, JobIden
     public const int Format = 1;
 
     /// <summary>The estimator of its replicates, by number. A job that does not say has the first.</summary>
-    public int Edition { get; init; } = 1;
+    public int Edition { get; set; } = 1;
 
     public static JobFile Of(JobIdentity identity, JobStart start, Edition edition = Estimation.Edition.Second)
     {
-        var content = JsonSerializer.SerializeToUtf8Bytes(new { identity, start }, ResultJson.OneLine);
+        var content = JsonSerializer.SerializeToUtf8Bytes(
+            new Content(identity, start),
+            ResultJson.OneLineOf<Content>()
+        );
         var id = Convert.ToHexStringLower(SHA256.HashData(content));
         return new JobFile(Format, id, Tool.Version, identity, start) { Edition = (int)edition };
     }
+
+    /// <summary>What the id is the hash of.</summary>
+    internal sealed record Content(JobIdentity Identity, JobStart Start);
 }

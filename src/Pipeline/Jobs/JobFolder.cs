@@ -39,7 +39,7 @@ internal sealed class JobFolder(RunFolder results, string name)
                 );
             }
 
-            return json.Deserialize<JobFile>(ResultJson.Options) ?? throw new JsonException();
+            return json.Deserialize(ResultJson.Of<JobFile>()) ?? throw new JsonException();
         }
         catch (Exception error) when (error is JsonException or FileNotFoundException)
         {
@@ -64,7 +64,7 @@ internal sealed class JobFolder(RunFolder results, string name)
         try
         {
             WholeFile.Write(Path.Combine(draft, FileName), file =>
-                JsonSerializer.Serialize(file, job, ResultJson.Options)
+                JsonSerializer.Serialize(file, job, ResultJson.Of<JobFile>())
             );
 
             // An empty folder would be in the way. One that holds a job stays, and then the move fails.

@@ -63,7 +63,7 @@ internal sealed class ReplicateLog(string folder, string jobId) : IDisposable
     /// <summary>Safe to call from several threads.</summary>
     public void Append(Replicate replicate)
     {
-        var json = JsonSerializer.Serialize(replicate, ResultJson.OneLine);
+        var json = JsonSerializer.Serialize(replicate, ResultJson.OneLineOf<Replicate>());
         var line = Encoding.UTF8.GetBytes($"{Checksum(jobId, json)} {json}\n");
         Guarded(() =>
         {
@@ -96,7 +96,7 @@ internal sealed class ReplicateLog(string folder, string jobId) : IDisposable
             return null;
         }
 
-        return JsonSerializer.Deserialize<Replicate>(json, ResultJson.OneLine);
+        return JsonSerializer.Deserialize(json, ResultJson.OneLineOf<Replicate>());
     }
 
     private static string Checksum(string jobId, string json)

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Counteroffer.Data.Offers;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Offers;
@@ -55,7 +54,7 @@ internal static class OfferReview
         }
 
         var certificate = Certificate.Of(fine, used.MarkupGap(fine), seed, stage.Cancellation);
-        var certificateJson = JsonSerializer.SerializeToNode(certificate, ResultJson.Options);
+        var certificateJson = ResultJson.NodeOf(certificate);
         var failure = CertificateText.Objection(certificate.BestDeviation, CertificateText.Approximate);
         warnings.AddRange(Doubts(certificate, estimateStands: failure is null));
         if (failure is not null)

@@ -1,4 +1,4 @@
-using System.Text.Json;
+using System.Runtime.CompilerServices;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Estimation.Offers;
 using Counteroffer.Model.Costs;
@@ -19,7 +19,9 @@ internal static class Rehearsal
     public static void Start(ProtocolEstimation protocol)
     {
         var isFirstInProcess = Interlocked.Exchange(ref started, 1) == 0;
-        if (isFirstInProcess)
+
+        // A native build has nothing left to compile.
+        if (isFirstInProcess && RuntimeFeature.IsDynamicCodeCompiled)
         {
             _ = Task.Run(() => Play(protocol));
         }
@@ -57,7 +59,7 @@ internal static class Rehearsal
 
         // What follows a search is rehearsed too.
         var certificate = Certificate.Of(equilibrium, 0, seed: 0);
-        _ = JsonSerializer.SerializeToNode(certificate, ResultJson.Options);
+        _ = ResultJson.NodeOf(certificate);
         _ = equilibrium.Outcomes(new DrawPlan(market.Lineups, draws: 64, leastEach: 8, seed: 0));
     }
 }

@@ -48,5 +48,5 @@ internal static class ReportStage
     private static bool IsChartInFolder(string name) =>
         Path.GetExtension(name) == ".svg" && Path.GetFileName(name) == name;
 
-    private sealed record ChartList(IReadOnlyList<string> Charts);
+    internal sealed record ChartList(IReadOnlyList<string> Charts);
 }

@@ -107,7 +107,7 @@ internal sealed class RunFolder
     public void WriteResult<T>(string name, T result, string? fingerprint = null)
         where T : class
     {
-        var json = JsonSerializer.SerializeToNode(result, ResultJson.Options)!.AsObject();
+        var json = ResultJson.NodeOf(result)!.AsObject();
         json.Insert(0, "version", Version);
         if (fingerprint is not null)
         {
@@ -154,7 +154,7 @@ internal sealed class RunFolder
     {
         try
         {
-            return json.Deserialize<T>(ResultJson.Options);
+            return json.Deserialize(ResultJson.Of<T>());
         }
         catch (JsonException)
         {

@@ -24,6 +24,12 @@ internal sealed record Launcher(IReadOnlyList<string> Words, string? DotnetRoot)
 
     public static Launcher Of(string program, string assembly, string runtimeFolder)
     {
+        // Another machine may have another processor, so it must choose among the native builds for itself.
+        if (Path.GetExtension(program) is ".avx2" or ".avx512")
+        {
+            return new Launcher([Path.ChangeExtension(program, null)], DotnetRoot: null);
+        }
+
         var isRunByDotnet = Path.GetFileNameWithoutExtension(program) == "dotnet";
         string[] words = isRunByDotnet ? [program, Path.GetFullPath(assembly)] : [program];
         return new Launcher(words, InstallationRoot(runtimeFolder));
