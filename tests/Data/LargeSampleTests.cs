@@ -95,7 +95,7 @@ public sealed class LargeSampleTests
                 .Range(1, limit)
                 .Where(beyond => sorted[^beyond] >= Fences.Gap * sorted[^(beyond + 1)]);
 
-            var counts = new DistanceCounts(distances);
+            var counts = new DistanceCounts([distances.AsMemory(0, 70), distances.AsMemory(70)]);
             var largest = counts.Largest(limit);
 
             Assert.Equal((202, 200), (counts.All, counts.Positive));

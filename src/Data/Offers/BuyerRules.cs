@@ -56,14 +56,22 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[]
         Accepted = OfferData.None;
 
         var acceptedRow = AcceptedRow(rows);
-        var round = acceptedRow?.Round ?? LastRound(rows);
-
-        if (!IsInFirmOrder(rows))
+        initials.Clear();
+        externals.Clear();
+        if (AreRegular(rows))
         {
-            rows.Sort(ByFirmAndPreference);
+            GatherAll(rows);
         }
+        else
+        {
+            var round = acceptedRow?.Round ?? LastRound(rows);
+            if (!IsInFirmOrder(rows))
+            {
+                rows.Sort(ByFirmAndPreference);
+            }
 
-        Gather(rows, round);
+            Gather(rows, round);
+        }
 
         if (acceptedRow is { } choice)
         {
@@ -76,7 +84,7 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[]
             }
         }
 
-        if (WildLines.Count > 0 && GatheredRows().Any(row => WildLines.Contains(row.Line)))
+        if (WildLines.Count > 0 && HasWildOffer())
         {
             // Without that one offer, he would seem to have faced fewer firms than he did.
             SetBuyerAside(Irregularity.BuyerHasWildOffer);
@@ -140,7 +148,21 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[]
         return last;
     }
 
-    // Most buyers come with one row for each firm, in order, and checking that is much quicker than sorting.
+    // Most buyers come with one round, and one initial offer from each firm in order. No row is then left out.
+    private bool AreRegular(ReadOnlySpan<OfferRow> rows)
+    {
+        foreach (ref readonly var row in rows)
+        {
+            if (!row.HasInitial || row.Round != rows[0].Round)
+            {
+                return false;
+            }
+        }
+
+        return IsInFirmOrder(rows);
+    }
+
+    // Checking this is much quicker than sorting.
     private bool IsInFirmOrder(ReadOnlySpan<OfferRow> rows)
     {
         for (var k = 1; k < rows.Length; k++)
@@ -175,12 +197,21 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[]
     private static (bool, bool, double, bool, double, float, uint) Preference(in OfferRow row) =>
         (!row.HasInitial, !row.Accepted, row.Initial, !row.HasExternal, row.External, row.NetShare, row.Line);
 
+    private void GatherAll(ReadOnlySpan<OfferRow> rows)
+    {
+        initials.AddRange(rows);
+        for (var position = 0; position < rows.Length; position++)
+        {
+            if (rows[position].HasExternal)
+            {
+                externals.Add((rows[position], position));
+            }
+        }
+    }
+
     /// <summary>Fills the lists of initial and external offers from the sorted rows.</summary>
     private void Gather(ReadOnlySpan<OfferRow> rows, int round)
     {
-        initials.Clear();
-        externals.Clear();
-
         // Copies are neighbours, except that an accepted copy is the leader of the firm's rows of its kind.
         OfferRow? previous = null;
         OfferRow? leader = null;
@@ -257,6 +288,27 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[]
     private IEnumerable<OfferRow> GatheredRows() =>
         initials.Concat(externals.Select(offer => offer.Row).Where(row => !row.HasInitial));
 
+    private bool HasWildOffer()
+    {
+        foreach (ref readonly var row in Initials)
+        {
+            if (WildLines.Contains(row.Line))
+            {
+                return true;
+            }
+        }
+
+        foreach (var (row, _) in externals)
+        {
+            if (WildLines.Contains(row.Line))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     private void SetBuyerAside(Irregularity reason)
     {
         foreach (var row in GatheredRows())
@@ -273,8 +325,10 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[]
         var (request, _) = externals is [var only]
             ? only
             : externals.MinBy(offer => (!offer.Row.Accepted, offer.Row.External));
+        var chosenFirmAnswered = false;
         foreach (var (row, position) in externals)
         {
+            chosenFirmAnswered |= position == Accepted;
             Direction.Add(row, initials[position].Initial);
 
             // In the plain layout a row whose external offer is left out still gives its initial one.
@@ -293,7 +347,7 @@ internal sealed class BuyerRules(TableReader table, OfferRowParser parser, int[]
             }
         }
 
-        if (!request.Accepted && externals.Exists(offer => offer.Position == Accepted))
+        if (!request.Accepted && chosenFirmAnswered)
         {
             ledger.AcceptedInitialDespiteExternal++;
         }

@@ -28,10 +28,10 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
     /// of the rows changes no result.
     /// </summary>
     /// <param name="step">The step to which the recorded offers are rounded; 0 for none.</param>
-    /// <param name="wildLines">The lines of wild offers, whose buyers are set aside.</param>
+    /// <param name="far">What was found in an earlier build, if some of its buyers are to be set aside.</param>
     public (OfferData Data, OfferSources Sources) Build(
         double step,
-        HashSet<uint> wildLines,
+        FarOffers? far,
         CancellationToken cancellation
     )
     {
@@ -44,16 +44,18 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
         {
             // Without choices there is no telling, and an external offer counts as taken because it is recorded.
             KeepsTakenOnly = layout.Recorded == RecordedRequests.TakenOnly && hasChoices,
-            WildLines = wildLines,
+            WildLines = far?.LinesToSetAside ?? [],
         };
 
+        // An array that is too long must be copied at the end, so the exact counts are used where they are known.
+        var (most, mostOffers) = far?.Left ?? (buyersInOrder.Length, rowsWithInitial);
+
         // These have an entry for each initial offer, of which a row has one at most.
-        var firms = new int[rowsWithInitial];
-        var prices = new double[rowsWithInitial];
+        var firms = new int[mostOffers];
+        var prices = new double[mostOffers];
         var offers = 0;
 
         // These have an entry for each buyer who is kept.
-        var most = buyersInOrder.Length;
         List<(int Buyer, int Round)> buyers = new(most);
         var starts = new int[most + 1];
         var asked = new int[most];

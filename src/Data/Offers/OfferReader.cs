@@ -137,19 +137,11 @@ internal sealed class OfferReader
     private OfferReading Finish(CancellationToken cancellation)
     {
         var step = layout.Rounding ?? parser.Rounding.Step;
-        var (data, sources) = collector.Build(step, wildLines: [], cancellation);
-        RejectIfMostlyUnusable();
-
-        var screened = new WildOffers(data, sources, layout);
+        var (built, far) = BuildAndScreen(step, cancellation);
         var usedBefore = ledger.Used;
-        if (screened.LinesToSetAside() is { Count: > 0 } wildLines)
-        {
-            ledger.ForgetBuyers();
-            (data, sources) = collector.Build(step, wildLines, cancellation);
-        }
-
-        screened.NoteKept(ledger);
-        var wild = screened.Values(table.Source, rowsSetAside: (int)(usedBefore - ledger.Used));
+        var (data, sources) = built ?? BuildWithout(far, step, cancellation);
+        far.NoteKept(ledger);
+        var wild = far.Values(table.Source, rowsSetAside: (int)(usedBefore - ledger.Used));
         int[] units = unitOfRound is null ? [] : [.. sources.Rounds.Select(round => unitOfRound[round])];
         data = data with { Traits = screen.Traits.Of(units) };
 
@@ -164,8 +156,24 @@ internal sealed class OfferReader
         {
             LargestCommission = parser.LargestCommission,
             Wild = wild,
-            SizeAdvice = screened.SizeAdvice,
+            SizeAdvice = far.SizeAdvice,
         };
+    }
+
+    // If some buyers must be set aside, the data are not returned, so that two copies are never held at once.
+    private ((OfferData, OfferSources)? Built, FarOffers Far) BuildAndScreen(double step, CancellationToken cancellation)
+    {
+        var (data, sources) = collector.Build(step, far: null, cancellation);
+        RejectIfMostlyUnusable();
+        var far = WildOffers.Find(data, sources, layout);
+        return (far.LinesToSetAside.Count > 0 ? null : (data, sources), far);
+    }
+
+    private (OfferData, OfferSources) BuildWithout(FarOffers far, double step, CancellationToken cancellation)
+    {
+        ledger.ForgetBuyers();
+        Garbage.ReleaseAfter(far.Left.Offers);
+        return collector.Build(step, far, cancellation);
     }
 
     // A few unusable rows are a registry's noise. If most rows have the same fault, the layout is wrong.

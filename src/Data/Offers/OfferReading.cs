@@ -73,7 +73,7 @@ internal sealed record OfferReading(
     public string? SizeAdvice { get; init; }
 
     /// <summary>How many buyers have an external offer.</summary>
-    public int Requests => Data.Asked.Count(asked => asked != OfferData.None);
+    public int Requests => Data.Asked.Length - Data.Asked.AsSpan().Count(OfferData.None);
 
     /// <summary>Whether so few requests brought nothing that refusals seem to leave no record.</summary>
     public bool LacksRefusals => Refusals < FewRefusals * Requests;

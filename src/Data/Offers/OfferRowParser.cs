@@ -17,6 +17,8 @@ internal sealed class OfferRowParser
     private readonly int buyerColumn;
     private readonly int firmColumn;
     private readonly int offerColumn;
+    private readonly CellMemo buyerNumbers;
+    private readonly CellMemo firmNumbers;
 
     // A layout has one of these two: a column of external offers, or a column that marks the rows which hold them.
     private readonly int? externalOfferColumn;
@@ -33,6 +35,8 @@ internal sealed class OfferRowParser
         buyerColumn = table.Column(columns.Buyer, InitHint);
         firmColumn = table.Column(columns.Firm, InitHint);
         offerColumn = table.Column(columns.Offer, InitHint);
+        buyerNumbers = new CellMemo(table, buyerColumn, () => Buyers.NumberOf(table.Id(buyerColumn)));
+        firmNumbers = new CellMemo(table, firmColumn, () => Firms.NumberOf(table.Id(firmColumn)));
         if (columns.IsExternal is null)
         {
             externalOfferColumn = table.Column(columns.ExternalOffer);
@@ -79,11 +83,10 @@ internal sealed class OfferRowParser
 
     public OfferRow Read()
     {
-        var buyer = Buyers.NumberOf(table.Id(buyerColumn));
-        var firm = Firms.NumberOf(table.Id(firmColumn));
+        var buyer = buyerNumbers.Read();
+        var firm = firmNumbers.Read();
         var (initial, external) = ReadOffers();
-        var (netShare, flaw) = ReadNetShare();
-        LargestCommission = Math.Max(LargestCommission, 100 * (1 - netShare));
+        var (netShare, flaw) = commissionColumn is { } column ? ReadNetShare(column) : (1, null);
 
         if (double.IsNaN(initial) && double.IsNaN(external))
         {
@@ -144,25 +147,20 @@ internal sealed class OfferRowParser
 
     private double ReadOffer(int column)
     {
-        var offer = table.IsLeftBlank(column) ? double.NaN : table.Amount(column);
+        var offer = table.AmountOrBlank(column);
         Rounding.Add(offer);
         return offer;
     }
 
     /// <summary>The share of an offer that is left after commission. A blank commission is taken as 0.</summary>
-    private (double NetShare, Irregularity? Flaw) ReadNetShare()
+    private (double NetShare, Irregularity? Flaw) ReadNetShare(int column)
     {
-        if (commissionColumn is not { } column)
-        {
-            return (1, null);
-        }
-
-        if (table.IsLeftBlank(column))
+        var percent = table.AmountOrBlank(column);
+        if (double.IsNaN(percent))
         {
             return (1, Irregularity.BlankCommission);
         }
 
-        var percent = table.Amount(column);
         if (percent is not (>= 0 and < 100))
         {
             throw table.Error(
@@ -171,6 +169,8 @@ internal sealed class OfferRowParser
             );
         }
 
-        return (1 - (percent / 100), null);
+        var netShare = 1 - (percent / 100);
+        LargestCommission = Math.Max(LargestCommission, 100 * (1 - netShare));
+        return (netShare, null);
     }
 }

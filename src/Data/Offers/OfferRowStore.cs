@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Counteroffer.Data.Tables;
 
@@ -17,6 +18,9 @@ internal sealed class OfferRowStore
 
     private (int[] Runs, int[] Starts)? byBuyer;
 
+    // A copy of the last run, which each new row is compared with.
+    private Run current;
+
     public int Count => entries.Count;
 
     /// <summary>Buyers must be numbered from 0 without gaps.</summary>
@@ -24,9 +28,10 @@ internal sealed class OfferRowStore
 
     public void Add(in OfferRow row)
     {
-        if (Count == 0 || !Continues(runs[runs.Count - 1], row))
+        if (Count == 0 || !Continues(current, row))
         {
-            runs.Add(new Run(Count, externals.Count, row.Line, row.Buyer, row.Round, row.NetShare, row.Flaw));
+            current = new Run(Count, externals.Count, row.Line, row.Buyer, row.Round, row.NetShare, row.Flaw);
+            runs.Add(current);
             Buyers = Math.Max(Buyers, row.Buyer + 1);
             byBuyer = null;
         }
@@ -49,6 +54,7 @@ internal sealed class OfferRowStore
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool Continues(in Run run, in OfferRow row) =>
         row.Buyer == run.Buyer
         && row.Line == run.FirstLine + (Count - run.FirstEntry)
@@ -60,11 +66,14 @@ internal sealed class OfferRowStore
     {
         var (first, nextExternal, line, buyer, round, netShare, flaw) = runs[number];
         var end = number + 1 < runs.Count ? runs[number + 1].FirstEntry : Count;
-        for (var index = first; index < end; index++, line++)
+        var before = rows.Count;
+        CollectionsMarshal.SetCount(rows, before + end - first);
+        var added = CollectionsMarshal.AsSpan(rows)[before..];
+        for (var k = 0; k < added.Length; k++, line++)
         {
-            var (initial, firm, accepted, hasExternal) = entries[index];
+            var (initial, firm, accepted, hasExternal) = entries[first + k];
             var external = hasExternal ? externals[nextExternal++] : double.NaN;
-            rows.Add(new OfferRow(initial, external, line, buyer, firm, round, netShare, accepted, flaw));
+            added[k] = new OfferRow(initial, external, line, buyer, firm, round, netShare, accepted, flaw);
         }
     }
 

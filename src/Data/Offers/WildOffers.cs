@@ -14,61 +14,57 @@ internal sealed class WildOffers
     // Fewer improvements show their tail poorly, so one is wild only if it is far for an initial offer too.
     private const int ManyImprovements = 100;
 
+    // The distances of so many offers stay in the processor's cache.
+    private const int OffersPerBlock = 4096;
+
     private readonly OfferData data;
     private readonly OfferSources sources;
     private readonly OfferLayout layout;
     private readonly double[] levels;
     private readonly double usualSize;
-    private readonly List<FarOffer> found = [];
-    private readonly HashSet<int> buyersAside;
+    private readonly List<Found> found = [];
+    private readonly BuyerSizes sizes;
 
-    public WildOffers(OfferData data, OfferSources sources, OfferLayout layout)
+    private WildOffers(OfferData data, OfferSources sources, OfferLayout layout)
     {
         this.data = data;
         this.sources = sources;
         this.layout = layout;
-        var sizes = new BuyerSizes(data);
+        sizes = new BuyerSizes(data);
         levels = sizes.Levels;
         usualSize = Medians.Of(levels.Length, buyer => Math.Abs(levels[buyer]));
+    }
 
+    public static FarOffers Find(OfferData data, OfferSources sources, OfferLayout layout) =>
+        new WildOffers(data, sources, layout).Judge();
+
+    private FarOffers Judge()
+    {
         var ofInitials = JudgeInitials();
         var someAreFar = !layout.BuyerEffect && JudgeLevels(sizes.Differ, ofInitials);
         JudgeAnswers(ofInitials);
-        SizeAdvice = sizes.Advice(layout, someAreFar);
 
         var wild = found.Where(offer => layout.SetsWildAside && offer.Outlier.IsWild);
-        buyersAside = [.. wild.Select(offer => offer.Buyer)];
+        HashSet<int> buyersAside = [.. wild.Select(offer => offer.Buyer)];
         if (buyersAside.Count == data.Buyers)
         {
             // Nothing would be left to read.
             buyersAside.Clear();
         }
+
+        FarOffer Named(Found offer) =>
+            new(
+                offer.Outlier,
+                data.BuyerIds[offer.Buyer],
+                data.FirmNames[offer.Firm],
+                offer.Line,
+                SetAside: buyersAside.Contains(offer.Buyer)
+            );
+
+        var offersAside = buyersAside.Sum(buyer => data.PricesOf(buyer).Length);
+        var left = (data.Buyers - buyersAside.Count, data.Prices.Length - offersAside);
+        return new FarOffers(found.ConvertAll(Named), left, sizes.Advice(layout, someAreFar));
     }
-
-    /// <summary>A warning if the layout does not allow for buyers' sizes; else null.</summary>
-    public string? SizeAdvice { get; }
-
-    /// <summary>The lines of the far offers whose buyers are set aside.</summary>
-    public HashSet<uint> LinesToSetAside() => [.. found.Where(IsSetAside).Select(offer => offer.Line)];
-
-    /// <summary>Enters the far offers that are used all the same.</summary>
-    public void NoteKept(RowLedger ledger)
-    {
-        foreach (var offer in found.Where(offer => !IsSetAside(offer)))
-        {
-            var buyer = data.BuyerIds[offer.Buyer];
-            var firm = data.FirmNames[offer.Firm];
-            ledger.Add(new IrregularRow(offer.Line, buyer, firm, Irregularity.WildOffer, SetAside: false));
-        }
-    }
-
-    public WildValues Values(string source, int rowsSetAside)
-    {
-        var values = found.Select(offer => WildValue.Of(offer.Outlier, source, offer.Line, IsSetAside(offer)));
-        return new WildValues(values, "buyer", rowsSetAside);
-    }
-
-    private bool IsSetAside(FarOffer offer) => buyersAside.Contains(offer.Buyer);
 
     // A large buyer's offers may be further apart, so his differences count as shares of his level. A small buyer's
     // count as shares of the usual level, because his own may be near zero. Logs are such shares already.
@@ -150,7 +146,7 @@ internal sealed class WildOffers
                 var value = data.Scale.ToOffer(answer.Price);
                 var usual = data.Scale.ToOffer(data.Prices[offer]);
                 var outlier = new Outlier(offer, column, value, usual, IsWild: distance >= fences.Wild);
-                found.Add(new FarOffer(outlier, answer.Buyer, data.Firms[offer], answer.Line));
+                found.Add(new Found(outlier, answer.Buyer, data.Firms[offer], answer.Line));
             }
         }
 
@@ -179,24 +175,40 @@ internal sealed class WildOffers
             var place = Array.BinarySearch(data.Starts, outlier.Row);
             var buyer = place >= 0 ? place : ~place - 1;
             var line = sources.LineOf(buyer, outlier.Row - data.Starts[buyer]);
-            found.Add(new FarOffer(outlier, buyer, data.Firms[outlier.Row], line));
+            found.Add(new Found(outlier, buyer, data.Firms[outlier.Row], line));
         }
     }
 
-    private IEnumerable<double> InitialDistances()
+    // Each block is overwritten by the next.
+    private IEnumerable<ReadOnlyMemory<double>> InitialDistances()
     {
-        for (var buyer = 0; buyer < data.Buyers; buyer++)
+        var block = new double[OffersPerBlock + data.FirmNames.Count];
+        var buyer = 0;
+        while (buyer < data.Buyers)
         {
-            var size = SizeAt(levels[buyer]);
-            for (var offer = data.Starts[buyer]; offer < data.Starts[buyer + 1]; offer++)
+            yield return block.AsMemory(0, FillWithDistances(block, ref buyer));
+        }
+    }
+
+    /// <summary>Takes whole buyers from this one on, moves past them, and returns the number of their offers.</summary>
+    private int FillWithDistances(double[] block, ref int buyer)
+    {
+        var count = 0;
+        for (; buyer < data.Buyers && count < OffersPerBlock; buyer++)
+        {
+            var level = levels[buyer];
+            var size = SizeAt(level);
+            foreach (var price in data.PricesOf(buyer))
             {
-                yield return Distance(data.Prices[offer], levels[buyer], size);
+                block[count++] = Distance(price, level, size);
             }
         }
+
+        return count;
     }
 
     /// <param name="Outlier">Its row is the place of the initial offer that it is, or that it answers.</param>
     /// <param name="Buyer">His place in the data.</param>
     /// <param name="Firm">Its place among the firms' names.</param>
-    private readonly record struct FarOffer(Outlier Outlier, int Buyer, int Firm, uint Line);
+    private readonly record struct Found(Outlier Outlier, int Buyer, int Firm, uint Line);
 }

@@ -6,6 +6,7 @@ namespace Counteroffer.Data.Offers;
 /// <param name="marked">What a yes stands on, as in "the accepted offer".</param>
 internal sealed class YesNoColumn(TableReader table, int column, string marked)
 {
+    private CellMemo? answers;
     private long? firstBlankLine;
     private long? firstNoLine;
 
@@ -39,6 +40,12 @@ internal sealed class YesNoColumn(TableReader table, int column, string marked)
 
     /// <summary>Whether the current row says yes.</summary>
     public bool Read()
+    {
+        answers ??= new CellMemo(table, column, () => Interpret() ? 1 : 0);
+        return answers.Read() == 1;
+    }
+
+    private bool Interpret()
     {
         var isYes = false;
         if (table.IsLeftBlank(column))

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Counteroffer.Data.Tables;
 
 /// <summary>
@@ -15,26 +17,36 @@ internal sealed class ChunkedList<T>
     private const int FirstCapacity = 16;
 
     private readonly List<T[]> chunks = [];
+    private T[] last = [];
 
     public int Count { get; private set; }
 
     public ref T this[int index] => ref chunks[index >> PlaceBits][index & PlaceMask];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(T item)
     {
         var place = Count & PlaceMask;
-        if (place == 0)
+        if (place == 0 || place == last.Length)
         {
-            chunks.Add(new T[Count == 0 ? FirstCapacity : ChunkSize]);
-        }
-        else if (place == chunks[^1].Length)
-        {
-            var first = chunks[0];
-            Array.Resize(ref first, 2 * place);
-            chunks[0] = first;
+            MakeRoom(place);
         }
 
-        chunks[^1][place] = item;
+        last[place] = item;
         Count = checked(Count + 1);
+    }
+
+    private void MakeRoom(int place)
+    {
+        if (place == 0)
+        {
+            last = new T[Count == 0 ? FirstCapacity : ChunkSize];
+            chunks.Add(last);
+        }
+        else
+        {
+            Array.Resize(ref last, 2 * place);
+            chunks[0] = last;
+        }
     }
 }

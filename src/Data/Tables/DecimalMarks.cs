@@ -19,10 +19,10 @@ internal sealed class DecimalMarks(
     private const int RowsOfOtherColumns = 1000;
     private const string Remedy = "Set \"decimal\": \".\" (a decimal point) or \"decimal\": \",\" under \"data\".";
 
-    // Each column's mark, or null while it is not known.
     private readonly char?[] marks = [.. table.Header.Select(_ => stated)];
 
-    public bool IsPoint(int column) => marks[column] == '.';
+    /// <summary>The column's mark, or null while it is not known.</summary>
+    public char? Of(int column) => marks[column];
 
     public bool TryRead(int column, out double value)
     {

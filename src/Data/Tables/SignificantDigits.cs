@@ -1,6 +1,8 @@
 using System.Buffers;
 using System.Buffers.Text;
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace Counteroffer.Data.Tables;
 
@@ -8,6 +10,7 @@ namespace Counteroffer.Data.Tables;
 /// Writes a number to so many significant digits, byte for byte as .NET's format "G" does and several times as fast.
 /// It leaves to .NET the numbers that need an exponent, and those so near a tie that one product cannot settle it.
 /// </summary>
+/// <remarks>It has no loop over the digits, since a processor cannot guess where such a loop ends.</remarks>
 internal static class SignificantDigits
 {
     /// <summary>With more, the product's error would come near <see cref="NearTie"/>.</summary>
@@ -22,118 +25,84 @@ internal static class SignificantDigits
     // A product below 10¹² errs by less than 2⁻¹⁴, which is far less than this.
     private const double NearTie = 1e-3;
 
-    // Each is exact as a double.
-    private static readonly double[] PowersOfTen =
-    [
-        1,
-        1e1,
-        1e2,
-        1e3,
-        1e4,
-        1e5,
-        1e6,
-        1e7,
-        1e8,
-        1e9,
-        1e10,
-        1e11,
-        1e12,
-        1e13,
-        1e14,
-        1e15,
-        1e16,
-    ];
-
-    // The numbers from 00 to 99.
-    private static ReadOnlySpan<byte> Pairs =>
-        "0001020304050607080910111213141516171819202122232425262728293031323334353637383940414243444546474849"u8
-        + "5051525354555657585960616263646566676869707172737475767778798081828384858687888990919293949596979899"u8;
-
     /// <summary>Writes UTF-8 into at least <see cref="Longest"/> bytes, and returns how many it used.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int Write(double value, int digits, Span<byte> bytes)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(digits, Most);
-        if (!TryRound(Math.Abs(value), digits, out var whole, out var decimals))
+        if (!TryRound(Math.Abs(value), digits, out var whole, out var point))
         {
-            Utf8Formatter.TryFormat(value, bytes[..Longest], out var written, new StandardFormat('G', (byte)digits));
-            return written;
+            return WriteSlowly(value, digits, bytes);
         }
 
         var sign = value < 0 ? 1 : 0;
         bytes[0] = (byte)'-';
-        return sign + WritePlain(whole, digits, decimals, bytes[sign..]);
+        return sign + WritePlain(TwelveDigits(whole), point, bytes[sign..]);
     }
 
-    // Finds the whole number of so many digits that is nearest to the size times ten to the power of the decimals.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool TryRound(double size, int digits, out long whole, out int decimals)
+    private static int WriteSlowly(double value, int digits, Span<byte> bytes)
     {
-        whole = 0;
-        decimals = digits - 1;
-        if (!(size >= LeastPlain && size < PowersOfTen[digits]))
+        Utf8Formatter.TryFormat(value, bytes[..Longest], out var written, new StandardFormat('G', (byte)digits));
+        return written;
+    }
+
+    /// <summary>
+    /// Rounds to so many digits, and fills them up with zeros to a whole number of twelve. The point is the number of
+    /// them that stand before the decimal point: 2 for 12.3, and −2 for 0.00123.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool TryRound(double size, int digits, out long whole, out int point)
+    {
+        if (!(size >= LeastPlain && size < PowersOfTen.Of(digits)))
         {
+            (whole, point) = (0, 0);
             return false;
         }
 
-        while (size * PowersOfTen[decimals] < PowersOfTen[digits - 1])
-        {
-            decimals++;
-        }
+        // The power of two gives the point or one less, since 1233/4096 is about the decimal logarithm of 2.
+        var powerOfTwo = (int)(BitConverter.DoubleToInt64Bits(size) >> 52) - 1023;
+        point = ((powerOfTwo * 1233) >> 12) + 1;
+        point += size >= PowersOfTen.Of(point) ? 1 : 0;
 
-        while (size * PowersOfTen[decimals] > PowersOfTen[digits])
-        {
-            decimals--;
-        }
-
-        var product = size * PowersOfTen[decimals];
+        var product = size * PowersOfTen.Of(digits - point);
         var rounded = Math.Round(product);
-        whole = (long)rounded;
-        return Math.Abs(product - rounded) < 0.5 - NearTie && rounded < PowersOfTen[digits];
+        whole = double.ConvertToIntegerNative<long>(rounded * PowersOfTen.Of(Most - digits));
+        return Math.Abs(product - rounded) < 0.5 - NearTie && rounded < PowersOfTen.Of(digits);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int WritePlain(long whole, int digits, int decimals, Span<byte> bytes)
+    private static int WritePlain(Vector128<byte> digits, int point, Span<byte> bytes)
     {
-        // The digits follow the zeros of 0.00123, or else one free byte, into which those before the point move.
-        var point = digits - decimals;
-        var start = point > 0 ? 1 : 2 - point;
-        "0.000"u8.CopyTo(bytes);
-        WriteTwelveDigits(whole * (long)PowersOfTen[Most - digits], bytes[start..]);
-        if (point > 0)
+        var areNotZero = Vector128.GreaterThan(digits.AsSByte(), Vector128<sbyte>.Zero).ExtractMostSignificantBits();
+        var significant = BitOperations.Log2(areNotZero) + 1;
+        var text = digits + Vector128.Create((byte)'0');
+        if (point <= 0)
         {
-            for (var i = 0; i < point; i++)
-            {
-                bytes[i] = bytes[i + 1];
-            }
-
-            bytes[point] = (byte)'.';
+            "0.000000"u8.CopyTo(bytes);
+            text.CopyTo(bytes[(2 - point)..]);
+            return 2 - point + significant;
         }
 
-        var length = start + digits;
-        while (bytes[length - 1] == '0')
-        {
-            length--;
-        }
-
-        return bytes[length - 1] == '.' ? length - 1 : length;
+        // The digits after the point move up by one place. Adding a comparison that holds subtracts one.
+        var places = Vector128<sbyte>.Indices;
+        var sources = places + Vector128.GreaterThan(places, Vector128.Create((sbyte)point));
+        Vector128.ShuffleNative(text, sources.AsByte()).CopyTo(bytes);
+        bytes[point] = (byte)'.';
+        return significant > point ? significant + 1 : point;
     }
 
+    /// <summary>One digit in each of the first twelve bytes, and zeros in the others.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void WriteTwelveDigits(long number, Span<byte> bytes)
+    private static Vector128<byte> TwelveDigits(long number)
     {
         var (first, rest) = Math.DivRem((ulong)number, 100_000_000);
         var (second, third) = Math.DivRem((uint)rest, 10_000);
-        WriteFourDigits((uint)first, bytes);
-        WriteFourDigits(second, bytes[4..]);
-        WriteFourDigits(third, bytes[8..]);
-    }
+        var fours = Vector128.Create((uint)first, second, third, 0);
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void WriteFourDigits(uint number, Span<byte> bytes)
-    {
-        var (high, low) = Math.DivRem(number, 100);
-        Pairs.Slice(2 * (int)high, 2).CopyTo(bytes);
-        Pairs.Slice(2 * (int)low, 2).CopyTo(bytes[2..]);
+        // All are split at once. For numbers this small, the products and shifts divide by 100 and by 10.
+        var hundreds = (fours * 5243) >> 19;
+        var pairs = (hundreds | ((fours - (hundreds * 100)) << 16)).AsUInt16();
+        var tens = (pairs * 103) >> 10;
+        return (tens | ((pairs - (tens * 10)) << 8)).AsByte();
     }
 }

@@ -120,6 +120,9 @@ internal abstract class TableReader(string source) : IDisposable
     /// </summary>
     public virtual double Amount(int column) => Number(column);
 
+    /// <summary>The field as an <see cref="Amount"/>, or NaN if it <see cref="IsLeftBlank"/>.</summary>
+    public virtual double AmountOrBlank(int column) => IsLeftBlank(column) ? double.NaN : Amount(column);
+
     /// <summary>Refuses a code that stands for a word, where an amount of money or goods is needed.</summary>
     public virtual void RequireAmount(int column) { }
 
@@ -210,6 +213,13 @@ internal abstract class TableReader(string source) : IDisposable
 
     /// <summary>The field if it is stored as text that can be decoded, else nothing.</summary>
     internal abstract ReadOnlySpan<char> Typed(int column);
+
+    /// <summary>The field's bytes in the file, if equal bytes in a column always have the same meaning.</summary>
+    internal virtual bool TryGetStored(int column, out ReadOnlySpan<byte> bytes)
+    {
+        bytes = [];
+        return false;
+    }
 
     /// <summary>A second reader of the same table, before its first row; null if there can be none.</summary>
     protected virtual TableReader? Reopen() => null;

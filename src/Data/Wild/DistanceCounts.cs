@@ -14,23 +14,25 @@ internal sealed class DistanceCounts
     private const int BitsDropped = 49;
     private const int Exponents = 2048;
 
-    private readonly IEnumerable<double> distances;
+    private readonly IEnumerable<ReadOnlyMemory<double>> blocks;
     private readonly int[] counts = new int[Exponents * BinsPerDoubling];
 
-    /// <param name="distances">They are gone through once here, and once in <see cref="Largest"/>.</param>
+    /// <param name="blocks">The distances. They are gone through once here, and once in <see cref="Largest"/>.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public DistanceCounts(IEnumerable<double> distances)
+    public DistanceCounts(IEnumerable<ReadOnlyMemory<double>> blocks)
     {
-        this.distances = distances;
-        foreach (var distance in distances)
+        this.blocks = blocks;
+        foreach (var block in blocks)
         {
-            All++;
-            if (distance > 0)
+            All += block.Length;
+            foreach (var distance in block.Span)
             {
-                Positive++;
-                counts[BinOf(distance)]++;
+                // One of a buyer's offers is his level, and a branch on which it is would often be guessed wrong.
+                counts[BinOf(Math.Abs(distance))] += distance > 0 ? 1 : 0;
             }
         }
+
+        Positive = counts.Sum();
     }
 
     public int All { get; }
@@ -68,11 +70,14 @@ internal sealed class DistanceCounts
         }
 
         List<double> largest = new(taken);
-        foreach (var distance in distances)
+        foreach (var block in blocks)
         {
-            if (distance > 0 && BinOf(distance) >= lowestBin)
+            foreach (var distance in block.Span)
             {
-                largest.Add(distance);
+                if (BinOf(distance) >= lowestBin && distance > 0)
+                {
+                    largest.Add(distance);
+                }
             }
         }
 

@@ -49,6 +49,9 @@ internal readonly record struct Fences(double Named, double Wild)
     private const double LeastLognormalSlope = 0.4;
     private const double LeastExponentialSlope = 0.1;
 
+    // A block of this size is still a small object, which is cheap to discard.
+    private const int DistancesPerBlock = 4096;
+
     private static Fences None => new(double.PositiveInfinity, double.PositiveInfinity);
 
     /// <summary>Whether there were enough distances to judge by.</summary>
@@ -58,9 +61,13 @@ internal readonly record struct Fences(double Named, double Wild)
     public static int MostSlips(int values) => Math.Max(SlipsInAnySample, (int)(LargestShareOfSlips * values));
 
     /// <summary>Goes through the distances twice. Those that are zero or NaN say nothing of the tail.</summary>
-    public static Fences Of(IEnumerable<double> distances, Tail tail)
+    public static Fences Of(IEnumerable<double> distances, Tail tail) =>
+        Of(distances.Chunk(DistancesPerBlock).Select(block => new ReadOnlyMemory<double>(block)), tail);
+
+    /// <summary>The same for distances that come in blocks, which is much quicker for millions.</summary>
+    public static Fences Of(IEnumerable<ReadOnlyMemory<double>> blocks, Tail tail)
     {
-        var counts = new DistanceCounts(distances);
+        var counts = new DistanceCounts(blocks);
         var count = counts.Positive;
         if (count < Fewest)
         {

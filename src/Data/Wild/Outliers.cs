@@ -116,9 +116,10 @@ internal static class Outliers
     /// <param name="groups">For each row, its group.</param>
     public static Outlier[] SparingTraitsOf(this IReadOnlyCollection<Outlier> found, int[] groups)
     {
-        if (found.Count == 0)
+        // One value is no trait, and counting the groups of millions of rows takes a while.
+        if (found.Count <= 1)
         {
-            return [];
+            return [.. found];
         }
 
         var sizes = groups.CountBy(group => group).ToDictionary();

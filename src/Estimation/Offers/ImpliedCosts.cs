@@ -114,10 +114,13 @@ internal sealed class ImpliedCosts
     // From a price to its markup, by straight lines between the schedule's points.
     private sealed class Inverse
     {
+        // With this many cells to a point, a search seldom takes a step.
+        private const int CellsPerPoint = 8;
+
         private readonly double[] prices;
         private readonly double[] markups;
 
-        // The range of prices is cut into as many equal cells as there are points. Each has a point to search from.
+        // The range of prices is cut into equal cells. Each has a point to search from.
         private readonly int[] pointOfCell;
         private readonly double cellsPerPrice;
 
@@ -132,8 +135,8 @@ internal sealed class ImpliedCosts
                 prices[i] = Math.Max(prices[i], Math.BitIncrement(prices[i - 1]));
             }
 
-            cellsPerPrice = prices.Length / (prices[^1] - prices[0]);
-            pointOfCell = new int[prices.Length];
+            pointOfCell = new int[CellsPerPoint * prices.Length];
+            cellsPerPrice = pointOfCell.Length / (prices[^1] - prices[0]);
             var point = 1;
             for (var cell = 0; cell < pointOfCell.Length; cell++)
             {
@@ -167,6 +170,7 @@ internal sealed class ImpliedCosts
             return (double.Lerp(markups[below], markups[above], part), OfferRange.Inside);
         }
 
-        private int CellOf(double price) => Math.Min((int)((price - prices[0]) * cellsPerPrice), prices.Length - 1);
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private int CellOf(double price) => Math.Min((int)((price - prices[0]) * cellsPerPrice), pointOfCell.Length - 1);
     }
 }

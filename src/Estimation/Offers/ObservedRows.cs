@@ -35,7 +35,7 @@ internal sealed class ObservedRows
 
     private double[] Joined(double[][] rows)
     {
-        var block = new double[rows.Length * width];
+        var block = GC.AllocateUninitializedArray<double>(rows.Length * width);
         for (var row = 0; row < rows.Length; row++)
         {
             rows[row].CopyTo(block.AsSpan(row * width));

@@ -173,19 +173,42 @@ internal sealed class CsvTableReader : TableReader
             _ => base.IsLeftBlank(column),
         };
 
+    public override double AmountOrBlank(int column)
+    {
+        var bytes = Bytes(column);
+        if (bytes.IsEmpty)
+        {
+            return double.NaN;
+        }
+
+        return PlainDecimal.TryParse(bytes, marks.Of(column), out var value) ? value : base.AmountOrBlank(column);
+    }
+
     public override void Dispose() => csv.Dispose();
 
     // A row that is refused for its length may lack the field.
     internal override ReadOnlySpan<char> Typed(int column) =>
         rowNameFields + column < csv.FieldCount && TryDecode(column) ? Decoded : [];
 
+    internal override bool TryGetStored(int column, out ReadOnlySpan<byte> bytes)
+    {
+        bytes = csv.GetRawSpan(rowNameFields + column);
+        return true;
+    }
+
     protected override TableReader Reopen() => Open(Source, options);
 
     protected override bool TryNumber(int column, out double value)
     {
-        // CsvHelper's parser is the faster one, but it would take "1,5" for 15.
         var bytes = Bytes(column);
-        var isPlain = !bytes.ContainsAnyExcept(PlainNumber) && (marks.IsPoint(column) || !bytes.Contains((byte)'.'));
+        var mark = marks.Of(column);
+        if (PlainDecimal.TryParse(bytes, mark, out value))
+        {
+            return true;
+        }
+
+        // CsvHelper's parser is the next fastest, but it would take "1,5" for 15.
+        var isPlain = !bytes.ContainsAnyExcept(PlainNumber) && (mark == '.' || !bytes.Contains((byte)'.'));
         if (isPlain && csv.TryParse(rowNameFields + column, out value))
         {
             return true;
@@ -241,6 +264,7 @@ internal sealed class CsvTableReader : TableReader
     private ReadOnlySpan<byte> Bytes(int column) => Field(rowNameFields + column);
 
     // Most fields have nothing to be trimmed or unquoted, and the parser is slow to find that out.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ReadOnlySpan<byte> Field(int index) =>
         index < csv.FieldCount && csv.GetRawSpan(index) is var raw && IsBare(raw) ? raw : csv.GetSpan(index);
 

@@ -1,4 +1,4 @@
-namespace Counteroffer.Pipeline.Offers;
+namespace Counteroffer.Data.Offers;
 
 /// <summary>
 /// Keeps peak memory down on large data. Left alone, the runtime holds what one step has discarded while the next asks
