@@ -23,17 +23,21 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
         rowsWithExternal += row.HasExternal ? 1 : 0;
     }
 
+    /// <summary>Takes over the rows that follow. Their collector must not be used again.</summary>
+    public void Append(OfferCollector later, Renumbering numbers)
+    {
+        rows.Append(later.rows, numbers);
+        rowsWithInitial += later.rowsWithInitial;
+        rowsWithExternal += later.rowsWithExternal;
+    }
+
     /// <summary>
     /// Applies the rules to each buyer's rows. Buyers and firms come in the natural order of their names, so the order
     /// of the rows changes no result.
     /// </summary>
     /// <param name="step">The step to which the recorded offers are rounded; 0 for none.</param>
     /// <param name="far">What was found in an earlier build, if some of its buyers are to be set aside.</param>
-    public (OfferData Data, OfferSources Sources) Build(
-        double step,
-        FarOffers? far,
-        CancellationToken cancellation
-    )
+    public (OfferData Data, OfferSources Sources) Build(double step, FarOffers? far, CancellationToken cancellation)
     {
         buyersInOrder ??= parser.Buyers.InOrder();
         var firmsInOrder = parser.Firms.InOrder();

@@ -22,7 +22,9 @@ internal sealed class OfferReader
     // The units by which traits and controls are read. It is null if there are none to read.
     private readonly Dictionary<(int Buyer, int Round), int>? unitOfRound;
 
-    private OfferReader(TableReader table, OfferLayout layout, long mostRows, Action<long>? progress)
+    private RowSelection? selection;
+
+    public OfferReader(TableReader table, OfferLayout layout, long mostRows, Action<long>? progress)
     {
         this.table = table;
         this.layout = layout;
@@ -38,6 +40,16 @@ internal sealed class OfferReader
         };
         collector = new OfferCollector(table, parser, layout, ledger);
         unitOfRound = controls.Length + screen.Traits.Needed.Count > 0 ? [] : null;
+    }
+
+    /// <summary>Whether each row can be parsed without knowing the other rows of its buyer.</summary>
+    public bool CanJoinParts => unitOfRound is null && !layout.Rules.SetsBlanksAside;
+
+    /// <summary>The table's title and empty rows.</summary>
+    public long SkippedRows
+    {
+        get => ledger.Skipped;
+        set => ledger.Skipped = value;
     }
 
     /// <summary>
@@ -81,16 +93,37 @@ internal sealed class OfferReader
     )
     {
         var reader = new OfferReader(table, layout, mostRows, progress);
-        var selection = reader.ReadRows(cancellation);
-        return reader.Finish(cancellation) with { Selection = selection };
+        reader.ReadRows(cancellation);
+        return reader.Finish(cancellation);
     }
 
-    private BuyerControl ControlNamed(string name) =>
-        new(table, table.Column(name), categorical: layout.Categorical.Contains(name));
-
-    private RowSelection ReadRows(CancellationToken cancellation)
+    /// <summary>The same reading and the same errors, but a large text file is parsed on several threads.</summary>
+    public static OfferReading ReadOnThreads(
+        TableReader table,
+        OfferLayout layout,
+        int threads,
+        Action<long>? progress,
+        CancellationToken cancellation
+    )
     {
-        var selection = screen.ForEach(KeepRow, CountRemovedChoice, cancellation);
+        if (new SplitReading(threads, progress).TryRead(table, layout, cancellation) is not { } reader)
+        {
+            return Read(table, layout, progress, cancellation);
+        }
+
+        if (!reader.parser.Buyers.IsRising)
+        {
+            // Each part had its own dictionary of buyers.
+            Garbage.ReleaseAfter(reader.collector.Rows);
+        }
+
+        return reader.Finish(cancellation);
+    }
+
+    /// <summary>The first step: moves the table through its rows, and parses them.</summary>
+    public void ReadRows(CancellationToken cancellation)
+    {
+        selection = screen.ForEach(KeepRow, CountRemovedChoice, cancellation);
         if (selection.Read == 0)
         {
             throw new InputException(
@@ -98,12 +131,61 @@ internal sealed class OfferReader
             );
         }
 
-        ledger.Read = selection.Read;
+        SkippedRows = table.SkippedRows;
+    }
+
+    /// <summary>Takes over the rows that the reader of the next part has parsed; false if they do not fit.</summary>
+    public bool TryAppend(OfferReader later, long linesBefore)
+    {
+        if (parser.TryAppend(later.parser, linesBefore) is not { } numbers)
+        {
+            return false;
+        }
+
+        collector.Append(later.collector, numbers);
+        ledger.AcceptedRemovedByWhere += later.ledger.AcceptedRemovedByWhere;
+        selection = later.selection! with
+        {
+            Read = later.selection.Read + (selection?.Read ?? 0),
+            RemovedByWhere = later.selection.RemovedByWhere + (selection?.RemovedByWhere ?? 0),
+        };
+        return true;
+    }
+
+    /// <summary>The other steps, once all rows are parsed.</summary>
+    public OfferReading Finish(CancellationToken cancellation)
+    {
+        ledger.Read = selection!.Read;
         ledger.RemovedByWhere = selection.RemovedByWhere;
         ledger.SetAsideForBlanks = selection.Blanks.Count;
-        ledger.Skipped = table.SkippedRows;
-        return selection;
+
+        var step = layout.Rounding ?? parser.Rounding.Step;
+        var (built, far) = BuildAndScreen(step, cancellation);
+        var usedBefore = ledger.Used;
+        var (data, sources) = built ?? BuildWithout(far, step, cancellation);
+        far.NoteKept(ledger);
+        var wild = far.Values(table.Source, rowsSetAside: (int)(usedBefore - ledger.Used));
+        int[] units = unitOfRound is null ? [] : [.. sources.Rounds.Select(round => unitOfRound[round])];
+        data = data with { Traits = screen.Traits.Of(units) };
+
+        ControlEffect[] effects = [];
+        if (controls.Length > 0)
+        {
+            ControlTerm[] terms = [.. controls.SelectMany(control => control.Terms(units))];
+            (data, effects) = ControlRegression.Remove(data, units, terms, cancellation);
+        }
+
+        return new OfferReading(data, layout, ledger, step, effects)
+        {
+            LargestCommission = parser.LargestCommission,
+            Selection = selection,
+            Wild = wild,
+            SizeAdvice = far.SizeAdvice,
+        };
     }
+
+    private BuyerControl ControlNamed(string name) =>
+        new(table, table.Column(name), categorical: layout.Categorical.Contains(name));
 
     private void KeepRow()
     {
@@ -134,34 +216,11 @@ internal sealed class OfferReader
         }
     }
 
-    private OfferReading Finish(CancellationToken cancellation)
-    {
-        var step = layout.Rounding ?? parser.Rounding.Step;
-        var (built, far) = BuildAndScreen(step, cancellation);
-        var usedBefore = ledger.Used;
-        var (data, sources) = built ?? BuildWithout(far, step, cancellation);
-        far.NoteKept(ledger);
-        var wild = far.Values(table.Source, rowsSetAside: (int)(usedBefore - ledger.Used));
-        int[] units = unitOfRound is null ? [] : [.. sources.Rounds.Select(round => unitOfRound[round])];
-        data = data with { Traits = screen.Traits.Of(units) };
-
-        ControlEffect[] effects = [];
-        if (controls.Length > 0)
-        {
-            ControlTerm[] terms = [.. controls.SelectMany(control => control.Terms(units))];
-            (data, effects) = ControlRegression.Remove(data, units, terms, cancellation);
-        }
-
-        return new OfferReading(data, layout, ledger, step, effects)
-        {
-            LargestCommission = parser.LargestCommission,
-            Wild = wild,
-            SizeAdvice = far.SizeAdvice,
-        };
-    }
-
     // If some buyers must be set aside, the data are not returned, so that two copies are never held at once.
-    private ((OfferData, OfferSources)? Built, FarOffers Far) BuildAndScreen(double step, CancellationToken cancellation)
+    private ((OfferData, OfferSources)? Built, FarOffers Far) BuildAndScreen(
+        double step,
+        CancellationToken cancellation
+    )
     {
         var (data, sources) = collector.Build(step, far: null, cancellation);
         RejectIfMostlyUnusable();

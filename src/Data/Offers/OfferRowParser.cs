@@ -113,6 +113,23 @@ internal sealed class OfferRowParser
         );
     }
 
+    /// <summary>Takes in what another parser learnt from the rows that follow; null if the two do not agree.</summary>
+    public Renumbering? TryAppend(OfferRowParser later, long linesBefore)
+    {
+        var flagsAgree =
+            (Choices?.TryAppend(later.Choices!, linesBefore) ?? true)
+            && (isExternal?.TryAppend(later.isExternal!, linesBefore) ?? true);
+        var roundNumbers = rounds is null ? [0] : rounds.TryAppend(later.rounds!, linesBefore);
+        if (!flagsAgree || roundNumbers is null)
+        {
+            return null;
+        }
+
+        Rounding.Append(later.Rounding);
+        LargestCommission = Math.Max(LargestCommission, later.LargestCommission);
+        return new Renumbering(Buyers.Append(later.Buyers), Firms.Append(later.Firms), roundNumbers, linesBefore);
+    }
+
     private IEnumerable<NeededColumn> NeededColumns(OfferColumns columns)
     {
         yield return new NeededColumn(firmColumn);

@@ -18,29 +18,64 @@ internal sealed class OfferRowStore
 
     private (int[] Runs, int[] Starts)? byBuyer;
 
-    // A copy of the last run, which each new row is compared with.
+    // The run that rows are being added to. It is not yet among the others.
     private Run current;
 
-    public int Count => entries.Count;
+    public int Count { get; private set; }
 
     /// <summary>Buyers must be numbered from 0 without gaps.</summary>
     public int Buyers { get; private set; }
 
     public void Add(in OfferRow row)
     {
-        if (Count == 0 || !Continues(current, row))
+        if (!Continues(row))
         {
-            current = new Run(Count, externals.Count, row.Line, row.Buyer, row.Round, row.NetShare, row.Flaw);
-            runs.Add(current);
+            EndRun();
+            current = new Run(entries.Count, externals.Count, row.Line, row.Buyer, row.Round, row.NetShare, row.Flaw);
             Buyers = Math.Max(Buyers, row.Buyer + 1);
             byBuyer = null;
         }
 
+        current.Length++;
+        Count++;
         entries.Add(new Entry(row.Initial, row.Firm, row.Accepted, row.HasExternal));
         if (row.HasExternal)
         {
             externals.Add(row.External);
         }
+    }
+
+    /// <summary>Takes over the rows that follow, without copying them. Their store must not be used again.</summary>
+    public void Append(OfferRowStore later, Renumbering numbers)
+    {
+        EndRun();
+        later.EndRun();
+        if (numbers.Firms.Index().Any(firm => firm.Item != firm.Index))
+        {
+            for (var index = 0; index < later.entries.Count; index++)
+            {
+                ref var entry = ref later.entries[index];
+                entry = entry with { Firm = numbers.Firms[entry.Firm] };
+            }
+        }
+
+        var firstEntry = entries.TakeOver(later.entries);
+        var firstExternal = externals.TakeOver(later.externals);
+        for (var number = 0; number < later.runs.Count; number++)
+        {
+            ref var run = ref later.runs[number];
+            run.FirstEntry += firstEntry;
+            run.FirstExternal += firstExternal;
+            run.FirstLine = checked((uint)(run.FirstLine + numbers.LinesBefore));
+            run.Buyer = numbers.Buyers[run.Buyer];
+            run.Round = numbers.Rounds[run.Round];
+            Buyers = Math.Max(Buyers, run.Buyer + 1);
+        }
+
+        // The runs that fill the gap have no rows.
+        runs.TakeOver(later.runs);
+        Count += later.Count;
+        byBuyer = null;
     }
 
     /// <summary>Fills the list with one buyer's rows, in the order in which they were added.</summary>
@@ -55,19 +90,28 @@ internal sealed class OfferRowStore
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private bool Continues(in Run run, in OfferRow row) =>
-        row.Buyer == run.Buyer
-        && row.Line == run.FirstLine + (Count - run.FirstEntry)
-        && row.Round == run.Round
-        && row.NetShare == run.NetShare
-        && row.Flaw == run.Flaw;
+    private bool Continues(in OfferRow row) =>
+        row.Buyer == current.Buyer
+        && row.Line == current.FirstLine + current.Length
+        && row.Round == current.Round
+        && row.NetShare == current.NetShare
+        && row.Flaw == current.Flaw
+        && current.Length is > 0 and < ushort.MaxValue;
+
+    private void EndRun()
+    {
+        if (current.Length > 0)
+        {
+            runs.Add(current);
+            current = default;
+        }
+    }
 
     private void Unpack(int number, List<OfferRow> rows)
     {
-        var (first, nextExternal, line, buyer, round, netShare, flaw) = runs[number];
-        var end = number + 1 < runs.Count ? runs[number + 1].FirstEntry : Count;
+        var (first, nextExternal, line, buyer, round, netShare, flaw, length) = runs[number];
         var before = rows.Count;
-        CollectionsMarshal.SetCount(rows, before + end - first);
+        CollectionsMarshal.SetCount(rows, before + length);
         var added = CollectionsMarshal.AsSpan(rows)[before..];
         for (var k = 0; k < added.Length; k++, line++)
         {
@@ -80,6 +124,8 @@ internal sealed class OfferRowStore
     /// <summary>A counting sort. It gives the runs' numbers in buyer order, and where each buyer starts.</summary>
     private (int[] Runs, int[] Starts) SortByBuyer()
     {
+        EndRun();
+
         // Running sums of the buyers' counts give where each one ends.
         var starts = new int[Buyers + 1];
         for (var run = 0; run < runs.Count; run++)
@@ -105,14 +151,15 @@ internal sealed class OfferRowStore
     }
 
     // What some rows on consecutive lines share.
-    private readonly record struct Run(
+    private record struct Run(
         int FirstEntry,
         int FirstExternal,
         uint FirstLine,
         int Buyer,
         int Round,
         float NetShare,
-        Irregularity? Flaw
+        Irregularity? Flaw,
+        ushort Length = 0
     );
 
     // What each row has for itself, with no padding.

@@ -39,17 +39,40 @@ internal sealed class RoundColumn(TableReader table, int column)
             );
         }
 
+        lastText = text;
+        lastNumber = NumberOf(value);
+        return lastNumber;
+    }
+
+    /// <summary>
+    /// Adds the rounds of the rows that follow, and returns the number here for each of theirs. It is null if they are
+    /// of another kind.
+    /// </summary>
+    public int[]? TryAppend(RoundColumn later, long linesBefore)
+    {
+        if (later.first is var (kind, line))
+        {
+            first ??= (kind, line + linesBefore);
+            if (kind != first.Value.Kind)
+            {
+                return null;
+            }
+        }
+
+        return [.. later.values.Select(NumberOf)];
+    }
+
+    public bool IsLater(int round, int other) => round != other && values[round] > values[other];
+
+    private int NumberOf(decimal value)
+    {
         if (numbers.TryAdd(value, values.Count))
         {
             values.Add(value);
         }
 
-        lastText = text;
-        lastNumber = numbers[value];
-        return lastNumber;
+        return numbers[value];
     }
-
-    public bool IsLater(int round, int other) => round != other && values[round] > values[other];
 
     // Other dates are refused: read as text, or with day and month swapped, they would make the wrong round the last.
     private (decimal Value, string Kind) Parse(string text)

@@ -80,6 +80,16 @@ internal sealed class RoundingDetector
         }
     }
 
+    /// <summary>Counts the offers that another detector has seen.</summary>
+    public void Append(RoundingDetector later)
+    {
+        offers += later.offers;
+        for (var k = 0; k < Steps.Length; k++)
+        {
+            coarsestFor[k] += later.coarsestFor[k];
+        }
+    }
+
     // A positive power is exact, so one over it is the double nearest to the negative power.
     private static double PowerOfTen(int power) => power >= 0 ? Math.Pow(10, power) : 1 / Math.Pow(10, -power);
 

@@ -45,6 +45,15 @@ internal sealed class YesNoColumn(TableReader table, int column, string marked)
         return answers.Read() == 1;
     }
 
+    /// <summary>Takes in what the rows that follow said; false if one part has a blank and the other a no.</summary>
+    public bool TryAppend(YesNoColumn later, long linesBefore)
+    {
+        HasValues |= later.HasValues;
+        firstBlankLine ??= later.firstBlankLine + linesBefore;
+        firstNoLine ??= later.firstNoLine + linesBefore;
+        return firstBlankLine is null || firstNoLine is null;
+    }
+
     private bool Interpret()
     {
         var isYes = false;

@@ -36,6 +36,30 @@ internal sealed class ChunkedList<T>
         Count = checked(Count + 1);
     }
 
+    /// <summary>
+    /// Takes over another list's items without copying them, and returns the index of the first. Default items fill the
+    /// gap before it. The other list must not be used again.
+    /// </summary>
+    public int TakeOver(ChunkedList<T> other)
+    {
+        if (other.Count == 0)
+        {
+            return Count;
+        }
+
+        if (chunks.Count > 0)
+        {
+            Array.Resize(ref last, ChunkSize);
+            chunks[^1] = last;
+        }
+
+        var first = checked(chunks.Count * ChunkSize);
+        chunks.AddRange(other.chunks);
+        last = other.last;
+        Count = checked(first + other.Count);
+        return first;
+    }
+
     private void MakeRoom(int place)
     {
         if (place == 0)
@@ -46,7 +70,7 @@ internal sealed class ChunkedList<T>
         else
         {
             Array.Resize(ref last, 2 * place);
-            chunks[0] = last;
+            chunks[^1] = last;
         }
     }
 }

@@ -18,12 +18,14 @@ internal sealed class NameIndex
     // The number of the name that was last asked for.
     private int last = -1;
 
-    // While tidy names come in rising order, each is new. So a sorted file's ids need no dictionary and no sorting.
-    private bool isRising = true;
-
     public NameIndex() => numbersBySpan = numbers.GetAlternateLookup<ReadOnlySpan<char>>();
 
     public int Count => names.Count;
+
+    /// <summary>
+    /// While tidy names come in rising order, each is new. So a sorted file's ids need no dictionary and no sorting.
+    /// </summary>
+    public bool IsRising { get; private set; } = true;
 
     public string this[int number] => names[number];
 
@@ -40,11 +42,32 @@ internal sealed class NameIndex
         return last;
     }
 
+    /// <summary>Adds the ids of the rows that follow, and returns the number here for each of their numbers.</summary>
+    public int[] Append(NameIndex later)
+    {
+        var own = new int[later.Count];
+        for (var number = 0; number < own.Length; number++)
+        {
+            var staysRising = IsRising && later.IsRising && number > 0 && own[number - 1] == Count - 1;
+            if (staysRising)
+            {
+                own[number] = Count;
+                names.Add(later[number]);
+            }
+            else
+            {
+                own[number] = NumberOf(later[number]);
+            }
+        }
+
+        return own;
+    }
+
     /// <summary>All numbers, in the <see cref="NaturalOrder"/> of their names.</summary>
     public int[] InOrder()
     {
         var order = Enumerable.Range(0, Count).ToArray();
-        if (!isRising)
+        if (!IsRising)
         {
             var keys = Array.ConvertAll(order, number => names[number]);
             keys.AsSpan().Sort(order.AsSpan(), NaturalOrder.Compare);
@@ -55,7 +78,7 @@ internal sealed class NameIndex
 
     private int FindOrAdd(ReadOnlySpan<char> name)
     {
-        if (!isRising)
+        if (!IsRising)
         {
             return numbersBySpan.TryGetValue(name, out var known) ? known : AddSpelling(name.ToString());
         }
@@ -67,7 +90,7 @@ internal sealed class NameIndex
             return Count - 1;
         }
 
-        isRising = false;
+        IsRising = false;
         for (var number = 0; number < Count; number++)
         {
             numbers.Add(names[number], number);

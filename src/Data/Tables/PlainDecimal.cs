@@ -20,6 +20,7 @@ internal static class PlainDecimal
     /// <param name="text">UTF-8, with no space around it.</param>
     /// <param name="mark">The decimal mark; null if it is not known, and then only whole numbers are read.</param>
     /// <param name="value">The number, if it is read.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool TryParse(ReadOnlySpan<byte> text, char? mark, out double value)
     {
         value = 0;

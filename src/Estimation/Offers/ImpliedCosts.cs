@@ -171,6 +171,7 @@ internal sealed class ImpliedCosts
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        private int CellOf(double price) => Math.Min((int)((price - prices[0]) * cellsPerPrice), pointOfCell.Length - 1);
+        private int CellOf(double price) =>
+            Math.Min((int)((price - prices[0]) * cellsPerPrice), pointOfCell.Length - 1);
     }
 }

@@ -218,21 +218,22 @@ internal sealed class OfferSample
         var numberOf = new int[Buyers.Length];
         var counts = new List<double>();
         Span<char> space = stackalloc char[Lineup.MaxFirms];
+        var lastFirms = ReadOnlySpan<int>.Empty;
+        var number = 0;
         for (var unit = 0; unit < Buyers.Length; unit++)
         {
+            // Neighbours often have the same firms.
             var firms = Data.FirmsOf(Buyers[unit]);
-            var key = space[..firms.Length];
-            for (var j = 0; j < firms.Length; j++)
+            if (unit == 0 || !firms.SequenceEqual(lastFirms))
             {
-                key[j] = checked((char)TypeOfFirm[firms[j]]);
-            }
-
-            key.Sort();
-            if (!numbers.TryGetValue(key, out var number))
-            {
-                number = counts.Count;
-                numbers[key] = number;
-                counts.Add(0);
+                lastFirms = firms;
+                var key = KeyOfLineup(firms, space);
+                if (!numbers.TryGetValue(key, out number))
+                {
+                    number = counts.Count;
+                    numbers[key] = number;
+                    counts.Add(0);
+                }
             }
 
             counts[number] += Traits.WeightOf(unit);
@@ -246,11 +247,23 @@ internal sealed class OfferSample
         var total = counts.Sum();
         foreach (var (place, key) in keys.Index())
         {
-            var number = numbers.Dictionary[key];
+            number = numbers.Dictionary[key];
             placeOf[number] = place;
             lineups[place] = new Lineup([.. key.Select(type => (int)type)], counts[number] / total);
         }
 
-        return (lineups, [.. numberOf.Select(number => placeOf[number])]);
+        return (lineups, Array.ConvertAll(numberOf, own => placeOf[own]));
+    }
+
+    private Span<char> KeyOfLineup(ReadOnlySpan<int> firms, Span<char> space)
+    {
+        var key = space[..firms.Length];
+        for (var j = 0; j < firms.Length; j++)
+        {
+            key[j] = checked((char)TypeOfFirm[firms[j]]);
+        }
+
+        key.Sort();
+        return key;
     }
 }

@@ -48,7 +48,16 @@ internal sealed class OfferDataSettings
             void Report(long rows) => stage.Progress($"{rows} rows read");
             var layout = Layout with { SetsWildAside = stage.Run.SetsWildAside };
             reading = stage.ReadRows(layout.Rules, (table, rules) =>
-                OfferReader.Read(table, layout with { Rules = rules }, Report, stage.Cancellation)
+                OfferReader.ReadOnThreads(
+                    table,
+                    layout with
+                    {
+                        Rules = rules,
+                    },
+                    stage.Run.Threads,
+                    Report,
+                    stage.Cancellation
+                )
             );
             IrregularRowsFile.Write(stage.Run.Folder, reading.Rows);
             stage.ListRows(reading.Selection, reading.Wild);

@@ -3,6 +3,7 @@ using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.Unicode;
 using CsvHelper;
+using Microsoft.Win32.SafeHandles;
 using static System.FormattableString;
 
 namespace Counteroffer.Data.Tables.Delimited;
@@ -37,17 +38,18 @@ internal sealed class CsvTableReader : TableReader
     private int decodedLength;
     private long skipped;
 
-    private CsvTableReader(Stream fromHeader, CsvShape shape, string path, TableOptions options)
+    /// <param name="whole">The reader of the whole table, if this one has only a part and no header of its own.</param>
+    private CsvTableReader(Stream rows, CsvShape shape, string path, TableOptions options, CsvTableReader? whole = null)
         : base(path)
     {
         this.shape = shape;
         this.options = options;
         rowNameFields = shape.HasRowNames ? 1 : 0;
-        skipped = LinesAboveHeader;
-        csv = CsvReader.Create(fromHeader, Syntax(shape.Separator), leaveOpen: false);
+        skipped = whole is null ? LinesAboveHeader : 0;
+        csv = CsvReader.Create(rows, Syntax(shape.Separator), leaveOpen: false);
         var cells = ReadRow() ? CsvShape.Cells(csv, path) : [];
-        header = HeaderSearch.Names(cells);
-        headerFields = cells.Length;
+        header = whole?.header ?? HeaderSearch.Names(cells);
+        headerFields = whole?.headerFields ?? cells.Length;
         if (header.Any(name => name.Length > TableLimits.FieldLength))
         {
             throw Error(TableLimits.TooLong("a column's name"));
@@ -62,6 +64,14 @@ internal sealed class CsvTableReader : TableReader
     public override long Line => LinesAboveHeader + csv.LineNumber;
 
     public override long SkippedRows => skipped;
+
+    /// <summary>
+    /// The file, and the byte and line at which its header starts; null if it cannot be read in parts.
+    /// </summary>
+    public (SafeFileHandle File, long Start, long Line)? Extent { get; private init; }
+
+    /// <summary>The line of the last empty row that was passed over.</summary>
+    public long LastEmptyLine { get; private set; }
 
     protected override string HeaderRemedy =>
         " If these are not the names, set \"headerRow\" or \"separator\" under \"data\".";
@@ -104,13 +114,27 @@ internal sealed class CsvTableReader : TableReader
 
             var shape = CsvShape.Find(sample, path, options);
             var fromHeader = Utf8Source.Resume(sample.AsMemory(shape.HeaderOffset), text);
-            return new CsvTableReader(fromHeader, shape, path, options);
+
+            // Row names are checked against the first one, which a later part would not know.
+            var plain = text is Utf8Source { PlainFile: { } untouched } && !shape.HasRowNames ? untouched : null;
+            var start = plain?.Position - sample.Length + shape.HeaderOffset ?? 0;
+            return new CsvTableReader(fromHeader, shape, path, options)
+            {
+                Extent = plain is null ? null : (plain.SafeFileHandle, start, shape.HeaderLine),
+            };
         }
         catch (Exception error) when (Explain(path, error) is { } explained)
         {
             throw explained;
         }
     }
+
+    /// <summary>A reader of one of this table's <see cref="CsvParts"/>.</summary>
+    public CsvTableReader ReaderOfPart(Stream part, bool isFirst) =>
+        new(part, shape, Source, options, whole: isFirst ? null : this);
+
+    /// <summary>The column's decimal mark, or null while it is not known.</summary>
+    public char? MarkOf(int column) => marks.Of(column);
 
     public override bool Next()
     {
@@ -119,6 +143,7 @@ internal sealed class CsvTableReader : TableReader
             if (IsEmptyFrom(0))
             {
                 skipped++;
+                LastEmptyLine = Line;
                 continue;
             }
 

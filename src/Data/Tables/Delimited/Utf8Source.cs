@@ -19,6 +19,9 @@ internal sealed class Utf8Source : ReadOnlyStream
         this.rest = rest;
     }
 
+    /// <summary>The file, if the text is its own bytes and has been read as far as the file's position.</summary>
+    public FileStream? PlainFile => start.IsEmpty ? rest as FileStream : null;
+
     /// <summary>What the file itself marks comes before the stated encoding.</summary>
     public static Stream Open(Stream file, Encoding? stated)
     {
