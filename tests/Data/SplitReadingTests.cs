@@ -129,6 +129,22 @@ public sealed class SplitReadingTests : IDisposable
         }
     }
 
+    [Fact]
+    public void SortedIdsNeedNoSortingWhenACutDividesABuyer()
+    {
+        var whole = new NameIndex();
+        int[] numbers = [];
+        foreach (var ids in (string[][])[["1", "2", "3"], ["3", "9", "10"]])
+        {
+            var part = new NameIndex();
+            Array.ForEach(ids, id => part.NumberOf(id));
+            numbers = whole.Append(part);
+        }
+
+        Assert.Equal([2, 3, 4], numbers);
+        Assert.True(whole.IsRising);
+    }
+
     private static ChunkedList<int> Counting(int length)
     {
         ChunkedList<int> list = new();

@@ -51,7 +51,8 @@ internal sealed class NameIndex
             var staysRising = IsRising && later.IsRising && number > 0 && own[number - 1] == Count - 1;
             if (staysRising)
             {
-                own[number] = Count;
+                last = Count;
+                own[number] = last;
                 names.Add(later[number]);
             }
             else
