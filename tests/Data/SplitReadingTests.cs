@@ -100,6 +100,42 @@ public sealed class SplitReadingTests : IDisposable
     }
 
     [Fact]
+    public void StrayQuotesAndLineEndsAreReadAlikeOrLeftToOnePass()
+    {
+        var random = new Random(5);
+        string[] pieces = ["\"", "\"\"", "\r", "\n", " ", "x", "é", "\uFEFF", "\"\n\""];
+        var joined = 0;
+        for (var trial = 0; trial < 200; trial++)
+        {
+            string Stray(int chance) =>
+                random.Next(chance) == 0 ? string.Concat(random.GetItems(pieces, random.Next(1, 4))) : "";
+
+            // Every row has a copy, so that its line is listed.
+            var rows = Enumerable.Range(0, 20).Select(row => $"{Stray(30)}{row / 2},C,1.5,,0,1,{Stray(10)}\n");
+            var path = Write($"{Header}\n{string.Concat(rows)}");
+            string? Outcome(Func<string?> read)
+            {
+                try
+                {
+                    return read();
+                }
+                catch (InputException error)
+                {
+                    return error.Message;
+                }
+            }
+
+            if (Outcome(() => InParts(path, Layout, threads: 4)) is { } inParts)
+            {
+                joined++;
+                Assert.Equal(Outcome(() => InOnePass(path, Layout)), inParts);
+            }
+        }
+
+        Assert.InRange(joined, 20, 199);
+    }
+
+    [Fact]
     public void AnErrorAcrossPartsNamesBothLines()
     {
         var others = Enumerable.Range(2, 100).Select(buyer => Invariant($"{buyer},A,1.5,,1,1,\r\n\r\n"));
@@ -134,7 +170,13 @@ public sealed class SplitReadingTests : IDisposable
     {
         var whole = new NameIndex();
         int[] numbers = [];
-        foreach (var ids in (string[][])[["1", "2", "3"], ["3", "9", "10"]])
+        foreach (
+            var ids in (string[][])
+                [
+                    ["1", "2", "3"],
+                    ["3", "9", "10"],
+                ]
+        )
         {
             var part = new NameIndex();
             Array.ForEach(ids, id => part.NumberOf(id));
@@ -188,8 +230,8 @@ public sealed class SplitReadingTests : IDisposable
     private static string? InParts(string path, OfferLayout layout, int threads)
     {
         using var table = TableReader.Open(path);
-        var reader = new SplitReading(threads, progress: null) { LeastBytes = 1 }.TryRead(table, layout, default);
-        return reader is null ? null : AllOf(reader.Finish(default));
+        var parsed = new SplitReading(threads, progress: null) { LeastBytes = 1 }.TryRead(table, layout, default);
+        return parsed is null ? null : AllOf(new OfferReader(table, layout, parsed).Finish(default));
     }
 
     private static string AllOf(OfferReading reading)

@@ -16,9 +16,9 @@ internal sealed class SplitReading(int threads, Action<long>? progress)
     public long LeastBytes { get; init; } = 4 << 20;
 
     /// <summary>The rows of the whole table, which is itself not moved; null if it must be read in one pass.</summary>
-    public OfferReader? TryRead(TableReader table, OfferLayout layout, CancellationToken cancellation)
+    public ParsedOffers? TryRead(TableReader table, OfferLayout layout, CancellationToken cancellation)
     {
-        var whole = new OfferReader(table, layout, long.MaxValue, progress: null);
+        var whole = new ParsedOffers(table, layout, long.MaxValue, progress: null);
         if (!whole.CanJoinParts)
         {
             return null;
@@ -40,7 +40,7 @@ internal sealed class SplitReading(int threads, Action<long>? progress)
                 }
             }
 
-            whole.SkippedRows = parts.SkippedRows;
+            whole.Ledger.Skipped = parts.SkippedRows;
             return whole;
         }
         catch (Exception error) when (error is InputException or IOException)
@@ -49,7 +49,11 @@ internal sealed class SplitReading(int threads, Action<long>? progress)
         }
     }
 
-    private OfferReader[]? ReadAll(IReadOnlyList<TableReader> parts, OfferLayout layout, CancellationToken cancellation)
+    private ParsedOffers[]? ReadAll(
+        IReadOnlyList<TableReader> parts,
+        OfferLayout layout,
+        CancellationToken cancellation
+    )
     {
         var rowsRead = new long[parts.Count];
         void Report(int part, long rows)
@@ -63,13 +67,11 @@ internal sealed class SplitReading(int threads, Action<long>? progress)
         }
 
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        OfferReader? Read(int part)
+        ParsedOffers? Read(int part)
         {
             try
             {
-                var reader = new OfferReader(parts[part], layout, long.MaxValue, rows => Report(part, rows));
-                reader.ReadRows(stop.Token);
-                return reader;
+                return ParsedOffers.Read(parts[part], layout, long.MaxValue, rows => Report(part, rows), stop.Token);
             }
             catch (Exception)
             {
@@ -79,9 +81,9 @@ internal sealed class SplitReading(int threads, Action<long>? progress)
             }
         }
 
-        Task<OfferReader?>[] others = [.. Enumerable.Range(1, parts.Count - 1).Select(k => Task.Run(() => Read(k)))];
-        OfferReader?[] all = [Read(0), .. others.Select(task => task.Result)];
+        Task<ParsedOffers?>[] others = [.. Enumerable.Range(1, parts.Count - 1).Select(k => Task.Run(() => Read(k)))];
+        ParsedOffers?[] all = [Read(0), .. others.Select(task => task.Result)];
         cancellation.ThrowIfCancellationRequested();
-        return all.Contains(null) ? null : [.. all.OfType<OfferReader>()];
+        return all.Contains(null) ? null : [.. all.OfType<ParsedOffers>()];
     }
 }
