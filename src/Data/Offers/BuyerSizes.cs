@@ -1,10 +1,9 @@
-using System.Runtime.CompilerServices;
 using Counteroffer.Data.Wild;
 using MathNet.Numerics.Statistics;
 
 namespace Counteroffer.Data.Offers;
 
-/// <summary>The level of each buyer's prices, and whether buyers differ in it more than is allowed for.</summary>
+/// <summary>Whether buyers differ in their <see cref="BuyerLevels"/> more than is allowed for.</summary>
 internal sealed class BuyerSizes
 {
     // Fewer buyers with several offers say too little of how buyers differ.
@@ -16,14 +15,10 @@ internal sealed class BuyerSizes
     // Offers differ in proportion if the largest quarter of buyers has ranges this many times the smallest quarter's.
     private const double GrowthOfRanges = 2;
 
-    // Up to this many, a sort that compares all pairs is quicker than one that compares few.
-    private const int FewPrices = 24;
-
     private readonly bool rangesGrow;
 
-    public BuyerSizes(OfferData data)
+    public BuyerSizes(OfferData data, double[] levels)
     {
-        Levels = LevelsOf(data);
         bool HasSeveral(int buyer) => data.PricesOf(buyer).Length > 1;
         var compared = Enumerable.Range(0, data.Buyers).Where(HasSeveral);
         var offers = new double[compared.Count()];
@@ -48,19 +43,13 @@ internal sealed class BuyerSizes
             rangesGrow = ofLarge > GrowthOfRanges * ofSmall;
         }
 
-        double OfferOf(int buyer) => data.Scale.HigherIsBetter ? -Levels[buyer] : Levels[buyer];
+        double OfferOf(int buyer) => data.Scale.HigherIsBetter ? -levels[buyer] : levels[buyer];
 
         double MedianRange(Func<int, bool> counts) =>
             Medians.Of(data.Buyers, buyer =>
                 HasSeveral(buyer) && counts(buyer) ? Range(data.PricesOf(buyer)) : double.NaN
             );
     }
-
-    /// <summary>
-    /// For each buyer, his median price. Of two middle prices it is the one nearer to all buyers' median, so that a
-    /// slip in one of two offers leaves it alone.
-    /// </summary>
-    public double[] Levels { get; }
 
     /// <summary>Whether buyers differ from each other much more than one buyer's offers do.</summary>
     public bool Differ { get; }
@@ -97,50 +86,6 @@ internal sealed class BuyerSizes
                 + $"If these buyers differ in size, set {Effect} under \"data\"{ifInProportion}."
             : null;
     }
-
-    private static double[] LevelsOf(OfferData data)
-    {
-        var overall = Medians.Of(data.Prices);
-        var levels = new double[data.Buyers];
-        var scratch = new double[data.FirmNames.Count];
-        for (var buyer = 0; buyer < levels.Length; buyer++)
-        {
-            var prices = data.PricesOf(buyer);
-            var sorted = scratch.AsSpan(0, prices.Length);
-            CopySorted(prices, sorted);
-            var lower = sorted[(sorted.Length - 1) / 2];
-            var upper = sorted[sorted.Length / 2];
-            levels[buyer] = IsNearer(lower, upper, overall) ? lower : upper;
-        }
-
-        return levels;
-    }
-
-    // Each price sinks through those before it. That takes no branch on prices, which for a few is much the quickest.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void CopySorted(ReadOnlySpan<double> prices, Span<double> sorted)
-    {
-        if (prices.Length > FewPrices)
-        {
-            prices.CopyTo(sorted);
-            sorted.Sort();
-            return;
-        }
-
-        for (var count = 0; count < prices.Length; count++)
-        {
-            var carried = prices[count];
-            foreach (ref var placed in sorted[..count])
-            {
-                (placed, carried) = (double.MinNative(placed, carried), double.MaxNative(placed, carried));
-            }
-
-            sorted[count] = carried;
-        }
-    }
-
-    private static bool IsNearer(double price, double other, double target) =>
-        Math.Abs(price - target) <= Math.Abs(other - target);
 
     private static double Range(ReadOnlySpan<double> prices)
     {

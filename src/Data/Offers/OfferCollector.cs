@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Counteroffer.Data.Tables;
 
@@ -37,6 +38,7 @@ internal sealed class OfferCollector(TableReader table, OfferRowParser parser, O
     /// </summary>
     /// <param name="step">The step to which the recorded offers are rounded; 0 for none.</param>
     /// <param name="far">What was found in an earlier build, if some of its buyers are to be set aside.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (OfferData Data, OfferSources Sources) Build(double step, FarOffers? far, CancellationToken cancellation)
     {
         buyersInOrder ??= parser.Buyers.InOrder();

@@ -11,6 +11,8 @@ internal sealed class OfferReader(TableReader table, OfferLayout layout, ParsedO
     private readonly RowLedger ledger = parsed.Ledger;
     private readonly OfferCollector collector = parsed.Collector;
 
+    private int Threads { get; init; } = 1;
+
     /// <summary>
     /// Reads the plain layout. <paramref name="progress"/> is told now and then how many rows have been read.
     /// </summary>
@@ -64,18 +66,15 @@ internal sealed class OfferReader(TableReader table, OfferLayout layout, ParsedO
         CancellationToken cancellation
     )
     {
-        if (new SplitReading(threads, progress).TryRead(table, layout, cancellation) is not { } parsed)
-        {
-            return Read(table, layout, progress, cancellation);
-        }
-
-        if (!parsed.Parser.Buyers.IsRising)
+        var joined = new SplitReading(threads, progress).TryRead(table, layout, cancellation);
+        var parsed = joined ?? ParsedOffers.Read(table, layout, long.MaxValue, progress, cancellation);
+        if (joined is { Parser.Buyers.IsRising: false })
         {
             // Each part had its own dictionary of buyers.
             Garbage.ReleaseAfter(parsed.Collector.Rows);
         }
 
-        return new OfferReader(table, layout, parsed).Finish(cancellation);
+        return new OfferReader(table, layout, parsed) { Threads = threads }.Finish(cancellation);
     }
 
     /// <summary>The steps that follow parsing.</summary>
@@ -114,14 +113,14 @@ internal sealed class OfferReader(TableReader table, OfferLayout layout, ParsedO
     {
         var (data, sources) = collector.Build(step, far: null, cancellation);
         RejectIfMostlyUnusable();
-        var far = WildOffers.Find(data, sources, layout);
+        var far = WildOffers.Find(data, sources, layout, Threads);
         return (far.LinesToSetAside.Count > 0 ? null : (data, sources), far);
     }
 
     private (OfferData, OfferSources) BuildWithout(FarOffers far, double step, CancellationToken cancellation)
     {
         ledger.ForgetBuyers();
-        Garbage.ReleaseAfter(far.Left.Offers);
+        Garbage.CollectAfter(far.Left.Offers);
         return collector.Build(step, far, cancellation);
     }
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Counteroffer.Data.Wild;
 
 namespace Counteroffer.Data.Offers;
@@ -23,24 +24,29 @@ internal sealed class WildOffers
     private readonly double[] levels;
     private readonly double usualSize;
     private readonly List<Found> found = [];
-    private readonly BuyerSizes sizes;
 
-    private WildOffers(OfferData data, OfferSources sources, OfferLayout layout)
+    private WildOffers(OfferData data, OfferSources sources, OfferLayout layout, double[] levels)
     {
         this.data = data;
         this.sources = sources;
         this.layout = layout;
-        sizes = new BuyerSizes(data);
-        levels = sizes.Levels;
+        this.levels = levels;
         usualSize = Medians.Of(levels.Length, buyer => Math.Abs(levels[buyer]));
     }
 
-    public static FarOffers Find(OfferData data, OfferSources sources, OfferLayout layout) =>
-        new WildOffers(data, sources, layout).Judge();
-
-    private FarOffers Judge()
+    public static FarOffers Find(OfferData data, OfferSources sources, OfferLayout layout, int threads)
     {
-        var ofInitials = JudgeInitials();
+        // Buyers are compared with each other on a second thread, while this one judges their offers.
+        var levels = BuyerLevels.Of(data, threads);
+        var comparing = threads > 1 ? Task.Run(() => new BuyerSizes(data, levels)) : null;
+
+        var judge = new WildOffers(data, sources, layout, levels);
+        var ofInitials = judge.JudgeInitials();
+        return judge.JudgeOthers(ofInitials, comparing?.GetAwaiter().GetResult() ?? new BuyerSizes(data, levels));
+    }
+
+    private FarOffers JudgeOthers(Fences ofInitials, BuyerSizes sizes)
+    {
         var someAreFar = !layout.BuyerEffect && JudgeLevels(sizes.Differ, ofInitials);
         JudgeAnswers(ofInitials);
 
@@ -73,6 +79,7 @@ internal sealed class WildOffers
 
     private static double Distance(double price, double usual, double size) => Math.Abs(price - usual) / size;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Fences JudgeInitials()
     {
         var fences = Fences.Of(InitialDistances(), Tail.Lognormal);

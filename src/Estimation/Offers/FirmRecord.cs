@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Counteroffer.Data.Offers;
 
 namespace Counteroffer.Estimation.Offers;
@@ -90,6 +91,7 @@ internal sealed record FirmRecord(int Listed, int Offers, int Sales, int Improve
             _ => IsThinInCosts,
         };
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static FirmRecord[] Counted(
         OfferData data,
         OfferSpecification specification,
@@ -103,6 +105,7 @@ internal sealed record FirmRecord(int Listed, int Offers, int Sales, int Improve
         var improvements = new int[count];
         var sizes = new (double Offers, double Sales)[count];
         var sums = new (double Prices, double Squares)[count];
+        int[] listedOf = [.. listedOfFirm];
         foreach (var buyer in buyers)
         {
             var firms = data.FirmsOf(buyer);
@@ -110,7 +113,7 @@ internal sealed record FirmRecord(int Listed, int Offers, int Sales, int Improve
             var weight = data.Traits.WeightOf(buyer);
             for (var j = 0; j < firms.Length; j++)
             {
-                var listed = listedOfFirm[firms[j]];
+                var listed = listedOf[firms[j]];
                 var sold = data.Accepted?[buyer] == j ? 1 : 0;
                 offers[listed]++;
                 sales[listed] += sold;

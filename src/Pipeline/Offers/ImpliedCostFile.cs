@@ -32,10 +32,25 @@ internal static class ImpliedCostFile
     private const int LongestRowEnd = 128;
 
     /// <summary>Returns the number of rows, and of those that no cost explains.</summary>
-    public static (int Offers, int Outside) Write(Stage stage, OfferSample sample, Equilibrium equilibrium)
+    /// <remarks><paramref name="whileSaving"/> is started once only the wait for the disk is left.</remarks>
+    public static (int Offers, int Outside) Write(
+        Stage stage,
+        OfferSample sample,
+        Equilibrium equilibrium,
+        Action whileSaving
+    )
     {
         (int Offers, int Outside) counts = default;
-        stage.WriteCsv(Name, file => counts = Write(file, sample, equilibrium, stage.Run.Threads, stage.Cancellation));
+        void WriteRows(Stream file)
+        {
+            counts = Write(file, sample, equilibrium, stage.Run.Threads, stage.Cancellation);
+            if (stage.Run.Threads > 1)
+            {
+                _ = Task.Run(whileSaving);
+            }
+        }
+
+        stage.WriteCsv(Name, WriteRows);
         return counts;
     }
 

@@ -69,7 +69,9 @@ internal static class OfferReview
 
         notes.Add(CertificateText.Summary(certificate));
         stage.Progress("writing implied costs");
-        var (offers, outside) = ImpliedCostFile.Write(stage, problem.Sample, fine);
+        var fitSeed = SeededRandom.Derive(stage.Seed, Streams.FamiliarFigures);
+        var fit = new Lazy<FitRow[]>(() => FamiliarFigures.Of(problem.Sample, fine, fitSeed, stage.Run.Threads));
+        var (offers, outside) = ImpliedCostFile.Write(stage, problem.Sample, fine, whileSaving: () => _ = fit.Value);
         var outliers =
             $"{outside} of {offers} initial offers lie outside the model's range. "
             + $"They are flagged in {ImpliedCostFile.Name}.";
@@ -82,16 +84,7 @@ internal static class OfferReview
             notes.Add(outliers);
         }
 
-        return new EstimateReview(notes, warnings)
-        {
-            Certificate = certificateJson,
-            Fit = FamiliarFigures.Of(
-                problem.Sample,
-                fine,
-                SeededRandom.Derive(stage.Seed, Streams.FamiliarFigures),
-                stage.Run.Threads
-            ),
-        };
+        return new EstimateReview(notes, warnings) { Certificate = certificateJson, Fit = fit.Value };
     }
 
     private static IEnumerable<string> Units(PriceScale scale)
