@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Counteroffer.Data.Rows;
 using Counteroffer.Data.Tables;
 using static System.FormattableString;
@@ -7,6 +8,10 @@ namespace Counteroffer.Data.Offers;
 /// <summary>
 /// Turns the table's current row into an <see cref="OfferRow"/>, and keeps the names that its numbers stand for.
 /// </summary>
+/// <remarks>
+/// What runs for every row is optimised from its first call. The runtime would otherwise wait for the solver, which is
+/// compiled meanwhile, and a million rows would be read by slow code.
+/// </remarks>
 internal sealed class OfferRowParser
 {
     private const string InitHint =
@@ -81,6 +86,7 @@ internal sealed class OfferRowParser
 
     public bool IsLaterRound(int round, int other) => rounds is not null && rounds.IsLater(round, other);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public OfferRow Read()
     {
         var buyer = buyerNumbers.Read();
@@ -151,6 +157,7 @@ internal sealed class OfferRowParser
     }
 
     /// <summary>The row's offers as they are recorded, with NaN for one that it lacks.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private (double Initial, double External) ReadOffers()
     {
         var offer = ReadOffer(offerColumn);
@@ -162,6 +169,7 @@ internal sealed class OfferRowParser
         return isExternal!.Read() ? (double.NaN, offer) : (offer, double.NaN);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double ReadOffer(int column)
     {
         var offer = table.AmountOrBlank(column);

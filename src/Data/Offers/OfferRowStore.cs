@@ -26,6 +26,7 @@ internal sealed class OfferRowStore
     /// <summary>Buyers must be numbered from 0 without gaps.</summary>
     public int Buyers { get; private set; }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(in OfferRow row)
     {
         if (!Continues(row))

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Counteroffer.Data.Rows;
 using Counteroffer.Data.Tables;
 
@@ -96,6 +97,7 @@ internal sealed class ParsedOffers
         Ledger.SetAsideForBlanks = selection.Blanks.Count;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void KeepRow()
     {
         var row = Parser.Read();

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Counteroffer.Data.Offers;
 
 /// <summary>Finds the coarsest power of ten of which nearly all offers are multiples.</summary>
@@ -52,6 +54,7 @@ internal sealed class RoundingDetector
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(double offer)
     {
         // Zero is a multiple of every step, and NaN is no offer.
@@ -102,6 +105,7 @@ internal sealed class RoundingDetector
     }
 
     // An offer that is well off the multiples of one step is off those of all coarser ones too.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool IsPlainlyUnrounded(double size)
     {
         while (finest > 0 && size >= Leeway * MostSteps * Steps[finest])

@@ -24,6 +24,7 @@ internal sealed class CellMemo(TableReader table, int column, Func<int> interpre
     private readonly Slot[] slots = new Slot[1 << SlotBits];
 
     /// <summary>What the current row's cell means.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Read()
     {
         if (!table.TryGetStored(column, out var bytes) || bytes.Length is 0 or > LongestCell)

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using Counteroffer.Data;
 using Counteroffer.Data.Offers;
 using MathNet.Numerics.Statistics;
@@ -35,6 +36,7 @@ internal sealed class OfferScales
 
     private readonly List<double> initial = [];
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public OfferScales(OfferSample sample)
     {
         var data = sample.Data;

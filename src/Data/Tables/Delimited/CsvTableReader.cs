@@ -136,6 +136,7 @@ internal sealed class CsvTableReader : TableReader
     /// <summary>The column's decimal mark, or null while it is not known.</summary>
     public char? MarkOf(int column) => marks.Of(column);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Next()
     {
         while (ReadRow())
@@ -174,6 +175,7 @@ internal sealed class CsvTableReader : TableReader
     }
 
     // A field that starts with a digit is never missing, which saves decoding most fields.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool IsMissing(int column) =>
         Bytes(column) switch
         {
@@ -198,6 +200,7 @@ internal sealed class CsvTableReader : TableReader
             _ => base.IsLeftBlank(column),
         };
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override double AmountOrBlank(int column)
     {
         var bytes = Bytes(column);
@@ -215,6 +218,7 @@ internal sealed class CsvTableReader : TableReader
     internal override ReadOnlySpan<char> Typed(int column) =>
         rowNameFields + column < csv.FieldCount && TryDecode(column) ? Decoded : [];
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     internal override bool TryGetStored(int column, out ReadOnlySpan<byte> bytes)
     {
         bytes = csv.GetRawSpan(rowNameFields + column);
@@ -286,6 +290,7 @@ internal sealed class CsvTableReader : TableReader
     private static bool IsBare(ReadOnlySpan<byte> raw) =>
         raw is [] || (raw[0] is > (byte)' ' and not (byte)'"' && raw[^1] is > (byte)' ' and not (byte)'"');
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ReadOnlySpan<byte> Bytes(int column) => Field(rowNameFields + column);
 
     // Most fields have nothing to be trimmed or unquoted, and the parser is slow to find that out.
@@ -359,6 +364,7 @@ internal sealed class CsvTableReader : TableReader
         return status == OperationStatus.Done;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool IsEmptyFrom(int first)
     {
         for (var column = first; column < csv.FieldCount; column++)
