@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Counteroffer.Data.Rows;
 using Counteroffer.Data.Tables;
 using static System.FormattableString;
@@ -7,6 +8,10 @@ namespace Counteroffer.Data.Offers;
 /// <summary>
 /// Turns the table's current row into an <see cref="OfferRow"/>, and keeps the names that its numbers stand for.
 /// </summary>
+/// <remarks>
+/// What runs for every row is optimised from its first call. The runtime would otherwise wait for the solver, which is
+/// compiled meanwhile, and a million rows would be read by slow code.
+/// </remarks>
 internal sealed class OfferRowParser
 {
     private const string InitHint =
@@ -17,6 +22,8 @@ internal sealed class OfferRowParser
     private readonly int buyerColumn;
     private readonly int firmColumn;
     private readonly int offerColumn;
+    private readonly CellMemo buyerNumbers;
+    private readonly CellMemo firmNumbers;
 
     // A layout has one of these two: a column of external offers, or a column that marks the rows which hold them.
     private readonly int? externalOfferColumn;
@@ -33,6 +40,8 @@ internal sealed class OfferRowParser
         buyerColumn = table.Column(columns.Buyer, InitHint);
         firmColumn = table.Column(columns.Firm, InitHint);
         offerColumn = table.Column(columns.Offer, InitHint);
+        buyerNumbers = new CellMemo(table, buyerColumn, () => Buyers.NumberOf(table.Id(buyerColumn)));
+        firmNumbers = new CellMemo(table, firmColumn, () => Firms.NumberOf(table.Id(firmColumn)));
         if (columns.IsExternal is null)
         {
             externalOfferColumn = table.Column(columns.ExternalOffer);
@@ -77,13 +86,13 @@ internal sealed class OfferRowParser
 
     public bool IsLaterRound(int round, int other) => rounds is not null && rounds.IsLater(round, other);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public OfferRow Read()
     {
-        var buyer = Buyers.NumberOf(table.Id(buyerColumn));
-        var firm = Firms.NumberOf(table.Id(firmColumn));
+        var buyer = buyerNumbers.Read();
+        var firm = firmNumbers.Read();
         var (initial, external) = ReadOffers();
-        var (netShare, flaw) = ReadNetShare();
-        LargestCommission = Math.Max(LargestCommission, 100 * (1 - netShare));
+        var (netShare, flaw) = commissionColumn is { } column ? ReadNetShare(column) : (1, null);
 
         if (double.IsNaN(initial) && double.IsNaN(external))
         {
@@ -110,6 +119,23 @@ internal sealed class OfferRowParser
         );
     }
 
+    /// <summary>Takes in what another parser learnt from the rows that follow; null if the two do not agree.</summary>
+    public Renumbering? TryAppend(OfferRowParser later, long linesBefore)
+    {
+        var flagsAgree =
+            (Choices?.TryAppend(later.Choices!, linesBefore) ?? true)
+            && (isExternal?.TryAppend(later.isExternal!, linesBefore) ?? true);
+        var roundNumbers = rounds is null ? [0] : rounds.TryAppend(later.rounds!, linesBefore);
+        if (!flagsAgree || roundNumbers is null)
+        {
+            return null;
+        }
+
+        Rounding.Append(later.Rounding);
+        LargestCommission = Math.Max(LargestCommission, later.LargestCommission);
+        return new Renumbering(Buyers.Append(later.Buyers), Firms.Append(later.Firms), roundNumbers, linesBefore);
+    }
+
     private IEnumerable<NeededColumn> NeededColumns(OfferColumns columns)
     {
         yield return new NeededColumn(firmColumn);
@@ -131,6 +157,7 @@ internal sealed class OfferRowParser
     }
 
     /// <summary>The row's offers as they are recorded, with NaN for one that it lacks.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private (double Initial, double External) ReadOffers()
     {
         var offer = ReadOffer(offerColumn);
@@ -142,27 +169,23 @@ internal sealed class OfferRowParser
         return isExternal!.Read() ? (double.NaN, offer) : (offer, double.NaN);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double ReadOffer(int column)
     {
-        var offer = table.IsLeftBlank(column) ? double.NaN : table.Amount(column);
+        var offer = table.AmountOrBlank(column);
         Rounding.Add(offer);
         return offer;
     }
 
     /// <summary>The share of an offer that is left after commission. A blank commission is taken as 0.</summary>
-    private (double NetShare, Irregularity? Flaw) ReadNetShare()
+    private (double NetShare, Irregularity? Flaw) ReadNetShare(int column)
     {
-        if (commissionColumn is not { } column)
-        {
-            return (1, null);
-        }
-
-        if (table.IsLeftBlank(column))
+        var percent = table.AmountOrBlank(column);
+        if (double.IsNaN(percent))
         {
             return (1, Irregularity.BlankCommission);
         }
 
-        var percent = table.Amount(column);
         if (percent is not (>= 0 and < 100))
         {
             throw table.Error(
@@ -171,6 +194,8 @@ internal sealed class OfferRowParser
             );
         }
 
-        return (1 - (percent / 100), null);
+        var netShare = 1 - (percent / 100);
+        LargestCommission = Math.Max(LargestCommission, 100 * (1 - netShare));
+        return (netShare, null);
     }
 }
