@@ -6,18 +6,22 @@ namespace Counteroffer.Benchmarks;
 /// <summary>Runs the command as a user would, into a folder that is removed when the benchmarks end.</summary>
 internal static class Command
 {
-    // As built for users, and so precompiled. The benchmarks run from the checkout's root.
-    private static readonly string Tool = Path.GetFullPath("src/Cli/bin/Release/net10.0/counteroffer.dll");
+    // The self-contained tool if one is named, and otherwise the .NET tool as built for users, which is precompiled.
+    // The benchmarks run from the checkout's root.
+    private static readonly string Tool = Environment.GetEnvironmentVariable("COUNTEROFFER_TOOL")
+        ?? "src/Cli/bin/Release/net10.0/counteroffer.dll";
 
     public static string Scratch { get; } = MakeScratch();
 
     /// <summary>Runs it as a process of its own, and returns that process's peak memory in bytes.</summary>
     public static long Run(string stage, string path) => Run([stage, path, "--out", Path.Combine(Scratch, "out")]);
 
-    /// <param name="tool">Another build's counteroffer.dll; null for this one's.</param>
+    /// <param name="tool">Another build's program or counteroffer.dll; null for this one's.</param>
     public static long Run(string[] arguments, string? tool = null)
     {
-        var start = new ProcessStartInfo("dotnet", [tool ?? Tool, .. arguments])
+        var program = Path.GetFullPath(tool ?? Tool);
+        string[] words = Path.GetExtension(program) == ".dll" ? ["dotnet", program] : [program];
+        var start = new ProcessStartInfo(words[0], [.. words[1..], .. arguments])
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,

@@ -104,13 +104,15 @@ internal static class OfferExperiments
         var asked = new int[units.Length];
         var accepted = new int[units.Length];
         var external = new double[units.Length];
-        var firms = new List<int>();
-        var prices = new List<double>();
+        var firms = new int[units.Sum(unit => data.FirmsOf(sample.Buyers[unit]).Length)];
+        var prices = new double[firms.Length];
+        int[] place = [];
         foreach (var (row, unit) in units.Index())
         {
             // A lineup lists its firms by type, and the data by name.
             var own = data.FirmsOf(sample.Buyers[unit]);
-            var place = PlacesByType(own, sample.TypeOfFirm);
+            var repeats = row > 0 && units[row - 1] == unit;
+            place = repeats ? place : PlacesByType(own, sample.TypeOfFirm);
             var buyer = equilibrium.Play(sample.LineupOf[unit], random, asks?.Invoke(row));
             var tick = data.Ticks?[sample.Buyers[unit]] ?? 0;
             var phase = random.NextUniform();
@@ -124,13 +126,13 @@ internal static class OfferExperiments
             asked[row] = isRecorded ? place[buyer.Asked] : OfferData.None;
             external[row] = isRecorded ? Round(buyer.ExternalPrice) : double.NaN;
             accepted[row] = buyer.Chosen == SimulatedBuyer.None ? OfferData.None : place[buyer.Chosen];
-            firms.AddRange(own);
+            own.CopyTo(firms.AsSpan(starts[row]));
             for (var j = 0; j < own.Length; j++)
             {
-                prices.Add(Round(buyer.Prices[Array.IndexOf(place, j)]));
+                prices[starts[row] + place[j]] = Round(buyer.Prices[j]);
             }
 
-            starts[row + 1] = prices.Count;
+            starts[row + 1] = starts[row] + own.Length;
         }
 
         int[] buyers = [.. units.Select(unit => sample.Buyers[unit])];
@@ -138,8 +140,8 @@ internal static class OfferExperiments
         {
             BuyerIds = [.. buyers.Select(buyer => data.BuyerIds[buyer])],
             Starts = starts,
-            Firms = [.. firms],
-            Prices = [.. prices],
+            Firms = firms,
+            Prices = prices,
             Asked = asked,
             ExternalPrices = external,
             Accepted = sample.HasChoices ? accepted : null,

@@ -11,7 +11,7 @@ internal sealed record SimulatedBuyer(double[] Costs, double[] Prices, int Asked
     public const int None = -1;
 
     /// <summary>A logit choice among utilities, of which the last is the outside option's.</summary>
-    public static int Choose(double[] utilities, SeededRandom random)
+    public static int Choose(ReadOnlySpan<double> utilities, SeededRandom random)
     {
         var chosen = 0;
         var highest = double.NegativeInfinity;

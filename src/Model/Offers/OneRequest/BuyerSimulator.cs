@@ -20,11 +20,13 @@ internal static class BuyerSimulator
         var asks = mustAsk ?? random.NextUniform() < game.Lambda;
         var asked = random.NextIndex(types.Length);
         var alpha = asks ? game.AskerAlpha : game.Alpha;
-        double[] utilities =
-        [
-            .. types.Select((type, j) => game.Firms[type].Delta - (alpha * prices[j])),
-            game.OutsideOption ? 0 : double.NegativeInfinity,
-        ];
+        Span<double> utilities = stackalloc double[types.Length + 1];
+        for (var j = 0; j < types.Length; j++)
+        {
+            utilities[j] = game.Firms[types[j]].Delta - (alpha * prices[j]);
+        }
+
+        utilities[^1] = game.OutsideOption ? 0 : double.NegativeInfinity;
 
         var external = double.NaN;
         if (asks)
