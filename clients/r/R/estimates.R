@@ -42,10 +42,8 @@ vcov.counteroffer_result <- function(object, type = NULL, ...) {
   for (i in seq_along(rows)) {
     covariance[i, ] <- vapply(rows[[i]], number_or_na, 0)
   }
-  # A zero is right for a fixed parameter. For one at a bound it would claim a precision that it does not have.
-  is_unknown <- is.na(se) & !flags(estimate_of(object), "isFixed")
-  covariance[is_unknown, ] <- NA
-  covariance[, is_unknown] <- NA
+  covariance[is.na(se), ] <- NA
+  covariance[, is.na(se)] <- NA
   structure(covariance, type = type)
 }
 
@@ -101,10 +99,6 @@ field <- function(stage, name) {
   stats::setNames(values, vapply(parameters, `[[`, "", "name"))
 }
 
-flags <- function(stage, name) {
-  field(stage, name) %in% 1
-}
-
 error_types <- function(result) {
   has_robust <- !is.null(estimate_of(result)[["robustCovariance"]])
   c("asymptotic", if (has_robust) "robust", if (!is.null(result$stages[["bootstrap"]])) "bootstrap")
@@ -137,7 +131,7 @@ bootstrap_field <- function(result, name) {
   estimate <- estimate_of(result)
   names <- names(field(estimate, "estimate"))
   values <- stats::setNames(field(result$stages[["bootstrap"]], name)[names], names)
-  replace(values, flags(estimate, "isFixed"), NA)
+  replace(values, field(estimate, "isFixed") == 1, NA)
 }
 
 standard_errors <- function(result, type) {

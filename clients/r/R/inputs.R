@@ -148,6 +148,11 @@ check_decimal_mark <- function(data_settings, workspace) {
   }
 }
 
+starts_with_specifications <- function(keywords) {
+  is_unnamed <- length(keywords) > 0 && !isTRUE(nzchar(names(keywords)[1]))
+  is_unnamed && is.list(keywords[[1]]) && !is.data.frame(keywords[[1]])
+}
+
 comparison_arguments <- function(x, keywords, specifications, workspace) {
   if (is.null(specifications)) {
     is_path <- !nzchar(names(keywords) %||% character(length(keywords)))

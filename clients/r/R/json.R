@@ -15,7 +15,7 @@ list_keys <- c(
 block_names <- c(
   "data", "model", "solve", "simulate", "estimate", "bootstrap", "montecarlo", "counterfactual", "identify",
   "columns", "where", "shoppers", "cost", "firms", "tastes", "transport", "costs", "random", "industry", "arrivals",
-  "vary", "start", "fixed", "bounds", "slurm", "factors", "box", "pairs"
+  "aggregate", "vary", "start", "fixed", "bounds", "slurm", "factors", "box", "pairs"
 )
 
 to_json <- function(value, keys = character()) {

@@ -34,11 +34,11 @@ written_since <- function(before, folder) {
 new_result <- function(command, outcome, workspace, written) {
   folder <- workspace$folder
   stages <- read_stages(folder, written)
-  # The manifest is of the last command that computed something, and a comparison has none.
-  has_manifest <- command != "compare" && file.exists(file.path(folder, "manifest.json"))
-  settings <- if (has_manifest) read_json(file.path(folder, "manifest.json"))[["settings"]]
-  if ("manifest.json" %in% written) {
-    check_decimal_mark(settings[["data"]], workspace)
+  settings <- settings_used(folder, stages)
+  check_decimal_mark(settings[["data"]], workspace)
+  for (specification in stages[["compare"]][["specifications"]]) {
+    own_settings <- settings_used(native_path(specification[["folder"]]), list(estimate = specification))
+    check_decimal_mark(own_settings[["data"]], workspace)
   }
 
   simulated <- stages[["simulate"]][["file"]]
@@ -68,6 +68,16 @@ read_stages <- function(folder, written) {
   is_current <- stage_files %in% sub("(-.*)?[.]csv$|[.]json$", "", written)
   paths <- file.path(folder, paste0(stage_files, ".json"))
   lapply(stats::setNames(paths, names(stage_files))[is_current & file.exists(paths)], read_json)
+}
+
+# The manifest is of the last command that computed something, and lists the stages that are from other settings.
+settings_used <- function(folder, stages) {
+  path <- file.path(folder, "manifest.json")
+  stage <- intersect(c("estimate", "describe", "simulate"), names(stages))
+  if (length(stage) > 0 && file.exists(path)) {
+    manifest <- read_json(path)
+    (manifest[["earlierInputs"]][[stage[1]]] %||% manifest)[["settings"]]
+  }
 }
 
 # These are written with an estimate, and not again when it is reused.

@@ -87,7 +87,7 @@ report <- function(x = NULL, ..., out = NULL, threads = NULL, progress = TRUE, a
 #' @param ... With `specifications`, the blocks that they share. Otherwise further pipelines, and optionally `data`: a
 #'   frame or a path that replaces the data of all.
 #' @param specifications A named list, with a list of blocks for each column. A key in one of its blocks replaces the
-#'   shared key of that name.
+#'   shared key of that name. It may also be the second argument, without its name.
 #' @param out The folder for the comparison. The default is a temporary one that lasts as long as the result.
 #' @return A [counteroffer_result]. Its `coef()` is a matrix with a column for each specification.
 #' @examples
@@ -101,6 +101,10 @@ report <- function(x = NULL, ..., out = NULL, threads = NULL, progress = TRUE, a
 compare <- function(x = NULL, ..., specifications = NULL, out = NULL, threads = NULL, progress = TRUE,
                     allow_unconverged = FALSE) {
   keywords <- list(...)
+  if (is.null(specifications) && starts_with_specifications(keywords)) {
+    specifications <- keywords[[1]]
+    keywords <- keywords[-1]
+  }
   arguments <- function(workspace) comparison_arguments(x, keywords, specifications, workspace)
   execute("compare", arguments, out, threads, progress, allow_unconverged)
 }

@@ -21,7 +21,7 @@ compare(
 frame or a path that replaces the data of all.}
 
 \item{specifications}{A named list, with a list of blocks for each column. A key in one of its blocks replaces the
-shared key of that name.}
+shared key of that name. It may also be the second argument, without its name.}
 
 \item{out}{The folder for the comparison. The default is a temporary one that lasts as long as the result.}
 

@@ -1,0 +1,4 @@
+library(testthat)
+library(counteroffer)
+
+test_check("counteroffer")
