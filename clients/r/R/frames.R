@@ -32,7 +32,8 @@ column_fields <- function(column, place) {
   text <- value_text(column, place)
   fields <- text
   if (is.character(column) || is.factor(column) || is_labelled(column)) {
-    fields <- quote_text(ifelse(is_guarded(text), paste0("'", text), text))
+    distinct <- unique(text)
+    fields <- quote_text(ifelse(is_guarded(distinct), paste0("'", distinct), distinct))[match(text, distinct)]
   }
   fields[is.na(text)] <- ""
   fields
@@ -61,11 +62,9 @@ value_text <- function(x, place) {
 }
 
 number_text <- function(x) {
-  text <- rep(NA_character_, length(x))
-  text[is.finite(x)] <- format_numbers(x[is.finite(x)])
-  text[x %in% Inf] <- "Inf"
-  text[x %in% -Inf] <- "-Inf"
-  text
+  # Formatting is the slow part, and ids and flags repeat.
+  finite <- unique(x[is.finite(x)])
+  c(format_numbers(finite), "Inf", "-Inf")[match(x, c(finite, Inf, -Inf))]
 }
 
 # Without its package, as after readRDS(), such a column would look like tiny doubles.

@@ -10,15 +10,23 @@ text_columns <- c(
 number_pattern <- "^-?(Inf|(0|[1-9][0-9]{0,14})([.][0-9]+)?([eE][-+]?[0-9]+)?)$"
 
 read_table <- function(path, id_columns = character()) {
+  separator <- separator_of(path)
   connection <- file(path, "r", encoding = "native.enc")
   on.exit(close(connection))
   fields <- function(...) {
-    scan(connection, ..., sep = ",", quote = "\"", na.strings = character(), quiet = TRUE, encoding = "UTF-8")
+    scan(connection, ..., sep = separator, quote = "\"", na.strings = character(), quiet = TRUE, encoding = "UTF-8")
   }
   header <- unguard(fields(what = "", nlines = 1))
   columns <- fields(what = rep(list(""), length(header)), multi.line = FALSE)
   columns <- Map(typed_column, columns, header %in% c(text_columns, id_columns))
   structure(columns, names = header, class = "data.frame", row.names = .set_row_names(length(columns[[1]])))
+}
+
+# Simulated data follow `separator` under `data`. The tool quotes a name that holds any separator, so the first one
+# outside quotes is the file's.
+separator_of <- function(path) {
+  header <- gsub("\"[^\"]*\"", "", readLines(path, n = 1, warn = FALSE), useBytes = TRUE)
+  c(regmatches(header, regexpr("[,;|\t]", header, useBytes = TRUE)), ",")[1]
 }
 
 typed_column <- function(text, is_text) {

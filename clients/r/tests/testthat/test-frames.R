@@ -72,6 +72,8 @@ test_that("tables keep ids and text, and lose the guard against formulas", {
     firm = c("1", "NA", "2"), code = c("007", "8", "9"), long = c("123456789012345678", "1", "2"),
     "=name" = c("=1+1", "a,\"b\"", "'-5"), value = c(1.5e-6, NA, -Inf)
   ))
+  write_lines(c("\"a,b\";c", "1.5;2"), path)
+  expect_identical(as.list(read_table(path)), list("a,b" = 1.5, c = 2))
   write_lines("line,firm", path)
   expect_identical(dim(read_table(path)), c(0L, 2L))
 })
