@@ -17,6 +17,11 @@ def settings_of(sample):
     return json.loads(re.sub(r"(?m)^\s*//.*", "", (ROOT / "samples" / sample).read_text("utf-8")))
 
 
+def facts(description):
+    """Without what depends on the files' names and bytes."""
+    return {**description, "inputs": None, "warnings": len(description["warnings"])}
+
+
 def test_the_sample_as_a_frame_gives_the_commands_numbers(tmp_path):
     file = ROOT / "samples/offers.csv"
     expected = by_command("estimate", pipeline_file(tmp_path / "p.json", estimate=QUICK), tmp_path, "--data", file)
@@ -130,7 +135,7 @@ def test_further_tables_may_be_frames(tmp_path):
 
     further = {name: made.tables[name] for name in ("products", "markets")}
     described = co.describe(made.data, model=model, data=further).stages["describe"]
-    assert {**described, "inputs": None} == {**expected, "inputs": None}
+    assert facts(described) == facts(expected)
 
     further["products"] = further["products"].assign(x="far")
     with pytest.raises(co.InputError, match=r"^the frame data.products, line 2 \(iloc\[0\]\)"):
@@ -148,4 +153,4 @@ def test_other_models_read_their_frames_as_their_files(kind, size, tmp_path):
     expected = by_command("describe", pipeline_file(tmp_path / "p.json", model=model), tmp_path, "--data", file)
 
     described = co.describe(made.data, model=model).stages["describe"]
-    assert {**described, "inputs": None} == {**expected, "inputs": None}
+    assert facts(described) == facts(expected)

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import counteroffer as co
+from counteroffer._folder import RunFolder
 from counteroffer._inputs import Inputs
 from support import MODEL, QUICK, ROOT
 
@@ -62,6 +63,17 @@ def test_a_reused_estimate_leaves_out_files_that_other_work_wrote_since(offers, 
 
     assert "estimate-weight" in result.tables
     assert "implied-costs" not in result.tables
+
+
+def test_a_reused_estimate_keeps_only_its_own_kinds_files(tmp_path):
+    for name in ("implied-costs.csv", "estimate-markups.csv"):
+        (tmp_path / name).write_text("x\n")
+    (tmp_path / "estimate.json").write_text("{}")
+    (tmp_path / "manifest.json").write_text('{"settings": {"model": {"kind": "negotiated-prices"}}}')
+    folder = RunFolder(tmp_path)
+    (tmp_path / "estimate-parameters.csv").write_text("x\n")
+
+    assert set(folder.collect("counterfactual", {"estimate"}).tables) == {"estimate-parameters", "estimate-markups"}
 
 
 def test_relative_paths_start_from_the_working_directory(simulation, tmp_path, monkeypatch):

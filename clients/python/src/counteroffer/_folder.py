@@ -15,13 +15,18 @@ from ._inputs import FilePath, absolute
 
 # Files that a stage writes only while it computes, and so not when it is reused.
 SIDE_FILES = {
-    "estimate": ["estimate-weight.csv", "implied-costs.csv", "irregular-rows.csv", "blank-rows.csv", "wild-values.csv"],
+    "estimate": ["estimate-weight.csv", "blank-rows.csv", "wild-values.csv"],
     "bootstrap": ["bootstrap-replicates.csv"],
     "montecarlo": ["montecarlo-replicates.csv"],
 }
 
-# Another kind of model neither writes nor removes these.
-OFFER_FILES = {"implied-costs.csv", "irregular-rows.csv"}
+# Those that only one kind of model's estimate writes. Another kind leaves them behind.
+ESTIMATE_FILES_BY_KIND = {
+    "external-offers": ["implied-costs.csv", "irregular-rows.csv"],
+    "negotiated-prices": [
+        f"estimate-{name}.csv" for name in ("outcomes", "markups", "sellers", "products", "elasticities")
+    ],
+}
 
 
 class Stamp(NamedTuple):
@@ -109,11 +114,12 @@ class RunFolder:
 
 def _side_files(stage: str, stamps: dict[str, Stamp], manifest: dict[str, Any]) -> set[str]:
     """A stage writes its JSON last, so a file that is newer comes from other work, such as an interrupted run."""
-    names = {name for name in SIDE_FILES.get(stage, []) if name in stamps}
-    settings = manifest.get("earlierInputs", {}).get(stage, manifest).get("settings", {})
-    if settings.get("model", {}).get("kind") != "external-offers":
-        names -= OFFER_FILES
-    return {name for name in names if stamps[name].modified <= stamps[f"{stage}.json"].modified}
+    names = SIDE_FILES.get(stage, [])
+    if stage == "estimate":
+        settings = manifest.get("earlierInputs", {}).get(stage, manifest).get("settings", {})
+        names = names + ESTIMATE_FILES_BY_KIND.get(settings.get("model", {}).get("kind"), [])
+    saved_at = stamps[f"{stage}.json"].modified
+    return {name for name in names if name in stamps and stamps[name].modified <= saved_at}
 
 
 def _remove(path: Path, owner: int) -> None:

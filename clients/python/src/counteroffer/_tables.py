@@ -16,7 +16,7 @@ from ._frames import FIRST_INEXACT_DOUBLE
 TEXT_COLUMNS = frozenset(
     "buyer firm seller product market segment cluster scenario specification outcome parameter moment control name "
     "column file reason note flag failure".split()
-)
+) | {"cost of", "share of"}
 
 # The tool writes no leading zeros and no plus sign, so a value that has them is someone's name.
 _WHOLE = re.compile(r"-?(0|[1-9][0-9]*)")
