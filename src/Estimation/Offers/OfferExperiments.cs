@@ -89,80 +89,17 @@ internal static class OfferExperiments
     /// <summary>New offers, requests and choices for the sample's buyers.</summary>
     /// <param name="units">Which of them to play, in order; null for each once.</param>
     /// <param name="asks">Whether the buyer at each place in that order asks; null to leave it to chance.</param>
+    /// <param name="threads">The most to use. No result depends on it.</param>
     public static OfferData Replay(
         OfferSample sample,
         Equilibrium equilibrium,
         ulong seed,
         int[]? units = null,
-        Func<int, bool>? asks = null
+        Func<int, bool>? asks = null,
+        int threads = 1
     )
     {
         units ??= [.. Enumerable.Range(0, sample.Buyers.Length)];
-        var data = sample.Data;
-        var random = new SeededRandom(seed);
-        var starts = new int[units.Length + 1];
-        var asked = new int[units.Length];
-        var accepted = new int[units.Length];
-        var external = new double[units.Length];
-        var firms = new int[units.Sum(unit => data.FirmsOf(sample.Buyers[unit]).Length)];
-        var prices = new double[firms.Length];
-        int[] place = [];
-        foreach (var (row, unit) in units.Index())
-        {
-            // A lineup lists its firms by type, and the data by name.
-            var own = data.FirmsOf(sample.Buyers[unit]);
-            var repeats = row > 0 && units[row - 1] == unit;
-            place = repeats ? place : PlacesByType(own, sample.TypeOfFirm);
-            var buyer = equilibrium.Play(sample.LineupOf[unit], random, asks?.Invoke(row));
-            var tick = data.Ticks?[sample.Buyers[unit]] ?? 0;
-            var phase = random.NextUniform();
-            double Round(double price) => tick > 0 ? tick * (Math.Round((price / tick) + phase) - phase) : price;
-
-            var hasAsked = buyer.Asked != SimulatedBuyer.None;
-            var improved = hasAsked && Round(buyer.ExternalPrice) < Round(buyer.Prices[buyer.Asked]);
-            var isRecorded =
-                hasAsked
-                && Recording.Keeps(sample.Specification.Recorded, improved, taken: buyer.Chosen == buyer.Asked);
-            asked[row] = isRecorded ? place[buyer.Asked] : OfferData.None;
-            external[row] = isRecorded ? Round(buyer.ExternalPrice) : double.NaN;
-            accepted[row] = buyer.Chosen == SimulatedBuyer.None ? OfferData.None : place[buyer.Chosen];
-            own.CopyTo(firms.AsSpan(starts[row]));
-            for (var j = 0; j < own.Length; j++)
-            {
-                prices[starts[row] + place[j]] = Round(buyer.Prices[j]);
-            }
-
-            starts[row + 1] = starts[row] + own.Length;
-        }
-
-        int[] buyers = [.. units.Select(unit => sample.Buyers[unit])];
-        return data with
-        {
-            BuyerIds = [.. buyers.Select(buyer => data.BuyerIds[buyer])],
-            Starts = starts,
-            Firms = firms,
-            Prices = prices,
-            Asked = asked,
-            ExternalPrices = external,
-            Accepted = sample.HasChoices ? accepted : null,
-            Ticks = data.Ticks is { } ticks ? [.. buyers.Select(buyer => ticks[buyer])] : null,
-            Shifts = null,
-            Traits = data.Traits.Take(buyers),
-        };
-    }
-
-    // The positions of a buyer's firms in the order of their types. Firms of one type keep their order.
-    private static int[] PlacesByType(ReadOnlySpan<int> firms, int[] typeOfFirm)
-    {
-        var places = new int[firms.Length];
-        Span<int> keys = stackalloc int[firms.Length];
-        for (var j = 0; j < firms.Length; j++)
-        {
-            places[j] = j;
-            keys[j] = (typeOfFirm[firms[j]] * Lineup.MaxFirms) + j;
-        }
-
-        keys.Sort(places.AsSpan());
-        return places;
+        return new ReplayedBuyers(sample, equilibrium, units, asks).Play(seed, threads);
     }
 }

@@ -9,7 +9,10 @@ namespace Counteroffer.Model.Numerics;
 internal sealed class SeededRandom(ulong seed)
 {
     private const ulong Increment = 0x9E3779B97F4A7C15;
-    private ulong state = Mix(seed);
+    private readonly ulong origin = Mix(seed);
+
+    /// <summary>How many draws have been taken or skipped. Every method takes one.</summary>
+    public long Drawn { get; private set; }
 
     /// <summary>
     /// The seed of an independent stream that depends only on <paramref name="seed"/> and <paramref name="index"/>.
@@ -27,9 +30,11 @@ internal sealed class SeededRandom(ulong seed)
 
     public ulong NextBits()
     {
-        state += Increment;
-        return Mix(state);
+        Drawn++;
+        return Mix(origin + ((ulong)Drawn * Increment));
     }
+
+    public void Skip(long draws) => Drawn += draws;
 
     /// <summary>Uniform on the open interval (0, 1).</summary>
     public double NextUniform() => ((NextBits() >> 12) + 0.5) / (1UL << 52);

@@ -19,6 +19,9 @@ internal abstract record Equilibrium(OfferGame Game, Market Market)
     public abstract IPricingRule? Pricing(int pool, int type);
 
     /// <summary>Plays the game once, drawing every cost, request and taste shock.</summary>
+    /// <param name="random">
+    /// Every buyer of a lineup must take as many draws, so that threads can share a stream.
+    /// </param>
     /// <param name="asks">
     /// Whether the buyer asks for more; null to draw that too. Firms price as if they did not know.
     /// </param>

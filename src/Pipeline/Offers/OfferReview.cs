@@ -53,15 +53,6 @@ internal static class OfferReview
             return new EstimateReview(notes, warnings) { Failure = NotFound };
         }
 
-        // The fit table's buyers come from one stream of draws, so a spare thread can help only by starting on them
-        // now.
-        var fitSeed = SeededRandom.Derive(stage.Seed, Streams.FamiliarFigures);
-        var played = new Lazy<OfferData>(() => FamiliarFigures.Played(problem.Sample, fine, fitSeed));
-        if (stage.Run.Threads > 1)
-        {
-            _ = Task.Run(() => played.Value);
-        }
-
         var certificate = Certificate.Of(fine, used.MarkupGap(fine), seed, stage.Cancellation);
         var certificateJson = ResultJson.NodeOf(certificate);
         var failure = CertificateText.Objection(certificate.BestDeviation, CertificateText.Approximate);
@@ -77,7 +68,8 @@ internal static class OfferReview
 
         notes.Add(CertificateText.Summary(certificate));
         stage.Progress("writing implied costs");
-        var fit = new Lazy<FitRow[]>(() => FamiliarFigures.Of(problem.Sample, played.Value, stage.Run.Threads));
+        var fitSeed = SeededRandom.Derive(stage.Seed, Streams.FamiliarFigures);
+        var fit = new Lazy<FitRow[]>(() => FamiliarFigures.Of(problem.Sample, fine, fitSeed, stage.Run.Threads));
         var (offers, outside) = ImpliedCostFile.Write(stage, problem.Sample, fine, whileSaving: () => _ = fit.Value);
         var outliers =
             $"{outside} of {offers} initial offers lie outside the model's range. "
