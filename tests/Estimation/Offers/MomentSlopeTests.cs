@@ -33,9 +33,9 @@ public sealed class MomentSlopeTests
         var centre = problem.Evaluate(truth, near: null)!;
         double[][] points =
         [
-            .. new SearchSpace(problem.Parameters).Free.Select(moved =>
-                Dense.Vector(truth.Length, i => truth[i] + (i == moved ? Step : 0))
-            ),
+            .. from moved in new SearchSpace(problem.Parameters).Free
+            from step in new[] { Step, -Step }
+            select Dense.Vector(truth.Length, i => truth[i] + (i == moved ? step : 0)),
         ];
 
         var played = problem.Probes(points, centre, new ProbeEffort(Threads: 1));
@@ -50,7 +50,7 @@ public sealed class MomentSlopeTests
         {
             var expected = Slopes(played(k));
             var miss = Slopes(chained(k)).Minus(expected).Norm();
-            Assert.True(miss < 1e-5 * expected.Norm(), $"Parameter {k} misses by {miss} in {expected.Norm()}.");
+            Assert.True(miss < 1e-5 * expected.Norm(), $"Point {k} misses by {miss} in {expected.Norm()}.");
             Assert.Equal(chained(k)!.Errors, onThreads(k)!.Errors);
         }
     }

@@ -8,8 +8,8 @@ namespace Counteroffer.Estimation.Offers.SecondRound;
 /// <summary>Measures real and simulated buyers alike by the moments of <see cref="MomentList"/>.</summary>
 internal sealed class SecondRoundMoments : IOfferMoments
 {
-    // Differentiating the moments costs about as much as playing the buyers so many times.
-    private const int LeastProbes = 10;
+    // Playing the buyers once costs about as much as differentiating so many moments.
+    private const int MomentsPerPlay = 2;
 
     // Firms that know their rivals have a table for each lineup, and each moment would need slopes for all of them.
     private const int MostTables = 200;
@@ -80,7 +80,7 @@ internal sealed class SecondRoundMoments : IOfferMoments
         var simulated = new SimulatedMarket(sample.Market, plan, play);
         return new ExpectedMoments(equilibrium => ByLineup(simulated, equilibrium))
         {
-            LeastProbes = simulated.Tables.Count <= MostTables ? LeastProbes : int.MaxValue,
+            LeastProbes = simulated.Tables.Count <= MostTables ? Names.Count / MomentsPerPlay : int.MaxValue,
             Changes = (centre, nearby, shares, threads) =>
                 new MomentSlopes(simulated, rules.Value, centre, shares, threads).ChangesTo(nearby),
         };
