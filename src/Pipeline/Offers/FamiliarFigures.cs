@@ -17,15 +17,19 @@ internal static class FamiliarFigures
     // With this many, a simulated share errs by about 0.002.
     private const int SimulatedBuyers = 50_000;
 
-    public static FitRow[] Of(OfferSample sample, Equilibrium equilibrium, ulong seed, int threads)
+    public static FitRow[] Of(OfferSample sample, Equilibrium equilibrium, ulong seed, int threads) =>
+        Of(sample, Played(sample, equilibrium, seed, threads), threads);
+
+    /// <summary>The model's buyers. They are already repeated by their weights.</summary>
+    public static OfferData Played(OfferSample sample, Equilibrium equilibrium, ulong seed, int threads)
     {
         var units = OfferExperiments.Spread(sample, SimulatedBuyers);
+        var played = OfferExperiments.Replay(sample, equilibrium, seed, units, threads: threads);
+        return played with { Traits = UnitTraits.None };
+    }
 
-        // These buyers are already repeated by their weights.
-        var played = OfferExperiments.Replay(sample, equilibrium, seed, units, threads: threads) with
-        {
-            Traits = UnitTraits.None,
-        };
+    public static FitRow[] Of(OfferSample sample, OfferData played, int threads)
+    {
         var population = sample.Buyers.Sum(sample.Data.Traits.WeightOf);
         var observed = Figures(sample.Data, sample.Buyers, sample.Specification.Recorded);
         var expected = Figures(played, Enumerable.Range(0, played.Buyers), sample.Specification.Recorded);

@@ -53,6 +53,15 @@ internal static class OfferReview
             return new EstimateReview(notes, warnings) { Failure = NotFound };
         }
 
+        // The certificate keeps one thread busy, so the others start on the fit table's buyers.
+        var threads = stage.Run.Threads;
+        var fitSeed = SeededRandom.Derive(stage.Seed, Streams.FamiliarFigures);
+        var played = new Lazy<OfferData>(() => FamiliarFigures.Played(problem.Sample, fine, fitSeed, threads));
+        if (threads > 1)
+        {
+            _ = Task.Run(() => played.Value);
+        }
+
         var certificate = Certificate.Of(fine, used.MarkupGap(fine), seed, stage.Cancellation);
         var certificateJson = ResultJson.NodeOf(certificate);
         var failure = CertificateText.Objection(certificate.BestDeviation, CertificateText.Approximate);
@@ -68,8 +77,7 @@ internal static class OfferReview
 
         notes.Add(CertificateText.Summary(certificate));
         stage.Progress("writing implied costs");
-        var fitSeed = SeededRandom.Derive(stage.Seed, Streams.FamiliarFigures);
-        var fit = new Lazy<FitRow[]>(() => FamiliarFigures.Of(problem.Sample, fine, fitSeed, stage.Run.Threads));
+        var fit = new Lazy<FitRow[]>(() => FamiliarFigures.Of(problem.Sample, played.Value, threads));
         var (offers, outside) = ImpliedCostFile.Write(stage, problem.Sample, fine, whileSaving: () => _ = fit.Value);
         var outliers =
             $"{outside} of {offers} initial offers lie outside the model's range. "
