@@ -81,6 +81,13 @@ def test_a_rejected_model_leads_with_robust_errors_also_in_a_comparison(offers):
     with pytest.raises(co.InputError, match="It has: robust, asymptotic"):
         result.with_cov_type("bootstrap")
 
+    for method, leading in [("resample", "bootstrap"), ("parametric", "robust")]:
+        drawn = co.bootstrap(
+            offers, estimate={**QUICK, **wrong}, bootstrap={"replicates": 2, "method": method}, threads=1
+        )
+        assert drawn.cov_type == leading
+        assert drawn.with_cov_type("bootstrap").bse["alpha"] == field(drawn.stages["bootstrap"], "se")[0]
+
     both = co.compare(offers, {"free": {}, "λ = 0.3": {"estimate": wrong}}, estimate=QUICK)
     assert both.cov_type.to_dict() == {"free": "asymptotic", "λ = 0.3": "robust"}
     np.testing.assert_array_equal(both.params["λ = 0.3"], result.params)

@@ -29,8 +29,11 @@ class Estimates:
         self._bootstrap = stages.get("bootstrap", {})
         self._tables = tables
         self._formula = "robust" if self._fit.get("robustCovariance") else "asymptotic"
-        kinds = ["bootstrap"] if self._bootstrap.get("converged") else []
-        kinds += dict.fromkeys([self._formula, "asymptotic"])
+        kinds = list(dict.fromkeys([self._formula, "asymptotic"]))
+        if self._bootstrap.get("converged"):
+            # A parametric bootstrap draws from the model, so it says little about one that the data reject.
+            assumes_rejected_model = self._formula == "robust" and self._bootstrap["method"] == "parametric"
+            kinds.insert(1 if assumes_rejected_model else 0, "bootstrap")
         if kind is not None and kind not in kinds:
             raise InputError(f"This result has no {kind!r} standard errors. It has: {', '.join(kinds)}.")
 
