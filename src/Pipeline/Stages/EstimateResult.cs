@@ -41,7 +41,7 @@ internal sealed record EstimateResult(
     // A rejection at the customary level is mentioned, but casts no doubt on what is built on the estimate.
     private const double CustomaryLevel = 0.05;
 
-    // A moment is missed if the model is this many standard errors from the data, which chance hardly ever does.
+    // A moment is missed if its t is beyond this, which by chance it hardly ever is.
     // The summary gives the number in words.
     private const int MissedBeyond = 4;
 
@@ -177,16 +177,17 @@ internal sealed record EstimateResult(
 
     private string MissesSentence()
     {
-        static double Gap(MomentFit moment) => Math.Abs((moment.Data - moment.Model) ?? 0);
+        // The table's t, and not the miss over "se": fitting leaves a moment less error than the data gave it.
+        static double Gap(MomentFit moment) => Math.Abs(moment.T ?? 0);
 
-        var missed = Moments.Where(moment => Gap(moment) > MissedBeyond * moment.Se).ToArray();
+        var missed = Moments.Where(moment => Gap(moment) > MissedBeyond).ToArray();
         if (missed.Length == 0)
         {
             return "No single moment is far off; it is their combinations that the model misses.";
         }
 
-        var worst = missed.OrderByDescending(moment => Gap(moment) / moment.Se).Take(MostMissesNamed);
-        return $"It misses {missed.Length} of {Moments.Count} moments by more than four standard errors, "
+        var worst = missed.OrderByDescending(Gap).Take(MostMissesNamed);
+        return $"It misses {missed.Length} of {Moments.Count} moments by more than four standard errors (column t), "
             + $"the worst being {string.Join("; ", worst.Select(moment => moment.Name))}.";
     }
 }
