@@ -13,7 +13,7 @@ public sealed class SchemaTests
         """{ "model": { "protocol": "second-round", "firms": [{ "cost": { "distribution": "sinh-arcsinh" } }] } }""",
         """{ "data": { "path": "x.csv", "segment": "kind" }, "simulate": { "segments": [{ "name": "x" }] } }""",
         """
-            { "data": { "path": "x.csv", "where": { "product": 1 } },
+            { "data": { "path": "x.csv", "where": { "product": 1, "year": { "min": 2000 } } },
               "solve": { "method": "reference" },
               "identify": { "box": { "alpha": [1, 2] } },
               "counterfactual": { "scenarios": [{ "name": "x", "firms": [{}] }] },

@@ -43,7 +43,12 @@ is_block_vector <- function(value, keys) {
   if (is.null(names(value)) || identical(keys, c("solve", "costs"))) {
     return(FALSE)
   }
-  keys[length(keys)] %in% block_names || (length(value) > 1 && !is_list_key(keys))
+  keys[length(keys)] %in% block_names || is_range(value, keys) || (length(value) > 1 && !is_list_key(keys))
+}
+
+# Without its name, the one end in where = list(price = c(min = 150)) would keep only the rows at 150.
+is_range <- function(value, keys) {
+  identical(keys[1:2], c("data", "where")) && all(names(value) %in% c("min", "max", "above", "below"))
 }
 
 json_array <- function(items) {

@@ -165,11 +165,11 @@ internal sealed class OfferWriter
         }
     }
 
-    /// <summary>The first value that "where" keeps in this column; null if it has no condition on it.</summary>
+    /// <summary>A value that "where" keeps in this column; null if it has no condition on it.</summary>
     private string? FieldKeptByWhere(string? column)
     {
         var found = layout.Where.FirstOrDefault(condition => IsSameName(condition.Column, column));
-        return found is null ? null : CsvText.Field(found.Values[0]);
+        return found is null ? null : CsvText.Field(found.Example);
     }
 
     private bool IsAsked(Entry entry) => data.Asked[entry.Buyer] == entry.Position;

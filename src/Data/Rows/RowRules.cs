@@ -67,7 +67,7 @@ internal sealed record RowRules
         };
         var constants = Where
             .Where(condition => renamed.Find(condition.Column) is null)
-            .Select(condition => Constant(condition.Column, condition.Values[0]));
+            .Select(condition => Constant(condition.Column, condition.Example));
         return renamed.With([.. constants]);
 
         FrameColumn Constant(string name, string value) =>
