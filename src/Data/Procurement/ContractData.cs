@@ -16,12 +16,18 @@ internal readonly record struct ContractRow(
 {
     /// <summary>Where it stands in its file.</summary>
     public long Line { get; init; }
+
+    /// <summary>In the order of <see cref="ContractData.Covariates"/>.</summary>
+    public double[] Covariates { get; init; } = [];
 }
 
 /// <summary>The rows of a file of contracts.</summary>
 /// <param name="Outcomes">Their names, the commonest first.</param>
 internal sealed record ContractData(string Source, IReadOnlyList<string> Outcomes, IReadOnlyList<ContractRow> Rows)
 {
+    /// <summary>The names of the columns that describe projects.</summary>
+    public IReadOnlyList<string> Covariates { get; init; } = [];
+
     public WildValues Wild { get; init; } = WildValues.None;
 
     public RowSelection Selection { get; init; } = RowSelection.None;

@@ -12,7 +12,12 @@ internal static class ContractReader
     // A larger number is no count of bids.
     private const int MostBids = 1_000_000;
 
-    public static ContractData Read(TableReader table, RowRules rules, CancellationToken cancellation = default)
+    public static ContractData Read(
+        TableReader table,
+        RowRules rules,
+        IReadOnlyList<string>? covariates = null,
+        CancellationToken cancellation = default
+    )
     {
         var solicited = rules.Find(table, ContractColumns.Solicited);
         var bids = rules.Find(table, ContractColumns.Bids);
@@ -20,13 +25,27 @@ internal static class ContractReader
         var basePrice = rules.Find(table, ContractColumns.BasePrice);
         var outcome = rules.Find(table, ContractColumns.Outcome);
         var adjustment = rules.Find(table, ContractColumns.Adjustment);
+        var traits = new CovariateColumns(
+            table,
+            covariates ?? [],
+            [solicited, bids, type, basePrice, outcome, adjustment]
+        );
 
         // A contract that was awarded had a bid, so registries use 0 for a number that is not known.
         var knownBids = new NeededColumn(bids)
         {
             IsLacking = row => row.IsMissing(bids) || CellValues.Number(row, bids) == 0,
         };
-        NeededColumn[] needed = [new(solicited), new(type), new(basePrice), new(outcome), new(adjustment), knownBids];
+        NeededColumn[] needed =
+        [
+            new(solicited),
+            new(type),
+            new(basePrice),
+            new(outcome),
+            new(adjustment),
+            knownBids,
+            .. traits.Needed,
+        ];
         var needs = new RowNeeds("contract", Keys: [], needed) { Consequence = "A count of 0 bids is a blank too." };
         var screen = new RowScreen(table, rules, needs);
 
@@ -41,6 +60,7 @@ internal static class ContractReader
 
         var data = new ContractData(table.Source, [.. outcomeNumbers.Keys.OrderBy(name => outcomeNumbers[name])], rows)
         {
+            Covariates = covariates ?? [],
             Selection = selection,
             Traits = screen.Traits.Of(Enumerable.Range(0, rows.Count)),
         };
@@ -57,8 +77,9 @@ internal static class ContractReader
                 table.Amount(basePrice),
                 table.Amount(adjustment)
             );
+            var values = traits.Read();
             screen.Traits.ReadRow(rows.Count);
-            rows.Add(row with { Line = table.Line });
+            rows.Add(row with { Line = table.Line, Covariates = values });
         }
     }
 

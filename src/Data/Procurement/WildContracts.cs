@@ -8,16 +8,30 @@ internal static class WildContracts
     /// <param name="data">The contracts as they were read.</param>
     /// <param name="setsAside">Whether a contract with a wild value is left out.</param>
     /// <param name="fewestOfAKind">How many contracts an estimate needs of each type with each outcome.</param>
-    public static ContractData Screen(ContractData data, bool setsAside, int fewestOfAKind)
+    /// <param name="sizes">What its covariates say of each contract's size; null without any.</param>
+    public static ContractData Screen(ContractData data, bool setsAside, int fewestOfAKind, double[]? sizes = null)
     {
         var rows = data.Rows;
         int[] kinds = [.. rows.Select(row => (2 * row.Outcome) + (row.IsFixedPrice ? 1 : 0))];
-        double[] basePrices = [.. rows.Select(row => row.BasePrice)];
+
+        // An amount is far out only if it is so for a project of its size.
+        double SizeOf(int row) => sizes?[row] ?? 1;
+        double[] PerSize(Func<ContractRow, double> amount) => [.. rows.Select((row, i) => amount(row) / SizeOf(i))];
+        Outlier AtOwnSize(Outlier one) =>
+            one with
+            {
+                Value = one.Value * SizeOf(one.Row),
+                Usual = one.Usual * SizeOf(one.Row),
+            };
+
+        var basePrices = Outliers.ByRatio("base_price", PerSize(row => row.BasePrice), nearZeroMatters: false);
+        var adjustments = Outliers.ByDifference("adjustment", PerSize(row => row.Adjustment));
         Outlier[] found =
         [
             .. Outliers.ByDifference("bids", [.. rows.Select(row => (double)row.Bids)]),
-            .. Outliers.ByRatio("base_price", basePrices, nearZeroMatters: false).SparingTraitsOf(kinds),
-            .. Outliers.ByDifference("adjustment", [.. rows.Select(row => row.Adjustment)]).SparingTraitsOf(kinds),
+            .. basePrices.SparingTraitsOf(kinds).Select(AtOwnSize),
+            .. adjustments.SparingTraitsOf(kinds).Select(AtOwnSize),
+            .. data.Covariates.SelectMany((name, k) => FarCovariates(name, [.. rows.Select(row => row.Covariates[k])])),
         ];
 
         var aside = found.Where(outlier => setsAside && outlier.IsWild).Select(outlier => outlier.Row).ToHashSet();
@@ -35,4 +49,8 @@ internal static class WildContracts
             Wild = new WildValues(values, "contract", aside.Count),
         };
     }
+
+    // The rarer of two values is not far out, however rare it is.
+    private static Outlier[] FarCovariates(string name, double[] values) =>
+        values.Distinct().Count() > 2 ? Outliers.ByDifference(name, values).OnlyNamed() : [];
 }

@@ -48,6 +48,18 @@ internal sealed record ContractMean(
         Adjustment(Other),
     ];
 
+    /// <summary>The means whose slopes by each covariate are matched too.</summary>
+    public static IReadOnlyList<ContractMean> Sloped { get; } =
+    [
+        ShareSolicited(),
+        BidsIfSolicited(),
+        Share("share fixed-price", among: _ => true, award => award.IsFixedPrice),
+        FixedBasePrice(new Competition("no rival", award => !SeveralBids.Has(award))),
+        FixedBasePrice(SeveralBids),
+        OtherBasePrice(),
+        Amount("adjustment", among: _ => true, award => award.Adjustment),
+    ];
+
     /// <summary>
     /// What is matched. Amounts enter by their means alone, so projects may differ in cost in ways that the model
     /// leaves out. A mean that is added here is computed for both the data and the model.
@@ -62,7 +74,7 @@ internal sealed record ContractMean(
         return
         [
             ShareSolicited(),
-            new("bids: solicited", Among: award => award.IsSolicited, award => award.Bids),
+            BidsIfSolicited(),
             Share("share with one bid: solicited", among: award => award.IsSolicited, OneBid.Has),
             Share("share with two bids: solicited", among: award => award.IsSolicited, TwoBids.Has),
             .. competitions.Select(FixedPriceShare),
@@ -106,6 +118,9 @@ internal sealed record ContractMean(
 
     private static ContractMean ShareSolicited() =>
         Share("share solicited", among: _ => true, award => award.IsSolicited);
+
+    private static ContractMean BidsIfSolicited() =>
+        new("bids: solicited", Among: award => award.IsSolicited, award => award.Bids);
 
     private static ContractMean FixedPriceShare(Competition competition) =>
         Share($"share fixed-price: {competition.Name}", among: competition.Has, award => award.IsFixedPrice);

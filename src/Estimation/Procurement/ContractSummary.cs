@@ -23,17 +23,24 @@ internal sealed class ContractSummary : DataSummary
     private const int TermsPerMoment = 2;
 
     private readonly ContractMean[] moments;
-    private readonly double floor;
 
     /// <param name="weights">Each contract's sampling weight; null if all count alike.</param>
-    public ContractSummary(Award[] awards, IReadOnlyList<string> outcomes, double[]? weights = null)
+    /// <param name="covariates">Null if there are none.</param>
+    public ContractSummary(
+        Award[] awards,
+        IReadOnlyList<string> outcomes,
+        double[]? weights = null,
+        ContractCovariates? covariates = null
+    )
     {
         Awards = awards;
         Weights = weights;
         Outcomes = outcomes;
-        floor =
-            Precision
-            * (Weighted.Sum(one => one.Weight * Math.Abs(one.Award.BasePrice)) / Weighted.Sum(one => one.Weight));
+        Covariates = covariates;
+        Resized = covariates is null ? awards : [.. awards.Select((award, i) => award.Scaled(1 / covariates.Sizes[i]))];
+
+        var basePrices = Resized.Select((award, i) => WeightOf(i) * Math.Abs(award.BasePrice));
+        Resolution = Precision * (basePrices.Sum() / Weighted.Sum(one => one.Weight));
 
         var bySupport = ContractMean.Moments(outcomes).ToLookup(moment => HasEnoughContracts(moment, awards));
         moments = [.. bySupport[true]];
@@ -43,9 +50,20 @@ internal sealed class ContractSummary : DataSummary
 
     public Award[] Awards { get; }
 
+    /// <summary>The contracts as if each had the reference project's size, by a first guess at its own.</summary>
+    public Award[] Resized { get; }
+
+    /// <summary>How well the amounts of one of those count as known, at best.</summary>
+    public double Resolution { get; }
+
+    public ContractCovariates? Covariates { get; }
+
+    /// <summary>The means that have enough contracts behind them.</summary>
+    public IReadOnlyList<ContractMean> Supported => moments;
+
     public double[]? Weights { get; }
 
-    public IEnumerable<(double Weight, Award Award)> Weighted => Awards.Select((award, i) => (Weights?[i] ?? 1, award));
+    public IEnumerable<(double Weight, Award Award)> Weighted => Awards.Select((award, i) => (WeightOf(i), award));
 
     public IReadOnlyList<string> Outcomes { get; }
 
@@ -59,8 +77,17 @@ internal sealed class ContractSummary : DataSummary
     public override int Terms => TermsPerMoment * moments.Length;
 
     /// <summary>The model's mean contracts, with their chances.</summary>
-    public static IReadOnlyList<(double Chance, Award Mean)> Expected(Purchasing market) =>
-        ExpectedAwards.Of(market, Panels);
+    public static List<(double Chance, Award Mean)> Expected(Projects projects)
+    {
+        List<(double Chance, Award Mean)> expected = [];
+        foreach (var group in projects.Groups().All)
+        {
+            var own = ExpectedAwards.Of(group.Market, Panels);
+            expected.AddRange(own.Select(one => (group.Share * one.Chance, one.Mean.Scaled(group.MeanScale))));
+        }
+
+        return expected;
+    }
 
     /// <summary>The model's value of each mean.</summary>
     public static double[] Predicted(Purchasing market, IEnumerable<ContractMean> means, int panels = Panels)
@@ -77,10 +104,19 @@ internal sealed class ContractSummary : DataSummary
         return usual.Zip(finer, (used, fine) => Math.Abs(used - fine));
     }
 
-    public SummaryProblem Problem(IReadOnlyList<Parameter> parameters, UnitTraits? traits = null)
+    public double WeightOf(int contract) => Weights?[contract] ?? 1;
+
+    public MomentProblem Problem(IReadOnlyList<Parameter> parameters, UnitTraits? traits = null)
     {
+        if (Covariates is not null)
+        {
+            return new CovariateProblem(parameters, this, CovariateMoment.Of(this), traits);
+        }
+
         (double[], object?)? Model(double[] values, object? near) =>
-            PurchasingParameters.Market(Outcomes, values) is { } market ? (Predicted(market, moments), null) : null;
+            ProjectParameters.Read(this, parameters, values) is { } projects
+                ? (Predicted(projects.Reference, moments), null)
+                : null;
 
         return new SummaryProblem(parameters, this, Model, traits);
     }
@@ -99,13 +135,13 @@ internal sealed class ContractSummary : DataSummary
     public override double[] Of(double[] means) =>
         [.. moments.Select((_, k) => means[SumTerm(k)] / means[CountTerm(k)])];
 
-    public override double Floor(int statistic) => moments[statistic].IsMoney ? floor : 0;
+    public override double Floor(int statistic) => moments[statistic].IsMoney ? Resolution : 0;
 
     private static int SumTerm(int moment) => TermsPerMoment * moment;
 
     private static int CountTerm(int moment) => SumTerm(moment) + 1;
 
-    private static bool HasEnoughContracts(ContractMean moment, Award[] awards)
+    internal static bool HasEnoughContracts(ContractMean moment, Award[] awards)
     {
         var values = awards.Where(moment.Among).Select(moment.Value).ToArray();
         if (moment.IsMoney)

@@ -68,7 +68,9 @@ internal static class PurchasingParameters
         {
             var kind = Parameter.KindOf(name);
             var listed = kind == "costChange" ? outcomes : outcomes.Skip(1);
-            return name == kind || listed.Any(outcome => name == $"{kind}[{outcome}]");
+            return name == kind
+                || ProjectParameters.IsSlopeOrEffect(name)
+                || listed.Any(outcome => name == $"{kind}[{outcome}]");
         }
 
         return [.. parameters.Where(parameter => Remains(parameter.Name))];

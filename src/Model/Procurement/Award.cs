@@ -10,4 +10,13 @@ internal readonly record struct Award(
     int Outcome,
     double BasePrice,
     double Adjustment
-);
+)
+{
+    /// <summary>The same contract for a project so many times as large.</summary>
+    public Award Scaled(double factor) =>
+        this with
+        {
+            BasePrice = factor * BasePrice,
+            Adjustment = factor * Adjustment,
+        };
+}

@@ -69,6 +69,7 @@ internal static class ExpectedAwards
         private double fixedChance;
         private double fixedBids;
         private double fixedRent;
+        private double fixedFurtherCost;
         private double otherChance;
         private double otherBids;
         private double otherBasePrice;
@@ -91,7 +92,9 @@ internal static class ExpectedAwards
             }
 
             // All the rest are fixed-price. By docs/procurement.md (5), their expected rent is πR(1 − π)ⁿ⁻¹.
-            fixedChance += (weight * any.Chance) - chance;
+            var rest = (weight * any.Chance) - chance;
+            fixedChance += rest;
+            fixedFurtherCost += rest * (menu.Project.LowCost - project.LowCost);
             fixedBids += (weight * (any.Chance + any.Number)) - bids;
             fixedRent += weight * allHigh.Chance * menu.Share * menu.Rent;
         }
@@ -103,7 +106,7 @@ internal static class ExpectedAwards
                 MeanBids(fixedBids, fixedChance),
                 IsFixedPrice: true,
                 outcome,
-                BasePrice: project.LowCost + (fixedRent / fixedChance),
+                BasePrice: project.LowCost + ((fixedFurtherCost + fixedRent) / fixedChance),
                 Adjustment: project.Outcomes[outcome].CostChange
             );
             return (fixedChance * project.Outcomes[outcome].LowCostChance, mean);

@@ -19,6 +19,13 @@ internal sealed class Screening
         ShareThreshold = FindShareThreshold();
     }
 
+    // For one share only. If a rent is left there, it does not matter where the rent would run out.
+    private Screening(Project project, double share)
+    {
+        this.project = project;
+        ShareThreshold = MimicryGain(Margins(share)) > 0 ? 1 : FindShareThreshold();
+    }
+
     /// <summary>
     /// π̃: above this share the low-cost seller has no rent left to take, so the margins spread no further.
     /// It is 1 if that seller always has some.
@@ -36,20 +43,25 @@ internal sealed class Screening
         return (1 - ((1 - cappedShare) * InverseSlopeAtBound)) / cappedShare;
     }
 
+    /// <summary>The menu of a project that has only this share.</summary>
+    public static Menu OneMenu(Project project, double share, Contracting contracting) =>
+        new Screening(project, share).For(share, contracting);
+
     /// <summary>The shares at which the menu changes form: π̃, and those below it where a margin reaches M.</summary>
-    public IEnumerable<double> Kinks()
+    public IEnumerable<double> Kinks() => SharesAtBound().Where(share => share < ShareThreshold).Append(ShareThreshold);
+
+    /// <summary>The shares at which a margin reaches M, if the rent lasts that long.</summary>
+    public IEnumerable<double> SharesAtBound()
     {
         foreach (var outcome in project.Outcomes)
         {
             // docs/procurement.md (4), solved for the share at which l̃ is this outcome's ratio.
             var share = (1 - InverseSlopeAtBound) / (outcome.LikelihoodRatio - InverseSlopeAtBound);
-            if (share > 0 && share < ShareThreshold)
+            if (share is > 0 and < 1)
             {
                 yield return share;
             }
         }
-
-        yield return ShareThreshold;
     }
 
     public Menu For(double share, Contracting contracting = Contracting.Menu)

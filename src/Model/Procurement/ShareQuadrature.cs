@@ -73,7 +73,7 @@ internal sealed class ShareQuadrature
     private double[] PanelEnds(int panels)
     {
         var even = Generate.LinearSpaced(panels + 1, -Reach, Reach);
-        var menuKinks = screening.Kinks().Select(market.ScoreAt).Where(score => Math.Abs(score) < Reach);
+        var menuKinks = MenuKinks(even).Where(score => Math.Abs(score) < Reach);
         double[] scores = [.. even.Concat(menuKinks).Order()];
         Purchase[] purchases = [.. scores.Select(PurchaseAt)];
 
@@ -87,26 +87,50 @@ internal sealed class ShareQuadrature
         return [.. ends.Order()];
     }
 
+    private IEnumerable<double> MenuKinks(double[] even)
+    {
+        if (market.Slopes is null or { CostGap: 0 })
+        {
+            return screening.Kinks().Select(market.ScoreAt);
+        }
+
+        // π̃ moves with the cost gap. The menu changes form where π meets it, and where either takes a margin to M.
+        double ThresholdAt(double score) => new Screening(market.ProjectAt(market.ShareAt(score))).ShareThreshold;
+
+        var thresholds = Array.ConvertAll(even, ThresholdAt);
+        var rentLeft = even.Zip(thresholds, (score, threshold) => threshold - market.ShareAt(score));
+        List<double> kinks = [.. Roots(even, [.. rentLeft], score => ThresholdAt(score) - market.ShareAt(score))];
+        foreach (var share in screening.SharesAtBound())
+        {
+            double[] gaps = [.. thresholds.Select(threshold => threshold - share)];
+            kinks.Add(market.ScoreAt(share));
+            kinks.AddRange(Roots(even, gaps, score => ThresholdAt(score) - share));
+        }
+
+        return kinks;
+    }
+
     // docs/procurement.md (7): the buyer searches more than she must where this is positive.
     private double ReturnOnMoreSearch(Purchase purchase)
     {
         var menu = purchase.Menu;
         var marginalSaving = menu.Share * menu.Stake * Math.Exp(-menu.Share * market.Rules.LeastIntensity);
-        return (marginalSaving / market.SearchCost) - 1;
+        return (marginalSaving / purchase.SearchCost) - 1;
     }
 
-    // The scores at which a gap is 0, one for each pair of neighbouring scores between which it changes sign.
-    private IEnumerable<double> Crossings(double[] scores, Purchase[] purchases, Func<Purchase, double> gap)
-    {
-        double GapAt(double score) => gap(PurchaseAt(score));
+    private IEnumerable<double> Crossings(double[] scores, Purchase[] purchases, Func<Purchase, double> gap) =>
+        Roots(scores, [.. purchases.Select(gap)], score => gap(PurchaseAt(score)));
 
+    // The scores at which a gap is 0, one for each pair of neighbouring scores between which it changes sign.
+    private static IEnumerable<double> Roots(double[] scores, double[] gaps, Func<double, double> gapAt)
+    {
         for (var k = 0; k + 1 < scores.Length; k++)
         {
-            if (gap(purchases[k]) * gap(purchases[k + 1]) < 0)
+            if (gaps[k] * gaps[k + 1] < 0)
             {
                 var low = scores[k];
                 var high = scores[k + 1];
-                var isFound = Brent.TryFindRoot(GapAt, low, high, KinkAccuracy, MostKinkIterations, out var root);
+                var isFound = Brent.TryFindRoot(gapAt, low, high, KinkAccuracy, MostKinkIterations, out var root);
                 yield return isFound ? root : Math.Clamp(root, low, high);
             }
         }

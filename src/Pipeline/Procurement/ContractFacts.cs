@@ -48,6 +48,7 @@ internal sealed record ContractFacts(
                 Variable("base price", row => row.BasePrice),
                 Variable("adjustment", row => row.Adjustment),
                 Variable("final price", row => row.BasePrice + row.Adjustment),
+                .. data.Covariates.Select((name, k) => Variable(name, row => row.Covariates[k])),
             ],
             Outcomes: [.. ByOutcome(data)],
             Warnings: [.. data.Warnings()]

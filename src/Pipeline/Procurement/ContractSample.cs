@@ -33,7 +33,33 @@ internal static class ContractSample
         return data.WithOutcomes(sharesChances ? parent : [.. parent.Intersect(own)]);
     }
 
-    public static ContractSummary Of(ContractData data, SharedParameters shared)
+    /// <summary>The contracts' covariates, under these names and reference values. Null if there are none.</summary>
+    public static ContractCovariates? CovariatesOf(ContractData data, IReadOnlyList<Covariate> columns)
+    {
+        if (columns.Count == 0)
+        {
+            return null;
+        }
+
+        double[][] values = [.. data.Rows.Select(row => row.Covariates)];
+        var covariates = new ContractCovariates(
+            columns,
+            values,
+            [.. data.Rows.Select(row => row.BasePrice)],
+            data.Traits.Weights
+        );
+        if (!covariates.Sizes.All(double.IsNormal))
+        {
+            throw new InputException(
+                $"{data.Source} has covariates so far from their reference values that sizes cannot be computed.\n"
+                    + "Put each \"reference\" under \"model\" among its column's values."
+            );
+        }
+
+        return covariates;
+    }
+
+    public static ContractSummary Of(ContractData data, IReadOnlyList<Covariate> columns, SharedParameters shared)
     {
         var awards = data.Rows.Select(row => new Award(
             row.IsSolicited,
@@ -43,7 +69,8 @@ internal static class ContractSample
             row.BasePrice,
             row.Adjustment
         ));
-        return Checked(new ContractSummary([.. awards], data.Outcomes, data.Traits.Weights), data.Source, shared);
+        var sample = new ContractSummary([.. awards], data.Outcomes, data.Traits.Weights, CovariatesOf(data, columns));
+        return Checked(sample, data.Source, shared);
     }
 
     /// <param name="source">What a message calls the contracts.</param>
@@ -87,6 +114,13 @@ internal static class ContractSample
         {
             return $"has fewer than {Fewest} solicited contracts with several bids, "
                 + "so search costs and rents are not identified.\nAdd such contracts.";
+        }
+
+        // A part need not vary in a covariate, since its parent does.
+        if (shared.Parent is null && sample.Covariates?.Redundant() is { } redundant)
+        {
+            return $"has a covariate, {redundant}, that is constant or follows from those before it.\n"
+                + "Take it out of \"covariates\".";
         }
 
         return sample.Names.Count == 0 ? "has too few contracts for any moment.\nUse more contracts." : null;

@@ -24,6 +24,7 @@ internal sealed class ProcurementModelSettings
         "searchCost",
         "solicitationCost",
         "solicitationCostSd",
+        .. ProjectParameters.Slopes,
     ];
 
     private readonly SettingsBlock model;
@@ -36,9 +37,12 @@ internal sealed class ProcurementModelSettings
         given = Keys.ToDictionary(key => key, key => model.OptionalNumber(key, RangeOf(key)));
         LowestMargin = model.Number("lowestMargin", double.NegativeInfinity, RangeOf("lowestMargin"));
         outcomes = ReadOutcomes(model);
+        Covariates = new CovariateSettings(model);
     }
 
     public double LowestMargin { get; }
+
+    public CovariateSettings Covariates { get; }
 
     /// <summary>The values that a key or a kind of parameter may take, or null for any.</summary>
     public static NumberRange? RangeOf(string kind) =>
@@ -56,10 +60,10 @@ internal sealed class ProcurementModelSettings
         };
 
     /// <summary>The block's value for a parameter, if it has one.</summary>
-    public double? Given(string parameter) => given.GetValueOrDefault(parameter);
+    public double? Given(string parameter) => given.GetValueOrDefault(parameter) ?? Covariates.Given(parameter);
 
-    /// <summary>The market that the block describes by itself.</summary>
-    public Purchasing Market()
+    /// <summary>The projects that the block describes by itself.</summary>
+    public Projects Projects()
     {
         double Needed(string key) => given[key] ?? throw model.Missing(key);
         var project = new Project(
@@ -69,15 +73,7 @@ internal sealed class ProcurementModelSettings
             outcomes.Length > 0 ? outcomes : throw model.Missing("outcomes"),
             LowestMargin
         );
-        if (PriorityFault(project) is { } fault)
-        {
-            throw model.Error(
-                "outcomes",
-                $"has chances under which {fault} Swap the two types' chances, or raise \"costGap\"."
-            );
-        }
-
-        return new Purchasing(
+        var market = new Purchasing(
             project,
             Needed("lowCostShare"),
             given["lowCostShareSpread"] ?? 0,
@@ -85,18 +81,36 @@ internal sealed class ProcurementModelSettings
             given["solicitationCost"] ?? 0,
             given["solicitationCostSd"] ?? 0
         );
+        if (ProjectParameters.Slopes.Any(slope => given[slope] is not null))
+        {
+            market = market with { Slopes = ProjectParameters.SlopesFrom(market, slope => given[slope] ?? 0) };
+        }
+
+        var projects = Covariates.Around(market);
+        if (PriorityFault(projects.Groups().All) is { } fault)
+        {
+            throw model.Error(
+                "outcomes",
+                $"has chances under which {fault} Swap the two types' chances, or raise \"costGap\"."
+            );
+        }
+
+        return projects;
     }
 
     /// <summary>Why the menu, which gives low-cost sellers priority, may not be optimal; or null.</summary>
-    public static string? PriorityFault(Project project)
+    public static string? PriorityFault(IEnumerable<ProjectGroup> groups)
     {
+        Project[] projects = [.. groups.SelectMany(group => group.Market.ExtremeProjects()).Distinct()];
+        var project = projects.MinBy(one => one.CostGap)!;
         if (project.HighExpectedCost >= project.LowExpectedCost)
         {
             return null;
         }
 
         var (low, high) = Contrast.Of(project.LowExpectedCost, project.HighExpectedCost, digits: 6);
-        return $"the low-cost type is the dearer in all: {low} against {high}, with cost changes.";
+        var among = projects.Length > 1 ? " for some projects" : "";
+        return $"the low-cost type is the dearer in all{among}: {low} against {high}, with cost changes.";
     }
 
     private static ProjectOutcome[] ReadOutcomes(SettingsBlock model)

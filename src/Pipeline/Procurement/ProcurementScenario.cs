@@ -43,6 +43,9 @@ internal sealed record ProcurementScenario(string Name)
         var project = market.Project;
         var expectedGap = project.HighExpectedCost - project.LowExpectedCost;
         var costGap = project.CostGap + ((CostGapFactor - 1) * expectedGap);
+
+        // The part of c₀ − c₁ that comes from cost changes is the same at every share, and so is what is added for it.
+        var steadyGap = (CostGapFactor - 1) * (expectedGap - project.CostGap);
         return new Purchasing(
             project with
             {
@@ -56,6 +59,7 @@ internal sealed record ProcurementScenario(string Name)
         )
         {
             Rules = Rules,
+            Slopes = market.Slopes is { } slopes ? slopes with { SteadyGap = steadyGap } : null,
         };
     }
 

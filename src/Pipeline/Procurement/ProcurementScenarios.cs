@@ -5,10 +5,10 @@ namespace Counteroffer.Pipeline.Procurement;
 
 /// <summary>Procurement's counterfactuals. Nothing is simulated.</summary>
 /// <param name="scenarios">The changes.</param>
-/// <param name="marketAt">The market at other parameters, or at its own for null. Null if they describe none.</param>
+/// <param name="projectsAt">The projects at other parameters, or at their own for null. Null if there are none.</param>
 internal sealed class ProcurementScenarios(
     IReadOnlyList<ProcurementScenario> scenarios,
-    Func<double[]?, Purchasing?> marketAt
+    Func<double[]?, Projects?> projectsAt
 ) : ScenarioSet
 {
     /// <summary>The panels of the quadrature for the figures that are reported.</summary>
@@ -49,8 +49,8 @@ internal sealed class ProcurementScenarios(
 
     public override IReadOnlyList<ScenarioValues> Evaluate(double[]? parameters, Precision precision)
     {
-        var market = marketAt(parameters);
-        if (market is null)
+        var groups = projectsAt(parameters)?.Groups().All;
+        if (groups is null)
         {
             var withBaseline = 1 + scenarios.Count;
             return [.. Enumerable.Repeat(Failed("the outcomes' chances add up to more than 1."), withBaseline)];
@@ -63,22 +63,25 @@ internal sealed class ProcurementScenarios(
             Precision.SecondCheck => SecondCheckPanels,
             _ => QuickPanels,
         };
-        return [Solve(market, panels), .. scenarios.Select(scenario => Solve(scenario.Apply(market), panels))];
+        ProjectGroup[] Under(ProcurementScenario scenario) =>
+            [.. groups.Select(group => group with { Market = scenario.Apply(group.Market) })];
+
+        return [Solve(groups, panels), .. scenarios.Select(scenario => Solve(Under(scenario), panels))];
     }
 
-    private static ScenarioValues Solve(Purchasing market, int panels)
+    private static ScenarioValues Solve(ProjectGroup[] groups, int panels)
     {
-        if (!(market.Project.CostGap > 0))
+        if (!groups.SelectMany(group => group.Market.ExtremeProjects()).All(project => project.CostGap > 0))
         {
             return Failed("high-cost sellers would have the lower initial cost. Raise \"costGapFactor\".");
         }
 
-        if (ProcurementModelSettings.PriorityFault(market.Project) is { } fault)
+        if (ProcurementModelSettings.PriorityFault(groups) is { } fault)
         {
             return Failed(fault);
         }
 
-        return new ScenarioValues(Values(PurchasingOutcomes.Of(market, panels)));
+        return new ScenarioValues(Values(PurchasingOutcomes.Of(groups, panels)));
     }
 
     private static ScenarioValues Failed(string why) => new(null) { Warning = why };

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Counteroffer.Model.Procurement;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
@@ -37,15 +38,28 @@ internal sealed record ProcurementSolution(
         "The menu breaks a constraint by more than rounding should. "
         + "Check that \"liquidity\" is per unit of the money that the costs are in.";
 
-    public static ProcurementSolution Of(Purchasing market)
+    /// <summary>Whether the cost gap varies with the share, so that the thresholds hold at the median's gap.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool GapVaries { get; init; }
+
+    /// <summary>Whether all but <see cref="Outcomes"/> is for the covariates' reference values.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool HasCovariates { get; init; }
+
+    public static ProcurementSolution Of(Projects projects)
     {
+        var market = projects.Reference;
         var screening = new Screening(market.Project);
         var share = market.MedianShare;
         var median = market.Decide(screening, share);
         Purchase[] byShare = [.. Enumerable.Range(1, 99).Select(percent => market.Decide(screening, percent / 100.0))];
-        var residual = LargestViolation([.. byShare, median]);
+        var groups = projects.Groups().All;
+        var ofGroups = groups.Select(group =>
+            group.Market.Decide(new Screening(group.Market.Project), group.Market.MedianShare)
+        );
+        var residual = LargestViolation([.. byShare, median, .. ofGroups]);
         var converged = residual < Tolerance;
-        var outcomes = PurchasingOutcomes.Of(market, ProcurementScenarios.FinalPanels);
+        var outcomes = PurchasingOutcomes.Of(groups, ProcurementScenarios.FinalPanels);
         return new ProcurementSolution(
             converged,
             residual,
@@ -59,7 +73,11 @@ internal sealed record ProcurementSolution(
             Outcomes: ProcurementScenarios.Values(outcomes),
             ByShare: [.. byShare.Select(TermsOf)],
             Warnings: converged ? [] : [BreachWarning]
-        );
+        )
+        {
+            GapVaries = market.Slopes is { CostGap: not 0 },
+            HasCovariates = projects.Covariates.Count > 0,
+        };
     }
 
     public IEnumerable<Table> Tables() => [AdjustmentsTable(), PricingTable(), OutcomesTable(), SharesTable()];
@@ -69,9 +87,16 @@ internal sealed record ProcurementSolution(
         yield return Invariant($"At the median share the other contract's base price is {OtherBasePrice:G7}. ")
             + Invariant($"A buyer who solicits searches with intensity {SearchIntensity:G7}, ")
             + Invariant($"which saves {SolicitationBenefit:G7}.");
+
+        var sellers = GapVaries ? "With the median share's cost gap, low-cost sellers would" : "Low-cost sellers";
         yield return ShareThreshold is { } threshold
-            ? Invariant($"Low-cost sellers earn no rent where their share is above {threshold:G4}.")
-            : "Low-cost sellers earn a rent at every share.";
+            ? Invariant($"{sellers} earn no rent where their share is above {threshold:G4}.")
+            : $"{sellers} earn a rent at every share.";
+        if (HasCovariates)
+        {
+            yield return "The expectations for one contract are over all projects. "
+                + "The rest is for a project whose covariates have their reference values.";
+        }
     }
 
     public IEnumerable<Chart> Charts()

@@ -16,6 +16,7 @@ namespace Counteroffer.Pipeline.Procurement;
 internal sealed class ProcurementStudy : Study
 {
     private readonly RowRules rules;
+    private readonly string[] covariateNames;
     private readonly ProcurementModelSettings model;
     private readonly ContractSimulation simulation;
     private readonly ProcurementUnknowns unknowns;
@@ -23,6 +24,10 @@ internal sealed class ProcurementStudy : Study
 
     // In a study of some of the contracts, the parameters that they take from others.
     private SharedParameters shared = SharedParameters.None;
+    private string? segment;
+
+    // A part keeps the reference values of all the contracts.
+    private Covariate[] covariates = [];
     private ContractData? data;
     private ContractSummary? sample;
     private MomentProblem? problem;
@@ -31,6 +36,7 @@ internal sealed class ProcurementStudy : Study
     {
         var root = file.Root;
         rules = RowSettings.Read(root, ContractColumns.All);
+        covariateNames = root.Has("data") ? root.Block("data").Texts("covariates") : [];
         model = new ProcurementModelSettings(root.Block("model"));
         simulation = ContractSimulation.Read(root.Block("simulate"));
         var parameters = ParameterSettings.Read(root.Block("estimate"), ProcurementModelSettings.RangeOf);
@@ -41,10 +47,10 @@ internal sealed class ProcurementStudy : Study
         root.Block("solve");
     }
 
-    public override IStageResult Solve(Stage stage) => stage.Obtain(() => ProcurementSolution.Of(model.Market()));
+    public override IStageResult Solve(Stage stage) => stage.Obtain(() => ProcurementSolution.Of(model.Projects()));
 
     public override IStageResult Simulate(Stage stage) =>
-        stage.Obtain(() => simulation.Write(stage, model.Market(), rules));
+        stage.Obtain(() => simulation.Write(stage, model.Projects(), rules));
 
     public override IStageResult Describe(Stage stage) => stage.Obtain(() => ContractFacts.Of(Read(stage)));
 
@@ -52,10 +58,12 @@ internal sealed class ProcurementStudy : Study
 
     public override Study On(Stage stage, Subset subset)
     {
+        var own = Read(stage).Take(subset.Units);
         var study = (ProcurementStudy)MemberwiseClone();
         var outcomes = ((ProcurementStudy?)subset.Parent)?.Read(stage).Outcomes;
         study.shared = subset.Shared(stage);
-        study.data = ContractSample.Part(Read(stage).Take(subset.Units), outcomes, study.shared);
+        study.segment = subset.Segment;
+        study.data = ContractSample.Part(own, outcomes, study.shared);
         study.sample = null;
         study.problem = null;
         return study;
@@ -66,29 +74,35 @@ internal sealed class ProcurementStudy : Study
 
     public override Experiment? Experiment(Stage stage, double[]? estimate)
     {
-        var market = MarketAt(stage, estimate)!;
-        string[] outcomes = [.. market.Project.Outcomes.Select(outcome => outcome.Name)];
-        var design = estimate is null ? simulation : ContractSimulation.Like(Sample(stage), market, stage.Seed);
-        var truth = unknowns.Truth(market, shared);
+        var projects = ProjectsAt(stage, estimate)!;
+        var design = estimate is null ? simulation : ContractSimulation.Like(Sample(stage), projects, stage.Seed);
+        var truth = unknowns.Truth(projects, shared);
         return Estimation.Bootstrap.Experiment.Of(truth, design.Contracts, seed =>
-        {
-            var drawn = new ContractSummary(design.Draw(market, seed), outcomes);
-            return ContractSample.Checked(drawn, "The sample", shared).Problem(truth);
-        });
+            ContractSample.Checked(design.Sample(projects, seed), "The sample", shared).Problem(truth)
+        );
     }
 
-    public override EstimateReview Review(Stage stage, MomentEstimate estimate) =>
-        ProcurementReview.Of(Read(stage), Sample(stage), Parameters(stage), estimate);
+    public override EstimateReview Review(Stage stage, MomentEstimate estimate)
+    {
+        var review = ProcurementReview.Of(Read(stage), Sample(stage), Parameters(stage), estimate, shared);
+        stage.Run.Folder.Delete(ProjectTable.FileName);
+        if (covariates.Length > 0 && estimate.Converged && review.Failure is null)
+        {
+            ProjectTable.Write(stage, Sample(stage), Parameters(stage), estimate, segment);
+        }
+
+        return review;
+    }
 
     public override IReadOnlyList<FitRow> Fit(Stage stage, MomentEstimate estimate) =>
         ProcurementReview.Fit(Sample(stage), Parameters(stage), estimate);
 
     public override ScenarioSet Scenarios(Stage stage, double[]? estimate) =>
-        new ProcurementScenarios(scenarios, values => MarketAt(stage, values ?? estimate));
+        new ProcurementScenarios(scenarios, values => ProjectsAt(stage, values ?? estimate));
 
     public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate)
     {
-        var simulated = ContractSimulation.ManyWithoutNoise(MarketAt(stage, estimate)!, stage.Seed);
+        var simulated = ContractSimulation.ManyWithoutNoise(ProjectsAt(stage, estimate)!, stage.Seed);
         return ContractCharts.Fit(
             [.. Sample(stage).Weighted],
             [.. simulated.Select(award => (1.0, award))],
@@ -97,18 +111,22 @@ internal sealed class ProcurementStudy : Study
     }
 
     public override IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate) =>
-        ProcurementSolution.Of(MarketAt(stage, estimate)!).Charts();
+        ProcurementSolution.Of(ProjectsAt(stage, estimate)!).Charts();
 
-    // The market at these parameters, or the `model` block's without any. It is null if they describe no market.
-    private Purchasing? MarketAt(Stage stage, double[]? values) =>
-        values is null ? model.Market() : PurchasingParameters.Market(Sample(stage).Outcomes, values);
+    // The projects at these parameters, or the `model` block's without any. Null if they describe none.
+    private Projects? ProjectsAt(Stage stage, double[]? values) =>
+        values is null ? model.Projects() : ProjectParameters.Read(Sample(stage), Parameters(stage), values);
 
     private ContractData Read(Stage stage)
     {
         if (data is null)
         {
-            var read = stage.ReadRows(rules, (table, rows) => ContractReader.Read(table, rows, stage.Cancellation));
-            var screened = WildContracts.Screen(read, stage.Run.SetsWildAside, ContractSummary.Fewest);
+            var read = stage.ReadRows(rules, (table, rows) =>
+                ContractReader.Read(table, rows, covariateNames, stage.Cancellation)
+            );
+            covariates = model.Covariates.Of(read);
+            var sizes = ContractSample.CovariatesOf(read, covariates)?.Sizes;
+            var screened = WildContracts.Screen(read, stage.Run.SetsWildAside, ContractSummary.Fewest, sizes);
             data = screened with { Wild = screened.Wild.Renamed(rules.NameOf) };
             stage.ListRows(data.Selection, data.Wild);
         }
@@ -116,5 +134,9 @@ internal sealed class ProcurementStudy : Study
         return data;
     }
 
-    private ContractSummary Sample(Stage stage) => sample ??= ContractSample.Of(Read(stage), shared);
+    private ContractSummary Sample(Stage stage)
+    {
+        var contracts = Read(stage);
+        return sample ??= ContractSample.Of(contracts, covariates, shared);
+    }
 }

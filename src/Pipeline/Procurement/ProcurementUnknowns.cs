@@ -21,9 +21,10 @@ internal sealed class ProcurementUnknowns(ProcurementModelSettings model, Parame
                 ? PurchasingParameters.Among(parent, sample.Outcomes)
                 : Guess(sample, shared);
         CheckNames(starts, shared);
+        RefuseTooManyGroups(starts, sample.Covariates?.Guesses ?? [], sample.Covariates?.Mix ?? ProjectMix.Alike);
 
         double[] values = [.. starts.Select(parameter => parameter.Start)];
-        if (PurchasingParameters.Market(sample.Outcomes, values) is null)
+        if (ProjectParameters.Read(sample, starts, values) is null)
         {
             throw new InputException(
                 "The chances under \"estimate\" add up to 1 or more, "
@@ -35,7 +36,7 @@ internal sealed class ProcurementUnknowns(ProcurementModelSettings model, Parame
     }
 
     /// <summary>The parameters of a Monte Carlo study. Those that are not fixed start at their true values.</summary>
-    public Parameter[] Truth(Purchasing market, SharedParameters shared)
+    public Parameter[] Truth(Projects projects, SharedParameters shared)
     {
         Parameter AtTruth(Parameter own)
         {
@@ -43,15 +44,43 @@ internal sealed class ProcurementUnknowns(ProcurementModelSettings model, Parame
             return configured.IsFixed ? configured : configured with { Start = own.Start };
         }
 
-        Parameter[] truth = [.. PurchasingParameters.Of(market).Select(AtTruth)];
+        Parameter[] truth = [.. ProjectParameters.Of(projects, Slopes()).Select(AtTruth)];
         CheckNames(truth, shared);
+        RefuseTooManyGroups(truth, projects.Covariates, projects.Mix);
         return truth;
     }
 
+    private static void RefuseTooManyGroups(Parameter[] parameters, IReadOnlyList<Covariate> covariates, ProjectMix mix)
+    {
+        IEnumerable<string> BehaviourEffects(int k) =>
+            ProjectParameters.BehaviourEffects.Select(effect => ProjectParameters.NameOf(effect, covariates[k].Name));
+
+        var atZero = parameters.Where(one => one is { IsFixed: true, Start: 0 }).Select(one => one.Name).ToArray();
+        int[] acting = [.. Enumerable.Range(0, covariates.Count).Where(k => BehaviourEffects(k).Except(atZero).Any())];
+        var groups = mix.Combinations(acting);
+        if (groups > Projects.MostGroups)
+        {
+            var finest = acting.MaxBy(k => mix.ValuesOf(k).Length);
+            var zeros = string.Join(", ", BehaviourEffects(finest).Select(name => $"\"{name}\": 0"));
+            throw new InputException(
+                $"The covariates that affect more than a project's scale have {groups} combinations of values, "
+                    + $"and at most {Projects.MostGroups} are solved.\nRound {covariates[finest].Name} in the file, "
+                    + $"or let it affect only the scale, with \"fixed\": {{ {zeros} }} under \"estimate\"."
+            );
+        }
+    }
+
+    // A slope is a parameter only if some block speaks of it.
+    private string[] Slopes() =>
+        [.. ProjectParameters.Slopes.Where(slope => model.Given(slope) is not null || settings.Names.Contains(slope))];
+
     private Parameter[] Guess(ContractSummary sample, SharedParameters shared)
     {
-        var guess = PurchasingStart.From(sample.Awards, sample.Outcomes, LowestMarginStart());
-        return [.. PurchasingParameters.Of(guess).Select(own => shared.Find(own.Name) ?? Configured(own))];
+        var market = PurchasingStart.From(sample.Resized, sample.Outcomes, LowestMarginStart());
+        var guess = sample.Covariates is { } covariates
+            ? new Projects(market, covariates.Guesses, covariates.Mix)
+            : new Projects(market);
+        return [.. ProjectParameters.Of(guess, Slopes()).Select(own => shared.Find(own.Name) ?? Configured(own))];
     }
 
     // A part may lack an outcome that is named, and its parent has checked the names.
