@@ -76,8 +76,10 @@ public sealed class ProjectRecoveryTests
         var estimate = MomentEstimator.Estimate(new SummaryProblem(starts, sample, Model), new() { Threads = 1 });
 
         Assert.True(estimate.Converged, estimate.Status);
-        Assert.All(estimate.Parameters.Zip(ProjectParameters.Of(new Projects(market), ProjectParameters.Slopes)), pair =>
-            Assert.Equal(pair.Second.Start, pair.First.Estimate, 0.02 * pair.First.Se!.Value));
+        Assert.All(
+            estimate.Parameters.Zip(ProjectParameters.Of(new Projects(market), ProjectParameters.Slopes)),
+            pair => Assert.Equal(pair.Second.Start, pair.First.Estimate, 0.02 * pair.First.Se!.Value)
+        );
     }
 
     [Fact]
