@@ -63,6 +63,23 @@ public sealed class WhereRangeTests : IDisposable
         Assert.Equal(1, runs.Result("describe.json")["selection"].Number("removedByWhere"));
     }
 
+    [Fact]
+    public void OffersAreSimulatedAndReadWithinARange()
+    {
+        const string Pipeline = """
+            { "data": { "path": "out/offers.csv", "where": { "year": { "above": 2000 } } },
+              "model": { "alpha": 1, "lambda": 0.5, "firms": [{ "count": 2, "cost": { "mean": 5, "sd": 1 } }] },
+              "simulate": { "buyers": 50 } }
+            """;
+        Assert.True(runs.Run("simulate", Pipeline));
+        var cells = runs.Cells("out/offers.csv");
+        string[] outside = [.. cells[0].Select(_ => "2000")];
+        runs.Save("out/offers.csv", [.. cells, outside]);
+        Assert.True(runs.Run("describe", Pipeline));
+
+        Assert.Equal(1, runs.Result("describe.json")["selection"].Number("removedByWhere"));
+    }
+
     private JsonNode Described(string range, params string[] sizes)
     {
         var rows = sizes.Select((size, row) => $"1,2,fixed,10,ok,0,{size},{row}\n");

@@ -21,14 +21,9 @@ internal sealed class ValueTest(TableReader table, int column, IReadOnlyList<str
 
     // In a column with labels, the cell that each wanted number first matched.
     private readonly Dictionary<decimal, (string Code, string Label)> firstMatches = [];
-    private readonly HashSet<decimal> numbers =
-    [
-        .. values.Select(value => CellValues.Number(value)).OfType<decimal>(),
-    ];
+    private readonly HashSet<decimal> numbers = [.. values.Select(value => CellValues.Number(value)).OfType<decimal>()];
     private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> seen =
         new HashSet<string>().GetAlternateLookup<ReadOnlySpan<char>>();
-
-    
 
     /// <summary>Keeps one value more than is listed, to know whether there are others.</summary>
     public override void RememberValue()

@@ -30,6 +30,13 @@ test_that("a data frame is a list of blocks", {
   )
 })
 
+test_that("a range with one end keeps its name", {
+  expect_identical(
+    json(data = list(where = list(price = c(min = 150)))),
+    json(data = list(where = list(price = list(min = 150))))
+  )
+})
+
 test_that("what JSON cannot hold is refused by name", {
   expect_error(json(model = list(alpha = NA)), "`model$alpha` has a missing", fixed = TRUE)
   expect_error(json(estimate = list(bounds = list(alpha = c(0, Inf)))), "infinite")
