@@ -19,6 +19,7 @@ public sealed class DiagnosisTests : IDisposable
         var cells = runs.Cells("out/contracts.csv");
         runs.Save("c.csv", [cells[0], .. cells[1..].Select(string[] (row) => [.. row[..^1], "0"])]);
         pipeline["data"]!["path"] = "c.csv";
+        pipeline["estimate"] = new JsonObject { ["maxIterations"] = 40 };
 
         Assert.False(runs.Run("estimate", pipeline.ToJsonString()));
         Assert.Contains("these data cannot identify liquidity. ", Status);
