@@ -46,7 +46,7 @@ public sealed class SchemaTests
             """,
         """
             { "data": { "path": "x.csv" },
-              "model": { "kind": "procurement",
+              "model": { "kind": "procurement", "covariates": [{ "name": "x" }],
                          "outcomes": [{ "name": "x", "costChange": 0, "highCostChance": 1, "lowCostChance": 1 }] },
               "counterfactual": { "scenarios": [{ "name": "x" }] } }
             """,
