@@ -96,7 +96,7 @@ internal sealed record FirmPanel(IReadOnlyList<FirmRow[]> Firms)
         if (fractions > 0)
         {
             yield return $"{fractions} rows have a fraction of a customer. They are used as they stand, "
-                + "but the model counts whole customers, and its results depend on that unit.";
+                + "but the model counts whole customers, and its results depend on that unit: see \"customerUnit\".";
         }
     }
 

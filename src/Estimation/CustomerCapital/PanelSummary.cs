@@ -21,7 +21,12 @@ internal sealed class PanelSummary(FirmPanel panel, Measurement measurement, IRe
         FirmRow Row(int date, int place)
         {
             var markup = population.Markup(place, measurement.MarkupOverAverageCost);
-            return new FirmRow(date, population.Size(place), population.Prices[place], markup);
+            return new FirmRow(
+                date,
+                measurement.CustomerUnit * population.Size(place),
+                population.Prices[place],
+                markup
+            );
         }
 
         var sightings = FirmLives.Panel(population, firms, dates, measurement.Period, seed);

@@ -11,6 +11,12 @@ internal readonly record struct FirmState(double Size, double Price, double Mark
 /// </param>
 internal sealed record Measurement(double Period = 1, bool MarkupOverAverageCost = false, bool InLevels = false)
 {
+    /// <summary>
+    /// How many of the data's customers one of the model's stands for. They come and go together. Sizes are measured in
+    /// the data's customers, and no other moment depends on it.
+    /// </summary>
+    public double CustomerUnit { get; init; } = 1;
+
     /// <summary>A firm's price and sales as the moments use them.</summary>
     /// <param name="unit">A typical price. No moment depends on it, but it keeps digits in the variances.</param>
     public (double Price, double Sales) Of(FirmState firm, double unit)

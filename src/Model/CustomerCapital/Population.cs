@@ -12,7 +12,17 @@ internal sealed record Population(SearchEquilibrium Conduct, double[] Sellers)
     /// <summary>Above this share of customers at the largest size, the grid holds sellers back.</summary>
     public const double BindingShare = 1e-6;
 
-    public double[] Prices { get; } = Conduct.Prices();
+    /// <summary>The table of prices. Where a seller's customers pay different ones, it has their mean.</summary>
+    public double[] Prices { get; init; } = Conduct.Prices();
+
+    /// <summary>The table of <see cref="CustomerGain"/>, if the contracts are not those of the conduct.</summary>
+    public double[]? CustomerGains { get; init; }
+
+    /// <summary>The table of the rate at which each customer leaves for another seller, if any does.</summary>
+    public double[]? SwitchingRates { get; init; }
+
+    /// <summary>The customers who stand in other sellers' markets, counted by how hard they search.</summary>
+    public double SearchingCustomers { get; init; }
 
     public SellerStates States => Conduct.States;
 
@@ -24,13 +34,14 @@ internal sealed record Population(SearchEquilibrium Conduct, double[] Sellers)
 
     public double ActiveBuyers => Total(Size);
 
-    public double InactiveBuyers => Sellers.Select((sellers, i) => sellers * Conduct.Tightness[i]).Sum();
+    public double InactiveBuyers =>
+        Sellers.Select((sellers, i) => sellers * Conduct.Tightness[i]).Sum() - SearchingCustomers;
 
     /// <summary>New sellers per year.</summary>
     public double Entries => Sellers.Take(States.Width).Select((sellers, i) => sellers * Conduct.Growth[i]).Sum();
 
     /// <summary>Sellers per year who close, or lose their only customer.</summary>
-    public double Exits => Total(i => States.Economy.ExitRate + (Size(i) == 1 ? States.Economy.SeparationRate : 0));
+    public double Exits => Total(i => States.Economy.ExitRate + (Size(i) == 1 ? LeavingRate(i) : 0));
 
     /// <summary>The share of customers whose seller cannot grow.</summary>
     public double ShareAtLargestSize => Total(i => Size(i) == States.Economy.Sizes ? Size(i) : 0) / ActiveBuyers;
@@ -64,6 +75,10 @@ internal sealed record Population(SearchEquilibrium Conduct, double[] Sellers)
         var buyers = Buyers(conduct, sellers);
         return new Population(conduct, [.. sellers.Select(measure => measure / buyers)]);
     }
+
+    /// <summary>That of an economy's equilibrium in its usual aggregate state; null if it has none.</summary>
+    public static Population? StationaryIn(Economy economy) =>
+        PolicyIteration.Solve(economy) is { } solved ? Stationary(solved.In(economy.Risk.Usual)) : null;
 
     /// <summary>These incumbents, and as many would-be entrants as the remaining buyers keep busy.</summary>
     public static Population Around(SearchEquilibrium conduct, double[] incumbents) =>
@@ -114,6 +129,9 @@ internal sealed record Population(SearchEquilibrium Conduct, double[] Sellers)
 
     public double Size(int place) => States.SizeOf(place);
 
+    /// <summary>x − U: what a seller's customers are promised above their value without one, on average.</summary>
+    public double CustomerGain(int place) => CustomerGains?[place] ?? Conduct.CustomerGain(place);
+
     /// <summary>The price over the marginal cost ∂C/∂n, or over the average cost.</summary>
     public double Markup(int place, bool overAverageCost)
     {
@@ -131,6 +149,18 @@ internal sealed record Population(SearchEquilibrium Conduct, double[] Sellers)
     /// <summary>The mean over incumbents.</summary>
     public double Mean(Func<int, double> of) => Total(of) / Incumbents;
 
+    /// <summary>The sum over incumbents. Empty places are passed over, since a figure may not exist there.</summary>
+    public double Total(Func<int, double> of)
+    {
+        var sum = 0.0;
+        for (var i = States.Width; i < Sellers.Length; i++)
+        {
+            sum += Sellers[i] == 0 ? 0 : Sellers[i] * of(i);
+        }
+
+        return sum;
+    }
+
     // docs/customer-capital.md (8): a seller ties up its n customers, and the θ buyers who search in its market.
     private static double Buyers(SearchEquilibrium conduct, double[] sellers)
     {
@@ -143,15 +173,5 @@ internal sealed record Population(SearchEquilibrium Conduct, double[] Sellers)
         return buyers;
     }
 
-    // The sum over incumbents. Places without sellers are passed over, since a figure may not exist there.
-    private double Total(Func<int, double> of)
-    {
-        var sum = 0.0;
-        for (var i = States.Width; i < Sellers.Length; i++)
-        {
-            sum += Sellers[i] == 0 ? 0 : Sellers[i] * of(i);
-        }
-
-        return sum;
-    }
+    private double LeavingRate(int place) => States.Economy.SeparationRate + (SwitchingRates?[place] ?? 0);
 }

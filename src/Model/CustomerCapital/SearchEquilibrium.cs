@@ -27,6 +27,16 @@ internal sealed class SearchEquilibrium
         }
     }
 
+    /// <summary>Conduct that does not follow from Γ alone, since sellers recruit one another's customers too.</summary>
+    public SearchEquilibrium(SellerStates states, double[] surplus, double gain, double[] tightness, double[] growth)
+    {
+        States = states;
+        Surplus = surplus;
+        SearchGains = [gain];
+        Tightness = tightness;
+        Growth = growth;
+    }
+
     public SellerStates States { get; }
 
     public Economy Economy => States.Economy;

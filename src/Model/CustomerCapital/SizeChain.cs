@@ -13,6 +13,7 @@ internal sealed class SizeChain
     private readonly int width;
     private readonly int sizes;
     private readonly double separation;
+    private readonly double[]? losses;
 
     // For each size n, the inverse of Mₙ, which is A's diagonal block once all smaller sizes are eliminated.
     private readonly double[] inverses;
@@ -20,9 +21,11 @@ internal sealed class SizeChain
     /// <param name="states">The grid.</param>
     /// <param name="growth">The table of η, which is 0 at the largest size.</param>
     /// <param name="leak">δf for measures of sellers, and r + δf for values.</param>
-    public SizeChain(SellerStates states, double[] growth, double leak)
+    /// <param name="losses">The table of the rates of losing a customer, if they are not nδc.</param>
+    public SizeChain(SellerStates states, double[] growth, double leak, double[]? losses = null)
     {
         this.growth = growth;
+        this.losses = losses;
         width = states.Width;
         sizes = states.Economy.Sizes;
         separation = states.Economy.SeparationRate;
@@ -43,6 +46,8 @@ internal sealed class SizeChain
 
     private Span<double> Inverse(int size) => inverses.AsSpan(size * width * width, width * width);
 
+    private double LossRate(int n, int k) => losses is null ? n * separation : losses[(n * width) + k];
+
     // Mₙ = Dₙ − nδc Mₙ₋₁⁻¹ diag(ηₙ₋₁), where Dₙ is A's own diagonal block.
     private void WriteSchurComplement(int n, double leak, (int From, int To, double Rate)[] jumps, Span<double> block)
     {
@@ -52,8 +57,8 @@ internal sealed class SizeChain
         {
             var row = block.Slice(k * width, width);
             TensorPrimitives.Multiply(smallerInverse.Slice(k * width, width), smallerGrowth, row);
-            TensorPrimitives.Multiply(row, -n * separation, row);
-            row[k] += leak + (n * separation) + growth[(n * width) + k];
+            TensorPrimitives.Multiply(row, -LossRate(n, k), row);
+            row[k] += leak + LossRate(n, k) + growth[(n * width) + k];
         }
 
         foreach (var (from, to, rate) in jumps)
@@ -76,7 +81,7 @@ internal sealed class SizeChain
             {
                 var place = (n * width) + k;
                 var smaller = place - width;
-                var link = transposed ? growth[smaller] : n * separation;
+                var link = transposed ? growth[smaller] : LossRate(n, k);
                 row[k] = right[place] + (link * solution[smaller]);
             }
 
@@ -89,7 +94,7 @@ internal sealed class SizeChain
             for (var k = 0; k < width; k++)
             {
                 var place = (n * width) + k;
-                var link = transposed ? (n + 1) * separation : growth[place];
+                var link = transposed ? LossRate(n + 1, k) : growth[place];
                 row[k] = link * solution[place + width];
             }
 

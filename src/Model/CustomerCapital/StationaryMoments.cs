@@ -32,7 +32,8 @@ internal static class StationaryMoments
         for (var place = width; place < count; place++)
         {
             var markup = population.Markup(place, measurement.MarkupOverAverageCost);
-            firms[place] = new FirmState(population.Size(place), population.Prices[place], markup);
+            var customers = measurement.CustomerUnit * population.Size(place);
+            firms[place] = new FirmState(customers, population.Prices[place], markup);
             isTrading[place] = 1;
             (prices[place], sales[place]) = measurement.Of(firms[place], unit);
         }

@@ -26,10 +26,6 @@ internal sealed record CalibrationData(
     // With fewer entrants, or fewer cases of a firm in successive periods, the moments are far from normal.
     private const int Fewest = 10;
 
-    // A size grid is unlikely to bind at these multiples of a target's average size, or of a panel's largest.
-    private const double SizesPerAverage = 6;
-    private const double SizesPerLargest = 1.5;
-
     /// <summary>The moments that are matched.</summary>
     public IReadOnlyList<string> Names => Chosen.Count > 0 ? Chosen : [.. Available.Where(IsMatchedByDefault)];
 
@@ -111,11 +107,8 @@ internal sealed record CalibrationData(
             };
     }
 
-    /// <summary>A size grid that the data are unlikely to fill.</summary>
-    public double SizesNeeded() =>
-        Panel is null
-            ? SizesPerAverage * Values().GetValueOrDefault(FirmMoments.AverageSize)
-            : SizesPerLargest * Panel.Rows.Max(row => row.Customers);
+    /// <summary>The customers of the average firm; 0 for targets that do not say.</summary>
+    public double AverageSize() => Values().GetValueOrDefault(FirmMoments.AverageSize);
 
     /// <summary>Every moment that the data give. One that a panel is too thin for is NaN.</summary>
     public Dictionary<string, double> Values()

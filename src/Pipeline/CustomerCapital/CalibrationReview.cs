@@ -1,4 +1,6 @@
+using System.Text.Json.Nodes;
 using Counteroffer.Data;
+using Counteroffer.Estimation.CustomerCapital;
 using Counteroffer.Estimation.Moments;
 using Counteroffer.Model.CustomerCapital;
 using Counteroffer.Pipeline.Results;
@@ -19,11 +21,13 @@ internal static class CalibrationReview
     /// <param name="source">What was matched.</param>
     /// <param name="estimate">Where the search ended.</param>
     /// <param name="economy">The economy there.</param>
+    /// <param name="model">The pipeline's model.</param>
     /// <param name="settings">How the search was set up.</param>
     public static EstimateReview Of(
         CalibrationData source,
         MomentEstimate estimate,
         Economy economy,
+        EconomySettings model,
         CalibrationSettings settings
     )
     {
@@ -32,6 +36,11 @@ internal static class CalibrationReview
             : null;
 
         List<string> warnings = [.. source.Warnings(), .. SearchWarnings(source, estimate, economy, settings)];
+        if (Runaways(source, estimate, model.Economy) is { } runaways)
+        {
+            warnings.Insert(0, runaways);
+        }
+
         string? misfit = null;
         var missed = MissedTargets(estimate);
         if (missed.Length > 0)
@@ -46,14 +55,26 @@ internal static class CalibrationReview
         }
 
         warnings.AddRange(solution?.Warnings ?? []);
-        return new EstimateReview([.. Notes(source, economy, settings)], warnings)
+        string?[] onSizes = [SizeScale.UnitNote(source, model), SizeScale.BeyondGrid(source, economy)];
+        return new EstimateReview([.. onSizes.OfType<string>(), .. Notes(source, economy, settings)], warnings)
         {
             Failure = solution is { Converged: false }
                 ? "The search converged, but the equilibrium at the estimate does not pass its checks."
                 : null,
             Misfit = misfit,
-            Certificate = ResultJson.NodeOf(solution?.Checks),
+            Certificate = CertificateOf(solution, source.Measurement),
         };
+    }
+
+    private static JsonNode? CertificateOf(EconomySolution? solution, Measurement measurement)
+    {
+        var certificate = ResultJson.NodeOf(solution?.Checks);
+        if (certificate is not null && measurement.CustomerUnit != 1)
+        {
+            certificate["customerUnit"] = measurement.CustomerUnit;
+        }
+
+        return certificate;
     }
 
     // Where there is a J test, it judges the fit instead.
@@ -64,10 +85,41 @@ internal static class CalibrationReview
             return [];
         }
 
+        return Misses(estimate);
+    }
+
+    private static string[] Misses(MomentEstimate estimate)
+    {
         var missed = estimate.Moments.Where(moment =>
             Math.Abs((moment.Data - moment.Model) ?? 0) > MissedBy * moment.Se
         );
         return [.. missed.Select(Miss)];
+    }
+
+    // A search that chases a moment out of the model's reach drives parameters out of the box, and fails there.
+    private static string? Runaways(CalibrationData source, MomentEstimate estimate, Economy start)
+    {
+        var missed = Misses(estimate);
+        string[] outside =
+        [
+            .. estimate
+                .Parameters.Zip(EconomyParameters.Box(start))
+                .Where(one =>
+                    !one.First.IsFixed
+                    && !(one.First.Estimate >= one.Second.Lower && one.First.Estimate <= one.Second.Upper)
+                )
+                .Select(one => one.First.Name),
+        ];
+        if (estimate.Converged || missed.Length == 0 || outside.Length == 0)
+        {
+            return null;
+        }
+
+        var lacksMarkup = !source.Names.Contains(FirmMoments.AverageMarkup) && outside.Contains("costScale");
+        return $"These data do not identify {string.Join(", ", outside)}. The search took them out of their usual "
+            + $"range, and the model still misses by more than three standard errors: {string.Join("; ", missed)}. "
+            + (lacksMarkup ? "No markup is matched, which would tie down costScale. " : "")
+            + "Fix some of them or give them \"bounds\" under \"estimate\", to see the fit at values that you believe.";
     }
 
     private static string Miss(MomentFit moment)
@@ -102,6 +154,12 @@ internal static class CalibrationReview
                 + "raising the first two and utility + searchCost in proportion changes none of them. "
                 + Invariant($"searchCost is held at {economy.SearchCost}. ")
                 + "To calibrate it, match meanPrice or fix one of the other two.";
+        }
+
+        if (estimate.Converged && economy.CostScale > economy.Utility + economy.SearchCost)
+        {
+            yield return "costScale exceeds utility + searchCost, so a seller of median productivity loses on any "
+                + "customer, and the market rests on rare productive ones. Match averageMarkup, or bound costScale.";
         }
 
         if (economy.SearchCost == 0 && source.Names.Contains(FirmMoments.MeanPrice))

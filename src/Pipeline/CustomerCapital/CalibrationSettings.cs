@@ -2,6 +2,7 @@ using System.Numerics;
 using Counteroffer.Data;
 using Counteroffer.Estimation;
 using Counteroffer.Estimation.CustomerCapital;
+using Counteroffer.Estimation.Moments;
 using Counteroffer.Model.CustomerCapital;
 using Counteroffer.Pipeline.Settings;
 using Counteroffer.Pipeline.Stages;
@@ -16,6 +17,7 @@ internal sealed class CalibrationSettings
 
     private readonly Economy model;
     private readonly ParameterSettings parameters;
+    private readonly string[] leftOut;
 
     // In a segment that has all the amounts for itself, and so its own unit of money: its name.
     private string? separateSegment;
@@ -36,6 +38,7 @@ internal sealed class CalibrationSettings
             throw estimate.Error("sobolPoints", "must be a power of two, such as 4096.");
         }
 
+        leftOut = estimate.Has("leaveOut") ? estimate.Texts("leaveOut") : [];
         Moments = [.. estimate.Texts("moments").Distinct()];
         if (Moments.Except(FirmMoments.Names).FirstOrDefault() is { } unknown)
         {
@@ -62,6 +65,10 @@ internal sealed class CalibrationSettings
         settings.borrowsUnit = !isSeparate && !isFirst && segment.OwnKinds.Contains("searchCost");
         return settings;
     }
+
+    /// <summary>Whether the average size is among these moments, and no segment may be leaving it out.</summary>
+    public bool MatchesSize(IReadOnlyList<string> measured) =>
+        measured.Contains(FirmMoments.AverageSize) && !leftOut.Select(MomentChoice.Tidy).Any(MayNameSize);
 
     /// <summary>Whether c is held because nothing else sets the unit of money. That restricts nothing.</summary>
     public bool HoldsSearchCost(IReadOnlyList<string> matched)
@@ -115,6 +122,16 @@ internal sealed class CalibrationSettings
         }
 
         return box;
+    }
+
+    // An entry of leaveOut may begin with a segment, as in "segment P: averageSize", and may end in a wildcard.
+    private static bool MayNameSize(string entry)
+    {
+        var moment = entry.Split(": ")[^1];
+        return moment is [.. var start, '*']
+            ? FirmMoments.AverageSize.StartsWith(start, StringComparison.Ordinal)
+                || start.StartsWith("segment", StringComparison.Ordinal)
+            : moment == FirmMoments.AverageSize;
     }
 
     private bool IsAnAmountHere(string name)

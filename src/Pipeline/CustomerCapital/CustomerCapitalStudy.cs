@@ -18,9 +18,6 @@ namespace Counteroffer.Pipeline.CustomerCapital;
 /// <summary>Firm dynamics and pricing under customer capital: <c>"kind": "customer-capital"</c>.</summary>
 internal sealed class CustomerCapitalStudy : Study
 {
-    // Data raise the size grid no further than this, since every solve slows in proportion.
-    private const int MostSizesFromData = 1000;
-
     private readonly RowRules rules;
     private readonly EconomySettings model;
     private readonly bool byValueIteration;
@@ -30,6 +27,7 @@ internal sealed class CustomerCapitalStudy : Study
     private CalibrationData? data;
     private Economy? sized;
     private MomentProblem? problem;
+    private bool isSegment;
 
     public CustomerCapitalStudy(PipelineFile file)
     {
@@ -41,7 +39,7 @@ internal sealed class CustomerCapitalStudy : Study
         byValueIteration = root.Block("solve").Choice("method", "fast", ("fast", false), ("reference", true));
         simulation = PanelSimulation.Read(simulate);
         calibration = new CalibrationSettings(estimate, model.Economy);
-        changes = EconomyChanges.Read(root.Block("counterfactual"));
+        changes = EconomyChanges.Read(root.Block("counterfactual"), model.Economy);
     }
 
     public override IReadOnlyDictionary<string, string> PairedMoments(Stage stage) =>
@@ -61,7 +59,7 @@ internal sealed class CustomerCapitalStudy : Study
     public override IStageResult Simulate(Stage stage) =>
         stage.Obtain(() =>
         {
-            var population = Stationary(model.Economy)
+            var population = Population.StationaryIn(model.Economy)
                 ?? throw new InputException($"There is no equilibrium to simulate. {EconomyWarnings.NoEquilibrium}");
             return simulation.Write(stage, population, model.Measurement, rules);
         });
@@ -76,6 +74,7 @@ internal sealed class CustomerCapitalStudy : Study
         var parent = (CustomerCapitalStudy?)subset.Parent;
         var study = (CustomerCapitalStudy)MemberwiseClone();
         study.problem = null;
+        study.isSegment = subset.IsSegment;
 
         // Firms that are held out are judged by the estimate's own first period and grid.
         study.data = Read(stage).Take(subset.Units, subset.IsHeldOut ? parent!.Read(stage).Firms().FirstPeriod : null);
@@ -94,8 +93,10 @@ internal sealed class CustomerCapitalStudy : Study
 
     public override Survey Survey(Stage stage, IReadOnlyList<Parameter> parameters, EstimationOptions options)
     {
+        var searched = ProblemIn(stage, parameters);
+        WarnBeforeSearch(stage);
         var search = SobolSearch.Run(
-            ProblemIn(stage, parameters),
+            searched,
             calibration.Box(parameters),
             calibration.SobolPoints,
             options,
@@ -141,17 +142,18 @@ internal sealed class CustomerCapitalStudy : Study
     {
         var economy = EconomyAt(stage, estimate);
         var source = estimate is null ? null : Read(stage);
+        var measurement = MeasurementAt(stage, estimate);
         var names = source?.Names ?? MomentsWithoutData();
         var truth = calibration.Truth(economy, names);
-        var modelMoments = EconomyParameters.Moments(economy, model.Measurement, names);
+        var modelMoments = EconomyParameters.Moments(economy, measurement, names);
 
-        var population = Stationary(economy);
+        var population = Population.StationaryIn(economy);
         if (population is null)
         {
             return null;
         }
 
-        var exact = StationaryMoments.Of(population, model.Measurement, names);
+        var exact = StationaryMoments.Of(population, measurement, names);
         if (exact is null)
         {
             return null;
@@ -170,17 +172,17 @@ internal sealed class CustomerCapitalStudy : Study
         var size = source?.Panel is { } panel ? PanelSimulation.Like(panel) : simulation;
         return Estimation.Bootstrap.Experiment.Of(truth, size.Firms, seed =>
         {
-            var drawn = size.Draw(population, model.Measurement, seed);
-            var sample = new CalibrationData("The sample", drawn, Targets: [], model.Measurement, names);
+            var drawn = size.Draw(population, measurement, seed);
+            var sample = new CalibrationData("The sample", drawn, Targets: [], measurement, names);
             return sample.Problem(truth, modelMoments);
         });
     }
 
     public override EstimateReview Review(Stage stage, MomentEstimate estimate) =>
-        CalibrationReview.Of(Read(stage), estimate, EconomyAt(stage, estimate.Values), calibration);
+        CalibrationReview.Of(Read(stage), estimate, EconomyAt(stage, estimate.Values), model, calibration);
 
     public override ScenarioSet Scenarios(Stage stage, double[]? estimate) =>
-        new EconomyScenarios(changes, EconomyAt(stage, estimate), model.Measurement, stage.Cancellation)
+        new EconomyScenarios(changes, EconomyAt(stage, estimate), MeasurementAt(stage, estimate), stage.Cancellation)
         {
             FirmsPerUnit = data?.Panel?.SharePresent ?? 1,
         };
@@ -192,20 +194,14 @@ internal sealed class CustomerCapitalStudy : Study
             return [];
         }
 
-        var population = Stationary(EconomyAt(stage, estimate));
-        return population is null ? [] : FirmCharts.Fit(panel, population);
+        var population = Population.StationaryIn(EconomyAt(stage, estimate));
+        return population is null ? [] : FirmCharts.Fit(panel, population, Read(stage).Measurement.CustomerUnit);
     }
 
     public override IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate)
     {
         var solved = PolicyIteration.Solve(EconomyAt(stage, estimate));
-        return EconomySolution.Of(solved, model.Measurement).Charts();
-    }
-
-    private static Population? Stationary(Economy economy)
-    {
-        var solved = PolicyIteration.Solve(economy);
-        return solved is null ? null : Population.Stationary(solved.In(economy.Risk.Usual));
+        return EconomySolution.Of(solved, Read(stage).Measurement).Charts();
     }
 
     private static string RivalWarning(IReadOnlyList<Parameter> unknowns, IEnumerable<double> rival)
@@ -230,9 +226,14 @@ internal sealed class CustomerCapitalStudy : Study
     private MomentProblem ProblemIn(Stage stage, IReadOnlyList<Parameter> parameters)
     {
         var source = Read(stage);
+        if (calibration.MatchesSize(source.Names))
+        {
+            SizeScale.RequireWholeUnit(source);
+        }
+
         return source.Problem(
             parameters,
-            EconomyParameters.Moments(SizedForData(stage), model.Measurement, source.Names)
+            EconomyParameters.Moments(SizedForData(stage), source.Measurement, source.Names)
         );
     }
 
@@ -245,15 +246,22 @@ internal sealed class CustomerCapitalStudy : Study
     private Economy EconomyAt(Stage stage, double[]? estimate) =>
         estimate is null ? model.Economy : EconomyParameters.With(SizedForData(stage), estimate);
 
-    // Unless the user sets the size grid, it grows from its default to hold the data's firms.
-    private Economy SizedForData(Stage stage) =>
-        sized ??= model.Economy with { Sizes = model.Sizes ?? SizesFor(Read(stage)) };
+    private Measurement MeasurementAt(Stage stage, double[]? estimate) =>
+        estimate is null ? model.Measurement : Read(stage).Measurement;
 
-    private int SizesFor(CalibrationData source)
+    private Economy SizedForData(Stage stage) =>
+        sized ??= model.Economy with { Sizes = SizeScale.SizesFor(Read(stage), model) };
+
+    // The estimate keeps both sentences, but a user should not wait for the search to hear them.
+    private void WarnBeforeSearch(Stage stage)
     {
-        var least = model.Economy.Sizes;
-        var most = Math.Clamp(EconomySettings.MostSizesFor(model.Economy), least, MostSizesFromData);
-        return (int)Math.Clamp(source.SizesNeeded(), least, most);
+        var source = Read(stage);
+        var choice = model.CustomerUnit is null ? SizeScale.UnitNote(source, model) : null;
+        string?[] warnings = [choice, SizeScale.BeyondGrid(source, SizedForData(stage))];
+        foreach (var warning in warnings.OfType<string>().Where(_ => !isSegment))
+        {
+            stage.Run.Observer.Warn(warning);
+        }
     }
 
     private CalibrationData Read(Stage stage)
@@ -265,6 +273,14 @@ internal sealed class CustomerCapitalStudy : Study
                 CalibrationData.Read(table, rows, model.Measurement, calibration.Moments, setsAside, stage.Cancellation)
             );
             stage.ListRows(data.Selection, data.Wild);
+
+            // Segments and held-out firms keep the unit of all the data, in which their shared parameters are.
+            var mayChooseUnit = model.CustomerUnit is null && stage.Run.Edition != Edition.First;
+            if (mayChooseUnit && calibration.MatchesSize(data.Names))
+            {
+                var unit = SizeScale.UnitFor(data, model);
+                data = data with { Measurement = model.Measurement with { CustomerUnit = unit } };
+            }
         }
 
         return data;

@@ -4,10 +4,21 @@ using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.CustomerCapital;
 
+/// <summary>A lasting change to the model's numbers, and perhaps to its contracts.</summary>
+/// <param name="Factors">What multiplies each of the named numbers.</param>
+internal sealed record EconomyScenario(string Name, Dictionary<string, double> Factors)
+{
+    /// <summary>Null if each seller charges one price.</summary>
+    public Discrimination? Discrimination { get; init; }
+
+    /// <summary>How hard customers search for a better seller, where a buyer without one has 1.</summary>
+    public double CustomerSearch { get; init; }
+}
+
 /// <summary>The <c>counterfactual</c> block: lasting changes to the model's numbers, and passing shocks.</summary>
 /// <param name="Horizon">The years for which a shock is followed.</param>
 internal sealed record EconomyChanges(
-    IReadOnlyList<(string Name, Dictionary<string, double> Factors)> Scenarios,
+    IReadOnlyList<EconomyScenario> Scenarios,
     IReadOnlyList<(string Name, Impulse Impulse)> Shocks,
     double Horizon
 )
@@ -19,9 +30,16 @@ internal sealed record EconomyChanges(
 
     private static readonly string[] UsualKeys = ["entryCost", "separationRate", "costScale", "searchCost", "utility"];
 
-    public static EconomyChanges Read(SettingsBlock counterfactual)
+    /// <summary>The most customers in each size class but the last; null to split sellers at the median.</summary>
+    public IReadOnlyList<double>? SizeClasses { get; init; }
+
+    public bool HasDiscrimination => Scenarios.Any(scenario => scenario.Discrimination is not null);
+
+    public bool HasSwitching => Scenarios.Any(scenario => scenario.CustomerSearch > 0);
+
+    public static EconomyChanges Read(SettingsBlock counterfactual, Economy economy)
     {
-        var scenarios = ReadScenarios(counterfactual);
+        var scenarios = ReadScenarios(counterfactual, economy);
         var shocks = ReadShocks(counterfactual);
 
         // An empty list asks for none, so the defaults apply only where a key is absent.
@@ -29,20 +47,69 @@ internal sealed record EconomyChanges(
             counterfactual.Has("scenarios") ? scenarios : UsualScenarios(),
             counterfactual.Has("shocks") ? shocks : UsualShocks(),
             counterfactual.Number("horizon", fallback: 20, NumberRange.Between(0.1, 1000))
-        );
+        )
+        {
+            SizeClasses = ReadSizeClasses(counterfactual),
+        };
     }
 
-    private static List<(string Name, Dictionary<string, double> Factors)> ReadScenarios(SettingsBlock counterfactual)
+    private static double[]? ReadSizeClasses(SettingsBlock counterfactual)
+    {
+        var whole = new NumberRange(size => size >= 1 && double.IsInteger(size), "a whole number from 1");
+        var ends = counterfactual.OptionalNumbers("sizeClasses", whole);
+        if (ends is not null && ends.Zip(ends.Skip(1)).Any(pair => pair.First >= pair.Second))
+        {
+            throw counterfactual.Error(
+                "sizeClasses",
+                "must rise. List the most customers in each class, as in [2, 10]."
+            );
+        }
+
+        return ends;
+    }
+
+    private static List<EconomyScenario> ReadScenarios(SettingsBlock counterfactual, Economy economy)
     {
         HashSet<string> taken = ["baseline"];
-        List<(string Name, Dictionary<string, double> Factors)> scenarios = [];
+        List<EconomyScenario> scenarios = [];
         foreach (var block in counterfactual.Blocks("scenarios"))
         {
             var name = block.UniqueName(taken);
-            scenarios.Add((name, ReadFactors(block.Block("factors"))));
+            var scenario = new EconomyScenario(name, ReadFactors(block.Block("factors")))
+            {
+                Discrimination = block.Choice<Discrimination?>(
+                    "discrimination",
+                    "none",
+                    ("none", null),
+                    ("signing-bonus", Discrimination.SigningBonus),
+                    ("lasting-discount", Discrimination.LastingDiscount)
+                ),
+                CustomerSearch = block.Number("customerSearch", fallback: 0, NumberRange.Share),
+            };
+            CheckCustomerSearch(block, scenario, economy);
+            scenarios.Add(scenario);
         }
 
         return scenarios;
+    }
+
+    private static void CheckCustomerSearch(SettingsBlock block, EconomyScenario scenario, Economy economy)
+    {
+        if (scenario.CustomerSearch > 0 && scenario.Discrimination is not null)
+        {
+            throw block.Error(
+                "customerSearch",
+                "cannot be combined with \"discrimination\". Give each its own scenario."
+            );
+        }
+
+        if (scenario.CustomerSearch > 0 && economy.Risk.Chain.Count > 1)
+        {
+            throw block.Error(
+                "customerSearch",
+                "has no stationary state under aggregate shocks. Remove it, or \"aggregate\" under \"model\"."
+            );
+        }
     }
 
     private static Dictionary<string, double> ReadFactors(SettingsBlock block)
@@ -79,8 +146,8 @@ internal sealed record EconomyChanges(
         return shocks;
     }
 
-    private static List<(string Name, Dictionary<string, double> Factors)> UsualScenarios() =>
-        [.. UsualKeys.Select(key => ($"{key} +10%", new Dictionary<string, double> { [key] = UsualFactor }))];
+    private static List<EconomyScenario> UsualScenarios() =>
+        [.. UsualKeys.Select(key => new EconomyScenario($"{key} +10%", new() { [key] = UsualFactor }))];
 
     private static List<(string Name, Impulse Impulse)> UsualShocks()
     {

@@ -41,7 +41,9 @@ internal static class EconomyOutcomes
             {
                 "sellers" or "potentialEntrants" or "activeBuyers" or "inactiveBuyers" or "welfare" => 1,
                 "inactiveValue" => outcomes["inactiveBuyers"],
-                _ => outcomes["sellers"],
+                _ => SizeClasses.PerBuyer(key, outcomes)
+                    ?? ContractOutcomes.PerBuyer(key, outcomes)
+                    ?? outcomes["sellers"],
             };
 
         var masses = outcomes.Keys.ToDictionary(ScenarioValues.AmongKey, key => buyers * PerBuyer(key));
@@ -56,7 +58,7 @@ internal static class EconomyOutcomes
 
         public double MeanMarkup => Population.Mean(i => Population.Markup(i, Measurement.MarkupOverAverageCost));
 
-        public double MeanSize => Population.Mean(Population.Size);
+        public double MeanSize => Measurement.CustomerUnit * Population.Mean(Population.Size);
 
         public double EntriesPerSeller => Population.Entries / Population.Incumbents;
 
@@ -64,7 +66,7 @@ internal static class EconomyOutcomes
 
         public double MeanTightness => Population.Mean(i => Conduct.Tightness[i]);
 
-        public double MeanPromise => InactiveValue + Population.Mean(Conduct.CustomerGain);
+        public double MeanPromise => InactiveValue + Population.Mean(Population.CustomerGain);
 
         // The joint surplus is W = J + nU.
         public double MeanJointSurplus =>
@@ -72,7 +74,7 @@ internal static class EconomyOutcomes
 
         // The seller keeps W − nx, which is J − n(x − U).
         public double MeanSellerValue =>
-            Population.Mean(i => Conduct.Surplus[i] - (Population.Size(i) * Conduct.CustomerGain(i)));
+            Population.Mean(i => Conduct.Surplus[i] - (Population.Size(i) * Population.CustomerGain(i)));
 
         private SearchEquilibrium Conduct => Population.Conduct;
     }

@@ -6,7 +6,8 @@ namespace Counteroffer.Pipeline.CustomerCapital;
 
 /// <summary>The <c>model</c> block. Every key has a default.</summary>
 /// <param name="Sizes">Null if the data may decide.</param>
-internal sealed record EconomySettings(Economy Economy, Measurement Measurement, int? Sizes)
+/// <param name="CustomerUnit">Likewise.</param>
+internal sealed record EconomySettings(Economy Economy, Measurement Measurement, int? Sizes, double? CustomerUnit)
 {
     private const int MostSizes = 20_000;
 
@@ -20,6 +21,7 @@ internal sealed record EconomySettings(Economy Economy, Measurement Measurement,
     {
         var sizes = model.OptionalInteger("sizes", min: 2, max: MostSizes);
         var step = model.OptionalNumber("tauchenStep", NumberRange.Positive);
+        var unit = model.OptionalNumber("customerUnit", NumberRange.Positive);
         var economy = new Economy();
         foreach (var (key, number) in EconomyNumber.ByKey)
         {
@@ -40,7 +42,10 @@ internal sealed record EconomySettings(Economy Economy, Measurement Measurement,
             model.Number("period", fallback: 1, NumberRange.Positive),
             model.Choice("markupOver", "marginal-cost", ("marginal-cost", false), ("average-cost", true)),
             model.Choice("momentScale", "log", ("log", false), ("level", true))
-        );
+        )
+        {
+            CustomerUnit = unit ?? 1,
+        };
 
         CheckStep(
             model,
@@ -58,7 +63,7 @@ internal sealed record EconomySettings(Economy Economy, Measurement Measurement,
             );
         }
 
-        return new EconomySettings(economy, measurement, sizes);
+        return new EconomySettings(economy, measurement, sizes, unit);
     }
 
     /// <summary>The largest size grid that fits in memory. Each size takes a square block of shock values.</summary>

@@ -39,6 +39,9 @@ internal sealed record EconomySolution(
     IReadOnlyList<string> Warnings
 ) : IStageResult
 {
+    /// <summary>The customers that a size of 1 in <see cref="Pricing"/> stands for.</summary>
+    public double CustomerUnit { get; set; } = 1;
+
     public static EconomySolution Of(SearchEquilibrium? solved, Measurement measurement)
     {
         if (solved is null)
@@ -80,7 +83,10 @@ internal sealed record EconomySolution(
             AggregateStates: states,
             Pricing: TermsOf(usual, inactive[risk.Usual], measurement),
             Warnings: Doubts(solved, checks, populations, hasMoments: moments is not null)
-        );
+        )
+        {
+            CustomerUnit = measurement.CustomerUnit,
+        };
     }
 
     public IEnumerable<Table> Tables() => [OutcomesTable(), MomentsTable(), PricingTable()];
@@ -96,7 +102,7 @@ internal sealed record EconomySolution(
         return [Invariant($"{Equations} hold to {Residual:0.0e0}.")];
     }
 
-    public IEnumerable<Chart> Charts() => Converged ? EquilibriumCharts.Of(Pricing) : [];
+    public IEnumerable<Chart> Charts() => Converged ? EquilibriumCharts.Of(Pricing, CustomerUnit) : [];
 
     private static List<SellerTerms> TermsOf(Population population, double inactiveValue, Measurement measurement)
     {

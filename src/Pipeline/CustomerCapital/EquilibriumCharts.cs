@@ -12,10 +12,10 @@ internal static class EquilibriumCharts
     // A line needs two points.
     private const int FewestSizes = 2;
 
-    public static IEnumerable<Chart> Of(IReadOnlyList<SellerTerms> pricing)
+    public static IEnumerable<Chart> Of(IReadOnlyList<SellerTerms> pricing, double customerUnit)
     {
         var shares = VisibleShares(pricing);
-        double[] sizes = [.. Enumerable.Range(1, shares.Length)];
+        double[] sizes = [.. Enumerable.Range(1, shares.Length).Select(size => customerUnit * size)];
         var productivities = QuartileProductivities(pricing.Where(row => row.Size <= sizes.Length));
 
         Chart BySize(string name, string title, string label, Func<SellerTerms, double> of)

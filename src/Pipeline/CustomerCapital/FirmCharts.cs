@@ -10,16 +10,20 @@ internal static class FirmCharts
     // More bars than this would be too thin to read.
     private const int MostBins = 30;
 
-    public static IEnumerable<Chart> Fit(FirmPanel panel, Population model)
+    /// <param name="unit">The panel's customers for each of the model's.</param>
+    public static IEnumerable<Chart> Fit(FirmPanel panel, Population model, double unit)
     {
-        // The first bin holds the sizes from 1 to its width.
-        var largest = panel.Rows.Max(row => row.Customers);
+        // The first bin holds the sizes up to its width, which is a whole number of the model's customers.
+        var largest = panel.Rows.Max(row => row.Customers) / unit;
         var binWidth = (int)Math.Ceiling(largest / MostBins);
         var bins = (int)Math.Ceiling(largest / binWidth);
-        double[] middles = [.. Enumerable.Range(0, bins).Select(bin => (bin * binWidth) + ((binWidth + 1) / 2.0))];
+        double Middle(int bin) => unit * ((bin * binWidth) + ((binWidth + 1) / 2.0));
+        double[] middles = [.. Enumerable.Range(0, bins).Select(Middle)];
 
         var weights = panel.RowWeights ?? panel.Rows.Select(_ => 1.0);
-        var observed = panel.Rows.Zip(weights, (row, weight) => new WeightedFirm(row.Customers, row.Price, weight));
+        var observed = panel.Rows.Zip(weights, (row, weight) =>
+            new WeightedFirm(row.Customers / unit, row.Price, weight)
+        );
         var incumbents = model
             .Sellers.Select((sellers, i) => new WeightedFirm(model.Size(i), model.Prices[i], sellers))
             .Skip(model.States.Width);
