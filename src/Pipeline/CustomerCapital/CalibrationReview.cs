@@ -116,7 +116,7 @@ internal static class CalibrationReview
         }
 
         var lacksMarkup = !source.Names.Contains(FirmMoments.AverageMarkup) && outside.Contains("costScale");
-        return $"These data do not identify {string.Join(", ", outside)}. The search took them out of their usual "
+        return $"The search could not identify {string.Join(", ", outside)} from these data. They left their usual "
             + $"range, and the model still misses by more than three standard errors: {string.Join("; ", missed)}. "
             + (lacksMarkup ? "No markup is matched, which would tie down costScale. " : "")
             + "Fix some of them or give them \"bounds\" under \"estimate\", to see the fit at values that you believe.";

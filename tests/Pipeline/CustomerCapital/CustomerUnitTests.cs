@@ -73,22 +73,22 @@ public sealed class CustomerUnitTests
     public void ASearchThatChasesAMomentOutOfReachSaysWhich()
     {
         using var runs = new Runs();
-        runs.Folder.Write("t.csv", "moment,value\nentryRate,0.01\naverageSize,1.01\n");
-        Assert.False(
-            runs.Run(
-                "estimate",
-                $$"""
-                { "data": { "path": "t.csv" }, "model": { {{Grid}} }, "estimate": { {{Search}}, "maxIterations": 3 } }
-                """
-            )
+
+        // Near the power marketers' moments: sales move far more than prices that hardly depend on size allow.
+        runs.Folder.Write(
+            "t.csv",
+            "moment,value,se\nentryRate,0.072,0.007\npriceSalesSlope,0.022,0.004\npriceDispersion,0.276,0.008\n"
+                + "salesGrowthDispersion,1.03,0.08\npricePersistence,0.9,0.009\naverageSize,2.5,0.4\n"
+        );
+        runs.Run(
+            "estimate",
+            $$"""{ "data": { "path": "t.csv" }, "model": { {{Grid}} }, "estimate": { "sobolPoints": 8 } }"""
         );
 
-        // Sellers close at the rate 0.03, so no entry rate is as low as 0.01.
-        Assert.Contains(runs.Warnings, warning =>
-            warning.StartsWith("These data do not identify", StringComparison.Ordinal)
-            && warning.Contains("separationRate", StringComparison.Ordinal)
-            && warning.Contains("entryRate is 0.03", StringComparison.Ordinal)
+        var said = Assert.Single(runs.Warnings, warning =>
+            warning.StartsWith("The search could not identify", StringComparison.Ordinal)
         );
+        Assert.Matches(@"costScale.* errors: salesGrowthDispersion is 0\.\d+, not 1\.03\. No markup", said);
     }
 
     [Fact]
