@@ -8,7 +8,8 @@ list_keys <- c(
   "model.tastes", "model.transport", "model.costs", "model.random", "model.arrivals.logPolynomial",
   "solve.costs", "estimate.fixed", "estimate.tests", "estimate.leaveOut", "estimate.moments",
   "bootstrap.slurm.options", "montecarlo.slurm.options",
-  "counterfactual.lambda", "counterfactual.regimes", "counterfactual.fares", "identify.profile"
+  "counterfactual.lambda", "counterfactual.regimes", "counterfactual.fares", "identify.profile",
+  "counterfactual.sizeClasses"
 )
 
 # Where the name of a lone value is a key, as in start = c(alpha = 2). Elsewhere it is left over from coef(fit)[1].
