@@ -133,7 +133,8 @@ internal static class NegotiatedStarts
         var deltas = new double[products];
         for (var j = 0; j < products; j++)
         {
-            var share = (data.Chosen.AsSpan().Count(j) + CountPadding) / purchases;
+            var considering = Enumerable.Range(0, purchases).Count(purchase => data.Industry.Considers(purchase, j));
+            var share = (data.Chosen.AsSpan().Count(j) + CountPadding) / Math.Max(considering, 1);
             deltas[j] = (Math.Log(share) / scale) - meanSurpluses[j];
         }
 
@@ -143,6 +144,7 @@ internal static class NegotiatedStarts
         foreach (var purchase in subsample)
         {
             double[] indices = [.. Surpluses(data, withDeltas, purchase).Select(surplus => scale * surplus)];
+            data.Industry.FillExcluded(purchase, indices, double.NegativeInfinity);
             inclusiveValue += LogSum.Of(indices) / scale / subsample.Length;
         }
 
@@ -189,7 +191,7 @@ internal static class NegotiatedStarts
     {
         var products = data.Industry.Products.Count;
         var surpluses = new double[products];
-        primitives.Means(data.Industry, purchase, new double[products], new double[products], surpluses);
+        primitives.MeansOfAll(data.Industry, purchase, new double[products], new double[products], surpluses);
         return surpluses;
     }
 }

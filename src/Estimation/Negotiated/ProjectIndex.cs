@@ -72,6 +72,10 @@ internal sealed class ProjectIndex
         Shift = Scale * TensorPrimitives.Max<double>(surpluses);
         Kernels.Affine(surpluses, Scale, -Shift, Appeals);
         Kernels.Exp(Appeals, Appeals);
+
+        // A product outside the choice set has no appeal and so no slope, which an infinite surplus would turn to NaN.
+        industry.FillExcluded(project, Appeals, 0);
+        industry.FillExcluded(project, surpluses, 0);
     }
 
     /// <summary>Sets <see cref="TasteFactors"/> from one draw of a standard normal for each trait.</summary>

@@ -51,6 +51,21 @@ internal sealed record Transactions(
         return [.. sums.Zip(purchases, (sum, count) => count == 0 ? 1 : sum / count)];
     }
 
+    /// <summary>
+    /// The same purchases, with each buyer's choice set cut to the sellers that it buys from in them.
+    /// </summary>
+    public Transactions AmongTradedSellers()
+    {
+        var traded = Industry.Projects.Index().ToLookup(one => one.Item.Buyer, one => SellerOf(one.Index));
+        var sellers = Enumerable.Range(0, Industry.Sellers.Count);
+        var excluded = traded.ToDictionary(own => own.Key, own => sellers.Except(own).ToArray());
+        var projects = Industry.Projects.Select(project => project with { ExcludedSellers = excluded[project.Buyer] });
+        return this with { Industry = Industry with { Projects = [.. projects] } };
+    }
+
+    /// <summary>The index of the seller that a purchase is from.</summary>
+    public int SellerOf(int purchase) => Industry.Products[Chosen[purchase]].Seller;
+
     /// <summary>The distance from a purchase's project to the product that it chose.</summary>
     public double Distance(int purchase) => Industry.Distance(purchase, Chosen[purchase]);
 

@@ -59,11 +59,32 @@ internal readonly record struct Bargain(Protocol Protocol, double InverseScale, 
     /// <param name="markup">Zero or more. At zero the tail is the seller's share.</param>
     public double Tail(double logOwn, double logRivals, double skill, double markup)
     {
+        Span<double> tails = [0];
+        Tails(logOwn, logRivals, skill, [markup], tails);
+        return tails[0];
+    }
+
+    /// <summary>The <see cref="Tail"/> at each of a few markups, which takes far less time than one by one.</summary>
+    public void Tails(double logOwn, double logRivals, double skill, ReadOnlySpan<double> markups, Span<double> tails)
+    {
         // docs/negotiated-prices.md (6): the logit choice, with each alternative raised by the lead needed over it.
         var (overRivals, overOutside) = Leads(skill);
-        var logTotal = LogSum.Of([logOwn, logRivals + (NestScale * overRivals * markup)]);
-        var shareOfNest = Math.Exp(logOwn - logTotal);
-        var inside = 1 / (1 + Math.Exp((InverseScale * overOutside * markup) - (Nesting * logTotal)));
-        return shareOfNest * inside;
+        Span<double> logTotals = stackalloc double[markups.Length];
+        Span<double> outsideOdds = stackalloc double[markups.Length];
+        Kernels.Affine(markups, NestScale * overRivals, logRivals, tails);
+        logTotals.Fill(logOwn);
+        LogSum.Add(tails, logTotals);
+
+        Kernels.Affine(markups, InverseScale * overOutside, 0, outsideOdds);
+        Kernels.AddScaled(logTotals, -Nesting, outsideOdds);
+        Kernels.Exp(outsideOdds, outsideOdds);
+
+        // The seller's share of the nest, times the chance of buying.
+        Kernels.Affine(logTotals, -1, logOwn, tails);
+        Kernels.Exp(tails, tails);
+        for (var k = 0; k < tails.Length; k++)
+        {
+            tails[k] /= 1 + outsideOdds[k];
+        }
     }
 }

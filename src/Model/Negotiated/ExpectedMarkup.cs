@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Counteroffer.Model.Numerics;
 using MathNet.Numerics.Integration;
 
@@ -18,7 +19,12 @@ internal static class ExpectedMarkup
     // The tail is smooth between the ends of a panel, so few nodes will do.
     private const int NodesInAPanel = 6;
 
+    // Nodes of no weight fill up the last vector, since those that are left over would be taken one by one.
+    private const int NodesInAVector = 8;
+
     private static readonly GaussLegendreRule Rule = new(0, 1, NodesInAPanel);
+    private static readonly double[] Abscissas = Rule.Abscissas;
+    private static readonly double[] Weights = Rule.Weights;
 
     /// <summary>The arguments are those of <see cref="Bargain.Tail"/>.</summary>
     public static double OfSeller(Bargain bargain, double logOwn, double logRivals, double skill)
@@ -68,7 +74,10 @@ internal static class ExpectedMarkup
         ];
         panelEnds.Sort();
 
-        var integral = first;
+        var room = (panelEnds.Length * NodesInAPanel) + NodesInAVector;
+        Span<double> markups = stackalloc double[room];
+        Span<double> weights = stackalloc double[room];
+        var nodes = 0;
         var panelStart = first;
         foreach (var panelEnd in panelEnds)
         {
@@ -78,16 +87,20 @@ internal static class ExpectedMarkup
                 continue;
             }
 
-            for (var node = 0; node < Rule.Order; node++)
+            for (var node = 0; node < NodesInAPanel; node++)
             {
-                var markup = panelStart + (length * Rule.GetAbscissa(node));
-                integral += length * Rule.GetWeight(node) * bargain.Tail(logOwn, logRivals, skill, markup);
+                markups[nodes] = panelStart + (length * Abscissas[node]);
+                weights[nodes] = length * Weights[node];
+                nodes++;
             }
 
             panelStart += length;
         }
 
-        return integral;
+        nodes += (NodesInAVector - (nodes % NodesInAVector)) % NodesInAVector;
+        Span<double> tails = stackalloc double[nodes];
+        bargain.Tails(logOwn, logRivals, skill, markups[..nodes], tails);
+        return first + TensorPrimitives.Dot<double>(weights[..nodes], tails);
     }
 
     /// <summary>The curve 1/(1 + exp((markup − Knee)/Width)).</summary>

@@ -12,7 +12,14 @@ internal sealed record Seller(string Name, double Size);
 
 /// <summary>One purchase to be made.</summary>
 /// <param name="Market">The index of the market in which buyers of the outside good are counted.</param>
-internal sealed record Project(int Market, double Quantity, double X, double Y, double BuyerSize);
+internal sealed record Project(int Market, double Quantity, double X, double Y, double BuyerSize)
+{
+    /// <summary>A number that the projects of one buyer share.</summary>
+    public int Buyer { get; init; }
+
+    /// <summary>The sellers that are not in its buyer's choice set. At least one seller is.</summary>
+    public int[] ExcludedSellers { get; init; } = [];
+}
 
 /// <summary>
 /// A regressor: something of the project's, times something of the product's, times a function of the distance between
@@ -55,6 +62,27 @@ internal sealed record Industry
     public double NearRadius { get; init; }
 
     public Seller SellerOf(int product) => Sellers[Products[product].Seller];
+
+    /// <summary>Whether a product is in a project's choice set.</summary>
+    public bool Considers(int project, int product) =>
+        !Projects[project].ExcludedSellers.AsSpan().Contains(Products[product].Seller);
+
+    /// <summary>Gives one value to the entry of each product that is not in a project's choice set.</summary>
+    public void FillExcluded(int project, Span<double> byProduct, double value)
+    {
+        if (Projects[project].ExcludedSellers.Length == 0)
+        {
+            return;
+        }
+
+        for (var j = 0; j < byProduct.Length; j++)
+        {
+            if (!Considers(project, j))
+            {
+                byProduct[j] = value;
+            }
+        }
+    }
 
     /// <summary>The straight line from a project to where one product is made.</summary>
     public double Distance(int project, int product) =>

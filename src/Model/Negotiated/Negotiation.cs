@@ -85,7 +85,7 @@ internal static class Negotiation
     /// The shock that all products share: σ ln S, for a positive stable S of index σ = <paramref name="nesting"/>
     /// (Kanter, 1975). Added to σ times independent Gumbel shocks, it gives nested logit shocks.
     /// </summary>
-    private static double NestShock(double nesting, SeededRandom random)
+    public static double NestShock(double nesting, SeededRandom random)
     {
         // Both are drawn even where they are not needed, so that later draws do not depend on the nesting.
         var angle = Math.PI * random.NextUniform();

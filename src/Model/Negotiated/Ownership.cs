@@ -38,6 +38,13 @@ internal sealed record Ownership(int[] Owners, double[] Sizes, double[] CostFact
         return new Ownership(owners, [.. Sizes, newSize], costFactors);
     }
 
+    /// <summary>The same owners, of whom one saves this share of unit cost, in place of any saving so far.</summary>
+    public Ownership WithSaving(int owner, double saving) =>
+        this with
+        {
+            CostFactors = [.. CostFactors.Select((factor, j) => Owners[j] == owner ? 1 - saving : factor)],
+        };
+
     /// <summary>Gives products to a new owner.</summary>
     /// <param name="products">Those that change hands.</param>
     /// <param name="size">The new owner's bargaining size. By default it is the largest former owner's.</param>

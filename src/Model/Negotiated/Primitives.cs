@@ -47,8 +47,24 @@ internal sealed record Primitives
         return 1 / (1 + Math.Exp(-logOdds));
     }
 
-    /// <summary>Each product's distance, mean unit cost and mean surplus ω in one project.</summary>
+    /// <summary>
+    /// Each product's distance, mean unit cost and mean surplus ω in one project. Outside the project's choice set, the
+    /// surplus is minus infinity.
+    /// </summary>
     public void Means(
+        Industry industry,
+        int project,
+        Span<double> distances,
+        Span<double> costs,
+        Span<double> surpluses
+    )
+    {
+        MeansOfAll(industry, project, distances, costs, surpluses);
+        industry.FillExcluded(project, surpluses, double.NegativeInfinity);
+    }
+
+    /// <summary>The same, as if every product were in the choice set.</summary>
+    public void MeansOfAll(
         Industry industry,
         int project,
         Span<double> distances,

@@ -19,6 +19,13 @@ internal sealed record DrawnProject(Project Project, double Weight, double[] Cos
 /// </summary>
 internal sealed record ProjectSample(Industry Industry, Primitives Primitives, IReadOnlyList<DrawnProject> Projects)
 {
+    /// <summary>The same projects, where prices are negotiated in another way.</summary>
+    public ProjectSample Under(Protocol protocol) =>
+        this with
+        {
+            Primitives = Primitives with { Bargain = Primitives.Bargain with { Protocol = protocol } },
+        };
+
     /// <summary>Draws <paramref name="count"/> projects, a power of two, with replacement.</summary>
     public static ProjectSample Draw(Population population, int count, ulong seed)
     {

@@ -21,6 +21,8 @@ internal sealed class Trade
         this.sample = sample;
         Shares = new double[sample.Industry.Products.Count];
         Profits = new double[sample.Industry.Products.Count];
+        Sales = new double[sample.Industry.Products.Count];
+        UsualCosts = new double[sample.Industry.Products.Count];
         unitSurpluses = new double[sample.Projects.Count];
         unitProfits = new double[sample.Projects.Count, sample.Industry.Sellers.Count];
     }
@@ -31,6 +33,12 @@ internal sealed class Trade
     /// <summary>The profit on each product.</summary>
     public double[] Profits { get; }
 
+    /// <summary>The units sold of each product.</summary>
+    public double[] Sales { get; }
+
+    /// <summary>What those units cost, before shocks and savings.</summary>
+    public double[] UsualCosts { get; }
+
     public double Units { get; private set; }
 
     public double Revenue { get; private set; }
@@ -39,6 +47,9 @@ internal sealed class Trade
     public double BuyerSurplus { get; private set; }
 
     public double Profit => Profits.Sum();
+
+    /// <summary>For a unit sold.</summary>
+    public double MeanPrice => Revenue / Units;
 
     /// <summary>
     /// Trade at negotiated prices. For each project:
@@ -223,6 +234,8 @@ internal sealed class Trade
         {
             Shares[j] += project.Weight * inside * shares[j];
             Profits[j] += volume * profits[j];
+            Sales[j] += volume * inside * shares[j];
+            UsualCosts[j] += volume * inside * shares[j] * project.Costs[j];
             unitProfits[i, products[j].Seller] += profits[j];
             unitRevenue += profits[j] + (inside * shares[j] * ownership.Cost(project, j));
         }

@@ -19,7 +19,7 @@ internal sealed record UniformPrices(double[] Prices, double Residual, int Itera
     /// <summary>
     /// Solves the first-order conditions:
     /// <list type="number">
-    /// <item>Start one logit unit above each product's mean cost.</item>
+    /// <item>Start from the prices given, or else one logit unit above each product's mean cost.</item>
     /// <item>Take a step of the iteration in the ζ form of Morrow and Skerlos (2011).</item>
     /// <item>Extrapolate from it (Varadhan and Roland, 2008), and keep the result if it beats the plain step.</item>
     /// <item>Repeat the last two until the residual is within the tolerance.</item>
@@ -30,11 +30,12 @@ internal sealed record UniformPrices(double[] Prices, double Residual, int Itera
         ProjectSample sample,
         Ownership ownership,
         int maxIterations = 1000,
+        double[]? start = null,
         CancellationToken cancellation = default
     )
     {
         var search = new Search(sample, ownership, cancellation);
-        var point = search.Start();
+        var point = search.Start(start);
         while (point.IsUnsolved && search.Evaluations < maxIterations)
         {
             point = search.Improve(point);
@@ -57,10 +58,10 @@ internal sealed record UniformPrices(double[] Prices, double Residual, int Itera
 
         public int Evaluations { get; private set; }
 
-        public Point Start()
+        public Point Start(double[]? prices)
         {
             var products = Enumerable.Range(0, ownership.Owners.Length);
-            return Evaluate([.. products.Select(j => logitUnit + MeanCost(j))]);
+            return Evaluate(prices ?? [.. products.Select(j => logitUnit + MeanCost(j))]);
         }
 
         public Point Improve(Point start)

@@ -7,8 +7,10 @@ namespace Counteroffer.Pipeline.Negotiated;
 
 /// <summary>What gives a part of the purchases the same sellers, sizes and dummies as others.</summary>
 /// <param name="Whole">All the purchases, which give the sellers and the default sizes.</param>
-/// <param name="LevelsOf">For a kind of coefficient that is shared, the data whose dummies it has; else null.</param>
-internal sealed record IndustryBasis(PurchaseData Whole, Func<string, PurchaseData?> LevelsOf);
+/// <param name="SourceOf">
+/// For a kind of coefficient that is shared, the purchases whose dummies it has; else null.
+/// </param>
+internal sealed record IndustryBasis(PurchaseData Whole, Func<string, PurchaseSample?> SourceOf);
 
 /// <summary>Makes the model's industry and transactions of the three tables and the pipeline's terms.</summary>
 internal static class IndustryBuilder
@@ -16,11 +18,17 @@ internal static class IndustryBuilder
     public static Transactions TransactionsOf(
         PurchaseData data,
         NegotiatedModelSettings model,
+        ChoiceSets choiceSets,
         IndustryBasis? basis = null
     )
     {
-        var industry = IndustryOf(data, model, basis);
-        var hasOwnTastes = basis?.LevelsOf("taste") is null;
+        if (basis?.SourceOf("delta") is null)
+        {
+            choiceSets.RequireLinked(data);
+        }
+
+        var industry = IndustryOf(data, model, choiceSets, basis);
+        var hasOwnTastes = basis?.SourceOf("taste") is null;
         if (hasOwnTastes && industry.Tastes.FirstOrDefault(IsOfProductAlone) is { } absorbed)
         {
             throw model.Tastes.Error(
@@ -44,10 +52,15 @@ internal static class IndustryBuilder
         };
     }
 
-    public static Industry IndustryOf(PurchaseData data, NegotiatedModelSettings model, IndustryBasis? basis = null)
+    public static Industry IndustryOf(
+        PurchaseData data,
+        NegotiatedModelSettings model,
+        ChoiceSets choiceSets,
+        IndustryBasis? basis = null
+    )
     {
         var whole = basis?.Whole ?? data;
-        var traits = Terms(model.Random, "random");
+        Term[] traits = [.. Expanded(model.Random, "random").Select(term => term.Term)];
         if (traits.FirstOrDefault(term => !IsOfProductAlone(term)) is { } wrong)
         {
             throw model.Random.Error(
@@ -57,21 +70,39 @@ internal static class IndustryBuilder
         }
 
         var sellers = SellersOf(whole);
-        var projects = ProjectsOf(data, whole);
-        return new Industry
+        var withoutTerms = new Industry
         {
             Products = ProductsOf(data, sellers, traits),
             Sellers = sellers,
-            Projects = projects,
+            Projects = ProjectsOf(data, whole, buyer => choiceSets.Excluded(buyer, sellers)),
             Traits = [.. traits.Select(trait => trait.Name)],
-            Tastes = Terms(model.Tastes, "taste"),
-            Transport = Terms(model.Transport, "transport"),
-            Costs = Terms(model.Costs, "cost"),
+            Tastes = [],
+            Transport = [],
+            Costs = [],
             NearRadius = model.Near ?? 0,
         };
+        return withoutTerms with
+        {
+            Tastes = Terms(model.Tastes, "taste", industry => industry.Tastes),
+            Transport = Terms(model.Transport, "transport", industry => industry.Transport),
+            Costs = Terms(model.Costs, "cost", industry => industry.Costs),
+        };
 
-        Term[] Terms(TermList list, string kind) =>
-            [.. new TermBuilder(data, model.Near, basis?.LevelsOf(kind)).Expand(list).Select(term => term.Term)];
+        ExpandedTerm[] Expanded(TermList list, string kind) =>
+            new TermBuilder(data, model.Near, basis?.SourceOf(kind)?.Tables).Expand(list);
+
+        Term[] Terms(TermList list, string kind, Func<Industry, IReadOnlyList<Term>> termsOf)
+        {
+            var terms = Expanded(list, kind);
+            if (basis?.SourceOf(kind) is { } source)
+            {
+                var shared = termsOf(source.Transactions.Industry).Select(term => term.Name);
+                return [.. terms.Select(term => term.Term).IntersectBy(shared, term => term.Name)];
+            }
+
+            var besideMeanUtilities = kind == "taste" && basis?.SourceOf("delta") is null;
+            return RedundantDummies.Without(withoutTerms, terms, besideMeanUtilities);
+        }
     }
 
     private static bool IsOfProductAlone(Term term) =>
@@ -117,7 +148,7 @@ internal static class IndustryBuilder
         return [.. sellers];
     }
 
-    private static Project[] ProjectsOf(PurchaseData data, PurchaseData whole)
+    private static Project[] ProjectsOf(PurchaseData data, PurchaseData whole, Func<string, int[]> excludedBy)
     {
         var buyers = data.Purchases.Labels("buyer");
         var markets = data.MarketRows();
@@ -128,7 +159,16 @@ internal static class IndustryBuilder
         var quantities = data.Purchases.Numbers("quantity");
         var x = data.Purchases.Numbers("x");
         var y = data.Purchases.Numbers("y");
-        return [.. markets.Select((market, i) => new Project(market, quantities[i], x[i], y[i], sizes[i]))];
+        var numberOf = buyers.Distinct().Index().ToDictionary(buyer => buyer.Item, buyer => buyer.Index);
+        var excluded = numberOf.Keys.ToDictionary(buyer => buyer, excludedBy);
+        return [.. markets.Select(ProjectAt)];
+
+        Project ProjectAt(int market, int i) =>
+            new(market, quantities[i], x[i], y[i], sizes[i])
+            {
+                Buyer = numberOf[buyers[i]],
+                ExcludedSellers = excluded[buyers[i]],
+            };
     }
 
     private static Product[] ProductsOf(PurchaseData data, Seller[] sellers, Term[] traits)

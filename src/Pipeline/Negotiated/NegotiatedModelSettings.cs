@@ -29,6 +29,7 @@ internal sealed class NegotiatedModelSettings
             ("take-it-or-leave-it", Protocol.TakeItOrLeaveIt),
             ("rival-disagreement", Protocol.RivalDisagreement)
         );
+        HasChoiceSets = model.Choice("choiceSets", "all", ("all", false), ("traded", true));
         Near = model.OptionalNumber("near", NumberRange.Positive);
         Tastes = new TermList(model, "tastes");
         Transport = new TermList(model, "transport");
@@ -41,10 +42,19 @@ internal sealed class NegotiatedModelSettings
         skillBySize = model.Number("skillBySize", 0.0);
         meanUtility = model.OptionalNumber("meanUtility");
         meanUtilitySd = model.Number("meanUtilitySd", 0, NumberRange.NotNegative);
-        Synthetic = new SyntheticIndustry(model.Block("industry"));
+        Synthetic = new SyntheticIndustry(model.Block("industry"), HasChoiceSets);
     }
 
     public Protocol Protocol { get; }
+
+    /// <summary>Whether a buyer considers only the sellers that it trades with.</summary>
+    public bool HasChoiceSets { get; }
+
+    /// <summary>Whether some taste is a buyer's own for a seller.</summary>
+    public bool HasPairEffects =>
+        Tastes.Names.Any(name =>
+            FactorsOf(name).ToHashSet(StringComparer.OrdinalIgnoreCase).IsSupersetOf(["buyer", "seller"])
+        );
 
     /// <summary>The radius within which the factor "near" is one.</summary>
     public double? Near { get; }
@@ -60,33 +70,38 @@ internal sealed class NegotiatedModelSettings
 
     /// <summary>The names that are multiplied in all the terms, which include the columns that they use.</summary>
     public IEnumerable<string> Factors =>
-        new[] { Tastes, Transport, Costs, Random }
-            .SelectMany(list => list.Names)
-            .SelectMany(name => name.Split('*', StringSplitOptions.TrimEntries));
+        new[] { Tastes, Transport, Costs, Random }.SelectMany(list => list.Names).SelectMany(FactorsOf);
 
     public SyntheticIndustry Synthetic { get; }
 
     /// <summary>The invented industry, with the pipeline's values.</summary>
     public (PurchaseData Tables, Industry Industry, Primitives Primitives) Invent(ulong seed)
     {
-        var tables = Synthetic.Draw(SeededRandom.Derive(seed, Streams.Industry));
+        var (tables, choiceSets) = Synthetic.Draw(SeededRandom.Derive(seed, Streams.Industry));
+        var industry = IndustryBuilder.IndustryOf(tables, this, choiceSets);
         var builder = new TermBuilder(tables, Near);
         var primitives = new Primitives
         {
             Bargain = new Bargain(Protocol, Required(inverseScale, "inverseScale"), Required(nesting, "nesting")),
             MeanUtilities = DrawMeanUtilities(tables.Products.Count, seed),
-            Tastes = Coefficients(Tastes),
-            Transport = Coefficients(Transport),
-            Costs = Coefficients(Costs),
+            Tastes = Coefficients(Tastes, industry.Tastes),
+            Transport = Coefficients(Transport, industry.Transport),
+            Costs = Coefficients(Costs, industry.Costs),
             TraitSds = [.. builder.Expand(Random).Select(term => Random.Value(term.Source))],
             CostSd = Required(costSd, "costSd"),
             SkillLevel = skillLevel,
             SkillBySize = skillBySize,
         };
-        return (tables, IndustryBuilder.IndustryOf(tables, this), primitives);
+        return (tables, industry, primitives);
 
-        double[] Coefficients(TermList list) => [.. builder.Expand(list).Select(term => list.Coefficient(term, seed))];
+        double[] Coefficients(TermList list, IReadOnlyList<Term> terms)
+        {
+            var kept = builder.Expand(list).IntersectBy(terms.Select(term => term.Name), one => one.Term.Name);
+            return [.. kept.Select(term => list.Coefficient(term, seed))];
+        }
     }
+
+    private static string[] FactorsOf(string term) => term.Split('*', StringSplitOptions.TrimEntries);
 
     private double[] DrawMeanUtilities(int products, ulong seed)
     {

@@ -31,7 +31,7 @@ internal static class NegotiatedOutcomes
     {
         var outcomes = new Dictionary<string, double>
         {
-            ["meanPrice"] = trade.Revenue / trade.Units,
+            ["meanPrice"] = trade.MeanPrice,
             ["meanMarkup"] = trade.Profit / trade.Units,
             ["margin"] = trade.Revenue > 0 ? trade.Profit / trade.Revenue : double.NaN,
             ["insideShare"] = trade.Shares.Sum(),

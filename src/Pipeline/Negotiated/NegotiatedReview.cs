@@ -84,6 +84,37 @@ internal sealed class NegotiatedReview(Stage stage, EstimateReview start)
         }
     }
 
+    /// <summary>Describes buyers' choice sets, or says that the model needs them.</summary>
+    public void AddChoiceSets(PurchaseSample sample, NegotiatedModelSettings model)
+    {
+        if (model.HasChoiceSets)
+        {
+            var facts = ChoiceSetFacts.Of(sample.Tables, sample.ChoiceSets);
+            notes.Add(facts.Note());
+            Warn(facts.ChanceWarning());
+            certificate["choiceSets"] = new JsonObject
+            {
+                ["pairs"] = facts.Pairs,
+                ["excludedPairs"] = facts.Excluded.Count,
+                ["meanSellers"] = facts.MeanSellers,
+                ["doubtfulShare"] = facts.DoubtfulShare,
+            };
+        }
+        else if (model.HasPairEffects)
+        {
+            var tables = sample.OfTastes.Tables;
+            Warn(ChoiceSetFacts.Of(tables, ChoiceSets.Traded(tables)).PairEffectWarning());
+        }
+
+        void Warn(string? warning)
+        {
+            if (warning is not null)
+            {
+                warnings.Add(warning);
+            }
+        }
+    }
+
     /// <summary>Describes sellers' skill over the purchases.</summary>
     public void AddSkill(Transactions data, Primitives primitives)
     {

@@ -3,19 +3,41 @@ using Counteroffer.Pipeline.Settings;
 
 namespace Counteroffer.Pipeline.Negotiated;
 
+/// <summary>How a scenario's prices are set.</summary>
+internal enum Pricing
+{
+    /// <summary>By the model's own protocol.</summary>
+    Negotiated,
+
+    /// <summary>For each project, with all the bargaining skill on the seller's side.</summary>
+    TakeItOrLeaveIt,
+
+    /// <summary>One price a product, before transport.</summary>
+    Uniform,
+}
+
 /// <summary>A way of pricing, the sellers that enter, and a change in who owns what.</summary>
 /// <param name="Restructure">The ownership in an industry; null if it is the actual one.</param>
-internal sealed record NegotiatedScenario(string Name, bool IsUniform, Func<Industry, Ownership>? Restructure = null)
+internal sealed record NegotiatedScenario(string Name, Pricing Pricing, Func<Industry, Ownership>? Restructure = null)
 {
     public IReadOnlyList<SellerEntry> Entrants { get; init; } = [];
+
+    /// <summary>Whether sellers merge. They are then the last owner.</summary>
+    public bool IsMerger { get; init; }
 
     public static NegotiatedScenario Read(SettingsBlock block, string name)
     {
         HashSet<string> names = [];
         SellerEntry[] entrants = [.. block.Blocks("firms").Select(firm => new SellerEntry(firm, names))];
-        var isUniform = block.Choice("pricing", "negotiated", ("negotiated", false), ("uniform", true));
+        var pricing = block.Choice(
+            "pricing",
+            "negotiated",
+            ("negotiated", Pricing.Negotiated),
+            ("uniform", Pricing.Uniform),
+            ("take-it-or-leave-it", Pricing.TakeItOrLeaveIt)
+        );
         var change = new OwnershipChange(block);
-        if (change.GivesSize && (change.KeepsOwners || isUniform))
+        if (change.GivesSize && (change.KeepsOwners || pricing != Pricing.Negotiated))
         {
             throw block.Error(
                 "size",
@@ -24,16 +46,20 @@ internal sealed record NegotiatedScenario(string Name, bool IsUniform, Func<Indu
         }
 
         var keepsSellers = change.KeepsOwners && entrants.Length == 0;
-        if (keepsSellers && !isUniform)
+        if (keepsSellers && pricing == Pricing.Negotiated)
         {
             throw block.Error(
                 "name",
                 "is of a scenario that changes nothing. "
-                    + "Add \"merge\", \"demerge\", \"divest\", \"firms\" or \"pricing\": \"uniform\"."
+                    + "Add \"merge\", \"demerge\", \"divest\", \"firms\" or another \"pricing\"."
             );
         }
 
-        return new NegotiatedScenario(name, isUniform, keepsSellers ? null : change.ApplyTo) { Entrants = entrants };
+        return new NegotiatedScenario(name, pricing, keepsSellers ? null : change.ApplyTo)
+        {
+            Entrants = entrants,
+            IsMerger = change.Merges,
+        };
     }
 
     public Population AfterEntry(Population population) =>

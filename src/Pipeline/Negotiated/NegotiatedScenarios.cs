@@ -5,7 +5,7 @@ using Counteroffer.Pipeline.Stages;
 
 namespace Counteroffer.Pipeline.Negotiated;
 
-/// <summary>Uniform prices, mergers, demergers and entry, against negotiation among today's sellers.</summary>
+/// <summary>Other ways of pricing, mergers, demergers and entry, against negotiation among today's sellers.</summary>
 internal sealed class NegotiatedScenarios : ScenarioSet
 {
     // Projects in a sample, each a power of two. Quick figures are computed many times over, and final ones once.
@@ -13,12 +13,10 @@ internal sealed class NegotiatedScenarios : ScenarioSet
     private const int CheckProjects = 8192;
     private const int FinalProjects = 32768;
 
-    private static readonly OutcomeInfo[] Compared =
-    [
-        .. NegotiatedOutcomes.Totals,
-        new("winners", "share of projects that gain"),
-        new("losers", "share of projects that lose"),
-    ];
+    // The logit shocks have a stream of their own within that of their sample of projects.
+    private const int ShockStream = -1;
+
+    private static readonly OutcomeInfo[] Compared = [.. NegotiatedOutcomes.Totals, .. ChangeOutcomes.Distribution];
 
     private readonly Stage stage;
     private readonly Func<double[]?, Population> populationAt;
@@ -33,6 +31,8 @@ internal sealed class NegotiatedScenarios : ScenarioSet
     [
         "Prices and markups are for a unit sold, before transport. "
             + "Surplus, profit and welfare are for the average project, whatever it buys.",
+        "A purchase's change in price is for the product that it buys today, with all its shocks held, "
+            + "whether or not it would still buy that.",
     ];
 
     /// <param name="stage">Gives the seed.</param>
@@ -52,7 +52,7 @@ internal sealed class NegotiatedScenarios : ScenarioSet
         baseline = populationAt(null);
         if (settings.Uniform)
         {
-            scenarios.Add(new NegotiatedScenario(NegotiatedScenarioSettings.UniformName, IsUniform: true));
+            scenarios.Add(new NegotiatedScenario(NegotiatedScenarioSettings.UniformName, Pricing.Uniform));
         }
 
         if (settings.LargestMerger)
@@ -65,7 +65,9 @@ internal sealed class NegotiatedScenarios : ScenarioSet
         Scenarios = [.. scenarios.Select(scenario => new ScenarioInfo(scenario.Name) { IsHeadline = true })];
 
         List<OutcomeInfo> outcomes = [.. Compared];
-        var changesPricingAndOwners = scenarios.Any(scenario => scenario is { IsUniform: true, Restructure: not null });
+        var changesPricingAndOwners = scenarios.Any(scenario =>
+            scenario is { Pricing: not Pricing.Negotiated, Restructure: not null }
+        );
         if (changesPricingAndOwners)
         {
             outcomes.AddRange(Compared.Select(FromOwnershipAlone));
@@ -73,6 +75,21 @@ internal sealed class NegotiatedScenarios : ScenarioSet
                 "Changes are from negotiated prices. "
                     + "Those \"from ownership alone\" are from the scenario's own way of pricing with today's sellers."
             );
+        }
+
+        if (scenarios.Any(scenario => scenario.IsMerger))
+        {
+            outcomes.AddRange(ChangeOutcomes.Savings);
+            notes.Add(
+                "The offsetting saving is the cut in the merged seller's costs that brings the mean price of all "
+                    + "sellers back to that without the merger, under the same way of pricing."
+            );
+        }
+
+        var sellersOfferAlready = baseline.Primitives.Bargain.Protocol == Protocol.TakeItOrLeaveIt;
+        if (sellersOfferAlready && scenarios.Any(scenario => scenario.Pricing == Pricing.TakeItOrLeaveIt))
+        {
+            notes.Add("The model's protocol is take-it-or-leave-it, so that way of pricing changes nothing.");
         }
 
         SellerEntry[] entrants = [.. scenarios.SelectMany(scenario => scenario.Entrants)];
@@ -89,8 +106,10 @@ internal sealed class NegotiatedScenarios : ScenarioSet
             notes.Add("A new product has its own logit shock, so entry adds variety as well as competition.");
         }
 
-        var newSellersNegotiate = scenarios.Any(scenario => scenario is { IsUniform: false, Restructure: not null });
-        if (newSellersNegotiate && baseline.Primitives.Bargain.Protocol != Protocol.TakeItOrLeaveIt)
+        var newSellersNegotiate = scenarios.Any(scenario =>
+            scenario is { Pricing: Pricing.Negotiated, Restructure: not null }
+        );
+        if (newSellersNegotiate && !sellersOfferAlready)
         {
             notes.Add(
                 "Unless a scenario gives a \"size\", a merged seller bargains with the size of its largest party, "
@@ -114,14 +133,15 @@ internal sealed class NegotiatedScenarios : ScenarioSet
             Precision.Quick => QuickProjects,
             _ => CheckProjects,
         };
-        var stream = Streams.NegotiatedScenarios + (int)precision;
-        return ProjectSample.Draw(population, count, SeededRandom.Derive(seed, stream));
+        return ProjectSample.Draw(population, count, SeedOf(precision, seed));
     }
 
     public override IReadOnlyList<ScenarioValues> Evaluate(double[]? parameters, Precision precision)
     {
         var population = parameters is null ? baseline : populationAt(parameters);
-        var evaluator = new ScenarioEvaluator(Sample(population, precision, stage.Seed), precision, stage.Cancellation)
+        var sample = Sample(population, precision, stage.Seed);
+        var shockSeed = SeededRandom.Derive(SeedOf(precision, stage.Seed), ShockStream);
+        var evaluator = new ScenarioEvaluator(sample, precision, shockSeed, stage.Cancellation)
         {
             BySeller = bySeller,
             ProjectsPerPurchase = wider?.ProjectsPerPurchase ?? 1,
@@ -131,7 +151,7 @@ internal sealed class NegotiatedScenarios : ScenarioSet
             // Which projects are drawn, and their tastes, do not depend on the products.
             var entered =
                 scenario.Entrants.Count == 0 ? null : Sample(scenario.AfterEntry(population), precision, stage.Seed);
-            return evaluator.Solve(scenario.IsUniform, ownership, entered);
+            return evaluator.Solve(scenario, ownership, entered);
         }
 
         return [evaluator.Baseline(), .. scenarios.Zip(ownerships, Solve)];
@@ -142,6 +162,9 @@ internal sealed class NegotiatedScenarios : ScenarioSet
         NegotiatedOutcomes.Totals.FirstOrDefault(total => total.Key + ScenarioEvaluator.SamePricing == key) is { } level
             ? mean(level.Key) - mean(ScenarioEvaluator.Before + level.Key)
             : mean(key);
+
+    private static ulong SeedOf(Precision precision, ulong seed) =>
+        SeededRandom.Derive(seed, Streams.NegotiatedScenarios + (int)precision);
 
     private static OutcomeInfo FromOwnershipAlone(OutcomeInfo outcome) =>
         new(outcome.Key + ScenarioEvaluator.SamePricing, $"{outcome.Label}, from ownership alone")
@@ -163,13 +186,22 @@ internal sealed class NegotiatedScenarios : ScenarioSet
         var sales = wider?.Sales ?? SharesOfSellers();
         var byShare = Enumerable.Range(0, sellers.Count).OrderByDescending(f => sales[f]);
         int[] parties = [.. byShare.Take(2)];
-        var merger = new NegotiatedScenario(NegotiatedScenarioSettings.MergerName, IsUniform: false, industry =>
+        var merger = new NegotiatedScenario(NegotiatedScenarioSettings.MergerName, Pricing.Negotiated, industry =>
             Ownership.Of(industry).Merge(parties)
-        );
+        )
+        {
+            IsMerger = true,
+        };
         scenarios.Add(merger);
         if (alsoUniform)
         {
-            scenarios.Add(merger with { Name = NegotiatedScenarioSettings.UniformMergerName, IsUniform = true });
+            scenarios.Add(
+                merger with
+                {
+                    Name = NegotiatedScenarioSettings.UniformMergerName,
+                    Pricing = Pricing.Uniform,
+                }
+            );
         }
 
         notes.Add($"The largest merger is of {sellers[parties[0]].Name} and {sellers[parties[1]].Name}.");

@@ -62,8 +62,7 @@ internal sealed record NegotiatedSolution(
         var sample = NegotiatedScenarios.Sample(population, Precision.Final, stage.Seed);
         var trade = Trade.Negotiated(sample, ownership);
         var substitution = Substitution.Of(sample);
-        var markupSeed = SeededRandom.Derive(stage.Seed, Streams.NegotiatedMarkups);
-        var markups = NegotiatedMarkups.Simulate(population, markupSeed);
+        var markups = MarkupsOf(stage, population);
 
         stage.Progress("uniform prices");
         var uniform = UniformPrices.Solve(sample, ownership, cancellation: stage.Cancellation);
@@ -105,6 +104,9 @@ internal sealed record NegotiatedSolution(
                 substitution.Elasticities[j]
             );
     }
+
+    public static NegotiatedMarkups MarkupsOf(Stage stage, Population population) =>
+        NegotiatedMarkups.Simulate(population, SeededRandom.Derive(stage.Seed, Streams.NegotiatedMarkups));
 
     public IEnumerable<Table> Tables() => SolutionTables.Of(this);
 

@@ -99,7 +99,11 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
                     cancellation
                 )
                 : SimulatedPurchases.Like(data, population, random, cancellation);
-            return LikelihoodOf(drawn.In(industry), seed);
+            var purchases = drawn.In(industry);
+
+            // A sample shows its own choice sets, unless that would take the parameters of some pairs from it.
+            var infersSets = model.HasChoiceSets && !model.HasPairEffects;
+            return LikelihoodOf(infersSets ? purchases.AmongTradedSellers() : purchases, seed);
         }
     }
 
@@ -107,6 +111,7 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
     {
         var data = Sample(stage);
         var review = NegotiatedReview.Of(stage, data);
+        review.AddChoiceSets(data, model);
         if (!estimate.Converged)
         {
             review.DeleteTables();
@@ -128,7 +133,7 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
 
         return review.Result with
         {
-            Fit = data.Part is null ? null : Fit(stage, estimate),
+            Fit = Fit(stage, estimate),
         };
     }
 
@@ -156,10 +161,20 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
             stage.Cancellation
         );
 
-    public override IEnumerable<string> HeldOutWarnings(Stage stage) =>
-        Sample(stage).OfUnknownProducts is > 0 and var count
-            ? [$"Of those held out, {count} purchases are not judged, since the estimate lacks their product."]
-            : [];
+    public override IEnumerable<string> HeldOutWarnings(Stage stage)
+    {
+        if (Sample(stage).OfUnknownProducts is > 0 and var unknown)
+        {
+            yield return $"Of those held out, {unknown} purchases are not judged, "
+                + "since the estimate lacks their product.";
+        }
+
+        if (Sample(stage).OfExcludedSellers is > 0 and var excluded)
+        {
+            yield return $"Of those held out, {excluded} purchases are not judged, "
+                + "since the estimate has their seller outside their buyer's choice set.";
+        }
+    }
 
     public override ScenarioSet Scenarios(Stage stage, double[]? estimate) =>
         new NegotiatedScenarios(
@@ -178,7 +193,7 @@ internal sealed class NegotiatedStudy : LikelihoodStudy
         );
 
     public override IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate) =>
-        NegotiatedSolution.Compute(stage, PopulationAt(stage, estimate)).Charts();
+        SolutionCharts.Of(NegotiatedSolution.MarkupsOf(stage, PopulationAt(stage, estimate)));
 
     public override LikelihoodPart Likelihood(Stage stage) => DataLikelihood(stage);
 

@@ -49,6 +49,8 @@ internal sealed class OwnershipChange
 
     public bool KeepsOwners => merge.Length == 0 && demerge.Length == 0 && divest.Length == 0;
 
+    public bool Merges => merge.Length > 0;
+
     public bool GivesSize => size is not null;
 
     public Ownership ApplyTo(Industry industry)

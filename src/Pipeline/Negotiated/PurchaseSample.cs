@@ -11,6 +11,7 @@ namespace Counteroffer.Pipeline.Negotiated;
 internal sealed class PurchaseSample(PurchaseData tables, NegotiatedModelSettings model)
 {
     private Transactions? transactions;
+    private ChoiceSets? choiceSets;
 
     public PurchaseData Tables => tables;
 
@@ -22,15 +23,28 @@ internal sealed class PurchaseSample(PurchaseData tables, NegotiatedModelSetting
     /// </summary>
     public int OfUnknownProducts { get; private init; }
 
+    /// <summary>Those left out because the estimate has their seller outside their buyer's choice set.</summary>
+    public int OfExcludedSellers { get; private init; }
+
+    /// <summary>A choice set is a taste, so purchases that share tastes share the sets of the buyers in both.</summary>
+    public ChoiceSets ChoiceSets =>
+        choiceSets ??= model.HasChoiceSets
+            ? (SourceOf("taste")?.ChoiceSets ?? ChoiceSets.All).Or(ChoiceSets.Traded(tables))
+            : ChoiceSets.All;
+
     public Transactions Transactions =>
         transactions ??= IndustryBuilder.TransactionsOf(
             tables,
             model,
-            Whole is null ? null : new(Whole.Tables, LevelsOf)
+            ChoiceSets,
+            Whole is null ? null : new(Whole.Tables, SourceOf)
         );
 
     /// <summary>The products that have a mean utility, if those are shared.</summary>
-    public IReadOnlyList<string>? Catalogue => LevelsOf("delta")?.Products.Labels("product");
+    public IReadOnlyList<string>? Catalogue => SourceOf("delta")?.Tables.Products.Labels("product");
+
+    /// <summary>The purchases on which these purchases' tastes are estimated.</summary>
+    public PurchaseSample OfTastes => SourceOf("taste") ?? this;
 
     private PurchaseSample? Whole { get; init; }
 
@@ -62,10 +76,13 @@ internal sealed class PurchaseSample(PurchaseData tables, NegotiatedModelSetting
         var onSale = subset.IsHeldOut
             ? parent!.Tables.Products.Labels("product").ToHashSet()
             : [.. subset.Units.Select(i => chosen[i])];
-        int[] rows = [.. subset.Units.Where(i => onSale.Contains(chosen[i]))];
+        int[] ofKnownProducts = [.. subset.Units.Where(i => onSale.Contains(chosen[i]))];
+        var known = subset.IsHeldOut ? parent!.ChoiceSets : ChoiceSets.All;
+        var pairs = ChoiceSets.Pairs(tables);
+        int[] rows = [.. ofKnownProducts.Where(i => known.Allows(pairs[i].Buyer, pairs[i].Seller))];
         if (rows.Length == 0)
         {
-            throw new InputException("They bought only products that the estimate does not have.");
+            throw new InputException("They bought only products that the estimate does not have for their buyers.");
         }
 
         var sharesOnlyTheMean = subset.OwnKinds.Contains("delta") && !subset.OwnKinds.Contains("meanUtility");
@@ -82,7 +99,8 @@ internal sealed class PurchaseSample(PurchaseData tables, NegotiatedModelSetting
             Part = subset,
             Whole = this,
             Parent = parent,
-            OfUnknownProducts = subset.Units.Length - rows.Length,
+            OfUnknownProducts = subset.Units.Length - ofKnownProducts.Length,
+            OfExcludedSellers = ofKnownProducts.Length - rows.Length,
         };
     }
 
@@ -116,8 +134,8 @@ internal sealed class PurchaseSample(PurchaseData tables, NegotiatedModelSetting
     }
 
     // Null if the kind is these purchases' own.
-    private PurchaseData? LevelsOf(string kind) =>
-        Parent is null || Part!.OwnKinds.Contains(kind) ? null : Parent.LevelsOf(kind) ?? Parent.Tables;
+    private PurchaseSample? SourceOf(string kind) =>
+        Parent is null || Part!.OwnKinds.Contains(kind) ? null : Parent.SourceOf(kind) ?? Parent;
 }
 
 /// <summary>How a segment stands in the whole industry, whose sellers it lists too.</summary>

@@ -4,7 +4,13 @@ using Counteroffer.Pipeline.Counterfactuals;
 namespace Counteroffer.Pipeline.Negotiated;
 
 /// <summary>Solves scenarios on one sample of projects, and compares each with today's sellers.</summary>
-internal sealed class ScenarioEvaluator
+/// <param name="shockSeed">Picks the logit shocks of the purchases whose prices are compared.</param>
+internal sealed class ScenarioEvaluator(
+    ProjectSample sample,
+    Precision precision,
+    ulong shockSeed,
+    CancellationToken cancellation
+)
 {
     /// <summary>Ends the key of a change from today's sellers under the scenario's own way of pricing.</summary>
     public const string SamePricing = "AtSamePricing";
@@ -15,22 +21,15 @@ internal sealed class ScenarioEvaluator
     // Quick figures are differentiated in the parameters, and whole counts of winners and losers have no slope.
     private const double QuickSmoothing = 0.25;
 
-    private readonly ProjectSample sample;
-    private readonly bool isQuick;
-    private readonly CancellationToken cancellation;
-    private readonly Ownership actual;
-    private readonly Trade negotiatedToday;
-    private readonly Lazy<UniformTrade> uniformToday;
+    // Each project gives a purchase of every product, so one project in this many will do for changes in prices.
+    private const int ProjectsForOneCompared = 2;
 
-    public ScenarioEvaluator(ProjectSample sample, Precision precision, CancellationToken cancellation)
-    {
-        this.sample = sample;
-        this.cancellation = cancellation;
-        isQuick = precision == Precision.Quick;
-        actual = Ownership.Of(sample.Industry);
-        negotiatedToday = Trade.Negotiated(sample, actual);
-        uniformToday = new Lazy<UniformTrade>(() => SolveUniform(sample, actual));
-    }
+    private const string NothingSold = "nothing is sold at these parameters.";
+
+    private readonly bool isQuick = precision == Precision.Quick;
+
+    // Today's sellers, under each way of pricing that has been asked for.
+    private readonly Dictionary<Pricing, Solved> today = [];
 
     /// <summary>The outcomes of every seller in any scenario, which are zero where it has not entered.</summary>
     public required IReadOnlyList<OutcomeInfo> BySeller { get; init; }
@@ -38,85 +37,158 @@ internal sealed class ScenarioEvaluator
     /// <summary>Segments are added up over projects, and their shares are of purchases.</summary>
     public required double ProjectsPerPurchase { get; init; }
 
-    public ScenarioValues Baseline() => Values(sample.Industry, negotiatedToday, samePricingToday: negotiatedToday);
+    private Regime NegotiatedToday => Today(Pricing.Negotiated).Regime!;
 
-    /// <param name="isUniform">Whether prices are uniform or negotiated.</param>
+    public ScenarioValues Baseline() => Values(NegotiatedToday, NegotiatedToday, new OffsettingSaving(0, 0));
+
+    /// <param name="scenario">Gives the way of pricing.</param>
     /// <param name="ownership">Null for today's sellers.</param>
     /// <param name="entered">The same projects with the sellers that enter; null if none does.</param>
-    public ScenarioValues Solve(bool isUniform, Ownership? ownership, ProjectSample? entered)
+    public ScenarioValues Solve(NegotiatedScenario scenario, Ownership? ownership, ProjectSample? entered)
     {
-        var projects = entered ?? sample;
-        cancellation.ThrowIfCancellationRequested();
-        if (!isUniform)
+        var pricing = scenario.Pricing;
+        var solved = ownership is null ? Today(pricing) : Solve(pricing, entered ?? sample, ownership);
+        if (solved.Regime is not { } regime)
         {
-            return Values(
-                projects.Industry,
-                Trade.Negotiated(projects, ownership ?? actual),
-                samePricingToday: negotiatedToday
-            );
+            return new ScenarioValues(null) { Warning = solved.Objection };
         }
 
-        var scenario = ownership is null ? uniformToday.Value : SolveUniform(projects, ownership);
-        if (scenario.Trade is null)
+        if (!double.IsFinite(regime.Trade.MeanPrice))
         {
-            return new ScenarioValues(null) { Warning = scenario.Objection };
+            return new ScenarioValues(null) { Warning = NothingSold };
         }
 
-        var today = uniformToday.Value;
-        var warning = today.Objection is null
-            ? null
-            : $"there are no changes from ownership alone, because with today's sellers {today.Objection}";
-        return Values(projects.Industry, scenario.Trade, today.Trade) with { Warning = warning };
-    }
-
-    private UniformTrade SolveUniform(ProjectSample projects, Ownership ownership)
-    {
-        var prices = UniformPrices.Solve(projects, ownership, cancellation: cancellation);
-        var objection = NegotiatedOutcomes.Objection(prices, projects, ownership, tryDeviations: !isQuick);
-        var trade = objection is null ? Trade.AtPrices(projects, ownership, prices.Prices) : null;
-        return new UniformTrade(trade, objection);
-    }
-
-    private ScenarioValues Values(Industry industry, Trade trade, Trade? samePricingToday)
-    {
-        var smoothing = isQuick ? QuickSmoothing : 0;
-        var outcomes = NegotiatedOutcomes.Of(industry, trade);
-        foreach (var outcome in BySeller)
+        var (before, objection) = Today(pricing);
+        if (before is null)
         {
-            outcomes.TryAdd(outcome.Key, 0);
-        }
-
-        (outcomes["winners"], outcomes["losers"]) = trade.Against(negotiatedToday, smoothing);
-        if (samePricingToday is not null)
-        {
-            var before = NegotiatedOutcomes.Of(sample.Industry, samePricingToday);
-            foreach (var outcome in NegotiatedOutcomes.Totals)
+            return Values(regime, samePricingToday: null, OffsettingSaving.None) with
             {
-                outcomes[outcome.Key + SamePricing] = outcomes[outcome.Key] - before[outcome.Key];
-                outcomes[Before + outcome.Key] = before[outcome.Key];
-            }
-
-            var (winners, losers) = trade.Against(samePricingToday, smoothing);
-            outcomes["winners" + SamePricing] = winners;
-            outcomes["losers" + SamePricing] = losers;
+                Warning = $"there are no changes from ownership alone, because with today's sellers {objection}",
+            };
         }
 
-        if (!double.IsFinite(outcomes["meanPrice"]))
+        var saving = scenario.IsMerger ? Saving(pricing, regime, before.Trade.MeanPrice) : OffsettingSaving.None;
+        var warning =
+            scenario.IsMerger && double.IsNaN(saving.Share)
+                ? "no saving in the merged seller's costs was found that brings the mean price back."
+                : null;
+        return Values(regime, before, saving) with { Warning = warning };
+    }
+
+    private Solved Today(Pricing pricing)
+    {
+        if (!today.TryGetValue(pricing, out var solved))
         {
-            return new ScenarioValues(null) { Warning = "nothing is sold at these parameters." };
+            solved = Solve(pricing, sample, Ownership.Of(sample.Industry));
+            today[pricing] = solved;
         }
 
-        foreach (var key in outcomes.Keys.ToArray())
+        return solved;
+    }
+
+    /// <param name="near">Uniform prices to start from. Those found are then a trial, and are not checked.</param>
+    private Solved Solve(Pricing pricing, ProjectSample projects, Ownership ownership, double[]? near = null)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        if (pricing != Pricing.Uniform)
         {
-            var mass = key.StartsWith(Before, StringComparison.Ordinal)
-                ? NegotiatedOutcomes.MassOf(key[Before.Length..], samePricingToday!)
-                : NegotiatedOutcomes.MassOf(key, trade);
+            var bargaining = pricing == Pricing.Negotiated ? projects : projects.Under(Protocol.TakeItOrLeaveIt);
+            return new Solved(new Regime(bargaining, ownership), Objection: null);
+        }
+
+        var prices = UniformPrices.Solve(projects, ownership, start: near, cancellation: cancellation);
+        var tryDeviations = !isQuick && near is null;
+        var objection = NegotiatedOutcomes.Objection(prices, projects, ownership, tryDeviations);
+        return new Solved(objection is null ? new Regime(projects, ownership, prices.Prices) : null, objection);
+    }
+
+    /// <summary>The whole saving that is needed, whatever the scenario's own is.</summary>
+    private OffsettingSaving Saving(Pricing pricing, Regime merged, double target)
+    {
+        var latest = merged;
+        Regime? Under(Ownership ownership)
+        {
+            var regime = Solve(pricing, merged.Sample, ownership, latest.Prices).Regime;
+            latest = regime ?? latest;
+            return regime;
+        }
+
+        var owner = merged.Ownership.OwnerCount - 1;
+        var savesAlready = merged.Ownership.CostFactors.Any(factor => factor != 1);
+        if ((savesAlready ? Under(merged.Ownership.WithSaving(owner, 0)) : merged) is not { } plain)
+        {
+            return OffsettingSaving.None;
+        }
+
+        var saving = OffsettingSaving.Find(plain, owner, target, costs => Under(costs)?.Trade.MeanPrice ?? double.NaN);
+
+        // The last trial is next to the saving found, and must be an equilibrium if that is to mean anything.
+        var isDoubtful =
+            precision == Precision.Final
+            && latest.Prices is { } prices
+            && PriceDeviations.AnyPays(latest.Sample, latest.Ownership, prices);
+        return isDoubtful ? OffsettingSaving.None : saving;
+    }
+
+    private ScenarioValues Values(Regime regime, Regime? samePricingToday, OffsettingSaving saving)
+    {
+        if (!double.IsFinite(regime.Trade.MeanPrice))
+        {
+            return new ScenarioValues(null) { Warning = NothingSold };
+        }
+
+        var outcomes = new Dictionary<string, double>();
+        void Add(string key, double value, double mass)
+        {
+            outcomes[key] = value;
             outcomes[ScenarioValues.AmongKey(key)] = ProjectsPerPurchase * mass;
         }
 
+        var levels = NegotiatedOutcomes.Of(regime.Sample.Industry, regime.Trade);
+        foreach (var key in levels.Keys.Union(BySeller.Select(outcome => outcome.Key)))
+        {
+            Add(key, levels.GetValueOrDefault(key), NegotiatedOutcomes.MassOf(key, regime.Trade));
+        }
+
+        Add(ChangeOutcomes.Saving, saving.Share, mass: double.NaN);
+        Add(ChangeOutcomes.SavingPerUnit, saving.PerUnit, mass: double.NaN);
+        var distribution = Distribution(NegotiatedToday, regime);
+        distribution.ForEach(figure => Add(figure.Key, figure.Value, figure.Mass));
+        if (samePricingToday is null)
+        {
+            return new ScenarioValues(outcomes);
+        }
+
+        var before = NegotiatedOutcomes.Of(sample.Industry, samePricingToday.Trade);
+        foreach (var key in NegotiatedOutcomes.Totals.Select(outcome => outcome.Key))
+        {
+            Add(key + SamePricing, levels[key] - before[key], mass: 1);
+            Add(Before + key, before[key], NegotiatedOutcomes.MassOf(key, samePricingToday.Trade));
+        }
+
+        var isNegotiated = ReferenceEquals(samePricingToday, NegotiatedToday);
+        var fromOwnership = isNegotiated ? distribution : Distribution(samePricingToday, regime);
+        fromOwnership.ForEach(figure => Add(figure.Key + SamePricing, figure.Value, figure.Mass));
         return new ScenarioValues(outcomes);
     }
 
-    /// <summary>The trade at uniform prices, or else why the prices found are no equilibrium.</summary>
-    private sealed record UniformTrade(Trade? Trade, string? Objection);
+    /// <summary>Each figure comes with the share of projects over which it is a mean, or NaN if it is none.</summary>
+    private List<(string Key, double Value, double Mass)> Distribution(Regime before, Regime after)
+    {
+        var (winners, losers) = after.Trade.Against(before.Trade, isQuick ? QuickSmoothing : 0);
+        var changes = ReferenceEquals(before, after)
+            ? PriceChanges.None
+            : PriceChanges.Between(before, after, sample.Projects.Count / ProjectsForOneCompared, shockSeed, isQuick);
+        var purchases = before.Trade.Shares.Sum();
+        double MassOf(string key) => key is ChangeOutcomes.Rising or ChangeOutcomes.Falling ? purchases : double.NaN;
+        return
+        [
+            ("winners", winners, 1),
+            ("losers", losers, 1),
+            .. ChangeOutcomes.Of(changes).Select(figure => (figure.Key, figure.Value, MassOf(figure.Key))),
+        ];
+    }
+
+    /// <summary>An equilibrium, or else why the uniform prices found are none.</summary>
+    private sealed record Solved(Regime? Regime, string? Objection);
 }

@@ -69,10 +69,20 @@ internal sealed class SellerEntry(SettingsBlock block, ISet<string> takenNames)
         double[] isNew = [.. industry.Products.Select(_ => 0.0), .. originals.Select(_ => 1.0)];
         var dummy = new Term(Name, [.. industry.Projects.Select(_ => 1.0)], isNew);
         var usualSize = originals.Select(j => industry.SellerOf(j).Size).FirstOrDefault();
+
+        // A choice set is a taste, and is copied like the others.
+        Project WithEntrant(Project project) =>
+            originals.Any(j => project.ExcludedSellers.Contains(industry.Products[j].Seller))
+                ? project with
+                {
+                    ExcludedSellers = [.. project.ExcludedSellers, industry.Sellers.Count],
+                }
+                : project;
         return population with
         {
             Industry = industry with
             {
+                Projects = [.. industry.Projects.Select(WithEntrant)],
                 Products = [.. industry.Products, .. originals.Select(j => Copy(industry.Products[j]))],
                 Sellers = [.. industry.Sellers, new Seller(Name, size ?? usualSize)],
                 Tastes = Extended(industry.Tastes),

@@ -22,8 +22,9 @@ internal sealed class SyntheticIndustry
     private readonly int buyers;
     private readonly int markets;
     private readonly int projects;
+    private readonly double excludedPairs;
 
-    public SyntheticIndustry(SettingsBlock block)
+    public SyntheticIndustry(SettingsBlock block, bool hasChoiceSets)
     {
         // Every seller has a plant, and every plant a product.
         sellers = block.Integer("sellers", fallback: 4, min: 1, max: 1000);
@@ -33,19 +34,28 @@ internal sealed class SyntheticIndustry
         markets = block.Integer("markets", fallback: 12, min: 1, max: 100_000);
         projects = block.Integer("projects", fallback: 3000, min: 1, max: 2_000_000);
         TransportNoise = block.Number("transportNoise", 0.03, NumberRange.NotNegative);
+        excludedPairs = block.Number("excludedPairs", 0, NumberRange.Share);
+        if (excludedPairs > 0 && !hasChoiceSets)
+        {
+            throw block.Error(
+                "excludedPairs",
+                "gives buyers choice sets, which the model lacks. Add \"choiceSets\": \"traded\" under \"model\"."
+            );
+        }
     }
 
     /// <summary>The standard deviation of the error with which transport costs are recorded.</summary>
     public double TransportNoise { get; }
 
     /// <summary>Its purchases are all the projects, as yet without product or price.</summary>
-    public PurchaseData Draw(ulong seed)
+    public (PurchaseData Tables, ChoiceSets ChoiceSets) Draw(ulong seed)
     {
         var random = new SeededRandom(seed);
         var productTable = DrawProducts(random);
         var marketTable = DrawMarkets(random);
         var projectTable = DrawProjects(random);
-        return new PurchaseData(projectTable, productTable, marketTable);
+        var choiceSets = DrawChoiceSets(projectTable.Labels("buyer"), productTable.Labels("seller"), random);
+        return (new PurchaseData(projectTable, productTable, marketTable), choiceSets);
     }
 
     private static double[] Uniform(SeededRandom random, int count, double low, double high) =>
@@ -61,6 +71,22 @@ internal sealed class SyntheticIndustry
     /// <summary>A column of names such as P1 and P2, for indices that start at zero.</summary>
     private static FrameColumn Labelled(string name, char letter, IEnumerable<int> indices) =>
         new(name, Numbers: null, [.. indices.Select(index => $"{letter}{index + 1}")]);
+
+    /// <summary>Every buyer keeps a seller, and every seller a buyer.</summary>
+    private ChoiceSets DrawChoiceSets(string[] buyerOfProject, string[] sellerOfProduct, SeededRandom random)
+    {
+        string[] names = [.. sellerOfProduct.Distinct()];
+        var sets = new Dictionary<string, HashSet<string>>();
+        foreach (var buyer in buyerOfProject.Distinct())
+        {
+            string[] kept = [.. names.Where(_ => random.NextUniform() > excludedPairs)];
+            sets[buyer] = kept.Length > 0 ? [.. kept] : [names[random.NextIndex(names.Length)]];
+        }
+
+        string[] forgotten = [.. names.Except(sets.Values.SelectMany(set => set))];
+        sets[buyerOfProject[0]].UnionWith(forgotten);
+        return new ChoiceSets(sets);
+    }
 
     private Frame DrawProducts(SeededRandom random)
     {

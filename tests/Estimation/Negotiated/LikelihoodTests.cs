@@ -15,9 +15,16 @@ public sealed class LikelihoodTests
     [InlineData(0, true)]
     [InlineData(1, true)]
     [InlineData(2, false)]
-    public void GradientsAgreeWithFiniteDifferences(int protocol, bool observesTransport)
+    [InlineData(0, false, true)]
+    public void GradientsAgreeWithFiniteDifferences(int protocol, bool observesTransport, bool hasChoiceSets = false)
     {
-        var (data, truth) = PlayedMarket.Draw((Protocol)protocol, 300, 1, observesTransport);
+        var (data, truth) = PlayedMarket.Draw(
+            (Protocol)protocol,
+            300,
+            1,
+            observesTransport,
+            hasChoiceSets: hasChoiceSets
+        );
         var problem = new NegotiatedLikelihood(data, (Protocol)protocol, 10, 1);
         var values = problem.Map.Vector(truth);
         var centre = problem.Evaluate(values, null, 1)!;
@@ -75,6 +82,28 @@ public sealed class LikelihoodTests
             Assert.Equal(pair.Second, pair.First.Estimate, 3.5 * pair.First.Se!.Value)
         );
         Assert.InRange(TakeItOrLeaveItTest.Of(problem, estimate, new())!.PValue, 0, 0.001);
+    }
+
+    [Fact]
+    public void ChoiceSetsReadOffTheTradesGiveBackTheParametersAndFitFarBetterThanNone()
+    {
+        var (data, truth) = PlayedMarket.Draw(Protocol.OutsideOption, 2000, 3, hasChoiceSets: true);
+        var projects = data.Industry.Projects.Select(project => project with { ExcludedSellers = [] });
+        var observed = data with { Industry = data.Industry with { Projects = [.. projects] } };
+        var problem = new NegotiatedLikelihood(observed.AmongTradedSellers(), Protocol.OutsideOption, 20, 1);
+
+        var estimate = LikelihoodEstimator.Estimate(problem, new() { SimulationReplicates = 0 });
+
+        Assert.True(estimate.Converged, estimate.Status);
+        Assert.All(estimate.Parameters.Zip(problem.Map.Vector(truth)), pair =>
+            Assert.Equal(pair.Second, pair.First.Estimate, 3.5 * pair.First.Se!.Value)
+        );
+        var without = new NegotiatedLikelihood(observed, Protocol.OutsideOption, 20, 1).Evaluate(
+            estimate.Values,
+            null,
+            1
+        )!;
+        Assert.InRange(-estimate.Objective!.Value - without.LogLikelihood, 100, double.MaxValue);
     }
 
     [Fact]

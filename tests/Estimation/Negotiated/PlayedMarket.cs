@@ -9,12 +9,23 @@ internal static class PlayedMarket
 {
     private const int Markets = 8;
 
+    // For each buyer, the sellers that it does not consider, if there are choice sets.
+    private static readonly int[][] Excluded =
+    [
+        [],
+        [0],
+        [1],
+        [2],
+        [0, 2],
+    ];
+
     public static (Transactions Data, Primitives Truth) Draw(
         Protocol protocol,
         int projects,
         ulong seed,
         bool observesTransport = true,
-        double transportNoise = 0.03
+        double transportNoise = 0.03,
+        bool hasChoiceSets = false
     )
     {
         var random = new SeededRandom(seed);
@@ -23,7 +34,11 @@ internal static class PlayedMarket
         {
             var x = 3 * random.NextUniform();
             var y = 3 * random.NextUniform();
-            all[i] = new Project(i % Markets, Quantity: 1, x, y, BuyerSize: random.NextNormal());
+            all[i] = new Project(i % Markets, Quantity: 1, x, y, BuyerSize: random.NextNormal())
+            {
+                Buyer = i % Excluded.Length,
+                ExcludedSellers = hasChoiceSets ? Excluded[i % Excluded.Length] : [],
+            };
         }
 
         var truth = Truth(protocol);

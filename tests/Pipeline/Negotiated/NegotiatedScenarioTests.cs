@@ -39,7 +39,8 @@ public sealed class NegotiatedScenarioTests
         var set = Set("{}");
         var values = set.Evaluate(null, Precision.Quick).Select(scenario => scenario.Outcomes!).ToArray();
         Assert.Contains("The largest merger is of A and C.", set.Notes);
-        Assert.All(set.Outcomes, outcome =>
+        Assert.Equal(double.NaN, values[1]["offsettingSaving"]);
+        Assert.All(set.Outcomes.Except(ChangeOutcomes.Savings), outcome =>
             Assert.All(values, scenario => Assert.InRange(scenario[outcome.Key], double.MinValue, double.MaxValue))
         );
         Assert.Equal(values[0]["welfare"], values[2]["welfare"], 1e-12);
@@ -67,6 +68,68 @@ public sealed class NegotiatedScenarioTests
         Assert.Equal(split["profit[A]"], sale["profit[A]"], 1e-12);
         AssertBelow(baseline["welfare"], saving["welfare"]);
         AssertBelow(saving["share[A]"], baseline["share[A]"]);
+    }
+
+    [Theory]
+    [InlineData("negotiated")]
+    [InlineData("take-it-or-leave-it")]
+    [InlineData("uniform")]
+    public void AMergerWithItsOffsettingSavingKeepsTheMeanPrice(string pricing)
+    {
+        IReadOnlyDictionary<string, double> Merger(double efficiency)
+        {
+            var keys = FormattableString.Invariant($"\"pricing\": \"{pricing}\", \"efficiency\": {efficiency}");
+            var set = Set($$"""{ "scenarios": [{ "name": "x", "merge": ["A", "C"], "divest": "a1", {{keys}} }] }""");
+            return set.Evaluate(null, Precision.Quick)[1].Outcomes!;
+        }
+
+        var plain = Merger(0);
+        var offset = Merger(plain["offsettingSaving"]);
+
+        AssertBelow(1e-3, plain["meanPriceAtSamePricing"]);
+        Assert.Equal(0, offset["meanPriceAtSamePricing"], 1e-6);
+        Assert.Equal(plain["offsettingSaving"], offset["offsettingSaving"], 1e-6);
+        Assert.Equal(2 * plain["offsettingSaving"], plain["offsettingSavingPerUnit"], 1e-12);
+    }
+
+    [Fact]
+    public void TakeItOrLeaveItGivesTheIndustryThatHadThatProtocolAllAlong()
+    {
+        var values = Set("""{ "scenarios": [{ "name": "x", "pricing": "take-it-or-leave-it" }] }""")
+            .Evaluate(null, Precision.Quick);
+        var offers = Market with
+        {
+            Primitives = Market.Primitives with { Bargain = new(Protocol.TakeItOrLeaveIt, 4, 0.6) },
+        };
+        var sample = NegotiatedScenarios.Sample(offers, Precision.Quick, seed: 1);
+        var expected = NegotiatedOutcomes.Of(offers.Industry, Trade.Negotiated(sample, Ownership.Of(offers.Industry)));
+
+        Assert.All(expected, outcome => Assert.Equal(outcome.Value, values[1].Outcomes![outcome.Key], 1e-10));
+        Assert.Equal(values[0].Outcomes!["welfare"], values[1].Outcomes!["welfare"], 1e-10);
+        Assert.Equal(0, values[1].Outcomes!["priceFalls"]);
+        AssertBelow(0.5, values[1].Outcomes!["priceRises"]);
+    }
+
+    [Fact]
+    public void AnEntrantIsUnknownToBuyersWhoDoNotConsiderWhatItIsLike()
+    {
+        var projects = Market.Industry.Projects.Select(project => project with { ExcludedSellers = [1] });
+        var set = Set(
+            """
+            { "scenarios": [{ "name": "x", "firms": [{ "name": "N", "like": "B" }] },
+                            { "name": "y", "firms": [{ "name": "N", "like": "C" }] }] }
+            """,
+            Market with
+            {
+                Industry = Market.Industry with { Projects = [.. projects] },
+            }
+        );
+
+        var values = set.Evaluate(null, Precision.Quick).Select(scenario => scenario.Outcomes!).ToArray();
+
+        Assert.Equal((0, 0), (values[1]["share[N]"], values[1]["priceFalls"]));
+        Assert.Equal(values[2]["share[C]"], values[2]["share[N]"], 1e-12);
+        AssertBelow(0.1, values[2]["priceFalls"]);
     }
 
     [Fact]
@@ -105,6 +168,7 @@ public sealed class NegotiatedScenarioTests
     [InlineData(""" "firms": [{ "name": "N", "like": "D" }] """, "no seller or product")]
     [InlineData("\"demerge\": \"A\", \"efficiency\": 0.1", "none merge")]
     [InlineData("\"pricing\": \"negotiated\"", "changes nothing")]
+    [InlineData(""" "pricing": "take-it-or-leave-it", "merge": ["A", "B"], "size": 1 """, "no new seller bargains")]
     public void ScenariosThatMakeNoSenseAreRefused(string keys, string message) =>
         Assert.Contains(
             message,
@@ -115,7 +179,7 @@ public sealed class NegotiatedScenarioTests
     private static void AssertBelow(double value, double limit) =>
         Assert.True(value < limit, $"{value} is not below {limit}.");
 
-    private static NegotiatedScenarios Set(string json)
+    private static NegotiatedScenarios Set(string json, Population? market = null)
     {
         using var runs = new Runs();
         var context = new RunContext(
@@ -129,7 +193,7 @@ public sealed class NegotiatedScenarioTests
         return new NegotiatedScenarios(
             new Stage("counterfactual", "", "", false, context),
             new NegotiatedScenarioSettings(SettingsBlock.Parse(json, "pipeline.json")),
-            _ => Market
+            _ => market ?? Market
         );
     }
 }

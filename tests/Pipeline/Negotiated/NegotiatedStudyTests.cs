@@ -83,6 +83,11 @@ public sealed class NegotiatedStudyTests
         });
         Assert.InRange(estimate["certificate"]!["takeItOrLeaveIt"].Number("pValue"), 0, 0.01);
 
+        Assert.Equal(14, estimate.Items("fit").Count());
+        Assert.All(estimate.Items("fit"), row =>
+            Assert.Equal(row.Number("data"), row.Number("model"), 3.5 * row.Number("se"))
+        );
+
         // A search that fails leaves none of the tables that came with the estimate.
         Assert.False(runs.Run("estimate", SyntheticWith("\"draws\": 40", "\"draws\": 40, \"maxIterations\": 1")));
         Assert.Equal(
@@ -152,6 +157,8 @@ public sealed class NegotiatedStudyTests
     [InlineData("north*red", "red", "mean utilities absorb it")]
     [InlineData("north*red", "near", "needs a radius")]
     [InlineData("north*red", "price", "is an outcome")]
+    [InlineData("\"tastes\"", "\"choiceSets\": \"traded\", \"tastes\"", "no chain of common buyers")]
+    [InlineData("\"tastes\"", "\"industry\": { \"excludedPairs\": 0.1 }, \"tastes\"", "which the model lacks")]
     public void BadInputIsRefusedWithItsPlace(string good, string bad, string message)
     {
         using var runs = new Runs();
