@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 
 namespace Counteroffer.Model.Negotiated;
 
@@ -101,6 +102,7 @@ internal sealed record Industry
     }
 
     /// <summary>A term's value for a project and a product that are <paramref name="distance"/> apart.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Value(Term term, int project, int product, double distance)
     {
         if (term.OnlyNear && distance > NearRadius)

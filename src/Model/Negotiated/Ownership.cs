@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Counteroffer.Model.Negotiated;
 
 /// <summary>Who sells each product, in fact or in a scenario.</summary>
@@ -64,6 +66,7 @@ internal sealed record Ownership(int[] Owners, double[] Sizes, double[] CostFact
     }
 
     /// <summary>A product's unit cost in one project, with its shock.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Cost(DrawnProject project, int product) =>
         (CostFactors[product] * project.Costs[product]) + project.CostShock;
 }

@@ -6,20 +6,25 @@ namespace Counteroffer.Model.Negotiated;
 /// <param name="Prices">Where the search stopped.</param>
 /// <param name="Residual">The largest slope of an owner's profit in a price, over that product's sales.</param>
 /// <param name="Iterations">How often the first-order conditions were evaluated.</param>
-internal sealed record UniformPrices(double[] Prices, double Residual, int Iterations)
+/// <param name="Converged">Whether the residual is within the tolerance.</param>
+internal sealed record UniformPrices(double[] Prices, double Residual, int Iterations, bool Converged)
 {
     // Far below the error of the sample of projects, and well above that of rounding.
     private const double Tolerance = 1e-9;
 
+    // For a trial within another search, which itself stops at about five digits.
+    private const double TrialTolerance = 1e-6;
+
+    // A solution takes some dozens.
+    private const int MostIterations = 1000;
+
     // Where two steps are nearly equal, the extrapolation's length would otherwise have no bound.
     private const double LongestExtrapolation = 50;
-
-    public bool Converged => Residual <= Tolerance;
 
     /// <summary>
     /// Solves the first-order conditions:
     /// <list type="number">
-    /// <item>Start from the prices given, or else one logit unit above each product's mean cost.</item>
+    /// <item>Start one logit unit above each product's mean cost.</item>
     /// <item>Take a step of the iteration in the ζ form of Morrow and Skerlos (2011).</item>
     /// <item>Extrapolate from it (Varadhan and Roland, 2008), and keep the result if it beats the plain step.</item>
     /// <item>Repeat the last two until the residual is within the tolerance.</item>
@@ -29,45 +34,57 @@ internal sealed record UniformPrices(double[] Prices, double Residual, int Itera
     public static UniformPrices Solve(
         ProjectSample sample,
         Ownership ownership,
-        int maxIterations = 1000,
-        double[]? start = null,
+        int maxIterations = MostIterations,
         CancellationToken cancellation = default
     )
     {
-        var search = new Search(sample, ownership, cancellation);
-        var point = search.Start(start);
-        while (point.IsUnsolved && search.Evaluations < maxIterations)
-        {
-            point = search.Improve(point);
-        }
-
-        return new UniformPrices(point.Prices, point.Residual, search.Evaluations);
+        var search = new Search(sample, ownership, Tolerance, cancellation);
+        return search.From(search.UsualStart(), maxIterations);
     }
+
+    /// <summary>A quicker and rougher solution, from the prices of an industry that is nearly the same.</summary>
+    public static UniformPrices Near(
+        double[] start,
+        ProjectSample sample,
+        Ownership ownership,
+        CancellationToken cancellation
+    ) => new Search(sample, ownership, TrialTolerance, cancellation).From(start, MostIterations);
 
     /// <param name="Step">What the plain iteration would add to each price.</param>
     /// <param name="Residual">The largest of those steps, in logit units.</param>
-    private sealed record Point(double[] Prices, double[] Step, double Residual)
-    {
-        /// <summary>False for a residual of NaN too, which ends the search without convergence.</summary>
-        public bool IsUnsolved => Residual > Tolerance;
-    }
+    private sealed record Point(double[] Prices, double[] Step, double Residual);
 
-    private sealed class Search(ProjectSample sample, Ownership ownership, CancellationToken cancellation)
+    private sealed class Search(
+        ProjectSample sample,
+        Ownership ownership,
+        double tolerance,
+        CancellationToken cancellation
+    )
     {
         private readonly double logitUnit = sample.Primitives.Bargain.MoneyPerLogitUnit;
 
-        public int Evaluations { get; private set; }
+        private int evaluations;
 
-        public Point Start(double[]? prices)
+        public double[] UsualStart() => [.. ownership.Owners.Select((_, j) => logitUnit + MeanCost(j))];
+
+        public UniformPrices From(double[] prices, int maxIterations)
         {
-            var products = Enumerable.Range(0, ownership.Owners.Length);
-            return Evaluate(prices ?? [.. products.Select(j => logitUnit + MeanCost(j))]);
+            var point = Evaluate(prices);
+            while (IsUnsolved(point) && evaluations < maxIterations)
+            {
+                point = Improve(point);
+            }
+
+            return new UniformPrices(point.Prices, point.Residual, evaluations, point.Residual <= tolerance);
         }
 
-        public Point Improve(Point start)
+        /// <summary>False for a residual of NaN too, which ends the search without convergence.</summary>
+        private bool IsUnsolved(Point point) => point.Residual > tolerance;
+
+        private Point Improve(Point start)
         {
             var plain = PlainStep(start);
-            if (!plain.IsUnsolved)
+            if (!IsUnsolved(plain))
             {
                 return plain;
             }
@@ -105,7 +122,7 @@ internal sealed record UniformPrices(double[] Prices, double Residual, int Itera
         private Point Evaluate(double[] prices)
         {
             cancellation.ThrowIfCancellationRequested();
-            Evaluations++;
+            evaluations++;
             var step = StepAt(prices);
             var largestStep = Math.Abs(TensorPrimitives.MaxMagnitude<double>(step));
             return new Point(prices, step, largestStep / logitUnit);

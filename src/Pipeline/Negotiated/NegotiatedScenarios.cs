@@ -86,6 +86,11 @@ internal sealed class NegotiatedScenarios : ScenarioSet
             );
         }
 
+        if (wider is not null)
+        {
+            notes.Add("Percentiles and offsetting savings are for each segment alone, in each scenario's own table.");
+        }
+
         var sellersOfferAlready = baseline.Primitives.Bargain.Protocol == Protocol.TakeItOrLeaveIt;
         if (sellersOfferAlready && scenarios.Any(scenario => scenario.Pricing == Pricing.TakeItOrLeaveIt))
         {

@@ -96,7 +96,9 @@ internal sealed class ScenarioEvaluator(
             return new Solved(new Regime(bargaining, ownership), Objection: null);
         }
 
-        var prices = UniformPrices.Solve(projects, ownership, start: near, cancellation: cancellation);
+        var prices = near is null
+            ? UniformPrices.Solve(projects, ownership, cancellation: cancellation)
+            : UniformPrices.Near(near, projects, ownership, cancellation);
         var tryDeviations = !isQuick && near is null;
         var objection = NegotiatedOutcomes.Objection(prices, projects, ownership, tryDeviations);
         return new Solved(objection is null ? new Regime(projects, ownership, prices.Prices) : null, objection);
