@@ -22,8 +22,8 @@ internal sealed record NegotiatedScenario(string Name, Pricing Pricing, Func<Ind
 {
     public IReadOnlyList<SellerEntry> Entrants { get; init; } = [];
 
-    /// <summary>Whether sellers merge. They are then the last owner.</summary>
-    public bool IsMerger { get; init; }
+    /// <summary>Whether to find the saving that offsets its merger. The merged seller is the last owner.</summary>
+    public bool FindsSaving { get; init; }
 
     public static NegotiatedScenario Read(SettingsBlock block, string name)
     {
@@ -58,7 +58,7 @@ internal sealed record NegotiatedScenario(string Name, Pricing Pricing, Func<Ind
         return new NegotiatedScenario(name, pricing, keepsSellers ? null : change.ApplyTo)
         {
             Entrants = entrants,
-            IsMerger = change.Merges,
+            FindsSaving = change.Merges,
         };
     }
 

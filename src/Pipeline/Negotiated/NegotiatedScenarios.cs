@@ -77,12 +77,13 @@ internal sealed class NegotiatedScenarios : ScenarioSet
             );
         }
 
-        if (scenarios.Any(scenario => scenario.IsMerger))
+        if (scenarios.Any(scenario => scenario.FindsSaving))
         {
             outcomes.AddRange(ChangeOutcomes.Savings);
             notes.Add(
                 "The offsetting saving is the cut in the merged seller's costs that brings the mean price of all "
-                    + "sellers back to that without the merger, under the same way of pricing."
+                    + "sellers back to that without the merger, under the same way of pricing. "
+                    + "Under uniform prices, it is found only for mergers that are named under \"scenarios\"."
             );
         }
 
@@ -195,16 +196,18 @@ internal sealed class NegotiatedScenarios : ScenarioSet
             Ownership.Of(industry).Merge(parties)
         )
         {
-            IsMerger = true,
+            FindsSaving = true,
         };
         scenarios.Add(merger);
         if (alsoUniform)
         {
+            // Its saving would take several more equilibria at every point, so only a named scenario asks for that.
             scenarios.Add(
                 merger with
                 {
                     Name = NegotiatedScenarioSettings.UniformMergerName,
                     Pricing = Pricing.Uniform,
+                    FindsSaving = false,
                 }
             );
         }

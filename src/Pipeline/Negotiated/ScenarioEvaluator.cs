@@ -22,7 +22,10 @@ internal sealed class ScenarioEvaluator(
     private const double QuickSmoothing = 0.25;
 
     // Each project gives a purchase of every product, so one project in this many will do for changes in prices.
-    private const int ProjectsForOneCompared = 2;
+    private const int ProjectsForOneCompared = 4;
+
+    // With fewer, too few purchases lie near a percentile to give it a slope. No sample is smaller than this.
+    private const int FewestCompared = 256;
 
     private const string NothingSold = "nothing is sold at these parameters.";
 
@@ -67,9 +70,9 @@ internal sealed class ScenarioEvaluator(
             };
         }
 
-        var saving = scenario.IsMerger ? Saving(pricing, regime, before.Trade.MeanPrice) : OffsettingSaving.None;
+        var saving = scenario.FindsSaving ? Saving(pricing, regime, before.Trade.MeanPrice) : OffsettingSaving.None;
         var warning =
-            scenario.IsMerger && double.IsNaN(saving.Share)
+            scenario.FindsSaving && double.IsNaN(saving.Share)
                 ? "no saving in the merged seller's costs was found that brings the mean price back."
                 : null;
         return Values(regime, before, saving) with { Warning = warning };
@@ -178,9 +181,10 @@ internal sealed class ScenarioEvaluator(
     private List<(string Key, double Value, double Mass)> Distribution(Regime before, Regime after)
     {
         var (winners, losers) = after.Trade.Against(before.Trade, isQuick ? QuickSmoothing : 0);
+        var compared = Math.Max(sample.Projects.Count / ProjectsForOneCompared, FewestCompared);
         var changes = ReferenceEquals(before, after)
             ? PriceChanges.None
-            : PriceChanges.Between(before, after, sample.Projects.Count / ProjectsForOneCompared, shockSeed, isQuick);
+            : PriceChanges.Between(before, after, compared, shockSeed, isQuick);
         var purchases = before.Trade.Shares.Sum();
         double MassOf(string key) => key is ChangeOutcomes.Rising or ChangeOutcomes.Falling ? purchases : double.NaN;
         return
