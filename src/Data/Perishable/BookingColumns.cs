@@ -39,6 +39,7 @@ internal static class BookingColumns
 
     public static readonly ColumnRole Searches = new("searches", "searches", "the market's searches that day")
     {
+        IsOptional = true,
         Aliases = ["arrivals", "visits"],
     };
 

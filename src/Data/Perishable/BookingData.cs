@@ -8,7 +8,7 @@ namespace Counteroffer.Data.Perishable;
 /// <param name="Product">Its place in <see cref="BookingData.Products"/>.</param>
 /// <param name="Price">NaN if it is sold out.</param>
 /// <param name="Stock">At the start of the day.</param>
-/// <param name="Searches">The market's on that day.</param>
+/// <param name="Searches">The market's on that day; 0 in a file without searches.</param>
 internal readonly record struct BookingRow(
     int Market,
     int Day,
@@ -21,6 +21,9 @@ internal readonly record struct BookingRow(
 {
     /// <summary>Where it stands in its file.</summary>
     public long Line { get; init; }
+
+    /// <summary>For each of <see cref="BookingData.Extras"/>; null if there are none.</summary>
+    public double[]? Extras { get; init; }
 }
 
 /// <summary>The rows of a file of bookings, sorted by market, day and product.</summary>
@@ -78,6 +81,8 @@ internal sealed record BookingData(
         )
         {
             Traits = Traits.Take(markets),
+            HasSearches = HasSearches,
+            Extras = Extras,
         };
     }
 
@@ -98,6 +103,10 @@ internal sealed record BookingData(
 
     /// <summary>The net fall in a product's stock that bookings do not explain.</summary>
     public long OtherFall(int product) => OtherChanges(product).Sum(change => (long)change);
+
+    public bool HasSearches { get; init; } = true;
+
+    public IReadOnlyList<ExtraColumn> Extras { get; init; } = [];
 
     public WildValues Wild { get; init; } = WildValues.None;
 

@@ -16,10 +16,12 @@ internal sealed class BookingReader
 
     private readonly TableReader table;
     private readonly Columns columns;
+    private readonly ExtraReader extras;
+    private readonly bool? daysCountDown;
     private readonly Dictionary<string, int> marketPlaces = [];
     private readonly Dictionary<string, int> productPlaces = [];
     private readonly List<(string Name, string Firm)> products = [];
-    private readonly Dictionary<(int Market, int Day), int> firstSearches = [];
+    private readonly Dictionary<(int Market, int Day), BookingRow> firstRows = [];
     private readonly HashSet<(int Market, int Day, int Product)> listed = [];
     private readonly List<BookingRow> rows = [];
 
@@ -29,9 +31,10 @@ internal sealed class BookingReader
     private readonly HashSet<(string Market, int Day)> filtered = [];
     private readonly HashSet<(string Market, int Day)> setAside = [];
 
-    private BookingReader(TableReader table, RowRules rules)
+    private BookingReader(TableReader table, RowRules rules, BookingOptions options)
     {
         this.table = table;
+        daysCountDown = options.DaysCountDown;
         columns = new Columns(
             rules.Find(table, BookingColumns.Market),
             rules.Find(table, BookingColumns.Day),
@@ -42,22 +45,24 @@ internal sealed class BookingReader
             rules.Find(table, BookingColumns.Bookings),
             rules.Find(table, BookingColumns.Searches)
         );
-        screen = new RowScreen(table, rules, Needs(columns));
+        extras = new ExtraReader(table, options.Extras);
+        screen = new RowScreen(table, rules, Needs(columns, extras));
     }
 
-    public static BookingData Read(TableReader table, RowRules? rules = null, CancellationToken cancellation = default)
+    public static BookingData Read(TableReader table, RowRules? rules = null, BookingOptions? options = null, CancellationToken cancellation = default)
     {
-        var reader = new BookingReader(table, rules ?? RowRules.Plain);
+        var reader = new BookingReader(table, rules ?? RowRules.Plain, options ?? BookingOptions.Plain);
         var selection = reader.screen.ForEach(reader.ReadRow, reader.NoteOmission, cancellation);
         return reader.Finish() with { Selection = selection };
     }
 
-    private static RowNeeds Needs(Columns columns)
+    private static RowNeeds Needs(Columns columns, ExtraReader extras)
     {
         var priceOfStock = new NeededColumn(columns.Price)
         {
             IsLacking = row => row.IsMissing(columns.Price) && CellValues.Number(row, columns.Stock) != 0,
         };
+        NeededColumn[] searches = columns.HasSearches ? [new(columns.Searches)] : [];
         NeededColumn[] needed =
         [
             new(columns.Product),
@@ -65,7 +70,8 @@ internal sealed class BookingReader
             new(columns.Stock),
             priceOfStock,
             new(columns.Bookings),
-            new(columns.Searches),
+            .. searches,
+            .. extras.Needed,
         ];
         return new RowNeeds("market's day", [new(columns.Market), new(columns.Day, IsNumber: true)], needed)
         {
@@ -100,8 +106,8 @@ internal sealed class BookingReader
         var price = ReadPrice(stock);
         var day = table.Count(columns.Day, 0, LastDay);
         var bookings = table.Count(columns.Bookings, 0, LargestCount);
-        var searches = table.Count(columns.Searches, 0, LargestCount);
-        var row = new BookingRow(marketPlaces[market], day, productPlaces[product], price, stock, bookings, searches);
+        var searches = columns.HasSearches ? table.Count(columns.Searches, 0, LargestCount) : 0;
+        var row = new BookingRow(marketPlaces[market], day, productPlaces[product], price, stock, bookings, searches) { Extras = extras.Read(firstRows.GetValueOrDefault((marketPlaces[market], day)).Extras) };
 
         CheckAgainstEarlierRows(row, market, firm);
         if (bookings > stock)
@@ -181,8 +187,8 @@ internal sealed class BookingReader
             );
         }
 
-        firstSearches.TryAdd((row.Market, row.Day), row.Searches);
-        var searchesAbove = firstSearches[(row.Market, row.Day)];
+        firstRows.TryAdd((row.Market, row.Day), row);
+        var searchesAbove = firstRows[(row.Market, row.Day)].Searches;
         if (row.Searches != searchesAbove)
         {
             throw table.Error(
@@ -200,8 +206,38 @@ internal sealed class BookingReader
             throw table.NoRows();
         }
 
+        RefuseShortenedSeason(rows.Min(row => row.Day), lastDay: rows.Max(row => row.Day));
+        var traits = screen.Traits.Of(Enumerable.Range(0, marketPlaces.Count));
+        var sorted = CountedUpwards(traits).OrderBy(row => (row.Market, row.Day, row.Product));
+        return new BookingData(table.Source, products, marketPlaces.Count, [.. sorted])
+        {
+            Traits = traits,
+            HasSearches = columns.HasSearches,
+            Extras = extras.Columns(),
+            MarketDaysSetAside = setAside.Count(marketDay => marketPlaces.ContainsKey(marketDay.Market)),
+            MarketDaysSplit = filtered.Count(IsUsed),
+        };
+    }
+
+    private IEnumerable<BookingRow> CountedUpwards(UnitTraits traits)
+    {
+        var doubt = daysCountDown switch
+        {
+            null => DayOrder.Countdown(rows),
+            true => DayOrder.CountUp(rows),
+            false => null,
+        };
+        if (doubt is not null)
+        {
+            throw table.Error(line: 0, doubt);
+        }
+
+        if (daysCountDown == true)
+        {
+            return DayOrder.Reversed(rows, traits);
+        }
+
         var firstDay = rows.Min(row => row.Day);
-        RefuseShortenedSeason(firstDay, lastDay: rows.Max(row => row.Day));
         if (firstDay > 0)
         {
             throw table.Error(
@@ -210,17 +246,11 @@ internal sealed class BookingReader
             );
         }
 
-        var sorted = rows.OrderBy(row => (row.Market, row.Day, row.Product));
-        return new BookingData(table.Source, products, marketPlaces.Count, [.. sorted])
-        {
-            Traits = screen.Traits.Of(Enumerable.Range(0, marketPlaces.Count)),
-            MarketDaysSetAside = setAside.Count(marketDay => marketPlaces.ContainsKey(marketDay.Market)),
-            MarketDaysSplit = filtered.Count(IsUsed),
-        };
+        return rows;
     }
 
     private bool IsUsed((string Market, int Day) marketDay) =>
-        marketPlaces.TryGetValue(marketDay.Market, out var place) && firstSearches.ContainsKey((place, marketDay.Day));
+        marketPlaces.TryGetValue(marketDay.Market, out var place) && firstRows.ContainsKey((place, marketDay.Day));
 
     // The first day gives the capacities and the last the deadline, so without either another game would be solved.
     private void RefuseShortenedSeason(int firstDay, int lastDay)
@@ -248,5 +278,8 @@ internal sealed class BookingReader
         int Stock,
         int Bookings,
         int Searches
-    );
+    )
+    {
+        public bool HasSearches => Searches >= 0;
+    }
 }

@@ -1,3 +1,4 @@
+using Counteroffer.Estimation.Inference;
 using Counteroffer.Data;
 using Counteroffer.Estimation.Segments;
 using static System.FormattableString;
@@ -13,6 +14,15 @@ internal static class BookingChecks
         {
             throw new InputException(
                 "Demand needs at least 2 markets, such as departure dates, to be estimated. Add markets to the data."
+            );
+        }
+
+        var modelsPrices = !shape.UsesSearches || shape.Instruments is not null;
+        if (modelsPrices && data.Markets.Count < Clustering.Fewest && shared.Parent is null)
+        {
+            throw new InputException(
+                "Without searches, or with the control function, standard errors take at least "
+                    + Invariant($"{Clustering.Fewest} markets, and there are {data.Markets.Count}. Add markets.")
             );
         }
 

@@ -11,12 +11,14 @@ namespace Counteroffer.Estimation.Perishable;
 /// <item>Arrivals come from searches, by docs/perishable-goods.md (6) (<see cref="SearchRegression"/>).</item>
 /// <item>Given them, a good's bookings on a day are Poisson with mean arrivals × share, censored at its stock.</item>
 /// </list>
-/// The log-likelihood is that of the bookings, docs/perishable-goods.md (7).
+/// The log-likelihood is that of the bookings, docs/perishable-goods.md (7). Without searches there is one step, and
+/// the likelihood of the <see cref="OptimalPrices"/> is added to it.
 /// </summary>
 internal sealed class BookingLikelihood : LikelihoodPart
 {
     private readonly Func<Parameter, Parameter> adjust;
     private readonly SharedParameters shared;
+    private readonly ControlFunction? control;
 
     /// <param name="data">Searches, prices and bookings.</param>
     /// <param name="shape">The demand to estimate.</param>
@@ -32,12 +34,25 @@ internal sealed class BookingLikelihood : LikelihoodPart
         this.adjust = adjust ?? (parameter => parameter);
         this.shared = shared ?? SharedParameters.None;
         BookingChecks.Check(data, shape, this.shared);
-        Data = data;
         Shape = shape;
         Map = new DemandParameters(data.Goods, data.Days, shape);
-        Parameters = BookingStarts.From(data, shape, Map, this.shared, this.adjust);
-        Clusters = ScoreClusters.Of(data.Clusters, data.Weights, market => data.Markets[market].Count);
+        control = shape.Instruments is null ? null : new ControlFunction(data, shape, Map);
+        Data = control?.WithResiduals ?? data;
+        Prices = shape.UsesSearches ? null : new OptimalPrices(data, shape, Map);
+        Parameters = BookingStarts.From(Data, shape, Map, this.shared, this.adjust);
+
+        // A price that is off on one day is likely to be off on the next, so each market is at least a cluster
+        // by itself, as it is under weights.
+        var modelsPrices = Prices is not null || control is not null;
+        var weights = data.Weights ?? (modelsPrices ? Dense.Vector(Units, _ => 1) : null);
+        Clusters = ScoreClusters.Of(data.Clusters, weights, market => data.Markets[market].Count);
     }
+
+    /// <summary>Null with searches.</summary>
+    public OptimalPrices? Prices { get; }
+
+    /// <summary>The strength of the control function's instruments; null without it.</summary>
+    public double? FirstStageF => control?.Strength();
 
     public Bookings Data { get; }
 
@@ -53,7 +68,7 @@ internal sealed class BookingLikelihood : LikelihoodPart
 
     public override ScoreClusters? Clusters { get; }
 
-    public override bool IsDerived(int parameter) => parameter >= Map.Arrivals;
+    public override bool IsDerived(int parameter) => Shape.UsesSearches && parameter >= Map.Arrivals;
 
     public override Derivation DerivationOf(IReadOnlyList<LikelihoodPart> parts, SegmentedParameters map) =>
         new ArrivalStep([.. parts.Cast<BookingLikelihood>()], map);
@@ -74,19 +89,36 @@ internal sealed class BookingLikelihood : LikelihoodPart
             {
                 if (row.IsOnSale(j))
                 {
-                    sum += weight * CensoredPoisson.At(row.Booked[j], row.Stocks[j], rates.LogMean(row, j)).LogChance;
+                    sum += weight * CensoredPoisson.At(row.Booked[j], row.Stocks[j], rates.LogMean(j)).LogChance;
                 }
             }
         }
 
-        return double.IsFinite(sum) ? new LikelihoodPoint(sum, values) : null;
+        if (!double.IsFinite(sum))
+        {
+            return null;
+        }
+
+        if (Prices is null)
+        {
+            return new LikelihoodPoint(sum, values);
+        }
+
+        return Prices.At(values, threads) is { } prices
+            ? new LikelihoodPoint(sum + prices.LogLikelihood, values, prices)
+            : null;
     }
 
-    // The arrivals do not follow the tastes, so the slopes in them are never needed.
+    // Arrivals that come from searches do not follow the tastes, so the slopes in them are never needed.
     public override double[] PartialSlopes(LikelihoodPoint point, int threads)
     {
         var gradient = new double[Parameters.Count];
-        ForEachScore(point, (_, places, score) => AddAt(gradient, places, score));
+        ForEachScore(point, (_, places, score) => Sparse.Add(gradient, places, score));
+        if (point.State is PriceFit prices)
+        {
+            return prices.MarketScores(threads).Aggregate(gradient, (sum, score) => sum.Plus(score));
+        }
+
         Array.Clear(gradient, Map.Arrivals, gradient.Length - Map.Arrivals);
         return gradient;
     }
@@ -99,29 +131,34 @@ internal sealed class BookingLikelihood : LikelihoodPart
         var information = new double[size, size];
         var ofSearches = new double[size, size];
         var slopes = new double[rates.Places.Length];
-        int[] arrivals = [.. Dense.Indices(size).Where(IsDerived)];
+        
         foreach (var (row, weight) in Data.Rows)
         {
             rates.MoveTo(row);
-            AddSquare(ofSearches, arrivals, rates.Powers(row), weight * ExpectedSearches(rates, row));
+            if (Shape.UsesSearches)
+            {
+                var arrivals = rates.Places.AsSpan(rates.ArrivalSlot);
+                Sparse.AddSquare(ofSearches, arrivals, rates.ArrivalTerms, weight * ExpectedSearches(rates));
+            }
+
             for (var j = 0; j < Data.Goods.Count; j++)
             {
                 if (row.IsOnSale(j))
                 {
                     rates.Slopes(row, j, slopes);
-                    var precision = CensoredPoisson.Information(row.Stocks[j], rates.LogMean(row, j));
-                    AddSquare(information, rates.Places, slopes, weight * precision);
+                    var precision = CensoredPoisson.Information(row.Stocks[j], rates.LogMean(j));
+                    Sparse.AddSquare(information, rates.Places, slopes, weight * precision);
                 }
             }
         }
 
         return new Expansion
         {
-            Information = information,
+            Information = point.State is PriceFit prices ? information.Plus(prices.Information(threads)) : information,
             EquationSlopes = ofSearches,
             ToScores = Dense.Diagonal(Dense.Vector(size, k => IsDerived(k) ? 0 : 1)),
             ToEquations = Dense.Diagonal(Dense.Vector(size, k => IsDerived(k) ? 1 : 0)),
-            UnitRows = () => MarketScores(point),
+            UnitRows = () => MarketScores(point, threads),
             Unclustered = () => Clusters is null ? ScoreSquares(point) : new double[size, size],
         };
     }
@@ -142,58 +179,40 @@ internal sealed class BookingLikelihood : LikelihoodPart
 
     public BookingRates Rates(double[] values) => new(Map, Data.Goods.Count, Data.Days, values);
 
-    public double ExpectedSearches(BookingRates rates, MarketDay row) => rates.Arrivals(row) / Shape.ArrivalsPerSearch;
-
-    private static void AddAt(double[] sum, int[] places, double[] vector)
-    {
-        for (var a = 0; a < places.Length; a++)
-        {
-            sum[places[a]] += vector[a];
-        }
-    }
-
-    /// <summary>Adds weight × vector × vector′ to the matrix's rows and columns at the given places.</summary>
-    private static void AddSquare(double[,] matrix, int[] places, double[] vector, double weight)
-    {
-        for (var a = 0; a < places.Length; a++)
-        {
-            for (var b = 0; b < places.Length; b++)
-            {
-                matrix[places[a], places[b]] += weight * vector[a] * vector[b];
-            }
-        }
-    }
+    public double ExpectedSearches(BookingRates rates) => rates.Arrivals / Shape.ArrivalsPerSearch;
 
     private double[,] ScoreSquares(LikelihoodPoint point)
     {
         var squares = new double[Parameters.Count, Parameters.Count];
-        ForEachScore(point, (_, places, score) => AddSquare(squares, places, score, 1));
+        ForEachScore(point, (_, places, score) => Sparse.AddSquare(squares, places, score, 1));
         return squares;
     }
 
-    private double[][] MarketScores(LikelihoodPoint point)
+    private double[][] MarketScores(LikelihoodPoint point, int threads)
     {
         double[][] sums = [.. Data.Markets.Select(_ => new double[Parameters.Count])];
-        ForEachScore(point, (market, places, score) => AddAt(sums[market], places, score));
-        return sums;
+        ForEachScore(point, (market, places, score) => Sparse.Add(sums[market], places, score));
+        var further = (point.State as PriceFit)?.MarketScores(threads) ?? control?.ScoreErrors(Rates(point.Values), point.Values);
+        return further is null ? sums : [.. sums.Zip(further, (own, other) => own.Plus(other))];
     }
 
     // Visits each market-day's weighted score, with its market and the places of its entries among the parameters. It
     // is the score of the bookings in the tastes (δ, α and σ), followed by that of the searches in the arrivals.
+    // Without searches, all of it is the score of the bookings.
     private void ForEachScore(LikelihoodPoint point, Action<int, int[], double[]> visit)
     {
         var rates = Rates(point.Values);
         var slopes = new double[rates.Places.Length];
         var score = new double[rates.Places.Length];
-        var tastes = score.Length - Shape.ArrivalDegree - 1;
+        var tastes = Shape.UsesSearches ? rates.ArrivalSlot : score.Length;
         foreach (var (market, row) in Data.Markets.SelectMany((days, market) => days.Select(day => (market, day))))
         {
             rates.MoveTo(row);
             var weight = Data.WeightOf(market);
-            var ofSearches = weight * (row.Searches - ExpectedSearches(rates, row));
+            var ofSearches = weight * (row.Searches - ExpectedSearches(rates));
             for (var a = 0; a < score.Length; a++)
             {
-                score[a] = a < tastes ? 0 : ofSearches * rates.Powers(row)[a - tastes];
+                score[a] = a < tastes ? 0 : ofSearches * rates.ArrivalTerms[a - tastes];
             }
 
             for (var j = 0; j < Data.Goods.Count; j++)
@@ -201,7 +220,7 @@ internal sealed class BookingLikelihood : LikelihoodPart
                 if (row.IsOnSale(j))
                 {
                     rates.Slopes(row, j, slopes);
-                    var residual = CensoredPoisson.At(row.Booked[j], row.Stocks[j], rates.LogMean(row, j)).Slope;
+                    var residual = CensoredPoisson.At(row.Booked[j], row.Stocks[j], rates.LogMean(j)).Slope;
                     for (var a = 0; a < tastes; a++)
                     {
                         score[a] += weight * residual * slopes[a];

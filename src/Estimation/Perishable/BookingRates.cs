@@ -5,48 +5,84 @@ namespace Counteroffer.Estimation.Perishable;
 /// <summary>
 /// The log of each good's expected bookings on one market-day, and its slopes. One instance is reused from row to row.
 /// </summary>
-internal sealed class BookingRates(DemandParameters map, int goods, int days, double[] values)
+internal sealed class BookingRates
 {
-    private readonly double nesting = map.Nesting is { } place ? values[place] : 0;
-    private readonly double[][] powers = [.. Enumerable.Range(0, days).Select(map.Powers)];
-    private readonly double[] logArrivals = Dense.Vector(days, day => map.Powers(day).Dot(values[map.Arrivals..]));
+    private readonly DemandParameters map;
+    private readonly int goods;
+    private readonly double[] values;
+    private readonly double nesting;
+    private readonly double[][] powers;
+    private readonly double[] logArrivalsByDay;
 
-    // In the current row: each good's share of sales, and the log of a buyer's chance of buying any good.
-    private readonly double[] within = new double[goods];
-    private readonly double[] logWithin = new double[goods];
+    // Where the first good's first shifter is in the places, and so in the slopes.
+    private readonly int shifterSlot;
+
+    // In the current row: each good's share of sales, the log of a buyer's chance of buying any good, the log arrival
+    // rate, and what multiplies each good's shifters.
+    private readonly double[] within;
+    private readonly double[] logWithin;
+    private readonly double[] shifterValues;
     private double logInside;
+    private double logArrivals;
+
+    public BookingRates(DemandParameters map, int goods, int days, double[] values)
+    {
+        this.map = map;
+        this.goods = goods;
+        this.values = values;
+        nesting = map.Nesting is { } place ? values[place] : 0;
+        powers = [.. Enumerable.Range(0, days).Select(map.Powers)];
+        logArrivalsByDay = Dense.Vector(days, day => map.LogArrivals(day, values));
+        within = new double[goods];
+        logWithin = new double[goods];
+        shifterValues = new double[goods * map.TasteShifters.Terms];
+        int[] nestingPlace = map.Nesting is null ? [] : [map.Nesting.Value];
+        shifterSlot = NestingSlot + nestingPlace.Length;
+        ArrivalSlot = shifterSlot + shifterValues.Length;
+        ArrivalTerms = new double[powers[0].Length + map.ArrivalShifters.Terms];
+        Places =
+        [
+            .. Enumerable.Range(0, goods + 1),
+            .. nestingPlace,
+            .. new int[shifterValues.Length],
+            .. Enumerable.Range(map.Arrivals, ArrivalTerms.Length),
+        ];
+    }
 
     /// <summary>
     /// The places, among all parameters, of those that the current row depends on: each good's δ, its day's α, σ if
-    /// nested, and the arrival coefficients. Only α's changes from row to row.
+    /// nested, each good's shifters, and the arrival coefficients with their shifters. A place may recur.
     /// </summary>
-    public int[] Places { get; } =
-    [.. Enumerable.Range(0, goods + 1), .. Enumerable.Range(0, values.Length).Skip(map.Nesting ?? map.Arrivals)];
+    public int[] Places { get; }
+
+    /// <summary>Where the arrival coefficients begin in the places, and so in the slopes.</summary>
+    public int ArrivalSlot { get; }
+
+    /// <summary>What the arrival coefficients multiply in the current row.</summary>
+    public double[] ArrivalTerms { get; }
+
+    /// <summary>The buyers who are expected in the current row, seen or not.</summary>
+    public double Arrivals => Math.Exp(logArrivals);
 
     // Where α and σ are in the places, and so in the slopes.
     private int AlphaSlot => goods;
 
     private int NestingSlot => goods + 1;
 
-    /// <summary>What the arrival coefficients multiply on the row's day.</summary>
-    public double[] Powers(MarketDay row) => powers[row.Day];
-
-    /// <summary>The buyers who are expected on the row's day, seen or not.</summary>
-    public double Arrivals(MarketDay row) => Math.Exp(logArrivals[row.Day]);
+    private double Alpha => values[Places[AlphaSlot]];
 
     // docs/perishable-goods.md (1), in logs throughout, since shares within the nest underflow as σ nears 1.
     public void MoveTo(MarketDay row)
     {
         Places[AlphaSlot] = map.Alpha(row.Day);
-        var alpha = values[Places[AlphaSlot]];
+        SetArrivals(row);
 
         // The two arrays hold the goods' weights at first, and become shares once their sum is known.
         var best = double.NegativeInfinity;
         for (var j = 0; j < goods; j++)
         {
-            logWithin[j] = row.IsOnSale(j)
-                ? (values[j] - (alpha * row.Prices[j])) / (1 - nesting)
-                : double.NegativeInfinity;
+            var utility = values[j] + SetShifters(row, j) - (Alpha * row.Prices[j]);
+            logWithin[j] = row.IsOnSale(j) ? utility / (1 - nesting) : double.NegativeInfinity;
             best = Math.Max(best, logWithin[j]);
         }
 
@@ -69,7 +105,12 @@ internal sealed class BookingRates(DemandParameters map, int goods, int days, do
     }
 
     /// <summary>For a good that is on sale in the current row.</summary>
-    public double LogMean(MarketDay row, int good) => logArrivals[row.Day] + logInside + logWithin[good];
+    public double LogMean(int good) => logArrivals + logInside + logWithin[good];
+
+    /// <summary>The elasticity of a good's bookings in its own price, and in all prices together.</summary>
+    /// <param name="slopes">The good's <see cref="Slopes"/>.</param>
+    public (double Own, double All) Elasticities(MarketDay row, int good, double[] slopes) =>
+        (-Alpha * row.Prices[good] * slopes[good], Alpha * slopes[AlphaSlot]);
 
     /// <summary>The slopes of <see cref="LogMean"/> in the parameters at <see cref="Places"/>.</summary>
     public void Slopes(MarketDay row, int good, double[] slopes)
@@ -97,7 +138,43 @@ internal sealed class BookingRates(DemandParameters map, int goods, int days, do
             slopes[NestingSlot] = ((logWithin[good] + entropy) / (1 - nesting)) - (outside * entropy);
         }
 
-        var ofArrivals = powers[row.Day];
-        ofArrivals.CopyTo(slopes, slopes.Length - ofArrivals.Length);
+        for (var slot = 0; slot < shifterValues.Length; slot++)
+        {
+            var owner = slot / map.TasteShifters.Terms;
+            slopes[shifterSlot + slot] = slopes[owner] * shifterValues[slot];
+        }
+
+        ArrivalTerms.CopyTo(slopes, ArrivalSlot);
+    }
+
+    private void SetArrivals(MarketDay row)
+    {
+        logArrivals = logArrivalsByDay[row.Day];
+        powers[row.Day].CopyTo(ArrivalTerms, 0);
+        for (var term = 0; term < map.ArrivalShifters.Terms; term++)
+        {
+            var (place, value) = map.ArrivalShifters.Term(term, row.SharedExtras);
+            var slot = powers[row.Day].Length + term;
+            Places[ArrivalSlot + slot] = place;
+            ArrivalTerms[slot] = value;
+            logArrivals += values[place] * value;
+        }
+    }
+
+    /// <summary>Returns what a good's shifters add to its utility.</summary>
+    private double SetShifters(MarketDay row, int good)
+    {
+        var shifters = map.TasteShifters;
+        var shift = 0.0;
+        for (var term = 0; term < shifters.Terms; term++)
+        {
+            var (place, value) = shifters.Term(term, row.Extras[good]);
+            var slot = (good * shifters.Terms) + term;
+            Places[shifterSlot + slot] = place;
+            shifterValues[slot] = value;
+            shift += values[place] * value;
+        }
+
+        return shift;
     }
 }

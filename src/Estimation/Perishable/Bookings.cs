@@ -1,3 +1,5 @@
+using Counteroffer.Model.Perishable;
+
 namespace Counteroffer.Estimation.Perishable;
 
 /// <summary>One market on one day. The arrays are by good.</summary>
@@ -7,6 +9,12 @@ namespace Counteroffer.Estimation.Perishable;
 /// <param name="Stocks">What could be sold that day; bookings are censored at it.</param>
 internal sealed record MarketDay(int Day, int Searches, double[] Prices, int[] Stocks, int[] Booked)
 {
+    /// <summary>The further columns that shifters read, by good and then column. Null for a good without a row.</summary>
+    public double[]?[] Extras { get; init; } = [];
+
+    /// <summary>Those of any good, for a column that is the same for all.</summary>
+    public double[] SharedExtras => Array.Find(Extras, cells => cells is not null)!;
+
     public bool IsOnSale(int good) => Stocks[good] > 0 && !double.IsNaN(Prices[good]);
 }
 
@@ -35,4 +43,20 @@ internal sealed record DemandShape(int ArrivalDegree, int AlphaDays, bool IsNest
 {
     /// <summary>The days that are one unit of time in the polynomial; null for the season's own.</summary>
     public int? DaysInUnit { get; init; }
+
+    /// <summary>The covariates and fixed effects in a good's utility.</summary>
+    public IReadOnlyList<Shifter> TasteShifters { get; init; } = [];
+
+    /// <summary>The fixed effects in the log arrival rate.</summary>
+    public IReadOnlyList<Shifter> ArrivalShifters { get; init; } = [];
+
+    /// <summary>The columns that the <see cref="ControlFunction"/> adds to its instruments; null without it.</summary>
+    public IReadOnlyList<int>? Instruments { get; init; }
+
+    /// <summary>
+    /// The firms, and the goods' owners and outside bookings, if <see cref="OptimalPrices"/> stand in for searches.
+    /// </summary>
+    public Season? Sellers { get; init; }
+
+    public bool UsesSearches => Sellers is null;
 }

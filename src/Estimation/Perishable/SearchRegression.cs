@@ -5,7 +5,8 @@ using static System.FormattableString;
 namespace Counteroffer.Estimation.Perishable;
 
 /// <summary>
-/// The first step: a Poisson regression of searches on a polynomial in time, by docs/perishable-goods.md (6).
+/// The first step: a Poisson regression of searches on a polynomial in time and any fixed effects, by
+/// docs/perishable-goods.md (6).
 /// </summary>
 internal sealed class SearchRegression
 {
@@ -20,30 +21,49 @@ internal sealed class SearchRegression
     // A smaller part of a step no longer moves the coefficients.
     private const double LeastPart = 1e-12;
 
-    // By day: the regressors, the weight of the markets that were observed, and their searches in all.
-    private readonly double[][] powers;
-    private readonly double[] markets;
-    private readonly double[] searches;
+    private readonly Cell[] cells;
+    private readonly int size;
 
     /// <param name="samples">Those that share the arrivals.</param>
     public SearchRegression(IReadOnlyList<Bookings> samples, DemandShape shape, DemandParameters map)
     {
-        var days = samples.Max(sample => sample.Days);
-        markets = new double[days];
-        searches = new double[days];
-        foreach (var (row, weight) in samples.SelectMany(sample => sample.Rows))
+        size = shape.ArrivalDegree + 1 + shape.ArrivalShifters.Count;
+        var shifters = map.ArrivalShifters;
+        int[] LevelsOf(MarketDay row) =>
+            [
+                .. Enumerable
+                    .Range(0, shifters.Terms)
+                    .Select(term => shifters.Term(term, row.SharedExtras))
+                    .Where(term => term.Value != 0)
+                    .Select(term => term.Place - map.Arrivals),
+            ];
+        Cell CellOf(IEnumerable<(MarketDay Row, double Weight)> alike)
         {
-            markets[row.Day] += weight;
-            searches[row.Day] += weight * row.Searches;
+            var first = alike.First().Row;
+            var levels = LevelsOf(first);
+            return new Cell(
+                first.Day,
+                [.. Dense.Indices(shape.ArrivalDegree + 1), .. levels],
+                [.. map.Powers(first.Day), .. levels.Select(_ => 1.0)],
+                alike.Sum(one => one.Weight),
+                alike.Sum(one => one.Weight * one.Row.Searches)
+            );
         }
 
-        CheckEnoughDays(shape.ArrivalDegree);
-        powers = [.. Enumerable.Range(0, days).Select(map.Powers)];
+        string KeyOf(MarketDay row) => shifters.Terms == 0 ? "" : string.Join(' ', LevelsOf(row));
+        var groups = samples.SelectMany(sample => sample.Rows).GroupBy(one => (one.Row.Day, KeyOf(one.Row)));
+        cells = [.. groups.Select(CellOf).OrderBy(cell => cell.Day)];
+
+        CheckEnoughDays(shape);
+        CheckLevels(shape);
         var coefficients = Fit();
         if (coefficients is null)
         {
+            var remedy = shifters.Terms == 0
+                ? "Lower the degree."
+                : "Lower the degree, or remove a column of \"arrivalEffects\" that follows from the others or the day.";
             throw new InputException(
-                Invariant($"The searches do not determine arrivals of degree {shape.ArrivalDegree}. Lower the degree.")
+                Invariant($"The {Counted(shape)} do not determine arrivals of degree {shape.ArrivalDegree}. {remedy}")
             );
         }
 
@@ -55,14 +75,34 @@ internal sealed class SearchRegression
     /// <summary>Of the log rate of all arrivals, seen or not.</summary>
     public double[] Coefficients { get; }
 
-    private void CheckEnoughDays(int degree)
+    // Without searches, the regression is run on bookings to give start values.
+    private static string Counted(DemandShape shape) => shape.UsesSearches ? "searches" : "bookings";
+
+    // The coefficient of a level that nobody came to would fall for ever.
+    private void CheckLevels(DemandShape shape)
     {
-        var seen = searches.Count(count => count > 0);
+        var met = cells.Where(cell => cell.Searches > 0).SelectMany(cell => cell.Places).ToHashSet();
+        foreach (var (place, shifter) in shape.ArrivalShifters.Index())
+        {
+            if (!met.Contains(shape.ArrivalDegree + 1 + place))
+            {
+                throw new InputException(
+                    $"There are no {Counted(shape)} for {shifter.Name}, so it cannot be estimated. "
+                        + "Join that value with another."
+                );
+            }
+        }
+    }
+
+    private void CheckEnoughDays(DemandShape shape)
+    {
+        var degree = shape.ArrivalDegree;
+        var seen = cells.Where(cell => cell.Searches > 0).DistinctBy(cell => cell.Day).Count();
         if (seen == 0)
         {
             throw new InputException(
                 "The data have no searches, so arrivals cannot be estimated. "
-                    + "Give the number of searches in each market on each day."
+                    + "Give the number of searches in each market on each day, or remove the column."
             );
         }
 
@@ -70,7 +110,7 @@ internal sealed class SearchRegression
         if (seen < needed)
         {
             throw new InputException(
-                Invariant($"Arrivals of degree {degree} need searches on {needed} different days, ")
+                Invariant($"Arrivals of degree {degree} need {Counted(shape)} on {needed} different days, ")
                     + Invariant($"and the data have them on {seen}. Lower the degree to {seen - 1} or less.")
             );
         }
@@ -79,9 +119,8 @@ internal sealed class SearchRegression
     // Newton's method on a concave function, from a constant rate, with steps halved until they gain.
     private double[]? Fit()
     {
-        int[] days = [.. Dense.Indices(markets.Length).Where(day => markets[day] > 0)];
-        var at = new double[powers[0].Length];
-        at[0] = Math.Log(searches.Sum() / markets.Sum());
+        var at = new double[size];
+        at[0] = Math.Log(cells.Sum(cell => cell.Searches) / cells.Sum(cell => cell.Markets));
         for (var iteration = 0; iteration < MostIterations; iteration++)
         {
             if (Curvature(at).Cholesky() is not { } factor)
@@ -89,7 +128,7 @@ internal sealed class SearchRegression
                 return null;
             }
 
-            var slope = Slope(days, at);
+            var slope = Slope(at);
             var step = factor.SolveFactored(slope);
             var gain = step.Dot(slope);
             if (gain < NoGain)
@@ -97,18 +136,18 @@ internal sealed class SearchRegression
                 return at;
             }
 
-            var part = gain > SmallGain ? PartThatGains(days, at, step) : 1;
+            var part = gain > SmallGain ? PartThatGains(at, step) : 1;
             at = at.Plus(step, part);
         }
 
         return null;
     }
 
-    private double PartThatGains(int[] days, double[] at, double[] step)
+    private double PartThatGains(double[] at, double[] step)
     {
-        var here = LogLikelihood(days, at);
+        var here = LogLikelihood(at);
         var part = 1.0;
-        while (part > LeastPart && !(LogLikelihood(days, at.Plus(step, part)) > here))
+        while (part > LeastPart && !(LogLikelihood(at.Plus(step, part)) > here))
         {
             part /= 2;
         }
@@ -116,19 +155,42 @@ internal sealed class SearchRegression
         return part;
     }
 
-    /// <summary>A day's expected searches in all its markets.</summary>
-    private double Mean(int day, double[] at) => markets[day] * Math.Exp(powers[day].Dot(at));
+    private double LogLikelihood(double[] at) => cells.Sum(cell => (cell.Searches * cell.LogRate(at)) - cell.Mean(at));
 
-    private double LogLikelihood(int[] days, double[] at) =>
-        days.Sum(day => (searches[day] * powers[day].Dot(at)) - Mean(day, at));
+    private double[] Slope(double[] at)
+    {
+        var slope = new double[size];
+        foreach (var cell in cells)
+        {
+            var residual = cell.Searches - cell.Mean(at);
+            foreach (var (place, term) in cell.Places.Zip(cell.Terms))
+            {
+                slope[place] += residual * term;
+            }
+        }
 
-    private double[] Slope(int[] days, double[] at) =>
-        Dense.Vector(at.Length, k => days.Sum(day => (searches[day] - Mean(day, at)) * powers[day][k]));
+        return slope;
+    }
 
     private double[,] Curvature(double[] at)
     {
-        var means = Dense.Vector(markets.Length, day => markets[day] > 0 ? Mean(day, at) : 0);
-        double Entry(int a, int b) => means.Select((mean, day) => mean * powers[day][a] * powers[day][b]).Sum();
-        return Dense.Matrix(at.Length, at.Length, Entry);
+        var curvature = new double[size, size];
+        foreach (var cell in cells)
+        {
+            Sparse.AddSquare(curvature, cell.Places, cell.Terms, cell.Mean(at));
+        }
+
+        return curvature;
+    }
+
+    /// <summary>The market-days that have the same regressors.</summary>
+    /// <param name="Places">Of the coefficients that its <paramref name="Terms"/> multiply.</param>
+    /// <param name="Markets">The weight of the markets that were observed.</param>
+    private sealed record Cell(int Day, int[] Places, double[] Terms, double Markets, double Searches)
+    {
+        public double LogRate(double[] at) => Places.Select((place, k) => at[place] * Terms[k]).Sum();
+
+        /// <summary>The expected searches in all its markets.</summary>
+        public double Mean(double[] at) => Markets * Math.Exp(LogRate(at));
     }
 }

@@ -49,6 +49,9 @@ internal sealed record DynamicSolution(
     double Residual
 )
 {
+    /// <summary>By period, the lengths of the integrator's steps, from the period's end to its start.</summary>
+    public IReadOnlyList<IReadOnlyList<double>> StepLengths { get; init; } = [];
+
     // A snapshot has a value for each firm and one for buyers.
     private int Width => Season.Firms.Count + 1;
 

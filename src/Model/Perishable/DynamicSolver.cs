@@ -41,6 +41,7 @@ internal sealed class DynamicSolver
     private readonly ValueTable table;
     private readonly DormandPrince integrator;
     private readonly Snapshot[] snapshots;
+    private readonly List<double>[] stepLengths;
     private double wantedStep;
     private int steps;
     private double worstError;
@@ -53,6 +54,7 @@ internal sealed class DynamicSolver
         table = flow.Table;
         integrator = new DormandPrince(flow);
         snapshots = new Snapshot[season.Periods.Count];
+        stepLengths = [.. season.Periods.Select(_ => new List<double>())];
         wantedStep = FirstStepArrivals / season.Periods[^1].Arrivals;
     }
 
@@ -105,7 +107,7 @@ internal sealed class DynamicSolver
         }
 
         var outcomes = table.Outcomes(integrator.Values);
-        return new DynamicSolution(season, table.States, snapshots, outcomes, null, steps, worstError);
+        return new DynamicSolution(season, table.States, snapshots, outcomes, null, steps, worstError) { StepLengths = stepLengths };
     }
 
     private Breakdown? SolvePeriod(int p)
@@ -147,6 +149,7 @@ internal sealed class DynamicSolver
             if (error <= tolerance)
             {
                 integrator.Accept();
+                stepLengths[p].Add(step);
                 left -= step;
                 steps++;
                 worstError = Math.Max(worstError, error);

@@ -42,7 +42,8 @@ internal sealed class FareHeuristic
         return Inventories.Size(season) * Math.Pow(choices, season.Goods.Count);
     }
 
-    public SeasonOutcomes Outcomes()
+    /// <param name="path">Receives each period's figures, unless it is null.</param>
+    public SeasonOutcomes Outcomes(PathRecorder? path = null)
     {
         var tally = new SalesTally(season.Goods.Count);
         var atStart = new double[market.States.Count];
@@ -56,14 +57,20 @@ internal sealed class FareHeuristic
             foreach (var (posting, byState) in chances)
             {
                 cancellation.ThrowIfCancellationRequested();
-                market.Advance(period, menu.Prices(posting), byState, tally);
+                var prices = menu.Prices(posting);
+                path?.Post(byState, prices);
+                market.Advance(period, prices, byState, tally);
             }
+
+            path?.EndPeriod(OverPostings(chances), tally);
         }
 
-        var states = Enumerable.Range(0, market.States.Count);
-        double[] atDeadline = [.. states.Select(state => chances.Values.Sum(byState => byState[state]))];
-        return market.Outcomes(atDeadline, tally);
+        return market.Outcomes(OverPostings(chances), tally);
     }
+
+    /// <summary>Each state's chance, whatever is posted.</summary>
+    private double[] OverPostings(SortedDictionary<int, double[]> chances) =>
+        [.. Enumerable.Range(0, market.States.Count).Select(state => chances.Values.Sum(byState => byState[state]))];
 
     /// <summary>Moves each state's chance from last period's posting to the one that firms now make.</summary>
     private SortedDictionary<int, double[]> PostFares(int period, SortedDictionary<int, double[]> chances)

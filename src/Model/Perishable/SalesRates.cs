@@ -7,8 +7,8 @@ namespace Counteroffer.Model.Perishable;
 /// <remarks>A range is a set of tracked goods that are in stock, with a bit for each good.</remarks>
 internal sealed class SalesRates
 {
-    // The most events that are expected in one piece of a period. It keeps exp(−events) far from underflow.
-    private const double MostEvents = 200;
+    /// <summary>The most events expected in one piece of a period. It keeps exp(−events) far from underflow.</summary>
+    public const double MostEvents = 200;
 
     // The fewest that are expected in a period. It keeps the clock running when nothing happens.
     private const double FewestEvents = 1e-9;
@@ -85,9 +85,8 @@ internal sealed class SalesRates
     /// <summary>By number of events: its chance at the end of a piece, and the expected time spent at it.</summary>
     public (double Weight, double Time)[] Events { get; }
 
-    private static bool Holds(int range, int trackedGood) => ((range >> trackedGood) & 1) == 1;
-
-    private static (double Weight, double Time)[] CountEvents(double rate, double length)
+    /// <summary>The <see cref="Events"/> of a clock with this rate, over this length of time.</summary>
+    public static (double Weight, double Time)[] CountEvents(double rate, double length)
     {
         // Poisson chances, up to where they are past the mean and negligible.
         var mean = rate * length;
@@ -108,4 +107,6 @@ internal sealed class SalesRates
 
         return events;
     }
+
+    private static bool Holds(int range, int trackedGood) => ((range >> trackedGood) & 1) == 1;
 }

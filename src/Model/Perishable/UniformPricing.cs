@@ -78,6 +78,14 @@ internal sealed class UniformPricing
         return new UniformPricing(season, tolerance, cancellation).Search(known);
     }
 
+    /// <summary>Each period's figures at given prices.</summary>
+    public static IReadOnlyList<PeriodFigures> Path(Season season, double[] prices, CancellationToken cancellation)
+    {
+        var path = new PathRecorder(season);
+        new UniformPricing(season, DynamicSolver.DefaultTolerance, cancellation).Outcomes(prices, path);
+        return path.Periods;
+    }
+
     /// <summary>The prices after a firm changes the log of its i-th price by <c>change(i)</c>.</summary>
     private static double[] Moved(double[] prices, int[] own, Func<int, double> change)
     {
@@ -267,7 +275,7 @@ internal sealed class UniformPricing
         return Math.Log(own.Sum(j => revenues[j]));
     }
 
-    private SeasonOutcomes Outcomes(double[] prices)
+    private SeasonOutcomes Outcomes(double[] prices, PathRecorder? path = null)
     {
         var tally = new SalesTally(prices.Length);
         var chances = new double[chain.States.Count];
@@ -275,7 +283,9 @@ internal sealed class UniformPricing
         for (var period = 0; period < season.Periods.Count; period++)
         {
             cancellation.ThrowIfCancellationRequested();
+            path?.Post(chances, prices);
             chain.Advance(period, prices, chances, tally);
+            path?.EndPeriod(chances, tally);
         }
 
         return chain.Outcomes(chances, tally);

@@ -39,6 +39,8 @@ internal sealed record BookingFacts(
     IReadOnlyList<string> Warnings
 ) : IStageResult
 {
+    private const string SearchesName = "searches";
+
     /// <summary>Null in a result that an earlier release stored.</summary>
     public SelectionFacts? Selection { get; init; }
 
@@ -59,6 +61,7 @@ internal sealed record BookingFacts(
         {
             SetAside = setAside,
         };
+        VariableFacts[] searches = data.HasSearches ? [Variable(SearchesName, marketDays, row => row.Searches)] : [];
         return new BookingFacts(
             Converged: true,
             data.Markets,
@@ -69,7 +72,7 @@ internal sealed record BookingFacts(
                 Variable("price", rows, row => row.Price),
                 Variable("stock", rows, row => row.Stock),
                 Variable("bookings", rows, row => row.Bookings),
-                Variable("searches", marketDays, row => row.Searches),
+                .. searches,
             ],
             [.. data.Products.Select((_, j) => Product(data, j))],
             [.. data.Warnings()]
@@ -114,9 +117,10 @@ internal sealed record BookingFacts(
         var bookings = Products.Sum(product => product.Bookings);
         var wildRows = Rows.SetAside - (int)(Selection?.Omitted() ?? 0);
         var account = SelectionFacts.Account(Selection, wildRows, $"All {Rows.Read} rows are used.");
+        var searches = Variables.Any(variable => variable.Name == SearchesName) ? $"{Searches} searches and " : "";
         return
         [
-            $"{Markets} markets over {Days} days had {Searches} searches and {bookings} bookings "
+            $"{Markets} markets over {Days} days had {searches}{bookings} bookings "
                 + $"of {Products.Count} products. {account}",
         ];
     }

@@ -18,20 +18,22 @@ internal static class BookingFit
 
     public static FitRow[] Of(BookingLikelihood likelihood, MomentEstimate estimate)
     {
+        // The first figure is of searches.
+        var figures = likelihood.Shape.UsesSearches ? Figures : Figures[1..];
         double[] FiguresAt(double[] values)
         {
             var sums = Expected(likelihood, values);
-            return Array.ConvertAll(Figures, figure => figure.Of(sums) / figure.Per(sums));
+            return Array.ConvertAll(figures, figure => figure.Of(sums) / figure.Per(sums));
         }
 
         var observed = Observed(likelihood.Data);
         var expected = Expected(likelihood, estimate.Values);
-        var inData = Figures.Select(figure => (figure.Name, figure.Of(observed) / figure.Per(observed)));
+        var inData = figures.Select(figure => (figure.Name, figure.Of(observed) / figure.Per(observed)));
         var rows = FitRow.Of([.. inData], FiguresAt, likelihood.Parameters, estimate);
         var markets = likelihood.Mass;
         return
         [
-            .. rows.Zip(Figures, (row, figure) =>
+            .. rows.Zip(figures, (row, figure) =>
                 row with
                 {
                     Among = (figure.Per(observed) / markets, figure.Per(expected) / markets),
@@ -62,10 +64,10 @@ internal static class BookingFit
         foreach (var (row, weight) in likelihood.Data.Rows)
         {
             rates.MoveTo(row);
-            sums.AddDay(weight, likelihood.ExpectedSearches(rates, row));
+            sums.AddDay(weight, likelihood.ExpectedSearches(rates));
             foreach (var j in Enumerable.Range(0, likelihood.Data.Goods.Count).Where(row.IsOnSale))
             {
-                var (bookings, sellsOut) = CensoredPoisson.Expected(row.Stocks[j], rates.LogMean(row, j));
+                var (bookings, sellsOut) = CensoredPoisson.Expected(row.Stocks[j], rates.LogMean(j));
                 sums.AddProduct(weight, row.Prices[j], bookings, sellsOut);
             }
         }

@@ -56,13 +56,18 @@ internal sealed record BookingSample(BookingData Table, Bookings Bookings, Seaso
         double[] prices = [.. Enumerable.Repeat(double.NaN, goods)];
         var stocks = new int[goods];
         var booked = new int[goods];
+        var extras = new double[]?[rows.First().Extras is null ? 0 : goods];
         foreach (var row in rows)
         {
             prices[row.Product] = row.Price;
             stocks[row.Product] = row.Stock;
             booked[row.Product] = row.Bookings;
+            if (row.Extras is not null)
+            {
+                extras[row.Product] = row.Extras;
+            }
         }
 
-        return new MarketDay(rows.Key, rows.First().Searches, prices, stocks, booked);
+        return new MarketDay(rows.Key, rows.First().Searches, prices, stocks, booked) { Extras = extras };
     }
 }

@@ -7,12 +7,11 @@ using static System.FormattableString;
 namespace Counteroffer.Pipeline.Perishable;
 
 /// <summary>Draws searches and bookings buyer by buyer. Each period of the season is one day.</summary>
-/// <param name="season">The demand.</param>
+
 /// <param name="arrivalsPerSearch">One buyer in so many is seen to search.</param>
 /// <param name="seed">Decides every draw.</param>
 /// <param name="cancellation">Stops the drawing.</param>
 internal sealed class BookingSimulator(
-    Season season,
     double arrivalsPerSearch,
     ulong seed,
     CancellationToken cancellation
@@ -24,8 +23,10 @@ internal sealed class BookingSimulator(
     private readonly SeededRandom random = new(seed);
 
     /// <summary>Seasons from full stocks, where each day's prices are the equilibrium's at its start.</summary>
-    public Bookings Play(DynamicSolution solution, int markets)
+    /// <param name="priceError">The standard deviation of a normal error in each log price.</param>
+    public Bookings Play(DynamicSolution solution, int markets, double priceError)
     {
+        var season = solution.Season;
         var buyers = markets * season.Periods.Sum(period => period.Arrivals * period.Length);
         if (!(buyers <= MostBuyers))
         {
@@ -36,31 +37,71 @@ internal sealed class BookingSimulator(
         }
 
         string[] goods = [.. season.Goods.Select(good => good.Name)];
-        var drawn = Enumerable.Range(0, markets).Select(_ => DrawMarket(solution));
+        int[] full = [.. season.Goods.Select(good => good.Capacity)];
+        var drawn = Enumerable.Range(0, markets).Select(_ => DrawMarket(solution, firstDay: 0, full, priceError));
         return new Bookings(goods, season.Periods.Count, [.. drawn]);
     }
 
-    /// <summary>New searches and bookings at the data's own prices and stocks.</summary>
-    public Bookings Like(Bookings data) => data with { Markets = [.. data.Markets.Select(RedrawMarket)] };
-
-    private MarketDay[] RedrawMarket(IReadOnlyList<MarketDay> market) =>
-        [.. market.Select(row => DrawDay(row.Day, row.Prices, row.Stocks))];
-
-    private MarketDay[] DrawMarket(DynamicSolution solution)
+    /// <summary>The data's markets played again from their first days and stocks, and seen on the same days.</summary>
+    /// <param name="solutions">By market.</param>
+    public Bookings Replay(Bookings data, DynamicSolution[] solutions, double priceError)
     {
-        int[] stocks = [.. season.Goods.Select(good => good.Capacity)];
-        var days = new MarketDay[season.Periods.Count];
-        for (var day = 0; day < days.Length; day++)
+        MarketDay[] Again(IReadOnlyList<MarketDay> seen, int market)
         {
+            var first = seen[0];
+            var days = DrawMarket(solutions[market], first.Day, first.Stocks, priceError);
+            return [.. seen.Select(row => days[row.Day - first.Day] with { Extras = first.Extras })];
+        }
+
+        return data with { Markets = [.. data.Markets.Select(Again)] };
+    }
+
+    /// <summary>New searches and bookings at the data's own prices and stocks.</summary>
+    public Bookings Like(Bookings data, BookingRates rates)
+    {
+        MarketDay Again(MarketDay row)
+        {
+            rates.MoveTo(row);
+            var shares = row.Stocks.Select((_, j) => row.IsOnSale(j) ? Math.Exp(rates.LogMean(j)) / rates.Arrivals : 0);
+            return DrawDay(row, rates.Arrivals, [.. shares]);
+        }
+
+        return data with { Markets = [.. data.Markets.Select(days => days.Select(Again).ToArray())] };
+    }
+
+    private static double[] Shares(Season season, double alpha, double[] prices)
+    {
+        // The utilities are turned into shares in place.
+        var shares = new double[prices.Length];
+        for (var j = 0; j < prices.Length; j++)
+        {
+            var isOnSale = !double.IsNaN(prices[j]);
+            shares[j] = isOnSale ? season.Goods[j].Utility - (alpha * prices[j]) : double.NegativeInfinity;
+        }
+
+        NestedDemand.Shares(shares, season.Nesting, shares);
+        return shares;
+    }
+
+    private List<MarketDay> DrawMarket(DynamicSolution solution, int firstDay, int[] opening, double priceError)
+    {
+        double ErrorFactor() => priceError > 0 ? Math.Exp(priceError * random.NextNormal()) : 1;
+
+        var season = solution.Season;
+        int[] stocks = [.. opening];
+        List<MarketDay> days = [];
+        for (var day = firstDay; day < season.Periods.Count; day++)
+        {
+            var period = season.Periods[day];
             var state = solution.States.State(stocks);
-            double[] prices = [.. stocks.Select((_, j) => solution.Price(day, state, j))];
-            int[] openingStocks = [.. stocks];
-            days[day] = DrawDay(day, prices, openingStocks);
+            double[] prices = [.. stocks.Select((_, j) => solution.Price(day, state, j) * ErrorFactor())];
+            var posted = new MarketDay(day, Searches: 0, prices, [.. stocks], Booked: []);
+            days.Add(DrawDay(posted, period.Arrivals * period.Length, Shares(season, period.Alpha, prices)));
             for (var j = 0; j < stocks.Length; j++)
             {
                 // Outside bookings take from what the day's sales leave.
-                stocks[j] -= days[day].Booked[j];
-                var outsideMean = season.Goods[j].OutsideRate * season.Periods[day].Length;
+                stocks[j] -= days[^1].Booked[j];
+                var outsideMean = season.Goods[j].OutsideRate * period.Length;
                 stocks[j] -= DrawPoisson(outsideMean, most: stocks[j]);
             }
         }
@@ -68,12 +109,12 @@ internal sealed class BookingSimulator(
         return days;
     }
 
-    private MarketDay DrawDay(int day, double[] prices, int[] stocks)
+    /// <summary>The day with its searches and bookings drawn.</summary>
+    private MarketDay DrawDay(MarketDay posted, double meanBuyers, double[] shares)
     {
         cancellation.ThrowIfCancellationRequested();
-        var period = season.Periods[day];
-        var shares = Shares(period.Alpha, prices);
-        var buyers = DrawPoisson(period.Arrivals * period.Length, most: int.MaxValue);
+        var stocks = posted.Stocks;
+        var buyers = DrawPoisson(meanBuyers, most: int.MaxValue);
         var searches = 0;
         var booked = new int[stocks.Length];
         for (var buyer = 0; buyer < buyers; buyer++)
@@ -88,21 +129,7 @@ internal sealed class BookingSimulator(
             }
         }
 
-        return new MarketDay(day, searches, prices, stocks, booked);
-    }
-
-    private double[] Shares(double alpha, double[] prices)
-    {
-        // The utilities are turned into shares in place.
-        var shares = new double[prices.Length];
-        for (var j = 0; j < prices.Length; j++)
-        {
-            var isOnSale = !double.IsNaN(prices[j]);
-            shares[j] = isOnSale ? season.Goods[j].Utility - (alpha * prices[j]) : double.NegativeInfinity;
-        }
-
-        NestedDemand.Shares(shares, season.Nesting, shares);
-        return shares;
+        return posted with { Searches = searches, Booked = booked };
     }
 
     /// <summary>The good that one buyer wants, or null for none.</summary>

@@ -74,15 +74,15 @@ internal static class EquilibriumCharts
     {
         double[] times = [.. solution.Trap.Select(row => row.Time)];
         double[] percentages = [.. solution.Trap.Select(row => 100.0 * row.States / solution.States)];
-        return new Chart(
-            "equilibrium-trap-share",
-            "States in the Bertrand scarcity trap",
-            "Time",
-            "% of states",
-            [new("", SeriesKind.Line, times, percentages)]
-        )
+        List<Series> series = [new("States", SeriesKind.Line, times, percentages)];
+        if (solution.Path?.Find(SeasonPaths.InTrapKey) is { } posted)
         {
-            Caption = "Every inventory state counts the same, however unlikely.",
+            series.Add(new("Posted prices", SeriesKind.Line, times, [.. posted.Values.Select(share => 100 * share)]));
+        }
+
+        return new Chart("equilibrium-trap-share", "States in the Bertrand scarcity trap", "Time", "% in the trap", series)
+        {
+            Caption = "Every inventory state counts the same, however unlikely. Posted prices count by their chance.",
         };
     }
 

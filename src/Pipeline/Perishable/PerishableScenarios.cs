@@ -1,3 +1,4 @@
+using Counteroffer.Pipeline.Results;
 using Counteroffer.Data;
 using Counteroffer.Model.Perishable;
 using Counteroffer.Pipeline.Counterfactuals;
@@ -96,6 +97,11 @@ internal sealed class PerishableScenarios : ScenarioSet
                 yield return $"{entrant.Name} does not enter, since what it is like is not on sale.";
             }
 
+            if (!settings.Scenarios.Select(scenario => After(scenario, baseline)).Append(baseline).All(SeasonPaths.CanFollow))
+            {
+                yield return "A season with too many states to follow has no path over time.";
+            }
+
             if (Entrants.Any())
             {
                 yield return "A new product has its own logit shock, so entry adds variety as well as competition.";
@@ -135,6 +141,53 @@ internal sealed class PerishableScenarios : ScenarioSet
                 _ => Heuristic(season, FareBelief.Deterministic),
             };
         }
+    }
+
+    public override IReadOnlyList<TimePath>? Paths()
+    {
+        var today = new PerishableScenario("baseline", PerishableScenarioSettings.Competition, Entrants: []);
+        var others = settings.Scenarios.Select((scenario, place) => PathOf(scenario, finalUniform[place]));
+        TimePath[] paths = [.. others.Prepend(PathOf(today, uniform: null)).OfType<TimePath>()];
+        return paths.Length == 0 ? null : paths;
+    }
+
+    /// <summary>Null if the scenario has no solution, or too many states.</summary>
+    private TimePath? PathOf(PerishableScenario scenario, Lazy<UniformSolution>? uniform)
+    {
+        var season = After(scenario, baseline);
+        if (!SeasonPaths.CanFollow(season))
+        {
+            return null;
+        }
+
+        var periods = scenario.Regime switch
+        {
+            PerishableScenarioSettings.Uniform => uniform!.Value.Outcomes is null
+                ? null
+                : UniformPricing.Path(season, [.. uniform.Value.Prices], stage.Cancellation),
+            PerishableScenarioSettings.Lagged => HeuristicPath(season, FareBelief.Lagged),
+            PerishableScenarioSettings.Deterministic => HeuristicPath(season, FareBelief.Deterministic),
+            PerishableScenarioSettings.SingleFirm => Followed(Regime.SingleFirm),
+            PerishableScenarioSettings.Planner => Followed(Regime.Planner),
+            _ => Followed(Regime.Competition),
+        };
+        var countsTrap = scenario.Regime == PerishableScenarioSettings.Competition;
+        return periods is null ? null : SeasonPaths.Of(scenario.Name, season, periods, countsTrap);
+
+        IReadOnlyList<PeriodFigures>? Followed(Regime regime) =>
+            DynamicPath.Of(season, regime, stage.Run.Threads, stage.Cancellation);
+    }
+
+    private IReadOnlyList<PeriodFigures>? HeuristicPath(Season season, FareBelief belief)
+    {
+        if (FareHeuristic.Size(season, settings.Fares) > FareHeuristic.MostStates)
+        {
+            return null;
+        }
+
+        var path = new PathRecorder(season);
+        new FareHeuristic(season, settings.Fares, belief, stage.Cancellation).Outcomes(path);
+        return path.Periods;
     }
 
     private void Check(PerishableScenario scenario)

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Counteroffer.Model.Perishable;
 using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
@@ -41,11 +42,31 @@ internal sealed record PerishableSolution(
     private const int MostStates = 12_000;
     private const int MostTimes = 4;
 
+    /// <summary>The expected share of the prices posted at the periods' starts that are in the trap.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? PostedInTrap { get; init; }
+
+    /// <summary>What each period is expected to bring. Null for a season that is too large to follow.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public TimePath? Path { get; init; }
+
     public static PerishableSolution Compute(Stage stage, Season season, double tolerance)
     {
         SeasonLimits.Check(season);
         stage.Progress(Invariant($"{Inventories.Size(season):N0} inventory states"));
-        return Of(DynamicSolver.Solve(season, Regime.Competition, tolerance, stage.Run.Threads, stage.Cancellation));
+        var threads = stage.Run.Threads;
+        var solved = Of(DynamicSolver.Solve(season, Regime.Competition, tolerance, threads, stage.Cancellation));
+        var isFollowed = solved.Converged && SeasonPaths.CanFollow(season);
+        if (!isFollowed || DynamicPath.Of(season, Regime.Competition, threads, stage.Cancellation) is not { } periods)
+        {
+            return solved;
+        }
+
+        return solved with
+        {
+            PostedInTrap = periods.Sum(period => period.InTrap) / periods.Sum(period => period.Posted),
+            Path = SeasonPaths.Of(PerishableScenarioSettings.Competition, season, periods, countsTrap: true),
+        };
     }
 
     public static PerishableSolution Of(DynamicSolution solution)
@@ -87,12 +108,14 @@ internal sealed record PerishableSolution(
         }
 
         var atStart = FullStocks.Where(row => row.Time == 0);
+        Table[] path = Path is null ? [] : [TimePath.Table([Path], "equilibrium-path.csv", "Expected in each period")];
         return
         [
             ProductTable(),
             PriceTable("equilibrium-start.csv", "At time 0, with full stocks", atStart, isShown: true),
             PriceTable("equilibrium-states.csv", "Prices by state", Pricing, isShown: false),
             TrapTable(),
+            .. path,
         ];
     }
 
@@ -106,12 +129,14 @@ internal sealed record PerishableSolution(
         var revenue = Outcomes["revenue"];
         var surplus = Outcomes["consumerSurplus"];
         var percentTrapped = 100 * Trap.Average(row => row.States) / States;
+        string[] posted = PostedInTrap is { } share ? [Invariant($"So are {100 * share:0.#}% of the prices that firms are expected to post.")] : [];
         return
         [
             Invariant($"Solved {States:N0} inventory states in {Steps} steps. ")
                 + Invariant($"Expected revenue is {revenue:G6} and consumer surplus {surplus:G6}."),
             Invariant($"{percentTrapped:0.#}% of states, over all periods and however unlikely, ")
                 + "are in the Bertrand scarcity trap: a price there is below the welfare that a sale forgoes.",
+            .. posted,
         ];
     }
 

@@ -19,9 +19,6 @@ namespace Counteroffer.Pipeline.Perishable;
 /// <summary>Dynamic price competition with a deadline: <c>"kind": "perishable-goods"</c>.</summary>
 internal sealed class PerishableStudy : LikelihoodStudy
 {
-    // Unless "alphaDays" is given, the season has at most this many runs of days, each with its own α.
-    private const int AlphaRuns = 5;
-
     private static readonly NumberRange ToleranceRange = new(
         value => value is >= 1e-10 and <= 1e-3,
         "between 1e-10 and 1e-3"
@@ -33,11 +30,8 @@ internal sealed class PerishableStudy : LikelihoodStudy
     private readonly ParameterSettings parameters;
     private readonly PerishableScenarioSettings counterfactuals;
     private readonly double tolerance;
-    private readonly int markets;
-    private readonly int arrivalDegree;
-    private readonly int? alphaDays;
-    private readonly bool isNested;
-    private readonly double arrivalsPerSearch;
+    private readonly SimulationSettings simulation;
+    private readonly DemandSettings demand;
 
     // In a study of some of the markets: which they are, and the parameters that they take from others.
     private Subset? part;
@@ -50,13 +44,9 @@ internal sealed class PerishableStudy : LikelihoodStudy
         root = file.Root;
         rules = RowSettings.Read(root, BookingColumns.All);
         model = new PerishableModelSettings(root.Block("model"));
-        markets = root.Block("simulate").Integer("markets", fallback: 200, min: 1, max: 100_000);
-        var estimate = root.Block("estimate");
-        arrivalDegree = estimate.Integer("arrivalDegree", fallback: 3, min: 0, max: 8);
-        alphaDays = estimate.OptionalInteger("alphaDays", min: 1, max: PerishableModelSettings.MostPeriods);
-        isNested = estimate.Flag("nested", true);
-        arrivalsPerSearch = estimate.Number("arrivalsPerSearch", 1, NumberRange.Between(1, 10_000));
-        parameters = ParameterSettings.Read(estimate, RangeOf);
+        simulation = SimulationSettings.Read(root.Block("simulate"));
+        demand = new DemandSettings(root);
+        parameters = ParameterSettings.Read(root.Block("estimate"), RangeOf);
         counterfactuals = new PerishableScenarioSettings(root.Block("counterfactual"));
         tolerance = root.Block("solve").Number("tolerance", DynamicSolver.DefaultTolerance, ToleranceRange);
     }
@@ -92,12 +82,9 @@ internal sealed class PerishableStudy : LikelihoodStudy
     {
         var data = Read(stage);
         var season = estimate.Converged ? SeasonAt(stage, estimate.Values) : data.Template;
-        var notes = BookingReview.Notes(data, arrivalsPerSearch, isSegment: part?.Segment is not null);
         var restsOn = shared.AreAll ? part!.Parent! : this;
-        return new EstimateReview(notes, BookingReview.Warnings(data, season, restsOn.Units(stage).Count))
-        {
-            Fit = part is not null && estimate.Converged ? Fit(stage, estimate) : null,
-        };
+        var review = new BookingReview(data, Fitted(stage), estimate);
+        return review.Of(stage, season, restsOn.Units(stage).Count, isSegment: part?.Segment is not null);
     }
 
     public override IReadOnlyList<FitRow> Fit(Stage stage, MomentEstimate estimate) =>
@@ -109,12 +96,7 @@ internal sealed class PerishableStudy : LikelihoodStudy
         return new PerishableScenarios(stage, counterfactuals, tolerance, SolvableAt, sample?.Whole?.Template);
     }
 
-    public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate)
-    {
-        var data = Read(stage).Bookings;
-        var seed = SeededRandom.Derive(stage.Seed, Streams.Charts);
-        return BookingCharts.Fit(data, Simulator(SeasonAt(stage, estimate), seed, stage.Cancellation));
-    }
+    public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate) => BookingCharts.Fit(Fitted(stage), estimate);
 
     public override IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate)
     {
@@ -128,7 +110,7 @@ internal sealed class PerishableStudy : LikelihoodStudy
     private static NumberRange? RangeOf(string kindOfParameter) =>
         kindOfParameter switch
         {
-            "alpha" => NumberRange.Positive,
+            "alpha" or DemandParameters.PriceErrorName => NumberRange.Positive,
             "nesting" => PerishableModelSettings.NestingRange,
             _ => null,
         };
@@ -150,36 +132,62 @@ internal sealed class PerishableStudy : LikelihoodStudy
             );
         }
 
-        var drawn = Simulator(solution.Season, stage.Seed, stage.Cancellation).Play(solution, markets);
+        var drawn = Play(solution, stage.Seed, stage.Cancellation);
         var season = PerishableModelSettings.InDays(solution.Season);
-        var map = new DemandParameters(drawn.Goods, drawn.Days, Shape(drawn));
-        return SimulatedBookings.Write(stage, season, drawn, map, rules);
+        var map = new DemandParameters(drawn.Goods, drawn.Days, demand.Shape(season, simulation.HasSearches));
+        return SimulatedBookings.Write(stage, season, drawn, map, rules, demand.Reading, simulation);
     }
 
-    /// <summary>Redraws searches and bookings at the observed prices and stocks.</summary>
-    private Experiment WorldOfEstimate(Stage stage, double[] estimate)
+    /// <summary>
+    /// Redraws searches and bookings at the observed prices and stocks. Without searches, prices are part of the model,
+    /// so each market is played again from its opening stocks.
+    /// </summary>
+    private Experiment? WorldOfEstimate(Stage stage, double[] estimate)
     {
-        var season = SeasonAt(stage, estimate);
-        var data = Read(stage).Bookings;
-        Bookings Draw(ulong seed, CancellationToken cancellation) => Simulator(season, seed, cancellation).Like(data);
-        return World(Fitted(stage), estimate, Draw);
+        if (demand.HasControlFunction)
+        {
+            throw root.Block("estimate").Error(
+                "controlFunction",
+                "gives no model of prices, so samples cannot be simulated from the estimate. Use the resampling bootstrap."
+            );
+        }
+
+        var fitted = Fitted(stage);
+        if (fitted.Prices is null)
+        {
+            return World(fitted, estimate, (seed, cancellation) => Simulator(seed, cancellation).Like(fitted.Data, fitted.Rates(estimate)));
+        }
+
+        var priceError = estimate[fitted.Map.PriceError!.Value];
+        return fitted.Prices.ByMarket(estimate, stage.Run.Threads) is { } games
+            ? World(fitted, estimate, (seed, cancellation) => Simulator(seed, cancellation).Replay(fitted.Data, games, priceError))
+            : null;
     }
 
     /// <summary>Plays whole seasons of the model's equilibrium; null if it has no unique one.</summary>
     private Experiment? WorldOfModel(Stage stage)
     {
+        if (demand.HasControlFunction || demand.Reading.Extras.Count > 0)
+        {
+            throw root.Error(
+                "model",
+                "has no covariates, fixed effects or hidden demand, so it gives them no true values. "
+                    + "Simulate from the estimate, or leave them out."
+            );
+        }
+
         var solution = Equilibrium(stage);
         if (solution.Breakdown is not null)
         {
             return null;
         }
 
-        Bookings Draw(ulong seed, CancellationToken cancellation) =>
-            Simulator(solution.Season, seed, cancellation).Play(solution, markets);
+        Bookings Draw(ulong seed, CancellationToken cancellation) => Play(solution, seed, cancellation);
 
         // One sample is drawn first, to learn which parameters there are.
-        var pilot = LikelihoodOf(Draw(stage.Seed, stage.Cancellation));
-        var truth = pilot.Map.Vector(PerishableModelSettings.InDays(solution.Season));
+        var season = PerishableModelSettings.InDays(solution.Season);
+        var pilot = LikelihoodOf(Draw(stage.Seed, stage.Cancellation), demand.Shape(season, simulation.HasSearches));
+        var truth = pilot.Map.Vector(season, simulation.PriceError);
         if (truth is null)
         {
             throw root.Error(
@@ -193,7 +201,7 @@ internal sealed class PerishableStudy : LikelihoodStudy
     }
 
     private Experiment World(BookingLikelihood pilot, double[] truth, Func<ulong, CancellationToken, Bookings> draw) =>
-        World(pilot.Parameters, truth, pilot.Units, (seed, cancellation) => LikelihoodOf(draw(seed, cancellation)));
+        World(pilot.Parameters, truth, pilot.Units, (seed, cancellation) => LikelihoodOf(draw(seed, cancellation), pilot.Shape));
 
     private DynamicSolution Equilibrium(Stage stage) =>
         DynamicSolver.Solve(
@@ -204,20 +212,21 @@ internal sealed class PerishableStudy : LikelihoodStudy
             stage.Cancellation
         );
 
-    private BookingSimulator Simulator(Season season, ulong seed, CancellationToken cancellation) =>
-        new(season, arrivalsPerSearch, SeededRandom.Derive(seed, Streams.Simulation), cancellation);
+    private BookingSimulator Simulator(ulong seed, CancellationToken cancellation) =>
+        new(demand.ArrivalsPerSearch, SeededRandom.Derive(seed, Streams.Simulation), cancellation);
+
+    private Bookings Play(DynamicSolution solution, ulong seed, CancellationToken cancellation) =>
+        Simulator(seed, cancellation).Play(solution, simulation.Markets, simulation.PriceError);
 
     private Season SeasonAt(Stage stage, double[]? estimate) =>
-        estimate is null ? model.Season() : Fitted(stage).Map.Apply(Read(stage).Template, estimate);
+        estimate is null ? model.Season() : Fitted(stage).Map.Apply(Read(stage).Template, estimate, Fitted(stage).Data.Rows);
 
-    private DemandShape Shape(Bookings data)
+    private DemandShape Shape(BookingSample data)
     {
-        var usualAlphaDays = (data.Days + AlphaRuns - 1) / AlphaRuns;
-
-        // With one good, σ has no effect on demand.
-        var hasNest = isNested && data.Goods.Count > 1;
-        var own = new DemandShape(arrivalDegree, alphaDays ?? usualAlphaDays, hasNest, arrivalsPerSearch);
-        if (((PerishableStudy?)part?.Parent)?.likelihood is not { } parent)
+        var parent = ((PerishableStudy?)part?.Parent)?.likelihood;
+        var plain = demand.Shape(data.Template, data.Table.HasSearches);
+        var own = ShifterList.AddTo(plain, data, demand.HasControlFunction, parent, shared);
+        if (parent is null)
         {
             return own;
         }
@@ -234,7 +243,7 @@ internal sealed class PerishableStudy : LikelihoodStudy
     {
         if (sample is null)
         {
-            var read = stage.ReadRows(rules, (file, rows) => BookingReader.Read(file, rows, stage.Cancellation));
+            var read = stage.ReadRows(rules, (file, rows) => BookingReader.Read(file, rows, demand.Reading, stage.Cancellation));
             var screened = WildBookings.Screen(read, stage.Run.SetsWildAside);
             var traits = screened.Traits with { Weights = SamplingDesign.Normalised(screened.Traits.Weights) };
             var table = screened with { Wild = screened.Wild.Renamed(rules.NameOf), Traits = traits };
@@ -245,11 +254,11 @@ internal sealed class PerishableStudy : LikelihoodStudy
         return sample;
     }
 
-    private BookingLikelihood Fitted(Stage stage) => likelihood ??= LikelihoodOf(Read(stage).Bookings);
+    private BookingLikelihood Fitted(Stage stage) => likelihood ??= LikelihoodOf(Read(stage).Bookings, Shape(Read(stage)));
 
-    private BookingLikelihood LikelihoodOf(Bookings data)
+    private BookingLikelihood LikelihoodOf(Bookings data, DemandShape shape)
     {
-        var problem = new BookingLikelihood(data, Shape(data), parameters.Apply, shared);
+        var problem = new BookingLikelihood(data, shape, parameters.Apply, shared);
         parameters.CheckNames(shared.Parent ?? problem.Parameters);
         return problem;
     }

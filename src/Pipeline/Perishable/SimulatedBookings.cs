@@ -1,3 +1,4 @@
+using Counteroffer.Data.Perishable;
 using Counteroffer.Data.Rows;
 using Counteroffer.Data.Tables;
 using Counteroffer.Estimation.Perishable;
@@ -18,29 +19,30 @@ internal static class SimulatedBookings
     /// <param name="sample">What was drawn from it.</param>
     /// <param name="map">The parameters that <c>estimate</c> would look for.</param>
     /// <param name="rules">How the pipeline reads such a file.</param>
+    /// <param name="reading">The rest of how it does.</param>
+    /// <param name="settings">How the sample was drawn.</param>
     public static SimulationResult Write(
         Stage stage,
         Season season,
         Bookings sample,
         DemandParameters map,
-        RowRules rules
-    )
+        RowRules rules, BookingOptions reading, SimulationSettings settings)
     {
-        var vector = map.Vector(season);
+        var vector = map.Vector(season, settings.PriceError);
         (string Name, double Value)[] truth = vector is null ? DayByDay(season) : [.. map.Names.Zip(vector)];
         var markets = sample.Markets.Count;
         var files = SimulationResult.Write(
             stage,
             markets,
             $"Simulated {markets} synthetic markets into bookings.csv, with their true parameters beside it.",
-            ("bookings.csv", rules.AsRecorded(FrameOf(season, sample)).Csv()),
+            ("bookings.csv", rules.AsRecorded(FrameOf(season, sample, settings.HasSearches, reading.DaysCountDown == true)).Csv()),
             SimulationResult.TrueParameters(truth)
         );
         string[] warnings = vector is null ? [OtherShape] : [];
         return files with { Warnings = warnings };
     }
 
-    private static Frame FrameOf(Season season, Bookings sample)
+    private static Frame FrameOf(Season season, Bookings sample, bool hasSearches, bool countsDown)
     {
         List<(int Market, MarketDay Day, int Good)> rows = [];
         foreach (var (market, days) in sample.Markets.Index())
@@ -54,18 +56,19 @@ internal static class SimulatedBookings
             }
         }
 
+        FrameColumn[] searches = hasSearches ? [new("searches", [.. rows.Select(row => row.Day.Searches)])] : [];
         return new Frame(
             "",
             rows.Count,
             [
                 new("market", [.. rows.Select(row => row.Market)]),
-                new("day", [.. rows.Select(row => row.Day.Day)]),
+                new("day", [.. rows.Select(row => countsDown ? sample.Days - 1 - row.Day.Day : row.Day.Day)]),
                 new("product", null, [.. rows.Select(row => season.Goods[row.Good].Name)]),
                 new("firm", null, [.. rows.Select(row => season.Firms[season.Goods[row.Good].Firm])]),
                 new("price", [.. rows.Select(row => row.Day.Prices[row.Good])]),
                 new("stock", [.. rows.Select(row => row.Day.Stocks[row.Good])]),
                 new("bookings", [.. rows.Select(row => row.Day.Booked[row.Good])]),
-                new("searches", [.. rows.Select(row => row.Day.Searches)]),
+                .. searches,
             ]
         );
     }
