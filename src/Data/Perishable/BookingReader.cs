@@ -49,7 +49,12 @@ internal sealed class BookingReader
         screen = new RowScreen(table, rules, Needs(columns, extras));
     }
 
-    public static BookingData Read(TableReader table, RowRules? rules = null, BookingOptions? options = null, CancellationToken cancellation = default)
+    public static BookingData Read(
+        TableReader table,
+        RowRules? rules = null,
+        BookingOptions? options = null,
+        CancellationToken cancellation = default
+    )
     {
         var reader = new BookingReader(table, rules ?? RowRules.Plain, options ?? BookingOptions.Plain);
         var selection = reader.screen.ForEach(reader.ReadRow, reader.NoteOmission, cancellation);
@@ -107,7 +112,10 @@ internal sealed class BookingReader
         var day = table.Count(columns.Day, 0, LastDay);
         var bookings = table.Count(columns.Bookings, 0, LargestCount);
         var searches = columns.HasSearches ? table.Count(columns.Searches, 0, LargestCount) : 0;
-        var row = new BookingRow(marketPlaces[market], day, productPlaces[product], price, stock, bookings, searches) { Extras = extras.Read(firstRows.GetValueOrDefault((marketPlaces[market], day)).Extras) };
+        var row = new BookingRow(marketPlaces[market], day, productPlaces[product], price, stock, bookings, searches)
+        {
+            Extras = extras.Read(firstRows.GetValueOrDefault((marketPlaces[market], day)).Extras),
+        };
 
         CheckAgainstEarlierRows(row, market, firm);
         if (bookings > stock)

@@ -6,7 +6,6 @@ namespace Counteroffer.Estimation.Perishable;
 
 /// <summary>
 /// The first step for one or more segments: one <see cref="SearchRegression"/> for each set of arrivals.
-/// Without searches it leaves the parameters as they are.
 /// </summary>
 internal sealed class ArrivalStep : Derivation
 {
@@ -14,8 +13,7 @@ internal sealed class ArrivalStep : Derivation
 
     public ArrivalStep(BookingLikelihood[] parts, SegmentedParameters map)
     {
-        var withSearches = parts.Index().Where(part => part.Item.Shape.UsesSearches);
-        foreach (var sharing in withSearches.GroupBy(part => map.PlacesOf(part.Index)[part.Item.Map.Arrivals]))
+        foreach (var sharing in parts.Index().GroupBy(part => map.PlacesOf(part.Index)[part.Item.Map.Arrivals]))
         {
             var (s, first) = sharing.First();
             var fit = new SearchRegression([.. sharing.Select(part => part.Item.Data)], first.Shape, first.Map);

@@ -1,5 +1,5 @@
-using Counteroffer.Estimation.Inference;
 using Counteroffer.Data;
+using Counteroffer.Estimation.Inference;
 using Counteroffer.Estimation.Segments;
 using static System.FormattableString;
 

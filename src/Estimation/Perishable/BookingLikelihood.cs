@@ -11,8 +11,8 @@ namespace Counteroffer.Estimation.Perishable;
 /// <item>Arrivals come from searches, by docs/perishable-goods.md (6) (<see cref="SearchRegression"/>).</item>
 /// <item>Given them, a good's bookings on a day are Poisson with mean arrivals × share, censored at its stock.</item>
 /// </list>
-/// The log-likelihood is that of the bookings, docs/perishable-goods.md (7). Without searches there is one step, and
-/// the likelihood of the <see cref="OptimalPrices"/> is added to it.
+/// The log-likelihood is that of the bookings, docs/perishable-goods.md (7). Without searches, that of the
+/// <see cref="OptimalPrices"/> is added to it, and the arrivals follow the tastes (<see cref="ArrivalsFromBookings"/>).
 /// </summary>
 internal sealed class BookingLikelihood : LikelihoodPart
 {
@@ -68,14 +68,16 @@ internal sealed class BookingLikelihood : LikelihoodPart
 
     public override ScoreClusters? Clusters { get; }
 
-    public override bool IsDerived(int parameter) => Shape.UsesSearches && parameter >= Map.Arrivals;
+    public override bool IsDerived(int parameter) => parameter >= Map.Arrivals && parameter != Map.PriceError;
 
     public override Derivation DerivationOf(IReadOnlyList<LikelihoodPart> parts, SegmentedParameters map) =>
-        new ArrivalStep([.. parts.Cast<BookingLikelihood>()], map);
+        Shape.UsesSearches
+            ? new ArrivalStep([.. parts.Cast<BookingLikelihood>()], map)
+            : new ArrivalsFromBookings([.. parts.Cast<BookingLikelihood>()], map);
 
     public override LikelihoodPoint? At(double[] values, int threads)
     {
-        if (Map.Nesting is { } place && values[place] is not (>= 0 and < 1))
+        if (!Map.Allows(values))
         {
             return null;
         }
@@ -131,7 +133,7 @@ internal sealed class BookingLikelihood : LikelihoodPart
         var information = new double[size, size];
         var ofSearches = new double[size, size];
         var slopes = new double[rates.Places.Length];
-        
+
         foreach (var (row, weight) in Data.Rows)
         {
             rates.MoveTo(row);
@@ -152,13 +154,18 @@ internal sealed class BookingLikelihood : LikelihoodPart
             }
         }
 
+        if (point.State is PriceFit prices)
+        {
+            return ExpandWithPrices(point, information, prices, threads);
+        }
+
         return new Expansion
         {
-            Information = point.State is PriceFit prices ? information.Plus(prices.Information(threads)) : information,
+            Information = information,
             EquationSlopes = ofSearches,
             ToScores = Dense.Diagonal(Dense.Vector(size, k => IsDerived(k) ? 0 : 1)),
             ToEquations = Dense.Diagonal(Dense.Vector(size, k => IsDerived(k) ? 1 : 0)),
-            UnitRows = () => MarketScores(point, threads),
+            UnitRows = () => MarketScores(point),
             Unclustered = () => Clusters is null ? ScoreSquares(point) : new double[size, size],
         };
     }
@@ -181,6 +188,22 @@ internal sealed class BookingLikelihood : LikelihoodPart
 
     public double ExpectedSearches(BookingRates rates) => rates.Arrivals / Shape.ArrivalsPerSearch;
 
+    // A market's row is the score of its bookings, and then that of its prices. Only the first gives the arrivals.
+    private Expansion ExpandWithPrices(LikelihoodPoint point, double[,] ofBookings, PriceFit prices, int threads)
+    {
+        var size = Parameters.Count;
+        return new Expansion
+        {
+            Information = ofBookings.Plus(prices.Information(threads)),
+            EquationSlopes = Dense.Matrix(size, size, (i, k) => IsDerived(i) ? ofBookings[i, k] : 0),
+            ToScores = Dense.Matrix(size, 2 * size, (i, k) => i == k % size ? 1 : 0),
+            ToEquations = Dense.Matrix(size, 2 * size, (i, k) => i == k && IsDerived(i) ? 1 : 0),
+            UnitRows = () =>
+                [.. MarketScores(point).Zip(prices.MarketScores(threads), (own, other) => own.Concat(other).ToArray())],
+            Unclustered = () => new double[2 * size, 2 * size],
+        };
+    }
+
     private double[,] ScoreSquares(LikelihoodPoint point)
     {
         var squares = new double[Parameters.Count, Parameters.Count];
@@ -188,11 +211,11 @@ internal sealed class BookingLikelihood : LikelihoodPart
         return squares;
     }
 
-    private double[][] MarketScores(LikelihoodPoint point, int threads)
+    private double[][] MarketScores(LikelihoodPoint point)
     {
         double[][] sums = [.. Data.Markets.Select(_ => new double[Parameters.Count])];
         ForEachScore(point, (market, places, score) => Sparse.Add(sums[market], places, score));
-        var further = (point.State as PriceFit)?.MarketScores(threads) ?? control?.ScoreErrors(Rates(point.Values), point.Values);
+        var further = control?.ScoreErrors(Rates(point.Values), point.Values);
         return further is null ? sums : [.. sums.Zip(further, (own, other) => own.Plus(other))];
     }
 

@@ -19,7 +19,7 @@ internal sealed class BookingStarts
     private const double UsualBuyersPerBooking = 5;
     private const double UsualPriceInUtils = 1.5;
 
-    // Start values that the user or other segments give the arrivals may imply a share of 1 or more.
+    // Arrivals that a busy segment shares with others may imply a share of 1 or more at the start.
     private const double MostInsideShare = 0.9;
 
     // Without searches, only the curvature of demand tells many buyers who seldom buy from few who often do. Below this
@@ -116,13 +116,17 @@ internal sealed class BookingStarts
         {
             var place = map.Arrivals + k;
             parameters[place] = new Parameter(map.Names[place], value);
+            var asked = adjust(parameters[place]);
             if (shape.UsesSearches)
             {
-                ArrivalStep.RequireFree(adjust(parameters[place]), value);
+                ArrivalStep.RequireFree(asked, value);
             }
-            else
+            else if (asked.IsFixed || double.IsFinite(asked.Lower) || double.IsFinite(asked.Upper))
             {
-                parameters[place] = adjust(parameters[place] with { Scale = 1 });
+                throw new InputException(
+                    $"{asked.Name} cannot be fixed or bounded, since it follows from the bookings and the tastes. "
+                        + "Leave it free, and fix delta or change the degree of arrivals instead."
+                );
             }
         }
     }

@@ -9,7 +9,9 @@ namespace Counteroffer.Estimation.Perishable;
 /// <param name="Stocks">What could be sold that day; bookings are censored at it.</param>
 internal sealed record MarketDay(int Day, int Searches, double[] Prices, int[] Stocks, int[] Booked)
 {
-    /// <summary>The further columns that shifters read, by good and then column. Null for a good without a row.</summary>
+    /// <summary>
+    /// The further columns that shifters read, by good and then column. Null for a good without a row.
+    /// </summary>
     public double[]?[] Extras { get; init; } = [];
 
     /// <summary>Those of any good, for a column that is the same for all.</summary>

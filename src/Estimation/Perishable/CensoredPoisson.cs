@@ -22,6 +22,10 @@ internal static class CensoredPoisson
         return (logTail, stock * Math.Exp(LogMass(stock, logMean) - logTail));
     }
 
+    /// <summary>Minus the second derivative, given the slope.</summary>
+    public static double Bend(int count, int stock, double logMean, double slope) =>
+        count < stock ? Math.Exp(logMean) : slope * (slope + Math.Exp(logMean) - stock);
+
     /// <summary>The expected square of the slope.</summary>
     public static double Information(int stock, double logMean)
     {

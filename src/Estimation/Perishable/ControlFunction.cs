@@ -179,7 +179,10 @@ internal sealed class ControlFunction
             return [.. own, row.IsOnSale(good) ? Residual(row, good) : 0];
         }
 
-        return row with { Extras = [.. Enumerable.Range(0, data.Goods.Count).Select(CellsOf)] };
+        return row with
+        {
+            Extras = [.. Enumerable.Range(0, data.Goods.Count).Select(CellsOf)],
+        };
     }
 
     private (int[] Places, double[] Terms) Regressors(MarketDay row, int good)

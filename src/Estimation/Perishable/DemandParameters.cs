@@ -63,6 +63,9 @@ internal sealed class DemandParameters
 
     public Shifters ArrivalShifters { get; }
 
+    /// <summary>Whether the values give a demand at all.</summary>
+    public bool Allows(double[] values) => Nesting is not { } place || values[place] is >= 0 and < 1;
+
     /// <summary>The place of a day's price sensitivity.</summary>
     public int Alpha(int day) => goods.Count + (day / shape.AlphaDays);
 
@@ -81,7 +84,8 @@ internal sealed class DemandParameters
         var among = hasShifters ? rows?.ToArray() ?? [] : [];
         var places = goods.Index().ToDictionary(good => good.Item, good => good.Index);
         double UtilityOf(int j) =>
-            values[j] + (Mean(among.Where(one => one.Row.IsOnSale(j)), row => TasteShifters.Sum(row.Extras[j], values)) ?? 0);
+            values[j]
+            + (Mean(among.Where(one => one.Row.IsOnSale(j)), row => TasteShifters.Sum(row.Extras[j], values)) ?? 0);
 
         double Factor(MarketDay row) => Math.Exp(ArrivalShifters.Sum(row.SharedExtras, values));
         var byDay = among.ToLookup(one => one.Row.Day);

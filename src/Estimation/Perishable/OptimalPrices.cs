@@ -49,15 +49,22 @@ internal sealed class OptimalPrices
     /// <summary>Null if a game has no unique equilibrium, or one with a price that is not positive.</summary>
     public PriceFit? At(double[] values, int threads)
     {
-        var solutions = Workers.Map(Kinds.Length, threads, k => Solve(SeasonOf(k, values), Kinds.Length > 1 ? 1 : threads));
+        var solutions = Workers.Map(Kinds.Length, threads, k =>
+            Solve(SeasonOf(k, values), Kinds.Length > 1 ? 1 : threads)
+        );
         if (solutions.Contains(null))
         {
             return null;
         }
 
-        double[] optimal = [.. Posted.Select(one => Math.Log(solutions[one.Kind]!.Snapshots[one.Day].Prices[one.Slot]))];
+        double[] optimal =
+        [
+            .. Posted.Select(one => Math.Log(solutions[one.Kind]!.Snapshots[one.Day].Prices[one.Slot])),
+        ];
         return optimal.All(double.IsFinite)
-            ? new PriceFit(data, Posted, optimal, map.PriceError!.Value, values, more => Slopes(values, solutions!, more))
+            ? new PriceFit(data, Posted, optimal, map.PriceError!.Value, values, more =>
+                Slopes(values, solutions!, more)
+            )
             : null;
     }
 
@@ -93,7 +100,9 @@ internal sealed class OptimalPrices
     }
 
     private static bool HaveSameDemand(Season one, Season other) =>
-        one.Nesting == other.Nesting && one.Goods.SequenceEqual(other.Goods) && one.Periods.SequenceEqual(other.Periods);
+        one.Nesting == other.Nesting
+        && one.Goods.SequenceEqual(other.Goods)
+        && one.Periods.SequenceEqual(other.Periods);
 
     private Season SeasonOf(int kind, double[] values) =>
         map.Apply(Kinds[kind].Template, values, [(Kinds[kind].Example, 1)]);
@@ -113,11 +122,14 @@ internal sealed class OptimalPrices
             for (var k = 0; k < there.Length; k++)
             {
                 var season = SeasonOf(k, moved);
-                there[k] = (HaveSameDemand(season, solutions[k].Season) ? here[k] : FixedSteps.Prices(season, solutions[k]))!;
+                there[k] = (
+                    HaveSameDemand(season, solutions[k].Season) ? here[k] : FixedSteps.Prices(season, solutions[k])
+                )!;
             }
 
             double Slope(PostedPrice one) =>
-                Math.Log(there[one.Kind]?[one.Day][one.Slot] / here[one.Kind]?[one.Day][one.Slot] ?? double.NaN) / change;
+                Math.Log(there[one.Kind]?[one.Day][one.Slot] / here[one.Kind]?[one.Day][one.Slot] ?? double.NaN)
+                / change;
             return [.. Posted.Select(Slope)];
         }
     }
@@ -145,7 +157,10 @@ internal sealed class OptimalPrices
             string.Join(';', examples[market].Extras.Select(cells => string.Join(' ', cells ?? [])));
 
         var groups = Enumerable.Range(0, examples.Length).GroupBy(KeyOf);
-        Kind[] kinds = [.. groups.Select(own => new Kind([.. own], examples[own.First()], Template(own, shape.Sellers!)))];
+        Kind[] kinds =
+        [
+            .. groups.Select(own => new Kind([.. own], examples[own.First()], Template(own, shape.Sellers!))),
+        ];
         var size = kinds.Sum(kind => Inventories.Size(kind.Template)) * data.Days;
         if (size > LargestSize)
         {
@@ -190,7 +205,7 @@ internal sealed class OptimalPrices
     {
         var days = data.Markets[market];
         var goods = data.Goods.Count;
-        
+
         var example = new MarketDay(0, 0, new double[goods], [.. Enumerable.Repeat(1, goods)], new int[goods]);
         if (days[0].Extras.Length == 0)
         {
@@ -211,7 +226,10 @@ internal sealed class OptimalPrices
                 );
         }
 
-        return example with { Extras = [.. Enumerable.Range(0, goods).Select(CellsOf)] };
+        return example with
+        {
+            Extras = [.. Enumerable.Range(0, goods).Select(CellsOf)],
+        };
     }
 
     /// <summary>Markets that have the same demand.</summary>

@@ -37,7 +37,7 @@ internal sealed class PriceFit(
     /// <summary>Each market's weighted slopes of the log-likelihood.</summary>
     public double[][] MarketScores(int threads)
     {
-        slopes ??= slopesOn(threads);
+        slopes ??= SlopesOfMeans(threads);
         double[][] scores = [.. data.Markets.Select(_ => new double[slopes.Length])];
         foreach (var (n, one) in posted.Index())
         {
@@ -57,14 +57,21 @@ internal sealed class PriceFit(
 
     public double[,] Information(int threads)
     {
-        slopes ??= slopesOn(threads);
+        slopes ??= SlopesOfMeans(threads);
         double[] precisions = [.. posted.Select(one => data.WeightOf(one.Market) / (spread * spread))];
         double[][] weighted = [.. slopes.Select(own => own.Zip(precisions, (slope, times) => slope * times).ToArray())];
         var information = Dense.Matrix(slopes.Length, slopes.Length, (a, b) => weighted[a].Dot(slopes[b]));
-        information[errorPlace, errorPlace] = 2 * precisions.Sum();
+        information[errorPlace, errorPlace] += 2 * precisions.Sum();
         return information;
     }
 
-    /// <summary>In standard deviations.</summary>
-    private double Error(int price) => (posted[price].LogPrice - optimal[price]) / spread;
+    private double[][] SlopesOfMeans(int threads)
+    {
+        var ofMeans = slopesOn(threads);
+        Array.Fill(ofMeans[errorPlace], -spread);
+        return ofMeans;
+    }
+
+    /// <summary>In standard deviations. The mean log price is the one that makes prices optimal on average.</summary>
+    private double Error(int price) => (posted[price].LogPrice - optimal[price] + (spread * spread / 2)) / spread;
 }

@@ -54,7 +54,9 @@ internal static class PricingChecks
         return Regress(observations, likelihood);
     }
 
-    /// <summary>Of log prices to what scarcity adds to the optimal ones. Null if that is the same in all markets.</summary>
+    /// <summary>
+    /// Of log prices to what scarcity adds to the optimal ones. Null if that is the same in all markets.
+    /// </summary>
     public static Response? OfPrices(BookingLikelihood likelihood, double[] values, int threads)
     {
         var prices = likelihood.Prices!;
@@ -122,7 +124,9 @@ internal static class PricingChecks
 
         public double Precision { get; private set; }
 
-        /// <summary>Returns the step in the cell's effect, the regressor's mean there and its largest distance from it.</summary>
+        /// <summary>
+        /// Returns the step in the cell's effect, the regressor's mean there and its largest distance from it.
+        /// </summary>
         public (double Step, double Centre, double Reach) Add(Observation[] cell, double effect, double slope)
         {
             var terms = Array.ConvertAll(cell, one => one.At(effect + (slope * one.Regressor)));

@@ -59,9 +59,10 @@ internal sealed class SearchRegression
         var coefficients = Fit();
         if (coefficients is null)
         {
-            var remedy = shifters.Terms == 0
-                ? "Lower the degree."
-                : "Lower the degree, or remove a column of \"arrivalEffects\" that follows from the others or the day.";
+            var remedy =
+                shifters.Terms == 0
+                    ? "Lower the degree."
+                    : "Lower the degree, or remove a column of \"arrivalEffects\" that follows from the others or the day.";
             throw new InputException(
                 Invariant($"The {Counted(shape)} do not determine arrivals of degree {shape.ArrivalDegree}. {remedy}")
             );

@@ -1,6 +1,8 @@
 namespace Counteroffer.Estimation.Perishable;
 
-/// <summary>A parameter that multiplies one of <see cref="MarketDay.Extras"/>, or applies at one of its values.</summary>
+/// <summary>
+/// A parameter that multiplies one of <see cref="MarketDay.Extras"/>, or applies at one of its values.
+/// </summary>
 /// <param name="Level">That value; null for a column of amounts.</param>
 internal sealed record Shifter(string Name, int Column, int? Level = null)
 {

@@ -1,7 +1,10 @@
 namespace Counteroffer.Model.Perishable;
 
+/// <summary>Stocks that a season starts from with some chance.</summary>
+internal sealed record Opening(int[] Stocks, double Chance);
+
 /// <summary>
-/// Follows the chances of all states forwards from full stocks, while prices are set at every instant. The season is
+/// Follows the chances of all states forwards from the start, while prices are set at every instant. The season is
 /// cut into pieces, and each state keeps the price of a piece's middle throughout it. The error is of second order in a
 /// piece's length.
 /// </summary>
@@ -30,13 +33,17 @@ internal sealed class DynamicPath
     private readonly double[] leaving;
     private readonly double[] surplus;
 
-    private DynamicPath(DynamicSolution solution)
+    private DynamicPath(DynamicSolution solution, IReadOnlyList<Opening> openings)
     {
         this.solution = solution;
         goods = solution.Season.Goods.Count;
         tally = new SalesTally(goods);
         chances = new double[solution.States.Count];
-        chances[solution.States.Full] = 1;
+        foreach (var (stocks, chance) in openings)
+        {
+            chances[solution.States.State(stocks)] += chance;
+        }
+
         sales = new double[chances.Length * goods];
         leaving = new double[sales.Length];
         surplus = new double[chances.Length];
@@ -45,23 +52,37 @@ internal sealed class DynamicPath
     public static double Size(Season season) => Inventories.Size(season) * season.Periods.Count * Halves(season);
 
     /// <summary>By period; null if the game has no unique equilibrium.</summary>
+    /// <param name="openings">The stocks that it may start from, none above the capacities; null for those.</param>
     public static IReadOnlyList<PeriodFigures>? Of(
         Season season,
         Regime regime,
         int threads = 1,
+        IReadOnlyList<Opening>? openings = null,
         CancellationToken cancellation = default
     )
     {
+        openings ??= [new([.. season.Goods.Select(good => good.Capacity)], Chance: 1)];
         var halves = Halves(season);
-        var cut = season.Periods.SelectMany(one => Enumerable.Repeat(one with { Length = one.Length / halves }, halves));
-        var solution = DynamicSolver.Solve(season with { Periods = [.. cut] }, regime, Tolerance, threads, cancellation);
+        var cut = season.Periods.SelectMany(one =>
+            Enumerable.Repeat(one with { Length = one.Length / halves }, halves)
+        );
+        var solution = DynamicSolver.Solve(
+            season with
+            {
+                Periods = [.. cut],
+            },
+            regime,
+            Tolerance,
+            threads,
+            cancellation
+        );
         if (solution.Breakdown is not null)
         {
             return null;
         }
 
-        var path = new DynamicPath(solution);
-        var recorder = new PathRecorder(season);
+        var path = new DynamicPath(solution, openings);
+        var recorder = new PathRecorder(season, openings.Sum(one => one.Chance * one.Stocks.Sum()));
         for (var start = 0; start < solution.Snapshots.Count; start += halves)
         {
             cancellation.ThrowIfCancellationRequested();

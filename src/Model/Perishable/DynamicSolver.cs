@@ -107,7 +107,10 @@ internal sealed class DynamicSolver
         }
 
         var outcomes = table.Outcomes(integrator.Values);
-        return new DynamicSolution(season, table.States, snapshots, outcomes, null, steps, worstError) { StepLengths = stepLengths };
+        return new DynamicSolution(season, table.States, snapshots, outcomes, null, steps, worstError)
+        {
+            StepLengths = stepLengths,
+        };
     }
 
     private Breakdown? SolvePeriod(int p)

@@ -10,7 +10,9 @@ internal static class FixedSteps
     private const double StageTolerance = 1e-13;
 
     /// <summary>Competitive prices by period, and then as in a <see cref="Snapshot"/>. Null if a game fails.</summary>
-    /// <param name="near">The solution of a season with the same capacities and periods, and much the same demand.</param>
+    /// <param name="near">
+    /// The solution of a season with the same capacities and periods, and much the same demand.
+    /// </param>
     public static double[][]? Prices(Season season, DynamicSolution near)
     {
         var integrator = new DormandPrince(new ValueFlow(season, Regime.Competition, StageTolerance));

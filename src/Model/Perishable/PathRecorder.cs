@@ -18,7 +18,8 @@ internal sealed record PeriodFigures(
 );
 
 /// <summary>Gathers a season's figures period by period, while the chances of its states are moved forwards.</summary>
-internal sealed class PathRecorder(Season season)
+/// <param name="units">The units that are expected at the start; null for full stocks.</param>
+internal sealed class PathRecorder(Season season, double? units = null)
 {
     private readonly Inventories states = new(season);
     private readonly List<PeriodFigures> periods = [];
@@ -78,7 +79,7 @@ internal sealed class PathRecorder(Season season)
                 now.Sales - before.Sales,
                 now.Revenue - before.Revenue,
                 now.Surplus - before.Surplus,
-                LoadFactor: 1 - (left / season.Goods.Sum(good => good.Capacity)),
+                LoadFactor: 1 - (left / (units ?? season.Goods.Sum(good => good.Capacity))),
                 SellOuts: soldOut / stocked.Length
             )
         );

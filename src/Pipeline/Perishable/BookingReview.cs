@@ -66,7 +66,8 @@ internal sealed class BookingReview(BookingSample sample, BookingLikelihood like
     {
         var markets = isSegment ? "A segment's" : "All";
         var hasShifters = sample.Table.Extras.Count > 0;
-        var demand = $"{markets} markets share one demand{(hasShifters ? ", apart from the columns that shift it" : "")}";
+        var demand =
+            $"{markets} markets share one demand{(hasShifters ? ", apart from the columns that shift it" : "")}";
         if (shape.UsesSearches)
         {
             NoteSourceOfPrices();
@@ -89,7 +90,9 @@ internal sealed class BookingReview(BookingSample sample, BookingLikelihood like
         }
 
         var season = sample.Template;
-        var stocks = season.Goods.Select(good => $"{good.Name} of {season.Firms[good.Firm]} with {good.Capacity} units");
+        var stocks = season.Goods.Select(good =>
+            $"{good.Name} of {season.Firms[good.Firm]} with {good.Capacity} units"
+        );
         notes.Add(
             $"The season that is solved at the estimate has {sample.Table.Days} days "
                 + $"and starts from {string.Join(", ", stocks)}."
@@ -115,8 +118,9 @@ internal sealed class BookingReview(BookingSample sample, BookingLikelihood like
         if (!(strength >= WeakInstruments))
         {
             warnings.Add(
-                Invariant($"The instruments are weak: their first-stage F is {strength:0.#}, and not {WeakInstruments} ")
-                    + "or more. The price sensitivity and its standard error are then unreliable."
+                Invariant(
+                    $"The instruments are weak: their first-stage F is {strength:0.#}, and not {WeakInstruments} "
+                ) + "or more. The price sensitivity and its standard error are then unreliable."
             );
         }
     }
@@ -152,29 +156,48 @@ internal sealed class BookingReview(BookingSample sample, BookingLikelihood like
         }
     }
 
+    // Outcomes are concave in the stock, so even the true model would miss the data's means from the median stocks
+    // alone. It is judged from the markets' own, and the season that counterfactuals start from is set beside that.
     private void CompareSeason(Stage stage, Season season)
     {
-        const string NotCompared = "The solved season is not compared with the data, because";
-        if (!SeasonPaths.CanFollow(season))
-        {
-            warnings.Add(Invariant($"{NotCompared} its {Inventories.Size(season):N0} states are too many to follow."));
-            return;
-        }
-
         stage.Progress("solving the season at the estimate");
-        if (DynamicPath.Of(season, Regime.Competition, stage.Run.Threads, stage.Cancellation) is not { } solved)
+        var openings = SeasonComparison.Openings(likelihood.Data);
+        var goods = season.Goods.Select((good, j) => good with { Capacity = openings.Max(one => one.Stocks[j]) });
+        var capacities = season.Goods.Select(good => good.Capacity);
+        var differ = openings.Any(one => !one.Stocks.SequenceEqual(capacities));
+        var fromCapacities = Compare(stage, season, openings: null);
+        var fromOwn = differ ? Compare(stage, season with { Goods = [.. goods] }, openings) : null;
+        if ((fromOwn ?? fromCapacities) is not { } comparison)
         {
-            warnings.Add($"{NotCompared} the game has no unique equilibrium at the estimate.");
+            var reason = SeasonPaths.CanFollow(season)
+                ? "the game has no unique equilibrium at the estimate"
+                : Invariant($"its {Inventories.Size(season):N0} states are too many to follow");
+            warnings.Add($"The solved season is not compared with the data, because {reason}.");
             return;
         }
 
-        var comparison = new SeasonComparison(likelihood.Data, season, solved);
         fit.AddRange(comparison.Rows());
         paths.AddRange(comparison.Paths());
         if (comparison.Gaps() is { } gaps)
         {
             misfits.Add(gaps);
         }
+
+        if (fromOwn is not null && fromCapacities?.Headline() is var (words, isFar))
+        {
+            notes.Add("The solved season is compared with the data from each market's own opening stocks.");
+            var destination = isFar ? warnings : notes;
+            destination.Add($"From the capacities, where counterfactuals start, the season has {words}.");
+        }
+    }
+
+    /// <summary>Null if the season cannot be followed.</summary>
+    private SeasonComparison? Compare(Stage stage, Season season, Opening[]? openings)
+    {
+        var solved = SeasonPaths.CanFollow(season)
+            ? DynamicPath.Of(season, Regime.Competition, stage.Run.Threads, openings, stage.Cancellation)
+            : null;
+        return solved is null ? null : new SeasonComparison(likelihood.Data, solved);
     }
 
     private void TestPricing(Stage stage)
@@ -187,7 +210,11 @@ internal sealed class BookingReview(BookingSample sample, BookingLikelihood like
             misfits.Add(rejection);
         }
 
-        if (estimate.Parameters.Take(likelihood.Data.Goods.Count).Any(delta => delta is { AtBound: true, Estimate: < 0 }))
+        if (
+            estimate
+                .Parameters.Take(likelihood.Data.Goods.Count)
+                .Any(delta => delta is { AtBound: true, Estimate: < 0 })
+        )
         {
             notes.Add(
                 "With delta at its floor, demand is about exponential in price. The data then give the rate of "

@@ -7,15 +7,10 @@ using static System.FormattableString;
 namespace Counteroffer.Pipeline.Perishable;
 
 /// <summary>Draws searches and bookings buyer by buyer. Each period of the season is one day.</summary>
-
 /// <param name="arrivalsPerSearch">One buyer in so many is seen to search.</param>
 /// <param name="seed">Decides every draw.</param>
 /// <param name="cancellation">Stops the drawing.</param>
-internal sealed class BookingSimulator(
-    double arrivalsPerSearch,
-    ulong seed,
-    CancellationToken cancellation
-)
+internal sealed class BookingSimulator(double arrivalsPerSearch, ulong seed, CancellationToken cancellation)
 {
     // Buyers are drawn one by one, so more would take too long.
     private const double MostBuyers = 1e9;
@@ -53,7 +48,10 @@ internal sealed class BookingSimulator(
             return [.. seen.Select(row => days[row.Day - first.Day] with { Extras = first.Extras })];
         }
 
-        return data with { Markets = [.. data.Markets.Select(Again)] };
+        return data with
+        {
+            Markets = [.. data.Markets.Select(Again)],
+        };
     }
 
     /// <summary>New searches and bookings at the data's own prices and stocks.</summary>
@@ -66,7 +64,10 @@ internal sealed class BookingSimulator(
             return DrawDay(row, rates.Arrivals, [.. shares]);
         }
 
-        return data with { Markets = [.. data.Markets.Select(days => days.Select(Again).ToArray())] };
+        return data with
+        {
+            Markets = [.. data.Markets.Select(days => days.Select(Again).ToArray())],
+        };
     }
 
     private static double[] Shares(Season season, double alpha, double[] prices)
@@ -85,7 +86,8 @@ internal sealed class BookingSimulator(
 
     private List<MarketDay> DrawMarket(DynamicSolution solution, int firstDay, int[] opening, double priceError)
     {
-        double ErrorFactor() => priceError > 0 ? Math.Exp(priceError * random.NextNormal()) : 1;
+        // docs/perishable-goods.md (8). Exact prices take no draw.
+        double ErrorFactor() => priceError > 0 ? Math.Exp(priceError * (random.NextNormal() - (priceError / 2))) : 1;
 
         var season = solution.Season;
         int[] stocks = [.. opening];
@@ -129,7 +131,11 @@ internal sealed class BookingSimulator(
             }
         }
 
-        return posted with { Searches = searches, Booked = booked };
+        return posted with
+        {
+            Searches = searches,
+            Booked = booked,
+        };
     }
 
     /// <summary>The good that one buyer wants, or null for none.</summary>

@@ -35,7 +35,13 @@ internal sealed class DemandSettings
         alphaDays = estimate.OptionalInteger("alphaDays", min: 1, max: PerishableModelSettings.MostPeriods);
         isNested = estimate.Flag("nested", true);
         ArrivalsPerSearch = estimate.Number("arrivalsPerSearch", 1, NumberRange.Between(1, 10_000));
-        usesSearches = estimate.Choice<bool?>("arrivalsFrom", "auto", ("auto", null), ("searches", true), ("prices", false));
+        usesSearches = estimate.Choice<bool?>(
+            "arrivalsFrom",
+            "auto",
+            ("auto", null),
+            ("searches", true),
+            ("prices", false)
+        );
         HasControlFunction = estimate.Flag("controlFunction", false);
         Reading = root.Has("data") ? ReadData(root.Block("data")) : BookingOptions.Plain;
     }
@@ -103,7 +109,10 @@ internal sealed class DemandSettings
 
         if (!HasControlFunction && extras.Any(extra => extra.Use == ExtraUse.Instrument))
         {
-            throw data.Error("instruments", "serve the control function. Set \"controlFunction\": true under \"estimate\".");
+            throw data.Error(
+                "instruments",
+                "serve the control function. Set \"controlFunction\": true under \"estimate\"."
+            );
         }
 
         return new BookingOptions(data.OptionalFlag("daysCountDown"), extras);

@@ -80,7 +80,13 @@ internal static class EquilibriumCharts
             series.Add(new("Posted prices", SeriesKind.Line, times, [.. posted.Values.Select(share => 100 * share)]));
         }
 
-        return new Chart("equilibrium-trap-share", "States in the Bertrand scarcity trap", "Time", "% in the trap", series)
+        return new Chart(
+            "equilibrium-trap-share",
+            "States in the Bertrand scarcity trap",
+            "Time",
+            "% in the trap",
+            series
+        )
         {
             Caption = "Every inventory state counts the same, however unlikely. Posted prices count by their chance.",
         };

@@ -1,7 +1,7 @@
-using Counteroffer.Pipeline.Results;
 using Counteroffer.Data;
 using Counteroffer.Model.Perishable;
 using Counteroffer.Pipeline.Counterfactuals;
+using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
 using static System.FormattableString;
 
@@ -97,7 +97,12 @@ internal sealed class PerishableScenarios : ScenarioSet
                 yield return $"{entrant.Name} does not enter, since what it is like is not on sale.";
             }
 
-            if (!settings.Scenarios.Select(scenario => After(scenario, baseline)).Append(baseline).All(SeasonPaths.CanFollow))
+            if (
+                !settings
+                    .Scenarios.Select(scenario => After(scenario, baseline))
+                    .Append(baseline)
+                    .All(SeasonPaths.CanFollow)
+            )
             {
                 yield return "A season with too many states to follow has no path over time.";
             }
@@ -175,7 +180,7 @@ internal sealed class PerishableScenarios : ScenarioSet
         return periods is null ? null : SeasonPaths.Of(scenario.Name, season, periods, countsTrap);
 
         IReadOnlyList<PeriodFigures>? Followed(Regime regime) =>
-            DynamicPath.Of(season, regime, stage.Run.Threads, stage.Cancellation);
+            DynamicPath.Of(season, regime, stage.Run.Threads, openings: null, stage.Cancellation);
     }
 
     private IReadOnlyList<PeriodFigures>? HeuristicPath(Season season, FareBelief belief)

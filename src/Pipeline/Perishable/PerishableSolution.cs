@@ -57,7 +57,11 @@ internal sealed record PerishableSolution(
         var threads = stage.Run.Threads;
         var solved = Of(DynamicSolver.Solve(season, Regime.Competition, tolerance, threads, stage.Cancellation));
         var isFollowed = solved.Converged && SeasonPaths.CanFollow(season);
-        if (!isFollowed || DynamicPath.Of(season, Regime.Competition, threads, stage.Cancellation) is not { } periods)
+        if (
+            !isFollowed
+            || DynamicPath.Of(season, Regime.Competition, threads, openings: null, stage.Cancellation)
+                is not { } periods
+        )
         {
             return solved;
         }
@@ -129,7 +133,9 @@ internal sealed record PerishableSolution(
         var revenue = Outcomes["revenue"];
         var surplus = Outcomes["consumerSurplus"];
         var percentTrapped = 100 * Trap.Average(row => row.States) / States;
-        string[] posted = PostedInTrap is { } share ? [Invariant($"So are {100 * share:0.#}% of the prices that firms are expected to post.")] : [];
+        string[] posted = PostedInTrap is { } share
+            ? [Invariant($"So are {100 * share:0.#}% of the prices that firms are expected to post.")]
+            : [];
         return
         [
             Invariant($"Solved {States:N0} inventory states in {Steps} steps. ")

@@ -96,7 +96,8 @@ internal sealed class PerishableStudy : LikelihoodStudy
         return new PerishableScenarios(stage, counterfactuals, tolerance, SolvableAt, sample?.Whole?.Template);
     }
 
-    public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate) => BookingCharts.Fit(Fitted(stage), estimate);
+    public override IEnumerable<Chart> FitCharts(Stage stage, double[] estimate) =>
+        BookingCharts.Fit(Fitted(stage), estimate);
 
     public override IEnumerable<Chart> ModelCharts(Stage stage, double[] estimate)
     {
@@ -146,21 +147,26 @@ internal sealed class PerishableStudy : LikelihoodStudy
     {
         if (demand.HasControlFunction)
         {
-            throw root.Block("estimate").Error(
-                "controlFunction",
-                "gives no model of prices, so samples cannot be simulated from the estimate. Use the resampling bootstrap."
-            );
+            throw root.Block("estimate")
+                .Error(
+                    "controlFunction",
+                    "gives no model of prices, so samples cannot be simulated from the estimate. Use the resampling bootstrap."
+                );
         }
 
         var fitted = Fitted(stage);
         if (fitted.Prices is null)
         {
-            return World(fitted, estimate, (seed, cancellation) => Simulator(seed, cancellation).Like(fitted.Data, fitted.Rates(estimate)));
+            return World(fitted, estimate, (seed, cancellation) =>
+                Simulator(seed, cancellation).Like(fitted.Data, fitted.Rates(estimate))
+            );
         }
 
         var priceError = estimate[fitted.Map.PriceError!.Value];
         return fitted.Prices.ByMarket(estimate, stage.Run.Threads) is { } games
-            ? World(fitted, estimate, (seed, cancellation) => Simulator(seed, cancellation).Replay(fitted.Data, games, priceError))
+            ? World(fitted, estimate, (seed, cancellation) =>
+                Simulator(seed, cancellation).Replay(fitted.Data, games, priceError)
+            )
             : null;
     }
 
@@ -201,7 +207,9 @@ internal sealed class PerishableStudy : LikelihoodStudy
     }
 
     private Experiment World(BookingLikelihood pilot, double[] truth, Func<ulong, CancellationToken, Bookings> draw) =>
-        World(pilot.Parameters, truth, pilot.Units, (seed, cancellation) => LikelihoodOf(draw(seed, cancellation), pilot.Shape));
+        World(pilot.Parameters, truth, pilot.Units, (seed, cancellation) =>
+            LikelihoodOf(draw(seed, cancellation), pilot.Shape)
+        );
 
     private DynamicSolution Equilibrium(Stage stage) =>
         DynamicSolver.Solve(
@@ -219,7 +227,9 @@ internal sealed class PerishableStudy : LikelihoodStudy
         Simulator(seed, cancellation).Play(solution, simulation.Markets, simulation.PriceError);
 
     private Season SeasonAt(Stage stage, double[]? estimate) =>
-        estimate is null ? model.Season() : Fitted(stage).Map.Apply(Read(stage).Template, estimate, Fitted(stage).Data.Rows);
+        estimate is null
+            ? model.Season()
+            : Fitted(stage).Map.Apply(Read(stage).Template, estimate, Fitted(stage).Data.Rows);
 
     private DemandShape Shape(BookingSample data)
     {
@@ -243,7 +253,9 @@ internal sealed class PerishableStudy : LikelihoodStudy
     {
         if (sample is null)
         {
-            var read = stage.ReadRows(rules, (file, rows) => BookingReader.Read(file, rows, demand.Reading, stage.Cancellation));
+            var read = stage.ReadRows(rules, (file, rows) =>
+                BookingReader.Read(file, rows, demand.Reading, stage.Cancellation)
+            );
             var screened = WildBookings.Screen(read, stage.Run.SetsWildAside);
             var traits = screened.Traits with { Weights = SamplingDesign.Normalised(screened.Traits.Weights) };
             var table = screened with { Wild = screened.Wild.Renamed(rules.NameOf), Traits = traits };
@@ -254,7 +266,8 @@ internal sealed class PerishableStudy : LikelihoodStudy
         return sample;
     }
 
-    private BookingLikelihood Fitted(Stage stage) => likelihood ??= LikelihoodOf(Read(stage).Bookings, Shape(Read(stage)));
+    private BookingLikelihood Fitted(Stage stage) =>
+        likelihood ??= LikelihoodOf(Read(stage).Bookings, Shape(Read(stage)));
 
     private BookingLikelihood LikelihoodOf(Bookings data, DemandShape shape)
     {

@@ -24,12 +24,16 @@ internal sealed class PricingReview(BookingLikelihood likelihood, MomentEstimate
         responses.Where(one => one.Found is not null).Select(one => (one.What, one.Found!));
 
     public IEnumerable<FitRow> Rows() =>
-        Tested.Select(one =>
-            new FitRow($"response of {one.What} within a day", one.Found.Strength, 1, double.NaN, double.NaN)
-            {
-                Among = (double.NaN, double.NaN),
-            }
-        );
+        Tested.Select(one => new FitRow(
+            $"response of {one.What} within a day",
+            one.Found.Strength,
+            1,
+            double.NaN,
+            double.NaN
+        )
+        {
+            Among = (double.NaN, double.NaN),
+        });
 
     public IEnumerable<string> Notes() =>
         responses.Select(one =>
@@ -50,5 +54,7 @@ internal sealed class PricingReview(BookingLikelihood likelihood, MomentEstimate
     }
 
     private static string Words(string what, Response found) =>
-        Invariant($"the response of {what} is {found.Strength:0.00} times the model's (standard error {found.Se:0.00})");
+        Invariant(
+            $"the response of {what} is {found.Strength:0.00} times the model's (standard error {found.Se:0.00})"
+        );
 }

@@ -25,20 +25,45 @@ internal sealed class SeasonComparison
     // By day, for a market that is observed then; null if none is.
     private readonly PeriodFigures?[] observed;
     private readonly int markets;
-    private readonly double capacity;
+    private readonly double units;
 
     /// <param name="solved">By day.</param>
-    public SeasonComparison(Bookings data, Season season, IReadOnlyList<PeriodFigures> solved)
+    public SeasonComparison(Bookings data, IReadOnlyList<PeriodFigures> solved)
     {
         this.solved = solved;
         markets = data.Markets.Count;
-        capacity = season.Goods.Sum(good => good.Capacity);
-        var byDay = data.Markets.SelectMany((days, market) => Seen(days, data.WeightOf(market))).ToLookup(one => one.Row.Day);
+        units = Openings(data).Sum(one => one.Chance * one.Stocks.Sum());
+        var byDay = data
+            .Markets.SelectMany((days, market) => Seen(days, data.WeightOf(market)))
+            .ToLookup(one => one.Row.Day);
         observed = [.. solved.Select((_, day) => byDay.Contains(day) ? Mean([.. byDay[day]]) : null)];
     }
 
     /// <summary>The days on which any market is observed. Both sides of a figure are taken over them.</summary>
     private int[] Days => [.. Enumerable.Range(0, observed.Length).Where(day => observed[day] is not null)];
+
+    /// <summary>Each market's opening stocks, with its share of the weight.</summary>
+    public static Opening[] Openings(Bookings data)
+    {
+        var mass = data.Weights?.Sum() ?? data.Markets.Count;
+        return
+        [
+            .. data.Markets.Select((days, market) => new Opening(OpeningStocks(days), data.WeightOf(market) / mass)),
+        ];
+    }
+
+    /// <summary>The two main figures in words, and whether either is far from the data's.</summary>
+    public (string Words, bool IsFar) Headline()
+    {
+        var (data, model) = Over(Days);
+        var words =
+            Invariant($"a mean price paid of {model.PricePaid:G3} against {data.PricePaid:G3} observed, ")
+            + Invariant($"and {model.Bookings:G3} bookings against {data.Bookings:G3}");
+        return (
+            words,
+            IsFar(data.PricePaid, model.PricePaid, FarForSeason) || IsFar(data.Bookings, model.Bookings, FarForSeason)
+        );
+    }
 
     public FitRow[] Rows()
     {
@@ -53,7 +78,7 @@ internal sealed class SeasonComparison
             Row("mean price paid", one => one.PricePaid, one => one.Bookings),
             Row("mean posted price", one => one.PostedPrice, one => one.Posted),
             Row("bookings per market", one => one.Bookings, _ => 1),
-            Row("final load factor", one => one.LoadFactor, _ => capacity),
+            Row("final load factor", one => one.LoadFactor, _ => units),
         ];
     }
 
@@ -65,7 +90,7 @@ internal sealed class SeasonComparison
         List<string> gaps = [];
         void Check(string figure, double inData, double inModel, double far)
         {
-            if (Math.Abs(inModel - inData) > far * Math.Abs(inData))
+            if (IsFar(inData, inModel, far))
             {
                 gaps.Add(Invariant($"{figure} {inModel:G3} against {inData:G3} observed"));
             }
@@ -92,11 +117,16 @@ internal sealed class SeasonComparison
         return gaps.Count == 0 ? null : $"The solved season is far from the data: {string.Join("; ", gaps)}.";
     }
 
+    private static bool IsFar(double inData, double inModel, double share) =>
+        Math.Abs(inModel - inData) > share * Math.Abs(inData);
+
+    // A product's opening stock is the one on the first day that it has any.
+    private static int[] OpeningStocks(IReadOnlyList<MarketDay> days) =>
+        [.. days[0].Stocks.Select((_, j) => days.Select(row => row.Stocks[j]).FirstOrDefault(stock => stock > 0))];
+
     private static IEnumerable<SeenDay> Seen(IReadOnlyList<MarketDay> days, double weight)
     {
-        // A product's opening stock is the one on the first day that it has any.
-        double Opening(int good) => days.Select(row => row.Stocks[good]).FirstOrDefault(stock => stock > 0);
-        var opening = Enumerable.Range(0, days[0].Stocks.Length).Sum(Opening);
+        var opening = OpeningStocks(days).Sum(stock => (double)stock);
         return days.Select(row => new SeenDay(row, weight, opening));
     }
 
@@ -104,7 +134,9 @@ internal sealed class SeasonComparison
     {
         var mass = day.Sum(one => one.Weight);
         double PerMarket(Func<MarketDay, int, double> of) =>
-            day.Sum(one => one.Weight * Enumerable.Range(0, one.Row.Stocks.Length).Where(one.Row.IsOnSale).Sum(j => of(one.Row, j))) / mass;
+            day.Sum(one =>
+                one.Weight * Enumerable.Range(0, one.Row.Stocks.Length).Where(one.Row.IsOnSale).Sum(j => of(one.Row, j))
+            ) / mass;
 
         var posted = PerMarket((_, _) => 1);
         var opening = day.Sum(one => one.Weight * one.Opening) / mass;
@@ -149,7 +181,8 @@ internal sealed class SeasonComparison
 
         public double Posted => days.Sum(day => day.Posted);
 
-        public double PostedPrice => days.Where(day => day.Posted > 0).Sum(day => day.Posted * day.PostedPrice) / Posted;
+        public double PostedPrice =>
+            days.Where(day => day.Posted > 0).Sum(day => day.Posted * day.PostedPrice) / Posted;
 
         public double LoadFactor => days[^1].LoadFactor;
     }

@@ -6,7 +6,9 @@ using Counteroffer.Estimation.Segments;
 
 namespace Counteroffer.Pipeline.Perishable;
 
-/// <summary>Turns a file's further columns into parameters. A fixed effect is measured against its lowest value.</summary>
+/// <summary>
+/// Turns a file's further columns into parameters. A fixed effect is measured against its lowest value.
+/// </summary>
 internal static class ShifterList
 {
     /// <param name="parent">The likelihood whose parameters are shared, if any are.</param>
@@ -48,7 +50,8 @@ internal static class ShifterList
                 .OrderBy(level => CellValues.Number(column.Levels[level]) ?? decimal.MaxValue)
                 .ThenBy(level => column.Levels[level], StringComparer.Ordinal),
         ];
-        Shifter Of(int level) => new($"{kind}[{column.Name}:{column.Levels[level]}]", place, level) { Base = levels[0] };
+        Shifter Of(int level) =>
+            new($"{kind}[{column.Name}:{column.Levels[level]}]", place, level) { Base = levels[0] };
         return [.. levels.Skip(1).Select(Of)];
     }
 

@@ -26,7 +26,10 @@ internal static class SimulatedBookings
         Season season,
         Bookings sample,
         DemandParameters map,
-        RowRules rules, BookingOptions reading, SimulationSettings settings)
+        RowRules rules,
+        BookingOptions reading,
+        SimulationSettings settings
+    )
     {
         var vector = map.Vector(season, settings.PriceError);
         (string Name, double Value)[] truth = vector is null ? DayByDay(season) : [.. map.Names.Zip(vector)];
@@ -35,7 +38,10 @@ internal static class SimulatedBookings
             stage,
             markets,
             $"Simulated {markets} synthetic markets into bookings.csv, with their true parameters beside it.",
-            ("bookings.csv", rules.AsRecorded(FrameOf(season, sample, settings.HasSearches, reading.DaysCountDown == true)).Csv()),
+            (
+                "bookings.csv",
+                rules.AsRecorded(FrameOf(season, sample, settings.HasSearches, reading.DaysCountDown == true)).Csv()
+            ),
             SimulationResult.TrueParameters(truth)
         );
         string[] warnings = vector is null ? [OtherShape] : [];

@@ -9,7 +9,7 @@ namespace Counteroffer.Estimation.Tests.Perishable;
 public sealed class LikelihoodSlopeTests
 {
     [Fact]
-    public void WithoutSearchesTheGradientFollowsTheSolver()
+    public void WithoutSearchesTheGradientFollowsTheSolverAndTheArrivals()
     {
         // Two kinds of market, whose stocks are cut to keep the games small.
         var drawn = Draw(6, seed: 1);
@@ -35,10 +35,11 @@ public sealed class LikelihoodSlopeTests
         double[] values = [1.5, 1.1, 0.020, 0.012, 0.4, 0.002, 0.8, -0.6, 0.3, 0.2, 0.5];
 
         var gradient = likelihood.Gradient(likelihood.Evaluate(values, near: null, threads: 1)!, threads: 1);
-        for (var k = 0; k < values.Length; k++)
+        foreach (var k in Dense.Indices(values.Length).Where(place => !likelihood.IsDerived(place)))
         {
             var step = Dense.Vector(values.Length, i => i == k ? 1e-3 * values[k] : 0);
-            double At(double sign) => likelihood.At(values.Plus(step, sign), threads: 1)!.LogLikelihood;
+            double At(double sign) =>
+                likelihood.Evaluate(values.Plus(step, sign), near: null, threads: 1)!.LogLikelihood;
             Assert.Equal((At(1) - At(-1)) / (2 * step[k]), gradient[k], 1e-3 * Math.Abs(gradient[k]));
         }
     }

@@ -26,6 +26,17 @@ public sealed class PathTests
     }
 
     [Fact]
+    public void SeveralOpeningStocksGiveTheMeanOfTheirValues()
+    {
+        var solution = DynamicSolver.Solve(Duopoly, Regime.Competition);
+        double Revenue(params int[] stocks) =>
+            Enumerable.Range(0, 2).Sum(firm => solution.Value(0, solution.States.State(stocks), firm));
+
+        var path = DynamicPath.Of(Duopoly, Regime.Competition, openings: [new([1, 4], 0.25), new([3, 0], 0.75)])!;
+        Assert.Equal((0.25 * Revenue(1, 4)) + (0.75 * Revenue(3, 0)), path.Sum(one => one.Revenue), 0.02);
+    }
+
+    [Fact]
     public void TheHeuristicsPathAddsUpToItsOutcomes()
     {
         var path = new PathRecorder(Duopoly);
@@ -53,7 +64,9 @@ public sealed class PathTests
     {
         const int Instants = 100;
         const int Seasons = 4000;
-        var cut = Duopoly.Periods.SelectMany(one => Enumerable.Repeat(one with { Length = one.Length / Instants }, Instants));
+        var cut = Duopoly.Periods.SelectMany(one =>
+            Enumerable.Repeat(one with { Length = one.Length / Instants }, Instants)
+        );
         var fine = DynamicSolver.Solve(Duopoly with { Periods = [.. cut] }, Regime.Competition, 1e-4);
         var random = new SeededRandom(1);
         List<(double Price, bool IsInTrap)> posted = [];
@@ -86,7 +99,8 @@ public sealed class PathTests
         // Ryzin.
         static Season With(double delta) => new(["A"], [new("a", 0, 1, delta)], [new(1, 1e7, 1)], 0);
         var solution = DynamicSolver.Solve(With(-14), Regime.Competition);
-        var change = FixedSteps.Prices(With(-14 + 1e-7), solution)![0][1] - FixedSteps.Prices(With(-14), solution)![0][1];
+        var change =
+            FixedSteps.Prices(With(-14 + 1e-7), solution)![0][1] - FixedSteps.Prices(With(-14), solution)![0][1];
 
         var buyers = 1e7 * Math.Exp(-15);
         Assert.Equal(buyers / (1 + buyers), change / 1e-7, 1e-5);
@@ -98,8 +112,9 @@ public sealed class PathTests
         bool InStock(int j) => solution.States.Stock(state, j) > 0;
         double[] shares =
         [
-            .. Duopoly.Goods.Select((good, j) =>
-                InStock(j) ? good.Utility - (alpha * solution.Price(instant, state, j)) : double.NegativeInfinity
+            .. Duopoly.Goods.Select(
+                (good, j) =>
+                    InStock(j) ? good.Utility - (alpha * solution.Price(instant, state, j)) : double.NegativeInfinity
             ),
         ];
         NestedDemand.Shares(shares, Duopoly.Nesting, shares);

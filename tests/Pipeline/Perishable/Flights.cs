@@ -7,7 +7,9 @@ using static System.FormattableString;
 
 namespace Counteroffer.Pipeline.Tests.Perishable;
 
-/// <summary>Files of bookings that are drawn without the tool's simulator, with demand that differs by market.</summary>
+/// <summary>
+/// Files of bookings that are drawn without the tool's simulator, with demand that differs by market.
+/// </summary>
 internal static class Flights
 {
     public const int Days = 6;
@@ -49,7 +51,7 @@ internal static class Flights
             var stock = 6 + random.NextIndex(7);
             for (var day = 0; day < Days; day++)
             {
-                var price = stock > 0 ? game.Price(day, stock, 0) * Math.Exp(0.1 * random.NextNormal()) : 0;
+                var price = stock > 0 ? game.Price(day, stock, 0) * Math.Exp((0.1 * random.NextNormal()) - 0.005) : 0;
                 var mean = game.Season.Periods[day].Arrivals / (1 + Math.Exp((Alpha * price) - Delta));
                 var booked = Math.Min(stock, Count(mean, random));
                 text.Append(Invariant($"{market},{day},A,F,{price},{stock},{booked},{market % 2}\n"));
@@ -81,7 +83,11 @@ internal static class Flights
                 double[] errors = [0.4 * random.NextNormal(), 0.4 * random.NextNormal()];
                 double[] prices = [.. stocks.Select((stock, j) => 5 - (0.06 * stock) + errors[j])];
                 double Utility(int j) =>
-                    Delta + (0.4 * quality[j]) + (weekday == "2" ? 0.5 : 0) + (hidden * errors[j]) - (Alpha * prices[j]);
+                    Delta
+                    + (0.4 * quality[j])
+                    + (weekday == "2" ? 0.5 : 0)
+                    + (hidden * errors[j])
+                    - (Alpha * prices[j]);
                 double[] odds = [Math.Exp(Utility(0)), Math.Exp(Utility(1))];
                 int[] booked = [.. odds.Select(own => Count(arrivals * own / (1 + odds.Sum()), random))];
                 var searches = booked.Sum() + Count(arrivals / (1 + odds.Sum()), random);
