@@ -27,26 +27,26 @@ internal static class PricingChecks
     public static Response? OfBookings(BookingLikelihood likelihood, double[] values)
     {
         var rates = likelihood.Rates(values);
-        var slopes = new double[rates.Places.Length];
+        var atUsualPrices = likelihood.Rates(values);
+        var usual = UsualPrices(likelihood.Data);
         List<Observation> observations = [];
         foreach (var (market, days) in likelihood.Data.Markets.Index())
         {
             foreach (var row in days)
             {
                 rates.MoveTo(row);
+                atUsualPrices.MoveTo(row with { Prices = usual[row.Day] });
                 foreach (var j in Enumerable.Range(0, row.Stocks.Length).Where(row.IsOnSale))
                 {
-                    // Scaling every α by a factor adds about the factor less 1, times this elasticity, to the log mean.
-                    rates.Slopes(row, j, slopes);
-                    var elasticity = rates.Elasticities(row, j, slopes).All;
                     var logMean = rates.LogMean(j);
+                    var priceEffect = logMean - atUsualPrices.LogMean(j);
                     (double, double) At(double shift) =>
                         (
                             CensoredPoisson.At(row.Booked[j], row.Stocks[j], logMean + shift).Slope,
                             CensoredPoisson.Information(row.Stocks[j], logMean + shift)
                         );
                     var isExtreme = (row.Booked[j] == 0 ? -1 : 0) + (row.Booked[j] == row.Stocks[j] ? 1 : 0);
-                    observations.Add(new Observation(market, (row.Day, j), elasticity, At, isExtreme));
+                    observations.Add(new Observation(market, (row.Day, j), priceEffect, At, isExtreme));
                 }
             }
         }
@@ -68,6 +68,16 @@ internal static class PricingChecks
         Observation Of(PostedPrice one, double optimal) =>
             new(one.Market, (one.Day, one.Good), optimal, shift => (one.LogPrice - optimal - shift, 1), Extreme: 0);
         return Regress([.. prices.Posted.Zip(fit.OptimalLogPrices, Of)], likelihood);
+    }
+
+    /// <summary>By day and good, the mean price where it is on sale.</summary>
+    private static Dictionary<int, double[]> UsualPrices(Bookings data)
+    {
+        static double Mean(IEnumerable<MarketDay> rows, int good) =>
+            rows.Where(row => row.IsOnSale(good)).Select(row => row.Prices[good]).DefaultIfEmpty(double.NaN).Average();
+
+        var days = data.Rows.Select(one => one.Row).GroupBy(row => row.Day);
+        return days.ToDictionary(rows => rows.Key, rows => Dense.Vector(data.Goods.Count, good => Mean(rows, good)));
     }
 
     // Fisher scoring for one slope and an effect for each cell, which is solved out by centring the regressor.

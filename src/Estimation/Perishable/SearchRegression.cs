@@ -62,7 +62,7 @@ internal sealed class SearchRegression
             var remedy =
                 shifters.Terms == 0
                     ? "Lower the degree."
-                    : "Lower the degree, or remove a column of \"arrivalEffects\" that follows from the others or the day.";
+                    : "Lower the degree, or remove a column of \"arrivalEffects\" that others determine.";
             throw new InputException(
                 Invariant($"The {Counted(shape)} do not determine arrivals of degree {shape.ArrivalDegree}. {remedy}")
             );

@@ -85,7 +85,8 @@ internal sealed class BookingReview(BookingSample sample, BookingLikelihood like
                     + "know demand, have no cost per unit and price for the most revenue."
             );
             notes.Add(
-                $"{demand}. Prices and bookings are both fitted, so a solved season near the data is no test of the model."
+                $"{demand}. Prices and bookings are both fitted, "
+                    + "so a solved season near the data is no test of the model."
             );
         }
 

@@ -150,7 +150,8 @@ internal sealed class PerishableStudy : LikelihoodStudy
             throw root.Block("estimate")
                 .Error(
                     "controlFunction",
-                    "gives no model of prices, so samples cannot be simulated from the estimate. Use the resampling bootstrap."
+                    "gives no model of prices, so samples cannot be simulated from the estimate. "
+                        + "Use the resampling bootstrap."
                 );
         }
 
