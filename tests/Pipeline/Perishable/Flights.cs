@@ -75,13 +75,13 @@ internal static class Flights
         for (var market = 0; market < markets; market++)
         {
             var weekday = weekdays[market % 3];
-            int[] stocks = [20 + random.NextIndex(30), 20 + random.NextIndex(30)];
+            int[] stocks = [10 + random.NextIndex(12), 10 + random.NextIndex(12)];
             double[] quality = [random.NextUniform(), random.NextUniform()];
             var arrivals = Math.Exp(LogArrivals + (weekday == "10" ? 0.3 : 0));
             for (var day = 0; day < Days; day++)
             {
                 double[] errors = [0.4 * random.NextNormal(), 0.4 * random.NextNormal()];
-                double[] prices = [.. stocks.Select((stock, j) => 5 - (0.06 * stock) + errors[j])];
+                double[] prices = [.. stocks.Select((stock, j) => 5.4 - (0.15 * stock) + errors[j])];
                 double Utility(int j) =>
                     Delta
                     + (0.4 * quality[j])

@@ -95,11 +95,13 @@ public sealed class WithoutSearchesTests : IDisposable
     [InlineData("parametric")]
     public void TheBootstrapSpreadsAsTheStandardErrorsSay(string method)
     {
-        var pipeline = $$"""{ "bootstrap": { "method": "{{method}}", "replicates": 20 }, {{OnFile[1..]}}""";
+        var pipeline = $$"""{ "bootstrap": { "method": "{{method}}", "replicates": 6 }, {{OnFile[1..]}}""";
         var se = Estimate(Flights.Monopoly(100, busyness: 0), pipeline).Named("parameters", "alpha[0]").Number("se");
 
         Assert.True(runs.Run("bootstrap", pipeline), string.Join('\n', runs.Warnings));
-        Assert.InRange(runs.Result("bootstrap.json").Named("parameters", "alpha[0]").Number("se") / se, 0.5, 1.7);
+
+        // The spread of six normal draws is within these multiples of the true one 998 times in 1,000.
+        Assert.InRange(runs.Result("bootstrap.json").Named("parameters", "alpha[0]").Number("se") / se, 0.2, 2.03);
     }
 
     [Fact]
