@@ -160,12 +160,7 @@ public sealed class InitGuessTests : IDisposable
     }
 
     [Theory]
-    [InlineData(
-        "market,day,product,firm,price,stock,bookings\nm,0,A,F,1,2,1",
-        null,
-        "perishable-goods",
-        "\"searches\""
-    )]
+    [InlineData("market,day,product,firm,price,stock\nm,0,A,F,1,2", null, "perishable-goods", "\"bookings\"")]
     [InlineData("buyer,market,product,price,quantity,x,y\nb,m,A,1,1,0,0", null, "negotiated-prices", "file of markets")]
     [InlineData("Company,Year,Clients,Price\na,1,2,3", null, "customer-capital", "\"Year\" was taken for \"period\"")]
     [InlineData("firm,period,customers,price\na,1,2,", null, "customer-capital", "\"blanks\": \"set-aside\"")]

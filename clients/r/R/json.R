@@ -3,7 +3,8 @@
 
 # Where a lone value is a list of one.
 list_keys <- c(
-  "data.controls", "data.categorical", "data.covariates", "model.covariates.values",
+  "data.controls", "data.categorical", "data.covariates", "data.fixedEffects", "data.arrivalEffects",
+  "data.instruments", "model.covariates.values",
   "model.firms.members", "model.firms.cost.values", "model.firms.cost.probabilities",
   "model.tastes", "model.transport", "model.costs", "model.random", "model.arrivals.logPolynomial",
   "solve.costs", "estimate.fixed", "estimate.tests", "estimate.leaveOut", "estimate.moments",

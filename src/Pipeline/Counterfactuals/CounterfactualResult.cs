@@ -28,19 +28,30 @@ internal sealed record CounterfactualResult(
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<ImpulseResponse>? Responses { get; init; }
 
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<TimePath>? Paths { get; init; }
+
     /// <summary>What every title and headline adds if the model is rejected; otherwise empty.</summary>
     public string Caveat() => ModelRejected ? " (the data reject this model)" : "";
 
     public IEnumerable<Table> Tables()
     {
         var responseTables = Responses is null ? [] : ImpulseResponse.Tables(Responses, Labels, Caveat());
-        return ScenarioTables.Of(this).Concat(responseTables);
+        Table[] pathTables = Paths is null
+            ? []
+            : [TimePath.Table(Paths, "counterfactual-paths.csv", "Paths over time")];
+        return [.. ScenarioTables.Of(this), .. responseTables, .. pathTables];
     }
 
     public IEnumerable<Chart> Charts()
     {
         var responseCharts = ImpulseResponse.Charts(Responses ?? [], Labels, Caveat());
-        return GridCharts.Of(this).Concat(responseCharts);
+        return
+        [
+            .. GridCharts.Of(this),
+            .. responseCharts,
+            .. TimePath.Charts(Paths ?? [], "counterfactual-path", "Time"),
+        ];
     }
 
     public IEnumerable<string> Summary()

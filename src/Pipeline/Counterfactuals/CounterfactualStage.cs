@@ -107,6 +107,7 @@ internal static class CounterfactualStage
         )
         {
             Responses = responses,
+            Paths = set.Paths(),
             Grid = set.Grid is { } grid ? new GridAxis(grid.Name, grid.Baseline) : null,
         };
     }

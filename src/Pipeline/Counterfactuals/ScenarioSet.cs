@@ -1,4 +1,5 @@
 using System.Text.Json.Serialization;
+using Counteroffer.Pipeline.Results;
 
 namespace Counteroffer.Pipeline.Counterfactuals;
 
@@ -96,6 +97,9 @@ internal abstract class ScenarioSet
 
     /// <summary>The paths after passing shocks, at the set's own parameters, in a model with dynamics.</summary>
     public virtual IReadOnlyList<ImpulseResponse>? Responses() => null;
+
+    /// <summary>The baseline and the scenarios through time, in a model with a season.</summary>
+    public virtual IReadOnlyList<TimePath>? Paths() => null;
 
     /// <summary>
     /// An outcome over all segments. One that is no mean, such as a difference of two, is made of others.

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Counteroffer.Pipeline.Results;
 using Counteroffer.Pipeline.Stages;
 
 namespace Counteroffer.Pipeline.Segments;
@@ -32,6 +33,7 @@ internal static class SegmentReviews
             Misfit = Joined(review => review.Misfit),
             Certificate = certificates.Count == 0 ? null : new JsonObject { ["segments"] = certificates },
             Fit = Fit(segments, [.. reviews.Select(review => review.Fit)]),
+            Paths = TimePath.OfSegments(segments.Zip(reviews, (segment, review) => (segment.Name, review.Paths))),
         };
     }
 

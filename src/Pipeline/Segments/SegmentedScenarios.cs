@@ -1,5 +1,6 @@
 using Counteroffer.Estimation.Segments;
 using Counteroffer.Pipeline.Counterfactuals;
+using Counteroffer.Pipeline.Results;
 
 namespace Counteroffer.Pipeline.Segments;
 
@@ -55,6 +56,18 @@ internal sealed class SegmentedScenarios : ScenarioSet
         var each = sets.Select(set => set.Responses()).OfType<IReadOnlyList<ImpulseResponse>>().ToArray();
         return each.Length == 0 ? null : [.. each[0].Select((_, shock) => Join([.. each.Select(own => own[shock])]))];
     }
+
+    // A scenario that spares a segment leaves it on the baseline's path.
+    public override IReadOnlyList<TimePath>? Paths() =>
+        TimePath.OfSegments(
+            segments.Zip(sets, (segment, set) =>
+                (
+                    segment.Name,
+                    (IReadOnlyList<TimePath>?)
+                        set.Paths()?.Where(path => !settings.Spares(path.Name, segment.Name)).ToArray()
+                )
+            )
+        );
 
     // A percentage over all segments is that of their levels, added up at each time.
     private ImpulseResponse Join(ImpulseResponse[] each)

@@ -52,6 +52,9 @@ internal sealed record EstimateResult(
     public IReadOnlyList<FitRow>? Fit { get; init; }
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<TimePath>? Paths { get; init; }
+
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? Misfit { get; init; }
 
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
@@ -96,6 +99,11 @@ internal sealed record EstimateResult(
             yield return FitRow.Table(Fit);
         }
 
+        if (Paths is not null)
+        {
+            yield return TimePath.Table(Paths, "estimate-paths.csv", "The data and the model, day by day");
+        }
+
         if (Moments.Count > 0)
         {
             yield return MomentTable.Of(MomentsFile, "Moment fit", Moments);
@@ -111,6 +119,8 @@ internal sealed record EstimateResult(
             yield return table;
         }
     }
+
+    public IEnumerable<Chart> Charts() => TimePath.Charts(Paths ?? [], "estimate-path", "Day");
 
     public IEnumerable<string> Summary()
     {

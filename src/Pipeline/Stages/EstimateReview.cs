@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Counteroffer.Pipeline.Results;
 
 namespace Counteroffer.Pipeline.Stages;
 
@@ -18,4 +19,7 @@ internal sealed record EstimateReview(IReadOnlyList<string> Notes, IReadOnlyList
 
     /// <summary>The data against the model in figures that a reader knows, whether or not they were matched.</summary>
     public IReadOnlyList<FitRow>? Fit { get; init; }
+
+    /// <summary>The data and the model through time, in a model with a season.</summary>
+    public IReadOnlyList<TimePath>? Paths { get; init; }
 }

@@ -82,6 +82,7 @@ internal static class EstimateStage
         )
         {
             Fit = review.Fit,
+            Paths = review.Paths,
             Misfit = review.Misfit,
             Validation = validation,
             Tests = tests,
