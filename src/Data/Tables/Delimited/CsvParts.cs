@@ -4,8 +4,7 @@ namespace Counteroffer.Data.Tables.Delimited;
 
 /// <summary>
 /// A text file cut at line feeds, with a reader for each part. A cut inside a quoted cell leaves the part before it
-/// with
-/// an unclosed quote, which is an error. So if every part is read without one, they have the rows of the whole file.
+/// with an unclosed quote, which is an error. So if every part is read without one, they have the whole file's rows.
 /// </summary>
 /// <remarks>
 /// A part's first row is passed over. That is the header, or else the empty row that the line feed at its cut makes.

@@ -11,8 +11,8 @@ internal sealed class SecondRoundMoments : IOfferMoments
     // Playing the buyers once costs about as much as differentiating so many moments.
     private const int MomentsPerPlay = 2;
 
-    // Firms that know their rivals have a table for each lineup, and each moment would need slopes for all of them.
-    private const int MostTables = 200;
+    // A moment's slopes take 15 kB for each table. Scores of firms, or known rivals, would need gigabytes on a cluster.
+    private const int MostSlopeTables = 4096;
 
     private const int NoPlace = -1;
 
@@ -78,9 +78,10 @@ internal sealed class SecondRoundMoments : IOfferMoments
     public ExpectedMoments Expected(DrawPlan plan)
     {
         var simulated = new SimulatedMarket(sample.Market, plan, play);
+        var slopesFit = (long)simulated.Tables.Count * Names.Count <= MostSlopeTables;
         return new ExpectedMoments(equilibrium => ByLineup(simulated, equilibrium))
         {
-            LeastProbes = simulated.Tables.Count <= MostTables ? Names.Count / MomentsPerPlay : int.MaxValue,
+            LeastProbes = slopesFit ? Names.Count / MomentsPerPlay : int.MaxValue,
             Changes = (centre, nearby, shares, threads) =>
                 new MomentSlopes(simulated, rules.Value, centre, shares, threads).ChangesTo(nearby),
         };
