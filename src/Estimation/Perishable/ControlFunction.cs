@@ -1,6 +1,7 @@
 using Counteroffer.Data;
 using Counteroffer.Estimation.Likelihood;
 using Counteroffer.Estimation.Optimizers;
+using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Estimation.Perishable;
 
@@ -14,9 +15,6 @@ internal sealed class ControlFunction
     public const string ParameterName = "control";
 
     private const int StockDegree = 3;
-
-    // A regressor is dropped if earlier ones leave less than this share of its sum of squares.
-    private const double Redundant = 1e-9;
 
     private readonly Bookings data;
     private readonly DemandShape shape;
@@ -50,7 +48,9 @@ internal sealed class ControlFunction
             Sparse.Add(products, places, [.. terms.Select(term => data.WeightOf(market) * term * row.Prices[j])]);
         }
 
-        kept = Independent(squares);
+        // The matrix is symmetric, so its columns serve as its rows.
+        var dependent = LinearSystem.DependentColumns([.. Dense.Indices(size).Select(k => squares.Column(k))]);
+        kept = [.. Dense.Indices(size).Except(dependent)];
         if (!kept.Any(place => place >= firstInstrument))
         {
             throw new InputException(
@@ -112,31 +112,6 @@ internal sealed class ControlFunction
         }
 
         return [.. CoefficientErrors().Select(error => response.Times(error))];
-    }
-
-    /// <summary>The regressors that earlier ones do not determine, by Gaussian elimination.</summary>
-    private static int[] Independent(double[,] squares)
-    {
-        var left = (double[,])squares.Clone();
-        List<int> independent = [];
-        for (var k = 0; k < left.Rows(); k++)
-        {
-            if (!(left[k, k] > Redundant * squares[k, k]))
-            {
-                continue;
-            }
-
-            independent.Add(k);
-            for (var a = k + 1; a < left.Rows(); a++)
-            {
-                for (var b = k + 1; b < left.Rows(); b++)
-                {
-                    left[a, b] -= left[a, k] * left[k, b] / left[k, k];
-                }
-            }
-        }
-
-        return [.. independent];
     }
 
     /// <summary>Each market's part in the error of the coefficients.</summary>

@@ -10,6 +10,9 @@ internal static class LinearSystem
     // So many columns are eliminated in one pass over the matrix, since memory is the limit.
     private const int Panel = 4;
 
+    // A column follows from others if they leave less than this share of its sum of squares, which is rounding error.
+    private const double Rounding = 1e-9;
+
     /// <summary>
     /// For each unknown, its value under each right side. They are not finite if the matrix is singular.
     /// </summary>
@@ -57,6 +60,29 @@ internal static class LinearSystem
         }
 
         return solutions;
+    }
+
+    /// <summary>The columns of a matrix X that follow from those before them, in order.</summary>
+    /// <param name="crossProducts">The rows of X′X. They are spoilt.</param>
+    public static List<int> DependentColumns(double[][] crossProducts)
+    {
+        double[] squares = [.. crossProducts.Select((row, k) => row[k])];
+        var dependent = new List<int>();
+        foreach (var (k, pivot) in crossProducts.Index())
+        {
+            if (!(pivot[k] > Rounding * squares[k]))
+            {
+                dependent.Add(k);
+                continue;
+            }
+
+            foreach (var later in crossProducts.Skip(k + 1).Where(row => row[k] != 0))
+            {
+                TensorPrimitives.MultiplyAdd<double>(pivot, -later[k] / pivot[k], later, later);
+            }
+        }
+
+        return dependent;
     }
 
     // Brings the row with the column's largest entry up to the diagonal.

@@ -1,5 +1,5 @@
-using System.Numerics.Tensors;
 using Counteroffer.Model.Negotiated;
+using Counteroffer.Model.Numerics;
 
 namespace Counteroffer.Pipeline.Negotiated;
 
@@ -10,9 +10,6 @@ namespace Counteroffer.Pipeline.Negotiated;
 /// </summary>
 internal static class RedundantDummies
 {
-    // A term follows from others if they leave less than this share of its sum of squares, which is rounding error.
-    private const double Rounding = 1e-9;
-
     /// <summary>The terms that keep a coefficient, in their order.</summary>
     /// <param name="industry">Gives the projects, their choice sets and the products.</param>
     /// <param name="terms">Those of one kind.</param>
@@ -47,24 +44,8 @@ internal static class RedundantDummies
     private static List<int> Dependent(Industry industry, Term[] terms, bool besideMeanUtilities)
     {
         var first = besideMeanUtilities ? industry.Products.Count : 0;
-        var rows = CrossProducts(industry, terms, first);
-        double[] squares = [.. rows.Select((row, k) => row[k])];
-        var dependent = new List<int>();
-        for (var k = 0; k < rows.Length; k++)
-        {
-            if (!(rows[k][k] > Rounding * squares[k]))
-            {
-                dependent.Add(k - first);
-                continue;
-            }
-
-            foreach (var later in rows.Skip(k + 1).Where(row => row[k] != 0))
-            {
-                TensorPrimitives.MultiplyAdd<double>(rows[k], -later[k] / rows[k][k], later, later);
-            }
-        }
-
-        return [.. dependent.Where(place => place >= 0)];
+        var dependent = LinearSystem.DependentColumns(CrossProducts(industry, terms, first));
+        return [.. dependent.Select(column => column - first).Where(place => place >= 0)];
     }
 
     /// <summary>X′X, where X has a row for each product in each project's choice set.</summary>
